@@ -1,0 +1,84 @@
+/** Wires the apps of one readout driver together. */
+import { fileURLToPath } from 'node:url';
+import type { Config } from '../../libs/config/schema.js';
+import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { isInRun } from '../../libs/control/state-machine.js';
+import { RunDatabase } from '../../libs/run-database/run-database.js';
+import { type ControlPort, type Extension, openControlPort } from '../readout-master/http/control-port.js';
+import type { EntryPoints } from '../readout-master/layouts.js';
+import { ReadoutMaster } from '../readout-master/readout-master.js';
+
+const entryOf = (app: string): string => fileURLToPath(new URL(`../${app}/main.js`, import.meta.url));
+const ENTRIES: EntryPoints = {
+  logger: entryOf('logger'),
+  collector: entryOf('collector'),
+  eventbuilder: entryOf('eventbuilder'),
+};
+
+export interface ClusterOptions {
+  /** Called again at each CONFIGURE. */
+  readConfig(this: void): Config;
+  showsMessages: boolean;
+  extensions?: Extension[];
+}
+
+/** A readout master in this process, with its control port. */
+export class Cluster {
+  private constructor(
+    readonly master: ReadoutMaster,
+    private readonly port: ControlPort,
+  ) {}
+
+  /** Resolves in the state INITIAL. */
+  static async open({ readConfig, showsMessages, extensions }: ClusterOptions): Promise<Cluster> {
+    const config = readConfig();
+    const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
+    let port: ControlPort | undefined;
+    try {
+      port = await openControlPort(master, config.control, extensions);
+      await master.command('INITIALIZE');
+    } catch (error) {
+      await Promise.all([master.close(), port?.close()]);
+      throw error;
+    }
+    master.log.write('INFO', 'controlPort', `The control port is at ${port.url}`);
+    return new Cluster(master, port);
+  }
+
+  get url(): string {
+    return this.port.url;
+  }
+
+  /** From INITIAL to RUNNING. A used run number is refused before any board is disturbed. */
+  async startRun(options: StartOptions): Promise<void> {
+    if (options.runNumber !== undefined) await new RunDatabase(this.master.directory).chooseNumber(options.runNumber);
+    await this.master.command('CONFIG');
+    await this.master.command('START', options);
+  }
+
+  /** Takes one run, until it ends by itself or `stop` resolves. Undefined if that was before it had started. */
+  async takeRun(options: StartOptions, stop: Promise<void>): Promise<RunSummary | undefined> {
+    const { master } = this;
+    let summary: RunSummary | undefined;
+    const ended = new Promise<unknown>((resolve) =>
+      master.on('runEnded', (run) => resolve((summary = run))).on('broken', resolve),
+    );
+    const started = this.startRun(options).then(() => true);
+    if (!(await Promise.race([started, stop]))) {
+      started.catch(() => undefined);
+      await master.command('SHUTDOWN');
+      return summary;
+    }
+    await Promise.race([ended, stop]);
+    if (!summary && isInRun(master.state)) await master.stopRun();
+    return summary;
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.master.close();
+    } finally {
+      await this.port.close();
+    }
+  }
+}

@@ -1,0 +1,141 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Argument, type Command, InvalidArgumentError } from 'commander';
+import { monotonicMs } from '../../../libs/base/clock.js';
+import { SrodError } from '../../../libs/base/errors.js';
+import type { NumberedMessage } from '../../../libs/control/message-board.js';
+import type { Status } from '../../../libs/control/reports.js';
+import { type Command as StateCommand, COMMANDS, type State, STATES } from '../../../libs/control/state-machine.js';
+import { formatMessage, SEVERITIES } from '../../../libs/log/message.js';
+import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control-client.js';
+import { integerFrom, seconds, withExamples } from '../options.js';
+import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
+import { print, printJson } from '../terminal/output.js';
+import { statusText } from '../terminal/run-text.js';
+
+const POLL_MS = 100;
+
+const PURPOSES: Record<StateCommand, string> = {
+  CONFIG: 'CONFIGURE, then CONNECT',
+  START: 'begin a run',
+  PAUSE: 'hold busy, and keep the run open',
+  CONTINUE: 'release busy again',
+  STOP: 'all steps from STOPROIB to STOPARCHIVING',
+  UNCONFIG: 'DISCONNECT, then UNCONFIGURE',
+  SHUTDOWN: 'stop any run, and end all apps',
+  INITIALIZE: 'start the logger',
+  CONFIGURE: 'read the configuration, and start the apps',
+  CONNECT: 'connect the boards and the ROS',
+  STOPROIB: 'hold busy',
+  STOPDC: 'drain the links',
+  STOPHLT: 'nothing to do in srod',
+  STOPRECORDING: 'sync and close the outputs',
+  STOPGATHERING: 'nothing to do in srod',
+  STOPARCHIVING: 'record the run',
+  DISCONNECT: 'disconnect the boards and the ROS',
+  UNCONFIGURE: 'end the collectors and the builder',
+};
+
+interface LogFlags {
+  follow?: boolean;
+  severity: string;
+  app?: string;
+  link?: string;
+  lines: number;
+}
+
+function upperCaseChoice<Word extends string>(words: readonly Word[]): (text: string) => Word {
+  return (text) => {
+    const word = words.find((known) => known === text.toUpperCase());
+    if (!word) throw new InvalidArgumentError(`It must be one of ${words.join(', ')}.`);
+    return word;
+  };
+}
+
+function brief({ state, runNumber, busy, busyCauses }: Status): string {
+  return `${state}${runNumber === null ? '' : `, run ${runNumber}`}, busy ${busy ? `on (${busyCauses.join(', ')})` : 'off'}`;
+}
+
+async function waitFor(client: ControlClient, state: State, timeoutSeconds: number): Promise<Status> {
+  for (const deadlineMs = monotonicMs() + 1000 * timeoutSeconds; ; await sleep(POLL_MS)) {
+    const isLate = monotonicMs() > deadlineMs;
+    // A script may wait for a cluster that is still starting.
+    const status = await client.ask<Status>('GET', '/api/status').catch((error: unknown) => {
+      if (isLate || !(error instanceof Unreachable)) throw error;
+    });
+    if (status?.state === state) return status;
+    if (status && isLate)
+      throw new SrodError(
+        `After ${timeoutSeconds} s the state is ${status.state}, not ${state}. ${status.error ?? ''}`,
+      );
+  }
+}
+
+async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean): Promise<void> {
+  const filter = {
+    severity: flags.severity,
+    ...(flags.app && { application: flags.app }),
+    ...(flags.link && { link: flags.link }),
+  };
+  for (let after = 0; ; await sleep(2 * POLL_MS)) {
+    const query = new URLSearchParams({
+      ...filter,
+      after: String(after),
+      ...(after === 0 && { limit: String(flags.lines) }),
+    });
+    for (const message of await client.ask<NumberedMessage[]>('GET', `/api/messages?${query.toString()}`)) {
+      print(isJson ? JSON.stringify(message) : formatMessage(message));
+      after = message.sequence;
+    }
+    if (!flags.follow) return;
+  }
+}
+
+export function define(ctl: Command): void {
+  addAddressOptions(withExamples(ctl, 'srod ctl config', 'srod ctl start --comment "cosmics"', 'srod ctl status'))
+    .description('drive a cluster over its control port')
+    .option('--json', 'print JSON')
+    .configureHelp({ showGlobalOptions: true });
+  const flags = (): AddressFlags & { json?: boolean } => ctl.opts();
+  const client = (): Promise<ControlClient> => ControlClient.at(flags());
+  const show = (status: Status, describe = brief): void => (flags().json ? printJson(status) : print(describe(status)));
+  const change = async (method: 'POST' | 'PUT', path: string, body?: object): Promise<void> =>
+    show(await (await client()).ask<Status>(method, path, body));
+  const add = (name: string, purpose: string, example = ''): Command =>
+    withExamples(ctl.command(name).description(purpose), `srod ctl ${name} ${example}`.trimEnd());
+
+  add('status', 'show the state, the run, the links and the apps').action(async () =>
+    show(await (await client()).ask<Status>('GET', '/api/status'), statusText),
+  );
+  add('wait', 'wait until the cluster is in a state', 'RUNNING --timeout 10')
+    .argument('<state>', STATES.join(', '), upperCaseChoice(STATES))
+    .option('--timeout <seconds>', 'fail after this time', seconds, 60)
+    .action(async (state: State, { timeout }: { timeout: number }) =>
+      show(await waitFor(await client(), state, timeout)),
+    );
+  add('logs', 'show the latest messages', '--follow --severity warning')
+    .option('-f, --follow', 'go on showing new ones')
+    .option('--severity <level>', `at least this, of ${SEVERITIES.join(', ')}`, upperCaseChoice(SEVERITIES), 'INFO')
+    .option('--app <name>', 'only from apps with this in their name')
+    .option('--link <name>', 'only about this link')
+    .option('-n, --lines <n>', 'how many of the past ones', integerFrom(1), 50)
+    .action(async (logFlags: LogFlags) => showLogs(await client(), logFlags, flags().json === true));
+  add('busy', 'force busy on, or release it', 'force')
+    .addArgument(new Argument('<action>').choices(['force', 'release']))
+    .action((action: string) => change('PUT', '/api/busy', { forced: action === 'force' }));
+  add('link', 'take a link out of the run, or put it back', 'remove A01-E02')
+    .addArgument(new Argument('<action>').choices(['remove', 'restore']))
+    .argument('<name>', "the link's name")
+    .action((action: string, name: string) =>
+      change('PUT', `/api/links/${encodeURIComponent(name)}`, { removed: action === 'remove' }),
+    );
+  add('restart', 'hold busy, restart the apps, and go on with the same run').action(() =>
+    change('POST', '/api/restart'),
+  );
+
+  ctl.commandsGroup('State machine commands, in either case:');
+  for (const name of COMMANDS.toSorted((a, b) => Object.keys(PURPOSES).indexOf(a) - Object.keys(PURPOSES).indexOf(b))) {
+    const command = add(name.toLowerCase(), PURPOSES[name]).alias(name);
+    if (name === 'START') addStartOptions(command);
+    command.action((startFlags: StartFlags) => change('POST', `/api/commands/${name}`, startOptionsOf(startFlags)));
+  }
+}

@@ -1,0 +1,82 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
+import { type Config, LAYOUTS, PAYLOADS } from '../../../libs/config/schema.js';
+import { type DemoPlan, runDemo } from '../demo/demo-run.js';
+import { demoText, hasPassed, sampleAdvice } from '../demo/demo-text.js';
+import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
+import { seconds, withExamples } from '../options.js';
+import { addDriverOptions, type DriverFlags } from '../ros-options.js';
+import { interruption } from '../signals.js';
+import { showLiveLine } from '../terminal/live-line.js';
+import { print, printJson, tell } from '../terminal/output.js';
+import { statusLine } from '../terminal/run-text.js';
+
+/** Above this rate the check would take CPU time from what it checks, so it samples the payloads. */
+const FULL_CHECK_RATE_HZ = 500_000;
+const SAMPLED_PAYLOAD_EVERY = 8;
+const SAMPLE_RATE_HZ = 100;
+
+interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
+  duration: number;
+  garbageCollection: boolean;
+  capture?: boolean;
+  directory?: string;
+  json?: boolean;
+}
+
+function planOf(flags: DemoFlags, directory: string): DemoPlan {
+  const { layout, payload, capture, requestShare } = flags;
+  return {
+    emulator: emulatorSettingsOf(flags),
+    durationSeconds: flags.duration,
+    directory,
+    readout: { layout, payload, capture },
+    ros: { bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate },
+    driver: {
+      requestShare,
+      acceptShare: Math.min(requestShare, SAMPLE_RATE_HZ / flags.rate),
+      clearAfterMs: flags.clearAfter,
+      collectsGarbage: flags.garbageCollection,
+    },
+    payloadEvery: flags.rate > FULL_CHECK_RATE_HZ ? SAMPLED_PAYLOAD_EVERY : 1,
+    showsMessages: true,
+  };
+}
+
+async function demo(flags: DemoFlags): Promise<void> {
+  const directory = flags.directory ? resolve(flags.directory) : mkdtempSync(join(tmpdir(), 'srod-demo-'));
+  const watch: Parameters<typeof runDemo>[2] = ({ master }) => showLiveLine(() => statusLine(master.status()));
+  const result = await runDemo(planOf(flags, directory), interruption(), watch).catch((error: unknown) => {
+    if (!flags.directory) rmSync(directory, { recursive: true });
+    throw error;
+  });
+  if (!result) return tell('Interrupted before the run had started.');
+  if (flags.json) printJson(result);
+  else print(`${demoText(result)}\n`);
+  (flags.json ? tell : print)(sampleAdvice(result));
+  if (!hasPassed(result))
+    throw new SrodError(`The check failed: ${result.lostEvents} events are lost and ${result.wrongEvents} wrong.`);
+}
+
+export function define(command: Command): void {
+  command
+    .description('run the emulator, the cluster and a ROS on loopback, and check every event')
+    .option('--duration <seconds>', 'of the run', seconds, 10)
+    .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
+    .addOption(new Option('--payload <payload>', 'of the fragments').choices(PAYLOADS).default('decoded'));
+  addDriverOptions(addEmulatorOptions(command))
+    .option('--no-garbage-collection', 'leave not-deleted events in the ROS, as the original did, until it sends XOFF')
+    .option('--capture', "save each link's bytes, for `srod replay`")
+    .option('--directory <path>', 'for the sample, the log and the run record (default: a new temporary one)')
+    .option('--json', 'print the result as JSON')
+    .action(demo);
+  withExamples(
+    command,
+    'srod demo',
+    'srod demo --fault A01-E02:slip@50000',
+    'srod demo --rate 400 --occupancy 0 --no-padding',
+  );
+}

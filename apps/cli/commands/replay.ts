@@ -1,0 +1,79 @@
+import { type Command, Option } from 'commander';
+import { formatCount, plural } from '../../../libs/base/units.js';
+import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/counters/layouts.js';
+import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
+import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
+import { Log } from '../../../libs/log/log.js';
+import { formatMessage } from '../../../libs/log/message.js';
+import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
+import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
+import { Replay } from '../../eventbuilder/capture/replay.js';
+import { pick } from '../../readout-master/run.js';
+import { outputFormatOf } from '../files/output-format.js';
+import { withExamples } from '../options.js';
+import { Progress } from '../terminal/live-line.js';
+import { print, printJson, tell } from '../terminal/output.js';
+import { listCounts } from '../terminal/run-text.js';
+import { facts } from '../terminal/table.js';
+
+interface ReplayFlags {
+  output?: string;
+  format?: ContainerFormat;
+  json?: boolean;
+}
+
+async function openOutput(
+  { manifest, config }: Replay,
+  { output, format }: ReplayFlags,
+): Promise<RunFileWriter | undefined> {
+  if (!output) return undefined;
+  checkCanCreate(output);
+  const options = { runNumber: manifest.runNumber, crc: config.output.file?.crc };
+  const writer = new RunFileWriter(singleFile(output, outputFormatOf(output, format), options));
+  await writer.open();
+  return writer;
+}
+
+function report({ manifest, config, counters }: Replay, flags: ReplayFlags): void {
+  const { events: total, flaggedEvents } = BUILDER_COUNTERS.readApp(counters);
+  const events = total - manifest.eventsBefore;
+  const links = config.links.map(({ name }, link) => {
+    const counts = BUILDER_COUNTERS.readLink(counters, link);
+    return { name, discardedBytes: counts.discardedBytes, faults: pick(counts, FAULT_KINDS) };
+  });
+  if (flags.json) return printJson({ runNumber: manifest.runNumber, events, flaggedEvents, links });
+  print(`Replayed run ${manifest.runNumber}: ${plural(events, 'event')}, ${formatCount(flaggedEvents)} flagged.`);
+  const trouble = links.map(({ name, faults, discardedBytes }): [string, string] => [
+    `Link ${name}`,
+    listCounts({ ...faults, 'discarded bytes': discardedBytes }),
+  ]);
+  const details = facts([...trouble, ['File', flags.output]]);
+  if (details) print(details);
+}
+
+async function replay(path: string, flags: ReplayFlags): Promise<void> {
+  const capture = new Replay(path);
+  const writer = await openOutput(capture, flags);
+  const log = new Log('replay', (message) => tell(formatMessage(message)));
+  const progress = new Progress('Built', 0);
+  for (const { words, length } of capture.batches(sectorLogic, log)) {
+    await writer?.write(words, 0, length);
+    progress.update(capture.counters[BUILDER_COUNTERS.app.builtBytes]);
+  }
+  progress.end();
+  log.close();
+  await writer?.close();
+  if (capture.isCutShort) tell('srod: The capture is cut short or damaged. It was replayed as far as it goes.');
+  if (capture.isCutShort) process.exitCode = 1;
+  report(capture, flags);
+}
+
+export function define(command: Command): void {
+  withExamples(command, 'srod run --capture --duration 5', 'srod replay runs/run-00000001 --output again.rob')
+    .description("build a run's fragments again from its capture, with the same faults and messages")
+    .argument('<capture>', "a capture's folder, or its run's")
+    .option('-o, --output <file>', 'a new file for the fragments, ending in .rob, .slink or .data')
+    .addOption(new Option('--format <format>', 'in place of the ending').choices(CONTAINER_FORMATS))
+    .option('--json', 'print the counts as JSON')
+    .action(replay);
+}

@@ -1,0 +1,107 @@
+import { type Command, Option } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
+import { formatCount, formatShare } from '../../../libs/base/units.js';
+import { loadConfig } from '../../../libs/config/load.js';
+import type { RunSummary } from '../../../libs/control/reports.js';
+import { FLAG_NAMES } from '../../../libs/formats/rod.js';
+import { RunDatabase } from '../../../libs/run-database/run-database.js';
+import { configOption, integerFrom, runNumber, withExamples } from '../options.js';
+import { csvRow, print, printJson, printLines } from '../terminal/output.js';
+import { listCounts, runText } from '../terminal/run-text.js';
+import { table } from '../terminal/table.js';
+
+const PLAIN_COLUMNS = [
+  'runNumber',
+  'segment',
+  'runType',
+  'startedAt',
+  'endedAt',
+  'seconds',
+  'ending',
+  'events',
+  'flaggedEvents',
+  'bytes',
+  'busyFraction',
+] as const;
+
+function* csvOf(runs: RunSummary[]): Generator<string> {
+  yield csvRow([...PLAIN_COLUMNS, ...FLAG_NAMES, 'linkFaults', 'files', 'problem', 'comment']);
+  for (const run of runs) {
+    const linkFaults = run.links.flatMap(({ name, faults }) =>
+      listCounts(faults) ? `${name}: ${listCounts(faults, String)}` : [],
+    );
+    const numbers = [...PLAIN_COLUMNS.map((column) => run[column]), ...FLAG_NAMES.map((flag) => run.flags[flag])];
+    yield csvRow([...numbers, linkFaults.join('; '), run.files.join(' '), run.problem, run.comment]);
+  }
+}
+
+function tableOf(runs: RunSummary[]): string {
+  const rowOf = (run: RunSummary): string[] => [
+    String(run.runNumber),
+    run.segment,
+    run.runType,
+    run.startedAt.slice(0, 19).replace('T', ' '),
+    `${run.seconds.toFixed(0)} s`,
+    formatCount(run.events),
+    formatCount(run.flaggedEvents),
+    formatShare(run.busyFraction),
+    run.ending,
+    run.comment.length > 50 ? `${run.comment.slice(0, 47)}...` : run.comment,
+  ];
+  return table([
+    ['RUN', 'SEGMENT', 'TYPE', 'STARTED (UTC)', 'TIME', 'EVENTS', 'FLAGGED', 'BUSY', 'ENDING', 'COMMENT'],
+    ...runs.map(rowOf),
+  ]);
+}
+
+export function define(runs: Command): void {
+  withExamples(runs, 'srod runs', 'srod runs show 12', 'srod runs export > runs.csv')
+    .description('list, show, comment on and export past runs')
+    .addOption(configOption())
+    .option('--directory <path>', 'where the runs are, in place of a configuration')
+    .option('--json', 'print JSON')
+    .configureHelp({ showGlobalOptions: true });
+  const flags = (): { config: string; directory?: string; json?: boolean } => runs.opts();
+  const open = (): RunDatabase => {
+    const database = new RunDatabase(flags().directory ?? loadConfig(flags().config).directory);
+    if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
+    return database;
+  };
+
+  withExamples(runs.command('list', { isDefault: true }), 'srod runs list --limit 5')
+    .description('list the latest runs (the default)')
+    .option('--limit <n>', 'how many', integerFrom(1), 20)
+    .action(async ({ limit }: { limit: number }) => {
+      const latest = await open().list(limit);
+      if (flags().json) printJson(latest);
+      else print(tableOf(latest));
+    });
+  withExamples(runs.command('show'), 'srod runs show 12 --json')
+    .description('show one run; the JSON includes its configuration')
+    .argument('<run>', 'the run number', runNumber)
+    .action(async (number: number) => {
+      const run = await open().get(number);
+      if (flags().json) printJson(run);
+      else
+        print(
+          runText(run, [
+            ['Type', run.runType],
+            ['Started', run.startedAt],
+            ['Ended', run.endedAt],
+          ]),
+        );
+    });
+  withExamples(runs.command('comment'), 'srod runs comment 12 "HV trip in sector 3"')
+    .description("replace a run's comment")
+    .argument('<run>', 'the run number', runNumber)
+    .argument('<text>', 'the comment')
+    .action((number: number, text: string) => open().setComment(number, text));
+  withExamples(runs.command('export'), 'srod runs export --format json > runs.json')
+    .description('print all runs')
+    .addOption(new Option('--format <format>', 'how').choices(['csv', 'json']).default('csv'))
+    .action(async ({ format }: { format: string }) => {
+      const all = (await open().list()).reverse();
+      if (format === 'json' || flags().json) printJson(all);
+      else await printLines(csvOf(all));
+    });
+}

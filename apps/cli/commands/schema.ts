@@ -1,0 +1,10 @@
+import type { Command } from 'commander';
+import { configJsonSchema } from '../../../libs/config/schema.js';
+import { withExamples } from '../options.js';
+import { printJson } from '../terminal/output.js';
+
+export function define(command: Command): void {
+  withExamples(command, 'srod schema > srod.schema.json')
+    .description("print the configuration's JSON Schema, for editors")
+    .action(() => printJson(configJsonSchema()));
+}

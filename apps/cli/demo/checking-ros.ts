@@ -1,0 +1,123 @@
+/** The demo's ROS, as a process of its own: it checks each fragment against the emulator's truth log as it arrives. */
+import { monotonicMs, waitUntil } from '../../../libs/base/clock.js';
+import { HELPER_DESCRIPTOR, serveParent } from '../../../libs/cluster/helper-process.js';
+import { type CheckCounts, FragmentCheck } from '../../emulator/check/fragment-check.js';
+import { type Latency, LatencyHistogram } from '../../emulator/check/latency-histogram.js';
+import { openTruthReader, Truth, truthRecordBytes } from '../../emulator/check/truth-log.js';
+import type { CrateModel } from '../../emulator/crate-model.js';
+import { createModel } from '../../emulator/models.js';
+import type { CrateSpec } from '../../emulator/settings.js';
+import type { DriverOptions, HltDriver } from '../../ros/hlt-driver.js';
+import type { RosStatus } from '../../ros/protocol.js';
+import { Recorder } from '../../ros/recorder.js';
+import { type RosOptions, RosServer } from '../../ros/ros-server.js';
+
+/** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
+const SAMPLE_EVENTS = 1000;
+const STALL_MS = 1500;
+
+export interface CheckOrder {
+  crates: (CrateSpec & { sourceId: number })[];
+  occupancy: number;
+  seed: number;
+  runWord?: number;
+  payloadEvery: number;
+  ros: RosOptions;
+  driver: DriverOptions;
+  samplePath: string;
+}
+
+export interface CheckResult extends CheckCounts {
+  latencyMs: Latency;
+  sampledEvents: number;
+  ros: RosStatus;
+}
+
+export class CheckingRos {
+  private readonly truth = openTruthReader(HELPER_DESCRIPTOR);
+  private readonly truthView = new DataView(this.truth.bytes.buffer);
+  private readonly latency = new LatencyHistogram();
+  private checks: FragmentCheck[] = [];
+  private server!: RosServer;
+  private recorder!: Recorder;
+  private recordBytes = 0;
+  private triggerPosition = 0;
+  private touchedEvents = 0;
+  private acceptedEvents = 0;
+
+  async start(order: CheckOrder): Promise<{ host: string; port: number }> {
+    this.recordBytes = truthRecordBytes(order.crates.length);
+    this.checks = order.crates.map((_, index) => this.checkOf(order, index));
+    this.recorder = new Recorder(order.samplePath);
+    const sourceIds = order.crates.map(({ sourceId }) => sourceId);
+    const driver = {
+      ...order.driver,
+      pollTriggers: (hlt: HltDriver) => this.passTriggers(hlt),
+      record: (robs: Int32Array[]) => {
+        if (++this.acceptedEvents >= SAMPLE_EVENTS) driver.acceptShare = 0;
+        return this.recorder.events >= 2 * SAMPLE_EVENTS || this.recorder.add(robs);
+      },
+    };
+    this.server = new RosServer({ ...order.ros, sourceIds }, driver);
+    this.server.onFragment = (link, fragment, arrivalMs) =>
+      this.checks[Math.max(0, sourceIds.indexOf(link.sourceId))].check(fragment, arrivalMs);
+    return this.server.start();
+  }
+
+  /** Waits until all triggers' fragments have come, or no more do. */
+  async finish({ triggers }: { triggers: number }): Promise<CheckResult> {
+    const { checks, server } = this;
+    const arrived = (): number => checks.reduce((sum, { events }) => sum + events, 0);
+    for (let before = -1; arrived() > before && arrived() < triggers * checks.length;) {
+      before = arrived();
+      await waitUntil(() => arrived() > before, STALL_MS);
+    }
+    await waitUntil(() => (server.drive(monotonicMs()), server.driver?.isIdle === true), 200);
+    const ros = server.system.status();
+    server.close();
+    await this.recorder.close();
+    const total = (count: (check: FragmentCheck) => number): number =>
+      checks.reduce((sum, check) => sum + count(check), 0);
+    return {
+      events: Math.min(...checks.map(({ events }) => events)),
+      flaggedEvents: total(({ flaggedEvents }) => flaggedEvents),
+      wrongEvents: total(({ wrongEvents }) => wrongEvents),
+      problems: checks.flatMap(({ problems }) => problems),
+      latencyMs: this.latency.summary(),
+      sampledEvents: this.recorder.events,
+      ros,
+    };
+  }
+
+  private checkOf({ crates, occupancy, seed, runWord, payloadEvery }: CheckOrder, index: number): FragmentCheck {
+    const crate = crates[index];
+    const first = createModel(crate, occupancy, seed);
+    first.prepareCheck();
+    const modelAt = (asked: number): CrateModel => (asked === occupancy ? first : createModel(crate, asked, seed));
+    const checked = { index, boardCount: crate.links.length - 1, sourceId: crate.sourceId, runWord, modelAt };
+    return new FragmentCheck(checked, this.truth, this.recordBytes, payloadEvery, this.latency);
+  }
+
+  /** The driver learns of triggers as the real one does: from the trigger, not from the data. */
+  private passTriggers(driver: HltDriver): void {
+    const { truth, truthView, recordBytes } = this;
+    truth.refresh();
+    for (
+      ;
+      truth.bytesFrom(this.triggerPosition) >= recordBytes;
+      this.triggerPosition = (this.triggerPosition + recordBytes) | 0
+    ) {
+      const record = truth.offsetOf(this.triggerPosition);
+      const isOfInterest = truthView.getUint8(record + Truth.IsTouched) === 1 && this.touchedEvents++ < SAMPLE_EVENTS;
+      driver.trigger(
+        truthView.getInt32(record + Truth.ExtendedL1id, true),
+        truthView.getFloat64(record + Truth.TimeMs, true),
+        isOfInterest,
+      );
+    }
+    const unchecked = Math.max(...this.checks.map(({ position }) => truth.bytesFrom(position)));
+    truth.release((truth.end - unchecked) | 0);
+  }
+}
+
+serveParent(new CheckingRos());

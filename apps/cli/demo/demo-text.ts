@@ -1,0 +1,47 @@
+import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { shellQuoted } from '../terminal/output.js';
+import { type Fact, listCounts, runText } from '../terminal/run-text.js';
+import type { DemoResult } from './demo-run.js';
+
+export function hasPassed({ lostEvents, wrongEvents, problem }: DemoResult): boolean {
+  return lostEvents === 0 && wrongEvents === 0 && problem === null;
+}
+
+function verdictOf(result: DemoResult): string {
+  const { lostEvents, wrongEvents, payloadCheckedEvery: every } = result;
+  const depth = every === 1 ? 'every word checked' : `ids, flags and counts checked in all, payloads in 1 of ${every}`;
+  return `${hasPassed(result) ? 'passed' : 'FAILED'}: ${formatCount(lostEvents)} lost, ${formatCount(wrongEvents)} wrong (${depth})`;
+}
+
+export function demoText(result: DemoResult): string {
+  const { emulator, latencyMs, ros } = result;
+  const xoffs = ros.links.reduce((sum, link) => sum + link.xoffs, 0);
+  const facts: Fact[] = [
+    ['Triggers', `${formatCount(result.triggers)} accepted, of an offered ${formatRate(emulator.rateHz)}`],
+    [
+      'Limited by',
+      listCounts(
+        { 'full board FIFOs': emulator.vetoed.fifo, "the emulator's own speed": emulator.vetoed.emulator },
+        (count) => `(${plural(count, 'trigger')})`,
+      ),
+    ],
+    ['Faults', emulator.faultsInjected > 0 && `${formatCount(emulator.faultsInjected)} injected`],
+    ['Pad words', formatCount(emulator.padWords)],
+    ['Latency', `p50 ${latencyMs.p50} ms, p99 ${latencyMs.p99} ms, max ${latencyMs.max} ms, from trigger to ROS`],
+    [
+      'ROS',
+      `${plural(ros.requests, 'request')}, ${plural(ros.clears, 'clear')}, ${formatCount(ros.notDeleted)} not deleted, ${plural(xoffs, 'XOFF')}`,
+    ],
+    ['Check', verdictOf(result)],
+    ...result.problems.map((problem): Fact => ['', problem]),
+  ];
+  return runText(result, facts);
+}
+
+/** In a checkout, or under npx, `srod` is not on the PATH by itself. */
+export function sampleAdvice({ sample, flaggedEvents }: DemoResult): string {
+  if (!sample) return 'No events were sampled.';
+  const srod = process.env.npm_command ? 'npx srod' : 'srod';
+  const filter = flaggedEvents > 0 ? ' --flag any' : '';
+  return `A sample of ${plural(sample.events, 'event')} is kept. To look at it:\n  ${srod} dump ${shellQuoted(sample.file)}${filter} --limit 1`;
+}

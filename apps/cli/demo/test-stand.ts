@@ -1,0 +1,41 @@
+import { closeSync } from 'node:fs';
+import { HELPER_DESCRIPTOR, HelperProcess } from '../../../libs/cluster/helper-process.js';
+import { createSharedFile } from '../../../libs/ring/shared-file.js';
+import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
+import type { EmulatorStats } from '../../emulator/emulator.js';
+import type { EmulatorService } from '../../emulator/main.js';
+import type { CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
+import type { CheckingRos, CheckOrder, CheckResult } from './checking-ros.js';
+
+export const EMULATOR_ENTRY = new URL('../../emulator/main.js', import.meta.url);
+const ROS_ENTRY = new URL('./checking-ros.js', import.meta.url);
+
+/** What surrounds a readout under test: the emulator before it, and a checking ROS after it, each in its own process. */
+export class TestStand {
+  private readonly truth = createSharedFile(TRUTH_FILE_BYTES);
+  readonly emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY, [this.truth]);
+  private readonly ros = new HelperProcess<CheckingRos>('ROS', ROS_ENTRY, [this.truth]);
+
+  /** Resolves to the ports that the readout is to connect to. */
+  async start(
+    settings: EmulatorSettings,
+    check: Omit<CheckOrder, 'occupancy' | 'seed'>,
+  ): Promise<{ crates: CrateSpec[]; ros: { host: string; port: number } }> {
+    const [crates, { host, port }] = await Promise.all([
+      this.emulator.api.start({ crates: check.crates, settings, truthDescriptor: HELPER_DESCRIPTOR }),
+      this.ros.api.start({ ...check, occupancy: settings.occupancy, seed: settings.seed }),
+    ]);
+    return { crates, ros: { host, port } };
+  }
+
+  /** To be called once the triggers have stopped. */
+  async finish(): Promise<{ sent: EmulatorStats; arrived: CheckResult }> {
+    const sent = await this.emulator.api.stats();
+    return { sent, arrived: await this.ros.api.finish({ triggers: sent.accepted }) };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.emulator.end(), this.ros.end()]);
+    closeSync(this.truth);
+  }
+}

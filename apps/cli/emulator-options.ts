@@ -1,0 +1,52 @@
+import { type Command, Option } from 'commander';
+import { FAULTS } from '../emulator/faults/fault-plan.js';
+import { DEFAULT_SETTINGS, type EmulatorSettings, MAX_RATE_HZ, TRIGGER_MODES } from '../emulator/settings.js';
+import { each, integerFrom, numberFrom } from './options.js';
+import { table } from './terminal/table.js';
+
+export interface EmulatorFlags {
+  rate: number;
+  occupancy: number;
+  triggers: EmulatorSettings['triggerMode'];
+  seed: number;
+  padding: boolean;
+  busyDelay: number;
+  ecrPeriod: number;
+  fault?: string[];
+}
+
+export function addEmulatorOptions(command: Command): Command {
+  const defaults = DEFAULT_SETTINGS;
+  const faults = table(Object.entries(FAULTS).map(([name, meaning]) => [`  ${name}`, meaning]));
+  return command
+    .option('--rate <hz>', 'the trigger rate that is offered', numberFrom(0.001, MAX_RATE_HZ), defaults.rateHz)
+    .option('--occupancy <share>', 'the share of cells that are set', numberFrom(0, 1), defaults.occupancy)
+    .addOption(
+      new Option('--triggers <mode>', 'how triggers are spaced').choices(TRIGGER_MODES).default(defaults.triggerMode),
+    )
+    .option('--seed <n>', 'the same seed gives the same triggers and data', integerFrom(0, 0xffffffff), defaults.seed)
+    .option('--no-padding', 'leave slow streams to Nagle buffering')
+    .option(
+      '--busy-delay <ms>',
+      'how long busy takes to reach the trigger',
+      numberFrom(0, 60_000),
+      defaults.busyDelayMs,
+    )
+    .option('--ecr-period <ms>', 'the time between event counter resets', numberFrom(1, 1e9), defaults.ecrPeriodMs)
+    .option('--fault <fault>', 'LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY; may be repeated', each(String))
+    .addHelpText('after', `\nFaults (add +MS to set the length of a stall or a silence):\n${faults}`);
+}
+
+export function emulatorSettingsOf(flags: EmulatorFlags): EmulatorSettings {
+  return {
+    ...DEFAULT_SETTINGS,
+    rateHz: flags.rate,
+    occupancy: flags.occupancy,
+    triggerMode: flags.triggers,
+    seed: flags.seed,
+    padding: flags.padding,
+    busyDelayMs: flags.busyDelay,
+    ecrPeriodMs: flags.ecrPeriod,
+    faults: flags.fault ?? [],
+  };
+}

@@ -1,0 +1,17 @@
+/** What `import ... from 'srod'` gives. All of it is kept working across releases, so little is exported. */
+export type { ConfigInput as Configuration } from '../../libs/config/schema.js';
+export type { RunSummary, Status } from '../../libs/control/reports.js';
+export { type DecodedWord, decodeWord } from '../../libs/formats/decoded-words.js';
+export { encodeSectorLogicFrame, encodeTtcFrame } from '../../libs/formats/encode.js';
+export type { Fragment } from '../../libs/formats/fragment.js';
+export type { FlagName } from '../../libs/formats/rod.js';
+export type { Trigger } from '../../libs/formats/trigger.js';
+export { readFragments } from '../../libs/run-files/run-file-reader.js';
+export type { EmulatorStats } from '../emulator/emulator.js';
+export { type Ros, startRos } from '../ros/local-ros.js';
+export type { RosStatus } from '../ros/protocol.js';
+export type { RosAccess } from '../ros/ros-access.js';
+export { connectRos } from '../ros/ros-client.js';
+export type { RosOptions } from '../ros/ros-server.js';
+export { type EmulatorOptions, type RunningEmulator, startEmulator } from './library/emulator.js';
+export { type ReadoutOptions, type RunningReadout, startReadout } from './library/readout.js';

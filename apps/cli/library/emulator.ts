@@ -1,0 +1,40 @@
+import { HelperProcess } from '../../../libs/cluster/helper-process.js';
+import type { ConfigInput } from '../../../libs/config/schema.js';
+import type { KnownSegment } from '../../../libs/formats/rod.js';
+import type { EmulatorStats } from '../../emulator/emulator.js';
+import type { EmulatorService } from '../../emulator/main.js';
+import { DEFAULT_SETTINGS, type EmulatorSettings } from '../../emulator/settings.js';
+import { crateOnFreePorts } from '../demo/demo-run.js';
+import { EMULATOR_ENTRY } from '../demo/test-stand.js';
+import { linksOfSegment } from '../segment-template.js';
+
+export interface EmulatorOptions extends Partial<EmulatorSettings> {
+  /** Gives the boards their names. A1 by default. */
+  segment?: KnownSegment;
+}
+
+export interface RunningEmulator {
+  /** The part of a configuration that reads these boards. Spread it into what `startReadout` is given. */
+  readonly config: Pick<ConfigInput, 'segment' | 'links' | 'busy'>;
+  /** `LINK:FAULT` for the next event, `LINK:FAULT@EVENT`, or `LINK:FAULT@p=PROBABILITY`. */
+  inject(fault: string): Promise<void>;
+  adjust(change: { rateHz?: number; occupancy?: number }): Promise<void>;
+  stats(): Promise<EmulatorStats>;
+  close(): Promise<void>;
+}
+
+/** Starts a segment's 13 boards on free loopback ports, in a process of their own. Triggers wait for a readout. */
+export async function startEmulator({ segment = 'A1', ...options }: EmulatorOptions = {}): Promise<RunningEmulator> {
+  const helper = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY);
+  const { api } = helper;
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  try {
+    const settings = { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) };
+    const [{ links, busyLine }] = await api.start({ crates: [crateOnFreePorts(linksOfSegment(segment))], settings });
+    const config = { segment, links, busy: { line: busyLine } };
+    return { config, inject: api.inject, adjust: api.adjust, stats: api.stats, close: () => helper.end() };
+  } catch (error) {
+    await helper.end();
+    throw error;
+  }
+}

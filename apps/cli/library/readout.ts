@@ -1,0 +1,41 @@
+import { parseConfig } from '../../../libs/config/load.js';
+import type { ConfigInput } from '../../../libs/config/schema.js';
+import type { RunSummary, StartOptions, Status } from '../../../libs/control/reports.js';
+import { Cluster } from '../cluster.js';
+
+export interface ReadoutOptions extends StartOptions {
+  /** Whether the logger writes to standard error, as well as to its file. */
+  showMessages?: boolean;
+}
+
+export interface RunningReadout {
+  /** The control port. A free one, unless the configuration names one. */
+  readonly url: string;
+  /** Resolves when the run has ended, at its limit or by `stop`. */
+  readonly ended: Promise<RunSummary>;
+  status(): Status;
+  /** Stops the run if it is still going, and ends the cluster. It must be called, and may be called again. */
+  stop(): Promise<RunSummary>;
+}
+
+/** Starts a cluster, with its master in this process, and resolves once its run has begun. */
+export async function startReadout(input: ConfigInput, options: ReadoutOptions = {}): Promise<RunningReadout> {
+  const config = parseConfig({ control: { port: 0 }, ...input });
+  const cluster = await Cluster.open({ readConfig: () => config, showsMessages: options.showMessages === true });
+  const { master } = cluster;
+  const ended = new Promise<RunSummary>((resolve) => master.once('runEnded', resolve));
+  master.on('broken', () => void master.stopRun().catch(() => undefined));
+  try {
+    await cluster.startRun(options);
+  } catch (error) {
+    await cluster.close();
+    throw error;
+  }
+  let stopped: Promise<RunSummary> | undefined;
+  return {
+    url: cluster.url,
+    ended,
+    status: () => master.status(),
+    stop: () => (stopped ??= cluster.close().then(() => ended)),
+  };
+}

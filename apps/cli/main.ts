@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
+
+/** Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast. */
+const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
+  demo: () => import('./commands/demo.js'),
+  init: () => import('./commands/init.js'),
+  check: () => import('./commands/check.js'),
+  run: () => import('./commands/run.js'),
+  up: () => import('./commands/up.js'),
+  ctl: () => import('./commands/ctl.js'),
+  runs: () => import('./commands/runs.js'),
+  dump: () => import('./commands/dump.js'),
+  verify: () => import('./commands/verify.js'),
+  convert: () => import('./commands/convert.js'),
+  replay: () => import('./commands/replay.js'),
+  emulate: () => import('./commands/emulate.js'),
+  ros: () => import('./commands/ros.js'),
+  rbcp: () => import('./commands/rbcp.js'),
+  schema: () => import('./commands/schema.js'),
+};
+
+const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
+const { description, version } = JSON.parse(manifest) as { description: string; version: string };
+const program = new Command('srod')
+  .description(description)
+  .version(version)
+  .showHelpAfterError('Add --help for the options and an example.')
+  .addHelpText('after', '\nExample:\n  srod demo\n  srod init && srod run --config srod.yaml --duration 10');
+
+// `srod dump FILE | head` is no failure, and a terminal that has gone must not end a run.
+process.stdout.on('error', (error) => {
+  if (errorCode(error) !== 'EPIPE') process.stderr.write(`srod: Cannot write the output: ${reasonOf(error)}.\n`);
+  process.exit(errorCode(error) === 'EPIPE' ? (process.exitCode ?? 0) : 1);
+});
+process.stderr.on('error', () => undefined);
+
+try {
+  const names = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
+  for (const name of names) (await COMMANDS[name]()).define(program.command(name));
+  await program.parseAsync();
+} catch (error) {
+  const isExpected = error instanceof SrodError || errorCode(error)?.match(/^E[A-Z]+$/);
+  const text = isExpected
+    ? (error as Error).message
+    : `Unexpected failure: ${reasonOf(error)}. SROD_DEBUG=1 shows where.`;
+  process.stderr.write(`srod: ${process.env.SROD_DEBUG ? (error as Error).stack : text}\n`);
+  process.exitCode = 1;
+}

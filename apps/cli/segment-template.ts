@@ -1,0 +1,64 @@
+import type { LinkConfig } from '../../libs/config/schema.js';
+import { type KnownSegment, SEGMENT_SOURCE_IDS } from '../../libs/formats/rod.js';
+import { hex } from '../../libs/formats/wire.js';
+
+const SECTORS_PER_SEGMENT = 4;
+const FIRST_PORT = 24000;
+const RBCP_PORT_OFFSET = 100;
+
+export const KNOWN_SEGMENTS = Object.keys(SEGMENT_SOURCE_IDS) as KnownSegment[];
+
+export type LinkSeed = Pick<LinkConfig, 'name' | 'kind' | 'slid'>;
+
+/** For each 1/12 sector n: the endcap boards E(2n-1) and E(2n), and the forward board F(n). */
+export function linksOfSegment(segment: KnownSegment, ttcName = 'ttc'): LinkSeed[] {
+  const two = (number: number): string => String(number).padStart(2, '0');
+  const firstSector = SECTORS_PER_SEGMENT * (Number(segment[1]) - 1) + 1;
+  const boards = Array.from({ length: SECTORS_PER_SEGMENT }, (_, index) => firstSector + index).flatMap(
+    (n): LinkSeed[] => [
+      { name: `${segment[0]}${two(n)}-E${two(2 * n - 1)}`, kind: 'endcap' },
+      { name: `${segment[0]}${two(n)}-E${two(2 * n)}`, kind: 'endcap' },
+      { name: `${segment[0]}${two(n)}-F${two(n)}`, kind: 'forward' },
+    ],
+  );
+  return [{ name: ttcName, kind: 'ttc' }, ...boards.map((board, index) => ({ ...board, slid: index + 1 }))];
+}
+
+function linkLine({ name, kind, slid }: LinkSeed, port: number): string {
+  const id = slid === undefined ? '' : ` slid: ${slid},`;
+  return `  - { name: ${name}, kind: ${kind},${id} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET} }`;
+}
+
+/** Each segment gets ports of its own, so that several can be emulated on one PC. */
+export function segmentTemplate(segment: KnownSegment): string {
+  const firstPort = FIRST_PORT + 2 * RBCP_PORT_OFFSET * KNOWN_SEGMENTS.indexOf(segment);
+  return `# srod configuration for segment ${segment}. As written, it reads the boards of \`srod emulate\` on this machine.
+# \`srod check\` validates it, and docs/configuration.md explains every key.
+segment: ${segment}
+sourceId: ${hex(SEGMENT_SOURCE_IDS[segment])}
+
+layout: threads # or processes: slower, but any one process may be killed mid-run
+payload: decoded # the Run-3 words that Athena reads; or raw: the boards' words unchanged
+directory: runs # run files, logs and the run database; relative to this file
+ringBytes: 4194304 # for each link; a power of two from 65536
+linkTimeoutMs: 2000 # a link that is silent for this long is dropped until it rejoins
+
+# One TTC board, then the boards in payload order. Real boards have port 24 and rbcpPort 4660.
+# Add \`enabled: false\` to leave a board out.
+links:
+${linksOfSegment(segment)
+  .map((link, index) => linkLine(link, firstPort + index))
+  .join('\n')}
+
+output: # either or both
+  file: { format: eventstorage } # or rob, or slink
+  # ros: { host: 127.0.0.1, port: 25000, format: rob }
+
+busy:
+  assertAt: 0.5 # busy goes on when any ring is this full,
+  releaseAt: 0.25 # and off when none is fuller than this
+  line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 } # the TTC board's busy register
+
+control: { port: ${8080 + KNOWN_SEGMENTS.indexOf(segment)} } # HTTP on 127.0.0.1, for \`srod ctl\`
+`;
+}

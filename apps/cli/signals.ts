@@ -1,0 +1,10 @@
+/**
+ * Resolves at the first SIGINT, SIGTERM or SIGHUP, or after the time if one is given. Later signals are ignored, since
+ * a stop has a deadline of its own.
+ */
+export function interruption(afterSeconds?: number): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+    if (afterSeconds !== undefined) setTimeout(resolve, 1000 * afterSeconds).unref();
+  });
+}

@@ -1,0 +1,81 @@
+import { connect, type Socket } from 'node:net';
+import type { Endpoint } from '../../libs/base/net.js';
+import { Redialer } from '../../libs/base/redialer.js';
+import type { RingWriter } from '../../libs/ring/ring-writer.js';
+
+const LARGEST_READ_BYTES = 1 << 18;
+
+export interface LinkEvents {
+  received(sizeBytes: number): void;
+  opened(): void;
+  lost(reason: string): void;
+}
+
+/** One board's TCP stream, read straight into its ring. It knows nothing of frames. */
+export class LinkReader {
+  readonly connection: Redialer;
+  private socket?: Socket;
+  /** While reading is paused: the size of the view that the socket holds, which must be free before it goes on. */
+  private awaitedBytes = 0;
+
+  constructor(
+    private readonly board: Endpoint,
+    private readonly ring: RingWriter,
+    private readonly events: LinkEvents,
+  ) {
+    ring.setLinkOpen(false);
+    this.connection = new Redialer({
+      dial: () => this.dial(),
+      opened: () => {
+        ring.setLinkOpen(true);
+        events.opened();
+      },
+      lost: (reason) => {
+        ring.setLinkOpen(false);
+        events.lost(reason);
+      },
+    });
+  }
+
+  get isPaused(): boolean {
+    return this.awaitedBytes > 0;
+  }
+
+  resumeIfRoom(): void {
+    if (!this.isPaused || this.ring.freeBytes < this.awaitedBytes) return;
+    this.awaitedBytes = 0;
+    this.socket?.resume();
+  }
+
+  close(): void {
+    this.connection.stop();
+    this.ring.setLinkOpen(false);
+  }
+
+  private dial(): Socket {
+    this.awaitedBytes = 0;
+    const onread = { buffer: () => this.nextView(), callback: (sizeBytes: number) => this.onRead(sizeBytes) };
+    this.socket = connect({ host: this.board.host, port: this.board.port, onread });
+    if (this.isPaused) this.socket.pause();
+    return this.socket;
+  }
+
+  private onRead(sizeBytes: number): boolean {
+    this.ring.publish(sizeBytes);
+    this.ring.refresh();
+    this.events.received(sizeBytes);
+    if (this.ring.freeBytes === 0) this.socket?.pause();
+    return true;
+  }
+
+  /**
+   * Node asks for the next view after every read, even one that paused the socket, and fails on an empty view. So a
+   * full ring hands out bytes that are not yet free, and the socket stays paused until they are.
+   */
+  private nextView(): Uint8Array {
+    const { freeBytes, capacityBytes } = this.ring;
+    const view = this.ring.nextView(Math.min(freeBytes || capacityBytes / 8, LARGEST_READ_BYTES));
+    if (freeBytes === 0) this.awaitedBytes = view.length;
+    return view;
+  }
+}

@@ -1,0 +1,40 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { waitUntil } from '../../libs/base/clock.js';
+import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
+import { openRings } from '../../libs/cluster/open-rings.js';
+import type { CollectorApi } from '../../libs/cluster/protocol.js';
+import { RingWriter } from '../../libs/ring/ring-writer.js';
+import { CollectedLink } from './collected-link.js';
+
+const ORPHAN_LINGER_MS = 500;
+
+class Collector implements App, CollectorApi {
+  private readonly links: CollectedLink[];
+
+  constructor(context: AppContext) {
+    this.links = [...openRings(context)].map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring)));
+  }
+
+  async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {
+    const unconnected = (): CollectedLink[] => this.links.filter(({ reader }) => !reader.connection.isOpen);
+    for (const { reader } of this.links) reader.connection.start();
+    await waitUntil(() => unconnected().length === 0, timeoutMs);
+    return unconnected().map(({ description, reader }) => `${description} (${reader.connection.failure})`);
+  }
+
+  disconnect(): void {
+    for (const link of this.links) link.close();
+  }
+
+  beforeHeartbeat(): void {
+    for (const link of this.links) link.updateCounters();
+  }
+
+  /** Without a master the builder still drains the links, so they are read a little longer. */
+  async end({ isOrphaned }: { isOrphaned: boolean }): Promise<void> {
+    if (isOrphaned) await sleep(ORPHAN_LINGER_MS);
+    this.disconnect();
+  }
+}
+
+hostApp((context) => new Collector(context));

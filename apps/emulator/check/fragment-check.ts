@@ -1,0 +1,135 @@
+import type { FragmentView } from '../../../libs/formats/fragment.js';
+import { flagNames, RodHeader } from '../../../libs/formats/rod.js';
+import { blankTrigger, isAfter } from '../../../libs/formats/trigger.js';
+import { hex } from '../../../libs/formats/wire.js';
+import type { RingReader } from '../../../libs/ring/ring-reader.js';
+import type { CrateModel } from '../crate-model.js';
+import type { LatencyHistogram } from './latency-histogram.js';
+import { CrateTruth, Truth } from './truth-log.js';
+
+const MAX_PROBLEMS = 5;
+
+export interface CheckedCrate {
+  index: number;
+  boardCount: number;
+  sourceId: number;
+  /** Left out if there may be several runs. */
+  runWord?: number;
+  modelAt(occupancy: number): CrateModel;
+}
+
+export interface CheckCounts {
+  /** Fragments that belong to a trigger, be they right or wrong. */
+  events: number;
+  flaggedEvents: number;
+  wrongEvents: number;
+  /** The first few that were wrong or lost, in words. */
+  problems: string[];
+}
+
+/** Holds one crate's fragments against the truth log: each trigger once and in order, flagged just where a fault hit. */
+export class FragmentCheck implements CheckCounts {
+  events = 0;
+  flaggedEvents = 0;
+  wrongEvents = 0;
+  readonly problems: string[] = [];
+  /** The next trigger's record. */
+  position: number;
+  private readonly view: DataView;
+  private readonly trigger = blankTrigger();
+  private occupancy = NaN;
+  private model?: CrateModel;
+
+  /** Ids, flags and counts are checked in every event, and the payload in one of `payloadEvery`, a power of two. */
+  constructor(
+    private readonly crate: CheckedCrate,
+    private readonly truth: RingReader,
+    private readonly recordBytes: number,
+    private readonly payloadEvery: number,
+    private readonly latency: LatencyHistogram,
+  ) {
+    this.view = new DataView(truth.bytes.buffer);
+    this.position = truth.start;
+  }
+
+  check(fragment: FragmentView, arrivalMs: number): void {
+    const l1id = fragment.header(RodHeader.ExtendedL1id) | 0;
+    const record = this.findRecord(l1id);
+    const problem = record < 0 ? 'it comes twice, or had no trigger' : this.problemOf(fragment, record);
+    if (problem) {
+      this.wrongEvents++;
+      this.note(`The fragment of extended L1ID ${hex(l1id)} is wrong: ${problem}.`);
+    }
+    if (record < 0) return;
+    this.position = (this.position + this.recordBytes) | 0;
+    this.events++;
+    if (fragment.flags !== 0) this.flaggedEvents++;
+    this.latency.add(arrivalMs - this.view.getFloat64(record + Truth.TimeMs, true));
+  }
+
+  /** Skips the records of triggers that were lost. Returns the record's offset, or -1. */
+  private findRecord(l1id: number): number {
+    const { truth, recordBytes } = this;
+    for (let position = this.position; ; position = (position + recordBytes) | 0) {
+      if (truth.bytesFrom(position) < recordBytes) truth.refresh();
+      if (truth.bytesFrom(position) < recordBytes) return -1;
+      const record = truth.offsetOf(position);
+      const expected = this.view.getInt32(record + Truth.ExtendedL1id, true);
+      if (expected !== l1id && !isAfter(expected, l1id)) return -1;
+      if (expected !== l1id) continue;
+      if (position !== this.position) this.note(`Events are lost before extended L1ID ${hex(l1id)}.`);
+      this.position = position;
+      return record;
+    }
+  }
+
+  private problemOf(fragment: FragmentView, record: number): string | undefined {
+    const { view, trigger, crate } = this;
+    const own = record + Truth.Crates + crate.index * CrateTruth.Bytes;
+    const isTtcLost = view.getInt32(own + CrateTruth.IsTtcLost, true) !== 0;
+    const model = this.modelFor(view.getFloat64(record + Truth.Occupancy, true));
+    trigger.extendedL1id = view.getInt32(record + Truth.ExtendedL1id, true);
+    trigger.bcid = view.getUint16(record + Truth.Bcid, true);
+    trigger.triggerType = isTtcLost ? 0 : view.getUint8(record + Truth.TriggerType);
+    trigger.orbit = isTtcLost ? 0 : view.getInt32(record + Truth.Orbit, true);
+    if (fragment.robStatus !== 0) return `the ROS gave it the status ${hex(fragment.robStatus)}`;
+    if (fragment.header(RodHeader.SourceId) !== crate.sourceId) return 'it has another source id';
+    if (crate.runWord !== undefined && fragment.header(RodHeader.Run) !== crate.runWord) return 'it is of another run';
+    if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return `its BCID should be ${trigger.bcid}`;
+    if (fragment.header(RodHeader.TriggerType) !== trigger.triggerType) return 'it has another trigger type';
+    if (fragment.header(RodHeader.DetectorEventType) !== 0) return 'its detector event type should be 0';
+    if ((model.orbitOf(fragment) ?? trigger.orbit) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
+
+    const disabled = model.disabledBoards(fragment);
+    const absent = model.absentBoards(fragment);
+    const lost = view.getInt32(own + CrateTruth.Absent, true) & ~disabled;
+    const flagged = view.getInt32(own + CrateTruth.Flagged, true) & ~disabled;
+    const mayBeAbsent = lost | flagged | view.getInt32(own + CrateTruth.Uncertain, true);
+    if ((lost & ~absent) !== 0 || (absent & ~mayBeAbsent) !== 0) {
+      return `the mask of boards without data is ${hex(absent, 4)}, and should be ${hex(lost, 4)}`;
+    }
+    const shouldBeFlagged = isTtcLost || (absent | flagged) !== 0;
+    if (shouldBeFlagged && fragment.flags === 0) return 'a fault hit it, but it has no flag';
+    if (!shouldBeFlagged && fragment.flags !== 0)
+      return `no fault hit it, but it is flagged ${flagNames(fragment.flags).join(', ')}`;
+
+    if ((this.events & (this.payloadEvery - 1)) !== 0 && !shouldBeFlagged) return undefined;
+    const present = (-1 >>> (32 - crate.boardCount)) & ~(absent | disabled);
+    const [dataSeed, misnamed] = [
+      view.getInt32(record + Truth.DataSeed, true),
+      view.getInt32(own + CrateTruth.Misnamed, true),
+    ];
+    return model.hasRightPayload(fragment, trigger, dataSeed, present, misnamed)
+      ? undefined
+      : 'its payload is not what was sent';
+  }
+
+  private modelFor(occupancy: number): CrateModel {
+    if (occupancy !== this.occupancy) this.model = this.crate.modelAt((this.occupancy = occupancy));
+    return this.model as CrateModel;
+  }
+
+  private note(problem: string): void {
+    if (this.problems.length < MAX_PROBLEMS) this.problems.push(problem);
+  }
+}

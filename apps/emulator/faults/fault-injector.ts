@@ -1,0 +1,122 @@
+import type { Random } from '../../../libs/base/random.js';
+import { ecrCountOf } from '../../../libs/formats/trigger.js';
+import { CROSSINGS_PER_ORBIT } from '../../../libs/formats/wire.js';
+import { type FrameIds, wrongBoardId } from '../crate-model.js';
+import type { DataPort } from '../data-port.js';
+import type { PlannedFault } from './fault-plan.js';
+import { DAMAGE, drawJunk } from './frame-damage.js';
+
+const STALL_MS = 500;
+const SILENCE_MS = 3000;
+const LATE_BY_EVENTS = 3;
+/** For this long after a link is back, whether the builder has it again depends on timing. */
+const REJOIN_MS = 1000;
+/** Far enough that the frame fits no nearby trigger, even among test pulses. */
+const FAR_L1ID = 0x400;
+
+/** What a fault does to one link's part of one event, and so what the builder should make of it. */
+export const enum Effect {
+  None = 0,
+  /** Its data are lost. */
+  Absent = 1,
+  /** Its data are kept, with a flag. */
+  Flagged = 2,
+  Misnamed = 4,
+  /** It may be there or be missing. */
+  Uncertain = 8,
+}
+
+export interface FaultSite {
+  port: DataPort;
+  isTtc: boolean;
+  isPulsed: boolean;
+  random: Random;
+  /** The link's frame for the present trigger, with these ids. */
+  frameWith(ids: FrameIds): Buffer;
+}
+
+/** Sends one link's frames one at a time, with its faults. */
+export class FaultInjector {
+  injected = 0;
+  private readonly plan: PlannedFault[] = [];
+  private hasBcidOffset = false;
+  private ecrWithL1idOffset = -1;
+  private silentUntilMs = -Infinity;
+  private uncertainUntilMs = -Infinity;
+  private readonly heldBack: { event: number; frame: Buffer }[] = [];
+
+  constructor(private readonly site: FaultSite) {}
+
+  add(fault: PlannedFault): void {
+    this.plan.push(fault);
+  }
+
+  /** Whether any trigger before event `endEvent`, from `fromMs` on, needs more than a plain frame. */
+  isActive(endEvent: number, fromMs: number): boolean {
+    const isLasting = this.hasBcidOffset || this.ecrWithL1idOffset >= 0 || this.heldBack.length > 0;
+    const isDue = this.plan.some(({ event = 0 }) => event < endEvent);
+    return isDue || isLasting || fromMs < this.uncertainUntilMs || !this.site.port.isConnected;
+  }
+
+  send(event: number, timeMs: number, trueIds: FrameIds): Effect {
+    const { port, isTtc } = this.site;
+    const fault = this.takeFault(event);
+    if (fault) this.begin(fault, timeMs, trueIds);
+    if (!port.isConnected || timeMs < this.silentUntilMs) {
+      this.uncertainUntilMs = isTtc ? this.uncertainUntilMs : timeMs + REJOIN_MS;
+      return Effect.Absent;
+    }
+    const ids = this.falsify(trueIds, fault);
+    const frame = this.site.frameWith(ids);
+    const damage = fault && DAMAGE[fault.name];
+    if (fault?.name === 'junk') port.append(drawJunk(this.site.random), timeMs);
+    if (fault?.name === 'late') this.heldBack.push({ event: event + LATE_BY_EVENTS, frame: Buffer.from(frame) });
+    else port.append(damage ? damage(frame) : frame, timeMs);
+    if (fault?.name === 'duplicate') port.append(frame, timeMs);
+    if (fault?.name !== 'late') {
+      while (this.heldBack[0]?.event <= event) port.append(this.heldBack.shift()?.frame as Buffer, timeMs);
+    }
+    if (fault?.name === 'close') port.hangUp();
+
+    const [hasWrongL1id, hasWrongBcid] = [ids.l1id !== trueIds.l1id, ids.bcid !== trueIds.bcid];
+    if (damage || fault?.name === 'late' || fault?.name === 'both-ids') return Effect.Absent;
+    const misnamed = ids.boardId === trueIds.boardId ? Effect.None : Effect.Misnamed;
+    const flagged = hasWrongL1id || hasWrongBcid || misnamed ? Effect.Flagged : Effect.None;
+    return flagged | misnamed | (timeMs < this.uncertainUntilMs ? Effect.Uncertain : Effect.None);
+  }
+
+  /** One fault an event at most. Another that is due then hits the next event. */
+  private takeFault(event: number): PlannedFault | undefined {
+    const index = this.plan.findIndex(({ probability, event: due = 0 }) =>
+      probability === undefined ? due <= event : this.site.random.chance(probability),
+    );
+    if (index < 0) return undefined;
+    this.injected++;
+    return this.plan[index].probability === undefined ? this.plan.splice(index, 1)[0] : this.plan[index];
+  }
+
+  private begin({ name, durationMs }: PlannedFault, timeMs: number, ids: FrameIds): void {
+    const { port, isTtc } = this.site;
+    if (name === 'bcid-offset') this.hasBcidOffset = true;
+    if (name === 'l1id-offset') this.ecrWithL1idOffset = ecrCountOf(ids.l1id);
+    if (name !== 'stall' && name !== 'silent') return;
+    const untilMs = timeMs + (durationMs ?? (name === 'stall' ? STALL_MS : SILENCE_MS));
+    // A silent TTC link holds busy, so one that lost its frames would have no trigger to come back with.
+    if (name === 'stall' || isTtc) port.stalledUntilMs = untilMs;
+    else this.silentUntilMs = untilMs;
+    if (!isTtc && (name === 'silent' || durationMs !== undefined)) this.uncertainUntilMs = untilMs + REJOIN_MS;
+  }
+
+  private falsify({ l1id, bcid, boardId }: FrameIds, fault: PlannedFault | undefined): FrameIds {
+    const name = fault?.name;
+    if (this.ecrWithL1idOffset !== ecrCountOf(l1id)) this.ecrWithL1idOffset = -1;
+    else l1id += this.site.isPulsed ? FAR_L1ID : 1;
+    if (name === 'l1id' || name === 'both-ids') l1id ^= FAR_L1ID | 2;
+    const bcidOffset = Number(this.hasBcidOffset) + Number(name === 'bcid' || name === 'both-ids');
+    return {
+      l1id,
+      bcid: (bcid + bcidOffset) % CROSSINGS_PER_ORBIT,
+      boardId: name === 'slid' ? wrongBoardId(boardId) : boardId,
+    };
+  }
+}

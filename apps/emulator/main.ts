@@ -1,0 +1,27 @@
+/** The emulator as a process of its own, for the demo, the benchmark and the library. */
+import { serveParent } from '../../libs/cluster/helper-process.js';
+import { Emulator, type EmulatorStats } from './emulator.js';
+import type { CrateSpec, EmulatorSettings } from './settings.js';
+
+export class EmulatorService {
+  private emulator!: Emulator;
+
+  start(order: { crates: CrateSpec[]; settings: EmulatorSettings; truthDescriptor?: number }): Promise<CrateSpec[]> {
+    this.emulator = new Emulator(order.crates, order.settings, order.truthDescriptor);
+    return this.emulator.start();
+  }
+
+  inject(fault: string): void {
+    this.emulator.inject(fault);
+  }
+
+  adjust(change: { rateHz?: number; occupancy?: number }): void {
+    this.emulator.adjust(change);
+  }
+
+  stats(): EmulatorStats {
+    return this.emulator.stats();
+  }
+}
+
+serveParent(new EmulatorService());

@@ -1,0 +1,99 @@
+import { Random } from '../../libs/base/random.js';
+import { ecrCountOf, extendL1id, nextL1id } from '../../libs/formats/trigger.js';
+import { CROSSINGS_PER_ORBIT } from '../../libs/formats/wire.js';
+import { CROSSINGS_PER_MS, type EmulatorSettings } from './settings.js';
+
+/** No trigger follows another within 4 crossings. */
+const LEAST_GAP = 5;
+const PULSE_BCID = 1234;
+export const BURST_CAPACITY = 4096;
+
+/** The triggers of one tick, column by column. */
+export class TriggerBurst {
+  length = 0;
+  /** The number of the first, counted from 0 over all accepted triggers. */
+  firstEvent = 0;
+  readonly extendedL1ids = new Int32Array(BURST_CAPACITY);
+  readonly bcids = new Int32Array(BURST_CAPACITY);
+  readonly orbits = new Int32Array(BURST_CAPACITY);
+  readonly triggerTypes = new Int32Array(BURST_CAPACITY);
+  /** Random bits from which each board picks its data. */
+  readonly dataSeeds = new Int32Array(BURST_CAPACITY);
+  readonly timesMs = new Float64Array(BURST_CAPACITY);
+}
+
+/** The central trigger: it counts LHC crossings, and offers triggers that are either accepted or vetoed. */
+export class TriggerSource {
+  accepted = 0;
+  private readonly random: Random;
+  private nextCrossing = 0;
+  private nextEcrCrossing: number;
+  private l1id = 0;
+
+  /** Crossing 0 is at `originMs` on the monotonic clock. `settings` may change as it runs. */
+  constructor(
+    private readonly settings: EmulatorSettings,
+    private readonly originMs: number,
+  ) {
+    this.random = new Random(settings.seed);
+    this.nextEcrCrossing = settings.ecrPeriodMs * CROSSINGS_PER_MS;
+    this.nextCrossing = this.drawGap();
+  }
+
+  get nextTriggerMs(): number {
+    return this.originMs + this.nextCrossing / CROSSINGS_PER_MS;
+  }
+
+  /** Fills the burst with up to `most` triggers that are due by `untilMs`. */
+  accept(burst: TriggerBurst, untilMs: number, most: number): void {
+    const isPulse = this.settings.triggerMode === 'pulse';
+    const lastCrossing = (untilMs - this.originMs) * CROSSINGS_PER_MS;
+    let count = 0;
+    for (; count < most && this.nextCrossing <= lastCrossing; count++) {
+      const crossing = this.nextCrossing;
+      while (crossing >= this.nextEcrCrossing) this.resetEventCounter();
+      const orbit = Math.floor(crossing / CROSSINGS_PER_ORBIT);
+      const bits = this.random.bits();
+      burst.extendedL1ids[count] = this.l1id;
+      burst.bcids[count] = isPulse ? PULSE_BCID : Math.floor(crossing - orbit * CROSSINGS_PER_ORBIT);
+      burst.orbits[count] = orbit & 0xffffff;
+      burst.triggerTypes[count] = 0x80 | (bits >>> 28);
+      burst.dataSeeds[count] = bits;
+      burst.timesMs[count] = this.originMs + crossing / CROSSINGS_PER_MS;
+      this.l1id = nextL1id(this.l1id);
+      this.nextCrossing += this.drawGap();
+    }
+    burst.length = count;
+    burst.firstEvent = this.accepted;
+    this.accepted += count;
+  }
+
+  /** Lets the triggers up to `untilMs` go by, and returns how many that was on average. */
+  veto(untilMs: number): number {
+    const crossings = (untilMs - this.originMs) * CROSSINGS_PER_MS - this.nextCrossing;
+    if (crossings < 0) return 0;
+    const count = Math.floor(crossings / this.meanGap) + 1;
+    this.nextCrossing += count * this.meanGap;
+    return count;
+  }
+
+  /** After a change of rate, so that a trigger planned at a low rate does not hold up the new one. */
+  replan(nowMs: number): void {
+    this.nextCrossing = Math.min(this.nextCrossing, (nowMs - this.originMs) * CROSSINGS_PER_MS + this.drawGap());
+  }
+
+  private get meanGap(): number {
+    const gap = Math.max(LEAST_GAP, (1000 * CROSSINGS_PER_MS) / this.settings.rateHz);
+    return this.settings.triggerMode === 'pulse' ? Math.round(gap / CROSSINGS_PER_ORBIT) * CROSSINGS_PER_ORBIT : gap;
+  }
+
+  private drawGap(): number {
+    const { meanGap } = this;
+    return this.settings.triggerMode === 'random' ? LEAST_GAP + this.random.exponential(meanGap - LEAST_GAP) : meanGap;
+  }
+
+  private resetEventCounter(): void {
+    this.l1id = extendL1id(ecrCountOf(this.l1id) + 1, 0);
+    this.nextEcrCrossing += this.settings.ecrPeriodMs * CROSSINGS_PER_MS;
+  }
+}

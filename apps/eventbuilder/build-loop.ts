@@ -1,0 +1,113 @@
+import { monotonicMs } from '../../libs/base/clock.js';
+import type { AppContext } from '../../libs/cluster/app-host.js';
+import type { Hindrance } from '../../libs/cluster/protocol.js';
+import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
+import type { RingReader } from '../../libs/ring/ring-reader.js';
+import type { Batch } from './core/batch.js';
+import type { EventBuilder } from './core/event-builder.js';
+import { OutputQueue } from './outputs/output-queue.js';
+import type { Sink } from './outputs/sink.js';
+import { WorkingClock } from './working-clock.js';
+
+const Field = BUILDER_COUNTERS.app;
+const POLL_MS = 1;
+const IDLE_POLL_MS = 5;
+const IDLE_AFTER_MS = 250;
+/** A batch that waits this long for a sink is held up, not just under way. */
+const HELD_UP_MS = 20;
+const XOFF_LINGER_MS = 200;
+
+/** Sees each step, such as to capture its input or to sample its output. */
+export interface StepObserver {
+  observe(batch: Batch, nowMs: number): void;
+}
+
+/** Drives the core for one run: it has the timers, idles when there is nothing to do, and commits what was written. */
+export class BuildLoop {
+  readonly queue: OutputQueue;
+  /** Whether the last step found nothing to build. */
+  isIdle = false;
+  readonly clock = new WorkingClock(monotonicMs());
+  private readonly positions: [RingReader, Float64Array][];
+  private timer?: NodeJS.Timeout;
+  private isStopped = false;
+  private lastWorkMs = monotonicMs();
+  private lastXoffMs = -Infinity;
+  private hindrances = '';
+  private hasToldOfLimit = false;
+
+  constructor(
+    private readonly context: AppContext,
+    readonly builder: EventBuilder,
+    rings: ReadonlyMap<number, RingReader>,
+    batches: readonly Batch[],
+    sinks: readonly Sink[],
+    private readonly observers: readonly StepObserver[],
+  ) {
+    this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters));
+    this.positions = [...rings].map(([link, ring]) => [ring, BUILDER_COUNTERS.row(context.block.values, link)]);
+    // A successor must find this run in the block, even if no batch ever gets through.
+    builder.checkpoint();
+    context.block.values.set(builder.counters);
+    context.block.publish();
+    this.turn();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    clearTimeout(this.timer);
+    this.context.notify({ kind: 'hindrances', hindrances: [] });
+  }
+
+  private readonly turn = (): void => {
+    if (this.isStopped) return;
+    const nowMs = monotonicMs();
+    const slowSinks = this.queue.sinksSlowerThan(HELD_UP_MS, nowMs);
+    this.clock.tick(nowMs, slowSinks.length > 0);
+    const batch = this.queue.freeBatch;
+    const hasMore = batch !== undefined && this.step(batch, nowMs);
+    this.reportHindrances(slowSinks, nowMs);
+    if (hasMore) setImmediate(this.turn);
+    else this.timer = setTimeout(this.turn, nowMs - this.lastWorkMs > IDLE_AFTER_MS ? IDLE_POLL_MS : POLL_MS);
+  };
+
+  /** Returns whether the batch filled up, so that more is likely to be waiting. */
+  private step(batch: Batch, nowMs: number): boolean {
+    const { builder, clock } = this;
+    const events = builder.step(batch, clock.nowMs);
+    this.isIdle = events === 0;
+    const isFull = !batch.hasRoom;
+    const builtMs = monotonicMs();
+    for (const observer of this.observers) observer.observe(batch, clock.nowMs);
+    if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
+    this.queue.submit(builder.counters, nowMs);
+    if (events > 0) builder.counters[Field.outputMs] += (this.lastWorkMs = monotonicMs()) - builtMs;
+    return isFull;
+  }
+
+  /** The checkpoint goes out before the rings are released, so that a successor finds all it has yet to build. */
+  private commit(counters: Float64Array): void {
+    const { block } = this.context;
+    const position = BUILDER_COUNTERS.link.position;
+    block.values.set(counters);
+    if (this.positions.some(([ring, row]) => row[position] !== ring.start)) {
+      block.publish();
+      for (const [ring, row] of this.positions) ring.release(row[position]);
+    }
+  }
+
+  private reportHindrances(slowSinks: Sink[], nowMs: number): void {
+    const hindrances: Hindrance[] = [];
+    if (slowSinks.some(({ name, isFailing }) => name === 'ros' && !isFailing)) this.lastXoffMs = nowMs;
+    if (nowMs - this.lastXoffMs < XOFF_LINGER_MS) hindrances.push('xoff');
+    for (const { name, isFailing } of this.queue.sinks) if (isFailing) hindrances.push(`${name}Failed`);
+    if (this.builder.isTtcSilent) hindrances.push('ttcSilent');
+    if (hindrances.join() !== this.hindrances) this.context.notify({ kind: 'hindrances', hindrances });
+    this.hindrances = hindrances.join();
+
+    if (this.builder.hasReachedLimit && this.queue.isEmpty && !this.hasToldOfLimit) {
+      this.hasToldOfLimit = true;
+      this.context.notify({ kind: 'eventLimitReached' });
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import type { LinkConfig } from '../../../libs/config/schema.js';
+import type { FaultKind } from '../../../libs/counters/layouts.js';
+import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
+import type { Log, Topic } from '../../../libs/log/log.js';
+import type { TriggerQueue } from './trigger-queue.js';
+
+const TOPICS: Record<FaultKind, Topic> = {
+  bcidMismatch: { severity: 'WARNING', id: 'idMismatch', what: 'frames with a wrong BCID' },
+  l1idMismatch: { severity: 'WARNING', id: 'idMismatch', what: 'frames with a wrong L1ID' },
+  missing: { severity: 'WARNING', id: 'frameMissing', what: 'events without a frame from it' },
+  late: { severity: 'WARNING', id: 'frameLate', what: 'late or repeated frames' },
+  stray: { severity: 'WARNING', id: 'idMismatch', what: 'frames that fit no trigger' },
+  damaged: { severity: 'WARNING', id: 'badFooter', what: 'damaged frames' },
+  tooLong: { severity: 'WARNING', id: 'bufferOverflow', what: 'overlong frames' },
+  junk: { severity: 'WARNING', id: 'badHeader', what: 'stretches of junk' },
+  wrongBoard: { severity: 'WARNING', id: 'idMismatch', what: "frames with another board's id" },
+  badData: { severity: 'WARNING', id: 'badData', what: 'frames with bad data words' },
+  dropped: { severity: 'ERROR', id: 'linkDropped', what: 'times dropped' },
+};
+
+function placeInRun(triggers: TriggerQueue): string {
+  const name = (id: number): string => `L1ID ${l1idOf(id)} (ECR ${ecrCountOf(id)})`;
+  if (triggers.length > 0) return `at ${name(triggers.l1idAt(0))}`;
+  return triggers.hasPrevious ? `after ${name(triggers.previousL1id)}` : 'before the first trigger';
+}
+
+/** Says which link did what, and at which trigger. */
+export function reportFault(
+  log: Log,
+  triggers: TriggerQueue,
+  link: LinkConfig,
+  kind: FaultKind,
+  describe: () => string,
+): void {
+  const { severity, id, what } = TOPICS[kind];
+  log.repeated({ severity, id, what, link: link.name }, () => `${link.name} ${placeInRun(triggers)}: ${describe()}.`);
+}

@@ -1,0 +1,19 @@
+/** No more than this is believed of one interval: a longer one means that we were held up, not the links. */
+const LONGEST_TICK_MS = 50;
+
+/** The time that link time-outs are measured in. It stands still while the builder is not free to read the links. */
+export class WorkingClock {
+  private elapsedMs = 0;
+
+  constructor(private lastTickMs: number) {}
+
+  /** In whole milliseconds. */
+  get nowMs(): number {
+    return Math.floor(this.elapsedMs);
+  }
+
+  tick(monotonicMs: number, isHeldUp: boolean): void {
+    if (!isHeldUp) this.elapsedMs += Math.min(monotonicMs - this.lastTickMs, LONGEST_TICK_MS);
+    this.lastTickMs = monotonicMs;
+  }
+}

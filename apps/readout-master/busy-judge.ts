@@ -1,0 +1,44 @@
+import type { Hindrance, RingLevel } from '../../libs/cluster/protocol.js';
+
+/** What holds busy whatever the rings say. */
+export type Hold = 'notRunning' | 'forced' | 'restart' | 'ttcClosed';
+
+/** Decides whether busy is on, and why. The collectors report the levels, so a blocked builder cannot delay it. */
+export class BusyJudge {
+  private readonly holds = new Set<Hold>(['notRunning']);
+  private readonly levels = new Map<string, RingLevel>();
+  /** The rings that have reached `assertAt` since all were last at `releaseAt` or less. */
+  private readonly fullRings = new Set<string>();
+  private hindrances: readonly Hindrance[] = [];
+
+  constructor(private readonly onChange: (causes: string[]) => void) {}
+
+  /** Empty while busy is off. */
+  get causes(): string[] {
+    const isXoff = this.hindrances.includes('xoff');
+    const rings = [...this.fullRings].map((name) => (isXoff ? 'xoff' : `ring:${name}`));
+    return [...new Set([...this.holds, ...this.hindrances.filter((cause) => cause !== 'xoff'), ...rings])];
+  }
+
+  hold(hold: Hold, isHeld: boolean): void {
+    if (isHeld) this.holds.add(hold);
+    else this.holds.delete(hold);
+    this.onChange(this.causes);
+  }
+
+  setLevel(ring: string, level: RingLevel): void {
+    this.levels.set(ring, level);
+    if (level === 'high') this.fullRings.add(ring);
+    else if ([...this.levels.values()].every((other) => other === 'low')) this.fullRings.clear();
+    this.onChange(this.causes);
+  }
+
+  hasHindrance(hindrance: Hindrance): boolean {
+    return this.hindrances.includes(hindrance);
+  }
+
+  setHindrances(hindrances: readonly Hindrance[]): void {
+    this.hindrances = hindrances;
+    this.onChange(this.causes);
+  }
+}

@@ -1,0 +1,60 @@
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { choice, flag, integer, keys } from '../../../libs/config/fields.js';
+import type { Controller } from '../../../libs/control/controller.js';
+import { MAX_COMMENT_LENGTH, type Status } from '../../../libs/control/reports.js';
+import { MAX_DURATION_SECONDS, parseRequest } from '../../../libs/control/requests.js';
+import { COMMANDS } from '../../../libs/control/state-machine.js';
+import { MAX_RUN_NUMBER } from '../../../libs/formats/rod.js';
+import { SEVERITIES } from '../../../libs/log/message.js';
+import { RunDatabase } from '../../../libs/run-database/run-database.js';
+
+const comment = z.string('must be text').max(MAX_COMMENT_LENGTH, `has more than ${MAX_COMMENT_LENGTH} characters`);
+const runNumber = integer(1, MAX_RUN_NUMBER);
+const count = integer(1, Number.MAX_SAFE_INTEGER);
+
+const commandPath = keys({ command: choice(COMMANDS) });
+const runPath = keys({ runNumber });
+const startBody = keys({
+  runNumber: runNumber.optional(),
+  events: count.optional(),
+  durationSeconds: z.number('must be a number').positive('must be above 0').max(MAX_DURATION_SECONDS).optional(),
+  comment: comment.optional(),
+});
+const messageQuery = keys({
+  after: integer(0, Number.MAX_SAFE_INTEGER).optional(),
+  severity: choice(SEVERITIES).optional(),
+  application: z.string().optional(),
+  link: z.string().optional(),
+  limit: count.optional(),
+});
+const busyBody = keys({ forced: flag() });
+const linkBody = keys({ removed: flag() });
+const commentBody = keys({ comment });
+const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
+
+/** The routes of docs/api.md. Those that change something answer with the status after the change. */
+export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
+  const statusAfter = (change: Promise<void>): Promise<Status> => change.then(() => controller.status());
+  const database = (): RunDatabase => new RunDatabase(controller.directory);
+
+  server.get('/api/status', () => controller.status());
+  server.post('/api/commands/:command', ({ params, body }) =>
+    statusAfter(controller.command(parseRequest(commandPath, params).command, parseRequest(startBody, body))),
+  );
+  server.post('/api/restart', () => statusAfter(controller.restart()));
+  server.put('/api/busy', ({ body }) => statusAfter(controller.forceBusy(parseRequest(busyBody, body).forced)));
+  server.put<{ Params: { name: string } }>('/api/links/:name', ({ params, body }) =>
+    statusAfter(controller.setLinkRemoved(params.name, parseRequest(linkBody, body).removed)),
+  );
+  server.get('/api/messages', ({ query }) =>
+    controller.messages.find(parseRequest(messageQuery, { ...(query as object) })),
+  );
+  server.get('/api/runs', ({ query }) => database().list(parseRequest(runsQuery, { ...(query as object) }).limit));
+  server.get('/api/runs/:runNumber', ({ params }) => database().get(parseRequest(runPath, params).runNumber));
+  server.put('/api/runs/:runNumber/comment', async ({ params, body }) => {
+    const number = parseRequest(runPath, params).runNumber;
+    await database().setComment(number, parseRequest(commentBody, body).comment);
+    return database().get(number);
+  });
+}

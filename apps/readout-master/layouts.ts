@@ -1,0 +1,39 @@
+/** Which apps a configuration needs, and how they are put into processes. */
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import type { Config } from '../../libs/config/schema.js';
+import { ringSlotBytes } from '../../libs/ring/ring-memory.js';
+import type { AppSpec, ProcessSpec } from './app-process.js';
+
+const THREAD_HOST = fileURLToPath(new URL('../../libs/cluster/thread-host.js', import.meta.url));
+/** For the builder, the master and the kernel's network work. */
+const CORES_FOR_OTHERS = 3;
+
+/** The scripts that the master launches. It does not know the other apps itself. */
+export interface EntryPoints {
+  logger: string;
+  collector: string;
+  eventbuilder: string;
+}
+
+export function enabledLinksOf(config: Config): number[] {
+  return config.links.flatMap(({ enabled }, link) => (enabled ? link : []));
+}
+
+/** The links of each collector. With few cores, one thread for all links is faster than one for each. */
+export function shareLinks(config: Config): number[][] {
+  const links = enabledLinksOf(config);
+  const auto = config.layout === 'processes' ? links.length : Math.max(1, availableParallelism() - CORES_FOR_OTHERS);
+  const count = Math.min(links.length, config.collectors === 'auto' ? auto : config.collectors);
+  return Array.from({ length: count }, (_, collector) => links.filter((_, index) => index % count === collector));
+}
+
+export function processesOf(config: Config, apps: AppSpec[], entries: EntryPoints): ProcessSpec[] {
+  const entryOf = ({ role }: AppSpec): string => (role === 'collector' ? entries.collector : entries.eventbuilder);
+  if (config.layout === 'processes') return apps.map((app) => ({ name: app.name, entry: entryOf(app), apps: [app] }));
+  const plan = {
+    threads: apps.map((app) => ({ name: app.name, entry: entryOf(app) })),
+    arenaBytes: config.links.length * ringSlotBytes(config.ringBytes),
+  };
+  return [{ name: 'dataflow', entry: THREAD_HOST, apps, plan }];
+}

@@ -1,0 +1,135 @@
+import { monotonicMs } from '../../libs/base/clock.js';
+import type { DrainResult } from '../../libs/cluster/protocol.js';
+import type { Config } from '../../libs/config/schema.js';
+import type { Gap, LinkCounts, RunEnding, RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { FAULT_KINDS } from '../../libs/counters/layouts.js';
+import { FLAG_NAMES } from '../../libs/formats/rod.js';
+import { followsDirectly } from '../../libs/formats/trigger.js';
+import { dataFilesIn, runDirectoryOf } from '../../libs/run-files/run-directory.js';
+import { BusyAccount } from './busy-account.js';
+import { type Counters, zeroCounters } from './dataflow.js';
+
+export function pick<Key extends string>(
+  from: Record<NoInfer<Key>, number>,
+  keys: readonly Key[],
+): Record<Key, number> {
+  return Object.fromEntries(keys.map((key) => [key, from[key]])) as Record<Key, number>;
+}
+
+export function linkCountsOf({ links }: Config, counters: Counters): LinkCounts[] {
+  return counters.links.map((link, index) => ({
+    name: links[index].name,
+    ...pick(link, ['receivedBytes', 'discardedBytes', 'staleBytes', 'leftoverBytes']),
+    faults: pick(link, FAULT_KINDS),
+  }));
+}
+
+export function outputsOf({ output }: Config, { builder }: Counters): { name: 'file' | 'ros'; events: number }[] {
+  const all = [
+    { name: 'file', events: builder.fileEvents } as const,
+    { name: 'ros', events: builder.rosEvents } as const,
+  ];
+  return all.filter(({ name }) => output[name]);
+}
+
+/** What the master knows of one run. */
+export class Run {
+  readonly directory: string;
+  readonly busyAccount = new BusyAccount();
+  readonly restarts: RunSummary['restarts'] = [];
+  /** Whether a builder has, or should have, the outputs open. */
+  isBuilding = false;
+  givenUp: DrainResult['givenUp'] = { file: 0, ros: 0 };
+  ending: RunEnding = 'running';
+  problem: string | null = null;
+  counters: Counters;
+  private readonly gaps: Gap[] = [];
+  private eventsAtLastGap = 0;
+  private startedAt = new Date();
+  private startMs?: number;
+  private stopMs?: number;
+
+  /** `receivedBefore` is what each link had delivered by the end of the last run. */
+  constructor(
+    readonly number: number,
+    readonly config: Config,
+    readonly options: StartOptions,
+    private readonly receivedBefore: readonly number[],
+  ) {
+    this.directory = runDirectoryOf(config.directory, number);
+    this.counters = zeroCounters(config);
+  }
+
+  /** From the release of busy to the first step of STOP. */
+  get seconds(): number {
+    return this.startMs === undefined ? 0 : Math.round((this.stopMs ?? monotonicMs()) - this.startMs) / 1000;
+  }
+
+  markStarted(): void {
+    this.startedAt = new Date();
+    this.startMs = monotonicMs();
+  }
+
+  markStopped(): void {
+    this.stopMs ??= monotonicMs();
+  }
+
+  update({ builder, links }: Counters): void {
+    if (builder.runNumber !== this.number) return;
+    const ownLinks = links.map((link, index) => ({
+      ...link,
+      receivedBytes: link.receivedBytes - (this.receivedBefore[index] ?? 0),
+    }));
+    this.counters = { builder, links: ownLinks };
+    const gap = this.gaps.at(-1);
+    if (gap && builder.events > this.eventsAtLastGap) gap.resumedL1id ??= builder.firstL1id;
+  }
+
+  /** The rings were lost at this point. */
+  markGap(): void {
+    const { events, lastL1id } = this.counters.builder;
+    if (this.gaps.length > 0 && events === this.eventsAtLastGap) return;
+    this.eventsAtLastGap = events;
+    this.gaps.push({ time: new Date().toISOString(), afterL1id: events > 0 ? lastL1id : null, resumedL1id: null });
+  }
+
+  fail(ending: RunEnding, problem: string): void {
+    if (this.ending !== 'aborted') this.ending = ending;
+    this.problem = this.problem ? `${this.problem} ${problem}` : problem;
+  }
+
+  summary(): RunSummary {
+    const { config, counters, seconds } = this;
+    const { builder } = counters;
+    const { busySeconds, busySecondsByCause } = this.busyAccount.totals(monotonicMs());
+    const outputs = outputsOf(config, counters).map((output) => ({
+      ...output,
+      givenUpEvents: this.givenUp[output.name],
+    }));
+    const isClosed = ({ afterL1id, resumedL1id }: Gap): boolean =>
+      afterL1id !== null && resumedL1id !== null && followsDirectly(afterL1id, resumedL1id);
+    return {
+      runNumber: this.number,
+      segment: config.segment,
+      runType: config.runType,
+      startedAt: this.startedAt.toISOString(),
+      endedAt: this.stopMs === undefined ? null : new Date(this.startedAt.getTime() + 1000 * seconds).toISOString(),
+      seconds,
+      ending: this.ending,
+      problem: this.problem,
+      comment: this.options.comment ?? '',
+      events: Math.max(...outputs.map(({ events }) => events)),
+      flaggedEvents: builder.flaggedEvents,
+      flags: pick(builder, FLAG_NAMES),
+      bytes: builder.builtBytes,
+      busyFraction: seconds > 0 ? Math.min(1, busySeconds / seconds) : 0,
+      busySecondsByCause,
+      builderSeconds: { build: builder.buildMs / 1000, output: builder.outputMs / 1000 },
+      outputs,
+      files: dataFilesIn(this.directory),
+      links: linkCountsOf(config, counters),
+      restarts: this.restarts,
+      gaps: this.gaps.filter((gap) => !isClosed(gap)),
+    };
+  }
+}

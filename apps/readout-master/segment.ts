@@ -1,0 +1,217 @@
+import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
+import { SrodError } from '../../libs/base/errors.js';
+import { formatEndpoint } from '../../libs/base/net.js';
+import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
+import type { Config } from '../../libs/config/schema.js';
+import { Refusal } from '../../libs/control/state-machine.js';
+import type { Log } from '../../libs/log/log.js';
+import type { AppProcess } from './app-process.js';
+import { Busy } from './busy.js';
+import { Dataflow } from './dataflow.js';
+import type { EntryPoints } from './layouts.js';
+import type { Run } from './run.js';
+import { describeLoss, revive } from './supervisor.js';
+
+const CONNECT_TIMEOUT_MS = 10_000;
+const CONNECT_SLICE_MS = 200;
+const RECONNECT_WAIT_MS = 1000;
+/** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
+const SETTLED_MS = 300;
+const SETTLE_TIMEOUT_MS = 5000;
+
+export interface SegmentHooks {
+  entries: EntryPoints;
+  loggerAddress: string;
+  log: Log;
+  onDeath(): void;
+  onEventLimit(): void;
+}
+
+/** A configured segment: its dataflow, its links and its busy. It keeps them going when a process dies. */
+export class Segment {
+  readonly dataflow: Dataflow;
+  readonly busy: Busy;
+  readonly openLinks = new Set<number>();
+  readonly removedLinks = new Set<number>();
+  /** What each link had delivered by the end of the last run. */
+  receivedBytes: number[] = [];
+  /** Set once a process without which no run can go on is lost for good. */
+  fatalLoss?: string;
+  private readonly lostProcesses = new Set<AppProcess>();
+  private isConnected = false;
+
+  constructor(
+    readonly config: Config,
+    private readonly hooks: SegmentHooks,
+  ) {
+    this.busy = new Busy(hooks.log);
+    const context = {
+      config,
+      loggerAddress: hooks.loggerAddress,
+      onNotice: (notice: Notice) => this.onNotice(notice),
+      onDeath: (process: AppProcess) => this.onDeath(process),
+    };
+    this.dataflow = new Dataflow(context, hooks.entries);
+  }
+
+  get deadProcesses(): AppProcess[] {
+    return this.dataflow.processes.filter((process) => process.death && !this.lostProcesses.has(process));
+  }
+
+  async connect(isCancelled: () => boolean): Promise<void> {
+    const { line } = this.config.busy;
+    if (line) this.busy.openLine(line);
+    for (const deadlineMs = monotonicMs() + CONNECT_TIMEOUT_MS; ;) {
+      const [missing, isLineUp] = await Promise.all([
+        this.dataflow.connect(CONNECT_SLICE_MS, this.livingProcesses),
+        this.busy.isAcknowledged(CONNECT_SLICE_MS),
+      ]);
+      if (line && !isLineUp) missing.push(`the busy line at ${formatEndpoint(line)} (no acknowledgement)`);
+      if (missing.length === 0) break;
+      if (monotonicMs() < deadlineMs && !isCancelled()) continue;
+      await this.disconnect();
+      const mend = 'Check power, cables and addresses, and that no other program is connected, or disable the link.';
+      throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
+    }
+    this.isConnected = true;
+  }
+
+  async disconnect(): Promise<void> {
+    this.isConnected = false;
+    await this.dataflow.disconnect();
+    await this.busy.closeLine();
+  }
+
+  async end(): Promise<void> {
+    await this.busy.closeLine();
+    await this.dataflow.end();
+  }
+
+  startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {
+    const { number: runNumber, directory, options } = run;
+    if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
+    return this.dataflow.builder.start({
+      runNumber,
+      directory,
+      eventLimit: options.events,
+      removedLinks: [...this.removedLinks],
+      resume,
+    });
+  }
+
+  async setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
+    const { links } = this.config;
+    const link = links.findIndex((candidate) => candidate.name === name);
+    if (link < 0)
+      throw new Refusal(`There is no link ${name}. The links are ${links.map((known) => known.name).join(', ')}.`);
+    if (link === 0) throw new Refusal(`${name} is the TTC link, without which there are no events.`);
+    if (!links[link].enabled) throw new Refusal(`${name} is disabled in the configuration.`);
+    if (isRemoved) this.removedLinks.add(link);
+    else this.removedLinks.delete(link);
+    await this.dataflow.builder.setRemovedLinks([...this.removedLinks]);
+    this.hooks.log.write(
+      'INFO',
+      'linkByOperator',
+      `${name} is ${isRemoved ? 'removed' : 'restored'} by the operator.`,
+      name,
+    );
+  }
+
+  /** Restarts what has died, and takes it to where the others are. */
+  async recover(run: Run | undefined): Promise<void> {
+    const recoverOne = async (process: AppProcess): Promise<void> => {
+      run?.restarts.push({ time: new Date().toISOString(), app: process.spec.name, reason: process.death ?? '' });
+      if (!(await revive(process, this.hooks.log, () => this.resume([process], run)))) this.giveUpOn(process);
+    };
+    while (this.deadProcesses.length > 0) await Promise.all(this.deadProcesses.map(recoverOne));
+    if (!this.fatalLoss) this.busy.judge.hold('restart', false);
+  }
+
+  /** Kills a process that a restart would not help. */
+  abandon(process: AppProcess, reason: string): void {
+    process.restarts = Infinity;
+    process.kill(reason);
+  }
+
+  /** Restarts all apps with busy on. If busy stops the triggers, nothing is lost. */
+  async restart(run: Run | undefined): Promise<void> {
+    const { processes } = this.dataflow;
+    this.busy.judge.hold('restart', true);
+    if (run?.isBuilding) await this.settle();
+    await Promise.all(processes.map((process) => process.end()));
+    run?.restarts.push({ time: new Date().toISOString(), app: 'all', reason: 'the operator asked for it' });
+    this.lostProcesses.clear();
+    this.fatalLoss = undefined;
+    for (const process of processes) process.restarts = 0;
+    this.busy.judge.setHindrances([]);
+    try {
+      await this.dataflow.launch();
+      await this.resume(processes, run);
+    } catch (error) {
+      for (const process of processes) process.kill('could not be restarted');
+      throw error;
+    }
+    this.busy.judge.hold('restart', false);
+  }
+
+  private get livingProcesses(): AppProcess[] {
+    return this.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
+  }
+
+  private async settle(): Promise<void> {
+    let [lastProgress, sinceMs] = ['', 0];
+    const isSettled = (): boolean => {
+      const { builder, links } = this.dataflow.readCounters();
+      const progress = [builder.events, ...links.map(({ receivedBytes }) => receivedBytes)].join();
+      if (progress !== lastProgress) [lastProgress, sinceMs] = [progress, monotonicMs()];
+      return monotonicMs() - sinceMs > SETTLED_MS && links[0].usedBytes === 0;
+    };
+    await waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
+  }
+
+  private async resume(processes: AppProcess[], run: Run | undefined): Promise<void> {
+    if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
+    if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
+    const hasRings = this.config.layout === 'processes';
+    run.update(this.dataflow.readCounters());
+    if (!hasRings) run.markGap();
+    await this.startBuilding(run, hasRings ? 'withRings' : 'withoutRings');
+    const gap = hasRings ? '' : ' Triggers that were in the rings are lost, and any gap is recorded with the run.';
+    const repeat = this.config.output.ros ? ' The readout link may repeat its last batch.' : '';
+    this.hooks.log.write('WARNING', 'runResumed', `Run ${run.number} goes on from its last checkpoint.${gap}${repeat}`);
+  }
+
+  private giveUpOn(process: AppProcess): void {
+    const links = linksOf(process);
+    this.lostProcesses.add(process);
+    const isFatal = links.includes(0);
+    if (isFatal) this.fatalLoss = describeLoss(process);
+    else for (const link of links) this.busy.judge.setLevel(this.config.links[link].name, 'low');
+    this.hooks.log.write(isFatal ? 'FATAL' : 'ERROR', 'appLost', describeLoss(process));
+  }
+
+  private onDeath(process: AppProcess): void {
+    this.busy.judge.hold('restart', true);
+    if (process === this.dataflow.builderProcess) this.busy.judge.setHindrances([]);
+    for (const { role, rings } of process.spec.apps) {
+      if (role === 'collector') for (const { link } of rings) this.openLinks.delete(link);
+    }
+    this.hooks.onDeath();
+  }
+
+  private onNotice(notice: Notice): void {
+    const { judge } = this.busy;
+    if (notice.kind === 'ringLevel') judge.setLevel(this.config.links[notice.link].name, notice.level);
+    if (notice.kind === 'hindrances') judge.setHindrances(notice.hindrances);
+    if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
+    if (notice.kind !== 'linkOpen') return;
+    if (notice.isOpen) this.openLinks.add(notice.link);
+    else this.openLinks.delete(notice.link);
+    if (notice.link === 0) judge.hold('ttcClosed', this.isConnected && !notice.isOpen);
+  }
+}
+
+/** The builder has all links, so it too counts as having the TTC link. */
+function linksOf(process: AppProcess): number[] {
+  return process.spec.apps.flatMap(({ rings }) => rings.map(({ link }) => link));
+}

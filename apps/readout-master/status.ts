@@ -1,0 +1,61 @@
+import { monotonicMs } from '../../libs/base/clock.js';
+import { formatEndpoint } from '../../libs/base/net.js';
+import type { Config } from '../../libs/config/schema.js';
+import type { AppStatus, LinkState, Status } from '../../libs/control/reports.js';
+import { Standing } from '../../libs/counters/layouts.js';
+import { FLAG_NAMES } from '../../libs/formats/rod.js';
+import type { AppProcess } from './app-process.js';
+import { type Counters, zeroCounters } from './dataflow.js';
+import { linkCountsOf, outputsOf, pick, type Run } from './run.js';
+import type { Segment } from './segment.js';
+
+export const MASTER_NAME = 'readout-master';
+
+type Figures = Omit<Status, 'state' | 'transition' | 'error' | 'commands' | 'rateHz' | 'bytesPerSecond' | 'apps'>;
+
+function linkState(config: Config, segment: Segment | undefined, run: Run | undefined, link: number): LinkState {
+  if (!config.links[link].enabled) return 'disabled';
+  if (segment?.removedLinks.has(link)) return 'removed';
+  if (!segment?.openLinks.has(link)) return 'down';
+  if (link === 0) return segment.busy.judge.hasHindrance('ttcSilent') ? 'dropped' : 'up';
+  return run?.isBuilding && run.counters.links[link].standing === Standing.Dropped ? 'dropped' : 'up';
+}
+
+/** The part of the status that describes the data. `now` is what the counter blocks hold at this moment. */
+export function figuresOf(config: Config, segment: Segment | undefined, run: Run | undefined, now?: Counters): Figures {
+  const counters = run?.counters ?? zeroCounters(config);
+  const judge = segment?.busy.judge;
+  const busyCauses = judge?.causes ?? ['notRunning'];
+  const outputs = outputsOf(config, counters).map(({ name, events }) => {
+    const isXoff = name === 'ros' && judge?.hasHindrance('xoff');
+    return { name, events, state: judge?.hasHindrance(`${name}Failed`) ? 'failed' : isXoff ? 'xoff' : 'ok' } as const;
+  });
+  return {
+    segment: config.segment,
+    runNumber: run?.number ?? null,
+    runSeconds: run?.seconds ?? 0,
+    events: Math.max(...outputs.map(({ events }) => events)),
+    flaggedEvents: counters.builder.flaggedEvents,
+    flags: pick(counters.builder, FLAG_NAMES),
+    bytes: counters.builder.builtBytes,
+    busy: busyCauses.length > 0,
+    busyCauses,
+    ...(run?.busyAccount.totals(monotonicMs()) ?? { busySeconds: 0, busySecondsByCause: {} }),
+    busyLineError: segment?.busy.lineFailure ?? null,
+    outputs,
+    links: linkCountsOf(config, counters).map((counts, link) => ({
+      ...counts,
+      kind: config.links[link].kind,
+      address: formatEndpoint(config.links[link]),
+      state: linkState(config, segment, run, link),
+      ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,
+    })),
+  };
+}
+
+export function appsOf(processes: AppProcess[]): AppStatus[] {
+  const others = processes.flatMap(({ spec, pid, restarts }) =>
+    spec.apps.map(({ name, role }) => ({ name, role, pid: pid ?? null, restarts })),
+  );
+  return [{ name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0 }, ...others];
+}

@@ -1,0 +1,93 @@
+import type { Socket } from 'node:net';
+import { monotonicMs } from '../../libs/base/clock.js';
+import type { FragmentView } from '../../libs/formats/fragment.js';
+import { Header } from '../../libs/formats/rob.js';
+import { FragmentSplitter } from './fragment-splitter.js';
+import type { ReadoutSystem } from './readout-system.js';
+import type { RosLink } from './ros-link.js';
+
+const XOFF_POLL_MS = 1;
+/** Time that a rate-limited link has left unused counts for no longer than this. */
+const CREDIT_MS = 20;
+
+export interface IntakeOptions {
+  maxRodWords: number;
+  /** Takes no more fragments a second than this, to play a slow ROS. */
+  maxRateHz: number;
+  /** Sees each fragment as it is stored. */
+  onFragment(link: RosLink, fragment: FragmentView, arrivalMs: number): void;
+}
+
+/** One connection of a readout link. Its first fragment says whose it is. XOFF is not reading it. */
+export class LinkIntake {
+  private readonly splitter: FragmentSplitter;
+  private link?: RosLink;
+  private chunks: Buffer[] = [];
+  private holdsFragment = false;
+  private nextFragmentMs = 0;
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly system: ReadoutSystem,
+    private readonly options: IntakeOptions,
+  ) {
+    this.splitter = new FragmentSplitter(options.maxRodWords);
+    socket.on('error', () => undefined);
+    socket.on('data', (chunk) => {
+      this.chunks.push(chunk);
+      if (!this.timer) this.work();
+    });
+  }
+
+  /** Whether it has no more to store. What came before the connection closed is stored all the same. */
+  get isDone(): boolean {
+    return this.socket.closed && !this.timer;
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.socket.destroy();
+  }
+
+  private work(): void {
+    this.timer = undefined;
+    try {
+      if (this.storeAll()) return void this.socket.resume();
+    } catch {
+      // The ROS has no buffer left for another source.
+      return this.close();
+    }
+    this.socket.pause();
+    this.timer = setTimeout(() => this.work(), XOFF_POLL_MS);
+  }
+
+  private storeAll(): boolean {
+    const { splitter, chunks } = this;
+    while (this.storeWholeFragments()) {
+      if (chunks.length === 0) return true;
+      const copied = chunks[0].copy(splitter.makeRoom());
+      splitter.added(copied);
+      if (copied === chunks[0].length) chunks.shift();
+      else chunks[0] = chunks[0].subarray(copied);
+    }
+    return false;
+  }
+
+  private storeWholeFragments(): boolean {
+    const { splitter, options } = this;
+    const { fragment } = splitter;
+    const nowMs = monotonicMs();
+    this.nextFragmentMs = Math.max(this.nextFragmentMs, nowMs - CREDIT_MS);
+    while ((this.holdsFragment ||= splitter.next())) {
+      this.link ??= this.system.linkOf(fragment.words[fragment.start + Header.SourceId] >>> 0);
+      if (this.nextFragmentMs > nowMs || !this.link.receive(fragment)) break;
+      this.holdsFragment = false;
+      this.nextFragmentMs += 1000 / options.maxRateHz;
+      options.onFragment(this.link, fragment, nowMs);
+    }
+    this.system.junkBytes += splitter.junkBytes;
+    splitter.junkBytes = 0;
+    return !this.holdsFragment;
+  }
+}

@@ -1,0 +1,115 @@
+import { createServer, type Socket } from 'node:net';
+import { monotonicMs } from '../../libs/base/clock.js';
+import { SrodError } from '../../libs/base/errors.js';
+import { listen, LOOPBACK } from '../../libs/base/net.js';
+import type { FragmentView } from '../../libs/formats/fragment.js';
+import { RodHeader } from '../../libs/formats/rod.js';
+import { isAfter } from '../../libs/formats/trigger.js';
+import { type DriverOptions, HltDriver } from './hlt-driver.js';
+import { type IntakeOptions, LinkIntake } from './link-intake.js';
+import { MAX_ROS_LINKS, ReadoutSystem } from './readout-system.js';
+import { serveRequests } from './request-port.js';
+import type { RosLink } from './ros-link.js';
+
+const DRIVER_TICK_MS = 1;
+const MAX_ROD_WORDS = 1 << 17;
+export const DEFAULT_BUFFER_BYTES = 1 << 24;
+
+export interface RosOptions {
+  host?: string;
+  /** For the readout links, and for requests. By default, free ones. */
+  port?: number;
+  requestPort?: number;
+  /** For each link: a power of two from 65536. A fragment is truncated at an eighth of it. */
+  bufferBytes?: number;
+  /** Links that are known before their first fragment. */
+  sourceIds?: number[];
+  /** Takes no more fragments a second on each link than this. */
+  maxRateHz?: number;
+}
+
+export interface DriverSetup extends DriverOptions {
+  record(this: void, robs: Int32Array[]): boolean;
+  /** Tells the driver of new triggers. Without it, an event's trigger is taken to be its first fragment's arrival. */
+  pollTriggers?(this: void, driver: HltDriver): void;
+}
+
+/** The ROS with its two ports and, if asked for, its driver. */
+export class RosServer {
+  readonly system: ReadoutSystem;
+  readonly driver?: HltDriver;
+  onFragment?: IntakeOptions['onFragment'];
+  private readonly linkServer = createServer((socket) => this.acceptLink(socket));
+  private readonly requestServer = createServer({ noDelay: true }, (socket) => this.acceptClient(socket));
+  private intakes: LinkIntake[] = [];
+  private readonly clients = new Set<Socket>();
+  private readonly bufferBytes: number;
+  private ticker?: NodeJS.Timeout;
+  private newest?: { runWord: number; l1id: number };
+
+  constructor(
+    private readonly options: RosOptions,
+    private readonly driverSetup?: DriverSetup,
+  ) {
+    const bufferBytes = (this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES);
+    if (!(bufferBytes >= 1 << 16 && bufferBytes <= 1 << 30) || !Number.isInteger(Math.log2(bufferBytes))) {
+      throw new SrodError(`The ROS buffer must be a power of two from 65536 to ${1 << 30} bytes, not ${bufferBytes}.`);
+    }
+    this.system = new ReadoutSystem(bufferBytes, options.sourceIds);
+    if (driverSetup) this.driver = new HltDriver(this.system, driverSetup, driverSetup.record);
+    this.linkServer.maxConnections = this.requestServer.maxConnections = 2 * MAX_ROS_LINKS;
+  }
+
+  async start(): Promise<{ host: string; port: number; requestPort: number }> {
+    const { host = LOOPBACK, port = 0, requestPort = 0 } = this.options;
+    if (this.driver) this.ticker = setInterval(() => this.drive(monotonicMs()), DRIVER_TICK_MS);
+    try {
+      return {
+        host,
+        port: await listen(this.linkServer, { host, port }, "The ROS's link port"),
+        requestPort: await listen(this.requestServer, { host, port: requestPort }, "The ROS's request port"),
+      };
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** With a time far ahead, it makes the driver finish all that it has. */
+  drive(nowMs: number): void {
+    if (!this.driver) return;
+    this.driverSetup?.pollTriggers?.(this.driver);
+    this.driver.work(nowMs);
+  }
+
+  close(): void {
+    clearInterval(this.ticker);
+    for (const intake of this.intakes) intake.close();
+    for (const client of this.clients) client.destroy();
+    this.linkServer.close();
+    this.requestServer.close();
+  }
+
+  private acceptLink(socket: Socket): void {
+    const intake = new LinkIntake(socket, this.system, {
+      maxRodWords: Math.min(MAX_ROD_WORDS, this.bufferBytes / 32),
+      maxRateHz: this.options.maxRateHz ?? Infinity,
+      onFragment: this.received,
+    });
+    this.intakes = [...this.intakes.filter(({ isDone }) => !isDone), intake];
+  }
+
+  private acceptClient(socket: Socket): void {
+    this.clients.add(socket.on('close', () => this.clients.delete(socket)));
+    serveRequests(socket, this.system);
+  }
+
+  private readonly received = (link: RosLink, fragment: FragmentView, arrivalMs: number): void => {
+    this.onFragment?.(link, fragment, arrivalMs);
+    if (!this.driver || this.driverSetup?.pollTriggers) return;
+    const [runWord, l1id] = [fragment.header(RodHeader.Run), fragment.header(RodHeader.ExtendedL1id) | 0];
+    if (this.newest?.runWord === runWord && !isAfter(this.newest.l1id, l1id)) return;
+    this.newest = { runWord, l1id };
+    this.driver.trigger(l1id, arrivalMs);
+  };
+}

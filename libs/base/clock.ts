@@ -1,0 +1,21 @@
+import { performance } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+// The first call loads a module, which would show up as an error in the origin.
+performance.now();
+const ORIGIN_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
+/** The machine's monotonic clock: the same in every thread and process. */
+export function monotonicMs(): number {
+  return ORIGIN_MS + performance.now();
+}
+
+/** Resolves to false if the condition does not hold within the time. */
+export async function waitUntil(condition: () => boolean, timeoutMs: number, pollMs = 5): Promise<boolean> {
+  const deadlineMs = monotonicMs() + timeoutMs;
+  while (!condition()) {
+    if (monotonicMs() >= deadlineMs) return false;
+    await sleep(pollMs);
+  }
+  return true;
+}

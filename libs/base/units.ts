@@ -1,0 +1,27 @@
+/** Numbers as people read them. */
+
+export function formatCount(count: number): string {
+  // toLocaleString would load several megabytes of locale data into every process.
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function scaled(value: number, units: string[]): string {
+  const step = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(value || 1) / 3)));
+  return `${(value / 1000 ** step).toFixed(step === 0 ? 0 : 1)} ${units[step]}`;
+}
+
+export function formatRate(hertz: number): string {
+  return scaled(hertz, ['Hz', 'kHz']);
+}
+
+export function formatBytes(bytes: number): string {
+  return scaled(bytes, ['B', 'kB', 'MB', 'GB', 'TB']);
+}
+
+export function formatShare(share: number, decimals = 1): string {
+  return `${(share * 100).toFixed(decimals)}%`;
+}

@@ -1,0 +1,7 @@
+import type { Config } from './schema.js';
+
+/** The configuration as it may be stored with a run or shown: without its secrets. */
+export function publicConfig(config: Config): Config {
+  const { host, port } = config.control;
+  return { ...config, control: { host: config.control.token ? '127.0.0.1' : host, port } };
+}

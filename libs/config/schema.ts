@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import { LOOPBACK } from '../base/net.js';
+import { CONTAINER_FORMATS } from '../formats/containers.js';
+import { RUN_TYPES, type RunType } from '../formats/rod.js';
+import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
+import { cellMapSchema } from './cell-map-schema.js';
+import { choice, flag, group, host, integer, keys, list, name, path, port, share, text } from './fields.js';
+
+export const LAYOUTS = ['threads', 'processes'] as const;
+export const PAYLOADS = ['raw', 'decoded'] as const;
+const MAX_LINKS = 33;
+
+const fileNamePart = (): z.ZodType<string, string> => text(/^[\w-]{1,40}$/, 'up to 40 letters, digits, - or _');
+const crc = flag().default(false).describe('Ends each ROB fragment with a CRC.');
+
+const link = keys({
+  name: name().describe('How messages and tables call the link.'),
+  kind: choice(['ttc', 'endcap', 'forward']),
+  host: host(),
+  port: port().describe("The board's TCP data port."),
+  slid: integer(0, 0xfff).optional().describe('The id that a Sector Logic board puts in its frames.'),
+  sector: integer(0, 14).optional().describe("The board's lower trigger sector, for the decoded payload."),
+  rbcpPort: port().optional().describe("The board's UDP register port, for `srod check`."),
+  enabled: flag().default(true),
+});
+
+const fileOutput = group({
+  format: choice(CONTAINER_FORMATS).default('eventstorage'),
+  maxBytes: integer(1 << 16, 2 ** 50)
+    .default(2_000_000_000)
+    .describe('A new file is begun before one would pass this size.'),
+  crc,
+  project: fileNamePart().default('data_test').describe('The first part of an EventStorage file name.'),
+  stream: fileNamePart().default('srod').describe('The stream in an EventStorage file name.'),
+});
+
+const rosOutput = group({ host: host(), port: port(), format: choice(['rob', 'slink']).default('rob'), crc });
+
+const busy = group({
+  assertAt: share().default(0.5).describe('Busy goes on when any ring is this full.'),
+  releaseAt: share().default(0.25).describe('Busy goes off when no ring is fuller than this.'),
+  line: group({
+    host: host(),
+    port: port().default(4660),
+    address: integer(0, 0xffffffff).default(0x10),
+  })
+    .optional()
+    .describe('The RBCP register of the TTC board that stops the triggers.'),
+});
+
+const control = group({
+  host: host().default(LOOPBACK),
+  port: integer(0, 65535)
+    .optional()
+    .describe('0 for any free port. If not given: 8080, or a free one if that is taken.'),
+  token: text(/^[\x21-\x7e]{16,256}$/, '16 to 256 visible ASCII characters')
+    .optional()
+    .describe('Required of every request if set. Must be set unless the host is loopback.'),
+});
+
+export const configSchema = keys({
+  $schema: z.string().optional().describe('For editors. Ignored.'),
+  segment: fileNamePart().optional().describe('A1 to A3 or C1 to C3, or any name if sourceId is given.'),
+  sourceId: integer(0, 0xffffffff).optional().describe("The fragments' source id. Known segments have their own."),
+  runType: choice(Object.keys(RUN_TYPES) as RunType[]).default('physics'),
+  layout: choice(LAYOUTS).default('threads'),
+  collectors: z
+    .union([choice(['auto']), integer(1, MAX_LINKS)], `must be auto, or a whole number from 1 to ${MAX_LINKS}`)
+    .default('auto')
+    .describe('How many collectors share the links.'),
+  payload: choice(PAYLOADS).default('raw'),
+  maxPayloadWords: integer(0, 1 << 16)
+    .optional()
+    .describe('Longer payloads are cut to this size and flagged.'),
+  cellMap: cellMapSchema.optional().describe('Replaces the default meaning of the cells, for either kind of board.'),
+  directory: path().default('runs').describe('For run files, logs and the run database. Relative to this file.'),
+  capture: flag().default(false).describe("Saves each link's bytes with the run, for `srod replay`."),
+  ringBytes: integer(MIN_RING_BYTES, MAX_RING_BYTES)
+    .refine((bytes) => (bytes & (bytes - 1)) === 0, 'must be a power of two, such as 4194304')
+    .default(1 << 22)
+    .describe("The size of each link's ring: a power of two."),
+  linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
+  stopTimeoutMs: integer(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
+  links: list(link, MAX_LINKS).describe('One TTC board, and the Sector Logic boards in payload order.'),
+  output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
+    .prefault({ file: {} })
+    .describe('Either or both. One that is not named is off.'),
+  busy: busy.prefault({}),
+  control: control.prefault({}).describe('The HTTP control port.'),
+});
+
+/** A configuration as it is written. */
+export type ConfigInput = z.input<typeof configSchema>;
+export type ParsedConfig = z.output<typeof configSchema>;
+export type LinkConfig = ParsedConfig['links'][number];
+export type FileOutputConfig = z.output<typeof fileOutput>;
+export type RosOutputConfig = z.output<typeof rosOutput>;
+export type Layout = ParsedConfig['layout'];
+
+/** A checked configuration. `directory` is absolute, and the TTC link comes first: board n is link n + 1. */
+export interface Config extends ParsedConfig {
+  segment: string;
+  sourceId: number;
+}
+
+export function configJsonSchema(): object {
+  return { title: 'srod configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) };
+}

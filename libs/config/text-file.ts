@@ -1,0 +1,38 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { reasonOf, SrodError } from '../base/errors.js';
+
+function readAtMost(path: string, limitBytes: number): Buffer {
+  const descriptor = openSync(path, 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(limitBytes);
+    let size = 0;
+    for (let got = 1; got > 0 && size < limitBytes; size += got)
+      got = readSync(descriptor, bytes, size, limitBytes - size, null);
+    return bytes.subarray(0, size);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Our files begin with an ASCII character, so UTF-16 shows even without a byte-order mark. */
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Reads a file that a person wrote: UTF-8 or UTF-16, with any line ends. Bytes that are neither become U+FFFD. */
+export function readTextFile(path: string, limitMiB: number): string {
+  const limitBytes = limitMiB << 20;
+  let bytes: Buffer;
+  try {
+    bytes = readAtMost(path, limitBytes + 1);
+  } catch (error) {
+    throw new SrodError(`Cannot read ${path}: ${reasonOf(error)}.`, { cause: error });
+  }
+  if (bytes.length > limitBytes) throw new SrodError(`${path} is larger than the limit of ${limitMiB} MiB.`);
+  return new TextDecoder(encodingOf(bytes))
+    .decode(bytes)
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r+\n?/g, '\n');
+}

@@ -1,0 +1,67 @@
+import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import { reasonOf, SrodError } from '../base/errors.js';
+import { readTextFile } from './text-file.js';
+
+const LIMIT_MIB = 1;
+const MAX_ALIAS_COUNT = 1000;
+const MAX_NESTING = 64;
+
+/** A YAML file's value, and the line of each part of it. */
+export class YamlFile {
+  readonly value: unknown;
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+
+  constructor(readonly path: string) {
+    const source = readTextFile(path, LIMIT_MIB);
+    if (source.includes('\0')) throw new SrodError(`${path} is not a text file in UTF-8 or UTF-16.`);
+    if (new RegExp(`([[{]\\s*|- +){${MAX_NESTING}}`).test(source)) throw new SrodError(`${path} is nested too deeply.`);
+    // The library's own check for repeated keys takes quadratic time.
+    const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };
+    this.document = parseDocument(source, options as object);
+    const [error] = this.document.errors;
+    if (error) throw this.errorAt(error.pos[0], `this is not valid YAML: ${error.message}`);
+    this.checkNodes();
+    try {
+      this.value = this.document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
+    } catch (cause) {
+      throw new SrodError(`${path}: its aliases cannot be expanded: ${reasonOf(cause)}.`, { cause });
+    }
+    if (this.value === null)
+      throw new SrodError(`${path} is empty. \`srod init\` writes a configuration to start from.`);
+  }
+
+  /** The line of the value at `keys`, or of the nearest thing around it that the file has. */
+  lineOf(keys: readonly PropertyKey[]): number {
+    let node: unknown = this.document.contents;
+    let offset = isNode(node) ? node.range?.[0] : 0;
+    for (const key of keys) {
+      if (!isCollection(node)) break;
+      const pair = isMap(node) && node.items.find((item) => isScalar(item.key) && String(item.key.value) === key);
+      node = pair ? pair.value : node.get(key, true);
+      const located = pair ? pair.key : node;
+      if (isNode(located)) offset = located.range?.[0];
+    }
+    return this.lines.linePos(offset ?? 0).line;
+  }
+
+  private checkNodes(): void {
+    visit(this.document, {
+      Map: (_, map) => {
+        const seen = new Set<unknown>();
+        for (const { key } of map.items) {
+          if (!isScalar(key)) throw this.errorAt(map.range?.[0], 'a key must be a plain word');
+          if (seen.has(key.value)) throw this.errorAt(key.range?.[0], `the key "${key.source}" is given twice`);
+          seen.add(key.value);
+        }
+      },
+      Scalar: (_, { source, range }) => {
+        if (source?.includes('\uFFFD')) throw this.errorAt(range?.[0], 'this is not UTF-8. Save the file as UTF-8');
+      },
+    });
+  }
+
+  private errorAt(offset: number | undefined, message: string): SrodError {
+    return new SrodError(`${this.path}, line ${this.lines.linePos(offset ?? 0).line}: ${message}.`);
+  }
+}

@@ -1,0 +1,37 @@
+import { isAtLeast, type Message, type Severity } from '../log/message.js';
+
+const CAPACITY = 2000;
+
+export interface NumberedMessage extends Message {
+  /** Counts up from 1, for as long as the master lives. */
+  sequence: number;
+}
+
+export interface MessageFilter {
+  after?: number;
+  severity?: Severity;
+  /** Part of the application's name. */
+  application?: string;
+  link?: string;
+  limit?: number;
+}
+
+/** The latest messages, for those who ask over the control port. The log file has them all. */
+export class MessageBoard {
+  private readonly messages: NumberedMessage[] = [];
+  private sequence = 0;
+
+  add(message: Message): void {
+    this.messages.push({ ...message, sequence: ++this.sequence });
+    if (this.messages.length > CAPACITY) this.messages.shift();
+  }
+
+  find({ after = 0, severity = 'DEBUG', application = '', link, limit = CAPACITY }: MessageFilter): NumberedMessage[] {
+    const isWanted = (message: NumberedMessage): boolean =>
+      message.sequence > after &&
+      isAtLeast(message.severity, severity) &&
+      message.application.includes(application) &&
+      (link === undefined || message.link === link);
+    return this.messages.filter(isWanted).slice(-limit);
+  }
+}

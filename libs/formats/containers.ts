@@ -1,0 +1,117 @@
+/** Puts ROB fragments into the containers that go to files and to the readout link. */
+import { crc16Pair } from './crc16.js';
+import { RecordWords, writeSeparator } from './event-storage.js';
+import { checksumTypeAt } from './fragment.js';
+import { type EventStamp, FullEvent, writeFullEventHeader } from './full-event.js';
+import { Checksum, Header } from './rob.js';
+import { Slink } from './slink.js';
+
+export const CONTAINER_FORMATS = ['rob', 'slink', 'eventstorage'] as const;
+export type ContainerFormat = (typeof CONTAINER_FORMATS)[number];
+export const FILE_ENDINGS: Record<ContainerFormat, string> = { rob: '.rob', slink: '.slink', eventstorage: '.data' };
+
+/** The most words that a container adds to an event, beside one CRC word for each fragment. */
+const MAX_OVERHEAD_WORDS = RecordWords.Separator + FullEvent.HeaderWords;
+const SMALLEST_ROB_WORDS = 19;
+
+/** Where the event at `start` ends, among ROB fragments that are each an event of their own. */
+export function endOfRob(robs: Int32Array, start: number): number {
+  return start + robs[start + Header.TotalWords];
+}
+
+/** Encodes events into a buffer of its own, which grows to the largest batch and is then reused. */
+export class ContainerEncoder {
+  /** `globalId` counts the events of the run from 1, and goes on across files. */
+  readonly stamp: EventStamp = { globalId: 1, seconds: 0, nanoseconds: 0 };
+  private words = new Int32Array(0);
+  private length = 0;
+
+  constructor(
+    readonly format: ContainerFormat,
+    private readonly addsCrc: boolean,
+  ) {}
+
+  /** Whether the encoding of a ROB fragment is that fragment, so that nothing need be copied. */
+  get isIdentity(): boolean {
+    return this.format === 'rob' && !this.addsCrc;
+  }
+
+  get sizeBytes(): number {
+    return this.length * 4;
+  }
+
+  setTime(unixMs: number): void {
+    this.stamp.seconds = Math.floor(unixMs / 1000);
+    this.stamp.nanoseconds = Math.floor((unixMs % 1000) * 1e6);
+  }
+
+  /** Adds one event, made of the ROB fragments that fill `robs` from `start` to `end`. */
+  addEvent(robs: Int32Array, start: number, end: number): void {
+    this.reserve(end - start + Math.ceil((end - start) / SMALLEST_ROB_WORDS) + MAX_OVERHEAD_WORDS);
+    if (this.format === 'eventstorage') this.addFullEvent(robs, start, end);
+    else if (this.format === 'rob') this.addRobs(robs, start, end);
+    else this.addSlinkFragments(robs, start, end);
+    this.stamp.globalId++;
+  }
+
+  /** Forgets the last event, which began when the encoder held `sizeBytes`. */
+  undoEvent(sizeBytes: number): void {
+    this.length = sizeBytes / 4;
+    this.stamp.globalId--;
+  }
+
+  /** Empties the encoder. The bytes are valid until the next event is added. */
+  take(): Uint8Array {
+    const bytes = new Uint8Array(this.words.buffer, 0, this.sizeBytes);
+    this.length = 0;
+    return bytes;
+  }
+
+  private addFullEvent(robs: Int32Array, start: number, end: number): void {
+    const separator = this.length;
+    const event = separator + RecordWords.Separator;
+    const payload = event + FullEvent.HeaderWords;
+    this.length = payload;
+    this.addRobs(robs, start, end);
+    const firstRod = payload + robs[start + Header.HeaderWords];
+    writeFullEventHeader(this.words, event, this.length - payload, firstRod, this.stamp);
+    writeSeparator(this.words, separator, this.stamp.globalId, this.length - event);
+  }
+
+  private addRobs(robs: Int32Array, start: number, end: number): void {
+    for (let rob = start; rob < end; rob = endOfRob(robs, rob)) {
+      const copy = this.length;
+      this.append(robs, rob, endOfRob(robs, rob));
+      const rod = copy + robs[rob + Header.HeaderWords];
+      if (!this.addsCrc || robs[checksumTypeAt(robs, rob)] !== Checksum.None) continue;
+      this.words[checksumTypeAt(this.words, copy)] = Checksum.Crc16;
+      this.words[copy + Header.TotalWords]++;
+      this.words[this.length] = crc16Pair(this.words, rod, this.length);
+      this.length++;
+    }
+  }
+
+  private addSlinkFragments(robs: Int32Array, start: number, end: number): void {
+    for (let rob = start; rob < end; rob = endOfRob(robs, rob)) {
+      const rod = rob + robs[rob + Header.HeaderWords];
+      const checksumWords = robs[checksumTypeAt(robs, rob)] === Checksum.None ? 0 : 1;
+      this.words[this.length++] = Slink.BeginWord;
+      this.append(robs, rod, endOfRob(robs, rob) - checksumWords);
+      this.words[this.length++] = Slink.EndWord;
+    }
+  }
+
+  private append(source: Int32Array, start: number, end: number): void {
+    const { words } = this;
+    let to = this.length;
+    for (let from = start; from < end; from++) words[to++] = source[from];
+    this.length = to;
+  }
+
+  private reserve(moreWords: number): void {
+    if (this.length + moreWords <= this.words.length) return;
+    const larger = new Int32Array(2 * (this.length + moreWords));
+    larger.set(this.words.subarray(0, this.length));
+    this.words = larger;
+  }
+}

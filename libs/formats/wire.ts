@@ -1,0 +1,30 @@
+/**
+ * On a link, a word travels as two little-endian 16-bit halves, the high half first:
+ *
+ *     0x1234abcd  =  34 12 cd ab
+ *
+ * Words are handled as signed 32-bit integers, which V8 keeps in registers.
+ */
+export const enum Wire {
+  /** The high half of a frame's first word. */
+  HeaderMark = 0xb0d0,
+  /** The low half of a frame's last word. */
+  FooterMark = 0xe0d0,
+  PadByte = 0xde,
+  PadWord = 0xdededede | 0,
+}
+
+export const CROSSINGS_PER_ORBIT = 3564;
+
+export function readWireWord(view: DataView, byteOffset: number): number {
+  const halves = view.getInt32(byteOffset, true);
+  return (halves << 16) | (halves >>> 16);
+}
+
+export function writeWireWord(view: DataView, byteOffset: number, word: number): void {
+  view.setInt32(byteOffset, (word << 16) | (word >>> 16), true);
+}
+
+export function hex(word: number, digits = 8): string {
+  return `0x${(word >>> 0).toString(16).padStart(digits, '0')}`;
+}

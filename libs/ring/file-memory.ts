@@ -1,0 +1,67 @@
+import { readSync, writeSync } from 'node:fs';
+import { HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+
+type PositionedIo = (descriptor: number, bytes: Uint8Array, offset: number, size: number, position: number) => number;
+
+const RECORD_BYTES = 12;
+const MAX_TORN_READS = 1000;
+
+export function ringFileBytes(capacityBytes: number): number {
+  return HEADER_BYTES + capacityBytes;
+}
+
+/** Zero for the zeros of a new file. */
+function checkValue(index: number, connection: number): number {
+  const mixed = Math.imul(index, 0x9e3779b1) ^ Math.imul(connection, 0x85ebca6b);
+  return mixed ^ (mixed >>> 15);
+}
+
+/** A ring between processes: a tmpfs file, of which each side keeps a copy in an arena of its own. */
+export class FileRingMemory implements RingMemory {
+  readonly bytes: Uint8Array;
+  readonly dataOffset: number;
+  private readonly record = new Int32Array(RECORD_BYTES / 4);
+
+  constructor(
+    private readonly descriptor: number,
+    arena: ArrayBufferLike,
+    slot: number,
+    readonly capacityBytes: number,
+  ) {
+    this.bytes = new Uint8Array(arena);
+    this.dataOffset = slot * ringSlotBytes(capacityBytes) + HEADER_BYTES;
+  }
+
+  /** A read can tear against a write. If it keeps tearing, `into` keeps its older mark, which is always safe. */
+  loadMark(side: Side, into: Mark): void {
+    const { record } = this;
+    for (let attempt = 0; attempt < MAX_TORN_READS; attempt++) {
+      readSync(this.descriptor, record, 0, RECORD_BYTES, side);
+      if (record[2] !== checkValue(record[0], record[1])) continue;
+      into.index = record[0];
+      into.connection = record[1];
+      return;
+    }
+  }
+
+  storeMark(side: Side, { index, connection }: Mark): void {
+    const { record } = this;
+    record[0] = index;
+    record[1] = connection;
+    record[2] = checkValue(index, connection);
+    writeSync(this.descriptor, record, 0, RECORD_BYTES, side);
+  }
+
+  push(ringOffset: number, sizeBytes: number): void {
+    this.transfer(writeSync, ringOffset, sizeBytes);
+  }
+
+  pull(ringOffset: number, sizeBytes: number): void {
+    this.transfer(readSync, ringOffset, sizeBytes);
+  }
+
+  private transfer(move: PositionedIo, ringOffset: number, sizeBytes: number): void {
+    const moved = move(this.descriptor, this.bytes, this.dataOffset + ringOffset, sizeBytes, HEADER_BYTES + ringOffset);
+    if (moved !== sizeBytes) throw new Error(`the ring's file moved ${moved} of ${sizeBytes} bytes`);
+  }
+}

@@ -1,0 +1,39 @@
+export const MIN_RING_BYTES = 1 << 16;
+export const MAX_RING_BYTES = 1 << 26;
+
+/** The ring's first bytes stand again after its end, so that a frame across the wrap can be read in one piece. */
+export const OVERLAP_BYTES = 1 << 15;
+
+/** Where each side's mark stands in the ring's header, in bytes: far enough apart not to share a cache line. */
+export const enum Side {
+  Writer = 0,
+  Reader = 128,
+}
+
+export const HEADER_BYTES = 256;
+
+export interface Mark {
+  /** Bytes written or released since the ring was made, as a 32-bit integer that is free to wrap. */
+  index: number;
+  /** The writer's count of connections opened and closed: odd while its link is open. */
+  connection: number;
+}
+
+/** What the ring algorithm needs of the memory under it. */
+export interface RingMemory {
+  readonly capacityBytes: number;
+  /** This thread's view of the arena. The ring's data start at `dataOffset`. */
+  readonly bytes: Uint8Array;
+  readonly dataOffset: number;
+  loadMark(side: Side, into: Mark): void;
+  storeMark(side: Side, mark: Mark): void;
+  /** Makes bytes that the writer has put into its view visible to the reader. */
+  push(ringOffset: number, sizeBytes: number): void;
+  /** Brings the writer's bytes into the reader's view. */
+  pull(ringOffset: number, sizeBytes: number): void;
+}
+
+/** The room one ring takes in an arena. A thread's rings share one buffer, so that its hot loop needs one view. */
+export function ringSlotBytes(capacityBytes: number): number {
+  return HEADER_BYTES + capacityBytes + OVERLAP_BYTES;
+}

@@ -1,0 +1,34 @@
+import { HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+
+/** A ring between threads: both sides see the same bytes, and `Atomics` on the marks order them. */
+export class SharedRingMemory implements RingMemory {
+  readonly bytes: Uint8Array;
+  readonly dataOffset: number;
+  private readonly header: Int32Array;
+
+  constructor(
+    arena: ArrayBufferLike,
+    slot: number,
+    readonly capacityBytes: number,
+  ) {
+    const start = slot * ringSlotBytes(capacityBytes);
+    this.bytes = new Uint8Array(arena);
+    this.header = new Int32Array(arena, start, HEADER_BYTES / 4);
+    this.dataOffset = start + HEADER_BYTES;
+  }
+
+  loadMark(side: Side, into: Mark): void {
+    // In this order, a link that reads as closed has no bytes still to show up.
+    into.connection = Atomics.load(this.header, side / 4 + 1);
+    into.index = Atomics.load(this.header, side / 4);
+  }
+
+  storeMark(side: Side, mark: Mark): void {
+    Atomics.store(this.header, side / 4, mark.index);
+    Atomics.store(this.header, side / 4 + 1, mark.connection);
+  }
+
+  push(): void {}
+
+  pull(): void {}
+}

@@ -1,0 +1,61 @@
+/** Where a run's files go, and what they are called. */
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Config, FileOutputConfig } from '../config/schema.js';
+import { FILE_ENDINGS } from '../formats/containers.js';
+import { eventStorageName, type FileIdentity } from '../formats/event-storage.js';
+import type { FileSeries } from './run-file-writer.js';
+
+const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
+const DATA_FILE = /\.(rob|slink|data|data\.writing)$/;
+const MAX_DEPTH = 8;
+
+const eightDigits = (runNumber: number): string => String(runNumber).padStart(8, '0');
+
+export function runDirectoryOf(directory: string, runNumber: number): string {
+  return join(directory, `run-${eightDigits(runNumber)}`);
+}
+
+export function dataFilesIn(runDirectory: string): string[] {
+  const names = existsSync(runDirectory) ? readdirSync(runDirectory) : [];
+  return names
+    .filter((name) => DATA_FILE.test(name))
+    .sort()
+    .map((name) => join(runDirectory, name));
+}
+
+/** The run numbers that folders and files below the directory bear. */
+export function* runNumbersOnDisk(directory: string, depth = 0): Generator<number> {
+  let entries;
+  try {
+    entries = readdirSync(directory, { withFileTypes: true });
+  } catch {
+    // Such as lost+found. A folder that cannot be read holds no run of ours.
+    return;
+  }
+  for (const entry of entries) {
+    const match = RUN_IN_NAME.exec(entry.name);
+    if (match) yield Number(match[1] ?? match[2]);
+    else if (entry.isDirectory() && depth < MAX_DEPTH) yield* runNumbersOnDisk(join(directory, entry.name), depth + 1);
+  }
+}
+
+export function fileSeriesOf(
+  config: Config,
+  output: FileOutputConfig,
+  runNumber: number,
+  directory: string,
+): FileSeries {
+  const { format, project, stream } = output;
+  const application = `SROD-${config.segment}`;
+  const identity: FileIdentity = { project, runNumber, streamType: config.runType, stream, application };
+  const plainName = (fileNumber: number): string =>
+    `${config.segment}.${eightDigits(runNumber)}.${String(fileNumber).padStart(4, '0')}${FILE_ENDINGS[format]}`;
+  return {
+    ...output,
+    identity,
+    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`],
+    pathOf: (fileNumber) =>
+      join(directory, format === 'eventstorage' ? eventStorageName(identity, fileNumber) : plainName(fileNumber)),
+  };
+}

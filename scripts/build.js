@@ -1,0 +1,16 @@
+// Brings a checkout up to date: installs the dependencies if the lock file is newer than they are, then compiles.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, statSync } from 'node:fs';
+
+function run(command, ...args) {
+  // Standard output belongs to the command that follows, which may print JSON there.
+  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const installed = changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
+
+if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ignore-scripts', '--include=dev');
+run(process.execPath, 'node_modules/typescript/bin/tsc');
+chmodSync('dist/apps/cli/main.js', 0o755);

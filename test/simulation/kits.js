@@ -1,0 +1,3 @@
+import { sectorLogicKit } from './sector-logic.js';
+
+export const KITS = [sectorLogicKit];
