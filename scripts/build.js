@@ -1,6 +1,7 @@
 // Brings a checkout up to date: installs the dependencies if the lock file is newer than they are, then compiles.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, statSync } from 'node:fs';
+import { buildKernel } from './build-kernel.js';
 
 function run(command, ...args) {
   // Standard output belongs to the command that follows, which may print JSON there.
@@ -13,4 +14,5 @@ const installed = changedAt('node_modules/.package-lock.json') >= changedAt('pac
 
 if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ignore-scripts', '--include=dev');
 run(process.execPath, 'node_modules/typescript/bin/tsc');
+await buildKernel();
 chmodSync('dist/apps/cli/main.js', 0o755);

@@ -12,7 +12,7 @@ class Collector implements App, CollectorApi {
   private readonly links: CollectedLink[];
 
   constructor(context: AppContext) {
-    this.links = [...openRings(context)].map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring)));
+    this.links = openRings(context).memories.map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring)));
   }
 
   async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {

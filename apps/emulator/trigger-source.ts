@@ -1,6 +1,6 @@
 import { Random } from '../../libs/base/random.js';
 import { ecrCountOf, extendL1id, nextL1id } from '../../libs/formats/trigger.js';
-import { CROSSINGS_PER_ORBIT } from '../../libs/formats/wire.js';
+import { Lhc } from '../../libs/formats/wire.js';
 import { CROSSINGS_PER_MS, type EmulatorSettings } from './settings.js';
 
 /** No trigger follows another within 4 crossings. */
@@ -52,10 +52,10 @@ export class TriggerSource {
     for (; count < most && this.nextCrossing <= lastCrossing; count++) {
       const crossing = this.nextCrossing;
       while (crossing >= this.nextEcrCrossing) this.resetEventCounter();
-      const orbit = Math.floor(crossing / CROSSINGS_PER_ORBIT);
+      const orbit = Math.floor(crossing / Lhc.CrossingsPerOrbit);
       const bits = this.random.bits();
       burst.extendedL1ids[count] = this.l1id;
-      burst.bcids[count] = isPulse ? PULSE_BCID : Math.floor(crossing - orbit * CROSSINGS_PER_ORBIT);
+      burst.bcids[count] = isPulse ? PULSE_BCID : Math.floor(crossing - orbit * Lhc.CrossingsPerOrbit);
       burst.orbits[count] = orbit & 0xffffff;
       burst.triggerTypes[count] = 0x80 | (bits >>> 28);
       burst.dataSeeds[count] = bits;
@@ -84,7 +84,7 @@ export class TriggerSource {
 
   private get meanGap(): number {
     const gap = Math.max(LEAST_GAP, (1000 * CROSSINGS_PER_MS) / this.settings.rateHz);
-    return this.settings.triggerMode === 'pulse' ? Math.round(gap / CROSSINGS_PER_ORBIT) * CROSSINGS_PER_ORBIT : gap;
+    return this.settings.triggerMode === 'pulse' ? Math.round(gap / Lhc.CrossingsPerOrbit) * Lhc.CrossingsPerOrbit : gap;
   }
 
   private drawGap(): number {

@@ -4,6 +4,7 @@ import type { Hindrance } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 import type { Batch } from './core/batch.js';
+import type { BuilderParts } from './core/builder-parts.js';
 import type { EventBuilder } from './core/event-builder.js';
 import { OutputQueue } from './outputs/output-queue.js';
 import type { Sink } from './outputs/sink.js';
@@ -39,8 +40,7 @@ export class BuildLoop {
   constructor(
     private readonly context: AppContext,
     readonly builder: EventBuilder,
-    rings: ReadonlyMap<number, RingReader>,
-    batches: readonly Batch[],
+    { rings, batches }: BuilderParts,
     sinks: readonly Sink[],
     private readonly observers: readonly StepObserver[],
   ) {

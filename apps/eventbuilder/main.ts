@@ -11,8 +11,8 @@ import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/run-directory.js';
 import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
-import { Batch } from './core/batch.js';
-import { type BuilderParts, EventBuilder } from './core/event-builder.js';
+import { BuilderParts } from './core/builder-parts.js';
+import { EventBuilder } from './core/event-builder.js';
 import { drain } from './drain.js';
 import { FileSink } from './outputs/file-sink.js';
 import { ReadoutLink } from './outputs/readout-link.js';
@@ -22,13 +22,10 @@ import { discardStaleData } from './stale-data.js';
 
 const Field = BUILDER_COUNTERS.app;
 const LinkField = BUILDER_COUNTERS.link;
-/** Together just under 4 MiB. */
-const BATCHES = 7;
 const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
 
 class BuilderApp implements App, BuilderApi {
   private readonly parts: BuilderParts;
-  private readonly batches = Array.from({ length: BATCHES }, () => new Batch());
   private readonly readoutLink?: ReadoutLink;
   private loop?: BuildLoop;
   private capture?: CaptureWriter;
@@ -38,8 +35,9 @@ class BuilderApp implements App, BuilderApi {
     frontEnd: FrontEnd,
   ) {
     const { config, log } = context;
-    const rings = new Map([...openRings(context)].map(([link, memory]) => [link, new RingReader(memory)]));
-    this.parts = { config, frontEnd, writer: frontEnd.createWriter(config), rings, log };
+    const { arena, memories } = openRings(context);
+    const rings = new Map(memories.map(([link, memory]) => [link, new RingReader(memory)]));
+    this.parts = new BuilderParts(config, frontEnd, rings, arena, log);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
   }
 
@@ -65,7 +63,7 @@ class BuilderApp implements App, BuilderApi {
     const builder = new EventBuilder(parts, counters, order.eventLimit);
     builder.setRemovedLinks(order.removedLinks);
     const observers = this.capture ? [this.capture.watching(builder)] : [];
-    this.loop = new BuildLoop(context, builder, parts.rings, this.batches, sinks, observers);
+    this.loop = new BuildLoop(context, builder, parts, sinks, observers);
   }
 
   setRemovedLinks(links: number[]): void {

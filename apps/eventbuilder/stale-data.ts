@@ -3,7 +3,7 @@ import { SrodError } from '../../libs/base/errors.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import { Wire } from '../../libs/formats/wire.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
-import type { BuilderParts } from './core/event-builder.js';
+import type { BuilderParts } from './core/builder-parts.js';
 
 const QUIET_MS = 100;
 const TIMEOUT_MS = 10_000;

@@ -2,7 +2,6 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
-import { ringSlotBytes } from '../../libs/ring/ring-memory.js';
 import type { AppSpec, ProcessSpec } from './app-process.js';
 
 const THREAD_HOST = fileURLToPath(new URL('../../libs/cluster/thread-host.js', import.meta.url));
@@ -33,7 +32,8 @@ export function processesOf(config: Config, apps: AppSpec[], entries: EntryPoint
   if (config.layout === 'processes') return apps.map((app) => ({ name: app.name, entry: entryOf(app), apps: [app] }));
   const plan = {
     threads: apps.map((app) => ({ name: app.name, entry: entryOf(app) })),
-    arenaBytes: config.links.length * ringSlotBytes(config.ringBytes),
+    linkCount: config.links.length,
+    ringBytes: config.ringBytes,
   };
   return [{ name: 'dataflow', entry: THREAD_HOST, apps, plan }];
 }

@@ -78,5 +78,6 @@ export type Report = Answer | { notice: Notice };
 /** The first message to a process whose apps are threads. */
 export interface ThreadPlan {
   threads: { name: string; entry: string }[];
-  arenaBytes: number;
+  linkCount: number;
+  ringBytes: number;
 }

@@ -1,6 +1,7 @@
 /** The dataflow process of the `threads` layout. It makes the rings' memory, starts the threads, and relays. */
 import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import { createArena } from '../ring/arena.js';
 import { leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
 import type { Request, ThreadPlan } from './protocol.js';
 
@@ -10,7 +11,7 @@ const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 2 };
 const threads = new Map<string, Worker>();
 
 function launch(plan: ThreadPlan): void {
-  const arena = new SharedArrayBuffer(plan.arenaBytes);
+  const arena = createArena(plan.linkCount, plan.ringBytes);
   for (const { name, entry } of plan.threads) {
     const thread = new Worker(entry, { name, workerData: { arena }, resourceLimits: RESOURCE_LIMITS });
     threads.set(name, thread);

@@ -2,7 +2,7 @@
 import { addressesOf, BUNCHES, type CellMapEntry } from './cell-map.js';
 import { encodeWord } from './decoded-words.js';
 import { dataWord, isDataWord } from './sector-logic-frame.js';
-import { CROSSINGS_PER_ORBIT } from './wire.js';
+import { Lhc } from './wire.js';
 
 /** The table has one row for each bunch tag and address: bits 27:16 of a data word. */
 export const enum CellRow {
@@ -16,7 +16,7 @@ export const enum CellRow {
   Count = 4096,
 }
 
-const enum Track {
+export const enum Track {
   /** Added to a position word's template, it gives the next candidate's. */
   NextCandidate = 1 << 20,
   /** Added to a position word's template, it gives its angle word's. */
@@ -24,6 +24,20 @@ const enum Track {
   RpcTypeBit = 1 << 30,
   BunchShift = 22,
   BcidShift = 13,
+}
+
+/** A track's low bits go to its position word. The bits above them, shifted down, go to its angle word. */
+interface TrackLayout {
+  positionMask: number;
+  angleShift: number;
+  angleMask: number;
+}
+
+const NSW_TRACK: TrackLayout = { positionMask: 0x3fff, angleShift: 14, angleMask: 0x7f };
+const RPC_TRACK: TrackLayout = { positionMask: 0xfff, angleShift: 8, angleMask: 0xff0 };
+
+export function trackLayoutOf(template: number): TrackLayout {
+  return template & Track.RpcTypeBit ? RPC_TRACK : NSW_TRACK;
 }
 
 export function cellRowOf(word: number): number {
@@ -77,11 +91,11 @@ export function isKnownCell(table: Int32Array, word: number): boolean {
 function writeTrack(out: Int32Array, at: number, template: number, track: number, eventBcid: number): number {
   if (track === 0) return at;
   const bunch = (template >>> Track.BunchShift) & 3;
-  const ownBcid = (eventBcid + bunch - 1 + CROSSINGS_PER_ORBIT) % CROSSINGS_PER_ORBIT;
+  const ownBcid = (eventBcid + bunch - 1 + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit;
   const angle = (template + Track.ToAngle) | ((ownBcid & 0xf) << Track.BcidShift);
-  const isRpc = (template & Track.RpcTypeBit) !== 0;
-  out[at] = template | (track & (isRpc ? 0xfff : 0x3fff));
-  out[at + 1] = angle | (isRpc ? ((track >>> 12) & 0xff) << 4 : (track >>> 14) & 0x7f);
+  const { positionMask, angleShift, angleMask } = trackLayoutOf(template);
+  out[at] = template | (track & positionMask);
+  out[at + 1] = angle | ((track >>> angleShift) & angleMask);
   return at + 2;
 }
 

@@ -1,5 +1,5 @@
 import { ecrCountOf, type Trigger } from './trigger.js';
-import { CROSSINGS_PER_ORBIT, readWireWord, Wire, writeWireWord } from './wire.js';
+import { Lhc, readWireWord, Wire, writeWireWord } from './wire.js';
 
 /**
  *     word   31:16           15:0
@@ -12,9 +12,9 @@ import { CROSSINGS_PER_ORBIT, readWireWord, Wire, writeWireWord } from './wire.j
 export const enum TtcFrame {
   Bytes = 20,
   Header = Wire.HeaderMark << 16,
+  /** Of the L1ID and orbit words. */
+  CounterSpareBits = 0xf000f000 | 0,
 }
-
-const SPLIT_COUNTER_SPARE_BITS = 0xf000f000 | 0;
 
 function joinCounter(word: number): number {
   return ((word & 0xfff) << 12) | (word >>> 16);
@@ -36,10 +36,10 @@ export function readTtcFrame(view: DataView, byteOffset: number, trigger: Trigge
   trigger.orbit = joinCounter(orbit);
   trigger.triggerType = footer >>> 16;
   return (
-    ((l1id | orbit) & SPLIT_COUNTER_SPARE_BITS) === 0 &&
+    ((l1id | orbit) & TtcFrame.CounterSpareBits) === 0 &&
     (ecrAndBcid | footer) >>> 24 === 0 &&
     (footer & 0xffff) === Wire.FooterMark &&
-    trigger.bcid < CROSSINGS_PER_ORBIT
+    trigger.bcid < Lhc.CrossingsPerOrbit
   );
 }
 

@@ -14,7 +14,10 @@ export const enum Wire {
   PadWord = 0xdededede | 0,
 }
 
-export const CROSSINGS_PER_ORBIT = 3564;
+export const enum Lhc {
+  CrossingsPerOrbit = 3564,
+}
+
 
 export function readWireWord(view: DataView, byteOffset: number): number {
   const halves = view.getInt32(byteOffset, true);

@@ -1,12 +1,15 @@
 /** A board, its cable and its collector: bytes wait in a queue, and reach the ring late and in pieces of any size. */
 export class SimulatedLink {
   pieces = [];
-  /** Nothing is delivered before this time. */
+  /** What is sent from now on is not delivered before this time. */
   stalledUntilMs = 0;
   /** Frames are lost before this time. */
   deadUntilMs = 0;
   /** Before this time, the builder may still be doing without the link. */
   uncertainUntilMs = 0;
+  /** Frames are lost before this event. */
+  gapEndEvent = 0;
+  outSinceMs = undefined;
   isClosed = false;
   heldBack = undefined;
   lastFaultEvent = -Infinity;
@@ -19,12 +22,13 @@ export class SimulatedLink {
   }
 
   send(bytes, nowMs) {
-    if (bytes.length > 0) this.pieces.push({ bytes, dueMs: nowMs + this.random.below(this.mostDelayMs + 1) });
+    const dueMs = Math.max(this.stalledUntilMs, nowMs + this.random.below(this.mostDelayMs + 1));
+    if (bytes.length > 0) this.pieces.push({ bytes, dueMs });
   }
 
   deliver(nowMs) {
     const { pieces, random, writer } = this;
-    while (nowMs >= this.stalledUntilMs && pieces[0]?.dueMs <= nowMs) {
+    while (pieces[0]?.dueMs <= nowMs) {
       const { bytes } = pieces[0];
       const taken = writer.write(random.chance(0.02) ? bytes.subarray(0, 1 + random.below(bytes.length)) : bytes);
       if (writer.usedBytes < 0 || writer.usedBytes > writer.capacityBytes) throw new Error('a ring has overflowed');

@@ -118,6 +118,8 @@ class Simulation {
     if (isCalm && !link.offset && random.chance(this.faultShare)) {
       link.lastFaultEvent = event;
       const name = random.chance(0.8) ? random.pick(Object.keys(kit.faults)) : this.beginOutage(link, event);
+      // Soon after an ECR, a test pulse with a wrong L1ID may fit a nearby trigger from before the ECR.
+      if (name === 'l1id' && this.isPulsed && trigger.ecr > 0) outcome.uncertain |= 1 << board;
       this.history.push(`event ${event}: board ${board} ${name}`);
       result = kit.faults[name]?.({ frame: result.bytes, frameWith, trigger, random, farL1id: kit.farL1id }) ?? result;
     }
@@ -128,7 +130,12 @@ class Simulation {
     }
     if (nowMs < link.deadUntilMs || event < link.gapEndEvent) {
       link.lastFaultEvent = event;
+      link.outSinceMs ??= nowMs;
       result = { bytes: Buffer.alloc(0), isAbsent: true, flags: MISSING };
+    } else if (link.outSinceMs !== undefined) {
+      // If it was out for long enough to be dropped, its first frames may come after their events are built.
+      if (nowMs - link.outSinceMs > TIMEOUT_MS / 2) link.uncertainUntilMs = nowMs + 3 * TIMEOUT_MS;
+      link.outSinceMs = undefined;
     }
     link.send(result.bytes, nowMs);
     if (link.heldBack?.event === event) link.send(link.heldBack.frame, nowMs);
@@ -136,8 +143,6 @@ class Simulation {
     outcome.flags |= result.flags ?? 0;
     outcome.boardIds[board] = result.boardId;
     if (result.isAbsent) outcome.absent |= 1 << board;
-    if (event < link.gapEndEvent)
-      link.uncertainUntilMs = nowMs + (nowMs - link.gapStartMs > TIMEOUT_MS / 3 ? 3 * TIMEOUT_MS : 0);
     if (nowMs < link.uncertainUntilMs) outcome.uncertain |= 1 << board;
   }
 
@@ -155,10 +160,7 @@ class Simulation {
     const { ecr } = this.triggers[event];
     if (name === 'stall') link.stalledUntilMs = Math.max(link.stalledUntilMs, nowMs + random.below(TIMEOUT_MS / 2));
     if (name === 'gap')
-      [link.gapStartMs, link.gapEndEvent] = [
-        nowMs,
-        event + 2 + random.below(isPulsed ? 15 : random.pick([15, this.kit.longestGap])),
-      ];
+      link.gapEndEvent = event + 2 + random.below(isPulsed ? 15 : random.pick([15, this.kit.longestGap]));
     if (name === 'bcidOffset') link.offset = { ecr, l1id: 0, bcid: 1 };
     if (name === 'l1idOffset') link.offset = { ecr, l1id: random.pick([1, -1, 5]), bcid: 0 };
     if (name === 'longStall') link.stalledUntilMs = untilMs;

@@ -1,10 +1,10 @@
-import { Batch } from '#dist/apps/eventbuilder/core/batch.js';
+import { BuilderParts } from '#dist/apps/eventbuilder/core/builder-parts.js';
 import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
 import { parseConfig } from '#dist/libs/config/load.js';
 import { BUILDER_COUNTERS } from '#dist/libs/counters/layouts.js';
 import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
 import { Log } from '#dist/libs/log/log.js';
-import { ringSlotBytes } from '#dist/libs/ring/ring-memory.js';
+import { createArena } from '#dist/libs/ring/arena.js';
 import { RingReader } from '#dist/libs/ring/ring-reader.js';
 import { RingWriter } from '#dist/libs/ring/ring-writer.js';
 import { SharedRingMemory } from '#dist/libs/ring/shared-memory.js';
@@ -12,7 +12,6 @@ import { linkConfigs, parseRobs } from './spec.js';
 
 export const RUN = 77;
 const MARKS = [0, 128];
-const batch = new Batch();
 
 /** The builder's core on real rings, with the clock and the sink in the test's hands. */
 export class CoreRig {
@@ -24,8 +23,8 @@ export class CoreRig {
     const links = linkConfigs(Array.from({ length: boards + 1 }, (_, link) => 1000 + link));
     this.config = parseConfig({ segment: 'A1', ringBytes: 65536, links, ...settings });
     this.parse = parse;
-    const arena = new ArrayBuffer(this.config.links.length * ringSlotBytes(this.config.ringBytes));
-    const memories = this.config.links.map((_, link) => new SharedRingMemory(arena, link, this.config.ringBytes));
+    const arena = createArena(this.config.links.length, this.config.ringBytes);
+    const memories = this.config.links.map((_, link) => new SharedRingMemory(arena.buffer, link, this.config.ringBytes));
     for (const memory of memories)
       for (const side of MARKS) memory.storeMark(side, { index: firstIndex, connection: 1 });
     this.writers = memories.map((memory) => new RingWriter(memory));
@@ -36,12 +35,14 @@ export class CoreRig {
     const log = new Log('test', (message) => this.messages.push(message));
     log.close();
     const rings = new Map([...this.readers.entries()].filter(([link]) => this.config.links[link].enabled));
-    const parts = { config: this.config, frontEnd, writer: frontEnd.createWriter(this.config), rings, log };
+    const parts = new BuilderParts(this.config, frontEnd, rings, arena, log);
+    this.batch = parts.batches[0];
     this.builder = new EventBuilder(parts, this.counters);
   }
 
   /** One step, with a sink that takes everything. Returns the number of events built. */
   step() {
+    const { batch } = this;
     batch.clear();
     const events = this.builder.step(batch, this.nowMs);
     if (events > 0)

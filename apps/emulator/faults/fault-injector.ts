@@ -1,6 +1,6 @@
 import type { Random } from '../../../libs/base/random.js';
 import { ecrCountOf } from '../../../libs/formats/trigger.js';
-import { CROSSINGS_PER_ORBIT } from '../../../libs/formats/wire.js';
+import { Lhc } from '../../../libs/formats/wire.js';
 import { type FrameIds, wrongBoardId } from '../crate-model.js';
 import type { DataPort } from '../data-port.js';
 import type { PlannedFault } from './fault-plan.js';
@@ -115,7 +115,7 @@ export class FaultInjector {
     const bcidOffset = Number(this.hasBcidOffset) + Number(name === 'bcid' || name === 'both-ids');
     return {
       l1id,
-      bcid: (bcid + bcidOffset) % CROSSINGS_PER_ORBIT,
+      bcid: (bcid + bcidOffset) % Lhc.CrossingsPerOrbit,
       boardId: name === 'slid' ? wrongBoardId(boardId) : boardId,
     };
   }

@@ -7,7 +7,7 @@ import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { Rod, RodHeader } from '../../../libs/formats/rod.js';
 import { type BoardKind, footerWord, headerWord, idWord } from '../../../libs/formats/sector-logic-frame.js';
 import type { Trigger } from '../../../libs/formats/trigger.js';
-import { CROSSINGS_PER_ORBIT, writeWireWord } from '../../../libs/formats/wire.js';
+import { Lhc, writeWireWord } from '../../../libs/formats/wire.js';
 import { type CrateModel, type FrameIds, patternOf, wrongBoardId } from '../crate-model.js';
 import type { TriggerBurst } from '../trigger-source.js';
 import { drawPatterns } from './cell-patterns.js';
@@ -131,7 +131,7 @@ export class SectorLogicModel implements CrateModel {
     const { bcidBits } = this;
     const decodedByBoard = (this.decodedByBoard ??= this.decodeAll());
     for (let bunch = 0; bunch < NO_BCID; bunch++) {
-      bcidBits[bunch] = BCID_FIELD[((bcid + bunch - 1 + CROSSINGS_PER_ORBIT) % CROSSINGS_PER_ORBIT) % 16];
+      bcidBits[bunch] = BCID_FIELD[((bcid + bunch - 1 + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit) % 16];
     }
     let at = fragment.payload;
     let difference = 0;

@@ -6,7 +6,8 @@ import { publicConfig } from '../../../libs/config/public-config.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { StepObserver } from '../build-loop.js';
-import type { BuilderParts, EventBuilder } from '../core/event-builder.js';
+import type { BuilderParts } from '../core/builder-parts.js';
+import type { EventBuilder } from '../core/event-builder.js';
 import {
   CAPTURE_VERSION,
   type CaptureManifest,

@@ -7,11 +7,13 @@ import { readTextFile } from '../../../libs/config/text-file.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
-import { ringSlotBytes, Side } from '../../../libs/ring/ring-memory.js';
+import { type Arena, createArena } from '../../../libs/ring/arena.js';
+import { Side } from '../../../libs/ring/ring-memory.js';
 import { RingReader } from '../../../libs/ring/ring-reader.js';
 import { RingWriter } from '../../../libs/ring/ring-writer.js';
 import { SharedRingMemory } from '../../../libs/ring/shared-memory.js';
-import { Batch } from '../core/batch.js';
+import type { Batch } from '../core/batch.js';
+import { BuilderParts } from '../core/builder-parts.js';
 import { EventBuilder } from '../core/event-builder.js';
 import {
   CAPTURE_VERSION,
@@ -77,13 +79,14 @@ export class Replay {
   /** Each batch is valid until the next is asked for. */
   *batches(frontEnd: FrontEnd, log: Log): Generator<Batch> {
     const { config, counters } = this;
-    const links = this.openLinks();
+    const arena = createArena(this.manifest.links.length, config.ringBytes);
+    const links = this.openLinks(arena);
     const steps = this.open(STEPS_NAME);
     const rings = new Map(links.map(({ link, reader }) => [link, reader]));
-    const parts = { config, frontEnd, writer: frontEnd.createWriter(config), rings, log };
+    const parts = new BuilderParts(config, frontEnd, rings, arena, log);
     const builder = new EventBuilder(parts, counters, this.manifest.eventLimit);
     const step = new Int32Array(stepWords(links.length));
-    const batch = new Batch();
+    const [batch] = parts.batches;
     try {
       while (readSync(steps, step) === step.byteLength) {
         const isRemoved = (link: number): boolean => (step[StepField.RemovedLow + (link >> 5)] & (1 << link)) !== 0;
@@ -107,12 +110,11 @@ export class Replay {
     return this.config.links.flatMap(({ enabled }, link) => (enabled ? link : []));
   }
 
-  private openLinks(): ReplayedLink[] {
+  private openLinks(arena: Arena): ReplayedLink[] {
     const { ringBytes } = this.config;
-    const arena = new SharedArrayBuffer(this.manifest.links.length * ringSlotBytes(ringBytes));
     return this.enabledLinks.map((link, slot) => {
       const { position, connection, standing } = this.manifest.links[slot];
-      const memory = new SharedRingMemory(arena, slot, ringBytes);
+      const memory = new SharedRingMemory(arena.buffer, slot, ringBytes);
       for (const side of [Side.Writer, Side.Reader]) memory.storeMark(side, { index: position, connection });
       BUILDER_COUNTERS.row(this.counters, link)[BUILDER_COUNTERS.link.standing] = standing;
       const reader = new RingReader(memory);

@@ -1,16 +1,23 @@
 import { Rob } from '../../../libs/formats/rob.js';
+import type { Workspace } from '../../../libs/ring/arena.js';
 
 /** A step stops once it has built this much, so that the batch is still in the cache when it is sent. */
-const FULL_WORDS = 1 << 16;
+export const FULL_WORDS = 1 << 16;
 export const MAX_PAYLOAD_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
-const CAPACITY_WORDS = FULL_WORDS + Rob.PayloadStart + MAX_PAYLOAD_WORDS + MAX_STATUS_WORDS + Rob.TailWords;
+/** The kernel writes past the end of a frame that turns out to be too long. */
+const SLACK_WORDS = 64;
+const CAPACITY_WORDS = FULL_WORDS + Rob.PayloadStart + MAX_PAYLOAD_WORDS + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
 
 /** ROB fragments back to back. Until it is full, it has room for the largest fragment. */
 export class Batch {
-  readonly words = new Int32Array(CAPACITY_WORDS);
+  readonly words: Int32Array;
   length = 0;
   events = 0;
+
+  constructor(workspace: Workspace) {
+    this.words = workspace.words(CAPACITY_WORDS);
+  }
 
   get hasRoom(): boolean {
     return this.length < FULL_WORDS;

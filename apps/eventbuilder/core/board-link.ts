@@ -1,5 +1,5 @@
 import { Standing } from '../../../libs/counters/layouts.js';
-import { CROSSINGS_PER_ORBIT } from '../../../libs/formats/wire.js';
+import { Lhc } from '../../../libs/formats/wire.js';
 import { BoardStream, type FoundFrame } from './board-stream.js';
 import { matchKey } from './key-log.js';
 import { LinkField } from './link-stream.js';
@@ -53,7 +53,7 @@ export class BoardLink extends BoardStream {
 
   /** The key that a frame would have without the link's steady offset. */
   correctedKey(frame: FoundFrame, l1idMask: number): number {
-    const bcid = (frame.bcid - this.bcidOffset + CROSSINGS_PER_ORBIT) % CROSSINGS_PER_ORBIT;
+    const bcid = (frame.bcid - this.bcidOffset + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit;
     return matchKey((frame.l1id - this.l1idOffset) & l1idMask, bcid);
   }
 

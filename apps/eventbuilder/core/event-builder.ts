@@ -1,13 +1,10 @@
-import type { Config } from '../../../libs/config/schema.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
-import type { FragmentWriter, FrontEnd } from '../../../libs/front-ends/front-end.js';
-import { DecodedWriter, RawWriter } from '../../../libs/front-ends/sector-logic/writer.js';
-import type { Log } from '../../../libs/log/log.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { type Batch, MAX_PAYLOAD_WORDS } from './batch.js';
 import { BoardLink } from './board-link.js';
 import { BoardShare } from './board-share.js';
+import type { BuilderParts } from './builder-parts.js';
 import { FastPath } from './fast-path.js';
 import { reportFault } from './fault-messages.js';
 import { FragmentAssembler } from './fragment-assembler.js';
@@ -21,18 +18,6 @@ import { TriggerQueue } from './trigger-queue.js';
 import { TriggerReferee } from './trigger-referee.js';
 
 const Field = BUILDER_COUNTERS.app;
-/** TTC frames are read this many at a time, which keeps them in the cache. */
-const TRIGGERS_AT_A_TIME = 1024;
-
-/** What the builder is given at CONFIGURE. */
-export interface BuilderParts {
-  config: Config;
-  frontEnd: FrontEnd;
-  writer: FragmentWriter;
-  /** By link, for the enabled ones. All lie in one arena. */
-  rings: ReadonlyMap<number, RingReader>;
-  log: Log;
-}
 
 /**
  * The builder's core, for one run: a plain synchronous step from rings to a batch. It has no sockets, timers or clock,
@@ -50,7 +35,7 @@ export class EventBuilder {
 
   /** `counters` are zeros with the run number, or the checkpoint of the builder that began the run. */
   constructor(
-    private readonly parts: BuilderParts,
+    parts: BuilderParts,
     readonly counters: Float64Array,
     private readonly eventLimit = Infinity,
   ) {
@@ -61,7 +46,7 @@ export class EventBuilder {
       counters: BUILDER_COUNTERS.row(counters, link),
       onFault: (...fault) => reportFault(log, this.triggers, ...fault),
     });
-    const triggers = (this.triggers = new TriggerQueue(partsOf(0), frontEnd.l1idBits));
+    const triggers = (this.triggers = new TriggerQueue(partsOf(0), frontEnd.l1idBits, parts.history));
     triggers.hasPrevious = counters[Field.hasTriggers] === 1;
     triggers.previousL1id = counters[Field.lastL1id] | 0;
     this.shares = config.links
@@ -83,9 +68,7 @@ export class EventBuilder {
     const assembler = new FragmentAssembler(source, writer, maxPayloadWords);
     this.triggerReferee = new TriggerReferee(triggers, this.links, linkReferee, limits, this.moment);
     this.slowPath = new SlowPath(triggers, this.shares, this.triggerReferee, linkReferee, assembler);
-    if (writer instanceof RawWriter || writer instanceof DecodedWriter) {
-      this.fastPath = new FastPath(triggers, source, maxPayloadWords);
-    }
+    if (parts.kernel) this.fastPath = new FastPath(parts.kernel, triggers, source, maxPayloadWords);
     this.chooseFastLinks();
   }
 
@@ -135,7 +118,6 @@ export class EventBuilder {
       if (link.standing === Standing.Removed) link.discardAll();
     }
     while (batch.hasRoom && !this.hasReachedLimit) {
-      triggers.readAhead(TRIGGERS_AT_A_TIME);
       if (!this.buildFast(batch) && !this.buildSlowly(batch)) break;
     }
     counters[Field.builtBytes] += 4 * (batch.length - wordsBefore);
@@ -163,6 +145,7 @@ export class EventBuilder {
   private buildSlowly(batch: Batch): boolean {
     const { counters, slowPath } = this;
     const isFirst = !this.triggers.hasPrevious;
+    this.triggers.readAhead(1);
     if (!slowPath.buildOne(batch)) return false;
     if (isFirst) counters[Field.firstL1id] = this.triggers.previousL1id >>> 0;
     counters[Field.events]++;
@@ -173,14 +156,6 @@ export class EventBuilder {
   }
 
   private chooseFastLinks(): void {
-    const { writer } = this.parts;
-    const fastLinks = [];
-    let disabledMask = 0;
-    for (const { link, index } of this.shares) {
-      const decoding = writer instanceof DecodedWriter ? writer.decodings[index] : undefined;
-      if (link && link.standing !== Standing.Removed) fastLinks.push({ link, decoding });
-      else disabledMask |= 1 << index;
-    }
-    this.fastPath?.useLinks(fastLinks, disabledMask);
+    this.fastPath?.useLinks(this.shares.map(({ link }) => (link?.standing === Standing.Removed ? undefined : link)));
   }
 }

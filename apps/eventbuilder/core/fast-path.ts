@@ -1,123 +1,78 @@
-/**
- * Builds Sector Logic events in which all is well, and allocates nothing. At anything else it stops, having consumed
- * nothing of that event, and the slow path takes over.
- */
-import { cellRowOf, decodeCells, isKnownCell } from '../../../libs/formats/cell-decoder.js';
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
-import { linkMasks, Rod, RodTail, writeRodTrailer } from '../../../libs/formats/rod.js';
-import { footerWord, headerWord, idWord, isDataWord, SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
-import { blankTrigger, nextL1id } from '../../../libs/formats/trigger.js';
-import { readWireWord, Wire } from '../../../libs/formats/wire.js';
-import type { BoardDecoding } from '../../../libs/front-ends/sector-logic/writer.js';
-import type { Batch } from './batch.js';
+import { linkMasks } from '../../../libs/formats/rod.js';
+import { type Batch, FULL_WORDS } from './batch.js';
 import type { BoardLink } from './board-link.js';
+import { Job, JobLink } from './kernel-layout.js';
+import type { Kernel } from './kernel.js';
 import type { TriggerQueue } from './trigger-queue.js';
 
-const FAILED = -1;
+const linkAt = (index: number): number => (Job.Links + index * JobLink.Bytes) / 4;
 
-export interface FastLink {
-  link: BoardLink;
-  decoding: BoardDecoding | undefined;
-}
-
+/** Hands the rings' bytes to the kernel, which builds events for as long as all is well, and takes note of how far. */
 export class FastPath {
-  private links: FastLink[] = [];
-  private linkMasks = 0;
-  private readonly trigger = blankTrigger();
-  private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
-  private readonly slids = new Int32Array(SectorLogic.MaxLinks);
-  /** For each link, as offsets into the arena: its next frame, the frame after that, and the end of its bytes. */
-  private offsets = new Int32Array(SectorLogic.MaxLinks);
-  private nextOffsets = new Int32Array(SectorLogic.MaxLinks);
-  private readonly ends = new Int32Array(SectorLogic.MaxLinks);
+  private links: BoardLink[] = [];
 
   constructor(
+    private readonly kernel: Kernel,
     private readonly triggers: TriggerQueue,
-    private readonly source: FragmentSource,
-    private readonly maxPayloadWords: number,
-  ) {}
+    source: FragmentSource,
+    maxPayloadWords: number,
+  ) {
+    const { job } = kernel;
+    writeRobHeader(job, Job.Headers / 4, 0, source.sourceId);
+    writeRodHeader(job, Job.Headers / 4 + Rob.HeaderWords, source, 0, 0, 0);
+    job[Job.MaxPayloadBytes / 4] = 4 * maxPayloadWords;
+    job[Job.History / 4] = triggers.built.keys.byteOffset;
+    job[Job.HistoryMask / 4] = triggers.built.capacity - 1;
+  }
 
-  useLinks(links: FastLink[], disabledMask: number): void {
-    this.links = links;
-    this.linkMasks = linkMasks(disabledMask, 0);
-    this.slids.set(links.map(({ link }) => link.config.slid ?? 0));
+  /** By board: its link, or undefined if it is disabled or removed. */
+  useLinks(links: (BoardLink | undefined)[]): void {
+    const { job, decodings } = this.kernel;
+    let disabledMask = 0;
+    this.links = [];
+    for (const [board, link] of links.entries()) {
+      if (!link) {
+        disabledMask |= 1 << board;
+        continue;
+      }
+      const at = linkAt(this.links.push(link) - 1);
+      const { table = 0, bits = 0 } = decodings.at(board) ?? {};
+      job[at + JobLink.Slid / 4] = link.config.slid ?? 0;
+      job[at + JobLink.Table / 4] = table;
+      job.set([bits, bits], at + JobLink.BoardBits / 4);
+    }
+    job[Job.LinkCount / 4] = this.links.length;
+    job[Job.LinkMasks / 4] = linkMasks(disabledMask, 0);
   }
 
   /** Returns the number of events built. */
   build(batch: Batch, mostEvents: number): number {
-    const { links, triggers } = this;
+    const { links, triggers, kernel } = this;
+    const { job } = kernel;
     for (let index = 0; index < links.length; index++) {
-      const { link } = links[index];
-      if (!link.isInGoodStanding) return 0;
-      this.offsets[index] = link.ring.offsetOf(link.position);
-      this.ends[index] = this.offsets[index] + link.ring.contiguousBytesFrom(link.position);
+      const { ring, position, isInGoodStanding } = links[index];
+      if (!isInGoodStanding) return 0;
+      job[linkAt(index) + JobLink.Frame / 4] = ring.offsetOf(position);
+      job[linkAt(index) + JobLink.End / 4] = ring.offsetOf(position) + ring.contiguousBytesFrom(position);
     }
-    let built = 0;
-    while (built < mostEvents && triggers.length > 0 && batch.hasRoom && this.buildEvent(batch)) built++;
+    const ttc = triggers.ring.offsetOf(triggers.builtPosition);
+    job[Job.Ttc / 4] = ttc;
+    job[Job.TtcEnd / 4] = ttc + triggers.contiguousUnbuiltBytes;
+    job[Job.PreviousL1id / 4] = triggers.previousL1id;
+    job[Job.HistoryEnd / 4] = triggers.built.end;
+    job[Job.Out / 4] = batch.words.byteOffset + 4 * batch.length;
+    job[Job.OutFull / 4] = batch.words.byteOffset + 4 * FULL_WORDS;
+
+    const built = kernel.build(job.byteOffset, mostEvents);
+    if (built === 0) return 0;
     for (let index = 0; index < links.length; index++) {
-      const { link } = links[index];
-      link.position = (link.position + this.offsets[index] - link.ring.offsetOf(link.position)) | 0;
+      const link = links[index];
+      link.position = (link.position + job[linkAt(index) + JobLink.Frame / 4] - link.ring.offsetOf(link.position)) | 0;
     }
+    triggers.markBuiltInPlace(built, job[Job.Ttc / 4] - ttc, job[Job.PreviousL1id / 4]);
+    batch.length = (job[Job.Out / 4] - batch.words.byteOffset) / 4;
+    batch.events += built;
     return built;
-  }
-
-  private buildEvent(batch: Batch): boolean {
-    const { triggers, trigger, source } = this;
-    triggers.readNext(trigger);
-    if (trigger.extendedL1id !== nextL1id(triggers.previousL1id)) return false;
-    const { words, length: start } = batch;
-    const payloadStart = start + Rob.PayloadStart;
-    const payloadEnd = this.writePayload(words, payloadStart);
-    if (payloadEnd === FAILED || payloadEnd - payloadStart > this.maxPayloadWords) return false;
-
-    const end = payloadEnd + Rob.TailWords;
-    writeRobHeader(words, start, end - start, source.sourceId);
-    writeRodHeader(words, start + Rob.HeaderWords, source, trigger.extendedL1id, trigger.bcid, trigger.triggerType);
-    words[end + RodTail.Flags] = 0;
-    words[end + RodTail.LinkMasks] = this.linkMasks;
-    words[end + RodTail.Orbit] = trigger.orbit;
-    writeRodTrailer(words, end, Rod.StatusWords, payloadEnd - payloadStart);
-    batch.length = end;
-    batch.events++;
-
-    const { offsets } = this;
-    this.offsets = this.nextOffsets;
-    this.nextOffsets = offsets;
-    triggers.markBuilt();
-    return true;
-  }
-
-  private writePayload(words: Int32Array, out: number): number {
-    const { links, offsets, nextOffsets, ends, slids, cells } = this;
-    const { view } = this.triggers;
-    const { bcid, extendedL1id } = this.trigger;
-    const header = headerWord(extendedL1id);
-    for (let index = 0; index < links.length; index++) {
-      let start = offsets[index];
-      while (start + 4 <= ends[index] && readWireWord(view, start) === Wire.PadWord) start += 4;
-      const lastWord = Math.min(ends[index], start + SectorLogic.MaxFrameBytes) - 4;
-      let at = start + SectorLogic.HeaderBytes;
-      if (at > lastWord || readWireWord(view, start) !== header) return FAILED;
-      if (readWireWord(view, start + 4) !== idWord(bcid, slids[index])) return FAILED;
-
-      let word = readWireWord(view, at);
-      const { decoding } = links[index];
-      if (decoding === undefined) {
-        words[out++] = slids[index];
-        for (; isDataWord(word) && at < lastWord; word = readWireWord(view, (at += 4))) words[out++] = word;
-      } else {
-        let count = 0;
-        for (let row = -1; isKnownCell(decoding.table, word) && cellRowOf(word) > row && at < lastWord;) {
-          row = cellRowOf(word);
-          cells[count++] = word;
-          word = readWireWord(view, (at += 4));
-        }
-        out = decodeCells(cells, count, decoding.table, decoding.bits, bcid, words, out);
-      }
-      at += SectorLogic.FooterBytes;
-      if (word !== footerWord((at - start) >> 2) && word !== footerWord(0)) return FAILED;
-      nextOffsets[index] = at;
-    }
-    return out;
   }
 }

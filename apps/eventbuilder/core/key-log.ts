@@ -3,6 +3,10 @@ export function matchKey(lowL1id: number, bcid: number): number {
   return (lowL1id << 12) | bcid;
 }
 
+export function bcidOfKey(key: number): number {
+  return key & 0xfff;
+}
+
 /** The distance to a trigger that is not there. It compares as further than any other. */
 export const NOWHERE = 1 << 30;
 
@@ -19,14 +23,15 @@ function bucketOf(key: number): number {
 export class KeyLog {
   /** The number of the next key. */
   end = 0;
-  private readonly keys: Int32Array;
+  readonly capacity: number;
   private readonly olderInBucket: Int32Array;
   private readonly newestInBucket = new Int32Array(BUCKETS);
   private indexedEnd = 0;
 
-  constructor(readonly capacity: number) {
-    this.keys = new Int32Array(capacity).fill(-1);
-    this.olderInBucket = new Int32Array(capacity);
+  /** The length of `keys` is a power of two. */
+  constructor(readonly keys: Int32Array) {
+    this.capacity = keys.fill(-1).length;
+    this.olderInBucket = new Int32Array(keys.length);
   }
 
   append(key: number): void {

@@ -1,11 +1,12 @@
 /** Acts on the matching rule's verdicts for one link at a time: takes, discards, waits, drops, and lets rejoin. */
 import { Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
-import { CROSSINGS_PER_ORBIT } from '../../../libs/formats/wire.js';
+import { Lhc } from '../../../libs/formats/wire.js';
 import type { Log } from '../../../libs/log/log.js';
 import { type BoardLink, NEVER } from './board-link.js';
 import type { BoardShare } from './board-share.js';
 import type { FoundFrame } from './board-stream.js';
+import { NOWHERE } from './key-log.js';
 import type { Limits } from './limits.js';
 import { type MatchingRule, Verdict } from './matching-rule.js';
 import type { Step } from './step.js';
@@ -40,7 +41,7 @@ export class LinkReferee {
           link.hasTimedOut = false;
           return true;
         case Verdict.Early:
-          if (!canWait) link.isHeadPassedOver = true;
+          link.isHeadPassedOver ||= this.rule.distance(link, frame) !== NOWHERE;
           return true;
         case Verdict.Late:
           this.discardLate(link, frame);
@@ -84,7 +85,7 @@ export class LinkReferee {
       share.flags |= Flag.Corrupt;
       link.fault('wrongBoard', () => `expected SLID ${link.config.slid}, got SLID ${frame.boardId}`);
     }
-    link.noteOffset(signed(frame.l1id - l1id, triggers.l1idMask + 1), signed(frame.bcid - bcid, CROSSINGS_PER_ORBIT));
+    link.noteOffset(signed(frame.l1id - l1id, triggers.l1idMask + 1), signed(frame.bcid - bcid, Lhc.CrossingsPerOrbit));
     if (link.framesWithOffset === FRAMES_FOR_STEADY_OFFSET) this.reportOffset(link);
     if (link.standing === Standing.Dropped) {
       const topic = { severity: 'INFO', id: 'linkRejoined', link: link.config.name, what: 'times rejoined' } as const;
@@ -151,7 +152,7 @@ export class LinkReferee {
     if (link.hasChance) link.nextChanceMs = this.step.nowMs + 4 * this.limits.silenceMs;
     link.hasChance = link.isRestoring = false;
     // At a low rate, one ruined frame also ends in a time-out. That is no reason to drop the link.
-    const isOneRuinedFrame = link.isInJunk && link.ring.isLinkOpen && !link.hasTimedOut && !this.hasBacklog;
+    const isOneRuinedFrame = link.isInJunk && link.ring.isLinkOpen && !link.hasTimedOut && !this.hasBacklog();
     link.hasTimedOut = true;
     if (isOneRuinedFrame) return true;
     this.drop(link, link.ring.isLinkOpen ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed');
@@ -162,10 +163,11 @@ export class LinkReferee {
     const { briefWaitMs, silenceMs } = this.limits;
     if (!link.ring.isLinkOpen) return 0;
     if (link.standing === Standing.Dropped) return link.hasChance ? briefWaitMs : 0;
-    return link.isNewlyConnected || (link.isInJunk && this.hasBacklog) ? briefWaitMs : silenceMs;
+    return link.isNewlyConnected || (link.isInJunk && this.hasBacklog()) ? briefWaitMs : silenceMs;
   }
 
-  private get hasBacklog(): boolean {
+  private hasBacklog(): boolean {
+    this.triggers.readAhead(this.limits.nearbyTriggers);
     return this.triggers.length >= this.limits.nearbyTriggers;
   }
 

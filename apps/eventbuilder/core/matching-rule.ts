@@ -8,7 +8,7 @@
 import { Standing } from '../../../libs/counters/layouts.js';
 import type { BoardLink } from './board-link.js';
 import { FoundFrame } from './board-stream.js';
-import { matchKey, NOWHERE } from './key-log.js';
+import { bcidOfKey, NOWHERE } from './key-log.js';
 import type { Limits } from './limits.js';
 import type { TriggerQueue } from './trigger-queue.js';
 
@@ -58,8 +58,7 @@ export class MatchingRule {
     if (this.mayFitSoon(frame)) return false;
     const age = this.age(link, frame);
     if (age >= this.distance(link, frame)) return false;
-    const isPulse = matchKey(0, frame.bcid) === (this.triggers.built.keyAtAge(age === 1 ? 2 : 1) & 0xfff);
-    return link.standing === Standing.Dropped || age === 1 || (!isPulse && age <= this.limits.nearbyTriggers);
+    return link.standing === Standing.Dropped || age === 1 || (age <= this.limits.nearbyTriggers && !this.isPulse(frame));
   }
 
   /** How many triggers ago the frame's trigger was built, or NOWHERE. */
@@ -76,25 +75,28 @@ export class MatchingRule {
     const age = this.age(link, frame);
     const next = link.after(frame, this.next);
     const nextAhead = next ? this.distance(link, next) : NOWHERE;
-    const hasRightBcid = frame.bcid === triggers.bcidAt(0);
-    // Test pulses all have one BCID, so there a right BCID proves nothing.
-    const isPulse = hasRightBcid && triggers.length > 1 && frame.bcid === triggers.bcidAt(1);
     const isDropped = link.standing === Standing.Dropped;
     const isHalfRight = !link.isHeadPassedOver && this.hasOneId(frame, 0);
+    // Test pulses all have one BCID, so there a right BCID proves nothing. Elsewhere, one right id is strong evidence.
+    const isPulse = frame.bcid === triggers.bcidAt(0) && this.isPulse(frame);
+    const seemsMisnumbered = isHalfRight && !isPulse && !isDropped;
 
     // One id is off, and the next frame is in step again.
-    if (isHalfRight && nextAhead === 1 && age > nearby) return Verdict.Belongs;
+    if (isHalfRight && nextAhead === 1 && (age > nearby || !isPulse)) return Verdict.Belongs;
 
     // It fits another trigger exactly. Of two such triggers, the nearer one has it.
-    if (ahead < age && (ahead <= nearby || link.isHeadPassedOver)) return Verdict.Early;
-    if (age <= nearby && (nextAhead === 0 || triggers.length > age)) return Verdict.Late;
-    if (age < ahead && (!hasRightBcid || isDropped) && !this.mayFitSoon(frame)) return Verdict.Late;
-    if (age <= nearby && !isDropped) return canWait ? Verdict.Undecided : Verdict.Late;
+    if (!seemsMisnumbered) {
+      if (ahead < age && (ahead <= nearby || link.isHeadPassedOver)) return Verdict.Early;
+      if (age <= nearby && triggers.length > age) return Verdict.Late;
+      if (age < ahead && (!isPulse || nextAhead === 0 || isDropped) && !this.mayFitSoon(frame)) return Verdict.Late;
+      if (age <= nearby && !isDropped) return canWait ? Verdict.Undecided : Verdict.Late;
+    }
 
     // From here on it takes the next frame and the next trigger to tell.
     if (canWait && (!next || triggers.length < 2)) return Verdict.Undecided;
-    if (nextAhead === 0) return Verdict.Stray;
-    if (nextAhead > ahead && nextAhead - ahead <= nearby && (!isPulse || isDropped)) return Verdict.Early;
+    if (nextAhead === 0) return ahead <= nearby ? Verdict.Early : Verdict.Stray;
+    const isAfterGap = next ? nextAhead > ahead && nextAhead - ahead <= nearby : ahead <= nearby;
+    if (isAfterGap && (!isPulse || isDropped)) return Verdict.Early;
 
     const isNextHalfRight = next !== undefined && !isPulse && this.hasOneId(next, 1);
     if (isHalfRight && isNextHalfRight) return Verdict.Belongs;
@@ -120,7 +122,7 @@ export class MatchingRule {
   }
 
   /** How many triggers are to be built before the frame's own, or NOWHERE. */
-  private distance(link: BoardLink, frame: FoundFrame): number {
+  distance(link: BoardLink, frame: FoundFrame): number {
     const distance = this.triggers.distanceTo(frame.key);
     if (link.framesWithOffset === 0 || distance === 0) return distance;
     return Math.min(distance, this.triggers.distanceTo(link.correctedKey(frame, this.triggers.l1idMask)));
@@ -142,8 +144,15 @@ export class MatchingRule {
 
   /** Keys come round again: by chance in a long run, and every time with test pulses. An old key may be a new one. */
   private mayFitSoon({ l1id }: FoundFrame): boolean {
-    const { previousL1id, l1idMask } = this.triggers;
-    return l1id === 0 || ((l1id - previousL1id - 1) & l1idMask) < this.limits.nearbyTriggers;
+    const { triggers } = this;
+    const isSoonAfter = (start: number): boolean => ((l1id - start) & triggers.l1idMask) < this.limits.nearbyTriggers;
+    return l1id === 0 || isSoonAfter(triggers.previousL1id + 1) || (triggers.length > 0 && isSoonAfter(triggers.l1idAt(0)));
+  }
+
+  /** Whether a neighbour of the next trigger has the frame's BCID. */
+  private isPulse({ bcid }: FoundFrame): boolean {
+    const { triggers } = this;
+    return bcid === bcidOfKey(triggers.built.keyAtAge(1)) || (triggers.length > 1 && bcid === triggers.bcidAt(1));
   }
 
   /** Whether a later frame fits a known trigger. Frames come in order, so then this one never will. */

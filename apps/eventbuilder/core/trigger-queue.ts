@@ -4,9 +4,8 @@ import { hex, readWireWord, Wire } from '../../../libs/formats/wire.js';
 import { KeyLog, matchKey, NOWHERE } from './key-log.js';
 import { LinkField, type LinkParts, LinkStream } from './link-stream.js';
 
-/** The most triggers that the matching looks ahead, and back. */
+/** The most triggers that the matching looks ahead. */
 const CAPACITY = 1 << 15;
-const HISTORY = 1 << 17;
 
 const enum Column {
   ExtendedL1id,
@@ -30,14 +29,15 @@ export class TriggerQueue extends LinkStream {
   /** No frame that ends after this position is read. */
   cut?: number;
   readonly l1idMask: number;
-  readonly built = new KeyLog(HISTORY);
-  private readonly waiting = new KeyLog(CAPACITY);
+  readonly built: KeyLog;
+  private readonly waiting = new KeyLog(new Int32Array(CAPACITY));
   private readonly rows = new Int32Array(CAPACITY * Column.Count);
   private readonly scratch = blankTrigger();
   private isInJunk = false;
 
-  constructor(parts: LinkParts, l1idBits: number) {
+  constructor(parts: LinkParts, l1idBits: number, history: Int32Array) {
     super(parts);
+    this.built = new KeyLog(history);
     this.l1idMask = 2 ** l1idBits - 1;
   }
 
@@ -46,7 +46,16 @@ export class TriggerQueue extends LinkStream {
     return this.length >= CAPACITY - 1;
   }
 
-  /** From the frame of the next trigger on. */
+  /** Where the frame of the next trigger starts. */
+  get builtPosition(): number {
+    return this.length > 0 ? this.rows[this.rowAt(0) + Column.Position] : this.position;
+  }
+
+  get contiguousUnbuiltBytes(): number {
+    const { builtPosition, ring } = this;
+    return Math.min(ring.contiguousBytesFrom(builtPosition), ((this.cut ?? ring.end) - builtPosition) | 0);
+  }
+
   get unbuiltBytes(): number {
     return this.ring.bytesFrom(this.builtPosition);
   }
@@ -93,7 +102,7 @@ export class TriggerQueue extends LinkStream {
 
   /** Of the latest built trigger with this key, or NOWHERE. */
   ageOf(key: number): number {
-    return this.built.ageOf(key, HISTORY, 'newest');
+    return this.built.ageOf(key, this.built.capacity, 'newest');
   }
 
   markBuilt(): void {
@@ -101,6 +110,15 @@ export class TriggerQueue extends LinkStream {
     this.hasPrevious = true;
     this.built.append(this.keyAt(0));
     this.length--;
+  }
+
+  /** The fast path has built triggers straight from the ring, and has put their keys into the history. */
+  markBuiltInPlace(count: number, sizeBytes: number, lastL1id: number): void {
+    if (count > this.length) this.position = (this.builtPosition + sizeBytes) | 0;
+    this.length = Math.max(0, this.length - count);
+    this.built.end = (this.built.end + count) | 0;
+    this.previousL1id = lastL1id;
+    this.isInJunk &&= this.length > 0;
   }
 
   discardNext(): void {
@@ -118,10 +136,6 @@ export class TriggerQueue extends LinkStream {
 
   override checkpoint(): void {
     this.counters[LinkField.position] = this.builtPosition;
-  }
-
-  private get builtPosition(): number {
-    return this.length > 0 ? this.rows[this.rowAt(0) + Column.Position] : this.position;
   }
 
   private rowAt(distance: number): number {

@@ -1,7 +1,7 @@
 /** Settles which trigger is built next. The TTC link can fail too, and then the boards outvote it. */
 import { Standing } from '../../../libs/counters/layouts.js';
 import { ecrCountOf, ecrsBetween, extendL1id, l1idDistance, l1idOf, nextL1id } from '../../../libs/formats/trigger.js';
-import { CROSSINGS_PER_ORBIT, hex } from '../../../libs/formats/wire.js';
+import { Lhc, hex } from '../../../libs/formats/wire.js';
 import { type BoardLink, NEVER } from './board-link.js';
 import { FoundFrame } from './board-stream.js';
 import type { Limits } from './limits.js';
@@ -191,7 +191,7 @@ export class TriggerReferee {
 
   /** If most boards have a frame that passes the test: one of those, with the BCID that most of them give. */
   private majority(isWitness: (head: FoundFrame) => boolean): FoundFrame | undefined {
-    const witnesses = this.heads.filter((head) => head.bcid < CROSSINGS_PER_ORBIT && isWitness(head));
+    const witnesses = this.heads.filter((head) => head.bcid < Lhc.CrossingsPerOrbit && isWitness(head));
     if (2 * witnesses.length <= this.heads.length) return undefined;
     const support = (head: FoundFrame): number => witnesses.filter(({ key }) => key === head.key).length;
     return witnesses.reduce((best, head) => (head.key !== best.key && support(head) > support(best) ? head : best));

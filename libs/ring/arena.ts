@@ -1,0 +1,30 @@
+import { ringSlotBytes } from './ring-memory.js';
+
+const PAGE_BYTES = 1 << 16;
+/** After the rings: room for what the builder's kernel works on. Pages that are never touched cost nothing. */
+const WORK_BYTES = 6 << 20;
+
+/** A thread's rings lie in one WebAssembly memory, so that the builder's kernel can read them in place. */
+export interface Arena {
+  readonly buffer: SharedArrayBuffer;
+}
+
+export function createArena(slots: number, ringBytes: number): Arena {
+  const pages = Math.ceil((slots * ringSlotBytes(ringBytes) + WORK_BYTES) / PAGE_BYTES);
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
+
+/** Hands out the room after the rings. */
+export class Workspace {
+  private nextByte: number;
+
+  constructor(readonly arena: Arena) {
+    this.nextByte = arena.buffer.byteLength - WORK_BYTES;
+  }
+
+  words(count: number): Int32Array {
+    const words = new Int32Array(this.arena.buffer, this.nextByte, count);
+    this.nextByte += Math.ceil(count / 16) * 64;
+    return words;
+  }
+}
