@@ -7,7 +7,7 @@ const OUTPUT = `dist/${KERNEL}/build.wasm`;
 const LAYOUTS = ['wire', 'ttc-frame', 'sector-logic-frame', 'rod', 'rob', 'cell-decoder']
   .map((name) => `libs/formats/${name}.ts`)
   .concat('apps/eventbuilder/core/kernel-layout.ts');
-const FLAGS = '-O3 --converge --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';
+const FLAGS = '--optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';
 const MEMORY = '--initialMemory 1 --maximumMemory 65536';
 
 /** The const enums are valid in both languages, so the kernel gets them as they stand. */

@@ -2,7 +2,6 @@
 import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
-import { isInRun } from '../../libs/control/state-machine.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
 import { type ControlPort, type Extension, openControlPort } from '../readout-master/http/control-port.js';
 import type { EntryPoints } from '../readout-master/layouts.js';
@@ -49,10 +48,10 @@ export class Cluster {
     return this.port.url;
   }
 
-  /** From INITIAL to RUNNING. A used run number is refused before any board is disturbed. */
+  /** From INITIAL or CONNECTED to RUNNING. A used run number is refused before any board is disturbed. */
   async startRun(options: StartOptions): Promise<void> {
     if (options.runNumber !== undefined) await new RunDatabase(this.master.directory).chooseNumber(options.runNumber);
-    await this.master.command('CONFIG');
+    if (this.master.state !== 'CONNECTED') await this.master.command('CONFIG');
     await this.master.command('START', options);
   }
 
@@ -60,18 +59,23 @@ export class Cluster {
   async takeRun(options: StartOptions, stop: Promise<void>): Promise<RunSummary | undefined> {
     const { master } = this;
     let summary: RunSummary | undefined;
-    const ended = new Promise<unknown>((resolve) =>
-      master.on('runEnded', (run) => resolve((summary = run))).on('broken', resolve),
-    );
-    const started = this.startRun(options).then(() => true);
-    if (!(await Promise.race([started, stop]))) {
-      started.catch(() => undefined);
-      await master.command('SHUTDOWN');
+    let onEnded = (): void => undefined;
+    const ended = new Promise<void>((resolve) => (onEnded = resolve));
+    const onRunEnded = (run: RunSummary): void => ((summary = run), onEnded());
+    master.on('runEnded', onRunEnded).on('broken', onEnded);
+    try {
+      const started = this.startRun(options).then(() => true);
+      if (await Promise.race([started, stop])) {
+        await Promise.race([ended, stop]);
+        await master.stopRun();
+      } else {
+        started.catch(() => undefined);
+        await master.command('SHUTDOWN');
+      }
       return summary;
+    } finally {
+      master.off('runEnded', onRunEnded).off('broken', onEnded);
     }
-    await Promise.race([ended, stop]);
-    if (!summary && isInRun(master.state)) await master.stopRun();
-    return summary;
   }
 
   async close(): Promise<void> {

@@ -21,9 +21,9 @@ export class Board {
   readonly port: DataPort;
   readonly faults: FaultInjector;
   private readonly random: Random;
-  /** The trigger that is being written, and its data seed. */
+  /** The trigger that is being written, and its event's number. */
   private readonly trigger = blankTrigger();
-  private dataSeed = 0;
+  private event = 0;
   private scratch = Buffer.alloc(0);
 
   constructor(
@@ -78,7 +78,7 @@ export class Board {
     port.reserve(burst.length * this.maxFrameBytes);
     const end =
       link === 0 ? this.writeTtcFrames(burst) : this.model().writeFrames(link - 1, burst, port.view, port.end);
-    port.commit(end, burst.timesMs[0], burst.timesMs[burst.length - 1]);
+    port.commit(end, burst.timesMs[burst.length - 1]);
   }
 
   close(): void {
@@ -96,7 +96,7 @@ export class Board {
     trigger.bcid = burst.bcids[index];
     trigger.orbit = burst.orbits[index];
     trigger.triggerType = burst.triggerTypes[index];
-    this.dataSeed = burst.dataSeeds[index];
+    this.event = burst.firstEvent + index;
   }
 
   private writeTtcFrames(burst: TriggerBurst): number {
@@ -115,7 +115,7 @@ export class Board {
     const sizeBytes =
       this.link === 0
         ? writeTtcFrame(view, 0, { ...this.trigger, extendedL1id: ids.l1id, bcid: ids.bcid })
-        : this.model().writeFrame(this.link - 1, ids, this.dataSeed, view, 0);
+        : this.model().writeFrame(this.link - 1, ids, this.event, view, 0);
     return this.scratch.subarray(0, sizeBytes);
   }
 

@@ -9,25 +9,26 @@ export interface FrameIds {
 }
 
 /**
- * What the boards of a crate send at one occupancy. Their data follow from the seed and each trigger's data seed alone,
+ * What the boards of a crate send at one occupancy. Their data follow from the seed and each event's number alone,
  * so a check in another process can make the same model and know what was sent.
  */
 export interface CrateModel {
   readonly maxFrameBytes: number;
   /** Both return the offset after what they wrote. */
   writeFrames(board: number, burst: TriggerBurst, view: DataView, at: number): number;
-  writeFrame(board: number, ids: FrameIds, dataSeed: number, view: DataView, at: number): number;
+  writeFrame(board: number, ids: FrameIds, event: number, view: DataView, at: number): number;
   /** The boards that the fragment says gave no data, and those that it says are disabled, as masks. */
   absentBoards(fragment: FragmentView): number;
   disabledBoards(fragment: FragmentView): number;
   orbitOf(fragment: FragmentView): number | undefined;
-  /** Does beforehand what would slow down the first check. */
+  /** These do beforehand what would slow down the first frames, or the first check. */
+  prepareFrames(): void;
   prepareCheck(): void;
   /** Whether the payload is that of the boards in `present`. Those in `misnamed` sent another board's id. */
   hasRightPayload(
     fragment: FragmentView,
     trigger: Trigger,
-    dataSeed: number,
+    event: number,
     present: number,
     misnamed: number,
   ): boolean;
@@ -36,9 +37,4 @@ export interface CrateModel {
 /** The id that a board gives under the `slid` fault. */
 export function wrongBoardId(boardId: number): number {
   return boardId ^ 1;
-}
-
-/** Picks one of `count` patterns, a power of two, differently for each board. */
-export function patternOf(dataSeed: number, board: number, count: number): number {
-  return (dataSeed + Math.imul(board, (dataSeed >>> 12) | 1)) & (count - 1);
 }

@@ -18,6 +18,7 @@ export class Crate {
     private readonly settings: EmulatorSettings,
   ) {
     this.model = createModel(spec, settings.occupancy, settings.seed);
+    this.model.prepareFrames();
     this.boards = spec.links.flatMap((link, index) =>
       link.enabled ? new Board(link, index, () => this.model, settings) : [],
     );

@@ -4,7 +4,7 @@ import type { CoreRegisters } from './core-registers.js';
 
 /** Nagle buffering lets a short segment go once nothing has been written for this long. */
 const NAGLE_MS = 4;
-/** With padding, no byte waits longer than this for its segment to fill. At 100 kHz every segment fills sooner. */
+/** With padding, a board that has sent no full segment for this long fills one up. At 100 kHz they fill sooner. */
 const PAD_AFTER_MS = 2;
 /** With this much that the host has not taken, the board raises its own busy. */
 const FIFO_BYTES = 1 << 16;
@@ -29,7 +29,7 @@ export class DataPort {
   private isSending = false;
   private client?: Socket;
   private lastWriteMs = 0;
-  private oldestUnsentMs = 0;
+  private lastSegmentMs = 0;
 
   constructor(private readonly registers: CoreRegisters) {}
 
@@ -53,34 +53,32 @@ export class DataPort {
     this.view = new DataView(larger.buffer);
   }
 
-  /** Takes the bytes up to `end`, which were written for triggers from `firstMs` to `lastMs`. */
-  commit(end: number, firstMs: number, lastMs: number): void {
+  /** Takes the bytes up to `end`, the last of which were written at `timeMs`. */
+  commit(end: number, timeMs: number): void {
     if (end === this.end) return;
-    if (this.isEmpty) this.oldestUnsentMs = firstMs;
-    this.lastWriteMs = lastMs;
+    this.lastWriteMs = timeMs;
     this.end = end;
   }
 
   append(bytes: Uint8Array, timeMs: number): void {
     this.reserve(bytes.length);
     this.bytes.set(bytes, this.end);
-    this.commit(this.end + bytes.length, timeMs, timeMs);
+    this.commit(this.end + bytes.length, timeMs);
   }
 
   /** Sends what the core would have sent by `nowMs`, up to which all triggers have been written. */
   transmit(nowMs: number, padding: 'on' | 'off'): void {
     if (!this.client) this.end = this.start;
-    if (padding === 'off') this.oldestUnsentMs = nowMs;
+    if (padding === 'off') this.lastSegmentMs = nowMs;
     if (this.isEmpty || this.isSending || nowMs < this.stalledUntilMs) return;
     const { mss, usesNagle } = this.registers;
     const waitingBytes = this.end - this.start;
     if (!usesNagle) return this.send(waitingBytes);
-    if (waitingBytes < mss && nowMs - this.oldestUnsentMs >= PAD_AFTER_MS) return this.send(this.pad(mss));
-    if (nowMs - this.lastWriteMs >= NAGLE_MS) return this.send(waitingBytes);
-    if (waitingBytes < mss) return;
-    // What is left over came after the last full segment, so no later than the last write.
-    this.oldestUnsentMs = this.lastWriteMs;
-    this.send(waitingBytes - (waitingBytes % mss));
+    const isPadded = waitingBytes < mss && nowMs - this.lastSegmentMs >= PAD_AFTER_MS;
+    if (isPadded || waitingBytes >= mss) this.lastSegmentMs = nowMs;
+    if (isPadded) this.send(this.pad(mss));
+    else if (nowMs - this.lastWriteMs >= NAGLE_MS) this.send(waitingBytes);
+    else if (waitingBytes >= mss) this.send(waitingBytes - (waitingBytes % mss));
   }
 
   /** Sends all that waits, and closes the connection. */

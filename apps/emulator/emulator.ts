@@ -33,6 +33,7 @@ export class Emulator {
   private readonly vetoed = { busy: 0, fifo: 0, emulator: 0 };
   private source?: TriggerSource;
   private timer?: NodeJS.Timeout;
+  private isTriggering = false;
   private isClosed = false;
 
   /** With `truthDescriptor`, it records what it sends in that ring file. */
@@ -74,6 +75,13 @@ export class Emulator {
     this.source?.replan(monotonicMs());
   }
 
+  /** Between runs: the triggers begin again from the seed, and the counts from 0. */
+  rewind(): void {
+    this.source = undefined;
+    Object.assign(this.vetoed, { busy: 0, fifo: 0, emulator: 0 });
+    for (const { boards } of this.crates) for (const { port } of boards) port.sentBytes = port.padWords = 0;
+  }
+
   stats(): EmulatorStats {
     const { vetoed, settings } = this;
     const boards = this.crates.flatMap(({ boards }) => boards);
@@ -99,11 +107,12 @@ export class Emulator {
   private readonly tick = (): void => {
     if (this.isClosed) return;
     const nowMs = monotonicMs();
-    const isTriggering = this.trigger(nowMs);
+    const wasTriggering = this.isTriggering;
+    const isTriggering = (this.isTriggering = this.trigger(nowMs));
     const isBehind = isTriggering && (this.source as TriggerSource).nextTriggerMs <= nowMs;
     // The boards live in trigger time, so a hiccup of this process neither pads nor flushes a segment.
     const boardTimeMs = isBehind ? this.burst.timesMs[this.burst.length - 1] : nowMs;
-    const padding = this.settings.padding && isTriggering ? 'on' : 'off';
+    const padding = this.settings.padding && isTriggering && wasTriggering ? 'on' : 'off';
     for (const { boards } of this.crates) for (const { port } of boards) port.transmit(boardTimeMs, padding);
     if (isBehind) setImmediate(this.tick);
     else this.timer = setTimeout(this.tick, TICK_MS);

@@ -19,6 +19,10 @@ export class EmulatorService {
     this.emulator.adjust(change);
   }
 
+  rewind(): void {
+    this.emulator.rewind();
+  }
+
   stats(): EmulatorStats {
     return this.emulator.stats();
   }

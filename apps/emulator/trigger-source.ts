@@ -17,8 +17,6 @@ export class TriggerBurst {
   readonly bcids = new Int32Array(BURST_CAPACITY);
   readonly orbits = new Int32Array(BURST_CAPACITY);
   readonly triggerTypes = new Int32Array(BURST_CAPACITY);
-  /** Random bits from which each board picks its data. */
-  readonly dataSeeds = new Int32Array(BURST_CAPACITY);
   readonly timesMs = new Float64Array(BURST_CAPACITY);
 }
 
@@ -53,12 +51,10 @@ export class TriggerSource {
       const crossing = this.nextCrossing;
       while (crossing >= this.nextEcrCrossing) this.resetEventCounter();
       const orbit = Math.floor(crossing / Lhc.CrossingsPerOrbit);
-      const bits = this.random.bits();
       burst.extendedL1ids[count] = this.l1id;
       burst.bcids[count] = isPulse ? PULSE_BCID : Math.floor(crossing - orbit * Lhc.CrossingsPerOrbit);
       burst.orbits[count] = orbit & 0xffffff;
-      burst.triggerTypes[count] = 0x80 | (bits >>> 28);
-      burst.dataSeeds[count] = bits;
+      burst.triggerTypes[count] = 0x80 | (this.random.bits() >>> 28);
       burst.timesMs[count] = this.originMs + crossing / CROSSINGS_PER_MS;
       this.l1id = nextL1id(this.l1id);
       this.nextCrossing += this.drawGap();

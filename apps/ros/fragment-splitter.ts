@@ -7,37 +7,56 @@ import { isBeginWord, isEndWord, startsFragment, trailerFits } from '../../libs/
 const READ_BYTES = 1 << 18;
 const ROD_MAJOR_VERSION = 0x0301;
 const SMALLEST_ROD_WORDS = Rod.HeaderWords + Rod.TrailerWords;
+const MAX_HEADER_WORDS = 64;
 const TRANSMISSION_ERRORS = 0xff0000;
 
 export class FragmentSplitter {
-  /** After a `next` that returned true: a well-formed ROB fragment, valid until `makeRoom`. */
+  /** After a `next` that returned true: a well-formed ROB fragment, valid until `prepareRead`. */
   readonly fragment = new FragmentView();
   junkBytes = 0;
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
   private readonly mended: Int32Array;
   /** Always a whole number of words. */
-  private startBytes = 0;
-  private endBytes = 0;
+  private startBytes: number;
+  private endBytes: number;
+  /** Before it, there is space for the longest unfinished fragment. */
+  private readonly roomStart: number;
   /** The rest of a truncated fragment, still to be dropped. */
   private skipBytes = 0;
   private expectsSlink = true;
 
   /** A longer ROD fragment than `maxRodWords` is truncated. */
   constructor(private readonly maxRodWords: number) {
-    this.words = new Int32Array(READ_BYTES / 4 + maxRodWords + 256);
+    this.startBytes = this.endBytes = this.roomStart = 4 * (maxRodWords + MAX_HEADER_WORDS + 8);
+    this.words = new Int32Array((this.roomStart + READ_BYTES) / 4);
     this.bytes = new Uint8Array(this.words.buffer);
     this.mended = new Int32Array(Rob.HeaderWords + maxRodWords + SMALLEST_ROD_WORDS);
   }
 
-  /** Moves what is unread to the front, and returns where more bytes can go. */
-  makeRoom(): Uint8Array {
-    this.shiftDown(0);
-    return this.bytes.subarray(this.endBytes);
+  /** Whether `fragment` is a copy, which the next one overwrites. */
+  get isMended(): boolean {
+    return this.fragment.words === this.mended;
   }
 
+  /** Where the next read goes. It is always the same, since a paused socket keeps the view that it was last given. */
+  room(): Uint8Array {
+    return this.bytes.subarray(this.roomStart);
+  }
+
+  /** Takes in a read. `prepareRead` must have come before it. */
   added(sizeBytes: number): void {
-    this.endBytes += sizeBytes;
+    const { startBytes, endBytes, roomStart } = this;
+    const unreadBytes = endBytes - startBytes;
+    // Words must stay aligned, so after a read that ended within one, the new bytes move up to it.
+    const shift = (4 - (unreadBytes % 4)) % 4;
+    if (shift > 0) this.bytes.copyWithin(roomStart - shift, roomStart, roomStart + sizeBytes);
+    this.endBytes = roomStart - shift + sizeBytes;
+  }
+
+  /** Moves the unread bytes to just before the room. The last fragment is no longer valid. */
+  prepareRead(): void {
+    this.moveUnread((this.roomStart - (this.endBytes - this.startBytes)) & ~3);
   }
 
   next(): boolean {
@@ -45,7 +64,8 @@ export class FragmentSplitter {
       const skipped = Math.min(this.skipBytes, (this.endBytes - this.startBytes) & ~3);
       this.startBytes += skipped;
       this.skipBytes -= skipped;
-      const [at, end] = [this.startBytes >> 2, this.endBytes >> 2];
+      const at = this.startBytes >> 2;
+      const end = this.endBytes >> 2;
       if (end === at) return false;
       const first = this.words[at];
       const isSlink = this.expectsSlink && (isBeginWord(first) || first === Rod.Marker);
@@ -53,7 +73,7 @@ export class FragmentSplitter {
       if (
         first === Rob.Marker &&
         !headerProblem(this.words, at, MAX_ROB_WORDS) &&
-        this.words[at + Header.HeaderWords] < 64
+        this.words[at + Header.HeaderWords] <= MAX_HEADER_WORDS
       ) {
         return this.takeRob(at, end);
       }
@@ -132,10 +152,10 @@ export class FragmentSplitter {
     while (at + 4 <= this.endBytes && !isMarker(view.getInt32(at, true))) at++;
     this.junkBytes += at - this.startBytes;
     this.startBytes = at;
-    this.shiftDown(at & ~3);
+    this.moveUnread(at & ~3);
   }
 
-  private shiftDown(toBytes: number): void {
+  private moveUnread(toBytes: number): void {
     if (toBytes === this.startBytes) return;
     this.bytes.copyWithin(toBytes, this.startBytes, this.endBytes);
     this.endBytes -= this.startBytes - toBytes;

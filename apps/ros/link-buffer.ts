@@ -1,17 +1,17 @@
 import { Header } from '../../libs/formats/rob.js';
 import { ecrCountOf } from '../../libs/formats/trigger.js';
 
-/** An entry of the circular buffer: these words, then the ROB fragment. */
+/** What is known of each fragment in the circular buffer, in the order in which they came. */
 const enum Entry {
-  Words,
   ExtendedL1id,
-  IsStored,
-  Rob,
+  /** Where it lies, or NONE once it is gone. */
+  Start,
+  Words,
 }
 
 const NONE = -1;
-/** The index has one slot for every so many words of the buffer: fewer than the smallest entry has. */
-const WORDS_PER_SLOT = 16;
+/** There is an entry, and a slot of the index, for every so many words: fewer than the smallest fragment has. */
+const WORDS_PER_ENTRY = 16;
 
 /**
  * One readout link's fragments, as in the ROBIN and CRUSH cards: a circular buffer, with an index by extended L1ID.
@@ -19,21 +19,25 @@ const WORDS_PER_SLOT = 16;
  */
 export class LinkBuffer {
   private readonly words: Int32Array;
+  private readonly entries: Int32Array;
   private readonly index: Int32Array;
   private readonly overflow = new Map<number, Int32Array>();
-  private readonly overflowLimitWords: number;
   private overflowWords = 0;
   private storedInRing = 0;
+  private oldestEntry = 0;
+  private nextEntry = 0;
   private head = 0;
-  private tail = 0;
-  /** Where the entries before the wrap end, while `head` is behind `tail`. */
-  private wrap = NONE;
+  /** Fragments that lie side by side are copied in together, from `source` to just before `head`. */
+  private source: Int32Array = new Int32Array(0);
+  private sourceEnd = 0;
+  private uncopiedWords = 0;
 
   /** `sizeBytes` is a power of two. The overflow store is a quarter of that. */
   constructor(sizeBytes: number) {
-    this.words = new Int32Array(sizeBytes / 4);
-    this.index = new Int32Array(this.words.length / WORDS_PER_SLOT).fill(NONE);
-    this.overflowLimitWords = this.words.length / 4;
+    // Filling takes the page faults now, rather than under load.
+    this.words = new Int32Array(sizeBytes / 4).fill(0);
+    this.index = new Int32Array(this.words.length / WORDS_PER_ENTRY).fill(NONE);
+    this.entries = new Int32Array(this.index.length * Entry.Words).fill(0);
   }
 
   get stored(): number {
@@ -44,20 +48,34 @@ export class LinkBuffer {
     return this.overflow.size;
   }
 
-  /** Returns false, with nothing stored, if the buffer is full. */
+  get oldestL1id(): number | undefined {
+    for (const extendedL1id of this.overflow.keys()) return extendedL1id;
+    return this.storedInRing > 0 ? this.entries[this.oldestEntry + Entry.ExtendedL1id] : undefined;
+  }
+
+  /** Returns false, with nothing stored, if the buffer is full. `source` must stay as it is until `flush`. */
   store(extendedL1id: number, source: Int32Array, start: number): boolean {
-    const { words, index } = this;
+    const { entries, index } = this;
     const robWords = source[start + Header.TotalWords];
     const slot = this.slotOf(extendedL1id);
-    if ((index[slot] !== NONE && !this.evict(index[slot])) || !this.makeRoom(Entry.Rob + robWords)) return false;
-    const entry = (index[slot] = this.head);
-    words[entry + Entry.Words] = Entry.Rob + robWords;
-    words[entry + Entry.ExtendedL1id] = extendedL1id;
-    words[entry + Entry.IsStored] = 1;
-    for (let word = 0; word < robWords; word++) words[entry + Entry.Rob + word] = source[start + word];
-    this.head += Entry.Rob + robWords;
+    if ((index[slot] !== NONE && !this.evict(index[slot])) || !this.makeRoom(robWords)) return false;
+    if (source !== this.source || start !== this.sourceEnd) this.flush();
+    entries[this.nextEntry + Entry.ExtendedL1id] = extendedL1id;
+    entries[this.nextEntry + Entry.Start] = this.head;
+    index[slot] = this.nextEntry;
+    this.nextEntry = this.after(this.nextEntry);
     this.storedInRing++;
+    this.source = source;
+    this.sourceEnd = start + robWords;
+    this.uncopiedWords += robWords;
+    this.head += robWords;
     return true;
+  }
+
+  flush(): void {
+    const { uncopiedWords, sourceEnd } = this;
+    if (uncopiedWords > 0) this.words.set(this.source.subarray(sourceEnd - uncopiedWords, sourceEnd), this.head - uncopiedWords);
+    this.uncopiedWords = 0;
   }
 
   /** Valid until the next `store`. */
@@ -78,11 +96,6 @@ export class LinkBuffer {
     return this.overflow.delete(extendedL1id);
   }
 
-  get oldestL1id(): number | undefined {
-    for (const extendedL1id of this.overflow.keys()) return extendedL1id;
-    return this.storedInRing > 0 ? this.words[this.tail + Entry.ExtendedL1id] : undefined;
-  }
-
   /** The multiplier keeps the first events after an ECR away from the slots of those after the one before. */
   private slotOf(extendedL1id: number): number {
     return (extendedL1id + Math.imul(ecrCountOf(extendedL1id), 0x9e3779)) & (this.index.length - 1);
@@ -90,49 +103,49 @@ export class LinkBuffer {
 
   private entryOf(extendedL1id: number): number {
     const entry = this.index[this.slotOf(extendedL1id)];
-    return entry !== NONE && this.words[entry + Entry.ExtendedL1id] === extendedL1id ? entry : NONE;
+    return entry !== NONE && this.entries[entry + Entry.ExtendedL1id] === extendedL1id ? entry : NONE;
+  }
+
+  private after(entry: number): number {
+    return (entry + Entry.Words) & (this.entries.length - 1);
   }
 
   private robOf(entry: number): Int32Array {
-    return this.words.subarray(entry + Entry.Rob, entry + this.words[entry + Entry.Words]);
+    this.flush();
+    const start = this.entries[entry + Entry.Start];
+    return this.words.subarray(start, start + this.words[start + Header.TotalWords]);
   }
 
-  private makeRoom(entryWords: number): boolean {
-    for (;;) {
-      if (this.wrap === NONE) {
-        if (this.head + entryWords <= this.words.length) return true;
-        this.wrap = this.head;
-        this.head = 0;
-      }
-      if (this.head + entryWords <= this.tail) return true;
-      if (!this.evict(this.tail)) return false;
+  private makeRoom(robWords: number): boolean {
+    while (this.storedInRing > 0) {
+      const tail = this.entries[this.oldestEntry + Entry.Start];
+      if (this.head + robWords <= (tail < this.head ? this.words.length : tail)) return true;
+      if (tail < this.head) this.rewind();
+      else if (!this.evict(this.oldestEntry)) return false;
     }
+    this.rewind();
+    return true;
+  }
+
+  private rewind(): void {
+    this.flush();
+    this.head = 0;
   }
 
   private evict(entry: number): boolean {
     const rob = this.robOf(entry);
-    if (this.overflowWords + rob.length > this.overflowLimitWords) return false;
-    this.overflow.set(this.words[entry + Entry.ExtendedL1id], rob.slice());
+    if (this.overflowWords + rob.length > this.words.length / 4) return false;
+    this.overflow.set(this.entries[entry + Entry.ExtendedL1id], rob.slice());
     this.overflowWords += rob.length;
     this.release(entry);
     return true;
   }
 
-  /** Afterwards `tail` is the oldest entry that is still stored. */
   private release(entry: number): void {
-    const { words } = this;
-    words[entry + Entry.IsStored] = 0;
-    this.index[this.slotOf(words[entry + Entry.ExtendedL1id])] = NONE;
-    if (--this.storedInRing === 0) {
-      this.head = this.tail = 0;
-      this.wrap = NONE;
-      return;
-    }
-    while (words[this.tail + Entry.IsStored] === 0) {
-      this.tail += words[this.tail + Entry.Words];
-      if (this.tail !== this.wrap) continue;
-      this.tail = 0;
-      this.wrap = NONE;
-    }
+    const { entries } = this;
+    entries[entry + Entry.Start] = NONE;
+    this.index[this.slotOf(entries[entry + Entry.ExtendedL1id])] = NONE;
+    if (--this.storedInRing === 0) this.oldestEntry = this.nextEntry;
+    else while (entries[this.oldestEntry + Entry.Start] === NONE) this.oldestEntry = this.after(this.oldestEntry);
   }
 }

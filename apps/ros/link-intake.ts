@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { monotonicMs } from '../../libs/base/clock.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
 import { Header } from '../../libs/formats/rob.js';
+import { readDirectly } from './direct-read.js';
 import { FragmentSplitter } from './fragment-splitter.js';
 import type { ReadoutSystem } from './readout-system.js';
 import type { RosLink } from './ros-link.js';
@@ -22,22 +23,19 @@ export interface IntakeOptions {
 export class LinkIntake {
   private readonly splitter: FragmentSplitter;
   private link?: RosLink;
-  private chunks: Buffer[] = [];
+  private readonly socket: Socket;
   private holdsFragment = false;
   private nextFragmentMs = 0;
   private timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly socket: Socket,
+    accepted: Socket,
     private readonly system: ReadoutSystem,
     private readonly options: IntakeOptions,
   ) {
     this.splitter = new FragmentSplitter(options.maxRodWords);
-    socket.on('error', () => undefined);
-    socket.on('data', (chunk) => {
-      this.chunks.push(chunk);
-      if (!this.timer) this.work();
-    });
+    this.socket = readDirectly(accepted, { buffer: () => this.splitter.room(), callback: (sizeBytes) => this.onRead(sizeBytes) });
+    this.socket.on('error', () => undefined).resume();
   }
 
   /** Whether it has no more to store. What came before the connection closed is stored all the same. */
@@ -50,28 +48,22 @@ export class LinkIntake {
     this.socket.destroy();
   }
 
+  private onRead(sizeBytes: number): boolean {
+    this.splitter.added(sizeBytes);
+    this.work();
+    return true;
+  }
+
   private work(): void {
     this.timer = undefined;
     try {
-      if (this.storeAll()) return void this.socket.resume();
+      if (this.storeWholeFragments()) return void this.socket.resume();
     } catch {
       // The ROS has no buffer left for another source.
       return this.close();
     }
     this.socket.pause();
     this.timer = setTimeout(() => this.work(), XOFF_POLL_MS);
-  }
-
-  private storeAll(): boolean {
-    const { splitter, chunks } = this;
-    while (this.storeWholeFragments()) {
-      if (chunks.length === 0) return true;
-      const copied = chunks[0].copy(splitter.makeRoom());
-      splitter.added(copied);
-      if (copied === chunks[0].length) chunks.shift();
-      else chunks[0] = chunks[0].subarray(copied);
-    }
-    return false;
   }
 
   private storeWholeFragments(): boolean {
@@ -83,9 +75,12 @@ export class LinkIntake {
       this.link ??= this.system.linkOf(fragment.words[fragment.start + Header.SourceId] >>> 0);
       if (this.nextFragmentMs > nowMs || !this.link.receive(fragment)) break;
       this.holdsFragment = false;
+      if (splitter.isMended) this.link.buffer.flush();
       this.nextFragmentMs += 1000 / options.maxRateHz;
       options.onFragment(this.link, fragment, nowMs);
     }
+    this.link?.buffer.flush();
+    if (!this.holdsFragment) splitter.prepareRead();
     this.system.junkBytes += splitter.junkBytes;
     splitter.junkBytes = 0;
     return !this.holdsFragment;

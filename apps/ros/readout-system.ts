@@ -76,6 +76,12 @@ export class ReadoutSystem {
     return taken;
   }
 
+  /** Forgets all fragments and counts. */
+  reset(): void {
+    this.requests = this.clears = this.notDeleted = this.junkBytes = 0;
+    for (const link of this.links) link.reset();
+  }
+
   status(): RosStatus {
     const { requests, clears, notDeleted, junkBytes } = this;
     return { links: this.links.map((link) => link.status()), requests, clears, notDeleted, junkBytes };

@@ -49,6 +49,12 @@ export class RosLink {
     return true;
   }
 
+  reset(): void {
+    this.fragments = this.badFragments = this.xoffs = 0;
+    this.hasFragments = false;
+    for (let l1id; (l1id = this.buffer.oldestL1id) !== undefined; ) this.buffer.clear(l1id);
+  }
+
   mayStillCome(extendedL1id: number): boolean {
     return !this.hasFragments || isAfter(this.lastL1id, extendedL1id);
   }

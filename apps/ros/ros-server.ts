@@ -12,6 +12,7 @@ import { serveRequests } from './request-port.js';
 import type { RosLink } from './ros-link.js';
 
 const DRIVER_TICK_MS = 1;
+const MAX_CONNECTIONS = 2 * MAX_ROS_LINKS;
 const MAX_ROD_WORDS = 1 << 17;
 export const DEFAULT_BUFFER_BYTES = 1 << 24;
 
@@ -39,7 +40,7 @@ export class RosServer {
   readonly system: ReadoutSystem;
   readonly driver?: HltDriver;
   onFragment?: IntakeOptions['onFragment'];
-  private readonly linkServer = createServer((socket) => this.acceptLink(socket));
+  private readonly linkServer = createServer({ pauseOnConnect: true }, (socket) => this.acceptLink(socket));
   private readonly requestServer = createServer({ noDelay: true }, (socket) => this.acceptClient(socket));
   private intakes: LinkIntake[] = [];
   private readonly clients = new Set<Socket>();
@@ -57,7 +58,7 @@ export class RosServer {
     }
     this.system = new ReadoutSystem(bufferBytes, options.sourceIds);
     if (driverSetup) this.driver = new HltDriver(this.system, driverSetup, driverSetup.record);
-    this.linkServer.maxConnections = this.requestServer.maxConnections = 2 * MAX_ROS_LINKS;
+    this.requestServer.maxConnections = MAX_CONNECTIONS;
   }
 
   async start(): Promise<{ host: string; port: number; requestPort: number }> {
@@ -91,12 +92,14 @@ export class RosServer {
   }
 
   private acceptLink(socket: Socket): void {
+    this.intakes = this.intakes.filter(({ isDone }) => !isDone);
+    if (this.intakes.length >= MAX_CONNECTIONS) return void socket.destroy();
     const intake = new LinkIntake(socket, this.system, {
       maxRodWords: Math.min(MAX_ROD_WORDS, this.bufferBytes / 32),
       maxRateHz: this.options.maxRateHz ?? Infinity,
       onFragment: this.received,
     });
-    this.intakes = [...this.intakes.filter(({ isDone }) => !isDone), intake];
+    this.intakes.push(intake);
   }
 
   private acceptClient(socket: Socket): void {

@@ -11,7 +11,10 @@ export interface Arena {
 
 export function createArena(slots: number, ringBytes: number): Arena {
   const pages = Math.ceil((slots * ringSlotBytes(ringBytes) + WORK_BYTES) / PAGE_BYTES);
-  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  const arena = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  // Touching the rings now keeps their page faults out of the first seconds of a run.
+  new Uint8Array(arena.buffer, 0, slots * ringSlotBytes(ringBytes)).fill(0);
+  return arena;
 }
 
 /** Hands out the room after the rings. */

@@ -4,8 +4,8 @@ import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { type Config, LAYOUTS, PAYLOADS } from '../../../libs/config/schema.js';
-import { type DemoPlan, runDemo } from '../demo/demo-run.js';
-import { demoText, hasPassed, sampleAdvice } from '../demo/demo-text.js';
+import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
+import { demoText, sampleAdvice } from '../demo/demo-text.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
 import { seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
@@ -15,12 +15,15 @@ import { print, printJson, tell } from '../terminal/output.js';
 import { statusLine } from '../terminal/run-text.js';
 
 /** Above this rate the check would take CPU time from what it checks, so it samples the payloads. */
-const FULL_CHECK_RATE_HZ = 500_000;
-const SAMPLED_PAYLOAD_EVERY = 8;
+const FULL_CHECK_RATE_HZ = 250_000;
+const SAMPLED_PAYLOAD_EVERY = 32;
+/** Below this rate, a cold start holds nothing up. */
+const WARM_UP_RATE_HZ = 20_000;
 const SAMPLE_RATE_HZ = 100;
 
 interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
+  warmUp: boolean;
   garbageCollection: boolean;
   capture?: boolean;
   directory?: string;
@@ -31,7 +34,6 @@ function planOf(flags: DemoFlags, directory: string): DemoPlan {
   const { layout, payload, capture, requestShare } = flags;
   return {
     emulator: emulatorSettingsOf(flags),
-    durationSeconds: flags.duration,
     directory,
     readout: { layout, payload, capture },
     ros: { bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate },
@@ -46,10 +48,26 @@ function planOf(flags: DemoFlags, directory: string): DemoPlan {
   };
 }
 
+async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoResult | undefined> {
+  const interrupted = interruption();
+  const demo = await Demo.open(plan);
+  const endLiveLine = showLiveLine(() => statusLine(demo.cluster.master.status()));
+  try {
+    // Faults are placed by event number and by connection, so they have to hit the first run.
+    if (flags.warmUp && flags.rate >= WARM_UP_RATE_HZ && !flags.fault) {
+      const warmUp = await demo.warmUp(interrupted);
+      if (!warmUp || !hasPassed(warmUp)) return warmUp;
+    }
+    return await demo.takeRun({ durationSeconds: flags.duration }, interrupted, true);
+  } finally {
+    endLiveLine();
+    await demo.close();
+  }
+}
+
 async function demo(flags: DemoFlags): Promise<void> {
   const directory = flags.directory ? resolve(flags.directory) : mkdtempSync(join(tmpdir(), 'srod-demo-'));
-  const watch: Parameters<typeof runDemo>[2] = ({ master }) => showLiveLine(() => statusLine(master.status()));
-  const result = await runDemo(planOf(flags, directory), interruption(), watch).catch((error: unknown) => {
+  const result = await takeCheckedRun(planOf(flags, directory), flags).catch((error: unknown) => {
     if (!flags.directory) rmSync(directory, { recursive: true });
     throw error;
   });
@@ -69,6 +87,7 @@ export function define(command: Command): void {
     .addOption(new Option('--payload <payload>', 'of the fragments').choices(PAYLOADS).default('decoded'));
   addDriverOptions(addEmulatorOptions(command))
     .option('--no-garbage-collection', 'leave not-deleted events in the ROS, as the original did, until it sends XOFF')
+    .option('--no-warm-up', 'leave out the short run that lets the JIT compilers settle first')
     .option('--capture', "save each link's bytes, for `srod replay`")
     .option('--directory <path>', 'for the sample, the log and the run record (default: a new temporary one)')
     .option('--json', 'print the result as JSON')

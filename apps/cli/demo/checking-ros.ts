@@ -10,7 +10,7 @@ import type { CrateSpec } from '../../emulator/settings.js';
 import type { DriverOptions, HltDriver } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
 import { Recorder } from '../../ros/recorder.js';
-import { type RosOptions, RosServer } from '../../ros/ros-server.js';
+import { type DriverSetup, type RosOptions, RosServer } from '../../ros/ros-server.js';
 
 /** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
 const SAMPLE_EVENTS = 1000;
@@ -20,11 +20,9 @@ export interface CheckOrder {
   crates: (CrateSpec & { sourceId: number })[];
   occupancy: number;
   seed: number;
-  runWord?: number;
   payloadEvery: number;
   ros: RosOptions;
   driver: DriverOptions;
-  samplePath: string;
 }
 
 export interface CheckResult extends CheckCounts {
@@ -39,7 +37,9 @@ export class CheckingRos {
   private readonly latency = new LatencyHistogram();
   private checks: FragmentCheck[] = [];
   private server!: RosServer;
-  private recorder!: Recorder;
+  private recorder?: Recorder;
+  private driver!: DriverSetup;
+  private acceptShare = 0;
   private recordBytes = 0;
   private triggerPosition = 0;
   private touchedEvents = 0;
@@ -48,20 +48,27 @@ export class CheckingRos {
   async start(order: CheckOrder): Promise<{ host: string; port: number }> {
     this.recordBytes = truthRecordBytes(order.crates.length);
     this.checks = order.crates.map((_, index) => this.checkOf(order, index));
-    this.recorder = new Recorder(order.samplePath);
+    this.acceptShare = order.driver.acceptShare;
     const sourceIds = order.crates.map(({ sourceId }) => sourceId);
-    const driver = {
+    this.driver = {
       ...order.driver,
       pollTriggers: (hlt: HltDriver) => this.passTriggers(hlt),
-      record: (robs: Int32Array[]) => {
-        if (++this.acceptedEvents >= SAMPLE_EVENTS) driver.acceptShare = 0;
-        return this.recorder.events >= 2 * SAMPLE_EVENTS || this.recorder.add(robs);
-      },
+      record: (robs: Int32Array[]) => this.record(robs),
     };
-    this.server = new RosServer({ ...order.ros, sourceIds }, driver);
+    this.server = new RosServer({ ...order.ros, sourceIds }, this.driver);
     this.server.onFragment = (link, fragment, arrivalMs) =>
       this.checks[Math.max(0, sourceIds.indexOf(link.sourceId))].check(fragment, arrivalMs);
     return this.server.start();
+  }
+
+  /** Starts the counts afresh. With a `runWord`, all fragments must be of that run. */
+  begin({ runWord = -1, samplePath }: { runWord?: number; samplePath?: string }): void {
+    for (const check of this.checks) check.beginRun(runWord);
+    this.latency.reset();
+    this.server.system.reset();
+    this.recorder = samplePath ? new Recorder(samplePath) : undefined;
+    this.touchedEvents = this.acceptedEvents = 0;
+    this.driver.acceptShare = this.acceptShare;
   }
 
   /** Waits until all triggers' fragments have come, or no more do. */
@@ -73,9 +80,9 @@ export class CheckingRos {
       await waitUntil(() => arrived() > before, STALL_MS);
     }
     await waitUntil(() => (server.drive(monotonicMs()), server.driver?.isIdle === true), 200);
-    const ros = server.system.status();
-    server.close();
-    await this.recorder.close();
+    const { recorder } = this;
+    this.recorder = undefined;
+    await recorder?.close();
     const total = (count: (check: FragmentCheck) => number): number =>
       checks.reduce((sum, check) => sum + count(check), 0);
     return {
@@ -84,17 +91,22 @@ export class CheckingRos {
       wrongEvents: total(({ wrongEvents }) => wrongEvents),
       problems: checks.flatMap(({ problems }) => problems),
       latencyMs: this.latency.summary(),
-      sampledEvents: this.recorder.events,
-      ros,
+      sampledEvents: recorder?.events ?? 0,
+      ros: server.system.status(),
     };
   }
 
-  private checkOf({ crates, occupancy, seed, runWord, payloadEvery }: CheckOrder, index: number): FragmentCheck {
+  private record(robs: Int32Array[]): boolean {
+    if (++this.acceptedEvents >= SAMPLE_EVENTS) this.driver.acceptShare = 0;
+    return !this.recorder || this.recorder.events >= 2 * SAMPLE_EVENTS || this.recorder.add(robs);
+  }
+
+  private checkOf({ crates, occupancy, seed, payloadEvery }: CheckOrder, index: number): FragmentCheck {
     const crate = crates[index];
     const first = createModel(crate, occupancy, seed);
     first.prepareCheck();
     const modelAt = (asked: number): CrateModel => (asked === occupancy ? first : createModel(crate, asked, seed));
-    const checked = { index, boardCount: crate.links.length - 1, sourceId: crate.sourceId, runWord, modelAt };
+    const checked = { index, boardCount: crate.links.length - 1, sourceId: crate.sourceId, modelAt };
     return new FragmentCheck(checked, this.truth, this.recordBytes, payloadEvery, this.latency);
   }
 

@@ -1,11 +1,7 @@
 import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
 import { shellQuoted } from '../terminal/output.js';
 import { type Fact, listCounts, runText } from '../terminal/run-text.js';
-import type { DemoResult } from './demo-run.js';
-
-export function hasPassed({ lostEvents, wrongEvents, problem }: DemoResult): boolean {
-  return lostEvents === 0 && wrongEvents === 0 && problem === null;
-}
+import { type DemoResult, hasPassed } from './demo-run.js';
 
 function verdictOf(result: DemoResult): string {
   const { lostEvents, wrongEvents, payloadCheckedEvery: every } = result;

@@ -28,6 +28,11 @@ export class TestStand {
     return { crates, ros: { host, port } };
   }
 
+  /** To be called while busy is held, before a run. */
+  async begin(run: Parameters<CheckingRos['begin']>[0]): Promise<void> {
+    await Promise.all([this.emulator.api.rewind(), this.ros.api.begin(run)]);
+  }
+
   /** To be called once the triggers have stopped. */
   async finish(): Promise<{ sent: EmulatorStats; arrived: CheckResult }> {
     const sent = await this.emulator.api.stats();

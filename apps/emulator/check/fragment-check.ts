@@ -13,8 +13,6 @@ export interface CheckedCrate {
   index: number;
   boardCount: number;
   sourceId: number;
-  /** Left out if there may be several runs. */
-  runWord?: number;
   modelAt(occupancy: number): CrateModel;
 }
 
@@ -37,6 +35,7 @@ export class FragmentCheck implements CheckCounts {
   position: number;
   private readonly view: DataView;
   private readonly trigger = blankTrigger();
+  private runWord = -1;
   private occupancy = NaN;
   private model?: CrateModel;
 
@@ -50,6 +49,12 @@ export class FragmentCheck implements CheckCounts {
   ) {
     this.view = new DataView(truth.bytes.buffer);
     this.position = truth.start;
+  }
+
+  /** Until this is called, fragments may be of any run. */
+  beginRun(runWord: number): void {
+    this.runWord = runWord;
+    this.events = this.flaggedEvents = this.wrongEvents = this.problems.length = 0;
   }
 
   check(fragment: FragmentView, arrivalMs: number): void {
@@ -94,7 +99,7 @@ export class FragmentCheck implements CheckCounts {
     trigger.orbit = isTtcLost ? 0 : view.getInt32(record + Truth.Orbit, true);
     if (fragment.robStatus !== 0) return `the ROS gave it the status ${hex(fragment.robStatus)}`;
     if (fragment.header(RodHeader.SourceId) !== crate.sourceId) return 'it has another source id';
-    if (crate.runWord !== undefined && fragment.header(RodHeader.Run) !== crate.runWord) return 'it is of another run';
+    if (this.runWord >= 0 && fragment.header(RodHeader.Run) !== this.runWord) return 'it is of another run';
     if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return `its BCID should be ${trigger.bcid}`;
     if (fragment.header(RodHeader.TriggerType) !== trigger.triggerType) return 'it has another trigger type';
     if (fragment.header(RodHeader.DetectorEventType) !== 0) return 'its detector event type should be 0';
@@ -115,11 +120,9 @@ export class FragmentCheck implements CheckCounts {
 
     if ((this.events & (this.payloadEvery - 1)) !== 0 && !shouldBeFlagged) return undefined;
     const present = (-1 >>> (32 - crate.boardCount)) & ~(absent | disabled);
-    const [dataSeed, misnamed] = [
-      view.getInt32(record + Truth.DataSeed, true),
-      view.getInt32(own + CrateTruth.Misnamed, true),
-    ];
-    return model.hasRightPayload(fragment, trigger, dataSeed, present, misnamed)
+    const event = view.getFloat64(record + Truth.Event, true);
+    const misnamed = view.getInt32(own + CrateTruth.Misnamed, true);
+    return model.hasRightPayload(fragment, trigger, event, present, misnamed)
       ? undefined
       : 'its payload is not what was sent';
   }

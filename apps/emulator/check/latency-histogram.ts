@@ -29,6 +29,11 @@ export class LatencyHistogram {
     if (latencyMs > this.maxMs) this.maxMs = latencyMs;
   }
 
+  reset(): void {
+    this.counts.fill(0);
+    this.total = this.maxMs = 0;
+  }
+
   summary(): Latency {
     const rounded = (ms: number): number => Math.round(100 * ms) / 100;
     return { p50: rounded(this.quantile(0.5)), p99: rounded(this.quantile(0.99)), max: rounded(this.maxMs) };

@@ -2,8 +2,8 @@
  * What the emulator sent, for a check in another process: one record for each accepted trigger, in a ring of its own.
  * A record is there before any frame of its trigger has left.
  */
+import { createArena } from '../../../libs/ring/arena.js';
 import { FileRingMemory, ringFileBytes } from '../../../libs/ring/file-memory.js';
-import { ringSlotBytes } from '../../../libs/ring/ring-memory.js';
 import { RingReader } from '../../../libs/ring/ring-reader.js';
 import { RingWriter } from '../../../libs/ring/ring-writer.js';
 import { Effect } from '../faults/fault-injector.js';
@@ -15,15 +15,15 @@ export const TRUTH_FILE_BYTES = ringFileBytes(RING_BYTES);
 /** Byte offsets in a record. The trigger's part is followed by one part for each crate. */
 export const enum Truth {
   TimeMs = 0,
-  Occupancy = 8,
-  ExtendedL1id = 16,
-  Bcid = 20,
-  TriggerType = 22,
+  Event = 8,
+  Occupancy = 16,
+  ExtendedL1id = 24,
+  Bcid = 28,
+  TriggerType = 30,
   /** 1 if a fault has touched the event in any crate. */
-  IsTouched = 23,
-  Orbit = 24,
-  DataSeed = 28,
-  Crates = 32,
+  IsTouched = 31,
+  Orbit = 32,
+  Crates = 36,
 }
 
 /** One mask of boards for each effect of a fault. */
@@ -41,7 +41,7 @@ export function truthRecordBytes(crateCount: number): number {
 }
 
 function openMemory(descriptor: number): FileRingMemory {
-  return new FileRingMemory(descriptor, new ArrayBuffer(ringSlotBytes(RING_BYTES)), 0, RING_BYTES);
+  return new FileRingMemory(descriptor, createArena(1, RING_BYTES).buffer, 0, RING_BYTES);
 }
 
 export function openTruthReader(descriptor: number): RingReader {
@@ -78,7 +78,7 @@ export class TruthWriter {
       view.setUint16(at + Truth.Bcid, burst.bcids[index], true);
       view.setUint8(at + Truth.TriggerType, burst.triggerTypes[index]);
       view.setInt32(at + Truth.Orbit, burst.orbits[index], true);
-      view.setInt32(at + Truth.DataSeed, burst.dataSeeds[index], true);
+      view.setFloat64(at + Truth.Event, burst.firstEvent + index, true);
     }
   }
 

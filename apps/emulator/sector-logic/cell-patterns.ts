@@ -5,8 +5,18 @@ import { type BoardKind, dataWord } from '../../../libs/formats/sector-logic-fra
 
 const ROIS: Record<BoardKind, number> = { endcap: 148, forward: 64 };
 const PT_NUMBERS = 15;
-/** Enough patterns to vary, and few enough to stay in the cache. */
-const POOL_WORDS = 1 << 14;
+/** Primes, so that the data do not repeat in step with the L1ID. Large frames take the smaller pool. */
+const POOL_SIZES = { usual: 2039, large: 251 };
+const LARGE_OCCUPANCY = 0.05;
+const BOARD_STRIDE = 167;
+
+/** The data words of one frame after another. */
+export type Patterns = number[][];
+
+/** Each board goes through the patterns from a place of its own. */
+export function patternOf(event: number, board: number, count: number): number {
+  return (event + BOARD_STRIDE * board) % count;
+}
 
 function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): number {
   if (type === 'bigWheel') return 1 + random.below(0x3ff);
@@ -16,10 +26,10 @@ function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): numb
 }
 
 /** The data words of many frames, drawn beforehand, since drawing them for each trigger would be too slow. */
-export function drawPatterns(kind: BoardKind, occupancy: number, random: Random): number[][] {
+export function drawPatterns(kind: BoardKind, occupancy: number, random: Random): Patterns {
   const cells = DEFAULT_CELL_MAP[kind].flatMap((entry) => addressesOf(entry).map((address) => ({ entry, address })));
   const slots = BUNCHES * cells.length;
-  const count = 2 ** Math.min(12, Math.max(6, Math.floor(Math.log2(POOL_WORDS / (occupancy * slots)))));
+  const count = occupancy > LARGE_OCCUPANCY ? POOL_SIZES.large : POOL_SIZES.usual;
   // The distance to the next cell that is set has a geometric distribution.
   const skip = (): number => (occupancy === 0 ? slots : Math.floor(random.exponential(-1 / Math.log(1 - occupancy))));
   return Array.from({ length: count }, () => {

@@ -1,88 +1,82 @@
 import { Random } from '../../../libs/base/random.js';
 import type { LinkConfig } from '../../../libs/config/schema.js';
-import { lowerSectorOf } from '../../../libs/config/sectors.js';
-import { DEFAULT_CELL_MAP } from '../../../libs/formats/cell-map.js';
-import { decodeWord, encodeWord } from '../../../libs/formats/decoded-words.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
-import { Rod, RodHeader } from '../../../libs/formats/rod.js';
-import { type BoardKind, footerWord, headerWord, idWord } from '../../../libs/formats/sector-logic-frame.js';
+import { Rod } from '../../../libs/formats/rod.js';
+import { footerWord, headerWord, idWord, SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
 import type { Trigger } from '../../../libs/formats/trigger.js';
-import { Lhc, writeWireWord } from '../../../libs/formats/wire.js';
-import { type CrateModel, type FrameIds, patternOf, wrongBoardId } from '../crate-model.js';
+import { writeWireWord } from '../../../libs/formats/wire.js';
+import type { CrateModel, FrameIds } from '../crate-model.js';
 import type { TriggerBurst } from '../trigger-source.js';
-import { drawPatterns } from './cell-patterns.js';
-import { decodeByReference } from './reference-decoder.js';
+import { drawPatterns, patternOf, type Patterns } from './cell-patterns.js';
+import { PayloadCheck } from './payload-check.js';
 
-const NO_BCID = 4;
-const BCID_FIELD = Int32Array.from(
-  { length: 16 },
-  (_, bcid) => encodeWord('nswAngle', { bcid }) ^ encodeWord('nswAngle', {}),
-);
+/** On the link, a frame's L1ID and BCID are neighbouring halves, here. */
+const IDS_OFFSET = 2;
 
-/** Lists of words in one array: list n runs from `starts[n]` to `starts[n + 1]`. */
-class WordLists {
-  readonly count: number;
-  readonly words: Int32Array;
-  readonly starts: Int32Array;
+/** One board's patterns as whole frames, back to back, with only their ids left to fill in. */
+interface Reel {
+  bytes: Uint8Array;
+  /** Frame n runs from `starts[n]` to `starts[n + 1]`. */
+  starts: Int32Array;
+}
 
-  constructor(readonly lists: number[][]) {
-    let start = 0;
-    this.count = lists.length;
-    this.words = Int32Array.from(lists.flat());
-    this.starts = Int32Array.from([0, ...lists.map((list) => (start += list.length))]);
+function reelOf(patterns: Patterns, slid: number): Reel {
+  const starts = new Int32Array(patterns.length + 1);
+  for (const [index, { length }] of patterns.entries()) starts[index + 1] = starts[index] + 4 * (length + 3);
+  const view = new DataView(new ArrayBuffer(starts[patterns.length]));
+  for (const [index, data] of patterns.entries()) {
+    const words = [headerWord(0), idWord(0, slid), ...data, footerWord(data.length + 3)];
+    words.forEach((word, at) => writeWireWord(view, starts[index] + 4 * at, word));
   }
-}
-
-interface Decoded extends WordLists {
-  /** For each word, the bunch whose BCID it carries, or NO_BCID. */
-  bcidBunches: Uint8Array;
-}
-
-function decodePatterns({ lists }: WordLists, kind: BoardKind): Decoded {
-  const decoded = new WordLists(lists.map((words) => decodeByReference(words, DEFAULT_CELL_MAP[kind])));
-  const bunchOf = (word: number): number => {
-    const { type, bunch } = decodeWord(word);
-    return type === 'nswAngle' || type === 'rpcAngle' ? bunch : NO_BCID;
-  };
-  return Object.assign(decoded, { bcidBunches: Uint8Array.from(decoded.words, bunchOf) });
+  return { bytes: new Uint8Array(view.buffer), starts };
 }
 
 export class SectorLogicModel implements CrateModel {
   readonly maxFrameBytes: number;
-  private readonly boards: { kind: BoardKind; slid: number; sectorBits: number; patterns: WordLists }[];
-  private decodedByBoard?: Decoded[];
-  private readonly bcidBits = new Int32Array(NO_BCID + 1);
+  private readonly patterns: Patterns[];
+  private readonly reels: Reel[] = [];
+  private check?: PayloadCheck;
 
-  constructor(links: LinkConfig[], occupancy: number, seed: number) {
+  constructor(
+    private readonly links: LinkConfig[],
+    occupancy: number,
+    seed: number,
+  ) {
     const random = new Random(seed);
-    const [endcap, forward] = (['endcap', 'forward'] as const).map(
-      (kind) => new WordLists(drawPatterns(kind, occupancy, random)),
-    );
-    this.boards = links.slice(1).map((link) => ({
-      kind: link.kind === 'forward' ? 'forward' : 'endcap',
-      slid: link.slid ?? 0,
-      sectorBits: encodeWord('candidate', {
-        forward: Number(link.kind === 'forward'),
-        sector: lowerSectorOf(link, links),
-      }),
-      patterns: link.kind === 'forward' ? forward : endcap,
-    }));
-    this.maxFrameBytes = 4 * (3 + Math.max(...[...endcap.lists, ...forward.lists].map(({ length }) => length)));
+    const [endcap, forward] = [drawPatterns('endcap', occupancy, random), drawPatterns('forward', occupancy, random)];
+    this.patterns = links.slice(1).map(({ kind }) => (kind === 'forward' ? forward : endcap));
+    this.maxFrameBytes = 4 * (3 + Math.max(...[...endcap, ...forward].map(({ length }) => length)));
   }
 
+  prepareFrames(): void {
+    for (const board of this.patterns.keys()) this.reelOf(board);
+  }
+
+  /** Consecutive triggers have consecutive patterns, so their frames are one copy and one store each. */
   writeFrames(board: number, burst: TriggerBurst, view: DataView, at: number): number {
-    const { patterns, slid } = this.boards[board];
-    const { extendedL1ids, bcids, dataSeeds, length } = burst;
-    for (let index = 0; index < length; index++) {
-      const pattern = patternOf(dataSeeds[index], board, patterns.count);
-      at = writeFrame(view, at, extendedL1ids[index], idWord(bcids[index], slid), patterns, pattern);
+    const { bytes, starts } = this.reelOf(board);
+    const { extendedL1ids, bcids, length, firstEvent } = burst;
+    const out = new Uint8Array(view.buffer);
+    for (let index = 0; index < length; ) {
+      const first = patternOf(firstEvent + index, board, starts.length - 1);
+      const end = Math.min(starts.length - 1, first + length - index);
+      const idsAt = at - starts[first] + IDS_OFFSET;
+      out.set(bytes.subarray(starts[first], starts[end]), at);
+      for (let frame = first; frame < end; frame++, index++) {
+        view.setInt32(idsAt + starts[frame], (bcids[index] << 16) | (extendedL1ids[index] & SectorLogic.IdMask), true);
+      }
+      at += starts[end] - starts[first];
     }
     return at;
   }
 
-  writeFrame(board: number, { l1id, bcid, boardId }: FrameIds, dataSeed: number, view: DataView, at: number): number {
-    const { patterns } = this.boards[board];
-    return writeFrame(view, at, l1id, idWord(bcid, boardId), patterns, patternOf(dataSeed, board, patterns.count));
+  writeFrame(board: number, { l1id, bcid, boardId }: FrameIds, event: number, view: DataView, at: number): number {
+    const { bytes, starts } = this.reelOf(board);
+    const pattern = patternOf(event, board, starts.length - 1);
+    new Uint8Array(view.buffer).set(bytes.subarray(starts[pattern], starts[pattern + 1]), at);
+    writeWireWord(view, at, headerWord(l1id));
+    writeWireWord(view, at + 4, idWord(bcid, boardId));
+    return at + starts[pattern + 1] - starts[pattern];
   }
 
   absentBoards({ words, status }: FragmentView): number {
@@ -97,81 +91,16 @@ export class SectorLogicModel implements CrateModel {
     return words[status + 2];
   }
 
-  hasRightPayload(
-    fragment: FragmentView,
-    trigger: Trigger,
-    dataSeed: number,
-    present: number,
-    misnamed: number,
-  ): boolean {
-    const version = fragment.header(RodHeader.Version);
-    if (fragment.statusWords !== Rod.StatusWords) return false;
-    if (version === Rod.DecodedVersion) return this.hasRightDecodedPayload(fragment, trigger.bcid, dataSeed, present);
-    return version === Rod.RawVersion && this.hasRightRawPayload(fragment, dataSeed, present, misnamed);
-  }
-
-  private hasRightRawPayload(fragment: FragmentView, dataSeed: number, present: number, misnamed: number): boolean {
-    const { words } = fragment;
-    let at = fragment.payload;
-    let difference = 0;
-    for (let board = 0; board < this.boards.length; board++) {
-      if (!(present & (1 << board))) continue;
-      const { patterns, slid } = this.boards[board];
-      const pattern = patternOf(dataSeed, board, patterns.count);
-      difference |= words[at++] ^ (misnamed & (1 << board) ? wrongBoardId(slid) : slid);
-      for (let from = patterns.starts[pattern]; from < patterns.starts[pattern + 1]; from++) {
-        difference |= words[at++] ^ patterns.words[from];
-      }
-    }
-    return difference === 0 && at === fragment.payload + fragment.payloadWords;
-  }
-
-  private hasRightDecodedPayload(fragment: FragmentView, bcid: number, dataSeed: number, present: number): boolean {
-    const { words } = fragment;
-    const { bcidBits } = this;
-    const decodedByBoard = (this.decodedByBoard ??= this.decodeAll());
-    for (let bunch = 0; bunch < NO_BCID; bunch++) {
-      bcidBits[bunch] = BCID_FIELD[((bcid + bunch - 1 + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit) % 16];
-    }
-    let at = fragment.payload;
-    let difference = 0;
-    for (let board = 0; board < this.boards.length; board++) {
-      if (!(present & (1 << board))) continue;
-      const { sectorBits } = this.boards[board];
-      const { count, starts, words: expected, bcidBunches } = decodedByBoard[board];
-      const pattern = patternOf(dataSeed, board, count);
-      for (let from = starts[pattern]; from < starts[pattern + 1]; from++) {
-        difference |= words[at++] ^ ((expected[from] + sectorBits) | bcidBits[bcidBunches[from]]);
-      }
-    }
-    return difference === 0 && at === fragment.payload + fragment.payloadWords;
-  }
-
   prepareCheck(): void {
-    this.decodedByBoard ??= this.decodeAll();
+    this.check ??= new PayloadCheck(this.links, this.patterns);
   }
 
-  private decodeAll(): Decoded[] {
-    const byKind: Partial<Record<BoardKind, Decoded>> = {};
-    return this.boards.map(({ kind, patterns }) => (byKind[kind] ??= decodePatterns(patterns, kind)));
+  hasRightPayload(fragment: FragmentView, trigger: Trigger, event: number, present: number, misnamed: number): boolean {
+    this.prepareCheck();
+    return fragment.statusWords === Rod.StatusWords && this.check?.holds(fragment, trigger.bcid, event, present, misnamed) === true;
   }
-}
 
-function writeFrame(
-  view: DataView,
-  at: number,
-  l1id: number,
-  ids: number,
-  patterns: WordLists,
-  pattern: number,
-): number {
-  const { words, starts } = patterns;
-  const first = starts[pattern];
-  const end = starts[pattern + 1];
-  writeWireWord(view, at, headerWord(l1id));
-  writeWireWord(view, at + 4, ids);
-  at += 8;
-  for (let from = first; from < end; from++, at += 4) writeWireWord(view, at, words[from]);
-  writeWireWord(view, at, footerWord(end - first + 3));
-  return at + 4;
+  private reelOf(board: number): Reel {
+    return (this.reels[board] ??= reelOf(this.patterns[board], this.links[board + 1].slid ?? 0));
+  }
 }

@@ -19,39 +19,49 @@ export const enum Job {
   LinkCount = 40,
   /** Scratch room for an event's cells, or 0 for the raw payload. */
   Cells = 44,
-  /** Scratch: for each bunch, its BCID where an angle word has it, as a pair of words. */
+  /** Scratch: for each bunch, four words with its BCID where angle words have it. */
   BunchBcids = 48,
   /** The ROB and ROD headers, with all that is the same in every event filled in. */
-  Headers = 80,
-  Links = 160,
+  Headers = 112,
+  Links = 192,
 }
 
 export const enum JobLink {
   /** In and out: the next frame. */
   Frame = 0,
-  /** Scratch: the frame after that. */
-  NextFrame = 4,
+  /** Scratch: the frame before it, to go back to if the event fails. */
+  LastFrame = 4,
   End = 8,
   Slid = 12,
-  /** For the decoded payload: the board's bits in both words of a pair, and its table of `KernelCell` rows. */
+  /**
+   * For the decoded payload: the bits that all the board's words share, and where the `KernelCell` row of its
+   * address 0 would be, given that its addresses begin with the link's number.
+   */
   BoardBits = 16,
-  Table = 24,
+  Table = 20,
+  /** XORed with each data word as it is copied. For the decoded payload, it turns the data mark into the link's number. */
+  Flip = 24,
   Bytes = 32,
 }
 
-/** How one cell is decoded. A pair is a position word and its angle word, as one 64-bit value. */
+/** How one cell adds to the four words of its triple: two position words, each with its angle word. */
 export const enum KernelCell {
-  PairTemplate = 0,
-  /** Picks the pair's fields out of `track | track << AngleShift`. */
-  PairMask = 8,
-  AngleShift = 16,
-  /** The cell's place among the three that hold two tracks, or 0. */
-  Place = 17,
-  /** 8 for a track's two words, 4 for any other word, and 0 for an unknown cell. */
-  OutBytes = 18,
-  /** A bit above the cell's own that makes a word even of a cell that is 0. Not for tracks. */
-  Presence = 20,
-  Bytes = 32,
+  Templates = 0,
+  /** The cell's part of each word is `(cell * factor >> 16) & mask`. */
+  Factors = 16,
+  Masks = 32,
+  /** With itself: 3, 2 or 1 for a track's cell, 1 for any other, and more than any address for an unknown one. */
+  CellsToTripleEnd = 48,
+  /** The cell's bits that make each track count. */
+  FirstTrackBits = 52,
+  SecondTrackBits = 54,
+  /** Alone in its triple, the cell makes this many bytes: one value for a high byte of 0, then one for any other. */
+  OutBytes = 56,
+  /** Alone in its triple, it puts the second track here: over the first if it has no part in that. */
+  SecondTrackOffset = 58,
+  /** Into the job's `BunchBcids`. */
+  BunchOffset = 59,
+  Bytes = 64,
 }
 
 /** A frame's cells are all different, so an event that is in order has no more than this. */

@@ -10,33 +10,48 @@ import { copyDataWords, loadWireWord, skipPadWords } from './wire';
 
 const FAILED: u32 = 0;
 const FRAMING_BYTES: u32 = SectorLogic.HeaderBytes + SectorLogic.FooterBytes;
+const MAX_DATA_BYTES: u32 = SectorLogic.MaxFrameBytes - FRAMING_BYTES;
 const ROD: u32 = 4 * Rob.HeaderWords;
 
 function joinCounter(word: u32): u32 {
   return ((word & 0xfff) << 12) | (word >>> 16);
 }
 
-/** Checks every link's frame, and copies its data words to `to`. Returns their end. */
-function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32 {
-  const header = (Wire.HeaderMark << 16) | (l1id & SectorLogic.IdMask);
-  const linkCount = load<u32>(job, Job.LinkCount);
-  for (let index: u32 = 0; index < linkCount; index++) {
-    const link = job + Job.Links + index * JobLink.Bytes;
-    const end = load<u32>(link, JobLink.End);
-    const slid = load<u32>(link, JobLink.Slid);
-    let frame = load<u32>(link, JobLink.Frame);
-    if (loadWireWord(frame) != header) frame = skipPadWords(frame, end);
-    if (loadWireWord(frame) != header || loadWireWord(frame + 4) != ((bcid << 16) | slid)) return FAILED;
+function linksEndOf(job: u32): u32 {
+  return job + Job.Links + load<u32>(job, Job.LinkCount) * JobLink.Bytes;
+}
 
+function putBackFrames(job: u32, linksEnd: u32): u32 {
+  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
+    store<u32>(link, load<u32>(link, JobLink.LastFrame), JobLink.Frame);
+  }
+  return FAILED;
+}
+
+/** Checks and consumes every link's frame, and copies its data words to `to`. Returns their end. */
+function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32 {
+  // The first two words as they lie on the link, but for the SLID.
+  const header = <u64>Wire.HeaderMark | (<u64>(l1id & SectorLogic.IdMask) << 16) | (<u64>bcid << 32);
+  const slidBytes = <u32>isRaw << 2;
+  const linksEnd = linksEndOf(job);
+  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
+    const slid = load<u32>(link, JobLink.Slid);
+    const expected = header | (<u64>slid << 48);
+    let frame = load<u32>(link, JobLink.Frame);
+    store<u32>(link, frame, JobLink.LastFrame);
+    if (load<u64>(frame) != expected) {
+      frame = skipPadWords(frame, load<u32>(link, JobLink.End));
+      if (load<u64>(frame) != expected) return putBackFrames(job, link);
+    }
     store<u32>(to, slid);
-    to += <u32>isRaw << 2;
-    const flip = isRaw ? 0 : (SectorLogic.DataMark ^ index) << 28;
-    const dataBytes = copyDataWords(frame + SectorLogic.HeaderBytes, to, flip);
-    const frameBytes = dataBytes + FRAMING_BYTES;
-    if (frame + frameBytes > end || frameBytes > <u32>SectorLogic.MaxFrameBytes) return FAILED;
-    const footer = loadWireWord(frame + frameBytes - SectorLogic.FooterBytes);
-    if (footer != (((frameBytes >>> 2) << 16) | Wire.FooterMark) && footer != Wire.FooterMark) return FAILED;
-    store<u32>(link, frame + frameBytes, JobLink.NextFrame);
+    to += slidBytes;
+    const dataBytes = copyDataWords(frame + SectorLogic.HeaderBytes, to, load<u32>(link, JobLink.Flip));
+    const frameEnd = frame + dataBytes + FRAMING_BYTES;
+    // With the footer's mark taken out, its count is left.
+    const footer = load<u32>(frame + dataBytes, SectorLogic.HeaderBytes) ^ (Wire.FooterMark << 16);
+    if (footer != (dataBytes + FRAMING_BYTES) >>> 2 && footer != 0) return putBackFrames(job, link);
+    if (frameEnd > load<u32>(link, JobLink.End) || dataBytes > MAX_DATA_BYTES) return putBackFrames(job, link);
+    store<u32>(link, frameEnd, JobLink.Frame);
     to += dataBytes;
   }
   return to;
@@ -44,9 +59,10 @@ function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32
 
 function writePayload(job: u32, l1id: u32, bcid: u32, payload: u32): u32 {
   const cells = load<u32>(job, Job.Cells);
-  const end = gatherFrames(job, l1id, bcid, cells ? cells : payload, cells == 0);
-  if (cells == 0 || end == FAILED) return end;
-  return end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payload);
+  let end = gatherFrames(job, l1id, bcid, cells ? cells : payload, cells == 0);
+  if (end == FAILED) return FAILED;
+  if (cells) end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payload);
+  return end == FAILED || end - payload > load<u32>(job, Job.MaxPayloadBytes) ? putBackFrames(job, linksEndOf(job)) : end;
 }
 
 function buildEvent(job: u32): bool {
@@ -67,7 +83,7 @@ function buildEvent(job: u32): bool {
   const rob = load<u32>(job, Job.Out);
   const payload = rob + 4 * Rob.PayloadStart;
   const payloadEnd = writePayload(job, l1id, bcid, payload);
-  if (payloadEnd == FAILED || payloadEnd - payload > load<u32>(job, Job.MaxPayloadBytes)) return false;
+  if (payloadEnd == FAILED) return false;
   const end = payloadEnd + 4 * Rob.TailWords;
 
   v128.store(rob, v128.load(job, Job.Headers));
@@ -90,10 +106,6 @@ function buildEvent(job: u32): bool {
 }
 
 function commit(job: u32, l1id: u32, bcid: u32, nextTtc: u32, nextOut: u32): void {
-  const linksEnd = job + Job.Links + load<u32>(job, Job.LinkCount) * JobLink.Bytes;
-  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
-    store<u32>(link, load<u32>(link, JobLink.NextFrame), JobLink.Frame);
-  }
   const number = load<u32>(job, Job.HistoryEnd);
   const key = ((l1id & SectorLogic.IdMask) << 12) | bcid;
   store<u32>(load<u32>(job, Job.History) + 4 * (number & load<u32>(job, Job.HistoryMask)), key);

@@ -1,56 +1,90 @@
 import { Job, JobLink, KernelCell, Lhc, Track } from './layouts';
 
-const TRACK_MASK: u64 = 0xffffff;
-const NEXT_CANDIDATE: u64 = (<u64>Track.NextCandidate << 32) | <u64>Track.NextCandidate;
-
 function noteBunchBcids(job: u32, eventBcid: u32): void {
   for (let bunch: u32 = 0; bunch < 4; bunch++) {
-    const bcid = (eventBcid + bunch + Lhc.CrossingsPerOrbit - 1) % <u32>Lhc.CrossingsPerOrbit;
-    store<u64>(job + 8 * bunch, <u64>(bcid & 0xf) << (32 + Track.BcidShift), Job.BunchBcids);
+    const crossing = eventBcid + bunch - 1;
+    const bcid = crossing < <u32>Lhc.CrossingsPerOrbit ? crossing : (crossing + Lhc.CrossingsPerOrbit) % <u32>Lhc.CrossingsPerOrbit;
+    v128.store(job + 16 * bunch, i64x2.splat(<u64>(bcid & 0xf) << (32 + Track.BcidShift)), Job.BunchBcids);
   }
+}
+
+function linkOf(job: u32, cell: u32): u32 {
+  return job + (load<u8>(cell, 3) >>> 4) * JobLink.Bytes;
+}
+
+/** The link's number, the bunch tag and the cell's address. In an event that is in order, it only rises. */
+function addressOf(cell: u32): u32 {
+  return load<u16>(cell, 2);
+}
+
+function rowOf(link: u32, cell: u32): u32 {
+  return load<u32>(link, Job.Links + JobLink.Table) + addressOf(cell) * KernelCell.Bytes;
+}
+
+function tripleEndOf(row: u32, cell: u32): u32 {
+  return addressOf(cell) + load<u32>(row, KernelCell.CellsToTripleEnd);
+}
+
+/** The cell's bits, where they belong in each of four words. A product shifts each word by an amount of its own. */
+function fieldsOf(row: u32, cell: u32): v128 {
+  const shifted = i32x4.shr_u(i32x4.mul(i32x4.splat(load<u16>(cell)), v128.load(row, KernelCell.Factors)), 16);
+  return v128.and(shifted, v128.load(row, KernelCell.Masks));
+}
+
+function templatesOf(job: u32, link: u32, row: u32): v128 {
+  const board = v128.load32_splat(link, Job.Links + JobLink.BoardBits);
+  const bcid = v128.load(job + load<u8>(row, KernelCell.BunchOffset), Job.BunchBcids);
+  return v128.or(i32x4.add(v128.load(row, KernelCell.Templates), board), bcid);
+}
+
+/** Any triple, with one to three cells of any value. Returns the next cell above the next output, or 0. */
+function decodeTriple(job: u32, cell: u32, out: u32): u64 {
+  const link = linkOf(job, cell);
+  const first = rowOf(link, cell);
+  const outBytes = <u32>load<u8>(first, KernelCell.OutBytes);
+  if (outBytes == 0) return 0;
+  let words = templatesOf(job, link, first);
+  let firstTrack = <u32>(outBytes == 4);
+  let secondTrack: u32 = 0;
+  for (const end = tripleEndOf(first, cell); addressOf(cell) < end; cell += 4) {
+    if (addressOf(cell + 4) <= addressOf(cell)) return 0;
+    const row = rowOf(link, cell);
+    words = v128.or(words, fieldsOf(row, cell));
+    firstTrack |= load<u16>(cell) & load<u16>(row, KernelCell.FirstTrackBits);
+    secondTrack |= load<u16>(cell) & load<u16>(row, KernelCell.SecondTrackBits);
+  }
+  v128.store64_lane(out, words, 0);
+  out += firstTrack ? min<u32>(outBytes, 8) : 0;
+  v128.store64_lane(out, words, 1);
+  return (<u64>cell << 32) | (out + (secondTrack ? 8 : 0));
 }
 
 /**
  * Decodes an event's cells, which have their link's number in place of the data mark. Returns the end of the words, or
  * 0 if a cell is unknown or out of order.
  *
- * Which cells are set is random, so a branch on it would be mispredicted all the time, and there is none. Every cell is
- * treated as one of three that hold two tracks: it is added to the bits of those before it, and both tracks are written
- * again. An empty track does not advance the output, and so is overwritten.
+ * Which cells are set is random, so a branch on their type would be mispredicted all the time. Instead every cell is
+ * treated as one of three that hold two tracks: four words are made, and the output advances past those that count.
  */
-export function decodeCells(job: u32, cells: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
+export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
   noteBunchBcids(job, eventBcid);
-  let previousAddress: i32 = -1;
-  let previousTriple: i32 = -1;
-  let tripleBits: u64 = 0;
-  let tripleOut = out;
-  let faults: i32 = 0;
-  for (; cells < cellsEnd; cells += 4) {
-    const word = load<u32>(cells);
-    const address = <i32>(word >>> 16);
-    const link = job + Job.Links + (word >>> 28) * JobLink.Bytes;
-    const row = load<u32>(link, JobLink.Table) + (address & 0xfff) * KernelCell.Bytes;
-    const place = <i32>load<u8>(row, KernelCell.Place);
-    const outBytes = <u32>load<u8>(row, KernelCell.OutBytes);
-    faults |= (address - previousAddress - 1) | (outBytes - 1);
-    previousAddress = address;
-
-    const sameTriple = -<i32>(address - place == previousTriple);
-    previousTriple = address - place;
-    tripleOut = out + ((tripleOut - out) & sameTriple);
-    tripleBits &= <u64><i64>sameTriple;
-    tripleBits |= <u64>((word & 0xffff) | load<u32>(row, KernelCell.Presence)) << <u64>(16 * place);
-
-    const bunchBcid = load<u64>(job + 8 * ((word >>> 26) & 3), Job.BunchBcids);
-    const template = (load<u64>(row, KernelCell.PairTemplate) + load<u64>(link, JobLink.BoardBits)) | bunchBcid;
-    const mask = load<u64>(row, KernelCell.PairMask);
-    const shift = <u64>load<u8>(row, KernelCell.AngleShift);
-    const first = tripleBits & TRACK_MASK;
-    const second = tripleBits >>> 24;
-    store<u64>(tripleOut, template | ((first | (first << shift)) & mask));
-    out = tripleOut + (outBytes & -<i32>(first != 0));
-    store<u64>(out, (template + NEXT_CANDIDATE) | ((second | (second << shift)) & mask));
-    out += <u32>(second != 0) << 3;
+  store<i32>(cellsEnd, -1);
+  while (cell < cellsEnd) {
+    const link = linkOf(job, cell);
+    const row = rowOf(link, cell);
+    if (addressOf(cell + 4) < tripleEndOf(row, cell) || load<u8>(cell) == 0) {
+      const next = decodeTriple(job, cell, out);
+      if (next == 0) return 0;
+      cell = <u32>(next >>> 32);
+      out = <u32>next;
+      continue;
+    }
+    // The usual cell is alone in its triple and has a low byte, so only its high byte bears on what counts.
+    const words = v128.or(templatesOf(job, link, row), fieldsOf(row, cell));
+    v128.store64_lane(out, words, 0);
+    v128.store64_lane(out + load<u8>(row, KernelCell.SecondTrackOffset), words, 1);
+    out += load<u8>(row + <u32>(load<u8>(cell, 1) != 0), KernelCell.OutBytes);
+    cell += 4;
   }
-  return faults < 0 ? 0 : out;
+  return out;
 }
