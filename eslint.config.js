@@ -3,6 +3,9 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+/** AssemblyScript, which its own compiler checks for types. */
+const KERNEL = 'apps/eventbuilder/kernel/*.ts';
+
 const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
 
 export default defineConfig(
@@ -11,6 +14,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
+    ignores: [KERNEL],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -20,6 +24,7 @@ export default defineConfig(
       '@typescript-eslint/no-duplicate-enum-values': 'off',
     },
   },
+  { files: [KERNEL], extends: [typescript.configs.recommended] },
   {
     files: ['apps/**/*.ts'],
     ignores: ['apps/cli/**'],

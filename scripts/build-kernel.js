@@ -7,7 +7,8 @@ const OUTPUT = `dist/${KERNEL}/build.wasm`;
 const LAYOUTS = ['wire', 'ttc-frame', 'sector-logic-frame', 'rod', 'rob', 'cell-decoder']
   .map((name) => `libs/formats/${name}.ts`)
   .concat('apps/eventbuilder/core/kernel-layout.ts');
-const FLAGS = '--optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';
+const FLAGS =
+  '--optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';
 const MEMORY = '--initialMemory 1 --maximumMemory 65536';
 
 /** The const enums are valid in both languages, so the kernel gets them as they stand. */
@@ -23,7 +24,8 @@ export async function buildKernel() {
   const { default: asc } = await import('assemblyscript/asc');
   const { error } = await asc.main([`${KERNEL}/build.ts`, '--outFile', OUTPUT, ...`${FLAGS} ${MEMORY}`.split(' ')], {
     stderr: process.stderr,
-    readFile: (path) => (path === `${KERNEL}/layouts.ts` ? layouts() : sources.includes(path) ? readFileSync(path, 'utf8') : null),
+    readFile: (path) =>
+      path === `${KERNEL}/layouts.ts` ? layouts() : sources.includes(path) ? readFileSync(path, 'utf8') : null,
     writeFile(path, contents) {
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(path, contents);

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
+import { preferSmallHeap } from './small-heap.js';
 
 /** Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast. */
 const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
@@ -38,6 +39,7 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => undefined);
 
 try {
+  if (['run', 'up', 'demo'].includes(process.argv[2])) preferSmallHeap();
   const names = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
   for (const name of names) (await COMMANDS[name]()).define(program.command(name));
   await program.parseAsync();

@@ -5,6 +5,7 @@ import type { LinkConfig } from '../../libs/config/schema.js';
 import { COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
 import type { RingWriter } from '../../libs/ring/ring-writer.js';
 import { type LinkEvents, LinkReader } from './link-reader.js';
+import type { ReadPacer } from './read-pacer.js';
 
 const Field = COLLECTOR_COUNTERS.link;
 const WATCH_MS = 1;
@@ -24,6 +25,7 @@ export class CollectedLink implements LinkEvents {
     private readonly context: AppContext,
     private readonly link: number,
     private readonly ring: RingWriter,
+    private readonly pacer: ReadPacer,
   ) {
     const { links, busy } = context.config;
     this.config = links[link];
@@ -41,6 +43,7 @@ export class CollectedLink implements LinkEvents {
   received(sizeBytes: number): void {
     this.counters[Field.receivedBytes] += sizeBytes;
     this.counters[Field.reads]++;
+    this.pacer.noteRead(sizeBytes);
     this.judgeLevel();
   }
 

@@ -3,8 +3,10 @@ import { waitUntil } from '../../libs/base/clock.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
 import type { CollectorApi } from '../../libs/cluster/protocol.js';
+import { Doorbell } from '../../libs/ring/doorbell.js';
 import { RingWriter } from '../../libs/ring/ring-writer.js';
 import { CollectedLink } from './collected-link.js';
+import { ReadPacer } from './read-pacer.js';
 
 const ORPHAN_LINGER_MS = 500;
 
@@ -12,7 +14,9 @@ class Collector implements App, CollectorApi {
   private readonly links: CollectedLink[];
 
   constructor(context: AppContext) {
-    this.links = openRings(context).memories.map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring)));
+    const { arena, memories } = openRings(context);
+    const pacer = new ReadPacer(new Doorbell(arena));
+    this.links = memories.map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring), pacer));
   }
 
   async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {

@@ -25,13 +25,7 @@ export interface CrateModel {
   prepareFrames(): void;
   prepareCheck(): void;
   /** Whether the payload is that of the boards in `present`. Those in `misnamed` sent another board's id. */
-  hasRightPayload(
-    fragment: FragmentView,
-    trigger: Trigger,
-    event: number,
-    present: number,
-    misnamed: number,
-  ): boolean;
+  hasRightPayload(fragment: FragmentView, trigger: Trigger, event: number, present: number, misnamed: number): boolean;
 }
 
 /** The id that a board gives under the `slid` fault. */

@@ -80,7 +80,9 @@ export class TriggerSource {
 
   private get meanGap(): number {
     const gap = Math.max(LEAST_GAP, (1000 * CROSSINGS_PER_MS) / this.settings.rateHz);
-    return this.settings.triggerMode === 'pulse' ? Math.round(gap / Lhc.CrossingsPerOrbit) * Lhc.CrossingsPerOrbit : gap;
+    return this.settings.triggerMode === 'pulse'
+      ? Math.round(gap / Lhc.CrossingsPerOrbit) * Lhc.CrossingsPerOrbit
+      : gap;
   }
 
   private drawGap(): number {

@@ -2,6 +2,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import type { AppContext } from '../../libs/cluster/app-host.js';
 import type { Hindrance } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
+import { Doorbell } from '../../libs/ring/doorbell.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 import type { Batch } from './core/batch.js';
 import type { BuilderParts } from './core/builder-parts.js';
@@ -30,6 +31,7 @@ export class BuildLoop {
   isIdle = false;
   readonly clock = new WorkingClock(monotonicMs());
   private readonly positions: [RingReader, Float64Array][];
+  private readonly doorbell?: Doorbell;
   private timer?: NodeJS.Timeout;
   private isStopped = false;
   private lastWorkMs = monotonicMs();
@@ -40,12 +42,13 @@ export class BuildLoop {
   constructor(
     private readonly context: AppContext,
     readonly builder: EventBuilder,
-    { rings, batches }: BuilderParts,
+    { rings, batches, arena, config }: BuilderParts,
     sinks: readonly Sink[],
     private readonly observers: readonly StepObserver[],
   ) {
     this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters));
     this.positions = [...rings].map(([link, ring]) => [ring, BUILDER_COUNTERS.row(context.block.values, link)]);
+    if (config.layout === 'threads') this.doorbell = new Doorbell(arena);
     // A successor must find this run in the block, even if no batch ever gets through.
     builder.checkpoint();
     context.block.values.set(builder.counters);
@@ -56,11 +59,15 @@ export class BuildLoop {
   stop(): void {
     this.isStopped = true;
     clearTimeout(this.timer);
+    // Ends the wait, which would otherwise keep this run's builder in memory.
+    this.doorbell?.ring();
     this.context.notify({ kind: 'hindrances', hindrances: [] });
   }
 
   private readonly turn = (): void => {
     if (this.isStopped) return;
+    // Listening begins before the rings are read, so that no ring of the bell falls in between.
+    this.doorbell?.listen(this.wake);
     const nowMs = monotonicMs();
     const slowSinks = this.queue.sinksSlowerThan(HELD_UP_MS, nowMs);
     this.clock.tick(nowMs, slowSinks.length > 0);
@@ -68,7 +75,19 @@ export class BuildLoop {
     const hasMore = batch !== undefined && this.step(batch, nowMs);
     this.reportHindrances(slowSinks, nowMs);
     if (hasMore) setImmediate(this.turn);
-    else this.timer = setTimeout(this.turn, nowMs - this.lastWorkMs > IDLE_AFTER_MS ? IDLE_POLL_MS : POLL_MS);
+    else this.idle(nowMs);
+  };
+
+  private idle(nowMs: number): void {
+    const isPolling = this.doorbell ? !this.queue.freeBatch : nowMs - this.lastWorkMs < IDLE_AFTER_MS;
+    this.timer = setTimeout(this.wake, isPolling ? POLL_MS : IDLE_POLL_MS);
+  }
+
+  private readonly wake = (): void => {
+    if (!this.timer) return;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.turn();
   };
 
   /** Returns whether the batch filled up, so that more is likely to be waiting. */

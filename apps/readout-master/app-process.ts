@@ -6,7 +6,8 @@ import type { AppSetup, Notice, Report, Request, Role, ThreadPlan } from '../../
 import type { Config } from '../../libs/config/schema.js';
 import type { CounterBlock } from '../../libs/counters/counter-block.js';
 
-const NODE_FLAGS = ['--no-addons', '--no-liftoff', '--max-semi-space-size=1'];
+/** The kernel is optimised before the run, and nothing is left to the interpreter. The apps make little garbage. */
+const NODE_FLAGS = ['--no-addons', '--no-liftoff', '--always-sparkplug', '--max-semi-space-size=1'];
 /** After standard input, output and error, and the channel to the master. */
 const FIRST_SHARED_DESCRIPTOR = 4;
 const LAUNCH_TIMEOUT_MS = 30_000;

@@ -49,7 +49,11 @@ export class RunControl {
     run.markStarted();
     segment.busy.judge.hold('notRunning', false);
     segment.busy.chargeTo(run.busyAccount);
-    this.log.write('INFO', 'runStarted', `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`);
+    this.log.write(
+      'INFO',
+      'runStarted',
+      `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`,
+    );
     return run;
   }
 

@@ -74,7 +74,8 @@ export class LinkBuffer {
 
   flush(): void {
     const { uncopiedWords, sourceEnd } = this;
-    if (uncopiedWords > 0) this.words.set(this.source.subarray(sourceEnd - uncopiedWords, sourceEnd), this.head - uncopiedWords);
+    if (uncopiedWords > 0)
+      this.words.set(this.source.subarray(sourceEnd - uncopiedWords, sourceEnd), this.head - uncopiedWords);
     this.uncopiedWords = 0;
   }
 

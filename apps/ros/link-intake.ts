@@ -34,7 +34,10 @@ export class LinkIntake {
     private readonly options: IntakeOptions,
   ) {
     this.splitter = new FragmentSplitter(options.maxRodWords);
-    this.socket = readDirectly(accepted, { buffer: () => this.splitter.room(), callback: (sizeBytes) => this.onRead(sizeBytes) });
+    this.socket = readDirectly(accepted, {
+      buffer: () => this.splitter.room(),
+      callback: (sizeBytes) => this.onRead(sizeBytes),
+    });
     this.socket.on('error', () => undefined).resume();
   }
 

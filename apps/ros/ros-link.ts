@@ -52,7 +52,7 @@ export class RosLink {
   reset(): void {
     this.fragments = this.badFragments = this.xoffs = 0;
     this.hasFragments = false;
-    for (let l1id; (l1id = this.buffer.oldestL1id) !== undefined; ) this.buffer.clear(l1id);
+    for (let l1id; (l1id = this.buffer.oldestL1id) !== undefined;) this.buffer.clear(l1id);
   }
 
   mayStillCome(extendedL1id: number): boolean {

@@ -6,7 +6,10 @@ import { SharedRingMemory } from '../ring/shared-memory.js';
 import type { AppSetup } from './protocol.js';
 
 /** An app's rings by link, over the kind of memory that its layout has. */
-export function openRings({ rings, config: { ringBytes } }: AppSetup): { arena: Arena; memories: [number, RingMemory][] } {
+export function openRings({ rings, config: { ringBytes } }: AppSetup): {
+  arena: Arena;
+  memories: [number, RingMemory][];
+} {
   const arena = (workerData as { arena: Arena } | null)?.arena ?? createArena(rings.length, ringBytes);
   const memories = rings.map(({ link, descriptor }, slot): [number, RingMemory] => [
     link,

@@ -18,7 +18,6 @@ export const enum Lhc {
   CrossingsPerOrbit = 3564,
 }
 
-
 export function readWireWord(view: DataView, byteOffset: number): number {
   const halves = view.getInt32(byteOffset, true);
   return (halves << 16) | (halves >>> 16);

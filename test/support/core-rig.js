@@ -24,7 +24,9 @@ export class CoreRig {
     this.config = parseConfig({ segment: 'A1', ringBytes: 65536, links, ...settings });
     this.parse = parse;
     const arena = createArena(this.config.links.length, this.config.ringBytes);
-    const memories = this.config.links.map((_, link) => new SharedRingMemory(arena.buffer, link, this.config.ringBytes));
+    const memories = this.config.links.map(
+      (_, link) => new SharedRingMemory(arena.buffer, link, this.config.ringBytes),
+    );
     for (const memory of memories)
       for (const side of MARKS) memory.storeMark(side, { index: firstIndex, connection: 1 });
     this.writers = memories.map((memory) => new RingWriter(memory));

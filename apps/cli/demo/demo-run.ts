@@ -64,10 +64,19 @@ export class Demo {
     const crate = crateOnFreePorts(linksOfSegment('A1').slice(0, 1 + (plan.boardCount ?? Infinity)));
     const stand = new TestStand();
     try {
-      const { crates, ros } = await stand.start(plan.emulator, { ...plan, crates: [{ ...crate, sourceId: SEGMENT_SOURCE_IDS.A1 }] });
+      const { crates, ros } = await stand.start(plan.emulator, {
+        ...plan,
+        crates: [{ ...crate, sourceId: SEGMENT_SOURCE_IDS.A1 }],
+      });
       const [{ links, busyLine: line }] = crates;
       const ports = { links, busy: { line }, output: { ros }, control: { port: 0 } };
-      const config = parseConfig({ segment: 'A1', runType: 'test', directory: plan.directory, ...plan.readout, ...ports });
+      const config = parseConfig({
+        segment: 'A1',
+        runType: 'test',
+        directory: plan.directory,
+        ...plan.readout,
+        ...ports,
+      });
       return new Demo(plan, stand, await Cluster.open({ readConfig: () => config, showsMessages: plan.showsMessages }));
     } catch (error) {
       await stand.close();

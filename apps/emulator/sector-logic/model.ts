@@ -57,7 +57,7 @@ export class SectorLogicModel implements CrateModel {
     const { bytes, starts } = this.reelOf(board);
     const { extendedL1ids, bcids, length, firstEvent } = burst;
     const out = new Uint8Array(view.buffer);
-    for (let index = 0; index < length; ) {
+    for (let index = 0; index < length;) {
       const first = patternOf(firstEvent + index, board, starts.length - 1);
       const end = Math.min(starts.length - 1, first + length - index);
       const idsAt = at - starts[first] + IDS_OFFSET;
@@ -97,7 +97,10 @@ export class SectorLogicModel implements CrateModel {
 
   hasRightPayload(fragment: FragmentView, trigger: Trigger, event: number, present: number, misnamed: number): boolean {
     this.prepareCheck();
-    return fragment.statusWords === Rod.StatusWords && this.check?.holds(fragment, trigger.bcid, event, present, misnamed) === true;
+    return (
+      fragment.statusWords === Rod.StatusWords &&
+      this.check?.holds(fragment, trigger.bcid, event, present, misnamed) === true
+    );
   }
 
   private reelOf(board: number): Reel {

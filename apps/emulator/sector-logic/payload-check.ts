@@ -10,7 +10,10 @@ import { patternOf, type Patterns } from './cell-patterns.js';
 import { decodeByReference } from './reference-decoder.js';
 
 const MAX_CACHED_MASKS = 8;
-const BCID_FIELD = Int32Array.from({ length: 16 }, (_, bcid) => encodeWord('nswAngle', { bcid }) ^ encodeWord('nswAngle', {}));
+const BCID_FIELD = Int32Array.from(
+  { length: 16 },
+  (_, bcid) => encodeWord('nswAngle', { bcid }) ^ encodeWord('nswAngle', {}),
+);
 
 /** A decoded word's type and bunch, which say whether it carries a BCID, and whose. */
 function classOf(word: number): number {
@@ -34,12 +37,16 @@ export class PayloadCheck {
       const cellMap = DEFAULT_CELL_MAP[link.kind === 'forward' ? 'forward' : 'endcap'];
       const decoded = decodedOf.get(raw) ?? raw.map((words) => decodeByReference(words, cellMap));
       decodedOf.set(raw, decoded);
-      const sectorBits = encodeWord('candidate', { forward: Number(link.kind === 'forward'), sector: lowerSectorOf(link, links) });
+      const sectorBits = encodeWord('candidate', {
+        forward: Number(link.kind === 'forward'),
+        sector: lowerSectorOf(link, links),
+      });
       return { slid: link.slid ?? 0, sectorBits, raw, decoded };
     });
     this.patternCount = patterns[0].length;
     for (const version of [Rod.RawVersion, Rod.DecodedVersion]) {
-      for (let event = 0; event < this.patternCount; event++) this.expected(version, event, 2 ** patterns.length - 1, 0);
+      for (let event = 0; event < this.patternCount; event++)
+        this.expected(version, event, 2 ** patterns.length - 1, 0);
     }
   }
 
@@ -52,10 +59,12 @@ export class PayloadCheck {
     const { bcidBits } = this;
     for (let bunch = 0; bunch < BUNCHES; bunch++) {
       const ownBcid = (bcid + bunch - 1 + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit;
-      bcidBits[NSW_ANGLE + bunch] = bcidBits[RPC_ANGLE + bunch] = version === Rod.RawVersion ? 0 : BCID_FIELD[ownBcid % 16];
+      bcidBits[NSW_ANGLE + bunch] = bcidBits[RPC_ANGLE + bunch] =
+        version === Rod.RawVersion ? 0 : BCID_FIELD[ownBcid % 16];
     }
     let difference = 0;
-    for (let at = 0; at < payloadWords; at++) difference |= words[payload + at] ^ expected[at] ^ bcidBits[classOf(expected[at])];
+    for (let at = 0; at < payloadWords; at++)
+      difference |= words[payload + at] ^ expected[at] ^ bcidBits[classOf(expected[at])];
     return difference === 0;
   }
 

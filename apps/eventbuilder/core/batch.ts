@@ -7,7 +7,8 @@ export const MAX_PAYLOAD_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */
 const SLACK_WORDS = 64;
-const CAPACITY_WORDS = FULL_WORDS + Rob.PayloadStart + MAX_PAYLOAD_WORDS + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
+const CAPACITY_WORDS =
+  FULL_WORDS + Rob.PayloadStart + MAX_PAYLOAD_WORDS + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
 
 /** ROB fragments back to back. Until it is full, it has room for the largest fragment. */
 export class Batch {

@@ -25,7 +25,7 @@ export class BuilderParts {
     readonly config: Config,
     readonly frontEnd: FrontEnd,
     readonly rings: ReadonlyMap<number, RingReader>,
-    arena: Arena,
+    readonly arena: Arena,
     readonly log: Log,
   ) {
     const workspace = new Workspace(arena);

@@ -18,6 +18,7 @@ import { TriggerQueue } from './trigger-queue.js';
 import { TriggerReferee } from './trigger-referee.js';
 
 const Field = BUILDER_COUNTERS.app;
+const DRY_BYTES = 64;
 
 /**
  * The builder's core, for one run: a plain synchronous step from rings to a batch. It has no sockets, timers or clock,
@@ -118,7 +119,7 @@ export class EventBuilder {
       if (link.standing === Standing.Removed) link.discardAll();
     }
     while (batch.hasRoom && !this.hasReachedLimit) {
-      if (!this.buildFast(batch) && !this.buildSlowly(batch)) break;
+      if (this.buildFast(batch) ? this.hasRunDry() : !this.buildSlowly(batch)) break;
     }
     counters[Field.builtBytes] += 4 * (batch.length - wordsBefore);
     this.checkpoint();
@@ -140,6 +141,14 @@ export class EventBuilder {
     this.counters[Field.events] += built;
     if (built > 0) this.triggerReferee.noteTtcFrame();
     return built > 0;
+  }
+
+  /** The usual reason for the fast path to stop. The next step will most likely find the rest of the event. */
+  private hasRunDry(): boolean {
+    return (
+      this.triggers.unbuiltBytes < DRY_BYTES ||
+      this.links.some((link) => link.unreadBytes < DRY_BYTES && link.isInGoodStanding)
+    );
   }
 
   private buildSlowly(batch: Batch): boolean {

@@ -42,7 +42,11 @@ export function writeKernelTable(cellTable: Int32Array, workspace: Workspace): n
       ? trackFields(template, row - triple)
       : { fields: [{ shift: 0, mask }], trackBits: [0xffff, 0] };
     for (const [word, field] of fields.entries()) {
-      view.setInt32(KernelCell.Templates + 4 * word, template + (word & 1) * Track.ToAngle + (word >> 1) * Track.NextCandidate, true);
+      view.setInt32(
+        KernelCell.Templates + 4 * word,
+        template + (word & 1) * Track.ToAngle + (word >> 1) * Track.NextCandidate,
+        true,
+      );
       view.setInt32(KernelCell.Factors + 4 * word, shifted(1, 16 + field.shift), true);
       view.setInt32(KernelCell.Masks + 4 * word, field.mask, true);
     }

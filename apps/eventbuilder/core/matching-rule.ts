@@ -58,7 +58,9 @@ export class MatchingRule {
     if (this.mayFitSoon(frame)) return false;
     const age = this.age(link, frame);
     if (age >= this.distance(link, frame)) return false;
-    return link.standing === Standing.Dropped || age === 1 || (age <= this.limits.nearbyTriggers && !this.isPulse(frame));
+    return (
+      link.standing === Standing.Dropped || age === 1 || (age <= this.limits.nearbyTriggers && !this.isPulse(frame))
+    );
   }
 
   /** How many triggers ago the frame's trigger was built, or NOWHERE. */
@@ -146,7 +148,9 @@ export class MatchingRule {
   private mayFitSoon({ l1id }: FoundFrame): boolean {
     const { triggers } = this;
     const isSoonAfter = (start: number): boolean => ((l1id - start) & triggers.l1idMask) < this.limits.nearbyTriggers;
-    return l1id === 0 || isSoonAfter(triggers.previousL1id + 1) || (triggers.length > 0 && isSoonAfter(triggers.l1idAt(0)));
+    return (
+      l1id === 0 || isSoonAfter(triggers.previousL1id + 1) || (triggers.length > 0 && isSoonAfter(triggers.l1idAt(0)))
+    );
   }
 
   /** Whether a neighbour of the next trigger has the frame's BCID. */

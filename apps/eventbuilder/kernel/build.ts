@@ -5,7 +5,20 @@
  * `./layouts` is made by the build from the const enums of libs/formats, so each layout is still declared once.
  */
 import { decodeCells } from './decode';
-import { Header, Job, JobLink, KernelLimit, Lhc, Rob, Rod, RodHeader, RodTail, SectorLogic, TtcFrame, Wire } from './layouts';
+import {
+  Header,
+  Job,
+  JobLink,
+  KernelLimit,
+  Lhc,
+  Rob,
+  Rod,
+  RodHeader,
+  RodTail,
+  SectorLogic,
+  TtcFrame,
+  Wire,
+} from './layouts';
 import { copyDataWords, loadWireWord, skipPadWords } from './wire';
 
 const FAILED: u32 = 0;
@@ -31,12 +44,12 @@ function putBackFrames(job: u32, linksEnd: u32): u32 {
 /** Checks and consumes every link's frame, and copies its data words to `to`. Returns their end. */
 function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32 {
   // The first two words as they lie on the link, but for the SLID.
-  const header = <u64>Wire.HeaderMark | (<u64>(l1id & SectorLogic.IdMask) << 16) | (<u64>bcid << 32);
-  const slidBytes = <u32>isRaw << 2;
+  const header = (<u64>Wire.HeaderMark) | ((<u64>(l1id & SectorLogic.IdMask)) << 16) | ((<u64>bcid) << 32);
+  const slidBytes = (<u32>isRaw) << 2;
   const linksEnd = linksEndOf(job);
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     const slid = load<u32>(link, JobLink.Slid);
-    const expected = header | (<u64>slid << 48);
+    const expected = header | ((<u64>slid) << 48);
     let frame = load<u32>(link, JobLink.Frame);
     store<u32>(link, frame, JobLink.LastFrame);
     if (load<u64>(frame) != expected) {
@@ -62,7 +75,9 @@ function writePayload(job: u32, l1id: u32, bcid: u32, payload: u32): u32 {
   let end = gatherFrames(job, l1id, bcid, cells ? cells : payload, cells == 0);
   if (end == FAILED) return FAILED;
   if (cells) end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payload);
-  return end == FAILED || end - payload > load<u32>(job, Job.MaxPayloadBytes) ? putBackFrames(job, linksEndOf(job)) : end;
+  return end == FAILED || end - payload > load<u32>(job, Job.MaxPayloadBytes)
+    ? putBackFrames(job, linksEndOf(job))
+    : end;
 }
 
 function buildEvent(job: u32): bool {

@@ -3,8 +3,11 @@ import { Job, JobLink, KernelCell, Lhc, Track } from './layouts';
 function noteBunchBcids(job: u32, eventBcid: u32): void {
   for (let bunch: u32 = 0; bunch < 4; bunch++) {
     const crossing = eventBcid + bunch - 1;
-    const bcid = crossing < <u32>Lhc.CrossingsPerOrbit ? crossing : (crossing + Lhc.CrossingsPerOrbit) % <u32>Lhc.CrossingsPerOrbit;
-    v128.store(job + 16 * bunch, i64x2.splat(<u64>(bcid & 0xf) << (32 + Track.BcidShift)), Job.BunchBcids);
+    const bcid =
+      crossing < <u32>Lhc.CrossingsPerOrbit
+        ? crossing
+        : (crossing + Lhc.CrossingsPerOrbit) % <u32>Lhc.CrossingsPerOrbit;
+    v128.store(job + 16 * bunch, i64x2.splat((<u64>(bcid & 0xf)) << (32 + Track.BcidShift)), Job.BunchBcids);
   }
 }
 
@@ -56,7 +59,7 @@ function decodeTriple(job: u32, cell: u32, out: u32): u64 {
   v128.store64_lane(out, words, 0);
   out += firstTrack ? min<u32>(outBytes, 8) : 0;
   v128.store64_lane(out, words, 1);
-  return (<u64>cell << 32) | (out + (secondTrack ? 8 : 0));
+  return ((<u64>cell) << 32) | (out + (secondTrack ? 8 : 0));
 }
 
 /**

@@ -1,0 +1,17 @@
+import { describe, expect, test } from 'vitest';
+import { KITS } from './kits.js';
+import { simulate } from './simulation.js';
+
+const SEEDS = 150;
+
+describe.each(KITS)('the simulation of $name', (kit) => {
+  test(`holds for ${SEEDS} seeds`, () => {
+    const faults = Array.from({ length: SEEDS }, (_, seed) => simulate(seed, kit).faults);
+    expect(faults.reduce((sum, count) => sum + count)).toBeGreaterThan(SEEDS);
+  });
+
+  test('fails, and names the seed, if the builder writes other data than were sent', () => {
+    const expectingMore = { ...kit, payload: (...event) => [...kit.payload(...event), 0] };
+    expect(() => simulate(3, expectingMore)).toThrow(/Seed 3.*the payload is wrong[^]*--first 3 --seeds 1/);
+  });
+});
