@@ -1,6 +1,6 @@
 // Brings a checkout up to date: installs the dependencies if the lock file is newer than they are, then compiles.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, statSync } from 'node:fs';
+import { chmodSync, cpSync, statSync } from 'node:fs';
 import { buildKernel } from './build-kernel.js';
 
 function run(command, ...args) {
@@ -15,4 +15,5 @@ const installed = changedAt('node_modules/.package-lock.json') >= changedAt('pac
 if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ignore-scripts', '--include=dev');
 run(process.execPath, 'node_modules/typescript/bin/tsc');
 await buildKernel();
+for (const asset of ['libs/plots/plots.css']) cpSync(asset, `dist/${asset}`, { recursive: true });
 chmodSync('dist/apps/cli/main.js', 0o755);

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   verify: () => import('./commands/verify.js'),
   convert: () => import('./commands/convert.js'),
   replay: () => import('./commands/replay.js'),
+  bench: () => import('./commands/bench.js'),
   emulate: () => import('./commands/emulate.js'),
   ros: () => import('./commands/ros.js'),
   rbcp: () => import('./commands/rbcp.js'),

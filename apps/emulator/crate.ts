@@ -55,5 +55,6 @@ export class Crate {
 
   remodel(): void {
     this.model = createModel(this.spec, this.settings.occupancy, this.settings.seed);
+    this.model.prepareFrames();
   }
 }

@@ -2,7 +2,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { TruthWriter } from './check/truth-log.js';
 import { Crate } from './crate.js';
 import { parseFault } from './faults/fault-plan.js';
-import { checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
+import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
 import { BURST_CAPACITY, TriggerBurst, TriggerSource } from './trigger-source.js';
 
 const TICK_MS = 1;
@@ -67,10 +67,11 @@ export class Emulator {
     boards.find(({ config }) => config.name === fault.link)?.inject(fault);
   }
 
-  adjust({ rateHz = this.settings.rateHz, occupancy = this.settings.occupancy }: Partial<EmulatorSettings>): void {
+  adjust(change: Adjustment): void {
+    const { rateHz = this.settings.rateHz, occupancy = this.settings.occupancy, padding = this.settings.padding } = change;
     checkSettings({ ...this.settings, rateHz, occupancy });
     const isOtherOccupancy = occupancy !== this.settings.occupancy;
-    Object.assign(this.settings, { rateHz, occupancy });
+    Object.assign(this.settings, { rateHz, occupancy, padding });
     if (isOtherOccupancy) for (const crate of this.crates) crate.remodel();
     this.source?.replan(monotonicMs());
   }

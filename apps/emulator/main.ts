@@ -1,7 +1,7 @@
 /** The emulator as a process of its own, for the demo, the benchmark and the library. */
 import { serveParent } from '../../libs/cluster/helper-process.js';
 import { Emulator, type EmulatorStats } from './emulator.js';
-import type { CrateSpec, EmulatorSettings } from './settings.js';
+import type { Adjustment, CrateSpec, EmulatorSettings } from './settings.js';
 
 export class EmulatorService {
   private emulator!: Emulator;
@@ -15,7 +15,7 @@ export class EmulatorService {
     this.emulator.inject(fault);
   }
 
-  adjust(change: { rateHz?: number; occupancy?: number }): void {
+  adjust(change: Adjustment): void {
     this.emulator.adjust(change);
   }
 

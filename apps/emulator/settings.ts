@@ -37,6 +37,9 @@ export const DEFAULT_SETTINGS: EmulatorSettings = {
   faults: [],
 };
 
+/** What can change while the emulator runs. */
+export type Adjustment = Partial<Pick<EmulatorSettings, 'rateHz' | 'occupancy' | 'padding'>>;
+
 /** The boards of one segment. A port of 0 is any free one. */
 export interface CrateSpec {
   links: LinkConfig[];

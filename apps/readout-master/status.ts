@@ -1,4 +1,5 @@
 import { monotonicMs } from '../../libs/base/clock.js';
+import { threadCpuSeconds } from '../../libs/base/cpu-time.js';
 import { formatEndpoint } from '../../libs/base/net.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { AppStatus, LinkState, Status } from '../../libs/control/reports.js';
@@ -55,7 +56,7 @@ export function figuresOf(config: Config, segment: Segment | undefined, run: Run
 
 export function appsOf(processes: AppProcess[]): AppStatus[] {
   const others = processes.flatMap(({ spec, pid, restarts }) =>
-    spec.apps.map(({ name, role }) => ({ name, role, pid: pid ?? null, restarts })),
+    spec.apps.map(({ name, role, block }) => ({ name, role, pid: pid ?? null, restarts, cpuSeconds: block.cpuSeconds })),
   );
-  return [{ name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0 }, ...others];
+  return [{ name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() }, ...others];
 }

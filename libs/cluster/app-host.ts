@@ -1,5 +1,6 @@
 /** The frame that every app runs in, be it a thread or a process of its own. */
 import { parentPort } from 'node:worker_threads';
+import { threadCpuSeconds } from '../base/cpu-time.js';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { CounterBlock } from '../counters/counter-block.js';
 import { LogChannel } from '../log/log-channel.js';
@@ -34,7 +35,11 @@ export function hostApp(create: (context: AppContext) => App | Promise<App>): vo
     const block = new CounterBlock(setup.counters.descriptor, setup.counters.valueCount);
     closeLog = () => (log.close(), channel.flushed());
     app = await create({ ...setup, log, block, notify: (notice) => sendToParent({ notice } satisfies Report) });
-    const beat = (): void => (app?.beforeHeartbeat?.(), block.publish());
+    const beat = (): void => {
+      app?.beforeHeartbeat?.();
+      block.cpuSeconds = threadCpuSeconds();
+      block.publish();
+    };
     setInterval(beat, HEARTBEAT_MS);
     beat();
   }

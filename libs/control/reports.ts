@@ -33,6 +33,8 @@ export interface AppStatus {
   /** Threads share their process's. Null while the app is down. */
   pid: number | null;
   restarts: number;
+  /** Of the app's own thread, since its last start. */
+  cpuSeconds: number;
 }
 
 export interface Status {

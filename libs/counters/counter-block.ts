@@ -5,6 +5,7 @@ const enum Slot {
   Check,
   Sequence,
   HeartbeatMs,
+  CpuSeconds,
   Values,
 }
 
@@ -39,6 +40,15 @@ export class CounterBlock {
   /** When the block was last published, on the monotonic clock. */
   get heartbeatMs(): number {
     return this.copy[Slot.HeartbeatMs];
+  }
+
+  /** Of the app's own thread, since its last start. */
+  get cpuSeconds(): number {
+    return this.copy[Slot.CpuSeconds];
+  }
+
+  set cpuSeconds(seconds: number) {
+    this.copy[Slot.CpuSeconds] = seconds;
   }
 
   publish(): void {

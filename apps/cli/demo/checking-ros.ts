@@ -40,12 +40,17 @@ export class CheckingRos {
   private recorder?: Recorder;
   private driver!: DriverSetup;
   private acceptShare = 0;
+  private order!: CheckOrder;
+  /** The models of the latest occupancy, by crate. */
+  private models = { occupancy: NaN, byCrate: [] as CrateModel[] };
   private recordBytes = 0;
   private triggerPosition = 0;
   private touchedEvents = 0;
   private acceptedEvents = 0;
 
   async start(order: CheckOrder): Promise<{ host: string; port: number }> {
+    this.order = order;
+    this.prepare(order);
     this.recordBytes = truthRecordBytes(order.crates.length);
     this.checks = order.crates.map((_, index) => this.checkOf(order, index));
     this.acceptShare = order.driver.acceptShare;
@@ -59,6 +64,13 @@ export class CheckingRos {
     this.server.onFragment = (link, fragment, arrivalMs) =>
       this.checks[Math.max(0, sourceIds.indexOf(link.sourceId))].check(fragment, arrivalMs);
     return this.server.start();
+  }
+
+  /** Works out what to expect at this occupancy, which takes too long to be left to the first fragment. */
+  prepare({ occupancy }: { occupancy: number }): void {
+    if (occupancy === this.models.occupancy) return;
+    this.models = { occupancy, byCrate: this.order.crates.map((crate) => createModel(crate, occupancy, this.order.seed)) };
+    for (const model of this.models.byCrate) model.prepareCheck();
   }
 
   /** Starts the counts afresh. With a `runWord`, all fragments must be of that run. */
@@ -101,11 +113,9 @@ export class CheckingRos {
     return !this.recorder || this.recorder.events >= 2 * SAMPLE_EVENTS || this.recorder.add(robs);
   }
 
-  private checkOf({ crates, occupancy, seed, payloadEvery }: CheckOrder, index: number): FragmentCheck {
+  private checkOf({ crates, payloadEvery }: CheckOrder, index: number): FragmentCheck {
     const crate = crates[index];
-    const first = createModel(crate, occupancy, seed);
-    first.prepareCheck();
-    const modelAt = (asked: number): CrateModel => (asked === occupancy ? first : createModel(crate, asked, seed));
+    const modelAt = (occupancy: number): CrateModel => (this.prepare({ occupancy }), this.models.byCrate[index]);
     const checked = { index, boardCount: crate.links.length - 1, sourceId: crate.sourceId, modelAt };
     return new FragmentCheck(checked, this.truth, this.recordBytes, payloadEvery, this.latency);
   }

@@ -4,7 +4,7 @@ import { createSharedFile } from '../../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
 import type { EmulatorStats } from '../../emulator/emulator.js';
 import type { EmulatorService } from '../../emulator/main.js';
-import type { CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
+import type { Adjustment, CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
 import type { CheckingRos, CheckOrder, CheckResult } from './checking-ros.js';
 
 export const EMULATOR_ENTRY = new URL('../../emulator/main.js', import.meta.url);
@@ -26,6 +26,11 @@ export class TestStand {
       this.ros.api.start({ ...check, occupancy: settings.occupancy, seed: settings.seed }),
     ]);
     return { crates, ros: { host, port } };
+  }
+
+  async adjust(change: Adjustment): Promise<void> {
+    const { occupancy } = change;
+    await Promise.all([this.emulator.api.adjust(change), occupancy === undefined || this.ros.api.prepare({ occupancy })]);
   }
 
   /** To be called while busy is held, before a run. */

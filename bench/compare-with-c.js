@@ -1,0 +1,87 @@
+// npm run bench:c -- [--rounds N] [--seconds S] [--occupancy SHARE] [--payload raw|decoded] [--layout L]
+// Runs srod and builder.c in turn, flat out, between the same emulator and the same counting ROS.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { readDirectly } from '#dist/apps/ros/direct-read.js';
+import { HelperProcess } from '#dist/libs/cluster/helper-process.js';
+import { crateOnFreePorts } from '#dist/apps/cli/demo/demo-run.js';
+import { EMULATOR_ENTRY } from '#dist/apps/cli/demo/test-stand.js';
+import { linksOfSegment } from '#dist/apps/cli/segment-template.js';
+import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
+
+const defaults = { rounds: '5', seconds: '3', occupancy: '0.01', payload: 'raw', layout: 'threads' };
+const options = Object.fromEntries(Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: value }]));
+const { values: flags } = parseArgs({ options });
+const folder = mkdtempSync(join(tmpdir(), 'srod-bench-c-'));
+
+/** Walks from one ROB fragment to the next, and counts them. */
+async function startCountingRos() {
+  const ros = { fragments: 0 };
+  const buffer = Buffer.alloc(1 << 20);
+  let [skipBytes, header] = [0, Buffer.alloc(0)];
+  const count = (sizeBytes) => {
+    const bytes = header.length > 0 ? Buffer.concat([header, buffer.subarray(0, sizeBytes)]) : buffer.subarray(0, sizeBytes);
+    let at = skipBytes;
+    for (; at + 8 <= bytes.length; at += 4 * bytes.readUInt32LE(at + 4), ros.fragments++) {
+      if (bytes.readUInt32LE(at) !== 0xdd1234dd) throw new Error('The output is not ROB fragments.');
+    }
+    [skipBytes, header] = [Math.max(0, at - bytes.length), Buffer.from(bytes.subarray(at))];
+  };
+  const accept = (socket) => readDirectly(socket, { buffer, callback: count }).on('error', () => undefined).resume();
+  ros.server = createServer({ pauseOnConnect: true }, accept).listen(0, '127.0.0.1');
+  await once(ros.server, 'listening');
+  return ros;
+}
+
+const contenders = {
+  srod(links, port) {
+    const output = { ros: { host: '127.0.0.1', port } };
+    const config = { segment: 'A1', payload: flags.payload, layout: flags.layout, links, output, control: { port: 0 } };
+    writeFileSync(join(folder, 'srod.yaml'), JSON.stringify(config));
+    return [process.execPath, 'dist/apps/cli/main.js', 'run', '--config', join(folder, 'srod.yaml')];
+  },
+  C: (links, port) => [join(folder, 'builder'), port, ...links.map((link) => link.port)],
+};
+
+async function measure(contender) {
+  const emulator = new HelperProcess('emulator', EMULATOR_ENTRY);
+  const settings = { ...DEFAULT_SETTINGS, rateHz: 8e6, occupancy: Number(flags.occupancy) };
+  const [{ links }] = await emulator.api.start({ crates: [{ links: crateOnFreePorts(linksOfSegment('A1')).links }], settings });
+  const ros = await startCountingRos();
+  const [command, ...args] = contender(links, ros.server.address().port);
+  const builder = spawn(command, args.map(String), { stdio: 'ignore' });
+  const ended = once(builder, 'exit');
+  for (let waited = 0; ros.fragments === 0 && waited < 200; waited++) await sleep(100);
+  await sleep(1000);
+  const [before, startMs] = [ros.fragments, performance.now()];
+  await sleep(1000 * flags.seconds);
+  const rateKhz = (ros.fragments - before) / (performance.now() - startMs);
+  const hasFailed = builder.exitCode !== null || rateKhz === 0;
+  builder.kill('SIGTERM');
+  await ended;
+  await emulator.end();
+  ros.server.close();
+  if (hasFailed) throw new Error(`${command} built nothing, or ended early.`);
+  return rateKhz;
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+try {
+  execFileSync('cc', ['-O3', '-march=native', '-Wall', '-o', join(folder, 'builder'), 'bench/builder.c'], { stdio: 'inherit' });
+  const ratios = [];
+  for (let round = 1; round <= flags.rounds; round++) {
+    const [srod, c] = [await measure(contenders.srod), await measure(contenders.C)];
+    ratios.push(srod / c);
+    console.log(`round ${round}: srod ${srod.toFixed(0)} kHz, C ${c.toFixed(0)} kHz`);
+  }
+  console.log(`srod (${flags.payload}, ${flags.layout}) has ${median(ratios).toFixed(2)} x the rate of C (raw): the median of the rounds.`);
+} finally {
+  rmSync(folder, { recursive: true });
+}
