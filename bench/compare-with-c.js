@@ -16,7 +16,9 @@ import { linksOfSegment } from '#dist/apps/cli/segment-template.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 
 const defaults = { rounds: '5', seconds: '3', occupancy: '0.01', payload: 'raw', layout: 'threads' };
-const options = Object.fromEntries(Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: value }]));
+const options = Object.fromEntries(
+  Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: value }]),
+);
 const { values: flags } = parseArgs({ options });
 const folder = mkdtempSync(join(tmpdir(), 'srod-bench-c-'));
 
@@ -26,14 +28,18 @@ async function startCountingRos() {
   const buffer = Buffer.alloc(1 << 20);
   let [skipBytes, header] = [0, Buffer.alloc(0)];
   const count = (sizeBytes) => {
-    const bytes = header.length > 0 ? Buffer.concat([header, buffer.subarray(0, sizeBytes)]) : buffer.subarray(0, sizeBytes);
+    const bytes =
+      header.length > 0 ? Buffer.concat([header, buffer.subarray(0, sizeBytes)]) : buffer.subarray(0, sizeBytes);
     let at = skipBytes;
     for (; at + 8 <= bytes.length; at += 4 * bytes.readUInt32LE(at + 4), ros.fragments++) {
       if (bytes.readUInt32LE(at) !== 0xdd1234dd) throw new Error('The output is not ROB fragments.');
     }
     [skipBytes, header] = [Math.max(0, at - bytes.length), Buffer.from(bytes.subarray(at))];
   };
-  const accept = (socket) => readDirectly(socket, { buffer, callback: count }).on('error', () => undefined).resume();
+  const accept = (socket) =>
+    readDirectly(socket, { buffer, callback: count })
+      .on('error', () => undefined)
+      .resume();
   ros.server = createServer({ pauseOnConnect: true }, accept).listen(0, '127.0.0.1');
   await once(ros.server, 'listening');
   return ros;
@@ -52,7 +58,10 @@ const contenders = {
 async function measure(contender) {
   const emulator = new HelperProcess('emulator', EMULATOR_ENTRY);
   const settings = { ...DEFAULT_SETTINGS, rateHz: 8e6, occupancy: Number(flags.occupancy) };
-  const [{ links }] = await emulator.api.start({ crates: [{ links: crateOnFreePorts(linksOfSegment('A1')).links }], settings });
+  const [{ links }] = await emulator.api.start({
+    crates: [{ links: crateOnFreePorts(linksOfSegment('A1')).links }],
+    settings,
+  });
   const ros = await startCountingRos();
   const [command, ...args] = contender(links, ros.server.address().port);
   const builder = spawn(command, args.map(String), { stdio: 'ignore' });
@@ -74,14 +83,18 @@ async function measure(contender) {
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 try {
-  execFileSync('cc', ['-O3', '-march=native', '-Wall', '-o', join(folder, 'builder'), 'bench/builder.c'], { stdio: 'inherit' });
+  execFileSync('cc', ['-O3', '-march=native', '-Wall', '-o', join(folder, 'builder'), 'bench/builder.c'], {
+    stdio: 'inherit',
+  });
   const ratios = [];
   for (let round = 1; round <= flags.rounds; round++) {
     const [srod, c] = [await measure(contenders.srod), await measure(contenders.C)];
     ratios.push(srod / c);
     console.log(`round ${round}: srod ${srod.toFixed(0)} kHz, C ${c.toFixed(0)} kHz`);
   }
-  console.log(`srod (${flags.payload}, ${flags.layout}) has ${median(ratios).toFixed(2)} x the rate of C (raw): the median of the rounds.`);
+  console.log(
+    `srod (${flags.payload}, ${flags.layout}) has ${median(ratios).toFixed(2)} x the rate of C (raw): the median of the rounds.`,
+  );
 } finally {
   rmSync(folder, { recursive: true });
 }

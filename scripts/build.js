@@ -13,7 +13,8 @@ const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 const installed = changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
 
 if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ignore-scripts', '--include=dev');
-run(process.execPath, 'node_modules/typescript/bin/tsc');
+for (const project of ['.', 'apps/panel/browser'])
+  run(process.execPath, 'node_modules/typescript/bin/tsc', '-p', project);
 await buildKernel();
-for (const asset of ['libs/plots/plots.css']) cpSync(asset, `dist/${asset}`, { recursive: true });
+for (const asset of ['libs/plots/plots.css', 'apps/panel/static']) cpSync(asset, `dist/${asset}`, { recursive: true });
 chmodSync('dist/apps/cli/main.js', 0o755);

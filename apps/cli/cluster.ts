@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
-import { type ControlPort, type Extension, openControlPort } from '../readout-master/http/control-port.js';
+import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
+import { type ControlPort, openControlPort } from '../readout-master/http/control-port.js';
 import type { EntryPoints } from '../readout-master/layouts.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
 
@@ -18,7 +19,8 @@ export interface ClusterOptions {
   /** Called again at each CONFIGURE. */
   readConfig(this: void): Config;
   showsMessages: boolean;
-  extensions?: Extension[];
+  /** Lets the panel steer the emulator. */
+  emulator?: EmulatorControl;
 }
 
 /** A readout master in this process, with its control port. */
@@ -29,18 +31,18 @@ export class Cluster {
   ) {}
 
   /** Resolves in the state INITIAL. */
-  static async open({ readConfig, showsMessages, extensions }: ClusterOptions): Promise<Cluster> {
+  static async open({ readConfig, showsMessages, emulator }: ClusterOptions): Promise<Cluster> {
     const config = readConfig();
     const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
     let port: ControlPort | undefined;
     try {
-      port = await openControlPort(master, config.control, extensions);
+      port = await openControlPort(master, config.control, [(server) => addPanelRoutes(server, master, emulator)]);
       await master.command('INITIALIZE');
     } catch (error) {
       await Promise.all([master.close(), port?.close()]);
       throw error;
     }
-    master.log.write('INFO', 'controlPort', `The control port is at ${port.url}`);
+    master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
     return new Cluster(master, port);
   }
 

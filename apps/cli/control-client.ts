@@ -8,7 +8,7 @@ import { DEFAULT_CONTROL_PORT } from '../../libs/control/controller.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
 /** A command may take long, and has deadlines of its own. A question should not. */
-const TIMEOUTS_MS = { GET: 10_000, POST: 600_000, PUT: 600_000 };
+const TIMEOUTS_MS = { GET: 10_000, DELETE: 10_000, POST: 600_000, PUT: 600_000 };
 
 export interface AddressFlags {
   url?: string;

@@ -68,7 +68,11 @@ export class Emulator {
   }
 
   adjust(change: Adjustment): void {
-    const { rateHz = this.settings.rateHz, occupancy = this.settings.occupancy, padding = this.settings.padding } = change;
+    const {
+      rateHz = this.settings.rateHz,
+      occupancy = this.settings.occupancy,
+      padding = this.settings.padding,
+    } = change;
     checkSettings({ ...this.settings, rateHz, occupancy });
     const isOtherOccupancy = occupancy !== this.settings.occupancy;
     Object.assign(this.settings, { rateHz, occupancy, padding });

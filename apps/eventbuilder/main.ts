@@ -6,6 +6,7 @@ import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR 
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { FrontEnd } from '../../libs/front-ends/front-end.js';
 import { sectorLogic } from '../../libs/front-ends/sector-logic/index.js';
+import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
 import { BusyLine } from '../../libs/rbcp/busy-line.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/run-directory.js';
@@ -18,6 +19,7 @@ import { FileSink } from './outputs/file-sink.js';
 import { ReadoutLink } from './outputs/readout-link.js';
 import { RosSink } from './outputs/ros-sink.js';
 import type { Sink } from './outputs/sink.js';
+import { Sampler } from './sampler.js';
 import { discardStaleData } from './stale-data.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -27,6 +29,7 @@ const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
 class BuilderApp implements App, BuilderApi {
   private readonly parts: BuilderParts;
   private readonly readoutLink?: ReadoutLink;
+  private readonly sampler: Sampler;
   private loop?: BuildLoop;
   private capture?: CaptureWriter;
 
@@ -38,6 +41,7 @@ class BuilderApp implements App, BuilderApi {
     const { arena, memories } = openRings(context);
     const rings = new Map(memories.map(([link, memory]) => [link, new RingReader(memory)]));
     this.parts = new BuilderParts(config, frontEnd, rings, arena, log);
+    this.sampler = new Sampler(context.samples as number);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
   }
 
@@ -62,12 +66,16 @@ class BuilderApp implements App, BuilderApi {
     this.capture = parts.config.capture ? new CaptureWriter(parts, order, counters) : undefined;
     const builder = new EventBuilder(parts, counters, order.eventLimit);
     builder.setRemovedLinks(order.removedLinks);
-    const observers = this.capture ? [this.capture.watching(builder)] : [];
+    const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
     this.loop = new BuildLoop(context, builder, parts, sinks, observers);
   }
 
   setRemovedLinks(links: number[]): void {
     this.loop?.builder.setRemovedLinks(links);
+  }
+
+  selectSamples(selections: ActiveSelection[]): void {
+    this.sampler.select(selections);
   }
 
   drain({ triggersStopped }: { triggersStopped: boolean }): Promise<DrainResult> {
@@ -84,6 +92,7 @@ class BuilderApp implements App, BuilderApi {
       BUILDER_COUNTERS.row(context.block.values, link)[LinkField.leftoverBytes] = ring.bytesFrom(ring.start);
     }
     context.block.publish();
+    this.sampler.flush();
     context.log.endFloods();
     this.capture?.close();
     for (const sink of loop.queue.sinks) {

@@ -19,6 +19,7 @@ export interface AppSpec {
   role: Role;
   block: CounterBlock;
   rings: AppSetup['rings'];
+  samples?: number;
 }
 
 export interface ProcessSpec {
@@ -60,10 +61,9 @@ export class AppProcess {
 
   async launch(): Promise<void> {
     const { name, entry, apps, plan } = this.spec;
-    const shared = apps.flatMap(({ block, rings }) => [
-      block.descriptor,
-      ...rings.flatMap((ring) => ring.descriptor ?? []),
-    ]);
+    const shared = apps
+      .flatMap(({ block, rings, samples }) => [block.descriptor, samples, ...rings.map((ring) => ring.descriptor)])
+      .filter((descriptor) => descriptor !== undefined);
     this.death = this.killReason = undefined;
     this.isEnding = false;
     const child = fork(entry, [name], {
@@ -103,12 +103,13 @@ export class AppProcess {
     await waitUntil(() => !this.child, END_TIMEOUT_MS);
   }
 
-  private setupOf({ name, block, rings }: AppSpec, shared: number[]): AppSetup {
+  private setupOf({ name, block, rings, samples }: AppSpec, shared: number[]): AppSetup {
     const inChild = (descriptor: number): number => FIRST_SHARED_DESCRIPTOR + shared.indexOf(descriptor);
     return {
       name,
       config: this.context.config,
       loggerAddress: this.context.loggerAddress,
+      samples: samples === undefined ? undefined : inChild(samples),
       counters: { descriptor: inChild(block.descriptor), valueCount: block.values.length },
       rings: rings.map(({ link, descriptor }) => ({
         link,

@@ -35,7 +35,7 @@ export class Dataflow {
   private readonly collectorApps: AppSpec[];
   private readonly builderApp: AppSpec;
 
-  constructor(context: ProcessContext, entries: EntryPoints) {
+  constructor(context: ProcessContext, entries: EntryPoints, samples: number) {
     const config = (this.config = context.config);
     try {
       const rings = enabledLinksOf(config).map((link) => ({
@@ -47,7 +47,10 @@ export class Dataflow {
         const own = rings.filter(({ link }) => links.includes(link));
         return this.appOf(name, 'collector', COLLECTOR_COUNTERS.valueCount(config.links.length), own);
       });
-      this.builderApp = this.appOf(BUILDER, 'eventbuilder', BUILDER_COUNTERS.valueCount(config.links.length), rings);
+      this.builderApp = {
+        ...this.appOf(BUILDER, 'eventbuilder', BUILDER_COUNTERS.valueCount(config.links.length), rings),
+        samples,
+      };
     } catch (error) {
       this.closeDescriptors();
       throw error;

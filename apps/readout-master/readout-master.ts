@@ -4,9 +4,9 @@ import { reasonOf } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { Notice } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
-import type { Controller } from '../../libs/control/controller.js';
+import type { Controller, Spies } from '../../libs/control/controller.js';
 import { MessageBoard } from '../../libs/control/message-board.js';
-import type { RunSummary, StartOptions, Status } from '../../libs/control/reports.js';
+import type { Quality, RunSummary, StartOptions, Status } from '../../libs/control/reports.js';
 import {
   allowedCommands,
   type Command,
@@ -17,6 +17,7 @@ import {
   stateAfter,
   type Transition,
 } from '../../libs/control/state-machine.js';
+import { sectorLogic } from '../../libs/front-ends/sector-logic/index.js';
 import { LogChannel, newLoggerAddress } from '../../libs/log/log-channel.js';
 import { Log } from '../../libs/log/log.js';
 import type { AppProcess } from './app-process.js';
@@ -105,7 +106,7 @@ export class ReadoutMaster extends EventEmitter<MasterEvents> implements Control
       transition: this.transition,
       error: this.error ?? segment?.fatalLoss ?? null,
       commands: allowedCommands(this.state),
-      ...this.rateMeter.rates,
+      ...(runs?.activeRun ? this.rateMeter.rates : { rateHz: 0, bytesPerSecond: 0 }),
       ...figuresOf(this.config, segment, runs?.run, counters),
       apps: appsOf(this.processes),
     };
@@ -139,6 +140,20 @@ export class ReadoutMaster extends EventEmitter<MasterEvents> implements Control
 
   restart(): Promise<void> {
     return this.queue.run(() => this.segment.restart(this.runs.activeRun));
+  }
+
+  quality(): Promise<Quality> {
+    return Promise.resolve(
+      this.configured?.segment.samples.quality() ?? { sampledEvents: 0, missedSamples: 0, plots: [], flagged: [] },
+    );
+  }
+
+  get spies(): Spies {
+    return this.segment.samples;
+  }
+
+  setSegmentExcluded(): Promise<void> {
+    return Promise.reject(new Refusal('Only the root of a partition has segments to exclude.'));
   }
 
   /** Whether the logger has put this failure on the terminal already. */
@@ -235,7 +250,13 @@ export class ReadoutMaster extends EventEmitter<MasterEvents> implements Control
     const config = this.options.readConfig();
     const { log, loggerAddress, onDeath } = this;
     const onEventLimit = (): void => this.stopByItself(() => this.runs.activeRun?.options.events !== undefined);
-    const segment = new Segment(config, { entries: this.options.entries, loggerAddress, log, onDeath, onEventLimit });
+    const segment = new Segment(config, sectorLogic, {
+      entries: this.options.entries,
+      loggerAddress,
+      log,
+      onDeath,
+      onEventLimit,
+    });
     const runs = new RunControl(segment, log);
     try {
       await segment.dataflow.launch();
@@ -277,6 +298,7 @@ export class ReadoutMaster extends EventEmitter<MasterEvents> implements Control
 
   private tick(): void {
     const { segment, runs } = this.configured ?? {};
+    segment?.samples.read();
     if (segment) runs?.activeRun?.update(segment.dataflow.readCounters());
     const builder = runs?.run?.counters.builder;
     this.rateMeter.add({ nowMs: monotonicMs(), events: builder?.events ?? 0, bytes: builder?.builtBytes ?? 0 });

@@ -4,12 +4,14 @@ import { formatEndpoint } from '../../libs/base/net.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
+import type { FrontEnd } from '../../libs/front-ends/front-end.js';
 import type { Log } from '../../libs/log/log.js';
 import type { AppProcess } from './app-process.js';
 import { Busy } from './busy.js';
 import { Dataflow } from './dataflow.js';
 import type { EntryPoints } from './layouts.js';
 import type { Run } from './run.js';
+import { SampleHub } from './sample-hub.js';
 import { describeLoss, revive } from './supervisor.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -31,6 +33,7 @@ export interface SegmentHooks {
 export class Segment {
   readonly dataflow: Dataflow;
   readonly busy: Busy;
+  readonly samples: SampleHub;
   readonly openLinks = new Set<number>();
   readonly removedLinks = new Set<number>();
   /** What each link had delivered by the end of the last run. */
@@ -42,6 +45,7 @@ export class Segment {
 
   constructor(
     readonly config: Config,
+    frontEnd: FrontEnd,
     private readonly hooks: SegmentHooks,
   ) {
     this.busy = new Busy(hooks.log);
@@ -51,7 +55,14 @@ export class Segment {
       onNotice: (notice: Notice) => this.onNotice(notice),
       onDeath: (process: AppProcess) => this.onDeath(process),
     };
-    this.dataflow = new Dataflow(context, hooks.entries);
+    // A builder that is down gets the selections when it is started again.
+    this.samples = new SampleHub(config, frontEnd, () => void this.selectSamples().catch(() => undefined));
+    try {
+      this.dataflow = new Dataflow(context, hooks.entries, this.samples.descriptor);
+    } catch (error) {
+      this.samples.close();
+      throw error;
+    }
   }
 
   get deadProcesses(): AppProcess[] {
@@ -85,12 +96,15 @@ export class Segment {
   async end(): Promise<void> {
     await this.busy.closeLine();
     await this.dataflow.end();
+    this.samples.close();
   }
 
-  startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {
+  async startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {
     const { number: runNumber, directory, options } = run;
     if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
-    return this.dataflow.builder.start({
+    if (!resume) this.samples.beginRun();
+    await this.selectSamples();
+    await this.dataflow.builder.start({
       runNumber,
       directory,
       eventLimit: options.events,
@@ -156,6 +170,10 @@ export class Segment {
 
   private get livingProcesses(): AppProcess[] {
     return this.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
+  }
+
+  private selectSamples(): Promise<void> {
+    return this.dataflow.builder.selectSamples(this.samples.selections);
   }
 
   private async settle(): Promise<void> {

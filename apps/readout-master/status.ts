@@ -56,7 +56,16 @@ export function figuresOf(config: Config, segment: Segment | undefined, run: Run
 
 export function appsOf(processes: AppProcess[]): AppStatus[] {
   const others = processes.flatMap(({ spec, pid, restarts }) =>
-    spec.apps.map(({ name, role, block }) => ({ name, role, pid: pid ?? null, restarts, cpuSeconds: block.cpuSeconds })),
+    spec.apps.map(({ name, role, block }) => ({
+      name,
+      role,
+      pid: pid ?? null,
+      restarts,
+      cpuSeconds: block.cpuSeconds,
+    })),
   );
-  return [{ name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() }, ...others];
+  return [
+    { name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() },
+    ...others,
+  ];
 }

@@ -2,6 +2,7 @@
 import type { Answer } from '../base/pending-calls.js';
 import type { Config } from '../config/schema.js';
 import type { Message } from '../log/message.js';
+import type { ActiveSelection } from '../quality/sample-ring.js';
 
 export type Role = 'collector' | 'eventbuilder' | 'logger' | 'readout-master';
 
@@ -13,6 +14,8 @@ export interface AppSetup {
   counters: { descriptor: number; valueCount: number };
   /** The links that the app reads or writes, with their rings' files in the `processes` layout. */
   rings: { link: number; descriptor?: number }[];
+  /** For the builder: the file of the ring that samples go into. */
+  samples?: number;
 }
 
 export interface LoggerApi {
@@ -49,6 +52,7 @@ export interface BuilderApi {
   disconnect(): void;
   start(order: RunOrder): Promise<void>;
   setRemovedLinks(links: number[]): void;
+  selectSamples(selections: ActiveSelection[]): void;
   drain(options: { triggersStopped: boolean }): Promise<DrainResult>;
   closeOutputs(): Promise<void>;
 }

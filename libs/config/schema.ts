@@ -58,6 +58,14 @@ const control = group({
     .describe('Required of every request if set. Must be set unless the host is loopback.'),
 });
 
+export const selectionKeys = {
+  every: integer(1, 2 ** 30)
+    .default(1000)
+    .describe('Every Nth of the events that pass the filters.'),
+  triggerType: integer(0, 255).optional().describe('Only events of this trigger type.'),
+  flaggedOnly: flag().default(false),
+};
+
 export const configSchema = keys({
   $schema: z.string().optional().describe('For editors. Ignored.'),
   segment: fileNamePart().optional().describe('A1 to A3 or C1 to C3, or any name if sourceId is given.'),
@@ -86,6 +94,9 @@ export const configSchema = keys({
     .prefault({ file: {} })
     .describe('Either or both. One that is not named is off.'),
   busy: busy.prefault({}),
+  sampling: group({ enabled: flag().default(true), ...selectionKeys })
+    .prefault({})
+    .describe("Which events fill the panel's histograms."),
   control: control.prefault({}).describe('The HTTP control port.'),
 });
 

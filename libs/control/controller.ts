@@ -1,5 +1,6 @@
+import type { Selection } from '../quality/sample-ring.js';
 import type { MessageBoard } from './message-board.js';
-import type { StartOptions, Status } from './reports.js';
+import type { Quality, SpyBatch, StartOptions, Status } from './reports.js';
 import type { Command } from './state-machine.js';
 
 export const DEFAULT_CONTROL_PORT = 8080;
@@ -15,4 +16,15 @@ export interface Controller {
   forceBusy(isForced: boolean): Promise<void>;
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void>;
   restart(): Promise<void>;
+  /** A partition gives that of one segment: by default its first. */
+  quality(segment?: string): Promise<Quality>;
+  /** Throws a refusal where there are no events to spy on. */
+  readonly spies: Spies;
+  setSegmentExcluded(name: string, isExcluded: boolean): Promise<void>;
+}
+
+export interface Spies {
+  addSpy(selection: Selection): number;
+  pollSpy(id: number): SpyBatch;
+  removeSpy(id: number): void;
 }

@@ -2,6 +2,7 @@
 import type { Role } from '../cluster/protocol.js';
 import type { FaultKind } from '../counters/layouts.js';
 import type { FlagName, RunType } from '../formats/rod.js';
+import type { Plot } from '../plots/plot.js';
 import type { Command, State } from './state-machine.js';
 
 /** A link's figures for the current or the last run. */
@@ -65,6 +66,34 @@ export interface Status {
   outputs: { name: 'file' | 'ros'; state: 'ok' | 'xoff' | 'failed'; events: number }[];
   links: LinkStatus[];
   apps: AppStatus[];
+  /** Only at the root of a partition, where the rest sums up these. */
+  segments?: SegmentStatus[];
+}
+
+export interface SegmentStatus {
+  name: string;
+  isExcluded: boolean;
+  isReachable: boolean;
+  /** What keeps an included segment from taking part, if anything does. */
+  problem: string | null;
+  /** The last that was heard. */
+  status: Status | null;
+}
+
+/** From the samples of the current or the last run. */
+export interface Quality {
+  sampledEvents: number;
+  missedSamples: number;
+  plots: Plot[];
+  /** The latest first, each word with its meaning. */
+  flagged: { extendedL1id: number; flags: FlagName[]; words: string[] }[];
+}
+
+export interface SpyBatch {
+  /** ROB fragments in base64. */
+  robs: string[];
+  /** Since the last batch. */
+  missed: number;
 }
 
 /**

@@ -62,6 +62,13 @@ export function decodeWord(word: number): DecodedWord {
   return decoded as DecodedWord;
 }
 
+/** For loops that want one field of many words. */
+export function fieldReader<Type extends WordType>(type: Type, name: FieldName<Type>): (word: number) => number {
+  const [high, low] = ({ ...COMMON_FIELDS, ...WORD_TYPES[type] } as Fields)[name as string];
+  const mask = 2 ** (high - low + 1) - 1;
+  return (word) => (word >>> low) & mask;
+}
+
 /** Fields that are not given are 0. */
 export function encodeWord<Type extends WordType>(
   type: Type,

@@ -21,6 +21,10 @@ export const enum SectorLogic {
 
 export type BoardKind = 'endcap' | 'forward';
 
+/** The regions of interest of one trigger sector. Their numbers run through phi first. */
+export const ROIS_IN_ETA: Record<BoardKind, number> = { endcap: 37, forward: 16 };
+export const ROIS_IN_PHI = 4;
+
 export function headerWord(l1id: number): number {
   return (Wire.HeaderMark << 16) | (l1id & SectorLogic.IdMask);
 }

@@ -37,8 +37,10 @@ function logAxis(values: number[]): Axis {
 
 const xAt = (share: number): number => LEFT + share * (RIGHT - LEFT);
 const yAt = (share: number): number => BOTTOM - share * (BOTTOM - TOP);
-const xLabel = (share: number, text: string): Html => markup`<text x="${xAt(share)}" y="${BOTTOM + 16}" text-anchor="middle">${text}</text>`;
-const yLabel = (share: number, text: string): Html => markup`<text x="${LEFT - 6}" y="${yAt(share) + 4}" text-anchor="end">${text}</text>`;
+const xLabel = (share: number, text: string): Html =>
+  markup`<text x="${xAt(share)}" y="${BOTTOM + 16}" text-anchor="middle">${text}</text>`;
+const yLabel = (share: number, text: string): Html =>
+  markup`<text x="${LEFT - 6}" y="${yAt(share) + 4}" text-anchor="end">${text}</text>`;
 
 function yTicks(axis: Axis): Html[] {
   const line = (y: number): Html => markup`<line class="rule" x1="${LEFT}" x2="${RIGHT}" y1="${y}" y2="${y}"/>`;
@@ -54,7 +56,11 @@ function binLabels(labels: string[], most: number, draw: (share: number, text: s
 
 function xBinLabels(labels: string[]): Html[] {
   const longest = Math.max(1, ...labels.map(({ length }) => length));
-  return binLabels(labels, Math.min(MOST_X_LABELS, Math.floor((RIGHT - LEFT) / (6.5 * longest + 6))), xLabel);
+  return binLabels(
+    labels,
+    Math.min(MOST_X_LABELS, Math.floor((RIGHT - LEFT) / (7 * longest + (labels.length > MOST_X_LABELS ? 14 : 2)))),
+    xLabel,
+  );
 }
 
 function bars({ labels, counts }: BarPlot): Html {
@@ -73,7 +79,9 @@ function grid({ columns, rows, counts }: GridPlot): Html {
   const size = markup`width="${(RIGHT - LEFT) / columns.length}" height="${(BOTTOM - TOP) / rows.length}"`;
   const cell = (count: number, index: number): Html | string => {
     const place = markup`x="${xAt((index % columns.length) / columns.length)}" y="${yAt(1 - Math.floor(index / columns.length) / rows.length)}"`;
-    return count > 0 ? markup`<rect class="bar" ${place} ${size} opacity="${0.12 + (0.88 * count) / most}"><title>${count}</title></rect>` : '';
+    return count > 0
+      ? markup`<rect class="bar" ${place} ${size} opacity="${0.12 + (0.88 * count) / most}"><title>${count}</title></rect>`
+      : '';
   };
   const frame = markup`<rect class="rule" fill="none" x="${LEFT}" y="${TOP}" width="${RIGHT - LEFT}" height="${BOTTOM - TOP}"/>`;
   const scale = markup`<text x="${RIGHT}" y="${HEIGHT - 6}" text-anchor="end">strongest: ${short(most)}</text>`;
@@ -82,10 +90,14 @@ function grid({ columns, rows, counts }: GridPlot): Html {
 
 function lines({ series, isLogarithmic }: LinePlot): Html {
   const shown = series.map(({ points }) => points.filter(([x, y]) => !isLogarithmic || (x > 0 && y > 0)));
-  const [xAxis, yAxis] = [0, 1].map((side) => (isLogarithmic ? logAxis : linearAxis)(shown.flat().map((point) => point[side])));
+  const [xAxis, yAxis] = [0, 1].map((side) =>
+    (isLogarithmic ? logAxis : linearAxis)(shown.flat().map((point) => point[side])),
+  );
   const curve = (points: [number, number][], index: number): Html => {
     const places = points.map(([x, y]) => [xAt(xAxis.shareOf(x)), yAt(yAxis.shareOf(y))]);
-    const markers = places.map(([x, y]) => markup`<text x="${x}" y="${y + 4}" text-anchor="middle">${MARKERS[index]}</text>`);
+    const markers = places.map(
+      ([x, y]) => markup`<text x="${x}" y="${y + 4}" text-anchor="middle">${MARKERS[index]}</text>`,
+    );
     return markup`<g class="series series-${index}"><polyline points="${places.map(([x, y]) => markup`${x},${y} `)}"/>${markers}</g>`;
   };
   return markup`${yTicks(yAxis)}${xAxis.ticks.map((tick) => xLabel(xAxis.shareOf(tick), short(tick)))}${shown.map(curve)}`;
@@ -93,7 +105,10 @@ function lines({ series, isLogarithmic }: LinePlot): Html {
 
 export function drawPlot(plot: Plot): Html {
   const body = plot.kind === 'bars' ? bars(plot) : plot.kind === 'grid' ? grid(plot) : lines(plot);
-  const legend = plot.kind === 'lines' ? plot.series.map(({ name }, index) => markup` <span class="series-${index}">${MARKERS[index]} ${name}</span>`) : '';
+  const legend =
+    plot.kind === 'lines'
+      ? plot.series.map(({ name }, index) => markup` <span class="series-${index}">${MARKERS[index]} ${name}</span>`)
+      : '';
   const xTitle = markup`<text x="${xAt(0.5)}" y="${HEIGHT - 6}" text-anchor="middle">${plot.xLabel}</text>`;
   const yTitle = markup`<text transform="translate(11 ${yAt(0.5)}) rotate(-90)" text-anchor="middle">${plot.yLabel}</text>`;
   const picture = markup`<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${plot.title}">${body}${xTitle}${yTitle}</svg>`;

@@ -63,6 +63,18 @@ export class RingReader {
     return Math.min(this.bytesFrom(position), toWrap + OVERLAP_BYTES);
   }
 
+  /** The bytes in one piece of their own, however long. */
+  copy(position: number, sizeBytes: number): Uint8Array {
+    const copy = new Uint8Array(sizeBytes);
+    for (let done = 0; done < sizeBytes;) {
+      const start = this.offsetOf(position + done);
+      const pieceBytes = Math.min(sizeBytes - done, this.contiguousBytesFrom(position + done));
+      copy.set(this.bytes.subarray(start, start + pieceBytes), done);
+      done += pieceBytes;
+    }
+    return copy;
+  }
+
   /** Gives everything before `position` back to the writer. */
   release(position: number): void {
     if (position === this.released.index) return;

@@ -18,7 +18,12 @@ export interface BenchPlan {
   boardCounts: number[];
 }
 
-export const QUICK_PLAN: BenchPlan = { trialSeconds: 0.7, sizeSteps: 4, latencyRatesHz: [400, 4000, 100_000], boardCounts: [1, 4] };
+export const QUICK_PLAN: BenchPlan = {
+  trialSeconds: 0.7,
+  sizeSteps: 4,
+  latencyRatesHz: [400, 4000, 100_000],
+  boardCounts: [1, 4],
+};
 export const FULL_PLAN: BenchPlan = {
   trialSeconds: 4,
   sizeSteps: 7,
@@ -76,16 +81,27 @@ export class Studies {
     const processes = await this.onStand('processes', 12, (stand) => this.flatOut(stand, 'processes'));
     const boards = [];
     for (const count of this.plan.boardCounts) {
-      boards.push({ boards: count, ...(await this.onStand('threads', count, (stand) => this.flatOut(stand, `${count} of 12 boards`))) });
+      boards.push({
+        boards: count,
+        ...(await this.onStand('threads', count, (stand) => this.flatOut(stand, `${count} of 12 boards`))),
+      });
     }
-    const machine = { cpu: cpus()[0]?.model ?? 'unknown', cores: availableParallelism(), system: `${osType()} ${release()}`, node: process.version };
+    const machine = {
+      cpu: cpus()[0]?.model ?? 'unknown',
+      cores: availableParallelism(),
+      system: `${osType()} ${release()}`,
+      node: process.version,
+    };
     return {
       version: 1,
       date: new Date().toISOString(),
       machine,
       trialSeconds: this.plan.trialSeconds,
       ...main,
-      layouts: [{ layout: 'threads', ...full }, { layout: 'processes', ...processes }],
+      layouts: [
+        { layout: 'threads', ...full },
+        { layout: 'processes', ...processes },
+      ],
       boards: [...boards, { boards: 12, ...full }],
     };
   }
@@ -95,7 +111,12 @@ export class Studies {
     for (const [index, nominalBits] of FRAGMENT_BITS.entries()) {
       this.begin(`highest rate at ${nominalBits} bits`);
       const occupancy = occupancyFor(nominalBits);
-      const { rateHz: flatOutHz, fragmentBits, limit, stagesNs } = await stand.measure({ rateHz: FLAT_OUT_HZ, occupancy });
+      const {
+        rateHz: flatOutHz,
+        fragmentBits,
+        limit,
+        stagesNs,
+      } = await stand.measure({ rateHz: FLAT_OUT_HZ, occupancy });
       let noBusyHz = 0;
       for (let step = 1; step <= MOST_RATE_STEPS && noBusyHz === 0; step++) {
         const rateHz = Math.round(flatOutHz * RATE_STEP ** step);
@@ -124,7 +145,8 @@ export class Studies {
     this.begin('latency against rate');
     const points = [];
     for (const rateHz of this.plan.latencyRatesHz) {
-      const latencyWith = async (padding: boolean): Promise<Latency> => (await stand.measure({ rateHz, occupancy: 0, padding })).latencyMs;
+      const latencyWith = async (padding: boolean): Promise<Latency> =>
+        (await stand.measure({ rateHz, occupancy: 0, padding })).latencyMs;
       points.push({ rateHz, padded: await latencyWith(true), unpadded: await latencyWith(false) });
     }
     return points;
@@ -136,7 +158,11 @@ export class Studies {
     return { rateHz, limit };
   }
 
-  private async onStand<Result>(layout: Layout, boards: number, study: (stand: TrialStand) => Promise<Result>): Promise<Result> {
+  private async onStand<Result>(
+    layout: Layout,
+    boards: number,
+    study: (stand: TrialStand) => Promise<Result>,
+  ): Promise<Result> {
     const stand = await TrialStand.open(this.directory, layout, boards, this.plan.trialSeconds, this.stop);
     return study(stand).finally(() => stand.close());
   }

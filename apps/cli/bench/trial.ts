@@ -36,7 +36,12 @@ export interface Trial {
   stagesNs: { collect: number; build: number; send: number };
 }
 
-function limitOf({ emulator: { vetoed }, busySecondsByCause: { xoff = 0 }, busyFraction, seconds }: DemoResult): Trial['limit'] {
+function limitOf({
+  emulator: { vetoed },
+  busySecondsByCause: { xoff = 0 },
+  busyFraction,
+  seconds,
+}: DemoResult): Trial['limit'] {
   const busySeconds = busyFraction * seconds;
   if (busySeconds === 0) return vetoed.fifo > vetoed.emulator ? 'readout' : vetoed.emulator > 0 ? 'emulator' : 'none';
   return xoff > busySeconds / 2 ? 'ROS' : 'readout';
@@ -50,7 +55,13 @@ export class TrialStand {
     private readonly stop: Promise<void>,
   ) {}
 
-  static async open(directory: string, layout: Layout, boardCount: number, seconds: number, stop: Promise<void>): Promise<TrialStand> {
+  static async open(
+    directory: string,
+    layout: Layout,
+    boardCount: number,
+    seconds: number,
+    stop: Promise<void>,
+  ): Promise<TrialStand> {
     const driver = { requestShare: 0, acceptShare: 0, clearAfterMs: 10, collectsGarbage: true };
     const readout = { layout, payload: 'decoded' } as const;
     const plan = { emulator: DEFAULT_SETTINGS, directory, readout, boardCount, ros: {}, driver };
@@ -67,10 +78,17 @@ export class TrialStand {
     const before = { collector: cpuSeconds('collector'), builder: cpuSeconds('eventbuilder') };
     const readings: { events: number; runSeconds: number }[] = [];
     const timer = setInterval(() => master.state === 'RUNNING' && readings.push(master.status()), 50);
-    const result = await this.demo.takeRun({ durationSeconds: this.seconds }, this.stop, false).finally(() => clearInterval(timer));
-    const [first, last] = [readings.find(({ runSeconds }) => runSeconds >= SETTLING_SHARE * this.seconds), readings.at(-1)];
-    if (!result || !first || !last || first === last || result.seconds < this.seconds / 2) throw new SrodError('The benchmark was interrupted.');
-    if (!hasPassed(result)) throw new SrodError(`A run of the benchmark failed its check. ${result.problem ?? result.problems.join(' ')}`);
+    const result = await this.demo
+      .takeRun({ durationSeconds: this.seconds }, this.stop, false)
+      .finally(() => clearInterval(timer));
+    const [first, last] = [
+      readings.find(({ runSeconds }) => runSeconds >= SETTLING_SHARE * this.seconds),
+      readings.at(-1),
+    ];
+    if (!result || !first || !last || first === last || result.seconds < this.seconds / 2)
+      throw new SrodError('The benchmark was interrupted.');
+    if (!hasPassed(result))
+      throw new SrodError(`A run of the benchmark failed its check. ${result.problem ?? result.problems.join(' ')}`);
 
     const perEventNs = (seconds: number): number => Math.round((1e9 * seconds) / result.events);
     const { build, output } = result.builderSeconds;

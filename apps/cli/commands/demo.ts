@@ -7,7 +7,7 @@ import { type Config, LAYOUTS, PAYLOADS } from '../../../libs/config/schema.js';
 import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
 import { demoText, sampleAdvice } from '../demo/demo-text.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { seconds, withExamples } from '../options.js';
+import { integerFrom, seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
@@ -23,6 +23,8 @@ const SAMPLE_RATE_HZ = 100;
 
 interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
+  keep?: boolean;
+  port: number;
   warmUp: boolean;
   garbageCollection: boolean;
   capture?: boolean;
@@ -35,7 +37,13 @@ function planOf(flags: DemoFlags, directory: string): DemoPlan {
   return {
     emulator: emulatorSettingsOf(flags),
     directory,
-    readout: { layout, payload, capture },
+    readout: {
+      layout,
+      payload,
+      capture,
+      sampling: { every: Math.ceil(flags.rate / SAMPLE_RATE_HZ) },
+      control: { port: flags.port },
+    },
     ros: { bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate },
     driver: {
       requestShare,
@@ -53,6 +61,10 @@ async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoRes
   const demo = await Demo.open(plan);
   const endLiveLine = showLiveLine(() => statusLine(demo.cluster.master.status()));
   try {
+    if (flags.keep) {
+      tell(`Open the panel at ${demo.cluster.url}/ and press Ctrl-C to end.`);
+      return await demo.keepUntil(interrupted);
+    }
     // Faults are placed by event number and by connection, so they have to hit the first run.
     if (flags.warmUp && flags.rate >= WARM_UP_RATE_HZ && !flags.fault) {
       const warmUp = await demo.warmUp(interrupted);
@@ -83,6 +95,8 @@ export function define(command: Command): void {
   command
     .description('run the emulator, the cluster and a ROS on loopback, and check every event')
     .option('--duration <seconds>', 'of the run', seconds, 10)
+    .addOption(new Option('--keep', 'go on until Ctrl-C, to be driven from the panel').conflicts('duration'))
+    .option('--port <port>', 'of the panel; 0 is any free one', integerFrom(0, 65535), 0)
     .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
     .addOption(new Option('--payload <payload>', 'of the fragments').choices(PAYLOADS).default('decoded'));
   addDriverOptions(addEmulatorOptions(command))
@@ -95,6 +109,7 @@ export function define(command: Command): void {
   withExamples(
     command,
     'srod demo',
+    'srod demo --keep',
     'srod demo --fault A01-E02:slip@50000',
     'srod demo --rate 400 --occupancy 0 --no-padding',
   );

@@ -69,7 +69,10 @@ export class CheckingRos {
   /** Works out what to expect at this occupancy, which takes too long to be left to the first fragment. */
   prepare({ occupancy }: { occupancy: number }): void {
     if (occupancy === this.models.occupancy) return;
-    this.models = { occupancy, byCrate: this.order.crates.map((crate) => createModel(crate, occupancy, this.order.seed)) };
+    this.models = {
+      occupancy,
+      byCrate: this.order.crates.map((crate) => createModel(crate, occupancy, this.order.seed)),
+    };
     for (const model of this.models.byCrate) model.prepareCheck();
   }
 

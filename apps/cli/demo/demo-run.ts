@@ -21,7 +21,7 @@ const WARM_UP_SECONDS = 0.7;
 export interface DemoPlan {
   emulator: EmulatorSettings;
   directory: string;
-  readout: Pick<ConfigInput, 'layout' | 'payload' | 'capture'>;
+  readout: Pick<ConfigInput, 'layout' | 'payload' | 'capture' | 'sampling' | 'control'>;
   boardCount?: number;
   ros: RosOptions;
   driver: DriverOptions;
@@ -69,15 +69,20 @@ export class Demo {
         crates: [{ ...crate, sourceId: SEGMENT_SOURCE_IDS.A1 }],
       });
       const [{ links, busyLine: line }] = crates;
-      const ports = { links, busy: { line }, output: { ros }, control: { port: 0 } };
+      const ports = { links, busy: { line }, output: { ros } };
       const config = parseConfig({
         segment: 'A1',
         runType: 'test',
         directory: plan.directory,
+        control: { port: 0 },
         ...plan.readout,
         ...ports,
       });
-      return new Demo(plan, stand, await Cluster.open({ readConfig: () => config, showsMessages: plan.showsMessages }));
+      return new Demo(
+        plan,
+        stand,
+        await Cluster.open({ readConfig: () => config, showsMessages: plan.showsMessages, emulator: stand.control }),
+      );
     } catch (error) {
       await stand.close();
       throw error;
@@ -91,12 +96,34 @@ export class Demo {
 
   /** Undefined if `stop` resolved before the run had started. */
   async takeRun(options: StartOptions, stop: Promise<void>, keepsSample: boolean): Promise<DemoResult | undefined> {
-    const { directory, payloadEvery } = this.plan;
-    const runNumber = await new RunDatabase(directory).chooseNumber(undefined);
-    const file = join(directory, `sample-${runNumber}.data`);
+    const runNumber = await new RunDatabase(this.plan.directory).chooseNumber(undefined);
+    const file = join(this.plan.directory, `sample-${runNumber}.data`);
     await this.stand.begin({ runWord: runWord('test', runNumber), samplePath: keepsSample ? file : undefined });
     const summary = await this.cluster.takeRun({ ...options, runNumber }, stop);
-    if (!summary) return undefined;
+    return summary && this.resultOf(summary, file);
+  }
+
+  /** Starts a run, and leaves the cluster to its operator until `stop`. The check covers all the runs that they take. */
+  async keepUntil(stop: Promise<void>): Promise<DemoResult | undefined> {
+    const { master } = this.cluster;
+    const file = join(
+      this.plan.directory,
+      `sample-${await new RunDatabase(this.plan.directory).chooseNumber(undefined)}.data`,
+    );
+    let summary: RunSummary | undefined;
+    master.on('runEnded', (run) => (summary = run));
+    await this.stand.begin({ samplePath: file });
+    await this.cluster.startRun({});
+    await stop;
+    await master.stopRun();
+    return summary && this.resultOf(summary, file);
+  }
+
+  async close(): Promise<void> {
+    await this.cluster.close().finally(() => this.stand.close());
+  }
+
+  private async resultOf(summary: RunSummary, file: string): Promise<DemoResult> {
     const { sent, arrived } = await this.stand.finish();
     const { sampledEvents, ...findings } = arrived;
     return {
@@ -104,13 +131,9 @@ export class Demo {
       ...findings,
       triggers: sent.accepted,
       lostEvents: sent.accepted - arrived.events,
-      payloadCheckedEvery: payloadEvery,
+      payloadCheckedEvery: this.plan.payloadEvery,
       emulator: sent,
       sample: sampledEvents > 0 ? { file, events: sampledEvents } : null,
     };
-  }
-
-  async close(): Promise<void> {
-    await this.cluster.close().finally(() => this.stand.close());
   }
 }

@@ -3,8 +3,10 @@ import { HELPER_DESCRIPTOR, HelperProcess } from '../../../libs/cluster/helper-p
 import { createSharedFile } from '../../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
 import type { EmulatorStats } from '../../emulator/emulator.js';
+import { AT_CONNECTION, FAULTS } from '../../emulator/faults/fault-plan.js';
 import type { EmulatorService } from '../../emulator/main.js';
 import type { Adjustment, CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
+import type { EmulatorControl } from '../../panel/routes.js';
 import type { CheckingRos, CheckOrder, CheckResult } from './checking-ros.js';
 
 export const EMULATOR_ENTRY = new URL('../../emulator/main.js', import.meta.url);
@@ -28,9 +30,23 @@ export class TestStand {
     return { crates, ros: { host, port } };
   }
 
+  /** For the panel. The faults that act only at a connection are left out. */
+  get control(): EmulatorControl {
+    const faults = Object.fromEntries(Object.entries(FAULTS).filter(([name]) => !AT_CONNECTION.includes(name)));
+    return {
+      faults,
+      stats: this.emulator.api.stats,
+      inject: this.emulator.api.inject,
+      adjust: (change) => this.adjust(change),
+    };
+  }
+
   async adjust(change: Adjustment): Promise<void> {
     const { occupancy } = change;
-    await Promise.all([this.emulator.api.adjust(change), occupancy === undefined || this.ros.api.prepare({ occupancy })]);
+    await Promise.all([
+      this.emulator.api.adjust(change),
+      occupancy === undefined || this.ros.api.prepare({ occupancy }),
+    ]);
   }
 
   /** To be called while busy is held, before a run. */

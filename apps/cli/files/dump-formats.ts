@@ -9,7 +9,7 @@ import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
 import { printable } from '../../../libs/log/message.js';
 import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
 import { csvRow } from '../terminal/output.js';
-import { annotate, describeFragment } from './annotate.js';
+import { annotate, describeFragment } from '../../../libs/quality/annotate.js';
 
 export interface DumpFormat {
   heading?: string;

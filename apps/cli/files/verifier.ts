@@ -38,7 +38,10 @@ export class Verifier {
   private report!: FileReport;
   private isSampled = false;
 
-  constructor(private readonly allowsGaps: boolean) {}
+  constructor(
+    private readonly allowsGaps: boolean,
+    private readonly onFragment?: (fragment: FragmentView) => void,
+  ) {}
 
   verify(file: string): FileReport {
     const reader = new RunFileReader(file);
@@ -79,6 +82,7 @@ export class Verifier {
     for (let at = start; at < end; at = view.end) {
       view.read(robs, at, end);
       report.fragments++;
+      this.onFragment?.(view);
       if (view.robStatus !== 0) report.robStatusSet++;
       if (view.flags !== 0) {
         report.flaggedFragments++;

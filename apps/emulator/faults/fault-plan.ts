@@ -26,7 +26,7 @@ export const FAULTS = {
 } as const;
 export type FaultName = keyof typeof FAULTS;
 
-const AT_CONNECTION: FaultName[] = ['stale', 'after-fin'];
+export const AT_CONNECTION: string[] = ['stale', 'after-fin'];
 const ON_TTC: FaultName[] = [
   'missing',
   'duplicate',
@@ -39,7 +39,7 @@ const ON_TTC: FaultName[] = [
   'silent',
   'close',
 ];
-const SYNTAX = /^(?<link>.+):(?<name>[^:@]+)(@((?<event>\d+)|p=(?<probability>[\d.e-]+)))?(\+(?<durationMs>\d+))?$/;
+const SYNTAX = /^(?<link>.+):(?<name>[^:@+]+)(@((?<event>\d+)|p=(?<probability>[\d.e-]+)))?(\+(?<durationMs>\d+))?$/;
 
 export interface PlannedFault {
   link: string;

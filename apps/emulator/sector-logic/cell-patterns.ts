@@ -1,9 +1,8 @@
 import type { Random } from '../../../libs/base/random.js';
 import { addressesOf, BUNCHES, type CellMapEntry, DEFAULT_CELL_MAP } from '../../../libs/formats/cell-map.js';
 import { encodeWord } from '../../../libs/formats/decoded-words.js';
-import { type BoardKind, dataWord } from '../../../libs/formats/sector-logic-frame.js';
+import { type BoardKind, dataWord, ROIS_IN_ETA, ROIS_IN_PHI } from '../../../libs/formats/sector-logic-frame.js';
 
-const ROIS: Record<BoardKind, number> = { endcap: 148, forward: 64 };
 const PT_NUMBERS = 15;
 /** Primes, so that the data do not repeat in step with the L1ID. Large frames take the smaller pool. */
 const POOL_SIZES = { usual: 2039, large: 251 };
@@ -21,7 +20,7 @@ export function patternOf(event: number, board: number, count: number): number {
 function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): number {
   if (type === 'bigWheel') return 1 + random.below(0x3ff);
   if (type !== 'candidate') return 1 + random.below(0xffff);
-  const [roi, pt] = [random.below(ROIS[kind]), 1 + random.below(PT_NUMBERS)];
+  const [roi, pt] = [random.below(ROIS_IN_ETA[kind] * ROIS_IN_PHI), 1 + random.below(PT_NUMBERS)];
   return encodeWord('candidate', { roi, pt, charge: random.below(2), coincidenceFlags: random.below(8) });
 }
 

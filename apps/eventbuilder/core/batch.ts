@@ -15,6 +15,7 @@ export class Batch {
   readonly words: Int32Array;
   length = 0;
   events = 0;
+  flaggedEvents = 0;
 
   constructor(workspace: Workspace) {
     this.words = workspace.words(CAPACITY_WORDS);
@@ -29,6 +30,6 @@ export class Batch {
   }
 
   clear(): void {
-    this.length = this.events = 0;
+    this.length = this.events = this.flaggedEvents = 0;
   }
 }

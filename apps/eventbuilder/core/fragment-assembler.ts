@@ -79,6 +79,7 @@ export class FragmentAssembler {
     writeRodTrailer(words, end, status.length, payloadWords);
     batch.length = end;
     batch.events++;
+    if (flags !== 0) batch.flaggedEvents++;
     return flags;
   }
 }

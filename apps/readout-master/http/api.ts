@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { choice, flag, integer, keys } from '../../../libs/config/fields.js';
+import { selectionKeys } from '../../../libs/config/schema.js';
 import type { Controller } from '../../../libs/control/controller.js';
 import { MAX_COMMENT_LENGTH, type Status } from '../../../libs/control/reports.js';
 import { MAX_DURATION_SECONDS, parseRequest } from '../../../libs/control/requests.js';
@@ -30,6 +31,10 @@ const messageQuery = keys({
 });
 const busyBody = keys({ forced: flag() });
 const linkBody = keys({ removed: flag() });
+const segmentBody = keys({ excluded: flag() });
+const qualityQuery = keys({ segment: z.string().optional() });
+const spyBody = keys(selectionKeys);
+const spyPath = keys({ id: count });
 const commentBody = keys({ comment });
 const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
 
@@ -50,6 +55,15 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   server.get('/api/messages', ({ query }) =>
     controller.messages.find(parseRequest(messageQuery, { ...(query as object) })),
   );
+  server.put<{ Params: { name: string } }>('/api/segments/:name', ({ params, body }) =>
+    statusAfter(controller.setSegmentExcluded(params.name, parseRequest(segmentBody, body).excluded)),
+  );
+  server.get('/api/quality', ({ query }) =>
+    controller.quality(parseRequest(qualityQuery, { ...(query as object) }).segment),
+  );
+  server.post('/api/spies', ({ body }) => ({ id: controller.spies.addSpy(parseRequest(spyBody, body)) }));
+  server.get('/api/spies/:id', ({ params }) => controller.spies.pollSpy(parseRequest(spyPath, params).id));
+  server.delete('/api/spies/:id', ({ params }) => (controller.spies.removeSpy(parseRequest(spyPath, params).id), {}));
   server.get('/api/runs', ({ query }) => database().list(parseRequest(runsQuery, { ...(query as object) }).limit));
   server.get('/api/runs/:runNumber', ({ params }) => database().get(parseRequest(runPath, params).runNumber));
   server.put('/api/runs/:runNumber/comment', async ({ params, body }) => {

@@ -26,6 +26,16 @@ export interface BoardDecoding {
   bits: number;
 }
 
+/** By board. */
+export function decodingsOf({ links, cellMap }: Pick<Config, 'links' | 'cellMap'>): BoardDecoding[] {
+  const endcap = compileCellMap(cellMap?.endcap ?? DEFAULT_CELL_MAP.endcap);
+  const forward = compileCellMap(cellMap?.forward ?? DEFAULT_CELL_MAP.forward);
+  return links.slice(1).map((link) => ({
+    table: link.kind === 'forward' ? forward : endcap,
+    bits: boardBits(link.kind === 'forward', lowerSectorOf(link, links)),
+  }));
+}
+
 /** A cell makes at most two tracks of two words each. */
 const MAX_WORDS_PER_CELL = 4;
 
@@ -35,13 +45,8 @@ export class DecodedWriter implements FragmentWriter {
   private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
   private readonly words = new Int32Array(SectorLogic.MaxFrameWords * MAX_WORDS_PER_CELL);
 
-  constructor({ links, cellMap }: Config) {
-    const endcap = compileCellMap(cellMap?.endcap ?? DEFAULT_CELL_MAP.endcap);
-    const forward = compileCellMap(cellMap?.forward ?? DEFAULT_CELL_MAP.forward);
-    this.decodings = links.slice(1).map((link) => ({
-      table: link.kind === 'forward' ? forward : endcap,
-      bits: boardBits(link.kind === 'forward', lowerSectorOf(link, links)),
-    }));
+  constructor(config: Config) {
+    this.decodings = decodingsOf(config);
   }
 
   writePayload({ boards, view, trigger }: MatchedEvent, payload: WordList): void {

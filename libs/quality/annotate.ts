@@ -1,9 +1,9 @@
 /** A fragment's words, each with what it means. */
-import type { Fragment, FragmentView } from '../../../libs/formats/fragment.js';
-import { Header, RobStatus } from '../../../libs/formats/rob.js';
-import { parseLinkMasks, Rod } from '../../../libs/formats/rod.js';
-import { hex } from '../../../libs/formats/wire.js';
-import type { FrontEnd, WordFields } from '../../../libs/front-ends/front-end.js';
+import type { Fragment, FragmentView } from '../formats/fragment.js';
+import { Header, RobStatus } from '../formats/rob.js';
+import { parseLinkMasks, Rod } from '../formats/rod.js';
+import { hex } from '../formats/wire.js';
+import type { FrontEnd, WordFields } from '../front-ends/front-end.js';
 
 const ROB_STATUS_NAMES: [RobStatus, string][] = [
   [RobStatus.LengthMismatch, 'length disagrees with the trailer'],
@@ -28,18 +28,23 @@ export interface Description {
   status: string[];
 }
 
-function describeDefaultStatus({ status }: Fragment): string[] {
+function describeDefaultStatus({ status }: Fragment, boardNames: readonly string[]): string[] {
   if (status.length !== Rod.StatusWords) return [];
   const { disabledLinks, absentLinks } = parseLinkMasks(status[1]);
-  const list = (links: number[]): string => links.join(', ') || 'none';
+  const list = (links: number[]): string => links.map((board) => boardNames[board] ?? board).join(', ') || 'none';
   return [`boards without data: ${list(absentLinks)}; disabled: ${list(disabledLinks)}`, `orbit ${status[2]}`];
 }
 
 /** By the first front end that knows the fragment. Another subdetector's words are left as they are. */
-export function describeFragment(fragment: Fragment, frontEnds: readonly FrontEnd[]): Description {
+export function describeFragment(
+  fragment: Fragment,
+  frontEnds: readonly FrontEnd[],
+  boardNames: readonly string[] = [],
+): Description {
   for (const frontEnd of frontEnds) {
     const payload = frontEnd.describePayload(fragment);
-    if (payload) return { payload, status: frontEnd.describeStatus?.(fragment) ?? describeDefaultStatus(fragment) };
+    if (payload)
+      return { payload, status: frontEnd.describeStatus?.(fragment) ?? describeDefaultStatus(fragment, boardNames) };
   }
   return { status: [] };
 }
@@ -59,9 +64,14 @@ function robHeaderNotes(view: FragmentView): string[] {
 }
 
 /** The words of the view, from its ROB header or from its ROD header on, each as `word  meaning`. */
-export function annotate(view: FragmentView, frontEnds: readonly FrontEnd[], from: 'rob' | 'rod'): string[] {
+export function annotate(
+  view: FragmentView,
+  frontEnds: readonly FrontEnd[],
+  from: 'rob' | 'rod',
+  boardNames: readonly string[] = [],
+): string[] {
   const fragment = view.toFragment();
-  const { payload, status } = describeFragment(fragment, frontEnds);
+  const { payload, status } = describeFragment(fragment, frontEnds, boardNames);
   const notes: string[] = [];
   const put = (at: number, texts: string[]): void =>
     texts.forEach((text, index) => (notes[at - view.start + index] = text));

@@ -1,0 +1,98 @@
+import { monotonicMs } from '../../libs/base/clock.js';
+import { endOfRob } from '../../libs/formats/containers.js';
+import { Rob } from '../../libs/formats/rob.js';
+import { Rod, RodHeader, RodTail } from '../../libs/formats/rod.js';
+import { type ActiveSelection, openSampleRing, SampleRecord } from '../../libs/quality/sample-ring.js';
+import { RingWriter } from '../../libs/ring/ring-writer.js';
+import type { StepObserver } from './build-loop.js';
+import type { Batch } from './core/batch.js';
+
+const OUTBOX_WORDS = 1 << 17;
+/** Samples wait this long to go out together. */
+const FLUSH_MS = 50;
+
+interface Tap {
+  selection: ActiveSelection;
+  /** How many events that pass the filters are still to go by before the next sample. */
+  toSkip: number;
+  credit: number;
+  missed: number;
+}
+
+function passes({ triggerType, flaggedOnly }: ActiveSelection, words: Int32Array, rob: number): boolean {
+  if (triggerType !== undefined && words[rob + Rob.HeaderWords + RodHeader.TriggerType] !== triggerType) return false;
+  const end = endOfRob(words, rob);
+  return !flaggedOnly || words[end - Rod.TrailerWords - words[end + RodTail.StatusWords]] !== 0;
+}
+
+/** Copies selected events out of each batch. It never waits: what it has no room or credit for, it counts. */
+export class Sampler implements StepObserver {
+  private readonly ring: RingWriter;
+  private readonly outbox = new Int32Array(OUTBOX_WORDS);
+  private outboxWords = 0;
+  private taps: Tap[] = [];
+  private lastFlushMs = monotonicMs();
+
+  constructor(descriptor: number) {
+    this.ring = new RingWriter(openSampleRing(descriptor));
+  }
+
+  select(selections: ActiveSelection[]): void {
+    const tapOf = (selection: ActiveSelection): Tap =>
+      this.taps.find((tap) => tap.selection.id === selection.id) ?? {
+        selection,
+        toSkip: 0,
+        credit: selection.mostPerSecond,
+        missed: 0,
+      };
+    this.taps = selections.map(tapOf);
+  }
+
+  observe(batch: Batch): void {
+    for (const tap of this.taps) {
+      const { flaggedOnly, triggerType } = tap.selection;
+      if (flaggedOnly && batch.flaggedEvents === 0) continue;
+      if (!flaggedOnly && triggerType === undefined && tap.toSkip >= batch.events) tap.toSkip -= batch.events;
+      else this.walk(tap, batch);
+    }
+    if (monotonicMs() - this.lastFlushMs >= FLUSH_MS) this.flush();
+  }
+
+  flush(): void {
+    const nowMs = monotonicMs();
+    for (const tap of this.taps) {
+      const { mostPerSecond } = tap.selection;
+      tap.credit = Math.min(mostPerSecond, tap.credit + (mostPerSecond * (nowMs - this.lastFlushMs)) / 1000);
+      if (tap.missed > 0) this.put(tap, this.outbox.subarray(0, 0));
+    }
+    this.lastFlushMs = nowMs;
+    if (this.outboxWords === 0) return;
+    this.ring.refresh();
+    // All or nothing, so that the reader never meets half a record. Until there is room, the outbox fills and misses.
+    if (this.ring.freeBytes < 4 * this.outboxWords) return;
+    this.ring.write(new Uint8Array(this.outbox.buffer, 0, 4 * this.outboxWords));
+    this.outboxWords = 0;
+  }
+
+  private walk(tap: Tap, { words, length }: Batch): void {
+    const { selection } = tap;
+    for (let rob = 0; rob < length; rob = endOfRob(words, rob)) {
+      if (!passes(selection, words, rob) || tap.toSkip-- > 0) continue;
+      tap.toSkip = selection.every - 1;
+      if (tap.credit >= 1 && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
+      else tap.missed++;
+    }
+  }
+
+  private put(tap: Tap, rob: Int32Array): boolean {
+    const { outbox, outboxWords: at } = this;
+    if (at + SampleRecord.Rob + rob.length > outbox.length) return false;
+    outbox[at + SampleRecord.Words] = SampleRecord.Rob + rob.length;
+    outbox[at + SampleRecord.Selection] = tap.selection.id;
+    outbox[at + SampleRecord.Missed] = tap.missed;
+    outbox.set(rob, at + SampleRecord.Rob);
+    this.outboxWords += SampleRecord.Rob + rob.length;
+    tap.missed = 0;
+    return true;
+  }
+}

@@ -1,0 +1,40 @@
+import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html',
+  '.css': 'text/css',
+  '.js': 'text/javascript',
+  '.svg': 'image/svg+xml',
+};
+
+/** The libraries that the page shares with the server. They use nothing of Node. */
+const SHARED = ['base/units.js', 'control/busy-causes.js', 'plots/html.js', 'plots/svg.js', 'plots/plots.css'];
+
+export interface Asset {
+  path: string;
+  contentType: string;
+}
+
+/** Every file that the panel serves, by URL. There is no other way to the disk. */
+export function panelAssets(): Map<string, Asset> {
+  const inPackage = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+  const listed = (folder: string): string[] => readdirSync(inPackage(folder)).map((name) => `${folder}/${name}`);
+  const own = [
+    ...listed('apps/panel/static'),
+    ...listed('apps/panel/browser'),
+    ...SHARED.map((path) => `libs/${path}`),
+  ];
+  const require = createRequire(import.meta.url);
+  const paths = [
+    ['/', inPackage('apps/panel/static/index.html')],
+    ['/assets/uplot.js', require.resolve('uplot/dist/uPlot.iife.min.js')],
+    ['/assets/uplot.css', require.resolve('uplot/dist/uPlot.min.css')],
+    ...own.filter((path) => extname(path) in CONTENT_TYPES).map((path) => [`/assets/${path}`, inPackage(path)]),
+  ];
+  return new Map(
+    paths.map(([url, path]) => [url, { path, contentType: `${CONTENT_TYPES[extname(path)]}; charset=utf-8` }]),
+  );
+}

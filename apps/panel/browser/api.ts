@@ -1,0 +1,42 @@
+import { byId, setText } from './dom.js';
+
+const QUESTION_TIMEOUT_MS = 3000;
+
+function askForToken(): void {
+  const dialog = byId<HTMLDialogElement>('login');
+  if (!dialog.open) dialog.showModal();
+  dialog.onclose = () => sessionStorage.setItem('token', byId<HTMLInputElement>('token').value.trim());
+}
+
+async function request<Answer>(path: string, init: RequestInit): Promise<Answer> {
+  const token = sessionStorage.getItem('token');
+  const headers = {
+    ...(token && { authorization: `Bearer ${token}` }),
+    ...(init.body && { 'content-type': 'application/json' }),
+  };
+  const response = await fetch(path, { ...init, headers });
+  const answer = (await response.json()) as Answer & { error: string };
+  if (response.status === 401) askForToken();
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+export function get<Answer>(path: string, query: Record<string, string | number> = {}): Promise<Answer> {
+  const parameters = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
+  return request(`${path}?${parameters.toString()}`, { signal: AbortSignal.timeout(QUESTION_TIMEOUT_MS) });
+}
+
+/** Asks for a change. A refusal stays on the page until it is dismissed, or the next change is asked for. */
+export async function change(method: 'POST' | 'PUT', path: string, body: object = {}): Promise<boolean> {
+  const refusal = byId('refusal');
+  refusal.hidden = true;
+  byId('dismiss').onclick = () => (refusal.hidden = true);
+  try {
+    await request(path, { method, body: JSON.stringify(body) });
+    return true;
+  } catch (error) {
+    setText(byId('refusal-text'), (error as Error).message);
+    refusal.hidden = false;
+    return false;
+  }
+}

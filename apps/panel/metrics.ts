@@ -1,0 +1,73 @@
+import { Counter, Gauge, Registry } from 'prom-client';
+import type { LinkStatus, Status } from '../../libs/control/reports.js';
+import { STATES } from '../../libs/control/state-machine.js';
+
+type Sample = [value: number, labels?: Record<string, string>];
+type Metric = [name: string, help: string, samplesOf: (status: Status) => Sample[]];
+
+const LINK_STATES = ['up', 'down', 'dropped', 'removed', 'disabled'];
+
+const perLink = (samplesOf: (link: LinkStatus) => Sample[]) => (status: Status) =>
+  status.links.flatMap((link) =>
+    samplesOf(link).map(([value, labels]): Sample => [value, { link: link.name, ...labels }]),
+  );
+const byLabel = (label: string, values: Record<string, number>): Sample[] =>
+  Object.entries(values).map(([key, value]) => [value, { [label]: key }]);
+const oneHot = (states: readonly string[], present: string): Sample[] =>
+  states.map((state) => [Number(state === present), { state }]);
+
+/** A name that ends in `_total` is a counter. Counters of a run start from 0 with each run. */
+const METRICS: Metric[] = [
+  ['state', '1 for the present state of run control.', ({ state }) => oneHot(STATES, state)],
+  ['run_number', 'The current run, or else the last. 0 before the first.', ({ runNumber }) => [[runNumber ?? 0]]],
+  ['events_total', 'Events written in this run.', ({ events }) => [[events]]],
+  ['flagged_events_total', 'Events with any flag.', ({ flaggedEvents }) => [[flaggedEvents]]],
+  ['event_flags_total', 'Events with each flag.', ({ flags }) => byLabel('flag', flags)],
+  ['built_bytes_total', 'Bytes of ROB fragments.', ({ bytes }) => [[bytes]]],
+  ['busy', '1 while busy is on.', ({ busy }) => [[Number(busy)]]],
+  ['busy_seconds_total', 'Time with busy on in this run.', ({ busySeconds }) => [[busySeconds]]],
+  [
+    'busy_cause_seconds_total',
+    'Time with busy on for each cause. Causes can overlap.',
+    (status) => byLabel('cause', status.busySecondsByCause),
+  ],
+  [
+    'output_events_total',
+    'Events that each output has taken.',
+    ({ outputs }) => outputs.map(({ name, events }) => [events, { output: name }]),
+  ],
+  ['link_state', "1 for the link's present state.", perLink(({ state }) => oneHot(LINK_STATES, state))],
+  ['link_received_bytes_total', 'Bytes read from the link.', perLink(({ receivedBytes }) => [[receivedBytes]])],
+  ['link_discarded_bytes_total', 'Bytes that could not be used.', perLink(({ discardedBytes }) => [[discardedBytes]])],
+  ['link_faults_total', 'Faults of each kind.', perLink(({ faults }) => byLabel('kind', faults))],
+  ['link_ring_fill_ratio', "How full the link's ring is.", perLink(({ ringFill }) => [[ringFill]])],
+  [
+    'app_restarts_total',
+    'Restarts of each app in this run.',
+    ({ apps }) => apps.map(({ name, restarts }) => [restarts, { app: name }]),
+  ],
+  [
+    'app_cpu_seconds_total',
+    "CPU time of each app's thread.",
+    ({ apps }) => apps.map(({ name, cpuSeconds }) => [cpuSeconds, { app: name }]),
+  ],
+];
+const LABEL_NAMES = ['segment', 'link', 'state', 'flag', 'cause', 'output', 'kind', 'app'];
+
+/** A partition gives the metrics of each of its segments, and one of its own. */
+export async function metricsOf(status: Status): Promise<{ contentType: string; text: string }> {
+  const registry = new Registry();
+  const segments = status.segments ? status.segments.flatMap((segment) => segment.status ?? []) : [status];
+  for (const [shortName, help, samplesOf] of METRICS) {
+    const options = { name: `srod_${shortName}`, help, labelNames: LABEL_NAMES, registers: [registry] };
+    const metric = shortName.endsWith('_total') ? new Counter(options) : new Gauge(options);
+    for (const own of segments) {
+      for (const [value, labels] of samplesOf(own)) metric.inc({ segment: own.segment, ...labels }, Math.max(0, value));
+    }
+  }
+  const help = '1 if the segment is running and, at the root of a partition, is heard from.';
+  const up = new Gauge({ name: 'srod_segment_up', help, labelNames: ['segment'], registers: [registry] });
+  for (const { name, isReachable } of status.segments ?? [{ name: status.segment, isReachable: true }])
+    up.set({ segment: name }, Number(isReachable));
+  return { contentType: registry.contentType, text: await registry.metrics() };
+}

@@ -1,0 +1,44 @@
+import type { Controller } from '../../libs/control/controller.js';
+import type { Status } from '../../libs/control/reports.js';
+import { judgeHealth } from './health.js';
+import type { Health, TrendPoint } from './view-model.js';
+
+const TREND_SECONDS = 600;
+/** A link's faults count as new for this long. */
+const NEW_FAULTS_MS = 15_000;
+
+/** Watches the status, so that a page that opens late still gets the trend, and knows which faults are new. */
+export class Observer {
+  readonly trend: TrendPoint[] = [];
+  private readonly timer = setInterval(() => this.recordTrend(), 1000).unref();
+  private readonly faults = new Map<string, { total: number; roseAtMs: number }>();
+  private lastBusy = { runSeconds: 0, busySeconds: 0 };
+
+  constructor(private readonly controller: Controller) {}
+
+  look(): { status: Status; health: Health } {
+    const status = this.controller.status();
+    const withNewFaults = new Set<string>();
+    for (const { name, faults } of status.links) {
+      const total = Object.values(faults).reduce((sum, count) => sum + count);
+      const before = this.faults.get(name) ?? { total: 0, roseAtMs: 0 };
+      const roseAtMs = total > before.total ? Date.now() : total === 0 ? 0 : before.roseAtMs;
+      this.faults.set(name, { total, roseAtMs });
+      if (status.state === 'RUNNING' && Date.now() - roseAtMs < NEW_FAULTS_MS) withNewFaults.add(name);
+    }
+    return { status, health: judgeHealth(status, withNewFaults) };
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  private recordTrend(): void {
+    const { runSeconds, busySeconds, rateHz, bytesPerSecond, busy } = this.look().status;
+    const elapsed = runSeconds - this.lastBusy.runSeconds;
+    const busyShare = elapsed > 0 ? (busySeconds - this.lastBusy.busySeconds) / elapsed : Number(busy);
+    this.lastBusy = { runSeconds, busySeconds };
+    this.trend.push([Date.now() / 1000, rateHz, bytesPerSecond, Math.min(1, Math.max(0, busyShare))]);
+    if (this.trend.length > TREND_SECONDS) this.trend.shift();
+  }
+}

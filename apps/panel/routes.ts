@@ -1,0 +1,65 @@
+import { readFile } from 'node:fs/promises';
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { keys, share } from '../../libs/config/fields.js';
+import type { Controller } from '../../libs/control/controller.js';
+import { BadRequest, parseRequest } from '../../libs/control/requests.js';
+import { panelAssets } from './assets.js';
+import { Observer } from './observer.js';
+import type { PanelView } from './view-model.js';
+
+const PUBLIC = { config: { isPublic: true } };
+const CONTENT_POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'none'; frame-ancestors 'none'; base-uri 'none'";
+
+const adjustmentBody = keys({ rateHz: z.number('must be a number').optional(), occupancy: share().optional() });
+const faultBody = keys({ fault: z.string('must be text, such as A01-E02:slip') });
+
+/** An emulator that the panel may steer. */
+export interface EmulatorControl {
+  /** What each fault does, by name. */
+  faults: Record<string, string>;
+  stats(): Promise<{ rateHz: number; occupancy: number }>;
+  adjust(change: { rateHz?: number; occupancy?: number }): Promise<void>;
+  inject(fault: string): Promise<void>;
+}
+
+function addEmulatorRoutes(server: FastifyInstance, emulator: EmulatorControl): void {
+  const statsAfter = async (change: Promise<void>): Promise<object> => {
+    await change.catch((error: Error) => Promise.reject(new BadRequest(error.message)));
+    return emulator.stats();
+  };
+  server.get('/api/emulator', () => emulator.stats());
+  server.put('/api/emulator', ({ body }) => statsAfter(emulator.adjust(parseRequest(adjustmentBody, body))));
+  server.post('/api/emulator/faults', ({ body }) => statsAfter(emulator.inject(parseRequest(faultBody, body).fault)));
+}
+
+/** The panel, `/metrics` and `/healthz`. The page asks for what it shows, so a browser that stalls costs nothing. */
+export function addPanelRoutes(server: FastifyInstance, controller: Controller, emulator?: EmulatorControl): void {
+  const observer = new Observer(controller);
+  server.addHook('onClose', () => observer.stop());
+  for (const [url, { path, contentType }] of panelAssets()) {
+    server.get(url, PUBLIC, (_, reply) => {
+      reply.type(contentType).header('content-security-policy', CONTENT_POLICY);
+      return readFile(path);
+    });
+  }
+  server.get<{ Querystring: { after?: string } }>('/panel/view', async ({ query }): Promise<PanelView> => {
+    const stats = await emulator?.stats().catch(() => undefined);
+    const trend = observer.trend.filter(([seconds]) => seconds > Number(query.after ?? 0));
+    const steering =
+      emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
+    return { ...observer.look(), trend, emulator: steering };
+  });
+  server.get('/healthz', PUBLIC, (_, reply) => {
+    const { status, health } = observer.look();
+    const [{ level }] = health.findings;
+    return reply.code(level === 'error' ? 503 : 200).send({ health: level, state: status.state });
+  });
+  server.get('/metrics', async (_, reply) => {
+    // Most clusters are never scraped, and need not hold the library in memory.
+    const { contentType, text } = await (await import('./metrics.js')).metricsOf(controller.status());
+    return reply.type(contentType).send(text);
+  });
+  if (emulator) addEmulatorRoutes(server, emulator);
+}

@@ -1,0 +1,55 @@
+import type { FragmentView } from '../formats/fragment.js';
+import type { FrontEnd } from '../front-ends/front-end.js';
+import type { Plot } from '../plots/plot.js';
+import type { Filler } from './histograms.js';
+
+const MAX_LINKS = 32;
+const MAX_CHANNELS = 256;
+
+/** For any front end whose words are described with the fields `link` and `channel`. */
+export class ChannelOccupancy implements Filler {
+  private readonly counts = new Float64Array(MAX_LINKS * MAX_CHANNELS);
+  private readonly links = new Set<number>();
+  private channelCount = 1;
+
+  constructor(private readonly frontEnds: readonly FrontEnd[]) {}
+
+  fill(view: FragmentView): boolean {
+    const fragment = view.toFragment();
+    const words = this.frontEnds.map((frontEnd) => frontEnd.describePayload(fragment)).find(Boolean);
+    for (const { link, channel } of words ?? []) {
+      if (
+        typeof link !== 'number' ||
+        typeof channel !== 'number' ||
+        link >>> 0 >= MAX_LINKS ||
+        channel >>> 0 >= MAX_CHANNELS
+      )
+        continue;
+      this.counts[link * MAX_CHANNELS + channel]++;
+      this.links.add(link);
+      this.channelCount = Math.max(this.channelCount, channel + 1);
+    }
+    return words !== undefined;
+  }
+
+  plots(): Plot[] {
+    if (this.links.size === 0) return [];
+    const [first, last] = [Math.min(...this.links), Math.max(...this.links)];
+    const links = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+    const columns = Array.from({ length: this.channelCount }, (_, channel) => String(channel));
+    const counts = links.flatMap((link) => [
+      ...this.counts.subarray(link * MAX_CHANNELS, link * MAX_CHANNELS + this.channelCount),
+    ]);
+    return [
+      {
+        kind: 'grid',
+        title: 'Channel occupancy',
+        xLabel: 'channel',
+        yLabel: 'link',
+        columns,
+        rows: links.map(String),
+        counts,
+      },
+    ];
+  }
+}

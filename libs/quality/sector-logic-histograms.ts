@@ -1,0 +1,156 @@
+import type { Config, LinkConfig } from '../config/schema.js';
+import { lowerSectorOf } from '../config/sectors.js';
+import { decodeCells, isKnownCell } from '../formats/cell-decoder.js';
+import { fieldReader, wordTypeOf } from '../formats/decoded-words.js';
+import type { FragmentView } from '../formats/fragment.js';
+import { Rod, RodHeader } from '../formats/rod.js';
+import { type BoardKind, isDataWord, ROIS_IN_ETA, ROIS_IN_PHI, SectorLogic } from '../formats/sector-logic-frame.js';
+import { type BoardDecoding, decodingsOf } from '../front-ends/sector-logic/writer.js';
+import type { GridPlot, Plot } from '../plots/plot.js';
+import type { Filler } from './histograms.js';
+
+const SECTORS: Record<BoardKind, number> = { endcap: 16, forward: 8 };
+const BUNCHES = ['previous', 'current', 'next', 'next but one'];
+const INPUTS = ['muon', 'wheel', 'N0', 'N1', 'N2', 'N3', 'N4', 'N5', 'RPC', 'EI/FI', 'Tile'];
+/** An angle word belongs to the track before it, and is not counted again. */
+const INPUT_OF_TYPE = {
+  candidate: 0,
+  bigWheel: 1,
+  nswPosition: 2,
+  rpcPosition: 8,
+  eifi: 9,
+  tile: 10,
+  nswAngle: -1,
+  rpcAngle: -1,
+};
+
+const [forwardOf, sectorOf, bunchOf, ptOf, roiOf] = (['forward', 'sector', 'bunch', 'pt', 'roi'] as const).map((name) =>
+  fieldReader('candidate', name),
+);
+const nswInputOf = fieldReader('nswPosition', 'input');
+const zeros = (length: number): number[] => new Array<number>(length).fill(0);
+
+function standardLinks(): LinkConfig[] {
+  const kindOf = (link: number): LinkConfig['kind'] => (link === 0 ? 'ttc' : link % 3 === 0 ? 'forward' : 'endcap');
+  return zeros(13).map((_, link) => ({
+    name: `SLID ${link}`,
+    kind: kindOf(link),
+    slid: link,
+    host: '',
+    port: 0,
+    enabled: true,
+  }));
+}
+
+/** pT, timing, RoI maps and occupancy. A raw payload is decoded first. */
+export class SectorLogicHistograms implements Filler {
+  private readonly boards: LinkConfig[];
+  private readonly decodings: BoardDecoding[];
+  /** By forward bit and trigger sector. */
+  private readonly boardOfSector: number[] = [];
+  private readonly pt = zeros(16);
+  private readonly bunches = zeros(BUNCHES.length);
+  private readonly rois = {
+    endcap: zeros(SECTORS.endcap * ROIS_IN_PHI * ROIS_IN_ETA.endcap),
+    forward: zeros(SECTORS.forward * ROIS_IN_PHI * ROIS_IN_ETA.forward),
+  };
+  private readonly occupancy: number[];
+  private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
+  private readonly decoded = new Int32Array(4 * SectorLogic.MaxFrameWords);
+
+  constructor(config: Pick<Config, 'links' | 'cellMap'> = { links: standardLinks() }) {
+    this.boards = config.links.slice(1);
+    this.decodings = decodingsOf(config);
+    this.occupancy = zeros(this.boards.length * INPUTS.length);
+    for (const [board, link] of this.boards.entries()) {
+      const lower = 16 * Number(link.kind === 'forward') + lowerSectorOf(link, config.links);
+      this.boardOfSector[lower] = this.boardOfSector[lower + 1] = board;
+    }
+  }
+
+  fill(fragment: FragmentView): boolean {
+    const payload = fragment.words.subarray(fragment.payload, fragment.payload + fragment.payloadWords);
+    const version = fragment.header(RodHeader.Version);
+    if (version === Rod.DecodedVersion) this.fillWords(payload);
+    if (version === Rod.RawVersion) this.fillRaw(payload, fragment.header(RodHeader.Bcid));
+    return version === Rod.DecodedVersion || version === Rod.RawVersion;
+  }
+
+  plots(): Plot[] {
+    const candidates = { kind: 'bars', yLabel: 'candidates' } as const;
+    const rows = this.boards.map(({ name }) => name);
+    return [
+      {
+        ...candidates,
+        title: 'pT number',
+        xLabel: 'pT number',
+        labels: this.pt.map((_, pt) => String(pt)),
+        counts: this.pt,
+      },
+      { ...candidates, title: 'Bunch timing', xLabel: 'crossing', labels: BUNCHES, counts: this.bunches },
+      this.roiMap('endcap'),
+      this.roiMap('forward'),
+      {
+        kind: 'grid',
+        title: 'Occupancy by board and input',
+        xLabel: 'input (N: NSW)',
+        yLabel: '',
+        columns: INPUTS,
+        rows,
+        counts: this.occupancy,
+      },
+    ];
+  }
+
+  private roiMap(kind: BoardKind): GridPlot {
+    const columns = zeros(SECTORS[kind] * ROIS_IN_PHI).map((_, column) =>
+      column % ROIS_IN_PHI === 1 ? String(Math.floor(column / ROIS_IN_PHI)) : '',
+    );
+    const rows = zeros(ROIS_IN_ETA[kind]).map((_, eta) => String(eta));
+    return {
+      kind: 'grid',
+      title: `RoI map, ${kind}`,
+      xLabel: 'trigger sector, 4 in phi each',
+      yLabel: 'eta',
+      columns,
+      rows,
+      counts: this.rois[kind],
+    };
+  }
+
+  private fillRaw(payload: Int32Array, bcid: number): void {
+    const { cells, decoded } = this;
+    for (let at = 0; at < payload.length;) {
+      const slid = payload[at++];
+      const decoding = this.decodings[this.boards.findIndex((board) => board.slid === slid)] as
+        BoardDecoding | undefined;
+      let count = 0;
+      for (; at < payload.length && isDataWord(payload[at]); at++) {
+        if (decoding && count < cells.length && isKnownCell(decoding.table, payload[at])) cells[count++] = payload[at];
+      }
+      if (decoding)
+        this.fillWords(decoded.subarray(0, decodeCells(cells, count, decoding.table, decoding.bits, bcid, decoded, 0)));
+    }
+  }
+
+  private fillWords(words: Int32Array): void {
+    for (let at = 0; at < words.length; at++) {
+      const word = words[at];
+      const type = wordTypeOf(word);
+      if (INPUT_OF_TYPE[type] < 0) continue;
+      const board = this.boardOfSector[16 * forwardOf(word) + sectorOf(word)] as number | undefined;
+      const input = INPUT_OF_TYPE[type] + (type === 'nswPosition' ? Math.min(5, nswInputOf(word)) : 0);
+      if (board !== undefined) this.occupancy[board * INPUTS.length + input]++;
+      if (type === 'candidate') this.fillCandidate(word);
+    }
+  }
+
+  private fillCandidate(word: number): void {
+    const kind = forwardOf(word) ? 'forward' : 'endcap';
+    const [sector, eta] = [sectorOf(word), Math.floor(roiOf(word) / ROIS_IN_PHI)];
+    this.pt[ptOf(word)]++;
+    this.bunches[bunchOf(word)]++;
+    if (sector >= SECTORS[kind] || eta >= ROIS_IN_ETA[kind]) return;
+    this.rois[kind][(eta * SECTORS[kind] + sector) * ROIS_IN_PHI + (roiOf(word) % ROIS_IN_PHI)]++;
+  }
+}

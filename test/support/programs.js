@@ -1,0 +1,11 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+/** A program's path. If it is not installed its tests are skipped, unless SROD_TEST_ALL is set, as it is in CI. */
+export function optionalProgram(name) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
+  const path = folders.map((folder) => join(folder, name)).find((candidate) => existsSync(candidate));
+  if (!path && process.env.SROD_TEST_ALL)
+    throw new Error(`${name} is not installed, and SROD_TEST_ALL asks for its tests.`);
+  return path;
+}
