@@ -1,15 +1,17 @@
 /** Wires the apps of one readout driver together. */
 import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
+import type { Controller } from '../../libs/control/controller.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
 import { type ControlPort, openControlPort } from '../readout-master/http/control-port.js';
 import type { EntryPoints } from '../readout-master/layouts.js';
+import type { Master } from '../readout-master/master.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
 
 const entryOf = (app: string): string => fileURLToPath(new URL(`../${app}/main.js`, import.meta.url));
-const ENTRIES: EntryPoints = {
+export const ENTRIES: EntryPoints = {
   logger: entryOf('logger'),
   collector: entryOf('collector'),
   eventbuilder: entryOf('eventbuilder'),
@@ -23,27 +25,36 @@ export interface ClusterOptions {
   emulator?: EmulatorControl;
 }
 
-/** A readout master in this process, with its control port. */
-export class Cluster {
+/** A segment's master or a partition's root in this process, with its control port and panel. */
+export class Cluster<Head extends Master & Controller = Master & Controller> {
   private constructor(
-    readonly master: ReadoutMaster,
+    readonly master: Head,
     private readonly port: ControlPort,
   ) {}
 
   /** Resolves in the state INITIAL. */
-  static async open({ readConfig, showsMessages, emulator }: ClusterOptions): Promise<Cluster> {
+  static async open({ readConfig, showsMessages, emulator }: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
     const config = readConfig();
     const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
-    let port: ControlPort | undefined;
+    const cluster = await Cluster.around(master, config.control, emulator);
+    await master.command('INITIALIZE').catch((error: Error) => cluster.close().then(() => Promise.reject(error)));
+    return cluster;
+  }
+
+  /** Closes the master if its port cannot be opened. */
+  static async around<Head extends Master & Controller>(
+    master: Head,
+    control: Config['control'],
+    emulator?: EmulatorControl,
+  ): Promise<Cluster<Head>> {
     try {
-      port = await openControlPort(master, config.control, [(server) => addPanelRoutes(server, master, emulator)]);
-      await master.command('INITIALIZE');
+      const port = await openControlPort(master, control, [(server) => addPanelRoutes(server, master, emulator)]);
+      master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
+      return new Cluster(master, port);
     } catch (error) {
-      await Promise.all([master.close(), port?.close()]);
+      await master.close();
       throw error;
     }
-    master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
-    return new Cluster(master, port);
   }
 
   get url(): string {

@@ -11,6 +11,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   check: () => import('./commands/check.js'),
   run: () => import('./commands/run.js'),
   up: () => import('./commands/up.js'),
+  partition: () => import('./commands/partition.js'),
   ctl: () => import('./commands/ctl.js'),
   spy: () => import('./commands/spy.js'),
   runs: () => import('./commands/runs.js'),
@@ -23,6 +24,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   emulate: () => import('./commands/emulate.js'),
   ros: () => import('./commands/ros.js'),
   rbcp: () => import('./commands/rbcp.js'),
+  'import-oks': () => import('./commands/import-oks.js'),
   schema: () => import('./commands/schema.js'),
 };
 
@@ -42,7 +44,7 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => undefined);
 
 try {
-  if (['run', 'up', 'demo'].includes(process.argv[2])) preferSmallHeap();
+  if (['run', 'up', 'partition', 'demo'].includes(process.argv[2])) preferSmallHeap();
   const names = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
   for (const name of names) (await COMMANDS[name]()).define(program.command(name));
   await program.parseAsync();

@@ -4,6 +4,7 @@ import { hex } from '../../libs/formats/wire.js';
 
 const SECTORS_PER_SEGMENT = 4;
 const FIRST_PORT = 24000;
+const PORTS_PER_SEGMENT = 150;
 const RBCP_PORT_OFFSET = 100;
 
 export const KNOWN_SEGMENTS = Object.keys(SEGMENT_SOURCE_IDS) as KnownSegment[];
@@ -30,8 +31,47 @@ function linkLine({ name, kind, slid }: LinkSeed, port: number): string {
 }
 
 /** Each segment gets ports of its own, so that several can be emulated on one PC. */
+function firstPortOf(segment: KnownSegment): number {
+  return FIRST_PORT + PORTS_PER_SEGMENT * KNOWN_SEGMENTS.indexOf(segment);
+}
+
+function partitionEntry(segment: KnownSegment): string {
+  const firstPort = firstPortOf(segment);
+  const links = linksOfSegment(segment, `${segment}-ttc`).map(
+    (link, index) => `    ${linkLine(link, firstPort + index)}`,
+  );
+  return `  - segment: ${segment}
+    sourceId: ${hex(SEGMENT_SOURCE_IDS[segment])}
+    host: 127.0.0.1
+    control: { port: ${8081 + KNOWN_SEGMENTS.indexOf(segment)} }
+    busy: { line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 } }
+    links:
+${links.join('\n')}`;
+}
+
+export function partitionTemplate(): string {
+  return `# The endcap as one srod partition. As written, it reads the boards of \`srod emulate\` on this machine.
+# Every PC gets the same file. docs/deploying.md explains it.
+partition: TGC
+nats: # started with JetStream; user, password, token, credentialsFile and tls may be added
+  servers: [nats://127.0.0.1:4222]
+directory: runs # the root's run database and logs, and below it a folder for each segment
+control: { port: 8080 } # the root's panel, for \`srod ctl\`
+
+defaults: # any key of a segment's configuration; a segment's own keys win
+  payload: decoded
+  output:
+    file: { format: eventstorage }
+    # ros: { host: 127.0.0.1, port: 25000, format: rob }
+
+# \`host\` names the segment's PC in messages. Add \`enabled: false\` to leave out a segment or a link.
+segments:
+${KNOWN_SEGMENTS.map(partitionEntry).join('\n\n')}
+`;
+}
+
 export function segmentTemplate(segment: KnownSegment): string {
-  const firstPort = FIRST_PORT + 2 * RBCP_PORT_OFFSET * KNOWN_SEGMENTS.indexOf(segment);
+  const firstPort = firstPortOf(segment);
   return `# srod configuration for segment ${segment}. As written, it reads the boards of \`srod emulate\` on this machine.
 # \`srod check\` validates it, and docs/configuration.md explains every key.
 segment: ${segment}

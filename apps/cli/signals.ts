@@ -5,6 +5,8 @@
 export function interruption(afterSeconds?: number): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+    // A cluster that another srod has started ends with it.
+    if (process.channel) process.once('disconnect', resolve).channel?.unref();
     if (afterSeconds !== undefined) setTimeout(resolve, 1000 * afterSeconds).unref();
   });
 }

@@ -5,6 +5,7 @@ import { parseFault } from './faults/fault-plan.js';
 import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
 import { BURST_CAPACITY, TriggerBurst, TriggerSource } from './trigger-source.js';
 
+/** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
 /** A burst is kept to about this much for each board, whatever the occupancy. */
 const BURST_BYTES = 1 << 18;
@@ -120,7 +121,7 @@ export class Emulator {
     const padding = this.settings.padding && isTriggering && wasTriggering ? 'on' : 'off';
     for (const { boards } of this.crates) for (const { port } of boards) port.transmit(boardTimeMs, padding);
     if (isBehind) setImmediate(this.tick);
-    else this.timer = setTimeout(this.tick, TICK_MS);
+    else this.timer = setTimeout(this.tick, TICK_MS * this.crates.length);
   };
 
   /** Accepts or vetoes the triggers that are due. Returns whether any could be accepted. */

@@ -6,7 +6,7 @@ import type { BusyAccount } from './busy-account.js';
 import { BusyJudge } from './busy-judge.js';
 
 /** Causes that the operator knows of already. */
-const EXPECTED = ['notRunning', 'forced', 'restart'];
+const EXPECTED = ['notRunning', 'forced', 'restart', 'otherSegments'];
 
 /** Carries the judge's verdict to the busy line, the run's account and the log. */
 export class Busy {

@@ -27,6 +27,9 @@ export class RunArchive {
   /** Takes a run number, and makes the run's folder. */
   async begin(options: StartOptions, receivedBefore: readonly number[]): Promise<Run> {
     const newRun = (runNumber: number): Run => new Run(runNumber, this.config, options, receivedBefore);
+    const earlier =
+      options.isRejoining && options.runNumber ? await this.database.reopen(options.runNumber) : undefined;
+    if (earlier) return newRun(earlier.runNumber).after(earlier);
     const run = newRun(
       await this.database.begin(options.runNumber, (number) => newRun(number).summary(), publicConfig(this.config)),
     );

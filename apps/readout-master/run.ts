@@ -44,6 +44,7 @@ export class Run {
   problem: string | null = null;
   counters: Counters;
   private readonly gaps: Gap[] = [];
+  private earlier?: RunSummary;
   private eventsAtLastGap = 0;
   private startedAt = new Date();
   private startMs?: number;
@@ -63,6 +64,16 @@ export class Run {
   /** From the release of busy to the first step of STOP. */
   get seconds(): number {
     return this.startMs === undefined ? 0 : Math.round((this.stopMs ?? monotonicMs()) - this.startMs) / 1000;
+  }
+
+  /** Makes this the next part of a run that the segment was in before. Its events are added to that part's. */
+  after(earlier: RunSummary): this {
+    this.earlier = earlier;
+    this.restarts.push(...earlier.restarts);
+    this.gaps.push(...earlier.gaps);
+    this.eventsAtLastGap = -1;
+    this.markGap();
+    return this;
   }
 
   markStarted(): void {
@@ -99,11 +110,12 @@ export class Run {
   }
 
   summary(): RunSummary {
-    const { config, counters, seconds } = this;
+    const { config, counters, seconds, earlier } = this;
     const { builder } = counters;
     const { busySeconds, busySecondsByCause } = this.busyAccount.totals(monotonicMs());
     const outputs = outputsOf(config, counters).map((output) => ({
       ...output,
+      events: output.events + (earlier?.outputs.find(({ name }) => name === output.name)?.events ?? 0),
       givenUpEvents: this.givenUp[output.name],
     }));
     const isClosed = ({ afterL1id, resumedL1id }: Gap): boolean =>
@@ -112,16 +124,16 @@ export class Run {
       runNumber: this.number,
       segment: config.segment,
       runType: config.runType,
-      startedAt: this.startedAt.toISOString(),
+      startedAt: earlier?.startedAt ?? this.startedAt.toISOString(),
       endedAt: this.stopMs === undefined ? null : new Date(this.startedAt.getTime() + 1000 * seconds).toISOString(),
       seconds,
       ending: this.ending,
       problem: this.problem,
       comment: this.options.comment ?? '',
       events: Math.max(...outputs.map(({ events }) => events)),
-      flaggedEvents: builder.flaggedEvents,
+      flaggedEvents: builder.flaggedEvents + (earlier?.flaggedEvents ?? 0),
       flags: pick(builder, FLAG_NAMES),
-      bytes: builder.builtBytes,
+      bytes: builder.builtBytes + (earlier?.bytes ?? 0),
       busyFraction: seconds > 0 ? Math.min(1, busySeconds / seconds) : 0,
       busySecondsByCause,
       builderSeconds: { build: builder.buildMs / 1000, output: builder.outputMs / 1000 },

@@ -54,7 +54,7 @@ export function figuresOf(config: Config, segment: Segment | undefined, run: Run
   };
 }
 
-export function appsOf(processes: AppProcess[]): AppStatus[] {
+export function appsOf(masterName: string, processes: AppProcess[]): AppStatus[] {
   const others = processes.flatMap(({ spec, pid, restarts }) =>
     spec.apps.map(({ name, role, block }) => ({
       name,
@@ -65,7 +65,7 @@ export function appsOf(processes: AppProcess[]): AppStatus[] {
     })),
   );
   return [
-    { name: MASTER_NAME, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() },
+    { name: masterName, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() },
     ...others,
   ];
 }

@@ -56,6 +56,9 @@ export function parseConfig(value: unknown, baseDirectory = '.', locate: Locator
 
 export function loadConfig(path: string): Config {
   const file = new YamlFile(path);
+  if (Object.hasOwn(Object(file.value) as object, 'segments')) {
+    throw new SrodError(`${path} is a partition file. It is for \`srod partition\` and \`srod up --partition\`.`);
+  }
   return parseConfig(file.value, dirname(path), (keys) => `${path}, line ${file.lineOf(keys)}`);
 }
 

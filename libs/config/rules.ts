@@ -64,7 +64,7 @@ function* outputProblems({ output: { file, ros }, links }: ParsedConfig): Genera
 }
 
 export function* problemsOf(config: ParsedConfig): Generator<Problem> {
-  const { busy, control } = config;
+  const { busy } = config;
   if (config.sourceId === undefined && knownSourceId(config.segment) === undefined) {
     const known = Object.keys(SEGMENT_SOURCE_IDS).join(', ');
     yield { path: ['segment'], message: `must be one of ${known}, unless sourceId is given` };
@@ -80,6 +80,10 @@ export function* problemsOf(config: ParsedConfig): Generator<Problem> {
   if (busy.line && touchesEeprom(busy.line.address, 1)) {
     yield { path: ['busy', 'line', 'address'], message: "lies in the board's EEPROM, which srod never writes" };
   }
+  yield* controlProblems(config.control);
+}
+
+export function* controlProblems(control: ParsedConfig['control']): Generator<Problem> {
   if (!isLoopback(control.host) && !control.token) {
     yield { path: ['control', 'host'], message: 'is not loopback, so control.token must be set' };
   }

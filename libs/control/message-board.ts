@@ -19,10 +19,10 @@ export interface MessageFilter {
 /** The latest messages, for those who ask over the control port. The log file has them all. */
 export class MessageBoard {
   private readonly messages: NumberedMessage[] = [];
-  private sequence = 0;
+  lastSequence = 0;
 
   add(message: Message): void {
-    this.messages.push({ ...message, sequence: ++this.sequence });
+    this.messages.push({ ...message, sequence: ++this.lastSequence });
     if (this.messages.length > CAPACITY) this.messages.shift();
   }
 

@@ -103,10 +103,10 @@ export interface SpyBatch {
  */
 export type RunEnding = 'running' | 'clean' | 'incomplete' | 'aborted';
 
-/** Triggers that went by while the dataflow process was down. */
+/** Triggers that went by while the dataflow process, or the whole segment, was down. */
 export interface Gap {
   time: string;
-  /** The extended L1IDs of the events on either side, or null if there is none. */
+  /** The extended L1IDs of the events on either side, or null if there is none or it is not known. */
   afterL1id: number | null;
   resumedL1id: number | null;
 }
@@ -136,6 +136,8 @@ export interface RunSummary {
   links: LinkCounts[];
   restarts: { time: string; app: string; reason: string }[];
   gaps: Gap[];
+  /** Only for a partition, where the rest sums up these. */
+  segments?: RunSummary[];
 }
 
 export const MAX_COMMENT_LENGTH = 2000;
@@ -147,4 +149,6 @@ export interface StartOptions {
   events?: number;
   durationSeconds?: number;
   comment?: string;
+  /** @internal The run is a partition's and under way, so its number may have been used here before a crash. */
+  isRejoining?: boolean;
 }

@@ -71,6 +71,19 @@ export function planCommand(state: State, command: Command): readonly Transition
   throw new Refusal(`${command} does not fit the state ${state}. These do: ${allowedCommands(state).join(', ')}.`);
 }
 
+/** The next transition on the way to `target`. A run that has got further than the target is left where it is. */
+export function stepToward(state: State, target: State): Transition | undefined {
+  const [here, there] = [STATES.indexOf(state), STATES.indexOf(target)];
+  const isStopping = (rank: number): boolean => rank >= STATES.indexOf('ROIBSTOPPED');
+  if (state === target || (isStopping(there) && (!isInRun(state) || here > there))) return undefined;
+  if (target === 'NONE') return 'SHUTDOWN';
+  if (state === 'PAUSED' && target === 'RUNNING') return 'CONTINUE';
+  if (state === 'RUNNING' && target === 'PAUSED') return 'PAUSE';
+  if (isInRun(state)) return transitionsFrom(state, 'STOP')[0];
+  if (here > there) return transitionsFrom(state, 'UNCONFIG')[0];
+  return (['INITIALIZE', 'CONFIGURE', 'CONNECT', 'START'] as const)[here];
+}
+
 export function isConnected(state: State): boolean {
   return STATES.indexOf(state) >= STATES.indexOf('CONNECTED');
 }

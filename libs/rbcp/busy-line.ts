@@ -83,3 +83,9 @@ export class BusyLine {
     if (hasChanged) this.onHealthChange(failure);
   }
 }
+
+/** For a segment that is out of the run, so that its line does not hold up the others. */
+export async function releaseBusyLine(line: BusyLineAddress): Promise<void> {
+  const client = new RbcpClient(line);
+  await client.write(line.address, Uint8Array.of(0)).finally(() => client.close());
+}

@@ -61,6 +61,17 @@ export class RunDatabase {
     });
   }
 
+  /** Records a run as running in this process once more. Undefined if there is no such run. */
+  async reopen(runNumber: number): Promise<RunSummary | undefined> {
+    const [row] = await this.select('SELECT * FROM runs WHERE number = ?', runNumber);
+    const values = [ownerOf(process.pid), runNumber];
+    if (row)
+      await withDatabase(this.path, (database) =>
+        database.run("UPDATE runs SET ending = 'running', owner = ? WHERE number = ?", values),
+      );
+    return row && summaryOf(row);
+  }
+
   /** Leaves the comment as it is, since it may have been changed during the run. */
   async update(summary: RunSummary): Promise<void> {
     const values = [summary.ending, JSON.stringify(summary), summary.runNumber];

@@ -1,21 +1,29 @@
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/units.js';
-import { loadConfig } from '../../../libs/config/load.js';
+import { enabledConfigsOf, loadConfigOrPartition, segmentOf } from '../../../libs/config/partition.js';
+import type { Config } from '../../../libs/config/schema.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { configOption, withExamples } from '../options.js';
 import { checkBoards, checkMachine, type Finding } from '../preflight.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
-async function check(flags: { config: string; boards: boolean; json?: boolean }): Promise<void> {
-  const config = loadConfig(flags.config);
-  const links = plural(config.links.filter(({ enabled }) => enabled).length, 'enabled link');
-  const text = `segment ${config.segment}, source id ${hex(config.sourceId)}, ${links}, ${config.payload} payload`;
-  const findings: Finding[] = [
-    { subject: 'configuration', result: 'ok', text },
-    ...checkMachine(config),
-    ...(flags.boards ? await checkBoards(config) : []),
-  ];
+function describe({ segment, sourceId, links, payload }: Config): Finding {
+  const enabled = plural(links.filter((link) => link.enabled).length, 'enabled link');
+  return {
+    subject: 'configuration',
+    result: 'ok',
+    text: `segment ${segment}, source id ${hex(sourceId)}, ${enabled}, ${payload} payload`,
+  };
+}
+
+async function check(flags: { config: string; segment?: string; boards: boolean; json?: boolean }): Promise<void> {
+  const loaded = loadConfigOrPartition(flags.config);
+  // A partition's segments are on different PCs, so this machine and its boards are checked only for the one named.
+  const own = 'segments' in loaded ? (flags.segment ? segmentOf(loaded, flags.segment) : undefined) : loaded;
+  const findings = own
+    ? [describe(own), ...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])]
+    : enabledConfigsOf(loaded).map(describe);
   if (flags.json) printJson({ findings });
   else
     print(
@@ -30,6 +38,7 @@ export function define(command: Command): void {
   withExamples(command, 'srod check --config srod.yaml')
     .description('validate a configuration, and report on the machine and the boards')
     .addOption(configOption())
+    .option('--segment <name>', 'with a partition file: the segment that this PC is')
     .option('--no-boards', 'do not ask the boards over RBCP')
     .option('--json', 'print the findings as JSON')
     .action(check);

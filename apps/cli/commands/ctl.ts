@@ -128,6 +128,12 @@ export function define(ctl: Command): void {
     .action((action: string, name: string) =>
       change('PUT', `/api/links/${encodeURIComponent(name)}`, { removed: action === 'remove' }),
     );
+  add('segment', 'go on without a segment of a partition, or bring it back', 'exclude C2')
+    .addArgument(new Argument('<action>').choices(['exclude', 'include']))
+    .argument('<name>', "the segment's name")
+    .action((action: string, name: string) =>
+      change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded: action === 'exclude' }),
+    );
   add('restart', 'hold busy, restart the apps, and go on with the same run').action(() =>
     change('POST', '/api/restart'),
   );

@@ -14,7 +14,7 @@ import { showLiveLine } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { statusLine } from '../terminal/run-text.js';
 
-/** Above this rate the check would take CPU time from what it checks, so it samples the payloads. */
+/** Above this many fragments a second the check would take CPU time from what it checks, so it samples the payloads. */
 const FULL_CHECK_RATE_HZ = 250_000;
 const SAMPLED_PAYLOAD_EVERY = 32;
 /** Below this rate, a cold start holds nothing up. */
@@ -23,6 +23,7 @@ const SAMPLE_RATE_HZ = 100;
 
 interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
+  segments: number;
   keep?: boolean;
   port: number;
   warmUp: boolean;
@@ -37,6 +38,7 @@ function planOf(flags: DemoFlags, directory: string): DemoPlan {
   return {
     emulator: emulatorSettingsOf(flags),
     directory,
+    segmentCount: flags.segments,
     readout: {
       layout,
       payload,
@@ -51,7 +53,7 @@ function planOf(flags: DemoFlags, directory: string): DemoPlan {
       clearAfterMs: flags.clearAfter,
       collectsGarbage: flags.garbageCollection,
     },
-    payloadEvery: flags.rate > FULL_CHECK_RATE_HZ ? SAMPLED_PAYLOAD_EVERY : 1,
+    payloadEvery: flags.rate * flags.segments > FULL_CHECK_RATE_HZ ? SAMPLED_PAYLOAD_EVERY : 1,
     showsMessages: true,
   };
 }
@@ -96,6 +98,7 @@ export function define(command: Command): void {
     .description('run the emulator, the cluster and a ROS on loopback, and check every event')
     .option('--duration <seconds>', 'of the run', seconds, 10)
     .addOption(new Option('--keep', 'go on until Ctrl-C, to be driven from the panel').conflicts('duration'))
+    .option('--segments <n>', 'more than one makes a partition, which needs nats-server', integerFrom(1, 6), 1)
     .option('--port <port>', 'of the panel; 0 is any free one', integerFrom(0, 65535), 0)
     .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
     .addOption(new Option('--payload <payload>', 'of the fragments').choices(PAYLOADS).default('decoded'));

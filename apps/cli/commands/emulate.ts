@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
-import { loadConfig } from '../../../libs/config/load.js';
+import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
 import { configOption, integerFrom, seconds, withExamples } from '../options.js';
@@ -22,13 +22,17 @@ function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: Em
 
 async function emulate(flags: EmulateFlags): Promise<void> {
   const interrupted = interruption(flags.duration);
-  const { links, busy } = loadConfig(flags.config);
-  const emulator = new Emulator([{ links, busyLine: busy.line }], {
+  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(({ links, busy }) => ({
+    links,
+    busyLine: busy.line,
+  }));
+  const links = crates.flatMap((crate) => crate.links);
+  const emulator = new Emulator(crates, {
     ...emulatorSettingsOf(flags),
     triggerLimit: flags.events ?? 0,
   });
   await emulator.start();
-  const when = busy.line ? 'busy is released' : 'all are connected';
+  const when = crates[0].busyLine ? 'busy is released' : 'all are connected';
   tell(
     `Emulating ${plural(links.filter(({ enabled }) => enabled).length, 'link')} at ${formatRate(flags.rate)}. Triggers begin when ${when}.`,
   );
@@ -42,7 +46,9 @@ async function emulate(flags: EmulateFlags): Promise<void> {
 
 export function define(command: Command): void {
   addEmulatorOptions(
-    command.description("serve a configuration's links with emulated boards, until Ctrl-C").addOption(configOption()),
+    command
+      .description('serve the links of a configuration or a partition with emulated boards, until Ctrl-C')
+      .addOption(configOption()),
   )
     .option('--events <n>', 'accept no more triggers than this', integerFrom(1))
     .option('--duration <seconds>', 'end after this time', seconds)

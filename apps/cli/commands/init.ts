@@ -1,9 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { type Command, InvalidArgumentError } from 'commander';
-import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { KnownSegment } from '../../../libs/formats/rod.js';
 import { withExamples } from '../options.js';
-import { KNOWN_SEGMENTS, segmentTemplate } from '../segment-template.js';
+import { KNOWN_SEGMENTS, partitionTemplate, segmentTemplate } from '../segment-template.js';
+import { writeNewFile } from '../terminal/new-file.js';
 import { print, shellQuoted } from '../terminal/output.js';
 
 function parseSegment(text: string): KnownSegment {
@@ -12,25 +11,32 @@ function parseSegment(text: string): KnownSegment {
   return segment;
 }
 
-function init(file: string, flags: { segment: KnownSegment; force?: boolean }): void {
-  const text = segmentTemplate(flags.segment);
+function init(file: string | undefined, flags: { segment: KnownSegment; partition?: boolean; force?: boolean }): void {
+  const text = flags.partition ? partitionTemplate() : segmentTemplate(flags.segment);
   if (file === '-') return print(text.trimEnd());
-  try {
-    writeFileSync(file, text, { flag: flags.force ? 'w' : 'wx' });
-  } catch (error) {
-    if (errorCode(error) === 'EEXIST')
-      throw new SrodError(`${file} exists already. Name another file, or add --force.`);
-    throw new SrodError(`Cannot write ${file}: ${reasonOf(error)}.`);
-  }
-  const config = `--config ${shellQuoted(file)}`;
-  print(`Wrote ${file}. To try it, in two terminals:\n  srod emulate ${config}\n  srod run ${config} --duration 10`);
+  file ??= flags.partition ? 'partition.yaml' : 'srod.yaml';
+  writeNewFile(file, text, flags.force);
+  const name = shellQuoted(file);
+  const others = flags.partition
+    ? [
+        'nats-server --addr 127.0.0.1 --jetstream',
+        `srod up --partition ${name} --segment A1   # and so on for each`,
+        `srod partition --config ${name}`,
+      ]
+    : [`srod run --config ${name} --duration 10`];
+  print(
+    [`Wrote ${file}. To try it, each in a terminal of its own:`, `srod emulate --config ${name}`, ...others].join(
+      '\n  ',
+    ),
+  );
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod init --segment C2 c2.yaml')
+  withExamples(command, 'srod init --segment C2 c2.yaml', 'srod init --partition')
     .description('write a commented configuration')
-    .argument('[file]', 'where to write it, or - for standard output', 'srod.yaml')
+    .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
     .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, parseSegment, 'A1')
+    .addOption(new Option('--partition', 'write the whole endcap, as a partition file').conflicts('segment'))
     .option('--force', 'replace the file if it exists')
     .action(init);
 }

@@ -1,7 +1,7 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount } from '../../../libs/base/units.js';
 import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
 import { markup } from '../../../libs/plots/html.js';
@@ -10,6 +10,7 @@ import { Histograms } from '../../../libs/quality/histograms.js';
 import { runRecordBeside } from '../files/run-record.js';
 import { Verifier } from '../files/verifier.js';
 import { withExamples } from '../options.js';
+import { writeNewFile } from '../terminal/new-file.js';
 import { print } from '../terminal/output.js';
 import { listCounts } from '../terminal/run-text.js';
 
@@ -31,14 +32,11 @@ function report(file: string, flags: { output?: string; force?: boolean }): void
       : [['Boards', 'taken to be those of a standard segment, as there is no run.json']]),
     ...findings.problems.map(({ offset, problem }) => [`Problem at byte ${offset}`, problem]),
   ]);
-  try {
-    writeFileSync(
-      output,
-      standalonePage('srod data quality', markup`${facts}<h2>All fragments</h2>${htmlPlots(histograms.plots())}`),
-    );
-  } catch (cause) {
-    throw new SrodError(`Cannot write ${output}: ${reasonOf(cause)}.`, { cause });
-  }
+  writeNewFile(
+    output,
+    standalonePage('srod data quality', markup`${facts}<h2>All fragments</h2>${htmlPlots(histograms.plots())}`),
+    true,
+  );
   print(`Wrote ${output}.`);
   if (findings.problemCount > 0)
     throw new SrodError(`${file} is broken, so the plots show only what could be read. See \`srod verify\`.`);

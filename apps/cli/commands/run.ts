@@ -35,7 +35,7 @@ async function run(flags: RunFlags): Promise<void> {
   try {
     summary = await cluster.takeRun(startOptionsOf(flags), interrupted);
   } catch (error) {
-    if (!cluster.master.hasShown(error)) throw error;
+    if (!cluster.master.logging.hasShown(error)) throw error;
     process.exitCode = 1;
     return;
   } finally {

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare } from '../../../libs/base/units.js';
-import { loadConfig } from '../../../libs/config/load.js';
+import { loadConfigOrPartition } from '../../../libs/config/partition.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
@@ -63,7 +63,7 @@ export function define(runs: Command): void {
     .configureHelp({ showGlobalOptions: true });
   const flags = (): { config: string; directory?: string; json?: boolean } => runs.opts();
   const open = (): RunDatabase => {
-    const database = new RunDatabase(flags().directory ?? loadConfig(flags().config).directory);
+    const database = new RunDatabase(flags().directory ?? loadConfigOrPartition(flags().config).directory);
     if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
     return database;
   };

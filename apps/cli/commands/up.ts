@@ -1,26 +1,52 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
 import { loadConfig } from '../../../libs/config/load.js';
+import { loadPartition, segmentOf } from '../../../libs/config/partition.js';
+import type { Config } from '../../../libs/config/schema.js';
 import { Cluster } from '../cluster.js';
 import { configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
 
-async function up(flags: { config: string; start?: boolean }): Promise<void> {
+interface UpFlags {
+  config: string;
+  partition?: string;
+  segment?: string;
+  start?: boolean;
+}
+
+async function up({ config, partition, segment, start }: UpFlags): Promise<void> {
+  if (!partition !== !segment) throw new SrodError('--partition and --segment go together.');
   const interrupted = interruption();
-  const cluster = await Cluster.open({ readConfig: () => loadConfig(flags.config), showsMessages: true });
+  const readConfig = (): Config =>
+    partition && segment ? segmentOf(loadPartition(partition), segment) : loadConfig(config);
+  // One PC alone needs no NATS, and does not load it.
+  const joining = partition
+    ? { ...(await import('../../readout-master/partition/segment-agent.js')), partition: loadPartition(partition) }
+    : undefined;
+  const cluster = await Cluster.open({ readConfig, showsMessages: true });
+  const agent = joining && new joining.SegmentAgent(cluster.master, joining.partition);
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   // A failure is in the log and the status, and the operator can try again.
-  if (flags.start) cluster.startRun({}).catch(() => undefined);
+  if (start) cluster.startRun({}).catch(() => undefined);
   await interrupted;
   endLiveLine();
+  await agent?.close();
   await cluster.close();
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod up --config srod.yaml &', 'srod ctl config && srod ctl start')
-    .description('keep the cluster up for many runs, driven by `srod ctl`')
+  withExamples(
+    command,
+    'srod up --config srod.yaml &',
+    'srod ctl config && srod ctl start',
+    'srod up --partition partition.yaml --segment A1',
+  )
+    .description('keep the cluster up for many runs, driven by `srod ctl` or by a partition')
     .addOption(configOption())
     .option('--start', 'configure and start a run at once')
+    .addOption(new Option('--partition <file>', 'join this partition').conflicts(['config', 'start']))
+    .option('--segment <name>', 'as this segment')
     .action(up);
 }

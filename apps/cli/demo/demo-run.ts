@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { LOOPBACK } from '../../../libs/base/net.js';
 import { parseConfig } from '../../../libs/config/load.js';
-import type { ConfigInput } from '../../../libs/config/schema.js';
+import type { Config, ConfigInput } from '../../../libs/config/schema.js';
 import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
 import { runWord, SEGMENT_SOURCE_IDS } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
@@ -12,7 +12,8 @@ import type { DriverOptions } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
 import type { RosOptions } from '../../ros/ros-server.js';
 import { Cluster } from '../cluster.js';
-import { type LinkSeed, linksOfSegment } from '../segment-template.js';
+import { KNOWN_SEGMENTS, type LinkSeed, linksOfSegment } from '../segment-template.js';
+import type { LocalPartition } from './local-partition.js';
 import { TestStand } from './test-stand.js';
 
 /** Long enough for the JIT compilers of all processes, which otherwise hold up the first 100 ms of a run. */
@@ -23,6 +24,8 @@ export interface DemoPlan {
   directory: string;
   readout: Pick<ConfigInput, 'layout' | 'payload' | 'capture' | 'sampling' | 'control'>;
   boardCount?: number;
+  /** More than one makes a partition. */
+  segmentCount?: number;
   ros: RosOptions;
   driver: DriverOptions;
   payloadEvery: number;
@@ -58,33 +61,40 @@ export class Demo {
     private readonly plan: DemoPlan,
     readonly stand: TestStand,
     readonly cluster: Cluster,
+    private readonly partition?: LocalPartition,
   ) {}
 
   static async open(plan: DemoPlan): Promise<Demo> {
-    const crate = crateOnFreePorts(linksOfSegment('A1').slice(0, 1 + (plan.boardCount ?? Infinity)));
+    const { directory, showsMessages, boardCount = Infinity, segmentCount = 1 } = plan;
+    const segments = KNOWN_SEGMENTS.slice(0, segmentCount);
+    const crates = segments.map((segment) => ({
+      ...crateOnFreePorts(
+        linksOfSegment(segment, segmentCount > 1 ? `${segment}-ttc` : 'ttc').slice(0, 1 + boardCount),
+      ),
+      sourceId: SEGMENT_SOURCE_IDS[segment],
+    }));
+    const partition = segmentCount > 1 ? new (await import('./local-partition.js')).LocalPartition() : undefined;
     const stand = new TestStand();
     try {
-      const { crates, ros } = await stand.start(plan.emulator, {
-        ...plan,
-        crates: [{ ...crate, sourceId: SEGMENT_SOURCE_IDS.A1 }],
+      const { control = { port: 0 }, ...readout } = plan.readout;
+      const ports = await stand.start(plan.emulator, { ...plan, crates });
+      const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
+        return {
+          segment: segments[index],
+          runType: 'test',
+          ...readout,
+          links,
+          busy: { line },
+          output: { ros: ports.ros },
+        };
       });
-      const [{ links, busyLine: line }] = crates;
-      const ports = { links, busy: { line }, output: { ros } };
-      const config = parseConfig({
-        segment: 'A1',
-        runType: 'test',
-        directory: plan.directory,
-        control: { port: 0 },
-        ...plan.readout,
-        ...ports,
-      });
-      return new Demo(
-        plan,
-        stand,
-        await Cluster.open({ readConfig: () => config, showsMessages: plan.showsMessages, emulator: stand.control }),
-      );
+      const readConfig = (): Config => parseConfig({ ...inputs[0], directory, control });
+      const opening =
+        partition?.open(directory, inputs, control, stand.control) ??
+        Cluster.open({ readConfig, showsMessages, emulator: stand.control });
+      return new Demo(plan, stand, await opening, partition);
     } catch (error) {
-      await stand.close();
+      await Promise.all([stand.close(), partition?.close()]);
       throw error;
     }
   }
@@ -120,7 +130,10 @@ export class Demo {
   }
 
   async close(): Promise<void> {
-    await this.cluster.close().finally(() => this.stand.close());
+    await this.cluster.close().finally(async () => {
+      await this.partition?.close();
+      await this.stand.close();
+    });
   }
 
   private async resultOf(summary: RunSummary, file: string): Promise<DemoResult> {

@@ -1,7 +1,8 @@
 /** Runs and statuses, for people. */
 import { formatBytes, formatCount, formatRate, formatShare, plural } from '../../../libs/base/units.js';
 import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { Gap, LinkCounts, RunSummary, Status } from '../../../libs/control/reports.js';
+import type { Gap, LinkCounts, RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
+import { isConnected } from '../../../libs/control/state-machine.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { facts, table } from './table.js';
 
@@ -27,7 +28,7 @@ export function statusLine({
   busyCauses,
 }: Status): string {
   if (transition || state !== 'RUNNING') return transition ? `${transition}...` : state;
-  const fill = formatShare(Math.max(...links.map(({ ringFill }) => ringFill)), 0);
+  const fill = formatShare(Math.max(0, ...links.map(({ ringFill }) => ringFill)), 0);
   const busy = busyCauses.length > 0 ? `  BUSY: ${busyCauses.join(' ')}` : '';
   return `${runSeconds.toFixed(0)} s  ${formatRate(rateHz)}  ${plural(events, 'event')}  rings ${fill}  flagged ${formatCount(flaggedEvents)}${busy}`;
 }
@@ -39,7 +40,7 @@ function linkTrouble({ faults, discardedBytes, staleBytes }: LinkCounts): string
 function describeGap({ afterL1id, resumedL1id }: Gap): string {
   const name = (l1id: number | null, otherwise: string): string =>
     l1id === null ? otherwise : `extended L1ID ${hex(l1id)}`;
-  return `triggers are lost between ${name(afterL1id, 'the start')} and ${name(resumedL1id, 'the end')}`;
+  return `triggers are lost between ${name(afterL1id, 'an earlier event')} and ${name(resumedL1id, 'the end')}`;
 }
 
 export function runFacts(run: RunSummary): Fact[] {
@@ -62,7 +63,18 @@ export function runFacts(run: RunSummary): Fact[] {
 }
 
 export function runText(run: RunSummary, moreFacts: Fact[] = []): string {
-  return `Run ${run.runNumber} of segment ${run.segment}: ${run.ending}\n${facts([...runFacts(run), ...moreFacts])}`;
+  return `Run ${run.runNumber} of ${run.segments ? 'partition' : 'segment'} ${run.segment}: ${run.ending}\n${facts([...runFacts(run), ...moreFacts])}`;
+}
+
+function segmentTable(segments: SegmentStatus[]): string {
+  const rowOf = ({ name, status, isExcluded, isReachable, problem }: SegmentStatus): string[] => [
+    name,
+    isExcluded ? 'excluded' : isReachable && status ? status.state : 'absent',
+    formatCount(status?.events ?? 0),
+    formatCount(status?.flaggedEvents ?? 0),
+    problem ?? '',
+  ];
+  return table([['SEGMENT', 'STATE', 'EVENTS', 'FLAGGED', 'PROBLEM'], ...segments.map(rowOf)]);
 }
 
 export function statusText(status: Status): string {
@@ -77,7 +89,11 @@ export function statusText(status: Status): string {
     ['Outputs', status.outputs.map(({ name, state }) => `${name} ${state}`).join(', ')],
     ['Commands', status.commands.join(' ')],
   ]);
-  const links = status.links.map((link) => [
+  // Of a partition's many links, only those in trouble are listed.
+  const shown = status.links.filter(
+    (link) => !status.segments || linkTrouble(link) || (link.state !== 'up' && isConnected(status.state)),
+  );
+  const links = shown.map((link) => [
     link.name,
     link.address,
     link.state,
@@ -87,8 +103,9 @@ export function statusText(status: Status): string {
   ]);
   const apps = status.apps.map(({ name, pid, restarts }) => [name, String(pid ?? 'down'), String(restarts)]);
   return [
-    `Segment ${status.segment}: ${status.state}${inBrackets(status.transition ? `${status.transition} is under way` : '')}\n${head}`,
-    table([['LINK', 'ADDRESS', 'STATE', 'RING', 'RECEIVED', 'FAULTS'], ...links]),
-    table([['APP', 'PID', 'RESTARTS'], ...apps]),
+    `${status.segments ? 'Partition' : 'Segment'} ${status.segment}: ${status.state}${inBrackets(status.transition ? `${status.transition} is under way` : '')}\n${head}`,
+    ...(status.segments ? [segmentTable(status.segments)] : []),
+    ...(links.length > 0 ? [table([['LINK', 'ADDRESS', 'STATE', 'RING', 'RECEIVED', 'FAULTS'], ...links])] : []),
+    ...(status.segments ? [] : [table([['APP', 'PID', 'RESTARTS'], ...apps])]),
   ].join('\n\n');
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { reasonOf } from '../../../libs/base/errors.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
@@ -23,6 +24,8 @@ export class FileSink implements Sink {
   static async open(series: FileSeries, counters: Float64Array, log: Log): Promise<FileSink> {
     const writer = new RunFileWriter(series);
     const { fileNumber, eventsInFile, bytesInFile, fileEvents, fileBytes } = BUILDER_COUNTERS.readApp(counters);
+    // A segment that rejoins a partition's run has files of it already.
+    while (fileNumber === 0 && existsSync(series.pathOf(writer.progress.fileNumber + 1))) writer.progress.fileNumber++;
     if (fileNumber === 0) await writer.open();
     else await writer.resume({ fileNumber, eventsInFile, bytesInFile, eventsInRun: fileEvents, bytesInRun: fileBytes });
     return new FileSink(writer, log);

@@ -1,0 +1,23 @@
+import { type Command, Option } from 'commander';
+import { loadPartition } from '../../../libs/config/partition.js';
+import { withExamples } from '../options.js';
+import { openRoot } from '../root.js';
+import { interruption } from '../signals.js';
+import { showLiveLine } from '../terminal/live-line.js';
+import { statusLine } from '../terminal/run-text.js';
+
+async function partition(flags: { config: string }): Promise<void> {
+  const interrupted = interruption();
+  const root = await openRoot(() => loadPartition(flags.config));
+  const endLiveLine = showLiveLine(() => statusLine(root.master.status()));
+  await interrupted;
+  endLiveLine();
+  await root.close();
+}
+
+export function define(command: Command): void {
+  withExamples(command, 'srod partition --config partition.yaml &', 'srod ctl --config partition.yaml config')
+    .description("be a partition's root controller; ending it leaves the segments as they are")
+    .addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'))
+    .action(partition);
+}

@@ -1,0 +1,85 @@
+import { closeSync } from 'node:fs';
+import { join } from 'node:path';
+import type { LoggerApi, Notice } from '../../libs/cluster/protocol.js';
+import type { Config } from '../../libs/config/schema.js';
+import { MessageBoard } from '../../libs/control/message-board.js';
+import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
+import { LogChannel, newLoggerAddress } from '../../libs/log/log-channel.js';
+import { Log } from '../../libs/log/log.js';
+import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { AppProcess } from './app-process.js';
+import { revive } from './supervisor.js';
+
+const LOGGER = 'logger';
+
+/** A master's messages, and the logger process that takes them and those of its apps. */
+export class MasterLogging {
+  readonly messages = new MessageBoard();
+  readonly loggerAddress = newLoggerAddress();
+  readonly channel = new LogChannel(this.loggerAddress);
+  readonly log: Log;
+  process?: AppProcess;
+  private path = '';
+  private readonly shownErrors = new WeakSet<object>();
+
+  constructor(
+    application: string,
+    private readonly entry: string,
+    private readonly showsMessages: boolean,
+  ) {
+    this.log = new Log(application, this.channel.send);
+  }
+
+  /** After a restart, the logger goes on in the same file. */
+  async startLogger(config: Config, onDeath: () => void): Promise<void> {
+    const time = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
+    this.path = join(config.directory, 'logs', `${config.segment}-${time}-${process.pid}.jsonl`);
+    const block = new CounterBlock(createSharedFile(counterBlockBytes(0)), 0);
+    const onNotice = (notice: Notice): void => void (notice.kind === 'message' && this.messages.add(notice.message));
+    const spec = {
+      name: LOGGER,
+      entry: this.entry,
+      apps: [{ name: LOGGER, role: 'logger' as const, block, rings: [] }],
+    };
+    this.process = new AppProcess(spec, { config, loggerAddress: this.loggerAddress, onNotice, onDeath });
+    try {
+      await this.process.launch();
+      await this.openFile();
+    } catch (error) {
+      await this.endLogger();
+      throw error;
+    }
+  }
+
+  async recover(): Promise<void> {
+    if (this.process) await revive(this.process, this.log, () => this.openFile());
+  }
+
+  async endLogger(): Promise<void> {
+    const { process } = this;
+    if (!process) return;
+    this.process = undefined;
+    if (process.isReady) await this.channel.flushed();
+    await process.end();
+    closeSync(process.spec.apps[0].block.descriptor);
+  }
+
+  reportFailure(id: string, text: string, error: unknown): void {
+    this.log.write('ERROR', id, text);
+    if (this.showsMessages && this.process?.isReady) this.shownErrors.add(error as object);
+  }
+
+  /** Whether the logger has put this failure on the terminal already. */
+  hasShown(error: unknown): boolean {
+    return this.shownErrors.has(error as object);
+  }
+
+  close(): void {
+    this.log.close();
+    this.channel.destroy();
+  }
+
+  private async openFile(): Promise<void> {
+    await this.process?.remote<LoggerApi>(LOGGER).open({ path: this.path, showsOnTerminal: this.showsMessages });
+  }
+}

@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs';
+import { connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import type { NatsConfig } from '../../../libs/config/partition.js';
+import type { Log } from '../../../libs/log/log.js';
+
+const DIAL_TIMEOUT_MS = 3000;
+const RECONNECT_MS = 500;
+/** A cable that is pulled sends no FIN, so only unanswered pings show it. */
+const PING_MS = 2000;
+
+async function reportOutages(connection: NatsConnection, log: Log): Promise<void> {
+  for await (const { type } of connection.status()) {
+    if (type === 'disconnect') {
+      const topic = { severity: 'WARNING', id: 'connectionLost', what: 'lost connections to NATS' } as const;
+      log.repeated(topic, () => 'Lost NATS. Data taking goes on, and the connection is tried again.');
+    }
+    if (type === 'reconnect')
+      log.repeated({ severity: 'INFO', id: 'reconnected', what: 'reconnections of NATS' }, () => 'NATS is back.');
+  }
+}
+
+/** Dials once. From then on the connection comes back by itself, for good. */
+export async function connectNats(config: NatsConfig, name: string, log: Log): Promise<NatsConnection> {
+  const { servers, user, password, token, credentialsFile, tls } = config;
+  try {
+    const connection = await connect({
+      servers,
+      name,
+      user,
+      pass: password,
+      token,
+      ...(credentialsFile && { authenticator: credsAuthenticator(readFileSync(credentialsFile)) }),
+      ...(tls && { tls }),
+      timeout: DIAL_TIMEOUT_MS,
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: RECONNECT_MS,
+      ignoreAuthErrorAbort: true,
+      pingInterval: PING_MS,
+    });
+    reportOutages(connection, log).catch(() => undefined);
+    return connection;
+  } catch (cause) {
+    const mend = 'Check that nats-server runs there with JetStream, and the `nats` keys of the partition file.';
+    throw new SrodError(`Cannot connect to NATS at ${servers.join(', ')}: ${reasonOf(cause)}. ${mend}`, { cause });
+  }
+}
+
+/** Whether some other process answers on the subject. */
+export function isAnswered(connection: NatsConnection, subject: string): Promise<boolean> {
+  return connection.request(subject, undefined, { timeout: 1000 }).then(
+    () => true,
+    () => false,
+  );
+}

@@ -1,0 +1,142 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Msg, NatsConnection } from '@nats-io/transport-node';
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { SerialQueue } from '../../../libs/base/serial-queue.js';
+import type { Partition } from '../../../libs/config/partition.js';
+import { isInRun, stepToward } from '../../../libs/control/state-machine.js';
+import { releaseBusyLine } from '../../../libs/rbcp/busy-line.js';
+import { RunDatabase } from '../../../libs/run-database/run-database.js';
+import type { ReadoutMaster } from '../readout-master.js';
+import { connectNats, isAnswered } from './nats-link.js';
+import {
+  type Ask,
+  type Change,
+  type GoTo,
+  HEARTBEAT,
+  type Heartbeat,
+  HEARTBEAT_MS,
+  packAnswer,
+  REPLY,
+  REQUEST,
+  subjects,
+} from './protocol.js';
+
+const REDIAL_MS = 1000;
+const MESSAGES_AT_A_TIME = 200;
+
+/** Puts a segment's master at the root's command. The master never waits for NATS, and runs on without it. */
+export class SegmentAgent {
+  private readonly incarnation = randomUUID();
+  private readonly subject: string;
+  private readonly changes = new SerialQueue();
+  private readonly timer = setInterval(() => this.beat(), HEARTBEAT_MS);
+  private connection?: NatsConnection;
+  private lastChange = { sequence: 0, done: Promise.resolve() };
+  private heartbeats = 0;
+  private isClosed = false;
+
+  constructor(
+    private readonly master: ReadoutMaster,
+    private readonly partition: Pick<Partition, 'name' | 'nats'>,
+  ) {
+    this.subject = subjects.segment(partition.name, master.config.segment);
+    void this.join();
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearInterval(this.timer);
+    await this.connection?.close();
+  }
+
+  private async join(): Promise<void> {
+    const { log, config } = this.master;
+    for (; !this.isClosed && !this.connection; await sleep(REDIAL_MS, undefined, { ref: false })) {
+      let connection: NatsConnection | undefined;
+      try {
+        connection = await connectNats(this.partition.nats, `srod ${config.segment}`, log);
+        if (await isAnswered(connection, this.subject))
+          throw new SrodError(`Another process is segment ${config.segment} already.`);
+        if (this.isClosed) return await connection.close();
+        connection.subscribe(this.subject, { callback: (error, message) => void (error ?? this.serve(message)) });
+        this.connection = connection;
+        log.write('INFO', 'joined', `Segment ${config.segment} has joined partition ${this.partition.name}.`);
+        this.beat();
+      } catch (error) {
+        await connection?.close();
+        log.repeated({ severity: 'ERROR', id: 'cannotConnect', what: 'failures to join the partition' }, () =>
+          reasonOf(error),
+        );
+      }
+    }
+  }
+
+  private heartbeat(): Heartbeat {
+    const { master, incarnation } = this;
+    const lastMessage = master.messages.lastSequence;
+    return {
+      segment: master.config.segment,
+      incarnation,
+      count: ++this.heartbeats,
+      lastMessage,
+      status: packAnswer(master.status()),
+    };
+  }
+
+  private beat(): void {
+    if (this.connection?.isClosed() === false)
+      this.connection.publish(subjects.status(this.partition.name), HEARTBEAT.encode(this.heartbeat()));
+  }
+
+  private async serve(message: Msg): Promise<void> {
+    const reply = { error: '', answer: packAnswer(null) };
+    try {
+      const { sequence, ask, ...change } = REQUEST.decode(message.data);
+      if (sequence === 0) reply.answer = packAnswer(await this.answer(ask));
+      else await this.applyOnce(sequence, change);
+    } catch (error) {
+      reply.error = reasonOf(error);
+    }
+    if (this.connection?.isClosed() === false) message.respond(REPLY.encode({ ...reply, heartbeat: this.heartbeat() }));
+  }
+
+  private answer(ask: Ask | undefined): unknown {
+    const { master } = this;
+    const database = new RunDatabase(master.directory);
+    if (ask?.topic === 'NEXT_RUN_NUMBER') return database.chooseNumber(ask.number || undefined);
+    if (ask?.topic === 'RUN_SUMMARY') return database.get(ask.number ?? 0);
+    if (ask?.topic === 'QUALITY') return master.quality();
+    return ask?.topic === 'MESSAGES' ? master.messages.find({ after: ask.number }).slice(0, MESSAGES_AT_A_TIME) : null;
+  }
+
+  private applyOnce(sequence: number, change: Change): Promise<void> {
+    if (sequence < this.lastChange.sequence) throw new SrodError('A later command has overtaken this one.');
+    if (sequence > this.lastChange.sequence)
+      this.lastChange = { sequence, done: this.changes.run(() => this.apply(change)) };
+    return this.lastChange.done;
+  }
+
+  private async apply({ goTo, setBusy, setLink, restart }: Change): Promise<void> {
+    const { master } = this;
+    if (goTo) await this.goTo(goTo);
+    if (setLink) await master.setLinkRemoved(setLink.name, setLink.isRemoved);
+    if (restart) await master.restart();
+    if (!setBusy) return;
+    await master.forceBusy(setBusy.isForced);
+    master.awaitOthers(setBusy.awaitsOthers);
+  }
+
+  private async goTo({ state, runNumber, eventLimit, isRejoining, isExcluded }: GoTo): Promise<void> {
+    const { master } = this;
+    // It has stopped by itself, at the event limit, or is in a run that the partition knows nothing of.
+    const isOtherRun = isInRun(master.state) && master.status().runNumber !== runNumber;
+    if (isOtherRun || (eventLimit && master.status().events >= eventLimit && state !== 'RUNNING'))
+      await master.stopRun();
+    for (let step; (step = stepToward(master.state, state));) {
+      if (step === 'START') master.awaitOthers(true);
+      await master.command(step, { runNumber, events: eventLimit || undefined, isRejoining });
+    }
+    if (isExcluded && master.config.busy.line) await releaseBusyLine(master.config.busy.line);
+  }
+}

@@ -1,0 +1,78 @@
+import type { NatsConnection } from '@nats-io/transport-node';
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import type { Partition } from '../../../libs/config/partition.js';
+import { Refusal } from '../../../libs/control/state-machine.js';
+import { type Change, HEARTBEAT, subjects } from './protocol.js';
+import type { RootMemory } from './root-memory.js';
+import { SegmentPeer } from './segment-peer.js';
+
+/** The enabled segments of a partition. What is asked of them is done when every one of them has done it. */
+export class SegmentGroup {
+  all: SegmentPeer[] = [];
+
+  constructor(
+    private readonly connection: NatsConnection,
+    private readonly memory: RootMemory,
+    partition: Partition,
+  ) {
+    this.use(partition);
+    connection.subscribe(subjects.status(partition.name), {
+      callback: (error, { data }) => void (error ?? this.hear(data)),
+    });
+  }
+
+  get included(): SegmentPeer[] {
+    return this.all.filter((peer) => !this.isExcluded(peer));
+  }
+
+  /** Takes the segments from the file as it is now. Those that stay keep what is known of them. */
+  use({ name: partition, segments }: Partition): void {
+    this.all = segments
+      .filter(({ enabled }) => enabled)
+      .map(
+        ({ name, host, config }) =>
+          this.all.find((peer) => peer.name === name) ?? new SegmentPeer(config, host, this.connection, partition),
+      );
+  }
+
+  isExcluded({ name }: SegmentPeer): boolean {
+    return this.memory.record.excluded.includes(name);
+  }
+
+  named(name: string): SegmentPeer {
+    const peer = this.all.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
+    if (!peer)
+      throw new Refusal(
+        `There is no segment ${name}. The segments are ${this.all.map((known) => known.name).join(', ')}.`,
+      );
+    return peer;
+  }
+
+  /** A failure names each segment that failed, with its cause. If one is absent, none is asked. */
+  async each<Result>(work: (peer: SegmentPeer) => Promise<Result>, peers = this.included): Promise<Result[]> {
+    const absent = peers
+      .filter(({ isReachable }) => !isReachable)
+      .map(({ name, absence }) => `Segment ${name}: ${absence}`);
+    if (absent.length > 0) throw new SrodError(`${absent.join(' ')} \`srod ctl segment exclude\` goes on without it.`);
+    const outcomes = await Promise.allSettled(peers.map(work));
+    const failures = outcomes.flatMap((outcome, index) =>
+      outcome.status === 'rejected' ? `Segment ${peers[index].name}: ${reasonOf(outcome.reason)}` : [],
+    );
+    if (failures.length > 0) throw new SrodError(failures.join(' '));
+    return outcomes.map((outcome) => (outcome as PromiseFulfilledResult<Result>).value);
+  }
+
+  async change(change: Change, peers = this.included): Promise<void> {
+    const sequence = this.memory.nextSequence();
+    await this.each((peer) => peer.change(sequence, change), peers);
+  }
+
+  private hear(bytes: Uint8Array): void {
+    try {
+      const heartbeat = HEARTBEAT.decode(bytes);
+      this.all.find(({ name }) => name === heartbeat.segment)?.hear(heartbeat);
+    } catch {
+      // Not one of ours. A segment whose heartbeats cannot be read shows up as absent.
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { NatsConnection } from '@nats-io/transport-node';
+import { monotonicMs } from '../../../libs/base/clock.js';
+import { SrodError } from '../../../libs/base/errors.js';
+import type { Config } from '../../../libs/config/schema.js';
+import type { NumberedMessage } from '../../../libs/control/message-board.js';
+import type { Status } from '../../../libs/control/reports.js';
+import {
+  type Ask,
+  type Change,
+  type Heartbeat,
+  HEARTBEAT_MS,
+  REPLY,
+  REQUEST,
+  type SegmentRequest,
+  subjects,
+  unpackAnswer,
+} from './protocol.js';
+
+const SILENCE_MS = 6 * HEARTBEAT_MS;
+/** A request is repeated this often, for as long as the segment is heard from. Its own deadlines bound the work. */
+const REPEAT_MS = 2000;
+const MOST_REPEATS = 300;
+
+/** One segment, as the root knows it. */
+export class SegmentPeer {
+  status: Status | null = null;
+  incarnation = '';
+  private heardMs = -Infinity;
+  private heartbeatCount = 0;
+  private messages = { known: 0, fetched: 0, isFetching: false };
+
+  constructor(
+    readonly config: Config,
+    readonly host: string | undefined,
+    private readonly connection: NatsConnection,
+    private readonly partition: string,
+  ) {}
+
+  get name(): string {
+    return this.config.segment;
+  }
+
+  get isReachable(): boolean {
+    return monotonicMs() - this.heardMs < SILENCE_MS;
+  }
+
+  get absence(): string {
+    const where = this.host ? ` on ${this.host}` : '';
+    return this.status
+      ? `it is no longer heard from${where}.`
+      : `it has not joined. Start \`srod up --partition\`${where}.`;
+  }
+
+  hear({ incarnation, count, lastMessage, status }: Heartbeat): void {
+    if (incarnation !== this.incarnation) [this.heartbeatCount, this.messages.fetched] = [0, 0];
+    if (count <= this.heartbeatCount) return;
+    this.status = unpackAnswer(status);
+    [this.incarnation, this.heartbeatCount, this.messages.known, this.heardMs] = [
+      incarnation,
+      count,
+      lastMessage,
+      monotonicMs(),
+    ];
+  }
+
+  async change(sequence: number, change: Change): Promise<void> {
+    await this.request({ sequence, ...change });
+  }
+
+  async ask<Answer>(ask: Ask): Promise<Answer> {
+    return unpackAnswer<Answer>(await this.request({ sequence: 0, ask }));
+  }
+
+  /** The root fetches messages, so that those from while it or NATS was away are not lost. */
+  async newMessages(): Promise<NumberedMessage[]> {
+    const { messages, incarnation } = this;
+    if (messages.isFetching || messages.fetched >= messages.known || !this.isReachable) return [];
+    messages.isFetching = true;
+    const fetched = await this.ask<NumberedMessage[]>({ topic: 'MESSAGES', number: messages.fetched }).catch(() => []);
+    messages.isFetching = false;
+    if (incarnation !== this.incarnation) return [];
+    messages.fetched = fetched.at(-1)?.sequence ?? messages.fetched;
+    return fetched;
+  }
+
+  private async request(request: SegmentRequest): Promise<Uint8Array> {
+    const subject = subjects.segment(this.partition, this.name);
+    for (let repeat = 0; repeat < MOST_REPEATS && this.isReachable && !this.connection.isClosed(); repeat++) {
+      const message = await this.connection
+        .request(subject, REQUEST.encode(request), { timeout: REPEAT_MS })
+        .catch(() => sleep(100));
+      if (!message) continue;
+      const { error, heartbeat, answer } = REPLY.decode(message.data);
+      this.hear(heartbeat);
+      if (error) throw new SrodError(error);
+      return answer as Uint8Array;
+    }
+    throw new SrodError(this.isReachable ? 'it does not answer.' : this.absence);
+  }
+}
