@@ -21,15 +21,18 @@ function mustBe(what: string, advice: (input: unknown) => string = () => ''): Co
   };
 }
 
+/** Two neighbours that are swapped count as one slip. */
 function editDistance(a: string, b: string): number {
-  let row = [...Array(b.length + 1).keys()];
-  for (const [i, letter] of [...a].entries()) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++)
-      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + Number(letter !== b[j])));
-    row = next;
+  const rows = [[...Array(b.length + 1).keys()]];
+  for (let i = 0; i < a.length; i++) {
+    const [row, next] = [rows[i], [i + 1]];
+    for (let j = 0; j < b.length; j++) {
+      const swap = a[i] === b[j - 1] && a[i - 1] === b[j] ? rows[i - 1][j - 1] + 1 : Infinity;
+      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + Number(a[i] !== b[j]), swap));
+    }
+    rows.push(next);
   }
-  return row[b.length];
+  return rows[a.length][b.length];
 }
 
 /** The known word that `word` is most likely a misspelling of. */
