@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 const NUMERIC = /^[+-]?(0x[\da-f]+|\d+(\.\d*)?(e[+-]?\d+)?|\.\d+)$/i;
-const BOOLEANS: Record<string, boolean> = { true: true, yes: true, on: true, false: false, no: false, off: false };
+const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 
 type Complaint = { error: (issue: { input?: unknown }) => string };
 
@@ -70,7 +70,7 @@ export function share(): z.ZodType<number, number | string> {
 
 export function flag(): z.ZodType<boolean, boolean | string> {
   const toBoolean = (value: unknown): unknown =>
-    typeof value === 'string' ? (BOOLEANS[value.trim().toLowerCase()] ?? value) : value;
+    typeof value === 'string' ? (BOOLEANS.get(value.trim().toLowerCase()) ?? value) : value;
   return lenient(toBoolean, z.boolean(mustBe('true or false')));
 }
 
