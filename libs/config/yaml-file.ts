@@ -13,7 +13,8 @@ export class YamlFile {
   private readonly document: Document;
 
   constructor(readonly path: string) {
-    const source = readTextFile(path, LIMIT_MIB);
+    // Text pasted from a web page has no-break spaces where YAML needs plain ones.
+    const source = readTextFile(path, LIMIT_MIB).replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
     if (source.includes('\0')) throw new SrodError(`${path} is not a text file in UTF-8 or UTF-16.`);
     if (new RegExp(`([[{]\\s*|- +){${MAX_NESTING}}`).test(source)) throw new SrodError(`${path} is nested too deeply.`);
     // The library's own check for repeated keys takes quadratic time.
