@@ -6,9 +6,11 @@ const MAX_RECORD_BYTES = 1 << 18;
 const unpackr = new Unpackr({ useRecords: false });
 
 function isMessage(record: unknown): record is Message {
-  const { time, severity, id, application, host, text } = (record ?? {}) as Message;
+  const { time, severity, id, code, application, host, text } = (record ?? {}) as Message;
   return (
-    SEVERITIES.includes(severity) && [time, id, application, host, text].every((field) => typeof field === 'string')
+    SEVERITIES.includes(severity) &&
+    (code === undefined || typeof code === 'number') &&
+    [time, id, application, host, text].every((field) => typeof field === 'string')
   );
 }
 
