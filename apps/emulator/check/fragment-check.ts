@@ -1,4 +1,5 @@
 import type { FragmentView } from '../../../libs/formats/fragment.js';
+import { EFORMAT_VERSION, Header } from '../../../libs/formats/rob.js';
 import { flagNames, RodHeader } from '../../../libs/formats/rod.js';
 import { blankTrigger, isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
@@ -98,6 +99,7 @@ export class FragmentCheck implements CheckCounts {
     trigger.triggerType = isTtcLost ? 0 : view.getUint8(record + Truth.TriggerType);
     trigger.orbit = isTtcLost ? 0 : view.getInt32(record + Truth.Orbit, true);
     if (fragment.robStatus !== 0) return `the ROS gave it the status ${hex(fragment.robStatus)}`;
+    if (!hasOurRobHeader(fragment)) return 'its ROB header is wrong';
     if (fragment.header(RodHeader.SourceId) !== crate.sourceId) return 'it has another source id';
     if (this.runWord >= 0 && fragment.header(RodHeader.Run) !== this.runWord) return 'it is of another run';
     if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return `its BCID should be ${trigger.bcid}`;
@@ -106,6 +108,7 @@ export class FragmentCheck implements CheckCounts {
     if ((model.orbitOf(fragment) ?? trigger.orbit) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
 
     const disabled = model.disabledBoards(fragment);
+    if (disabled >= 2 ** crate.boardCount) return `the mask of disabled boards is ${hex(disabled, 4)}`;
     const absent = model.absentBoards(fragment);
     const lost = view.getInt32(own + CrateTruth.Absent, true) & ~disabled;
     const flagged = view.getInt32(own + CrateTruth.Flagged, true) & ~disabled;
@@ -135,4 +138,12 @@ export class FragmentCheck implements CheckCounts {
   private note(problem: string): void {
     if (this.problems.length < MAX_PROBLEMS) this.problems.push(problem);
   }
+}
+
+function hasOurRobHeader({ words, start, rod }: FragmentView): boolean {
+  return (
+    words[start + Header.Version] === EFORMAT_VERSION &&
+    words[start + Header.StatusCount] === 1 &&
+    words[start + Header.SourceId] === words[rod + RodHeader.SourceId]
+  );
 }
