@@ -21,6 +21,8 @@ export class LinkBuffer {
   private readonly words: Int32Array;
   private readonly entries: Int32Array;
   private readonly index: Int32Array;
+  /** The entries whose slot of the index a newer fragment has taken. They keep their place in the order. */
+  private readonly displaced = new Map<number, number>();
   private readonly overflow = new Map<number, Int32Array>();
   private overflowWords = 0;
   private storedInRing = 0;
@@ -58,7 +60,8 @@ export class LinkBuffer {
     const { entries, index } = this;
     const robWords = source[start + Header.TotalWords];
     const slot = this.slotOf(extendedL1id);
-    if ((index[slot] !== NONE && !this.evict(index[slot])) || !this.makeRoom(robWords)) return false;
+    if (!this.makeRoom(robWords)) return false;
+    if (index[slot] !== NONE) this.displaced.set(entries[index[slot] + Entry.ExtendedL1id], index[slot]);
     if (source !== this.source || start !== this.sourceEnd) this.flush();
     entries[this.nextEntry + Entry.ExtendedL1id] = extendedL1id;
     entries[this.nextEntry + Entry.Start] = this.head;
@@ -104,7 +107,8 @@ export class LinkBuffer {
 
   private entryOf(extendedL1id: number): number {
     const entry = this.index[this.slotOf(extendedL1id)];
-    return entry !== NONE && this.entries[entry + Entry.ExtendedL1id] === extendedL1id ? entry : NONE;
+    if (entry !== NONE && this.entries[entry + Entry.ExtendedL1id] === extendedL1id) return entry;
+    return this.displaced.size === 0 ? NONE : (this.displaced.get(extendedL1id) ?? NONE);
   }
 
   private after(entry: number): number {
@@ -145,7 +149,9 @@ export class LinkBuffer {
   private release(entry: number): void {
     const { entries } = this;
     entries[entry + Entry.Start] = NONE;
-    this.index[this.slotOf(entries[entry + Entry.ExtendedL1id])] = NONE;
+    const slot = this.slotOf(entries[entry + Entry.ExtendedL1id]);
+    if (this.index[slot] === entry) this.index[slot] = NONE;
+    else this.displaced.delete(entries[entry + Entry.ExtendedL1id]);
     if (--this.storedInRing === 0) this.oldestEntry = this.nextEntry;
     else while (entries[this.oldestEntry + Entry.Start] === NONE) this.oldestEntry = this.after(this.oldestEntry);
   }
