@@ -69,7 +69,7 @@ export class TriggerReferee {
         continue;
       }
       if (triggers.length < 2 && step.isWithin(triggers.lastInputMs, limits.doubtMs)) return NextTrigger.NoneYet;
-      if (!this.isOutOfLine(next)) break;
+      if (!this.isOutOfLine(next) && !this.isUnknownBeforeEcr(next)) break;
       triggers.fault('stray', () => `expected extended L1ID ${hex(nextL1id(previous))}, got ${hex(next)}`);
     }
     // After an ECR, a jump or the start of the run, only the boards can tell whether a frame was lost.
@@ -91,6 +91,15 @@ export class TriggerReferee {
     const [previous, following] = [this.triggers.previousL1id, this.triggers.l1idAt(1)];
     const isInLine = this.comesSoonAfter(previous, next) && this.comesSoonAfter(next, following);
     return !isInLine && this.comesSoonAfter(previous, following);
+  }
+
+  /** Just before an ECR, the frame after it cannot show a wrong id. The boards can, by being past the ECR already. */
+  private isUnknownBeforeEcr(next: number): boolean {
+    const { triggers } = this;
+    if (triggers.length < 2 || triggers.l1idAt(1) !== extendL1id(ecrCountOf(next) + 1, 0)) return false;
+    if (triggers.keyAt(0) === triggers.keyAt(1)) return false;
+    this.poll();
+    return 2 * this.heads.filter(({ key }) => key === triggers.keyAt(1)).length > this.voters;
   }
 
   private comesSoonAfter(earlier: number, later: number): boolean {
