@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
 import { FAULTS } from '../emulator/faults/fault-plan.js';
 import { DEFAULT_SETTINGS, type EmulatorSettings, MAX_RATE_HZ, TRIGGER_MODES } from '../emulator/settings.js';
+import { usualOccupancyOf } from './front-end-options.js';
 import { each, integerFrom, numberFrom } from './options.js';
 import { table } from './terminal/table.js';
 
 export interface EmulatorFlags {
   rate: number;
-  occupancy: number;
+  occupancy?: number;
   triggers: EmulatorSettings['triggerMode'];
   seed: number;
   padding: boolean;
@@ -20,7 +21,11 @@ export function addEmulatorOptions(command: Command): Command {
   const faults = table(Object.entries(FAULTS).map(([name, meaning]) => [`  ${name}`, meaning]));
   return command
     .option('--rate <hz>', 'the trigger rate that is offered', numberFrom(0.001, MAX_RATE_HZ), defaults.rateHz)
-    .option('--occupancy <share>', 'the share of cells that are set', numberFrom(0, 1), defaults.occupancy)
+    .option(
+      '--occupancy <share>',
+      `the share of cells or channels that are set (default: ${defaults.occupancy}, or the front end's own)`,
+      numberFrom(0, 1),
+    )
     .addOption(
       new Option('--triggers <mode>', 'how triggers are spaced').choices(TRIGGER_MODES).default(defaults.triggerMode),
     )
@@ -37,11 +42,11 @@ export function addEmulatorOptions(command: Command): Command {
     .addHelpText('after', `\nFaults (add +MS to set the length of a stall or a silence):\n${faults}`);
 }
 
-export function emulatorSettingsOf(flags: EmulatorFlags): EmulatorSettings {
+export async function emulatorSettingsOf(flags: EmulatorFlags, frontEnd: string): Promise<EmulatorSettings> {
   return {
     ...DEFAULT_SETTINGS,
     rateHz: flags.rate,
-    occupancy: flags.occupancy,
+    occupancy: flags.occupancy ?? (await usualOccupancyOf(frontEnd)),
     triggerMode: flags.triggers,
     seed: flags.seed,
     padding: flags.padding,

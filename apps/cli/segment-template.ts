@@ -1,6 +1,8 @@
 import type { LinkConfig } from '../../libs/config/schema.js';
 import { type KnownSegment, SEGMENT_SOURCE_IDS } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
+import { BUILT_IN_FRONT_ENDS } from '../../libs/front-ends/catalog.js';
+import type { UsualCrate } from './front-end-options.js';
 
 const SECTORS_PER_SEGMENT = 4;
 const FIRST_PORT = 24000;
@@ -9,7 +11,7 @@ const RBCP_PORT_OFFSET = 100;
 
 export const KNOWN_SEGMENTS = Object.keys(SEGMENT_SOURCE_IDS) as KnownSegment[];
 
-export type LinkSeed = Pick<LinkConfig, 'name' | 'kind' | 'slid'>;
+export type LinkSeed = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'id'>;
 
 /** For each 1/12 sector n: the endcap boards E(2n-1) and E(2n), and the forward board F(n). */
 export function linksOfSegment(segment: KnownSegment, ttcName = 'ttc'): LinkSeed[] {
@@ -25,9 +27,9 @@ export function linksOfSegment(segment: KnownSegment, ttcName = 'ttc'): LinkSeed
   return [{ name: ttcName, kind: 'ttc' }, ...boards.map((board, index) => ({ ...board, slid: index + 1 }))];
 }
 
-function linkLine({ name, kind, slid }: LinkSeed, port: number): string {
-  const id = slid === undefined ? '' : ` slid: ${slid},`;
-  return `  - { name: ${name}, kind: ${kind},${id} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET} }`;
+function linkLine({ name, kind, slid, id }: LinkSeed, port: number): string {
+  const ids = slid !== undefined ? ` slid: ${slid},` : id !== undefined ? ` id: ${id},` : '';
+  return `  - { name: ${name}, kind: ${kind},${ids} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET} }`;
 }
 
 /** Each segment gets ports of its own, so that several can be emulated on one PC. */
@@ -70,15 +72,26 @@ ${KNOWN_SEGMENTS.map(partitionEntry).join('\n\n')}
 `;
 }
 
-export function segmentTemplate(segment: KnownSegment): string {
-  const firstPort = firstPortOf(segment);
-  return `# srod configuration for segment ${segment}. As written, it reads the boards of \`srod emulate\` on this machine.
-# \`srod check\` validates it, and docs/configuration.md explains every key.
-segment: ${segment}
+function identityLines(segment: KnownSegment, crate: UsualCrate | undefined): string {
+  if (!crate) {
+    return `segment: ${segment}
 sourceId: ${hex(SEGMENT_SOURCE_IDS[segment])}
+payload: decoded # the Run-3 words that Athena reads; or raw: the boards' words unchanged`;
+  }
+  const options = BUILT_IN_FRONT_ENDS[crate.frontEnd]?.options.map((option) => `${option}: false`);
+  return `segment: crate-1 # any name
+sourceId: ${hex(crate.sourceId)}
+frontEnd: ${JSON.stringify(crate.frontEnd)}
+frontEndOptions: { ${options?.join(', ') ?? ''} } # see docs/front-ends.md`;
+}
+
+export function segmentTemplate(segment: KnownSegment, crate?: UsualCrate): string {
+  const firstPort = firstPortOf(segment);
+  return `# srod configuration for one readout PC. As written, it reads the boards of \`srod emulate\` on this machine.
+# \`srod check\` validates it, and docs/configuration.md explains every key.
+${identityLines(segment, crate)}
 
 layout: threads # or processes: slower, but any one process may be killed mid-run
-payload: decoded # the Run-3 words that Athena reads; or raw: the boards' words unchanged
 directory: runs # run files, logs and the run database; relative to this file
 ringBytes: 4194304 # for each link; a power of two from 65536
 linkTimeoutMs: 2000 # a link that is silent for this long is dropped until it rejoins
@@ -86,9 +99,7 @@ linkTimeoutMs: 2000 # a link that is silent for this long is dropped until it re
 # One TTC board, then the boards in payload order. Real boards have port 24 and rbcpPort 4660.
 # Add \`enabled: false\` to leave a board out.
 links:
-${linksOfSegment(segment)
-  .map((link, index) => linkLine(link, firstPort + index))
-  .join('\n')}
+${(crate?.links ?? linksOfSegment(segment)).map((link, index) => linkLine(link, firstPort + index)).join('\n')}
 
 output: # either or both
   file: { format: eventstorage } # or rob, or slink

@@ -4,8 +4,9 @@ import { Random } from '../../libs/base/random.js';
 import type { LinkConfig } from '../../libs/config/schema.js';
 import { blankTrigger } from '../../libs/formats/trigger.js';
 import { TtcFrame, writeTtcFrame } from '../../libs/formats/ttc-frame.js';
+import type { FrameIds } from '../../libs/front-ends/front-end.js';
 import { CoreRegisters } from './core-registers.js';
-import type { CrateModel, FrameIds } from './crate-model.js';
+import type { CrateModel } from './crate-model.js';
 import { DataPort } from './data-port.js';
 import { type Effect, FaultInjector } from './faults/fault-injector.js';
 import type { PlannedFault } from './faults/fault-plan.js';
@@ -70,7 +71,11 @@ export class Board {
     if (this.faults.isActive(burst.firstEvent + burst.length, burst.timesMs[0])) {
       for (let index = 0; index < burst.length; index++) {
         this.select(burst, index);
-        const ids = { l1id: this.trigger.extendedL1id, bcid: this.trigger.bcid, boardId: this.config.slid ?? 0 };
+        const ids = {
+          l1id: this.trigger.extendedL1id,
+          bcid: this.trigger.bcid,
+          boardId: this.config.slid ?? this.config.id ?? 0,
+        };
         onEffect(index, link, this.faults.send(burst.firstEvent + index, burst.timesMs[index], ids));
       }
       return;
@@ -122,7 +127,10 @@ export class Board {
   private sendStaleData(): void {
     this.port.append(drawJunk(this.random), monotonicMs());
     for (const l1id of STALE_L1IDS) {
-      this.port.append(this.frameWith({ l1id, bcid: 41 * l1id, boardId: this.config.slid ?? 0 }), monotonicMs());
+      this.port.append(
+        this.frameWith({ l1id, bcid: 41 * l1id, boardId: this.config.slid ?? this.config.id ?? 0 }),
+        monotonicMs(),
+      );
     }
   }
 }

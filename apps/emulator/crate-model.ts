@@ -1,12 +1,7 @@
 import type { Trigger } from '../../libs/formats/trigger.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
+import type { FrameIds } from '../../libs/front-ends/front-end.js';
 import type { TriggerBurst } from './trigger-source.js';
-
-export interface FrameIds {
-  l1id: number;
-  bcid: number;
-  boardId: number;
-}
 
 /**
  * What the boards of a crate send at one occupancy. Their data follow from the seed and each event's number alone,
@@ -20,7 +15,7 @@ export interface CrateModel {
   /** The boards that the fragment says gave no data, and those that it says are disabled, as masks. */
   absentBoards(fragment: FragmentView): number;
   disabledBoards(fragment: FragmentView): number;
-  orbitOf(fragment: FragmentView): number | undefined;
+  orbitOf(fragment: FragmentView): number;
   /** These do beforehand what would slow down the first frames, or the first check. */
   prepareFrames(): void;
   prepareCheck(): void;
@@ -31,4 +26,11 @@ export interface CrateModel {
 /** The id that a board gives under the `slid` fault. */
 export function wrongBoardId(boardId: number): number {
   return boardId ^ 1;
+}
+
+const BOARD_STRIDE = 167;
+
+/** The data of a model repeat. Each board goes through the `count` patterns from a place of its own. */
+export function patternOf(event: number, board: number, count: number): number {
+  return (event + BOARD_STRIDE * board) % count;
 }

@@ -1,7 +1,7 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { Board } from './board.js';
 import type { CrateModel } from './crate-model.js';
-import { createModel } from './models.js';
+import type { ModelMaker } from './models.js';
 import type { CrateSpec, EmulatorSettings } from './settings.js';
 
 /** The boards of one segment, and the busy register of its TTC board. */
@@ -15,9 +15,10 @@ export class Crate {
 
   constructor(
     private readonly spec: CrateSpec,
+    private readonly makeModel: ModelMaker,
     private readonly settings: EmulatorSettings,
   ) {
-    this.model = createModel(spec, settings.occupancy, settings.seed);
+    this.model = makeModel(settings.occupancy, settings.seed);
     this.model.prepareFrames();
     this.boards = spec.links.flatMap((link, index) =>
       link.enabled ? new Board(link, index, () => this.model, settings) : [],
@@ -54,7 +55,7 @@ export class Crate {
   }
 
   remodel(): void {
-    this.model = createModel(this.spec, this.settings.occupancy, this.settings.seed);
+    this.model = this.makeModel(this.settings.occupancy, this.settings.seed);
     this.model.prepareFrames();
   }
 }

@@ -2,6 +2,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { TruthWriter } from './check/truth-log.js';
 import { Crate } from './crate.js';
 import { parseFault } from './faults/fault-plan.js';
+import { type ModelMaker, modelMakerOf } from './models.js';
 import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
 import { BURST_CAPACITY, TriggerBurst, TriggerSource } from './trigger-source.js';
 
@@ -37,13 +38,17 @@ export class Emulator {
   private isTriggering = false;
   private isClosed = false;
 
-  /** With `truthDescriptor`, it records what it sends in that ring file. */
-  constructor(specs: CrateSpec[], settings: EmulatorSettings, truthDescriptor?: number) {
+  private constructor(specs: CrateSpec[], makers: ModelMaker[], settings: EmulatorSettings, truthDescriptor?: number) {
     checkSettings(settings);
     this.settings = { ...settings };
-    this.crates = specs.map((spec) => new Crate(spec, this.settings));
+    this.crates = specs.map((spec, index) => new Crate(spec, makers[index], this.settings));
     if (truthDescriptor !== undefined) this.truth = new TruthWriter(truthDescriptor, specs.length);
     for (const fault of settings.faults) this.inject(fault);
+  }
+
+  /** With `truthDescriptor`, it records what it sends in that ring file. */
+  static async create(specs: CrateSpec[], settings: EmulatorSettings, truthDescriptor?: number): Promise<Emulator> {
+    return new Emulator(specs, await Promise.all(specs.map(modelMakerOf)), settings, truthDescriptor);
   }
 
   /** Opens all ports, and resolves to the crates with the ports that they got. */

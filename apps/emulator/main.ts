@@ -6,8 +6,12 @@ import type { Adjustment, CrateSpec, EmulatorSettings } from './settings.js';
 export class EmulatorService {
   private emulator!: Emulator;
 
-  start(order: { crates: CrateSpec[]; settings: EmulatorSettings; truthDescriptor?: number }): Promise<CrateSpec[]> {
-    this.emulator = new Emulator(order.crates, order.settings, order.truthDescriptor);
+  async start(order: {
+    crates: CrateSpec[];
+    settings: EmulatorSettings;
+    truthDescriptor?: number;
+  }): Promise<CrateSpec[]> {
+    this.emulator = await Emulator.create(order.crates, order.settings, order.truthDescriptor);
     return this.emulator.start();
   }
 

@@ -43,6 +43,8 @@ export type Adjustment = Partial<Pick<EmulatorSettings, 'rateHz' | 'occupancy' |
 /** The boards of one segment. A port of 0 is any free one. */
 export interface CrateSpec {
   links: LinkConfig[];
+  /** Sector Logic by default. */
+  frontEnd?: string;
   busyLine?: Config['busy']['line'];
 }
 

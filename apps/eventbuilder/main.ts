@@ -5,7 +5,7 @@ import { openRings } from '../../libs/cluster/open-rings.js';
 import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { FrontEnd } from '../../libs/front-ends/front-end.js';
-import { sectorLogic } from '../../libs/front-ends/sector-logic/index.js';
+import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
 import { BusyLine } from '../../libs/rbcp/busy-line.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
@@ -144,4 +144,12 @@ class BuilderApp implements App, BuilderApi {
   }
 }
 
-hostApp((context) => new BuilderApp(context, sectorLogic));
+hostApp(async (context) => {
+  const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
+  const onFailure = (problem: string): void =>
+    context.log.repeated(topic, () => {
+      context.notify({ kind: 'frontEndFailed', problem });
+      return `${problem} The events that it touches are flagged.`;
+    });
+  return new BuilderApp(context, await loadFrontEnd(context.config.frontEnd, onFailure));
+});

@@ -3,7 +3,7 @@ import type { Config } from '../../libs/config/schema.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
 import { allowedCommands, Refusal, type Transition } from '../../libs/control/state-machine.js';
-import { sectorLogic } from '../../libs/front-ends/sector-logic/index.js';
+import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { AppProcess } from './app-process.js';
 import type { EntryPoints } from './layouts.js';
 import { MasterLogging } from './master-logging.js';
@@ -166,8 +166,20 @@ export class ReadoutMaster extends Master implements Controller {
     const config = this.options.readConfig();
     const { log, loggerAddress } = this.logging;
     const onEventLimit = (): void => this.stopByItself(() => this.runs.activeRun?.options.events !== undefined);
-    const hooks = { entries: this.options.entries, loggerAddress, log, onDeath: this.onDeath, onEventLimit };
-    const segment = new Segment(config, sectorLogic, hooks);
+    const onFrontEndFailure = (problem: string): void => {
+      if (runs.activeRun?.problem === null) runs.activeRun.fail('incomplete', problem);
+    };
+    const topic = { severity: 'WARNING', id: 'frontEndFailed', what: 'failures to describe a sample' } as const;
+    const frontEnd = await loadFrontEnd(config.frontEnd, (problem) => log.repeated(topic, () => problem));
+    const hooks = {
+      onFrontEndFailure,
+      entries: this.options.entries,
+      loggerAddress,
+      log,
+      onDeath: this.onDeath,
+      onEventLimit,
+    };
+    const segment = new Segment(config, frontEnd, hooks);
     const runs = new RunControl(segment, log);
     try {
       await segment.dataflow.launch();

@@ -27,6 +27,7 @@ export interface SegmentHooks {
   log: Log;
   onDeath(): void;
   onEventLimit(): void;
+  onFrontEndFailure(problem: string): void;
 }
 
 /** A configured segment: its dataflow, its links and its busy. It keeps them going when a process dies. */
@@ -222,6 +223,7 @@ export class Segment {
     if (notice.kind === 'ringLevel') judge.setLevel(this.config.links[notice.link].name, notice.level);
     if (notice.kind === 'hindrances') judge.setHindrances(notice.hindrances);
     if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
+    if (notice.kind === 'frontEndFailed') this.hooks.onFrontEndFailure(notice.problem);
     if (notice.kind !== 'linkOpen') return;
     if (notice.isOpen) this.openLinks.add(notice.link);
     else this.openLinks.delete(notice.link);

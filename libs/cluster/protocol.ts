@@ -68,6 +68,7 @@ export type Notice =
   | { kind: 'linkOpen'; link: number; isOpen: boolean }
   | { kind: 'hindrances'; hindrances: Hindrance[] }
   | { kind: 'eventLimitReached' }
+  | { kind: 'frontEndFailed'; problem: string }
   | { kind: 'message'; message: Message };
 
 export interface Request {

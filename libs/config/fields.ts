@@ -9,7 +9,7 @@ type Complaint = { error: (issue: { input?: unknown }) => string };
 function shown(value: unknown): string {
   if (value === null) return 'empty';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'a group of keys';
-  return JSON.stringify(value).slice(0, 60);
+  return (typeof value === 'number' ? String(value) : JSON.stringify(value)).slice(0, 60);
 }
 
 function mustBe(what: string, advice: (input: unknown) => string = () => ''): Complaint {

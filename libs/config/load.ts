@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
+import { isModulePath } from '../front-ends/catalog.js';
 import { knownSourceId, type Problem, problemsOf } from './rules.js';
 import { type Config, configSchema, type ParsedConfig } from './schema.js';
 import { YamlFile } from './yaml-file.js';
@@ -42,6 +43,7 @@ function complete(parsed: ParsedConfig, baseDirectory: string): Config {
     ...parsed,
     sourceId,
     segment: givenName ?? knownName ?? hex(sourceId),
+    frontEnd: isModulePath(parsed.frontEnd) ? resolve(baseDirectory, parsed.frontEnd) : parsed.frontEnd,
     directory: resolve(baseDirectory, parsed.directory),
     links: parsed.links.toSorted((a, b) => Number(b.kind === 'ttc') - Number(a.kind === 'ttc')),
   };

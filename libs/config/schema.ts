@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { LOOPBACK } from '../base/net.js';
 import { CONTAINER_FORMATS } from '../formats/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';
+import { BUILT_IN_FRONT_ENDS, SECTOR_LOGIC } from '../front-ends/catalog.js';
 import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
 import { cellMapSchema } from './cell-map-schema.js';
 import { choice, flag, group, host, integer, keys, list, name, path, port, share, text } from './fields.js';
@@ -15,10 +16,13 @@ const crc = flag().default(false).describe('Ends each ROB fragment with a CRC.')
 
 const link = keys({
   name: name().describe('How messages and tables call the link.'),
-  kind: choice(['ttc', 'endcap', 'forward']),
+  kind: choice(['ttc', 'endcap', 'forward', 'board']).describe(
+    'Sector Logic has endcap and forward boards. Other front ends have `board`.',
+  ),
   host: host(),
   port: port().describe("The board's TCP data port."),
   slid: integer(0, 0xfff).optional().describe('The id that a Sector Logic board puts in its frames.'),
+  id: integer(0, 0xffff).optional().describe('The id that a board of another front end puts in its frames.'),
   sector: integer(0, 14).optional().describe("The board's lower trigger sector, for the decoded payload."),
   rbcpPort: port().optional().describe("The board's UDP register port, for `srod check`."),
   enabled: flag().default(true),
@@ -76,6 +80,18 @@ export const configSchema = keys({
     .union([choice(['auto']), integer(1, MAX_LINKS)], `must be auto, or a whole number from 1 to ${MAX_LINKS}`)
     .default('auto')
     .describe('How many collectors share the links.'),
+  frontEnd: path()
+    .overwrite((name) => (BUILT_IN_FRONT_ENDS[name.toLowerCase()] ? name.toLowerCase() : name))
+    .default(SECTOR_LOGIC)
+    .describe('sector-logic, star-switch, mdt, or the path of a module, relative to this file.'),
+  frontEndOptions: z
+    .record(
+      z.string(),
+      z.union([z.boolean(), z.number(), z.string()], 'must be text, a number, true or false'),
+      'must be a group of keys',
+    )
+    .default({})
+    .describe('rawBlock for star-switch, transparent for mdt, or what a module of your own takes.'),
   payload: choice(PAYLOADS).default('raw'),
   maxPayloadWords: integer(0, 1 << 16)
     .optional()
@@ -89,7 +105,7 @@ export const configSchema = keys({
     .describe("The size of each link's ring: a power of two."),
   linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
   stopTimeoutMs: integer(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
-  links: list(link, MAX_LINKS).describe('One TTC board, and the Sector Logic boards in payload order.'),
+  links: list(link, MAX_LINKS).describe('One TTC board, and the other boards in payload order.'),
   output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
     .prefault({ file: {} })
     .describe('Either or both. One that is not named is off.'),

@@ -21,6 +21,8 @@ export class YamlFile {
     const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };
     this.document = parseDocument(source, options as object);
     const [error] = this.document.errors;
+    if (error?.code === 'MULTIPLE_DOCS')
+      throw this.errorAt(error.pos[0], 'a second document begins here, and only one is read');
     if (error) throw this.errorAt(error.pos[0], `this is not valid YAML: ${error.message}`);
     this.checkNodes();
     try {

@@ -98,7 +98,7 @@ export interface SpyBatch {
 
 /**
  * - `clean`: stopped, with every event in every output.
- * - `incomplete`: stopped, but an output was given up or could not be closed.
+ * - `incomplete`: stopped, but an output was given up or could not be closed, or a front end failed.
  * - `aborted`: the builder or the master died, and the files were closed afterwards.
  */
 export type RunEnding = 'running' | 'clean' | 'incomplete' | 'aborted';

@@ -3,6 +3,8 @@ export interface Frame {
   /** As many low bits of the L1ID as the board sends. */
   l1id: number;
   bcid: number;
+  /** True before each scan. A frame without ids is taken to be the next trigger's. */
+  hasIds: boolean;
   /** The id that the board gives itself, such as its SLID. */
   boardId: number;
   sizeBytes: number;
@@ -16,6 +18,6 @@ export interface Frame {
  * - `whole`: a good frame starts here.
  * - `incomplete`: what has come so far could still become one.
  * - `noHeader`: no frame starts here.
- * - `damaged`, `tooLong`: a frame starts here and its ids are known, but its data cannot be used.
+ * - `damaged`, `tooLong`: a frame starts here, but its data cannot be used. Give its ids if they are known.
  */
 export type ScanResult = 'whole' | 'incomplete' | 'noHeader' | 'damaged' | 'tooLong';

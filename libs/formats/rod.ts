@@ -1,3 +1,5 @@
+import { numbersOfBits } from './wire.js';
+
 /**
  * A ROD fragment, as srod writes it:
  *
@@ -65,8 +67,7 @@ export function linkMasks(disabledLinks: number, absentLinks: number): number {
 }
 
 export function parseLinkMasks(word: number): { disabledLinks: number[]; absentLinks: number[] } {
-  const linksIn = (mask: number): number[] => [...Array(16).keys()].filter((link) => mask & (1 << link));
-  return { disabledLinks: linksIn(word >>> 16), absentLinks: linksIn(word) };
+  return { disabledLinks: numbersOfBits(word >>> 16), absentLinks: numbersOfBits(word & 0xffff) };
 }
 
 export const RUN_TYPES = { physics: 0, calibration: 1, cosmics: 2, test: 0xf } as const;

@@ -18,6 +18,7 @@ export const enum Lhc {
   CrossingsPerOrbit = 3564,
 }
 
+/** The word at `byteOffset`, as a signed 32-bit integer. */
 export function readWireWord(view: DataView, byteOffset: number): number {
   const halves = view.getInt32(byteOffset, true);
   return (halves << 16) | (halves >>> 16);
@@ -29,4 +30,17 @@ export function writeWireWord(view: DataView, byteOffset: number, word: number):
 
 export function hex(word: number, digits = 8): string {
   return `0x${(word >>> 0).toString(16).padStart(digits, '0')}`;
+}
+
+/** The positions of the bits that are set. */
+export function numbersOfBits(word: number): number[] {
+  return [...Array(32).keys()].filter((bit) => word & (1 << bit));
+}
+
+export function namesOfBits(word: number, bits: Readonly<Record<string, number>>): string {
+  return (
+    Object.keys(bits)
+      .filter((name) => word & bits[name])
+      .join(',') || 'none'
+  );
 }

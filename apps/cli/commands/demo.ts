@@ -7,6 +7,7 @@ import { type Config, LAYOUTS, PAYLOADS } from '../../../libs/config/schema.js';
 import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
 import { demoText, sampleAdvice } from '../demo/demo-text.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
+import { frontEndOption, usualCrateOf } from '../front-end-options.js';
 import { integerFrom, seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
@@ -24,6 +25,7 @@ const SAMPLE_RATE_HZ = 100;
 interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
   segments: number;
+  frontEnd: string;
   keep?: boolean;
   port: number;
   warmUp: boolean;
@@ -33,15 +35,19 @@ interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 
   json?: boolean;
 }
 
-function planOf(flags: DemoFlags, directory: string): DemoPlan {
+async function planOf(flags: DemoFlags): Promise<DemoPlan> {
+  const crate = await usualCrateOf(flags.frontEnd);
+  if (crate && flags.segments > 1) throw new SrodError('--segments is for Sector Logic.');
+  const emulator = await emulatorSettingsOf(flags, flags.frontEnd);
   const { layout, payload, capture, requestShare } = flags;
   return {
-    emulator: emulatorSettingsOf(flags),
-    directory,
+    emulator,
+    crate,
+    directory: flags.directory ? resolve(flags.directory) : mkdtempSync(join(tmpdir(), 'srod-demo-')),
     segmentCount: flags.segments,
     readout: {
       layout,
-      payload,
+      payload: crate ? undefined : payload,
       capture,
       sampling: { every: Math.ceil(flags.rate / SAMPLE_RATE_HZ) },
       control: { port: flags.port },
@@ -80,15 +86,15 @@ async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoRes
 }
 
 async function demo(flags: DemoFlags): Promise<void> {
-  const directory = flags.directory ? resolve(flags.directory) : mkdtempSync(join(tmpdir(), 'srod-demo-'));
-  const result = await takeCheckedRun(planOf(flags, directory), flags).catch((error: unknown) => {
-    if (!flags.directory) rmSync(directory, { recursive: true });
+  const plan = await planOf(flags);
+  const result = await takeCheckedRun(plan, flags).catch((error: unknown) => {
+    if (!flags.directory) rmSync(plan.directory, { recursive: true });
     throw error;
   });
   if (!result) return tell('Interrupted before the run had started.');
   if (flags.json) printJson(result);
   else print(`${demoText(result)}\n`);
-  (flags.json ? tell : print)(sampleAdvice(result));
+  (flags.json ? tell : print)(sampleAdvice(result, flags.frontEnd));
   if (!hasPassed(result))
     throw new SrodError(`The check failed: ${result.lostEvents} events are lost and ${result.wrongEvents} wrong.`);
 }
@@ -101,7 +107,8 @@ export function define(command: Command): void {
     .option('--segments <n>', 'more than one makes a partition, which needs nats-server', integerFrom(1, 6), 1)
     .option('--port <port>', 'of the panel; 0 is any free one', integerFrom(0, 65535), 0)
     .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
-    .addOption(new Option('--payload <payload>', 'of the fragments').choices(PAYLOADS).default('decoded'));
+    .addOption(new Option('--payload <payload>', 'of Sector Logic fragments').choices(PAYLOADS).default('decoded'))
+    .addOption(frontEndOption());
   addDriverOptions(addEmulatorOptions(command))
     .option('--no-garbage-collection', 'leave not-deleted events in the ROS, as the original did, until it sends XOFF')
     .option('--no-warm-up', 'leave out the short run that lets the JIT compilers settle first')

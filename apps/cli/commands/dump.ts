@@ -4,9 +4,10 @@ import { plural } from '../../../libs/base/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { FLAG_NAMES, type FlagName, RodHeader } from '../../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
-import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
+import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { describeDamage, fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../files/dump-formats.js';
+import { describerOption } from '../front-end-options.js';
 import { integerFrom, withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { printLines, tell } from '../terminal/output.js';
@@ -20,6 +21,7 @@ interface DumpFlags {
   ecr?: number;
   flag?: FlagName | 'any';
   limit?: number;
+  frontEnd?: string;
 }
 
 function parseRange(text: string): [number, number] {
@@ -59,7 +61,7 @@ function* linesOf(reader: RunFileReader, format: DumpFormat, flags: DumpFlags): 
 
 async function dump(path: string, flags: DumpFlags): Promise<void> {
   const reader = new RunFileReader(path);
-  const frontEnds = [sectorLogic];
+  const frontEnds = await describingFrontEnds(flags.frontEnd);
   let undecoded = 0;
   const plainFormat = flags.json ? jsonFormat(frontEnds) : annotatedFormat(reader.format, frontEnds);
   await printLines(
@@ -88,5 +90,6 @@ export function define(command: Command): void {
     .option('--ecr <n>', 'only this ECR count', integerFrom(0, 255))
     .addOption(new Option('--flag <flag>', 'only fragments with this flag').choices(['any', ...FLAG_NAMES]))
     .option('--limit <n>', 'no more fragments than this', integerFrom(1))
+    .addOption(describerOption())
     .action(dump);
 }

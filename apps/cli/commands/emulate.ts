@@ -22,13 +22,14 @@ function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: Em
 
 async function emulate(flags: EmulateFlags): Promise<void> {
   const interrupted = interruption(flags.duration);
-  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(({ links, busy }) => ({
+  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(({ links, busy, frontEnd }) => ({
     links,
+    frontEnd,
     busyLine: busy.line,
   }));
   const links = crates.flatMap((crate) => crate.links);
-  const emulator = new Emulator(crates, {
-    ...emulatorSettingsOf(flags),
+  const emulator = await Emulator.create(crates, {
+    ...(await emulatorSettingsOf(flags, crates[0].frontEnd)),
     triggerLimit: flags.events ?? 0,
   });
   await emulator.start();

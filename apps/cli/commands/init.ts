@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { KnownSegment } from '../../../libs/formats/rod.js';
+import { frontEndOption, usualCrateOf } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { KNOWN_SEGMENTS, partitionTemplate, segmentTemplate } from '../segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
@@ -11,8 +12,13 @@ function parseSegment(text: string): KnownSegment {
   return segment;
 }
 
-function init(file: string | undefined, flags: { segment: KnownSegment; partition?: boolean; force?: boolean }): void {
-  const text = flags.partition ? partitionTemplate() : segmentTemplate(flags.segment);
+async function init(
+  file: string | undefined,
+  flags: { segment: KnownSegment; partition?: boolean; frontEnd: string; force?: boolean },
+): Promise<void> {
+  const text = flags.partition
+    ? partitionTemplate()
+    : segmentTemplate(flags.segment, await usualCrateOf(flags.frontEnd));
   if (file === '-') return print(text.trimEnd());
   file ??= flags.partition ? 'partition.yaml' : 'srod.yaml';
   writeNewFile(file, text, flags.force);
@@ -36,7 +42,10 @@ export function define(command: Command): void {
     .description('write a commented configuration')
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
     .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, parseSegment, 'A1')
-    .addOption(new Option('--partition', 'write the whole endcap, as a partition file').conflicts('segment'))
+    .addOption(
+      new Option('--partition', 'write the whole endcap, as a partition file').conflicts(['segment', 'frontEnd']),
+    )
+    .addOption(frontEndOption())
     .option('--force', 'replace the file if it exists')
     .action(init);
 }

@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/counters/layouts.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
-import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
+import { isModulePath } from '../../../libs/front-ends/catalog.js';
+import { loadFrontEnd } from '../../../libs/front-ends/load.js';
 import { Log } from '../../../libs/log/log.js';
 import { formatMessage } from '../../../libs/log/message.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
@@ -10,6 +12,7 @@ import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.
 import { Replay } from '../../eventbuilder/capture/replay.js';
 import { pick } from '../../readout-master/run.js';
 import { outputFormatOf } from '../files/output-format.js';
+import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
@@ -20,6 +23,7 @@ interface ReplayFlags {
   output?: string;
   format?: ContainerFormat;
   json?: boolean;
+  frontEnd?: string;
 }
 
 async function openOutput(
@@ -53,10 +57,15 @@ function report({ manifest, config, counters }: Replay, flags: ReplayFlags): voi
 
 async function replay(path: string, flags: ReplayFlags): Promise<void> {
   const capture = new Replay(path);
-  const writer = await openOutput(capture, flags);
+  const { frontEnd: used } = capture.config;
+  if (isModulePath(used) && !flags.frontEnd)
+    throw new SrodError(`The run used the module ${used}. If you trust it, name it with --front-end.`);
   const log = new Log('replay', (message) => tell(formatMessage(message)));
+  const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
+  const frontEnd = await loadFrontEnd(flags.frontEnd ?? used, (problem) => log.repeated(topic, () => problem));
+  const writer = await openOutput(capture, flags);
   const progress = new Progress('Built', 0);
-  for (const { words, length } of capture.batches(sectorLogic, log)) {
+  for (const { words, length } of capture.batches(frontEnd, log)) {
     await writer?.write(words, 0, length);
     progress.update(capture.counters[BUILDER_COUNTERS.app.builtBytes]);
   }
@@ -75,5 +84,6 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'a new file for the fragments, ending in .rob, .slink or .data')
     .addOption(new Option('--format <format>', 'in place of the ending').choices(CONTAINER_FORMATS))
     .option('--json', 'print the counts as JSON')
+    .addOption(describerOption())
     .action(replay);
 }

@@ -3,23 +3,24 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount } from '../../../libs/base/units.js';
-import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
+import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { markup } from '../../../libs/plots/html.js';
 import { htmlPlots, htmlTable, standalonePage } from '../../../libs/plots/page.js';
 import { Histograms } from '../../../libs/quality/histograms.js';
 import { runRecordBeside } from '../files/run-record.js';
 import { Verifier } from '../files/verifier.js';
+import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print } from '../terminal/output.js';
 import { listCounts } from '../terminal/run-text.js';
 
-function report(file: string, flags: { output?: string; force?: boolean }): void {
+async function report(file: string, flags: { output?: string; force?: boolean; frontEnd?: string }): Promise<void> {
   const output = flags.output ?? `${basename(file)}.html`;
   if (existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
   const record = runRecordBeside(file);
-  const histograms = new Histograms(record?.config, [sectorLogic]);
+  const histograms = new Histograms(record?.config, await describingFrontEnds(flags.frontEnd));
   const findings = new Verifier(true, (fragment) => histograms.fill(fragment)).verify(file);
   const facts = htmlTable([
     ['File', basename(file)],
@@ -48,5 +49,6 @@ export function define(command: Command): void {
     .argument('<file>', 'in any container')
     .option('-o, --output <file>', "the page (default: the file's name with .html, in this folder)")
     .option('--force', 'replace the page if it exists')
+    .addOption(describerOption())
     .action(report);
 }

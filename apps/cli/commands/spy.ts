@@ -5,9 +5,10 @@ import type { SpyBatch } from '../../../libs/control/reports.js';
 import { FragmentView } from '../../../libs/formats/fragment.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
-import { sectorLogic } from '../../../libs/front-ends/sector-logic/index.js';
+import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { annotate, describeFragment } from '../../../libs/quality/annotate.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
+import { describerOption } from '../front-end-options.js';
 import { integerFrom, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { printLines, tell } from '../terminal/output.js';
@@ -20,6 +21,7 @@ interface SpyFlags extends AddressFlags {
   triggerType?: number;
   flagged?: boolean;
   limit?: number;
+  frontEnd?: string;
   words?: boolean;
   json?: boolean;
 }
@@ -40,7 +42,7 @@ async function spy(flags: SpyFlags): Promise<void> {
   let isInterrupted = false;
   void interruption().then(() => (isInterrupted = true));
   const client = await ControlClient.at(flags);
-  const frontEnds = [sectorLogic];
+  const frontEnds = await describingFrontEnds(flags.frontEnd);
   const selection = {
     every: flags.every ?? (flags.flagged ? 1 : DEFAULT_EVERY),
     triggerType: flags.triggerType,
@@ -73,5 +75,6 @@ export function define(command: Command): void {
     .option('--limit <n>', 'end after this many', integerFrom(1))
     .option('--words', 'show every word, as `srod dump` does')
     .option('--json', 'one JSON object a line')
+    .addOption(describerOption())
     .action(spy);
 }

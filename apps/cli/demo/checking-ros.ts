@@ -5,7 +5,7 @@ import { type CheckCounts, FragmentCheck } from '../../emulator/check/fragment-c
 import { type Latency, LatencyHistogram } from '../../emulator/check/latency-histogram.js';
 import { openTruthReader, Truth, truthRecordBytes } from '../../emulator/check/truth-log.js';
 import type { CrateModel } from '../../emulator/crate-model.js';
-import { createModel } from '../../emulator/models.js';
+import { type ModelMaker, modelMakerOf } from '../../emulator/models.js';
 import type { CrateSpec } from '../../emulator/settings.js';
 import type { DriverOptions, HltDriver } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
@@ -41,6 +41,7 @@ export class CheckingRos {
   private driver!: DriverSetup;
   private acceptShare = 0;
   private order!: CheckOrder;
+  private modelMakers: ModelMaker[] = [];
   /** The models of the latest occupancy, by crate. */
   private models = { occupancy: NaN, byCrate: [] as CrateModel[] };
   private recordBytes = 0;
@@ -50,6 +51,7 @@ export class CheckingRos {
 
   async start(order: CheckOrder): Promise<{ host: string; port: number }> {
     this.order = order;
+    this.modelMakers = await Promise.all(order.crates.map(modelMakerOf));
     this.prepare(order);
     this.recordBytes = truthRecordBytes(order.crates.length);
     this.checks = order.crates.map((_, index) => this.checkOf(order, index));
@@ -71,7 +73,7 @@ export class CheckingRos {
     if (occupancy === this.models.occupancy) return;
     this.models = {
       occupancy,
-      byCrate: this.order.crates.map((crate) => createModel(crate, occupancy, this.order.seed)),
+      byCrate: this.modelMakers.map((make) => make(occupancy, this.order.seed)),
     };
     for (const model of this.models.byCrate) model.prepareCheck();
   }

@@ -12,6 +12,7 @@ import type { DriverOptions } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
 import type { RosOptions } from '../../ros/ros-server.js';
 import { Cluster } from '../cluster.js';
+import type { UsualCrate } from '../front-end-options.js';
 import { KNOWN_SEGMENTS, type LinkSeed, linksOfSegment } from '../segment-template.js';
 import type { LocalPartition } from './local-partition.js';
 import { TestStand } from './test-stand.js';
@@ -23,6 +24,8 @@ export interface DemoPlan {
   emulator: EmulatorSettings;
   directory: string;
   readout: Pick<ConfigInput, 'layout' | 'payload' | 'capture' | 'sampling' | 'control'>;
+  /** In place of Sector Logic. */
+  crate?: UsualCrate;
   boardCount?: number;
   /** More than one makes a partition. */
   segmentCount?: number;
@@ -65,13 +68,14 @@ export class Demo {
   ) {}
 
   static async open(plan: DemoPlan): Promise<Demo> {
-    const { directory, showsMessages, boardCount = Infinity, segmentCount = 1 } = plan;
+    const { directory, showsMessages, crate, boardCount = Infinity, segmentCount = 1 } = plan;
     const segments = KNOWN_SEGMENTS.slice(0, segmentCount);
     const crates = segments.map((segment) => ({
       ...crateOnFreePorts(
-        linksOfSegment(segment, segmentCount > 1 ? `${segment}-ttc` : 'ttc').slice(0, 1 + boardCount),
+        crate?.links ?? linksOfSegment(segment, segmentCount > 1 ? `${segment}-ttc` : 'ttc').slice(0, 1 + boardCount),
       ),
-      sourceId: SEGMENT_SOURCE_IDS[segment],
+      frontEnd: crate?.frontEnd,
+      sourceId: crate?.sourceId ?? SEGMENT_SOURCE_IDS[segment],
     }));
     const partition = segmentCount > 1 ? new (await import('./local-partition.js')).LocalPartition() : undefined;
     const stand = new TestStand();
@@ -79,8 +83,11 @@ export class Demo {
       const { control = { port: 0 }, ...readout } = plan.readout;
       const ports = await stand.start(plan.emulator, { ...plan, crates });
       const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
+        const { frontEnd, sourceId } = crates[index];
         return {
-          segment: segments[index],
+          segment: crate ? 'demo' : segments[index],
+          frontEnd,
+          sourceId,
           runType: 'test',
           ...readout,
           links,

@@ -1,4 +1,5 @@
 import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { isModulePath } from '../../../libs/front-ends/catalog.js';
 import { shellQuoted } from '../terminal/output.js';
 import { type Fact, listCounts, runText } from '../terminal/run-text.js';
 import { type DemoResult, hasPassed } from './demo-run.js';
@@ -35,9 +36,10 @@ export function demoText(result: DemoResult): string {
 }
 
 /** In a checkout, or under npx, `srod` is not on the PATH by itself. */
-export function sampleAdvice({ sample, flaggedEvents }: DemoResult): string {
+export function sampleAdvice({ sample, flaggedEvents }: DemoResult, frontEnd: string): string {
   if (!sample) return 'No events were sampled.';
   const srod = process.env.npm_command ? 'npx srod' : 'srod';
   const filter = flaggedEvents > 0 ? ' --flag any' : '';
-  return `A sample of ${plural(sample.events, 'event')} is kept. To look at it:\n  ${srod} dump ${shellQuoted(sample.file)}${filter} --limit 1`;
+  const module = isModulePath(frontEnd) ? ` --front-end ${shellQuoted(frontEnd)}` : '';
+  return `A sample of ${plural(sample.events, 'event')} is kept. To look at it:\n  ${srod} dump ${shellQuoted(sample.file)}${module}${filter} --limit 1`;
 }

@@ -105,7 +105,7 @@ export class FragmentCheck implements CheckCounts {
     if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return `its BCID should be ${trigger.bcid}`;
     if (fragment.header(RodHeader.TriggerType) !== trigger.triggerType) return 'it has another trigger type';
     if (fragment.header(RodHeader.DetectorEventType) !== 0) return 'its detector event type should be 0';
-    if ((model.orbitOf(fragment) ?? trigger.orbit) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
+    if (model.orbitOf(fragment) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
 
     const disabled = model.disabledBoards(fragment);
     if (disabled >= 2 ** crate.boardCount) return `the mask of disabled boards is ${hex(disabled, 4)}`;

@@ -1,7 +1,8 @@
 import type { Random } from '../../../libs/base/random.js';
 import { ecrCountOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import { type FrameIds, wrongBoardId } from '../crate-model.js';
+import type { FrameIds } from '../../../libs/front-ends/front-end.js';
+import { wrongBoardId } from '../crate-model.js';
 import type { DataPort } from '../data-port.js';
 import type { PlannedFault } from './fault-plan.js';
 import { DAMAGE, drawJunk } from './frame-damage.js';

@@ -1,5 +1,6 @@
 import { SrodError } from '../../../libs/base/errors.js';
 import { nearestWord } from '../../../libs/config/fields.js';
+import type { LinkConfig } from '../../../libs/config/schema.js';
 
 export const FAULTS = {
   bcid: 'the BCID is one too high',
@@ -51,10 +52,7 @@ export interface PlannedFault {
 }
 
 /** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+MILLISECONDS`. */
-export function parseFault(
-  text: string,
-  links: readonly { name: string; kind: string; enabled: boolean }[],
-): PlannedFault {
+export function parseFault(text: string, links: readonly LinkConfig[]): PlannedFault {
   const refuse = (why: string): never => {
     throw new SrodError(`Cannot inject "${text}": ${why}`);
   };
@@ -66,7 +64,10 @@ export function parseFault(
     const nearest = nearestWord(name, Object.keys(FAULTS));
     refuse(`${nearest ? `did you mean ${nearest}? The` : 'the'} faults are ${Object.keys(FAULTS).join(', ')}.`);
   }
-  const isTtc = links.some((link) => link.name === parts.link && link.kind === 'ttc');
+  const { kind, id } = links.find((link) => link.name === parts.link) as LinkConfig;
+  const isTtc = kind === 'ttc';
+  if (kind === 'board' && (name === 'count' || name === 'long')) refuse('that fault is for Sector Logic frames.');
+  if (kind === 'board' && name === 'slid' && id === undefined) refuse('this board has no id.');
   if (isTtc && ![...ON_TTC, ...AT_CONNECTION].includes(name))
     refuse(`the TTC link has only ${[...ON_TTC, ...AT_CONNECTION].join(', ')}.`);
   const [event, probability, durationMs] = [parts.event, parts.probability, parts.durationMs].map((part) =>

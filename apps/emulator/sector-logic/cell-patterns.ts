@@ -2,20 +2,15 @@ import type { Random } from '../../../libs/base/random.js';
 import { addressesOf, BUNCHES, type CellMapEntry, DEFAULT_CELL_MAP } from '../../../libs/formats/cell-map.js';
 import { encodeWord } from '../../../libs/formats/decoded-words.js';
 import { type BoardKind, dataWord, ROIS_IN_ETA, ROIS_IN_PHI } from '../../../libs/formats/sector-logic-frame.js';
+import { drawSlots } from '../../../libs/front-ends/draw.js';
 
 const PT_NUMBERS = 15;
 /** Primes, so that the data do not repeat in step with the L1ID. Large frames take the smaller pool. */
 const POOL_SIZES = { usual: 2039, large: 251 };
 const LARGE_OCCUPANCY = 0.05;
-const BOARD_STRIDE = 167;
 
 /** The data words of one frame after another. */
 export type Patterns = number[][];
-
-/** Each board goes through the patterns from a place of its own. */
-export function patternOf(event: number, board: number, count: number): number {
-  return (event + BOARD_STRIDE * board) % count;
-}
 
 function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): number {
   if (type === 'bigWheel') return 1 + random.below(0x3ff);
@@ -29,14 +24,9 @@ export function drawPatterns(kind: BoardKind, occupancy: number, random: Random)
   const cells = DEFAULT_CELL_MAP[kind].flatMap((entry) => addressesOf(entry).map((address) => ({ entry, address })));
   const slots = BUNCHES * cells.length;
   const count = occupancy > LARGE_OCCUPANCY ? POOL_SIZES.large : POOL_SIZES.usual;
-  // The distance to the next cell that is set has a geometric distribution.
-  const skip = (): number => (occupancy === 0 ? slots : Math.floor(random.exponential(-1 / Math.log(1 - occupancy))));
-  return Array.from({ length: count }, () => {
-    const words: number[] = [];
-    for (let slot = skip(); slot < slots; slot += 1 + skip()) {
-      const { entry, address } = cells[slot % cells.length];
-      words.push(dataWord(Math.floor(slot / cells.length), address, drawCell(entry, kind, random)));
-    }
-    return words;
-  });
+  const wordAt = (slot: number): number => {
+    const { entry, address } = cells[slot % cells.length];
+    return dataWord(Math.floor(slot / cells.length), address, drawCell(entry, kind, random));
+  };
+  return Array.from({ length: count }, () => drawSlots(slots, occupancy, () => random.fraction()).map(wordAt));
 }

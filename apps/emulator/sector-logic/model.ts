@@ -5,9 +5,10 @@ import { Rod } from '../../../libs/formats/rod.js';
 import { footerWord, headerWord, idWord, SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
 import type { Trigger } from '../../../libs/formats/trigger.js';
 import { writeWireWord } from '../../../libs/formats/wire.js';
-import type { CrateModel, FrameIds } from '../crate-model.js';
+import type { FrameIds } from '../../../libs/front-ends/front-end.js';
+import { type CrateModel, patternOf } from '../crate-model.js';
 import type { TriggerBurst } from '../trigger-source.js';
-import { drawPatterns, patternOf, type Patterns } from './cell-patterns.js';
+import { drawPatterns, type Patterns } from './cell-patterns.js';
 import { PayloadCheck } from './payload-check.js';
 
 /** On the link, a frame's L1ID and BCID are neighbouring halves, here. */

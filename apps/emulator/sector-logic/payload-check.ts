@@ -5,8 +5,8 @@ import { encodeWord } from '../../../libs/formats/decoded-words.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { Rod, RodHeader } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import { wrongBoardId } from '../crate-model.js';
-import { patternOf, type Patterns } from './cell-patterns.js';
+import { patternOf, wrongBoardId } from '../crate-model.js';
+import type { Patterns } from './cell-patterns.js';
 import { decodeByReference } from './reference-decoder.js';
 
 const MAX_CACHED_MASKS = 8;

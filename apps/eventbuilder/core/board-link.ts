@@ -5,9 +5,11 @@ import { matchKey } from './key-log.js';
 import { LinkField } from './link-stream.js';
 
 export const NEVER = Infinity;
+const ANY_ID = -1;
 
 /** A board's stream, with what the builder remembers of its conduct. */
 export class BoardLink extends BoardStream {
+  readonly boardId = this.config.slid ?? this.config.id ?? ANY_ID;
   standing: Standing = this.counters[LinkField.standing];
   /** Since when the next trigger has waited for this link. */
   waitingSinceMs = NEVER;
@@ -49,6 +51,10 @@ export class BoardLink extends BoardStream {
       !this.isHeadPassedOver &&
       !this.isInJunk
     );
+  }
+
+  isOwnId(boardId: number): boolean {
+    return boardId === this.boardId || this.boardId === ANY_ID;
   }
 
   /** The key that a frame would have without the link's steady offset. */

@@ -1,4 +1,4 @@
-import { Flag } from '../../../libs/formats/rod.js';
+import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { BoardLink } from './board-link.js';
 import type { FoundFrame } from './board-stream.js';
@@ -7,7 +7,7 @@ import type { FoundFrame } from './board-stream.js';
 export class BoardShare implements BoardData {
   isDecided = false;
   isDisabled = true;
-  isDropped = false;
+  isConnected = false;
   frame: FoundFrame | undefined = undefined;
   start = 0;
   flags = 0;
@@ -24,8 +24,8 @@ export class BoardShare implements BoardData {
     this.flags = this.errors = 0;
   }
 
-  complain(problem: string, count = 1): void {
-    this.flags |= Flag.Corrupt;
+  complain(problem: string, flag: FlagName = 'corrupt', count = 1): void {
+    this.flags |= FLAG_NAMES.includes(flag) ? 1 << FLAG_NAMES.indexOf(flag) : Flag.Corrupt;
     this.link?.fault('badData', () => problem, count);
   }
 }

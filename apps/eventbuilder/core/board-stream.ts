@@ -8,10 +8,14 @@ import { type LinkParts, LinkStream } from './link-stream.js';
 /** How far past one frame the next is looked for, so that a flood of junk is not scanned again and again. */
 const LOOKAHEAD_BYTES = 1 << 18;
 
+/** Equal to no id, and as a key to none either. */
+const NO_ID = -2;
+
 /** A frame, whole or damaged, and where it lies in its ring. */
 export class FoundFrame implements Frame {
   l1id = 0;
   bcid = 0;
+  hasIds = true;
   boardId = 0;
   sizeBytes = 0;
   problem = '';
@@ -89,9 +93,11 @@ export class BoardStream extends LinkStream {
     const sizeBytes = Math.min(this.ring.contiguousBytesFrom(position), OVERLAP_BYTES);
     frame.position = position;
     frame.errors = 0;
+    frame.hasIds = true;
     // Fewer than four bytes could be the start of a pad word, which front ends know nothing of.
     frame.scan = sizeBytes < 4 ? 'incomplete' : this.frontEnd.scan(this.view, start, start + sizeBytes, frame);
     if (frame.scan === 'incomplete' && sizeBytes === OVERLAP_BYTES) frame.scan = 'tooLong';
+    if (!frame.hasIds) frame.l1id = frame.bcid = NO_ID;
     return frame.scan;
   }
 

@@ -29,7 +29,7 @@ export class BuilderParts {
     readonly log: Log,
   ) {
     const workspace = new Workspace(arena);
-    const writer = (this.writer = frontEnd.createWriter(config));
+    const writer = (this.writer = frontEnd.createWriter({ config, options: config.frontEndOptions }));
     this.batches = Array.from({ length: BATCHES }, () => new Batch(workspace));
     this.history = workspace.words(HISTORY);
     if (writer instanceof RawWriter) this.kernel = new Kernel(workspace, undefined);

@@ -47,6 +47,8 @@ export class LinkReferee {
           this.discardLate(link, frame);
           break;
         case Verdict.Stray:
+          // If no good frame follows, this may have been the trigger's own.
+          if (!frame.isWhole) share.errors |= frame.errors;
           this.discardUnusable(link, frame);
           break;
         case Verdict.Unexplained:
@@ -71,8 +73,9 @@ export class LinkReferee {
     const { triggers } = this;
     const l1id = triggers.l1idAt(0) & triggers.l1idMask;
     const bcid = triggers.bcidAt(0);
+    if (!frame.hasIds) [frame.l1id, frame.bcid] = [l1id, bcid];
     share.frame = frame;
-    share.errors |= frame.errors;
+    share.errors = frame.errors;
     if (frame.l1id !== l1id) {
       share.flags |= Flag.L1idMismatch;
       link.fault('l1idMismatch', () => `expected ${l1id} in the L1ID's low bits, got ${frame.l1id}`);
@@ -81,9 +84,10 @@ export class LinkReferee {
       share.flags |= Flag.BcidMismatch;
       link.fault('bcidMismatch', () => `expected BCID ${bcid}, got ${frame.bcid}`);
     }
-    if (link.config.slid !== undefined && frame.boardId !== link.config.slid) {
+    if (!link.isOwnId(frame.boardId)) {
+      const idName = link.config.slid === undefined ? 'id' : 'SLID';
       share.flags |= Flag.Corrupt;
-      link.fault('wrongBoard', () => `expected SLID ${link.config.slid}, got SLID ${frame.boardId}`);
+      link.fault('wrongBoard', () => `expected ${idName} ${link.boardId}, got ${idName} ${frame.boardId}`);
     }
     link.noteOffset(signed(frame.l1id - l1id, triggers.l1idMask + 1), signed(frame.bcid - bcid, Lhc.CrossingsPerOrbit));
     if (link.framesWithOffset === FRAMES_FOR_STEADY_OFFSET) this.reportOffset(link);
@@ -179,8 +183,8 @@ export class LinkReferee {
   }
 }
 
-function idsOf({ l1id, bcid }: FoundFrame): string {
-  return `L1ID ${l1id} and BCID ${bcid}`;
+function idsOf({ hasIds, l1id, bcid }: FoundFrame): string {
+  return hasIds ? `L1ID ${l1id} and BCID ${bcid}` : 'no ids';
 }
 
 /** The difference of two counters that wrap at `modulus`, as near to 0 as it can be. */

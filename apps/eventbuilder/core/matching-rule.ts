@@ -42,6 +42,8 @@ export class MatchingRule {
   ) {}
 
   judge(link: BoardLink, frame: FoundFrame, canWait: boolean, step: number): Verdict {
+    // Without ids, only its place in the stream tells, and a dropped link has lost its place.
+    if (frame.isWhole && !frame.hasIds) return link.standing === Standing.Live ? Verdict.Belongs : Verdict.Stray;
     if (frame.isWhole && this.isOwed(link, frame)) return Verdict.Late;
     const ahead = this.distance(link, frame);
     if (frame.isWhole && ahead === 0) return Verdict.Belongs;

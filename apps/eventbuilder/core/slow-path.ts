@@ -3,7 +3,7 @@ import { Flag } from '../../../libs/formats/rod.js';
 import { blankTrigger } from '../../../libs/formats/trigger.js';
 import type { MatchedEvent } from '../../../libs/front-ends/front-end.js';
 import type { Batch } from './batch.js';
-import { NEVER } from './board-link.js';
+import { type BoardLink, NEVER } from './board-link.js';
 import type { BoardShare } from './board-share.js';
 import type { FragmentAssembler } from './fragment-assembler.js';
 import type { LinkReferee } from './link-referee.js';
@@ -39,7 +39,7 @@ export class SlowPath implements MatchedEvent {
 
     for (const share of this.boards) this.closeShare(share);
     this.triggers.readNext(this.trigger);
-    this.flags = this.assembler.append(batch, this, this.next === NextTrigger.FromBoards ? Flag.Corrupt : 0);
+    this.flags = this.assembler.append(batch, this, this.next === NextTrigger.FromTtc ? 0 : Flag.Corrupt);
     for (const share of this.boards) {
       if (share.frame) share.link?.consume(share.frame, 'built');
       share.reset();
@@ -58,6 +58,7 @@ export class SlowPath implements MatchedEvent {
         share.reset();
         continue;
       }
+      if (!share.isDecided && link.isInGoodStanding && this.takeIfPerfect(link, share)) continue;
       // A dropped link is not waited for, but may still join in while the event waits for another.
       const mayStillJoin = link.standing === Standing.Dropped && !share.frame;
       if (!share.isDecided || mayStillJoin) share.isDecided = this.linkReferee.decide(link, share);
@@ -66,12 +67,21 @@ export class SlowPath implements MatchedEvent {
     return areAllDecided;
   }
 
+  /** Most links are in order even when one is not, and front ends without a fast path always come this way. */
+  private takeIfPerfect(link: BoardLink, share: BoardShare): boolean {
+    const frame = link.head();
+    if (!frame?.isWhole || frame.key !== this.triggers.keyAt(0) || !link.isOwnId(frame.boardId)) return false;
+    share.frame = frame;
+    share.errors = frame.errors;
+    return (share.isDecided = true);
+  }
+
   private closeShare(share: BoardShare): void {
     const { link, frame } = share;
     if (!link) return;
     link.waitingSinceMs = NEVER;
     share.isDisabled = link.standing === Standing.Removed || link.isRestoring;
-    share.isDropped = link.standing === Standing.Dropped;
+    share.isConnected = link.ring.isLinkOpen;
     if (frame) {
       share.start = link.ring.offsetOf(frame.position);
     } else if (share.isDisabled) {

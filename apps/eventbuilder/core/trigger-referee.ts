@@ -1,6 +1,14 @@
 /** Settles which trigger is built next. The TTC link can fail too, and then the boards outvote it. */
 import { Standing } from '../../../libs/counters/layouts.js';
-import { ecrCountOf, ecrsBetween, extendL1id, l1idDistance, l1idOf, nextL1id } from '../../../libs/formats/trigger.js';
+import {
+  ecrCountOf,
+  ecrsBetween,
+  extendL1id,
+  followsDirectly,
+  l1idDistance,
+  l1idOf,
+  nextL1id,
+} from '../../../libs/formats/trigger.js';
 import { Lhc, hex } from '../../../libs/formats/wire.js';
 import { type BoardLink, NEVER } from './board-link.js';
 import { FoundFrame } from './board-stream.js';
@@ -12,10 +20,15 @@ import type { TriggerQueue } from './trigger-queue.js';
 /** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
 const MOST_LOST_IN_SILENCE = 3;
 
+/** A gap in the L1ID that no board knows of either is filled up to this size. A larger one may be a wrong id. */
+const MOST_LOST_UNSEEN = 8;
+
 export const enum NextTrigger {
   NoneYet,
   FromTtc,
   FromBoards,
+  /** Its L1ID does not follow from the last, and no trigger in between is known. */
+  AfterJump,
 }
 
 export class TriggerReferee {
@@ -75,7 +88,7 @@ export class TriggerReferee {
     // After an ECR, a jump or the start of the run, only the boards can tell whether a frame was lost.
     this.poll();
     if (2 * this.heads.length <= this.voters && this.waitForBoards()) return NextTrigger.NoneYet;
-    return this.findLostTrigger() ? NextTrigger.FromBoards : NextTrigger.FromTtc;
+    return this.findLostTrigger();
   }
 
   private isRepeat(next: number): boolean {
@@ -108,29 +121,36 @@ export class TriggerReferee {
     return ecrs < 4 && distance > 0 && distance <= this.limits.nearbyTriggers;
   }
 
-  private findLostTrigger(): boolean {
+  private findLostTrigger(): NextTrigger {
     const { triggers } = this;
     const [previous, next] = [triggers.previousL1id, triggers.l1idAt(0)];
     if (!triggers.hasPrevious) {
       const before = (head: FoundFrame): number => (next - head.l1id) & triggers.l1idMask;
       const witness = this.majority((head) => before(head) > 0 && before(head) <= this.limits.nearbyTriggers);
-      return witness !== undefined && before(witness) <= l1idOf(next) && this.rebuild(next - before(witness), witness);
+      return witness && before(witness) <= l1idOf(next)
+        ? this.rebuild(next - before(witness), witness)
+        : NextTrigger.FromTtc;
+    }
+    const witness = this.witnessOf(nextL1id(previous));
+    if (witness?.key === triggers.keyAt(0) && triggers.length < 2 && !followsDirectly(previous, next)) {
+      // The boards have it as the very next trigger, so bits that only the TTC frame carries are wrong.
+      triggers.discardNext();
+      return this.rebuild(nextL1id(previous), witness);
     }
     if (ecrsBetween(previous, next) === 0) {
-      const witness = this.witnessOf(nextL1id(previous));
-      const isGap = witness ? l1idDistance(previous, next) > 0 : this.comesSoonAfter(previous, next);
-      if (isGap) return this.rebuild(nextL1id(previous), witness);
+      const lost = l1idDistance(previous, next) - 1;
+      if (lost > 0 && (witness || lost <= MOST_LOST_UNSEEN)) return this.rebuild(nextL1id(previous), witness);
     } else {
       const firstAfterEcr = extendL1id(ecrCountOf(l1idOf(next) > 0 ? next : previous + (1 << 24)), 0);
       for (const l1id of [nextL1id(previous), firstAfterEcr]) {
-        const witness = l1id === next ? undefined : this.witnessOf(l1id);
-        if (witness && witness.key !== triggers.keyAt(0)) return this.rebuild(l1id, witness);
+        const seen = l1id === next ? undefined : this.witnessOf(l1id);
+        if (seen && seen.key !== triggers.keyAt(0)) return this.rebuild(l1id, seen);
       }
-      if (l1idOf(next) === 0) return false;
-      if (this.comesSoonAfter(previous, next)) return this.rebuild(firstAfterEcr, undefined);
+      if (l1idOf(next) === 0) return NextTrigger.FromTtc;
+      if (l1idOf(next) <= MOST_LOST_UNSEEN) return this.rebuild(firstAfterEcr, undefined);
     }
-    triggers.fault('l1idMismatch', () => `the extended L1ID jumps from ${hex(previous)} to ${hex(next)}, on all links`);
-    return false;
+    triggers.fault('l1idMismatch', () => `the extended L1ID jumps from ${hex(previous)} to ${hex(next)}`);
+    return NextTrigger.AfterJump;
   }
 
   private settleWithoutTtc(): NextTrigger {
@@ -162,17 +182,16 @@ export class TriggerReferee {
       const witness = this.witnessOf(l1id);
       if (!witness) continue;
       this.builtInSilence++;
-      this.rebuild(l1id, witness);
-      return NextTrigger.FromBoards;
+      return this.rebuild(l1id, witness);
     }
     this.discardBabble();
     return NextTrigger.NoneYet;
   }
 
-  private rebuild(extendedL1id: number, witness: FoundFrame | undefined): true {
+  private rebuild(extendedL1id: number, witness: FoundFrame | undefined): NextTrigger {
     this.triggers.putInFront(extendedL1id, witness?.bcid ?? 0);
     this.triggers.fault('missing', () => 'expected a TTC frame, got none. The event is built from the boards');
-    return true;
+    return NextTrigger.FromBoards;
   }
 
   private poll(): void {
@@ -200,7 +219,7 @@ export class TriggerReferee {
 
   /** If most boards have a frame that passes the test: one of those, with the BCID that most of them give. */
   private majority(isWitness: (head: FoundFrame) => boolean): FoundFrame | undefined {
-    const witnesses = this.heads.filter((head) => head.bcid < Lhc.CrossingsPerOrbit && isWitness(head));
+    const witnesses = this.heads.filter((head) => head.hasIds && head.bcid < Lhc.CrossingsPerOrbit && isWitness(head));
     if (2 * witnesses.length <= this.heads.length) return undefined;
     const support = (head: FoundFrame): number => witnesses.filter(({ key }) => key === head.key).length;
     return witnesses.reduce((best, head) => (head.key !== best.key && support(head) > support(best) ? head : best));

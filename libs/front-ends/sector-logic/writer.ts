@@ -83,7 +83,8 @@ export class DecodedWriter implements FragmentWriter {
       cells[slot] = word;
       count++;
     }
-    if (leftOut > 0) board.complain(`data word ${hex(example)} is not in the cell map, or repeats a cell`, leftOut);
+    if (leftOut > 0)
+      board.complain(`data word ${hex(example)} is not in the cell map, or repeats a cell`, 'corrupt', leftOut);
     return count;
   }
 }

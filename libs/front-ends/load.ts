@@ -1,0 +1,54 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { reasonOf, SrodError } from '../base/errors.js';
+import { isModulePath } from './catalog.js';
+import type { FrontEnd } from './front-end.js';
+import { guarded } from './guard.js';
+import { mdt } from './mdt/index.js';
+import { sectorLogic } from './sector-logic/index.js';
+import { starSwitch } from './star-switch/index.js';
+
+const BUILT_IN: readonly FrontEnd[] = [sectorLogic, starSwitch, mdt];
+
+function lacksFunctions(object: unknown, names: string[]): string | undefined {
+  const missing = names.find((name) => typeof (object as Record<string, unknown> | undefined)?.[name] !== 'function');
+  return missing && `has no function ${missing}`;
+}
+
+function misfitOf(frontEnd: Partial<FrontEnd> | undefined): string | undefined {
+  if (typeof frontEnd !== 'object' || frontEnd === null) return 'must have the front end as its default export';
+  const { name, l1idBits = NaN, emulation } = frontEnd;
+  if (typeof name !== 'string' || !/^[\w-]{1,40}$/.test(name)) return 'needs a name of letters, digits, - or _';
+  if (!Number.isInteger(l1idBits) || l1idBits < 4 || l1idBits > 12) return 'needs l1idBits from 4 to 12';
+  const emulationMisfit = emulation && lacksFunctions(emulation, ['drawData', 'writeFrame', 'expectPayload']);
+  if (emulation && !(emulation.boardCount >= 1 && emulation.boardCount <= 32))
+    return 'needs emulation.boardCount from 1 to 32';
+  return (
+    lacksFunctions(frontEnd, ['scan', 'createWriter', 'describePayload']) ??
+    (emulationMisfit && `${emulationMisfit} in its emulation`)
+  );
+}
+
+/** A built-in front end by name, or a module by path. `onFailure` hears of what a module does wrong while it works. */
+export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: string) => void): Promise<FrontEnd> {
+  const builtIn = BUILT_IN.find(({ name }) => name === nameOrPath);
+  if (builtIn) return builtIn;
+  const path = resolve(nameOrPath);
+  if (!isModulePath(nameOrPath) || !existsSync(path)) {
+    throw new SrodError(
+      `There is no front end ${nameOrPath}. Give the path of a module, or one of ${BUILT_IN.map(({ name }) => name).join(', ')}.`,
+    );
+  }
+  const module = (await import(pathToFileURL(path).href).catch((cause: unknown) => {
+    throw new SrodError(`The front end ${path} cannot be loaded: ${reasonOf(cause)}.`, { cause });
+  })) as { default?: FrontEnd };
+  const misfit = misfitOf(module.default);
+  if (misfit) throw new SrodError(`The front end ${path} ${misfit}. See docs/front-ends.md.`);
+  return guarded(module.default as FrontEnd, onFailure);
+}
+
+/** For describing fragments of unknown origin: the module that was named, if any, and the built-in ones. */
+export async function describingFrontEnds(nameOrPath: string | undefined): Promise<FrontEnd[]> {
+  return [...(nameOrPath ? [await loadFrontEnd(nameOrPath)] : []), ...BUILT_IN];
+}

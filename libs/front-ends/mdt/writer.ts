@@ -1,0 +1,61 @@
+import { LINK_ERRORS, MdtWord, typeOf } from '../../formats/mdt-frame.js';
+import { Flag } from '../../formats/rod.js';
+import { readWireWord } from '../../formats/wire.js';
+import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
+import { beginOfEvent, endOfEvent, errorWord, LINK_FLAGS, LINK_WARNINGS, linkWord, ROD_VERSION } from './payload.js';
+
+function errorsOf(board: BoardData): number {
+  const { frame, errors } = board;
+  if (!frame) {
+    const reason =
+      (board.isConnected ? 0 : LINK_ERRORS.linkDown) | (board.flags & Flag.Overflow ? LINK_ERRORS.tooLong : 0);
+    return LINK_ERRORS.missing | reason | (errors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure));
+  }
+  if (errors & LINK_ERRORS.l1idMismatch) board.complain('its words disagree on the L1ID', 'l1idMismatch');
+  if (errors & LINK_ERRORS.bcidMismatch) board.complain('its words disagree on the BCID', 'bcidMismatch');
+  return (
+    (board.flags & Flag.L1idMismatch ? LINK_ERRORS.l1idMismatch : 0) |
+    (board.flags & Flag.BcidMismatch ? LINK_ERRORS.bcidMismatch : 0)
+  );
+}
+
+export class MdtWriter implements FragmentWriter {
+  readonly rodVersion = ROD_VERSION;
+
+  constructor(private readonly isTransparent: boolean) {}
+
+  writePayload({ trigger, boards, view }: MatchedEvent, payload: WordList): void {
+    let warnedLinks = 0;
+    payload.push(beginOfEvent(trigger.extendedL1id));
+    for (const board of boards) {
+      if (board.frame && this.writeLink(view, board, board.start + board.frame.sizeBytes, payload))
+        warnedLinks |= 1 << board.index;
+    }
+    for (const board of boards) {
+      const errors = board.isDisabled ? 0 : errorsOf(board);
+      const warnings = warnedLinks & (1 << board.index) ? LINK_WARNINGS.tdcErrors : 0;
+      if (errors !== 0 || warnings !== 0) payload.push(errorWord(errors, warnings, board.index));
+    }
+    payload.push(endOfEvent(payload.length + 1));
+  }
+
+  cutPayload(payload: Int32Array, limit: number): number {
+    if (limit < 2) return 0;
+    payload[limit - 1] = endOfEvent(limit);
+    return limit;
+  }
+
+  /** Unless transparent, it strips the framing and leaves an empty link out. Returns whether a TDC reports errors. */
+  private writeLink(view: DataView, { start, index }: BoardData, end: number, payload: WordList): boolean {
+    const before = payload.length;
+    let hasTdcErrors = false;
+    for (let at = start; at < end; at += 4) {
+      const word = readWireWord(view, at);
+      if (typeOf(word) >= MdtWord.BeginOfGroup && !this.isTransparent) continue;
+      if (payload.length === before) payload.push(linkWord(this.isTransparent ? LINK_FLAGS.transparent : 0, index));
+      payload.push(word);
+      hasTdcErrors ||= typeOf(word) === MdtWord.TdcErrors;
+    }
+    return hasTdcErrors;
+  }
+}

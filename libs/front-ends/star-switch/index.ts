@@ -1,0 +1,21 @@
+import { EVENT_ERRORS, scanStarSwitchFrame } from '../../formats/star-switch-frame.js';
+import { namesOfBits, numbersOfBits } from '../../formats/wire.js';
+import type { FrontEnd } from '../front-end.js';
+import { emulation } from './emulation.js';
+import { describeWords, ROD_VERSION } from './payload.js';
+import { StarSwitchWriter } from './writer.js';
+
+export const starSwitch: FrontEnd = {
+  name: 'star-switch',
+  l1idBits: 4,
+  scan: scanStarSwitchFrame,
+  createWriter: ({ options }) => new StarSwitchWriter(options.rawBlock === true),
+  describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
+  describeStatus: ({ status: [, errors, absent, blocks, orbit] }) => [
+    `errors: ${namesOfBits(errors, EVENT_ERRORS)}`,
+    `links without data: ${numbersOfBits(absent).join(', ') || 'none'}`,
+    `blocks: ${numbersOfBits(blocks).join(', ')}`,
+    `orbit ${orbit}`,
+  ],
+  emulation,
+};

@@ -1,0 +1,59 @@
+/**
+ * The TGC ROD's payload: a count word for each block, then the blocks.
+ *
+ *     count word   31:24 block id, 23:0 its words
+ *     hit word     31 ok, 23:21 bunch, 20:17 Star Switch id, 15:13 board type, 12:8 board id, 7:0 channel
+ */
+import type { WordFields } from '../front-end.js';
+
+export const enum Block {
+  Raw = 1,
+  Hits = 2,
+}
+
+export const enum HitBunch {
+  Next = 1,
+  Current = 2,
+  Previous = 4,
+}
+
+export const ROD_VERSION = 0x03010600;
+export const HIT_OK = 1 << 31;
+
+export function countWord(block: Block, words: number): number {
+  return (block << 24) | words;
+}
+
+export function hitWord(
+  bunch: HitBunch,
+  switchId: number,
+  boardType: number,
+  boardId: number,
+  channel: number,
+): number {
+  return (bunch << 21) | (switchId << 17) | (boardType << 13) | (boardId << 8) | channel;
+}
+
+/** The raw block is there if the first count word is its. */
+export function blocksOf(payload: ArrayLike<number>): Block[] {
+  return payload[0] >>> 24 === Block.Raw ? [Block.Raw, Block.Hits] : [Block.Hits];
+}
+
+export function describeWords(payload: number[]): WordFields[] {
+  const blocks = blocksOf(payload);
+  const firstHit = blocks.length + (blocks.length > 1 ? payload[0] & 0xffffff : 0);
+  return payload.map((word, at): WordFields => {
+    if (at < blocks.length) return { type: 'count', block: word >>> 24, words: word & 0xffffff };
+    if (at < firstHit) return { type: 'raw' };
+    const bunch = { 1: 'next', 2: 'current', 4: 'previous' }[(word >>> 21) & 7] ?? 'unknown';
+    return {
+      type: 'hit',
+      ok: word >>> 31,
+      bunch,
+      link: (word >>> 17) & 0xf,
+      boardType: (word >>> 13) & 7,
+      board: (word >>> 8) & 0x1f,
+      channel: word & 0xff,
+    };
+  });
+}

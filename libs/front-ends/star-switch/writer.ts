@@ -1,0 +1,126 @@
+import { Flag, type FlagName } from '../../formats/rod.js';
+import { channelOf, EVENT_ERRORS, Item, StarSwitch } from '../../formats/star-switch-frame.js';
+import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
+import { Block, blocksOf, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
+
+const MAX_HITS = 4096;
+const BUNCH_OF_CELL: Record<number, HitBunch> = {
+  [Item.CurrentCell]: HitBunch.Current,
+  [Item.PreviousCell]: HitBunch.Previous,
+  [Item.NextCell]: HitBunch.Next,
+};
+
+/** What the matching has found, as error bits. */
+function linkErrorsOf({ frame, flags, errors, isConnected }: BoardData): number {
+  const mismatch = flags & Flag.L1idMismatch ? EVENT_ERRORS.l1idMismatch : 0;
+  if (frame) return mismatch | (flags & Flag.Corrupt ? EVENT_ERRORS.wrongStarSwitchId : 0);
+  if (flags & Flag.Overflow) return EVENT_ERRORS.tooLong;
+  if (errors !== 0) return errors;
+  return !isConnected ? EVENT_ERRORS.linkDown : flags & Flag.Corrupt ? EVENT_ERRORS.badFraming : EVENT_ERRORS.timeOut;
+}
+
+export class StarSwitchWriter implements FragmentWriter {
+  readonly rodVersion = ROD_VERSION;
+  private errors = 0;
+  private readonly hits = new Int32Array(MAX_HITS);
+  private hitCount = 0;
+
+  constructor(private readonly hasRawBlock: boolean) {}
+
+  writePayload(event: MatchedEvent, payload: WordList): void {
+    this.errors = this.hitCount = 0;
+    for (const board of event.boards) {
+      if (board.isDisabled) continue;
+      this.errors |= linkErrorsOf(board);
+      if (board.frame) this.decode(event, board, board.frame.boardId, board.start + board.frame.sizeBytes - 6);
+    }
+    if (this.hasRawBlock) payload.push(0);
+    payload.push(countWord(Block.Hits, this.hitCount));
+    if (this.hasRawBlock) {
+      for (const board of event.boards)
+        if (board.frame) copyRaw(event.view, board.start, board.frame.sizeBytes, payload);
+      payload.set(0, countWord(Block.Raw, payload.length - 2));
+    }
+    for (let hit = 0; hit < this.hitCount; hit++) payload.push(this.hits[hit]);
+  }
+
+  writeStatus({ boards, trigger }: MatchedEvent, status: WordList): void {
+    let absent = 0;
+    for (const { index, frame, isDisabled } of boards) if (!frame && !isDisabled) absent |= 1 << index;
+    status.push(this.errors);
+    status.push(absent);
+    status.push((this.hasRawBlock ? 1 << Block.Raw : 0) | (1 << Block.Hits));
+    status.push(trigger.orbit);
+  }
+
+  cutPayload(payload: Int32Array, limit: number): number {
+    const blocks = blocksOf(payload);
+    let left = limit - blocks.length;
+    for (const [at, block] of blocks.entries()) {
+      const words = Math.max(0, Math.min(left, payload[at] & 0xffffff));
+      payload[at] = countWord(block, words);
+      left -= words;
+    }
+    return limit < blocks.length ? 0 : limit;
+  }
+
+  /** The scan has checked the order of the items, so they can be taken as they come. */
+  private decode({ view, trigger }: MatchedEvent, link: BoardData, switchId: number, trailer: number): void {
+    const enabledInputs = ((view.getUint16(link.start + 2, true) & 0x7f) << 16) | view.getUint16(link.start + 4, true);
+    let seenInputs = 0;
+    let boardBits = 0;
+    let firstHit = 0;
+    for (let at = link.start + 6; at < trailer; at += 2) {
+      const half = view.getUint16(at, true);
+      const item = half >>> 13;
+      if (item === Item.BoardHeader) {
+        const ids = view.getUint16(at + 2, true);
+        const input = 1 << ((view.getUint16(at + 4, true) >>> 6) & 0x1f);
+        let isOk = this.holds(ids >>> 12 === (trigger.extendedL1id & 0xf), link, 'boardL1idWrong', 'l1idMismatch');
+        isOk = this.holds((ids & 0xfff) === trigger.bcid, link, 'boardBcidWrong', 'bcidMismatch') && isOk;
+        isOk = this.holds((seenInputs & input) === 0, link, 'repeatedInput') && isOk;
+        isOk = this.holds((enabledInputs & input) !== 0, link, 'disabledInput') && isOk;
+        isOk = this.holds(view.getUint16(at + 6, true) === 0, link, 'inputOverflow', 'overflow') && isOk;
+        seenInputs |= input;
+        boardBits = (isOk ? HIT_OK : 0) | hitWord(0 as HitBunch, switchId, (half >>> 1) & 7, (half >>> 8) & 0x1f, 0);
+        firstHit = this.hitCount;
+        at += 6;
+      } else if (item === Item.BoardExtra) {
+        this.holds(false, link, 'starSwitchError');
+        for (let hit = firstHit; hit < this.hitCount; hit++) this.hits[hit] &= ~HIT_OK;
+      } else if (half !== StarSwitch.Padding) {
+        this.decodeCell(link, half, boardBits | hitWord(BUNCH_OF_CELL[item], 0, 0, 0, 0));
+      }
+    }
+    this.holds((view.getUint16(trailer, true) & 0xf) === 0, link, 'starSwitchError');
+  }
+
+  private decodeCell(link: BoardData, cell: number, hitBits: number): void {
+    const address = (cell >>> 8) & 0x1f;
+    if (!this.holds(address <= StarSwitch.HighestCell, link, 'badCellAddress') || channelOf(address, 0) < 0) return;
+    for (let bit = 0; bit < 8; bit++) {
+      if (!(cell & (1 << bit)) || !this.holds(this.hitCount < MAX_HITS, link, 'tooManyHits', 'overflow')) continue;
+      this.hits[this.hitCount++] = hitBits | channelOf(address, bit);
+    }
+  }
+
+  private holds(
+    condition: boolean,
+    link: BoardData,
+    error: keyof typeof EVENT_ERRORS,
+    flag: FlagName = 'corrupt',
+  ): boolean {
+    if (condition) return true;
+    this.errors |= EVENT_ERRORS[error];
+    link.complain(`its frame has the error ${error}`, flag);
+    return false;
+  }
+}
+
+/** From the event header through the checksum, two halves to a word. An odd half is followed by padding. */
+function copyRaw(view: DataView, start: number, sizeBytes: number, payload: WordList): void {
+  const end = start + sizeBytes - 2;
+  for (let at = start + 2; at < end; at += 4) {
+    payload.push((view.getUint16(at, true) << 16) | (at + 2 < end ? view.getUint16(at + 2, true) : StarSwitch.Padding));
+  }
+}
