@@ -66,6 +66,18 @@ describe('in processes, a kill and then a freeze', () => {
   });
 });
 
+test('a logger that hangs as it restarts does not hold up STOP', async () => {
+  const { crate, cluster } = await startFlowing({ layout: 'threads' });
+  const { pid } = await cluster.app('logger');
+  process.kill(pid, 'SIGKILL');
+  let successor = pid;
+  await until(async () => (successor = (await cluster.app('logger')).pid ?? pid) !== pid);
+  process.kill(successor, 'SIGSTOP');
+  await cluster.stop();
+  expectEvents(readRun(cluster.folder), crate.sent);
+  expect(await cluster.app('logger')).toMatchObject({ pid: successor });
+});
+
 test('in threads, a killed dataflow process is restarted, and the gap is recorded', async () => {
   const { crate, cluster } = await startFlowing({ layout: 'threads' });
   const struck = strike(cluster, 'eventbuilder', 'SIGSTOP');
