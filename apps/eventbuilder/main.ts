@@ -112,13 +112,16 @@ class BuilderApp implements App, BuilderApi {
   }
 
   private async drainWithin(triggersStopped: boolean, limits: typeof ORPHAN_LIMITS): Promise<DrainResult> {
-    const givenUp = { file: 0, ros: 0 };
+    const result: DrainResult = { givenUp: { file: 0, ros: 0 }, reasons: {} };
     const { loop } = this;
-    if (!loop) return { givenUp };
+    if (!loop) return result;
     await drain(loop, this.parts.rings.get(0) as RingReader, { triggersStopped, ...limits });
     loop.stop();
-    for (const { name, events } of loop.queue.sinks) givenUp[name] = loop.builder.counters[Field.events] - events;
-    return { givenUp };
+    for (const { name, events, obstacle } of loop.queue.sinks) {
+      result.givenUp[name] = loop.builder.counters[Field.events] - events;
+      result.reasons[name] = obstacle;
+    }
+    return result;
   }
 
   /** Zeros for a new run, or the checkpoint that the last builder left in the counter block. */

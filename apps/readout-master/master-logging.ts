@@ -1,5 +1,6 @@
 import { closeSync } from 'node:fs';
 import { join } from 'node:path';
+import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { LoggerApi, Notice } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { MessageBoard } from '../../libs/control/message-board.js';
@@ -20,6 +21,8 @@ export class MasterLogging {
   readonly log: Log;
   process?: AppProcess;
   private path = '';
+  /** The logger has a queue of its own, so that no command waits for its restart. */
+  private readonly restarts = new SerialQueue();
   private readonly shownErrors = new WeakSet<object>();
 
   constructor(
@@ -31,11 +34,12 @@ export class MasterLogging {
   }
 
   /** After a restart, the logger goes on in the same file. */
-  async startLogger(config: Config, onDeath: () => void): Promise<void> {
+  async startLogger(config: Config): Promise<void> {
     const time = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
     this.path = join(config.directory, 'logs', `${config.segment}-${time}-${process.pid}.jsonl`);
     const block = new CounterBlock(createSharedFile(counterBlockBytes(0)), 0);
     const onNotice = (notice: Notice): void => void (notice.kind === 'message' && this.messages.add(notice.message));
+    const onDeath = (): void => void this.restarts.run(() => this.recover());
     const spec = {
       name: LOGGER,
       entry: this.entry,
@@ -51,14 +55,11 @@ export class MasterLogging {
     }
   }
 
-  async recover(): Promise<void> {
-    if (this.process) await revive(this.process, this.log, () => this.openFile());
-  }
-
   async endLogger(): Promise<void> {
     const { process } = this;
     if (!process) return;
     this.process = undefined;
+    await this.restarts.run(() => Promise.resolve());
     if (process.isReady) await this.channel.flushed();
     await process.end();
     closeSync(process.spec.apps[0].block.descriptor);
@@ -77,6 +78,10 @@ export class MasterLogging {
   close(): void {
     this.log.close();
     this.channel.destroy();
+  }
+
+  private async recover(): Promise<void> {
+    if (this.process) await revive(this.process, this.log, () => this.openFile());
   }
 
   private async openFile(): Promise<void> {

@@ -32,7 +32,7 @@ export class ReadoutMaster extends Master implements Controller {
   private configured?: { segment: Segment; runs: RunControl };
 
   private readonly actions: Record<Transition, (options: StartOptions) => Promise<unknown> | undefined> = {
-    INITIALIZE: () => this.logging.startLogger(this.config, this.onDeath),
+    INITIALIZE: () => this.logging.startLogger(this.config),
     CONFIGURE: () => this.configure(),
     CONNECT: () => this.segment.connect(() => this.pendingShutdowns > 0),
     START: (options) => this.start(options),
@@ -154,7 +154,6 @@ export class ReadoutMaster extends Master implements Controller {
 
   private async recover(): Promise<void> {
     const { configured } = this;
-    await this.logging.recover();
     if (!configured?.segment.deadProcesses.length) return;
     await configured.segment.recover(configured.runs.activeRun);
     if (configured.segment.fatalLoss) this.emit('broken', configured.segment.fatalLoss);

@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, rmdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { plural } from '../../libs/base/units.js';
@@ -69,11 +69,15 @@ export class RunArchive {
   /** Closes the files of a run whose builder is gone, and takes the counts from them. */
   repair(summary: RunSummary): RunSummary {
     const directory = runDirectoryOf(this.config.directory, summary.runNumber);
-    if (dataFilesIn(directory).length === 0) return summary;
+    const lastFile = dataFilesIn(directory).at(-1);
+    if (!lastFile) return summary;
     try {
-      const { events, flaggedEvents } = repairRunFiles(directory);
+      const endedAt = summary.endedAt ?? statSync(lastFile).mtime.toISOString();
+      const seconds = summary.seconds || Math.max(0, Date.parse(endedAt) - Date.parse(summary.startedAt)) / 1000;
+      const content = repairRunFiles(directory);
+      const { events } = content;
       const outputs = summary.outputs.map((output) => (output.name === 'file' ? { ...output, events } : output));
-      return { ...summary, events, flaggedEvents, outputs, files: dataFilesIn(directory) };
+      return { ...summary, ...content, endedAt, seconds, outputs, files: dataFilesIn(directory) };
     } catch (error) {
       this.log.write('ERROR', 'cannotOpen', `Cannot close the files of run ${summary.runNumber}: ${reasonOf(error)}`);
       return summary;

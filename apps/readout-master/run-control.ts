@@ -73,10 +73,11 @@ export class RunControl {
   async drain(run: Run): Promise<void> {
     if (!this.hasBuilder(run)) return;
     const { builder } = this.segment.dataflow;
-    run.givenUp = (await this.unlessHung(builder.drain({ triggersStopped: this.triggersStopped }))).givenUp;
+    const { givenUp, reasons } = await this.unlessHung(builder.drain({ triggersStopped: this.triggersStopped }));
+    run.givenUp = givenUp;
     for (const name of ['file', 'ros'] as const) {
       if (run.givenUp[name] === 0) continue;
-      const problem = `STOP gave up ${plural(run.givenUp[name], 'event')} that ${OUTPUT_NAMES[name]} did not take.`;
+      const problem = `STOP gave up ${plural(run.givenUp[name], 'event')} that ${OUTPUT_NAMES[name]} did not take (${reasons[name]}).`;
       run.fail('incomplete', problem);
       this.log.write('ERROR', 'gaveUp', problem);
     }

@@ -1,6 +1,6 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import { formatEndpoint } from '../../libs/base/net.js';
+import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
@@ -20,6 +20,9 @@ const RECONNECT_WAIT_MS = 1000;
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;
 const SETTLE_TIMEOUT_MS = 5000;
+
+const MEND = 'Check power, cables and addresses, and that no other program is connected, or disable the link.';
+const LOOPBACK_MEND = 'Check the ports, and start what should listen there, such as `srod emulate` or `srod ros`.';
 
 export interface SegmentHooks {
   entries: EntryPoints;
@@ -82,7 +85,7 @@ export class Segment {
       if (missing.length === 0) break;
       if (monotonicMs() < deadlineMs && !isCancelled()) continue;
       await this.disconnect();
-      const mend = 'Check power, cables and addresses, and that no other program is connected, or disable the link.';
+      const mend = this.config.links.every(({ host }) => isLoopback(host)) ? LOOPBACK_MEND : MEND;
       throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
     }
     this.isConnected = true;

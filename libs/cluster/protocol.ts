@@ -44,6 +44,8 @@ export const STOP_DEADLINE_FACTOR = 12;
 export interface DrainResult {
   /** Events that were built, but that an output never took. */
   givenUp: { file: number; ros: number };
+  /** Why not. */
+  reasons: { file?: string; ros?: string };
 }
 
 export interface BuilderApi {

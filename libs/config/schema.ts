@@ -100,7 +100,7 @@ export const configSchema = keys({
   directory: path().default('runs').describe('For run files, logs and the run database. Relative to this file.'),
   capture: flag().default(false).describe("Saves each link's bytes with the run, for `srod replay`."),
   ringBytes: integer(MIN_RING_BYTES, MAX_RING_BYTES)
-    .refine((bytes) => (bytes & (bytes - 1)) === 0, 'must be a power of two, such as 4194304')
+    .refine((bytes) => bytes < MIN_RING_BYTES || (bytes & (bytes - 1)) === 0, 'must be a power of two, such as 4194304')
     .default(1 << 22)
     .describe("The size of each link's ring: a power of two."),
   linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),

@@ -8,12 +8,14 @@ import { RunFileReader } from './run-file-reader.js';
 export interface FileContent {
   events: number;
   flaggedEvents: number;
+  /** Of the ROB fragments. */
+  bytes: number;
   /** Where the last whole event or opening record ends. */
   wholeBytes: number;
 }
 
 function survey(path: string): FileContent {
-  const content = { events: 0, flaggedEvents: 0, wholeBytes: 0 };
+  const content = { events: 0, flaggedEvents: 0, bytes: 0, wholeBytes: 0 };
   const view = new FragmentView();
   try {
     const reader = new RunFileReader(path);
@@ -22,6 +24,7 @@ function survey(path: string): FileContent {
       content.wholeBytes = reader.offset;
       if (item.kind !== 'event') continue;
       content.events++;
+      content.bytes += 4 * (item.end - item.start);
       if (!view.read(item.robs, item.start, item.end) && view.flags !== 0) content.flaggedEvents++;
     }
   } catch (error) {
@@ -34,13 +37,14 @@ function survey(path: string): FileContent {
 
 /** Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold. */
 export function repairRunFiles(runDirectory: string): Omit<FileContent, 'wholeBytes'> {
-  const run = { events: 0, flaggedEvents: 0 };
+  const run = { events: 0, flaggedEvents: 0, bytes: 0 };
   const paths = dataFilesIn(runDirectory);
   let bytesInRun = 0;
   for (const path of paths) {
-    const { events, flaggedEvents, wholeBytes } = survey(path);
+    const { events, flaggedEvents, bytes, wholeBytes } = survey(path);
     const isWriting = path.endsWith(WRITING_SUFFIX);
     run.events += events;
+    run.bytes += bytes;
     run.flaggedEvents += flaggedEvents;
     bytesInRun += wholeBytes;
     if (!isWriting && (path !== paths.at(-1) || path.endsWith('.data'))) continue;

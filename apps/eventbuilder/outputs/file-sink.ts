@@ -13,6 +13,7 @@ const RETRY_MS = 250;
 export class FileSink implements Sink {
   readonly name = 'file';
   isFailing = false;
+  obstacle = 'the disk is too slow';
   private isGivenUp = false;
 
   private constructor(
@@ -44,6 +45,7 @@ export class FileSink implements Sink {
       } catch (error) {
         if (!this.isFailing) this.reportFailure(error);
         this.isFailing = true;
+        this.obstacle = reasonOf(error);
         await sleep(RETRY_MS);
       }
     }

@@ -11,6 +11,7 @@ const RETRY_MS = 20;
 export class RosSink implements Sink {
   readonly name = 'ros';
   events: number;
+  obstacle = 'it holds XOFF';
   private readonly encoder: ContainerEncoder;
   private isWriting = false;
   private isGivenUp = false;
@@ -42,6 +43,7 @@ export class RosSink implements Sink {
   }
 
   giveUp(): void {
+    if (this.isFailing && !this.isGivenUp) this.obstacle = 'it is not connected';
     if (this.isWriting && !this.isGivenUp) this.link.reset();
     this.isGivenUp = true;
   }

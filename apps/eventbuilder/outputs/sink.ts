@@ -6,6 +6,8 @@ export interface Sink {
   /** The events that it has really taken. */
   readonly events: number;
   readonly isFailing: boolean;
+  /** Why it would not take a batch. */
+  readonly obstacle: string;
   /** Resolves once the batch is taken. A sink that fails tries again until it is given up. One write at a time. */
   write(batch: Batch): Promise<void>;
   /** Ends the write under way, and makes later ones end at once, with nothing written. */

@@ -67,7 +67,7 @@ export class RootController extends Master implements Controller {
     let connection: NatsConnection | undefined;
     try {
       const config = { ...partition.segments[0].config, segment: partition.name, directory: partition.directory };
-      await logging.startLogger(config, () => void logging.recover());
+      await logging.startLogger(config);
       connection = await connectNats(partition.nats, `srod root of ${partition.name}`, logging.log);
       const subject = subjects.root(partition.name);
       if (await isAnswered(connection, subject))
