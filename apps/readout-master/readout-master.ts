@@ -210,7 +210,7 @@ export class ReadoutMaster extends Master implements Controller {
   private tick(): void {
     const { segment, runs } = this.configured ?? {};
     segment?.samples.read();
-    if (segment) runs?.activeRun?.update(segment.dataflow.readCounters());
+    runs?.refresh();
     const builder = runs?.run?.counters.builder;
     this.rateMeter.add({ nowMs: monotonicMs(), events: builder?.events ?? 0, bytes: builder?.builtBytes ?? 0 });
   }

@@ -1,3 +1,4 @@
+import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { plural } from '../../libs/base/units.js';
 import { STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
@@ -8,6 +9,7 @@ import type { Run } from './run.js';
 import type { Segment } from './segment.js';
 
 const BUSY_ACK_MS = 1500;
+const SAVE_PROGRESS_MS = 10_000;
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
 const OUTPUT_NAMES = { file: 'the run file', ros: 'the ROS' };
@@ -18,6 +20,7 @@ export class RunControl {
   /** The current run, or else the last. */
   run?: Run;
   private triggersStopped = false;
+  private savedMs = 0;
 
   constructor(
     private readonly segment: Segment,
@@ -55,6 +58,15 @@ export class RunControl {
       `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`,
     );
     return run;
+  }
+
+  /** Brings the run's figures up to date, and now and then saves them. */
+  refresh(): void {
+    const run = this.activeRun;
+    run?.update(this.segment.dataflow.readCounters());
+    if (!run || monotonicMs() - this.savedMs < SAVE_PROGRESS_MS) return;
+    this.savedMs = monotonicMs();
+    this.archive.saveProgress(run);
   }
 
   async setPaused(isPaused: boolean): Promise<void> {
@@ -99,7 +111,7 @@ export class RunControl {
     run.update(counters);
     this.segment.receivedBytes = counters.links.map(({ receivedBytes }) => receivedBytes);
     if (run.ending === 'running') run.ending = 'clean';
-    const summary = run.ending === 'aborted' ? this.archive.repair(run.summary()) : run.summary();
+    const summary = run.ending === 'aborted' ? this.archive.repair(run.summary(), run.closedFiles) : run.summary();
     await this.archive.record(summary);
     this.log.endFloods();
     this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);

@@ -5,6 +5,7 @@ import type { Gap, LinkCounts, RunEnding, RunSummary, StartOptions } from '../..
 import { FAULT_KINDS } from '../../libs/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { followsDirectly } from '../../libs/formats/trigger.js';
+import type { ClosedFiles } from '../../libs/run-files/repair.js';
 import { dataFilesIn, runDirectoryOf } from '../../libs/run-files/run-directory.js';
 import { BusyAccount } from './busy-account.js';
 import { type Counters, zeroCounters } from './dataflow.js';
@@ -76,6 +77,12 @@ export class Run {
     return this;
   }
 
+  get closedFiles(): ClosedFiles {
+    const { fileNumber, fileEvents, eventsInFile } = this.counters.builder;
+    if (fileNumber === 0) return { count: 0, events: 0 };
+    return { count: fileNumber - 1, events: fileEvents - eventsInFile + this.earlierEventsOf('file') };
+  }
+
   markStarted(): void {
     this.startedAt = new Date();
     this.startMs = monotonicMs();
@@ -115,7 +122,7 @@ export class Run {
     const { busySeconds, busySecondsByCause } = this.busyAccount.totals(monotonicMs());
     const outputs = outputsOf(config, counters).map((output) => ({
       ...output,
-      events: output.events + (earlier?.outputs.find(({ name }) => name === output.name)?.events ?? 0),
+      events: output.events + this.earlierEventsOf(output.name),
       givenUpEvents: this.givenUp[output.name],
     }));
     const isClosed = ({ afterL1id, resumedL1id }: Gap): boolean =>
@@ -143,5 +150,9 @@ export class Run {
       restarts: this.restarts,
       gaps: this.gaps.filter((gap) => !isClosed(gap)),
     };
+  }
+
+  private earlierEventsOf(output: string): number {
+    return this.earlier?.outputs.find(({ name }) => name === output)?.events ?? 0;
   }
 }

@@ -216,7 +216,7 @@ export class Segment {
     this.busy.judge.hold('restart', true);
     if (process === this.dataflow.builderProcess) this.busy.judge.setHindrances([]);
     for (const { role, rings } of process.spec.apps) {
-      if (role === 'collector') for (const { link } of rings) this.openLinks.delete(link);
+      if (role === 'collector') for (const { link } of rings) this.onNotice({ kind: 'linkOpen', link, isOpen: false });
     }
     this.hooks.onDeath();
   }

@@ -1,20 +1,59 @@
-import { closeSync, fsyncSync, ftruncateSync, openSync, renameSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  renameSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { SrodError } from '../base/errors.js';
-import { endRecord, RecordWords, WRITING_SUFFIX } from '../formats/event-storage.js';
+import {
+  END_RECORD_EVENTS_IN_FILE,
+  endRecord,
+  RecordMark,
+  RecordWords,
+  WRITING_SUFFIX,
+} from '../formats/event-storage.js';
 import { FragmentView } from '../formats/fragment.js';
 import { dataFilesIn } from './run-directory.js';
 import { RunFileReader } from './run-file-reader.js';
 
-export interface FileContent {
+/** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
+const ALWAYS_READ_BYTES = 1 << 26;
+
+/** The first files of a run, which were closed while it was going and need not be read. */
+export interface ClosedFiles {
+  count: number;
+  events: number;
+}
+
+/** `flaggedEvents` and `bytes` count only what had to be read. */
+export interface RunContent {
   events: number;
   flaggedEvents: number;
   /** Of the ROB fragments. */
   bytes: number;
+}
+
+interface FileContent extends RunContent {
   /** Where the last whole event or opening record ends. */
   wholeBytes: number;
 }
 
-function survey(path: string): FileContent {
+function contentByEndRecord(path: string): FileContent | undefined {
+  const record = new Int32Array(RecordWords.End);
+  const file = openSync(path, 'r');
+  const wholeBytes = fstatSync(file).size - record.byteLength;
+  if (wholeBytes > ALWAYS_READ_BYTES) readSync(file, record, 0, record.byteLength, wholeBytes);
+  closeSync(file);
+  const isGood = record[0] === RecordMark.End && record.at(-1) === RecordMark.EndMark;
+  return isGood ? { events: record[END_RECORD_EVENTS_IN_FILE], flaggedEvents: 0, bytes: 0, wholeBytes } : undefined;
+}
+
+function contentByReading(path: string): FileContent {
   const content = { events: 0, flaggedEvents: 0, bytes: 0, wholeBytes: 0 };
   const view = new FragmentView();
   try {
@@ -35,31 +74,34 @@ function survey(path: string): FileContent {
   return content;
 }
 
-/** Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold. */
-export function repairRunFiles(runDirectory: string): Omit<FileContent, 'wholeBytes'> {
-  const run = { events: 0, flaggedEvents: 0, bytes: 0 };
-  const paths = dataFilesIn(runDirectory);
-  let bytesInRun = 0;
-  for (const path of paths) {
-    const { events, flaggedEvents, bytes, wholeBytes } = survey(path);
-    const isWriting = path.endsWith(WRITING_SUFFIX);
-    run.events += events;
-    run.bytes += bytes;
-    run.flaggedEvents += flaggedEvents;
-    bytesInRun += wholeBytes;
-    if (!isWriting && (path !== paths.at(-1) || path.endsWith('.data'))) continue;
+function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
+  const isWriting = path.endsWith(WRITING_SUFFIX);
+  const file = openSync(path, 'r+');
+  try {
+    ftruncateSync(file, wholeBytes);
+    if (isWriting && wholeBytes > 0) writeSync(file, record, 0, record.byteLength, wholeBytes);
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
+  if (isWriting) renameSync(path, path.slice(0, -WRITING_SUFFIX.length));
+}
 
-    const file = openSync(path, 'r+');
-    try {
-      ftruncateSync(file, wholeBytes);
-      const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };
-      const record = endRecord(totals, new Date(), path === paths.at(-1));
-      if (isWriting && wholeBytes > 0) writeSync(file, record, 0, record.byteLength, wholeBytes);
-      fsyncSync(file);
-    } finally {
-      closeSync(file);
-    }
-    if (isWriting) renameSync(path, path.slice(0, -WRITING_SUFFIX.length));
+/** Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold. */
+export function repairRunFiles(runDirectory: string, closed: ClosedFiles = { count: 0, events: 0 }): RunContent {
+  const run = { events: closed.events, flaggedEvents: 0, bytes: 0 };
+  const paths = dataFilesIn(runDirectory);
+  let bytesInRun = paths.slice(0, closed.count).reduce((sum, path) => sum + statSync(path).size, 0);
+  for (const path of paths.slice(closed.count)) {
+    const { events, flaggedEvents, bytes, wholeBytes } = contentByEndRecord(path) ?? contentByReading(path);
+    run.events += events;
+    run.flaggedEvents += flaggedEvents;
+    run.bytes += bytes;
+    bytesInRun += wholeBytes;
+    const isLast = path === paths.at(-1);
+    const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };
+    if (path.endsWith(WRITING_SUFFIX) || (isLast && !path.endsWith('.data')))
+      closeAt(path, wholeBytes, endRecord(totals, new Date(), isLast));
   }
   return run;
 }

@@ -58,7 +58,9 @@ export class LocalPartition {
 
   async close(): Promise<void> {
     const end = async (child: ChildProcess | undefined, how: () => void): Promise<void> => {
-      if (child?.exitCode === null && child.signalCode === null) await Promise.all([once(child, 'exit'), how()]);
+      if (child?.exitCode !== null || child.signalCode !== null) return;
+      how();
+      await once(child, 'exit');
     };
     await Promise.all(this.segments.map((segment) => end(segment, () => segment.kill('SIGTERM'))));
     await end(this.nats, () => this.nats?.stdin?.end());
