@@ -84,6 +84,8 @@ export function scanMdtFrame(view: DataView, start: number, end: number, frame: 
     }
     if (l1idIn(word) !== frame.l1id) frame.errors |= LINK_ERRORS.l1idMismatch;
     if (type !== MdtWord.EndOfGroup) continue;
+    // Slipped bytes can look like an empty frame, which would swallow the start of the next one.
+    if (at === start + 4 && l1idIn(word) !== frame.l1id) return 'noHeader';
     frame.sizeBytes = at + 4 - start;
     return 4 * lowFieldOf(word) === frame.sizeBytes ? 'whole' : damaged(frame, 'wordCount');
   }
