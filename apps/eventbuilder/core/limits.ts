@@ -5,6 +5,8 @@ import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
 export interface Limits {
   /** A frame that fits a trigger within this many is taken to be early or late, rather than misnumbered. */
   nearbyTriggers: number;
+  /** Whether frames carry so few bits of the L1ID that they often fit a trigger by chance. */
+  isL1idShort: boolean;
   /** How long a trigger waits for a frame. */
   silenceMs: number;
   /** How long a doubtful frame waits for the frames and triggers after it, which may explain it. */
@@ -20,6 +22,7 @@ export interface Limits {
 export function limitsOf({ linkTimeoutMs, ringBytes, busy }: Config, { l1idBits }: FrontEnd): Limits {
   return {
     nearbyTriggers: Math.min(512, 2 ** (l1idBits - 1)),
+    isL1idShort: l1idBits < 8,
     silenceMs: linkTimeoutMs,
     doubtMs: Math.min(linkTimeoutMs, 2000),
     briefWaitMs: Math.min(linkTimeoutMs, 600),

@@ -6,6 +6,7 @@
  * It only judges. The slow path acts on the verdict, counts it, and keeps the time.
  */
 import { Standing } from '../../../libs/counters/layouts.js';
+import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardLink } from './board-link.js';
 import { FoundFrame } from './board-stream.js';
 import { bcidOfKey, NOWHERE } from './key-log.js';
@@ -102,6 +103,7 @@ export class MatchingRule {
     const isAfterGap = next ? nextAhead > ahead && nextAhead - ahead <= nearby : ahead <= nearby;
     if (isAfterGap && (!isPulse || isDropped)) return Verdict.Early;
 
+    if (isHalfRight && next && nextAhead > nearby && this.isChanceFit(frame, next)) return Verdict.Unexplained;
     const isNextHalfRight = next !== undefined && !isPulse && this.hasOneId(next, 1);
     if (isHalfRight && isNextHalfRight) return Verdict.Belongs;
     if (isDropped || link.isHeadPassedOver) return Verdict.Unexplained;
@@ -144,6 +146,14 @@ export class MatchingRule {
     const { triggers } = this;
     if (distance >= triggers.length) return false;
     return frame.bcid === triggers.bcidAt(distance) || frame.l1id === (triggers.l1idAt(distance) & triggers.l1idMask);
+  }
+
+  /** A short L1ID is often right by chance. Then it takes two BCIDs that are off by the same amount to prove a fit. */
+  private isChanceFit(frame: FoundFrame, next: FoundFrame): boolean {
+    const { triggers } = this;
+    if (!this.limits.isL1idShort || triggers.length < 2 || !next.isWhole || !next.hasIds) return false;
+    const [offset, nextOffset] = [frame.bcid - triggers.bcidAt(0), next.bcid - triggers.bcidAt(1)];
+    return offset !== 0 && (offset - nextOffset) % Lhc.CrossingsPerOrbit !== 0;
   }
 
   /** Keys come round again: by chance in a long run, and every time with test pulses. An old key may be a new one. */
