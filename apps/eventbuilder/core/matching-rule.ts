@@ -32,6 +32,7 @@ export const enum Verdict {
 
 /** Among the first few frames one fit is proof. Deeper in, it takes two in a row, or chance would supply one. */
 const SINGLE_FIT_FRAMES = 16;
+const FRAMES_TO_CONFIRM = 3;
 
 export class MatchingRule {
   private readonly next = new FoundFrame();
@@ -47,7 +48,7 @@ export class MatchingRule {
     if (frame.isWhole && !frame.hasIds) return link.standing === Standing.Live ? Verdict.Belongs : Verdict.Stray;
     if (frame.isWhole && this.isOwed(link, frame)) return Verdict.Late;
     const ahead = this.distance(link, frame);
-    if (frame.isWhole && ahead === 0) return Verdict.Belongs;
+    if (frame.isWhole && ahead === 0) return this.isLoneFit(link, frame) ? Verdict.Early : Verdict.Belongs;
 
     this.triggers.readAhead();
     if (!frame.isWhole) return this.judgeDamaged(link, frame, canWait);
@@ -146,6 +147,22 @@ export class MatchingRule {
     const { triggers } = this;
     if (distance >= triggers.length) return false;
     return frame.bcid === triggers.bcidAt(distance) || frame.l1id === (triggers.l1idAt(distance) & triggers.l1idMask);
+  }
+
+  /** A head frame that waits meets many triggers, and a short key may fit one by chance. The frames after it show that. */
+  private isLoneFit(link: BoardLink, head: FoundFrame): boolean {
+    const { triggers, limits } = this;
+    if (!limits.isL1idShort || (link.standing === Standing.Live && !link.isHeadPassedOver)) return false;
+    triggers.readAhead();
+    let misfits = 0;
+    let frame: FoundFrame | undefined = head;
+    for (let count = 1; count <= FRAMES_TO_CONFIRM && count < triggers.length; count++) {
+      frame = link.after(frame, this.probe);
+      if (!frame) break;
+      if (frame.isWhole && frame.hasIds && Math.abs(this.placeOf(link, frame)) > limits.nearbyTriggers) misfits++;
+    }
+    // One of them may have a fault of its own.
+    return misfits > 1;
   }
 
   /** A short L1ID is often right by chance. Then it takes two BCIDs that are off by the same amount to prove a fit. */
