@@ -226,7 +226,12 @@ export class TriggerReferee {
   }
 
   private witnessOf(extendedL1id: number): FoundFrame | undefined {
-    return this.majority((head) => head.l1id === (extendedL1id & this.triggers.l1idMask));
+    return this.majority((head) => head.l1id === (extendedL1id & this.triggers.l1idMask) && !this.isOutOfStep(head));
+  }
+
+  /** A frame that triggers have gone by may be far ahead, and then a short L1ID says nothing. */
+  private isOutOfStep(head: FoundFrame): boolean {
+    return this.limits.isL1idShort && this.links.some((link) => link.isHeadPassedOver && link.head() === head);
   }
 
   private areFewFramesWaiting(): boolean {
