@@ -87,6 +87,9 @@ export const emulation: Emulation<SlaveBoard[]> = {
     payload.set(0, countWord(Block.Hits, payload.length - 1));
   },
 
+  // The hits of a frame with a wrong id are kept, but not as ok.
+  dataOf: (payload) => payload.map((word, at) => (at === 0 ? word : word | HIT_OK)),
+
   absentBoards: ({ status }) => status[2],
   orbit: ({ status }) => status[4],
 };
