@@ -2,7 +2,9 @@ import { BuilderParts } from '#dist/apps/eventbuilder/core/builder-parts.js';
 import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
 import { parseConfig } from '#dist/libs/config/load.js';
 import { BUILDER_COUNTERS } from '#dist/libs/counters/layouts.js';
+import { mdt } from '#dist/libs/front-ends/mdt/index.js';
 import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
+import { starSwitch } from '#dist/libs/front-ends/star-switch/index.js';
 import { Log } from '#dist/libs/log/log.js';
 import { createArena } from '#dist/libs/ring/arena.js';
 import { RingReader } from '#dist/libs/ring/ring-reader.js';
@@ -12,6 +14,16 @@ import { linkConfigs, parseRobs } from './spec.js';
 
 export const RUN = 77;
 const MARKS = [0, 128];
+const BUILT_IN = [sectorLogic, starSwitch, mdt];
+
+/** Board n has the id n + 1, if its frames have one. */
+function linksOf(frontEnd, boards) {
+  const links = linkConfigs(Array.from({ length: boards + 1 }, (_, link) => 1000 + link));
+  if (frontEnd === sectorLogic) return links;
+  return links.map(({ slid, ...link }) =>
+    slid ? { ...link, kind: 'board', id: frontEnd.hasBoardIds === false ? undefined : slid } : link,
+  );
+}
 
 /** The builder's core on real rings, with the clock and the sink in the test's hands. */
 export class CoreRig {
@@ -19,8 +31,10 @@ export class CoreRig {
   messages = [];
   nowMs = 0;
 
-  constructor({ boards = 12, firstIndex = 0, frontEnd = sectorLogic, parse = parseRobs, ...settings } = {}) {
-    const links = linkConfigs(Array.from({ length: boards + 1 }, (_, link) => 1000 + link));
+  /** `frontEnd` is the name of a built-in one. */
+  constructor({ boards = 12, firstIndex = 0, parse = parseRobs, ...settings } = {}) {
+    const frontEnd = BUILT_IN.find(({ name }) => name === (settings.frontEnd ?? sectorLogic.name));
+    const links = linksOf(frontEnd, boards);
     this.config = parseConfig({ segment: 'A1', ringBytes: 65536, links, ...settings });
     this.parse = parse;
     const arena = createArena(this.config.links.length, this.config.ringBytes);
