@@ -1,7 +1,7 @@
 /** What can go wrong with one frame, and what the fault table asks of the builder then. */
 import { BCID, CORRUPT, L1ID, MISSING, OVERFLOW } from '../support/spec.js';
 
-const lost = { isAbsent: true, flags: MISSING | CORRUPT };
+export const lost = { isAbsent: true, flags: MISSING | CORRUPT };
 const join = (...parts) => Buffer.concat(parts);
 
 /** No header of any front end, and no pad word, can come about among these bytes. */

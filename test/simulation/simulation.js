@@ -28,7 +28,7 @@ class Simulation {
     const boards = random.pick([1, 2, 3, 3, 12]);
     const count = this.burst === 300 && boards < 12 && random.chance(0.3) ? 9000 : 20 + random.below(600);
     // With test pulses, triggers just before and after an ECR have the same keys unless the ECRs are far enough apart.
-    const leastEpoch = this.isPulsed ? 60 : 1;
+    const leastEpoch = this.isPulsed ? (kit.leastPulseEpoch ?? 60) : 1;
     const ecrAt = [];
     for (
       let at = leastEpoch + random.below(count);
@@ -83,7 +83,7 @@ class Simulation {
 
   trigger() {
     const event = this.expected.length;
-    const outcome = { absent: 0, uncertain: 0, flags: 0, boardIds: [], isTtcLost: false };
+    const outcome = { absent: 0, uncertain: 0, misnumbered: 0, flags: 0, boardIds: [], isTtcLost: false };
     this.expected.push(outcome);
     this.sendTtcFrame(event, outcome);
     for (let board = 0; board < this.links.length - 1; board++) this.sendBoardFrame(event, board, outcome);
@@ -119,7 +119,8 @@ class Simulation {
       link.lastFaultEvent = event;
       const name = random.chance(0.8) ? random.pick(Object.keys(kit.faults)) : this.beginOutage(link, event);
       // Soon after an ECR, a test pulse with a wrong L1ID may fit a nearby trigger from before the ECR.
-      if (name === 'l1id' && this.isPulsed && trigger.ecr > 0) outcome.uncertain |= 1 << board;
+      if (name === 'l1id' && this.isPulsed && (trigger.ecr > 0 || kit.isEveryL1idNearby))
+        outcome.uncertain |= 1 << board;
       this.history.push(`event ${event}: board ${board} ${name}`);
       result = kit.faults[name]?.({ frame: result.bytes, frameWith, trigger, random, farL1id: kit.farL1id }) ?? result;
     }
@@ -142,6 +143,7 @@ class Simulation {
     if (result.later) link.heldBack = { event: event + result.later.by, frame: result.later.frame };
     outcome.flags |= result.flags ?? 0;
     outcome.boardIds[board] = result.boardId;
+    if (result.flags & (BCID | L1ID)) outcome.misnumbered |= 1 << board;
     if (result.isAbsent) outcome.absent |= 1 << board;
     if (nowMs < link.uncertainUntilMs) outcome.uncertain |= 1 << board;
   }
@@ -160,7 +162,10 @@ class Simulation {
     const { ecr } = this.triggers[event];
     if (name === 'stall') link.stalledUntilMs = Math.max(link.stalledUntilMs, nowMs + random.below(TIMEOUT_MS / 2));
     if (name === 'gap')
-      link.gapEndEvent = event + 2 + random.below(isPulsed ? 15 : random.pick([15, this.kit.longestGap]));
+      link.gapEndEvent =
+        event +
+        2 +
+        random.below(isPulsed ? (this.kit.longestPulseGap ?? 16) - 1 : random.pick([15, this.kit.longestGap]));
     if (name === 'bcidOffset') link.offset = { ecr, l1id: 0, bcid: 1 };
     if (name === 'l1idOffset') link.offset = { ecr, l1id: random.pick([1, -1, 5]), bcid: 0 };
     if (name === 'longStall') link.stalledUntilMs = untilMs;
@@ -186,7 +191,7 @@ class Simulation {
       throw new Error(`${fragments.length} fragments for ${this.triggers.length} triggers`);
   }
 
-  problemOf(fragment, trigger, { absent, uncertain, flags, boardIds, isTtcLost }) {
+  problemOf(fragment, trigger, { absent, uncertain, misnumbered, flags, boardIds, isTtcLost }) {
     const { kit } = this;
     const header = [
       RUN,
@@ -205,7 +210,7 @@ class Simulation {
     if (seenFlags & ~allowed || (seenFlags === 0) !== (allowed === 0))
       return `flags are ${seenFlags}, not of ${allowed}`;
     const present = [...trigger.data.keys()].filter((board) => !(seenAbsent & (1 << board)));
-    return fragment.payload.join() === kit.payload(trigger, present, boardIds, fragment).join()
+    return fragment.payload.join() === kit.payload(trigger, present, boardIds, misnumbered, fragment).join()
       ? undefined
       : 'the payload is wrong';
   }

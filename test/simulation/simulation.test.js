@@ -5,9 +5,11 @@ import { simulate } from './simulation.js';
 const SEEDS = 150;
 
 describe.each(KITS)('the simulation of $name', (kit) => {
-  test(`holds for ${SEEDS} seeds`, () => {
-    const faults = Array.from({ length: SEEDS }, (_, seed) => simulate(seed, kit).faults);
-    expect(faults.reduce((sum, count) => sum + count)).toBeGreaterThan(SEEDS);
+  const { seeds = SEEDS } = kit;
+
+  test(`holds for ${seeds} seeds`, () => {
+    const faults = Array.from({ length: seeds }, (_, seed) => simulate(seed, kit).faults);
+    expect(faults.reduce((sum, count) => sum + count)).toBeGreaterThan(seeds);
   });
 
   test('fails, and names the seed, if the builder writes other data than were sent', () => {
