@@ -1,7 +1,7 @@
 /** The rules that span several keys. */
 import { formatEndpoint, isLoopback } from '../base/net.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
-import { BUILT_IN_FRONT_ENDS, isModulePath, SECTOR_LOGIC } from '../front-ends/catalog.js';
+import { BUILT_IN_FRONT_ENDS, isModulePath, MAX_BOARDS, SECTOR_LOGIC } from '../front-ends/catalog.js';
 import { touchesEeprom } from '../rbcp/packet.js';
 import { nearestWord } from './fields.js';
 import type { LinkConfig, ParsedConfig } from './schema.js';
@@ -31,7 +31,7 @@ const addressOf = ({ host, port }: { host: string; port: number }): string =>
   formatEndpoint({ host: host.toLowerCase().replace(/^localhost$/, '127.0.0.1'), port });
 
 function* linkProblems({ links, payload, frontEnd }: ParsedConfig): Generator<Problem> {
-  const maxBoards = BUILT_IN_FRONT_ENDS[frontEnd]?.maxBoards ?? Infinity;
+  const maxBoards = BUILT_IN_FRONT_ENDS[frontEnd]?.maxBoards ?? MAX_BOARDS;
   const ttcLinks = links.filter(({ kind }) => kind === 'ttc');
   const boardCount = links.length - ttcLinks.length;
   if (ttcLinks.length === 0) yield { path: ['links'], message: 'needs one link of kind ttc' };

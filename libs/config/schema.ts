@@ -105,7 +105,7 @@ export const configSchema = keys({
     .describe("The size of each link's ring: a power of two."),
   linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
   stopTimeoutMs: integer(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
-  links: list(link, MAX_LINKS).describe('One TTC board, and the other boards in payload order.'),
+  links: list(link, 2 * MAX_LINKS).describe('One TTC board, and the other boards in payload order.'),
   output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
     .prefault({ file: {} })
     .describe('Either or both. One that is not named is off.'),

@@ -1,6 +1,9 @@
 /** What the configuration must know of the built-in front ends, without loading them. */
 export const SECTOR_LOGIC = 'sector-logic';
 
+/** Of any front end: each has a bit in a 32-bit mask. */
+export const MAX_BOARDS = 32;
+
 interface BuiltIn {
   maxBoards: number;
   /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
@@ -14,7 +17,7 @@ export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = O
   {
     [SECTOR_LOGIC]: { maxBoards: 16, options: [] },
     'star-switch': { maxBoards: 12, options: ['rawBlock'], sourceId: 0x00670001 },
-    mdt: { maxBoards: 32, options: ['transparent'], sourceId: 0x00610001 },
+    mdt: { maxBoards: MAX_BOARDS, options: ['transparent'], sourceId: 0x00610001 },
   },
 );
 

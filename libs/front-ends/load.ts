@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { reasonOf, SrodError } from '../base/errors.js';
-import { isModulePath } from './catalog.js';
+import { isModulePath, MAX_BOARDS } from './catalog.js';
 import type { FrontEnd } from './front-end.js';
 import { guarded } from './guard.js';
 import { mdt } from './mdt/index.js';
@@ -22,8 +22,8 @@ function misfitOf(frontEnd: Partial<FrontEnd> | undefined): string | undefined {
   if (typeof name !== 'string' || !/^[\w-]{1,40}$/.test(name)) return 'needs a name of letters, digits, - or _';
   if (!Number.isInteger(l1idBits) || l1idBits < 4 || l1idBits > 12) return 'needs l1idBits from 4 to 12';
   const emulationMisfit = emulation && lacksFunctions(emulation, ['drawData', 'writeFrame', 'expectPayload']);
-  if (emulation && !(emulation.boardCount >= 1 && emulation.boardCount <= 32))
-    return 'needs emulation.boardCount from 1 to 32';
+  if (emulation && !(emulation.boardCount >= 1 && emulation.boardCount <= MAX_BOARDS))
+    return `needs emulation.boardCount from 1 to ${MAX_BOARDS}`;
   return (
     lacksFunctions(frontEnd, ['scan', 'createWriter', 'describePayload']) ??
     (emulationMisfit && `${emulationMisfit} in its emulation`)

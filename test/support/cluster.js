@@ -5,7 +5,7 @@ import { startCrate } from './fake-boards.js';
 /** `srod up` in a folder that has a configuration. Resolves in the state INITIAL. */
 export async function up(folder, { token, ...options } = {}) {
   const master = launch(['up'], { cwd: folder, ...options });
-  const [url] = await until(() => /(?<=control port is at )\S+(?=\n)/.exec(master.stderr));
+  const [url] = await until(() => /(?<=control port are at )\S+(?=\n)/.exec(master.stderr));
   const ask = async (method, path, body) => {
     const headers = {
       ...(body && { 'content-type': 'application/json' }),

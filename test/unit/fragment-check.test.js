@@ -8,7 +8,7 @@ import {
   openTruthReader,
   truthRecordBytes,
 } from '#dist/apps/emulator/check/truth-log.js';
-import { createModel } from '#dist/apps/emulator/models.js';
+import { SectorLogicModel } from '#dist/apps/emulator/sector-logic/model.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 import { TriggerBurst, TriggerSource } from '#dist/apps/emulator/trigger-source.js';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
@@ -21,7 +21,7 @@ const [EVENTS, BOARDS, OCCUPANCY] = [5, 3, 0.05];
 
 describe.each(['raw', 'decoded'])("the demo's check of the %s payload", (payload) => {
   const rig = new CoreRig({ boards: BOARDS, payload });
-  const model = createModel({ links: rig.config.links }, OCCUPANCY, 1);
+  const model = new SectorLogicModel(rig.config.links, OCCUPANCY, 1);
   const burst = new TriggerBurst();
   new TriggerSource(DEFAULT_SETTINGS, 0).accept(burst, 1000, EVENTS);
 
