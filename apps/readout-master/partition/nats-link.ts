@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { NatsConfig } from '../../../libs/config/partition.js';
@@ -20,6 +22,17 @@ async function reportOutages(connection: NatsConnection, log: Log): Promise<void
   }
 }
 
+/** The client checks a server that is named by its IP address against `localhost`, in place of that address. */
+function identityCheckOf(servers: string[]): typeof checkServerIdentity {
+  const hosts = servers.map((server) => server.replace(/^\w+:\/\/|:\d+$|[[\]]/g, ''));
+  const unnamed = hosts.filter((host) => isIP(host) || host === 'localhost');
+  return (name: string, certificate: PeerCertificate) => {
+    const names = name === 'localhost' && unnamed.length > 0 ? unnamed : [name];
+    const mismatches = names.map((host) => checkServerIdentity(host, certificate));
+    return mismatches.includes(undefined) ? undefined : mismatches[0];
+  };
+}
+
 /** Dials once. From then on the connection comes back by itself, for good. */
 export async function connectNats(config: NatsConfig, name: string, log: Log): Promise<NatsConnection> {
   const { servers, user, password, token, credentialsFile, tls } = config;
@@ -31,7 +44,7 @@ export async function connectNats(config: NatsConfig, name: string, log: Log): P
       pass: password,
       token,
       ...(credentialsFile && { authenticator: credsAuthenticator(readFileSync(credentialsFile)) }),
-      ...(tls && { tls }),
+      ...(tls && { tls: { ...tls, checkServerIdentity: identityCheckOf(servers) } as typeof tls }),
       timeout: DIAL_TIMEOUT_MS,
       maxReconnectAttempts: -1,
       reconnectTimeWait: RECONNECT_MS,
