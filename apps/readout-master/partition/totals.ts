@@ -65,9 +65,10 @@ export function runTotals(
   parts: RunSummary[],
   absent: string[] = [],
 ): RunSummary {
+  const missed = new Set([...absent, ...run.restarts.map(({ app }) => app)]);
   const problems = [
     ...parts.flatMap(({ segment, problem }) => (problem ? `Segment ${segment}: ${problem}` : [])),
-    ...absent.map((segment) => `Segment ${segment} was lost or excluded during the run.`),
+    ...[...missed].map((segment) => `Segment ${segment} was lost or excluded during the run.`),
   ];
   const hasEnded = parts.length + absent.length > 0;
   return {
