@@ -42,15 +42,35 @@ function referencesOf(relation: Element): [string, string][] {
   );
 }
 
+interface Place {
+  lineNumber?: number;
+  columnNumber?: number;
+}
+
+/** The parser's place does not move for an end tag or an entity, so those are looked for from there on. */
+function lineOfProblem(text: string, message: string, { lineNumber = 1, columnNumber = 1 }: Place = {}): number {
+  const [, endTag, entity] = /tag mismatch: .* != "([^"]*)"|entity not found:(\S+)/.exec(message) ?? [];
+  const line = Math.max(1, lineNumber);
+  if (!endTag && !entity) return line;
+  const rest = text
+    .split('\n')
+    .slice(line - 1)
+    .join('\n')
+    .slice(columnNumber - 1);
+  const skipped = rest.slice(0, Math.max(0, rest.indexOf(endTag ? `</${endTag}` : entity)));
+  return line + skipped.split('\n').length - 1;
+}
+
 /** The parser expands no entity of the file's own and reads no external one. A file that uses one is refused. */
 function parseXml(path: string): Element {
+  // White space before the declaration is forgiven. It moves behind it, so that the lines keep their numbers.
+  const text = readTextFile(path, MAX_FILE_MIB).replace(/^(\s+)(<\?xml[^>]*>)/, '$2$1');
   let problem: string | undefined;
-  const onError = (_level: string, message: string, context: { locator?: { lineNumber?: number } }): void => {
+  const onError = (_level: string, message: string, context: { locator?: Place }): void => {
     if (message.includes('replacement character')) return;
-    problem ??= `${path}, line ${Math.max(1, context.locator?.lineNumber ?? 1)}: this is not well-formed XML: ${message.split('\n')[0].slice(0, 200)}.`;
+    problem ??= `${path}, line ${lineOfProblem(text, message, context.locator)}: this is not well-formed XML: ${message.split('\n')[0].slice(0, 200)}.`;
     throw new SrodError(problem);
   };
-  const text = readTextFile(path, MAX_FILE_MIB).trimStart();
   try {
     return new DOMParser({ onError }).parseFromString(text, 'text/xml').documentElement as Element;
   } catch (cause) {
