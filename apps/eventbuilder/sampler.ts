@@ -7,7 +7,8 @@ import { RingWriter } from '../../libs/ring/ring-writer.js';
 import type { StepObserver } from './build-loop.js';
 import type { Batch } from './core/batch.js';
 
-const OUTBOX_WORDS = 1 << 17;
+/** Half of the ring. A fragment that is larger than this is counted as missed. */
+const OUTBOX_WORDS = 1 << 14;
 /** Samples wait this long to go out together. */
 const FLUSH_MS = 50;
 

@@ -6,7 +6,7 @@
 import { FileRingMemory, ringFileBytes } from '../ring/file-memory.js';
 import { ringSlotBytes } from '../ring/ring-memory.js';
 
-const RING_BYTES = 1 << 20;
+const RING_BYTES = 1 << 17;
 export const SAMPLE_FILE_BYTES = ringFileBytes(RING_BYTES);
 
 export const enum SampleRecord {

@@ -284,7 +284,7 @@ export class RootController extends Master implements Controller {
     for (const peer of this.group.all) {
       this.notePresence(peer);
       void peer.newMessages().then((messages) => {
-        for (const message of messages)
+        for (const message of messages.filter(({ id }) => id !== 'controlPort'))
           this.logging.channel.send({ ...message, application: `${peer.name}/${message.application}` });
       });
     }
