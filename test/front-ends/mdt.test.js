@@ -108,7 +108,7 @@ test('32 links are read, and the last can be missing', () => {
     [MISSING, [0x80000121, ...data.slice(0, -2), 0x9101001f, 0xf0000041]],
     [0, [0x80000122, ...data, 0xf0000042]],
   ]);
-  expect(() => new CoreRig({ ...MDT, boards: 33 })).toThrow(/links has more than 33/);
+  expect(() => new CoreRig({ ...MDT, boards: 33 })).toThrow(/for mdt, at most 32; it has 33/);
 });
 
 test('the fragments do not depend on how the stream is cut', () => {

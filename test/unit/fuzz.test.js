@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { pack } from 'msgpackr';
 import { connectRos, startRos } from 'srod';
 import { expect, onTestFinished, test } from 'vitest';
-import { annotate } from '#dist/apps/cli/files/annotate.js';
+import { annotate } from '#dist/libs/quality/annotate.js';
 import { segmentTemplate } from '#dist/apps/cli/segment-template.js';
 import { parseFault } from '#dist/apps/emulator/faults/fault-plan.js';
 import { readMessages } from '#dist/apps/logger/message-stream.js';

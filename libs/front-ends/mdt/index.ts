@@ -1,4 +1,4 @@
-import { scanMdtFrame } from '../../formats/mdt-frame.js';
+import { scanMdtFrame } from '../../formats/mdt-scan.js';
 import type { FrontEnd } from '../front-end.js';
 import { emulation } from './emulation.js';
 import { describeWords, ROD_VERSION } from './payload.js';

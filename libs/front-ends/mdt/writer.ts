@@ -1,8 +1,13 @@
-import { LINK_ERRORS, MdtWord, typeOf } from '../../formats/mdt-frame.js';
+import * as mdt from '../../formats/mdt-frame.js';
+import { LINK_ERRORS, MdtWord } from '../../formats/mdt-frame.js';
 import { Flag } from '../../formats/rod.js';
-import { readWireWord } from '../../formats/wire.js';
+import * as wire from '../../formats/wire.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
 import { beginOfEvent, endOfEvent, errorWord, LINK_FLAGS, LINK_WARNINGS, linkWord, ROD_VERSION } from './payload.js';
+
+// Local constants, which V8 folds, as in the scan.
+const { typeOf } = mdt;
+const { readWireWord } = wire;
 
 function errorsOf(board: BoardData): number {
   const { frame, errors } = board;
