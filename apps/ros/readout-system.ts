@@ -32,11 +32,8 @@ export class ReadoutSystem {
 
   /** One ROB fragment for each link, valid until more fragments come. */
   request(extendedL1id: number, sourceIds: readonly number[] = []): Int32Array[] {
-    const unknown = sourceIds.find((sourceId) => !this.links.some((link) => link.sourceId === sourceId));
-    if (unknown !== undefined) throw new SrodError(`The ROS has no link with source id ${hex(unknown)}.`);
+    const links = sourceIds.length === 0 ? this.links : [...new Set(sourceIds)].map((id) => this.knownLink(id));
     this.requests++;
-    const links =
-      sourceIds.length === 0 ? this.links : [...new Set(sourceIds)].map((sourceId) => this.linkOf(sourceId));
     return links.map((link) => link.fragmentFor(extendedL1id | 0));
   }
 
@@ -85,5 +82,11 @@ export class ReadoutSystem {
   status(): RosStatus {
     const { requests, clears, notDeleted, junkBytes } = this;
     return { links: this.links.map((link) => link.status()), requests, clears, notDeleted, junkBytes };
+  }
+
+  private knownLink(sourceId: number): RosLink {
+    const link = this.links.find((known) => known.sourceId === sourceId);
+    if (!link) throw new SrodError(`The ROS has no link with source id ${hex(sourceId)}.`);
+    return link;
   }
 }

@@ -13,7 +13,7 @@ function scanMisfit(result: ScanResult, frame: Frame, mostBytes: number, l1idBit
   const { sizeBytes, l1id, bcid, hasIds } = frame;
   if (!Number.isInteger(sizeBytes) || sizeBytes < 1 || sizeBytes > mostBytes)
     return `sizeBytes is ${sizeBytes}, and ${mostBytes} have come`;
-  const fits = (value: number, bits: number): boolean => value === (value & (2 ** bits - 1));
+  const fits = (value: number, bits: number): boolean => value === (value & (-1 >>> (32 - bits)));
   return !hasIds || (fits(l1id, l1idBits) && fits(bcid, 12))
     ? undefined
     : `L1ID ${l1id} or BCID ${bcid} has too many bits`;

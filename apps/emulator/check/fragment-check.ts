@@ -108,7 +108,8 @@ export class FragmentCheck implements CheckCounts {
     if (model.orbitOf(fragment) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
 
     const disabled = model.disabledBoards(fragment);
-    if (disabled >= 2 ** crate.boardCount) return `the mask of disabled boards is ${hex(disabled, 4)}`;
+    const boards = -1 >>> (32 - crate.boardCount);
+    if ((disabled & ~boards) !== 0) return `the mask of disabled boards is ${hex(disabled, 4)}`;
     const absent = model.absentBoards(fragment);
     const lost = view.getInt32(own + CrateTruth.Absent, true) & ~disabled;
     const flagged = view.getInt32(own + CrateTruth.Flagged, true) & ~disabled;
@@ -122,7 +123,7 @@ export class FragmentCheck implements CheckCounts {
       return `no fault hit it, but it is flagged ${flagNames(fragment.flags).join(', ')}`;
 
     if ((this.events & (this.payloadEvery - 1)) !== 0 && !shouldBeFlagged) return undefined;
-    const present = (-1 >>> (32 - crate.boardCount)) & ~(absent | disabled);
+    const present = boards & ~(absent | disabled);
     const event = view.getFloat64(record + Truth.Event, true);
     const misnamed = view.getInt32(own + CrateTruth.Misnamed, true);
     return model.hasRightPayload(fragment, trigger, event, present, misnamed)
