@@ -26,7 +26,8 @@ class Flood {
 
 /** An app's way to say things. It never blocks, and sums up floods topic by topic. */
 export class Log {
-  private readonly floods = new Map<string, Flood>();
+  /** By link. A flood comes with every event, which is too often to join strings into a key. */
+  private readonly floods = new Map<string | undefined, Flood[]>();
   private readonly timer = setInterval(() => this.reportTotals(), TOTALS_INTERVAL_MS).unref();
 
   constructor(
@@ -50,9 +51,7 @@ export class Log {
 
   /** The first few of a topic are given in full, and the rest as totals. `describe` is called only for the few. */
   repeated(topic: Topic, describe: () => string): void {
-    const key = `${topic.link}/${topic.what}`;
-    let flood = this.floods.get(key);
-    if (!flood) this.floods.set(key, (flood = new Flood(topic)));
+    const flood = this.floodOf(topic);
     flood.total++;
     if (flood.fullMessagesLeft-- > 0) this.write(topic.severity, topic.id, describe(), topic.link);
     else flood.unreported++;
@@ -69,8 +68,15 @@ export class Log {
     clearInterval(this.timer);
   }
 
+  private floodOf(topic: Topic): Flood {
+    let floods = this.floods.get(topic.link);
+    if (!floods) this.floods.set(topic.link, (floods = []));
+    for (const flood of floods) if (flood.topic.what === topic.what) return flood;
+    return floods[floods.push(new Flood(topic)) - 1];
+  }
+
   private reportTotals(): void {
-    for (const flood of this.floods.values()) {
+    for (const flood of [...this.floods.values()].flat()) {
       const { severity, id, link, what } = flood.topic;
       const text = `${formatCount(flood.unreported)} more ${what}, ${formatCount(flood.total)} in all.`;
       if (flood.unreported > 0) this.write(severity, id, link ? `${link}: ${text}` : text, link);
