@@ -95,8 +95,11 @@ async function demo(flags: DemoFlags): Promise<void> {
   if (flags.json) printJson(result);
   else print(`${demoText(result)}\n`);
   (flags.json ? tell : print)(sampleAdvice(result, flags.frontEnd));
-  if (!hasPassed(result))
-    throw new SrodError(`The check failed: ${result.lostEvents} events are lost and ${result.wrongEvents} wrong.`);
+  if (hasPassed(result)) return;
+  const cause = result.ros.links.some(({ xoff }) => xoff) ? ' The ROS is full, and holds XOFF against the rest.' : '';
+  throw new SrodError(
+    `The check failed: ${result.lostEvents} events are lost and ${result.wrongEvents} wrong.${cause}`,
+  );
 }
 
 export function define(command: Command): void {
