@@ -39,7 +39,7 @@ export function addEmulatorOptions(command: Command): Command {
     )
     .option('--ecr-period <ms>', 'the time between event counter resets', numberFrom(1, 1e9), defaults.ecrPeriodMs)
     .option('--fault <fault>', 'LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY; may be repeated', each(String))
-    .addHelpText('after', `\nFaults (add +MS to set the length of a stall or a silence):\n${faults}`);
+    .addHelpText('after', `\nFaults (LINK:stall@EVENT+MS sets the length of a stall; likewise silent):\n${faults}`);
 }
 
 export async function emulatorSettingsOf(flags: EmulatorFlags, frontEnd: string): Promise<EmulatorSettings> {

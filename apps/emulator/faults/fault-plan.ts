@@ -56,7 +56,8 @@ export function parseFault(text: string, links: readonly LinkConfig[]): PlannedF
   const refuse = (why: string): never => {
     throw new SrodError(`Cannot inject "${text}": ${why}`);
   };
-  const parts = SYNTAX.exec(text)?.groups ?? refuse('write LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY.');
+  const parts =
+    SYNTAX.exec(text)?.groups ?? refuse('write LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY, with any +MS last.');
   const names = links.filter(({ enabled }) => enabled).map(({ name }) => name);
   if (!names.includes(parts.link)) refuse(`the links are ${names.join(', ')}.`);
   const name = parts.name as FaultName;
