@@ -41,7 +41,10 @@ export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: str
     );
   }
   const module = (await import(pathToFileURL(path).href).catch((cause: unknown) => {
-    throw new SrodError(`The front end ${path} cannot be loaded: ${reasonOf(cause)}.`, { cause });
+    const reason = reasonOf(cause);
+    const isTakenForCommonJs = /outside a module|Unexpected token 'export'/.test(reason);
+    const advice = isTakenForCommonJs ? ' Name it .mjs, or set "type": "module" in package.json.' : '';
+    throw new SrodError(`The front end ${path} cannot be loaded: ${reason}.${advice}`, { cause });
   })) as { default?: FrontEnd };
   const misfit = misfitOf(module.default);
   if (misfit) throw new SrodError(`The front end ${path} ${misfit}. See docs/front-ends.md.`);
