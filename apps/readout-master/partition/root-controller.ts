@@ -108,7 +108,7 @@ export class RootController extends Master implements Controller {
     const { state, transition, error, group } = this;
     const totals = statusTotals(
       this.partition.name,
-      group.included.flatMap(({ isReachable, status }) => (isReachable && status) || []),
+      group.reachable.flatMap(({ status }) => status ?? []),
     );
     const apps = [...appsOf(ROOT_NAME, [this.logging.process ?? []].flat()), ...totals.apps];
     const segments = group.all.map((peer) => this.statusOf(peer));
@@ -131,10 +131,7 @@ export class RootController extends Master implements Controller {
   /** The busy lines are ORed, so the segments that can be reached are enough. */
   forceBusy(isForced: boolean): Promise<void> {
     return this.change(async () => {
-      await this.group.change(
-        { setBusy: { isForced, awaitsOthers: false } },
-        this.group.included.filter(({ isReachable }) => isReachable),
-      );
+      await this.group.change({ setBusy: { isForced, awaitsOthers: false } }, this.group.reachable);
       this.record.isBusyForced = isForced;
     });
   }
@@ -173,11 +170,7 @@ export class RootController extends Master implements Controller {
   protected async make(transition: Transition, options: StartOptions): Promise<void> {
     if (transition === 'CONFIGURE') this.group.use((this.partition = this.options.readPartition()));
     if (transition === 'START') await this.start(options);
-    else
-      await this.goTo(
-        stateAfter(transition),
-        transition === 'SHUTDOWN' ? this.group.included.filter(({ isReachable }) => isReachable) : undefined,
-      );
+    else await this.goTo(stateAfter(transition), transition === 'SHUTDOWN' ? this.group.reachable : undefined);
     if (transition === 'UNCONFIGURE' || transition === 'SHUTDOWN') this.record.isBusyForced = false;
     await this.settleIn(stateAfter(transition));
   }
@@ -207,7 +200,7 @@ export class RootController extends Master implements Controller {
     } catch (error) {
       await this.goTo(
         'CONNECTED',
-        this.group.included.filter(({ status, isReachable }) => isReachable && status && isInRun(status.state)),
+        this.group.reachable.filter(({ status }) => status && isInRun(status.state)),
       ).catch(() => undefined);
       await this.runs.end(reasonOf(error));
       await this.memory.save();
@@ -307,7 +300,7 @@ export class RootController extends Master implements Controller {
   /** Brings back segments that were restarted, and follows those that have all moved on while the root did not look. */
   private async reconcile(): Promise<void> {
     const { record, group } = this;
-    const present = group.included.filter(({ isReachable, status }) => isReachable && !status?.transition);
+    const present = group.reachable.filter(({ status }) => !status?.transition);
     const isNew = ({ name, incarnation, status }: SegmentPeer): boolean =>
       incarnation !== record.incarnations[name] && status?.state === 'INITIAL';
     const restarted = present.filter((peer) => isNew(peer) && this.state !== 'INITIAL' && this.state !== 'NONE');

@@ -25,6 +25,11 @@ export class SegmentGroup {
     return this.all.filter((peer) => !this.isExcluded(peer));
   }
 
+  /** The included segments that are heard from. */
+  get reachable(): SegmentPeer[] {
+    return this.included.filter(({ isReachable }) => isReachable);
+  }
+
   /** Takes the segments from the file as it is now. Those that stay keep what is known of them. */
   use({ name: partition, segments }: Partition): void {
     this.all = segments
