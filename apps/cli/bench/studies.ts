@@ -54,9 +54,9 @@ export interface BenchResult {
   boards: ({ boards: number } & FlatOut)[];
 }
 
-/** A ROD fragment has 15 words beside its payload, and each of a segment's 3328 cells makes about 1.96 words. */
+/** A ROD fragment has 15 words beside its payload, and a segment's payload has 3968 words when all its cells are set. */
 function occupancyFor(fragmentBits: number): number {
-  return (fragmentBits / 32 - 15) / (3328 * 1.96);
+  return (fragmentBits / 32 - 15) / 3968;
 }
 
 export class Studies {
