@@ -1,10 +1,9 @@
-import { CellRow } from '../../../libs/formats/cell-decoder.js';
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
 import { linkMasks } from '../../../libs/formats/rod.js';
 import { SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
 import { type Batch, FULL_WORDS } from './batch.js';
 import type { BoardLink } from './board-link.js';
-import { Job, JobLink, KernelCell } from './kernel-layout.js';
+import { Job, JobLink } from './kernel-layout.js';
 import type { Kernel } from './kernel.js';
 import type { TriggerQueue } from './trigger-queue.js';
 
@@ -42,7 +41,7 @@ export class FastPath {
       const at = linkAt(index);
       const { table = 0, bits = 0 } = decodings.at(board) ?? {};
       job[at + JobLink.Slid / 4] = link.config.slid ?? 0;
-      job[at + JobLink.Table / 4] = table - index * CellRow.Count * KernelCell.Bytes;
+      job[at + JobLink.Table / 4] = table;
       job[at + JobLink.Flip / 4] = table === 0 ? 0 : (SectorLogic.DataMark ^ index) << 28;
       job[at + JobLink.BoardBits / 4] = bits;
     }

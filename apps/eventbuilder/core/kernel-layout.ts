@@ -19,8 +19,8 @@ export const enum Job {
   LinkCount = 40,
   /** Scratch room for an event's cells, or 0 for the raw payload. */
   Cells = 44,
-  /** Scratch: for each bunch, four words with its BCID where angle words have it. */
-  BunchBcids = 48,
+  /** Scratch: for each bunch, what is added to a triple's template to give its four words. */
+  BunchSteps = 48,
   /** The ROB and ROD headers, with all that is the same in every event filled in. */
   Headers = 112,
   Links = 192,
@@ -33,10 +33,7 @@ export const enum JobLink {
   LastFrame = 4,
   End = 8,
   Slid = 12,
-  /**
-   * For the decoded payload: the bits that all the board's words share, and where the `KernelCell` row of its
-   * address 0 would be, given that its addresses begin with the link's number.
-   */
+  /** For the decoded payload: the bits that all the board's words share, and its `KernelCell` rows, one an address. */
   BoardBits = 16,
   Table = 20,
   /** XORed with each data word as it is copied. For the decoded payload, it turns the data mark into the link's number. */
@@ -44,23 +41,20 @@ export const enum JobLink {
   Bytes = 32,
 }
 
-/** How one cell adds to the four words of its triple: two position words, each with its angle word. */
+/** How a cell's triple makes four words: two position words, each with its angle word. Any other cell makes the first. */
 export const enum KernelCell {
-  Templates = 0,
-  /** The cell's part of each word is `(cell * factor >> 16) & mask`. */
+  /** For each byte of the triple's tracks, the byte of this cell that goes there, or -1. */
+  Placement = 0,
+  /** A track's part of each word is `(track * factor >> 16) & mask`. */
   Factors = 16,
   Masks = 32,
-  /** With itself: 3, 2 or 1 for a track's cell, 1 for any other, and more than any address for an unknown one. */
-  CellsToTripleEnd = 48,
-  /** The cell's bits that make each track count. */
-  FirstTrackBits = 52,
-  SecondTrackBits = 54,
-  /** Alone in its triple, the cell makes this many bytes: one value for a high byte of 0, then one for any other. */
+  /** Of the first word. */
+  Template = 48,
+  /** The bytes that count, of the first two words and of all four. Each is indexed by the mask of empty tracks. */
+  FirstBytes = 52,
   OutBytes = 56,
-  /** Alone in its triple, it puts the second track here: over the first if it has no part in that. */
-  SecondTrackOffset = 58,
-  /** Into the job's `BunchBcids`. */
-  BunchOffset = 59,
+  /** With itself: 3, 2 or 1 for a track's cell, 1 for any other, and 0 for an unknown one. */
+  CellsToTripleEnd = 60,
   Bytes = 64,
 }
 

@@ -1,63 +1,52 @@
-import { CellRow, Track, trackLayoutOf } from '../../../libs/formats/cell-decoder.js';
+import { CellRow, trackLayoutOf } from '../../../libs/formats/cell-decoder.js';
 import type { Workspace } from '../../../libs/ring/arena.js';
 import { KernelCell } from './kernel-layout.js';
 
+/** The compiled map begins with the rows of bunch 0. The kernel adds the bunch by itself. */
+const ADDRESSES = 256;
 const CELLS_PER_TRIPLE = 3;
-const TRACK_BITS = 24;
-const BEYOND_ANY_ADDRESS = 1 << 16;
+/** Which of a triple's six bytes each of the four words is made from. */
+const TRACK_BYTES = [0, 1, 2, -1, 0, 1, 2, -1, 3, 4, 5, -1, 3, 4, 5, -1];
+/** By the mask of a triple's empty tracks. A cell that stands alone always makes one word. */
+const TRIPLE_BYTES = { first: [8, 0, 8, 0], out: [16, 8, 8, 0] };
+const SINGLE_BYTES = { first: [4, 4, 4, 4], out: [4, 4, 4, 4] };
 
-/** One word's share of a cell: the cell shifted left by `shift`, which may be negative, and masked. */
+/** One word's share of a track: the track shifted right, and masked. */
 interface Field {
   shift: number;
   mask: number;
 }
 
-function shifted(bits: number, shift: number): number {
-  return Math.abs(shift) >= 32 ? 0 : shift >= 0 ? bits << shift : bits >>> -shift;
+function trackFields(template: number): Field[] {
+  const { positionMask, angleShift, angleMask } = trackLayoutOf(template);
+  const position = { shift: 0, mask: positionMask };
+  const angle = { shift: angleShift, mask: angleMask };
+  return [position, angle, position, angle];
 }
 
-/** A triple's 48 bits are two tracks, and a cell at `place` holds 16 of them. */
-function trackFields(template: number, place: number): { fields: Field[]; trackBits: number[] } {
-  const { positionMask, angleShift, angleMask } = trackLayoutOf(template);
-  const shifts = [0, 1].map((track) => 16 * place - TRACK_BITS * track);
-  return {
-    fields: shifts.flatMap((shift) => [
-      { shift, mask: positionMask },
-      { shift: shift - angleShift, mask: angleMask },
-    ]),
-    trackBits: shifts.map((shift) => shifted(2 ** TRACK_BITS - 1, -shift) & 0xffff),
-  };
+function placementOf(place: number): number[] {
+  return TRACK_BYTES.map((byte) => (byte >> 1 === place ? byte & 1 : -1));
 }
 
 /** Puts a compiled cell map into the form that the kernel reads, and returns where it lies. */
 export function writeKernelTable(cellTable: Int32Array, workspace: Workspace): number {
-  const { buffer, byteOffset } = workspace.words((CellRow.Count * KernelCell.Bytes) / 4);
-  for (let row = 0; row < CellRow.Count; row++) {
+  const { buffer, byteOffset } = workspace.words((ADDRESSES * KernelCell.Bytes) / 4);
+  for (let row = 0; row < ADDRESSES; row++) {
     const [template, mask, triple] = cellTable.subarray(row * CellRow.Words);
+    const words = new Int32Array(buffer, byteOffset + row * KernelCell.Bytes);
+    const bytes = new Int8Array(buffer, words.byteOffset);
     const isTrack = triple >= 0;
-    const view = new DataView(buffer, byteOffset + row * KernelCell.Bytes);
-    view.setInt32(KernelCell.CellsToTripleEnd, BEYOND_ANY_ADDRESS, true);
-    if (mask === 0 && !isTrack) continue;
-    const { fields, trackBits } = isTrack
-      ? trackFields(template, row - triple)
-      : { fields: [{ shift: 0, mask }], trackBits: [0xffff, 0] };
-    for (const [word, field] of fields.entries()) {
-      view.setInt32(
-        KernelCell.Templates + 4 * word,
-        template + (word & 1) * Track.ToAngle + (word >> 1) * Track.NextCandidate,
-        true,
-      );
-      view.setInt32(KernelCell.Factors + 4 * word, shifted(1, 16 + field.shift), true);
-      view.setInt32(KernelCell.Masks + 4 * word, field.mask, true);
+    const place = isTrack ? row - triple : 0;
+    bytes.set(placementOf(place), KernelCell.Placement);
+    words[KernelCell.Template / 4] = template;
+    bytes[KernelCell.CellsToTripleEnd] = isTrack ? CELLS_PER_TRIPLE - place : Number(mask !== 0);
+    const { first, out } = isTrack ? TRIPLE_BYTES : SINGLE_BYTES;
+    bytes.set(first, KernelCell.FirstBytes);
+    bytes.set(out, KernelCell.OutBytes);
+    for (const [word, field] of (isTrack ? trackFields(template) : [{ shift: 0, mask }]).entries()) {
+      words[KernelCell.Factors / 4 + word] = 1 << (16 - field.shift);
+      words[KernelCell.Masks / 4 + word] = field.mask;
     }
-    const outBytesOf = (cell: number): number => (isTrack ? 8 * trackBits.filter((bits) => bits & cell).length : 4);
-    view.setInt32(KernelCell.CellsToTripleEnd, isTrack ? triple + CELLS_PER_TRIPLE - row : 1, true);
-    view.setUint16(KernelCell.FirstTrackBits, trackBits[0], true);
-    view.setUint16(KernelCell.SecondTrackBits, trackBits[1], true);
-    view.setUint8(KernelCell.OutBytes, outBytesOf(0x00ff));
-    view.setUint8(KernelCell.OutBytes + 1, outBytesOf(0xffff));
-    view.setUint8(KernelCell.SecondTrackOffset, trackBits[0] === 0 ? 0 : 8);
-    view.setUint8(KernelCell.BunchOffset, 16 * ((template >>> Track.BunchShift) & 3));
   }
   return byteOffset;
 }

@@ -1,65 +1,44 @@
 import { Job, JobLink, KernelCell, Lhc, Track } from './layouts';
 
-function noteBunchBcids(job: u32, eventBcid: u32): void {
+/** Of a cell's key: its link's number in bits 15:12, its bunch tag in 11:8, and its address. */
+const ADDRESS_BITS: u32 = 0xff;
+const UNKNOWN_TAG_BITS: u32 = 0x300;
+
+/** For each bunch, what turns the template of a triple's first word into those of all four. */
+function noteBunchSteps(job: u32, eventBcid: u32): void {
   for (let bunch: u32 = 0; bunch < 4; bunch++) {
     const crossing = eventBcid + bunch - 1;
     const bcid =
       crossing < <u32>Lhc.CrossingsPerOrbit
         ? crossing
         : (crossing + Lhc.CrossingsPerOrbit) % <u32>Lhc.CrossingsPerOrbit;
-    v128.store(job + 16 * bunch, i64x2.splat((<u64>(bcid & 0xf)) << (32 + Track.BcidShift)), Job.BunchBcids);
+    const position = bunch << Track.BunchShift;
+    const angle = position + Track.ToAngle + ((bcid & 0xf) << Track.BcidShift);
+    const pair = ((<u64>angle) << 32) | position;
+    store<u64>(job + 16 * bunch, pair, Job.BunchSteps);
+    store<u64>(job + 16 * bunch, pair + <u64>Track.NextCandidate * 0x100000001, Job.BunchSteps + 8);
   }
 }
 
-function linkOf(job: u32, cell: u32): u32 {
-  return job + (load<u8>(cell, 3) >>> 4) * JobLink.Bytes;
-}
-
-/** The link's number, the bunch tag and the cell's address. In an event that is in order, it only rises. */
-function addressOf(cell: u32): u32 {
+function keyOf(cell: u32): u32 {
   return load<u16>(cell, 2);
 }
 
-function rowOf(link: u32, cell: u32): u32 {
-  return load<u32>(link, Job.Links + JobLink.Table) + addressOf(cell) * KernelCell.Bytes;
+/** The cell's bits in their place among four words: its triple's first track twice, then the second. */
+function tracksOf(row: u32, cell: u32): v128 {
+  return i8x16.swizzle(v128.load32_zero(cell), v128.load(row, KernelCell.Placement));
 }
 
-function tripleEndOf(row: u32, cell: u32): u32 {
-  return addressOf(cell) + load<u32>(row, KernelCell.CellsToTripleEnd);
-}
-
-/** The cell's bits, where they belong in each of four words. A product shifts each word by an amount of its own. */
-function fieldsOf(row: u32, cell: u32): v128 {
-  const shifted = i32x4.shr_u(i32x4.mul(i32x4.splat(load<u16>(cell)), v128.load(row, KernelCell.Factors)), 16);
+/** The tracks' bits, where they belong in each of four words. A product shifts each word by an amount of its own. */
+function fieldsOf(row: u32, tracks: v128): v128 {
+  const shifted = i32x4.shr_u(i32x4.mul(tracks, v128.load(row, KernelCell.Factors)), 16);
   return v128.and(shifted, v128.load(row, KernelCell.Masks));
 }
 
-function templatesOf(job: u32, link: u32, row: u32): v128 {
-  const board = v128.load32_splat(link, Job.Links + JobLink.BoardBits);
-  const bcid = v128.load(job + load<u8>(row, KernelCell.BunchOffset), Job.BunchBcids);
-  return v128.or(i32x4.add(v128.load(row, KernelCell.Templates), board), bcid);
-}
-
-/** Any triple, with one to three cells of any value. Returns the next cell above the next output, or 0. */
-function decodeTriple(job: u32, cell: u32, out: u32): u64 {
-  const link = linkOf(job, cell);
-  const first = rowOf(link, cell);
-  const outBytes = <u32>load<u8>(first, KernelCell.OutBytes);
-  if (outBytes == 0) return 0;
-  let words = templatesOf(job, link, first);
-  let firstTrack = <u32>(outBytes == 4);
-  let secondTrack: u32 = 0;
-  for (const end = tripleEndOf(first, cell); addressOf(cell) < end; cell += 4) {
-    if (addressOf(cell + 4) <= addressOf(cell)) return 0;
-    const row = rowOf(link, cell);
-    words = v128.or(words, fieldsOf(row, cell));
-    firstTrack |= load<u16>(cell) & load<u16>(row, KernelCell.FirstTrackBits);
-    secondTrack |= load<u16>(cell) & load<u16>(row, KernelCell.SecondTrackBits);
-  }
-  v128.store64_lane(out, words, 0);
-  out += firstTrack ? min<u32>(outBytes, 8) : 0;
-  v128.store64_lane(out, words, 1);
-  return ((<u64>cell) << 32) | (out + (secondTrack ? 8 : 0));
+function templatesOf(job: u32, link: u32, row: u32, key: u32): v128 {
+  const first = load<u32>(row, KernelCell.Template) + load<u32>(link, Job.Links + JobLink.BoardBits);
+  const bunchOffset = (key >>> 6) & 0x30;
+  return i32x4.add(i32x4.splat(first), v128.load(job + bunchOffset, Job.BunchSteps));
 }
 
 /**
@@ -68,26 +47,30 @@ function decodeTriple(job: u32, cell: u32, out: u32): u64 {
  *
  * Which cells are set is random, so a branch on their type would be mispredicted all the time. Instead every cell is
  * treated as one of three that hold two tracks: four words are made, and the output advances past those that count.
+ * If the next cell is of the same triple, the output stays, and the bits are carried over to it.
  */
 export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
-  noteBunchBcids(job, eventBcid);
+  noteBunchSteps(job, eventBcid);
   store<i32>(cellsEnd, -1);
-  while (cell < cellsEnd) {
-    const link = linkOf(job, cell);
-    const row = rowOf(link, cell);
-    if (addressOf(cell + 4) < tripleEndOf(row, cell) || load<u8>(cell) == 0) {
-      const next = decodeTriple(job, cell, out);
-      if (next == 0) return 0;
-      cell = <u32>(next >>> 32);
-      out = <u32>next;
-      continue;
-    }
-    // The usual cell is alone in its triple and has a low byte, so only its high byte bears on what counts.
-    const words = v128.or(templatesOf(job, link, row), fieldsOf(row, cell));
+  for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4) {
+    const key = keyOf(cell);
+    const link = job + (key >>> 12) * JobLink.Bytes;
+    const row = load<u32>(link, Job.Links + JobLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
+    const cellsToTripleEnd = <i32>load<u8>(row, KernelCell.CellsToTripleEnd);
+    const distanceToNext = <i32>(keyOf(cell + 4) - key);
+    // Joined by `||`, these would compile to slower code.
+    if (cellsToTripleEnd == 0) return 0;
+    if (key & UNKNOWN_TAG_BITS) return 0;
+    if (distanceToNext <= 0) return 0;
+
+    const tracks = v128.or(carried, tracksOf(row, cell));
+    const words = v128.or(templatesOf(job, link, row, key), fieldsOf(row, tracks));
+    const sizes = row + i64x2.bitmask(i64x2.eq(tracks, i64x2.splat(0)));
     v128.store64_lane(out, words, 0);
-    v128.store64_lane(out + load<u8>(row, KernelCell.SecondTrackOffset), words, 1);
-    out += load<u8>(row + <u32>(load<u8>(cell, 1) != 0), KernelCell.OutBytes);
-    cell += 4;
+    v128.store64_lane(out + load<u8>(sizes, KernelCell.FirstBytes), words, 1);
+    const carryMask = (distanceToNext - cellsToTripleEnd) >> 31;
+    carried = v128.and(tracks, i32x4.splat(carryMask));
+    out += <u32>load<u8>(sizes, KernelCell.OutBytes) & ~carryMask;
   }
   return out;
 }
