@@ -2,6 +2,7 @@
  * The fast path's kernel, in AssemblyScript: it builds Sector Logic events in which all is well. At anything else it
  * stops, having consumed nothing of that event, and the slow path takes over.
  *
+ * Within loops, conditions are not joined by `&&` or `||`, which would compile to more instructions than two branches.
  * `./layouts` is made by the build from the const enums of libs/formats, so each layout is still declared once.
  */
 import { decodeCells } from './decode';
@@ -41,11 +42,11 @@ function putBackFrames(job: u32, linksEnd: u32): u32 {
   return FAILED;
 }
 
-/** Checks and consumes every link's frame, and copies its data words to `to`. Returns their end. */
-function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32 {
-  // The first two words as they lie on the link, but for the SLID.
-  const header = (<u64>Wire.HeaderMark) | ((<u64>(l1id & SectorLogic.IdMask)) << 16) | ((<u64>bcid) << 32);
-  const slidBytes = (<u32>isRaw) << 2;
+/**
+ * Checks and consumes every link's frame, and copies its data words to `to`, after its SLID unless `slidBytes` is 0.
+ * `header` is a frame's first two words as they lie on the link, but for the SLID. Returns the end of the words.
+ */
+function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
   const linksEnd = linksEndOf(job);
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     const slid = load<u32>(link, JobLink.Slid);
@@ -62,8 +63,11 @@ function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32
     const frameEnd = frame + dataBytes + FRAMING_BYTES;
     // With the footer's mark taken out, its count is left.
     const footer = load<u32>(frame + dataBytes, SectorLogic.HeaderBytes) ^ (Wire.FooterMark << 16);
-    if (footer != (dataBytes + FRAMING_BYTES) >>> 2 && footer != 0) return putBackFrames(job, link);
-    if (frameEnd > load<u32>(link, JobLink.End) || dataBytes > MAX_DATA_BYTES) return putBackFrames(job, link);
+    if (footer != (dataBytes + FRAMING_BYTES) >>> 2) {
+      if (footer != 0) return putBackFrames(job, link);
+    }
+    if (frameEnd > load<u32>(link, JobLink.End)) return putBackFrames(job, link);
+    if (dataBytes > MAX_DATA_BYTES) return putBackFrames(job, link);
     store<u32>(link, frameEnd, JobLink.Frame);
     to += dataBytes;
   }
@@ -72,7 +76,8 @@ function gatherFrames(job: u32, l1id: u32, bcid: u32, to: u32, isRaw: bool): u32
 
 function writePayload(job: u32, l1id: u32, bcid: u32, payload: u32): u32 {
   const cells = load<u32>(job, Job.Cells);
-  let end = gatherFrames(job, l1id, bcid, cells ? cells : payload, cells == 0);
+  const header = (<u64>Wire.HeaderMark) | ((<u64>(l1id & SectorLogic.IdMask)) << 16) | ((<u64>bcid) << 32);
+  let end = gatherFrames(job, header, cells ? cells : payload, cells ? 0 : 4);
   if (end == FAILED) return FAILED;
   if (cells) end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payload);
   return end == FAILED || end - payload > load<u32>(job, Job.MaxPayloadBytes)

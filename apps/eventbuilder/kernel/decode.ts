@@ -58,7 +58,6 @@ export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, 
     const row = load<u32>(link, Job.Links + JobLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
     const cellsToTripleEnd = <i32>load<u8>(row, KernelCell.CellsToTripleEnd);
     const distanceToNext = <i32>(keyOf(cell + 4) - key);
-    // Joined by `||`, these would compile to slower code.
     if (cellsToTripleEnd == 0) return 0;
     if (key & UNKNOWN_TAG_BITS) return 0;
     if (distanceToNext <= 0) return 0;
@@ -70,7 +69,7 @@ export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, 
     v128.store64_lane(out + load<u8>(sizes, KernelCell.FirstBytes), words, 1);
     const carryMask = (distanceToNext - cellsToTripleEnd) >> 31;
     carried = v128.and(tracks, i32x4.splat(carryMask));
-    out += <u32>load<u8>(sizes, KernelCell.OutBytes) & ~carryMask;
+    out += (<u32>load<u8>(sizes, KernelCell.OutBytes)) & ~carryMask;
   }
   return out;
 }
