@@ -22,7 +22,7 @@ export class FragmentSplitter {
   private endBytes: number;
   /** Before it, there is space for the longest unfinished fragment. */
   private readonly roomStart: number;
-  /** The rest of a truncated fragment, still to be dropped. */
+  /** What is still to be dropped of the last fragment. The rest of a truncated one may have yet to come. */
   private skipBytes = 0;
   private expectsSlink = true;
 
@@ -60,10 +60,34 @@ export class FragmentSplitter {
   }
 
   next(): boolean {
+    if (this.skipBytes > 0) this.skipRest();
+    if (!this.isGoodRob(this.startBytes >> 2, this.endBytes >> 2)) return this.nextWithCare();
+    this.startBytes = 4 * this.fragment.end;
+    this.expectsSlink = false;
+    return true;
+  }
+
+  private skipRest(): void {
+    const skipped = Math.min(this.skipBytes, (this.endBytes - this.startBytes) & ~3);
+    this.startBytes += skipped;
+    this.skipBytes -= skipped;
+  }
+
+  /** Points `fragment` at it, if a whole ROB fragment is there that needs no mending. */
+  private isGoodRob(at: number, end: number): boolean {
+    const { words, fragment } = this;
+    return (
+      words[at] === Rob.Marker &&
+      fragment.read(words, at, end) === undefined &&
+      fragment.rod - at <= MAX_HEADER_WORDS &&
+      fragment.rodEnd - fragment.rod <= this.maxRodWords &&
+      fragment.header(RodHeader.Version) >>> 16 === ROD_MAJOR_VERSION &&
+      words[at + Header.StatusCount] > 0
+    );
+  }
+
+  private nextWithCare(): boolean {
     for (;;) {
-      const skipped = Math.min(this.skipBytes, (this.endBytes - this.startBytes) & ~3);
-      this.startBytes += skipped;
-      this.skipBytes -= skipped;
       const at = this.startBytes >> 2;
       const end = this.endBytes >> 2;
       if (end === at) return false;
@@ -83,7 +107,7 @@ export class FragmentSplitter {
   }
 
   private takeRob(at: number, end: number): boolean {
-    const { words, fragment } = this;
+    const { words } = this;
     const totalWords = words[at + Header.TotalWords];
     const rod = at + words[at + Header.HeaderWords];
     if (rod > end) return false;
@@ -92,12 +116,7 @@ export class FragmentSplitter {
     if ((isTooLong ? rod + this.maxRodWords : at + totalWords) > end) return false;
     this.expectsSlink = false;
     this.skipBytes = 4 * totalWords;
-    const isGood =
-      !isTooLong &&
-      !fragment.read(words, at, end) &&
-      fragment.header(RodHeader.Version) >>> 16 === ROD_MAJOR_VERSION &&
-      words[at + Header.StatusCount] > 0;
-    if (!isGood) this.mend(rod, Math.max(rod, rodEnd), 0, words[at + Header.SourceId]);
+    if (!this.isGoodRob(at, end)) this.mend(rod, Math.max(rod, rodEnd), 0, words[at + Header.SourceId]);
     return true;
   }
 

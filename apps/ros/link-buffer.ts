@@ -62,13 +62,15 @@ export class LinkBuffer {
     const slot = this.slotOf(extendedL1id);
     if (!this.makeRoom(robWords)) return false;
     if (index[slot] !== NONE) this.displaced.set(entries[index[slot] + Entry.ExtendedL1id], index[slot]);
-    if (source !== this.source || start !== this.sourceEnd) this.flush();
+    if (source !== this.source || start !== this.sourceEnd) {
+      this.flush();
+      this.source = source;
+    }
     entries[this.nextEntry + Entry.ExtendedL1id] = extendedL1id;
     entries[this.nextEntry + Entry.Start] = this.head;
     index[slot] = this.nextEntry;
     this.nextEntry = this.after(this.nextEntry);
     this.storedInRing++;
-    this.source = source;
     this.sourceEnd = start + robWords;
     this.uncopiedWords += robWords;
     this.head += robWords;

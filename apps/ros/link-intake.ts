@@ -11,18 +11,23 @@ const XOFF_POLL_MS = 1;
 /** Time that a rate-limited link has left unused counts for no longer than this. */
 const CREDIT_MS = 20;
 
+/** Sees each of a link's fragments as it is stored. */
+export interface FragmentObserver {
+  observe(fragment: FragmentView, arrivalMs: number): void;
+}
+
 export interface IntakeOptions {
   maxRodWords: number;
   /** Takes no more fragments a second than this, to play a slow ROS. */
   maxRateHz: number;
-  /** Sees each fragment as it is stored. */
-  onFragment(link: RosLink, fragment: FragmentView, arrivalMs: number): void;
+  observerOf(this: void, sourceId: number): FragmentObserver | undefined;
 }
 
 /** One connection of a readout link. Its first fragment says whose it is. XOFF is not reading it. */
 export class LinkIntake {
   private readonly splitter: FragmentSplitter;
   private link?: RosLink;
+  private observer?: FragmentObserver;
   private readonly socket: Socket;
   private holdsFragment = false;
   private nextFragmentMs = 0;
@@ -70,22 +75,29 @@ export class LinkIntake {
   }
 
   private storeWholeFragments(): boolean {
-    const { splitter, options } = this;
+    const { splitter } = this;
     const { fragment } = splitter;
     const nowMs = monotonicMs();
+    const gapMs = 1000 / this.options.maxRateHz;
     this.nextFragmentMs = Math.max(this.nextFragmentMs, nowMs - CREDIT_MS);
-    while ((this.holdsFragment ||= splitter.next())) {
-      this.link ??= this.system.linkOf(fragment.words[fragment.start + Header.SourceId] >>> 0);
-      if (this.nextFragmentMs > nowMs || !this.link.receive(fragment)) break;
-      this.holdsFragment = false;
-      if (splitter.isMended) this.link.buffer.flush();
-      this.nextFragmentMs += 1000 / options.maxRateHz;
-      options.onFragment(this.link, fragment, nowMs);
+    while (this.holdsFragment || splitter.next()) {
+      const link = this.link ?? this.identify(fragment);
+      this.holdsFragment = this.nextFragmentMs > nowMs || !link.receive(fragment);
+      if (this.holdsFragment) break;
+      if (splitter.isMended) link.buffer.flush();
+      this.nextFragmentMs += gapMs;
+      this.observer?.observe(fragment, nowMs);
     }
     this.link?.buffer.flush();
     if (!this.holdsFragment) splitter.prepareRead();
     this.system.junkBytes += splitter.junkBytes;
     splitter.junkBytes = 0;
     return !this.holdsFragment;
+  }
+
+  private identify({ words, start }: FragmentView): RosLink {
+    this.link = this.system.linkOf(words[start + Header.SourceId] >>> 0);
+    this.observer = this.options.observerOf(this.link.sourceId);
+    return this.link;
   }
 }

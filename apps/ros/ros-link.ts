@@ -40,9 +40,10 @@ export class RosLink {
       return false;
     }
     this.fragments++;
-    if (fragment.robStatus >>> 16 !== 0) this.badFragments++;
+    const status = words[start + Header.Status];
+    if (status >>> 16 !== 0) this.badFragments++;
     // Too little of it came to trust its ids.
-    if (fragment.robStatus & RobStatus.TooShort) return true;
+    if (status & RobStatus.TooShort) return true;
     this.hasFragments = true;
     this.runWord = runWord;
     this.lastL1id = l1id;

@@ -2,14 +2,11 @@ import { createServer, type Socket } from 'node:net';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { listen, LOOPBACK } from '../../libs/base/net.js';
-import type { FragmentView } from '../../libs/formats/fragment.js';
-import { RodHeader } from '../../libs/formats/rod.js';
-import { isAfter } from '../../libs/formats/trigger.js';
+import { ArrivalTrigger } from './arrival-trigger.js';
 import { type DriverOptions, HltDriver } from './hlt-driver.js';
 import { type IntakeOptions, LinkIntake } from './link-intake.js';
 import { MAX_ROS_LINKS, ReadoutSystem } from './readout-system.js';
 import { serveRequests } from './request-port.js';
-import type { RosLink } from './ros-link.js';
 
 const DRIVER_TICK_MS = 1;
 const MAX_CONNECTIONS = 2 * MAX_ROS_LINKS;
@@ -31,22 +28,26 @@ export interface RosOptions {
 
 export interface DriverSetup extends DriverOptions {
   record(this: void, robs: Int32Array[]): boolean;
-  /** Tells the driver of new triggers. Without it, an event's trigger is taken to be its first fragment's arrival. */
-  pollTriggers?(this: void, driver: HltDriver): void;
+  /** Without it, an event's trigger is taken to be its first fragment's arrival. */
+  triggers?: {
+    /** Tells the driver of new triggers. */
+    poll(driver: HltDriver): void;
+    /** Whoever knows the triggers can hold the fragments against them. */
+    observerOf: IntakeOptions['observerOf'];
+  };
 }
 
 /** The ROS with its two ports and, if asked for, its driver. */
 export class RosServer {
   readonly system: ReadoutSystem;
   readonly driver?: HltDriver;
-  onFragment?: IntakeOptions['onFragment'];
   private readonly linkServer = createServer({ pauseOnConnect: true }, (socket) => this.acceptLink(socket));
   private readonly requestServer = createServer({ noDelay: true }, (socket) => this.acceptClient(socket));
   private intakes: LinkIntake[] = [];
   private readonly clients = new Set<Socket>();
   private readonly bufferBytes: number;
   private ticker?: NodeJS.Timeout;
-  private newest?: { runWord: number; l1id: number };
+  private readonly observerOf: IntakeOptions['observerOf'];
 
   constructor(
     private readonly options: RosOptions,
@@ -58,6 +59,8 @@ export class RosServer {
     }
     this.system = new ReadoutSystem(bufferBytes, options.sourceIds);
     if (driverSetup) this.driver = new HltDriver(this.system, driverSetup, driverSetup.record);
+    const arrivals = this.driver && new ArrivalTrigger(this.driver);
+    this.observerOf = driverSetup?.triggers?.observerOf ?? (() => arrivals);
     this.requestServer.maxConnections = MAX_CONNECTIONS;
   }
 
@@ -79,7 +82,7 @@ export class RosServer {
   /** With a time far ahead, it makes the driver finish all that it has. */
   drive(nowMs: number): void {
     if (!this.driver) return;
-    this.driverSetup?.pollTriggers?.(this.driver);
+    this.driverSetup?.triggers?.poll(this.driver);
     this.driver.work(nowMs);
   }
 
@@ -97,7 +100,7 @@ export class RosServer {
     const intake = new LinkIntake(socket, this.system, {
       maxRodWords: Math.min(MAX_ROD_WORDS, this.bufferBytes / 32),
       maxRateHz: this.options.maxRateHz ?? Infinity,
-      onFragment: this.received,
+      observerOf: this.observerOf,
     });
     this.intakes.push(intake);
   }
@@ -106,13 +109,4 @@ export class RosServer {
     this.clients.add(socket.on('close', () => this.clients.delete(socket)));
     serveRequests(socket, this.system);
   }
-
-  private readonly received = (link: RosLink, fragment: FragmentView, arrivalMs: number): void => {
-    this.onFragment?.(link, fragment, arrivalMs);
-    if (!this.driver || this.driverSetup?.pollTriggers) return;
-    const [runWord, l1id] = [fragment.header(RodHeader.Run), fragment.header(RodHeader.ExtendedL1id) | 0];
-    if (this.newest?.runWord === runWord && !isAfter(this.newest.l1id, l1id)) return;
-    this.newest = { runWord, l1id };
-    this.driver.trigger(l1id, arrivalMs);
-  };
 }

@@ -72,24 +72,30 @@ export class FragmentView {
     if (words[start] !== Rob.Marker) return `${hex(words[start])} in place of a ROB marker`;
     const problem = headerProblem(words, start, MAX_ROB_WORDS);
     if (problem) return `a ROB fragment with ${problem}`;
-    this.words = words;
+    const end = start + words[start + Header.TotalWords];
+    if (end > limit) return 'a ROB fragment that is cut short';
+    const rod = start + words[start + Header.HeaderWords];
+    const checksumType = words[checksumTypeAt(words, start)];
+    const rodEnd = checksumType === Checksum.None ? end : end - 1;
+    // A store of an object costs the garbage collector's bookkeeping, and the words are nearly always the same.
+    if (this.words !== words) this.words = words;
     this.start = start;
-    this.end = start + words[start + Header.TotalWords];
-    if (this.end > limit) return 'a ROB fragment that is cut short';
-    this.rod = start + words[start + Header.HeaderWords];
-    if (this.checksumType >>> 0 > Checksum.Adler32) return `a ROB fragment with checksum type ${this.checksumType}`;
-    this.rodEnd = this.end - (this.checksumType === Checksum.None ? 0 : 1);
-    if (this.rodEnd - this.rod < Rod.HeaderWords + Rod.TrailerWords)
-      return 'a ROB fragment too short for a ROD fragment';
-    if (words[this.rod] !== Rod.Marker || words[this.rod + 1] !== Rod.HeaderWords) return 'a ROB without a ROD header';
-    if (!trailerFits(words, this.rod, this.rodEnd)) return 'a ROD trailer that does not fit the size of its fragment';
+    this.end = end;
+    this.rod = rod;
+    this.rodEnd = rodEnd;
+    if (checksumType >>> 0 > Checksum.Adler32) return `a ROB fragment with checksum type ${checksumType}`;
+    if (rodEnd - rod < Rod.HeaderWords + Rod.TrailerWords) return 'a ROB fragment too short for a ROD fragment';
+    if (words[rod] !== Rod.Marker || words[rod + 1] !== Rod.HeaderWords) return 'a ROB without a ROD header';
+    if (!trailerFits(words, rod, rodEnd)) return 'a ROD trailer that does not fit the size of its fragment';
 
-    const body = this.rod + Rod.HeaderWords;
-    const isStatusFirst = words[this.rodEnd + RodTail.StatusPosition] === 0;
-    this.statusWords = words[this.rodEnd + RodTail.StatusWords];
-    this.payloadWords = words[this.rodEnd + RodTail.PayloadWords];
-    this.payload = isStatusFirst ? body + this.statusWords : body;
-    this.status = isStatusFirst ? body : body + this.payloadWords;
+    const body = rod + Rod.HeaderWords;
+    const isStatusFirst = words[rodEnd + RodTail.StatusPosition] === 0;
+    const statusWords = words[rodEnd + RodTail.StatusWords];
+    const payloadWords = words[rodEnd + RodTail.PayloadWords];
+    this.statusWords = statusWords;
+    this.payloadWords = payloadWords;
+    this.payload = isStatusFirst ? body + statusWords : body;
+    this.status = isStatusFirst ? body : body + payloadWords;
     return undefined;
   }
 

@@ -53,7 +53,7 @@ describe.each(['raw', 'decoded'])("the demo's check of the %s payload", (payload
     const checker = new FragmentCheck(crate, truth, truthRecordBytes(1), 1, new LatencyHistogram());
     const view = new FragmentView();
     checker.beginRun(RUN);
-    for (const words of fragments) if (!view.read(words, 0, words.length)) checker.check(view, 1000);
+    for (const words of fragments) if (!view.read(words, 0, words.length)) checker.observe(view, 1000);
     return { events: checker.events, wrongEvents: checker.wrongEvents, problems: checker.problems };
   }
 

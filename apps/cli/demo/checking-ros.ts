@@ -59,12 +59,13 @@ export class CheckingRos {
     const sourceIds = order.crates.map(({ sourceId }) => sourceId);
     this.driver = {
       ...order.driver,
-      pollTriggers: (hlt: HltDriver) => this.passTriggers(hlt),
+      triggers: {
+        poll: (hlt) => this.passTriggers(hlt),
+        observerOf: (sourceId) => this.checks[Math.max(0, sourceIds.indexOf(sourceId))],
+      },
       record: (robs: Int32Array[]) => this.record(robs),
     };
     this.server = new RosServer({ ...order.ros, sourceIds }, this.driver);
-    this.server.onFragment = (link, fragment, arrivalMs) =>
-      this.checks[Math.max(0, sourceIds.indexOf(link.sourceId))].check(fragment, arrivalMs);
     return this.server.start();
   }
 

@@ -58,7 +58,7 @@ export class FragmentCheck implements CheckCounts {
     this.events = this.flaggedEvents = this.wrongEvents = this.problems.length = 0;
   }
 
-  check(fragment: FragmentView, arrivalMs: number): void {
+  observe(fragment: FragmentView, arrivalMs: number): void {
     const l1id = fragment.header(RodHeader.ExtendedL1id) | 0;
     const record = this.findRecord(l1id);
     const problem = record < 0 ? 'it comes twice, or had no trigger' : this.problemOf(fragment, record);
@@ -102,10 +102,10 @@ export class FragmentCheck implements CheckCounts {
     if (!hasOurRobHeader(fragment)) return 'its ROB header is wrong';
     if (fragment.header(RodHeader.SourceId) !== crate.sourceId) return 'it has another source id';
     if (this.runWord >= 0 && fragment.header(RodHeader.Run) !== this.runWord) return 'it is of another run';
-    if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return `its BCID should be ${trigger.bcid}`;
+    if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return shouldBe('BCID', trigger.bcid);
     if (fragment.header(RodHeader.TriggerType) !== trigger.triggerType) return 'it has another trigger type';
-    if (fragment.header(RodHeader.DetectorEventType) !== 0) return 'its detector event type should be 0';
-    if (model.orbitOf(fragment) !== trigger.orbit) return `its orbit should be ${trigger.orbit}`;
+    if (fragment.header(RodHeader.DetectorEventType) !== 0) return shouldBe('detector event type', 0);
+    if (model.orbitOf(fragment) !== trigger.orbit) return shouldBe('orbit', trigger.orbit);
 
     const disabled = model.disabledBoards(fragment);
     const boards = -1 >>> (32 - crate.boardCount);
@@ -139,6 +139,11 @@ export class FragmentCheck implements CheckCounts {
   private note(problem: string): void {
     if (this.problems.length < MAX_PROBLEMS) this.problems.push(problem);
   }
+}
+
+/** Apart, since V8 would otherwise turn the number into text for every fragment. */
+function shouldBe(field: string, value: number): string {
+  return `its ${field} should be ${value}`;
 }
 
 function hasOurRobHeader({ words, start, rod }: FragmentView): boolean {
