@@ -4,12 +4,14 @@ import { availableParallelism, freemem } from 'node:os';
 import { dirname } from 'node:path';
 import { reasonOf } from '../../libs/base/errors.js';
 import { type Endpoint, formatEndpoint } from '../../libs/base/net.js';
+import { REALTIME_MEND, realtimeObstacle } from '../../libs/base/realtime.js';
 import { formatBytes, plural } from '../../libs/base/units.js';
 import type { Config, LinkConfig } from '../../libs/config/schema.js';
 import { hex } from '../../libs/formats/wire.js';
 import { RbcpClient } from '../../libs/rbcp/client.js';
 import { ControlBit, CoreRegister } from '../../libs/rbcp/packet.js';
 import { SHARED_DIRECTORY } from '../../libs/ring/shared-file.js';
+import { shareLinks } from '../readout-master/layouts.js';
 
 export interface Finding {
   subject: string;
@@ -39,6 +41,16 @@ function socketBuffers(): Finding {
     result: 'warning',
     text: `${text}; raise it with sysctl -w net.ipv4.tcp_rmem="4096 131072 6291456"`,
   };
+}
+
+function realtime(config: Config, cores: number): Finding {
+  const subject = 'real-time scheduling';
+  const obstacle = realtimeObstacle();
+  if (obstacle) return { subject, result: 'error', text: `${obstacle}. ${REALTIME_MEND}` };
+  const threads = shareLinks(config).length + 1;
+  if (threads <= cores) return { subject, result: 'ok', text: 'allowed' };
+  const text = `${threads} threads on ${plural(cores, 'core')} can starve all else; set fewer collectors, or realtime: false`;
+  return { subject, result: 'warning', text };
 }
 
 function disk({ directory, output }: Config): Finding {
@@ -78,6 +90,7 @@ export function checkMachine(config: Config): Finding[] {
     room(`tmpfs ${SHARED_DIRECTORY}`, freeBytesAt(SHARED_DIRECTORY), (1 << 20) + (isShared ? ringBytes : 0)),
     disk(config),
     socketBuffers(),
+    ...(config.realtime ? [realtime(config, cores)] : []),
   ];
 }
 

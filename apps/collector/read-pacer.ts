@@ -1,6 +1,7 @@
 import type { Doorbell } from '../../libs/ring/doorbell.js';
 
-const NAP_MS = 0.8;
+/** Whoever asks for real-time scheduling cares more for latency than for CPU time. */
+const NAP_MS = { normal: 0.8, realtime: 0.4 };
 /** A turn that has read this much is efficient as it is. */
 const SMALL_TURN_BYTES = 1 << 16;
 
@@ -10,9 +11,15 @@ const SMALL_TURN_BYTES = 1 << 16;
  */
 export class ReadPacer {
   private readonly cell = new Int32Array(new SharedArrayBuffer(4));
+  private readonly napMs: number;
   private turnBytes = 0;
 
-  constructor(private readonly doorbell: Doorbell) {}
+  constructor(
+    private readonly doorbell: Doorbell,
+    isRealtime: boolean,
+  ) {
+    this.napMs = isRealtime ? NAP_MS.realtime : NAP_MS.normal;
+  }
 
   noteRead(sizeBytes: number): void {
     if (this.turnBytes === 0) setImmediate(this.endTurn);
@@ -21,7 +28,7 @@ export class ReadPacer {
 
   private readonly endTurn = (): void => {
     this.doorbell.ring();
-    if (this.turnBytes < SMALL_TURN_BYTES) Atomics.wait(this.cell, 0, 0, NAP_MS);
+    if (this.turnBytes < SMALL_TURN_BYTES) Atomics.wait(this.cell, 0, 0, this.napMs);
     this.turnBytes = 0;
   };
 }

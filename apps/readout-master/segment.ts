@@ -1,6 +1,7 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
+import { Priority, scheduleThread } from '../../libs/base/realtime.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
@@ -46,6 +47,7 @@ export class Segment {
   fatalLoss?: string;
   private readonly lostProcesses = new Set<AppProcess>();
   private isConnected = false;
+  private isRealtime = false;
 
   constructor(
     readonly config: Config,
@@ -71,6 +73,12 @@ export class Segment {
 
   get deadProcesses(): AppProcess[] {
     return this.dataflow.processes.filter((process) => process.death && !this.lostProcesses.has(process));
+  }
+
+  async launch(): Promise<void> {
+    if (this.config.realtime) scheduleThread(Priority.Master);
+    this.isRealtime = this.config.realtime;
+    await this.dataflow.launch();
   }
 
   async connect(isCancelled: () => boolean): Promise<void> {
@@ -101,6 +109,7 @@ export class Segment {
     await this.busy.closeLine();
     await this.dataflow.end();
     this.samples.close();
+    if (this.isRealtime) scheduleThread(Priority.Normal);
   }
 
   async startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { type Answer, PendingCalls, type Remote, remoteOf } from '../base/pending-calls.js';
+import { REALTIME_NODE_FLAG } from '../base/realtime.js';
 import { leaveSignalsToParent, sendToParent } from './parent.js';
 import type { Request } from './protocol.js';
 
@@ -18,7 +19,10 @@ export class HelperProcess<Api> {
   constructor(name: string, entry: URL, descriptors: number[] = []) {
     const pending = new PendingCalls();
     const stdio = ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors] as const;
-    const child = fork(fileURLToPath(entry), [name], { execArgv: ['--no-addons'], stdio: [...stdio] });
+    const child = fork(fileURLToPath(entry), [name], {
+      execArgv: ['--no-addons', REALTIME_NODE_FLAG],
+      stdio: [...stdio],
+    });
     this.child = child;
     this.exit = once(child, 'exit').then(() => pending.failAll(`The ${name} has ended.`));
     child.on('message', (answer: Answer) => pending.settle(answer));

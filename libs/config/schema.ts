@@ -80,6 +80,9 @@ export const configSchema = keys({
     .union([choice(['auto']), integer(1, MAX_LINKS)], `must be auto, or a whole number from 1 to ${MAX_LINKS}`)
     .default('auto')
     .describe('How many collectors share the links.'),
+  realtime: flag()
+    .default(false)
+    .describe('Real-time scheduling for the dataflow and the master. It needs a permission.'),
   frontEnd: path()
     .overwrite((name) => (BUILT_IN_FRONT_ENDS[name.toLowerCase()] ? name.toLowerCase() : name))
     .default(SECTOR_LOGIC)

@@ -84,12 +84,16 @@ function sections({ sizes, largestAt100kHz, latency, layouts, boards }: BenchRes
   ];
 }
 
-function notes({ machine, trialSeconds, sizes, layouts, boards, largestAt100kHz }: BenchResult): string[] {
+function notes(result: BenchResult): string[] {
+  const { machine, trialSeconds, sizes, layouts, boards, largestAt100kHz } = result;
   const limits = [...sizes, ...layouts, ...boards, largestAt100kHz].map(({ limit }) => limit);
   const outsiders = ['emulator', 'ROS'].filter((limit) => (limits as string[]).includes(limit));
   return [
     `${machine.cpu}, ${machine.cores} cores, ${machine.system}, Node ${machine.node}. Each trial took ${trialSeconds} s.`,
     'The emulator and a checking ROS ran on the same cores as the readout.',
+    result.isLatencyRealtime
+      ? 'The latencies are with real-time scheduling.'
+      : 'Real-time scheduling is not allowed here, which lengthens the tails of the latencies.',
     ...outsiders.map(
       (limit) => `Where it says "${limit}", the ${limit} was the limit, not the readout, which can do more.`,
     ),

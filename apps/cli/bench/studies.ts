@@ -1,12 +1,14 @@
 /** The studies that were published for the original system, and those that size a readout PC. */
 import { cpus, availableParallelism, release, type as osType } from 'node:os';
+import { realtimeObstacle } from '../../../libs/base/realtime.js';
 import type { Layout } from '../../../libs/config/schema.js';
 import type { Latency } from '../../emulator/check/latency-histogram.js';
-import { FLAT_OUT_HZ, measureCeilings, type Trial, TrialStand } from './trial.js';
+import { FLAT_OUT_HZ, measureCeilings, type StandSetup, type Trial, TrialStand } from './trial.js';
 
 const RUN3_OCCUPANCY = 0.01;
 const DESIGN_RATE_HZ = 100_000;
-const FRAGMENT_BITS = [608, 1760, 3552, 9000];
+/** The published sizes, and ten times the usual one. */
+const FRAGMENT_BITS = [608, 1760, 3552, 9000, 17_600];
 /** The search for a rate without busy goes down by this factor from the rate flat out. */
 const RATE_STEP = 0.85;
 const MOST_RATE_STEPS = 10;
@@ -50,6 +52,8 @@ export interface BenchResult {
   }[];
   largestAt100kHz: { fragmentBits: number; limit: Trial['limit'] };
   latency: { rateHz: number; padded: Latency; unpadded: Latency }[];
+  /** Whether the latencies were measured with real-time scheduling. The rates never are. */
+  isLatencyRealtime: boolean;
   layouts: ({ layout: Layout } & FlatOut)[];
   boards: ({ boards: number } & FlatOut)[];
 }
@@ -72,18 +76,19 @@ export class Studies {
   async run(): Promise<BenchResult> {
     this.begin('the same streams, read and thrown away');
     const ceilingsHz = await measureCeilings(FRAGMENT_BITS.map(occupancyFor), this.plan.trialSeconds);
-    const { full, ...main } = await this.onStand('threads', 12, async (stand) => ({
+    const { full, ...main } = await this.onStand({}, async (stand) => ({
       sizes: await this.sizes(stand, ceilingsHz),
       largestAt100kHz: await this.largest(stand),
-      latency: await this.latency(stand),
       full: await this.flatOut(stand, 'threads'),
     }));
-    const processes = await this.onStand('processes', 12, (stand) => this.flatOut(stand, 'processes'));
+    const realtime = realtimeObstacle() === undefined;
+    const latency = await this.onStand({ realtime }, (stand) => this.latency(stand));
+    const processes = await this.onStand({ layout: 'processes' }, (stand) => this.flatOut(stand, 'processes'));
     const boards = [];
     for (const count of this.plan.boardCounts) {
       boards.push({
         boards: count,
-        ...(await this.onStand('threads', count, (stand) => this.flatOut(stand, `${count} of 12 boards`))),
+        ...(await this.onStand({ boardCount: count }, (stand) => this.flatOut(stand, `${count} of 12 boards`))),
       });
     }
     const machine = {
@@ -98,6 +103,8 @@ export class Studies {
       machine,
       trialSeconds: this.plan.trialSeconds,
       ...main,
+      latency,
+      isLatencyRealtime: realtime,
       layouts: [
         { layout: 'threads', ...full },
         { layout: 'processes', ...processes },
@@ -158,12 +165,8 @@ export class Studies {
     return { rateHz, limit };
   }
 
-  private async onStand<Result>(
-    layout: Layout,
-    boards: number,
-    study: (stand: TrialStand) => Promise<Result>,
-  ): Promise<Result> {
-    const stand = await TrialStand.open(this.directory, layout, boards, this.plan.trialSeconds, this.stop);
+  private async onStand<Result>(setup: StandSetup, study: (stand: TrialStand) => Promise<Result>): Promise<Result> {
+    const stand = await TrialStand.open(this.directory, setup, this.plan.trialSeconds, this.stop);
     return study(stand).finally(() => stand.close());
   }
 

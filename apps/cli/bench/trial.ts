@@ -19,6 +19,12 @@ export const FLAT_OUT_HZ = 8_000_000;
 const SETTLING_SHARE = 0.3;
 const PAYLOAD_EVERY = 32;
 
+export interface StandSetup {
+  layout?: Layout;
+  boardCount?: number;
+  realtime?: boolean;
+}
+
 export interface Load {
   rateHz: number;
   occupancy: number;
@@ -57,13 +63,12 @@ export class TrialStand {
 
   static async open(
     directory: string,
-    layout: Layout,
-    boardCount: number,
+    { layout = 'threads', boardCount = 12, realtime = false }: StandSetup,
     seconds: number,
     stop: Promise<void>,
   ): Promise<TrialStand> {
     const driver = { requestShare: 0, acceptShare: 0, clearAfterMs: 10, collectsGarbage: true };
-    const readout = { layout, payload: 'decoded' } as const;
+    const readout = { layout, realtime, payload: 'decoded' } as const;
     const plan = { emulator: DEFAULT_SETTINGS, directory, readout, boardCount, ros: {}, driver };
     const demo = await Demo.open({ ...plan, payloadEvery: PAYLOAD_EVERY, showsMessages: false });
     await demo.warmUp(stop).catch((error: Error) => demo.close().then(() => Promise.reject(error)));

@@ -3,7 +3,10 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { realtimeObstacle } from '../../../libs/base/realtime.js';
 import { type Config, LAYOUTS, PAYLOADS } from '../../../libs/config/schema.js';
+import { SECTOR_LOGIC } from '../../../libs/front-ends/catalog.js';
+import type { EmulatorSettings } from '../../emulator/settings.js';
 import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
 import { demoText, sampleAdvice } from '../demo/demo-text.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
@@ -21,6 +24,7 @@ const SAMPLED_PAYLOAD_EVERY = 32;
 /** Below this rate, a cold start holds nothing up. */
 const WARM_UP_RATE_HZ = 20_000;
 const SAMPLE_RATE_HZ = 100;
+const LIGHT_LOAD = { rateHz: 200_000, occupancy: 0.03 };
 
 interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
@@ -29,10 +33,24 @@ interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 
   keep?: boolean;
   port: number;
   warmUp: boolean;
+  realtime: boolean;
   garbageCollection: boolean;
   capture?: boolean;
   directory?: string;
   json?: boolean;
+}
+
+/**
+ * Whether the whole stand is sure to need only about one core. Real-time threads that fill all cores starve V8's
+ * compilers, and so stay slow. Under `--keep`, the load is the operator's to change.
+ */
+function isLightLoad(
+  { segments, layout, frontEnd, keep }: DemoFlags,
+  { rateHz, occupancy, faults }: EmulatorSettings,
+): boolean {
+  const isFastPath = frontEnd === SECTOR_LOGIC && faults.length === 0;
+  const isSmallCluster = segments === 1 && layout === 'threads';
+  return isFastPath && isSmallCluster && !keep && rateHz <= LIGHT_LOAD.rateHz && occupancy <= LIGHT_LOAD.occupancy;
 }
 
 async function planOf(flags: DemoFlags): Promise<DemoPlan> {
@@ -47,6 +65,7 @@ async function planOf(flags: DemoFlags): Promise<DemoPlan> {
     segmentCount: flags.segments,
     readout: {
       layout,
+      realtime: flags.realtime && isLightLoad(flags, emulator) && realtimeObstacle() === undefined,
       payload: crate ? undefined : payload,
       capture,
       sampling: { every: Math.ceil(flags.rate / SAMPLE_RATE_HZ) },
@@ -115,6 +134,7 @@ export function define(command: Command): void {
   addDriverOptions(addEmulatorOptions(command))
     .option('--no-garbage-collection', 'leave not-deleted events in the ROS, as the original did, until it sends XOFF')
     .option('--no-warm-up', 'leave out the short run that lets the JIT compilers settle first')
+    .option('--no-realtime', 'do without real-time scheduling, which a light load gets where it is allowed')
     .option('--capture', "save each link's bytes, for `srod replay`")
     .option('--directory <path>', 'for the sample, the log and the run record (default: a new temporary one)')
     .option('--json', 'print the result as JSON')

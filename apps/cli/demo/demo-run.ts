@@ -23,7 +23,7 @@ const WARM_UP_SECONDS = 0.7;
 export interface DemoPlan {
   emulator: EmulatorSettings;
   directory: string;
-  readout: Pick<ConfigInput, 'layout' | 'payload' | 'capture' | 'sampling' | 'control'>;
+  readout: Pick<ConfigInput, 'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'control'>;
   /** In place of Sector Logic. */
   crate?: UsualCrate;
   boardCount?: number;
@@ -44,6 +44,8 @@ export interface DemoResult extends RunSummary {
   /** The payload was checked in one event of this many, and in all that a fault had hit. */
   payloadCheckedEvery: number;
   latencyMs: Latency;
+  /** Whether the emulator, the readout and the ROS had real-time scheduling. */
+  realtime: boolean;
   emulator: EmulatorStats;
   ros: RosStatus;
   sample: { file: string; events: number } | null;
@@ -82,6 +84,7 @@ export class Demo {
     try {
       const { control = { port: 0 }, ...readout } = plan.readout;
       const ports = await stand.start(plan.emulator, { ...plan, crates });
+      if (readout.realtime) stand.enterRealtime();
       const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
         const { frontEnd, sourceId } = crates[index];
         return {
@@ -152,6 +155,7 @@ export class Demo {
       triggers: sent.accepted,
       lostEvents: sent.accepted - arrived.events,
       payloadCheckedEvery: this.plan.payloadEvery,
+      realtime: this.plan.readout.realtime === true,
       emulator: sent,
       sample: sampledEvents > 0 ? { file, events: sampledEvents } : null,
     };

@@ -25,6 +25,7 @@ export function demoText(result: DemoResult): string {
     ['Faults', emulator.faultsInjected > 0 && `${formatCount(emulator.faultsInjected)} injected`],
     ['Pad words', formatCount(emulator.padWords)],
     ['Latency', `p50 ${latencyMs.p50} ms, p99 ${latencyMs.p99} ms, max ${latencyMs.max} ms, from trigger to ROS`],
+    ['Scheduling', result.realtime ? 'real-time' : 'normal, so other programs lengthen the tail of the latency'],
     [
       'ROS',
       `${plural(ros.requests, 'request')}, ${plural(ros.clears, 'clear')}, ${formatCount(ros.notDeleted)} not deleted, ${plural(xoffs, 'XOFF')}`,

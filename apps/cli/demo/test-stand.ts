@@ -1,4 +1,5 @@
 import { closeSync } from 'node:fs';
+import { Priority, scheduleThread } from '../../../libs/base/realtime.js';
 import { HELPER_DESCRIPTOR, HelperProcess } from '../../../libs/cluster/helper-process.js';
 import { createSharedFile } from '../../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
@@ -28,6 +29,11 @@ export class TestStand {
       this.ros.api.start({ ...check, occupancy: settings.occupancy, seed: settings.seed }),
     ]);
     return { crates, ros: { host, port } };
+  }
+
+  /** They stand for hardware and for another PC, which would not wait for this one's scheduler. */
+  enterRealtime(): void {
+    for (const { pid } of [this.emulator, this.ros]) scheduleThread(Priority.Dataflow, pid);
   }
 
   /** For the panel. The faults that act only at a connection are left out. */
