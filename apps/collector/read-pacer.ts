@@ -1,3 +1,4 @@
+import { nap } from '../../libs/base/clock.js';
 import type { Doorbell } from '../../libs/ring/doorbell.js';
 
 /** Whoever asks for real-time scheduling cares more for latency than for CPU time. */
@@ -7,10 +8,9 @@ const SMALL_TURN_BYTES = 1 << 16;
 
 /**
  * Boards send one segment at a time, and waking up for each costs more than reading it. So after each turn of the event
- * loop the collector wakes the builder and, if it has read little, sleeps for a moment. Timers are too coarse for that.
+ * loop the collector wakes the builder and, if it has read little, sleeps for a moment.
  */
 export class ReadPacer {
-  private readonly cell = new Int32Array(new SharedArrayBuffer(4));
   private readonly napMs: number;
   private turnBytes = 0;
 
@@ -28,7 +28,7 @@ export class ReadPacer {
 
   private readonly endTurn = (): void => {
     this.doorbell.ring();
-    if (this.turnBytes < SMALL_TURN_BYTES) Atomics.wait(this.cell, 0, 0, this.napMs);
+    if (this.turnBytes < SMALL_TURN_BYTES) nap(this.napMs);
     this.turnBytes = 0;
   };
 }

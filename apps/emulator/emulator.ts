@@ -1,4 +1,4 @@
-import { monotonicMs } from '../../libs/base/clock.js';
+import { monotonicMs, nap } from '../../libs/base/clock.js';
 import { TruthWriter } from './check/truth-log.js';
 import { Crate } from './crate.js';
 import { parseFault } from './faults/fault-plan.js';
@@ -8,6 +8,7 @@ import { BURST_CAPACITY, TriggerBurst, TriggerSource } from './trigger-source.js
 
 /** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
+const PUNCTUAL_NAP_MS = 0.3;
 /** A burst is kept to about this much for each board, whatever the occupancy. */
 const BURST_BYTES = 1 << 18;
 /** An emulator that is further behind than this gives up on those triggers, and counts them. */
@@ -28,6 +29,8 @@ export interface EmulatorStats {
 
 /** One trigger source, and the crates that it drives. Their busy lines are ORed. */
 export class Emulator {
+  /** Whether it spends CPU time on being less late than a timer is, as a measurement of latency wants. */
+  isPunctual = false;
   private readonly settings: EmulatorSettings;
   private readonly crates: Crate[];
   private readonly burst = new TriggerBurst();
@@ -125,7 +128,9 @@ export class Emulator {
     const boardTimeMs = isBehind ? this.burst.timesMs[this.burst.length - 1] : nowMs;
     const padding = this.settings.padding && isTriggering && wasTriggering ? 'on' : 'off';
     for (const { boards } of this.crates) for (const { port } of boards) port.transmit(boardTimeMs, padding);
-    if (isBehind) setImmediate(this.tick);
+    const naps = this.isPunctual && isTriggering && !isBehind;
+    if (naps) nap(PUNCTUAL_NAP_MS);
+    if (naps || isBehind) setImmediate(this.tick);
     else this.timer = setTimeout(this.tick, TICK_MS * this.crates.length);
   };
 

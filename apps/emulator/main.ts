@@ -15,6 +15,10 @@ export class EmulatorService {
     return this.emulator.start();
   }
 
+  bePunctual(): void {
+    this.emulator.isPunctual = true;
+  }
+
   inject(fault: string): void {
     this.emulator.inject(fault);
   }

@@ -10,6 +10,13 @@ export function monotonicMs(): number {
   return ORIGIN_MS + performance.now();
 }
 
+const NAP_CELL = new Int32Array(new SharedArrayBuffer(4));
+
+/** Halts the thread, with its sockets and timers. It is for times below the millisecond that timers count in. */
+export function nap(ms: number): void {
+  Atomics.wait(NAP_CELL, 0, 0, ms);
+}
+
 /** Resolves to false if the condition does not hold within the time. */
 export async function waitUntil(condition: () => boolean, timeoutMs: number, pollMs = 5): Promise<boolean> {
   const deadlineMs = monotonicMs() + timeoutMs;

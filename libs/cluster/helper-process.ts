@@ -8,6 +8,8 @@ import { REALTIME_NODE_FLAG } from '../base/realtime.js';
 import { leaveSignalsToParent, sendToParent } from './parent.js';
 import type { Request } from './protocol.js';
 
+/** The memory reducer would stall a helper in mid-run, which would count as the readout's latency. */
+const NODE_FLAGS = ['--no-addons', '--no-memory-reducer', REALTIME_NODE_FLAG];
 /** The number that the first of the `descriptors` has in the helper. */
 export const HELPER_DESCRIPTOR = 4;
 
@@ -20,7 +22,7 @@ export class HelperProcess<Api> {
     const pending = new PendingCalls();
     const stdio = ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors] as const;
     const child = fork(fileURLToPath(entry), [name], {
-      execArgv: ['--no-addons', REALTIME_NODE_FLAG],
+      execArgv: NODE_FLAGS,
       stdio: [...stdio],
     });
     this.child = child;

@@ -84,7 +84,7 @@ export class Demo {
     try {
       const { control = { port: 0 }, ...readout } = plan.readout;
       const ports = await stand.start(plan.emulator, { ...plan, crates });
-      if (readout.realtime) stand.enterRealtime();
+      if (readout.realtime) await stand.enterRealtime();
       const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
         const { frontEnd, sourceId } = crates[index];
         return {

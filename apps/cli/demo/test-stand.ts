@@ -32,7 +32,8 @@ export class TestStand {
   }
 
   /** They stand for hardware and for another PC, which would not wait for this one's scheduler. */
-  enterRealtime(): void {
+  async enterRealtime(): Promise<void> {
+    await this.emulator.api.bePunctual();
     for (const { pid } of [this.emulator, this.ros]) scheduleThread(Priority.Dataflow, pid);
   }
 
