@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { waitUntil } from '../../libs/base/clock.js';
-import { Priority, scheduleThread } from '../../libs/base/realtime.js';
+import { makeRealtime } from '../../libs/base/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
 import type { CollectorApi } from '../../libs/cluster/protocol.js';
@@ -18,7 +18,7 @@ class Collector implements App, CollectorApi {
     const { arena, memories } = openRings(context);
     const pacer = new ReadPacer(new Doorbell(arena), context.config.realtime);
     this.links = memories.map(([link, ring]) => new CollectedLink(context, link, new RingWriter(ring), pacer));
-    if (context.config.realtime) scheduleThread(Priority.Dataflow);
+    if (context.config.realtime) makeRealtime();
   }
 
   async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {

@@ -1,6 +1,6 @@
 import { waitUntil } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { Priority, scheduleThread } from '../../libs/base/realtime.js';
+import { makeRealtime } from '../../libs/base/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
 import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
@@ -44,7 +44,7 @@ class BuilderApp implements App, BuilderApi {
     this.parts = new BuilderParts(config, frontEnd, rings, arena, log);
     this.sampler = new Sampler(context.samples as number);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
-    if (config.realtime) scheduleThread(Priority.Dataflow);
+    if (config.realtime) makeRealtime();
   }
 
   async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {

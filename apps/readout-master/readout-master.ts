@@ -181,7 +181,7 @@ export class ReadoutMaster extends Master implements Controller {
     const segment = new Segment(config, frontEnd, hooks);
     const runs = new RunControl(segment, log);
     try {
-      await segment.launch();
+      await segment.dataflow.launch();
       await runs.archive.closeAbandonedRuns();
     } catch (error) {
       await segment.end();

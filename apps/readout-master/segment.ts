@@ -1,7 +1,6 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
-import { Priority, scheduleThread } from '../../libs/base/realtime.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
@@ -47,7 +46,6 @@ export class Segment {
   fatalLoss?: string;
   private readonly lostProcesses = new Set<AppProcess>();
   private isConnected = false;
-  private isRealtime = false;
 
   constructor(
     readonly config: Config,
@@ -73,12 +71,6 @@ export class Segment {
 
   get deadProcesses(): AppProcess[] {
     return this.dataflow.processes.filter((process) => process.death && !this.lostProcesses.has(process));
-  }
-
-  async launch(): Promise<void> {
-    if (this.config.realtime) scheduleThread(Priority.Master);
-    this.isRealtime = this.config.realtime;
-    await this.dataflow.launch();
   }
 
   async connect(isCancelled: () => boolean): Promise<void> {
@@ -109,7 +101,6 @@ export class Segment {
     await this.busy.closeLine();
     await this.dataflow.end();
     this.samples.close();
-    if (this.isRealtime) scheduleThread(Priority.Normal);
   }
 
   async startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {

@@ -4,13 +4,8 @@ import { readlinkSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { SrodError } from './errors.js';
 
-/** The lowest there are, so that the kernel's interrupt threads stay ahead. */
-export const enum Priority {
-  Normal = 0,
-  Dataflow = 1,
-  /** Above the dataflow, which must not be able to delay busy or the watchdog. */
-  Master = 2,
-}
+/** The lowest there is, so that the kernel's interrupt threads stay ahead. */
+const PRIORITY = '1';
 
 /**
  * For a Node that has real-time threads. Otherwise they spin after each full collection until V8's sweeper thread is
@@ -18,18 +13,13 @@ export const enum Priority {
  */
 export const REALTIME_NODE_FLAG = '--single-threaded-gc';
 
-export const REALTIME_MEND = `Allow it with LimitRTPRIO=${Priority.Master} in a systemd unit, or with rtprio in limits.conf`;
+export const REALTIME_MEND = `Allow it with LimitRTPRIO=${PRIORITY} in a systemd unit, or with rtprio in limits.conf`;
 
 /** Returns why it failed, if it did. */
 function chrt(...args: string[]): string | undefined {
-  const { error, status, stderr } = spawnSync('chrt', args, { encoding: 'utf8' });
+  const { error, status, stderr } = spawnSync('chrt', ['--rr', '--reset-on-fork', ...args], { encoding: 'utf8' });
   if (error) return 'chrt, of util-linux, cannot be run';
   return status === 0 ? undefined : stderr.trim();
-}
-
-/** Why this user cannot have real-time scheduling here, if so. It changes nothing. */
-export function realtimeObstacle(): string | undefined {
-  return chrt('--rr', String(Priority.Master), 'true');
 }
 
 function refusal(obstacle: string): SrodError {
@@ -39,14 +29,19 @@ function refusal(obstacle: string): SrodError {
 }
 
 function ownThreadId(): number {
+  if (isMainThread) return process.pid;
   const [pid, , thread] = readlinkSync('/proc/thread-self').split('/').map(Number);
   if (pid !== process.pid) throw refusal('/proc is that of another PID namespace');
   return thread;
 }
 
+/** Why this user cannot have real-time scheduling here, if so. It changes nothing. */
+export function realtimeObstacle(): string | undefined {
+  return chrt(PRIORITY, 'true');
+}
+
 /** For one thread alone: V8's helper threads, and what it starts later, stay as they are. A pid names a main thread. */
-export function scheduleThread(priority: Priority, threadId = isMainThread ? process.pid : ownThreadId()): void {
-  const policy = priority === Priority.Normal ? ['--other'] : ['--rr', '--reset-on-fork'];
-  const obstacle = chrt(...policy, '--pid', String(priority), String(threadId));
+export function makeRealtime(threadId = ownThreadId()): void {
+  const obstacle = chrt('--pid', PRIORITY, String(threadId));
   if (obstacle) throw refusal(obstacle);
 }

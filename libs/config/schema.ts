@@ -82,7 +82,7 @@ export const configSchema = keys({
     .describe('How many collectors share the links.'),
   realtime: flag()
     .default(false)
-    .describe('Real-time scheduling for the dataflow and the master. It needs a permission.'),
+    .describe('Real-time scheduling for the collectors and the builder. It needs a permission.'),
   frontEnd: path()
     .overwrite((name) => (BUILT_IN_FRONT_ENDS[name.toLowerCase()] ? name.toLowerCase() : name))
     .default(SECTOR_LOGIC)

@@ -5,7 +5,7 @@ import { configure, expectFailure, jsonOf, srod, tempFolder, until } from '../su
 import { startRun } from '../support/cluster.js';
 import { startCrate } from '../support/fake-boards.js';
 
-const isAllowed = spawnSync('chrt', ['--rr', '2', 'true']).status === 0;
+const isAllowed = spawnSync('chrt', ['--rr', '1', 'true']).status === 0;
 const withoutChrt = () => ({ PATH: tempFolder() });
 
 /** Field 40 of proc_pid_stat(5), for each thread that has a real-time priority. */
@@ -15,20 +15,16 @@ function prioritiesOf(pid) {
   return readdirSync(`/proc/${pid}/task`).map(priorityOf).filter(Boolean);
 }
 
-test.skipIf(!isAllowed)('the master runs ahead of the dataflow threads, and those ahead of all else', async () => {
+test.skipIf(!isAllowed)('the collector and the builder alone get it, and again after a restart', async () => {
   const { cluster } = await startRun({ realtime: true, collectors: 1 });
   const prioritiesOfApp = async (name) => prioritiesOf((await cluster.app(name)).pid);
-  expect(prioritiesOf(cluster.master.pid)).toEqual([2]);
+  expect(prioritiesOf(cluster.master.pid)).toEqual([]);
   expect(await prioritiesOfApp('eventbuilder')).toEqual([1, 1]);
   expect(await prioritiesOfApp('logger')).toEqual([]);
 
   process.kill((await cluster.app('eventbuilder')).pid, 'SIGKILL');
   await until(() => cluster.master.stderr.includes('goes on from its last checkpoint'));
   expect(await prioritiesOfApp('eventbuilder')).toEqual([1, 1]);
-
-  await cluster.stop();
-  await cluster.command('UNCONFIG');
-  expect(prioritiesOf(cluster.master.pid)).toEqual([]);
 });
 
 test('a cluster has normal scheduling unless it asks for more', async () => {
@@ -38,7 +34,7 @@ test('a cluster has normal scheduling unless it asks for more', async () => {
 
 test('where it is not to be had, a run is refused and `srod check` says why', async () => {
   const options = { cwd: configure({ ...(await startCrate()).config, realtime: true }), env: withoutChrt() };
-  await expectFailure(srod(['run', '--events', 1], options), /chrt.*LimitRTPRIO=2.*realtime: false/);
+  await expectFailure(srod(['run', '--events', 1], options), /chrt.*LimitRTPRIO=1.*realtime: false/);
   const { findings } = JSON.parse((await srod(['check', '--no-boards', '--json'], options)).stdout);
   expect(findings.find(({ subject }) => subject === 'real-time scheduling').result).toBe('error');
 });

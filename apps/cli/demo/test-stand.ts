@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs';
-import { Priority, scheduleThread } from '../../../libs/base/realtime.js';
+import { makeRealtime } from '../../../libs/base/realtime.js';
 import { HELPER_DESCRIPTOR, HelperProcess } from '../../../libs/cluster/helper-process.js';
 import { createSharedFile } from '../../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
@@ -34,7 +34,7 @@ export class TestStand {
   /** They stand for hardware and for another PC, which would not wait for this one's scheduler. */
   async enterRealtime(): Promise<void> {
     await this.emulator.api.bePunctual();
-    for (const { pid } of [this.emulator, this.ros]) scheduleThread(Priority.Dataflow, pid);
+    for (const { pid } of [this.emulator, this.ros]) makeRealtime(pid);
   }
 
   /** For the panel. The faults that act only at a connection are left out. */
