@@ -1,8 +1,8 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { Partition } from '../../../libs/config/partition.js';
-import { Refusal } from '../../../libs/control/state-machine.js';
-import { type Change, HEARTBEAT, subjects } from './protocol.js';
+import { Refusal, type State } from '../../../libs/control/state-machine.js';
+import { type Change, type GoTo, HEARTBEAT, subjects } from './protocol.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
 
@@ -70,6 +70,17 @@ export class SegmentGroup {
   async change(change: Change, peers = this.included): Promise<void> {
     const sequence = this.memory.nextSequence();
     await this.each((peer) => peer.change(sequence, change), peers);
+  }
+
+  goTo(state: State, peers = this.included, extras: Partial<GoTo> = {}): Promise<void> {
+    const { run, incarnations } = this.memory.record;
+    for (const { name, incarnation } of peers) incarnations[name] = incarnation;
+    return this.change({ goTo: { state, runNumber: run?.number, eventLimit: run?.options.events, ...extras } }, peers);
+  }
+
+  /** Busy that the operator has forced stays on. */
+  releaseBusy(peers = this.included): Promise<void> {
+    return this.change({ setBusy: { isForced: this.memory.record.isBusyForced, awaitsOthers: false } }, peers);
   }
 
   private hear(bytes: Uint8Array): void {

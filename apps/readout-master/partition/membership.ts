@@ -1,0 +1,83 @@
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { formatEndpoint } from '../../../libs/base/net.js';
+import { isInRun, Refusal, type State } from '../../../libs/control/state-machine.js';
+import type { Log } from '../../../libs/log/log.js';
+import { releaseBusyLine } from '../../../libs/rbcp/busy-line.js';
+import type { RootRecord } from './root-memory.js';
+import type { SegmentGroup } from './segment-group.js';
+import type { SegmentPeer } from './segment-peer.js';
+
+/** How often one segment is brought back into one run without the operator. */
+const MAX_REJOINS = 5;
+
+/** Segments that leave a partition and come back to it, by the operator's wish or by a failure. */
+export class Membership {
+  private readonly absentees = new Set<SegmentPeer>();
+
+  constructor(
+    private readonly group: SegmentGroup,
+    private readonly record: RootRecord,
+    private readonly log: Log,
+  ) {}
+
+  notePresence(peer: SegmentPeer): void {
+    if (peer.isReachable && this.absentees.delete(peer))
+      this.log.write('INFO', 'segmentBack', `Segment ${peer.name} is heard from again.`);
+    if (peer.isReachable || !peer.status || this.absentees.has(peer)) return;
+    this.absentees.add(peer);
+    this.log.write('ERROR', 'segmentLost', `Segment ${peer.name}: ${peer.absence}`);
+  }
+
+  wasRestarted({ name, incarnation, status }: SegmentPeer): boolean {
+    return incarnation !== this.record.incarnations[name] && status?.state === 'INITIAL';
+  }
+
+  async exclude(peer: SegmentPeer): Promise<void> {
+    if (this.group.included.every((other) => other === peer)) throw new Refusal(`${peer.name} is the last segment.`);
+    if (!this.group.isExcluded(peer)) this.noteInRun(peer, 'the operator excluded it');
+    this.record.excluded = [...new Set([...this.record.excluded, peer.name])];
+    try {
+      if (peer.isReachable) await this.group.goTo('INITIAL', [peer], { isExcluded: true });
+      else await this.releaseLineOf(peer);
+    } catch (error) {
+      const text = `The busy line of ${peer.name} may still be on, and must be masked by hand: ${reasonOf(error)}`;
+      this.log.write('WARNING', 'busy', text);
+    }
+  }
+
+  /** Takes a segment to the partition's state, and into the run that is under way. */
+  async include(peer: SegmentPeer, state: State): Promise<void> {
+    const isTakingData = state === 'RUNNING' || state === 'PAUSED';
+    await this.group.goTo(isInRun(state) && !isTakingData ? 'CONNECTED' : state, [peer], { isRejoining: true });
+    this.record.excluded = this.record.excluded.filter((name) => name !== peer.name);
+    if (isTakingData) await this.group.releaseBusy([peer]);
+  }
+
+  async rejoin(peer: SegmentPeer, state: State): Promise<void> {
+    const { name, incarnation } = peer;
+    this.record.incarnations[name] = incarnation;
+    if ((this.record.run?.restarts.filter(({ app }) => app === name).length ?? 0) >= MAX_REJOINS) {
+      throw new SrodError(
+        `Segment ${name} has been restarted ${MAX_REJOINS} times in this run. Include or exclude it by hand.`,
+      );
+    }
+    this.noteInRun(peer, 'it was restarted');
+    await this.include(peer, state);
+    this.log.write('INFO', 'segmentBack', `Segment ${name} was restarted, and is back in the state ${state}.`);
+  }
+
+  /** A dead segment leaves busy on. If PCs have private networks with the same addresses, its line cannot be told. */
+  private async releaseLineOf({ config: { busy }, name }: SegmentPeer): Promise<void> {
+    if (!busy.line) return;
+    const address = formatEndpoint(busy.line);
+    const twin = this.group.all.find(
+      (other) => other.name !== name && other.config.busy.line && formatEndpoint(other.config.busy.line) === address,
+    );
+    if (twin) throw new SrodError(`Segment ${twin.name} has the same address.`);
+    await releaseBusyLine(busy.line);
+  }
+
+  private noteInRun({ name }: SegmentPeer, reason: string): void {
+    this.record.run?.restarts.push({ time: new Date().toISOString(), app: name, reason });
+  }
+}
