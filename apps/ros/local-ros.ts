@@ -10,8 +10,7 @@ export interface Ros extends RosAccess {
   readonly requests: { host: string; port: number };
 }
 
-/** Starts a ROS in this process. It holds fragments until they are cleared or iterated over. */
-export async function startRos(options: RosOptions = {}): Promise<Ros> {
+export async function startLocalRos(options: RosOptions): Promise<Ros> {
   const server = new RosServer(options);
   const { host, port, requestPort } = await server.start();
   const { system } = server;

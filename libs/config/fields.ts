@@ -68,6 +68,11 @@ export function share(): z.ZodType<number, number | string> {
   return lenient(toNumber, z.number(complaint).min(0, complaint).max(1, complaint));
 }
 
+export function positive(most: number): z.ZodType<number, number | string> {
+  const complaint = mustBe(`a number above 0 and up to ${most}`);
+  return lenient(toNumber, z.number(complaint).positive(complaint).max(most, complaint));
+}
+
 export function flag(): z.ZodType<boolean, boolean | string> {
   const toBoolean = (value: unknown): unknown =>
     typeof value === 'string' ? (BOOLEANS.get(value.trim().toLowerCase()) ?? value) : value;

@@ -1,8 +1,25 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { parseWith } from '../config/load.js';
+import { integer, positive } from '../config/fields.js';
+import { MAX_RUN_NUMBER } from '../formats/rod.js';
+import { MAX_COMMENT_LENGTH } from './reports.js';
 
-export const MAX_DURATION_SECONDS = 2_000_000;
+const MAX_DURATION_SECONDS = 2_000_000;
+
+export const comment = z
+  .string('must be text')
+  .max(MAX_COMMENT_LENGTH, `has more than ${MAX_COMMENT_LENGTH} characters`);
+export const runNumber = integer(1, MAX_RUN_NUMBER);
+export const count = integer(1, Number.MAX_SAFE_INTEGER);
+
+/** What a run may be started with. */
+export const startKeys = {
+  runNumber: runNumber.optional(),
+  events: count.optional(),
+  durationSeconds: positive(MAX_DURATION_SECONDS).optional(),
+  comment: comment.optional(),
+};
 
 /** A request whose parameters are wrong. */
 export class BadRequest extends SrodError {}

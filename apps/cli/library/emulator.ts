@@ -7,6 +7,7 @@ import { DEFAULT_SETTINGS, type EmulatorSettings } from '../../emulator/settings
 import { crateOnFreePorts } from '../demo/demo-run.js';
 import { EMULATOR_ENTRY } from '../demo/test-stand.js';
 import { linksOfSegment } from '../segment-template.js';
+import { optionsOf } from './options.js';
 
 export interface EmulatorOptions extends Partial<EmulatorSettings> {
   /** Gives the boards their names. A1 by default. */
@@ -24,15 +25,21 @@ export interface RunningEmulator {
 }
 
 /** Starts a segment's 13 boards on free loopback ports, in a process of their own. Triggers wait for a readout. */
-export async function startEmulator({ segment = 'A1', ...options }: EmulatorOptions = {}): Promise<RunningEmulator> {
+export async function startEmulator(options: EmulatorOptions = {}): Promise<RunningEmulator> {
+  const { segment = 'A1', ...given } = optionsOf('startEmulator', options);
   const helper = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY);
   const { api } = helper;
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
   try {
-    const settings = { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) };
+    const settings = { ...DEFAULT_SETTINGS, ...given };
     const [{ links, busyLine }] = await api.start({ crates: [crateOnFreePorts(linksOfSegment(segment))], settings });
     const config = { segment, links, busy: { line: busyLine } };
-    return { config, inject: api.inject, adjust: api.adjust, stats: api.stats, close: () => helper.end() };
+    return {
+      config,
+      inject: api.inject,
+      adjust: async (change) => api.adjust(optionsOf('adjust', change)),
+      stats: api.stats,
+      close: () => helper.end(),
+    };
   } catch (error) {
     await helper.end();
     throw error;

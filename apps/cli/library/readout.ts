@@ -2,6 +2,7 @@ import { parseConfig } from '../../../libs/config/load.js';
 import type { ConfigInput } from '../../../libs/config/schema.js';
 import type { RunSummary, StartOptions, Status } from '../../../libs/control/reports.js';
 import { Cluster } from '../cluster.js';
+import { optionsOf } from './options.js';
 
 export interface ReadoutOptions extends StartOptions {
   /** Whether the logger writes to standard error, as well as to its file. */
@@ -20,13 +21,14 @@ export interface RunningReadout {
 
 /** Starts a cluster, with its master in this process, and resolves once its run has begun. */
 export async function startReadout(input: ConfigInput, options: ReadoutOptions = {}): Promise<RunningReadout> {
+  const { showMessages = false, ...start } = optionsOf('startReadout', options);
   const config = parseConfig({ control: { port: 0 }, ...input });
-  const cluster = await Cluster.open({ readConfig: () => config, showsMessages: options.showMessages === true });
+  const cluster = await Cluster.open({ readConfig: () => config, showsMessages: showMessages });
   const { master } = cluster;
   const ended = new Promise<RunSummary>((resolve) => master.once('runEnded', resolve));
   master.on('broken', () => void master.stopRun().catch(() => undefined));
   try {
-    await cluster.startRun(options);
+    await cluster.startRun(start);
   } catch (error) {
     await cluster.close();
     throw error;

@@ -3,25 +3,15 @@ import { z } from 'zod';
 import { choice, flag, integer, keys } from '../../../libs/config/fields.js';
 import { selectionKeys } from '../../../libs/config/schema.js';
 import type { Controller } from '../../../libs/control/controller.js';
-import { MAX_COMMENT_LENGTH, type Status } from '../../../libs/control/reports.js';
-import { MAX_DURATION_SECONDS, parseRequest } from '../../../libs/control/requests.js';
+import type { Status } from '../../../libs/control/reports.js';
+import { comment, count, parseRequest, runNumber, startKeys } from '../../../libs/control/requests.js';
 import { COMMANDS } from '../../../libs/control/state-machine.js';
-import { MAX_RUN_NUMBER } from '../../../libs/formats/rod.js';
 import { SEVERITIES } from '../../../libs/log/message.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
 
-const comment = z.string('must be text').max(MAX_COMMENT_LENGTH, `has more than ${MAX_COMMENT_LENGTH} characters`);
-const runNumber = integer(1, MAX_RUN_NUMBER);
-const count = integer(1, Number.MAX_SAFE_INTEGER);
-
 const commandPath = keys({ command: choice(COMMANDS) });
 const runPath = keys({ runNumber });
-const startBody = keys({
-  runNumber: runNumber.optional(),
-  events: count.optional(),
-  durationSeconds: z.number('must be a number').positive('must be above 0').max(MAX_DURATION_SECONDS).optional(),
-  comment: comment.optional(),
-});
+const startBody = keys(startKeys);
 const messageQuery = keys({
   after: integer(0, Number.MAX_SAFE_INTEGER).optional(),
   severity: choice(SEVERITIES).optional(),

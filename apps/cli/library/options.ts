@@ -1,0 +1,42 @@
+/** A harness in plain JavaScript has no compiler to catch a wrong option, so the library's are checked as a file's are. */
+import { z } from 'zod';
+import { choice, flag, host, integer, keys, positive, share } from '../../../libs/config/fields.js';
+import { parseWith } from '../../../libs/config/load.js';
+import { startKeys } from '../../../libs/control/requests.js';
+import { MAX_RATE_HZ, TRIGGER_MODES } from '../../emulator/settings.js';
+import { MAX_ROS_LINKS } from '../../ros/readout-system.js';
+import { KNOWN_SEGMENTS } from '../segment-template.js';
+
+const adjustmentKeys = { rateHz: positive(MAX_RATE_HZ), occupancy: share() };
+
+const SCHEMAS = {
+  startEmulator: keys({
+    segment: choice(KNOWN_SEGMENTS),
+    ...adjustmentKeys,
+    triggerMode: choice(TRIGGER_MODES),
+    triggerLimit: integer(0, Number.MAX_SAFE_INTEGER),
+    seed: integer(0, 0xffffffff),
+    padding: flag(),
+    busyDelayMs: z.number().min(0).max(60_000),
+    ecrPeriodMs: positive(1e9),
+    faults: z.array(z.string(), 'must be a list'),
+  }).partial(),
+  adjust: keys(adjustmentKeys).partial(),
+  startReadout: keys({ ...startKeys, showMessages: flag() }).partial(),
+  startRos: keys({
+    host: host(),
+    port: integer(0, 65535),
+    requestPort: integer(0, 65535),
+    bufferBytes: integer(1 << 16, 1 << 30),
+    sourceIds: z.array(integer(0, 0xffffffff), 'must be a list').max(MAX_ROS_LINKS),
+    maxRateHz: positive(1e9),
+  }).partial(),
+};
+
+type Schemas = typeof SCHEMAS;
+
+/** An option that is undefined is left out. */
+export function optionsOf<Name extends keyof Schemas>(name: Name, options: object): z.output<Schemas[Name]> {
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  return parseWith(SCHEMAS[name] as z.ZodType, given, () => name) as z.output<Schemas[Name]>;
+}
