@@ -21,7 +21,7 @@ Fragment = namedtuple("Fragment", "version source_id run extended_l1id bcid trig
 
 def read_words(file, count):
     if not 0 <= count <= MAX_WORDS:
-        raise ValueError(f"a wrong size before byte {file.tell()}")
+        raise ValueError("a wrong size")
     data = file.read(4 * count)
     if len(data) < 4 * count:
         raise ValueError("the file is cut short")
@@ -75,7 +75,7 @@ def read_fragments(file):
         elif marker == METADATA:
             skip_strings(file, read_words(file, 1)[0])
         else:
-            raise ValueError(f"no ROB or EventStorage marker at byte {file.tell() - len(first)}")
+            raise ValueError("no ROB or EventStorage marker")
     if awaits_end:
         raise ValueError("the file is cut short: it has no end record")
 
@@ -101,8 +101,11 @@ def main():
         sys.exit("usage: read_run.py FILE")
     try:
         with open(sys.argv[1], "rb") as file:
-            print("\n".join(summarise(read_fragments(file))) or "no fragments")
-    except (OSError, ValueError, IndexError, zlib.error) as error:
+            try:
+                print("\n".join(summarise(read_fragments(file))) or "no fragments")
+            except (ValueError, IndexError, zlib.error) as error:
+                sys.exit(f"{sys.argv[1]}: before byte {file.tell()}: {error}")
+    except OSError as error:
         sys.exit(f"{sys.argv[1]}: {error}")
 
 

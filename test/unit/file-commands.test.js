@@ -18,6 +18,7 @@ const RODS = range(4).map((l1id) =>
   rod(l1id, { version: 0x03010500, payload: [0x03405a21, 0x62403abc], status: l1id === 2 ? [4, 2, 9] : [0, 0, 9] }),
 );
 const ROBS = CONTAINERS.rob(RODS);
+const FLIPPED = rob(RODS[0], { checksum: 1 }).with(17, 0x03405a20);
 
 async function verify(...args) {
   const { code, stdout } = await srod('verify', '--json', ...args);
@@ -41,6 +42,11 @@ describe('srod dump', () => {
     ],
     [['--l1id', '1-', '--limit', '1'], [1]],
     [['--flag', 'any', '--ecr', '0'], [2]],
+    [['--flag', 'missing', '--flag', 'corrupt'], [2]],
+    [
+      ['--l1id', '0', '--l1id', '3'],
+      [0, 3],
+    ],
   ])('--json %j', async (filter, l1ids) => {
     expect(jsonLines(await srod('dump', path, '--json', ...filter))).toMatchObject(
       l1ids.map((l1id) => ({ l1id, offset: 100 * l1id })),
@@ -54,6 +60,13 @@ describe('srod dump', () => {
     );
     const { stdout } = await srod('dump', path, '--candidates', 'csv');
     expect(stdout.trim().split(/\r?\n/)).toEqual([Object.keys(rows[0]), ...rows.map(Object.values)].map(String));
+    expect(rows.map(({ flags }) => flags)).toEqual([[], [], ['missing'], []]);
+  });
+
+  test('prints a fragment whose CRC is wrong, and says so', async () => {
+    const result = await srod('dump', fileOf(FLIPPED), '--candidates', 'jsonl');
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(/at byte 0: a wrong CRC/) });
+    expect(jsonLines(result)).toHaveLength(1);
   });
 });
 
@@ -96,7 +109,7 @@ describe('srod verify', () => {
 
   test('finds gaps, disorder and a flipped bit, and takes an ECR for none of them', async () => {
     const withIds = (...l1ids) => fileOf(CONTAINERS.rob(l1ids.map((l1id) => rod(l1id))));
-    const flipped = fileOf(rob(RODS[0], { checksum: 1 }).with(17, 0x03405a20));
+    const flipped = fileOf(FLIPPED);
     expect((await verify(withIds(0, 2), withIds(1, 1), withIds(7, 0x01000000), flipped)).files).toMatchObject([
       { gaps: 1, problemCount: 1 },
       { outOfOrder: 1, problemCount: 1 },
@@ -117,6 +130,16 @@ describe('srod convert', () => {
     const slink = await convert(await convert(fileOf(ROBS), '.data', '--crc'), '.slink');
     expect(toWords(readFileSync(slink))).toEqual(CONTAINERS.slink(RODS));
     expect(toWords(readFileSync(await convert(slink, '.rob')))).toEqual(ROBS);
+  });
+
+  test.each(['.rob', '.data', '.slink'])('does not pass on a wrong CRC in silence, into %s', async (ending) => {
+    const result = await srod(
+      'convert',
+      fileOf(FLIPPED),
+      scratch.path(ending),
+      ...(ending === '.slink' ? [] : ['--crc']),
+    );
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(/1 fragment had a wrong CRC/) });
   });
 
   test('overwrites nothing', async () => {

@@ -4,22 +4,14 @@ import { plural } from '../../../libs/base/units.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
 import { SAMPLED_METADATA } from '../../../libs/formats/event-storage.js';
 import { EventBatch } from '../../../libs/run-files/event-batch.js';
-import type { FileEvent } from '../../../libs/run-files/file-items.js';
-import { describeDamage, fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, runNumberOf, singleFile } from '../../../libs/run-files/single-file.js';
+import { DamageReport } from '../files/damage-report.js';
 import { outputFormatOf } from '../files/output-format.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
-import { print, tell } from '../terminal/output.js';
-
-const MAX_DAMAGE_SHOWN = 20;
-
-/** S-LINK has no ROB header, so without this a fragment that was known to be bad would come out looking good. */
-function hasRobFindings(event: FileEvent): boolean {
-  for (const view of fragmentsOf(event)) if (view.robStatus !== 0 || view.checkChecksum() === 'wrong') return true;
-  return false;
-}
+import { print } from '../terminal/output.js';
 
 async function convert(
   input: string,
@@ -39,16 +31,19 @@ async function convert(
     (writer ??= new RunFileWriter(
       singleFile(output, format, { runNumber: runNumberOf(batch.robs), metadata, crc: flags.crc }),
     ));
-  let [events, damages, lostFindings] = [0, 0, 0];
+  const damage = new DamageReport(input);
+  let [events, lostStatuses] = [0, 0];
 
   for (const item of reader.items()) {
     progress.update(item.offset);
-    if (item.kind === 'damage' && damages++ < MAX_DAMAGE_SHOWN)
-      tell(`srod: ${input} is damaged ${describeDamage(item)}.`);
+    if (item.kind === 'damage') damage.add(item);
     if (item.kind === 'record' && item.strings.includes(SAMPLED_METADATA)) metadata.push(SAMPLED_METADATA);
     if (item.kind !== 'event') continue;
     events++;
-    if (format === 'slink' && hasRobFindings(item)) lostFindings++;
+    for (const view of fragmentsOf(item)) {
+      damage.checkCrc(view, item);
+      if (format === 'slink' && view.robStatus !== 0) lostStatuses++;
+    }
     batch.add(item.robs.subarray(item.start, item.end));
     if (batch.isFull) await batch.writeTo(open());
   }
@@ -56,10 +51,16 @@ async function convert(
   await batch.writeTo(open());
   await open().close();
   progress.end();
+  damage.end();
   print(`Wrote ${plural(events, 'event')} to ${output} as ${format}.`);
-  if (lostFindings > 0)
-    throw new SrodError(`${plural(lostFindings, 'event')} had a ROB status or a wrong CRC, which slink cannot carry.`);
-  if (damages > 0) throw new SrodError(`What was damaged, in ${plural(damages, 'place')}, is left out.`);
+  // S-LINK has no ROB header, so a fragment that was known to be bad comes out looking good.
+  const fateOfWrongCrcs = format === 'slink' ? 'slink cannot carry' : 'is kept as it is';
+  const problems = [
+    lostStatuses > 0 && `${plural(lostStatuses, 'fragment')} had a ROB status, which slink cannot carry.`,
+    damage.wrongCrcs > 0 && `${plural(damage.wrongCrcs, 'fragment')} had a wrong CRC, which ${fateOfWrongCrcs}.`,
+    damage.skipped > 0 && `What was damaged, in ${plural(damage.skipped, 'place')}, is left out.`,
+  ].filter(Boolean);
+  if (problems.length > 0) throw new SrodError(problems.join(' '));
 }
 
 export function define(command: Command): void {

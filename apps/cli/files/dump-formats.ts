@@ -67,11 +67,11 @@ export function candidateFormat(format: 'csv' | 'jsonl', onOtherPayload: () => v
         if (word.type !== 'candidate') return [];
         const values = [
           ...EVENT_COLUMNS.map((name) => fragment[name]),
-          view.flags,
+          format === 'csv' ? fragment.flags.join(' ') : fragment.flags,
           ...CANDIDATE_COLUMNS.map((name) => word[name]),
         ];
         return format === 'csv'
-          ? csvRow(values)
+          ? csvRow(values as (string | number)[])
           : JSON.stringify(Object.fromEntries(columns.map((name, at) => [name, values[at]])));
       });
     },
