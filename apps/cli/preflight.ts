@@ -11,7 +11,7 @@ import { hex } from '../../libs/formats/wire.js';
 import { RbcpClient } from '../../libs/rbcp/client.js';
 import { ControlBit, CoreRegister } from '../../libs/rbcp/packet.js';
 import { SHARED_DIRECTORY } from '../../libs/ring/shared-file.js';
-import { shareLinks } from '../readout-master/layouts.js';
+import { realtimeCrowding } from '../readout-master/layouts.js';
 
 export interface Finding {
   subject: string;
@@ -43,14 +43,12 @@ function socketBuffers(): Finding {
   };
 }
 
-function realtime(config: Config, cores: number): Finding {
+function realtime(config: Config): Finding {
   const subject = 'real-time scheduling';
   const obstacle = realtimeObstacle();
   if (obstacle) return { subject, result: 'error', text: `${obstacle}. ${REALTIME_MEND}` };
-  const threads = shareLinks(config).length + 1;
-  if (threads <= cores) return { subject, result: 'ok', text: 'allowed' };
-  const text = `${threads} threads on ${plural(cores, 'core')} can starve all else; set fewer collectors, or realtime: false`;
-  return { subject, result: 'warning', text };
+  const crowding = realtimeCrowding(config);
+  return { subject, result: crowding ? 'warning' : 'ok', text: crowding ?? 'allowed' };
 }
 
 function disk({ directory, output }: Config): Finding {
@@ -90,7 +88,7 @@ export function checkMachine(config: Config): Finding[] {
     room(`tmpfs ${SHARED_DIRECTORY}`, freeBytesAt(SHARED_DIRECTORY), (1 << 20) + (isShared ? ringBytes : 0)),
     disk(config),
     socketBuffers(),
-    ...(config.realtime ? [realtime(config, cores)] : []),
+    ...(config.realtime ? [realtime(config)] : []),
   ];
 }
 

@@ -67,7 +67,7 @@ export async function metricsOf(status: Status): Promise<{ contentType: string; 
   }
   const help = '1 if the segment is running and, at the root of a partition, is heard from.';
   const up = new Gauge({ name: 'srod_segment_up', help, labelNames: ['segment'], registers: [registry] });
-  for (const { name, isReachable } of status.segments ?? [{ name: status.segment, isReachable: true }])
-    up.set({ segment: name }, Number(isReachable));
+  for (const { name, reachable } of status.segments ?? [{ name: status.segment, reachable: true }])
+    up.set({ segment: name }, Number(reachable));
   return { contentType: registry.contentType, text: await registry.metrics() };
 }

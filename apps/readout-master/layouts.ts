@@ -1,6 +1,7 @@
 /** Which apps a configuration needs, and how they are put into processes. */
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { plural } from '../../libs/base/units.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { AppSpec, ProcessSpec } from './app-process.js';
 
@@ -25,6 +26,13 @@ export function shareLinks(config: Config): number[][] {
   const auto = config.layout === 'processes' ? links.length : Math.max(1, availableParallelism() - CORES_FOR_OTHERS);
   const count = Math.min(links.length, config.collectors === 'auto' ? auto : config.collectors);
   return Array.from({ length: count }, (_, collector) => links.filter((_, index) => index % count === collector));
+}
+
+/** Set if the configuration asks for more real-time threads than there are cores. */
+export function realtimeCrowding(config: Config): string | undefined {
+  const [threads, cores] = [shareLinks(config).length + 1, availableParallelism()];
+  if (!config.realtime || threads <= cores) return undefined;
+  return `${threads} real-time threads on ${plural(cores, 'core')} can starve all else; set fewer collectors, or realtime: false`;
 }
 
 export function processesOf(config: Config, apps: AppSpec[], entries: EntryPoints): ProcessSpec[] {

@@ -5,7 +5,7 @@ import type { Quality, StartOptions, Status } from '../../libs/control/reports.j
 import { allowedCommands, Refusal, type Transition } from '../../libs/control/state-machine.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { AppProcess } from './app-process.js';
-import type { EntryPoints } from './layouts.js';
+import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { MasterLogging } from './master-logging.js';
 import { Master } from './master.js';
 import { RateMeter } from './rate-meter.js';
@@ -178,6 +178,8 @@ export class ReadoutMaster extends Master implements Controller {
       onDeath: this.onDeath,
       onEventLimit,
     };
+    const crowding = realtimeCrowding(config);
+    if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
     const segment = new Segment(config, frontEnd, hooks);
     const runs = new RunControl(segment, log);
     try {

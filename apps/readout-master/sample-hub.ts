@@ -1,5 +1,6 @@
 import { closeSync } from 'node:fs';
 import { monotonicMs } from '../../libs/base/clock.js';
+import { NotFound } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { Quality, SpyBatch } from '../../libs/control/reports.js';
 import { Refusal } from '../../libs/control/state-machine.js';
@@ -121,7 +122,10 @@ export class SampleHub {
 
   pollSpy(id: number): SpyBatch {
     const spy = this.spies.get(id);
-    if (!spy) throw new Refusal(`Spy ${id} has expired, or the cluster was configured again.`);
+    if (!spy)
+      throw new NotFound(
+        `There is no spy ${id}. One ends when it is not asked, or when the cluster is configured again.`,
+      );
     spy.polledMs = monotonicMs();
     this.read();
     const { robs, missed } = spy;

@@ -1,5 +1,5 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { SrodError } from '../../libs/base/errors.js';
+import { NotFound, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
@@ -121,7 +121,7 @@ export class Segment {
     const { links } = this.config;
     const link = links.findIndex((candidate) => candidate.name === name);
     if (link < 0)
-      throw new Refusal(`There is no link ${name}. The links are ${links.map((known) => known.name).join(', ')}.`);
+      throw new NotFound(`There is no link ${name}. The links are ${links.map((known) => known.name).join(', ')}.`);
     if (link === 0) throw new Refusal(`${name} is the TTC link, without which there are no events.`);
     if (!links[link].enabled) throw new Refusal(`${name} is disabled in the configuration.`);
     if (isRemoved) this.removedLinks.add(link);
@@ -155,7 +155,7 @@ export class Segment {
   async restart(run: Run | undefined): Promise<void> {
     const { processes } = this.dataflow;
     this.busy.judge.hold('restart', true);
-    if (run?.isBuilding) await this.settle();
+    const isDrained = run?.isBuilding === true && (await this.settle());
     await Promise.all(processes.map((process) => process.end()));
     run?.restarts.push({ time: new Date().toISOString(), app: 'all', reason: 'the operator asked for it' });
     this.lostProcesses.clear();
@@ -164,7 +164,7 @@ export class Segment {
     this.busy.judge.setHindrances([]);
     try {
       await this.dataflow.launch();
-      await this.resume(processes, run);
+      await this.resume(processes, run, isDrained);
     } catch (error) {
       for (const process of processes) process.kill('could not be restarted');
       throw error;
@@ -180,7 +180,8 @@ export class Segment {
     return this.dataflow.builder.selectSamples(this.samples.selections);
   }
 
-  private async settle(): Promise<void> {
+  /** Resolves to whether the triggers have stopped, and all of them are built. */
+  private settle(): Promise<boolean> {
     let [lastProgress, sinceMs] = ['', 0];
     const isSettled = (): boolean => {
       const { builder, links } = this.dataflow.readCounters();
@@ -188,16 +189,18 @@ export class Segment {
       if (progress !== lastProgress) [lastProgress, sinceMs] = [progress, monotonicMs()];
       return monotonicMs() - sinceMs > SETTLED_MS && links[0].usedBytes === 0;
     };
-    await waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
+    return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
 
-  private async resume(processes: AppProcess[], run: Run | undefined): Promise<void> {
+  private async resume(processes: AppProcess[], run: Run | undefined, wasDrained = false): Promise<void> {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
     const hasRings = this.config.layout === 'processes';
     run.update(this.dataflow.readCounters());
     if (!hasRings) run.markGap();
     await this.startBuilding(run, hasRings ? 'withRings' : 'withoutRings');
+    if (wasDrained)
+      return this.hooks.log.write('INFO', 'runResumed', `Run ${run.number} goes on. The rings were emptied first.`);
     const gap = hasRings ? '' : ' Triggers that were in the rings are lost, and any gap is recorded with the run.';
     const repeat = this.config.output.ros ? ' The readout link may repeat its last batch.' : '';
     this.hooks.log.write('WARNING', 'runResumed', `Run ${run.number} goes on from its last checkpoint.${gap}${repeat}`);

@@ -46,7 +46,7 @@ export class LinkBuffer {
     return this.storedInRing + this.overflow.size;
   }
 
-  get overflowed(): number {
+  get inOverflow(): number {
     return this.overflow.size;
   }
 

@@ -15,7 +15,7 @@ export interface RosLinkStatus {
   badFragments: number;
   /** Those that it holds now, and how many of them are in the overflow store. */
   stored: number;
-  overflowed: number;
+  inOverflow: number;
   xoff: boolean;
   xoffs: number;
 }
@@ -33,7 +33,7 @@ export interface RosRequest {
   id: number;
   data?: { extendedL1id: number; sourceIds: number[] };
   clear?: { extendedL1ids: number[] };
-  take?: { most: number };
+  take?: { limit: number };
   status?: object;
 }
 

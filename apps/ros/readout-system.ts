@@ -57,13 +57,13 @@ export class ReadoutSystem {
   }
 
   /** Copies of the oldest fragments, which are freed. */
-  take(most: number): Int32Array[] {
+  take(limit: number): Int32Array[] {
     const taken: Int32Array[] = [];
     for (let words = 0, before = -1; taken.length > before;) {
       before = taken.length;
       for (const { buffer } of this.links) {
         const { oldestL1id } = buffer;
-        if (oldestL1id === undefined || taken.length >= most || words >= MAX_TAKE_WORDS) continue;
+        if (oldestL1id === undefined || taken.length >= limit || words >= MAX_TAKE_WORDS) continue;
         const rob = (buffer.find(oldestL1id) as Int32Array).slice();
         buffer.clear(oldestL1id);
         taken.push(rob);

@@ -18,7 +18,7 @@ function fragmentsOf(robs: Int32Array[]): RosResponse['fragments'] {
 function answer(system: ReadoutSystem, { id, data, clear, take, status }: RosRequest): RosResponse {
   try {
     if (data) return { id, fragments: fragmentsOf(system.request(data.extendedL1id, data.sourceIds)) };
-    if (take) return { id, fragments: fragmentsOf(system.take(take.most || Infinity)) };
+    if (take) return { id, fragments: fragmentsOf(system.take(take.limit || Infinity)) };
     if (clear) return { id, cleared: { notDeleted: clear.extendedL1ids.filter((l1id) => !system.clear(l1id)).length } };
     return status ? { id, status: system.status() } : { id, error: 'The request has no body that this ROS knows.' };
   } catch (error) {

@@ -51,7 +51,7 @@ export async function connectRos({ host = LOOPBACK, port }: { host?: string; por
       sendMessage(socket, REQUEST, { id, ...body });
     }) as Promise<RosResponse>;
   const take = (): Promise<Int32Array[]> =>
-    ask({ take: { most: 0 } }).then(robsOf, (error: Error) => (isClosed ? [] : Promise.reject(error)));
+    ask({ take: { limit: 0 } }).then(robsOf, (error: Error) => (isClosed ? [] : Promise.reject(error)));
 
   return {
     request: async (extendedL1id, sourceIds = []) =>

@@ -80,7 +80,7 @@ export class RosLink {
       fragments,
       badFragments,
       stored: buffer.stored,
-      overflowed: buffer.overflowed,
+      inOverflow: buffer.inOverflow,
       xoff: this.isXoff,
       xoffs,
     };

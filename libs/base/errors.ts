@@ -5,6 +5,9 @@ export class SrodError extends Error {
   override readonly name = 'SrodError';
 }
 
+/** What was asked for by name or number is not there. */
+export class NotFound extends SrodError {}
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

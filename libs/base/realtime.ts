@@ -13,19 +13,17 @@ const PRIORITY = '1';
  */
 export const REALTIME_NODE_FLAG = '--single-threaded-gc';
 
-export const REALTIME_MEND = `Allow it with LimitRTPRIO=${PRIORITY} in a systemd unit, or with rtprio in limits.conf`;
+export const REALTIME_MEND = `Allow it with LimitRTPRIO=${PRIORITY} in a systemd unit or rtprio in limits.conf, or set realtime: false`;
 
 /** Returns why it failed, if it did. */
 function chrt(...args: string[]): string | undefined {
   const { error, status, stderr } = spawnSync('chrt', ['--rr', '--reset-on-fork', ...args], { encoding: 'utf8' });
   if (error) return 'chrt, of util-linux, cannot be run';
-  return status === 0 ? undefined : stderr.trim();
+  return status === 0 ? undefined : stderr.trim().replace(/^chrt: failed to set pid \d+'s policy: /, '');
 }
 
 function refusal(obstacle: string): SrodError {
-  return new SrodError(
-    `Real-time scheduling is not to be had (${obstacle}). ${REALTIME_MEND}, or set realtime: false.`,
-  );
+  return new SrodError(`Real-time scheduling is not to be had (${obstacle}). ${REALTIME_MEND}.`);
 }
 
 function ownThreadId(): number {

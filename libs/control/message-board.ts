@@ -13,6 +13,7 @@ export interface MessageFilter {
   /** Part of the application's name. */
   application?: string;
   link?: string;
+  /** The next so many if `after` is given, and otherwise the latest. */
   limit?: number;
 }
 
@@ -26,12 +27,13 @@ export class MessageBoard {
     if (this.messages.length > CAPACITY) this.messages.shift();
   }
 
-  find({ after = 0, severity = 'DEBUG', application = '', link, limit = CAPACITY }: MessageFilter): NumberedMessage[] {
+  find({ after, severity = 'DEBUG', application = '', link, limit = CAPACITY }: MessageFilter): NumberedMessage[] {
     const isWanted = (message: NumberedMessage): boolean =>
-      message.sequence > after &&
+      message.sequence > (after ?? 0) &&
       isAtLeast(message.severity, severity) &&
       message.application.includes(application) &&
       (link === undefined || message.link === link);
-    return this.messages.filter(isWanted).slice(-limit);
+    const wanted = this.messages.filter(isWanted);
+    return after === undefined ? wanted.slice(-limit) : wanted.slice(0, limit);
   }
 }

@@ -72,8 +72,8 @@ export interface Status {
 
 export interface SegmentStatus {
   name: string;
-  isExcluded: boolean;
-  isReachable: boolean;
+  excluded: boolean;
+  reachable: boolean;
   /** What keeps an included segment from taking part, if anything does. */
   problem: string | null;
   /** The last that was heard. */

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database } from 'node-sqlite3-wasm';
-import { SrodError } from '../base/errors.js';
+import { NotFound, SrodError } from '../base/errors.js';
 import { MAX_COMMENT_LENGTH, type RunEnding, type RunSummary } from '../control/reports.js';
 import { Refusal } from '../control/state-machine.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
@@ -101,7 +101,7 @@ export class RunDatabase {
 
   async get(runNumber: number): Promise<RunRecord> {
     const [row] = await this.select('SELECT * FROM runs WHERE number = ?', runNumber);
-    if (!row) throw new NoSuchRun(`There is no run ${runNumber} in ${this.path}.`);
+    if (!row) throw new NotFound(`There is no run ${runNumber} in ${this.path}.`);
     return { ...summaryOf(row), config: JSON.parse(row.config) };
   }
 
@@ -128,5 +128,3 @@ export class RunDatabase {
     return wanted ?? next;
   }
 }
-
-export class NoSuchRun extends SrodError {}

@@ -8,7 +8,7 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     const rig = await startRun();
     await rig.nats.kill();
     await rig.segments.A1.hasMessage(/Lost NATS/);
-    await rig.root.reaches({ state: 'RUNNING', segments: [{ isReachable: false }, { isReachable: false }] });
+    await rig.root.reaches({ state: 'RUNNING', segments: [{ reachable: false }, { reachable: false }] });
     await rig.buildsMore('C1');
     await rig.nats.start();
     await rig.hearsAll();
@@ -33,7 +33,7 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     const rig = await startRun({ names: ['A1', 'A2', 'C1'] });
     await rig.segments.C1.kill();
     rig.crates.C1.isBusy = true;
-    const lost = { name: 'C1', isReachable: false, problem: expect.stringContaining('pc-C1') };
+    const lost = { name: 'C1', reachable: false, problem: expect.stringContaining('pc-C1') };
     await rig.root.reaches({ segments: [{ problem: null }, { problem: null }, lost] });
     await rig.root.hasMessage(/Segment C1: it is no longer heard from/);
     await expect(rig.root.command('STOP')).rejects.toThrow(/Segment C1: .*exclude/);

@@ -100,7 +100,7 @@ export async function planPartition({ names = ['A1', 'C1'], serverArgs, access }
       await rig.hearsAll();
       return rig;
     },
-    hearsAll: () => rig.root.reaches({ segments: names.map((name) => ({ name, isReachable: true })) }),
+    hearsAll: () => rig.root.reaches({ segments: names.map((name) => ({ name, reachable: true })) }),
     /** 2 kHz to all crates, while no busy line is on. */
     flow() {
       timer = setInterval(() => isBusy() || names.forEach((name) => crates[name].send(10)), 5);

@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { expect, test } from 'vitest';
-import { configure, expectFailure, outputOf, srod } from '../support/cli.js';
-import { up } from '../support/cluster.js';
+import { configure, expectFailure, outputOf, srod, until } from '../support/cli.js';
+import { startRun, up } from '../support/cluster.js';
 import { startCrate } from '../support/fake-boards.js';
 
 const token = 'a-token-for-this-test';
@@ -38,6 +38,25 @@ test('the control port refuses strangers and bad bodies, and they change nothing
     new Set(['collector', 'eventbuilder', 'logger', 'readout-master']),
   );
   expect(JSON.stringify(await cluster.messages())).not.toContain(token);
+});
+
+test('it takes an empty body, names a missing header, and knows no stranger', async () => {
+  const cluster = await up(configure((await startCrate()).config));
+  expect(await post(`${cluster.url}/api/commands/CONFIGURE`, {}, '')).toBe(200);
+  const form = await fetch(`${cluster.url}/api/commands/CONNECT`, { method: 'POST', body: new URLSearchParams('a=1') });
+  expect([form.status, (await form.json()).error]).toEqual([415, expect.stringContaining('application/json')]);
+  await expect(cluster.ask('PUT', 'links/nobody', { removed: true })).rejects.toThrow(/404: There is no link/);
+  await expect(cluster.ask('GET', 'spies/77')).rejects.toThrow(/404: There is no spy/);
+});
+
+test('messages can be paged through, and a limit alone gives the latest', async () => {
+  const { cluster } = await startRun();
+  await until(() => cluster.master.stderr.includes('has started'));
+  const sequencesOf = async (query) => (await cluster.ask('GET', `messages?${query}`)).map(({ sequence }) => sequence);
+  await until(async () => (await sequencesOf('')).length > 2);
+  expect(await sequencesOf('after=0&limit=1')).toEqual([1]);
+  expect(await sequencesOf('after=1&limit=1')).toEqual([2]);
+  expect((await sequencesOf('limit=1'))[0]).toBeGreaterThan(2);
 });
 
 test('an address other than loopback needs a token', async () => {

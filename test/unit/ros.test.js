@@ -86,7 +86,7 @@ test('a fragment that outstays a lap moves to the overflow store', async () => {
     await reaches({ links: [{ fragments: first + 400 }] });
     await ros.clear(range(400, first));
   }
-  await reaches({ links: [{ stored: 1, overflowed: 1, xoffs: 0 }] });
+  await reaches({ links: [{ stored: 1, inOverflow: 1, xoffs: 0 }] });
   expect(await ros.request(0)).toMatchObject([{ payload: [1, 0xf4100000], robStatus: [0] }]);
 });
 

@@ -91,7 +91,7 @@ function notes(result: BenchResult): string[] {
   return [
     `${machine.cpu}, ${machine.cores} cores, ${machine.system}, Node ${machine.node}. Each trial took ${trialSeconds} s.`,
     'The emulator and a checking ROS ran on the same cores as the readout.',
-    result.isLatencyRealtime
+    result.realtimeLatency
       ? 'The latencies are with real-time scheduling.'
       : 'Real-time scheduling is not allowed here, which lengthens the tails of the latencies.',
     ...outsiders.map(

@@ -53,7 +53,7 @@ export interface BenchResult {
   largestAt100kHz: { fragmentBits: number; limit: Trial['limit'] };
   latency: { rateHz: number; padded: Latency; unpadded: Latency }[];
   /** Whether the latencies were measured with real-time scheduling. The rates never are. */
-  isLatencyRealtime: boolean;
+  realtimeLatency: boolean;
   layouts: ({ layout: Layout } & FlatOut)[];
   boards: ({ boards: number } & FlatOut)[];
 }
@@ -104,7 +104,7 @@ export class Studies {
       trialSeconds: this.plan.trialSeconds,
       ...main,
       latency,
-      isLatencyRealtime: realtime,
+      realtimeLatency: realtime,
       layouts: [
         { layout: 'threads', ...full },
         { layout: 'processes', ...processes },

@@ -79,8 +79,7 @@ async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean)
   for (let after = 0; ; await sleep(2 * POLL_MS)) {
     const query = new URLSearchParams({
       ...filter,
-      after: String(after),
-      ...(after === 0 && { limit: String(flags.lines) }),
+      ...(after === 0 ? { limit: String(flags.lines) } : { after: String(after) }),
     });
     for (const message of await client.ask<NumberedMessage[]>('GET', `/api/messages?${query.toString()}`)) {
       print(isJson ? JSON.stringify(message) : formatMessage(message));

@@ -22,7 +22,7 @@ interface RosFlags extends DriverFlags {
   sourceId?: number[];
   driver: boolean;
   acceptShare: number;
-  collectGarbage?: boolean;
+  garbageCollection?: boolean;
   record?: string;
   duration?: number;
   json?: boolean;
@@ -40,7 +40,7 @@ function summaryLine({ links, requests, clears, notDeleted }: RosStatus): string
 function linkTable({ links }: RosStatus): string {
   const rows = links.map((link) => [
     hex(link.sourceId),
-    ...[link.fragments, link.badFragments, link.stored, link.overflowed, link.xoffs].map(formatCount),
+    ...[link.fragments, link.badFragments, link.stored, link.inOverflow, link.xoffs].map(formatCount),
   ]);
   return table([['SOURCE', 'FRAGMENTS', 'BAD', 'STORED', 'IN OVERFLOW', 'XOFFS'], ...rows]);
 }
@@ -54,7 +54,7 @@ async function ros(flags: RosFlags): Promise<void> {
     requestShare: flags.requestShare,
     acceptShare: flags.acceptShare,
     clearAfterMs: flags.clearAfter,
-    collectsGarbage: flags.collectGarbage === true,
+    collectsGarbage: flags.garbageCollection === true,
     record: (robs: Int32Array[]) => recorder?.add(robs) ?? true,
   };
   const options = { ...flags, bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate, sourceIds: flags.sourceId };
@@ -72,6 +72,7 @@ async function ros(flags: RosFlags): Promise<void> {
   if (flags.json) return printJson({ ...status, recordedEvents: recorder?.events ?? 0 });
   print(`${summaryLine(status)}\n${linkTable(status)}`);
   if (recorder && existsSync(recorder.path)) print(`Recorded ${plural(recorder.events, 'event')} in ${recorder.path}`);
+  else if (recorder) print(`No event was accepted, so ${recorder.path} was not made.`);
 }
 
 export function define(command: Command): void {
@@ -92,7 +93,7 @@ export function define(command: Command): void {
     .option('--no-driver', 'leave requests and clears to a client');
   addDriverOptions(command)
     .option('--accept-share <share>', 'the share of events that the driver accepts', numberFrom(0, 1), 0.01)
-    .option('--collect-garbage', 'clear not-deleted events again once they have come')
+    .option('--garbage-collection', 'clear not-deleted events again once they have come')
     .option('--record <file>', 'write the accepted events to this EventStorage file')
     .option('--duration <seconds>', 'end after this time', seconds)
     .option('--json', 'print the counts as JSON')

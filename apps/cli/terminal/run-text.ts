@@ -67,9 +67,9 @@ export function runText(run: RunSummary, moreFacts: Fact[] = []): string {
 }
 
 function segmentTable(segments: SegmentStatus[]): string {
-  const rowOf = ({ name, status, isExcluded, isReachable, problem }: SegmentStatus): string[] => [
+  const rowOf = ({ name, status, excluded, reachable, problem }: SegmentStatus): string[] => [
     name,
-    isExcluded ? 'excluded' : isReachable && status ? status.state : 'absent',
+    excluded ? 'excluded' : reachable && status ? status.state : 'absent',
     formatCount(status?.events ?? 0),
     formatCount(status?.flaggedEvents ?? 0),
     problem ?? '',

@@ -25,8 +25,8 @@ function createRow({ name }: SegmentStatus): HTMLTableRowElement {
 
 const rows = new KeyedList(byId('segments'), ({ name }: SegmentStatus) => name, createRow);
 
-function healthOf({ isExcluded, problem }: SegmentStatus, linkLevels: Level[]): [Level, string] {
-  if (isExcluded) return ['idle', 'excluded'];
+function healthOf({ excluded, problem }: SegmentStatus, linkLevels: Level[]): [Level, string] {
+  if (excluded) return ['idle', 'excluded'];
   if (problem || linkLevels.includes('error')) return ['error', problem ? 'in trouble' : 'link down'];
   return linkLevels.includes('warning') ? ['warning', 'faults'] : ['ok', 'ok'];
 }
@@ -42,17 +42,17 @@ export function showSegments(
     ...(segments ?? []).map(({ name }): [string, string] => [name, `segment ${name}`]),
   ]);
   rows.show(segments ?? [], ({ cells }, segment) => {
-    const { name, status, isExcluded, isReachable } = segment;
+    const { name, status, excluded, reachable } = segment;
     const [level, word] = healthOf(segment, levelsOf(segment));
     setText(cells[1], `${SIGNS[level]} ${word}`, level);
-    setText(cells[2], status && isReachable ? status.state : 'not heard from');
+    setText(cells[2], status && reachable ? status.state : 'not heard from');
     setText(cells[3], formatCount(status?.events ?? 0));
-    setText(cells[4], formatRate(isReachable ? (status?.rateHz ?? 0) : 0));
+    setText(cells[4], formatRate(reachable ? (status?.rateHz ?? 0) : 0));
     setText(cells[5], formatCount(status?.flaggedEvents ?? 0));
-    setText(cells[6], !status || !isReachable ? '' : status.busyCauses.join(', ') || 'off');
+    setText(cells[6], !status || !reachable ? '' : status.busyCauses.join(', ') || 'off');
     const button = cells[7].firstElementChild as HTMLButtonElement;
-    setText(button, isExcluded ? 'Include' : 'Exclude');
+    setText(button, excluded ? 'Include' : 'Exclude');
     button.ariaLabel = `${button.textContent} ${name}`;
-    button.onclick = () => change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded: !isExcluded });
+    button.onclick = () => change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded: !excluded });
   });
 }

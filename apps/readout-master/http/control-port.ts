@@ -1,12 +1,11 @@
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { errorCode, reasonOf } from '../../../libs/base/errors.js';
+import { NotFound, errorCode, reasonOf } from '../../../libs/base/errors.js';
 import { formatEndpoint, listenError, LOOPBACK } from '../../../libs/base/net.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { type Controller, DEFAULT_CONTROL_PORT } from '../../../libs/control/controller.js';
 import { BadRequest } from '../../../libs/control/requests.js';
 import { Refusal } from '../../../libs/control/state-machine.js';
-import { NoSuchRun } from '../../../libs/run-database/run-database.js';
 import { addApiRoutes } from './api.js';
 import { denialOf } from './guard.js';
 
@@ -26,9 +25,13 @@ export interface ControlPort {
 
 function statusCodeOf(error: unknown): number {
   if (error instanceof BadRequest) return 400;
-  if (error instanceof NoSuchRun) return 404;
+  if (error instanceof NotFound) return 404;
   if (error instanceof Refusal) return 409;
   return (error as { statusCode?: number }).statusCode ?? 500;
+}
+
+function textOf(error: unknown): string {
+  return statusCodeOf(error) === 415 ? 'A body needs the header `content-type: application/json`.' : reasonOf(error);
 }
 
 /** Bodies are checked with zod. Without compilers of its own, fastify would load a JSON Schema stack for nothing. */
@@ -52,7 +55,11 @@ function createServer(controller: Controller, access: Config['control'], extensi
     reply.header('x-content-type-options', 'nosniff').header('cache-control', 'no-store');
     if (denial) await reply.code(denial.statusCode).send({ error: denial.error });
   });
-  server.setErrorHandler((error, _request, reply) => reply.code(statusCodeOf(error)).send({ error: reasonOf(error) }));
+  const parseJson = server.getDefaultJsonParser('error', 'error');
+  server.addContentTypeParser('application/json', { parseAs: 'string' }, (request, body: string, done) =>
+    body === '' ? done(null, undefined) : void parseJson(request, body, done),
+  );
+  server.setErrorHandler((error, _request, reply) => reply.code(statusCodeOf(error)).send({ error: textOf(error) }));
   server.setNotFoundHandler(({ method, url }, reply) =>
     reply.code(404).send({ error: `There is no ${method} ${url}.` }),
   );

@@ -1,6 +1,6 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { waitUntil } from '../../../libs/base/clock.js';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { NotFound, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { Partition } from '../../../libs/config/partition.js';
 import type { Controller, Spies } from '../../../libs/control/controller.js';
 import type { Quality, SegmentStatus, StartOptions, Status } from '../../../libs/control/reports.js';
@@ -136,7 +136,7 @@ export class RootController extends Master implements Controller {
 
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
     const peer = this.group.all.find(({ status }) => status?.links.some((link) => link.name === name));
-    if (!peer) return Promise.reject(new Refusal(`No segment that has joined has a link ${name}.`));
+    if (!peer) return Promise.reject(new NotFound(`No segment that has joined has a link ${name}.`));
     return this.change(() => this.group.change({ setLink: { name, isRemoved } }, [peer]));
   }
 
@@ -218,7 +218,7 @@ export class RootController extends Master implements Controller {
     const problem = !isReachable
       ? peer.absence
       : (status?.error ?? (isAstray ? `its state is ${status?.state}.` : null));
-    return { name, isExcluded, isReachable, problem: isExcluded ? null : problem, status };
+    return { name, excluded: isExcluded, reachable: isReachable, problem: isExcluded ? null : problem, status };
   }
 
   private async tick(): Promise<void> {

@@ -107,7 +107,9 @@ export class SegmentAgent {
     if (ask?.topic === 'NEXT_RUN_NUMBER') return database.chooseNumber(ask.number || undefined);
     if (ask?.topic === 'RUN_SUMMARY') return database.get(ask.number ?? 0);
     if (ask?.topic === 'QUALITY') return master.quality();
-    return ask?.topic === 'MESSAGES' ? master.messages.find({ after: ask.number }).slice(0, MESSAGES_AT_A_TIME) : null;
+    return ask?.topic === 'MESSAGES'
+      ? master.messages.find({ after: ask.number ?? 0, limit: MESSAGES_AT_A_TIME })
+      : null;
   }
 
   private applyOnce(sequence: number, change: Change): Promise<void> {

@@ -1,7 +1,7 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { NotFound, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { Partition } from '../../../libs/config/partition.js';
-import { Refusal, type State } from '../../../libs/control/state-machine.js';
+import type { State } from '../../../libs/control/state-machine.js';
 import { type Change, type GoTo, HEARTBEAT, subjects } from './protocol.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
@@ -47,7 +47,7 @@ export class SegmentGroup {
   named(name: string): SegmentPeer {
     const peer = this.all.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
     if (!peer)
-      throw new Refusal(
+      throw new NotFound(
         `There is no segment ${name}. The segments are ${this.all.map((known) => known.name).join(', ')}.`,
       );
     return peer;
