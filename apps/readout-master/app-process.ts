@@ -9,6 +9,8 @@ import type { CounterBlock } from '../../libs/counters/counter-block.js';
 
 /** The kernel is optimised before the run, and nothing is left to the interpreter. The apps make little garbage. */
 const NODE_FLAGS = ['--no-addons', '--no-liftoff', '--always-sparkplug', '--max-semi-space-size=1', REALTIME_NODE_FLAG];
+/** Without the builder, a process spends its time in system calls, and optimising costs more than it saves. */
+const FLAGS_WITHOUT_BUILDER = [...NODE_FLAGS, '--no-opt'];
 /** After standard input, output and error, and the channel to the master. */
 const FIRST_SHARED_DESCRIPTOR = 4;
 const LAUNCH_TIMEOUT_MS = 30_000;
@@ -68,7 +70,7 @@ export class AppProcess {
     this.death = this.killReason = undefined;
     this.isEnding = false;
     const child = fork(entry, [name], {
-      execArgv: NODE_FLAGS,
+      execArgv: apps.some(({ role }) => role === 'eventbuilder') ? NODE_FLAGS : FLAGS_WITHOUT_BUILDER,
       stdio: ['ignore', 'ignore', 'inherit', 'ipc', ...shared],
     });
     this.child = child;
