@@ -14,6 +14,8 @@ import { WorkingClock } from './working-clock.js';
 const Field = BUILDER_COUNTERS.app;
 const POLL_MS = 1;
 const IDLE_POLL_MS = 5;
+/** With a doorbell and nothing coming, the timer is only for the time-outs. */
+const ASLEEP_POLL_MS = 25;
 const IDLE_AFTER_MS = 250;
 /** A batch that waits this long for a sink is held up, not just under way. */
 const HELD_UP_MS = 20;
@@ -75,12 +77,14 @@ export class BuildLoop {
     const hasMore = batch !== undefined && this.step(batch, nowMs);
     this.reportHindrances(slowSinks, nowMs);
     if (hasMore) setImmediate(this.turn);
-    else this.idle(nowMs);
+    else this.timer = setTimeout(this.wake, this.pollMs(nowMs));
   };
 
-  private idle(nowMs: number): void {
-    const isPolling = this.doorbell ? !this.queue.freeBatch : nowMs - this.lastWorkMs < IDLE_AFTER_MS;
-    this.timer = setTimeout(this.wake, isPolling ? POLL_MS : IDLE_POLL_MS);
+  private pollMs(nowMs: number): number {
+    const hasWorkedLately = nowMs - this.lastWorkMs < IDLE_AFTER_MS;
+    if (!this.doorbell) return hasWorkedLately ? POLL_MS : IDLE_POLL_MS;
+    if (!this.queue.freeBatch) return POLL_MS;
+    return hasWorkedLately ? IDLE_POLL_MS : ASLEEP_POLL_MS;
   }
 
   private readonly wake = (): void => {
