@@ -61,7 +61,7 @@ function disk({ directory, output }: Config): Finding {
   }
   const free = freeBytesAt(existing);
   const isLow = output.file !== undefined && free < ADVISED_DISK_BYTES;
-  const advice = isLow ? '; a run at 100 kHz writes about 2.5 GB a minute' : '';
+  const advice = isLow ? '; a run at 100 kHz writes about 2.2 GB a minute' : '';
   return {
     subject: 'disk',
     result: isLow ? 'warning' : 'ok',
