@@ -88,6 +88,7 @@ test.each(['threads', 'processes'])('restart in %s goes on with the same run, an
   await cluster.buildsMore();
   expect(await cluster.stop()).toMatchObject({ runNumber: 1, ending: 'clean', events: crate.sent.length, gaps: [] });
   expectEvents(readRun(cluster.folder), crate.sent);
+  expect(cluster.master.stderr).not.toContain('are lost');
 });
 
 test('STOP pressed three times at once stops one run', async () => {
