@@ -56,16 +56,19 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     await until(() => crates.A1.isBusy && crates.C1.isBusy);
     // What each segment does is known from the moment at which its line is released.
     const states = [];
+    let isWatching = true;
     for (const crate of Object.values(crates)) {
       let value = true;
       const set = (isOn) => {
-        if (value && !isOn) states.push(...Object.values(segments).map(({ status }) => status()));
+        if (isWatching && value && !isOn) states.push(...Object.values(segments).map(({ status }) => status()));
         value = isOn;
       };
       Object.defineProperty(crate, 'isBusy', { get: () => value, set });
     }
     await root.command('START', { events: 505 });
     await until(() => !isBusy());
+    // A request from a later release would still be under way when the test ends.
+    isWatching = false;
     expect(await Promise.all(states)).toMatchObject(Array(4).fill({ state: 'RUNNING' }));
 
     rig.flow();
