@@ -11,6 +11,8 @@ import { serveRequests } from './request-port.js';
 const DRIVER_TICK_MS = 1;
 const MAX_CONNECTIONS = 2 * MAX_ROS_LINKS;
 const MAX_ROD_WORDS = 1 << 17;
+export const MIN_BUFFER_BYTES = 1 << 16;
+export const MAX_BUFFER_BYTES = 1 << 30;
 export const DEFAULT_BUFFER_BYTES = 1 << 24;
 
 export interface RosOptions {
@@ -54,8 +56,13 @@ export class RosServer {
     private readonly driverSetup?: DriverSetup,
   ) {
     const bufferBytes = (this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES);
-    if (!(bufferBytes >= 1 << 16 && bufferBytes <= 1 << 30) || !Number.isInteger(Math.log2(bufferBytes))) {
-      throw new SrodError(`The ROS buffer must be a power of two from 65536 to ${1 << 30} bytes, not ${bufferBytes}.`);
+    if (
+      !(bufferBytes >= MIN_BUFFER_BYTES && bufferBytes <= MAX_BUFFER_BYTES) ||
+      !Number.isInteger(Math.log2(bufferBytes))
+    ) {
+      throw new SrodError(
+        `The ROS buffer must be a power of two from ${MIN_BUFFER_BYTES} to ${MAX_BUFFER_BYTES} bytes, not ${bufferBytes}.`,
+      );
     }
     this.system = new ReadoutSystem(bufferBytes, options.sourceIds);
     if (driverSetup) this.driver = new HltDriver(this.system, driverSetup, driverSetup.record);

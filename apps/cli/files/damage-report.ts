@@ -16,13 +16,14 @@ export class DamageReport {
 
   add(damage: FileDamage): void {
     this.skipped++;
-    this.show(describeDamage(damage));
+    this.show(damage);
   }
 
   checkCrc(view: FragmentView, { offset }: FileEvent): void {
     if (view.checkChecksum() !== 'wrong') return;
     this.wrongCrcs++;
-    this.show(`at byte ${offset}: a wrong CRC in extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}`);
+    const problem = `a wrong CRC in extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}`;
+    this.show({ kind: 'damage', offset, sizeBytes: 0, problem });
   }
 
   end(): void {
@@ -33,8 +34,8 @@ export class DamageReport {
     return this.skipped + this.wrongCrcs;
   }
 
-  private show(description: string): void {
-    if (this.total <= MAX_SHOWN) tell(`srod: ${this.path} is damaged ${description}.`);
+  private show(damage: FileDamage): void {
+    if (this.total <= MAX_SHOWN) tell(`srod: ${this.path} is damaged ${describeDamage(damage)}.`);
     process.exitCode = 1;
   }
 }

@@ -67,11 +67,11 @@ export function candidateFormat(format: 'csv' | 'jsonl', onOtherPayload: () => v
         if (word.type !== 'candidate') return [];
         const values = [
           ...EVENT_COLUMNS.map((name) => fragment[name]),
-          format === 'csv' ? fragment.flags.join(' ') : fragment.flags,
+          fragment.flags,
           ...CANDIDATE_COLUMNS.map((name) => word[name]),
         ];
         return format === 'csv'
-          ? csvRow(values as (string | number)[])
+          ? csvRow(values.map((value) => (Array.isArray(value) ? value.join(' ') : value)))
           : JSON.stringify(Object.fromEntries(columns.map((name, at) => [name, values[at]])));
       });
     },

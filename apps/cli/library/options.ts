@@ -5,6 +5,7 @@ import { parseWith } from '../../../libs/config/load.js';
 import { startKeys } from '../../../libs/control/requests.js';
 import { MAX_RATE_HZ, TRIGGER_MODES } from '../../emulator/settings.js';
 import { MAX_ROS_LINKS } from '../../ros/readout-system.js';
+import { MAX_BUFFER_BYTES, MIN_BUFFER_BYTES } from '../../ros/ros-server.js';
 import { KNOWN_SEGMENTS } from '../segment-template.js';
 
 const adjustmentKeys = { rateHz: positive(MAX_RATE_HZ), occupancy: share() };
@@ -27,7 +28,7 @@ const SCHEMAS = {
     host: host(),
     port: integer(0, 65535),
     requestPort: integer(0, 65535),
-    bufferBytes: integer(1 << 16, 1 << 30),
+    bufferBytes: integer(MIN_BUFFER_BYTES, MAX_BUFFER_BYTES),
     sourceIds: z.array(integer(0, 0xffffffff), 'must be a list').max(MAX_ROS_LINKS),
     maxRateHz: positive(1e9),
   }).partial(),
