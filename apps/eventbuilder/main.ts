@@ -6,7 +6,7 @@ import { openRings } from '../../libs/cluster/open-rings.js';
 import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { FrontEnd } from '../../libs/front-ends/front-end.js';
-import { loadFrontEnd } from '../../libs/front-ends/load.js';
+import { kindOf } from '../../libs/front-ends/load.js';
 import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
 import { BusyLine } from '../../libs/rbcp/busy-line.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
@@ -156,5 +156,5 @@ hostApp(async (context) => {
       context.notify({ kind: 'frontEndFailed', problem });
       return `${problem} The events that it touches are flagged.`;
     });
-  return new BuilderApp(context, await loadFrontEnd(context.config.frontEnd, onFailure));
+  return new BuilderApp(context, await kindOf(context.config, onFailure));
 });

@@ -3,13 +3,16 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { isModulePath, MAX_BOARDS } from './catalog.js';
+import { describedKind } from './described/index.js';
+import { DESCRIBED, type Stand } from './described/stand.js';
 import type { FrontEnd } from './front-end.js';
 import { guarded } from './guard.js';
+import type { Kind } from './kind.js';
 import { mdt } from './mdt/index.js';
 import { sectorLogic } from './sector-logic/index.js';
 import { starSwitch } from './star-switch/index.js';
 
-const BUILT_IN: readonly FrontEnd[] = [sectorLogic, starSwitch, mdt];
+const BUILT_IN: readonly Kind[] = [sectorLogic, starSwitch, mdt];
 
 function lacksFunctions(object: unknown, names: string[]): string | undefined {
   const missing = names.find((name) => typeof (object as Record<string, unknown> | undefined)?.[name] !== 'function');
@@ -31,7 +34,7 @@ function misfitOf(frontEnd: Partial<FrontEnd> | undefined): string | undefined {
 }
 
 /** A built-in front end by name, or a module by path. `onFailure` hears of what a module does wrong while it works. */
-export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: string) => void): Promise<FrontEnd> {
+export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: string) => void): Promise<Kind> {
   const builtIn = BUILT_IN.find(({ name }) => name === nameOrPath);
   if (builtIn) return builtIn;
   const path = resolve(nameOrPath);
@@ -51,7 +54,18 @@ export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: str
   return guarded(module.default as FrontEnd, onFailure);
 }
 
+/** The kind of a configuration's boards. */
+export async function kindOf(
+  config: Stand & { frontEnd: string },
+  onFailure?: (problem: string) => void,
+): Promise<Kind> {
+  return config.frontEnd === DESCRIBED ? describedKind(config) : loadFrontEnd(config.frontEnd, onFailure);
+}
+
 /** For describing fragments of unknown origin: the module that was named, if any, and the built-in ones. */
-export async function describingFrontEnds(nameOrPath: string | undefined): Promise<FrontEnd[]> {
-  return [...(nameOrPath ? [await loadFrontEnd(nameOrPath)] : []), ...BUILT_IN];
+export async function describingFrontEnds(
+  nameOrPath: string | undefined,
+  stand: Stand = { links: [] },
+): Promise<Kind[]> {
+  return [...(nameOrPath ? [await loadFrontEnd(nameOrPath)] : []), ...BUILT_IN, describedKind(stand)];
 }

@@ -1,0 +1,18 @@
+import { boardsOf } from '../../config/links.js';
+import type { LinkConfig } from '../../config/schema.js';
+import type { BoardDescription } from '../../formats/board-description.js';
+import { FrameLayout } from '../../formats/described-frame.js';
+
+export const DESCRIBED = 'described';
+
+/** As much of a configuration as it takes to read described boards. Each board's `kind` is one of the types. */
+export interface Stand {
+  links: readonly Pick<LinkConfig, 'name' | 'kind'>[];
+  boardTypes?: Readonly<Record<string, BoardDescription>>;
+}
+
+/** By board. Boards of one type share theirs. */
+export function layoutsOf({ links, boardTypes = {} }: Stand): FrameLayout[] {
+  const layouts = new Map(Object.entries(boardTypes).map(([name, type]) => [name, new FrameLayout(type)]));
+  return boardsOf(links).map(({ kind }) => layouts.get(kind) as FrameLayout);
+}

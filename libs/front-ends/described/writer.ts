@@ -1,0 +1,26 @@
+/**
+ * For each board that is not disabled or removed, even if it gave nothing:
+ *
+ *     word 0   31:16 the board's position, 15:0 the flags that it caused
+ *     word 1   the frame's size in bytes, or 0
+ *              the frame's bytes as they came, filled with zeros to a whole word
+ */
+import { Described } from '../../formats/board-description.js';
+import type { FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
+
+export class BlockWriter implements FragmentWriter {
+  readonly rodVersion = Described.RodVersion;
+
+  writePayload({ boards, view }: MatchedEvent, payload: WordList): void {
+    for (const { index, isDisabled, flags, frame, start } of boards) {
+      if (isDisabled) continue;
+      const end = start + (frame?.sizeBytes ?? 0);
+      payload.push((index << 16) | flags);
+      payload.push(end - start);
+      for (let at = start; at < end; at += 4) {
+        const word = view.getInt32(at, true);
+        payload.push(at + 4 <= end ? word : word & ((1 << (8 * (end - at))) - 1));
+      }
+    }
+  }
+}

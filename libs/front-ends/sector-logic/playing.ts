@@ -1,0 +1,3 @@
+import type { Playing } from '../playing.js';
+
+export const playing: Playing = {};
