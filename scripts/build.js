@@ -16,5 +16,6 @@ if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ig
 for (const project of ['.', 'apps/panel/browser'])
   run(process.execPath, 'node_modules/typescript/bin/tsc', '-p', project);
 await buildKernel();
-for (const asset of ['libs/plots/plots.css', 'apps/panel/static']) cpSync(asset, `dist/${asset}`, { recursive: true });
+for (const asset of ['libs/plots/plots.css', 'libs/front-ends/described/types', 'apps/panel/static'])
+  cpSync(asset, `dist/${asset}`, { recursive: true });
 chmodSync('dist/apps/cli/main.js', 0o755);

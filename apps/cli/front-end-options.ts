@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Option } from 'commander';
-import { BUILT_IN_FRONT_ENDS, isModulePath, SECTOR_LOGIC } from '../../libs/front-ends/catalog.js';
+import { BUILT_IN_FRONT_ENDS, isModulePath, NAMED_FRONT_ENDS, SECTOR_LOGIC } from '../../libs/front-ends/catalog.js';
 import type { FrontEnd } from '../../libs/front-ends/front-end.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import { DEFAULT_SETTINGS } from '../emulator/settings.js';
@@ -18,7 +18,7 @@ export interface UsualCrate {
 }
 
 export function frontEndOption(): Option {
-  const description = `${Object.keys(BUILT_IN_FRONT_ENDS).join(', ')}, or the path of a module`;
+  const description = `${NAMED_FRONT_ENDS.join(', ')}, or the path of a module`;
   return new Option('--front-end <name>', description).default(SECTOR_LOGIC);
 }
 

@@ -4,6 +4,9 @@ import { z } from 'zod';
 const NUMERIC = /^[+-]?(0x[\da-f]+|\d+(\.\d*)?(e[+-]?\d+)?|\.\d+)$/i;
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 
+/** No number is a name, so names keep their order as an object's keys. Nor is `__proto__`. */
+export const NAME_PATTERN = /^[A-Za-z][\w-]{0,39}$/;
+
 type Complaint = { error: (issue: { input?: unknown }) => string };
 
 function shown(value: unknown): string {
@@ -12,7 +15,7 @@ function shown(value: unknown): string {
   return (typeof value === 'number' ? String(value) : JSON.stringify(value)).slice(0, 60);
 }
 
-function mustBe(what: string, advice: (input: unknown) => string = () => ''): Complaint {
+export function mustBe(what: string, advice: (input: unknown) => string = () => ''): Complaint {
   return {
     error: ({ input }) =>
       input === undefined
@@ -41,12 +44,23 @@ export function nearestWord(word: string, known: readonly string[]): string | un
   const [best] = known
     .map((candidate) => ({ candidate, distance: editDistance(typed, candidate.toLowerCase()) }))
     .sort((a, b) => a.distance - b.distance);
-  return best.distance <= Math.max(2, best.candidate.length / 2) ? best.candidate : undefined;
+  return best && best.distance <= Math.max(2, best.candidate.length / 2) ? best.candidate : undefined;
+}
+
+/** For the end of a message. */
+export function suggestion(word: string, known: readonly string[]): string {
+  const nearest = nearestWord(word, known);
+  return nearest ? `. Did you mean "${nearest}"?` : '';
+}
+
+/** The known word that `typed` is, in any case. */
+export function wordAmong(known: readonly string[], typed: string): string | undefined {
+  return known.includes(typed) ? typed : known.find((word) => word.toLowerCase() === typed.trim().toLowerCase());
 }
 
 /** `Input` is what a program should pass; a file may hold anything that `tidy` can make sense of. */
-function lenient<Output, Input>(
-  tidy: (value: unknown) => unknown,
+export function lenient<Output, Input>(
+  tidy: (value: unknown, context: z.RefinementCtx) => unknown,
   schema: z.ZodType<Output>,
 ): z.ZodType<Output, Input> {
   return z.preprocess(tidy, schema) as z.ZodType<Output, Input>;
@@ -85,17 +99,34 @@ export function text(pattern: RegExp, what: string): z.ZodType<string, string> {
 }
 
 export function choice<const Words extends readonly string[]>(words: Words): z.ZodType<Words[number], Words[number]> {
-  const toWord = (value: unknown): unknown =>
-    words.find((word) => typeof value === 'string' && word.toLowerCase() === value.trim().toLowerCase()) ?? value;
-  const advice = (input: unknown): string => {
-    const nearest = typeof input === 'string' && nearestWord(input, words);
-    return nearest ? `. Did you mean "${nearest}"?` : '';
-  };
+  const toWord = (value: unknown): unknown => (typeof value === 'string' && wordAmong(words, value)) || value;
+  const advice = (input: unknown): string => (typeof input === 'string' ? suggestion(input, words) : '');
   return lenient(toWord, z.enum(words, mustBe(`one of ${words.join(', ')}`, advice)));
 }
 
 export function list<Item extends z.ZodType>(item: Item, most: number): z.ZodArray<Item> {
   return z.array(item, mustBe('a list')).max(most, `has more than ${most} entries`);
+}
+
+/** A value of two forms. */
+export function either<A extends z.ZodType, B extends z.ZodType>(a: A, b: B, what: string): z.ZodUnion<[A, B]> {
+  return z.union([a, b], mustBe(what));
+}
+
+/** Values under names of the user's choice. */
+export function named<Item extends z.ZodType>(
+  item: Item,
+  most: number,
+): z.ZodType<Record<string, z.output<Item>>, Record<string, z.input<Item>>> {
+  const checkNames = (value: unknown, context: z.RefinementCtx): unknown => {
+    const names = typeof value === 'object' && !Array.isArray(value) ? Object.keys(value ?? {}) : [];
+    const message = 'is no name. A name has a letter first, and up to 40 letters, digits, - or _';
+    for (const name of names) if (!NAME_PATTERN.test(name)) context.addIssue({ code: 'custom', path: [name], message });
+    if (names.length > most)
+      context.addIssue({ code: 'custom', path: [names[most]], message: `is one too many: the limit is ${most}` });
+    return value === null ? {} : value;
+  };
+  return lenient(checkNames, z.record(z.string(), item, mustBe('a group of names')));
 }
 
 type Group<Shape extends z.ZodRawShape> = z.ZodObject<Shape, z.core.$strict>;

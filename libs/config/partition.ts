@@ -2,8 +2,9 @@ import { dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { flag, group, host, keys, list, path, text } from './fields.js';
-import { type Locator, parseConfig, parseWith, refuse } from './load.js';
-import { controlProblems, type Problem } from './rules.js';
+import { parseConfig } from './load.js';
+import { type Locator, parseWith, type Problem, refuseAny } from './problems.js';
+import { controlProblems } from './rules.js';
 import { type Config, configSchema } from './schema.js';
 import { YamlFile } from './yaml-file.js';
 
@@ -106,13 +107,12 @@ export function parsePartition(value: unknown, base: string, locate: Locator = (
     nats: withAbsolutePaths(parsed.nats, base),
     directory: resolve(base, parsed.directory),
   };
-  const problems = [...clashes(partition), ...controlProblems(control)];
-  if (problems.length > 0) refuse(problems, locate);
+  refuseAny([...clashes(partition), ...controlProblems(control)], locate);
   return partition;
 }
 
 function partitionOf(file: YamlFile): Partition {
-  return parsePartition(file.value, dirname(file.path), (keys) => `${file.path}, line ${file.lineOf(keys)}`);
+  return parsePartition(file.value, dirname(file.path), file.locate);
 }
 
 export function loadPartition(path: string): Partition {
@@ -123,7 +123,7 @@ export function loadPartition(path: string): Partition {
 export function loadConfigOrPartition(path: string): Config | Partition {
   const file = new YamlFile(path);
   if (isGroup(file.value) && 'segments' in file.value) return partitionOf(file);
-  return parseConfig(file.value, dirname(path), (keys) => `${path}, line ${file.lineOf(keys)}`);
+  return parseConfig(file.value, dirname(path), file.locate);
 }
 
 export function enabledConfigsOf(loaded: Config | Partition): Config[] {

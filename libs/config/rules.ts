@@ -1,104 +1,52 @@
 /** The rules that span several keys. */
 import { formatEndpoint, isLoopback } from '../base/net.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
-import { BUILT_IN_FRONT_ENDS, isModulePath, MAX_BOARDS, SECTOR_LOGIC } from '../front-ends/catalog.js';
+import { limitsOfFrontEnd } from '../front-ends/catalog.js';
+import { kindProblems } from '../front-ends/rules.js';
 import { touchesEeprom } from '../rbcp/packet.js';
-import { nearestWord } from './fields.js';
-import type { LinkConfig, ParsedConfig } from './schema.js';
-import { lowerSectorOf } from './sectors.js';
-
-export interface Problem {
-  path: readonly PropertyKey[];
-  message: string;
-}
-
-const HIGHEST_LOWER_SECTOR = 14;
+import { boardsOf, isTtc, repeats } from './links.js';
+import type { Problem } from './problems.js';
+import type { DraftConfig } from './schema.js';
 
 export function knownSourceId(segment: string | undefined): number | undefined {
   return Object.entries(SEGMENT_SOURCE_IDS).find(([known]) => known === segment?.toUpperCase())?.[1];
 }
 
-function* repeats(links: LinkConfig[], key: string, valueOf: (link: LinkConfig) => unknown): Generator<Problem> {
-  for (const [index, link] of links.entries()) {
-    const value = valueOf(link);
-    const first = links.find((other) => valueOf(other) === value);
-    if (value === undefined || first === link) continue;
-    yield { path: ['links', index, key], message: `repeats ${JSON.stringify(value)}, which link ${first?.name} has` };
-  }
-}
-
 const addressOf = ({ host, port }: { host: string; port: number }): string =>
   formatEndpoint({ host: host.toLowerCase().replace(/^localhost$/, '127.0.0.1'), port });
 
-function* linkProblems({ links, payload, frontEnd }: ParsedConfig): Generator<Problem> {
-  const maxBoards = BUILT_IN_FRONT_ENDS[frontEnd]?.maxBoards ?? MAX_BOARDS;
-  const ttcLinks = links.filter(({ kind }) => kind === 'ttc');
-  const boardCount = links.length - ttcLinks.length;
-  if (ttcLinks.length === 0) yield { path: ['links'], message: 'needs one link of kind ttc' };
-  if (boardCount < 1 || boardCount > maxBoards) {
-    yield {
-      path: ['links'],
-      message: `needs at least one board and, for ${frontEnd}, at most ${maxBoards}; it has ${boardCount}`,
-    };
+function* limitProblems({ links, frontEnd, maxPayloadWords = 0 }: DraftConfig): Generator<Problem> {
+  const limits = limitsOfFrontEnd(frontEnd);
+  const boardCount = boardsOf(links).length;
+  if (boardCount < 1 || boardCount > limits.maxBoards) {
+    const message = `needs at least one board and, for ${frontEnd}, at most ${limits.maxBoards}; it has ${boardCount}`;
+    yield { path: ['links'], message };
   }
+  if (maxPayloadWords > limits.maxPayloadWords)
+    yield { path: ['maxPayloadWords'], message: `must be at most ${limits.maxPayloadWords} for ${frontEnd}` };
+}
+
+function* linkProblems({ links }: DraftConfig): Generator<Problem> {
+  const ttc = links.find(isTtc);
   for (const [index, link] of links.entries()) {
+    if (!isTtc(link)) continue;
     const at = (key: string, message: string): Problem => ({ path: ['links', index, key], message });
-    if (link.kind === 'ttc') {
-      if (link !== ttcLinks[0]) yield at('kind', `is ttc, but ${ttcLinks[0].name} is the TTC link already`);
-      if (!link.enabled) yield at('enabled', 'cannot be false for the TTC link');
-    } else if (frontEnd !== SECTOR_LOGIC) {
-      if (link.kind !== 'board') yield at('kind', `must be board for the front end ${frontEnd}`);
-      if (link.slid !== undefined) yield at('slid', 'is for Sector Logic. Other boards have an id');
-    } else if (link.kind === 'board' || link.id !== undefined) {
-      yield at(
-        link.kind === 'board' ? 'kind' : 'id',
-        'is for other front ends. Sector Logic boards are endcap or forward, and have a slid',
-      );
-    } else if (link.slid === undefined) {
-      yield at('slid', 'is missing; a Sector Logic board needs its SLID');
-    } else if (payload === 'decoded' && lowerSectorOf(link, links) > HIGHEST_LOWER_SECTOR) {
-      yield at('sector', `is missing, and the default would be above ${HIGHEST_LOWER_SECTOR}`);
-    }
+    if (link !== ttc) yield at('kind', `is ttc, but ${ttc?.name} is the TTC link already`);
+    if (!link.enabled) yield at('enabled', 'cannot be false for the TTC link. To do without it, leave it out');
   }
-  yield* repeats(links, 'name', (link) => link.name);
-  yield* repeats(links, 'slid', (link) => (link.kind === 'ttc' ? undefined : link.slid));
-  yield* repeats(links, 'id', (link) => link.id);
+  if (!ttc && links.length > 0 && !links.some(({ enabled }) => enabled))
+    yield { path: ['links'], message: 'needs an enabled board, since it has no TTC link' };
+  yield* repeats(links, 'name');
+  yield* repeats(
+    links,
+    'id',
+    ({ id }) => id,
+    (a, b) => a.kind === b.kind,
+  );
   yield* repeats(links, 'port', addressOf);
 }
 
-function* frontEndProblems({
-  frontEnd,
-  frontEndOptions,
-  sourceId,
-  payload,
-  cellMap,
-}: ParsedConfig): Generator<Problem> {
-  const builtIn = BUILT_IN_FRONT_ENDS[frontEnd];
-  const suggestion = (word: string, known: string[]): string => {
-    const nearest = known.length > 0 && nearestWord(word, known);
-    return nearest ? `. Did you mean "${nearest}"?` : '';
-  };
-  if (!builtIn && !isModulePath(frontEnd)) {
-    const names = Object.keys(BUILT_IN_FRONT_ENDS);
-    yield {
-      path: ['frontEnd'],
-      message: `must be ${names.join(', ')}, or the path of a module${suggestion(frontEnd, names)}`,
-    };
-  }
-  for (const [key, value] of builtIn ? Object.entries(frontEndOptions) : []) {
-    const path = ['frontEndOptions', key];
-    if (!builtIn?.options.includes(key))
-      yield { path, message: `is no option of ${frontEnd}${suggestion(key, builtIn?.options ?? [])}` };
-    else if (typeof value !== 'boolean') yield { path, message: 'must be true or false, without quotes' };
-  }
-  if (frontEnd === SECTOR_LOGIC) return;
-  if (sourceId === undefined)
-    yield { path: ['sourceId'], message: "is missing; only Sector Logic's follows from the segment" };
-  if (payload !== 'raw' || cellMap)
-    yield { path: [cellMap ? 'cellMap' : 'payload'], message: 'is for Sector Logic only' };
-}
-
-function* outputProblems({ output: { file, ros }, links }: ParsedConfig): Generator<Problem> {
+function* outputProblems({ output: { file, ros }, links }: DraftConfig): Generator<Problem> {
   if (!file && !ros) yield { path: ['output'], message: 'names neither file nor ros, so the data would go nowhere' };
   for (const [key, output] of Object.entries({ file, ros })) {
     if (output?.crc && output.format === 'slink') {
@@ -109,13 +57,14 @@ function* outputProblems({ output: { file, ros }, links }: ParsedConfig): Genera
   if (twin) yield { path: ['output', 'ros', 'port'], message: `repeats the address of link ${twin.name}` };
 }
 
-export function* problemsOf(config: ParsedConfig): Generator<Problem> {
+export function* problemsOf(config: DraftConfig): Generator<Problem> {
   const { busy } = config;
   if (config.sourceId === undefined && knownSourceId(config.segment) === undefined) {
     const known = Object.keys(SEGMENT_SOURCE_IDS).join(', ');
     yield { path: ['segment'], message: `must be one of ${known}, unless sourceId is given` };
   }
-  yield* frontEndProblems(config);
+  yield* kindProblems(config);
+  yield* limitProblems(config);
   yield* linkProblems(config);
   yield* outputProblems(config);
   if (busy.releaseAt >= busy.assertAt) {
@@ -130,7 +79,7 @@ export function* problemsOf(config: ParsedConfig): Generator<Problem> {
   yield* controlProblems(config.control);
 }
 
-export function* controlProblems(control: ParsedConfig['control']): Generator<Problem> {
+export function* controlProblems(control: DraftConfig['control']): Generator<Problem> {
   if (!isLoopback(control.host) && !control.token) {
     yield { path: ['control', 'host'], message: 'is not loopback, so control.token must be set' };
   }

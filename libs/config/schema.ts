@@ -1,29 +1,28 @@
 import { z } from 'zod';
 import { LOOPBACK } from '../base/net.js';
+import type { BoardDescription } from '../formats/board-description.js';
 import { CONTAINER_FORMATS } from '../formats/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';
-import { BUILT_IN_FRONT_ENDS, SECTOR_LOGIC } from '../front-ends/catalog.js';
+import { BUILT_IN_FRONT_ENDS, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../front-ends/catalog.js';
+import { kindsLinkKeys, kindsSegmentKeys, LINK_KINDS } from '../front-ends/keys.js';
 import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
-import { cellMapSchema } from './cell-map-schema.js';
 import { choice, flag, group, host, integer, keys, list, name, path, port, share, text } from './fields.js';
 
 export const LAYOUTS = ['threads', 'processes'] as const;
-export const PAYLOADS = ['raw', 'decoded'] as const;
-const MAX_LINKS = 33;
+const MAX_LINKS = 1 + WIDEST_LIMITS.maxBoards;
 
 const fileNamePart = (): z.ZodType<string, string> => text(/^[\w-]{1,40}$/, 'up to 40 letters, digits, - or _');
 const crc = flag().default(false).describe('Ends each ROB fragment with a CRC.');
 
 const link = keys({
   name: name().describe('How messages and tables call the link.'),
-  kind: choice(['ttc', 'endcap', 'forward', 'board']).describe(
-    'Sector Logic has endcap and forward boards. Other front ends have `board`.',
-  ),
+  kind: name()
+    .meta({ examples: [...LINK_KINDS] })
+    .describe(`${LINK_KINDS.join(', ')}, or the name of a board type.`),
   host: host(),
   port: port().describe("The board's TCP data port."),
-  slid: integer(0, 0xfff).optional().describe('The id that a Sector Logic board puts in its frames.'),
-  id: integer(0, 0xffff).optional().describe('The id that a board of another front end puts in its frames.'),
-  sector: integer(0, 14).optional().describe("The board's lower trigger sector, for the decoded payload."),
+  id: integer(0, 0xffffffff).optional().describe('The id that the board puts in its frames.'),
+  ...kindsLinkKeys,
   rbcpPort: port().optional().describe("The board's UDP register port, for `srod check`."),
   enabled: flag().default(true),
 });
@@ -85,8 +84,10 @@ export const configSchema = keys({
     .describe('Real-time scheduling for the collectors and the builder. It needs a permission.'),
   frontEnd: path()
     .overwrite((name) => (BUILT_IN_FRONT_ENDS[name.toLowerCase()] ? name.toLowerCase() : name))
-    .default(SECTOR_LOGIC)
-    .describe('sector-logic, star-switch, mdt, or the path of a module, relative to this file.'),
+    .optional()
+    .describe(
+      `${NAMED_FRONT_ENDS.join(', ')}, or the path of a module, relative to this file. The first by default, and none for described boards.`,
+    ),
   frontEndOptions: z
     .record(
       z.string(),
@@ -94,21 +95,20 @@ export const configSchema = keys({
       'must be a group of keys',
     )
     .default({})
-    .describe('rawBlock for star-switch, transparent for mdt, or what a module of your own takes.'),
-  payload: choice(PAYLOADS).default('raw'),
-  maxPayloadWords: integer(0, 1 << 16)
+    .describe('What the front end takes.'),
+  ...kindsSegmentKeys,
+  maxPayloadWords: integer(0, WIDEST_LIMITS.maxPayloadWords)
     .optional()
     .describe('Longer payloads are cut to this size and flagged.'),
-  cellMap: cellMapSchema.optional().describe('Replaces the default meaning of the cells, for either kind of board.'),
   directory: path().default('runs').describe('For run files, logs and the run database. Relative to this file.'),
   capture: flag().default(false).describe("Saves each link's bytes with the run, for `srod replay`."),
   ringBytes: integer(MIN_RING_BYTES, MAX_RING_BYTES)
     .refine((bytes) => bytes < MIN_RING_BYTES || (bytes & (bytes - 1)) === 0, 'must be a power of two, such as 4194304')
-    .default(1 << 22)
-    .describe("The size of each link's ring: a power of two."),
+    .optional()
+    .describe("The size of each link's ring: a power of two. By default 4194304, or more for large frames."),
   linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
   stopTimeoutMs: integer(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
-  links: list(link, 2 * MAX_LINKS).describe('One TTC board, and the other boards in payload order.'),
+  links: list(link, 2 * MAX_LINKS).describe('The TTC board, if there is one, and the other boards in payload order.'),
   output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
     .prefault({ file: {} })
     .describe('Either or both. One that is not named is off.'),
@@ -127,10 +127,17 @@ export type FileOutputConfig = z.output<typeof fileOutput>;
 export type RosOutputConfig = z.output<typeof rosOutput>;
 export type Layout = ParsedConfig['layout'];
 
-/** A checked configuration. `directory` is absolute, and the TTC link comes first: board n is link n + 1. */
-export interface Config extends ParsedConfig {
+/** With the kinds of its boards looked up, ready to be checked. */
+export interface DraftConfig extends Omit<ParsedConfig, 'boardTypes'> {
+  frontEnd: string;
+  boardTypes?: Record<string, BoardDescription>;
+}
+
+/** A checked configuration. `directory` is absolute, a TTC link comes first, and each board type has its `maxBytes`. */
+export interface Config extends DraftConfig {
   segment: string;
   sourceId: number;
+  ringBytes: number;
 }
 
 export function configJsonSchema(): object {

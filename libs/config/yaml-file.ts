@@ -1,5 +1,6 @@
 import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { reasonOf, SrodError } from '../base/errors.js';
+import type { Locator } from './problems.js';
 import { readTextFile } from './text-file.js';
 
 const LIMIT_MIB = 1;
@@ -12,7 +13,10 @@ export class YamlFile {
   private readonly lines = new LineCounter();
   private readonly document: Document;
 
-  constructor(readonly path: string) {
+  constructor(
+    readonly path: string,
+    adviceIfEmpty = '`srod init` writes a configuration to start from.',
+  ) {
     // Text pasted from a web page has no-break spaces where YAML needs plain ones.
     const source = readTextFile(path, LIMIT_MIB).replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
     if (source.includes('\0')) throw new SrodError(`${path} is not a text file in UTF-8 or UTF-16.`);
@@ -30,12 +34,13 @@ export class YamlFile {
     } catch (cause) {
       throw new SrodError(`${path}: its aliases cannot be expanded: ${reasonOf(cause)}.`, { cause });
     }
-    if (this.value === null)
-      throw new SrodError(`${path} is empty. \`srod init\` writes a configuration to start from.`);
+    if (this.value === null) throw new SrodError(`${path} is empty. ${adviceIfEmpty}`);
   }
 
+  readonly locate: Locator = (keys) => `${this.path}, line ${this.lineOf(keys)}`;
+
   /** The line of the value at `keys`, or of the nearest thing around it that the file has. */
-  lineOf(keys: readonly PropertyKey[]): number {
+  private lineOf(keys: readonly PropertyKey[]): number {
     let node: unknown = this.document.contents;
     let offset = isNode(node) ? node.range?.[0] : 0;
     for (const key of keys) {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
-import { parseWith } from '../config/load.js';
+import { parseWith } from '../config/problems.js';
 import { integer, positive } from '../config/fields.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
 import { MAX_COMMENT_LENGTH } from './reports.js';

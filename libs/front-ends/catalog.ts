@@ -1,25 +1,56 @@
 /** What the configuration must know of the built-in front ends, without loading them. */
-export const SECTOR_LOGIC = 'sector-logic';
+import { Described } from '../formats/board-description.js';
 
-/** Of any front end: each has a bit in a 32-bit mask. */
+export const SECTOR_LOGIC = 'sector-logic';
+export const DESCRIBED = 'described';
+export const DEFAULT_FRONT_END = SECTOR_LOGIC;
+
+/** The `kind` of a link whose front end has only one. */
+export const PLAIN_BOARD = 'board';
+
+/** Of a front end that is written in code: each has a bit in a 32-bit mask. */
 export const MAX_BOARDS = 32;
 
-interface BuiltIn {
+interface Limits {
   maxBoards: number;
+  maxPayloadWords: number;
+}
+
+interface BuiltIn extends Partial<Limits> {
   /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
   options: string[];
   /** For `srod init` and `srod demo`. Sector Logic's follows from the segment. */
   sourceId?: number;
 }
 
+const USUAL_LIMITS: Limits = { maxBoards: MAX_BOARDS, maxPayloadWords: 1 << 16 };
+
+/** Those of described boards. Each board's block has its header, and may fill up a last word. */
+export const WIDEST_LIMITS: Limits = {
+  maxBoards: Described.MaxBoards,
+  maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
+};
+
 export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = Object.assign(
   Object.create(null) as object,
   {
     [SECTOR_LOGIC]: { maxBoards: 16, options: [] },
     'star-switch': { maxBoards: 12, options: ['rawBlock'], sourceId: 0x00670001 },
-    mdt: { maxBoards: MAX_BOARDS, options: ['transparent'], sourceId: 0x00610001 },
+    mdt: { options: ['transparent'], sourceId: 0x00610001 },
+    [DESCRIBED]: { ...WIDEST_LIMITS, options: [] },
   },
 );
+
+/** Those that a user asks for by name. Described boards show in the links' kinds. */
+export const NAMED_FRONT_ENDS = Object.keys(BUILT_IN_FRONT_ENDS).filter((name) => name !== DESCRIBED);
+
+export function defaultFrontEndOf({ boardTypes }: { boardTypes?: object }): string {
+  return boardTypes ? DESCRIBED : DEFAULT_FRONT_END;
+}
+
+export function limitsOfFrontEnd(frontEnd: string): Limits {
+  return { ...USUAL_LIMITS, ...BUILT_IN_FRONT_ENDS[frontEnd] };
+}
 
 export function isModulePath(frontEnd: string): boolean {
   return /\/|\.[cm]?js$/.test(frontEnd);

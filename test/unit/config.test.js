@@ -64,7 +64,7 @@ describe('is refused', () => {
     ['0x10', '0xfffffc10', /line 9: .*EEPROM/],
     ['false', 'constructor', /line 6: .*true or false/],
     ['A1', 'B7', /line 1: segment/],
-    ['kind: ttc', 'kind: endcap', /one link of kind ttc/],
+    ['kind: endcap', 'kind: ttc', /line 5: .*the TTC link already/],
     ['24001 }', '24001', /line \d: .*not valid YAML/],
   ])('with %s changed to %s', (from, to, message) => {
     expect(() => load(CLEAN.replace(from, to))).toThrow(message);

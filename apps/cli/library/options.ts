@@ -1,7 +1,7 @@
 /** A harness in plain JavaScript has no compiler to catch a wrong option, so the library's are checked as a file's are. */
 import { z } from 'zod';
 import { choice, flag, host, integer, keys, positive, share } from '../../../libs/config/fields.js';
-import { parseWith } from '../../../libs/config/load.js';
+import { parseWith } from '../../../libs/config/problems.js';
 import { startKeys } from '../../../libs/control/requests.js';
 import { MAX_RATE_HZ, TRIGGER_MODES } from '../../emulator/settings.js';
 import { MAX_ROS_LINKS } from '../../ros/readout-system.js';

@@ -3,7 +3,7 @@ import type { LinkConfig } from '../../config/schema.js';
 import type { BoardDescription } from '../../formats/board-description.js';
 import { FrameLayout } from '../../formats/described-frame.js';
 
-export const DESCRIBED = 'described';
+export { DESCRIBED } from '../catalog.js';
 
 /** As much of a configuration as it takes to read described boards. Each board's `kind` is one of the types. */
 export interface Stand {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { addressesOf, type CellMapEntry } from '../formats/cell-map.js';
-import { hex } from '../formats/wire.js';
-import { choice, group, integer, keys, list } from './fields.js';
+import { addressesOf, type CellMapEntry } from '../../formats/cell-map.js';
+import { hex } from '../../formats/wire.js';
+import { choice, group, integer, keys, list } from '../../config/fields.js';
 
 const FIELDS_OF_TYPE = {
   candidate: ['sector'],

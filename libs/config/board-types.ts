@@ -1,0 +1,85 @@
+/** Where a board's description comes from: the configuration itself, a file of its own, or srod. */
+import { existsSync } from 'node:fs';
+import { parse, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { SrodError } from '../base/errors.js';
+import type { BoardDescription } from '../formats/board-description.js';
+import { descriptionProblems } from '../front-ends/described/description-rules.js';
+import { descriptionSchema } from '../front-ends/described/description-schema.js';
+import { LINK_KINDS } from '../front-ends/keys.js';
+import { NAME_PATTERN, suggestion, wordAmong } from './fields.js';
+import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
+import type { LinkConfig, ParsedConfig } from './schema.js';
+import { YamlFile } from './yaml-file.js';
+
+export const SHIPPED_BOARD_TYPES = ['adc-sitcp', 'hul-mhtdc', 'hul-scaler'];
+
+function fileOf(nameOrPath: string, baseDirectory: string): string {
+  const shipped = wordAmong(SHIPPED_BOARD_TYPES, nameOrPath);
+  if (!shipped) return resolve(baseDirectory, nameOrPath);
+  return fileURLToPath(new URL(`../front-ends/described/types/${shipped}.yaml`, import.meta.url));
+}
+
+function neitherTypeNorFile(nameOrPath: string, path: string): string {
+  const shipped = SHIPPED_BOARD_TYPES.join(', ');
+  return `is not a type that srod ships (${shipped}), and there is no file ${path}${suggestion(nameOrPath, SHIPPED_BOARD_TYPES) || '.'}`;
+}
+
+function readDescription(path: string): BoardDescription {
+  const file = new YamlFile(path, 'A description needs byteOrder, headerBytes and size.');
+  if (typeof file.value !== 'object' || Array.isArray(file.value) || 'links' in (file.value as object))
+    throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
+  const description = parseWith(descriptionSchema, file.value, file.locate);
+  refuseAny(descriptionProblems(description), file.locate);
+  return description;
+}
+
+/** A shipped type or a description file. A file's type is named after it. */
+export function loadBoardType(nameOrPath: string): { name: string; description: BoardDescription } {
+  const path = fileOf(nameOrPath, '.');
+  if (!existsSync(path)) throw new SrodError(`The board type "${nameOrPath}" ${neitherTypeNorFile(nameOrPath, path)}`);
+  const stem = parse(path)
+    .name.replace(/[^\w-]+/g, '-')
+    .slice(0, 30);
+  const name = NAME_PATTERN.test(stem) && !wordAmong(LINK_KINDS, stem) ? stem : `my-${stem}`;
+  return { name, description: readDescription(path) };
+}
+
+function ownTypesOf({ boardTypes = {} }: ParsedConfig, base: string, locate: Locator): Map<string, BoardDescription> {
+  const types = new Map<string, BoardDescription>();
+  for (const [name, given] of Object.entries(boardTypes)) {
+    const path = ['boardTypes', name];
+    if (wordAmong(LINK_KINDS, name))
+      refuse([{ path, message: 'is a kind of link already. Take another name' }], locate);
+    if (typeof given === 'string') {
+      const file = fileOf(given, base);
+      if (!existsSync(file)) refuse([{ path, message: neitherTypeNorFile(given, file) }], locate);
+      types.set(name, readDescription(file));
+    } else {
+      const problems = descriptionProblems(given).map((inner) => ({ ...inner, path: [...path, ...inner.path] }));
+      refuseAny(problems, locate);
+      types.set(name, given);
+    }
+  }
+  return types;
+}
+
+/** Spells each link's kind as it is known, and puts descriptions in place of their names. None if no link has one. */
+export function resolveKinds(
+  config: ParsedConfig,
+  baseDirectory: string,
+  locate: Locator,
+): { links: LinkConfig[]; boardTypes?: Record<string, BoardDescription> } {
+  const types = ownTypesOf(config, baseDirectory, locate);
+  const known = [...new Set([...LINK_KINDS, ...types.keys(), ...SHIPPED_BOARD_TYPES])];
+  const links = config.links.map((link, index) => {
+    const kind = wordAmong(known, link.kind);
+    if (kind) return { ...link, kind };
+    const message = `must be one of ${known.join(', ')}, but is "${link.kind}"${suggestion(link.kind, known)}`;
+    return refuse([{ path: ['links', index, 'kind'], message }], locate);
+  });
+  for (const { kind } of links) {
+    if (!types.has(kind) && SHIPPED_BOARD_TYPES.includes(kind)) types.set(kind, loadBoardType(kind).description);
+  }
+  return { links, boardTypes: links.some(({ kind }) => types.has(kind)) ? Object.fromEntries(types) : undefined };
+}
