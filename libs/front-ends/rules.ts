@@ -39,14 +39,13 @@ function* nameAndOptionProblems({ frontEnd, frontEndOptions }: DraftConfig): Gen
   }
 }
 
-export function* kindProblems(config: DraftConfig): Generator<Problem, unknown> {
+export function kindProblems(config: DraftConfig): Problem[] {
   const { frontEnd, boardTypes } = config;
   if (boardTypes && frontEnd !== DESCRIBED)
-    return yield { path: ['frontEnd'], message: `is ${frontEnd}, but the links are described boards. Leave it out` };
+    return [{ path: ['frontEnd'], message: `is ${frontEnd}, but the links are described boards. Leave it out` }];
   if (!boardTypes && frontEnd === DESCRIBED)
-    return yield { path: ['frontEnd'], message: `is ${DESCRIBED}, but no link's kind is a board type` };
-  yield* nameAndOptionProblems(config);
-  if (frontEnd === SECTOR_LOGIC) return yield* sectorLogicProblems(config);
-  yield* boardTypes ? describedProblems(config) : plainBoardProblems(config);
-  yield* straySectorLogicKeys(config);
+    return [{ path: ['frontEnd'], message: `is ${DESCRIBED}, but no link's kind is a board type` }];
+  if (frontEnd === SECTOR_LOGIC) return [...nameAndOptionProblems(config), ...sectorLogicProblems(config)];
+  const ownProblems = boardTypes ? describedProblems(config) : plainBoardProblems(config);
+  return [...nameAndOptionProblems(config), ...ownProblems, ...straySectorLogicKeys(config)];
 }

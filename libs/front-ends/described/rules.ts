@@ -21,7 +21,7 @@ function* linkProblems({ links, boardTypes = {} }: DraftConfig): Generator<Probl
   }
 }
 
-function* sharedProblems(config: DraftConfig): Generator<Problem, unknown> {
+function* sharedProblems(config: DraftConfig): Generator<Problem> {
   const { links, boardTypes = {} } = config;
   const boards = boardsOf(links).map(({ kind }) => ({ kind, bytes: statedBytesOf(boardTypes[kind]) ?? 0 }));
   const statedBytes = boards.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -30,7 +30,8 @@ function* sharedProblems(config: DraftConfig): Generator<Problem, unknown> {
     const { kind, bytes } = boards.reduce((a, b) => (b.bytes > a.bytes ? b : a));
     const key = typeof boardTypes[kind].size === 'number' ? 'size' : 'maxBytes';
     const message = `is ${bytes}, so the boards' frames add up to ${statedBytes} bytes, but ${limit}`;
-    return yield { path: ['boardTypes', kind, key], message };
+    yield { path: ['boardTypes', kind, key], message };
+    return;
   }
   const maxBytes = fairShareOf(config);
   const tags = new Set<string>();
