@@ -8,6 +8,8 @@ import type { AppSpec, ProcessSpec } from './app-process.js';
 const THREAD_HOST = fileURLToPath(new URL('../../libs/cluster/thread-host.js', import.meta.url));
 /** For the builder, the master and the kernel's network work. */
 const CORES_FOR_OTHERS = 3;
+/** Each takes about 50 MB, so the links of a larger crate share them. */
+const MAX_AUTO_PROCESSES = 33;
 
 /** The scripts that the master launches. It does not know the other apps itself. */
 export interface EntryPoints {
@@ -23,7 +25,8 @@ export function enabledLinksOf(config: Config): number[] {
 /** The links of each collector. With few cores, one thread for all links is faster than one for each. */
 export function shareLinks(config: Config): number[][] {
   const links = enabledLinksOf(config);
-  const auto = config.layout === 'processes' ? links.length : Math.max(1, availableParallelism() - CORES_FOR_OTHERS);
+  const auto =
+    config.layout === 'processes' ? MAX_AUTO_PROCESSES : Math.max(1, availableParallelism() - CORES_FOR_OTHERS);
   const count = Math.min(links.length, config.collectors === 'auto' ? auto : config.collectors);
   return Array.from({ length: count }, (_, collector) => links.filter((_, index) => index % count === collector));
 }

@@ -3,7 +3,7 @@ import type { Config } from '../../libs/config/schema.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
 import { allowedCommands, Refusal, type Transition } from '../../libs/control/state-machine.js';
-import { loadFrontEnd } from '../../libs/front-ends/load.js';
+import { kindOf } from '../../libs/front-ends/load.js';
 import type { AppProcess } from './app-process.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { MasterLogging } from './master-logging.js';
@@ -169,7 +169,7 @@ export class ReadoutMaster extends Master implements Controller {
       if (runs.activeRun?.problem === null) runs.activeRun.fail('incomplete', problem);
     };
     const topic = { severity: 'WARNING', id: 'frontEndFailed', what: 'failures to describe a sample' } as const;
-    const frontEnd = await loadFrontEnd(config.frontEnd, (problem) => log.repeated(topic, () => problem));
+    const frontEnd = await kindOf(config, (problem) => log.repeated(topic, () => problem));
     const hooks = {
       onFrontEndFailure,
       entries: this.options.entries,

@@ -2,6 +2,7 @@ import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { NotFound, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
 import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
+import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
 import type { FrontEnd } from '../../libs/front-ends/front-end.js';
@@ -9,7 +10,7 @@ import type { Log } from '../../libs/log/log.js';
 import type { AppProcess } from './app-process.js';
 import { Busy } from './busy.js';
 import { Dataflow } from './dataflow.js';
-import type { EntryPoints } from './layouts.js';
+import { enabledLinksOf, type EntryPoints } from './layouts.js';
 import type { Run } from './run.js';
 import { SampleHub } from './sample-hub.js';
 import { describeLoss, revive } from './supervisor.js';
@@ -122,8 +123,11 @@ export class Segment {
     const link = links.findIndex((candidate) => candidate.name === name);
     if (link < 0)
       throw new NotFound(`There is no link ${name}. The links are ${links.map((known) => known.name).join(', ')}.`);
-    if (link === 0) throw new Refusal(`${name} is the TTC link, without which there are no events.`);
     if (!links[link].enabled) throw new Refusal(`${name} is disabled in the configuration.`);
+    if (isRemoved && this.triggerLinks.every((other) => other === link)) {
+      const role = isTtc(links[link]) ? 'the TTC link' : 'the last board of a segment with no TTC link';
+      throw new Refusal(`${name} is ${role}, without which there are no events.`);
+    }
     if (isRemoved) this.removedLinks.add(link);
     else this.removedLinks.delete(link);
     await this.dataflow.builder.setRemovedLinks([...this.removedLinks]);
@@ -176,6 +180,13 @@ export class Segment {
     return this.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
   }
 
+  /** The links that tell of triggers: the TTC link, or else all boards that are read. */
+  private get triggerLinks(): number[] {
+    if (isTtc(this.config.links[0])) return [0];
+    const lostLinks = [...this.lostProcesses].flatMap(linksOf);
+    return enabledLinksOf(this.config).filter((link) => !this.removedLinks.has(link) && !lostLinks.includes(link));
+  }
+
   private selectSamples(): Promise<void> {
     return this.dataflow.builder.selectSamples(this.samples.selections);
   }
@@ -187,7 +198,7 @@ export class Segment {
       const { builder, links } = this.dataflow.readCounters();
       const progress = [builder.events, ...links.map(({ receivedBytes }) => receivedBytes)].join();
       if (progress !== lastProgress) [lastProgress, sinceMs] = [progress, monotonicMs()];
-      return monotonicMs() - sinceMs > SETTLED_MS && links[0].usedBytes === 0;
+      return monotonicMs() - sinceMs > SETTLED_MS && this.triggerLinks.every((link) => links[link].usedBytes === 0);
     };
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
@@ -208,8 +219,8 @@ export class Segment {
 
   private giveUpOn(process: AppProcess): void {
     const links = linksOf(process);
+    const isFatal = this.triggerLinks.every((link) => links.includes(link));
     this.lostProcesses.add(process);
-    const isFatal = links.includes(0);
     if (isFatal) this.fatalLoss = describeLoss(process);
     else for (const link of links) this.busy.judge.setLevel(this.config.links[link].name, 'low');
     this.hooks.log.write(isFatal ? 'FATAL' : 'ERROR', 'appLost', describeLoss(process));
@@ -233,11 +244,11 @@ export class Segment {
     if (notice.kind !== 'linkOpen') return;
     if (notice.isOpen) this.openLinks.add(notice.link);
     else this.openLinks.delete(notice.link);
-    if (notice.link === 0) judge.hold('ttcClosed', this.isConnected && !notice.isOpen);
+    if (isTtc(this.config.links[notice.link])) judge.hold('ttcClosed', this.isConnected && !notice.isOpen);
   }
 }
 
-/** The builder has all links, so it too counts as having the TTC link. */
+/** The builder has all links, so its loss too leaves none to tell of triggers. */
 function linksOf(process: AppProcess): number[] {
   return process.spec.apps.flatMap(({ rings }) => rings.map(({ link }) => link));
 }

@@ -1,6 +1,7 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { threadCpuSeconds } from '../../libs/base/cpu-time.js';
 import { formatEndpoint } from '../../libs/base/net.js';
+import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { AppStatus, LinkState, Status } from '../../libs/control/reports.js';
 import { Standing } from '../../libs/counters/layouts.js';
@@ -18,7 +19,7 @@ function linkState(config: Config, segment: Segment | undefined, run: Run | unde
   if (!config.links[link].enabled) return 'disabled';
   if (segment?.removedLinks.has(link)) return 'removed';
   if (!segment?.openLinks.has(link)) return 'down';
-  if (link === 0) return segment.busy.judge.hasHindrance('ttcSilent') ? 'dropped' : 'up';
+  if (isTtc(config.links[link])) return segment.busy.judge.hasHindrance('ttcSilent') ? 'dropped' : 'up';
   return run?.isBuilding && run.counters.links[link].standing === Standing.Dropped ? 'dropped' : 'up';
 }
 
