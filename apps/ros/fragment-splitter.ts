@@ -25,6 +25,8 @@ export class FragmentSplitter {
   /** What is still to be dropped of the last fragment. The rest of a truncated one may have yet to come. */
   private skipBytes = 0;
   private expectsSlink = true;
+  /** How far an unfinished S-LINK fragment has been searched for its end. */
+  private searchedWords = 0;
 
   /** A longer ROD fragment than `maxRodWords` is truncated. */
   constructor(private readonly maxRodWords: number) {
@@ -46,17 +48,17 @@ export class FragmentSplitter {
 
   /** Takes in a read. `prepareRead` must have come before it. */
   added(sizeBytes: number): void {
-    const { startBytes, endBytes, roomStart } = this;
-    const unreadBytes = endBytes - startBytes;
-    // Words must stay aligned, so after a read that ended within one, the new bytes move up to it.
-    const shift = (4 - (unreadBytes % 4)) % 4;
-    if (shift > 0) this.bytes.copyWithin(roomStart - shift, roomStart, roomStart + sizeBytes);
-    this.endBytes = roomStart - shift + sizeBytes;
+    const { endBytes, roomStart } = this;
+    if (endBytes !== roomStart) this.bytes.copyWithin(endBytes, roomStart, roomStart + sizeBytes);
+    this.endBytes += sizeBytes;
   }
 
-  /** Moves the unread bytes to just before the room. The last fragment is no longer valid. */
+  /** Moves the unread bytes out of the room, and keeps words aligned. The last fragment is no longer valid. */
   prepareRead(): void {
-    this.moveUnread((this.roomStart - (this.endBytes - this.startBytes)) & ~3);
+    const unreadBytes = this.endBytes - this.startBytes;
+    if (unreadBytes <= READ_BYTES) this.moveUnread((this.roomStart - unreadBytes) & ~3);
+    // A long fragment is gathered at the front, or all of it would move again with each read.
+    else if (this.endBytes > this.roomStart) this.moveUnread(0);
   }
 
   next(): boolean {
@@ -126,10 +128,11 @@ export class FragmentSplitter {
     const rod = hasBegin ? at + 1 : at;
     const take = (rodEnd: number, next: number, status: number): true => {
       this.skipBytes = 4 * (next - at);
+      this.searchedWords = 0;
       this.mend(rod, rodEnd, status | (hasBegin ? 0 : RobStatus.NoBeginWord), words[rod + RodHeader.SourceId]);
       return true;
     };
-    for (let word = rod + 1; word < end; word++) {
+    for (let word = rod + Math.max(1, this.searchedWords); word < end; word++) {
       if (isEndWord(words[word]) && trailerFits(words, rod, word)) return take(word, word + 1, 0);
       if (word - 2 >= rod && startsFragment(words, word - 2)) {
         const hasEnd = word - 3 >= rod && isEndWord(words[word - 3]);
@@ -137,6 +140,7 @@ export class FragmentSplitter {
       }
       if (word - rod > this.maxRodWords + 3) return take(word, word - 2, 0);
     }
+    this.searchedWords = end - rod;
     return false;
   }
 

@@ -52,6 +52,9 @@ export function sendMessage(socket: Socket, type: Type, message: RosRequest | Ro
 /** Splits a stream into delimited messages. It throws at one that is too long or is not protobuf. */
 export class MessageSplitter<Message> {
   private unread: Buffer = Buffer.alloc(0);
+  /** The chunks of a long message are joined only once all have come. */
+  private readonly chunks: Buffer[] = [];
+  private lackingBytes = 0;
 
   constructor(
     private readonly type: Type,
@@ -59,10 +62,13 @@ export class MessageSplitter<Message> {
   ) {}
 
   add(chunk: Buffer): void {
-    this.unread = this.unread.length === 0 ? chunk : Buffer.concat([this.unread, chunk]);
+    this.chunks.push(chunk);
+    this.lackingBytes -= chunk.length;
+    if (this.lackingBytes <= 0) this.unread = Buffer.concat([this.unread, ...this.chunks.splice(0)]);
   }
 
   next(): Message | undefined {
+    if (this.lackingBytes > 0) return undefined;
     const { unread, type } = this;
     const start = unread.subarray(0, MAX_VARINT_BYTES).findIndex((byte) => byte < 0x80) + 1;
     if (start === 0 && unread.length < MAX_VARINT_BYTES) return undefined;
@@ -70,7 +76,8 @@ export class MessageSplitter<Message> {
       start === 0 ? Infinity : unread.subarray(0, start).reduceRight((sum, byte) => sum * 0x80 + (byte & 0x7f), 0);
     if (sizeBytes > this.limitBytes)
       throw new RangeError(`a message is longer than the limit of ${this.limitBytes} bytes`);
-    if (unread.length < start + sizeBytes) return undefined;
+    this.lackingBytes = start + sizeBytes - unread.length;
+    if (this.lackingBytes > 0) return undefined;
     this.unread = unread.subarray(start + sizeBytes);
     return type.toObject(type.decode(unread.subarray(start, start + sizeBytes)), {
       defaults: true,

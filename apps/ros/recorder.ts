@@ -7,6 +7,7 @@ import { runNumberOf, singleFile } from '../../libs/run-files/single-file.js';
 /** Writes accepted events to an EventStorage file, each as a full event of all links' fragments. */
 export class Recorder {
   events = 0;
+  sizeBytes = 0;
   /** Resolves if the file cannot be written. `close` then says why. */
   readonly failed = new Promise<void>((resolve) => (this.onFailure = resolve));
   private onFailure!: () => void;
@@ -23,6 +24,7 @@ export class Recorder {
     if (this.filling.isFull || this.failure) return false;
     this.filling.add(...robs);
     this.events++;
+    for (const rob of robs) this.sizeBytes += rob.byteLength;
     this.writing ??= this.writeAll().catch((error: unknown) => {
       this.failure = error;
       this.onFailure();

@@ -14,7 +14,8 @@ import {
 } from './protocol.js';
 import { iterateFragments, parseRob, type RosAccess } from './ros-access.js';
 
-const MAX_RESPONSE_BYTES = 1 << 26;
+/** The largest fragment from each of 64 links. */
+const MAX_RESPONSE_BYTES = 1 << 30;
 /** Keeps a request well below its size limit. */
 const CLEARS_AT_A_TIME = 1 << 16;
 

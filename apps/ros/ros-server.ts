@@ -2,6 +2,7 @@ import { createServer, type Socket } from 'node:net';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { listen, LOOPBACK } from '../../libs/base/net.js';
+import { WIDEST_LIMITS } from '../../libs/front-ends/catalog.js';
 import { ArrivalTrigger } from './arrival-trigger.js';
 import { type DriverOptions, HltDriver } from './hlt-driver.js';
 import { type IntakeOptions, LinkIntake } from './link-intake.js';
@@ -10,7 +11,8 @@ import { serveRequests } from './request-port.js';
 
 const DRIVER_TICK_MS = 1;
 const MAX_CONNECTIONS = 2 * MAX_ROS_LINKS;
-const MAX_ROD_WORDS = 1 << 17;
+/** The largest payload, with room to spare for the header, the status words and the trailer. */
+const MAX_ROD_WORDS = WIDEST_LIMITS.maxPayloadWords + 256;
 export const MIN_BUFFER_BYTES = 1 << 16;
 export const MAX_BUFFER_BYTES = 1 << 30;
 export const DEFAULT_BUFFER_BYTES = 1 << 24;
@@ -20,7 +22,7 @@ export interface RosOptions {
   /** For the readout links, and for requests. By default, free ones. */
   port?: number;
   requestPort?: number;
-  /** For each link: a power of two from 65536. A fragment is truncated at an eighth of it. */
+  /** For each link: a power of two from 65536. One below the default truncates fragments at an eighth of it. */
   bufferBytes?: number;
   /** Links that are known before their first fragment. */
   sourceIds?: number[];
@@ -105,7 +107,7 @@ export class RosServer {
     this.intakes = this.intakes.filter(({ isDone }) => !isDone);
     if (this.intakes.length >= MAX_CONNECTIONS) return void socket.destroy();
     const intake = new LinkIntake(socket, this.system, {
-      maxRodWords: Math.min(MAX_ROD_WORDS, this.bufferBytes / 32),
+      maxRodWords: this.bufferBytes < DEFAULT_BUFFER_BYTES ? this.bufferBytes / 32 : MAX_ROD_WORDS,
       maxRateHz: this.options.maxRateHz ?? Infinity,
       observerOf: this.observerOf,
     });

@@ -142,3 +142,32 @@ test('`srod ros` records accepted events with the fragments of all links', async
     range(20).flatMap((l1id) => [A1, A2].map((sourceId) => ({ l1id, sourceId, robStatus: [0] }))),
   );
 });
+
+test.each(['rob', 'slink'])('fragments of 8 MiB pass whole as %s, among small ones', async (format) => {
+  const server = await startRos();
+  onTestFinished(() => server.close());
+  const client = await connectRos(server.requests);
+  onTestFinished(() => client.close());
+  const sizes = [3, 2 ** 21 + 384, 70_000, 2 ** 21, 1];
+  const payloadOf = (l1id) => Int32Array.from({ length: sizes[l1id] }, (_, at) => at + l1id);
+  const socket = connect(server.link);
+  onTestFinished(() => socket.destroy());
+  for (const [l1id, words] of sizes.entries()) {
+    const header = rod(l1id).slice(0, 9);
+    const [before, after] =
+      format === 'rob'
+        ? [
+            rob(header)
+              .slice(0, 8)
+              .with(1, words + 23),
+            [],
+          ]
+        : [[0xb0f00000], [0xe0f00000]];
+    const payload = Buffer.from(payloadOf(l1id).buffer);
+    socket.write(Buffer.concat([toBytes([...before, ...header]), payload, toBytes([0, 0, 9, 3, words, 1, ...after])]));
+  }
+  for (const [l1id, { payload, robStatus }] of (await take(client, sizes.length)).entries()) {
+    expect([payload.length, robStatus]).toEqual([sizes[l1id], [0]]);
+    expect(payload.every((word, at) => word === at + l1id)).toBe(true);
+  }
+});
