@@ -10,9 +10,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { readDirectly } from '#dist/apps/ros/direct-read.js';
 import { HelperProcess } from '#dist/libs/cluster/helper-process.js';
-import { crateOnFreePorts } from '#dist/apps/cli/demo/demo-run.js';
+import { crateOnFreePorts } from '#dist/apps/cli/demo/free-ports.js';
 import { EMULATOR_ENTRY } from '#dist/apps/cli/demo/test-stand.js';
-import { linksOfSegment } from '#dist/apps/cli/segment-template.js';
+import { usualCrateOf } from '#dist/apps/cli/usual-crate.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 
 const defaults = { rounds: '5', seconds: '3', occupancy: '0.01', payload: 'raw', layout: 'threads' };
@@ -59,7 +59,7 @@ async function measure(contender) {
   const emulator = new HelperProcess('emulator', EMULATOR_ENTRY);
   const settings = { ...DEFAULT_SETTINGS, rateHz: 8e6, occupancy: Number(flags.occupancy) };
   const [{ links }] = await emulator.api.start({
-    crates: [{ links: crateOnFreePorts(linksOfSegment('A1')).links }],
+    crates: [{ links: crateOnFreePorts(await usualCrateOf({}, 'A1')).links }],
     settings,
   });
   const ros = await startCountingRos();

@@ -1,12 +1,18 @@
 import { type Command, Option } from 'commander';
 import { FAULTS } from '../emulator/faults/fault-plan.js';
-import { DEFAULT_SETTINGS, type EmulatorSettings, MAX_RATE_HZ, TRIGGER_MODES } from '../emulator/settings.js';
-import { usualOccupancyOf } from './front-end-options.js';
+import { playedCrateOf } from '../emulator/played-crate.js';
+import {
+  type CrateSpec,
+  DEFAULT_SETTINGS,
+  type EmulatorSettings,
+  MAX_RATE_HZ,
+  TRIGGER_MODES,
+} from '../emulator/settings.js';
 import { each, integerFrom, numberFrom } from './options.js';
 import { table } from './terminal/table.js';
 
 export interface EmulatorFlags {
-  rate: number;
+  rate?: number;
   occupancy?: number;
   triggers: EmulatorSettings['triggerMode'];
   seed: number;
@@ -20,10 +26,14 @@ export function addEmulatorOptions(command: Command): Command {
   const defaults = DEFAULT_SETTINGS;
   const faults = table(Object.entries(FAULTS).map(([name, meaning]) => [`  ${name}`, meaning]));
   return command
-    .option('--rate <hz>', 'the trigger rate that is offered', numberFrom(0.001, MAX_RATE_HZ), defaults.rateHz)
+    .option(
+      '--rate <hz>',
+      `the trigger rate that is offered (default: ${defaults.rateHz}, or less for described boards)`,
+      numberFrom(0.001, MAX_RATE_HZ),
+    )
     .option(
       '--occupancy <share>',
-      `the share of cells or channels that are set (default: ${defaults.occupancy}, or the front end's own)`,
+      `the share of cells or channels that are set, or of a described frame that is filled (default: ${defaults.occupancy}, or the front end's own)`,
       numberFrom(0, 1),
     )
     .addOption(
@@ -42,11 +52,13 @@ export function addEmulatorOptions(command: Command): Command {
     .addHelpText('after', `\nFaults (LINK:stall@EVENT+MS sets the length of a stall; likewise silent):\n${faults}`);
 }
 
-export async function emulatorSettingsOf(flags: EmulatorFlags, frontEnd: string): Promise<EmulatorSettings> {
+export async function emulatorSettingsOf(flags: EmulatorFlags, crate: CrateSpec): Promise<EmulatorSettings> {
+  const { player } = await playedCrateOf(crate);
+  const occupancy = flags.occupancy ?? player.occupancy;
   return {
     ...DEFAULT_SETTINGS,
-    rateHz: flags.rate,
-    occupancy: flags.occupancy ?? (await usualOccupancyOf(frontEnd)),
+    rateHz: flags.rate ?? player.rateHzAt?.(occupancy) ?? DEFAULT_SETTINGS.rateHz,
+    occupancy,
     triggerMode: flags.triggers,
     seed: flags.seed,
     padding: flags.padding,

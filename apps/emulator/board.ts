@@ -1,48 +1,66 @@
 import { monotonicMs } from '../../libs/base/clock.js';
+import { SrodError } from '../../libs/base/errors.js';
 import { listen } from '../../libs/base/net.js';
 import { Random } from '../../libs/base/random.js';
 import type { LinkConfig } from '../../libs/config/schema.js';
 import { blankTrigger } from '../../libs/formats/trigger.js';
 import { TtcFrame, writeTtcFrame } from '../../libs/formats/ttc-frame.js';
-import type { FrameIds } from '../../libs/front-ends/front-end.js';
+import type { CrateModel, Effect, SentIds } from '../../libs/front-ends/crate-model.js';
+import type { PlayedBoard } from '../../libs/front-ends/playing.js';
 import { CoreRegisters } from './core-registers.js';
-import type { CrateModel } from './crate-model.js';
 import { DataPort } from './data-port.js';
-import { type Effect, FaultInjector } from './faults/fault-injector.js';
+import { FaultInjector } from './faults/fault-injector.js';
 import type { PlannedFault } from './faults/fault-plan.js';
 import { drawJunk } from './faults/frame-damage.js';
+import type { Recording } from './recording.js';
 import type { EmulatorSettings } from './settings.js';
 import type { TriggerBurst } from './trigger-source.js';
 
 const STALE_L1IDS = [70, 71, 72];
 
-/** One emulated board: link 0 is the TTC board, and link n + 1 is board n of the crate's model. */
+/** Stands for the TTC board where a board's position in its crate's model is expected. */
+export const TTC = -1;
+
+export interface BoardSetup {
+  config: LinkConfig;
+  /** In the crate's model, or `TTC`. */
+  position: number;
+  played: PlayedBoard;
+  model(this: void): CrateModel;
+  recording?: Recording;
+}
+
+/** One emulated link, of the TTC board or of another. */
 export class Board {
+  readonly config: LinkConfig;
+  readonly played: PlayedBoard;
   readonly registers: CoreRegisters;
   readonly port: DataPort;
   readonly faults: FaultInjector;
+  readonly recording?: Recording;
+  private readonly position: number;
+  private readonly model: () => CrateModel;
   private readonly random: Random;
   /** The trigger that is being written, and its event's number. */
   private readonly trigger = blankTrigger();
   private event = 0;
   private scratch = Buffer.alloc(0);
 
-  constructor(
-    readonly config: LinkConfig,
-    readonly link: number,
-    private readonly model: () => CrateModel,
-    settings: EmulatorSettings,
-  ) {
-    this.registers = new CoreRegisters(config.name);
+  constructor(setup: BoardSetup, settings: EmulatorSettings) {
+    this.config = setup.config;
+    this.played = setup.played;
+    this.position = setup.position;
+    this.model = setup.model;
+    this.recording = setup.recording;
+    this.registers = new CoreRegisters(this.config.name);
     this.port = new DataPort(this.registers);
-    this.random = new Random(settings.seed + 7919 * (link + 1));
-    const { port, random } = this;
-    const isPulsed = settings.triggerMode === 'pulse';
+    this.random = new Random(settings.seed + 7919 * (this.position + 2));
     this.faults = new FaultInjector({
-      port,
-      random,
-      isTtc: link === 0,
-      isPulsed,
+      port: this.port,
+      random: this.random,
+      board: setup.played,
+      isTtc: this.position === TTC,
+      isPulsed: settings.triggerMode === 'pulse',
       frameWith: (ids) => this.frameWith(ids),
     });
   }
@@ -60,39 +78,42 @@ export class Board {
   }
 
   inject(fault: PlannedFault): void {
+    if (this.recording) throw new SrodError(`${fault.link} plays a recording byte for byte, so it takes no faults.`);
     if (fault.name === 'after-fin') this.port.ignoresFin = true;
     else if (fault.name === 'stale') this.port.onConnect = () => this.sendStaleData();
     else this.faults.add(fault);
   }
 
   /** Writes the frames of a burst, and tells of each that a fault has touched. */
-  write(burst: TriggerBurst, onEffect: (index: number, link: number, effect: Effect) => void): void {
-    const { port, link } = this;
+  write(burst: TriggerBurst, onEffect: (index: number, position: number, effect: Effect) => void): void {
+    const { port, position } = this;
+    if (this.recording) return this.recording.trigger(burst.length);
     if (this.faults.isActive(burst.firstEvent + burst.length, burst.timesMs[0])) {
       for (let index = 0; index < burst.length; index++) {
         this.select(burst, index);
         const ids = {
           l1id: this.trigger.extendedL1id,
           bcid: this.trigger.bcid,
-          boardId: this.config.slid ?? this.config.id ?? 0,
+          boardId: this.played.id,
         };
-        onEffect(index, link, this.faults.send(burst.firstEvent + index, burst.timesMs[index], ids));
+        onEffect(index, position, this.faults.send(burst.firstEvent + index, burst.timesMs[index], ids));
       }
       return;
     }
     port.reserve(burst.length * this.maxFrameBytes);
     const end =
-      link === 0 ? this.writeTtcFrames(burst) : this.model().writeFrames(link - 1, burst, port.view, port.end);
+      position === TTC ? this.writeTtcFrames(burst) : this.model().writeFrames(position, burst, port.view, port.end);
     port.commit(end, burst.timesMs[burst.length - 1]);
   }
 
   close(): void {
     this.port.close();
     this.registers.close();
+    this.recording?.close();
   }
 
   private get maxFrameBytes(): number {
-    return this.link === 0 ? TtcFrame.Bytes : this.model().maxFrameBytes;
+    return this.position === TTC ? TtcFrame.Bytes : this.model().maxFrameBytes;
   }
 
   private select(burst: TriggerBurst, index: number): void {
@@ -114,13 +135,13 @@ export class Board {
     return at;
   }
 
-  private frameWith(ids: FrameIds): Buffer {
+  private frameWith(ids: SentIds): Buffer {
     if (this.scratch.length < this.maxFrameBytes) this.scratch = Buffer.alloc(this.maxFrameBytes);
     const view = new DataView(this.scratch.buffer);
     const sizeBytes =
-      this.link === 0
+      this.position === TTC
         ? writeTtcFrame(view, 0, { ...this.trigger, extendedL1id: ids.l1id, bcid: ids.bcid })
-        : this.model().writeFrame(this.link - 1, ids, this.event, view, 0);
+        : this.model().writeFrame(this.position, ids, this.event, view, 0);
     return this.scratch.subarray(0, sizeBytes);
   }
 
@@ -128,7 +149,7 @@ export class Board {
     this.port.append(drawJunk(this.random), monotonicMs());
     for (const l1id of STALE_L1IDS) {
       this.port.append(
-        this.frameWith({ l1id, bcid: 41 * l1id, boardId: this.config.slid ?? this.config.id ?? 0 }),
+        this.frameWith({ l1id, bcid: 41 * l1id, boardId: this.played.id, missedTriggers: 0 }),
         monotonicMs(),
       );
     }

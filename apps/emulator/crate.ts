@@ -1,29 +1,31 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import { Board } from './board.js';
-import type { CrateModel } from './crate-model.js';
-import type { ModelMaker } from './models.js';
+import { boardsOf, isTtc } from '../../libs/config/links.js';
+import type { LinkConfig } from '../../libs/config/schema.js';
+import type { CrateModel } from '../../libs/front-ends/crate-model.js';
+import { Board, TTC } from './board.js';
+import type { PlayedCrate } from './played-crate.js';
+import { Recording } from './recording.js';
 import type { CrateSpec, EmulatorSettings } from './settings.js';
+import { TTC_BOARD } from './ttc-board.js';
 
-/** The boards of one segment, and the busy register of its TTC board. */
+/** The boards of one segment, and the busy register of the first: its TTC board, if it has one. */
 export class Crate {
   readonly boards: Board[];
-  model: CrateModel;
+  model!: CrateModel;
+  private readonly spec: CrateSpec;
   /** The line's changes that have yet to reach the trigger source. It starts out busy if there is a line. */
   private readonly busyChanges: { atMs: number; isBusy: boolean }[] = [];
   private isLineBusy: boolean;
   private hasBeenConnected = false;
 
   constructor(
-    private readonly spec: CrateSpec,
-    private readonly makeModel: ModelMaker,
+    private readonly played: PlayedCrate,
     private readonly settings: EmulatorSettings,
   ) {
-    this.model = makeModel(settings.occupancy, settings.seed);
-    this.model.prepareFrames();
-    this.boards = spec.links.flatMap((link, index) =>
-      link.enabled ? new Board(link, index, () => this.model, settings) : [],
-    );
-    this.isLineBusy = spec.busyLine !== undefined;
+    this.spec = played.spec;
+    this.remodel();
+    this.boards = this.spec.links.filter(({ enabled }) => enabled).map((link) => this.boardOf(link));
+    this.isLineBusy = this.spec.busyLine !== undefined;
   }
 
   get hasFullFifo(): boolean {
@@ -33,7 +35,7 @@ export class Crate {
   /** Resolves to the crate with the ports that it got. */
   async listen(): Promise<CrateSpec> {
     const links = [...this.spec.links];
-    for (const board of this.boards) links[board.link] = await board.listen();
+    for (const board of this.boards) links[links.indexOf(board.config)] = await board.listen();
     const { busyLine } = this.spec;
     if (!busyLine) return { ...this.spec, links };
 
@@ -42,7 +44,9 @@ export class Crate {
     registers.onWrite = () =>
       this.busyChanges.push({ atMs: monotonicMs() + this.settings.busyDelayMs, isBusy: (register[0] & 1) === 1 });
     const isServedAlready = config.rbcpPort === busyLine.port && config.host === busyLine.host;
-    const port = isServedAlready ? (links[0].rbcpPort as number) : await registers.listen(busyLine);
+    const port = isServedAlready
+      ? (links[this.spec.links.indexOf(config)].rbcpPort as number)
+      : await registers.listen(busyLine);
     return { ...this.spec, links, busyLine: { ...busyLine, port } };
   }
 
@@ -54,8 +58,25 @@ export class Crate {
     return this.spec.busyLine ? this.isLineBusy : !this.hasBeenConnected;
   }
 
+  transmit(nowMs: number, mayPad: boolean): void {
+    const hasPadWords = mayPad && this.played.player.isLhcBoard;
+    for (const { port, recording } of this.boards) {
+      recording?.feed(port, nowMs);
+      port.transmit(nowMs, hasPadWords && !recording ? 'on' : 'off');
+    }
+  }
+
   remodel(): void {
-    this.model = this.makeModel(this.settings.occupancy, this.settings.seed);
-    this.model.prepareFrames();
+    this.model = this.played.player.modelOf(this.spec.links, this.settings.occupancy, this.settings.seed);
+    this.model.prepareFrames?.();
+  }
+
+  private boardOf(config: LinkConfig): Board {
+    const { links, recordings } = this.spec;
+    const played = isTtc(config) ? TTC_BOARD : this.played.player.boardOf(config, links);
+    const position = isTtc(config) ? TTC : boardsOf(links).indexOf(config);
+    const path = recordings?.find(([link]) => link === config.name)?.[1];
+    const recording = path === undefined ? undefined : new Recording(path, played.scan ?? this.played.scan);
+    return new Board({ config, position, played, model: () => this.model, recording }, this.settings);
   }
 }

@@ -1,10 +1,11 @@
 import { monotonicMs, nap } from '../../libs/base/clock.js';
-import { TruthWriter } from './check/truth-log.js';
+import type { Board } from './board.js';
+import { TruthLayout, TruthWriter } from './check/truth-log.js';
 import { Crate } from './crate.js';
 import { parseFault } from './faults/fault-plan.js';
-import { type ModelMaker, modelMakerOf } from './models.js';
+import { type PlayedCrate, playedCrateOf } from './played-crate.js';
 import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
-import { BURST_CAPACITY, TriggerBurst, TriggerSource } from './trigger-source.js';
+import { BURST_CAPACITY, type Ecrs, TriggerBurst, TriggerSource } from './trigger-source.js';
 
 /** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
@@ -27,31 +28,43 @@ export interface EmulatorStats {
   faultsInjected: number;
 }
 
+function ecrsFor(crates: PlayedCrate[]): Ecrs {
+  const withoutTtc = crates.filter(({ hasTtc }) => !hasTtc);
+  if (withoutTtc.length === 0) return 'all';
+  return withoutTtc.every(({ player }) => player.isLhcBoard) ? 'plain' : 'none';
+}
+
 /** One trigger source, and the crates that it drives. Their busy lines are ORed. */
 export class Emulator {
   /** Whether it spends CPU time on being less late than a timer is, as a measurement of latency wants. */
   isPunctual = false;
   private readonly settings: EmulatorSettings;
   private readonly crates: Crate[];
+  private readonly boards: Board[];
+  private readonly ecrs: Ecrs;
   private readonly burst = new TriggerBurst();
   private readonly truth?: TruthWriter;
   private readonly vetoed = { busy: 0, fifo: 0, emulator: 0 };
   private source?: TriggerSource;
+  private acceptedBefore = 0;
   private timer?: NodeJS.Timeout;
   private isTriggering = false;
   private isClosed = false;
 
-  private constructor(specs: CrateSpec[], makers: ModelMaker[], settings: EmulatorSettings, truthDescriptor?: number) {
+  private constructor(played: PlayedCrate[], settings: EmulatorSettings, truthDescriptor?: number) {
     checkSettings(settings);
     this.settings = { ...settings };
-    this.crates = specs.map((spec, index) => new Crate(spec, makers[index], this.settings));
-    if (truthDescriptor !== undefined) this.truth = new TruthWriter(truthDescriptor, specs.length);
+    this.crates = played.map((crate) => new Crate(crate, this.settings));
+    this.boards = this.crates.flatMap(({ boards }) => boards);
+    this.ecrs = ecrsFor(played);
+    if (truthDescriptor !== undefined)
+      this.truth = new TruthWriter(truthDescriptor, new TruthLayout(played.map(({ spec }) => spec)));
     for (const fault of settings.faults) this.inject(fault);
   }
 
   /** With `truthDescriptor`, it records what it sends in that ring file. */
   static async create(specs: CrateSpec[], settings: EmulatorSettings, truthDescriptor?: number): Promise<Emulator> {
-    return new Emulator(specs, await Promise.all(specs.map(modelMakerOf)), settings, truthDescriptor);
+    return new Emulator(await Promise.all(specs.map(playedCrateOf)), settings, truthDescriptor);
   }
 
   /** Opens all ports, and resolves to the crates with the ports that they got. */
@@ -68,12 +81,8 @@ export class Emulator {
   }
 
   inject(text: string): void {
-    const boards = this.crates.flatMap(({ boards }) => boards);
-    const fault = parseFault(
-      text,
-      boards.map(({ config }) => config),
-    );
-    boards.find(({ config }) => config.name === fault.link)?.inject(fault);
+    const fault = parseFault(text, new Map(this.boards.map(({ config, played }) => [config.name, played])));
+    this.boards.find(({ config }) => config.name === fault.link)?.inject(fault);
   }
 
   adjust(change: Adjustment): void {
@@ -89,17 +98,24 @@ export class Emulator {
     this.source?.replan(monotonicMs());
   }
 
-  /** Between runs: the triggers begin again from the seed, and the counts from 0. */
-  rewind(): void {
+  /** Between runs: the triggers begin again from the seed, and the boards count them from 0. */
+  resetCounters(): void {
+    this.acceptedBefore += this.source?.accepted ?? 0;
     this.source = undefined;
+    for (const { faults } of this.boards) faults.resetCounters();
+  }
+
+  /** Likewise, and the statistics too begin again. */
+  rewind(): void {
+    this.resetCounters();
+    this.acceptedBefore = 0;
     Object.assign(this.vetoed, { busy: 0, fifo: 0, emulator: 0 });
-    for (const { boards } of this.crates) for (const { port } of boards) port.sentBytes = port.padWords = 0;
+    for (const { port } of this.boards) port.sentBytes = port.padWords = 0;
   }
 
   stats(): EmulatorStats {
-    const { vetoed, settings } = this;
-    const boards = this.crates.flatMap(({ boards }) => boards);
-    const accepted = this.source?.accepted ?? 0;
+    const { vetoed, settings, boards } = this;
+    const accepted = this.acceptedBefore + (this.source?.accepted ?? 0);
     return {
       rateHz: settings.rateHz,
       occupancy: settings.occupancy,
@@ -115,7 +131,7 @@ export class Emulator {
   close(): void {
     this.isClosed = true;
     clearTimeout(this.timer);
-    for (const { boards } of this.crates) for (const board of boards) board.close();
+    for (const board of this.boards) board.close();
   }
 
   private readonly tick = (): void => {
@@ -126,8 +142,8 @@ export class Emulator {
     const isBehind = isTriggering && (this.source as TriggerSource).nextTriggerMs <= nowMs;
     // The boards live in trigger time, so a hiccup of this process neither pads nor flushes a segment.
     const boardTimeMs = isBehind ? this.burst.timesMs[this.burst.length - 1] : nowMs;
-    const padding = this.settings.padding && isTriggering && wasTriggering ? 'on' : 'off';
-    for (const { boards } of this.crates) for (const { port } of boards) port.transmit(boardTimeMs, padding);
+    const mayPad = this.settings.padding && isTriggering && wasTriggering;
+    for (const crate of this.crates) crate.transmit(boardTimeMs, mayPad);
     const naps = this.isPunctual && isTriggering && !isBehind;
     if (naps) nap(PUNCTUAL_NAP_MS);
     if (naps || isBehind) setImmediate(this.tick);
@@ -139,9 +155,9 @@ export class Emulator {
     const { settings, crates, vetoed } = this;
     const isBusy = crates.filter((crate) => crate.isBusy(nowMs)).length > 0;
     if (isBusy && !this.source) return false;
-    const source = (this.source ??= new TriggerSource(settings, nowMs));
+    const source = (this.source ??= new TriggerSource(settings, nowMs, this.ecrs));
     const left = (settings.triggerLimit || Infinity) - source.accepted;
-    if (left === 0) return false;
+    if (left === 0 || this.boards.every(({ recording }) => recording?.isOver)) return false;
     const cause = isBusy
       ? 'busy'
       : crates.some((crate) => crate.hasFullFifo)
@@ -152,7 +168,7 @@ export class Emulator {
       return false;
     }
     vetoed.emulator += source.veto(nowMs - MAX_LAG_MS);
-    const fitting = Math.ceil((4 * BURST_BYTES) / crates[0].model.maxFrameBytes);
+    const fitting = Math.ceil((4 * BURST_BYTES) / Math.max(...crates.map(({ model }) => model.maxFrameBytes)));
     source.accept(this.burst, nowMs, Math.min(left, fitting, BURST_CAPACITY));
     if (this.burst.length > 0) this.writeBurst();
     return true;
@@ -163,7 +179,7 @@ export class Emulator {
     truth?.begin(burst, this.settings.occupancy);
     for (const [crate, { boards }] of this.crates.entries()) {
       for (const board of boards)
-        board.write(burst, (index, link, effect) => effect && truth?.noteEffect(crate, index, link, effect));
+        board.write(burst, (index, position, effect) => effect && truth?.noteEffect(crate, index, position, effect));
     }
     truth?.publish();
   }

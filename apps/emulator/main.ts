@@ -27,6 +27,10 @@ export class EmulatorService {
     this.emulator.adjust(change);
   }
 
+  resetCounters(): void {
+    this.emulator.resetCounters();
+  }
+
   rewind(): void {
     this.emulator.rewind();
   }

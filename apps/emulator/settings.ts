@@ -11,7 +11,7 @@ export interface EmulatorSettings {
   rateHz: number;
   /** Poisson, evenly spaced, or test pulses, which all have one BCID. */
   triggerMode: (typeof TRIGGER_MODES)[number];
-  /** The share of cells or channels that are set. */
+  /** The share of cells or channels that are set, or of a described board's largest frame that is filled. */
   occupancy: number;
   seed: number;
   /** Whether boards fill a slow segment with pad words. */
@@ -43,9 +43,12 @@ export type Adjustment = Partial<Pick<EmulatorSettings, 'rateHz' | 'occupancy' |
 /** The boards of one segment. A port of 0 is any free one. */
 export interface CrateSpec {
   links: LinkConfig[];
-  /** Sector Logic by default. */
+  /** As in a configuration. */
   frontEnd?: string;
+  boardTypes?: Config['boardTypes'];
   busyLine?: Config['busy']['line'];
+  /** The links that send a file's bytes, in place of emulated frames. */
+  recordings?: [link: string, path: string][];
 }
 
 export function checkSettings({ rateHz, triggerMode, occupancy, ecrPeriodMs }: EmulatorSettings): void {

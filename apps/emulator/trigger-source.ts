@@ -1,6 +1,7 @@
 import { Random } from '../../libs/base/random.js';
 import { ecrCountOf, extendL1id, nextL1id } from '../../libs/formats/trigger.js';
 import { Lhc } from '../../libs/formats/wire.js';
+import type { Triggers } from '../../libs/front-ends/crate-model.js';
 import { CROSSINGS_PER_MS, type EmulatorSettings } from './settings.js';
 
 /** No trigger follows another within 4 crossings. */
@@ -8,10 +9,12 @@ const LEAST_GAP = 5;
 const PULSE_BCID = 1234;
 export const BURST_CAPACITY = 4096;
 
+/** `plain` ECRs are those that show in the boards' L1IDs alone, for crates with no TTC link to tell of them. */
+export type Ecrs = 'all' | 'plain' | 'none';
+
 /** The triggers of one tick, column by column. */
-export class TriggerBurst {
+export class TriggerBurst implements Triggers {
   length = 0;
-  /** The number of the first, counted from 0 over all accepted triggers. */
   firstEvent = 0;
   readonly extendedL1ids = new Int32Array(BURST_CAPACITY);
   readonly bcids = new Int32Array(BURST_CAPACITY);
@@ -32,9 +35,10 @@ export class TriggerSource {
   constructor(
     private readonly settings: EmulatorSettings,
     private readonly originMs: number,
+    private readonly ecrs: Ecrs = 'all',
   ) {
     this.random = new Random(settings.seed);
-    this.nextEcrCrossing = settings.ecrPeriodMs * CROSSINGS_PER_MS;
+    this.nextEcrCrossing = ecrs === 'none' ? Infinity : settings.ecrPeriodMs * CROSSINGS_PER_MS;
     this.nextCrossing = this.drawGap();
   }
 
@@ -49,14 +53,14 @@ export class TriggerSource {
     let count = 0;
     for (; count < most && this.nextCrossing <= lastCrossing; count++) {
       const crossing = this.nextCrossing;
-      while (crossing >= this.nextEcrCrossing) this.resetEventCounter();
+      while (crossing >= this.nextEcrCrossing && this.mayReset) this.resetEventCounter();
       const orbit = Math.floor(crossing / Lhc.CrossingsPerOrbit);
       burst.extendedL1ids[count] = this.l1id;
       burst.bcids[count] = isPulse ? PULSE_BCID : Math.floor(crossing - orbit * Lhc.CrossingsPerOrbit);
       burst.orbits[count] = orbit & 0xffffff;
       burst.triggerTypes[count] = 0x80 | (this.random.bits() >>> 28);
       burst.timesMs[count] = this.originMs + crossing / CROSSINGS_PER_MS;
-      this.l1id = nextL1id(this.l1id);
+      this.l1id = this.ecrs === 'none' ? (this.l1id + 1) | 0 : nextL1id(this.l1id);
       this.nextCrossing += this.drawGap();
     }
     burst.length = count;
@@ -76,6 +80,11 @@ export class TriggerSource {
   /** After a change of rate, so that a trigger planned at a low rate does not hold up the new one. */
   replan(nowMs: number): void {
     this.nextCrossing = Math.min(this.nextCrossing, (nowMs - this.originMs) * CROSSINGS_PER_MS + this.drawGap());
+  }
+
+  /** Near a wrap of even the shortest L1ID, a return to 0 would look like that wrap, or like lost or late frames. */
+  private get mayReset(): boolean {
+    return this.ecrs === 'all' || (this.l1id & 0xc) === 0x4;
   }
 
   private get meanGap(): number {

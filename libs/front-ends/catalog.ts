@@ -16,11 +16,19 @@ interface Limits {
   maxPayloadWords: number;
 }
 
+interface Summarised {
+  frontEnd: string;
+  payload: string;
+  boardTypes?: object;
+}
+
 interface BuiltIn extends Partial<Limits> {
   /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
   options: string[];
   /** For `srod init` and `srod demo`. Sector Logic's follows from the segment. */
   sourceId?: number;
+  /** What `srod check` says in place of its name. */
+  summaryOf?(config: Summarised): string;
 }
 
 const USUAL_LIMITS: Limits = { maxBoards: MAX_BOARDS, maxPayloadWords: 1 << 16 };
@@ -34,11 +42,15 @@ export const WIDEST_LIMITS: Limits = {
 export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = Object.assign(
   Object.create(null) as object,
   {
-    [SECTOR_LOGIC]: { maxBoards: 16, options: [] },
+    [SECTOR_LOGIC]: { maxBoards: 16, options: [], summaryOf: ({ payload }) => `${payload} payload` },
     'star-switch': { maxBoards: 12, options: ['rawBlock'], sourceId: 0x00670001 },
     mdt: { options: ['transparent'], sourceId: 0x00610001 },
-    [DESCRIBED]: { ...WIDEST_LIMITS, options: [] },
-  },
+    [DESCRIBED]: {
+      ...WIDEST_LIMITS,
+      options: [],
+      summaryOf: ({ boardTypes = {} }) => `described as ${Object.keys(boardTypes).join(', ')}`,
+    },
+  } satisfies Record<string, BuiltIn>,
 );
 
 /** Those that a user asks for by name. Described boards show in the links' kinds. */
@@ -50,6 +62,10 @@ export function defaultFrontEndOf({ boardTypes }: { boardTypes?: object }): stri
 
 export function limitsOfFrontEnd(frontEnd: string): Limits {
   return { ...USUAL_LIMITS, ...BUILT_IN_FRONT_ENDS[frontEnd] };
+}
+
+export function summaryOfFrontEnd(config: Summarised): string {
+  return BUILT_IN_FRONT_ENDS[config.frontEnd]?.summaryOf?.(config) ?? config.frontEnd;
 }
 
 export function isModulePath(frontEnd: string): boolean {

@@ -1,2 +1,52 @@
+import type { LinkConfig } from '../config/schema.js';
+import type { Frame, ScanResult } from '../formats/frame.js';
+import type { KnownSegment } from '../formats/rod.js';
+import type { CrateModel, Effect } from './crate-model.js';
+
+export type LinkSeed = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'id'>;
+
+export type Scan = (view: DataView, start: number, end: number, frame: Frame) => ScanResult;
+
+/** A fault that is made by changing the bytes of one frame. It leaves the frame that it is given as it is. */
+export interface FrameFault {
+  alter(frame: Buffer): Buffer;
+  effect: Effect;
+}
+
+export interface PlayedBoard {
+  /** What it puts in its frames. */
+  id: number;
+  /** False if its frames are matched by order, so that after a fault all may be flagged. */
+  findsItsPlace: boolean;
+  /** By name: faults of its kind's own or made its own way, and for those that it cannot have, the reason. */
+  faults: Readonly<Partial<Record<string, FrameFault | string>>>;
+  /** For cutting a recording into frames. By default, its front end's. */
+  scan?: Scan;
+}
+
+/** Plays the boards of one kind. */
+export interface Player {
+  /** The defaults. Without a rate, the emulator's own is taken. */
+  readonly occupancy: number;
+  rateHzAt?(occupancy: number): number;
+  /** Whether the boards run on the LHC's timing, with BCIDs, ECRs and pad words, even if no TTC link is read. */
+  readonly isLhcBoard: boolean;
+  /** Whether playing, building and checking all take fast paths, so that a demo needs about one core. */
+  readonly isLight?: boolean;
+  boardOf(link: LinkConfig, links: readonly LinkConfig[]): PlayedBoard;
+  modelOf(links: readonly LinkConfig[], occupancy: number, seed: number): CrateModel;
+}
+
+/** The crates of a kind that the endcap's segments are made of. */
+export interface SegmentCrates {
+  boardsOf(segment: KnownSegment): LinkSeed[];
+  /** What `srod init` writes of the kind's own keys. */
+  readonly keyLines: string;
+}
+
 /** What a kind of board may add for the emulator, `srod init` and `srod demo`. */
-export type Playing = object;
+export interface Playing {
+  /** In place of an `emulation`. */
+  readonly player?: Player;
+  readonly segmentCrates?: SegmentCrates;
+}

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { drawPatterns } from '#dist/apps/emulator/sector-logic/cell-patterns.js';
-import { decodeByReference } from '#dist/apps/emulator/sector-logic/reference-decoder.js';
+import { drawPatterns } from '#dist/libs/front-ends/sector-logic/cell-patterns.js';
+import { decodeByReference } from '#dist/libs/front-ends/sector-logic/reference-decoder.js';
 import { Random } from '#dist/libs/base/random.js';
 import { DEFAULT_CELL_MAP } from '#dist/libs/formats/cell-map.js';
 

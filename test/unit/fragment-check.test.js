@@ -2,13 +2,8 @@ import { closeSync } from 'node:fs';
 import { afterAll, describe, expect, test } from 'vitest';
 import { FragmentCheck } from '#dist/apps/emulator/check/fragment-check.js';
 import { LatencyHistogram } from '#dist/apps/emulator/check/latency-histogram.js';
-import {
-  TRUTH_FILE_BYTES,
-  TruthWriter,
-  openTruthReader,
-  truthRecordBytes,
-} from '#dist/apps/emulator/check/truth-log.js';
-import { SectorLogicModel } from '#dist/apps/emulator/sector-logic/model.js';
+import { TRUTH_FILE_BYTES, TruthWriter, openTruthReader, TruthLayout } from '#dist/apps/emulator/check/truth-log.js';
+import { SectorLogicModel } from '#dist/libs/front-ends/sector-logic/model.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 import { TriggerBurst, TriggerSource } from '#dist/apps/emulator/trigger-source.js';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
@@ -21,13 +16,14 @@ const [EVENTS, BOARDS, OCCUPANCY] = [5, 3, 0.05];
 
 describe.each(['raw', 'decoded'])("the demo's check of the %s payload", (payload) => {
   const rig = new CoreRig({ boards: BOARDS, payload });
-  const model = new SectorLogicModel(rig.config.links, OCCUPANCY, 1);
+  const model = new SectorLogicModel(rig.config.links.slice(1), OCCUPANCY, 1);
   const burst = new TriggerBurst();
   new TriggerSource(DEFAULT_SETTINGS, 0).accept(burst, 1000, EVENTS);
 
   const file = createSharedFile(TRUTH_FILE_BYTES);
   afterAll(() => closeSync(file));
-  const writer = new TruthWriter(file, 1);
+  const layout = new TruthLayout([rig.config]);
+  const writer = new TruthWriter(file, layout);
   writer.begin(burst, OCCUPANCY);
   writer.publish();
   const truth = openTruthReader(file);
@@ -49,8 +45,8 @@ describe.each(['raw', 'decoded'])("the demo's check of the %s payload", (payload
 
   /** A fragment that cannot be read is left out here. The ROS would flag it. */
   function check(fragments) {
-    const crate = { index: 0, boardCount: BOARDS, sourceId: SOURCE_ID, modelAt: () => model };
-    const checker = new FragmentCheck(crate, truth, truthRecordBytes(1), 1, new LatencyHistogram());
+    const crate = { index: 0, sourceId: SOURCE_ID, hasTtc: true, boardsHaveBcids: true, modelAt: () => model };
+    const checker = new FragmentCheck(crate, truth, layout, 1, new LatencyHistogram());
     const view = new FragmentView();
     checker.beginRun(RUN);
     for (const words of fragments) if (!view.read(words, 0, words.length)) checker.observe(view, 1000);

@@ -8,6 +8,7 @@ import { connectRos, startRos } from 'srod';
 import { expect, onTestFinished, test } from 'vitest';
 import { annotate } from '#dist/libs/quality/annotate.js';
 import { segmentTemplate } from '#dist/apps/cli/segment-template.js';
+import { usualCrateOf } from '#dist/apps/cli/usual-crate.js';
 import { parseFault } from '#dist/apps/emulator/faults/fault-plan.js';
 import { readMessages } from '#dist/apps/logger/message-stream.js';
 import { FragmentSplitter } from '#dist/apps/ros/fragment-splitter.js';
@@ -147,15 +148,18 @@ test('the logger passes on only messages that it can print, however they are cut
   expect(receive([pack({ ...message, code: null })])).toEqual([]);
 });
 
-test('any configuration file is taken or refused', () => {
-  fuzz(mutated(Buffer.from(segmentTemplate('A1').replace(/ *#.*/g, ''))), (bytes) => {
+test('any configuration file is taken or refused', async () => {
+  const template = segmentTemplate(await usualCrateOf({}, 'A1'), 'A1');
+  fuzz(mutated(Buffer.from(template.replace(/ *#.*/g, ''))), (bytes) => {
     writeFileSync(path, bytes);
-    expect(unlessRefused(() => loadConfig(path).links[0].kind) ?? 'ttc').toBe('ttc');
+    expect(unlessRefused(() => loadConfig(path).links.findLastIndex(({ kind }) => kind === 'ttc')) ?? 0).toBeLessThan(
+      1,
+    );
   });
 });
 
 test('any fault text is taken or refused', () => {
-  const links = [{ name: 'E01', kind: 'endcap', enabled: true }];
+  const links = new Map([['E01', { faults: {} }]]);
   const texts = fc.oneof(...['E01:stall@5000+20', 'E01:slip@p=1e-3'].map((text) => mutated(Buffer.from(text))));
   fuzz(texts, (bytes) => {
     const fault = unlessRefused(() => parseFault(bytes.toString(), links));

@@ -8,9 +8,10 @@ import { Rob } from '../../../libs/formats/rob.js';
 import type { Latency } from '../../emulator/check/latency-histogram.js';
 import type { EmulatorService } from '../../emulator/main.js';
 import { DEFAULT_SETTINGS } from '../../emulator/settings.js';
-import { crateOnFreePorts, Demo, type DemoResult, hasPassed } from '../demo/demo-run.js';
+import { Demo, type DemoResult, hasPassed } from '../demo/demo-run.js';
+import { crateOnFreePorts } from '../demo/free-ports.js';
 import { EMULATOR_ENTRY } from '../demo/test-stand.js';
-import { linksOfSegment } from '../segment-template.js';
+import { usualCrateOf } from '../usual-crate.js';
 import type { DiscardingReader } from './discarding-reader.js';
 
 /** One trigger in five crossings is the most that the trigger rules allow. */
@@ -69,7 +70,8 @@ export class TrialStand {
   ): Promise<TrialStand> {
     const driver = { requestShare: 0, acceptShare: 0, clearAfterMs: 10, collectsGarbage: true };
     const readout = { layout, realtime, payload: 'decoded' } as const;
-    const plan = { emulator: DEFAULT_SETTINGS, directory, readout, boardCount, ros: {}, driver };
+    const crates = [await usualCrateOf({ boards: boardCount }, 'A1')];
+    const plan = { emulator: DEFAULT_SETTINGS, directory, readout, crates, ros: {}, driver };
     const demo = await Demo.open({ ...plan, payloadEvery: PAYLOAD_EVERY, showsMessages: false });
     await demo.warmUp(stop).catch((error: Error) => demo.close().then(() => Promise.reject(error)));
     return new TrialStand(demo, seconds, stop);
@@ -121,7 +123,7 @@ export async function measureCeilings(occupancies: number[], seconds: number): P
   const emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY);
   const reader = new HelperProcess<DiscardingReader>('reader', new URL('./discarding-reader.js', import.meta.url));
   try {
-    const crates = [{ links: crateOnFreePorts(linksOfSegment('A1')).links }];
+    const crates = [{ links: crateOnFreePorts(await usualCrateOf({}, 'A1')).links }];
     const [{ links }] = await emulator.api.start({ crates, settings: { ...DEFAULT_SETTINGS, rateHz: FLAT_OUT_HZ } });
     await reader.api.read(links);
     const ratesHz: number[] = [];

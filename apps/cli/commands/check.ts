@@ -3,19 +3,20 @@ import { plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, segmentOf } from '../../../libs/config/partition.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { hex } from '../../../libs/formats/wire.js';
-import { SECTOR_LOGIC } from '../../../libs/front-ends/catalog.js';
-import { loadFrontEnd } from '../../../libs/front-ends/load.js';
+import { summaryOfFrontEnd } from '../../../libs/front-ends/catalog.js';
+import { kindOf } from '../../../libs/front-ends/load.js';
 import { configOption, withExamples } from '../options.js';
 import { checkBoards, checkMachine, type Finding } from '../preflight.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
-function describe({ segment, sourceId, links, payload, frontEnd }: Config): Finding {
+function describe(config: Config): Finding {
+  const { segment, sourceId, links } = config;
   const enabled = plural(links.filter((link) => link.enabled).length, 'enabled link');
   return {
     subject: 'configuration',
     result: 'ok',
-    text: `segment ${segment}, source id ${hex(sourceId)}, ${enabled}, ${frontEnd === SECTOR_LOGIC ? `${payload} payload` : frontEnd}`,
+    text: `segment ${segment}, source id ${hex(sourceId)}, ${enabled}, ${summaryOfFrontEnd(config)}`,
   };
 }
 
@@ -23,7 +24,7 @@ async function check(flags: { config: string; segment?: string; boards: boolean;
   const loaded = loadConfigOrPartition(flags.config);
   // A partition's segments are on different PCs, so this machine and its boards are checked only for the one named.
   const own = 'segments' in loaded ? (flags.segment ? segmentOf(loaded, flags.segment) : undefined) : loaded;
-  if (own) (await loadFrontEnd(own.frontEnd)).createWriter({ config: own, options: own.frontEndOptions });
+  if (own) (await kindOf(own)).createWriter({ config: own, options: own.frontEndOptions });
   const findings = own
     ? [describe(own), ...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])]
     : enabledConfigsOf(loaded).map(describe);

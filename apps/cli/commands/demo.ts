@@ -6,18 +6,20 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { realtimeObstacle } from '../../../libs/base/realtime.js';
 import { type Config, LAYOUTS } from '../../../libs/config/schema.js';
 import { PAYLOADS } from '../../../libs/front-ends/sector-logic/keys.js';
-import { SECTOR_LOGIC } from '../../../libs/front-ends/catalog.js';
+import { playedCrateOf } from '../../emulator/played-crate.js';
 import type { EmulatorSettings } from '../../emulator/settings.js';
 import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
 import { demoText, sampleAdvice } from '../demo/demo-text.js';
+import { crateOnFreePorts } from '../demo/free-ports.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { frontEndOption, usualCrateOf } from '../front-end-options.js';
+import { addCrateOptions, type CrateFlags } from '../front-end-options.js';
 import { integerFrom, seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { statusLine } from '../terminal/run-text.js';
+import { endcapCrates } from '../usual-crate.js';
 
 /** Above this many fragments a second the check would take CPU time from what it checks, so it samples the payloads. */
 const FULL_CHECK_RATE_HZ = 250_000;
@@ -27,10 +29,9 @@ const WARM_UP_RATE_HZ = 20_000;
 const SAMPLE_RATE_HZ = 100;
 const LIGHT_LOAD = { rateHz: 200_000, occupancy: 0.03 };
 
-interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
+interface DemoFlags extends CrateFlags, EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 'payload'> {
   duration: number;
   segments: number;
-  frontEnd: string;
   keep?: boolean;
   port: number;
   warmUp: boolean;
@@ -46,40 +47,44 @@ interface DemoFlags extends EmulatorFlags, DriverFlags, Pick<Config, 'layout' | 
  * compilers, and so stay slow. Under `--keep`, the load is the operator's to change.
  */
 function isLightLoad(
-  { segments, layout, frontEnd, keep }: DemoFlags,
+  { segments, layout, ttc, keep }: DemoFlags,
   { rateHz, occupancy, faults }: EmulatorSettings,
+  isLightKind: boolean,
 ): boolean {
-  const isFastPath = frontEnd === SECTOR_LOGIC && faults.length === 0;
+  const isFastPath = isLightKind && ttc !== false && faults.length === 0;
   const isSmallCluster = segments === 1 && layout === 'threads';
   return isFastPath && isSmallCluster && !keep && rateHz <= LIGHT_LOAD.rateHz && occupancy <= LIGHT_LOAD.occupancy;
 }
 
 async function planOf(flags: DemoFlags): Promise<DemoPlan> {
-  const crate = await usualCrateOf(flags.frontEnd);
-  if (crate && flags.segments > 1) throw new SrodError('--segments is for Sector Logic.');
-  const emulator = await emulatorSettingsOf(flags, flags.frontEnd);
+  const crates = await endcapCrates(flags, flags.segments);
+  const { endcap } = crates[0];
+  if (!endcap && flags.segments > 1) throw new SrodError('--segments is for Sector Logic.');
+  const spec = crateOnFreePorts(crates[0]);
+  const { isLight = false } = (await playedCrateOf(spec)).player;
+  const emulator = await emulatorSettingsOf(flags, spec);
+  const { rateHz } = emulator;
   const { layout, payload, capture, requestShare } = flags;
   return {
     emulator,
-    crate,
+    crates,
     directory: flags.directory ? resolve(flags.directory) : mkdtempSync(join(tmpdir(), 'srod-demo-')),
-    segmentCount: flags.segments,
     readout: {
       layout,
-      realtime: flags.realtime && isLightLoad(flags, emulator) && realtimeObstacle() === undefined,
-      payload: crate ? undefined : payload,
+      realtime: flags.realtime && isLightLoad(flags, emulator, isLight) && realtimeObstacle() === undefined,
+      payload: endcap && payload,
       capture,
-      sampling: { every: Math.ceil(flags.rate / SAMPLE_RATE_HZ) },
+      sampling: { every: Math.ceil(rateHz / SAMPLE_RATE_HZ) },
       control: { port: flags.port },
     },
     ros: { bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate },
     driver: {
       requestShare,
-      acceptShare: Math.min(requestShare, SAMPLE_RATE_HZ / flags.rate),
+      acceptShare: Math.min(requestShare, SAMPLE_RATE_HZ / rateHz),
       clearAfterMs: flags.clearAfter,
       collectsGarbage: flags.garbageCollection,
     },
-    payloadEvery: flags.rate * flags.segments > FULL_CHECK_RATE_HZ ? SAMPLED_PAYLOAD_EVERY : 1,
+    payloadEvery: rateHz * flags.segments > FULL_CHECK_RATE_HZ ? SAMPLED_PAYLOAD_EVERY : 1,
     showsMessages: true,
   };
 }
@@ -94,7 +99,7 @@ async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoRes
       return await demo.keepUntil(interrupted);
     }
     // Faults are placed by event number and by connection, so they have to hit the first run.
-    if (flags.warmUp && flags.rate >= WARM_UP_RATE_HZ && !flags.fault) {
+    if (flags.warmUp && plan.emulator.rateHz >= WARM_UP_RATE_HZ && !flags.fault) {
       const warmUp = await demo.warmUp(interrupted);
       if (!warmUp || !hasPassed(warmUp)) return warmUp;
     }
@@ -130,9 +135,8 @@ export function define(command: Command): void {
     .option('--segments <n>', 'more than one makes a partition, which needs nats-server', integerFrom(1, 6), 1)
     .option('--port <port>', 'of the panel; 0 is any free one', integerFrom(0, 65535), 0)
     .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
-    .addOption(new Option('--payload <payload>', 'of Sector Logic fragments').choices(PAYLOADS).default('decoded'))
-    .addOption(frontEndOption());
-  addDriverOptions(addEmulatorOptions(command))
+    .addOption(new Option('--payload <payload>', 'of Sector Logic fragments').choices(PAYLOADS).default('decoded'));
+  addDriverOptions(addEmulatorOptions(addCrateOptions(command)))
     .option('--no-garbage-collection', 'leave not-deleted events in the ROS, as the original did, until it sends XOFF')
     .option('--no-warm-up', 'leave out the short run that lets the JIT compilers settle first')
     .option('--no-realtime', 'do without real-time scheduling, which a light load gets where it is allowed')
@@ -145,6 +149,7 @@ export function define(command: Command): void {
     'srod demo',
     'srod demo --keep',
     'srod demo --fault A01-E02:slip@50000',
+    'srod demo --board-type adc-sitcp --board-type hul-mhtdc --boards 4',
     'srod demo --rate 400 --occupancy 0 --no-padding',
   );
 }

@@ -1,18 +1,35 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
+import type { CrateSpec } from '../../emulator/settings.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { configOption, integerFrom, seconds, withExamples } from '../options.js';
+import { configOption, each, integerFrom, seconds, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
 
 interface EmulateFlags extends EmulatorFlags {
   config: string;
+  play?: [link: string, path: string][];
   events?: number;
   duration?: number;
   json?: boolean;
+}
+
+function parseRecording(text: string): [link: string, path: string] {
+  const match = /^([^=]+)=(.+)$/.exec(text);
+  if (!match) throw new InvalidArgumentError('It must be LINK=FILE.');
+  return [match[1], match[2]];
+}
+
+function checkRecordings(recordings: [string, string][], linkNames: string[]): void {
+  for (const [index, [link, path]] of recordings.entries()) {
+    if (!linkNames.includes(link))
+      throw new SrodError(`Cannot play ${path} on ${link}: the links are ${linkNames.join(', ')}.`);
+    if (recordings.findIndex(([other]) => other === link) < index) throw new SrodError(`--play names ${link} twice.`);
+  }
 }
 
 function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: EmulatorStats): string {
@@ -22,21 +39,22 @@ function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: Em
 
 async function emulate(flags: EmulateFlags): Promise<void> {
   const interrupted = interruption(flags.duration);
-  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(({ links, busy, frontEnd }) => ({
-    links,
-    frontEnd,
-    busyLine: busy.line,
-  }));
-  const links = crates.flatMap((crate) => crate.links);
-  const emulator = await Emulator.create(crates, {
-    ...(await emulatorSettingsOf(flags, crates[0].frontEnd)),
-    triggerLimit: flags.events ?? 0,
-  });
+  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(
+    ({ links, busy, frontEnd, boardTypes }): CrateSpec => ({
+      links,
+      frontEnd,
+      boardTypes,
+      busyLine: busy.line,
+      recordings: flags.play,
+    }),
+  );
+  const names = crates.flatMap(({ links }) => links.flatMap(({ name, enabled }) => (enabled ? name : [])));
+  checkRecordings(flags.play ?? [], names);
+  const settings = { ...(await emulatorSettingsOf(flags, crates[0])), triggerLimit: flags.events ?? 0 };
+  const emulator = await Emulator.create(crates, settings);
   await emulator.start();
   const when = crates[0].busyLine ? 'busy is released' : 'all are connected';
-  tell(
-    `Emulating ${plural(links.filter(({ enabled }) => enabled).length, 'link')} at ${formatRate(flags.rate)}. Triggers begin when ${when}.`,
-  );
+  tell(`Emulating ${plural(names.length, 'link')} at ${formatRate(settings.rateHz)}. Triggers begin when ${when}.`);
   const endLiveLine = showLiveLine(() => describe(emulator.stats()));
   await interrupted;
   endLiveLine();
@@ -51,9 +69,18 @@ export function define(command: Command): void {
       .description('serve the links of a configuration or a partition with emulated boards, until Ctrl-C')
       .addOption(configOption()),
   )
+    .option(
+      '--play <link=file>',
+      'send a raw recording on a link, a frame for each trigger; may be repeated',
+      each(parseRecording),
+    )
     .option('--events <n>', 'accept no more triggers than this', integerFrom(1))
     .option('--duration <seconds>', 'end after this time', seconds)
     .option('--json', 'print the counts as JSON')
     .action(emulate);
-  withExamples(command, 'srod emulate --config srod.yaml --rate 50000 --fault A01-E02:slip@50000');
+  withExamples(
+    command,
+    'srod emulate --config srod.yaml --rate 50000 --fault A01-E02:slip@50000',
+    'srod emulate --play adc-sitcp-01=recording.dat',
+  );
 }

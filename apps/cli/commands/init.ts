@@ -1,10 +1,12 @@
+import { dirname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { KnownSegment } from '../../../libs/formats/rod.js';
-import { frontEndOption, usualCrateOf } from '../front-end-options.js';
+import { addCrateOptions, type CrateFlags } from '../front-end-options.js';
 import { withExamples } from '../options.js';
-import { KNOWN_SEGMENTS, partitionTemplate, segmentTemplate } from '../segment-template.js';
+import { partitionTemplate, segmentTemplate } from '../segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, shellQuoted } from '../terminal/output.js';
+import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../usual-crate.js';
 
 function parseSegment(text: string): KnownSegment {
   const segment = KNOWN_SEGMENTS.find((known) => known === text.toUpperCase());
@@ -14,11 +16,11 @@ function parseSegment(text: string): KnownSegment {
 
 async function init(
   file: string | undefined,
-  flags: { segment: KnownSegment; partition?: boolean; frontEnd: string; force?: boolean },
+  flags: CrateFlags & { segment: KnownSegment; partition?: boolean; force?: boolean },
 ): Promise<void> {
   const text = flags.partition
-    ? partitionTemplate()
-    : segmentTemplate(flags.segment, await usualCrateOf(flags.frontEnd));
+    ? partitionTemplate(await endcapCrates({}))
+    : segmentTemplate(await usualCrateOf(flags, flags.segment), flags.segment, dirname(file ?? '.'));
   if (file === '-') return print(text.trimEnd());
   file ??= flags.partition ? 'partition.yaml' : 'srod.yaml';
   writeNewFile(file, text, flags.force);
@@ -38,14 +40,23 @@ async function init(
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod init --segment C2 c2.yaml', 'srod init --partition')
+  withExamples(
+    command,
+    'srod init --segment C2 c2.yaml',
+    'srod init --partition',
+    'srod init --board-type adc-sitcp --boards 2',
+  )
     .description('write a commented configuration')
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
     .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, parseSegment, 'A1')
     .addOption(
-      new Option('--partition', 'write the whole endcap, as a partition file').conflicts(['segment', 'frontEnd']),
-    )
-    .addOption(frontEndOption())
-    .option('--force', 'replace the file if it exists')
-    .action(init);
+      new Option('--partition', 'write the whole endcap, as a partition file').conflicts([
+        'segment',
+        'frontEnd',
+        'boardType',
+        'boards',
+        'ttc',
+      ]),
+    );
+  addCrateOptions(command).option('--force', 'replace the file if it exists').action(init);
 }

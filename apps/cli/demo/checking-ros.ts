@@ -1,11 +1,11 @@
 /** The demo's ROS, as a process of its own: it checks each fragment against the emulator's truth log as it arrives. */
 import { monotonicMs, waitUntil } from '../../../libs/base/clock.js';
 import { HELPER_DESCRIPTOR, serveParent } from '../../../libs/cluster/helper-process.js';
+import type { CrateModel } from '../../../libs/front-ends/crate-model.js';
 import { type CheckCounts, FragmentCheck } from '../../emulator/check/fragment-check.js';
 import { type Latency, LatencyHistogram } from '../../emulator/check/latency-histogram.js';
-import { openTruthReader, Truth, truthRecordBytes } from '../../emulator/check/truth-log.js';
-import type { CrateModel } from '../../emulator/crate-model.js';
-import { type ModelMaker, modelMakerOf } from '../../emulator/models.js';
+import { openTruthReader, Truth, TruthLayout } from '../../emulator/check/truth-log.js';
+import { type PlayedCrate, playedCrateOf } from '../../emulator/played-crate.js';
 import type { CrateSpec } from '../../emulator/settings.js';
 import type { DriverOptions, HltDriver } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
@@ -14,6 +14,8 @@ import { type DriverSetup, type RosOptions, RosServer } from '../../ros/ros-serv
 
 /** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
 const SAMPLE_EVENTS = 1000;
+/** Large events end it sooner. */
+const SAMPLE_BYTES = 1 << 26;
 const STALL_MS = 1500;
 
 export interface CheckOrder {
@@ -41,7 +43,7 @@ export class CheckingRos {
   private driver!: DriverSetup;
   private acceptShare = 0;
   private order!: CheckOrder;
-  private modelMakers: ModelMaker[] = [];
+  private played: PlayedCrate[] = [];
   /** The models of the latest occupancy, by crate. */
   private models = { occupancy: NaN, byCrate: [] as CrateModel[] };
   private recordBytes = 0;
@@ -51,10 +53,11 @@ export class CheckingRos {
 
   async start(order: CheckOrder): Promise<{ host: string; port: number }> {
     this.order = order;
-    this.modelMakers = await Promise.all(order.crates.map(modelMakerOf));
+    this.played = await Promise.all(order.crates.map(playedCrateOf));
     this.prepare(order);
-    this.recordBytes = truthRecordBytes(order.crates.length);
-    this.checks = order.crates.map((_, index) => this.checkOf(order, index));
+    const layout = new TruthLayout(order.crates);
+    this.recordBytes = layout.recordBytes;
+    this.checks = order.crates.map((_, index) => this.checkOf(order, layout, index));
     this.acceptShare = order.driver.acceptShare;
     const sourceIds = order.crates.map(({ sourceId }) => sourceId);
     this.driver = {
@@ -74,9 +77,9 @@ export class CheckingRos {
     if (occupancy === this.models.occupancy) return;
     this.models = {
       occupancy,
-      byCrate: this.modelMakers.map((make) => make(occupancy, this.order.seed)),
+      byCrate: this.played.map(({ player, spec }) => player.modelOf(spec.links, occupancy, this.order.seed)),
     };
-    for (const model of this.models.byCrate) model.prepareCheck();
+    for (const model of this.models.byCrate) model.prepareCheck?.();
   }
 
   /** Starts the counts afresh. With a `runWord`, all fragments must be of that run. */
@@ -116,14 +119,17 @@ export class CheckingRos {
 
   private record(robs: Int32Array[]): boolean {
     if (++this.acceptedEvents >= SAMPLE_EVENTS) this.driver.acceptShare = 0;
-    return !this.recorder || this.recorder.events >= 2 * SAMPLE_EVENTS || this.recorder.add(robs);
+    const { recorder } = this;
+    return (
+      !recorder || recorder.events >= 2 * SAMPLE_EVENTS || recorder.sizeBytes >= SAMPLE_BYTES || recorder.add(robs)
+    );
   }
 
-  private checkOf({ crates, payloadEvery }: CheckOrder, index: number): FragmentCheck {
-    const crate = crates[index];
+  private checkOf({ crates, payloadEvery }: CheckOrder, layout: TruthLayout, index: number): FragmentCheck {
+    const { hasTtc, player } = this.played[index];
     const modelAt = (occupancy: number): CrateModel => (this.prepare({ occupancy }), this.models.byCrate[index]);
-    const checked = { index, boardCount: crate.links.length - 1, sourceId: crate.sourceId, modelAt };
-    return new FragmentCheck(checked, this.truth, this.recordBytes, payloadEvery, this.latency);
+    const checked = { index, sourceId: crates[index].sourceId, hasTtc, boardsHaveBcids: player.isLhcBoard, modelAt };
+    return new FragmentCheck(checked, this.truth, layout, payloadEvery, this.latency);
   }
 
   /** The driver learns of triggers as the real one does: from the trigger, not from the data. */

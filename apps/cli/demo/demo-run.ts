@@ -1,19 +1,19 @@
 import { join } from 'node:path';
-import { LOOPBACK } from '../../../libs/base/net.js';
+import { isTtc } from '../../../libs/config/links.js';
 import { parseConfig } from '../../../libs/config/load.js';
 import type { Config, ConfigInput } from '../../../libs/config/schema.js';
 import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
-import { runWord, SEGMENT_SOURCE_IDS } from '../../../libs/formats/rod.js';
+import { runWord } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
 import type { Latency } from '../../emulator/check/latency-histogram.js';
 import type { EmulatorStats } from '../../emulator/emulator.js';
-import type { CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
+import type { EmulatorSettings } from '../../emulator/settings.js';
 import type { DriverOptions } from '../../ros/hlt-driver.js';
 import type { RosStatus } from '../../ros/protocol.js';
 import type { RosOptions } from '../../ros/ros-server.js';
 import { Cluster } from '../cluster.js';
-import type { UsualCrate } from '../front-end-options.js';
-import { KNOWN_SEGMENTS, type LinkSeed, linksOfSegment } from '../segment-template.js';
+import type { UsualCrate } from '../usual-crate.js';
+import { crateOnFreePorts } from './free-ports.js';
 import type { LocalPartition } from './local-partition.js';
 import { TestStand } from './test-stand.js';
 
@@ -24,11 +24,8 @@ export interface DemoPlan {
   emulator: EmulatorSettings;
   directory: string;
   readout: Pick<ConfigInput, 'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'control'>;
-  /** In place of Sector Logic. */
-  crate?: UsualCrate;
-  boardCount?: number;
   /** More than one makes a partition. */
-  segmentCount?: number;
+  crates: UsualCrate[];
   ros: RosOptions;
   driver: DriverOptions;
   payloadEvery: number;
@@ -55,11 +52,6 @@ export function hasPassed({ lostEvents, wrongEvents, problem }: DemoResult): boo
   return lostEvents === 0 && wrongEvents === 0 && problem === null;
 }
 
-export function crateOnFreePorts(seeds: LinkSeed[]): CrateSpec {
-  const links = seeds.map((link) => ({ ...link, host: LOOPBACK, port: 0, enabled: true }));
-  return { links, busyLine: { host: LOOPBACK, port: 0, address: 0x10 } };
-}
-
 /** A cluster on a test stand, on free loopback ports. It takes checked runs. */
 export class Demo {
   private constructor(
@@ -70,26 +62,20 @@ export class Demo {
   ) {}
 
   static async open(plan: DemoPlan): Promise<Demo> {
-    const { directory, showsMessages, crate, boardCount = Infinity, segmentCount = 1 } = plan;
-    const segments = KNOWN_SEGMENTS.slice(0, segmentCount);
-    const crates = segments.map((segment) => ({
-      ...crateOnFreePorts(
-        crate?.links ?? linksOfSegment(segment, segmentCount > 1 ? `${segment}-ttc` : 'ttc').slice(0, 1 + boardCount),
-      ),
-      frontEnd: crate?.frontEnd,
-      sourceId: crate?.sourceId ?? SEGMENT_SOURCE_IDS[segment],
-    }));
-    const partition = segmentCount > 1 ? new (await import('./local-partition.js')).LocalPartition() : undefined;
+    const { directory, showsMessages } = plan;
+    const crates = plan.crates.map((crate) => ({ ...crateOnFreePorts(crate), sourceId: crate.sourceId }));
+    const partition = crates.length > 1 ? new (await import('./local-partition.js')).LocalPartition() : undefined;
     const stand = new TestStand();
     try {
       const { control = { port: 0 }, ...readout } = plan.readout;
       const ports = await stand.start(plan.emulator, { ...plan, crates });
       if (readout.realtime) await stand.enterRealtime();
       const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
-        const { frontEnd, sourceId } = crates[index];
+        const { frontEnd, boardTypes, sourceId, endcap } = plan.crates[index];
         return {
-          segment: crate ? 'demo' : segments[index],
+          segment: endcap?.segment ?? 'demo',
           frontEnd,
+          boardTypes,
           sourceId,
           runType: 'test',
           ...readout,
@@ -132,6 +118,9 @@ export class Demo {
     );
     let summary: RunSummary | undefined;
     master.on('runEnded', (run) => (summary = run));
+    // Only a TTC frame says where the count stands, and a board's own count of frames begins with each run.
+    if (this.plan.crates.some(({ links, boardTypes }) => boardTypes !== undefined || !links.some(isTtc)))
+      master.on('runEnded', () => void this.stand.emulator.api.resetCounters().catch(() => undefined));
     await this.stand.begin({ samplePath: file });
     await this.cluster.startRun({});
     await stop;

@@ -4,9 +4,9 @@ import type { KnownSegment } from '../../../libs/formats/rod.js';
 import type { EmulatorStats } from '../../emulator/emulator.js';
 import type { EmulatorService } from '../../emulator/main.js';
 import { DEFAULT_SETTINGS, type EmulatorSettings } from '../../emulator/settings.js';
-import { crateOnFreePorts } from '../demo/demo-run.js';
+import { crateOnFreePorts } from '../demo/free-ports.js';
 import { EMULATOR_ENTRY } from '../demo/test-stand.js';
-import { linksOfSegment } from '../segment-template.js';
+import { usualCrateOf } from '../usual-crate.js';
 import { optionsOf } from './options.js';
 
 export interface EmulatorOptions extends Partial<EmulatorSettings> {
@@ -31,7 +31,10 @@ export async function startEmulator(options: EmulatorOptions = {}): Promise<Runn
   const { api } = helper;
   try {
     const settings = { ...DEFAULT_SETTINGS, ...given };
-    const [{ links, busyLine }] = await api.start({ crates: [crateOnFreePorts(linksOfSegment(segment))], settings });
+    const [{ links, busyLine }] = await api.start({
+      crates: [crateOnFreePorts(await usualCrateOf({}, segment))],
+      settings,
+    });
     const config = { segment, links, busy: { line: busyLine } };
     return {
       config,

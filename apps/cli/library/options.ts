@@ -6,7 +6,7 @@ import { startKeys } from '../../../libs/control/requests.js';
 import { MAX_RATE_HZ, TRIGGER_MODES } from '../../emulator/settings.js';
 import { MAX_ROS_LINKS } from '../../ros/readout-system.js';
 import { MAX_BUFFER_BYTES, MIN_BUFFER_BYTES } from '../../ros/ros-server.js';
-import { KNOWN_SEGMENTS } from '../segment-template.js';
+import { KNOWN_SEGMENTS } from '../usual-crate.js';
 
 const adjustmentKeys = { rateHz: positive(MAX_RATE_HZ), occupancy: share() };
 

@@ -1,19 +1,23 @@
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { EFORMAT_VERSION, Header } from '../../../libs/formats/rob.js';
-import { flagNames, RodHeader } from '../../../libs/formats/rod.js';
+import { RodHeader } from '../../../libs/formats/rod.js';
 import { blankTrigger, isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
+import { type CrateModel, Effect, type SentEvent } from '../../../libs/front-ends/crate-model.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
-import type { CrateModel } from '../crate-model.js';
 import type { LatencyHistogram } from './latency-histogram.js';
-import { CrateTruth, Truth } from './truth-log.js';
+import { CrateTruth, Truth, type TruthLayout } from './truth-log.js';
 
 const MAX_PROBLEMS = 5;
+/** Within this many events of a fault the ids may leave doubt, which the builder shows by a flag. */
+const DOUBT_EVENTS = 4;
 
 export interface CheckedCrate {
   index: number;
-  boardCount: number;
   sourceId: number;
+  hasTtc: boolean;
+  /** Whether the boards give a fragment its BCID where no TTC frame does. */
+  boardsHaveBcids: boolean;
   modelAt(occupancy: number): CrateModel;
 }
 
@@ -35,7 +39,10 @@ export class FragmentCheck implements CheckCounts {
   /** The next trigger's record. */
   position: number;
   private readonly view: DataView;
-  private readonly trigger = blankTrigger();
+  private readonly recordBytes: number;
+  private readonly partOffset: number;
+  private readonly sent: SentEvent;
+  private lastHitEvent = -Infinity;
   private runWord = -1;
   private occupancy = NaN;
   private model?: CrateModel;
@@ -44,12 +51,17 @@ export class FragmentCheck implements CheckCounts {
   constructor(
     private readonly crate: CheckedCrate,
     private readonly truth: RingReader,
-    private readonly recordBytes: number,
+    layout: TruthLayout,
     private readonly payloadEvery: number,
     private readonly latency: LatencyHistogram,
   ) {
     this.view = new DataView(truth.bytes.buffer);
     this.position = truth.start;
+    this.recordBytes = layout.recordBytes;
+    const { offset, boardCount } = layout.parts[crate.index];
+    this.partOffset = offset;
+    const [effects, missedTriggers] = [new Uint8Array(boardCount), new Int32Array(boardCount)];
+    this.sent = { trigger: blankTrigger(), event: 0, isTtcLost: false, hasEffects: false, effects, missedTriggers };
   }
 
   /** Until this is called, fragments may be of any run. */
@@ -90,45 +102,73 @@ export class FragmentCheck implements CheckCounts {
   }
 
   private problemOf(fragment: FragmentView, record: number): string | undefined {
-    const { view, trigger, crate } = this;
-    const own = record + Truth.Crates + crate.index * CrateTruth.Bytes;
-    const isTtcLost = view.getInt32(own + CrateTruth.IsTtcLost, true) !== 0;
-    const model = this.modelFor(view.getFloat64(record + Truth.Occupancy, true));
-    trigger.extendedL1id = view.getInt32(record + Truth.ExtendedL1id, true);
-    trigger.bcid = view.getUint16(record + Truth.Bcid, true);
-    trigger.triggerType = isTtcLost ? 0 : view.getUint8(record + Truth.TriggerType);
-    trigger.orbit = isTtcLost ? 0 : view.getInt32(record + Truth.Orbit, true);
+    const { sent } = this;
+    const model = this.modelFor(this.view.getFloat64(record + Truth.Occupancy, true));
+    this.readTrigger(record);
+    this.readEffects(record + this.partOffset);
+    const checksPayload = (this.events & (this.payloadEvery - 1)) === 0;
+    const problem = this.headerProblemOf(fragment, model);
+    if (problem) return problem;
+    const strictProblem = model.problemOf(fragment, sent, checksPayload);
+    if (!strictProblem || !this.isNearFault()) return strictProblem;
+    sent.hasEffects = true;
+    for (const board of sent.effects.keys()) sent.effects[board] |= Effect.Uncertain;
+    return model.problemOf(fragment, sent, true);
+  }
+
+  private readTrigger(record: number): void {
+    const { view, sent } = this;
+    sent.event = view.getFloat64(record + Truth.Event, true);
+    sent.isTtcLost = (view.getUint8(record + this.partOffset + CrateTruth.Ttc) & Effect.Absent) !== 0;
+    const hasTtcFrame = this.crate.hasTtc && !sent.isTtcLost;
+    sent.trigger.extendedL1id = view.getInt32(record + Truth.ExtendedL1id, true);
+    sent.trigger.bcid = view.getUint16(record + Truth.Bcid, true);
+    sent.trigger.triggerType = hasTtcFrame ? view.getUint8(record + Truth.TriggerType) : 0;
+    sent.trigger.orbit = hasTtcFrame ? view.getInt32(record + Truth.Orbit, true) : 0;
+  }
+
+  private readEffects(part: number): void {
+    const { view, sent } = this;
+    const { effects, missedTriggers } = sent;
+    if (sent.event === 0) {
+      missedTriggers.fill(0);
+      this.lastHitEvent = -Infinity;
+    }
+    const any = view.getUint8(part + CrateTruth.Any);
+    if (any === Effect.None && !sent.hasEffects) return;
+    sent.hasEffects = any !== Effect.None;
+    if (any & (Effect.Hit | Effect.Absent)) this.lastHitEvent = sent.event;
+    for (const board of effects.keys()) {
+      effects[board] = view.getUint8(part + CrateTruth.Boards + board);
+      if (effects[board] & Effect.MissedTrigger) missedTriggers[board]++;
+    }
+  }
+
+  /** A later fault that the builder has seen is in the log already. */
+  private isNearFault(): boolean {
+    const { truth, recordBytes } = this;
+    truth.refresh();
+    for (let ahead = 1; ahead <= DOUBT_EVENTS; ahead++) {
+      const position = (this.position + ahead * recordBytes) | 0;
+      if (truth.bytesFrom(position) < recordBytes) break;
+      if (this.view.getUint8(truth.offsetOf(position) + this.partOffset + CrateTruth.Any) & Effect.Hit) return true;
+    }
+    return this.sent.event - this.lastHitEvent <= DOUBT_EVENTS;
+  }
+
+  private headerProblemOf(fragment: FragmentView, model: CrateModel): string | undefined {
+    const { sourceId, hasTtc, boardsHaveBcids } = this.crate;
+    const { trigger, isTtcLost } = this.sent;
+    const bcid = hasTtc || boardsHaveBcids ? trigger.bcid : 0;
+    const isBcidKnown = !isTtcLost || boardsHaveBcids;
     if (fragment.robStatus !== 0) return `the ROS gave it the status ${hex(fragment.robStatus)}`;
     if (!hasOurRobHeader(fragment)) return 'its ROB header is wrong';
-    if (fragment.header(RodHeader.SourceId) !== crate.sourceId) return 'it has another source id';
+    if (fragment.header(RodHeader.SourceId) !== sourceId) return 'it has another source id';
     if (this.runWord >= 0 && fragment.header(RodHeader.Run) !== this.runWord) return 'it is of another run';
-    if (fragment.header(RodHeader.Bcid) !== trigger.bcid) return shouldBe('BCID', trigger.bcid);
+    if (isBcidKnown && fragment.header(RodHeader.Bcid) !== bcid) return shouldBe('BCID', bcid);
     if (fragment.header(RodHeader.TriggerType) !== trigger.triggerType) return 'it has another trigger type';
     if (fragment.header(RodHeader.DetectorEventType) !== 0) return shouldBe('detector event type', 0);
-    if (model.orbitOf(fragment) !== trigger.orbit) return shouldBe('orbit', trigger.orbit);
-
-    const disabled = model.disabledBoards(fragment);
-    const boards = -1 >>> (32 - crate.boardCount);
-    if ((disabled & ~boards) !== 0) return `the mask of disabled boards is ${hex(disabled, 4)}`;
-    const absent = model.absentBoards(fragment);
-    const lost = view.getInt32(own + CrateTruth.Absent, true) & ~disabled;
-    const flagged = view.getInt32(own + CrateTruth.Flagged, true) & ~disabled;
-    const mayBeAbsent = lost | flagged | view.getInt32(own + CrateTruth.Uncertain, true);
-    if ((lost & ~absent) !== 0 || (absent & ~mayBeAbsent) !== 0) {
-      return `the mask of boards without data is ${hex(absent, 4)}, and should be ${hex(lost, 4)}`;
-    }
-    const shouldBeFlagged = isTtcLost || (absent | flagged) !== 0;
-    if (shouldBeFlagged && fragment.flags === 0) return 'a fault hit it, but it has no flag';
-    if (!shouldBeFlagged && fragment.flags !== 0)
-      return `no fault hit it, but it is flagged ${flagNames(fragment.flags).join(', ')}`;
-
-    if ((this.events & (this.payloadEvery - 1)) !== 0 && !shouldBeFlagged) return undefined;
-    const present = boards & ~(absent | disabled);
-    const event = view.getFloat64(record + Truth.Event, true);
-    const misnamed = view.getInt32(own + CrateTruth.Misnamed, true);
-    return model.hasRightPayload(fragment, trigger, event, present, misnamed)
-      ? undefined
-      : 'its payload is not what was sent';
+    return model.orbitOf(fragment) === trigger.orbit ? undefined : shouldBe('orbit', trigger.orbit);
   }
 
   private modelFor(occupancy: number): CrateModel {

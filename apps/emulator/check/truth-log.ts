@@ -2,11 +2,14 @@
  * What the emulator sent, for a check in another process: one record for each accepted trigger, in a ring of its own.
  * A record is there before any frame of its trigger has left.
  */
+import { boardsOf } from '../../../libs/config/links.js';
+import { Effect } from '../../../libs/front-ends/crate-model.js';
 import { createArena } from '../../../libs/ring/arena.js';
 import { FileRingMemory, ringFileBytes } from '../../../libs/ring/file-memory.js';
 import { RingReader } from '../../../libs/ring/ring-reader.js';
 import { RingWriter } from '../../../libs/ring/ring-writer.js';
-import { Effect } from '../faults/fault-injector.js';
+import { TTC } from '../board.js';
+import type { CrateSpec } from '../settings.js';
 import { BURST_CAPACITY, type TriggerBurst } from '../trigger-source.js';
 
 const RING_BYTES = 1 << 24;
@@ -26,18 +29,27 @@ export const enum Truth {
   Crates = 36,
 }
 
-/** One mask of boards for each effect of a fault. */
+/** Each byte is an `Effect`. */
 export const enum CrateTruth {
-  Absent = 0,
-  Flagged = 4,
-  Misnamed = 8,
-  Uncertain = 12,
-  IsTtcLost = 16,
-  Bytes = 20,
+  /** All the others, ORed. */
+  Any = 0,
+  Ttc = 1,
+  /** One for each board. */
+  Boards = 2,
 }
 
-export function truthRecordBytes(crateCount: number): number {
-  return Truth.Crates + crateCount * CrateTruth.Bytes;
+export class TruthLayout {
+  readonly recordBytes: number = Truth.Crates;
+  /** By crate: where its part starts, and how many boards it has. */
+  readonly parts: { offset: number; boardCount: number }[] = [];
+
+  constructor(crates: Pick<CrateSpec, 'links'>[]) {
+    for (const { links } of crates) {
+      const boardCount = boardsOf(links).length;
+      this.parts.push({ offset: this.recordBytes, boardCount });
+      this.recordBytes += CrateTruth.Boards + boardCount;
+    }
+  }
 }
 
 function openMemory(descriptor: number): FileRingMemory {
@@ -50,15 +62,16 @@ export function openTruthReader(descriptor: number): RingReader {
 
 export class TruthWriter {
   private readonly ring: RingWriter;
-  private readonly recordBytes: number;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
   private sizeBytes = 0;
 
-  constructor(descriptor: number, crateCount: number) {
+  constructor(
+    descriptor: number,
+    private readonly layout: TruthLayout,
+  ) {
     this.ring = new RingWriter(openMemory(descriptor));
-    this.recordBytes = truthRecordBytes(crateCount);
-    this.bytes = new Uint8Array(BURST_CAPACITY * this.recordBytes);
+    this.bytes = new Uint8Array(BURST_CAPACITY * layout.recordBytes);
     this.view = new DataView(this.bytes.buffer);
   }
 
@@ -68,7 +81,8 @@ export class TruthWriter {
   }
 
   begin(burst: TriggerBurst, occupancy: number): void {
-    const { view, recordBytes } = this;
+    const { view } = this;
+    const { recordBytes } = this.layout;
     this.sizeBytes = burst.length * recordBytes;
     this.bytes.fill(0, 0, this.sizeBytes);
     for (let index = 0, at = 0; index < burst.length; index++, at += recordBytes) {
@@ -82,18 +96,13 @@ export class TruthWriter {
     }
   }
 
-  noteEffect(crate: number, index: number, link: number, effect: Effect): void {
-    const record = index * this.recordBytes;
-    const mark = (field: CrateTruth, bit: number): void => {
-      const at = record + Truth.Crates + crate * CrateTruth.Bytes + field;
-      this.view.setInt32(at, this.view.getInt32(at, true) | bit, true);
-    };
-    if (effect & (Effect.Absent | Effect.Flagged)) this.view.setUint8(record + Truth.IsTouched, 1);
-    if (link === 0) return mark(CrateTruth.IsTtcLost, effect & Effect.Absent);
-    if (effect & Effect.Absent) mark(CrateTruth.Absent, 1 << (link - 1));
-    if (effect & Effect.Flagged) mark(CrateTruth.Flagged, 1 << (link - 1));
-    if (effect & Effect.Misnamed) mark(CrateTruth.Misnamed, 1 << (link - 1));
-    if (effect & Effect.Uncertain) mark(CrateTruth.Uncertain, 1 << (link - 1));
+  noteEffect(crate: number, index: number, position: number, effect: Effect): void {
+    const { bytes, layout } = this;
+    const record = index * layout.recordBytes;
+    const part = record + layout.parts[crate].offset;
+    if (effect & (Effect.Absent | Effect.Flagged)) bytes[record + Truth.IsTouched] = 1;
+    bytes[part + CrateTruth.Any] |= effect;
+    bytes[part + (position === TTC ? CrateTruth.Ttc : CrateTruth.Boards + position)] = effect;
   }
 
   publish(): void {

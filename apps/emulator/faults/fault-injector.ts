@@ -2,7 +2,8 @@ import type { Random } from '../../../libs/base/random.js';
 import { ecrCountOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { FrameIds } from '../../../libs/front-ends/front-end.js';
-import { wrongBoardId } from '../crate-model.js';
+import { Effect, type SentIds, wrongBoardId } from '../../../libs/front-ends/crate-model.js';
+import type { FrameFault, PlayedBoard } from '../../../libs/front-ends/playing.js';
 import type { DataPort } from '../data-port.js';
 import type { PlannedFault } from './fault-plan.js';
 import { DAMAGE, drawJunk } from './frame-damage.js';
@@ -15,31 +16,21 @@ const REJOIN_MS = 1000;
 /** Far enough that the frame fits no nearby trigger, even among test pulses. */
 const FAR_L1ID = 0x400;
 
-/** What a fault does to one link's part of one event, and so what the builder should make of it. */
-export const enum Effect {
-  None = 0,
-  /** Its data are lost. */
-  Absent = 1,
-  /** Its data are kept, with a flag. */
-  Flagged = 2,
-  Misnamed = 4,
-  /** It may be there or be missing. */
-  Uncertain = 8,
-}
-
 export interface FaultSite {
   port: DataPort;
+  board: PlayedBoard;
   isTtc: boolean;
   isPulsed: boolean;
   random: Random;
   /** The link's frame for the present trigger, with these ids. */
-  frameWith(ids: FrameIds): Buffer;
+  frameWith(ids: SentIds): Buffer;
 }
 
 /** Sends one link's frames one at a time, with its faults. */
 export class FaultInjector {
   injected = 0;
   private readonly plan: PlannedFault[] = [];
+  private missedTriggers = 0;
   private hasBcidOffset = false;
   private ecrWithL1idOffset = -1;
   private silentUntilMs = -Infinity;
@@ -52,27 +43,38 @@ export class FaultInjector {
     this.plan.push(fault);
   }
 
+  /** The board counts from 0 again. */
+  resetCounters(): void {
+    this.missedTriggers = 0;
+  }
+
   /** Whether any trigger before event `endEvent`, from `fromMs` on, needs more than a plain frame. */
   isActive(endEvent: number, fromMs: number): boolean {
-    const isLasting = this.hasBcidOffset || this.ecrWithL1idOffset >= 0 || this.heldBack.length > 0;
+    const isLasting =
+      this.hasBcidOffset || this.ecrWithL1idOffset >= 0 || this.heldBack.length > 0 || this.missedTriggers > 0;
     const isDue = this.plan.some(({ event = 0 }) => event < endEvent);
     return isDue || isLasting || fromMs < this.uncertainUntilMs || !this.site.port.isConnected;
   }
 
   send(event: number, timeMs: number, trueIds: FrameIds): Effect {
-    const { port, isTtc } = this.site;
     const fault = this.takeFault(event);
-    if (fault) this.begin(fault, timeMs, trueIds);
+    if (!fault) return this.sendWith(undefined, event, timeMs, trueIds);
+    this.begin(fault, timeMs, trueIds);
+    return this.sendWith(fault, event, timeMs, trueIds) | Effect.Hit;
+  }
+
+  private sendWith(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): Effect {
+    const { port, isTtc } = this.site;
     if (!port.isConnected || timeMs < this.silentUntilMs) {
-      this.uncertainUntilMs = isTtc ? this.uncertainUntilMs : timeMs + REJOIN_MS;
+      if (!isTtc) this.doubtUntil(timeMs + REJOIN_MS);
       return Effect.Absent;
     }
     const ids = this.falsify(trueIds, fault);
     const frame = this.site.frameWith(ids);
-    const damage = fault && DAMAGE[fault.name];
+    const damage = fault && this.frameFaultOf(fault.name);
     if (fault?.name === 'junk') port.append(drawJunk(this.site.random), timeMs);
     if (fault?.name === 'late') this.heldBack.push({ event: event + LATE_BY_EVENTS, frame: Buffer.from(frame) });
-    else port.append(damage ? damage(frame) : frame, timeMs);
+    else port.append(damage ? damage.alter(frame) : frame, timeMs);
     if (fault?.name === 'duplicate') port.append(frame, timeMs);
     if (fault?.name !== 'late') {
       while (this.heldBack[0]?.event <= event) port.append(this.heldBack.shift()?.frame as Buffer, timeMs);
@@ -80,10 +82,21 @@ export class FaultInjector {
     if (fault?.name === 'close') port.hangUp();
 
     const [hasWrongL1id, hasWrongBcid] = [ids.l1id !== trueIds.l1id, ids.bcid !== trueIds.bcid];
-    if (damage || fault?.name === 'late' || fault?.name === 'both-ids') return Effect.Absent;
+    if (damage && damage.effect & Effect.MissedTrigger) this.missedTriggers++;
+    if (damage) return damage.effect;
+    if (fault?.name === 'late' || fault?.name === 'both-ids') return Effect.Absent;
     const misnamed = ids.boardId === trueIds.boardId ? Effect.None : Effect.Misnamed;
     const flagged = hasWrongL1id || hasWrongBcid || misnamed ? Effect.Flagged : Effect.None;
     return flagged | misnamed | (timeMs < this.uncertainUntilMs ? Effect.Uncertain : Effect.None);
+  }
+
+  private frameFaultOf(name: string): FrameFault | undefined {
+    const own = this.site.board.faults[name];
+    return typeof own === 'object' ? own : DAMAGE[name];
+  }
+
+  private doubtUntil(timeMs: number): void {
+    this.uncertainUntilMs = this.site.board.findsItsPlace ? timeMs : Infinity;
   }
 
   /** One fault an event at most. Another that is due then hits the next event. */
@@ -100,15 +113,16 @@ export class FaultInjector {
     const { port, isTtc } = this.site;
     if (name === 'bcid-offset') this.hasBcidOffset = true;
     if (name === 'l1id-offset') this.ecrWithL1idOffset = ecrCountOf(ids.l1id);
+    if (name !== 'stall' && !this.site.board.findsItsPlace) this.doubtUntil(Infinity);
     if (name !== 'stall' && name !== 'silent') return;
     const untilMs = timeMs + (durationMs ?? (name === 'stall' ? STALL_MS : SILENCE_MS));
     // A silent TTC link holds busy, so one that lost its frames would have no trigger to come back with.
     if (name === 'stall' || isTtc) port.stalledUntilMs = untilMs;
     else this.silentUntilMs = untilMs;
-    if (!isTtc && (name === 'silent' || durationMs !== undefined)) this.uncertainUntilMs = untilMs + REJOIN_MS;
+    if (!isTtc && (name === 'silent' || durationMs !== undefined)) this.doubtUntil(untilMs + REJOIN_MS);
   }
 
-  private falsify({ l1id, bcid, boardId }: FrameIds, fault: PlannedFault | undefined): FrameIds {
+  private falsify({ l1id, bcid, boardId }: FrameIds, fault: PlannedFault | undefined): SentIds {
     const name = fault?.name;
     if (this.ecrWithL1idOffset !== ecrCountOf(l1id)) this.ecrWithL1idOffset = -1;
     else l1id += this.site.isPulsed ? FAR_L1ID : 1;
@@ -118,6 +132,7 @@ export class FaultInjector {
       l1id,
       bcid: (bcid + bcidOffset) % Lhc.CrossingsPerOrbit,
       boardId: name === 'slid' ? wrongBoardId(boardId) : boardId,
+      missedTriggers: this.missedTriggers,
     };
   }
 }

@@ -1,8 +1,9 @@
 import { SrodError } from '../../../libs/base/errors.js';
 import { nearestWord } from '../../../libs/config/fields.js';
-import type { LinkConfig } from '../../../libs/config/schema.js';
+import { KINDS_FAULTS } from '../../../libs/front-ends/players.js';
+import type { PlayedBoard } from '../../../libs/front-ends/playing.js';
 
-export const FAULTS = {
+const COMMON_FAULTS = {
   bcid: 'the BCID is one too high',
   l1id: 'the L1ID has a wrong bit',
   'both-ids': 'both ids are wrong',
@@ -15,8 +16,6 @@ export const FAULTS = {
   slip: 'the stream slips by 16 bits',
   'slip-byte': 'the stream slips by one byte',
   footer: 'the footer is wrong',
-  count: "the footer's word count is wrong (Sector Logic only)",
-  long: 'the frame has more than 4096 words (Sector Logic only)',
   junk: 'junk comes before the frame',
   slid: "the frame has another board's id",
   stall: 'nothing leaves for 500 ms, as after a lost packet',
@@ -24,27 +23,22 @@ export const FAULTS = {
   close: 'the stream is cut in mid-frame, and the connection closed',
   stale: 'junk and old events come right after connecting',
   'after-fin': "data keep coming after the host's FIN",
-} as const;
-export type FaultName = keyof typeof FAULTS;
+};
+
+/** What each means, by name. */
+export const FAULTS: Readonly<Record<string, string>> = Object.fromEntries([
+  ...Object.entries(COMMON_FAULTS),
+  ...KINDS_FAULTS.flatMap(({ owner, meanings }) =>
+    Object.entries(meanings).map(([name, meaning]): [string, string] => [name, `${meaning} (${owner} only)`]),
+  ),
+]);
 
 export const AT_CONNECTION: string[] = ['stale', 'after-fin'];
-const ON_TTC: FaultName[] = [
-  'missing',
-  'duplicate',
-  'cut',
-  'slip',
-  'slip-byte',
-  'footer',
-  'junk',
-  'stall',
-  'silent',
-  'close',
-];
 const SYNTAX = /^(?<link>.+):(?<name>[^:@+]+)(@((?<event>\d+)|p=(?<probability>[\d.e-]+)))?(\+(?<durationMs>\d+))?$/;
 
 export interface PlannedFault {
   link: string;
-  name: FaultName;
+  name: string;
   /** Counted from 0. With neither this nor a probability, the fault hits the next event. */
   event?: number;
   probability?: number;
@@ -52,25 +46,22 @@ export interface PlannedFault {
 }
 
 /** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+MILLISECONDS`. */
-export function parseFault(text: string, links: readonly LinkConfig[]): PlannedFault {
+export function parseFault(text: string, boards: ReadonlyMap<string, Pick<PlayedBoard, 'faults'>>): PlannedFault {
   const refuse = (why: string): never => {
     throw new SrodError(`Cannot inject "${text}": ${why}`);
   };
   const parts =
     SYNTAX.exec(text)?.groups ?? refuse('write LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY, with any +MS last.');
-  const names = links.filter(({ enabled }) => enabled).map(({ name }) => name);
-  if (!names.includes(parts.link)) refuse(`the links are ${names.join(', ')}.`);
-  const name = parts.name as FaultName;
+  const { faults } = boards.get(parts.link) ?? refuse(`the links are ${[...boards.keys()].join(', ')}.`);
+  const name = parts.name;
   if (!Object.hasOwn(FAULTS, name)) {
     const nearest = nearestWord(name, Object.keys(FAULTS));
     refuse(`${nearest ? `did you mean ${nearest}? The` : 'the'} faults are ${Object.keys(FAULTS).join(', ')}.`);
   }
-  const { kind, id } = links.find((link) => link.name === parts.link) as LinkConfig;
-  const isTtc = kind === 'ttc';
-  if (kind === 'board' && (name === 'count' || name === 'long')) refuse('that fault is for Sector Logic frames.');
-  if (kind === 'board' && name === 'slid' && id === undefined) refuse('this board has no id.');
-  if (isTtc && ![...ON_TTC, ...AT_CONNECTION].includes(name))
-    refuse(`the TTC link has only ${[...ON_TTC, ...AT_CONNECTION].join(', ')}.`);
+  const own = faults[name];
+  if (typeof own === 'string') refuse(`${own}.`);
+  const owner = KINDS_FAULTS.find(({ meanings }) => name in meanings)?.owner;
+  if (owner && !own) refuse(`that fault is for ${owner}.`);
   const [event, probability, durationMs] = [parts.event, parts.probability, parts.durationMs].map((part) =>
     part === undefined ? undefined : Number(part),
   );

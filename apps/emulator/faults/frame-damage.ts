@@ -1,38 +1,33 @@
 import type { Random } from '../../../libs/base/random.js';
-import { SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
-import type { FaultName } from './fault-plan.js';
+import { Effect } from '../../../libs/front-ends/crate-model.js';
+import type { FrameFault } from '../../../libs/front-ends/playing.js';
 
-/** A Sector Logic data word, in the link's byte order. */
-const FILLER = Uint8Array.of(0x00, 0xf4, 0x01, 0x00);
-const HEADER_BYTES = 8;
+/** Takes out `count` bytes, `fromEnd` before the end. Of a very short frame, the first byte stays. */
+function without(fromEnd: number, count: number): FrameFault {
+  const alter = (frame: Buffer): Buffer => {
+    const at = Math.max(Math.min(1, frame.length - 1), frame.length - fromEnd);
+    return Buffer.concat([frame.subarray(0, at), frame.subarray(at + count)]);
+  };
+  return { alter, effect: Effect.Absent };
+}
 
-const without = (frame: Buffer, at: number, count: number): Buffer =>
-  Buffer.concat([frame.subarray(0, at), frame.subarray(at + count)]);
-
-function withBitFlipped(frame: Buffer, at: number, bit: number): Buffer {
+function withWrongFooter(frame: Buffer): Buffer {
   const copy = Buffer.from(frame);
-  copy[at] ^= bit;
+  copy[copy.length - 2] ^= 0x01;
   return copy;
 }
 
 /** The faults after which a frame's data cannot be used. */
-export const DAMAGE: Partial<Record<FaultName, (frame: Buffer) => Buffer>> = {
-  missing: () => Buffer.alloc(0),
-  cut: (frame) => frame.subarray(0, frame.length - 4),
-  close: (frame) => frame.subarray(0, frame.length - 6),
-  slip: (frame) => without(frame, frame.length - 4, 2),
-  'slip-byte': (frame) => without(frame, frame.length - 3, 1),
-  footer: (frame) => withBitFlipped(frame, frame.length - 2, 0x01),
-  count: (frame) => withBitFlipped(frame, frame.length - 3, 0x08),
-  long: (frame) =>
-    Buffer.concat([
-      frame.subarray(0, HEADER_BYTES),
-      Buffer.alloc(SectorLogic.MaxFrameBytes, FILLER),
-      frame.subarray(HEADER_BYTES),
-    ]),
+export const DAMAGE: Partial<Record<string, FrameFault>> = {
+  missing: { alter: () => Buffer.alloc(0), effect: Effect.Absent },
+  cut: without(4, 4),
+  close: without(6, 6),
+  slip: without(4, 2),
+  'slip-byte': without(3, 1),
+  footer: { alter: withWrongFooter, effect: Effect.Absent },
 };
 
-/** No header of any front end can come about among these bytes. */
+/** No header of a built-in front end or a shipped board type can come about among these bytes. */
 export function drawJunk(random: Random): Buffer {
   return Buffer.from(Array.from({ length: 1 + random.below(64) }, () => 0x20 + random.below(0x40)));
 }

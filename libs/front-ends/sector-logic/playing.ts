@@ -1,3 +1,19 @@
+import { boardsOf } from '../../config/links.js';
 import type { Playing } from '../playing.js';
+import { faults } from './faults.js';
+import { SectorLogicModel } from './model.js';
+import { boardsOfSegment } from './segment-boards.js';
 
-export const playing: Playing = {};
+export const playing: Playing = {
+  player: {
+    occupancy: 0.01,
+    isLhcBoard: true,
+    isLight: true,
+    boardOf: ({ slid = 0 }) => ({ id: slid, findsItsPlace: true, faults }),
+    modelOf: (links, occupancy, seed) => new SectorLogicModel(boardsOf(links), occupancy, seed),
+  },
+  segmentCrates: {
+    boardsOf: boardsOfSegment,
+    keyLines: "payload: decoded # the Run-3 words that Athena reads; or raw: the boards' words unchanged",
+  },
+};

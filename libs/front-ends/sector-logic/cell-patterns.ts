@@ -1,8 +1,8 @@
-import type { Random } from '../../../libs/base/random.js';
-import { addressesOf, BUNCHES, type CellMapEntry, DEFAULT_CELL_MAP } from '../../../libs/formats/cell-map.js';
-import { encodeWord } from '../../../libs/formats/decoded-words.js';
-import { type BoardKind, dataWord, ROIS_IN_ETA, ROIS_IN_PHI } from '../../../libs/formats/sector-logic-frame.js';
-import { drawSlots } from '../../../libs/front-ends/draw.js';
+import type { Random } from '../../base/random.js';
+import { addressesOf, BUNCHES, type CellMapEntry, DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
+import { encodeWord } from '../../formats/decoded-words.js';
+import { type BoardKind, dataWord, ROIS_IN_ETA, ROIS_IN_PHI } from '../../formats/sector-logic-frame.js';
+import { drawSlots } from '../draw.js';
 
 const PT_NUMBERS = 15;
 /** Primes, so that the data do not repeat in step with the L1ID. Large frames take the smaller pool. */

@@ -1,10 +1,10 @@
-import type { LinkConfig } from '../../../libs/config/schema.js';
-import { lowerSectorOf } from '../../../libs/config/sectors.js';
-import { BUNCHES, DEFAULT_CELL_MAP } from '../../../libs/formats/cell-map.js';
-import { encodeWord } from '../../../libs/formats/decoded-words.js';
-import type { FragmentView } from '../../../libs/formats/fragment.js';
-import { Rod, RodHeader } from '../../../libs/formats/rod.js';
-import { Lhc } from '../../../libs/formats/wire.js';
+import type { LinkConfig } from '../../config/schema.js';
+import { lowerSectorOf } from '../../config/sectors.js';
+import { BUNCHES, DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
+import { encodeWord } from '../../formats/decoded-words.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { Rod, RodHeader } from '../../formats/rod.js';
+import { Lhc } from '../../formats/wire.js';
 import { patternOf, wrongBoardId } from '../crate-model.js';
 import type { Patterns } from './cell-patterns.js';
 import { decodeByReference } from './reference-decoder.js';
@@ -30,10 +30,11 @@ export class PayloadCheck {
   private current = { version: 0, present: 0, misnamed: 0, payloads: [] as (Int32Array | undefined)[] };
   private readonly bcidBits = new Int32Array(32);
 
+  /** `links` are those of the boards alone. */
   constructor(links: LinkConfig[], patterns: Patterns[]) {
     const decodedOf = new Map<Patterns, Patterns>();
     this.boards = patterns.map((raw, board) => {
-      const link = links[board + 1];
+      const link = links[board];
       const cellMap = DEFAULT_CELL_MAP[link.kind === 'forward' ? 'forward' : 'endcap'];
       const decoded = decodedOf.get(raw) ?? raw.map((words) => decodeByReference(words, cellMap));
       decodedOf.set(raw, decoded);

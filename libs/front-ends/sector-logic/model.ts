@@ -1,13 +1,13 @@
-import { Random } from '../../../libs/base/random.js';
-import type { LinkConfig } from '../../../libs/config/schema.js';
-import type { FragmentView } from '../../../libs/formats/fragment.js';
-import { Rod } from '../../../libs/formats/rod.js';
-import { footerWord, headerWord, idWord, SectorLogic } from '../../../libs/formats/sector-logic-frame.js';
-import type { Trigger } from '../../../libs/formats/trigger.js';
-import { writeWireWord } from '../../../libs/formats/wire.js';
-import type { FrameIds } from '../../../libs/front-ends/front-end.js';
-import { type CrateModel, patternOf } from '../crate-model.js';
-import type { TriggerBurst } from '../trigger-source.js';
+import { Random } from '../../base/random.js';
+import type { LinkConfig } from '../../config/schema.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { Rod } from '../../formats/rod.js';
+import { footerWord, headerWord, idWord, SectorLogic } from '../../formats/sector-logic-frame.js';
+import type { Trigger } from '../../formats/trigger.js';
+import { writeWireWord } from '../../formats/wire.js';
+import type { FrameIds } from '../front-end.js';
+import { type CrateModel, patternOf, type Triggers } from '../crate-model.js';
+import { MaskedCheck } from '../masked-check.js';
 import { drawPatterns, type Patterns } from './cell-patterns.js';
 import { PayloadCheck } from './payload-check.js';
 
@@ -32,20 +32,21 @@ function reelOf(patterns: Patterns, slid: number): Reel {
   return { bytes: new Uint8Array(view.buffer), starts };
 }
 
-export class SectorLogicModel implements CrateModel {
+export class SectorLogicModel extends MaskedCheck implements CrateModel {
   readonly maxFrameBytes: number;
   private readonly patterns: Patterns[];
   private readonly reels: Reel[] = [];
   private check?: PayloadCheck;
 
   constructor(
-    private readonly links: LinkConfig[],
+    private readonly boards: LinkConfig[],
     occupancy: number,
     seed: number,
   ) {
+    super();
     const random = new Random(seed);
     const [endcap, forward] = [drawPatterns('endcap', occupancy, random), drawPatterns('forward', occupancy, random)];
-    this.patterns = links.slice(1).map(({ kind }) => (kind === 'forward' ? forward : endcap));
+    this.patterns = boards.map(({ kind }) => (kind === 'forward' ? forward : endcap));
     this.maxFrameBytes = 4 * (3 + Math.max(...[...endcap, ...forward].map(({ length }) => length)));
   }
 
@@ -54,7 +55,7 @@ export class SectorLogicModel implements CrateModel {
   }
 
   /** Consecutive triggers have consecutive patterns, so their frames are one copy and one store each. */
-  writeFrames(board: number, burst: TriggerBurst, view: DataView, at: number): number {
+  writeFrames(board: number, burst: Triggers, view: DataView, at: number): number {
     const { bytes, starts } = this.reelOf(board);
     const { extendedL1ids, bcids, length, firstEvent } = burst;
     const out = new Uint8Array(view.buffer);
@@ -80,23 +81,17 @@ export class SectorLogicModel implements CrateModel {
     return at + starts[pattern + 1] - starts[pattern];
   }
 
-  absentBoards({ words, status }: FragmentView): number {
-    return words[status + 1] & 0xffff;
-  }
-
-  disabledBoards({ words, status }: FragmentView): number {
-    return words[status + 1] >>> 16;
-  }
-
-  orbitOf({ words, status }: FragmentView): number {
-    return words[status + 2];
-  }
-
   prepareCheck(): void {
-    this.check ??= new PayloadCheck(this.links, this.patterns);
+    this.check ??= new PayloadCheck(this.boards, this.patterns);
   }
 
-  hasRightPayload(fragment: FragmentView, trigger: Trigger, event: number, present: number, misnamed: number): boolean {
+  protected hasRightPayload(
+    fragment: FragmentView,
+    trigger: Trigger,
+    event: number,
+    present: number,
+    misnamed: number,
+  ): boolean {
     this.prepareCheck();
     return (
       fragment.statusWords === Rod.StatusWords &&
@@ -105,6 +100,6 @@ export class SectorLogicModel implements CrateModel {
   }
 
   private reelOf(board: number): Reel {
-    return (this.reels[board] ??= reelOf(this.patterns[board], this.links[board + 1].slid ?? 0));
+    return (this.reels[board] ??= reelOf(this.patterns[board], this.boards[board].slid ?? 0));
   }
 }

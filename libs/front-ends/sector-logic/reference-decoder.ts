@@ -1,7 +1,7 @@
 /** The decoded payload, written for plainness rather than speed. The check holds the builder's decoder against it. */
-import { addressesOf, BUNCHES, type CellMapEntry } from '../../../libs/formats/cell-map.js';
-import { encodeWord } from '../../../libs/formats/decoded-words.js';
-import { parseDataWord } from '../../../libs/formats/sector-logic-frame.js';
+import { addressesOf, BUNCHES, type CellMapEntry } from '../../formats/cell-map.js';
+import { encodeWord } from '../../formats/decoded-words.js';
+import { parseDataWord } from '../../formats/sector-logic-frame.js';
 
 const bits = (value: number, high: number, low: number): number => (value >>> low) & (2 ** (high - low + 1) - 1);
 

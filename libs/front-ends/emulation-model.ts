@@ -1,11 +1,12 @@
-import { Random } from '../../libs/base/random.js';
-import type { LinkConfig } from '../../libs/config/schema.js';
-import type { FragmentView } from '../../libs/formats/fragment.js';
-import type { Trigger } from '../../libs/formats/trigger.js';
-import { writeWireWord } from '../../libs/formats/wire.js';
-import type { Emulation, FrameIds, WordList } from '../../libs/front-ends/front-end.js';
-import { type CrateModel, patternOf, wrongBoardId } from './crate-model.js';
-import type { TriggerBurst } from './trigger-source.js';
+import { Random } from '../base/random.js';
+import { boardsOf } from '../config/links.js';
+import type { LinkConfig } from '../config/schema.js';
+import type { FragmentView } from '../formats/fragment.js';
+import type { Trigger } from '../formats/trigger.js';
+import { writeWireWord } from '../formats/wire.js';
+import type { Emulation, FrameIds, WordList } from './front-end.js';
+import { type CrateModel, patternOf, type Triggers, wrongBoardId } from './crate-model.js';
+import { MaskedCheck } from './masked-check.js';
 
 const PATTERNS = 1021;
 const MAX_WORDS = 1 << 16;
@@ -39,35 +40,32 @@ class PlainWords implements WordList {
 }
 
 /** A crate of any front end that has an `emulation`. */
-export class FrontEndModel implements CrateModel {
+export class EmulationModel extends MaskedCheck implements CrateModel {
   readonly maxFrameBytes: number;
   private readonly patterns: unknown[];
   private readonly boards: { id: number; data: unknown }[];
   private readonly boardIds: number[];
-  private readonly present: (FrontEndModel['boards'][number] | undefined)[] = [];
+  private readonly present: (EmulationModel['boards'][number] | undefined)[] = [];
   private readonly ids: FrameIds = { l1id: 0, bcid: 0, boardId: 0 };
   private readonly frame = new WireWords();
   private readonly expected = new PlainWords();
 
   constructor(
     private readonly emulation: Emulation,
-    links: LinkConfig[],
+    links: readonly LinkConfig[],
     occupancy: number,
     seed: number,
   ) {
+    super();
     const random = new Random(seed);
     this.patterns = Array.from({ length: PATTERNS }, () => emulation.drawData(occupancy, () => random.fraction()));
-    this.boardIds = links.slice(1).map(({ id }) => id ?? 0);
+    this.boardIds = boardsOf(links).map(({ id }) => id ?? 0);
     this.boards = this.boardIds.map((id) => ({ id, data: this.patterns[0] }));
     const scratch = this.frame.view;
     this.maxFrameBytes = Math.max(...this.patterns.map((_, event) => this.writeFrame(0, this.ids, event, scratch, 0)));
   }
 
-  prepareFrames(): void {}
-
-  prepareCheck(): void {}
-
-  writeFrames(board: number, burst: TriggerBurst, view: DataView, at: number): number {
+  writeFrames(board: number, burst: Triggers, view: DataView, at: number): number {
     const { ids } = this;
     ids.boardId = this.boardIds[board];
     for (let index = 0; index < burst.length; index++) {
@@ -87,21 +85,21 @@ export class FrontEndModel implements CrateModel {
     return at + 4 * frame.length;
   }
 
-  absentBoards(fragment: FragmentView): number {
-    if (!this.emulation.absentBoards) return fragment.words[fragment.status + 1] & 0xffff;
+  protected override absentBoards(fragment: FragmentView): number {
+    if (!this.emulation.absentBoards) return super.absentBoards(fragment);
     return fragment.flags === 0 ? 0 : this.emulation.absentBoards(fragment.toFragment());
   }
 
   /** Only the default status words name them. */
-  disabledBoards({ words, status }: FragmentView): number {
-    return this.emulation.orbit ? 0 : words[status + 1] >>> 16;
+  protected override disabledBoards(fragment: FragmentView): number {
+    return this.emulation.orbit ? 0 : super.disabledBoards(fragment);
   }
 
-  orbitOf(fragment: FragmentView): number {
-    return this.emulation.orbit?.(fragment.toFragment()) ?? fragment.words[fragment.status + 2];
+  override orbitOf(fragment: FragmentView): number {
+    return this.emulation.orbit?.(fragment.toFragment()) ?? super.orbitOf(fragment);
   }
 
-  hasRightPayload(
+  protected hasRightPayload(
     fragment: FragmentView,
     trigger: Trigger,
     event: number,
