@@ -25,6 +25,7 @@ export function panelAssets(): Map<string, Asset> {
   const own = [
     ...listed('apps/panel/static'),
     ...listed('apps/panel/browser'),
+    ...listed('libs/plots/draw'),
     ...SHARED.map((path) => `libs/${path}`),
   ];
   const require = createRequire(import.meta.url);

@@ -1,5 +1,7 @@
 interface Titled {
   title: string;
+  /** Follows the title: a few figures, or what the plot leaves out. */
+  note?: string;
   xLabel: string;
   yLabel: string;
 }
@@ -11,12 +13,22 @@ export interface BarPlot extends Titled {
   counts: number[];
 }
 
+/** A histogram over a range of whole numbers. Bin n holds `binWidth` of them, from `first + n * binWidth` on. */
+export interface SpectrumPlot extends Titled {
+  kind: 'spectrum';
+  first: number;
+  binWidth: number;
+  counts: number[];
+}
+
 /** A map of counts, row by row from the top. An empty label is not drawn. */
 export interface GridPlot extends Titled {
   kind: 'grid';
   columns: string[];
   rows: string[];
   counts: number[];
+  /** The rows are things with names, so the plot grows until each name has room. */
+  namesEveryRow?: boolean;
 }
 
 export interface LinePlot extends Titled {
@@ -26,4 +38,21 @@ export interface LinePlot extends Titled {
   series: { name: string; points: [x: number, y: number][] }[];
 }
 
-export type Plot = BarPlot | GridPlot | LinePlot;
+/** One channel's waveforms. `lowest` and `highest` bound all that were seen. */
+export interface ChannelWaves {
+  name: string;
+  mean: number[];
+  lowest: number[];
+  highest: number[];
+  /** The one with the most from peak to peak. */
+  largest: number[];
+}
+
+/** A small plot for each channel, all on the same axes. */
+export interface WavePlot extends Titled {
+  kind: 'waves';
+  samplesPerPoint: number;
+  channels: ChannelWaves[];
+}
+
+export type Plot = BarPlot | SpectrumPlot | GridPlot | LinePlot | WavePlot;

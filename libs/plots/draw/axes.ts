@@ -1,0 +1,107 @@
+/** Scales, and the rectangle that they span. */
+import { type Html, markup } from '../html.js';
+
+/** Of the plots' type, on average. */
+export const LETTER_WIDTH = 7;
+const MOST_X_LABELS = 16;
+
+export interface Axis {
+  ticks: number[];
+  /** From 0 at the axis's start to 1 at its end. */
+  shareOf(value: number): number;
+}
+
+export function short(value: number): string {
+  const [divisor, suffix] = value >= 1e9 ? [1e9, 'G'] : value >= 1e6 ? [1e6, 'M'] : value >= 1e3 ? [1e3, 'k'] : [1, ''];
+  return `${Number((value / divisor).toPrecision(3))}${suffix}`;
+}
+
+/** The least whole step of 1, 2 or 5 times a power of ten that covers the span in `mostSteps`. */
+function roundStep(span: number, mostSteps: number): number {
+  const decade = 10 ** Math.floor(Math.log10(Math.max(1, span / mostSteps)));
+  return decade * ([1, 2, 5].find((factor) => factor * decade * mostSteps >= span) ?? 10);
+}
+
+/** Exactly from `least` to `most`, with ticks at the round numbers between. */
+export function rangeAxis(least: number, most: number, mostSteps: number): Axis {
+  const step = roundStep(most - least, mostSteps);
+  const first = Math.ceil(least / step);
+  const ticks = Array.from({ length: Math.floor(most / step) - first + 1 }, (_, index) => (first + index) * step);
+  return { ticks, shareOf: (value) => (value - least) / (most - least || 1) };
+}
+
+/** From 0 to a round number. */
+export function linearAxis(values: number[]): Axis {
+  const most = Math.max(1, ...values);
+  const step = roundStep(most, 5);
+  return rangeAxis(0, step * Math.ceil(most / step), 5);
+}
+
+export function logAxis(values: number[]): Axis {
+  const powers = values.length > 0 ? values.map(Math.log10) : [0];
+  const first = Math.floor(Math.min(...powers));
+  const decades = Math.max(1, Math.ceil(Math.max(...powers)) - first);
+  const ticks = Array.from({ length: decades + 1 }, (_, index) => 10 ** (first + index));
+  return { ticks, shareOf: (value) => (Math.log10(value) - first) / decades };
+}
+
+export class Area {
+  constructor(
+    readonly left: number,
+    readonly top: number,
+    readonly width: number,
+    readonly height: number,
+  ) {}
+
+  xAt(share: number): number {
+    return this.left + share * this.width;
+  }
+
+  yAt(share: number): number {
+    return this.top + (1 - share) * this.height;
+  }
+
+  frame(): Html {
+    return markup`<rect class="rule" fill="none" x="${this.left}" y="${this.top}" width="${this.width}" height="${this.height}"/>`;
+  }
+
+  xLabel(share: number, text: string): Html {
+    return markup`<text x="${this.xAt(share)}" y="${this.yAt(0) + 16}" text-anchor="middle">${text}</text>`;
+  }
+
+  yLabel(share: number, text: string): Html {
+    return markup`<text x="${this.left - 6}" y="${this.yAt(share) + 4}" text-anchor="end">${text}</text>`;
+  }
+
+  xTicks(axis: Axis, format: (tick: number) => string): Html[] {
+    const mark = (share: number): Html => markup`<path class="rule" d="M${this.xAt(share)} ${this.yAt(0)}v4"/>`;
+    return axis.ticks.map(
+      (tick) => markup`${mark(axis.shareOf(tick))}${this.xLabel(axis.shareOf(tick), format(tick))}`,
+    );
+  }
+
+  yTicks(axis: Axis, format: (tick: number) => string): Html[] {
+    const rule = (share: number): Html =>
+      markup`<path class="rule" d="M${this.left} ${this.yAt(share)}h${this.width}"/>`;
+    return axis.ticks.map(
+      (tick) => markup`${rule(axis.shareOf(tick))}${this.yLabel(axis.shareOf(tick), format(tick))}`,
+    );
+  }
+
+  xBinLabels(labels: string[]): Html[] {
+    const room = LETTER_WIDTH * longestOf(labels) + (labels.length > MOST_X_LABELS ? 14 : 2);
+    const most = Math.max(1, Math.min(MOST_X_LABELS, Math.floor(this.width / room)));
+    return binLabels(labels, most, (share, text) => this.xLabel(share, text));
+  }
+}
+
+export function longestOf(labels: string[]): number {
+  return Math.max(1, ...labels.map(({ length }) => length));
+}
+
+/** As many of the labels as have room, each at the middle of its bin. */
+export function binLabels(labels: string[], most: number, draw: (share: number, text: string) => Html): Html[] {
+  const named = [...labels.entries()].filter(([, text]) => text !== '');
+  const every = Math.ceil(named.length / most);
+  return named.filter((_, index) => index % every === 0).map(([bin, text]) => draw((bin + 0.5) / labels.length, text));
+}
