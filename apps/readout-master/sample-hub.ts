@@ -4,27 +4,26 @@ import { NotFound } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { Quality, SpyBatch } from '../../libs/control/reports.js';
 import { Refusal } from '../../libs/control/state-machine.js';
-import { FragmentView } from '../../libs/formats/fragment.js';
-import { RodHeader } from '../../libs/formats/rod.js';
-import type { FrontEnd } from '../../libs/front-ends/front-end.js';
-import { annotate } from '../../libs/quality/annotate.js';
+import type { Stand } from '../../libs/front-ends/described/stand.js';
+import type { Kind } from '../../libs/front-ends/kind.js';
+import { FlaggedEvents, LATEST_FLAGGED } from '../../libs/quality/flagged-events.js';
 import { Histograms } from '../../libs/quality/histograms.js';
 import {
   type ActiveSelection,
   openSampleRing,
-  SAMPLE_FILE_BYTES,
+  sampleFileBytes,
   SampleRecord,
   type Selection,
+  viewOf,
 } from '../../libs/quality/sample-ring.js';
-import { flagNames } from '../../libs/formats/rod.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { standOf } from '../../libs/run-files/stand-metadata.js';
 
 const HISTOGRAMS = 1;
 const FLAGGED = 2;
-const LATEST_FLAGGED = 10;
-const MAX_WORDS_SHOWN = 400;
 const MAX_SPIES = 4;
+/** A spy that has this many waiting misses further samples. */
 const MAX_SPY_WORDS = 1 << 18;
 const SPY_EXPIRY_MS = 10_000;
 
@@ -34,30 +33,29 @@ interface Spy {
   words: number;
   missed: number;
   polledMs: number;
-}
-
-function viewOf(rob: Int32Array): FragmentView {
-  const view = new FragmentView();
-  view.read(rob, 0, rob.length);
-  return view;
+  /** Until the first batch has taken it. */
+  stand?: Stand;
 }
 
 /** Reads the builder's samples, and shares them out: to the histograms, the list of flagged events, and the spies. */
 export class SampleHub {
-  readonly descriptor = createSharedFile(SAMPLE_FILE_BYTES);
-  private readonly ring = new RingReader(openSampleRing(this.descriptor));
+  readonly descriptor: number;
+  private readonly ring: RingReader;
   private readonly spies = new Map<number, Spy>();
   private nextId = FLAGGED + 1;
   private histograms: Histograms;
   private missed = 0;
-  private flagged: Int32Array[] = [];
+  private readonly flagged: FlaggedEvents;
 
   constructor(
     private readonly config: Config,
-    private readonly frontEnd: FrontEnd,
+    private readonly kind: Kind,
     private readonly onSelectionsChanged: () => void,
   ) {
-    this.histograms = new Histograms(config, [frontEnd]);
+    this.histograms = this.emptyHistograms();
+    this.flagged = new FlaggedEvents(kind, config);
+    this.descriptor = createSharedFile(sampleFileBytes(config));
+    this.ring = new RingReader(openSampleRing(this.descriptor));
   }
 
   get selections(): ActiveSelection[] {
@@ -71,9 +69,9 @@ export class SampleHub {
 
   beginRun(): void {
     this.read();
-    this.histograms = new Histograms(this.config, [this.frontEnd]);
+    this.histograms = this.emptyHistograms();
     this.missed = 0;
-    this.flagged = [];
+    this.flagged.clear();
   }
 
   read(): void {
@@ -92,17 +90,11 @@ export class SampleHub {
 
   quality(): Quality {
     this.read();
-    const boardNames = this.config.links.slice(1).map(({ name }) => name);
-    const flagged = this.flagged.map(viewOf).map((view) => ({
-      extendedL1id: view.header(RodHeader.ExtendedL1id),
-      flags: flagNames(view.flags),
-      words: abridged(annotate(view, [this.frontEnd], 'rod', boardNames)),
-    }));
     return {
       sampledEvents: this.histograms.events,
       missedSamples: this.missed,
       plots: this.histograms.plots(),
-      flagged,
+      flagged: this.flagged.annotated(),
     };
   }
 
@@ -115,6 +107,7 @@ export class SampleHub {
       words: 0,
       missed: 0,
       polledMs: monotonicMs(),
+      stand: standOf(this.config),
     });
     this.onSelectionsChanged();
     return id;
@@ -128,10 +121,11 @@ export class SampleHub {
       );
     spy.polledMs = monotonicMs();
     this.read();
-    const { robs, missed } = spy;
-    Object.assign(spy, { robs: [], words: 0, missed: 0 });
+    const { robs, missed, stand } = spy;
+    Object.assign(spy, { robs: [], words: 0, missed: 0, stand: undefined });
     return {
       missed,
+      stand,
       robs: robs.map((rob) => Buffer.from(rob.buffer, rob.byteOffset, rob.byteLength).toString('base64')),
     };
   }
@@ -142,6 +136,10 @@ export class SampleHub {
 
   close(): void {
     closeSync(this.descriptor);
+  }
+
+  private emptyHistograms(): Histograms {
+    return new Histograms([this.kind], { config: this.config, isLive: true });
   }
 
   private distribute(record: Int32Array): void {
@@ -155,17 +153,10 @@ export class SampleHub {
     if (spy) spy.missed += missed;
     if (rob.length === 0) return;
     if (id === HISTOGRAMS) this.histograms.fill(viewOf(rob));
-    if (id === FLAGGED) this.flagged = [rob, ...this.flagged].slice(0, LATEST_FLAGGED);
-    if (spy && (spy.words += rob.length) > MAX_SPY_WORDS) spy.missed++;
-    else spy?.robs.push(rob);
+    if (id === FLAGGED) this.flagged.add(rob);
+    if (!spy) return;
+    if (spy.words < MAX_SPY_WORDS) spy.robs.push(rob);
+    else spy.missed++;
+    spy.words += rob.length;
   }
-}
-
-function abridged(lines: string[]): string[] {
-  if (lines.length <= MAX_WORDS_SHOWN) return lines;
-  return [
-    ...lines.slice(0, MAX_WORDS_SHOWN / 2),
-    `... ${lines.length - MAX_WORDS_SHOWN} more words`,
-    ...lines.slice(-MAX_WORDS_SHOWN / 2),
-  ];
 }

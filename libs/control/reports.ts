@@ -2,6 +2,7 @@
 import type { Role } from '../cluster/protocol.js';
 import type { FaultKind } from '../counters/layouts.js';
 import type { FlagName, RunType } from '../formats/rod.js';
+import type { Stand } from '../front-ends/described/stand.js';
 import type { Plot } from '../plots/plot.js';
 import type { Command, State } from './state-machine.js';
 
@@ -94,6 +95,8 @@ export interface SpyBatch {
   robs: string[];
   /** Since the last batch. */
   missed: number;
+  /** For described boards, in a spy's first batch: the links' names and kinds, and the descriptions. */
+  stand?: Stand;
 }
 
 /**

@@ -1,9 +1,11 @@
 /** A fragment's words, each with what it means. */
-import type { Fragment, FragmentView } from '../formats/fragment.js';
+import type { FragmentView } from '../formats/fragment.js';
 import { Header, RobStatus } from '../formats/rob.js';
-import { parseLinkMasks, Rod } from '../formats/rod.js';
+import { flagNames, parseRunWord, Rod, RodHeader, RodTail } from '../formats/rod.js';
+import { ecrCountOf, l1idOf } from '../formats/trigger.js';
 import { hex } from '../formats/wire.js';
-import type { FrontEnd, WordFields } from '../front-ends/front-end.js';
+import type { Kind } from '../front-ends/kind.js';
+import { describe, type DescribeOptions } from './describe.js';
 
 const ROB_STATUS_NAMES: [RobStatus, string][] = [
   [RobStatus.LengthMismatch, 'length disagrees with the trailer'],
@@ -22,37 +24,6 @@ const ROB_STATUS_NAMES: [RobStatus, string][] = [
 const CHECKSUM_TYPES = ['none', 'CRC-16', 'Adler-32'];
 const CHECKSUM_RESULTS = { none: '', right: 'right', wrong: 'WRONG', notChecked: 'not checked' };
 
-export interface Description {
-  payload?: WordFields[];
-  /** Of the status words after the first. */
-  status: string[];
-}
-
-function describeDefaultStatus({ status }: Fragment, boardNames: readonly string[]): string[] {
-  if (status.length !== Rod.StatusWords) return [];
-  const { disabledLinks, absentLinks } = parseLinkMasks(status[1]);
-  const list = (links: number[]): string => links.map((board) => boardNames[board] ?? board).join(', ') || 'none';
-  return [`boards without data: ${list(absentLinks)}; disabled: ${list(disabledLinks)}`, `orbit ${status[2]}`];
-}
-
-/** By the first front end that knows the fragment. Another subdetector's words are left as they are. */
-export function describeFragment(
-  fragment: Fragment,
-  frontEnds: readonly FrontEnd[],
-  boardNames: readonly string[] = [],
-): Description {
-  for (const frontEnd of frontEnds) {
-    const payload = frontEnd.describePayload(fragment);
-    if (payload)
-      return { payload, status: frontEnd.describeStatus?.(fragment) ?? describeDefaultStatus(fragment, boardNames) };
-  }
-  return { status: [] };
-}
-
-export function formatFields({ type, ...fields }: WordFields): string {
-  return [type, ...Object.entries(fields).map(([name, value]) => `${name}=${value}`)].join(' ');
-}
-
 function robHeaderNotes(view: FragmentView): string[] {
   const findings = ROB_STATUS_NAMES.flatMap(([bit, name]) => (view.robStatus & bit ? name : []));
   const statusCount = view.words[view.start + Header.StatusCount];
@@ -63,46 +34,43 @@ function robHeaderNotes(view: FragmentView): string[] {
   return ['ROB marker', ...sizes, 'format version', 'source id', `status words: ${statusCount}`, ...status, checksum];
 }
 
+function rodHeaderNotes(view: FragmentView): string[] {
+  const { runNumber, runType } = parseRunWord(view.header(RodHeader.Run));
+  const extendedL1id = view.header(RodHeader.ExtendedL1id);
+  return [
+    ...['ROD marker', `${Rod.HeaderWords} words in the header`, 'ROD version', 'source id'],
+    `run ${runNumber}, type ${runType}`,
+    `L1ID ${l1idOf(extendedL1id)}, ECR ${ecrCountOf(extendedL1id)}`,
+    ...[`BCID ${view.header(RodHeader.Bcid)}`, 'trigger type', 'detector event type'],
+  ];
+}
+
 /** The words of the view, from its ROB header or from its ROD header on, each as `word  meaning`. */
-export function annotate(
+export function* annotate(
   view: FragmentView,
-  frontEnds: readonly FrontEnd[],
+  kinds: readonly Kind[],
   from: 'rob' | 'rod',
-  boardNames: readonly string[] = [],
-): string[] {
-  const fragment = view.toFragment();
-  const { payload, status } = describeFragment(fragment, frontEnds, boardNames);
-  const notes: string[] = [];
-  const put = (at: number, texts: string[]): void =>
-    texts.forEach((text, index) => (notes[at - view.start + index] = text));
-  put(view.start, robHeaderNotes(view));
-  put(view.rod, ['ROD marker', `${Rod.HeaderWords} words in the header`, 'ROD version', 'source id']);
-  put(view.rod + 4, [
-    `run ${fragment.runNumber}, type ${fragment.runType}`,
-    `L1ID ${fragment.l1id}, ECR ${fragment.ecrCount}`,
-  ]);
-  put(view.rod + 6, [`BCID ${fragment.bcid}`, 'trigger type', 'detector event type']);
-  put(
-    view.payload,
-    fragment.payload.map((_, index) => `  ${payload?.[index] ? formatFields(payload[index]) : `data ${index}`}`),
+  options: DescribeOptions = {},
+): Generator<string> {
+  const noted = (start: number, end: number, notes: string[]): string[] =>
+    Array.from(view.words.subarray(start, end), (word, index) => `${hex(word)}  ${notes[index] ?? ''}`);
+  const { payload, status } = describe(view, kinds, options);
+  const meanings = [`flags: ${flagNames(view.flags).join(', ') || 'none'}`, ...status];
+  const statusNotes = Array.from({ length: view.statusWords }, (_, index) =>
+    meanings[index] ? `status ${index}, ${meanings[index]}` : `status ${index}`,
   );
-  const flags = `flags: ${fragment.flags.join(', ') || 'none'}`;
-  put(
-    view.status,
-    fragment.status.map(
-      (_, index) => `status ${index}${index === 0 ? `, ${flags}` : status[index - 1] ? `, ${status[index - 1]}` : ''}`,
-    ),
-  );
-  const position = view.words[view.rodEnd - 1] === 0 ? 'status comes before the data' : 'status follows the data';
-  put(view.rodEnd - Rod.TrailerWords, [
+  const statusLines = noted(view.status, view.status + view.statusWords, statusNotes);
+  const isStatusFirst = view.words[view.rodEnd + RodTail.StatusPosition] === 0;
+
+  if (from === 'rob') yield* noted(view.start, view.rod, robHeaderNotes(view));
+  yield* noted(view.rod, view.rod + Rod.HeaderWords, rodHeaderNotes(view));
+  if (isStatusFirst) yield* statusLines;
+  yield* payload;
+  if (!isStatusFirst) yield* statusLines;
+  yield* noted(view.rodEnd - Rod.TrailerWords, view.end, [
     `status words: ${view.statusWords}`,
     `payload words: ${view.payloadWords}`,
-    position,
+    isStatusFirst ? 'status comes before the data' : 'status follows the data',
+    `checksum: ${CHECKSUM_RESULTS[view.checkChecksum()]}`,
   ]);
-  if (view.rodEnd < view.end) put(view.rodEnd, [`checksum: ${CHECKSUM_RESULTS[fragment.checksum]}`]);
-  const first = from === 'rob' ? view.start : view.rod;
-  return Array.from(
-    view.words.subarray(first, view.end),
-    (word, index) => `${hex(word)}  ${notes[first - view.start + index] ?? ''}`,
-  );
 }

@@ -1,7 +1,7 @@
 import type { FragmentView } from '../formats/fragment.js';
 import type { FrontEnd } from '../front-ends/front-end.js';
+import type { Filler } from '../front-ends/showing.js';
 import type { Plot } from '../plots/plot.js';
-import type { Filler } from './histograms.js';
 
 const MAX_LINKS = 32;
 const MAX_CHANNELS = 256;

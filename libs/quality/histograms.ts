@@ -1,20 +1,14 @@
-import type { Config } from '../config/schema.js';
+import { isTtc } from '../config/links.js';
 import type { FragmentView } from '../formats/fragment.js';
 import { RodHeader } from '../formats/rod.js';
 import { Lhc } from '../formats/wire.js';
-import type { FrontEnd } from '../front-ends/front-end.js';
+import type { Kind } from '../front-ends/kind.js';
+import type { Filler, FillerSetup } from '../front-ends/showing.js';
 import type { BarPlot, Plot } from '../plots/plot.js';
 import { ChannelOccupancy } from './channel-occupancy.js';
-import { SectorLogicHistograms } from './sector-logic-histograms.js';
 
 const SIZE_BINS = 64;
 const BCIDS_PER_BIN = 36;
-
-export interface Filler {
-  /** Returns false for a fragment that is not of its kind. */
-  fill(fragment: FragmentView): boolean;
-  plots(): Plot[];
-}
 
 /** Bins that double in width whenever a value would not fit. */
 class SizeHistogram {
@@ -48,16 +42,18 @@ export class Histograms {
   private readonly bcids = new Array<number>(Lhc.CrossingsPerOrbit / BCIDS_PER_BIN).fill(0);
   private readonly fillers: Filler[];
   private readonly usedFillers = new Set<Filler>();
+  private hasBcids: boolean;
 
-  /** Without a configuration, the boards are taken to be those of a standard segment. */
-  constructor(config: Pick<Config, 'links' | 'cellMap'> | undefined, frontEnds: readonly FrontEnd[]) {
-    this.fillers = [new SectorLogicHistograms(config), new ChannelOccupancy(frontEnds)];
+  constructor(kinds: readonly Kind[], setup: FillerSetup = {}) {
+    this.fillers = [...kinds.flatMap((kind) => kind.createFiller?.(setup) ?? []), new ChannelOccupancy(kinds)];
+    this.hasBcids = setup.config?.links.some(isTtc) ?? false;
   }
 
   fill(fragment: FragmentView): void {
     const bcid = fragment.header(RodHeader.Bcid);
     this.events++;
     this.sizes.fill(fragment.rodEnd - fragment.rod);
+    this.hasBcids ||= bcid !== 0;
     if (bcid < Lhc.CrossingsPerOrbit) this.bcids[Math.floor(bcid / BCIDS_PER_BIN)]++;
     const filler = this.fillers.find((candidate) => candidate.fill(fragment));
     if (filler) this.usedFillers.add(filler);
@@ -73,6 +69,10 @@ export class Histograms {
       labels,
       counts: this.bcids,
     };
-    return [this.sizes.plot(), bcids, ...[...this.usedFillers].flatMap((filler) => filler.plots())];
+    return [
+      this.sizes.plot(),
+      ...(this.hasBcids ? [bcids] : []),
+      ...[...this.usedFillers].flatMap((filler) => filler.plots()),
+    ];
   }
 }

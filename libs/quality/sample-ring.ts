@@ -3,11 +3,32 @@
  *
  *     size in words, selection id, samples missed since the selection's last record, ROB fragment (if any)
  */
+import { fstatSync } from 'node:fs';
+import { Described } from '../formats/board-description.js';
+import { FragmentView } from '../formats/fragment.js';
+import { layoutsOf, type Stand } from '../front-ends/described/stand.js';
 import { FileRingMemory, ringFileBytes } from '../ring/file-memory.js';
 import { ringSlotBytes } from '../ring/ring-memory.js';
 
-const RING_BYTES = 1 << 17;
-export const SAMPLE_FILE_BYTES = ringFileBytes(RING_BYTES);
+/** Records are written in batches, which are this much smaller than the ring. */
+export const BATCH_MARGIN_BYTES = 1 << 16;
+const LEAST_BATCH_BYTES = 1 << 16;
+/** A batch has room for an event for several selections at once, as far as that takes no more than so many bytes. */
+const [EVENTS_IN_A_BATCH, AMPLE_BATCH_BYTES] = [4, 3 << 20];
+/** Ample for the headers, status words and block headers of an event. */
+const OVERHEAD_BYTES = 1 << 12;
+
+/** The size of the ring's file. For described boards it has room for their largest event. */
+export function sampleFileBytes(stand: Stand): number {
+  const frameBytes = stand.boardTypes ? layoutsOf(stand).reduce((sum, { maxBytes }) => sum + maxBytes, 0) : 0;
+  const eventBytes = Math.min(frameBytes, Described.MaxEventBytes) + OVERHEAD_BYTES;
+  const batchBytes = Math.max(
+    LEAST_BATCH_BYTES,
+    eventBytes,
+    Math.min(EVENTS_IN_A_BATCH * eventBytes, AMPLE_BATCH_BYTES),
+  );
+  return ringFileBytes(2 ** Math.ceil(Math.log2(batchBytes + BATCH_MARGIN_BYTES)));
+}
 
 export const enum SampleRecord {
   Words,
@@ -30,5 +51,12 @@ export interface ActiveSelection extends Selection {
 }
 
 export function openSampleRing(descriptor: number): FileRingMemory {
-  return new FileRingMemory(descriptor, new ArrayBuffer(ringSlotBytes(RING_BYTES)), 0, RING_BYTES);
+  const ringBytes = fstatSync(descriptor).size - ringFileBytes(0);
+  return new FileRingMemory(descriptor, new ArrayBuffer(ringSlotBytes(ringBytes)), 0, ringBytes);
+}
+
+export function viewOf(rob: Int32Array): FragmentView {
+  const view = new FragmentView();
+  view.read(rob, 0, rob.length);
+  return view;
 }

@@ -5,6 +5,7 @@ import type { Config, FileOutputConfig } from '../config/schema.js';
 import { FILE_ENDINGS } from '../formats/containers.js';
 import { eventStorageName, type FileIdentity } from '../formats/event-storage.js';
 import type { FileSeries } from './run-file-writer.js';
+import { standMetadata } from './stand-metadata.js';
 
 const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
 const DATA_FILE = /\.(rob|slink|data|data\.writing)$/;
@@ -54,7 +55,7 @@ export function fileSeriesOf(
   return {
     ...output,
     identity,
-    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`],
+    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`, ...standMetadata(config)],
     pathOf: (fileNumber) =>
       join(directory, format === 'eventstorage' ? eventStorageName(identity, fileNumber) : plainName(fileNumber)),
   };

@@ -9,12 +9,15 @@ import { SlinkReader } from './slink-reader.js';
 
 /** A file whose start is damaged is still recognised if a marker shows up this early. */
 const SNIFF_BYTES = 1 << 16;
+const MOST_OPENING_ITEMS = 16;
 
 /** Streams a file in any container, told by its content. It reports damage by offset, and reads on past it. */
 export class RunFileReader {
   readonly format: ContainerFormat;
   private readonly window: FileWindow;
   private readonly container: ContainerReader;
+  private readonly source = this.read();
+  private readonly lookedAt: FileItem[] = [];
 
   constructor(readonly path: string) {
     this.window = new FileWindow(path);
@@ -34,8 +37,32 @@ export class RunFileReader {
     return this.window.offset;
   }
 
+  /** The items up to and with the first event, before `items` is begun. That gives them again, even from a pipe. */
+  opening(): readonly FileItem[] {
+    const { lookedAt } = this;
+    while (lookedAt.at(-1)?.kind !== 'event' && lookedAt.length < MOST_OPENING_ITEMS) {
+      const next = this.source.next();
+      if (next.done) break;
+      lookedAt.push(next.value);
+    }
+    return lookedAt;
+  }
+
   /** Can be gone through once. It closes the file when it ends or is left. */
-  *items(): Generator<FileItem> {
+  items(): Generator<FileItem, void> {
+    return this.lookedAt.length === 0 ? this.source : this.readAgain();
+  }
+
+  private *readAgain(): Generator<FileItem, void> {
+    try {
+      yield* this.lookedAt;
+      yield* this.source;
+    } finally {
+      this.source.return();
+    }
+  }
+
+  private *read(): Generator<FileItem, void> {
     const { window, container } = this;
     let damage: FileDamage | undefined;
     if (window.offset > 0) damage = { kind: 'damage', offset: 0, sizeBytes: 0, problem: 'no marker at the start' };

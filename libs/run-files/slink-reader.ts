@@ -1,3 +1,4 @@
+import { Described } from '../formats/board-description.js';
 import { MAX_ROB_WORDS } from '../formats/fragment.js';
 import { Rob, writeRobHeader } from '../formats/rob.js';
 import { Rod, RodHeader } from '../formats/rod.js';
@@ -28,7 +29,9 @@ export class SlinkReader implements ContainerReader {
       if (isEndWord(words[at + end]) && trailerFits(words, at + 1, at + end)) return this.take(window, end - 1);
       if (problem === CUT_SHORT && startsFragment(words, at + end - 2)) {
         problem = 'a fragment without a fitting trailer and end word';
-        limit = Math.min(limit, end + BENEFIT_OF_DOUBT_WORDS);
+        // A described board may send anything, fragments too, and its events are far longer.
+        const isDescribed = words[at + 1 + RodHeader.Version] === Described.RodVersion;
+        limit = Math.min(limit, end + BENEFIT_OF_DOUBT_WORDS + (isDescribed ? Described.MaxEventBytes / 4 : 0));
       }
     }
     return 'a fragment without a fitting trailer and end word';

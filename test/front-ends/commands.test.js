@@ -60,7 +60,7 @@ describe.each(CASES)('$name', ({ name, lastLink, words, lines, hits }) => {
   });
 
   test('the occupancy plot has each hit at its link and channel', async () => {
-    const histograms = new Histograms(undefined, await describingFrontEnds());
+    const histograms = new Histograms(await describingFrontEnds());
     histograms.fill(viewOf({ words }));
     const { rows, columns, counts } = histograms.plots().find(({ title }) => title === 'Channel occupancy');
     const places = rows.flatMap((link) => columns.map((channel) => `${link}:${channel}`));

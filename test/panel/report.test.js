@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
+import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
 import { Histograms } from '#dist/libs/quality/histograms.js';
 import { linkConfigs, robWords, rodWords, toBytes } from '../support/spec.js';
 import { scratchFolder, srod } from './stand.js';
@@ -19,7 +20,7 @@ test.each([
   ['raw', robOf(RAW, 0x03010400)],
   ['decoded', robOf(DECODED, 0x03010500)],
 ])('the histograms put a %s candidate and a track into their bins', (_, rob) => {
-  const [histograms, view] = [new Histograms(undefined, []), new FragmentView()];
+  const [histograms, view] = [new Histograms([sectorLogic]), new FragmentView()];
   view.read(Int32Array.from(rob), 0, rob.length);
   histograms.fill(view);
   const filled = histograms
@@ -33,6 +34,20 @@ test.each([
     'RoI map, endcap': [2 * 64 + 3 * 4 + 1],
     'RoI map, forward': [],
     'Occupancy by board and input': [11, 11 + 4],
+  });
+});
+
+test('a crate without a TTC link has its first board in the first row, and no plot of BCIDs that it lacks', () => {
+  const rob = robWords(rodWords({ ...TRIGGER, bcid: 0 }, { run: 5, payload: [0x01800709] }).with(2, 0x03010500));
+  const histograms = new Histograms([sectorLogic], { config: { links: linkConfigs([1, 2, 3]).slice(1) } });
+  const view = new FragmentView();
+  view.read(Int32Array.from(rob), 0, rob.length);
+  histograms.fill(view);
+  const plots = Object.fromEntries(histograms.plots().map((plot) => [plot.title, plot]));
+  expect(plots).not.toHaveProperty('BCID');
+  expect(plots['Occupancy by board and input']).toMatchObject({
+    rows: ['board-1', 'board-2'],
+    counts: Array(22).fill(0).with(0, 1),
   });
 });
 

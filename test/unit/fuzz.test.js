@@ -77,7 +77,7 @@ test.each([
       lastOffset = item.offset;
       if (item.kind !== 'event') continue;
       for (const view of fragmentsOf(item))
-        expect(annotate(view, [sectorLogic], 'rob')).toHaveLength(view.end - view.start);
+        expect([...annotate(view, [sectorLogic], 'rob')]).toHaveLength(view.end - view.start);
     }
     expect(reader.offset).toBe(bytes.length);
   });

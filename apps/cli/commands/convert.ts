@@ -7,11 +7,25 @@ import { EventBatch } from '../../../libs/run-files/event-batch.js';
 import { fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, runNumberOf, singleFile } from '../../../libs/run-files/single-file.js';
+import { isStandMetadata, standMetadata } from '../../../libs/run-files/stand-metadata.js';
 import { DamageReport } from '../files/damage-report.js';
 import { outputFormatOf } from '../files/output-format.js';
+import { metadataOf, standOfFile } from '../files/stored-stand.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
-import { print } from '../terminal/output.js';
+import { print, tell } from '../terminal/output.js';
+
+/** A file's own strings are passed on as they are, so that not even those of a newer srod are lost. */
+function standMetadataFor(reader: RunFileReader, output: string, format: ContainerFormat): string[] {
+  const own = metadataOf(reader).filter(isStandMetadata);
+  if (format !== 'eventstorage') {
+    if (own.length > 0)
+      tell(`srod: ${format} has no room for the boards' descriptions. Keep the run's run.json beside ${output}.`);
+    return [];
+  }
+  const stand = own.length > 0 ? undefined : standOfFile(reader);
+  return stand ? standMetadata(stand) : own;
+}
 
 async function convert(
   input: string,
@@ -25,7 +39,7 @@ async function convert(
   const reader = new RunFileReader(input);
   const progress = new Progress(input, reader.sizeBytes);
   const batch = new EventBatch();
-  const metadata: string[] = [];
+  const metadata = standMetadataFor(reader, output, format);
   let writer: RunFileWriter | undefined;
   const open = (): RunFileWriter =>
     (writer ??= new RunFileWriter(

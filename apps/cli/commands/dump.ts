@@ -8,6 +8,7 @@ import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { DamageReport } from '../files/damage-report.js';
 import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../files/dump-formats.js';
+import { standOfFile } from '../files/stored-stand.js';
 import { describerOption } from '../front-end-options.js';
 import { each, integerFrom, withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
@@ -78,11 +79,16 @@ function* linesOf(reader: RunFileReader, format: DumpFormat, flags: DumpFlags): 
 
 async function dump(path: string, flags: DumpFlags): Promise<void> {
   const reader = new RunFileReader(path);
-  const frontEnds = await describingFrontEnds(flags.frontEnd);
+  const kinds = await describingFrontEnds(flags.frontEnd, standOfFile(reader));
+  const [candidates] = kinds.flatMap((kind) => kind.candidates ?? []);
   let undecoded = 0;
-  const plainFormat = flags.json ? jsonFormat(frontEnds) : annotatedFormat(reader.format, frontEnds);
+  const plainFormat = flags.json ? jsonFormat(kinds) : annotatedFormat(reader.format, kinds);
   await printLines(
-    linesOf(reader, flags.candidates ? candidateFormat(flags.candidates, () => undecoded++) : plainFormat, flags),
+    linesOf(
+      reader,
+      flags.candidates ? candidateFormat(flags.candidates, candidates, () => undecoded++) : plainFormat,
+      flags,
+    ),
   );
   if (undecoded > 0)
     throw new SrodError(`Left out ${plural(undecoded, 'fragment')}: only \`payload: decoded\` has candidates.`);

@@ -2,11 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/units.js';
 import type { SpyBatch } from '../../../libs/control/reports.js';
-import { FragmentView } from '../../../libs/formats/fragment.js';
+import type { Fragment } from '../../../libs/formats/fragment.js';
 import { hex } from '../../../libs/formats/wire.js';
-import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import { annotate, describeFragment } from '../../../libs/quality/annotate.js';
+import { annotate } from '../../../libs/quality/annotate.js';
+import { namedFragment } from '../../../libs/quality/describe.js';
+import { viewOf } from '../../../libs/quality/sample-ring.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
 import { describerOption } from '../front-end-options.js';
 import { integerFrom, withExamples } from '../options.js';
@@ -26,23 +28,27 @@ interface SpyFlags extends AddressFlags {
   json?: boolean;
 }
 
-function linesOf(base64: string, frontEnds: readonly FrontEnd[], flags: SpyFlags): string[] {
-  const rob = new Int32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer);
-  const view = new FragmentView();
-  view.read(rob, 0, rob.length);
-  const fragment = view.toFragment();
-  if (flags.json) return [JSON.stringify({ ...fragment, words: describeFragment(fragment, frontEnds).payload })];
-  const { runNumber, ecrCount, l1id, bcid, triggerType, payload } = fragment;
+function titleOf({ runNumber, ecrCount, l1id, bcid, triggerType, payload, flags }: Fragment): string {
   const ids = `run ${runNumber}  ECR ${ecrCount}  L1ID ${l1id}  BCID ${bcid}  type ${hex(triggerType, 2)}`;
-  const title = `${ids}  ${plural(payload.length, 'word')}  ${fragment.flags.join(' ')}`.trimEnd();
-  return flags.words ? [`# ${title}`, ...annotate(view, frontEnds, 'rod'), ''] : [title];
+  return `${ids}  ${plural(payload.length, 'word')}  ${flags.join(' ')}`.trimEnd();
+}
+
+function* linesOf(base64: string, kinds: readonly Kind[], flags: SpyFlags): Generator<string> {
+  const view = viewOf(new Int32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer));
+  if (flags.json) yield JSON.stringify(namedFragment(view, kinds));
+  else if (!flags.words) yield titleOf(view.toFragment());
+  else {
+    yield `# ${titleOf(view.toFragment())}`;
+    yield* annotate(view, kinds, 'rod');
+    yield '';
+  }
 }
 
 async function spy(flags: SpyFlags): Promise<void> {
   let isInterrupted = false;
   void interruption().then(() => (isInterrupted = true));
   const client = await ControlClient.at(flags);
-  const frontEnds = await describingFrontEnds(flags.frontEnd);
+  let kinds = await describingFrontEnds(flags.frontEnd);
   const selection = {
     every: flags.every ?? (flags.flagged ? 1 : DEFAULT_EVERY),
     triggerType: flags.triggerType,
@@ -53,8 +59,9 @@ async function spy(flags: SpyFlags): Promise<void> {
   while (!isInterrupted && shown < (flags.limit ?? Infinity)) {
     await sleep(POLL_MS);
     const batch = await client.ask<SpyBatch>('GET', path);
+    if (batch.stand) kinds = await describingFrontEnds(flags.frontEnd, batch.stand);
     const robs = batch.robs.slice(0, (flags.limit ?? Infinity) - shown);
-    await printLines(robs.flatMap((rob) => linesOf(rob, frontEnds, flags)));
+    for (const rob of robs) await printLines(linesOf(rob, kinds, flags));
     shown += robs.length;
     missed += batch.missed;
   }

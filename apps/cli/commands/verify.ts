@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount, plural } from '../../../libs/base/units.js';
+import { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { type FileReport, Verifier } from '../files/verifier.js';
 import { withExamples } from '../options.js';
 import { print, printJson, tell } from '../terminal/output.js';
@@ -45,7 +46,7 @@ function verify(files: string[], flags: { allowGaps?: boolean; json?: boolean })
   for (const [index, file] of files.entries()) {
     if (index > 0 && !continues(files[index - 1], file)) verifier.forgetOrder();
     try {
-      const report = verifier.verify(file);
+      const report = verifier.verify(new RunFileReader(file));
       results.push(report);
       if (!flags.json) print(describe(report));
     } catch (error) {

@@ -5,9 +5,11 @@ import { RobStatus } from '../../../libs/formats/rob.js';
 import { FLAG_NAMES, type FlagName, isOurVersion, RodHeader } from '../../../libs/formats/rod.js';
 import { followsDirectly, isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
-import type { FileEvent } from '../../../libs/run-files/file-items.js';
-import { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { isDescribed } from '../../../libs/front-ends/described/blocks.js';
+import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
+import type { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
 import { Progress } from '../terminal/live-line.js';
+import { standIn } from './stored-stand.js';
 
 const MAX_PROBLEMS_LISTED = 20;
 const MAX_SOURCES = 1 << 14;
@@ -43,8 +45,8 @@ export class Verifier {
     private readonly onFragment?: (fragment: FragmentView) => void,
   ) {}
 
-  verify(file: string): FileReport {
-    const reader = new RunFileReader(file);
+  verify(reader: RunFileReader): FileReport {
+    const file = reader.path;
     const progress = new Progress(file, reader.sizeBytes);
     const flags = Object.fromEntries(FLAG_NAMES.map((name) => [name, 0])) as FileReport['flags'];
     const counts = { bytes: 0, events: 0, fragments: 0, flaggedFragments: 0, flags, robStatusSet: 0 };
@@ -63,7 +65,7 @@ export class Verifier {
     for (const item of reader.items()) {
       progress.update(item.offset);
       if (item.kind === 'event') this.checkEvent(item);
-      else if (item.kind === 'record') this.isSampled ||= item.strings.includes(SAMPLED_METADATA);
+      else if (item.kind === 'record') this.checkRecord(item);
       else this.complain(item.offset, item.problem + (item.sizeBytes > 0 ? ` (${item.sizeBytes} bytes skipped)` : ''));
     }
     progress.end();
@@ -74,6 +76,12 @@ export class Verifier {
   /** The next file does not go on from the last. */
   forgetOrder(): void {
     this.lastBySource.clear();
+  }
+
+  private checkRecord({ strings, offset }: FileRecord): void {
+    this.isSampled ||= strings.includes(SAMPLED_METADATA);
+    const { problem } = standIn(strings);
+    if (problem) this.complain(offset, problem);
   }
 
   private checkEvent({ robs, start, end, offset }: FileEvent): void {
@@ -110,7 +118,8 @@ export class Verifier {
       const isGap = isAfter(last.l1id, l1id);
       report[isGap ? 'gaps' : 'outOfOrder']++;
       // The experiment's own files hold selected events in any order.
-      const matters = isOurVersion(view.header(RodHeader.Version)) && !(isGap && (this.allowsGaps || this.isSampled));
+      const isOurs = isOurVersion(view.header(RodHeader.Version)) || isDescribed(view);
+      const matters = isOurs && !(isGap && (this.allowsGaps || this.isSampled));
       if (matters)
         this.complain(
           offset,

@@ -4,6 +4,8 @@ import { isDataWord, parseDataWord } from '../../formats/sector-logic-frame.js';
 import { hex } from '../../formats/wire.js';
 import type { FrontEnd, WordFields } from '../front-end.js';
 import type { Showing } from '../showing.js';
+import { candidates } from './candidates.js';
+import { SectorLogicHistograms } from './histograms.js';
 
 function describeRawWord(word: number): WordFields {
   if (!isDataWord(word)) return { type: 'board', slid: word };
@@ -16,4 +18,6 @@ export const showing: Showing & Pick<FrontEnd, 'describePayload'> = {
     if (rodVersion === Rod.DecodedVersion) return payload.map(decodeWord);
     return rodVersion === Rod.RawVersion ? payload.map(describeRawWord) : undefined;
   },
+  createFiller: ({ config }) => new SectorLogicHistograms(config),
+  candidates,
 };

@@ -1,13 +1,14 @@
-import type { Config, LinkConfig } from '../config/schema.js';
-import { lowerSectorOf } from '../config/sectors.js';
-import { decodeCells, isKnownCell } from '../formats/cell-decoder.js';
-import { fieldReader, wordTypeOf } from '../formats/decoded-words.js';
-import type { FragmentView } from '../formats/fragment.js';
-import { Rod, RodHeader } from '../formats/rod.js';
-import { type BoardKind, isDataWord, ROIS_IN_ETA, ROIS_IN_PHI, SectorLogic } from '../formats/sector-logic-frame.js';
-import { type BoardDecoding, decodingsOf } from '../front-ends/sector-logic/writer.js';
-import type { GridPlot, Plot } from '../plots/plot.js';
-import type { Filler } from './histograms.js';
+import { boardsOf } from '../../config/links.js';
+import type { Config, LinkConfig } from '../../config/schema.js';
+import { lowerSectorOf } from '../../config/sectors.js';
+import { decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
+import { fieldReader, wordTypeOf } from '../../formats/decoded-words.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { Rod, RodHeader } from '../../formats/rod.js';
+import { type BoardKind, isDataWord, ROIS_IN_ETA, ROIS_IN_PHI, SectorLogic } from '../../formats/sector-logic-frame.js';
+import type { GridPlot, Plot } from '../../plots/plot.js';
+import type { Filler } from '../showing.js';
+import { type BoardDecoding, decodingsOf } from './writer.js';
 
 const SECTORS: Record<BoardKind, number> = { endcap: 16, forward: 8 };
 const BUNCHES = ['previous', 'current', 'next', 'next but one'];
@@ -58,8 +59,9 @@ export class SectorLogicHistograms implements Filler {
   private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
   private readonly decoded = new Int32Array(4 * SectorLogic.MaxFrameWords);
 
+  /** Without a configuration, the boards are taken to be those of a standard segment. */
   constructor(config: Pick<Config, 'links' | 'cellMap'> = { links: standardLinks() }) {
-    this.boards = config.links.slice(1);
+    this.boards = boardsOf(config.links);
     this.decodings = decodingsOf(config);
     this.occupancy = zeros(this.boards.length * INPUTS.length);
     for (const [board, link] of this.boards.entries()) {

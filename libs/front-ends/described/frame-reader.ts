@@ -1,0 +1,112 @@
+/** Reads what a description names in a frame: the header's fields, and the words or samples after it. */
+import {
+  type BitRange,
+  bitRangeOf,
+  type Bits,
+  type BoardDescription,
+  Field,
+  type WordType,
+} from '../../formats/board-description.js';
+import { FrameLayout } from '../../formats/described-frame.js';
+
+export interface HeaderFields {
+  eventId?: number;
+  frameCount?: number;
+  boardId?: number;
+  tags?: Record<string, number>;
+}
+
+/** Some bits of a data word. */
+export class WordField {
+  private readonly range: BitRange;
+
+  constructor(
+    readonly name: string,
+    bits: Bits | undefined,
+    private readonly isSigned = false,
+  ) {
+    this.range = bitRangeOf(bits);
+  }
+
+  of(word: number): number {
+    const { shift, width } = this.range;
+    const atTop = word << (32 - shift - width);
+    return this.isSigned ? atTop >> (32 - width) : atTop >>> (32 - width);
+  }
+}
+
+export interface NamedWord {
+  name: string;
+  fields: WordField[];
+  matches(word: number): boolean;
+}
+
+function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
+  const selector = new WordField('when', when?.bits);
+  return {
+    name,
+    fields: Object.entries(fields).map(([field, spec]) =>
+      typeof spec === 'object' ? new WordField(field, spec.bits, spec.signed) : new WordField(field, spec),
+    ),
+    matches: (word) => !when || selector.of(word) === when.value,
+  };
+}
+
+/** A `frame` is a view of exactly one. An *entry* of its body is a word, or one sample of all channels. */
+export class FrameReader {
+  readonly layout: FrameLayout;
+  readonly wordTypes: NamedWord[];
+  /** 0 unless the body is samples. */
+  readonly channels: number;
+  /** A word, or one channel's sample. */
+  private readonly value: Field;
+
+  constructor(description: BoardDescription) {
+    const { words = {}, samples, byteOrder } = description;
+    this.layout = new FrameLayout(description);
+    this.wordTypes = Object.entries(words).map(namedWordOf);
+    this.channels = samples?.channels ?? 0;
+    this.value = new Field({ at: 0, bytes: samples?.bytes, bits: samples?.bits }, byteOrder === 'little');
+  }
+
+  get sampleBits(): number {
+    return this.value.width;
+  }
+
+  get entryBytes(): number {
+    return this.value.bytes * Math.max(1, this.channels);
+  }
+
+  /** The key of the description that the frame does not fit, if there is one. */
+  misfitOf(frame: DataView): string | undefined {
+    const found = { sizeBytes: 0, problem: 'size' };
+    const isWhole = this.layout.scan(frame, 0, frame.byteLength, found) === 'whole';
+    return isWhole && found.sizeBytes === frame.byteLength ? undefined : found.problem;
+  }
+
+  headerOf(frame: DataView): HeaderFields {
+    const { eventId, frameCount, boardId, tags } = this.layout;
+    const tagValues = [...tags].map(([name, field]): [string, number] => [name, field.read(frame, 0)]);
+    return {
+      eventId: eventId?.read(frame, 0),
+      frameCount: frameCount?.read(frame, 0),
+      boardId: boardId?.read(frame, 0),
+      tags: tags.size > 0 ? Object.fromEntries(tagValues) : undefined,
+    };
+  }
+
+  /** Whole ones, between the header and the trailer. None if the description names nothing there. */
+  entriesIn(frame: DataView): number {
+    const isNamed = this.channels > 0 || this.wordTypes.length > 0;
+    return isNamed ? Math.floor((frame.byteLength - this.layout.minBytes) / this.entryBytes) : 0;
+  }
+
+  valueAt(frame: DataView, entry: number, channel = 0): number {
+    return this.value.read(frame, this.layout.headerBytes + entry * this.entryBytes + channel * this.value.bytes);
+  }
+
+  typeOf(word: number): NamedWord | undefined {
+    for (const type of this.wordTypes) if (type.matches(word)) return type;
+    return undefined;
+  }
+}
