@@ -2,13 +2,18 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { endOfRob } from '../../libs/formats/containers.js';
 import { Rob } from '../../libs/formats/rob.js';
 import { Rod, RodHeader, RodTail } from '../../libs/formats/rod.js';
-import { type ActiveSelection, openSampleRing, SampleRecord } from '../../libs/quality/sample-ring.js';
+import {
+  type ActiveSelection,
+  BATCH_MARGIN_BYTES,
+  openSampleRing,
+  SampleRecord,
+} from '../../libs/quality/sample-ring.js';
 import { RingWriter } from '../../libs/ring/ring-writer.js';
 import type { StepObserver } from './build-loop.js';
 import type { Batch } from './core/batch.js';
 
-/** Half of the ring. A fragment that is larger than this is counted as missed. */
-const OUTBOX_WORDS = 1 << 14;
+/** For each selection, on average. So large events are sampled seldom, and copying them cannot slow the data. */
+const MOST_WORDS_PER_SECOND = 1 << 19;
 /** Samples wait this long to go out together. */
 const FLUSH_MS = 50;
 
@@ -16,7 +21,9 @@ interface Tap {
   selection: ActiveSelection;
   /** How many events that pass the filters are still to go by before the next sample. */
   toSkip: number;
+  /** In samples, and in words. A large event overdraws the words, and the next has to wait. */
   credit: number;
+  wordCredit: number;
   missed: number;
 }
 
@@ -29,13 +36,15 @@ function passes({ triggerType, flaggedOnly }: ActiveSelection, words: Int32Array
 /** Copies selected events out of each batch. It never waits: what it has no room or credit for, it counts. */
 export class Sampler implements StepObserver {
   private readonly ring: RingWriter;
-  private readonly outbox = new Int32Array(OUTBOX_WORDS);
+  /** A fragment that is larger than this is counted as missed. */
+  private readonly outbox: Int32Array;
   private outboxWords = 0;
   private taps: Tap[] = [];
   private lastFlushMs = monotonicMs();
 
   constructor(descriptor: number) {
     this.ring = new RingWriter(openSampleRing(descriptor));
+    this.outbox = new Int32Array((this.ring.capacityBytes - BATCH_MARGIN_BYTES) / 4);
   }
 
   select(selections: ActiveSelection[]): void {
@@ -44,6 +53,7 @@ export class Sampler implements StepObserver {
         selection,
         toSkip: 0,
         credit: selection.mostPerSecond,
+        wordCredit: MOST_WORDS_PER_SECOND,
         missed: 0,
       };
     this.taps = selections.map(tapOf);
@@ -61,9 +71,11 @@ export class Sampler implements StepObserver {
 
   flush(): void {
     const nowMs = monotonicMs();
+    const seconds = (nowMs - this.lastFlushMs) / 1000;
     for (const tap of this.taps) {
       const { mostPerSecond } = tap.selection;
-      tap.credit = Math.min(mostPerSecond, tap.credit + (mostPerSecond * (nowMs - this.lastFlushMs)) / 1000);
+      tap.credit = Math.min(mostPerSecond, tap.credit + mostPerSecond * seconds);
+      tap.wordCredit = Math.min(MOST_WORDS_PER_SECOND, tap.wordCredit + MOST_WORDS_PER_SECOND * seconds);
       if (tap.missed > 0) this.put(tap, this.outbox.subarray(0, 0));
     }
     this.lastFlushMs = nowMs;
@@ -80,7 +92,8 @@ export class Sampler implements StepObserver {
     for (let rob = 0; rob < length; rob = endOfRob(words, rob)) {
       if (!passes(selection, words, rob) || tap.toSkip-- > 0) continue;
       tap.toSkip = selection.every - 1;
-      if (tap.credit >= 1 && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
+      const hasCredit = tap.credit >= 1 && tap.wordCredit > 0;
+      if (hasCredit && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
       else tap.missed++;
     }
   }
@@ -93,6 +106,7 @@ export class Sampler implements StepObserver {
     outbox[at + SampleRecord.Missed] = tap.missed;
     outbox.set(rob, at + SampleRecord.Rob);
     this.outboxWords += SampleRecord.Rob + rob.length;
+    tap.wordCredit -= rob.length;
     tap.missed = 0;
     return true;
   }

@@ -1,0 +1,65 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { Sampler } from '#dist/apps/eventbuilder/sampler.js';
+import { SampleHub } from '#dist/apps/readout-master/sample-hub.js';
+import { parseConfig } from '#dist/libs/config/load.js';
+import { kindOf } from '#dist/libs/front-ends/load.js';
+import { sampleFileBytes } from '#dist/libs/quality/sample-ring.js';
+import { CORRUPT, linkConfigs } from '../support/spec.js';
+import { big, configOf, range, robOf, rodOf, standOf } from './described.js';
+
+const MIB = 1 << 20;
+
+async function sampling(stand, settings) {
+  const config = parseConfig({ ...configOf(stand), ...settings });
+  const hub = new SampleHub(config, await kindOf(config), () => sampler.select(hub.selections));
+  onTestFinished(() => hub.close());
+  const sampler = new Sampler(hub.descriptor);
+  sampler.select(hub.selections);
+  const build = (rod, flaggedEvents = 0) => {
+    const words = new Int32Array(new Uint8Array(robOf(rod)).buffer);
+    sampler.observe({ words, length: words.length, events: 1, flaggedEvents });
+    sampler.flush();
+  };
+  return { hub, build };
+}
+
+const frameOf = (sizeBytes) => Buffer.concat([big(0x01000000, sizeBytes - 12, 0)], sizeBytes);
+
+test("Sector Logic's ring stays at 128 KiB", () => {
+  const config = parseConfig({ segment: 'A1', links: linkConfigs([1, 2, 3]) });
+  expect(sampleFileBytes(config)).toBeLessThan(129 * 1024);
+});
+
+test('a spy gets the stand once, and an event of 8 MiB whole; those right after it are counted as missed', async () => {
+  const stand = standOf(Array(8).fill('adc'));
+  const { hub, build } = await sampling(stand, { sampling: { enabled: false } });
+  const spy = hub.addSpy({ every: 1 });
+  const rod = rodOf(0, Array(8).fill(frameOf(MIB)));
+  build(rod);
+  build(rod);
+  const [first, second] = [hub.pollSpy(spy), hub.pollSpy(spy)];
+  expect(first.robs.map((rob) => Buffer.from(rob, 'base64').equals(robOf(rod)))).toEqual([true]);
+  expect(first).toMatchObject({ missed: 1, stand: { links: stand.links, boardTypes: { adc: stand.boardTypes.adc } } });
+  expect(second.stand).toBeUndefined();
+});
+
+test("the panel's listing of a large flagged event is short, and still names every board", async () => {
+  const { hub, build } = await sampling(
+    standOf(Array(128).fill('adc'), { adc: { ...standOf([]).boardTypes.adc, maxBytes: 8192 } }),
+  );
+  build(
+    rodOf(
+      0,
+      Array(128)
+        .fill(frameOf(8192))
+        .with(70, { flags: CORRUPT, frame: frameOf(8192) }),
+    ),
+    1,
+  );
+  const { sampledEvents, flagged } = hub.quality();
+  expect(sampledEvents).toBe(1);
+  expect(flagged[0].words.length).toBeLessThanOrEqual(400);
+  const text = flagged[0].words.join('\n');
+  expect(text.match(/adc-\d+(?= \()/g)).toEqual(range(128).map((board) => `adc-${board}`));
+  expect(text).toContain('adc-70 (adc), flags: corrupt');
+});
