@@ -4,6 +4,7 @@
     python3 examples/read_run.py FILE
 """
 
+import json
 import struct
 import sys
 import zlib
@@ -12,7 +13,7 @@ from io import BytesIO
 
 ROB, FULL_EVENT = 0xDD1234DD, 0xAA1234AA
 START, NAMES, METADATA, RUN, SEPARATOR, END = 0x1234AAAA, 0x1234AABB, 0x1234AABC, 0x1234BBBB, 0x1234CCCC, 0x1234DDDD
-DECODED_VERSION = 0x03010500
+DECODED_VERSION, DESCRIBED_VERSION = 0x03010500, 0x03011000
 FLAGS = ["bcidMismatch", "l1idMismatch", "missing", "corrupt", "overflow"]
 MAX_WORDS = 1 << 24
 
@@ -49,14 +50,35 @@ def parse_rod(rod):
     return Fragment(rod[2], rod[3], rod[4] & 0xFFFFFF, rod[5], rod[6], rod[7], payload, status)
 
 
-def skip_strings(file, count):
+def blocks_of(payload):
+    """Yields the position, the flags and the frame's bytes of each described board."""
+    at = 0
+    while at + 2 <= len(payload):
+        head, size = payload[at : at + 2]
+        words = payload[at + 2 : at + 2 + (size + 3) // 4]
+        yield head >> 16, head & 0xFFFF, struct.pack(f"<{len(words)}I", *words)[:size]
+        at += 2 + len(words)
+
+
+def board_names(metadata):
+    """By position. The same JSON has each board's description, in "boardTypes" under its "kind"."""
+    if metadata.get("StandVersion") != "1":
+        return {}
+    stand = json.loads("".join(metadata.get(f"Stand.{part}", "") for part in range(1, len(metadata))))
+    return dict(enumerate(link["name"] for link in stand["links"] if link["kind"] != "ttc"))
+
+
+def read_strings(file, count):
+    strings = []
     for _ in range(count):
         (size,) = read_words(file, 1)
-        read_words(file, (size + 3) // 4)
+        words = read_words(file, (size + 3) // 4)
+        strings.append(struct.pack(f"<{len(words)}I", *words)[:size].decode(errors="replace"))
+    return strings
 
 
-def read_fragments(file):
-    """Yields each fragment of a binary file. Checksums are left to `srod verify`."""
+def read_fragments(file, metadata):
+    """Yields each fragment of a binary file, and fills `metadata` before the first. Checksums are left to `srod verify`."""
     awaits_end = False
     while first := file.read(4):
         marker = int.from_bytes(first, "little")
@@ -66,34 +88,37 @@ def read_fragments(file):
             header, body = read_block(file, marker)
             robs = struct.pack(f"<{len(body)}I", *body)
             is_compressed = header[10] == 1
-            yield from read_fragments(BytesIO(zlib.decompress(robs) if is_compressed else robs))
+            yield from read_fragments(BytesIO(zlib.decompress(robs) if is_compressed else robs), metadata)
         elif marker in (START, RUN, SEPARATOR, END):
             read_words(file, read_words(file, 1)[0] - 2)
             awaits_end = marker != END
         elif marker == NAMES:
-            skip_strings(file, 2)
+            read_strings(file, 2)
         elif marker == METADATA:
-            skip_strings(file, read_words(file, 1)[0])
+            metadata.update(text.partition("=")[::2] for text in read_strings(file, read_words(file, 1)[0]))
         else:
             raise ValueError("no ROB or EventStorage marker")
     if awaits_end:
         raise ValueError("the file is cut short: it has no end record")
 
 
-def summarise(fragments):
-    sources = defaultdict(Counter)
-    for fragment in fragments:
+def summarise(file):
+    sources, boards, metadata = defaultdict(Counter), defaultdict(Counter), {}
+    for fragment in read_fragments(file, metadata):
         counts = sources[fragment.run, fragment.source_id]
         counts["fragments"] += 1
         counts["payload words"] += len(fragment.payload)
         if fragment.version == DECODED_VERSION:
             counts["muon candidates"] += sum(word >> 29 == 0 for word in fragment.payload)
+        if fragment.version == DESCRIBED_VERSION:
+            for position, flags, frame in blocks_of(fragment.payload):
+                boards[position].update(frames=int(bool(frame)), bytes=len(frame), flagged=int(bool(flags)))
         flags = fragment.status[0] if fragment.status else 0
         counts.update(name for bit, name in enumerate(FLAGS) if flags >> bit & 1)
-    return [
-        f"run {run}, source {source_id:#010x}: " + ", ".join(f"{count} {name}" for name, count in counts.items())
-        for (run, source_id), counts in sources.items()
-    ]
+    names = board_names(metadata)
+    rows = [(f"run {run}, source {source_id:#010x}", counts) for (run, source_id), counts in sources.items()]
+    rows += [(f"board {position} {names.get(position, '?')!r}", counts) for position, counts in boards.items()]
+    return [f"{title}: " + ", ".join(f"{count} {name}" for name, count in counts.items()) for title, counts in rows]
 
 
 def main():
@@ -102,8 +127,8 @@ def main():
     try:
         with open(sys.argv[1], "rb") as file:
             try:
-                print("\n".join(summarise(read_fragments(file))) or "no fragments")
-            except (ValueError, IndexError, zlib.error) as error:
+                print("\n".join(summarise(file)) or "no fragments")
+            except (ValueError, LookupError, TypeError, zlib.error) as error:
                 sys.exit(f"{sys.argv[1]}: before byte {file.tell()}: {error}")
     except OSError as error:
         sys.exit(f"{sys.argv[1]}: {error}")
