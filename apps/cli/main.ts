@@ -9,6 +9,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   demo: () => import('./commands/demo.js'),
   init: () => import('./commands/init.js'),
   check: () => import('./commands/check.js'),
+  try: () => import('./commands/try.js'),
   run: () => import('./commands/run.js'),
   up: () => import('./commands/up.js'),
   partition: () => import('./commands/partition.js'),
