@@ -41,6 +41,11 @@ describe.runIf(process.env.SROD_TEST_ALL)('the packed package', () => {
     );
   });
 
+  test('has the shipped board types', async () => {
+    await srod('init', '--board-type', 'adc-sitcp', '--board-type', 'hul-mhtdc', '--board-type', 'hul-scaler');
+    expect(await srod('check', '--no-boards')).toMatch(/described as adc-sitcp, hul-mhtdc, hul-scaler/);
+  });
+
   test('has types that a strict harness compiles against', async () => {
     writeFileSync(join(folder, 'harness.ts'), TYPED_HARNESS);
     const tsc = [
