@@ -17,7 +17,11 @@ export class Recorder {
   private writing?: Promise<void>;
   private failure?: unknown;
 
-  constructor(readonly path: string) {}
+  /** `metadata` are further strings for the file's header. */
+  constructor(
+    readonly path: string,
+    private readonly metadata: string[] = [],
+  ) {}
 
   /** Returns false while the disk is behind, or has failed. */
   add(robs: Int32Array[]): boolean {
@@ -44,7 +48,7 @@ export class Recorder {
     while (!this.filling.isEmpty) {
       const batch = this.filling;
       [this.filling, this.spare] = [this.spare, batch];
-      const options = { runNumber: runNumberOf(batch.robs), metadata: [SAMPLED_METADATA] };
+      const options = { runNumber: runNumberOf(batch.robs), metadata: [SAMPLED_METADATA, ...this.metadata] };
       await batch.writeTo((this.writer ??= new RunFileWriter(singleFile(this.path, 'eventstorage', options))));
     }
     this.writing = undefined;

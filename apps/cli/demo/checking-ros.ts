@@ -2,6 +2,7 @@
 import { monotonicMs, waitUntil } from '../../../libs/base/clock.js';
 import { HELPER_DESCRIPTOR, serveParent } from '../../../libs/cluster/helper-process.js';
 import type { CrateModel } from '../../../libs/front-ends/crate-model.js';
+import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
 import { type CheckCounts, FragmentCheck } from '../../emulator/check/fragment-check.js';
 import { type Latency, LatencyHistogram } from '../../emulator/check/latency-histogram.js';
 import { openTruthReader, Truth, TruthLayout } from '../../emulator/check/truth-log.js';
@@ -87,7 +88,7 @@ export class CheckingRos {
     for (const check of this.checks) check.beginRun(runWord);
     this.latency.reset();
     this.server.system.reset();
-    this.recorder = samplePath ? new Recorder(samplePath) : undefined;
+    this.recorder = samplePath ? new Recorder(samplePath, standMetadata(this.order.crates[0])) : undefined;
     this.touchedEvents = this.acceptedEvents = 0;
     this.driver.acceptShare = this.acceptShare;
   }
