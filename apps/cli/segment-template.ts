@@ -58,7 +58,8 @@ ${crates.map((crate, index) => partitionEntry(crate, KNOWN_SEGMENTS[index])).joi
 function boardTypeLines(sources: Record<string, string>, directory: string): string {
   const lines = Object.entries(sources).map(([name, source]) => {
     const shipped = wordAmong(SHIPPED_BOARD_TYPES, source);
-    return `  ${name}: ${shipped ?? JSON.stringify(`./${relative(directory, source)}`)}`;
+    const path = relative(directory, source);
+    return `  ${name}: ${shipped ?? JSON.stringify(path.startsWith('../') ? path : `./${path}`)}`;
   });
   return `boardTypes: # each a type that srod ships, a file, or a description; see docs/your-own-board.md
 ${lines.join('\n')}`;

@@ -1,16 +1,15 @@
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { EFORMAT_VERSION, Header } from '../../../libs/formats/rob.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
-import { blankTrigger, isAfter } from '../../../libs/formats/trigger.js';
+import { isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
-import { type CrateModel, Effect, type SentEvent } from '../../../libs/front-ends/crate-model.js';
+import type { CrateModel, SentEvent } from '../../../libs/front-ends/crate-model.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { LatencyHistogram } from './latency-histogram.js';
-import { CrateTruth, Truth, type TruthLayout } from './truth-log.js';
+import { SentEvents } from './sent-events.js';
+import { Truth, type TruthLayout } from './truth-log.js';
 
 const MAX_PROBLEMS = 5;
-/** Within this many events of a fault the ids may leave doubt, which the builder shows by a flag. */
-const DOUBT_EVENTS = 4;
 
 export interface CheckedCrate {
   index: number;
@@ -40,9 +39,7 @@ export class FragmentCheck implements CheckCounts {
   position: number;
   private readonly view: DataView;
   private readonly recordBytes: number;
-  private readonly partOffset: number;
-  private readonly sent: SentEvent;
-  private lastHitEvent = -Infinity;
+  private readonly sentEvents: SentEvents;
   private runWord = -1;
   private occupancy = NaN;
   private model?: CrateModel;
@@ -58,10 +55,7 @@ export class FragmentCheck implements CheckCounts {
     this.view = new DataView(truth.bytes.buffer);
     this.position = truth.start;
     this.recordBytes = layout.recordBytes;
-    const { offset, boardCount } = layout.parts[crate.index];
-    this.partOffset = offset;
-    const [effects, missedTriggers] = [new Uint8Array(boardCount), new Int32Array(boardCount)];
-    this.sent = { trigger: blankTrigger(), event: 0, isTtcLost: false, hasEffects: false, effects, missedTriggers };
+    this.sentEvents = new SentEvents(truth, layout, crate);
   }
 
   /** Until this is called, fragments may be of any run. */
@@ -102,63 +96,17 @@ export class FragmentCheck implements CheckCounts {
   }
 
   private problemOf(fragment: FragmentView, record: number): string | undefined {
-    const { sent } = this;
     const model = this.modelFor(this.view.getFloat64(record + Truth.Occupancy, true));
-    this.readTrigger(record);
-    this.readEffects(record + this.partOffset);
-    const checksPayload = (this.events & (this.payloadEvery - 1)) === 0;
-    const problem = this.headerProblemOf(fragment, model);
-    if (problem) return problem;
-    const strictProblem = model.problemOf(fragment, sent, checksPayload);
-    if (!strictProblem || !this.isNearFault()) return strictProblem;
-    sent.hasEffects = true;
-    for (const board of sent.effects.keys()) sent.effects[board] |= Effect.Uncertain;
-    return model.problemOf(fragment, sent, true);
+    const sent = this.sentEvents.read(record);
+    const headerProblem = this.headerProblemOf(fragment, sent, model);
+    if (headerProblem) return headerProblem;
+    const problem = model.problemOf(fragment, sent, (this.events & (this.payloadEvery - 1)) === 0);
+    return problem && this.sentEvents.allowDoubt(this.position) ? model.problemOf(fragment, sent, true) : problem;
   }
 
-  private readTrigger(record: number): void {
-    const { view, sent } = this;
-    sent.event = view.getFloat64(record + Truth.Event, true);
-    sent.isTtcLost = (view.getUint8(record + this.partOffset + CrateTruth.Ttc) & Effect.Absent) !== 0;
-    const hasTtcFrame = this.crate.hasTtc && !sent.isTtcLost;
-    sent.trigger.extendedL1id = view.getInt32(record + Truth.ExtendedL1id, true);
-    sent.trigger.bcid = view.getUint16(record + Truth.Bcid, true);
-    sent.trigger.triggerType = hasTtcFrame ? view.getUint8(record + Truth.TriggerType) : 0;
-    sent.trigger.orbit = hasTtcFrame ? view.getInt32(record + Truth.Orbit, true) : 0;
-  }
-
-  private readEffects(part: number): void {
-    const { view, sent } = this;
-    const { effects, missedTriggers } = sent;
-    if (sent.event === 0) {
-      missedTriggers.fill(0);
-      this.lastHitEvent = -Infinity;
-    }
-    const any = view.getUint8(part + CrateTruth.Any);
-    if (any === Effect.None && !sent.hasEffects) return;
-    sent.hasEffects = any !== Effect.None;
-    if (any & (Effect.Hit | Effect.Absent)) this.lastHitEvent = sent.event;
-    for (const board of effects.keys()) {
-      effects[board] = view.getUint8(part + CrateTruth.Boards + board);
-      if (effects[board] & Effect.MissedTrigger) missedTriggers[board]++;
-    }
-  }
-
-  /** A later fault that the builder has seen is in the log already. */
-  private isNearFault(): boolean {
-    const { truth, recordBytes } = this;
-    truth.refresh();
-    for (let ahead = 1; ahead <= DOUBT_EVENTS; ahead++) {
-      const position = (this.position + ahead * recordBytes) | 0;
-      if (truth.bytesFrom(position) < recordBytes) break;
-      if (this.view.getUint8(truth.offsetOf(position) + this.partOffset + CrateTruth.Any) & Effect.Hit) return true;
-    }
-    return this.sent.event - this.lastHitEvent <= DOUBT_EVENTS;
-  }
-
-  private headerProblemOf(fragment: FragmentView, model: CrateModel): string | undefined {
+  private headerProblemOf(fragment: FragmentView, sent: SentEvent, model: CrateModel): string | undefined {
     const { sourceId, hasTtc, boardsHaveBcids } = this.crate;
-    const { trigger, isTtcLost } = this.sent;
+    const { trigger, isTtcLost } = sent;
     const bcid = hasTtc || boardsHaveBcids ? trigger.bcid : 0;
     const isBcidKnown = !isTtcLost || boardsHaveBcids;
     if (fragment.robStatus !== 0) return `the ROS gave it the status ${hex(fragment.robStatus)}`;
