@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** AssemblyScript, which its own compiler checks for types. */
-const KERNEL = 'apps/eventbuilder/kernel/*.ts';
+const KERNEL = 'libs/**/assembly/*.ts';
 
 const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
 

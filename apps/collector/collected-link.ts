@@ -49,6 +49,7 @@ export class CollectedLink implements LinkEvents {
 
   opened(): void {
     this.counters[Field.connections]++;
+    this.judgeLevel();
     this.context.notify({ kind: 'linkOpen', link: this.link, isOpen: true });
     if (!this.wasLost) return;
     const topic = { severity: 'INFO', id: 'reconnected', link: this.config.name, what: 'reconnections' } as const;

@@ -1,6 +1,7 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { boardsOf, isTtc } from '../../libs/config/links.js';
 import type { LinkConfig } from '../../libs/config/schema.js';
+import { scanTtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { CrateModel } from '../../libs/front-ends/crate-model.js';
 import { Board, TTC } from './board.js';
 import type { PlayedCrate } from './played-crate.js';
@@ -76,7 +77,8 @@ export class Crate {
     const played = isTtc(config) ? TTC_BOARD : this.played.player.boardOf(config, links);
     const position = isTtc(config) ? TTC : boardsOf(links).indexOf(config);
     const path = recordings?.find(([link]) => link === config.name)?.[1];
-    const recording = path === undefined ? undefined : new Recording(path, played.scan ?? this.played.scan);
+    const format = isTtc(config) ? { scan: scanTtcFrame } : this.played.formatOf(position);
+    const recording = path === undefined ? undefined : new Recording(path, format);
     return new Board({ config, position, played, model: () => this.model, recording }, this.settings);
   }
 }

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { Described } from '../../libs/formats/board-description.js';
 import type { Frame } from '../../libs/formats/frame.js';
-import type { Scan } from '../../libs/front-ends/playing.js';
+import type { LinkFormat } from '../../libs/front-ends/building.js';
 import type { DataPort } from './data-port.js';
 
 /** What is no frame goes with the next one. A file of nothing else is played in pieces of this size. */
@@ -27,14 +27,23 @@ export class Recording {
   private readonly descriptor: number;
   private readonly window = Buffer.alloc(2 * LOOK_AHEAD_BYTES);
   private readonly view = new DataView(this.window.buffer);
-  private readonly frame: Frame = { l1id: 0, bcid: 0, hasIds: true, boardId: 0, sizeBytes: 0, problem: '', errors: 0 };
+  private readonly frame: Frame = {
+    l1id: 0,
+    bcid: 0,
+    hasIds: true,
+    count: 0,
+    boardId: 0,
+    sizeBytes: 0,
+    problem: '',
+    errors: 0,
+  };
   private start = 0;
   private end = 0;
   private owedFrames = 0;
 
   constructor(
     path: string,
-    private readonly scan: Scan,
+    private readonly format: Pick<LinkFormat, 'scan'>,
   ) {
     this.descriptor = openFile(path);
     this.refill();
@@ -66,7 +75,7 @@ export class Recording {
     const { view, frame, end } = this;
     const junkEnd = Math.min(end, this.start + MAX_JUNK_BYTES);
     for (let at = this.start; at < junkEnd; at++) {
-      if (this.scan(view, at, end, frame) === 'whole') return at + frame.sizeBytes;
+      if (this.format.scan(view, at, end, frame) === 'whole') return at + frame.sizeBytes;
     }
     return junkEnd;
   }

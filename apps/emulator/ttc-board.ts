@@ -1,5 +1,3 @@
-import { blankTrigger } from '../../libs/formats/trigger.js';
-import { readTtcFrame, TtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { PlayedBoard } from '../../libs/front-ends/playing.js';
 import { AT_CONNECTION, FAULTS } from './faults/fault-plan.js';
 
@@ -13,9 +11,4 @@ export const TTC_BOARD: PlayedBoard = {
   id: 0,
   findsItsPlace: true,
   faults: Object.fromEntries(Object.keys(FAULTS).flatMap((name) => (ON_TTC.includes(name) ? [] : [[name, REFUSAL]]))),
-  scan(view, start, end, frame) {
-    frame.sizeBytes = TtcFrame.Bytes;
-    if (start + TtcFrame.Bytes > end) return 'incomplete';
-    return readTtcFrame(view, start, blankTrigger()) ? 'whole' : 'noHeader';
-  },
 };

@@ -1,12 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs } from '../../libs/base/clock.js';
-import type { RingReader } from '../../libs/ring/ring-reader.js';
-import type { BuildLoop } from './build-loop.js';
+import type { EventBuilder } from './core/event-builder.js';
 import { Phase } from './core/step.js';
+import type { OutputQueue } from './outputs/output-queue.js';
 
-const POLL_MS = 5;
-/** The TTC link has no more to send once it has been quiet for this long. */
-const QUIET_MS = 150;
+/** The links have no more to send once they have been quiet for this long. One lost packet stalls one for 500 ms. */
+const QUIET_MS = 600;
+const SLOW_SINK_MS = 150;
 /** How long triggers that keep coming are still built: without a working busy line, and in spite of one. */
 const CUT_WITHOUT_BUSY_MS = 500;
 const CUT_DESPITE_BUSY_MS = 2000;
@@ -19,29 +17,51 @@ export interface DrainLimits {
   deadlineMs: number;
 }
 
+interface Drained {
+  readonly builder: EventBuilder;
+  readonly queue: Pick<OutputQueue, 'isEmpty' | 'lastProgressMs' | 'sinksSlowerThan'>;
+  /** The builder's clock, which stands still under XOFF. */
+  readonly clock: { readonly nowMs: number };
+  readonly isIdle: boolean;
+}
+
 /** Builds and writes all that is under way. It needs no triggers to finish, and ends by the deadline whatever happens. */
-export async function drain(loop: BuildLoop, ttc: RingReader, limits: DrainLimits): Promise<void> {
-  const { builder, queue, clock } = loop;
-  const startMs = monotonicMs();
-  const flowClock = limits.triggersStopped ? () => clock.nowMs : monotonicMs;
-  const cutAfterMs = limits.triggersStopped ? CUT_DESPITE_BUSY_MS : CUT_WITHOUT_BUSY_MS;
-  let [ttcEnd, lastTriggerMs, flowingSinceMs] = [ttc.end, clock.nowMs, Infinity];
-  builder.enter(Phase.Draining);
+export class Drain {
+  private lastInputMs: number;
+  private flowingSinceMs = Infinity;
 
-  for (;;) {
-    await sleep(POLL_MS);
-    if (ttc.end !== ttcEnd && builder.phase < Phase.Cut) {
-      [ttcEnd, lastTriggerMs, flowingSinceMs] = [ttc.end, clock.nowMs, Math.min(flowingSinceMs, flowClock())];
-      if (flowClock() - flowingSinceMs > cutAfterMs) builder.enter(Phase.Cut);
-    }
-    const hasNoMoreTriggers = builder.hasReachedLimit || clock.nowMs - lastTriggerMs > QUIET_MS;
-    if (hasNoMoreTriggers && loop.isIdle && !builder.isWaiting && queue.isEmpty) return;
+  constructor(
+    private readonly loop: Drained,
+    private readonly limits: DrainLimits,
+    private readonly startMs: number,
+  ) {
+    this.lastInputMs = loop.clock.nowMs;
+    loop.builder.enter(Phase.Draining);
+  }
 
-    const nowMs = monotonicMs();
-    const isPastDeadline = nowMs - startMs > limits.deadlineMs;
-    if (!isPastDeadline && nowMs - Math.max(startMs, queue.lastProgressMs) < limits.stallMs) continue;
+  /** To be called every few milliseconds. Returns whether the drain is over. */
+  poll(nowMs: number): boolean {
+    const { builder, queue, clock, isIdle } = this.loop;
+    this.cutEndlessFlow(nowMs);
+    const hasNoMoreTriggers = builder.hasReachedLimit || clock.nowMs - this.lastInputMs > QUIET_MS;
+    if (hasNoMoreTriggers && isIdle && !builder.isWaiting && queue.isEmpty) return true;
+
+    const isPastDeadline = nowMs - this.startMs > this.limits.deadlineMs;
+    if (!isPastDeadline && nowMs - Math.max(this.startMs, queue.lastProgressMs) < this.limits.stallMs) return false;
     // With the blocked sink out of the way, the rest still reaches the other one, and is counted.
-    for (const sink of queue.sinksSlowerThan(QUIET_MS, nowMs)) sink.giveUp();
+    for (const sink of queue.sinksSlowerThan(SLOW_SINK_MS, nowMs)) sink.giveUp();
     if (queue.isEmpty || isPastDeadline) builder.enter(Phase.Flushing);
+    return false;
+  }
+
+  private cutEndlessFlow(nowMs: number): void {
+    const { builder, clock } = this.loop;
+    const { triggersStopped } = this.limits;
+    if (builder.lastInputMs <= this.lastInputMs || builder.phase >= Phase.Cut) return;
+    const flowMs = triggersStopped ? clock.nowMs : nowMs;
+    this.lastInputMs = builder.lastInputMs;
+    this.flowingSinceMs = Math.min(this.flowingSinceMs, flowMs);
+    const cutAfterMs = triggersStopped ? CUT_DESPITE_BUSY_MS : CUT_WITHOUT_BUSY_MS;
+    if (flowMs - this.flowingSinceMs > cutAfterMs) builder.enter(Phase.Cut);
   }
 }

@@ -1,11 +1,12 @@
-import { waitUntil } from '../../libs/base/clock.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { makeRealtime } from '../../libs/base/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
 import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
-import type { FrontEnd } from '../../libs/front-ends/front-end.js';
+import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
 import { BusyLine } from '../../libs/rbcp/busy-line.js';
@@ -15,7 +16,7 @@ import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
-import { drain } from './drain.js';
+import { Drain } from './drain.js';
 import { FileSink } from './outputs/file-sink.js';
 import { ReadoutLink } from './outputs/readout-link.js';
 import { RosSink } from './outputs/ros-sink.js';
@@ -25,6 +26,7 @@ import { discardStaleData } from './stale-data.js';
 
 const Field = BUILDER_COUNTERS.app;
 const LinkField = BUILDER_COUNTERS.link;
+const DRAIN_POLL_MS = 5;
 const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
 
 class BuilderApp implements App, BuilderApi {
@@ -36,12 +38,12 @@ class BuilderApp implements App, BuilderApi {
 
   constructor(
     private readonly context: AppContext,
-    frontEnd: FrontEnd,
+    kind: Kind,
   ) {
     const { config, log } = context;
     const { arena, memories } = openRings(context);
     const rings = new Map(memories.map(([link, memory]) => [link, new RingReader(memory)]));
-    this.parts = new BuilderParts(config, frontEnd, rings, arena, log);
+    this.parts = new BuilderParts(config, kind, rings, arena, log);
     this.sampler = new Sampler(context.samples as number);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
     if (config.realtime) makeRealtime();
@@ -66,7 +68,7 @@ class BuilderApp implements App, BuilderApi {
     const sinks = await this.openSinks(order, counters);
     for (const ring of parts.rings.values()) ring.refresh();
     this.capture = parts.config.capture ? new CaptureWriter(parts, order, counters) : undefined;
-    const builder = new EventBuilder(parts, counters, order.eventLimit);
+    const builder = new EventBuilder(parts, counters, { eventLimit: order.eventLimit, onGap: this.reportGap });
     builder.setRemovedLinks(order.removedLinks);
     const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
     this.loop = new BuildLoop(context, builder, parts, sinks, observers);
@@ -113,11 +115,19 @@ class BuilderApp implements App, BuilderApi {
     await this.closeOutputs();
   }
 
+  private readonly reportGap = (afterL1id: number, resumedL1id: number): void => {
+    const topic = { severity: 'WARNING', id: 'idMismatch', what: 'gaps in the trigger numbers' } as const;
+    this.context.log.repeated(topic, () => `No board has the triggers between ${afterL1id} and ${resumedL1id}.`);
+    this.context.notify({ kind: 'numbersSkipped', afterL1id, resumedL1id });
+  };
+
   private async drainWithin(triggersStopped: boolean, limits: typeof ORPHAN_LIMITS): Promise<DrainResult> {
     const result: DrainResult = { givenUp: { file: 0, ros: 0 }, reasons: {} };
     const { loop } = this;
     if (!loop) return result;
-    await drain(loop, this.parts.rings.get(0) as RingReader, { triggersStopped, ...limits });
+    const drain = new Drain(loop, { triggersStopped, ...limits }, monotonicMs());
+    do await sleep(DRAIN_POLL_MS);
+    while (!drain.poll(monotonicMs()));
     loop.stop();
     for (const { name, events, obstacle } of loop.queue.sinks) {
       result.givenUp[name] = loop.builder.counters[Field.events] - events;

@@ -172,6 +172,7 @@ export class ReadoutMaster extends Master implements Controller {
     const frontEnd = await kindOf(config, (problem) => log.repeated(topic, () => problem));
     const hooks = {
       onFrontEndFailure,
+      onNumbersSkipped: (after: number, resumed: number) => runs.activeRun?.addGap(after, resumed),
       entries: this.options.entries,
       loggerAddress,
       log,

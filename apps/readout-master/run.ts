@@ -10,6 +10,8 @@ import { dataFilesIn, runDirectoryOf } from '../../libs/run-files/run-directory.
 import { BusyAccount } from './busy-account.js';
 import { type Counters, zeroCounters } from './dataflow.js';
 
+const MOST_SKIPS = 1000;
+
 export function pick<Key extends string>(
   from: Record<NoInfer<Key>, number>,
   keys: readonly Key[],
@@ -45,6 +47,7 @@ export class Run {
   problem: string | null = null;
   counters: Counters;
   private readonly gaps: Gap[] = [];
+  private readonly skips: Gap[] = [];
   private earlier?: RunSummary;
   private eventsAtLastGap = 0;
   private startedAt = new Date();
@@ -111,6 +114,12 @@ export class Run {
     this.gaps.push({ time: new Date().toISOString(), afterL1id: events > 0 ? lastL1id : null, resumedL1id: null });
   }
 
+  /** The boards have skipped the numbers in between. Beyond a limit, the last gap grows to cover all further ones. */
+  addGap(afterL1id: number, resumedL1id: number): void {
+    if (this.skips.length < MOST_SKIPS) this.skips.push({ time: new Date().toISOString(), afterL1id, resumedL1id });
+    else this.skips[MOST_SKIPS - 1].resumedL1id = resumedL1id;
+  }
+
   fail(ending: RunEnding, problem: string): void {
     if (this.ending !== 'aborted') this.ending = ending;
     this.problem = this.problem ? `${this.problem} ${problem}` : problem;
@@ -148,7 +157,7 @@ export class Run {
       files: dataFilesIn(this.directory),
       links: linkCountsOf(config, counters),
       restarts: this.restarts,
-      gaps: this.gaps.filter((gap) => !isClosed(gap)),
+      gaps: [...this.gaps.filter((gap) => !isClosed(gap)), ...this.skips].sort((a, b) => a.time.localeCompare(b.time)),
     };
   }
 

@@ -5,7 +5,7 @@ import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
-import type { FrontEnd } from '../../libs/front-ends/front-end.js';
+import type { Kind } from '../../libs/front-ends/kind.js';
 import type { Log } from '../../libs/log/log.js';
 import type { AppProcess } from './app-process.js';
 import { Busy } from './busy.js';
@@ -32,6 +32,7 @@ export interface SegmentHooks {
   onDeath(): void;
   onEventLimit(): void;
   onFrontEndFailure(problem: string): void;
+  onNumbersSkipped(afterL1id: number, resumedL1id: number): void;
 }
 
 /** A configured segment: its dataflow, its links and its busy. It keeps them going when a process dies. */
@@ -50,7 +51,7 @@ export class Segment {
 
   constructor(
     readonly config: Config,
-    frontEnd: FrontEnd,
+    frontEnd: Kind,
     private readonly hooks: SegmentHooks,
   ) {
     this.busy = new Busy(hooks.log);
@@ -241,6 +242,7 @@ export class Segment {
     if (notice.kind === 'hindrances') judge.setHindrances(notice.hindrances);
     if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
     if (notice.kind === 'frontEndFailed') this.hooks.onFrontEndFailure(notice.problem);
+    if (notice.kind === 'numbersSkipped') this.hooks.onNumbersSkipped(notice.afterL1id, notice.resumedL1id);
     if (notice.kind !== 'linkOpen') return;
     if (notice.isOpen) this.openLinks.add(notice.link);
     else this.openLinks.delete(notice.link);

@@ -70,6 +70,7 @@ export type Notice =
   | { kind: 'linkOpen'; link: number; isOpen: boolean }
   | { kind: 'hindrances'; hindrances: Hindrance[] }
   | { kind: 'eventLimitReached' }
+  | { kind: 'numbersSkipped'; afterL1id: number; resumedL1id: number }
   | { kind: 'frontEndFailed'; problem: string }
   | { kind: 'message'; message: Message };
 

@@ -49,6 +49,7 @@ export const FAULT_KINDS = [
   'junk',
   'wrongBoard',
   'badData',
+  'doubtful',
   'dropped',
 ] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
@@ -61,6 +62,12 @@ export const enum Standing {
   /** Taken out by the operator: its data are discarded, and fragments show it as disabled. */
   Removed,
 }
+
+/**
+ * What a builder that takes over in mid-run must know of a link. `origin` is what its ids count from, and `nextCount` is
+ * its next frame's own number: both are 1 more than that, or 0 if it is not known. The last two are its path's.
+ */
+export const LINK_MEMORY = ['standing', 'origin', 'nextCount', 'slack', 'isAdrift'] as const;
 
 /** The builder's counters are also its checkpoint: they are published only once the outputs have all they count. */
 export const BUILDER_COUNTERS = new CounterLayout(
@@ -82,7 +89,7 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'fileBytes',
     'rosEvents',
   ],
-  ['position', 'standing', 'discardedBytes', 'staleBytes', 'leftoverBytes', ...FAULT_KINDS],
+  ['position', ...LINK_MEMORY, 'discardedBytes', 'staleBytes', 'leftoverBytes', ...FAULT_KINDS],
 );
 
 export const COLLECTOR_COUNTERS = new CounterLayout([], ['receivedBytes', 'reads', 'usedBytes', 'connections']);

@@ -7,6 +7,8 @@ export interface Frame {
   hasIds: boolean;
   /** The id that the board gives itself, such as its SLID. */
   boardId: number;
+  /** @internal The board's own count of its frames. */
+  count: number;
   sizeBytes: number;
   /** For a damaged frame: what it has, as in "no footer after its data". */
   problem: string;

@@ -13,6 +13,8 @@ export const enum Rod {
   HeaderWords = 9,
   StatusWords = 3,
   TrailerWords = 3,
+  /** The link masks have a bit for each of the first boards. */
+  MaskedBoards = 16,
   RawVersion = 0x03010400,
   DecodedVersion = 0x03010500,
 }

@@ -1,4 +1,5 @@
-import { ecrCountOf, type Trigger } from './trigger.js';
+import type { Frame, ScanResult } from './frame.js';
+import { blankTrigger, ecrCountOf, type Trigger } from './trigger.js';
 import { Lhc, readWireWord, Wire, writeWireWord } from './wire.js';
 
 /**
@@ -41,6 +42,20 @@ export function readTtcFrame(view: DataView, byteOffset: number, trigger: Trigge
     (footer & 0xffff) === Wire.FooterMark &&
     trigger.bcid < Lhc.CrossingsPerOrbit
   );
+}
+
+const scratch = blankTrigger();
+
+/** The frame's L1ID is the extended one. */
+export function scanTtcFrame(view: DataView, start: number, end: number, frame: Frame): ScanResult {
+  if (readWireWord(view, start) !== TtcFrame.Header) return 'noHeader';
+  if (start + TtcFrame.Bytes > end) return 'incomplete';
+  frame.problem = 'bits that no TTC frame has';
+  if (!readTtcFrame(view, start, scratch)) return 'damaged';
+  frame.sizeBytes = TtcFrame.Bytes;
+  frame.l1id = scratch.extendedL1id >>> 0;
+  frame.bcid = scratch.bcid;
+  return 'whole';
 }
 
 /** Returns the offset after the frame. */

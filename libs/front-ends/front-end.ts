@@ -22,12 +22,16 @@ export interface BoardData {
   readonly flags: number;
   /** Flags the event, counts `count` faults against the board, and logs `problem` unless it floods. */
   complain(problem: string, flag?: FlagName, count?: number): void;
+  /** @internal Flags and counts a tag that is not the event's, as a wrong BCID is. */
+  disagree(problem: string): void;
 }
 
 export interface MatchedEvent {
   readonly trigger: Readonly<Trigger>;
   readonly view: DataView;
   readonly boards: readonly BoardData[];
+  /** @internal What the event's TTC frame says, if it has one, even if the boards have outvoted it. */
+  readonly ttcBcid: number | undefined;
 }
 
 /** Words that are being written. What does not fit is left out, and the event is flagged. */

@@ -2,6 +2,8 @@
 import { reasonOf, SrodError } from '../base/errors.js';
 import type { Frame, ScanResult } from '../formats/frame.js';
 import type { FragmentWriter, FrontEnd, FrontEndSetup, MatchedEvent, WordList } from './front-end.js';
+import type { Kind } from './kind.js';
+import { wordFormat } from './word-format.js';
 
 const SCAN_RESULTS: readonly unknown[] = ['whole', 'incomplete', 'noHeader', 'damaged', 'tooLong'];
 
@@ -49,7 +51,7 @@ function guardedWriter(frontEnd: FrontEnd, setup: FrontEndSetup, fail: Fail): Fr
 }
 
 /** Without `onFailure`, a failure is thrown as a clear error. */
-export function guarded(frontEnd: FrontEnd, onFailure?: (problem: string) => void): FrontEnd {
+export function guarded(frontEnd: FrontEnd, onFailure?: (problem: string) => void): Kind {
   const { name, l1idBits, hasBoardIds, emulation } = frontEnd;
   const fail: Fail = (method, cause) => {
     const problem = `The front end ${name} failed in ${method}: ${reasonOf(cause)}.`;
@@ -63,23 +65,23 @@ export function guarded(frontEnd: FrontEnd, onFailure?: (problem: string) => voi
       return void fail(method, error);
     }
   };
+  const scan: FrontEnd['scan'] = (view, start, end, frame) => {
+    let cause: unknown;
+    try {
+      const result = frontEnd.scan(view, start, end, frame);
+      cause = scanMisfit(result, frame, end - start, l1idBits);
+      if (cause === undefined) return result;
+    } catch (error) {
+      cause = error;
+    }
+    fail('scan', cause);
+    return 'noHeader';
+  };
   return {
     name,
-    l1idBits,
     hasBoardIds,
     emulation,
-    scan(view, start, end, frame) {
-      let cause: unknown;
-      try {
-        const result = frontEnd.scan(view, start, end, frame);
-        cause = scanMisfit(result, frame, end - start, l1idBits);
-        if (cause === undefined) return result;
-      } catch (error) {
-        cause = error;
-      }
-      fail('scan', cause);
-      return 'noHeader';
-    },
+    formatOf: () => wordFormat(scan, l1idBits),
     createWriter: (setup) => guardedWriter(frontEnd, setup, fail),
     describePayload: (fragment) =>
       attempt('describePayload', () => frontEnd.describePayload(fragment)?.map((word) => ({ ...word }))),

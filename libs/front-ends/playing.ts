@@ -1,11 +1,8 @@
 import type { LinkConfig } from '../config/schema.js';
-import type { Frame, ScanResult } from '../formats/frame.js';
 import type { KnownSegment } from '../formats/rod.js';
 import type { CrateModel, Effect } from './crate-model.js';
 
 export type LinkSeed = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'id'>;
-
-export type Scan = (view: DataView, start: number, end: number, frame: Frame) => ScanResult;
 
 /** A fault that is made by changing the bytes of one frame. It leaves the frame that it is given as it is. */
 export interface FrameFault {
@@ -20,8 +17,6 @@ export interface PlayedBoard {
   findsItsPlace: boolean;
   /** By name: faults of its kind's own or made its own way, and for those that it cannot have, the reason. */
   faults: Readonly<Partial<Record<string, FrameFault | string>>>;
-  /** For cutting a recording into frames. By default, its front end's. */
-  scan?: Scan;
 }
 
 /** Plays the boards of one kind. */

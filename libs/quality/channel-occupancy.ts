@@ -1,5 +1,5 @@
 import type { FragmentView } from '../formats/fragment.js';
-import type { FrontEnd } from '../front-ends/front-end.js';
+import type { Kind } from '../front-ends/kind.js';
 import type { Filler } from '../front-ends/showing.js';
 import type { Plot } from '../plots/plot.js';
 
@@ -12,7 +12,7 @@ export class ChannelOccupancy implements Filler {
   private readonly links = new Set<number>();
   private channelCount = 1;
 
-  constructor(private readonly frontEnds: readonly FrontEnd[]) {}
+  constructor(private readonly frontEnds: readonly Kind[]) {}
 
   fill(view: FragmentView): boolean {
     const fragment = view.toFragment();

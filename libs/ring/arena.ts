@@ -1,8 +1,8 @@
-import { ringSlotBytes } from './ring-memory.js';
+import { HEADER_BYTES, OVERLAP_BYTES, ringSlotBytes } from './ring-memory.js';
 
 const PAGE_BYTES = 1 << 16;
 /** After the rings: room for what the builder's kernel works on. Pages that are never touched cost nothing. */
-const WORK_BYTES = 6 << 20;
+const WORK_BYTES = 64 << 20;
 
 /** A thread's rings lie in one WebAssembly memory, so that the builder's kernel can read them in place. */
 export interface Arena {
@@ -13,7 +13,8 @@ export function createArena(slots: number, ringBytes: number): Arena {
   const pages = Math.ceil((slots * ringSlotBytes(ringBytes) + WORK_BYTES) / PAGE_BYTES);
   const arena = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
   // Touching the rings now keeps their page faults out of the first seconds of a run.
-  new Uint8Array(arena.buffer, 0, slots * ringSlotBytes(ringBytes)).fill(0);
+  for (let slot = 0; slot < slots; slot++)
+    new Uint8Array(arena.buffer, slot * ringSlotBytes(ringBytes), HEADER_BYTES + ringBytes + OVERLAP_BYTES).fill(0);
   return arena;
 }
 

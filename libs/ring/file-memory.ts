@@ -1,9 +1,9 @@
 import { readSync, writeSync } from 'node:fs';
-import { HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+import { Ends, HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
 
 type PositionedIo = (descriptor: number, bytes: Uint8Array, offset: number, size: number, position: number) => number;
 
-const RECORD_BYTES = 12;
+const RECORD_BYTES = 16;
 const MAX_TORN_READS = 1000;
 
 export function ringFileBytes(capacityBytes: number): number {
@@ -11,8 +11,8 @@ export function ringFileBytes(capacityBytes: number): number {
 }
 
 /** Zero for the zeros of a new file. */
-function checkValue(index: number, connection: number): number {
-  const mixed = Math.imul(index, 0x9e3779b1) ^ Math.imul(connection, 0x85ebca6b);
+function checkValue(record: Int32Array): number {
+  const mixed = Math.imul(record[0], 0x9e3779b1) ^ Math.imul(record[1], 0x85ebca6b) ^ Math.imul(record[2], 0xc2b2ae35);
   return mixed ^ (mixed >>> 15);
 }
 
@@ -37,19 +37,31 @@ export class FileRingMemory implements RingMemory {
     const { record } = this;
     for (let attempt = 0; attempt < MAX_TORN_READS; attempt++) {
       readSync(this.descriptor, record, 0, RECORD_BYTES, side);
-      if (record[2] !== checkValue(record[0], record[1])) continue;
+      if (record[3] !== checkValue(record)) continue;
       into.index = record[0];
       into.connection = record[1];
+      into.ends = record[2];
       return;
     }
   }
 
-  storeMark(side: Side, { index, connection }: Mark): void {
+  storeMark(side: Side, { index, connection, ends }: Mark): void {
     const { record } = this;
     record[0] = index;
     record[1] = connection;
-    record[2] = checkValue(index, connection);
+    record[2] = ends;
+    record[3] = checkValue(record);
     writeSync(this.descriptor, record, 0, RECORD_BYTES, side);
+  }
+
+  loadEnds(): Int32Array {
+    const ends = new Int32Array(Ends.Count);
+    readSync(this.descriptor, ends, 0, ends.byteLength, Ends.Offset);
+    return ends;
+  }
+
+  storeEnd(place: number, position: number): void {
+    writeSync(this.descriptor, Int32Array.of(position), 0, 4, Ends.Offset + 4 * place);
   }
 
   push(ringOffset: number, sizeBytes: number): void {

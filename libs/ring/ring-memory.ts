@@ -3,6 +3,8 @@ export const MAX_RING_BYTES = 1 << 26;
 
 /** The ring's first bytes stand again after its end, so that a frame across the wrap can be read in one piece. */
 export const OVERLAP_BYTES = 1 << 15;
+/** For boards with larger frames, the overlap can grow to this. */
+const MAX_OVERLAP_BYTES = (1 << 20) + OVERLAP_BYTES;
 
 /** Where each side's mark stands in the ring's header, in bytes: far enough apart not to share a cache line. */
 export const enum Side {
@@ -12,11 +14,19 @@ export const enum Side {
 
 export const HEADER_BYTES = 256;
 
+/** The header ends with the positions at which the link's last connections ended. The nth has place n modulo `Count`. */
+export const enum Ends {
+  Offset = 192,
+  Count = 16,
+}
+
 export interface Mark {
   /** Bytes written or released since the ring was made, as a 32-bit integer that is free to wrap. */
   index: number;
   /** The writer's count of connections opened and closed: odd while its link is open. */
   connection: number;
+  /** How many ends of connections the writer has listed. */
+  ends: number;
 }
 
 /** What the ring algorithm needs of the memory under it. */
@@ -27,13 +37,19 @@ export interface RingMemory {
   readonly dataOffset: number;
   loadMark(side: Side, into: Mark): void;
   storeMark(side: Side, mark: Mark): void;
+  loadEnds(): Int32Array;
+  storeEnd(place: number, position: number): void;
   /** Makes bytes that the writer has put into its view visible to the reader. */
   push(ringOffset: number, sizeBytes: number): void;
   /** Brings the writer's bytes into the reader's view. */
   pull(ringOffset: number, sizeBytes: number): void;
 }
 
+export function overlapRoomBytes(capacityBytes: number): number {
+  return Math.min(capacityBytes, MAX_OVERLAP_BYTES);
+}
+
 /** The room one ring takes in an arena. A thread's rings share one buffer, so that its hot loop needs one view. */
 export function ringSlotBytes(capacityBytes: number): number {
-  return HEADER_BYTES + capacityBytes + OVERLAP_BYTES;
+  return HEADER_BYTES + capacityBytes + overlapRoomBytes(capacityBytes);
 }

@@ -1,4 +1,4 @@
-import { type Mark, OVERLAP_BYTES, type RingMemory, Side } from './ring-memory.js';
+import { Ends, type Mark, OVERLAP_BYTES, overlapRoomBytes, type RingMemory, Side } from './ring-memory.js';
 
 /**
  * The one reader of a ring. A *position* counts bytes since the ring was made and is free to wrap at 32 bits, so
@@ -8,8 +8,11 @@ export class RingReader {
   readonly capacityBytes: number;
   /** The arena that the offsets refer to. */
   readonly bytes: Uint8Array;
-  private readonly written: Mark = { index: 0, connection: 0 };
-  private readonly released: Mark = { index: 0, connection: 0 };
+  /** Where connections have ended, from the released position on, in order. */
+  readonly ends: number[] = [];
+  private overlapBytes = OVERLAP_BYTES;
+  private readonly written: Mark = { index: 0, connection: 0, ends: 0 };
+  private readonly released: Mark = { index: 0, connection: 0, ends: 0 };
 
   constructor(private readonly memory: RingMemory) {
     this.capacityBytes = memory.capacityBytes;
@@ -36,10 +39,18 @@ export class RingReader {
     return (this.written.connection & 1) === 1;
   }
 
+  /** Sees to it that any `sizeBytes` in a row can be read in one piece, wrap or not. */
+  keepInOnePiece(sizeBytes: number): void {
+    const { dataOffset } = this.memory;
+    this.overlapBytes = Math.min(Math.max(sizeBytes, OVERLAP_BYTES), overlapRoomBytes(this.capacityBytes));
+    this.bytes.copyWithin(dataOffset + this.capacityBytes, dataOffset, dataOffset + this.overlapBytes);
+  }
+
   /** Takes in what the writer has published, and returns the number of new bytes. */
   refresh(): number {
-    const before = this.written.index;
+    const { index: before, ends: endsBefore } = this.written;
     this.memory.loadMark(Side.Writer, this.written);
+    if (this.written.ends !== endsBefore) this.takeInEnds(endsBefore);
     const newBytes = this.bytesFrom(before);
     if (newBytes === 0) return 0;
     const offset = before & (this.capacityBytes - 1);
@@ -60,7 +71,7 @@ export class RingReader {
   /** How many bytes lie in one piece at `offsetOf(position)`: all that have come, or at least the overlap. */
   contiguousBytesFrom(position: number): number {
     const toWrap = this.capacityBytes - (position & (this.capacityBytes - 1));
-    return Math.min(this.bytesFrom(position), toWrap + OVERLAP_BYTES);
+    return Math.min(this.bytesFrom(position), toWrap + this.overlapBytes);
   }
 
   /** The bytes in one piece of their own, however long. */
@@ -80,12 +91,22 @@ export class RingReader {
     if (position === this.released.index) return;
     this.released.index = position;
     this.memory.storeMark(Side.Reader, this.released);
+    while (this.ends.length > 0 && ((this.ends[0] - position) | 0) < 0) this.ends.shift();
+  }
+
+  private takeInEnds(known: number): void {
+    const { ends: count } = this.written;
+    const listed = this.memory.loadEnds();
+    for (let number = Math.max(known, count - Ends.Count); number < count; number++) {
+      const end = listed[number % Ends.Count];
+      if (((end - this.start) | 0) >= 0 && this.bytesFrom(end) >= 0 && end !== this.ends.at(-1)) this.ends.push(end);
+    }
   }
 
   private takeIn(offset: number, sizeBytes: number): void {
     this.memory.pull(offset, sizeBytes);
-    if (offset >= OVERLAP_BYTES) return;
+    if (offset >= this.overlapBytes) return;
     const from = this.memory.dataOffset + offset;
-    this.bytes.copyWithin(from + this.capacityBytes, from, from + Math.min(sizeBytes, OVERLAP_BYTES - offset));
+    this.bytes.copyWithin(from + this.capacityBytes, from, from + Math.min(sizeBytes, this.overlapBytes - offset));
   }
 }

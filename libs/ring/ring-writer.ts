@@ -1,20 +1,24 @@
-import { type Mark, type RingMemory, Side } from './ring-memory.js';
+import { Ends, type Mark, type RingMemory, Side } from './ring-memory.js';
 
 /** The one writer of a ring. It carries on from the marks it finds, so it may replace a writer that died. */
 export class RingWriter {
   readonly capacityBytes: number;
-  private readonly written: Mark = { index: 0, connection: 0 };
-  private readonly released: Mark = { index: 0, connection: 0 };
+  private readonly written: Mark = { index: 0, connection: 0, ends: 0 };
+  private readonly released: Mark = { index: 0, connection: 0, ends: 0 };
+  /** Of the ends that the header lists, the one whose place is taken next. */
+  private oldestEnd?: number;
 
   constructor(private readonly memory: RingMemory) {
     this.capacityBytes = memory.capacityBytes;
     memory.loadMark(Side.Writer, this.written);
     this.refresh();
+    this.noteOldestEnd();
   }
 
   /** Takes note of what the reader has released. */
   refresh(): void {
     this.memory.loadMark(Side.Reader, this.released);
+    if (this.oldestEnd !== undefined && !this.isUnreleased(this.oldestEnd)) this.oldestEnd = undefined;
   }
 
   /** As of the last refresh, so never too low. */
@@ -22,8 +26,9 @@ export class RingWriter {
     return (this.written.index - this.released.index) | 0;
   }
 
+  /** A ring whose list of ends is full is full too, since the reader must learn of every end. */
   get freeBytes(): number {
-    return this.capacityBytes - this.usedBytes;
+    return this.oldestEnd === undefined ? this.capacityBytes - this.usedBytes : 0;
   }
 
   /** Where the next bytes go: at most `sizeBytes`, and not past the wrap. Only free bytes may be written. */
@@ -56,7 +61,32 @@ export class RingWriter {
   /** Tells the reader whether the link that feeds the ring is open. */
   setLinkOpen(isOpen: boolean): void {
     if ((this.written.connection & 1) === Number(isOpen)) return;
-    this.written.connection++;
+    if (!isOpen) this.listEnd();
+    this.setConnection(this.written.connection + 1);
+  }
+
+  /** Notes that a connection ends with the bytes so far. The reader learns of it with the next `setConnection`. */
+  listEnd(): void {
+    const { written, memory } = this;
+    if (written.ends > 0 && memory.loadEnds()[(written.ends - 1) % Ends.Count] === written.index) return;
+    memory.storeEnd(written.ends++ % Ends.Count, written.index);
+    this.refresh();
+    this.noteOldestEnd();
+  }
+
+  setConnection(count: number): void {
+    this.written.connection = count;
     this.memory.storeMark(Side.Writer, this.written);
+  }
+
+  private noteOldestEnd(): void {
+    const { ends } = this.written;
+    const oldest = this.memory.loadEnds()[ends % Ends.Count];
+    this.oldestEnd = ends >= Ends.Count && this.isUnreleased(oldest) ? oldest : undefined;
+  }
+
+  private isUnreleased(position: number): boolean {
+    const bytesBefore = (position - this.released.index) | 0;
+    return bytesBefore > 0 && bytesBefore <= this.usedBytes;
   }
 }

@@ -1,4 +1,4 @@
-import { HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+import { Ends, HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
 
 /** A ring between threads: both sides see the same bytes, and `Atomics` on the marks order them. */
 export class SharedRingMemory implements RingMemory {
@@ -18,14 +18,26 @@ export class SharedRingMemory implements RingMemory {
   }
 
   loadMark(side: Side, into: Mark): void {
-    // In this order, a link that reads as closed has no bytes still to show up.
-    into.connection = Atomics.load(this.header, side / 4 + 1);
-    into.index = Atomics.load(this.header, side / 4);
+    // The two must be of one moment: a closed link has no bytes still to show up, and none of its next connection.
+    do {
+      into.connection = Atomics.load(this.header, side / 4 + 1);
+      into.ends = Atomics.load(this.header, side / 4 + 2);
+      into.index = Atomics.load(this.header, side / 4);
+    } while (into.connection !== Atomics.load(this.header, side / 4 + 1));
   }
 
   storeMark(side: Side, mark: Mark): void {
     Atomics.store(this.header, side / 4, mark.index);
+    Atomics.store(this.header, side / 4 + 2, mark.ends);
     Atomics.store(this.header, side / 4 + 1, mark.connection);
+  }
+
+  loadEnds(): Int32Array {
+    return this.header.subarray(Ends.Offset / 4);
+  }
+
+  storeEnd(place: number, position: number): void {
+    Atomics.store(this.header, Ends.Offset / 4 + place, position);
   }
 
   push(): void {}

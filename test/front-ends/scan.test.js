@@ -17,7 +17,7 @@ function mutated(frame, random) {
 const noise = (random, length) => Buffer.from(Array.from({ length }, () => random.below(256)));
 
 test.each(KITS)('the scan of $name stays within any bytes that it is given', async (kit) => {
-  const { scan } = await loadFrontEnd(kit.name);
+  const { scan } = (await loadFrontEnd(kit.name)).formatOf();
   const random = seeded(1);
   const results = new Set();
   for (const trigger of makeTriggers(20_000, { boards: 1 })) {

@@ -82,6 +82,20 @@ describe.skipIf(!executablePath)('the panel in Chromium', () => {
     expect(await page.getByRole('button', { name: 'START' }).isDisabled()).toBe(true);
   });
 
+  test('it shows a stand of described boards, which has no TTC link', async () => {
+    const demo = await startKeptDemo('--board-type', 'adc-sitcp', '--boards', '2');
+    const [{ name }] = (await demo.ask('/api/status')).links;
+    const { page, complaints, shows, press } = await open(demo.url);
+    await shows('#health', /is healthy/);
+    await page.getByLabel('Link').selectOption(name);
+    await page.getByLabel('Fault').selectOption('missing');
+    await press('Inject');
+    await page.getByRole('link', { name: 'Data quality' }).press('Enter');
+    await shows('#histograms', `${name}: waveforms`);
+    await shows('#flagged-events', `board 0, ${name} (adc-sitcp), flags: missing`);
+    expect(complaints).toEqual([]);
+  });
+
   test('it asks for the token, and shows markup in a link name as text', async () => {
     const [folder, token] = [scratchFolder(), 'a-token-of-some-length'];
     const links = linkConfigs([1, 2]).map((link) => (link.slid ? { ...link, name: HOSTILE } : link));

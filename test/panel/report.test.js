@@ -38,7 +38,7 @@ test.each([
 });
 
 test('a crate without a TTC link has its first board in the first row, and no plot of BCIDs that it lacks', () => {
-  const rob = robWords(rodWords({ ...TRIGGER, bcid: 0 }, { run: 5, payload: [0x01800709] }).with(2, 0x03010500));
+  const rob = robWords(rodWords({ ...TRIGGER, bcid: 0 }, { run: 5, payload: [1, 0xf8040709] }));
   const histograms = new Histograms([sectorLogic], { config: { links: linkConfigs([1, 2, 3]).slice(1) } });
   const view = new FragmentView();
   view.read(Int32Array.from(rob), 0, rob.length);

@@ -2,6 +2,7 @@
 import { BCID, CORRUPT, L1ID, MISSING, OVERFLOW } from '../support/spec.js';
 
 export const lost = { isAbsent: true, flags: MISSING | CORRUPT };
+export const isMisnumbered = ({ flags }) => (flags & (BCID | L1ID)) !== 0;
 const join = (...parts) => Buffer.concat(parts);
 
 /** No header of any front end, and no pad word, can come about among these bytes. */
@@ -41,6 +42,12 @@ export const BOARD_FAULTS = {
   padding: ({ frame, random }) => ({ bytes: join(Buffer.alloc(4 * random.below(365), 0xde), frame) }),
 };
 
+/** An L1ID that a neighbouring trigger has. Only the promise holds for these, not the fault table. */
+export const NEAR_FAULTS = {
+  nextL1id: ({ frameWith, trigger }) => ({ bytes: frameWith({ l1id: trigger.l1id + 1 }), flags: L1ID }),
+  lastL1id: ({ frameWith, trigger }) => ({ bytes: frameWith({ l1id: (trigger.l1id - 1) & 0xffffff }), flags: L1ID }),
+};
+
 export const SECTOR_LOGIC_FAULTS = {
   ...BOARD_FAULTS,
   count: ({ frame }) => ({ bytes: join(frame.subarray(0, -4), Buffer.of(0x01, 0x0f, 0xd0, 0xe0)), ...lost }),
@@ -52,11 +59,34 @@ export const SECTOR_LOGIC_FAULTS = {
   slid: ({ frameWith }) => ({ bytes: frameWith({ boardId: 99 }), flags: CORRUPT, boardId: 99 }),
 };
 
-export const TTC_FAULTS = {
-  missing: () => ({ bytes: Buffer.alloc(0), isAbsent: true }),
-  cut: ({ frame, random }) => ({ bytes: frame.subarray(0, 1 + random.below(18)), isAbsent: true }),
-  slip: ({ frame, random }) => ({ bytes: without(frame, 2 + random.below(15), 1 + random.below(3)), isAbsent: true }),
+const ttcLost = { isAbsent: true, flags: CORRUPT };
+const wrongBit =
+  (field, lowest, bits) =>
+  ({ frameWith, trigger, random }) => ({
+    bytes: frameWith({ [field]: trigger[field] ^ (1 << (lowest + random.below(bits))) }),
+    ...ttcLost,
+  });
+
+const believed =
+  (field) =>
+  ({ frameWith, trigger }) => {
+    const says = { [field]: trigger[field] ^ 4 };
+    return { bytes: frameWith(says), says };
+  };
+
+const TTC_FAULTS = {
+  missing: () => ({ bytes: Buffer.alloc(0), ...ttcLost }),
+  cut: ({ frame, random }) => ({ bytes: frame.subarray(0, 1 + random.below(18)), ...ttcLost }),
+  slip: ({ frame, random }) => ({ bytes: without(frame, 2 + random.below(15), 1 + random.below(3)), ...ttcLost }),
   twice: BOARD_FAULTS.twice,
   junk: BOARD_FAULTS.junk,
   padding: BOARD_FAULTS.padding,
+  lowL1id: wrongBit('l1id', 0, 12),
+  highL1id: wrongBit('l1id', 12, 12),
+  ecrCount: wrongBit('ecr', 0, 8),
+  // No other link has these, so the fragment can only have what the frame says.
+  orbit: believed('orbit'),
+  type: believed('type'),
 };
+
+export const ttcFaultsOf = ({ hasBcid }) => ({ ...TTC_FAULTS, bcid: hasBcid ? BOARD_FAULTS.bcid : believed('bcid') });

@@ -1,6 +1,7 @@
 import { MDT, mdtWords } from '../front-ends/frames.js';
 import { toWire } from '../support/spec.js';
-import { BOARD_FAULTS, lost } from './faults.js';
+import { BOARD_FAULTS, isMisnumbered, lost } from './faults.js';
+import { sectorLogicKit } from './sector-logic.js';
 
 /** Two TDCs share the hits. */
 const tdcsOf = (trigger, board) =>
@@ -10,29 +11,28 @@ const tdcsOf = (trigger, board) =>
 
 const isErrorWord = (word) => word >>> 24 === 0x91;
 
+const FAULTS = {
+  ...BOARD_FAULTS,
+  count: ({ frame }) => ({ bytes: frame.map((byte, at) => (at === frame.length - 2 ? byte + 1 : byte)), ...lost }),
+};
+
 export const mdtKit = {
+  ...sectorLogicKit,
   name: 'mdt',
-  seeds: 15,
-  faults: {
-    ...BOARD_FAULTS,
-    count: ({ frame }) => ({ bytes: frame.map((byte, at) => (at === frame.length - 2 ? byte + 1 : byte)), ...lost }),
-  },
-  farL1id: 0x800,
-  longestGap: 3000,
+  seeds: 40,
+  faultsOf: () => FAULTS,
   settings: () => MDT,
   frame: (trigger, board) => toWire(mdtWords(trigger, tdcsOf(trigger, board))),
   /** Each faulty link must have an error word. Which errors it names depends on what the fault has left of the frame. */
-  payload(trigger, present, _boardIds, misnumbered, { payload }) {
+  payload(trigger, present, results, { payload }) {
     const links = present.flatMap((board) => {
       const hits = tdcsOf(trigger, board).flat();
       return hits.length > 0 ? [0x18000000 + board, ...hits] : [];
     });
     const errors = [...trigger.data.keys()]
-      .filter((board) => !present.includes(board) || misnumbered & (1 << board))
+      .filter((board) => !present.includes(board) || isMisnumbered(results[board]))
       .map((board) => payload.find((word) => isErrorWord(word) && (word & 0xfff) === board));
     const words = [0x80000000 + trigger.l1id, ...links, ...errors];
     return [...words, 0xf0000000 + words.length + 1];
   },
-  absentMask: ({ status }) => status[1],
-  orbit: ({ status }) => status[2],
 };

@@ -1,19 +1,10 @@
-/** A board, its cable and its collector: bytes wait in a queue, and reach the ring late and in pieces of any size. */
+/** A board's cable and its collector: bytes wait in a queue, and reach the ring late and in pieces of any size. */
 export class SimulatedLink {
+  /** Each is some bytes, or the opening or closing of the connection. */
   pieces = [];
   /** What is sent from now on is not delivered before this time. */
   stalledUntilMs = 0;
-  /** Frames are lost before this time. */
-  deadUntilMs = 0;
-  /** Before this time, the builder may still be doing without the link. */
-  uncertainUntilMs = 0;
-  /** Frames are lost before this event. */
-  gapEndEvent = 0;
-  outSinceMs = undefined;
-  isClosed = false;
-  heldBack = undefined;
-  lastFaultEvent = -Infinity;
-  offset = undefined;
+  isOpen = true;
 
   constructor(writer, random) {
     this.writer = writer;
@@ -21,22 +12,34 @@ export class SimulatedLink {
     this.mostDelayMs = random.pick([0, 2, 20]);
   }
 
-  send(bytes, nowMs) {
+  send(bytes, nowMs, isInOnePiece = false) {
     const dueMs = Math.max(this.stalledUntilMs, nowMs + this.random.below(this.mostDelayMs + 1));
-    if (bytes.length > 0) this.pieces.push({ bytes, dueMs });
+    if (bytes.length > 0) this.pieces.push({ bytes, dueMs, isInOnePiece });
+  }
+
+  reconnect(nowMs, reopenMs) {
+    this.pieces.push({ isOpen: false, dueMs: nowMs }, { isOpen: true, dueMs: reopenMs });
   }
 
   deliver(nowMs) {
     const { pieces, random, writer } = this;
-    while (pieces[0]?.dueMs <= nowMs) {
-      const { bytes } = pieces[0];
-      const taken = writer.write(random.chance(0.02) ? bytes.subarray(0, 1 + random.below(bytes.length)) : bytes);
+    let done = 0;
+    for (; pieces[done]?.dueMs <= nowMs; done++) {
+      const { bytes, isOpen, isInOnePiece } = pieces[done];
+      if (!bytes) {
+        writer.setLinkOpen((this.isOpen = isOpen));
+        continue;
+      }
+      writer.refresh();
+      if (isInOnePiece && writer.freeBytes < bytes.length) break;
+      const isSplit = !isInOnePiece && random.chance(0.02);
+      const taken = writer.write(isSplit ? bytes.subarray(0, 1 + random.below(bytes.length)) : bytes);
       if (writer.usedBytes < 0 || writer.usedBytes > writer.capacityBytes) throw new Error('a ring has overflowed');
-      if (taken < bytes.length) return void (pieces[0].bytes = bytes.subarray(taken));
-      pieces.shift();
+      if (taken === bytes.length) continue;
+      pieces[done].bytes = bytes.subarray(taken);
+      break;
     }
-    if (this.isClosed && pieces.length === 0) writer.setLinkOpen(false);
-    if (this.isClosed && nowMs >= this.deadUntilMs) writer.setLinkOpen(!(this.isClosed = false));
+    pieces.splice(0, done);
   }
 
   get level() {

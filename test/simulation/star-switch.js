@@ -1,6 +1,7 @@
 import { halvesToWire, sealed, STAR_SWITCH } from '../front-ends/frames.js';
 import { CORRUPT } from '../support/spec.js';
-import { BOARD_FAULTS, lost } from './faults.js';
+import { BOARD_FAULTS, isMisnumbered, lost } from './faults.js';
+import { sectorLogicKit } from './sector-logic.js';
 
 /** The address and bits of each cell. One slave board, number 3 on input 0, has them all. */
 const cellsOf = (trigger, board) => trigger.data[board].map((word, address) => [address, word & 0xff]);
@@ -26,27 +27,31 @@ function slip(context) {
   return isUnseen ? slip(context) : result;
 }
 
+const FAULTS = {
+  ...BOARD_FAULTS,
+  slip,
+  checksum: ({ frame }) => ({ bytes: frame.map((byte, at) => (at === frame.length - 4 ? ~byte : byte)), ...lost }),
+  id: ({ frameWith }) => ({ bytes: frameWith({ boardId: 15 }), flags: CORRUPT, boardId: 15 }),
+};
+
 export const starSwitchKit = {
+  ...sectorLogicKit,
   name: 'star-switch',
-  seeds: 15,
-  faults: {
-    ...BOARD_FAULTS,
-    slip,
-    checksum: ({ frame }) => ({ bytes: frame.map((byte, at) => (at === frame.length - 4 ? ~byte : byte)), ...lost }),
-    id: ({ frameWith }) => ({ bytes: frameWith({ boardId: 15 }), flags: CORRUPT, boardId: 15 }),
-  },
+  seeds: 40,
+  faultsOf: () => FAULTS,
+  l1idMask: 0xf,
+  ttcShare: 1,
   farL1id: 8,
-  longestGap: 3000,
   /** Test pulses differ only in four bits: any L1ID fits a nearby one, and a gap of 9 looks like 7 late frames. */
-  isEveryL1idNearby: true,
-  longestPulseGap: 7,
-  /** However long ago the last ECR was, the pulses on either side of the next can have the same four bits. */
-  leastPulseEpoch: Infinity,
+  fills: ['random', 'random', 'pulses'],
+  longestPulseGap: 6,
+  hasOutage: (name, fill) => fill === 'random' || ['stall', 'gap'].includes(name),
+  isDoubtful: (_, { fill }) => fill === 'pulses',
   settings: () => STAR_SWITCH,
   frame,
-  payload(trigger, present, boardIds, misnumbered) {
+  payload(trigger, present, results) {
     const hits = present.flatMap((board) =>
-      hitsOf(trigger, board, boardIds[board] ?? board + 1, !(misnumbered & (1 << board))),
+      hitsOf(trigger, board, results[board].boardId ?? board + 1, !isMisnumbered(results[board])),
     );
     return [0x02000000 + hits.length, ...hits];
   },

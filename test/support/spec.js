@@ -4,7 +4,7 @@ export const SOURCE_ID = 0x00670011;
 export const [BCID, L1ID, MISSING, CORRUPT, OVERFLOW] = [1, 2, 4, 8, 16];
 
 export function toWire(words) {
-  const bytes = Buffer.alloc(4 * words.length);
+  const bytes = Buffer.allocUnsafe(4 * words.length);
   words.forEach((word, index) => {
     bytes.writeUInt16LE(word >>> 16, 4 * index);
     bytes.writeUInt16LE(word & 0xffff, 4 * index + 2);
@@ -46,7 +46,8 @@ export function robWords(rod) {
 export function parseRobs(words) {
   const fragments = [];
   for (let at = 0; at < words.length; at += words[at + 1]) {
-    const rob = Array.from(words.slice(at, at + words[at + 1]), (word) => word >>> 0);
+    const rob = [];
+    for (let index = at; index < Math.min(at + words[at + 1], words.length); index++) rob.push(words[index] >>> 0);
     const [statusWords, payloadWords, position] = rob.slice(-3);
     const isRight = rob[0] === 0xdd1234dd && rob[8] === 0xee1234ee && position === 1;
     if (!isRight || rob.length !== 20 + statusWords + payloadWords) throw new Error(`no ROB fragment at word ${at}`);

@@ -57,8 +57,8 @@ test('whatever the TTC board sends, the fragments are well formed and bounded in
     const rig = new CoreRig({ boards: 3, linkTimeoutMs: 20 })
       .feed(STREAMS.with(0, bytes).map((stream) => [stream]))
       .wait(2000);
-    // A wrong L1ID can pass for a gap of up to 512 lost frames.
-    expect(rig.fragments.length).toBeLessThan(6 * 512 + 2 * TRIGGERS.length);
+    // Some link must have a frame for each, and a TTC frame has 20 bytes.
+    expect(rig.fragments.length).toBeLessThanOrEqual(TRIGGERS.length + bytes.length / 20);
     expect(rig.fragments.filter(({ bcid }) => bcid > 3563)).toEqual([]);
   });
 });

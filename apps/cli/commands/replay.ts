@@ -4,11 +4,12 @@ import { formatCount, plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/counters/layouts.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
 import { isModulePath } from '../../../libs/front-ends/catalog.js';
-import { loadFrontEnd } from '../../../libs/front-ends/load.js';
+import { kindOf } from '../../../libs/front-ends/load.js';
 import { Log } from '../../../libs/log/log.js';
 import { formatMessage } from '../../../libs/log/message.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
+import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
 import { pick } from '../../readout-master/run.js';
 import { outputFormatOf } from '../files/output-format.js';
@@ -32,7 +33,7 @@ async function openOutput(
 ): Promise<RunFileWriter | undefined> {
   if (!output) return undefined;
   checkCanCreate(output);
-  const options = { runNumber: manifest.runNumber, crc: config.output.file?.crc };
+  const options = { runNumber: manifest.runNumber, crc: config.output.file?.crc, metadata: standMetadata(config) };
   const writer = new RunFileWriter(singleFile(output, outputFormatOf(output, format), options));
   await writer.open();
   return writer;
@@ -62,10 +63,12 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
     throw new SrodError(`The run used the module ${used}. If you trust it, name it with --front-end.`);
   const log = new Log('replay', (message) => tell(formatMessage(message)));
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
-  const frontEnd = await loadFrontEnd(flags.frontEnd ?? used, (problem) => log.repeated(topic, () => problem));
+  const kind = await kindOf({ ...capture.config, frontEnd: flags.frontEnd ?? used }, (problem) =>
+    log.repeated(topic, () => problem),
+  );
   const writer = await openOutput(capture, flags);
   const progress = new Progress('Built', 0);
-  for (const { words, length } of capture.batches(frontEnd, log)) {
+  for (const { words, length } of capture.batches(kind, log)) {
     await writer?.write(words, 0, length);
     progress.update(capture.counters[BUILDER_COUNTERS.app.builtBytes]);
   }

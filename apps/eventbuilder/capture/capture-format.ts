@@ -4,36 +4,44 @@
  *     capture.json   the format's version, the configuration, and the state that the builder began in
  *     link-NN.bin    the bytes of link NN, exactly as received
  *     steps.bin      for each step of the builder, little-endian 32-bit words:
- *                    time in ms, phase, removed links (2 words), then per enabled link: new bytes, connection count
+ *                    time in ms, phase, removed links (5 words), then per enabled link: new bytes, connection count
  *
- * The steps make a replay exact: time-outs depend on when the bytes came.
+ * The steps make a replay exact: time-outs depend on when the bytes came. Where a connection ended,
+ * a record with the phase -1 has those up to there and 1 for the count, and stands for no step.
+ *
+ * Version 1 has 2 words of removed links, no records with the phase -1, and of a link's memory only its standing.
  */
-export const CAPTURE_VERSION = 1;
+import type { LINK_MEMORY } from '../../../libs/counters/layouts.js';
+
+export const CAPTURE_VERSION = 2;
 export const MANIFEST_NAME = 'capture.json';
 export const STEPS_NAME = 'steps.bin';
+export const NO_STEP = -1;
 
 export const enum StepField {
   NowMs,
   Phase,
-  RemovedLow,
-  RemovedHigh,
-  Links,
+  Removed,
   WordsPerLink = 2,
 }
+
+export type LinkMemory = Partial<Record<(typeof LINK_MEMORY)[number], number>>;
 
 export interface CaptureManifest {
   version: number;
   runNumber: number;
   eventLimit?: number;
-  /** Set if an earlier builder began the run, and this one carried on from the same rings. */
+  /** Set if an earlier builder began the run: the first if this one carried on from the same rings, else the second. */
   previousL1id?: number;
+  l1idBeforeLoss?: number;
   eventsBefore: number;
-  links: { name: string; file: string; position: number; connection: number; standing: number }[];
+  links: ({ name: string; file: string; position: number; connection: number } & LinkMemory)[];
   config: unknown;
 }
 
-export function stepWords(linkCount: number): number {
-  return StepField.Links + StepField.WordsPerLink * linkCount;
+/** Where the words of the nth enabled link stand in a record. Those of the link after the last are its end. */
+export function linkAt(place: number, version = CAPTURE_VERSION): number {
+  return StepField.Removed + (version === 1 ? 2 : 5) + StepField.WordsPerLink * place;
 }
 
 export function linkFileName(link: number): string {

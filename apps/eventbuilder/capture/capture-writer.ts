@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { RunOrder } from '../../../libs/cluster/protocol.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
-import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/counters/layouts.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { StepObserver } from '../build-loop.js';
 import type { BuilderParts } from '../core/builder-parts.js';
@@ -12,11 +12,12 @@ import {
   CAPTURE_VERSION,
   type CaptureManifest,
   captureName,
+  linkAt,
   linkFileName,
   MANIFEST_NAME,
+  NO_STEP,
   StepField,
   STEPS_NAME,
-  stepWords,
 } from './capture-format.js';
 
 interface CapturedLink {
@@ -24,6 +25,8 @@ interface CapturedLink {
   file: number;
   /** How far the ring is saved. */
   position: number;
+  /** The last end of a connection that is saved. */
+  lastEnd?: number;
 }
 
 function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: Float64Array): CaptureManifest {
@@ -33,10 +36,12 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
     runNumber: order.runNumber,
     eventLimit: order.eventLimit,
     previousL1id: hasTriggers ? lastL1id : undefined,
+    l1idBeforeLoss: !hasTriggers && events > 0 ? lastL1id : undefined,
     eventsBefore: events,
     links: [...rings].map(([link, { start, connection }]) => {
-      const { standing } = BUILDER_COUNTERS.readLink(counters, link);
-      return { name: config.links[link].name, file: linkFileName(link), position: start, connection, standing };
+      const row = BUILDER_COUNTERS.readLink(counters, link);
+      const memory = Object.fromEntries(LINK_MEMORY.map((key) => [key, row[key]]));
+      return { name: config.links[link].name, file: linkFileName(link), position: start, connection, ...memory };
     }),
     config: publicConfig(config),
   };
@@ -71,7 +76,7 @@ export class CaptureWriter {
     } catch (cause) {
       throw new SrodError(`Cannot create the capture in ${directory}: ${reasonOf(cause)}.`, { cause });
     }
-    this.step = new Int32Array(stepWords(this.links.length));
+    this.step = new Int32Array(linkAt(this.links.length));
     this.lastStep = this.step.slice();
   }
 
@@ -95,14 +100,15 @@ export class CaptureWriter {
 
   private record(builder: EventBuilder, nowMs: number): void {
     const { step, lastStep } = this;
+    for (const [place, link] of this.links.entries()) this.recordEnds(link, place);
     step.fill(0);
     step[StepField.Phase] = builder.phase;
-    for (const link of builder.removedLinks) step[StepField.RemovedLow + (link >> 5)] |= 1 << link;
+    for (const link of builder.removedLinks) step[StepField.Removed + (link >> 5)] |= 1 << link;
     for (const [index, link] of this.links.entries()) {
-      const at = StepField.Links + StepField.WordsPerLink * index;
+      const at = linkAt(index);
       step[at] = link.ring.bytesFrom(link.position);
       step[at + 1] = link.ring.connection;
-      this.saveNewBytes(link);
+      this.saveUpTo(link, link.ring.end);
     }
     const isIdle = this.links.every(({ ring }) => ring.start === ring.end);
     if (isIdle && step.every((word, index) => word === lastStep[index])) return;
@@ -111,10 +117,23 @@ export class CaptureWriter {
     writeFileSync(this.steps, step);
   }
 
-  private saveNewBytes(link: CapturedLink): void {
+  /** Each takes a record of its own, in which the other links have nothing. */
+  private recordEnds(link: CapturedLink, place: number): void {
+    for (const end of link.ring.ends) {
+      const sizeBytes = (end - link.position) | 0;
+      if (sizeBytes < 0 || end === link.lastEnd) continue;
+      this.step.fill(0).set([sizeBytes, 1], linkAt(place));
+      this.step[StepField.Phase] = NO_STEP;
+      this.saveUpTo(link, (link.lastEnd = end));
+      writeFileSync(this.steps, this.step);
+    }
+  }
+
+  private saveUpTo(link: CapturedLink, end: number): void {
     const { ring } = link;
-    while (link.position !== ring.end) {
-      const [start, sizeBytes] = [ring.offsetOf(link.position), ring.contiguousBytesFrom(link.position)];
+    while (link.position !== end) {
+      const start = ring.offsetOf(link.position);
+      const sizeBytes = Math.min(ring.contiguousBytesFrom(link.position), (end - link.position) | 0);
       writeFileSync(link.file, ring.bytes.subarray(start, start + sizeBytes));
       link.position = (link.position + sizeBytes) | 0;
     }

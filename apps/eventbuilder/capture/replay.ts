@@ -4,8 +4,8 @@ import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { parseConfig } from '../../../libs/config/load.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { readTextFile } from '../../../libs/config/text-file.js';
-import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
-import type { FrontEnd } from '../../../libs/front-ends/front-end.js';
+import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/counters/layouts.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
 import type { Log } from '../../../libs/log/log.js';
 import { type Arena, createArena } from '../../../libs/ring/arena.js';
 import { Side } from '../../../libs/ring/ring-memory.js';
@@ -19,18 +19,18 @@ import {
   CAPTURE_VERSION,
   type CaptureManifest,
   captureName,
+  linkAt,
   linkFileName,
   MANIFEST_NAME,
+  NO_STEP,
   StepField,
   STEPS_NAME,
-  stepWords,
 } from './capture-format.js';
 
 const Field = BUILDER_COUNTERS.app;
 
 interface ReplayedLink {
   link: number;
-  memory: SharedRingMemory;
   writer: RingWriter;
   reader: RingReader;
   file: number;
@@ -44,8 +44,10 @@ function readManifest(path: string): CaptureManifest {
   } catch (cause) {
     throw new SrodError(`${path} is damaged: ${reasonOf(cause)}.`);
   }
-  if (manifest?.version !== CAPTURE_VERSION) {
-    throw new SrodError(`${path} has version ${manifest?.version}, and this srod reads version ${CAPTURE_VERSION}.`);
+  if (manifest?.version !== 1 && manifest?.version !== CAPTURE_VERSION) {
+    throw new SrodError(
+      `${path} has version ${manifest?.version}, and this srod reads versions 1 to ${CAPTURE_VERSION}.`,
+    );
   }
   return manifest;
 }
@@ -66,36 +68,35 @@ export class Replay {
     if (!existsSync(manifestPath)) throw new SrodError(`${path} holds no capture. Set \`capture: true\` to make one.`);
     this.manifest = readManifest(manifestPath);
     this.config = parseConfig(this.manifest.config, '.', () => manifestPath);
-    const { links, runNumber, eventsBefore, previousL1id } = this.manifest;
+    const { links, runNumber, eventsBefore, previousL1id, l1idBeforeLoss } = this.manifest;
     const isWhole = Array.isArray(links) && links.length === this.enabledLinks.length && links.every(Boolean);
     if (!isWhole || !Number.isInteger(runNumber + eventsBefore)) throw new SrodError(`${manifestPath} is damaged.`);
     this.counters = new Float64Array(BUILDER_COUNTERS.valueCount(this.config.links.length));
     this.counters[Field.runNumber] = runNumber;
     this.counters[Field.events] = eventsBefore;
     this.counters[Field.hasTriggers] = Number(previousL1id !== undefined);
-    this.counters[Field.lastL1id] = previousL1id ?? 0;
+    this.counters[Field.lastL1id] = previousL1id ?? l1idBeforeLoss ?? 0;
   }
 
   /** Each batch is valid until the next is asked for. */
-  *batches(frontEnd: FrontEnd, log: Log): Generator<Batch> {
+  *batches(kind: Kind, log: Log): Generator<Batch> {
     const { config, counters } = this;
     const arena = createArena(this.manifest.links.length, config.ringBytes);
     const links = this.openLinks(arena);
     const steps = this.open(STEPS_NAME);
     const rings = new Map(links.map(({ link, reader }) => [link, reader]));
-    const parts = new BuilderParts(config, frontEnd, rings, arena, log);
-    const builder = new EventBuilder(parts, counters, this.manifest.eventLimit);
-    const step = new Int32Array(stepWords(links.length));
+    const parts = new BuilderParts(config, kind, rings, arena, log);
+    const builder = new EventBuilder(parts, counters, { eventLimit: this.manifest.eventLimit });
+    const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
     try {
       while (readSync(steps, step) === step.byteLength) {
-        const isRemoved = (link: number): boolean => (step[StepField.RemovedLow + (link >> 5)] & (1 << link)) !== 0;
+        this.isCutShort = !links.every((link, place) => this.follow(link, step, place));
+        if (this.isCutShort) return;
+        if (step[StepField.Phase] === NO_STEP) continue;
+        const isRemoved = (link: number): boolean => (step[StepField.Removed + (link >> 5)] & (1 << link)) !== 0;
         builder.enter(step[StepField.Phase]);
         builder.setRemovedLinks(this.enabledLinks.filter(isRemoved));
-        this.isCutShort = !links.every((link, index) =>
-          feed(link, step, StepField.Links + StepField.WordsPerLink * index),
-        );
-        if (this.isCutShort) return;
         batch.clear();
         if (builder.step(batch, step[StepField.NowMs]) > 0) yield batch;
         for (const { link, reader } of links)
@@ -106,6 +107,16 @@ export class Replay {
     }
   }
 
+  /** Does to a link's ring what the record says. Returns false if the capture does not have its bytes. */
+  private follow(link: ReplayedLink, step: Int32Array, place: number): boolean {
+    const { version } = this.manifest;
+    const [sizeBytes, connection] = step.subarray(linkAt(place, version));
+    if (!feed(link, sizeBytes)) return false;
+    if (step[StepField.Phase] !== NO_STEP) link.writer.setConnection(connection);
+    else if (connection === 1) link.writer.listEnd();
+    return true;
+  }
+
   private get enabledLinks(): number[] {
     return this.config.links.flatMap(({ enabled }, link) => (enabled ? link : []));
   }
@@ -113,13 +124,14 @@ export class Replay {
   private openLinks(arena: Arena): ReplayedLink[] {
     const { ringBytes } = this.config;
     return this.enabledLinks.map((link, slot) => {
-      const { position, connection, standing } = this.manifest.links[slot];
+      const { position, connection, ...remembered } = this.manifest.links[slot];
       const memory = new SharedRingMemory(arena.buffer, slot, ringBytes);
-      for (const side of [Side.Writer, Side.Reader]) memory.storeMark(side, { index: position, connection });
-      BUILDER_COUNTERS.row(this.counters, link)[BUILDER_COUNTERS.link.standing] = standing;
+      for (const side of [Side.Writer, Side.Reader]) memory.storeMark(side, { index: position, connection, ends: 0 });
+      const row = BUILDER_COUNTERS.row(this.counters, link);
+      for (const key of LINK_MEMORY) row[BUILDER_COUNTERS.link[key]] = remembered[key] ?? 0;
       const reader = new RingReader(memory);
       reader.refresh();
-      return { link, memory, reader, writer: new RingWriter(memory), file: this.open(linkFileName(link)) };
+      return { link, reader, writer: new RingWriter(memory), file: this.open(linkFileName(link)) };
     });
   }
 
@@ -132,16 +144,15 @@ export class Replay {
   }
 }
 
-/** Puts one step's bytes of a link into its ring. Returns false if the capture does not have them. */
-function feed({ writer, memory, reader, file }: ReplayedLink, step: Int32Array, at: number): boolean {
+/** Puts one record's bytes of a link into its ring. Returns false if the capture does not have them. */
+function feed({ writer, file }: ReplayedLink, sizeBytes: number): boolean {
   writer.refresh();
-  if (step[at] < 0 || step[at] > writer.freeBytes) return false;
-  for (let left = step[at]; left > 0;) {
+  if (sizeBytes < 0 || sizeBytes > writer.capacityBytes - writer.usedBytes) return false;
+  for (let left = sizeBytes; left > 0;) {
     const got = readSync(file, writer.nextView(left));
     if (got === 0) return false;
     writer.publish(got);
     left -= got;
   }
-  memory.storeMark(Side.Writer, { index: (reader.end + step[at]) | 0, connection: step[at + 1] });
   return true;
 }

@@ -3,12 +3,10 @@ import type { Workspace } from '../../../libs/ring/arena.js';
 
 /** A step stops once it has built this much, so that the batch is still in the cache when it is sent. */
 export const FULL_WORDS = 1 << 16;
-export const MAX_PAYLOAD_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */
 const SLACK_WORDS = 64;
-const CAPACITY_WORDS =
-  FULL_WORDS + Rob.PayloadStart + MAX_PAYLOAD_WORDS + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
+const WORDS_BESIDE_PAYLOAD = FULL_WORDS + Rob.PayloadStart + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
 
 /** ROB fragments back to back. Until it is full, it has room for the largest fragment. */
 export class Batch {
@@ -17,8 +15,8 @@ export class Batch {
   events = 0;
   flaggedEvents = 0;
 
-  constructor(workspace: Workspace) {
-    this.words = workspace.words(CAPACITY_WORDS);
+  constructor(workspace: Workspace, payloadRoomWords: number) {
+    this.words = workspace.words(WORDS_BESIDE_PAYLOAD + payloadRoomWords);
   }
 
   get hasRoom(): boolean {

@@ -1,38 +1,47 @@
 import type { Config } from '../../../libs/config/schema.js';
-import type { FragmentWriter, FrontEnd } from '../../../libs/front-ends/front-end.js';
-import { DecodedWriter, RawWriter } from '../../../libs/front-ends/sector-logic/writer.js';
+import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { FragmentWriter } from '../../../libs/front-ends/front-end.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
+import type { Kernel } from '../../../libs/kernel/kernel.js';
 import type { Log } from '../../../libs/log/log.js';
 import { type Arena, Workspace } from '../../../libs/ring/arena.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { Batch } from './batch.js';
-import { Kernel } from './kernel.js';
+import { formatsOf } from './link-formats.js';
 
-/** Together just under 4 MiB. */
+/** With payloads of the usual limit, together just under 4 MiB. */
 const BATCHES = 7;
+const USUAL_PAYLOAD_WORDS = 1 << 16;
 /** The matching looks back this many triggers. */
 const HISTORY = 1 << 17;
 
 /** What the builder is given at CONFIGURE, and uses for one run after another. */
 export class BuilderParts {
+  /** By link. */
+  readonly formats: LinkFormat[];
   readonly writer: FragmentWriter;
+  /** The most that a payload can have, whatever the configuration says. */
+  readonly payloadRoomWords: number;
   readonly batches: Batch[];
   readonly history: Int32Array;
-  /** Only Sector Logic has a fast path. */
   readonly kernel?: Kernel;
 
   /** `rings` are by link, for the enabled ones, and lie in the arena. */
   constructor(
     readonly config: Config,
-    readonly frontEnd: FrontEnd,
+    readonly kind: Kind,
     readonly rings: ReadonlyMap<number, RingReader>,
     readonly arena: Arena,
     readonly log: Log,
   ) {
     const workspace = new Workspace(arena);
-    const writer = (this.writer = frontEnd.createWriter({ config, options: config.frontEndOptions }));
-    this.batches = Array.from({ length: BATCHES }, () => new Batch(workspace));
-    this.history = workspace.words(HISTORY);
-    if (writer instanceof RawWriter) this.kernel = new Kernel(workspace, undefined);
-    if (writer instanceof DecodedWriter) this.kernel = new Kernel(workspace, writer);
+    const setup = { config, options: config.frontEndOptions };
+    this.formats = formatsOf(config.links, kind);
+    for (const [link, ring] of rings) ring.keepInOnePiece(this.formats[link].maxBytes);
+    this.writer = kind.createWriter(setup);
+    this.payloadRoomWords = kind.maxPayloadWords ?? USUAL_PAYLOAD_WORDS;
+    this.batches = Array.from({ length: BATCHES }, () => new Batch(workspace, this.payloadRoomWords));
+    this.history = workspace.words(2 * HISTORY);
+    this.kernel = kind.createKernel?.(setup, this.writer, workspace);
   }
 }

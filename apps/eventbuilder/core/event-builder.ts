@@ -1,24 +1,28 @@
+import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
-import type { RingReader } from '../../../libs/ring/ring-reader.js';
-import { type Batch, MAX_PAYLOAD_WORDS } from './batch.js';
-import { BoardLink } from './board-link.js';
-import { BoardShare } from './board-share.js';
+import { NONE } from '../rule/evidence.js';
+import type { Batch } from './batch.js';
 import type { BuilderParts } from './builder-parts.js';
 import { FastPath } from './fast-path.js';
-import { reportFault } from './fault-messages.js';
+import { type Place, reportFault } from './fault-messages.js';
 import { FragmentAssembler } from './fragment-assembler.js';
-import { limitsOf } from './limits.js';
-import { LinkReferee } from './link-referee.js';
-import type { LinkParts } from './link-stream.js';
-import { MatchingRule } from './matching-rule.js';
+import { History } from './history.js';
+import { Link } from './link.js';
+import { LinkShare } from './link-share.js';
+import { Matcher } from './matcher.js';
+import { Patience } from './patience.js';
 import { SlowPath } from './slow-path.js';
 import { Phase, Step } from './step.js';
-import { TriggerQueue } from './trigger-queue.js';
-import { TriggerReferee } from './trigger-referee.js';
 
 const Field = BUILDER_COUNTERS.app;
 const DRY_BYTES = 64;
+
+export interface RunSettings {
+  eventLimit?: number;
+  /** Hears of triggers that no link has, where they are too many to get a fragment each. */
+  onGap?: (afterL1id: number, resumedL1id: number) => void;
+}
 
 /**
  * The builder's core, for one run: a plain synchronous step from rings to a batch. It has no sockets, timers or clock,
@@ -27,50 +31,81 @@ const DRY_BYTES = 64;
 export class EventBuilder {
   removedLinks: readonly number[] = [];
   private readonly moment = new Step();
-  private readonly triggers: TriggerQueue;
-  private readonly shares: BoardShare[];
-  private readonly links: BoardLink[];
-  private readonly triggerReferee: TriggerReferee;
+  private readonly eventLimit: number;
+  private readonly history: History;
+  /** Whether the next event is the first of the run, or since the rings were lost. */
+  private isFirst: boolean;
+  /** By link of the configuration, for the enabled ones. */
+  private readonly links = new Map<number, Link>();
+  private readonly boards: LinkShare[];
+  private readonly patience: Patience;
+  private readonly matcher: Matcher;
   private readonly slowPath: SlowPath;
   private readonly fastPath?: FastPath;
+  /** Once the run is cut: up to where each link had come. */
+  private cuts?: Map<Link, number>;
 
   /** `counters` are zeros with the run number, or the checkpoint of the builder that began the run. */
   constructor(
     parts: BuilderParts,
     readonly counters: Float64Array,
-    private readonly eventLimit = Infinity,
+    { eventLimit = Infinity, onGap = () => {} }: RunSettings = {},
   ) {
-    const { config, frontEnd, writer, rings, log } = parts;
-    const partsOf = (link: number): LinkParts => ({
-      config: config.links[link],
-      ring: rings.get(link) as RingReader,
-      counters: BUILDER_COUNTERS.row(counters, link),
-      onFault: (...fault) => reportFault(log, this.triggers, ...fault),
-    });
-    const triggers = (this.triggers = new TriggerQueue(partsOf(0), frontEnd.l1idBits, parts.history));
-    triggers.hasPrevious = counters[Field.hasTriggers] === 1;
-    triggers.previousL1id = counters[Field.lastL1id] | 0;
-    this.shares = config.links
-      .slice(1)
-      .map(
-        ({ enabled }, index) =>
-          new BoardShare(index, enabled ? new BoardLink(partsOf(index + 1), frontEnd) : undefined),
+    const { config, kind, formats, writer, rings, log, kernel } = parts;
+    const history = (this.history = new History(parts.history));
+    this.eventLimit = eventLimit;
+    for (const [index, ring] of rings) {
+      const own = {
+        config: config.links[index],
+        format: formats[index],
+        counters: BUILDER_COUNTERS.row(counters, index),
+      };
+      this.links.set(
+        index,
+        new Link({ ...own, ring, onFault: (...fault) => reportFault(log, this.place(), ...fault) }),
       );
-    this.links = this.shares.flatMap(({ link }) => link ?? []);
+    }
+    const links = [...this.links.values()];
+    const firstBoard = config.links.findIndex((link) => !isTtc(link));
+    const hasEcr = firstBoard > 0 || !kind.countsStraightOn;
+    const numbering = {
+      hasEcr,
+      commonMask: links.reduce((mask, { l1idMask }) => mask & (l1idMask || -1), -1),
+      widestMask: links.reduce((mask, { l1idMask }) => mask | l1idMask, 0),
+    };
+    if (firstBoard > 0)
+      links[0].sharedMask = links.slice(1).reduce((mask, { l1idMask }) => mask | l1idMask, 0) & 0xffffff;
+    // Where the rings were lost, a trigger's number can only be counted on from the last.
+    const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
+    this.isFirst = counters[Field.hasTriggers] === 0;
+    if (!this.isFirst || (isAfterLoss && !hasEcr)) history.append(counters[Field.lastL1id] | 0, NONE, -1);
+    for (const link of isAfterLoss ? links : []) link.losePlace();
+    const shares = config.links.map((_, index) => new LinkShare(index - firstBoard, this.links.get(index), log));
+    const [ttc] = shares.slice(0, firstBoard);
+    const boards = (this.boards = shares.slice(firstBoard));
 
-    const limits = limitsOf(config, frontEnd);
     const source = {
       sourceId: config.sourceId | 0,
       rodVersion: writer.rodVersion,
       runWord: runWord(config.runType, counters[Field.runNumber]),
     };
-    const maxPayloadWords = Math.min(config.maxPayloadWords ?? Infinity, MAX_PAYLOAD_WORDS);
-    const linkReferee = new LinkReferee(triggers, new MatchingRule(triggers, limits), limits, this.moment, log);
-    const assembler = new FragmentAssembler(source, writer, maxPayloadWords);
-    this.triggerReferee = new TriggerReferee(triggers, this.links, linkReferee, limits, this.moment);
-    this.slowPath = new SlowPath(triggers, this.shares, this.triggerReferee, linkReferee, assembler);
-    if (parts.kernel) this.fastPath = new FastPath(parts.kernel, triggers, source, maxPayloadWords);
-    this.chooseFastLinks();
+    const maxPayloadWords = Math.min(config.maxPayloadWords ?? Infinity, parts.payloadRoomWords);
+    const assembler = new FragmentAssembler(source, writer, maxPayloadWords, parts.payloadRoomWords);
+    const patience = (this.patience = new Patience(links, config, this.moment));
+    const matcher = (this.matcher = new Matcher(numbering, history, patience));
+    this.slowPath = new SlowPath({
+      numbering,
+      history,
+      patience,
+      matcher,
+      assembler,
+      boards,
+      ttc,
+      view: links[0].view,
+      onGap: (...gap) => this.isFirst || onGap(...gap),
+    });
+    if (kernel) this.fastPath = new FastPath(kernel, history, ttc?.link, { source, maxPayloadWords, hasEcr });
+    this.chooseLinks();
   }
 
   get phase(): Phase {
@@ -83,42 +118,49 @@ export class EventBuilder {
 
   /** Whether something has come that is not built yet, and is still being waited for. */
   get isWaiting(): boolean {
-    return !this.hasReachedLimit && (this.triggers.length > 0 || this.triggerReferee.isWaiting);
+    return !this.hasReachedLimit && (this.patience.isWaiting || this.slowPath.hasOpenEvent);
+  }
+
+  /** When the last bytes came on the TTC link or, without one, on any. */
+  get lastInputMs(): number {
+    const { links } = this.matcher;
+    return this.patience.lastInputMs(links[0]?.isTtc ? [links[0]] : links);
   }
 
   get isTtcSilent(): boolean {
-    return this.triggerReferee.isTtcSilent;
+    return this.patience.isTtcSilent;
   }
 
   /** Phases only go forwards. */
   enter(phase: Phase): void {
     if (phase <= this.moment.phase) return;
     this.moment.phase = phase;
-    if (phase >= Phase.Cut) this.triggers.cut ??= this.triggers.ring.end;
+    if (phase >= Phase.Cut) this.cuts ??= new Map([...this.links.values()].map((link) => [link, link.ring.end]));
   }
 
   /** `links` are indices into the configuration's links. Those that are no longer listed are restored. */
   setRemovedLinks(links: readonly number[]): void {
     this.removedLinks = links;
-    for (const { link, index } of this.shares) {
-      if (links.includes(index + 1)) link?.remove();
-      else if (link?.standing === Standing.Removed) link.restore();
+    for (const [index, link] of this.links) {
+      if (links.includes(index)) link.remove(this.history);
+      else if (link.standing === Standing.Removed) {
+        link.restore(this.history);
+        this.patience.noteLife(link);
+      }
     }
-    this.chooseFastLinks();
+    this.chooseLinks();
   }
 
   /** Builds what it can into the batch, and returns how many events that was. */
   step(batch: Batch, nowMs: number): number {
-    const { counters, triggers } = this;
+    const { counters } = this;
     const [eventsBefore, wordsBefore] = [counters[Field.events], batch.length];
-    this.moment.number++;
     this.moment.nowMs = nowMs;
-    triggers.refresh(nowMs);
-    for (const link of this.links) {
-      link.refresh(nowMs);
-      if (link.standing === Standing.Removed) link.discardAll();
+    for (const link of this.links.values()) {
+      this.patience.refresh(link);
+      if (link.standing === Standing.Removed) link.discardUpTo(link.ring.end);
     }
-    while (batch.hasRoom && !this.hasReachedLimit) {
+    while (batch.hasRoom && !this.hasReachedLimit && !this.hasReachedCut()) {
       if (this.buildFast(batch) ? this.hasRunDry() : !this.buildSlowly(batch)) break;
     }
     counters[Field.builtBytes] += 4 * (batch.length - wordsBefore);
@@ -128,35 +170,46 @@ export class EventBuilder {
 
   /** Brings the positions in the counters up to date. Every step ends with it. */
   checkpoint(): void {
-    const { counters, triggers } = this;
-    counters[Field.hasTriggers] = Number(triggers.hasPrevious);
-    counters[Field.lastL1id] = triggers.previousL1id >>> 0;
-    triggers.checkpoint();
-    for (const link of this.links) link.checkpoint();
+    const { counters, history } = this;
+    counters[Field.hasTriggers] = Number(!this.isFirst);
+    if (!this.isFirst) counters[Field.lastL1id] = history.last.id >>> 0;
+    for (const link of this.links.values()) link.checkpoint();
+  }
+
+  /** Whether no link has a frame left that came before the cut. */
+  private hasReachedCut(): boolean {
+    const { cuts } = this;
+    if (!cuts || this.slowPath.hasOpenEvent) return false;
+    const isBeforeCut = (link: Link): boolean =>
+      link.look() !== undefined && ((link.frame(0).position - (cuts.get(link) ?? 0)) | 0) < 0;
+    if (this.matcher.links.some(isBeforeCut)) return false;
+    this.patience.noteIdle();
+    return true;
   }
 
   private buildFast(batch: Batch): boolean {
-    if (!this.fastPath || !this.triggers.hasPrevious || this.slowPath.hasOpenEvent) return false;
-    const built = this.fastPath.build(batch, Math.min(this.eventLimit - this.counters[Field.events], 1 << 20) | 0);
-    this.counters[Field.events] += built;
-    if (built > 0) this.triggerReferee.noteTtcFrame();
+    const { fastPath, history, counters } = this;
+    const isRoutine = !this.isFirst && history.last.overruled === undefined && !this.matcher.hasTwins;
+    if (!fastPath || !isRoutine || this.slowPath.hasOpenEvent) return false;
+    const built = fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0);
+    counters[Field.events] += built;
+    if (built > 0) this.patience.noteBuilt(true);
     return built > 0;
   }
 
   /** The usual reason for the fast path to stop. The next step will most likely find the rest of the event. */
   private hasRunDry(): boolean {
-    return (
-      this.triggers.unbuiltBytes < DRY_BYTES ||
-      this.links.some((link) => link.unreadBytes < DRY_BYTES && link.isInGoodStanding)
-    );
+    return this.matcher.links.some((link) => link.unreadBytes < DRY_BYTES);
   }
 
   private buildSlowly(batch: Batch): boolean {
-    const { counters, slowPath } = this;
-    const isFirst = !this.triggers.hasPrevious;
-    this.triggers.readAhead(1);
+    const { counters, slowPath, history } = this;
     if (!slowPath.buildOne(batch)) return false;
-    if (isFirst) counters[Field.firstL1id] = this.triggers.previousL1id >>> 0;
+    if (this.isFirst) {
+      this.isFirst = false;
+      counters[Field.firstL1id] = history.last.id >>> 0;
+      for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);
+    }
     counters[Field.events]++;
     if (slowPath.flags === 0) return true;
     counters[Field.flaggedEvents]++;
@@ -164,7 +217,16 @@ export class EventBuilder {
     return true;
   }
 
-  private chooseFastLinks(): void {
-    this.fastPath?.useLinks(this.shares.map(({ link }) => (link?.standing === Standing.Removed ? undefined : link)));
+  private chooseLinks(): void {
+    const isInUse = (link: Link | undefined): link is Link => link !== undefined && link.standing !== Standing.Removed;
+    this.matcher.links = [...this.links.values()].filter(isInUse);
+    this.fastPath?.useLinks(this.boards.map(({ link }) => (isInUse(link) ? link : undefined)));
+  }
+
+  /** Where the run is, for messages. */
+  private place(): Place {
+    const { slowPath, history } = this;
+    if (slowPath.hasOpenEvent) return { at: slowPath.trigger.extendedL1id };
+    return history.count > 0 ? { after: history.last.id } : {};
   }
 }

@@ -2,7 +2,6 @@ import type { LinkConfig } from '../../../libs/config/schema.js';
 import type { FaultKind } from '../../../libs/counters/layouts.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
 import type { Log, Topic } from '../../../libs/log/log.js';
-import type { TriggerQueue } from './trigger-queue.js';
 
 const TOPICS: Record<FaultKind, Topic> = {
   bcidMismatch: { severity: 'WARNING', id: 'idMismatch', what: 'frames with a wrong BCID' },
@@ -15,23 +14,27 @@ const TOPICS: Record<FaultKind, Topic> = {
   junk: { severity: 'WARNING', id: 'badHeader', what: 'stretches of junk' },
   wrongBoard: { severity: 'WARNING', id: 'idMismatch', what: "frames with another board's id" },
   badData: { severity: 'WARNING', id: 'badData', what: 'frames with bad data words' },
+  doubtful: { severity: 'WARNING', id: 'idMismatch', what: 'frames that may belong to another trigger' },
   dropped: { severity: 'ERROR', id: 'linkDropped', what: 'times dropped' },
 };
 
-function placeInRun(triggers: TriggerQueue): string {
+/** The extended L1ID of the event that is being built, or else of the last one. */
+export interface Place {
+  at?: number;
+  after?: number;
+}
+
+function placeInRun({ at, after }: Place): string {
   const name = (id: number): string => `L1ID ${l1idOf(id)} (ECR ${ecrCountOf(id)})`;
-  if (triggers.length > 0) return `at ${name(triggers.l1idAt(0))}`;
-  return triggers.hasPrevious ? `after ${name(triggers.previousL1id)}` : 'before the first trigger';
+  return at !== undefined
+    ? `at ${name(at)}`
+    : after !== undefined
+      ? `after ${name(after)}`
+      : 'before the first trigger';
 }
 
 /** Says which link did what, and at which trigger. */
-export function reportFault(
-  log: Log,
-  triggers: TriggerQueue,
-  link: LinkConfig,
-  kind: FaultKind,
-  describe: () => string,
-): void {
+export function reportFault(log: Log, place: Place, link: LinkConfig, kind: FaultKind, describe: () => string): void {
   const { severity, id, what } = TOPICS[kind];
-  log.repeated({ severity, id, what, link: link.name }, () => `${link.name} ${placeInRun(triggers)}: ${describe()}.`);
+  log.repeated({ severity, id, what, link: link.name }, () => `${link.name} ${placeInRun(place)}: ${describe()}.`);
 }

@@ -1,7 +1,7 @@
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
 import { Flag, linkMasks, Rod, writeRodTrailer } from '../../../libs/formats/rod.js';
 import type { FragmentWriter, MatchedEvent, WordList } from '../../../libs/front-ends/front-end.js';
-import { type Batch, MAX_PAYLOAD_WORDS, MAX_STATUS_WORDS } from './batch.js';
+import { type Batch, MAX_STATUS_WORDS } from './batch.js';
 
 /** A stretch of a batch that a front end may fill, and no more. */
 class BoundedWords implements WordList {
@@ -33,23 +33,27 @@ function writeDefaultStatus({ boards, trigger }: MatchedEvent, status: WordList)
   let disabled = 0;
   let absent = 0;
   for (const { index, isDisabled, frame } of boards) {
+    if (index >= Rod.MaskedBoards) break;
     if (isDisabled) disabled |= 1 << index;
     else if (!frame) absent |= 1 << index;
   }
-  status.push(linkMasks(disabled & 0xffff, absent & 0xffff));
+  status.push(linkMasks(disabled, absent));
   status.push(trigger.orbit);
 }
 
 /** Writes the ROB fragment of an event that the slow path has matched. */
 export class FragmentAssembler {
-  private readonly payload = new BoundedWords(MAX_PAYLOAD_WORDS);
+  private readonly payload: BoundedWords;
   private readonly status = new BoundedWords(MAX_STATUS_WORDS);
 
   constructor(
     private readonly source: FragmentSource,
     private readonly writer: FragmentWriter,
     private readonly maxPayloadWords: number,
-  ) {}
+    roomWords: number,
+  ) {
+    this.payload = new BoundedWords(roomWords);
+  }
 
   /** Returns the event's flags: those given, those of its boards, and overflow. */
   append(batch: Batch, event: MatchedEvent, flags: number): number {

@@ -1,94 +1,126 @@
-import { Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { blankTrigger } from '../../../libs/formats/trigger.js';
+import { readTtcFrame } from '../../../libs/formats/ttc-frame.js';
+import { hex } from '../../../libs/formats/wire.js';
 import type { MatchedEvent } from '../../../libs/front-ends/front-end.js';
+import { idAfter, NONE, type Numbering } from '../rule/evidence.js';
+import { isJump, skippedIds, type Trigger } from '../rule/triggers.js';
 import type { Batch } from './batch.js';
-import { type BoardLink, NEVER } from './board-link.js';
-import type { BoardShare } from './board-share.js';
 import type { FragmentAssembler } from './fragment-assembler.js';
-import type { LinkReferee } from './link-referee.js';
-import type { TriggerQueue } from './trigger-queue.js';
-import { NextTrigger, type TriggerReferee } from './trigger-referee.js';
+import type { History } from './history.js';
+import { Claim, type Link } from './link.js';
+import type { LinkShare } from './link-share.js';
+import type { Matcher } from './matcher.js';
+import type { Patience } from './patience.js';
 
-/** Builds one event at a time, whatever the links have done. An event that has to wait stays open across steps. */
+export interface SlowPathParts {
+  numbering: Numbering;
+  history: History;
+  patience: Patience;
+  matcher: Matcher;
+  assembler: FragmentAssembler;
+  boards: readonly LinkShare[];
+  ttc: LinkShare | undefined;
+  view: DataView;
+  /** Hears of triggers that no link has, where they are too many to get a fragment each. */
+  onGap(afterL1id: number, resumedL1id: number): void;
+}
+
+/** Builds one event at a time, whatever the links have done. */
 export class SlowPath implements MatchedEvent {
   readonly trigger = blankTrigger();
   readonly view: DataView;
+  readonly boards: readonly LinkShare[];
+  ttcBcid: number | undefined = undefined;
   /** The flags of the event that was built last. */
   flags = 0;
-  private next = NextTrigger.NoneYet;
+  /** A trigger that is settled, and the ids of those before it that no link has. */
+  private settled: Trigger | undefined = undefined;
+  private skippedIds: number[] = [];
 
-  constructor(
-    private readonly triggers: TriggerQueue,
-    readonly boards: readonly BoardShare[],
-    private readonly triggerReferee: TriggerReferee,
-    private readonly linkReferee: LinkReferee,
-    private readonly assembler: FragmentAssembler,
-  ) {
-    this.view = triggers.view;
+  constructor(private readonly parts: SlowPathParts) {
+    this.view = parts.view;
+    this.boards = parts.boards;
   }
 
   get hasOpenEvent(): boolean {
-    return this.next !== NextTrigger.NoneYet;
+    return this.settled !== undefined;
   }
 
   /** Returns false if there is no trigger, or if it has to wait. */
   buildOne(batch: Batch): boolean {
-    if (!this.hasOpenEvent) this.next = this.triggerReferee.settle();
-    if (!this.hasOpenEvent || !this.decideShares()) return false;
-
-    for (const share of this.boards) this.closeShare(share);
-    this.triggers.readNext(this.trigger);
-    this.flags = this.assembler.append(batch, this, this.next === NextTrigger.FromTtc ? 0 : Flag.Corrupt);
-    for (const share of this.boards) {
-      if (share.frame) share.link?.consume(share.frame, 'built');
-      share.reset();
+    const { matcher, numbering, history, patience, ttc } = this.parts;
+    if (!this.settled) {
+      this.settled = matcher.next();
+      if (this.settled?.skipped) this.skippedIds = skippedIds(numbering, this.settled);
     }
-    this.triggers.markBuilt();
-    this.next = NextTrigger.NoneYet;
+    if (!this.settled) return false;
+    const skippedId = this.skippedIds.shift();
+    const trigger = skippedId === undefined ? this.settled : undefined;
+    const [id, bcid] = trigger ? [trigger.id, trigger.bcid] : [skippedId as number, NONE];
+    const overruled = trigger && this.overruledId(trigger);
+
+    this.trigger.extendedL1id = id;
+    ttc?.open(trigger, history.count);
+    for (const share of this.boards) share.open(trigger, history.count);
+    const flags = this.readTrigger(id, bcid) | (trigger ? this.flagsOf(trigger) : 0);
+    this.flags = this.parts.assembler.append(batch, this, flags);
+    ttc?.close();
+    for (const share of this.boards) share.close();
+    history.append(id, bcid, this.settled.known, overruled);
+    if (!trigger) return true;
+    for (const link of matcher.links) this.noteConduct(link);
+    patience.noteBuilt(ttc?.link?.claim !== Claim.Pending);
+    this.settled = undefined;
     return true;
   }
 
-  /** Every link is asked each time, so that the time-outs of several silent links run side by side. */
-  private decideShares(): boolean {
-    let areAllDecided = true;
-    for (const share of this.boards) {
-      const { link } = share;
-      if (!link || link.standing === Standing.Removed) {
-        share.reset();
-        continue;
-      }
-      if (!share.isDecided && link.isInGoodStanding && this.takeIfPerfect(link, share)) continue;
-      // A dropped link is not waited for, but may still join in while the event waits for another.
-      const mayStillJoin = link.standing === Standing.Dropped && !share.frame;
-      if (!share.isDecided || mayStillJoin) share.isDecided = this.linkReferee.decide(link, share);
-      areAllDecided &&= share.isDecided;
-    }
-    return areAllDecided;
+  /** Returns the flags that the TTC link causes. */
+  private readTrigger(id: number, bcid: number): number {
+    const {
+      trigger,
+      parts: { ttc },
+    } = this;
+    trigger.orbit = trigger.triggerType = 0;
+    if (ttc?.frame) readTtcFrame(this.view, ttc.start, trigger);
+    this.ttcBcid = ttc?.frame?.bcid;
+    trigger.extendedL1id = id;
+    trigger.bcid = Math.max(0, bcid);
+    return !ttc ? 0 : ttc.frame ? ttc.flags : Flag.Corrupt;
   }
 
-  /** Most links are in order even when one is not, and front ends without a fast path always come this way. */
-  private takeIfPerfect(link: BoardLink, share: BoardShare): boolean {
-    const frame = link.head();
-    if (!frame?.isWhole || frame.key !== this.triggers.keyAt(0) || !link.isOwnId(frame.boardId)) return false;
-    share.frame = frame;
-    share.errors = frame.errors;
-    return (share.isDecided = true);
+  /** Returns the flags of a trigger that jumps or is in doubt. Without a TTC link, the boards have to bear them. */
+  private flagsOf({ id, step }: Trigger): number {
+    const { matcher, numbering, history, ttc } = this.parts;
+    if (!isJump({ step }) && !matcher.isTriggerInDoubt) return 0;
+    const isGap = step === 'jump' && !numbering.hasEcr;
+    if (isGap) this.parts.onGap(history.last.id >>> 0, id >>> 0);
+    if (isGap && !matcher.isTriggerInDoubt) return 0;
+    const witnesses = ttc ? [ttc] : this.boards.filter(({ frame }) => frame);
+    for (const share of witnesses) share.flags |= Flag.Corrupt;
+    const jump = (): string => `the extended L1ID jumps from ${hex(history.last.id)} to ${hex(id)}`;
+    if (!isJump({ step }))
+      witnesses[0]?.link?.fault('doubtful', () => 'the links leave doubt about which trigger this is');
+    else witnesses[0]?.link?.fault('l1idMismatch', jump);
+    return Flag.Corrupt;
   }
 
-  private closeShare(share: BoardShare): void {
-    const { link, frame } = share;
-    if (!link) return;
-    link.waitingSinceMs = NEVER;
-    share.isDisabled = link.standing === Standing.Removed || link.isRestoring;
-    share.isConnected = link.ring.isLinkOpen;
-    if (frame) {
-      share.start = link.ring.offsetOf(frame.position);
-    } else if (share.isDisabled) {
-      share.flags = 0;
-    } else {
-      share.flags |= Flag.Missing;
-      link.fault('missing', () => 'expected a frame, got none that can be used');
+  /** If the links with the widest ids all have another than the trigger, the first time that they do: that id. */
+  private overruledId({ id }: Trigger): number | undefined {
+    let [widest, overruled]: [number, number | undefined] = [0, undefined];
+    for (const { l1idMask, claim, verdict } of this.parts.matcher.links) {
+      if (claim !== Claim.Frame || l1idMask >>> 0 < widest) continue;
+      const slip = verdict && verdict.path.slip !== verdict.path.offset ? verdict.path.slip.l1id : 0;
+      const own = slip === 0 ? undefined : l1idMask === -1 ? (id + slip) | 0 : idAfter(this.parts.numbering, id, slip);
+      overruled = l1idMask >>> 0 > widest || own === overruled ? own : undefined;
+      widest = l1idMask >>> 0;
     }
+    return overruled;
+  }
+
+  private noteConduct(link: Link): void {
+    const { patience } = this.parts;
+    if (link.claim === Claim.Frame && link.verdict) patience.noteFrame(link);
+    else if (link.claim === Claim.Pending && link.verdict?.path.at) patience.noteLife(link);
   }
 }

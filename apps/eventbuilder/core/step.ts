@@ -11,7 +11,6 @@ export const enum Phase {
 
 /** The moment at which the core works. */
 export class Step {
-  number = 0;
   nowMs = 0;
   phase = Phase.Running;
 

@@ -1,15 +1,28 @@
+import { boardsOf, isTtc } from '../../config/links.js';
+import { Described } from '../../formats/board-description.js';
 import type { Kind } from '../kind.js';
+import { DescribedFormat } from './format.js';
+import { DescribedKernel } from './kernel.js';
 import { playingOf } from './playing.js';
 import { showingOf } from './showing.js';
-import { DESCRIBED, type Stand } from './stand.js';
+import { DESCRIBED, layoutsOf, type Stand } from './stand.js';
+import { tagsOf } from './tags.js';
 import { BlockWriter } from './writer.js';
 
 export function describedKind(stand: Stand): Kind {
+  const layouts = layoutsOf(stand);
+  const hasTtc = stand.links.some(isTtc);
+  const formats = layouts.map((layout) => new DescribedFormat(layout, hasTtc));
+  const tags = tagsOf(layouts);
   return {
     name: DESCRIBED,
-    l1idBits: 12,
-    scan: () => 'noHeader',
-    createWriter: () => new BlockWriter(),
+    formatOf: (board) => formats[board],
+    countsStraightOn: true,
+    // Each frame may be filled up by most of a word.
+    maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
+    createWriter: () => new BlockWriter(tags),
+    createKernel: ({ config }, _, workspace) =>
+      new DescribedKernel(boardsOf(config.links), formats, tags, hasTtc, workspace),
     ...playingOf(stand),
     ...showingOf(stand),
   };

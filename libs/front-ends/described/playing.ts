@@ -28,7 +28,6 @@ function playedBoardOf(link: LinkConfig, links: readonly LinkConfig[], layouts: 
     id: link.id ?? 0,
     findsItsPlace: (layout.eventId ?? layout.frameCount) !== undefined,
     faults: faultsOf(layout, { hasId: link.id !== undefined, sharedTags }),
-    scan: (view, start, end, frame) => layout.scan(view, start, end, frame),
   };
 }
 

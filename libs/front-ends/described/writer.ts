@@ -7,11 +7,16 @@
  */
 import { Described } from '../../formats/board-description.js';
 import type { FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
+import { checkTag, type Tag } from './tags.js';
 
 export class BlockWriter implements FragmentWriter {
   readonly rodVersion = Described.RodVersion;
 
-  writePayload({ boards, view }: MatchedEvent, payload: WordList): void {
+  constructor(private readonly tags: readonly Tag[]) {}
+
+  writePayload(event: MatchedEvent, payload: WordList): void {
+    const { boards, view } = event;
+    for (const tag of this.tags) checkTag(tag, event);
     for (const { index, isDisabled, flags, frame, start } of boards) {
       if (isDisabled) continue;
       const end = start + (frame?.sizeBytes ?? 0);

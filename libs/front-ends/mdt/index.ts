@@ -1,14 +1,14 @@
 import { scanMdtFrame } from '../../formats/mdt-scan.js';
-import type { FrontEnd } from '../front-end.js';
+import type { Kind } from '../kind.js';
+import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';
 import { describeWords, ROD_VERSION } from './payload.js';
 import { MdtWriter } from './writer.js';
 
-export const mdt: FrontEnd = {
+export const mdt: Kind = {
   name: 'mdt',
-  l1idBits: 12,
   hasBoardIds: false,
-  scan: scanMdtFrame,
+  formatOf: () => wordFormat(scanMdtFrame, 12),
   createWriter: ({ options }) => new MdtWriter(options.transparent === true),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
   emulation,

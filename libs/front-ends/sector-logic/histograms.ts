@@ -1,6 +1,6 @@
 import { boardsOf } from '../../config/links.js';
 import type { Config, LinkConfig } from '../../config/schema.js';
-import { lowerSectorOf } from '../../config/sectors.js';
+import { lowerSectorOf } from './sectors.js';
 import { decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
 import { fieldReader, wordTypeOf } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';

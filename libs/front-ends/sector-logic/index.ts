@@ -1,15 +1,17 @@
 import { scanSectorLogicFrame } from '../../formats/sector-logic-frame.js';
 import { SECTOR_LOGIC } from '../catalog.js';
 import type { Kind } from '../kind.js';
+import { wordFormat } from '../word-format.js';
+import { SectorLogicKernel } from './kernel.js';
 import { playing } from './playing.js';
 import { showing } from './showing.js';
 import { DecodedWriter, RawWriter } from './writer.js';
 
 export const sectorLogic: Kind = {
   name: SECTOR_LOGIC,
-  l1idBits: 12,
-  scan: scanSectorLogicFrame,
+  formatOf: () => wordFormat(scanSectorLogicFrame, 12),
   createWriter: ({ config }) => (config.payload === 'decoded' ? new DecodedWriter(config) : new RawWriter()),
+  createKernel: ({ config }, writer, workspace) => new SectorLogicKernel(config, writer, workspace),
   ...playing,
   ...showing,
 };

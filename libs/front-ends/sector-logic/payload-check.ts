@@ -1,5 +1,5 @@
 import type { LinkConfig } from '../../config/schema.js';
-import { lowerSectorOf } from '../../config/sectors.js';
+import { lowerSectorOf } from './sectors.js';
 import { BUNCHES, DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
 import { encodeWord } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';

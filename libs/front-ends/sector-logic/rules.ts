@@ -1,7 +1,7 @@
 import { isTtc, repeats } from '../../config/links.js';
 import type { Problem } from '../../config/problems.js';
 import type { DraftConfig } from '../../config/schema.js';
-import { lowerSectorOf } from '../../config/sectors.js';
+import { lowerSectorOf } from './sectors.js';
 import { HIGHEST_LOWER_SECTOR, sectorLogicKeys } from './keys.js';
 
 export function* sectorLogicProblems({ links, payload }: DraftConfig): Generator<Problem> {

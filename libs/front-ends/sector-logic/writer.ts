@@ -1,4 +1,5 @@
-import { lowerSectorOf } from '../../config/sectors.js';
+import { boardsOf } from '../../config/links.js';
+import { lowerSectorOf } from './sectors.js';
 import type { Config } from '../../config/schema.js';
 import { boardBits, cellRowOf, compileCellMap, decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
 import { DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
@@ -30,7 +31,7 @@ export interface BoardDecoding {
 export function decodingsOf({ links, cellMap }: Pick<Config, 'links' | 'cellMap'>): BoardDecoding[] {
   const endcap = compileCellMap(cellMap?.endcap ?? DEFAULT_CELL_MAP.endcap);
   const forward = compileCellMap(cellMap?.forward ?? DEFAULT_CELL_MAP.forward);
-  return links.slice(1).map((link) => ({
+  return boardsOf(links).map((link) => ({
     table: link.kind === 'forward' ? forward : endcap,
     bits: boardBits(link.kind === 'forward', lowerSectorOf(link, links)),
   }));

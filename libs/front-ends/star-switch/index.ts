@@ -1,14 +1,14 @@
 import { EVENT_ERRORS, scanStarSwitchFrame } from '../../formats/star-switch-frame.js';
 import { namesOfBits, numbersOfBits } from '../../formats/wire.js';
-import type { FrontEnd } from '../front-end.js';
+import type { Kind } from '../kind.js';
+import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';
 import { describeWords, ROD_VERSION } from './payload.js';
 import { StarSwitchWriter } from './writer.js';
 
-export const starSwitch: FrontEnd = {
+export const starSwitch: Kind = {
   name: 'star-switch',
-  l1idBits: 4,
-  scan: scanStarSwitchFrame,
+  formatOf: () => wordFormat(scanStarSwitchFrame, 4),
   createWriter: ({ options }) => new StarSwitchWriter(options.rawBlock === true),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
   describeStatus: ({ status: [, errors, absent, blocks, orbit] }) => [

@@ -1,5 +1,5 @@
-import { CellRow, trackLayoutOf } from '../../../libs/formats/cell-decoder.js';
-import type { Workspace } from '../../../libs/ring/arena.js';
+import { CellRow, trackLayoutOf } from '../../formats/cell-decoder.js';
+import type { Workspace } from '../../ring/arena.js';
 import { KernelCell } from './kernel-layout.js';
 
 /** The compiled map begins with the rows of bunch 0. The kernel adds the bunch by itself. */

@@ -1,17 +1,8 @@
-import { SectorLogic, Wire } from './layouts';
-
-export function loadWireWord(at: u32): u32 {
-  return rotl<u32>(load<u32>(at), 16);
-}
+import { SectorLogic } from '../../../kernel/assembly/layouts';
 
 function loadWireWords(at: u32): v128 {
   const bytes = v128.load(at);
   return i8x16.shuffle(bytes, bytes, 2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
-}
-
-export function skipPadWords(at: u32, end: u32): u32 {
-  while (load<i32>(at) == Wire.PadWord && at + 4 <= end) at += 4;
-  return at;
 }
 
 /** Copies eight words, each XORed with `flips`, and returns the size in bytes of the run of data words that they begin with. */

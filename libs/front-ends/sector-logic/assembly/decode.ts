@@ -1,4 +1,4 @@
-import { Job, JobLink, KernelCell, Lhc, Track } from './layouts';
+import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, Track } from '../../../kernel/assembly/layouts';
 
 /** Of a cell's key: its link's number in bits 15:12, its bunch tag in 11:8, and its address. */
 const ADDRESS_BITS: u32 = 0xff;
@@ -15,8 +15,8 @@ function noteBunchSteps(job: u32, eventBcid: u32): void {
     const position = bunch << Track.BunchShift;
     const angle = position + Track.ToAngle + ((bcid & 0xf) << Track.BcidShift);
     const pair = ((<u64>angle) << 32) | position;
-    store<u64>(job + 16 * bunch, pair, Job.BunchSteps);
-    store<u64>(job + 16 * bunch, pair + <u64>Track.NextCandidate * 0x100000001, Job.BunchSteps + 8);
+    store<u64>(job + 16 * bunch, pair, CellJob.BunchSteps);
+    store<u64>(job + 16 * bunch, pair + <u64>Track.NextCandidate * 0x100000001, CellJob.BunchSteps + 8);
   }
 }
 
@@ -36,9 +36,9 @@ function fieldsOf(row: u32, tracks: v128): v128 {
 }
 
 function templatesOf(job: u32, link: u32, row: u32, key: u32): v128 {
-  const first = load<u32>(row, KernelCell.Template) + load<u32>(link, Job.Links + JobLink.BoardBits);
+  const first = load<u32>(row, KernelCell.Template) + load<u32>(link, Job.Links + CellLink.BoardBits);
   const bunchOffset = (key >>> 6) & 0x30;
-  return i32x4.add(i32x4.splat(first), v128.load(job + bunchOffset, Job.BunchSteps));
+  return i32x4.add(i32x4.splat(first), v128.load(job + bunchOffset, CellJob.BunchSteps));
 }
 
 /**
@@ -55,7 +55,7 @@ export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, 
   for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4) {
     const key = keyOf(cell);
     const link = job + (key >>> 12) * JobLink.Bytes;
-    const row = load<u32>(link, Job.Links + JobLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
+    const row = load<u32>(link, Job.Links + CellLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
     const cellsToTripleEnd = <i32>load<u8>(row, KernelCell.CellsToTripleEnd);
     const distanceToNext = <i32>(keyOf(cell + 4) - key);
     if (cellsToTripleEnd == 0) return 0;

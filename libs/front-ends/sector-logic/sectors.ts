@@ -1,4 +1,4 @@
-import type { LinkConfig } from './schema.js';
+import type { LinkConfig } from '../../config/schema.js';
 
 /** By default, twice the link's position among the links of its kind. */
 export function lowerSectorOf(link: LinkConfig, links: readonly LinkConfig[]): number {

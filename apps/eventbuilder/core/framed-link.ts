@@ -1,0 +1,161 @@
+import type { LinkConfig } from '../../../libs/config/schema.js';
+import { BUILDER_COUNTERS, type FaultKind } from '../../../libs/counters/layouts.js';
+import { hex, readWireWord } from '../../../libs/formats/wire.js';
+import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { RingReader } from '../../../libs/ring/ring-reader.js';
+import { WINDOW } from '../rule/explanations.js';
+import { FoundFrame, FrameFinder } from './frame-finder.js';
+
+export const LinkField = BUILDER_COUNTERS.link;
+
+/** The rule's window of frames, and as many again that have gone. A power of two. */
+const KEPT_FRAMES = 64;
+
+/** `describe` says what was expected and what came. It is called at once or not at all. */
+export type FaultListener = (link: LinkConfig, kind: FaultKind, describe: () => string) => void;
+
+export interface LinkParts {
+  config: LinkConfig;
+  format: LinkFormat;
+  ring: RingReader;
+  /** The link's row of the builder's counters. */
+  counters: Float64Array;
+  onFault: FaultListener;
+}
+
+/** Framing: a link's bytes as a queue of frames, with an account of every byte that is in none. */
+export class FramedLink {
+  readonly config: LinkConfig;
+  readonly format: LinkFormat;
+  readonly ring: RingReader;
+  readonly view: DataView;
+  /** Everything before this position is built or discarded. */
+  position: number;
+  frameCount = 0;
+  /** Goes up whenever the frames at hand are others than before. */
+  changes = 0;
+  /** For a link whose ids start anywhere: what they count from, once the run's first trigger is known. */
+  origin: number | undefined;
+  protected readonly counters: Float64Array;
+  private readonly onFault: FaultListener;
+  private readonly finder: FrameFinder;
+  private readonly frames = Array.from({ length: KEPT_FRAMES }, () => new FoundFrame());
+  private first = 0;
+  private firstOwnId: number | undefined = undefined;
+  private firstTriggerId: number | undefined = undefined;
+
+  constructor({ config, format, ring, counters, onFault }: LinkParts) {
+    this.config = config;
+    this.format = format;
+    this.ring = ring;
+    this.counters = counters;
+    this.onFault = onFault;
+    this.view = new DataView(ring.bytes.buffer);
+    this.position = ring.start;
+    this.finder = new FrameFinder(ring, this.view, format);
+    this.origin = !format.startsAnywhere
+      ? 0
+      : counters[LinkField.origin] > 0
+        ? counters[LinkField.origin] - 1
+        : undefined;
+  }
+
+  get unreadBytes(): number {
+    return this.ring.bytesFrom(this.position);
+  }
+
+  /** Whether junk or the end of a connection comes before the next frame. */
+  get isAtBreak(): boolean {
+    return this.frameCount > 0 ? this.frame(0).isAfterBreak : this.finder.isAfterBreak;
+  }
+
+  frame(index: number): FoundFrame {
+    return this.frames[(this.first + index) & (KEPT_FRAMES - 1)];
+  }
+
+  /** Finds frames until `wanted` are at hand, or the ring has no more. Returns the first. */
+  look(wanted = 1): FoundFrame | undefined {
+    while (this.frameCount < wanted && this.finder.find(this.frame(this.frameCount))) {
+      if (this.format.startsAnywhere) this.renumber(this.frame(this.frameCount));
+      this.frameCount++;
+      this.changes++;
+    }
+    if (this.frameCount > 0) return this.frame(0);
+    this.countJunk(this.finder);
+    this.position = this.finder.searched;
+    return undefined;
+  }
+
+  /** A link that stalls in mid-frame may never send the rest. */
+  stopWaitingForRest(): void {
+    this.look(WINDOW);
+    if (this.frameCount < WINDOW && this.ring.bytesFrom(this.finder.searched) > 0) this.finder.stopWaiting();
+  }
+
+  consume(fate: 'built' | 'discarded'): void {
+    const frame = this.frame(0);
+    this.countJunk(frame);
+    if (fate === 'discarded') this.counters[LinkField.discardedBytes] += frame.isWhole ? frame.sizeBytes : 1;
+    this.position = frame.nextPosition;
+    this.first++;
+    this.frameCount--;
+    this.changes++;
+  }
+
+  /** The kernel has built all frames up to `position`. */
+  skipBuilt(position: number): void {
+    for (; this.frameCount > 0 && ((this.frame(0).position - position) | 0) < 0; this.frameCount--) this.first++;
+    if (((this.finder.searched - position) | 0) < 0) this.finder.restartAt(position, false);
+    this.position = position;
+    this.changes++;
+  }
+
+  /** Discards all bytes up to `position`, which may be in mid-frame. */
+  discardUpTo(position: number): void {
+    this.counters[LinkField.discardedBytes] += (position - this.position) | 0;
+    this.reframeFrom(position, true);
+  }
+
+  /** Tells a link whose ids start anywhere what its first frame stands for. */
+  noteFirstTrigger(id: number): void {
+    this.firstTriggerId = id;
+    if (this.origin !== undefined || this.firstOwnId === undefined) return;
+    this.origin = (this.firstOwnId - id) >>> 0;
+    this.reframeFrom(this.position, this.isAtBreak);
+  }
+
+  fault(kind: FaultKind, describe: () => string, count = 1): void {
+    this.counters[LinkField[kind]] += count;
+    this.onFault(this.config, kind, describe);
+  }
+
+  private reframeFrom(position: number, isAfterBreak: boolean): void {
+    this.finder.restartAt((this.position = position), isAfterBreak);
+    this.frameCount = 0;
+    this.changes++;
+  }
+
+  private renumber(frame: FoundFrame): void {
+    if (frame.isWhole) this.firstOwnId ??= frame.l1id;
+    if (this.firstOwnId !== undefined && this.firstTriggerId !== undefined)
+      this.origin ??= (this.firstOwnId - this.firstTriggerId) >>> 0;
+    frame.hasIds &&= this.origin !== undefined;
+    frame.l1id = ((frame.l1id - (this.origin ?? 0)) & (-1 >>> (32 - this.format.l1idBits))) >>> 0;
+  }
+
+  private countJunk(before: Pick<FoundFrame, 'junkBytes' | 'junkPosition'>): void {
+    const { junkBytes, junkPosition } = before;
+    if (junkBytes === 0) return;
+    this.counters[LinkField.discardedBytes] += junkBytes;
+    if (junkPosition !== undefined) this.fault('junk', () => this.describeJunk(junkPosition));
+    before.junkBytes = 0;
+    before.junkPosition = undefined;
+  }
+
+  private describeJunk(position: number): string {
+    const at = this.ring.offsetOf(position);
+    if (this.format.hasPadWords) return `expected a header or a pad word, got ${hex(readWireWord(this.view, at))}`;
+    const bytes = [...this.ring.bytes.subarray(at, at + Math.min(8, this.ring.bytesFrom(position)))];
+    return `expected a header, got the bytes ${bytes.map((byte) => hex(byte, 2).slice(2)).join(' ')}`;
+  }
+}

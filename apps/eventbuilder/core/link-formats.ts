@@ -1,0 +1,12 @@
+import { boardsOf, isTtc } from '../../../libs/config/links.js';
+import type { LinkConfig } from '../../../libs/config/schema.js';
+import { scanTtcFrame } from '../../../libs/formats/ttc-frame.js';
+import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
+import { wordFormat } from '../../../libs/front-ends/word-format.js';
+
+/** By link. The TTC link is a board like any other, whose L1ID is the extended one. */
+export function formatsOf(links: readonly LinkConfig[], kind: Kind): LinkFormat[] {
+  const boards = boardsOf(links);
+  return links.map((link) => (isTtc(link) ? wordFormat(scanTtcFrame, 32) : kind.formatOf(boards.indexOf(link))));
+}

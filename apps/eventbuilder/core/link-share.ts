@@ -1,0 +1,162 @@
+import { Standing } from '../../../libs/counters/layouts.js';
+import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
+import { Lhc } from '../../../libs/formats/wire.js';
+import type { BoardData } from '../../../libs/front-ends/front-end.js';
+import type { Log } from '../../../libs/log/log.js';
+import { NONE } from '../rule/evidence.js';
+import { meet } from '../rule/moves.js';
+import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
+import type { Trigger } from '../rule/triggers.js';
+import { discardFrame, discardSkipped } from './discards.js';
+import type { FoundFrame } from './frame-finder.js';
+import { Claim, type Link } from './link.js';
+
+/** One link's share of the event that the slow path is building. A board that is switched off has no link. */
+export class LinkShare implements BoardData {
+  isDisabled = true;
+  isConnected = false;
+  frame: FoundFrame | undefined = undefined;
+  start = 0;
+  flags = 0;
+  errors = 0;
+
+  constructor(
+    readonly index: number,
+    readonly link: Link | undefined,
+    private readonly log: Log,
+  ) {}
+
+  complain(problem: string, flag: FlagName = 'corrupt', count = 1): void {
+    this.flags |= FLAG_NAMES.includes(flag) ? 1 << FLAG_NAMES.indexOf(flag) : Flag.Corrupt;
+    this.link?.fault('badData', () => problem, count);
+  }
+
+  disagree(problem: string): void {
+    if (!(this.flags & Flag.BcidMismatch)) this.link?.fault('bcidMismatch', () => problem);
+    this.flags |= Flag.BcidMismatch;
+  }
+
+  /** Acts on the link's claim, or for a trigger that no link has, on none. `number` counts the run's triggers. */
+  open(trigger: Trigger | undefined, number: number): void {
+    const { link } = this;
+    this.frame = undefined;
+    this.flags = this.errors = 0;
+    if (!link) return;
+    if (trigger && link.standing !== Standing.Removed) {
+      if (link.verdict) this.followVerdict(link, link.verdict.path, trigger);
+      else this.goOn(link, trigger, number);
+    }
+    this.isDisabled = link.standing === Standing.Removed || link.isRestoring;
+    this.isConnected = link.ring.isLinkOpen;
+    if (this.isDisabled) this.flags = 0;
+    if (this.frame || this.isDisabled) return;
+    this.flags |=
+      Flag.Missing | (link.claim === Claim.Pending && link.isAtBreak && this.isConnected ? Flag.Corrupt : 0);
+    link.fault('missing', () =>
+      link.isTtc
+        ? 'expected a TTC frame, got none. The event is built from the boards'
+        : 'expected a frame, got none that can be used',
+    );
+  }
+
+  /** The event is written, so its frame can go. */
+  close(): void {
+    if (this.frame) this.link?.consume('built');
+  }
+
+  private goOn(link: Link, trigger: Trigger, number: number): void {
+    if (link.claim === Claim.Frame) {
+      this.take(link, link.paths[0], trigger);
+      return link.goOn(1);
+    }
+    const path = (link.paths[0] = meet(link, link.paths[0], trigger));
+    path.parent = undefined;
+    path.miss(number, 1);
+    if (link.claim === Claim.Lost) path.lost = path.gap;
+  }
+
+  private followVerdict(link: Link, path: Path, trigger: Trigger): void {
+    const { rivals, isInDoubt, isAhead } = link.verdict as NonNullable<Link['verdict']>;
+    const hasFrame = link.claim === Claim.Frame && path.at > 0;
+    const skipped = hasFrame ? path.at - 1 : path.at;
+    // If no good frame follows them, the damaged ones may have been the trigger's own.
+    if (!hasFrame) for (let index = 0; index < skipped; index++) this.noteDamage(link.frame(index));
+    const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
+    if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
+    link.adopt(path, rivals, consumed);
+    if (hasFrame) this.take(link, path, trigger);
+    link.isAhead = isAhead;
+    link.restingAt = link.claim === Claim.Lost ? link.changes : NONE;
+    if (!isInDoubt || !this.frame || this.flags !== 0) return;
+    this.flags |= Flag.Corrupt;
+    link.fault('doubtful', () => 'its frame has the right ids, but may as well be that of another trigger');
+  }
+
+  private noteDamage({ isWhole, scan, errors }: FoundFrame): void {
+    if (isWhole) return;
+    this.flags |= scan === 'tooLong' ? Flag.Overflow : Flag.Corrupt;
+    this.errors |= errors;
+  }
+
+  private take(link: Link, { slip, isAdrift }: Path, { id, bcid }: Trigger): void {
+    const frame = link.frame(0);
+    // With both ids wrong, nothing vouches for a frame. A TTC frame has nothing but its ids to give.
+    if (!frame.isWhole || (slip.l1id !== 0 && (slip.bcid !== 0 || link.isTtc))) {
+      this.flags |= frame.isWhole ? Flag.Corrupt : 0;
+      this.noteDamage(frame);
+      return discardFrame(link, 'hasBothIdsWrong');
+    }
+    this.frame = frame;
+    this.start = link.ring.offsetOf(frame.position);
+    this.errors = frame.errors;
+    if (!frame.hasIds) [frame.l1id, frame.bcid] = [id & link.l1idMask, Math.max(0, bcid)];
+    if (slip !== NO_SLIP || isAdrift || frame.isSuspect || !link.isOwnId(frame.boardId))
+      this.flag(link, frame, slip, isAdrift, id, bcid);
+    if (link.standing === Standing.Live) return;
+    const topic = { severity: 'INFO', id: 'linkRejoined', link: link.config.name, what: 'times rejoined' } as const;
+    this.log.repeated(topic, () => `${link.config.name} has rejoined the run.`);
+    link.standing = Standing.Live;
+    link.isRestoring = false;
+  }
+
+  private flag(link: Link, frame: FoundFrame, slip: Slip, isAdrift: boolean, id: number, bcid: number): void {
+    const blame = (flag: Flag, ...fault: Parameters<Link['fault']>): void => {
+      this.flags |= flag;
+      link.fault(...fault);
+    };
+    const { slid, id: ownId } = link.config;
+    const idName = slid === undefined ? 'id' : 'SLID';
+    if (slip.l1id !== 0)
+      blame(
+        Flag.L1idMismatch,
+        'l1idMismatch',
+        () => `expected ${(id & link.l1idMask) >>> 0} in the L1ID's low bits, got ${frame.l1id}`,
+      );
+    else if (slip.count !== 0)
+      blame(Flag.L1idMismatch, 'l1idMismatch', () => `its frame count of ${frame.count} does not follow on`);
+    if (slip.bcid !== 0) blame(Flag.BcidMismatch, 'bcidMismatch', () => `expected BCID ${bcid}, got ${frame.bcid}`);
+    if (isAdrift)
+      blame(
+        Flag.Corrupt,
+        'doubtful',
+        () => 'it has lost its place, and its ids cannot show which trigger a frame belongs to',
+      );
+    if (frame.isSuspect) blame(Flag.Corrupt, 'damaged', () => 'no header follows its frame, which may have been cut');
+    if (!link.isOwnId(frame.boardId))
+      blame(Flag.Corrupt, 'wrongBoard', () => `expected ${idName} ${slid ?? ownId}, got ${idName} ${frame.boardId}`);
+  }
+
+  private reportOffset({ config: { name }, l1idMask }: Link, { l1id, bcid }: Slip): void {
+    const [id, offset] =
+      l1id === 0 ? ['BCID', signed(bcid, Lhc.CrossingsPerOrbit)] : ['L1ID', signed(l1id >>> 0, (l1idMask >>> 0) + 1)];
+    const mend =
+      id === 'BCID' ? "Check the board's BCID offset" : 'An ECR, or a reset of its counter, should bring it back';
+    const text = `${name}: the ${id} has an offset of ${offset > 0 ? '+' : ''}${offset} in every event. ${mend}.`;
+    this.log.repeated({ severity: 'WARNING', id: 'idMismatch', link: name, what: 'steady offsets' }, () => text);
+  }
+}
+
+/** An offset of a counter that wraps at `modulus`, as near to 0 as it can be. */
+function signed(offset: number, modulus: number): number {
+  return offset > modulus / 2 ? offset - modulus : offset;
+}

@@ -1,0 +1,147 @@
+import { isTtc } from '../../../libs/config/links.js';
+import { Standing } from '../../../libs/counters/layouts.js';
+import { NONE, type Past } from '../rule/evidence.js';
+import { WINDOW } from '../rule/explanations.js';
+import { NO_SLIP, Path } from '../rule/path.js';
+import { frameOf, type Party, type Verdict } from '../rule/rule.js';
+import { FramedLink, LinkField, type LinkParts } from './framed-link.js';
+
+const LONGEST_REACH = 1 << 16;
+const TTC_REACH = 1 << 23;
+/** A rival that has fallen further behind than this, or got further ahead, is forgotten. */
+const FURTHEST_RIVAL = 16;
+
+/** What a link has for the next trigger. */
+export const enum Claim {
+  /** A frame, whole or not. */
+  Frame,
+  /** Only frames of later triggers. */
+  Lost,
+  /** Nothing yet. */
+  Pending,
+}
+
+const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
+
+/** A link's frames, with what the builder remembers of its conduct. */
+export class Link extends FramedLink implements Party {
+  readonly isTtc = isTtc(this.config);
+  readonly l1idMask = maskOf(this.format.l1idBits);
+  readonly countMask = maskOf(this.format.countBits);
+  readonly hasBcid = this.format.hasBcid;
+  sharedMask = this.l1idMask;
+  standing: Standing = this.counters[LinkField.standing];
+  /** Restored by the operator: it counts as disabled until its first frame fits, or its chance is over. */
+  isRestoring = false;
+  paths: Path[] = [new Path()];
+  /** How many triggers came while the link was silent. It may have lost that many frames. */
+  lag = 0;
+
+  /** For the next trigger. Without a verdict of the rule, the link simply does as it did for the last. */
+  claim = Claim.Pending;
+  verdict: Verdict | undefined = undefined;
+  /** While its `changes` stay at this, its frames are known to be of later triggers. */
+  restingAt = NONE;
+  isAhead = false;
+  private removedAt = 0;
+
+  constructor(parts: LinkParts) {
+    super(parts);
+    const [path] = this.paths;
+    path.count = this.counters[LinkField.nextCount] - 1;
+    path.slack = this.counters[LinkField.slack];
+    path.isAdrift = this.counters[LinkField.isAdrift] === 1;
+    if (this.standing !== Standing.Live) path.gap = path.lost = 1;
+  }
+
+  /** An id of 12 bits can be 512 ahead, and one of 4 bits a whole round. */
+  get reach(): number {
+    if (this.isTtc) return TTC_REACH;
+    const round = ((this.countMask || this.l1idMask) >>> 0) + 1;
+    const usual = Math.min(
+      LONGEST_REACH,
+      Math.max(round / (this.countMask === 0 ? 8 : 2), Math.min(round, 2 * WINDOW)),
+    );
+    return Math.max(usual, Math.min(2 * this.lag, round - 2 * WINDOW));
+  }
+
+  /** Whether its past has one explanation, and its last frame was as expected. */
+  get isSettled(): boolean {
+    const path = this.paths[0];
+    return this.paths.length === 1 && path.gap === 0 && path.slip === path.offset;
+  }
+
+  /** Whether the kernel may read it. */
+  get isFaultless(): boolean {
+    const path = this.paths[0];
+    const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
+    const isKnown = isCounted && this.origin !== undefined && !path.isAdrift;
+    return this.isSettled && path.offset === NO_SLIP && isKnown && this.standing === Standing.Live && !this.isAtBreak;
+  }
+
+  /** A frame without a board id has NaN. */
+  isOwnId(boardId: number): boolean {
+    const ownId = this.config.slid ?? this.config.id;
+    return boardId === ownId || ownId === undefined || this.isTtc || Number.isNaN(boardId);
+  }
+
+  /** `count` triggers have each had the link's next frame. */
+  goOn(count: number): void {
+    const path = this.paths[0];
+    if (path.count !== NONE) path.count = ((path.count + count) & this.countMask) >>> 0;
+    this.lag = 0;
+  }
+
+  /** Acts on a path of the rule's, of whose frames `consumed` are built or discarded. */
+  adopt(path: Path, rivals: readonly Path[], consumed: number): void {
+    const kept = rivals.filter(
+      ({ at, gap }) =>
+        Math.abs(at - consumed) <= FURTHEST_RIVAL &&
+        (gap === 0 || path.gap === 0) &&
+        (at >= consumed || frameOf(path) !== undefined),
+    );
+    const least = Math.min(path.cost, ...kept.map(({ cost }) => cost));
+    this.paths = [path, ...kept].map((one) => {
+      const copy = one.followedBy(one.why, -least);
+      copy.outlook = copy.cost;
+      copy.at -= consumed;
+      copy.parent = copy.first = undefined;
+      return copy;
+    });
+    this.paths[0].at = Math.max(0, this.paths[0].at);
+    if (path.gap === 0) this.lag = 0;
+  }
+
+  /** Any number of its frames may be lost. */
+  losePlace(): void {
+    this.lag = Infinity;
+    this.paths[0].isAdrift ||= this.countMask === 0;
+  }
+
+  remove(built: Past): void {
+    if (this.standing !== Standing.Removed) this.removedAt = built.count;
+    this.standing = Standing.Removed;
+  }
+
+  restore(built: Past): void {
+    const [path] = this.paths;
+    path.miss(this.removedAt, Math.max(1, built.count - this.removedAt));
+    path.at = 0;
+    path.lost = path.gap;
+    this.paths = [path];
+    this.standing = Standing.Dropped;
+    this.isRestoring = true;
+  }
+
+  /** Writes what a successor needs into the counters. */
+  checkpoint(): void {
+    const { counters, paths } = this;
+    const { count, slack, gap, isAdrift } = paths[0];
+    counters[LinkField.position] = this.position;
+    counters[LinkField.standing] = this.standing;
+    counters[LinkField.origin] = (this.origin ?? NONE) + 1;
+    counters[LinkField.nextCount] = count + 1;
+    counters[LinkField.slack] = slack;
+    counters[LinkField.isAdrift] = Number(isAdrift || (gap > 0 && this.countMask === 0));
+  }
+}

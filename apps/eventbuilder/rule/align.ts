@@ -1,0 +1,99 @@
+/** Aligns one link's frames with a story's triggers, as `diff` does, one trigger at a time. */
+import { NONE, type Past } from './evidence.js';
+import { COST, DOUBT } from './explanations.js';
+import { beyondStory, lack, leftOver, meet, skip, take } from './moves.js';
+import type { Path } from './path.js';
+import type { Trigger } from './triggers.js';
+import type { Voter } from './voter.js';
+
+/** The search keeps this many paths that have a frame for the trigger, and this many that have none. */
+const MOST_PATHS = 6;
+/** A path whose outlook is this much worse than the best cannot catch up. */
+const HOPELESS = COST.isStray + DOUBT;
+/** Frames are skipped without one that fits in sight only this far. */
+const BLIND_SKIPS = 1;
+const NO_CROSSING = 1 << 16;
+
+export interface Alignments {
+  /** Both in order of their outlook. */
+  taking: Path[];
+  lacking: Path[];
+}
+
+function offer(paths: Path[], path: Path, extra = 0): void {
+  path.first ??= path;
+  path.outlook = path.cost + extra;
+  for (let index = 0; index < paths.length; index++) {
+    if (paths[index].first !== path.first || !paths[index].isLike(path)) continue;
+    if (paths[index].cost <= path.cost) return;
+    paths.splice(index, 1);
+  }
+  let place = paths.length;
+  for (; place > 0 && paths[place - 1].outlook > path.outlook; place--) paths[place] = paths[place - 1];
+  paths[place] = path;
+  if (paths.length > MOST_PATHS) paths.pop();
+}
+
+function dropHopeless(paths: Path[], best: number): void {
+  while (paths.length > 0 && paths[paths.length - 1].outlook > best + HOPELESS) paths.pop();
+}
+
+/** How far it is worth skipping frames: to the next one that fits. Only for the next event, also to the very end. */
+function lastPlaceToTry(voter: Voter, path: Path, id: number, bcid: number): number {
+  const { link, frameCount } = voter;
+  const isNextEvent = path.first === undefined;
+  if (!isNextEvent && path.gap > 0) return path.at + BLIND_SKIPS;
+  for (let at = path.at + BLIND_SKIPS; at < frameCount; at++) if (path.fits(link, link.frame(at), id, bcid)) return at;
+  return isNextEvent ? frameCount : path.at + BLIND_SKIPS;
+}
+
+/** All the ways in which `paths` can go on through one more trigger. `past` is what came before that. */
+export function align(voter: Voter, paths: readonly Path[], trigger: Trigger, past: Past): Alignments {
+  const { link, setting } = voter;
+  // A link that has a BCID for the trigger would have given it one.
+  const [id, bcid] = [trigger.id, trigger.bcid === NONE ? NO_CROSSING : trigger.bcid];
+  const [taking, lacking]: Path[][] = [[], []];
+  for (const start of paths) {
+    let path = meet(link, start, trigger);
+    let frame = voter.headOf(path);
+    // A frame that simply fits has another explanation only if some other trigger has the same ids.
+    if (frame?.isWhole && path.gap === 0 && (path.first || !setting.hasTwins) && path.fits(link, frame, id, bcid)) {
+      offer(taking, take(voter, path, frame, id, bcid));
+      continue;
+    }
+    const last = lastPlaceToTry(voter, path, id, bcid);
+    const goWithout = (from: Path): void => {
+      const without = lack(voter, from, past, id, bcid);
+      offer(lacking, without, beyondStory(voter, without, id));
+    };
+    if (frame) goWithout(path);
+    while (frame) {
+      const isBlind = path.at > start.at && (path.at > start.at + BLIND_SKIPS || (path.gap > 0 && path.first));
+      if (!isBlind || path.fits(link, frame, id, bcid)) offer(taking, take(voter, path, frame, id, bcid));
+      if (path.at >= last) break;
+      const next = skip(voter, path, frame, past);
+      // Late frames and repeats may be followed by a gap.
+      if (!path.first && path.at > start.at && next.why === 'isStray') goWithout(path);
+      frame = voter.headOf((path = next));
+    }
+    if (!frame) goWithout(path);
+  }
+  const best = Math.min(taking[0]?.outlook ?? Infinity, lacking[0]?.outlook ?? Infinity);
+  dropHopeless(taking, best);
+  dropHopeless(lacking, best);
+  return { taking, lacking };
+}
+
+/** The path with all its remaining frames skipped. */
+export function skipRest(voter: Voter, path: Path, past: Past): Path {
+  for (let frame = voter.headOf(path); frame; frame = voter.headOf(path)) path = skip(voter, path, frame, past);
+  return path;
+}
+
+/** The path as it stands if no more triggers come: with its remaining frames skipped, or left for later ones. */
+export function finish(voter: Voter, path: Path, past: Past): Path {
+  const leaving = voter.headOf(path) ? path.followedBy(path.why, leftOver(voter, path, past)) : path;
+  for (let frame = voter.headOf(path); frame && path.cost < leaving.cost; frame = voter.headOf(path))
+    path = skip(voter, path, frame, past);
+  return path.cost < leaving.cost ? path : leaving;
+}

@@ -1,0 +1,73 @@
+/** Sector Logic's kernel. */
+import {
+  beginEvent,
+  endEvent,
+  FAILED,
+  linksEndOf,
+  payloadOf,
+  putBackFrames,
+  skipPadWords,
+} from '../../../kernel/assembly/event';
+import { CellJob, CellLink, Job, JobLink, KernelLimit, Lhc, SectorLogic, Wire } from '../../../kernel/assembly/layouts';
+import { decodeCells } from './decode';
+import { copyDataWords } from './wire';
+
+const FRAMING_BYTES: u32 = SectorLogic.HeaderBytes + SectorLogic.FooterBytes;
+const MAX_DATA_BYTES: u32 = SectorLogic.MaxFrameBytes - FRAMING_BYTES;
+
+/**
+ * Checks and consumes every link's frame, and copies its data words to `to`, after its SLID unless `slidBytes` is 0.
+ * `header` is a frame's first two words as they lie on the link, but for the SLID. Returns the end of the words.
+ */
+function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
+  const linksEnd = linksEndOf(job);
+  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
+    const slid = load<u32>(link, CellLink.Slid);
+    const expected = header | ((<u64>slid) << 48);
+    let frame = load<u32>(link, JobLink.Frame);
+    store<u32>(link, frame, JobLink.LastFrame);
+    if (load<u64>(frame) != expected) {
+      frame = skipPadWords(frame, load<u32>(link, JobLink.End));
+      if (load<u64>(frame) != expected) return putBackFrames(job, link);
+    }
+    store<u32>(to, slid);
+    to += slidBytes;
+    const dataBytes = copyDataWords(frame + SectorLogic.HeaderBytes, to, load<u32>(link, CellLink.Flip));
+    const frameEnd = frame + dataBytes + FRAMING_BYTES;
+    // With the footer's mark taken out, its count is left.
+    const footer = load<u32>(frame + dataBytes, SectorLogic.HeaderBytes) ^ (Wire.FooterMark << 16);
+    if (footer != (dataBytes + FRAMING_BYTES) >>> 2) {
+      if (footer != 0) return putBackFrames(job, link);
+    }
+    if (frameEnd > load<u32>(link, JobLink.End)) return putBackFrames(job, link);
+    if (dataBytes > MAX_DATA_BYTES) return putBackFrames(job, link);
+    store<u32>(link, frameEnd, JobLink.Frame);
+    to += dataBytes;
+  }
+  return to;
+}
+
+/** Without a TTC link, the event has the BCID of its first board. */
+function takeBcidOfFirstBoard(job: u32): void {
+  const frame = skipPadWords(load<u32>(job, Job.Links + JobLink.Frame), load<u32>(job, Job.Links + JobLink.End));
+  store<u32>(job, min<u32>(load<u16>(frame, 4), Lhc.CrossingsPerOrbit - 1), Job.Bcid);
+}
+
+function writePayload(job: u32): u32 {
+  if (load<u32>(job, Job.Ttc) == 0) takeBcidOfFirstBoard(job);
+  const cells = load<u32>(job, CellJob.Cells);
+  const bcid = load<u32>(job, Job.Bcid);
+  const l1id = load<u32>(job, Job.L1id) & SectorLogic.IdMask;
+  const header = (<u64>Wire.HeaderMark) | ((<u64>l1id) << 16) | ((<u64>bcid) << 32);
+  let end = gatherFrames(job, header, cells ? cells : payloadOf(job), cells ? 0 : 4);
+  if (end == FAILED || !cells) return end;
+  end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payloadOf(job));
+  return end == FAILED ? putBackFrames(job, linksEndOf(job)) : end;
+}
+
+/** Returns the number of events built. */
+export function build(job: u32, mostEvents: u32): u32 {
+  let built: u32 = 0;
+  while (built < mostEvents && beginEvent(job) && endEvent(job, writePayload(job))) built++;
+  return built;
+}

@@ -1,0 +1,44 @@
+/** The memory that a kernel shares with its caller. All positions are byte offsets. */
+
+/** What a call is to do, and what it has done. The kernel updates the fields that say so. */
+export const enum Job {
+  /** In and out: where the next fragment goes. The batch is full from `OutFull` on. */
+  Out = 0,
+  OutFull = 4,
+  /** In and out: the next TTC frame, or 0 if there is no TTC link. */
+  Ttc = 8,
+  TtcEnd = 12,
+  /** In and out. */
+  PreviousL1id = 16,
+  /** The ids of built triggers: where they lie, their capacity less 1, and (in and out) the number of the next. */
+  History = 20,
+  HistoryMask = 24,
+  HistoryEnd = 28,
+  MaxPayloadBytes = 32,
+  LinkMasks = 36,
+  LinkCount = 40,
+  /** 1 if an L1ID of 0 takes the matching rule, since it may follow an ECR. */
+  HasEcr = 44,
+  /** Scratch: the event's ids, and its TTC frame. */
+  L1id = 48,
+  Bcid = 52,
+  EventTtc = 56,
+  /** The ROB and ROD headers, with all that is the same in every event filled in. */
+  Headers = 64,
+  /** From here on, each kind has fields of its own. */
+  Own = 128,
+  Links = 256,
+}
+
+export const enum JobLink {
+  /** In and out: the next frame. */
+  Frame = 0,
+  /** Scratch: the frame before it, to go back to if the event fails. */
+  LastFrame = 4,
+  End = 8,
+  /** The board's own count in the next frame that the call began with. */
+  Count = 12,
+  /** From here on, each kind has fields of its own. */
+  Own = 16,
+  Bytes = 32,
+}
