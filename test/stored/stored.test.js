@@ -1,6 +1,7 @@
 /**
  * Each folder here is a `directory` as a release wrote it, and is never changed. It holds one run of 20 triggers on two
  * boards, in which the first board left out the frame of L1ID 7. A new version of any stored format adds a folder.
+ * In version-2 the boards are described ones with no TTC link, and the first also reconnected at that frame.
  */
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';

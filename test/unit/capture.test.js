@@ -1,0 +1,84 @@
+import { expect, test } from 'vitest';
+import { CaptureWriter } from '#dist/apps/eventbuilder/capture/capture-writer.js';
+import { Replay } from '#dist/apps/eventbuilder/capture/replay.js';
+import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
+import { kindOf } from '#dist/libs/front-ends/load.js';
+import { tempFolder } from '../support/cli.js';
+import { CoreRig, RUN } from '../support/core-rig.js';
+import { ADC, HUL, adcFrame, hulFrame } from '../support/described-boards.js';
+import { SOURCE_ID, parseRobs, seeded } from '../support/spec.js';
+
+const boardTypes = {
+  adc: ADC,
+  hul: HUL,
+  any: { ...ADC, eventId: { at: 8, first: 'any' } },
+  ordered: { ...ADC, eventId: undefined },
+};
+const FRAME_OF = {
+  adc: (number) => adcFrame(number, [2]),
+  hul: (number) => hulFrame(number, number, [number]),
+  any: (number) => adcFrame(number + 5000),
+  ordered: (number) => adcFrame(number),
+};
+const rigOf = (kinds) => new CoreRig({ sourceId: SOURCE_ID, boardTypes, kinds, hasTtc: false, linkTimeoutMs: 100 });
+
+/** Puts a new builder in the rig, as a restart does, and captures its steps. Returns what checks the replay. */
+function capture(rig) {
+  const directory = tempFolder();
+  const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
+  const builder = (rig.builder = new EventBuilder(rig.parts, rig.counters));
+  const [observer, step] = [writer.watching(builder), builder.step.bind(builder)];
+  builder.step = (batch, nowMs) => {
+    const events = step(batch, nowMs);
+    observer.observe(batch, nowMs);
+    return events;
+  };
+  rig.fragments = [];
+  return async () => {
+    writer.close();
+    const [replay, again] = [new Replay(directory), []];
+    for (const batch of replay.batches(await kindOf(replay.config), rig.parts.log))
+      again.push(...parseRobs(batch.words.subarray(0, batch.length)));
+    expect([replay.manifest.version, replay.isCutShort]).toEqual([2, false]);
+    expect(again).toEqual(rig.fragments);
+  };
+}
+
+test.each(Array.from({ length: Number(process.env.FUZZ_RUNS ?? 4) }, (_, seed) => seed))(
+  'a capture replays through reconnections, time-outs and a restart of the builder: seed %i',
+  async (seed) => {
+    const { below, chance } = seeded(seed);
+    const kinds = Object.keys(boardTypes);
+    const rig = rigOf(kinds);
+    let left = kinds.map((kind) => Buffer.concat(Array.from({ length: 120 }, (_, number) => FRAME_OF[kind](number))));
+    const send = (bytes, link) => {
+      const writer = rig.writers[link];
+      for (let pieces = below(4); pieces > 0; pieces--) {
+        bytes = bytes.subarray(writer.write(bytes.subarray(0, below(60))));
+        if (chance(0.08)) writer.setLinkOpen(false);
+        writer.setLinkOpen(true);
+      }
+      return bytes;
+    };
+    for (let part = 0; part < 2; part++) {
+      const expectSameReplay = capture(rig);
+      for (let turn = 0; turn < 15; turn++) {
+        left = left.map(send);
+        rig.wait(chance(0.1) ? 150 : 0, 50);
+      }
+      expect(rig.wait(300, 50).fragments.length).toBeGreaterThan(10);
+      await expectSameReplay();
+    }
+  },
+);
+
+test('a capture keeps which of 128 links were removed', async () => {
+  const rig = rigOf(Array(128).fill('adc'));
+  const expectSameReplay = capture(rig);
+  for (const [number, removed] of [[], [31], [31, 64], [31, 64, 127]].entries()) {
+    rig.builder.setRemovedLinks(removed);
+    rig.feed(Array(128).fill([adcFrame(number)]));
+  }
+  expect(rig.fragments.map(({ payload }) => payload.length / 5)).toEqual([128, 127, 126, 125]);
+  await expectSameReplay();
+});
