@@ -31,7 +31,7 @@ export class BuildLoop {
   readonly queue: OutputQueue;
   /** Whether the last step found nothing to build. */
   isIdle = false;
-  readonly clock = new WorkingClock(monotonicMs());
+  readonly clock = new WorkingClock();
   private readonly positions: [RingReader, Float64Array][];
   private readonly doorbell?: Doorbell;
   private timer?: NodeJS.Timeout;

@@ -4,8 +4,8 @@ const LONGEST_TICK_MS = 50;
 /** The time that link time-outs are measured in. It stands still while the builder is not free to read the links. */
 export class WorkingClock {
   private elapsedMs = 0;
-
-  constructor(private lastTickMs: number) {}
+  /** The first tick is at 0, so that a replay gives the same time to bytes that were in the rings before it. */
+  private lastTickMs?: number;
 
   /** In whole milliseconds. */
   get nowMs(): number {
@@ -13,7 +13,7 @@ export class WorkingClock {
   }
 
   tick(monotonicMs: number, isHeldUp: boolean): void {
-    if (!isHeldUp) this.elapsedMs += Math.min(monotonicMs - this.lastTickMs, LONGEST_TICK_MS);
+    if (!isHeldUp) this.elapsedMs += Math.min(monotonicMs - (this.lastTickMs ?? monotonicMs), LONGEST_TICK_MS);
     this.lastTickMs = monotonicMs;
   }
 }

@@ -22,10 +22,12 @@ async function startStand(kinds, config) {
   return { boards, cluster, send };
 }
 
-async function expectSameReplay({ folder }, run = 1) {
+async function expectSameReplay({ folder }) {
+  // A replay cannot tell bytes of the first step from those that came before it, so both must have the time 0.
+  expect(readFileSync(join(runFolder(folder), 'capture', 'steps.bin')).readInt32LE(0)).toBe(0);
   const again = join(tempFolder(), 'again.rob');
-  await jsonOf(srod(['replay', runFolder(folder, run), '--output', again, '--json']));
-  expect(readFileSync(again).equals(readFileSync(dataFiles(folder, run)[0]))).toBe(true);
+  await jsonOf(srod(['replay', runFolder(folder), '--output', again, '--json']));
+  expect(readFileSync(again).equals(readFileSync(dataFiles(folder)[0]))).toBe(true);
 }
 
 test("a jump of more than 8 numbers is a gap in the run's record, and one of 8 is not", async () => {

@@ -33,7 +33,7 @@ function capture(rig) {
     observer.observe(batch, nowMs);
     return events;
   };
-  rig.fragments = [];
+  Object.assign(rig, { fragments: [], nowMs: 0 });
   return async () => {
     writer.close();
     const [replay, again] = [new Replay(directory), []];
