@@ -1,4 +1,4 @@
-// npm run simulate:all -- [--front-end NAME] [--pattern NUMBER] [--first CASE] [--cases COUNT]
+// npm run simulate:all -- [--front-end NAME] [--pattern NUMBER] [--first CASE] [--cases COUNT] [--every NTH]
 import { parseArgs } from 'node:util';
 import { KITS } from './kits.js';
 import { play } from './simulation.js';
@@ -18,7 +18,7 @@ const [first, cases, every] = [values.first, values.cases, values.every].map(Num
 if (!kit || !(first >= 0 && cases > 0 && every > 0))
   throw new Error(`Give numbers, and one of ${KITS.map(({ name }) => name).join(', ')}.`);
 
-const plans = [...plansOf(kit, { withPairs: true })];
+const plans = [...plansOf(kit)];
 for (const [number, pattern] of patternsOf(kit).entries()) {
   if (values.pattern && !values.pattern.includes(String(number))) continue;
   const excused = {};

@@ -73,7 +73,8 @@ export class FaultyBoard {
     if (isPlain && !this.wasCut && !this.isInOutage(event, nowMs) && this.heldBack.every((held) => held.event < event))
       return this.sendPlainly(moment);
     if (trigger.reset === 'restart') this.frameCount = 0;
-    const frameWith = ({ boardId, ...ids }) => this.frameOf({ ...trigger, ...ids }, boardId);
+    let claimed = trigger;
+    const frameWith = ({ boardId, ...ids }) => this.frameOf((claimed = { ...trigger, ...ids }), boardId);
     const context = { ...moment, frame: frameWith({}), frameWith, farL1id: this.kit.farL1id };
     if (trigger.reset || (this.offset?.bcid && !this.kit.hasEcr)) this.offset = undefined;
     OUTAGES[name]?.(this, context);
@@ -85,7 +86,7 @@ export class FaultyBoard {
     for (const { frame } of this.heldBack.filter((held) => held.event === event)) this.link.send(frame, nowMs);
     if (result.later) this.heldBack.push({ event: event + result.later.by, frame: result.later.frame });
     if (!result.isUncounted) this.frameCount++;
-    return { ...result, frame: context.frame, isUncertain: nowMs < this.uncertainUntilMs };
+    return { ...result, claimed, frame: context.frame, isUncertain: nowMs < this.uncertainUntilMs };
   }
 
   sendPlainly({ trigger, nowMs }) {

@@ -109,6 +109,9 @@ export class Scenario {
       return chosen;
     const others = free.filter((one) => one !== board);
     if (others.length === 0 && (boards.length > 1 || !this.kit.isToldAlone(name, this.triggers, event))) return chosen;
+    // One link against one other, with no BCID to go by: the TTC link may as well have lost its first frames.
+    if (name === 'l1idOffset' && event === 0 && boards.length === 2 && this.fill === 'pulses') return chosen;
+    if (boards.length === 1 && this.passesForEcr({ name, first: event })) return chosen;
     chosen.set(board, name);
     // Links share switches, and so their stalls and outages.
     const sharers = /stall/i.test(name)
@@ -118,7 +121,7 @@ export class Scenario {
         : [];
     const mayShare = (one) => Object.hasOwn(one.faults, name) || this.outagesOf(one).includes(name);
     const isSharable = /stall|missing|gap|reconnection|twice|cut/i.test(name);
-    if (isSharable && random.chance(0.3))
+    if (isSharable && !this.passesForEcr({ name, first: event }) && random.chance(0.3))
       for (const one of sharers) if (mayShare(one) && random.chance(0.6)) chosen.set(one, name);
     return chosen;
   }
@@ -156,6 +159,8 @@ export class Scenario {
     const faults = this.faults.filter(({ name }) => !HARMLESS.includes(name));
     const restarts = [...this.triggers.keys()].filter((event) => this.triggers[event].reset === 'restart');
     for (const event of restarts) levels[event] = 'promise';
+    // With few BCIDs, a lone frame after an outage may as well be that of its first trigger, with a wrong L1ID.
+    for (const { name, first } of faults) if (name === 'silence' && this.fill !== 'random') levels[first] = 'promise';
     for (const fault of faults) {
       const isNear = ({ first, last }) => first - SPACING <= fault.last && fault.first <= last + SPACING;
       const neighbours = faults.filter((other) => other !== fault && isNear(other));
@@ -165,13 +170,23 @@ export class Scenario {
         !restarts.some((event) => isNear({ first: event, last: event })) &&
         !this.hasTwins(fault.first - 2, fault.last + 2) &&
         !this.isTie(fault) &&
+        !this.passesForEcr(fault) &&
         !this.isUnchecked(fault) &&
-        !this.spansEcr(fault) &&
+        !this.spansEcr(fault, TWIN_REACH) &&
         !this.kit.isDoubtful?.(fault, this);
       if (!isPlain)
-        levels.fill('promise', Math.max(0, fault.first - SPACING), fault.last + (this.isTie(fault) ? 5 : 1) * SPACING);
+        levels.fill(
+          'promise',
+          Math.max(0, fault.first - SPACING),
+          fault.last + (this.isTie(fault) || this.spansEcr(fault, TWIN_REACH) ? 5 : 1) * SPACING,
+        );
     }
     return levels;
+  }
+
+  /** With few BCIDs, a repeat of L1ID 0 may as well be an ECR whose frame the other links have lost. */
+  passesForEcr({ name, first }) {
+    return name === 'twice' && this.fill !== 'random' && (this.triggers[first].l1id & this.kit.l1idMask) === 0;
   }
 
   /** One link's BCID stands against one other's, and only a TTC link wins that. */
@@ -220,9 +235,9 @@ export class Scenario {
   }
 
   /** With few BCIDs, the frames after an outage can fit the triggers of the ECR period in which it began. */
-  spansEcr({ name, first, last }) {
+  spansEcr({ name, first, last }, margin = 1) {
     const isOutage = /gap|silence|reconnection|longStall/.test(name) && this.fill !== 'random';
-    return isOutage && this.triggers.slice(first + 1, last + 2).some(({ reset }) => reset);
+    return isOutage && this.triggers.slice(first + 1, last + 1 + margin).some(({ reset }) => reset);
   }
 
   lengthOf({ first, last }) {

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { KITS } from './kits.js';
-import { simulate } from './simulation.js';
+import { play, simulate } from './simulation.js';
+import { nameOfPattern, patternsOf, plansOf, SmallRun } from './small-run.js';
+import { sectorLogicKit } from './sector-logic.js';
 
 const SEEDS = 150;
 
@@ -15,5 +17,25 @@ describe.each(KITS)('the simulation of $name', (kit) => {
   test('fails, and names the seed, if the builder writes other data than were sent', () => {
     const expectingMore = { ...kit, payload: (...event) => [...kit.payload(...event), 0] };
     expect(() => simulate(3, expectingMore)).toThrow(/Seed 3.*the payload is wrong[^]*--first 3 --seeds 1/);
+  });
+});
+
+describe('a small crate', () => {
+  const kit = sectorLogicKit;
+  const plans = [...plansOf(kit)];
+  const tallyOf = (pattern, index, ownKit = kit) =>
+    play(index, ownKit, (random) => new SmallRun(ownKit, random, pattern, plans[index]));
+
+  test.each(patternsOf(kit).map((pattern) => [nameOfPattern(pattern), pattern]))(
+    'keeps the promise for every single fault and for some pairs: %s',
+    (_, pattern) => {
+      const chosen = [...plans.keys()].filter((index) => plans[index].length === 1 || index % 499 === 0);
+      expect(() => chosen.forEach((index) => tallyOf(pattern, index))).not.toThrow();
+    },
+  );
+
+  test('fails if the builder writes other data than were sent', () => {
+    const expectingMore = { ...kit, payload: (...event) => [...kit.payload(...event), 0] };
+    expect(() => tallyOf(patternsOf(kit)[0], 0, expectingMore)).toThrow(/the payload is wrong, and it has no flag/);
   });
 });

@@ -4,7 +4,7 @@ import { OUTAGE_NAMES, TTC } from './faulty-board.js';
 import { ttcFaultsOf } from './faults.js';
 import { brokenPromise } from './judge.js';
 import { FILLS, makeRun } from './patterns.js';
-import { reasonToExcuse } from './untellable.js';
+import { IMPOSTOR, isOutvoted, OUTVOTED, placeOfInventedEvent, reasonToExcuse } from './untellable.js';
 
 const BOARDS = 3;
 export const PLACES = 6;
@@ -32,10 +32,9 @@ function faultsOn(kit, board) {
 }
 
 /** Every single fault, and then every pair. The boards are alike, so two of them stand for all. */
-export function* plansOf(kit, { withPairs }) {
+export function* plansOf(kit) {
   const singles = [...(kit.hasBcid ? faultsOn(kit, TTC) : []), ...faultsOn(kit, 0)];
   for (const fault of singles) yield [fault];
-  if (!withPairs) return;
   for (const [index, one] of singles.entries()) {
     for (const other of singles.slice(index)) {
       if (one.board !== other.board || one.first !== other.first) yield [one, other];
@@ -88,16 +87,21 @@ export class SmallRun {
     this.sent.push(this.hasTtc ? { ttc: results[0], boards: results.slice(1) } : { boards: results });
   }
 
-  check(fragments) {
-    const { kit, triggers, sent, tally } = this;
-    const problems = triggers.map((trigger, event) =>
-      fragments[event] ? brokenPromise(kit, fragments[event], trigger, sent[event]) : 'no fragment',
-    );
-    if (fragments.length > PLACES) problems.push(`${fragments.length} fragments for ${PLACES} triggers`);
-    for (const [event, problem] of problems.entries()) {
-      const reason = problem && fragments[event] && reasonToExcuse(this, event, fragments[event]);
-      if (reason) tally[reason] = (tally[reason] ?? 0) + 1;
-      else if (problem) throw new Error(`event ${event}: ${problem}`);
+  check(built) {
+    const { kit, triggers, sent } = this;
+    const invented = placeOfInventedEvent(this, built);
+    const fragments = built.filter((_, at) => at !== invented);
+    const miscount = `${built.length} fragments for ${PLACES} triggers`;
+    if (invented >= 0) this.excuse(miscount, IMPOSTOR);
+    if (fragments.length !== PLACES) return this.excuse(miscount, isOutvoted(this) && OUTVOTED);
+    for (const [event, trigger] of triggers.entries()) {
+      const problem = brokenPromise(kit, fragments[event], trigger, sent[event]);
+      if (problem) this.excuse(`event ${event}: ${problem}`, reasonToExcuse(this, event, fragments[event]));
     }
+  }
+
+  excuse(problem, reason) {
+    if (!reason) throw new Error(problem);
+    this.tally[reason] = (this.tally[reason] ?? 0) + 1;
   }
 }

@@ -1,9 +1,9 @@
 /** The cases of "What no rule can tell" in docs/faults.md that a small run can make. Each is as narrow as its text. */
-import { L1ID } from '../support/spec.js';
 import { TTC } from './faulty-board.js';
 import { brokenPromise } from './judge.js';
 
-const L1ID_SHIFTS = { nextL1id: 1, lastL1id: -1, l1idOffset: 1 };
+export const IMPOSTOR = "a wrong L1ID that makes a frame pass for another trigger's";
+export const OUTVOTED = 'the same wrong L1ID on half of the links';
 
 /** Only the upper bits are wrong, they are those of the TTC frame, and the frame before cannot gainsay them. */
 function hasUncheckedBits({ kit, plan, triggers, sent }, event, fragment) {
@@ -16,22 +16,50 @@ function hasUncheckedBits({ kit, plan, triggers, sent }, event, fragment) {
   return !brokenPromise(kit, fragment, { ...triggers[event], l1id, ecr: fragment.l1id >>> 24 }, sent[event]);
 }
 
-/** A frame with a wrong L1ID has this trigger's ids, and the link has no frame of its own for it that has. */
-function isImpersonated({ plan, triggers, sent, isSlow }, event) {
-  const passesFor = (from, to) => triggers[from].bcid === (triggers[to] ?? triggers[from]).bcid;
-  return plan.some(({ board, name, first }) => {
-    const from = event - L1ID_SHIFTS[name];
-    const own = sent[event].boards[board];
-    if (!sent[from] || !(own.isAbsent || own.flags || own.isUncertain) || !passesFor(from, event)) return false;
-    if (name !== 'l1idOffset') return from === first;
+/** By link, and then by event: by how much the L1ID that it sent was off. */
+function shiftsOf({ sent, triggers }) {
+  const links = sent.map(({ ttc, boards }) => (ttc ? [ttc, ...boards] : boards));
+  const shiftOf = ({ claimed }, { l1id }) => (claimed ? ((claimed.l1id - l1id) << 8) >> 8 : 0);
+  return links[0].map((_, link) => triggers.map((trigger, event) => shiftOf(links[event][link], trigger)));
+}
+
+/** A frame with a wrong L1ID has this trigger's ids, and the link's own is lost, wrong, or comes only after it. */
+function isImpersonated(run, event) {
+  const { triggers, sent, isSlow, hasTtc } = run;
+  const bcidFits = (from, to) => triggers[from].bcid === (triggers[to] ?? triggers[from]).bcid;
+  return shiftsOf(run).some((shifts, link) => {
+    const from = shifts.findIndex((shift, at) => shift !== 0 && triggers[at].l1id + shift === triggers[event].l1id);
+    if (from < 0 || !bcidFits(from, event)) return false;
+    const own = hasTtc && link === 0 ? sent[event].ttc : sent[event].boards[link - Number(hasTtc)];
+    const isOffset = shifts[from + 1] === shifts[from] || shifts[from - 1] === shifts[from];
     // An offset gives itself away as soon as one of its frames does not pass for the next trigger's.
-    const shifted = [...sent.keys()].filter((at) => at >= first && sent[at].boards[board].flags === L1ID);
-    return shifted.includes(from) && shifted.every((at) => (isSlow && at > from) || passesFor(at, at + 1));
+    const isHidden = (shift, at) => shift === 0 || (isSlow && at > from) || bcidFits(at, at + shift);
+    return (own.isAbsent || own.flags || own.isUncertain || from < event) && (!isOffset || shifts.every(isHidden));
   });
+}
+
+/** At least half of the links have the same wrong L1ID for one trigger. */
+export function isOutvoted(run) {
+  const links = shiftsOf(run);
+  const countOf = (shift, at) => links.filter((shifts) => shifts[at] === shift).length;
+  const isMajority = (shift, at) => shift !== 0 && 2 * countOf(shift, at) >= links.length;
+  return links.some((shifts) => shifts.some(isMajority));
+}
+
+/** The place of a flagged fragment for one trigger after a period's last, which a frame passed for. Or else -1. */
+export function placeOfInventedEvent(run, fragments) {
+  const { triggers } = run;
+  const endsPeriod = (event) => event === triggers.length - 1 || triggers[event + 1].reset !== undefined;
+  const isInvented = ({ status, l1id }, at) =>
+    at > 0 &&
+    status[0] !== 0 &&
+    endsPeriod(at - 1) &&
+    (l1id & 0xffffff) === triggers[at - 1].l1id + 1 &&
+    shiftsOf(run).some((shifts) => shifts[at - 1] === 1);
+  return fragments.length === triggers.length + 1 ? fragments.findIndex(isInvented) : -1;
 }
 
 export function reasonToExcuse(run, event, fragment) {
   if (run.hasTtc && hasUncheckedBits(run, event, fragment)) return 'bits that only one TTC frame has';
-  if (isImpersonated(run, event)) return "a wrong L1ID that makes a frame pass for another trigger's";
-  return undefined;
+  return isImpersonated(run, event) ? IMPOSTOR : undefined;
 }

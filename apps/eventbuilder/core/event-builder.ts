@@ -66,12 +66,14 @@ export class EventBuilder {
       );
     }
     const links = [...this.links.values()];
+    links[0].isAlone = links.length === 1;
     const firstBoard = config.links.findIndex((link) => !isTtc(link));
     const hasEcr = firstBoard > 0 || !kind.countsStraightOn;
     const numbering = {
       hasEcr,
       commonMask: links.reduce((mask, { l1idMask }) => mask & (l1idMask || -1), -1),
       widestMask: links.reduce((mask, { l1idMask }) => mask | l1idMask, 0),
+      countMask: links.reduce((mask, { countMask }) => mask | countMask, 0),
     };
     if (firstBoard > 0)
       links[0].sharedMask = links.slice(1).reduce((mask, { l1idMask }) => mask | l1idMask, 0) & 0xffffff;

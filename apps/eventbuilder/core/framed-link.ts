@@ -36,12 +36,15 @@ export class FramedLink {
   changes = 0;
   /** For a link whose ids start anywhere: what they count from, once the run's first trigger is known. */
   origin: number | undefined;
+  /** Whether its very first frames may be lost, so that `origin` may be wrong. */
+  isOriginInDoubt = false;
   protected readonly counters: Float64Array;
   private readonly onFault: FaultListener;
   private readonly finder: FrameFinder;
   private readonly frames = Array.from({ length: KEPT_FRAMES }, () => new FoundFrame());
   private first = 0;
   private firstOwnId: number | undefined = undefined;
+  private readonly damagedFirstIds: (number | undefined)[] = [];
   private firstTriggerId: number | undefined = undefined;
 
   constructor({ config, format, ring, counters, onFault }: LinkParts) {
@@ -135,8 +138,16 @@ export class FramedLink {
     this.changes++;
   }
 
+  /** Each damaged frame before the first whole one was of a trigger. Only their ids can show that no more are lost. */
+  private noteEarlyFrame({ isWhole, hasIds, l1id, isAfterBreak }: FoundFrame): void {
+    if (!isWhole) return void this.damagedFirstIds.push(hasIds ? l1id : undefined);
+    const lost = this.damagedFirstIds.length;
+    this.firstOwnId = ((l1id - lost) & (-1 >>> (32 - this.format.l1idBits))) >>> 0;
+    this.isOriginInDoubt = lost > 0 ? this.damagedFirstIds[0] !== this.firstOwnId : isAfterBreak;
+  }
+
   private renumber(frame: FoundFrame): void {
-    if (frame.isWhole) this.firstOwnId ??= frame.l1id;
+    if (this.firstOwnId === undefined && this.origin === undefined) this.noteEarlyFrame(frame);
     if (this.firstOwnId !== undefined && this.firstTriggerId !== undefined)
       this.origin ??= (this.firstOwnId - this.firstTriggerId) >>> 0;
     frame.hasIds &&= this.origin !== undefined;

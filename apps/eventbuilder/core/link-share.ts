@@ -98,8 +98,9 @@ export class LinkShare implements BoardData {
     this.errors |= errors;
   }
 
-  private take(link: Link, { slip, isAdrift }: Path, { id, bcid }: Trigger): void {
-    const frame = link.frame(0);
+  private take(link: Link, path: Path, { id, bcid }: Trigger): void {
+    const [frame, { slip }] = [link.frame(0), path];
+    const isAdrift = path.isAdrift || link.mayBeMisplaced;
     // With both ids wrong, nothing vouches for a frame. A TTC frame has nothing but its ids to give.
     if (!frame.isWhole || (slip.l1id !== 0 && (slip.bcid !== 0 || link.isTtc))) {
       this.flags |= frame.isWhole ? Flag.Corrupt : 0;

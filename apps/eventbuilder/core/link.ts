@@ -21,6 +21,9 @@ export const enum Claim {
   Pending,
 }
 
+/** As it is kept in the counters. */
+const Drift = { None: 0, Adrift: 1, FromStart: 2 };
+
 const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
 
 /** A link's frames, with what the builder remembers of its conduct. */
@@ -30,6 +33,7 @@ export class Link extends FramedLink implements Party {
   readonly countMask = maskOf(this.format.countBits);
   readonly hasBcid = this.format.hasBcid;
   sharedMask = this.l1idMask;
+  isAlone = false;
   standing: Standing = this.counters[LinkField.standing];
   /** Restored by the operator: it counts as disabled until its first frame fits, or its chance is over. */
   isRestoring = false;
@@ -50,7 +54,8 @@ export class Link extends FramedLink implements Party {
     const [path] = this.paths;
     path.count = this.counters[LinkField.nextCount] - 1;
     path.slack = this.counters[LinkField.slack];
-    path.isAdrift = this.counters[LinkField.isAdrift] === 1;
+    path.isAdrift = this.counters[LinkField.isAdrift] === Drift.Adrift;
+    this.isOriginInDoubt = this.counters[LinkField.isAdrift] === Drift.FromStart;
     if (this.standing !== Standing.Live) path.gap = path.lost = 1;
   }
 
@@ -71,11 +76,16 @@ export class Link extends FramedLink implements Party {
     return this.paths.length === 1 && path.gap === 0 && path.slip === path.offset;
   }
 
+  /** Whether all its frames may be those of other triggers than the other links' are. */
+  get mayBeMisplaced(): boolean {
+    return this.isOriginInDoubt && !this.isAlone;
+  }
+
   /** Whether the kernel may read it. */
   get isFaultless(): boolean {
     const path = this.paths[0];
     const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
-    const isKnown = isCounted && this.origin !== undefined && !path.isAdrift;
+    const isKnown = isCounted && this.origin !== undefined && !path.isAdrift && !this.mayBeMisplaced;
     return this.isSettled && path.offset === NO_SLIP && isKnown && this.standing === Standing.Live && !this.isAtBreak;
   }
 
@@ -142,6 +152,7 @@ export class Link extends FramedLink implements Party {
     counters[LinkField.origin] = (this.origin ?? NONE) + 1;
     counters[LinkField.nextCount] = count + 1;
     counters[LinkField.slack] = slack;
-    counters[LinkField.isAdrift] = Number(isAdrift || (gap > 0 && this.countMask === 0));
+    const drift = isAdrift || (gap > 0 && this.countMask === 0) ? Drift.Adrift : Drift.None;
+    counters[LinkField.isAdrift] = this.isOriginInDoubt ? Drift.FromStart : drift;
   }
 }

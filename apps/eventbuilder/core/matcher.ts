@@ -99,8 +99,9 @@ export class Matcher {
   private unclog(link: Link): boolean {
     if (link.claim !== Claim.Pending || !link.verdict || link.frameCount === 0 || !this.patience.isFull(link))
       return false;
+    const { changes } = link;
     this.discard(link, Math.ceil(link.frameCount / 2));
-    return true;
+    return link.changes !== changes;
   }
 
   private discard(link: Link, count: number): void {

@@ -8,21 +8,30 @@ function fitsExactly({ verdict }: Link, trigger: Trigger): boolean {
   return !isJump(trigger) && trigger.skipped === 0 && slip === offset && why !== 'isDamagedBeyondIds';
 }
 
+/** An odd TTC frame is of a trigger if more follow it, unless it may be left over from an outage. */
+function isBorneOutByItself(link: Link): boolean {
+  if (link.paths[0].gap > 0 && link.verdict?.path.why !== 'fits') return false;
+  let count = 0;
+  for (let index = 0; index < link.frameCount; index++) count += Number(link.frame(index).isWhole);
+  return count > 1;
+}
+
 /**
  * Whether enough links speak for a trigger to wait for the others, and then to build it without them. So a board that
  * babbles, or a lone wild number, makes no events and gets no healthy link dropped.
  */
 export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
   const ttc = links[0].isTtc ? links[0] : undefined;
-  if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || ttc.frameCount > 1)) return true;
+  if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || isBorneOutByItself(ttc))) return true;
   let [liveBoards, witnesses, doesAnyFit, doesAnyClaim] = [0, 0, false, false];
   for (const link of links) {
     const { claim, standing, verdict, paths } = link;
     const isLive = standing === Standing.Live;
-    if (!link.isTtc && isLive && (link.ring.isLinkOpen || claim !== Claim.Pending)) liveBoards++;
     // Frames that triggers have gone by may fit by chance.
     const hasFrame = claim === Claim.Frame && (!ttc || link.isTtc || paths[0].lost <= 1);
     const fits = hasFrame && fitsExactly(link, trigger);
+    const isPresent = fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending));
+    if (!link.isTtc && isPresent) liveBoards++;
     if (fits || (isLive && (hasFrame || (claim === Claim.Lost && verdict?.isAhead === false)))) witnesses++;
     doesAnyFit ||= fits;
     doesAnyClaim ||= hasFrame;

@@ -67,7 +67,9 @@ export class SlowPath implements MatchedEvent {
     this.flags = this.parts.assembler.append(batch, this, flags);
     ttc?.close();
     for (const share of this.boards) share.close();
-    history.append(id, bcid, this.settled.known, overruled);
+    // Without the TTC frame, a disputed BCID may be the wrong one, and must not make late frames look like new ones.
+    const isBcidInDoubt = (this.flags & Flag.BcidMismatch) !== 0 && ttc !== undefined && !ttc.frame;
+    history.append(id, isBcidInDoubt ? NONE : bcid, this.settled.known, overruled);
     if (!trigger) return true;
     for (const link of matcher.links) this.noteConduct(link);
     patience.noteBuilt(ttc?.link?.claim !== Claim.Pending);

@@ -51,7 +51,9 @@ function lastPlaceToTry(voter: Voter, path: Path, id: number, bcid: number): num
 export function align(voter: Voter, paths: readonly Path[], trigger: Trigger, past: Past): Alignments {
   const { link, setting } = voter;
   // A link that has a BCID for the trigger would have given it one.
-  const [id, bcid] = [trigger.id, trigger.bcid === NONE ? NO_CROSSING : trigger.bcid];
+  const given = trigger.bcid === NONE ? NO_CROSSING : trigger.bcid;
+  // If no other link has BCIDs, those of later triggers are whatever this one says.
+  const [id, bcid] = [trigger.id, paths[0].first && !setting.areBcidsShared ? NONE : given];
   const [taking, lacking]: Path[][] = [[], []];
   for (const start of paths) {
     let path = meet(link, start, trigger);

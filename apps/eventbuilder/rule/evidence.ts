@@ -42,6 +42,8 @@ export interface Numbering {
   readonly commonMask: number;
   /** The bits that any link has. The others are ours to count. */
   readonly widestMask: number;
+  /** The bits that any link has of its own count of frames. */
+  readonly countMask: number;
 }
 
 /** The triggers so far. A trigger's *age* is 1 for the last one. */

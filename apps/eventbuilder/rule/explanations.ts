@@ -20,13 +20,14 @@ export const COST = {
   followsOverruled: 2,
   /** ... comes after up to `MOST_SKIPPED` that no link has. */
   followsSkipped: 4,
+  skippedPerDoubling: 0.6,
   /** ... has an ECR count that has gone half way round. That takes minutes, so only after a silence is it an ECR. */
   followsFarEcr: 6,
   jumps: 7,
   /** ... goes back, but not to the start. No counter does that. */
   jumpsBack: 12,
 
-  /** ... has the same ids as the one before, although the triggers have BCIDs of all sorts. Added. */
+  /** ... has the same ids as the one before, although there are BCIDs of all sorts, or no ECRs. Added. */
   isUnlikelyTwin: 5,
   /** ... no link has the id of, since all are said to have begun a steady offset. Added. */
   isAgainstAll: 5,
@@ -40,7 +41,7 @@ export const COST = {
   hasWrongId: 5,
   hasBothIdsWrong: 10,
   /** ... is off by the same amount as the one before. From then on that is a steady offset, and fits. */
-  isOffAgain: 0.5,
+  isOffAgain: 0.4,
   /** ... likewise, but with no BCID that could tell an L1ID offset from lost frames. */
   isOffAgainUntold: 5,
 
@@ -48,14 +49,18 @@ export const COST = {
   /** ... the next one that its link owes, after a stall. */
   isOwed: 0,
   /** ... another of those that events went without. */
-  isLate: 2,
+  isLate: 2.5,
   /** ... likewise, and the first since its link fell silent and lost some. */
   isLateAtBreak: 0.25,
+  /** ... the last event's, which went without, and one of its ids is wrong. */
+  isLateWithWrongId: 6.5,
   isRepeat: 4,
   isOldRepeat: 7,
   isFurtherRepeat: 0.25,
   isFurtherRepeatUntold: 2,
-  isDamagedJunk: 3,
+  isDamagedJunk: 3.5,
+  /** ... damaged, and its link owes one. */
+  isDamagedAndLate: 1,
   isStray: 11,
   isFurtherStray: 1,
 

@@ -24,8 +24,10 @@ function wrongIds(slip: Slip, from: Slip): number {
 function explainSlip(voter: Voter, path: Path, slip: Slip): Explanation {
   if (isSameSlip(slip, NO_SLIP)) return 'isBackInLine';
   if (isSameSlip(slip, path.slip)) {
-    const isTold = voter.canTell && (slip.l1id & voter.setting.commonMask) !== 0;
-    return isTold || (slip.l1id === 0 && slip.count === 0) ? 'isOffAgain' : 'isOffAgainUntold';
+    const isSeenByAll = (slip.l1id & voter.setting.commonMask) !== 0;
+    if ((voter.canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0)) return 'isOffAgain';
+    // It takes a BCID to show that it is the TTC link which is off, and not the boards.
+    if (!voter.link.isTtc || !isSeenByAll) return 'isOffAgainUntold';
   }
   return Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1 ? 'hasWrongId' : 'hasBothIdsWrong';
 }
@@ -75,32 +77,39 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
 export function skip(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
   const { link } = voter;
   const isUsable = frame.isWhole && frame.hasIds;
-  const owedAge = owedAgeOf(link, path, frame, past, link.reach);
-  const age =
-    owedAge !== NONE || !isUsable
-      ? owedAge
-      : voter.ageOf(path, frame, past, voter.canTell ? Infinity : link.reach + path.gap);
+  let age = owedAgeOf(link, path, frame, past, link.reach);
+  if (age === NONE && isUsable) age = voter.ageOf(path, frame, past, voter.canTell ? Infinity : link.reach + path.gap);
   const isLate =
     age !== NONE && isOwed(path, past, age) && (path.gap === 0 || path.lostBefore(link, frame) <= path.slack);
-  const furtherRepeat = voter.canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
-  const isRepeating = path.why === 'isRepeat' || path.why === 'isOldRepeat' || path.why === furtherRepeat;
-  const repeat = isRepeating
-    ? furtherRepeat
-    : age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1)
-      ? 'isOldRepeat'
-      : 'isRepeat';
-  const stray = path.why === 'isStray' || path.why === 'isFurtherStray' ? 'isFurtherStray' : 'isStray';
-  const late =
-    owedAge === oldestOwedAge(link, path, frame, past)
-      ? 'isOwed'
-      : path.gap > path.lost && frame.isAfterBreak
-        ? 'isLateAtBreak'
-        : 'isLate';
-  const next = charged(voter, path, !frame.isWhole ? 'isDamagedJunk' : isLate ? late : age !== NONE ? repeat : stray);
+
+  let why: Explanation = path.gap > path.lost && path.why !== 'isDamagedAndLate' ? 'isDamagedAndLate' : 'isDamagedJunk';
+  if (isLate) why = explainLate(link, path, frame, past, age);
+  else if (age !== NONE) why = explainRepeat(voter, path, age);
+  else if (frame.isWhole) why = explainStray(link, path, frame, past);
+  const next = charged(voter, path, why);
   next.at++;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
   if (isLate) payBack(link, next, frame, past, age);
   return next;
+}
+
+function explainLate(link: Witness, path: Path, frame: Sighting, past: Past, age: number): Explanation {
+  if (age === oldestOwedAge(link, path, frame, past)) return 'isOwed';
+  return path.gap > path.lost && frame.isAfterBreak ? 'isLateAtBreak' : 'isLate';
+}
+
+function explainRepeat({ link, canTell }: Voter, { why }: Path, age: number): Explanation {
+  const further = canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
+  if (why === 'isRepeat' || why === 'isOldRepeat' || why === further) return further;
+  return age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1) ? 'isOldRepeat' : 'isRepeat';
+}
+
+function explainStray(link: Witness, path: Path, frame: Sighting, past: Past): Explanation {
+  if (path.why === 'isStray' || path.why === 'isFurtherStray') return 'isFurtherStray';
+  const isLastOwed = path.gap > 0 && past.count === past.builtCount && past.depth > 0;
+  const hasItsL1id = isLastOwed && ((frame.l1id - past.idAt(1)) & link.sharedMask) === 0;
+  const hasItsBcid = isLastOwed && (!link.hasBcid || frame.bcid === past.bcidAt(1));
+  return hasItsL1id || hasItsBcid ? 'isLateWithWrongId' : 'isStray';
 }
 
 /** A frame that was at hand for its trigger, with no later one before it, did not come late. */
@@ -165,16 +174,10 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
   const head = voter.headOf(path);
   let next: Path;
   if (head) {
-    const despiteFit =
-      owedAgeOf(voter.link, path, head, past) === NONE
-        ? coincidenceCost(voter, path, past, id, bcid)
-        : COST.isLostDespiteFit;
-    next = charged(
-      voter,
-      path,
-      'isLost',
-      lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0) + despiteFit,
-    );
+    const isOwed = owedAgeOf(voter.link, path, head, past) !== NONE;
+    const despiteFit = isOwed ? COST.isLostDespiteFit : coincidenceCost(voter, path, past, id, bcid);
+    const loss = lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0);
+    next = charged(voter, path, 'isLost', loss + despiteFit);
     next.lost = path.gap + 1;
   } else {
     const isFree =

@@ -102,7 +102,7 @@ export function rule(
   last: Trigger | undefined,
   isFinal: boolean,
 ): Ruling {
-  const { hasEcr, commonMask, widestMask } = numbering;
+  const { hasEcr, commonMask, widestMask, countMask } = numbering;
   const hasTwins = hasEcr && parties.some((party) => hasTwinFrames(party, commonMask));
   const areEcrsCounted =
     parties[0].isTtc &&
@@ -114,7 +114,9 @@ export function rule(
     hasEcr,
     commonMask,
     widestMask,
+    countMask,
     bcids,
+    areBcidsShared: withBcids.length > 1,
     doBcidsTell: bcids !== 'one' && withBcids.length > 1,
     hasTwins,
     areEcrsCounted,
@@ -123,7 +125,7 @@ export function rule(
   const voters: Voter[] = [];
   const voterOfParty = parties.map((party) => {
     // An L1ID offset that no BCID can refute would stay a rival for good.
-    const paths = party.paths.filter((path, index) => index === 0 || setting.doBcidsTell || path.slip.l1id === 0);
+    const paths = party.paths.filter((path, index) => index === 0 || setting.doBcidsTell || path.offset.l1id === 0);
     const twin = voters.findIndex((voter) => voter.speaksFor(party, paths));
     if (twin >= 0) voters[twin].weight++;
     return twin >= 0 ? twin : voters.push(new Voter(party, paths, setting)) - 1;

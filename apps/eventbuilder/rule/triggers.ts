@@ -43,7 +43,11 @@ function stepTo(
   if (distance === 0 && (ecrs === 0 || !isEcrKnown))
     return { step: 'next', skipped: 0, cost: isMiscounted ? COST.jumps : COST.followsOn };
   if (distance <= MOST_SKIPPED && (ecrs === 0 || !isEcrKnown) && (l1idOf(id) > 0 || ecrs === 0))
-    return { step: 'next', skipped: distance, cost: COST.followsSkipped };
+    return {
+      step: 'next',
+      skipped: distance,
+      cost: COST.followsSkipped + COST.skippedPerDoubling * Math.log2(distance),
+    };
 
   const isAfterEcr = setting.hasEcr && (ecrs > 0 || !isEcrKnown);
   const ecrCost = ecrs < 0x80 || !isEcrKnown || setting.isFinal ? COST.followsEcr : COST.followsFarEcr;
@@ -51,7 +55,9 @@ function stepTo(
   if (isAfterEcr && l1idOf(id) === 0) return { step: 'ecr', skipped: 0, cost: ecrCost };
   if (isAfterEcr && l1idOf(id) <= MOST_SKIPPED && distance > 0)
     return { step: 'ecr', skipped: l1idOf(id), cost: ecrCost + COST.followsSkipped };
-  const isBackwards = setting.hasEcr ? l1idOf(id) < l1idOf(next) : ((id - next) | 0) < 0;
+  const isBackwards = setting.hasEcr
+    ? l1idOf(id) < l1idOf(next)
+    : distance > (setting.widestMask | setting.countMask) >>> 1;
   if (!isBackwards) return { step: 'jump', skipped: distance, cost: COST.jumps };
   return { step: 'restart', skipped: 0, cost: l1idOf(id) <= WINDOW ? COST.jumps : COST.jumpsBack };
 }
@@ -173,11 +179,16 @@ export class Candidates {
     if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return;
     if (last.overruled !== undefined && id === idAfter(setting, last.overruled) && way.cost > COST.followsOverruled)
       way = { ...(this.outvotesLoneId(id) ? { step: 'next', skipped: 0 } : way), cost: COST.followsOverruled };
-    const isUnlikely =
-      setting.bcids === 'many' &&
-      ((id ^ last.id) & setting.commonMask & L1ID_BITS) === 0 &&
-      bcid === this.past.bcidAt(1);
-    triggers.push({ id, bcid, known, ...way, cost: way.cost + (isUnlikely ? COST.isUnlikelyTwin : 0) });
+    const twinCost = this.isUnlikelyTwin(id, bcid) ? COST.isUnlikelyTwin : 0;
+    triggers.push({ id, bcid, known, ...way, cost: way.cost + twinCost });
+  }
+
+  private isUnlikelyTwin(id: number, bcid: number): boolean {
+    const { past } = this;
+    const { hasEcr, bcids, commonMask, widestMask } = this.setting;
+    const change = id ^ past.idAt(1);
+    if (!hasEcr) return widestMask !== 0 && (change & widestMask) === 0;
+    return bcids === 'many' && (change & commonMask & L1ID_BITS) === 0 && bcid === past.bcidAt(1);
   }
 
   /** Whether the bits in which it differs from the last triggers stood in one frame only, which two now outvote. */

@@ -7,6 +7,8 @@ const MOST_PROBES = 64;
 
 /** What one ruling knows besides the links. */
 export interface Setting extends Numbering {
+  /** Whether several links have frames with a BCID. */
+  readonly areBcidsShared: boolean;
   /** Whether the triggers have different BCIDs, as test pulses do not, and two links to compare them on. */
   readonly doBcidsTell: boolean;
   /** How many different BCIDs the triggers have: test pulses have one, and some fills only a few. */
