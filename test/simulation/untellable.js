@@ -1,19 +1,21 @@
 /** The cases of "What no rule can tell" in docs/faults.md that a small run can make. Each is as narrow as its text. */
-import { TTC } from './faulty-board.js';
 import { brokenPromise } from './judge.js';
 
 export const IMPOSTOR = "a wrong L1ID that makes a frame pass for another trigger's";
 export const OUTVOTED = 'the same wrong L1ID on half of the links';
 
-/** Only the upper bits are wrong, they are those of the TTC frame, and the frame before cannot gainsay them. */
-function hasUncheckedBits({ kit, plan, triggers, sent }, event, fragment) {
-  const faultsAt = (at) => plan.filter(({ board, first }) => board === TTC && first === at).map(({ name }) => name);
-  const isWrong = (at) => faultsAt(at).some((name) => name === 'highL1id' || name === 'ecrCount');
-  const isFirstHeard = event === 0 || sent[event - 1].ttc.isAbsent || sent[event - 1].ttc.isUncertain;
-  if (!isWrong(event) || !(isFirstHeard || (triggers[event].reset && faultsAt(event).includes('ecrCount'))))
-    return false;
-  const l1id = (fragment.l1id & 0xffffff & ~kit.l1idMask) | (triggers[event].l1id & kit.l1idMask);
-  return !brokenPromise(kit, fragment, { ...triggers[event], l1id, ecr: fragment.l1id >>> 24 }, sent[event]);
+/** Only the upper bits are wrong, they are those of the TTC frame, and the frames before it cannot gainsay them. */
+function hasUncheckedBits({ kit, triggers, sent }, event, fragment) {
+  const upperOf = ({ ecr, l1id }) => ecr * 2 ** 24 + (l1id & ~kit.l1idMask);
+  const claimAt = (at) => sent[at] && upperOf(sent[at].ttc.claimed ?? triggers[at]);
+  const seen = { ecr: fragment.l1id >>> 24, l1id: fragment.l1id & 0xffffff };
+  const isUnheard = (at) => at < 0 || sent[at].ttc.isAbsent || sent[at].ttc.isUncertain;
+  const hasNewEcrCount = (at) => at >= 0 && triggers[at].reset && seen.ecr !== triggers[at].ecr;
+  // Two frames with the same wrong bits outvote a lone one before them.
+  const isSecond = claimAt(event + 1) === claimAt(event) && (isUnheard(event - 2) || hasNewEcrCount(event - 1));
+  const isUnchecked = isUnheard(event - 1) || hasNewEcrCount(event) || isSecond;
+  const isAsClaimed = claimAt(event) === upperOf(seen) && ((seen.l1id ^ triggers[event].l1id) & kit.l1idMask) === 0;
+  return isUnchecked && isAsClaimed && !brokenPromise(kit, fragment, { ...triggers[event], ...seen }, sent[event]);
 }
 
 /** By link, and then by event: by how much the L1ID that it sent was off. */
@@ -60,6 +62,6 @@ export function placeOfInventedEvent(run, fragments) {
 }
 
 export function reasonToExcuse(run, event, fragment) {
-  if (run.hasTtc && hasUncheckedBits(run, event, fragment)) return 'bits that only one TTC frame has';
+  if (run.hasTtc && hasUncheckedBits(run, event, fragment)) return 'bits that only the TTC frame has';
   return isImpersonated(run, event) ? IMPOSTOR : undefined;
 }

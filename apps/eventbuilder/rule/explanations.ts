@@ -16,10 +16,12 @@ export const COST = {
   /** ... is the first of the run, and not number 0. */
   beginsAnywhere: 2,
   followsEcr: 0.5,
+  followsSeveralEcrs: 0.6,
   /** ... follows the id that the last event overruled. So that was no wrong id, but a jump. */
   followsOverruled: 2,
   /** ... comes after up to `MOST_SKIPPED` that no link has. */
   followsSkipped: 4,
+  /** Added each time that their number doubles. */
   skippedPerDoubling: 0.6,
   /** ... has an ECR count that has gone half way round. That takes minutes, so only after a silence is it an ECR. */
   followsFarEcr: 6,
@@ -29,7 +31,7 @@ export const COST = {
 
   /** ... has the same ids as the one before, although there are BCIDs of all sorts, or no ECRs. Added. */
   isUnlikelyTwin: 5,
-  /** ... no link has the id of, since all are said to have begun a steady offset. Added. */
+  /** ... has an id that no link has, since all are said to have begun a steady offset. Added. */
   isAgainstAll: 5,
 
   // A frame that goes with a trigger, and ...
@@ -52,15 +54,17 @@ export const COST = {
   isLate: 2.5,
   /** ... likewise, and the first since its link fell silent and lost some. */
   isLateAtBreak: 0.25,
-  /** ... the last event's, which went without, and one of its ids is wrong. */
+  /** ... one that its link owes, with one of its ids wrong. */
   isLateWithWrongId: 6.5,
+  /** ... a copy of a recent frame, of an old one, or the next in a row of such copies. */
   isRepeat: 4,
   isOldRepeat: 7,
   isFurtherRepeat: 0.25,
   isFurtherRepeatUntold: 2,
+  /** ... damaged, and one too many, or one that its link owes. */
   isDamagedJunk: 3.5,
-  /** ... damaged, and its link owes one. */
   isDamagedAndLate: 1,
+  /** ... none of these. */
   isStray: 11,
   isFurtherStray: 1,
 

@@ -82,14 +82,17 @@ export function skip(voter: Voter, path: Path, frame: Sighting, past: Past): Pat
   const isLate =
     age !== NONE && isOwed(path, past, age) && (path.gap === 0 || path.lostBefore(link, frame) <= path.slack);
 
+  const halfOwedAge = age === NONE ? halfOwedAgeOf(link, path, frame, past) : NONE;
   let why: Explanation = path.gap > path.lost && path.why !== 'isDamagedAndLate' ? 'isDamagedAndLate' : 'isDamagedJunk';
   if (isLate) why = explainLate(link, path, frame, past, age);
   else if (age !== NONE) why = explainRepeat(voter, path, age);
-  else if (frame.isWhole) why = explainStray(link, path, frame, past);
+  else if (path.why === 'isStray' || path.why === 'isFurtherStray') why = frame.isWhole ? 'isFurtherStray' : why;
+  else if (frame.isWhole) why = halfOwedAge === NONE ? 'isStray' : 'isLateWithWrongId';
   const next = charged(voter, path, why);
   next.at++;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
   if (isLate) payBack(link, next, frame, past, age);
+  else if (why === 'isLateWithWrongId' && halfOwedAge > 1) payBack(link, next, frame, past, halfOwedAge);
   return next;
 }
 
@@ -104,12 +107,14 @@ function explainRepeat({ link, canTell }: Voter, { why }: Path, age: number): Ex
   return age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1) ? 'isOldRepeat' : 'isRepeat';
 }
 
-function explainStray(link: Witness, path: Path, frame: Sighting, past: Past): Explanation {
-  if (path.why === 'isStray' || path.why === 'isFurtherStray') return 'isFurtherStray';
-  const isLastOwed = path.gap > 0 && past.count === past.builtCount && past.depth > 0;
-  const hasItsL1id = isLastOwed && ((frame.l1id - past.idAt(1)) & link.sharedMask) === 0;
-  const hasItsBcid = isLastOwed && (!link.hasBcid || frame.bcid === past.bcidAt(1));
-  return hasItsL1id || hasItsBcid ? 'isLateWithWrongId' : 'isStray';
+/** The age of a trigger that the link owes, if the frame has one of its ids: the oldest's L1ID, or the last's BCID. */
+function halfOwedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
+  if (path.gap === 0 || past.count > past.builtCount || past.depth === 0 || !frame.isWhole) return NONE;
+  const hasL1idOf = (age: number): boolean =>
+    age >= 1 && age <= past.depth && ((frame.l1id - past.idAt(age)) & link.sharedMask) === 0;
+  const oldest = oldestOwedAge(link, path, frame, past);
+  if (path.lost === 0 && hasL1idOf(oldest)) return oldest;
+  return hasL1idOf(1) || !link.hasBcid || frame.bcid === past.bcidAt(1) ? 1 : NONE;
 }
 
 /** A frame that was at hand for its trigger, with no later one before it, did not come late. */
@@ -157,7 +162,7 @@ function coincidenceCost(
   let cost = 0;
   for (let at = path.at; at < Math.min(frameCount, path.at + halfRound); at++) {
     const frame = link.frame(at);
-    if (at > path.at && mask >>> 0 >= 2 * WINDOW && isAtEcr(setting, frame.l1id) && l1idOf(id) >= WINDOW) break;
+    if (at > path.at && mask >>> 0 >= 2 * WINDOW && isAtEcr(setting, frame.l1id) && l1idOf(id & mask) >= WINDOW) break;
     if (!frame.hasIds || !(((frame.l1id - id) & mask) === 0 || ((frame.l1id - id - path.offset.l1id) & mask) === 0))
       continue;
     const fits = path.fits(link, frame, id, bcid, mask) || (link.hasBcid && frame.bcid === bcid);

@@ -50,7 +50,8 @@ function stepTo(
     };
 
   const isAfterEcr = setting.hasEcr && (ecrs > 0 || !isEcrKnown);
-  const ecrCost = ecrs < 0x80 || !isEcrKnown || setting.isFinal ? COST.followsEcr : COST.followsFarEcr;
+  const nearEcrCost = ecrs > 1 ? COST.followsSeveralEcrs : COST.followsEcr;
+  const ecrCost = ecrs < 0x80 || !isEcrKnown || setting.isFinal ? nearEcrCost : COST.followsFarEcr;
   if (id === 0 && isEcrKnown && ecrs >= 0x80) return { step: 'restart', skipped: 0, cost: COST.jumps };
   if (isAfterEcr && l1idOf(id) === 0) return { step: 'ecr', skipped: 0, cost: ecrCost };
   if (isAfterEcr && l1idOf(id) <= MOST_SKIPPED && distance > 0)

@@ -121,7 +121,7 @@ function leastToExplainAway({ voters, leading }: Story): number {
   const hasFrameToPlace = (voter: Voter, index: number): boolean =>
     leading[index].gap === 0 && voter.headOf(leading[index])?.isWhole === true;
   const links = voters.filter(hasFrameToPlace).reduce((sum, { weight }) => sum + weight, 0);
-  return Math.max(COST.isLate * links, DOUBT + COST.followsEcr);
+  return Math.max(COST.isLate * links, DOUBT + COST.followsSeveralEcrs);
 }
 
 /** The stories that go on from the trigger `last`, cheapest first. */
