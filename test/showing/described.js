@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder } from '../support/cli.js';
 import { SOURCE_ID } from '../support/spec.js';
+import { HUL as HUL_FRAMING } from '../support/described-boards.js';
 
 export const RUN = 77;
 export const range = (length) => Array.from({ length }, (_, index) => index);
@@ -25,16 +26,7 @@ export function adcFrame(eventId, samples) {
 }
 
 export const HUL = {
-  byteOrder: 'little',
-  headerBytes: 12,
-  marks: [
-    { at: 0, value: 0xffff30cc },
-    { at: 4, bits: '31:24', value: 0xff },
-  ],
-  size: { at: 4, bits: '12:0', times: 4, plus: 12 },
-  maxBytes: 16396,
-  eventId: { at: 8, bits: '18:16' },
-  frameCount: { at: 8, bits: '15:0' },
+  ...HUL_FRAMING,
   tags: { spill: { at: 8, bits: 19 } },
   words: { leading: { when: { bits: '31:24', value: 0xcc }, fields: { channel: '22:16', time: '13:0' } } },
 };

@@ -2,9 +2,9 @@
 import { Standing } from '../../../libs/counters/layouts.js';
 import { NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
-import { owedAgeOf, payBack } from '../rule/moves.js';
 import { NO_SLIP } from '../rule/path.js';
 import { rule, type Ruling } from '../rule/rule.js';
+import { owedAgeOf, payBack } from '../rule/skips.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';

@@ -1,8 +1,10 @@
 /** Aligns one link's frames with a story's triggers, as `diff` does, one trigger at a time. */
 import { NONE, type Past } from './evidence.js';
 import { COST, DOUBT } from './explanations.js';
-import { beyondStory, lack, leftOver, meet, skip, take } from './moves.js';
+import { beyondStory, leftOver } from './left-over.js';
+import { lack, meet, take } from './moves.js';
 import type { Path } from './path.js';
+import { skip } from './skips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 

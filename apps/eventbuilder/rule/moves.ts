@@ -1,21 +1,12 @@
-/** The three things that can happen next on a link, each with the explanation that it needs. */
+/** A trigger has a link's frame or lacks it. Each comes with the explanation that it needs. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
-import { idAfter, isAtEcr, NONE, type Past, type Sighting, type Witness } from './evidence.js';
-import { COST, type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { charged, lossCost } from './charges.js';
+import { isAtEcr, NONE, type Past, type Sighting, type Witness } from './evidence.js';
+import { COST, type Explanation, WINDOW } from './explanations.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from './path.js';
+import { owedAgeOf } from './skips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
-
-function charged({ link }: Voter, path: Path, why: Explanation, cost: number = COST[why]): Path {
-  return path.followedBy(why, cost >= 2 && link.isTtc ? cost + COST.onTtcLink : cost);
-}
-
-/** What it adds to give up `count` frames in a row for lost. */
-function lossCost(path: Path, count: number, isAtBreak: boolean, isAtStart = false): number {
-  if (count <= path.lost) return 0;
-  const opening = path.lost > 0 ? 0 : isAtBreak ? COST.isLostAtBreak : isAtStart ? COST.isLostAtStart : COST.isLost;
-  return opening + COST.isLostPerDoubling * Math.log2(count / Math.max(1, path.lost));
-}
 
 function wrongIds(slip: Slip, from: Slip): number {
   return Number(slip.l1id !== from.l1id || slip.count !== from.count) + Number(slip.bcid !== from.bcid);
@@ -73,82 +64,6 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   return next;
 }
 
-/** The frame goes with no trigger. */
-export function skip(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
-  const { link } = voter;
-  const isUsable = frame.isWhole && frame.hasIds;
-  let age = owedAgeOf(link, path, frame, past, link.reach);
-  if (age === NONE && isUsable) age = voter.ageOf(path, frame, past, voter.canTell ? Infinity : link.reach + path.gap);
-  const isLate =
-    age !== NONE && isOwed(path, past, age) && (path.gap === 0 || path.lostBefore(link, frame) <= path.slack);
-
-  const halfOwedAge = age === NONE ? halfOwedAgeOf(link, path, frame, past) : NONE;
-  let why: Explanation = path.gap > path.lost && path.why !== 'isDamagedAndLate' ? 'isDamagedAndLate' : 'isDamagedJunk';
-  if (isLate) why = explainLate(link, path, frame, past, age);
-  else if (age !== NONE) why = explainRepeat(voter, path, age);
-  else if (path.why === 'isStray' || path.why === 'isFurtherStray') why = frame.isWhole ? 'isFurtherStray' : why;
-  else if (frame.isWhole) why = halfOwedAge === NONE ? 'isStray' : 'isLateWithWrongId';
-  const next = charged(voter, path, why);
-  next.at++;
-  next.isAdrift ||= link.countMask === 0 && !isUsable;
-  if (isLate) payBack(link, next, frame, past, age);
-  else if (why === 'isLateWithWrongId' && halfOwedAge > 1) payBack(link, next, frame, past, halfOwedAge);
-  return next;
-}
-
-function explainLate(link: Witness, path: Path, frame: Sighting, past: Past, age: number): Explanation {
-  if (age === oldestOwedAge(link, path, frame, past)) return 'isOwed';
-  return path.gap > path.lost && frame.isAfterBreak ? 'isLateAtBreak' : 'isLate';
-}
-
-function explainRepeat({ link, canTell }: Voter, { why }: Path, age: number): Explanation {
-  const further = canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
-  if (why === 'isRepeat' || why === 'isOldRepeat' || why === further) return further;
-  return age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1) ? 'isOldRepeat' : 'isRepeat';
-}
-
-/** The age of a trigger that the link owes, if the frame has one of its ids: the oldest's L1ID, or the last's BCID. */
-function halfOwedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
-  if (path.gap === 0 || past.count > past.builtCount || past.depth === 0 || !frame.isWhole) return NONE;
-  const hasL1idOf = (age: number): boolean =>
-    age >= 1 && age <= past.depth && ((frame.l1id - past.idAt(age)) & link.sharedMask) === 0;
-  const oldest = oldestOwedAge(link, path, frame, past);
-  if (path.lost === 0 && hasL1idOf(oldest)) return oldest;
-  return hasL1idOf(1) || !link.hasBcid || frame.bcid === past.bcidAt(1) ? 1 : NONE;
-}
-
-/** A frame that was at hand for its trigger, with no later one before it, did not come late. */
-function isOwed({ owedFrom, owedTo, gap }: Path, past: Past, age: number): boolean {
-  const number = past.count - age;
-  const mayBeLate = number < past.builtCount || (gap === 0 && owedTo - number <= 2);
-  return mayBeLate && number >= owedFrom && number < owedTo && past.count - owedTo <= MOST_SKIPPED;
-}
-
-/** The age that the frame's trigger has if the link has neither missed a trigger nor, as far as it can tell, lost a frame. */
-function oldestOwedAge(link: Witness, path: Path, frame: Sighting, past: Past): number {
-  return link.countMask === 0 || path.count === NONE
-    ? past.count - path.owedFrom
-    : path.slack - path.lostBefore(link, frame);
-}
-
-/** The age of the frame's trigger if the link owes that, and no more than `mostLost` before it. Or else NONE. */
-export function owedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past, mostLost = 0): number {
-  const oldest = oldestOwedAge(link, path, frame, past);
-  if (!frame.isWhole || !frame.hasIds || !isOwed(path, past, oldest) || oldest > past.depth) return NONE;
-  const lost = ((frame.l1id - path.offset.l1id - past.idAt(oldest)) & link.sharedMask) >>> 0;
-  const isPossible = lost <= mostLost && isOwed(path, past, oldest - lost);
-  return isPossible && path.fitsBuilt(link, frame, past, oldest - lost, link.sharedMask) ? oldest - lost : NONE;
-}
-
-/** The link has delivered the frame of an earlier trigger, and so owes only those after it. */
-export function payBack(link: Witness, path: Path, frame: Sighting, past: Past, age: number): void {
-  path.owedFrom = past.count - age + 1;
-  if (path.gap === 0) return;
-  path.gap = path.slack = age - 1;
-  path.lost = Math.min(path.lost, path.gap);
-  if (link.countMask !== 0) path.count = ((frame.count + 1) & link.countMask) >>> 0;
-}
-
 /** What it adds that a frame at hand fits a trigger which is said to have none. Short ids come round by nature. */
 function coincidenceCost(
   { link, setting, frameCount }: Voter,
@@ -191,46 +106,4 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
   }
   next.miss(past.count, 1);
   return next;
-}
-
-function unprovenCost(voter: Voter, path: Path): number {
-  return voter.canTell ? COST.isUnproven * (voter.frameCount - path.at) : 0;
-}
-
-/** What it costs that a link's next frame is `distance` triggers beyond the last. */
-function aheadCost(voter: Voter, path: Path, head: Sighting, distance: number): number {
-  const isOutOfReach = distance > voter.link.reach && !voter.canTell;
-  return (
-    lossCost(path, path.gap + distance, head.isAfterBreak) +
-    COST.areAhead +
-    unprovenCost(voter, path) +
-    (isOutOfReach ? COST.areOutOfReach : 0)
-  );
-}
-
-/** The fewest triggers that can come between the one with `id` and the frame's own. An ECR may be among them. */
-export function leastDistance(voter: Voter, path: Path, frame: Sighting, id: number): number {
-  if (!frame.hasIds) return 0;
-  const distance = voter.distanceTo(path, frame, idAfter(voter.setting, id));
-  return voter.setting.hasEcr && voter.link.countMask === 0 ? Math.min(distance, l1idOf(frame.l1id)) : distance;
-}
-
-/** What a path without a frame for the trigger `id` is sure to pay, if the story cannot come to its next frame. */
-export function beyondStory(voter: Voter, path: Path, id: number): number {
-  const head = voter.headOf(path);
-  if (!head || leastDistance(voter, path, head, id) < WINDOW) return 0;
-  return aheadCost(voter, path, head, voter.distanceTo(path, head, idAfter(voter.setting, id)));
-}
-
-/** The cost of the frames that the path has not come to when the story ends with `past`. */
-export function leftOver(voter: Voter, path: Path, past: Past): number {
-  const { setting } = voter;
-  const head = voter.headOf(path) as Sighting;
-  const isNext = path.gap === 0 && leastDistance(voter, path, head, past.idAt(1)) === 0;
-  const distance = head.hasIds ? voter.distanceTo(path, head, idAfter(setting, past.idAt(1))) : 0;
-  return (
-    (isNext ? unprovenCost(voter, path) : aheadCost(voter, path, head, distance)) +
-    voter.disorderFrom(path.at) +
-    (setting.isFinal ? COST.areOverdue : 0)
-  );
 }

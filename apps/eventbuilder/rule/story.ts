@@ -98,17 +98,8 @@ export class Story implements Past {
       index === witness || lacking.length === 0 ? taking : taking.concat(lacking),
     );
     const ids = past.ids.concat(trigger.id, trigger.bcid);
-    const isUnproven =
-      setting.doBcidsTell &&
-      voters.every(
-        ({ weight, canTell }, index) => !canTell || (index === witness ? weight === 1 : !isTaken(all[index], DOUBT)),
-      );
-    const taken = all.filter((one) => isTaken(one)).map(({ taking }) => taking[0]);
-    const isAgainstAll =
-      taken.some(({ why }) => why === 'isOffAgain' || why === 'isOffAgainUntold') &&
-      (taken.every(({ slip }) => slip.l1id !== 0) || taken.every(({ slip }) => slip.bcid !== 0));
-    const cost =
-      this.triggersCost + trigger.cost + (isUnproven ? COST.isUnproven : 0) + (isAgainstAll ? COST.isAgainstAll : 0);
+    const unproven = setting.doBcidsTell && isUnproven(voters, all, witness) ? COST.isUnproven : 0;
+    const cost = this.triggersCost + trigger.cost + unproven + (isAgainstAll(all) ? COST.isAgainstAll : 0);
     return new Story(setting, voters, built, paths, first ?? trigger, trigger, ids, cost);
   }
 
@@ -145,4 +136,20 @@ function witnessAmong(voters: readonly Voter[], all: Alignments[]): number {
     if (extra < least) [witness, least] = [index, extra];
   }
   return witness;
+}
+
+/** Whether no second link bears out the BCID that the witness gives the trigger. */
+function isUnproven(voters: readonly Voter[], all: Alignments[], witness: number): boolean {
+  const bearsOut = ({ weight, canTell }: Voter, index: number): boolean =>
+    canTell && (index === witness ? weight > 1 : isTaken(all[index], DOUBT));
+  return !voters.some(bearsOut);
+}
+
+/** Whether a steady offset begins with the trigger, and leaves no link that has its L1ID, or none that has its BCID. */
+function isAgainstAll(all: Alignments[]): boolean {
+  const taken = all.filter((one) => isTaken(one)).map(({ taking }) => taking[0]);
+  return (
+    taken.some(({ why }) => why === 'isOffAgain' || why === 'isOffAgainUntold') &&
+    (taken.every(({ slip }) => slip.l1id !== 0) || taken.every(({ slip }) => slip.bcid !== 0))
+  );
 }

@@ -1,10 +1,12 @@
 /** Searches for the cheapest stories, one trigger at a time. */
+import { Candidates } from './candidates.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, DOUBT, MOST_SKIPPED, WINDOW } from './explanations.js';
-import { leastDistance, owedAgeOf } from './moves.js';
+import { leastDistance } from './left-over.js';
 import type { Path } from './path.js';
+import { owedAgeOf } from './skips.js';
 import { type Ending, Story } from './story.js';
-import { Candidates, type Trigger } from './triggers.js';
+import type { Trigger } from './triggers.js';
 import type { Setting, Voter } from './voter.js';
 
 const MOST_STORIES = 8;

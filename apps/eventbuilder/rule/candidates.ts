@@ -1,0 +1,158 @@
+/** Which triggers the frames at hand speak for. */
+import { ecrCountOf, extendL1id, l1idOf } from '../../../libs/formats/trigger.js';
+import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
+import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { NO_SLIP, type Path } from './path.js';
+import { isJump, L1ID_BITS, stepTo, type Trigger } from './triggers.js';
+import type { Setting, Voter } from './voter.js';
+
+/** A jump by a whole round of these is one that most boards cannot see. */
+const BOARD_BITS = 0xfff;
+/** A link that gives the ids of one of the last few triggers repeats its frame. Its counter has not begun again. */
+const LEAST_RESTART_AGE = 8;
+
+/** Gathers the candidates for the trigger after `last`. */
+export class Candidates {
+  readonly triggers: Trigger[] = [];
+  /** The ids that some link has, each with the bits that are borne out. */
+  private readonly ids = new Map<number, number>();
+  private isNextSeen = false;
+  private readonly bcids = new Set<number>();
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly last: Trigger | undefined,
+    private readonly past: Past,
+    /** At the start of a run: the first frame with the widest id. */
+    private readonly reference?: Sighting,
+  ) {
+    if (last) this.ids.set(idAfter(setting, last.id), last.known);
+  }
+
+  /** A link speaks for the ids of its next frames, and for the one that those after a wrong one count back to. */
+  hear(voter: Voter, path: Path, isHeededOnBcid: boolean): void {
+    const { link, frameCount } = voter;
+    const next = this.last && idAfter(this.setting, this.last.id);
+    for (let at = path.at; at < frameCount; at++) {
+      const frame = link.frame(at);
+      const place = at - path.at;
+      const bcid = isHeededOnBcid ? path.bcidOf(link, frame) : NONE;
+      if (place === 0 && bcid !== NONE) this.bcids.add(bcid);
+      if (!frame.hasIds) continue;
+      const isNext = next !== undefined && voter.distanceTo(path, frame, next) === 0;
+      this.isNextSeen ||=
+        place === 0 &&
+        isNext &&
+        frame.isWhole &&
+        path.gap === 0 &&
+        path.slip === NO_SLIP &&
+        (link.l1idMask | link.countMask) >>> 0 >= WINDOW;
+      if (place >= 2 && isNext) return this.add(next, bcid, (this.last as Trigger).known);
+      if (place > 2) continue;
+      for (const [id, known] of this.idsOf(voter, path, frame)) {
+        if (place < 2) this.add(id, bcid, known);
+        const isBeforeEcr = this.setting.hasEcr && l1idOf(id) < place;
+        if (!isBeforeEcr && (place === 0 || known === link.l1idMask))
+          this.noteId(idAfter(this.setting, id, -place), known);
+      }
+      if (place === 0 && next !== undefined) this.hearRestart(voter, path, frame, next, bcid);
+    }
+  }
+
+  /** One link may have the id right and another the BCID. */
+  combined(): Trigger[] {
+    if (this.ids.size === 0) this.ids.set(0, 0);
+    if (this.bcids.size === 0) this.bcids.add(NONE);
+    for (const [id, known] of this.ids) for (const bcid of this.bcids) this.add(id, bcid, known);
+    // A frame shows that its trigger was there, however many links have lost theirs.
+    const passesNext = ({ skipped }: Trigger): boolean => (skipped & BOARD_BITS) !== 0;
+    return this.isNextSeen ? this.triggers.filter((trigger) => !passesNext(trigger)) : this.triggers;
+  }
+
+  /** The whole ids that a frame's bits can stand for. */
+  private idsOf(voter: Voter, path: Path, frame: Sighting): [id: number, known: number][] {
+    const { setting, last, reference } = this;
+    const { l1idMask } = voter.link;
+    const low = (frame.l1id - path.offset.l1id) & l1idMask;
+    if (l1idMask === -1) return [[low, -1]];
+    if (!last) {
+      if (!reference || l1idMask === setting.widestMask) return [[low, l1idMask]];
+      const near = reference.l1id;
+      const before = (near - low) & l1idMask;
+      const isBefore = before <= (setting.hasEcr ? l1idOf(near) : near >>> 0);
+      const ids = [...(isBefore ? [near - before] : []), idAfter(setting, near, (low - near) & l1idMask)];
+      return ids.map((id) => [id | 0, l1idMask]);
+    }
+    const next = idAfter(setting, last.id);
+    const distance = voter.distanceTo(path, frame, next);
+    if (path.lostBefore(voter.link, frame) > voter.link.countMask >>> 1) return [];
+    const ids: [number, number][] = [[idAfter(setting, next, distance), last.known | l1idMask]];
+    if (setting.hasEcr && l1idMask !== 0 && (low === 0 || (low <= MOST_SKIPPED && distance > 0)))
+      ids.push([extendL1id(ecrCountOf(last.id) + 1, low), L1ID_BITS]);
+    return ids;
+  }
+
+  /** Where ids are short, only a count that goes back, or an id that is 0 out of turn, shows that all began again. */
+  private hearRestart(voter: Voter, path: Path, frame: Sighting, next: number, bcid: number): void {
+    const { link } = voter;
+    const isCountBack =
+      path.lostBefore(link, frame) > link.countMask >>> 1 &&
+      frame.count <= MOST_SKIPPED &&
+      path.count - frame.count > LEAST_RESTART_AGE;
+    if (this.setting.hasEcr || link.l1idMask === -1 || !(isCountBack || (link.countMask === 0 && frame.l1id === 0)))
+      return;
+    if (path.fits(link, frame, next, bcid) || this.setting.widestMask === -1) return;
+    const id = idAfter(this.setting, next, (frame.l1id - next) & link.l1idMask);
+    this.triggers.push({ id, bcid, known: -1, step: 'restart', skipped: 0, cost: COST.jumps - 0.1 });
+  }
+
+  private noteId(id: number, known: number): void {
+    this.ids.set(id, known | (this.ids.get(id) ?? 0));
+  }
+
+  private add(id: number, bcid: number, seenBits: number): void {
+    const { setting, last, triggers } = this;
+    const known = seenBits | ~setting.widestMask;
+    const twin = triggers.findIndex((other) => other.id === id && other.bcid === bcid);
+    if (twin >= 0) return void (triggers[twin] = { ...triggers[twin], known: triggers[twin].known | known });
+    if (!last)
+      return void triggers.push({
+        id,
+        bcid,
+        known,
+        step: 'next',
+        skipped: 0,
+        cost: (id & BOARD_BITS) === 0 ? 0 : COST.beginsAnywhere,
+      });
+    let way = stepTo(setting, last, id);
+    if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return;
+    if (last.overruled !== undefined && id === idAfter(setting, last.overruled) && way.cost > COST.followsOverruled)
+      way = { ...(this.outvotesLoneId(id) ? { step: 'next', skipped: 0 } : way), cost: COST.followsOverruled };
+    const twinCost = this.isUnlikelyTwin(id, bcid) ? COST.isUnlikelyTwin : 0;
+    triggers.push({ id, bcid, known, ...way, cost: way.cost + twinCost });
+  }
+
+  private isUnlikelyTwin(id: number, bcid: number): boolean {
+    const { past } = this;
+    const { hasEcr, bcids, commonMask, widestMask } = this.setting;
+    const change = id ^ past.idAt(1);
+    if (!hasEcr) return widestMask !== 0 && (change & widestMask) === 0;
+    return bcids === 'many' && (change & commonMask & L1ID_BITS) === 0 && bcid === past.bcidAt(1);
+  }
+
+  /** Whether the bits in which it differs from the last triggers stood in one frame only, which two now outvote. */
+  private outvotesLoneId(id: number): boolean {
+    const { past, setting } = this;
+    const isLone = past.depth < 3 || past.idAt(2) !== idAfter(setting, past.idAt(3));
+    return isLone && ((id ^ idAfter(setting, past.idAt(1))) & setting.commonMask) === 0;
+  }
+
+  private isJustBuilt(id: number, bcid: number): boolean {
+    const { past } = this;
+    const { commonMask } = this.setting;
+    const mask = commonMask >>> 0 < WINDOW ? -1 : commonMask;
+    for (let age = 1; age <= Math.min(LEAST_RESTART_AGE, past.depth); age++)
+      if (((past.idAt(age) ^ id) & mask) === 0 && past.bcidAt(age) === bcid) return true;
+    return false;
+  }
+}
