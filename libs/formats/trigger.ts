@@ -7,7 +7,7 @@ export interface Trigger {
   triggerType: number;
 }
 
-const L1ID_MASK = 0xffffff;
+export const L1ID_MASK = 0xffffff;
 
 export function blankTrigger(): Trigger {
   return { extendedL1id: 0, bcid: 0, orbit: 0, triggerType: 0 };

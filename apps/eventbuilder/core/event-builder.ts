@@ -1,6 +1,7 @@
 import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
+import { L1ID_MASK } from '../../../libs/formats/trigger.js';
 import { NONE } from '../rule/evidence.js';
 import type { Batch } from './batch.js';
 import type { BuilderParts } from './builder-parts.js';
@@ -76,7 +77,7 @@ export class EventBuilder {
       countMask: links.reduce((mask, { countMask }) => mask | countMask, 0),
     };
     if (firstBoard > 0)
-      links[0].sharedMask = links.slice(1).reduce((mask, { l1idMask }) => mask | l1idMask, 0) & 0xffffff;
+      links[0].sharedMask = links.slice(1).reduce((mask, { l1idMask }) => mask | l1idMask, 0) & L1ID_MASK;
     // Where the rings were lost, a trigger's number can only be counted on from the last.
     const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
     this.isFirst = counters[Field.hasTriggers] === 0;

@@ -11,6 +11,8 @@ export const LinkField = BUILDER_COUNTERS.link;
 /** The rule's window of frames, and as many again that have gone. A power of two. */
 const KEPT_FRAMES = 64;
 
+const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
+
 /** `describe` says what was expected and what came. It is called at once or not at all. */
 export type FaultListener = (link: LinkConfig, kind: FaultKind, describe: () => string) => void;
 
@@ -27,6 +29,8 @@ export interface LinkParts {
 export class FramedLink {
   readonly config: LinkConfig;
   readonly format: LinkFormat;
+  readonly l1idMask: number;
+  readonly countMask: number;
   readonly ring: RingReader;
   readonly view: DataView;
   /** Everything before this position is built or discarded. */
@@ -50,6 +54,8 @@ export class FramedLink {
   constructor({ config, format, ring, counters, onFault }: LinkParts) {
     this.config = config;
     this.format = format;
+    this.l1idMask = maskOf(format.l1idBits);
+    this.countMask = maskOf(format.countBits);
     this.ring = ring;
     this.counters = counters;
     this.onFault = onFault;
@@ -142,7 +148,7 @@ export class FramedLink {
   private noteEarlyFrame({ isWhole, hasIds, l1id, isAfterBreak }: FoundFrame): void {
     if (!isWhole) return void this.damagedFirstIds.push(hasIds ? l1id : undefined);
     const lost = this.damagedFirstIds.length;
-    this.firstOwnId = ((l1id - lost) & (-1 >>> (32 - this.format.l1idBits))) >>> 0;
+    this.firstOwnId = ((l1id - lost) & this.l1idMask) >>> 0;
     this.isOriginInDoubt = lost > 0 ? this.damagedFirstIds[0] !== this.firstOwnId : isAfterBreak;
   }
 
@@ -151,7 +157,7 @@ export class FramedLink {
     if (this.firstOwnId !== undefined && this.firstTriggerId !== undefined)
       this.origin ??= (this.firstOwnId - this.firstTriggerId) >>> 0;
     frame.hasIds &&= this.origin !== undefined;
-    frame.l1id = ((frame.l1id - (this.origin ?? 0)) & (-1 >>> (32 - this.format.l1idBits))) >>> 0;
+    frame.l1id = ((frame.l1id - (this.origin ?? 0)) & this.l1idMask) >>> 0;
   }
 
   private countJunk(before: Pick<FoundFrame, 'junkBytes' | 'junkPosition'>): void {

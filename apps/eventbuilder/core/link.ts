@@ -24,13 +24,9 @@ export const enum Claim {
 /** As it is kept in the counters. */
 const Drift = { None: 0, Adrift: 1, FromStart: 2 };
 
-const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
-
 /** A link's frames, with what the builder remembers of its conduct. */
 export class Link extends FramedLink implements Party {
   readonly isTtc = isTtc(this.config);
-  readonly l1idMask = maskOf(this.format.l1idBits);
-  readonly countMask = maskOf(this.format.countBits);
   readonly hasBcid = this.format.hasBcid;
   sharedMask = this.l1idMask;
   isAlone = false;

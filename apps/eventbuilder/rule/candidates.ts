@@ -1,9 +1,9 @@
 /** Which triggers the frames at hand speak for. */
-import { ecrCountOf, extendL1id, l1idOf } from '../../../libs/formats/trigger.js';
+import { ecrCountOf, extendL1id, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
 import { NO_SLIP, type Path } from './path.js';
-import { isJump, L1ID_BITS, stepTo, type Trigger } from './triggers.js';
+import { isJump, stepTo, type Trigger } from './triggers.js';
 import type { Setting, Voter } from './voter.js';
 
 /** A jump by a whole round of these is one that most boards cannot see. */
@@ -88,7 +88,7 @@ export class Candidates {
     if (path.lostBefore(voter.link, frame) > voter.link.countMask >>> 1) return [];
     const ids: [number, number][] = [[idAfter(setting, next, distance), last.known | l1idMask]];
     if (setting.hasEcr && l1idMask !== 0 && (low === 0 || (low <= MOST_SKIPPED && distance > 0)))
-      ids.push([extendL1id(ecrCountOf(last.id) + 1, low), L1ID_BITS]);
+      ids.push([extendL1id(ecrCountOf(last.id) + 1, low), L1ID_MASK]);
     return ids;
   }
 
@@ -137,7 +137,7 @@ export class Candidates {
     const { hasEcr, bcids, commonMask, widestMask } = this.setting;
     const change = id ^ past.idAt(1);
     if (!hasEcr) return widestMask !== 0 && (change & widestMask) === 0;
-    return bcids === 'many' && (change & commonMask & L1ID_BITS) === 0 && bcid === past.bcidAt(1);
+    return bcids === 'many' && (change & commonMask & L1ID_MASK) === 0 && bcid === past.bcidAt(1);
   }
 
   /** Whether the bits in which it differs from the last triggers stood in one frame only, which two now outvote. */

@@ -1,5 +1,5 @@
 /** All that the rule is told. It knows no bytes, no kind of board and no clock. */
-import { l1idOf, nextL1id } from '../../../libs/formats/trigger.js';
+import { L1ID_MASK, l1idOf, nextL1id } from '../../../libs/formats/trigger.js';
 
 /** In place of an id that a link does not have, or that is not known. */
 export const NONE = -1;
@@ -59,7 +59,7 @@ export interface Past {
 }
 
 export function idAfter({ hasEcr }: Numbering, id: number, distance = 1): number {
-  return hasEcr ? (id & ~0xffffff) | l1idOf(nextL1id(id) + distance - 1) : (id + distance) | 0;
+  return hasEcr ? (id & ~L1ID_MASK) | l1idOf(nextL1id(id) + distance - 1) : (id + distance) | 0;
 }
 
 export function isAtEcr({ hasEcr }: Numbering, id: number): boolean {

@@ -1,5 +1,5 @@
 /** Applies the rule of explanations.ts: a pure function from the frames at hand to the next event. */
-import { l1idOf } from '../../../libs/formats/trigger.js';
+import { L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { NONE, type Numbering, type Past, type Witness } from './evidence.js';
 import { DOUBT, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
@@ -62,7 +62,7 @@ function hasTwinFrames(link: Party, commonMask: number): boolean {
   for (let early = 0; early < ecr && link.l1idMask >>> 0 >= WINDOW; early++) {
     for (let late = early + 1; late < link.frameCount; late++) {
       const [one, other] = [link.frame(early), link.frame(late)];
-      if (((one.l1id ^ other.l1id) & commonMask & 0xffffff) === 0 && one.bcid === other.bcid) return true;
+      if (((one.l1id ^ other.l1id) & commonMask & L1ID_MASK) === 0 && one.bcid === other.bcid) return true;
     }
   }
   return false;

@@ -1,5 +1,5 @@
 /** A trigger of a story, and what it costs after the one before. */
-import { ecrsBetween, l1idOf } from '../../../libs/formats/trigger.js';
+import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, type Numbering } from './evidence.js';
 import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
 import type { Setting } from './voter.js';
@@ -22,8 +22,6 @@ export function isJump({ step }: Pick<Trigger, 'step'>): boolean {
   return step === 'jump' || step === 'restart';
 }
 
-export const L1ID_BITS = 0xffffff;
-
 export function stepTo(
   setting: Setting,
   last: Trigger,
@@ -32,8 +30,8 @@ export function stepTo(
 ): Pick<Trigger, 'step' | 'skipped' | 'cost'> {
   const next = idAfter(setting, lastId);
   const ecrs = !setting.hasEcr ? 0 : ecrsBetween(next, id);
-  const isEcrKnown = (last.known & ~L1ID_BITS) !== 0;
-  const distance = ((id - next) & last.known & (setting.hasEcr ? L1ID_BITS : -1)) >>> 0;
+  const isEcrKnown = (last.known & ~L1ID_MASK) !== 0;
+  const distance = ((id - next) & last.known & (setting.hasEcr ? L1ID_MASK : -1)) >>> 0;
   const isMiscounted = ecrs > 0 && ecrs < 0x80 && setting.areEcrsCounted && !setting.doBcidsTell;
   if (distance === 0 && (ecrs === 0 || !isEcrKnown))
     return { step: 'next', skipped: 0, cost: isMiscounted ? COST.jumps : COST.followsOn };

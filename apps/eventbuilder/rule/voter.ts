@@ -1,4 +1,4 @@
-import { ecrsBetween, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
+import { ecrsBetween, L1ID_MASK, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
 import { NONE, type Numbering, type Past, type Sighting, type Witness } from './evidence.js';
 import { COST, MOST_SKIPPED } from './explanations.js';
 import type { Path } from './path.js';
@@ -75,7 +75,7 @@ export class Voter {
   ageOf(path: Path, frame: Sighting, past: Past, mostAge: number): number {
     const { link, setting } = this;
     // Events that were built without the TTC link have only a guess at the count of ECRs.
-    const mask = link.isTtc && path.gap > 0 ? 0xffffff : link.l1idMask;
+    const mask = link.isTtc && path.gap > 0 ? L1ID_MASK : link.l1idMask;
     const oldest = Math.min(past.depth, mostAge);
     for (let age = 1, probes = 0; age <= oldest && probes < MOST_PROBES; probes++) {
       const id = past.idAt(age);
