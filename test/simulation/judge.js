@@ -28,7 +28,7 @@ export function brokenPromise(kit, fragment, trigger, { ttc, boards }) {
 }
 
 /** The fault table, word for word. It holds wherever a fault has only one explanation. */
-export function brokenTable(kit, fragment, trigger, { ttc, boards }) {
+export function brokenTable(kit, fragment, trigger, { ttc, boards, mayDoubt }) {
   const [seenFlags] = fragment.status;
   const isTtcLost = ttc?.isAbsent || (ttc?.isUncertain && kit.orbit(fragment) === 0);
   const expected = isTtcLost ? { ...trigger, type: 0, orbit: 0 } : asKnown(kit, trigger, ttc);
@@ -48,7 +48,9 @@ export function brokenTable(kit, fragment, trigger, { ttc, boards }) {
     [ttc ?? {}, ...boards].reduce((sum, { flags = 0 }) => sum | flags, 0) |
     (seenAbsent & uncertain ? MISSING | CORRUPT : 0) |
     (isTtcLost ? CORRUPT : 0);
-  if (seenFlags & ~allowed || (seenFlags === 0) !== (allowed === 0)) return `flags are ${seenFlags}, not of ${allowed}`;
+  const isDoubted = mayDoubt && seenFlags === (allowed | CORRUPT);
+  if (!isDoubted && (seenFlags & ~allowed || (seenFlags === 0) !== (allowed === 0)))
+    return `flags are ${seenFlags}, not of ${allowed}`;
   const present = [...boards.keys()].filter((board) => !(seenAbsent & (1 << board)));
   return isSame(fragment.payload, kit.payload(trigger, present, boards, fragment)) ? undefined : 'the payload is wrong';
 }

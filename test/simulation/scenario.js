@@ -1,4 +1,5 @@
 /** What happens in one simulated run: its crate, its triggers and its faults, and how strictly each event is judged. */
+import { L1ID } from '../support/spec.js';
 import { OUTAGE_NAMES, TTC } from './faulty-board.js';
 import { brokenPromise, brokenTable } from './judge.js';
 import { drawResets, FILLS, makeRun } from './patterns.js';
@@ -82,7 +83,13 @@ export class Scenario {
       }
       return result;
     });
-    this.sent.push(this.hasTtc ? { ttc: results[0], boards: results.slice(1) } : { boards: results });
+    // With few BCIDs, the first frames of a link that comes back may as well be those of other triggers.
+    const isReturning = this.fill !== 'random' && results.some(({ isUncertain }) => isUncertain);
+    // Of two links with different L1IDs, either may be the wrong one.
+    const mayDoubt = isReturning || (results.length === 2 && results.some(({ flags }) => flags === L1ID));
+    this.sent.push(
+      this.hasTtc ? { ttc: results[0], boards: results.slice(1), mayDoubt } : { boards: results, mayDoubt },
+    );
   }
 
   /** At least one link has each trigger right, since otherwise nothing may tell of it. */
@@ -108,9 +115,13 @@ export class Scenario {
     if (board.index === TTC && this.isSlow && this.hasTwins(event, Math.min(event + 2, this.triggers.length - 1)))
       return chosen;
     const others = free.filter((one) => one !== board);
+    // With a link out, a trigger that only one other has cannot be told from its twin.
+    if (free.length < boards.length && others.length < 2 && this.hasTwins(event, event + 1)) return chosen;
     if (others.length === 0 && (boards.length > 1 || !this.kit.isToldAlone(name, this.triggers, event))) return chosen;
     // One link against one other, with no BCID to go by: the TTC link may as well have lost its first frames.
     if (name === 'l1idOffset' && event === 0 && boards.length === 2 && this.fill === 'pulses') return chosen;
+    // Of two boards, each with a fault, either may be the one whose counter is off.
+    if (name === 'l1idOffset' && !this.hasTtc && free.length === 2 && recent.length > boards.length - 2) return chosen;
     if (boards.length === 1 && this.passesForEcr({ name, first: event })) return chosen;
     chosen.set(board, name);
     // Links share switches, and so their stalls and outages.
@@ -161,6 +172,14 @@ export class Scenario {
     for (const event of restarts) levels[event] = 'promise';
     // With few BCIDs, a lone frame after an outage may as well be that of its first trigger, with a wrong L1ID.
     for (const { name, first } of faults) if (name === 'silence' && this.fill !== 'random') levels[first] = 'promise';
+    // For as long as few bunches give the same BCID, a lost frame looks like a counter that is one ahead.
+    for (const { last } of this.fill === 'pulses' ? [] : faults)
+      for (
+        let event = last + 1;
+        event < levels.length && this.triggers[event].bcid === this.triggers[last + 1].bcid;
+        event++
+      )
+        this.sent[event].mayDoubt = true;
     for (const fault of faults) {
       const isNear = ({ first, last }) => first - SPACING <= fault.last && fault.first <= last + SPACING;
       const neighbours = faults.filter((other) => other !== fault && isNear(other));
@@ -174,12 +193,10 @@ export class Scenario {
         !this.isUnchecked(fault) &&
         !this.spansEcr(fault, TWIN_REACH) &&
         !this.kit.isDoubtful?.(fault, this);
-      if (!isPlain)
-        levels.fill(
-          'promise',
-          Math.max(0, fault.first - SPACING),
-          fault.last + (this.isTie(fault) || this.spansEcr(fault, TWIN_REACH) ? 5 : 1) * SPACING,
-        );
+      const tail = this.spansEcr(fault, TWIN_REACH)
+        ? this.lengthOf(fault) + 5 * SPACING
+        : (this.isTie(fault) ? 5 : 1) * SPACING;
+      if (!isPlain) levels.fill('promise', Math.max(0, fault.first - SPACING), fault.last + tail);
     }
     return levels;
   }
@@ -222,7 +239,9 @@ export class Scenario {
   isImpersonated(event) {
     const { ttc, boards } = this.sent[event];
     const isImpostor = ({ board, name, first }) =>
-      /l1id$/i.test(name) && Math.abs(first - event) <= TWIN_REACH && (board === TTC ? ttc : boards[board]).isAbsent;
+      /l1id(Offset)?$/i.test(name) &&
+      Math.abs(first - event) <= TWIN_REACH &&
+      (board === TTC ? ttc : boards[board]).isAbsent;
     return this.faults.some((fault) => fault.first !== event && isImpostor(fault));
   }
 
@@ -231,7 +250,7 @@ export class Scenario {
     if (board !== TTC) return !this.hasTtc && !this.kit.hasBcid && first === 0 && /l1id/.test(name);
     if (!/L1id|ecrCount/.test(name)) return false;
     const isAfterOutage = first === 0 || this.sent[first - 1].ttc.isAbsent || this.sent[first - 1].ttc.isUncertain;
-    return (isAfterOutage && name !== 'lowL1id') || (name === 'ecrCount' && this.triggers[first].reset !== undefined);
+    return (isAfterOutage && name !== 'lowL1id') || (name === 'ecrCount' && this.triggers[first].l1id === 0);
   }
 
   /** With few BCIDs, the frames after an outage can fit the triggers of the ECR period in which it began. */

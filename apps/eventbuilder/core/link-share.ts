@@ -4,7 +4,6 @@ import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
 import { NONE } from '../rule/evidence.js';
-import { meet } from '../rule/moves.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
@@ -69,14 +68,13 @@ export class LinkShare implements BoardData {
       this.take(link, link.paths[0], trigger);
       return link.goOn(1);
     }
-    const path = (link.paths[0] = meet(link, link.paths[0], trigger));
-    path.parent = undefined;
+    const [path] = link.paths;
     path.miss(number, 1);
     if (link.claim === Claim.Lost) path.lost = path.gap;
   }
 
   private followVerdict(link: Link, path: Path, trigger: Trigger): void {
-    const { rivals, isInDoubt, isAhead } = link.verdict as NonNullable<Link['verdict']>;
+    const { rivals, isInDoubt, isAhead, restsUntilGap } = link.verdict as NonNullable<Link['verdict']>;
     const hasFrame = link.claim === Claim.Frame && path.at > 0;
     const skipped = hasFrame ? path.at - 1 : path.at;
     // If no good frame follows them, the damaged ones may have been the trigger's own.
@@ -86,6 +84,7 @@ export class LinkShare implements BoardData {
     link.adopt(path, rivals, consumed);
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
+    link.restsUntilGap = restsUntilGap;
     link.restingAt = link.claim === Claim.Lost ? link.changes : NONE;
     if (!isInDoubt || !this.frame || this.flags !== 0) return;
     this.flags |= Flag.Corrupt;

@@ -42,6 +42,7 @@ export class Link extends FramedLink implements Party {
   verdict: Verdict | undefined = undefined;
   /** While its `changes` stay at this, its frames are known to be of later triggers. */
   restingAt = NONE;
+  restsUntilGap = 0;
   isAhead = false;
   private removedAt = 0;
 
@@ -109,7 +110,6 @@ export class Link extends FramedLink implements Party {
     const least = Math.min(path.cost, ...kept.map(({ cost }) => cost));
     this.paths = [path, ...kept].map((one) => {
       const copy = one.followedBy(one.why, -least);
-      copy.outlook = copy.cost;
       copy.at -= consumed;
       copy.parent = copy.first = undefined;
       return copy;

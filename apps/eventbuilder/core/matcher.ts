@@ -47,7 +47,7 @@ export class Matcher {
         !patience.hasRunOut &&
         followRoutine(links, this.numbering, history.last, this.routineTrigger);
       trigger = isRoutine ? this.routineTrigger : this.applyRule();
-    } while (trigger !== this.routineTrigger && links.some((link) => this.unclog(link)));
+    } while (trigger !== this.routineTrigger && links.some((link) => this.unclog(link, trigger)));
 
     if (!trigger || !hasQuorum(links, trigger)) return void this.idle(trigger);
     if (patience.waitsForFrames(links) || (trigger !== this.routineTrigger && this.waitsForEvidence()))
@@ -96,9 +96,12 @@ export class Matcher {
   }
 
   /** Frames that belong to no trigger must make room, or the one that is waited for could never be seen. */
-  private unclog(link: Link): boolean {
-    if (link.claim !== Claim.Pending || !link.verdict || link.frameCount === 0 || !this.patience.isFull(link))
-      return false;
+  private unclog(link: Link, trigger: Trigger | undefined): boolean {
+    const { patience, links } = this;
+    // Until the TTC link has spoken, nothing is waited for, and its frames may yet explain these.
+    const isClogged =
+      trigger || !links[0].isTtc || links[0].frameCount > 0 ? patience.isFull(link) : patience.isBackedUp(link);
+    if (link.claim !== Claim.Pending || !link.verdict || link.frameCount === 0 || !isClogged) return false;
     const { changes } = link;
     this.discard(link, Math.ceil(link.frameCount / 2));
     return link.changes !== changes;
@@ -117,6 +120,7 @@ export class Matcher {
     const heeded = links.filter((link) => patience.isHeeded(link));
     if (this.isTriggerInDoubt || heeded.some(({ verdict }) => verdict?.isInDoubt))
       return patience.waitsForEvidence(links);
+    if (patience.waitsForEvidence(heeded.filter(({ verdict }) => verdict?.isUnconfirmed))) return true;
     // With others far ahead of it, a link that comes back could as well be in a later ECR period.
     const returning = links.filter(({ claim, paths }) => claim === Claim.Frame && paths[0].lost > 1);
     if (links.some((link) => link.frameCount >= WINDOW) && patience.waitsForEvidence(returning)) return true;

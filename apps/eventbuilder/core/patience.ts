@@ -98,7 +98,11 @@ export class Patience {
 
   /** Whether more of a link's frames could not be looked at, or will not come before some are built. */
   isFull(link: Link): boolean {
-    return link.frameCount >= WINDOW || link.unreadBytes >= this.backlogBytes;
+    return link.frameCount >= WINDOW || this.isBackedUp(link);
+  }
+
+  isBackedUp(link: Link): boolean {
+    return link.unreadBytes >= this.backlogBytes;
   }
 
   /** There is no trigger to build. Frames that stay without one become overdue. */
@@ -157,7 +161,7 @@ export class Patience {
   /** Whether it may wait for more frames on any of these links, to clear up a doubt. */
   waitsForEvidence(links: readonly Link[]): boolean {
     const mayBringMore = (link: Link): boolean => this.isHeeded(link) && link.ring.isLinkOpen && !this.isFull(link);
-    const isBackedUp = this.links.some((link) => link.unreadBytes >= this.backlogBytes);
+    const isBackedUp = this.links.some((link) => this.isBackedUp(link));
     const isInTime = this.step.isWithin(Math.min(this.sinceMs, this.lastInputMs(this.links)), this.doubtMs);
     return isInTime && !isBackedUp && links.some(mayBringMore);
   }

@@ -1,4 +1,5 @@
 import { Standing } from '../../../libs/counters/layouts.js';
+import { MOST_SKIPPED } from '../rule/explanations.js';
 import { isJump, type Trigger } from '../rule/triggers.js';
 import { Claim, type Link } from './link.js';
 
@@ -8,12 +9,20 @@ function fitsExactly({ verdict }: Link, trigger: Trigger): boolean {
   return !isJump(trigger) && trigger.skipped === 0 && slip === offset && why !== 'isDamagedBeyondIds';
 }
 
-/** An odd TTC frame is of a trigger if more follow it, unless it may be left over from an outage. */
-function isBorneOutByItself(link: Link): boolean {
-  if (link.paths[0].gap > 0 && link.verdict?.path.why !== 'fits') return false;
+function hasMoreThanOneFrame(link: Link): boolean {
   let count = 0;
   for (let index = 0; index < link.frameCount; index++) count += Number(link.frame(index).isWhole);
   return count > 1;
+}
+
+/** An odd TTC frame is of a trigger if more follow it, unless it may be left over from an outage. */
+function isBorneOutByItself(link: Link): boolean {
+  return (link.paths[0].gap === 0 || link.verdict?.path.why === 'fits') && hasMoreThanOneFrame(link);
+}
+
+/** Links that came back from an outage together may be out of step together. */
+function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean {
+  return gap === 0 && owedTo - owedFrom <= MOST_SKIPPED;
 }
 
 /**
@@ -23,7 +32,7 @@ function isBorneOutByItself(link: Link): boolean {
 export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
   const ttc = links[0].isTtc ? links[0] : undefined;
   if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || isBorneOutByItself(ttc))) return true;
-  let [liveBoards, witnesses, doesAnyFit, doesAnyClaim] = [0, 0, false, false];
+  let [liveBoards, witnesses, trusted, doesAnyFit, doesAnyClaim] = [0, 0, 0, false, false];
   for (const link of links) {
     const { claim, standing, verdict, paths } = link;
     const isLive = standing === Standing.Live;
@@ -33,9 +42,12 @@ export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
     const isPresent = fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending));
     if (!link.isTtc && isPresent) liveBoards++;
     if (fits || (isLive && (hasFrame || (claim === Claim.Lost && verdict?.isAhead === false)))) witnesses++;
+    if (fits && isAboveSuspicion(link)) trusted++;
     doesAnyFit ||= fits;
     doesAnyClaim ||= hasFrame;
   }
-  if (2 * witnesses > liveBoards || (doesAnyClaim && liveBoards === 0)) return true;
-  return doesAnyFit && (!ttc || ttc.claim === Claim.Lost || 2 * witnesses === liveBoards);
+  if (2 * witnesses > liveBoards || trusted > 1 || (doesAnyClaim && liveBoards === 0)) return true;
+  // A TTC link with later triggers vouches for those before them.
+  if (ttc?.claim === Claim.Lost) return doesAnyFit || (doesAnyClaim && hasMoreThanOneFrame(ttc));
+  return doesAnyFit && (!ttc || 2 * witnesses === liveBoards);
 }

@@ -52,7 +52,8 @@ export function followRoutine(
     if (bcid === NONE) bcid = path.bcidOf(link, head);
   }
   for (const link of links) {
-    if (link.claim === Claim.Lost && (link.restingAt !== link.changes || mayRejoin(link, id, bcid))) return false;
+    const isResting = link.restingAt === link.changes && link.paths[0].gap < link.restsUntilGap;
+    if (link.claim === Claim.Lost && (!isResting || mayRejoin(link, id, bcid))) return false;
   }
   trigger.id = id;
   trigger.bcid = bcid;

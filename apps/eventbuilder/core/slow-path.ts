@@ -92,16 +92,17 @@ export class SlowPath implements MatchedEvent {
   }
 
   /** Returns the flags of a trigger that jumps or is in doubt. Without a TTC link, the boards have to bear them. */
-  private flagsOf({ id, step }: Trigger): number {
+  private flagsOf(trigger: Trigger): number {
+    const { id, step } = trigger;
     const { matcher, numbering, history, ttc } = this.parts;
-    if (!isJump({ step }) && !matcher.isTriggerInDoubt) return 0;
-    const isGap = step === 'jump' && !numbering.hasEcr;
+    if (!isJump(trigger) && !matcher.isTriggerInDoubt) return 0;
+    const isGap = isJump(trigger) && step === 'next' && !numbering.hasEcr;
     if (isGap) this.parts.onGap(history.last.id >>> 0, id >>> 0);
     if (isGap && !matcher.isTriggerInDoubt) return 0;
     const witnesses = ttc ? [ttc] : this.boards.filter(({ frame }) => frame);
     for (const share of witnesses) share.flags |= Flag.Corrupt;
     const jump = (): string => `the extended L1ID jumps from ${hex(history.last.id)} to ${hex(id)}`;
-    if (!isJump({ step }))
+    if (!isJump(trigger))
       witnesses[0]?.link?.fault('doubtful', () => 'the links leave doubt about which trigger this is');
     else witnesses[0]?.link?.fault('l1idMismatch', jump);
     return Flag.Corrupt;

@@ -1,7 +1,6 @@
 /** Aligns one link's frames with a story's triggers, as `diff` does, one trigger at a time. */
-import { NONE, type Past } from './evidence.js';
+import { idAfter, isAtEcr, NONE, type Past } from './evidence.js';
 import { COST, DOUBT } from './explanations.js';
-import { beyondStory, leftOver } from './left-over.js';
 import { lack, meet, take } from './moves.js';
 import type { Path } from './path.js';
 import { skip } from './skips.js';
@@ -11,7 +10,7 @@ import type { Voter } from './voter.js';
 /** The search keeps this many paths that have a frame for the trigger, and this many that have none. */
 const MOST_PATHS = 6;
 /** A path whose outlook is this much worse than the best cannot catch up. */
-const HOPELESS = COST.isStray + DOUBT;
+const HOPELESS = COST.isStray + COST.hasRareBcid + DOUBT;
 /** Frames are skipped without one that fits in sight only this far. */
 const BLIND_SKIPS = 1;
 const NO_CROSSING = 1 << 16;
@@ -22,9 +21,9 @@ export interface Alignments {
   lacking: Path[];
 }
 
-function offer(paths: Path[], path: Path, extra = 0): void {
+function offer(voter: Voter, paths: Path[], path: Path, extra = 0): void {
   path.first ??= path;
-  path.outlook = path.cost + extra;
+  voter.foresee(path, extra);
   for (let index = 0; index < paths.length; index++) {
     if (paths[index].first !== path.first || !paths[index].isLike(path)) continue;
     if (paths[index].cost <= path.cost) return;
@@ -38,6 +37,14 @@ function offer(paths: Path[], path: Path, extra = 0): void {
 
 function dropHopeless(paths: Path[], best: number): void {
   while (paths.length > 0 && paths[paths.length - 1].outlook > best + HOPELESS) paths.pop();
+}
+
+/** What it will cost to come to the link's next frame from the trigger with `id`, if that is very far. */
+function reachCost(voter: Voter, path: Path, id: number): number {
+  const head = voter.headOf(path);
+  const { link, setting, isSure } = voter;
+  if (!head?.hasIds || (isSure && !link.isTtc) || (isAtEcr(setting, head.l1id) && !link.isTtc)) return 0;
+  return voter.distanceTo(path, head, idAfter(setting, id)) > link.reach ? COST.isOutOfReach : 0;
 }
 
 /** How far it is worth skipping frames: to the next one that fits. Only for the next event, also to the very end. */
@@ -58,24 +65,29 @@ export function align(voter: Voter, paths: readonly Path[], trigger: Trigger, pa
   const [id, bcid] = [trigger.id, paths[0].first && !setting.areBcidsShared ? NONE : given];
   const [taking, lacking]: Path[][] = [[], []];
   for (const start of paths) {
-    let path = meet(link, start, trigger);
+    let path = meet(voter, start, trigger, past);
     let frame = voter.headOf(path);
     // A frame that simply fits has another explanation only if some other trigger has the same ids.
     if (frame?.isWhole && path.gap === 0 && (path.first || !setting.hasTwins) && path.fits(link, frame, id, bcid)) {
-      offer(taking, take(voter, path, frame, id, bcid));
+      offer(voter, taking, take(voter, path, frame, id, bcid));
       continue;
     }
     const last = lastPlaceToTry(voter, path, id, bcid);
     const goWithout = (from: Path): void => {
       const without = lack(voter, from, past, id, bcid);
-      offer(lacking, without, beyondStory(voter, without, id));
+      offer(voter, lacking, without, reachCost(voter, without, id));
     };
     if (frame) goWithout(path);
     while (frame) {
       const isBlind = path.at > start.at && (path.at > start.at + BLIND_SKIPS || (path.gap > 0 && path.first));
-      if (!isBlind || path.fits(link, frame, id, bcid)) offer(taking, take(voter, path, frame, id, bcid));
-      if (path.at >= last) break;
+      // With nothing to tell where a wrong frame belongs, putting it off would be as good at every trigger.
+      const isPutOff =
+        !voter.canTell && path.lost > 0 && path.first && frame.isWhole && !path.fits(link, frame, id, NONE);
+      if (!(isBlind || isPutOff) || path.fits(link, frame, id, bcid))
+        offer(voter, taking, take(voter, path, frame, id, bcid));
+      if (path.at >= last && path.gap === 0) break;
       const next = skip(voter, path, frame, past);
+      if (path.at >= last && next.why !== 'isOwed') break;
       // Late frames and repeats may be followed by a gap.
       if (!path.first && path.at > start.at && next.why === 'isStray') goWithout(path);
       frame = voter.headOf((path = next));
@@ -88,16 +100,15 @@ export function align(voter: Voter, paths: readonly Path[], trigger: Trigger, pa
   return { taking, lacking };
 }
 
-/** The path with all its remaining frames skipped. */
-export function skipRest(voter: Voter, path: Path, past: Past): Path {
-  for (let frame = voter.headOf(path); frame; frame = voter.headOf(path)) path = skip(voter, path, frame, past);
-  return path;
-}
-
-/** The path as it stands if no more triggers come: with its remaining frames skipped, or left for later ones. */
-export function finish(voter: Voter, path: Path, past: Past): Path {
-  const leaving = voter.headOf(path) ? path.followedBy(path.why, leftOver(voter, path, past)) : path;
-  for (let frame = voter.headOf(path); frame && path.cost < leaving.cost; frame = voter.headOf(path))
-    path = skip(voter, path, frame, past);
-  return path.cost < leaving.cost ? path : leaving;
+/** The best of the paths, cheapest first, with all their remaining frames skipped. */
+export function endsOf(voter: Voter, paths: readonly Path[], past: Past): Path[] {
+  const ends: Path[] = [];
+  let limit = Infinity;
+  for (let path of paths.toSorted((a, b) => b.at - a.at)) {
+    for (let frame = voter.headOf(path); frame && path.cost < limit; frame = voter.headOf(path))
+      path = skip(voter, path, frame, past);
+    if (path.cost < limit) ends.push(path);
+    limit = Math.min(limit, path.cost + DOUBT);
+  }
+  return ends.sort((a, b) => a.cost - b.cost);
 }

@@ -2,21 +2,22 @@
 import { ecrCountOf, extendL1id, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
-import { NO_SLIP, type Path } from './path.js';
+import type { Path } from './path.js';
 import { isJump, stepTo, type Trigger } from './triggers.js';
 import type { Setting, Voter } from './voter.js';
 
-/** A jump by a whole round of these is one that most boards cannot see. */
+/** A run begins with 0 in these bits, unless it was started in mid-period. */
 const BOARD_BITS = 0xfff;
 /** A link that gives the ids of one of the last few triggers repeats its frame. Its counter has not begun again. */
 const LEAST_RESTART_AGE = 8;
+
+type KnownId = [id: number, known: number];
 
 /** Gathers the candidates for the trigger after `last`. */
 export class Candidates {
   readonly triggers: Trigger[] = [];
   /** The ids that some link has, each with the bits that are borne out. */
   private readonly ids = new Map<number, number>();
-  private isNextSeen = false;
   private readonly bcids = new Set<number>();
 
   constructor(
@@ -37,16 +38,9 @@ export class Candidates {
       const frame = link.frame(at);
       const place = at - path.at;
       const bcid = isHeededOnBcid ? path.bcidOf(link, frame) : NONE;
-      if (place === 0 && bcid !== NONE) this.bcids.add(bcid);
+      if (place === 0 && bcid !== NONE) this.bcids.add(bcid).add(frame.bcid);
       if (!frame.hasIds) continue;
       const isNext = next !== undefined && voter.distanceTo(path, frame, next) === 0;
-      this.isNextSeen ||=
-        place === 0 &&
-        isNext &&
-        frame.isWhole &&
-        path.gap === 0 &&
-        path.slip === NO_SLIP &&
-        (link.l1idMask | link.countMask) >>> 0 >= WINDOW;
       if (place >= 2 && isNext) return this.add(next, bcid, (this.last as Trigger).known);
       if (place > 2) continue;
       for (const [id, known] of this.idsOf(voter, path, frame)) {
@@ -64,17 +58,15 @@ export class Candidates {
     if (this.ids.size === 0) this.ids.set(0, 0);
     if (this.bcids.size === 0) this.bcids.add(NONE);
     for (const [id, known] of this.ids) for (const bcid of this.bcids) this.add(id, bcid, known);
-    // A frame shows that its trigger was there, however many links have lost theirs.
-    const passesNext = ({ skipped }: Trigger): boolean => (skipped & BOARD_BITS) !== 0;
-    return this.isNextSeen ? this.triggers.filter((trigger) => !passesNext(trigger)) : this.triggers;
+    return this.triggers;
   }
 
   /** The whole ids that a frame's bits can stand for. */
-  private idsOf(voter: Voter, path: Path, frame: Sighting): [id: number, known: number][] {
+  private idsOf(voter: Voter, path: Path, frame: Sighting): KnownId[] {
     const { setting, last, reference } = this;
     const { l1idMask } = voter.link;
     const low = (frame.l1id - path.offset.l1id) & l1idMask;
-    if (l1idMask === -1) return [[low, -1]];
+    if (l1idMask === -1) return [[low, path.offset.l1id === 0 ? -1 : 0]];
     if (!last) {
       if (!reference || l1idMask === setting.widestMask) return [[low, l1idMask]];
       const near = reference.l1id;
@@ -86,10 +78,11 @@ export class Candidates {
     const next = idAfter(setting, last.id);
     const distance = voter.distanceTo(path, frame, next);
     if (path.lostBefore(voter.link, frame) > voter.link.countMask >>> 1) return [];
-    const ids: [number, number][] = [[idAfter(setting, next, distance), last.known | l1idMask]];
-    if (setting.hasEcr && l1idMask !== 0 && (low === 0 || (low <= MOST_SKIPPED && distance > 0)))
-      ids.push([extendL1id(ecrCountOf(last.id) + 1, low), L1ID_MASK]);
-    return ids;
+    const inPeriod: KnownId = [idAfter(setting, next, distance), last.known | l1idMask];
+    const afterEcr: KnownId = [extendL1id(ecrCountOf(last.id) + 1, low), L1ID_MASK];
+    if (!setting.hasEcr || l1idMask === 0) return [inPeriod];
+    if (low <= MOST_SKIPPED && distance > voter.link.reach) return [afterEcr];
+    return low < distance || (low <= MOST_SKIPPED && distance > 0) ? [inPeriod, afterEcr] : [inPeriod];
   }
 
   /** Where ids are short, only a count that goes back, or an id that is 0 out of turn, shows that all began again. */
@@ -103,7 +96,7 @@ export class Candidates {
       return;
     if (path.fits(link, frame, next, bcid) || this.setting.widestMask === -1) return;
     const id = idAfter(this.setting, next, (frame.l1id - next) & link.l1idMask);
-    this.triggers.push({ id, bcid, known: -1, step: 'restart', skipped: 0, cost: COST.jumps - 0.1 });
+    this.triggers.push({ id, bcid, known: -1, step: 'restart', skipped: 0, cost: COST.restarts - 0.1 });
   }
 
   private noteId(id: number, known: number): void {
@@ -126,25 +119,23 @@ export class Candidates {
       });
     let way = stepTo(setting, last, id);
     if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return;
-    if (last.overruled !== undefined && id === idAfter(setting, last.overruled) && way.cost > COST.followsOverruled)
-      way = { ...(this.outvotesLoneId(id) ? { step: 'next', skipped: 0 } : way), cost: COST.followsOverruled };
-    const twinCost = this.isUnlikelyTwin(id, bcid) ? COST.isUnlikelyTwin : 0;
-    triggers.push({ id, bcid, known, ...way, cost: way.cost + twinCost });
+    if (last.overruled !== undefined && id === idAfter(setting, last.overruled)) {
+      const cost = Math.min(way.cost, COST.followsOverruled);
+      const isUnseenByOthers = ((id ^ idAfter(setting, last.id)) & setting.commonMask) === 0;
+      const step = this.isLastIdLone() ? 'next' : 'restart';
+      way =
+        isUnseenByOthers && (step === 'next' || way.step !== 'next') ? { step, skipped: 0, cost } : { ...way, cost };
+    }
+    const isTwin = setting.hasEcr
+      ? setting.bcids.variety === 'many' && bcid === this.past.bcidAt(1) && l1idOf(id) === l1idOf(last.id)
+      : setting.widestMask !== 0 && ((id ^ last.id) & setting.widestMask) === 0;
+    triggers.push({ id, bcid, known, ...way, cost: way.cost + (isTwin ? COST.isTwin : 0) });
   }
 
-  private isUnlikelyTwin(id: number, bcid: number): boolean {
-    const { past } = this;
-    const { hasEcr, bcids, commonMask, widestMask } = this.setting;
-    const change = id ^ past.idAt(1);
-    if (!hasEcr) return widestMask !== 0 && (change & widestMask) === 0;
-    return bcids === 'many' && (change & commonMask & L1ID_MASK) === 0 && bcid === past.bcidAt(1);
-  }
-
-  /** Whether the bits in which it differs from the last triggers stood in one frame only, which two now outvote. */
-  private outvotesLoneId(id: number): boolean {
+  /** Whether the upper bits of the last ids stood in one frame only, so that two frames can outvote them. */
+  private isLastIdLone(): boolean {
     const { past, setting } = this;
-    const isLone = past.depth < 3 || past.idAt(2) !== idAfter(setting, past.idAt(3));
-    return isLone && ((id ^ idAfter(setting, past.idAt(1))) & setting.commonMask) === 0;
+    return past.depth < 3 || past.idAt(2) !== idAfter(setting, past.idAt(3));
   }
 
   private isJustBuilt(id: number, bcid: number): boolean {

@@ -15,24 +15,31 @@ export const COST = {
   followsOn: 0,
   /** ... is the first of the run, and not number 0. */
   beginsAnywhere: 2,
+  /** ... follows an ECR. The longer the period has been, the less likely it is to end just now. */
   followsEcr: 0.5,
-  followsSeveralEcrs: 0.6,
+  followsEcrPerDoubling: 0.5,
+  followsEcrAtMost: 2,
+  /** ... follows several ECRs at once. Added: 1 for each doubling of the last period. */
+  skipsEcrCountsAtMost: 3,
+  /** ... comes after some that no frame at hand is of. The links then pay for their lost frames too. */
+  followsGap: 0.5,
+  followsGapPerDoubling: 0.5,
+  followsGapAtMost: 2,
+  /** ... is further on than a link can have got by losing frames, with no BCID that could tell. Added. */
+  isOutOfReach: 7,
+  /** ... only one link has, and that with the L1ID of the one before. Added. */
+  isUnproven: 2,
+  /** ... shows more ECRs than the boards did, at a rate at which none can have gone unseen. */
+  isMiscounted: 10,
   /** ... follows the id that the last event overruled. So that was no wrong id, but a jump. */
   followsOverruled: 2,
-  /** ... comes after up to `MOST_SKIPPED` that no link has. */
-  followsSkipped: 4,
-  /** Added each time that their number doubles. */
-  skippedPerDoubling: 0.6,
-  /** ... has an ECR count that has gone half way round. That takes minutes, so only after a silence is it an ECR. */
-  followsFarEcr: 6,
-  jumps: 7,
-  /** ... goes back, but not to the start. No counter does that. */
-  jumpsBack: 12,
+  /** ... is among the first since all counters began again. */
+  restarts: 7,
+  /** ... has the same ids as the one before, although there are no ECRs. Added. */
+  isTwin: 5,
 
-  /** ... has the same ids as the one before, although there are BCIDs of all sorts, or no ECRs. Added. */
-  isUnlikelyTwin: 5,
-  /** ... has an id that no link has, since all are said to have begun a steady offset. Added. */
-  isAgainstAll: 5,
+  /** Added for each trigger, and each frame that lacks its trigger's BCID. A BCID that is common costs less. */
+  hasRareBcid: 4,
 
   // A frame that goes with a trigger, and ...
   fits: 0,
@@ -43,7 +50,9 @@ export const COST = {
   hasWrongId: 5,
   hasBothIdsWrong: 10,
   /** ... is off by the same amount as the one before. From then on that is a steady offset, and fits. */
-  isOffAgain: 0.4,
+  isOffAgain: 4,
+  /** ... likewise, in one id and by a few counts, as after a missed trigger or with a cable of another length. */
+  isOffAgainByLittle: 0.4,
   /** ... likewise, but with no BCID that could tell an L1ID offset from lost frames. */
   isOffAgainUntold: 5,
 
@@ -55,7 +64,7 @@ export const COST = {
   /** ... likewise, and the first since its link fell silent and lost some. */
   isLateAtBreak: 0.25,
   /** ... one that its link owes, with one of its ids wrong. */
-  isLateWithWrongId: 6.5,
+  isLateWithWrongId: 9,
   /** ... a copy of a recent frame, of an old one, or the next in a row of such copies. */
   isRepeat: 4,
   isOldRepeat: 7,
@@ -66,7 +75,7 @@ export const COST = {
   isDamagedAndLate: 1,
   /** ... none of these. */
   isStray: 11,
-  isFurtherStray: 1,
+  isFurtherStray: 2,
 
   // A trigger whose frame ...
   hasYetToCome: 1.5,
@@ -75,27 +84,24 @@ export const COST = {
   /** ... likewise, next to junk or a new connection, or at the start of the run. */
   isLostAtBreak: 2,
   isLostAtStart: 3.5,
-  isLostPerDoubling: 0.1,
-  /** ... is lost, although a frame at hand fits it, which must then be of a later trigger with the same ids. Added. */
+  isLostPerDoubling: 0.25,
+  /** ... is lost, although the next frame fits it, which must then be of a later trigger with the same ids. Added. */
   isLostDespiteFit: 3,
-  isLostDespiteL1id: 1,
-  isLostDespiteTwin: 0.5,
+  /** ... is one of so many that the link's short id has come round, or half way. Added once. */
+  isLostPastRound: 4,
+  /** ... is lost, although the link's ids show no break. Added, and the longer such a run, the greater the chance. */
+  isLostUnseen: 0.5,
+  isLostUnseenPerDoubling: 1.5,
 
-  // Frames that are left over after the last trigger of the story, and ...
-  areAhead: 2,
-  /** ... have waited for their triggers for too long. */
-  areOverdue: 4,
-  /** ... are further ahead than their link can have got, with no BCID that could tell. */
-  areOutOfReach: 7,
-  areOutOfOrder: 13,
-
-  /** Added for each frame whose BCID no other link bears out. */
-  isUnproven: 0.25,
   /** Added to each fault of the TTC link, so that it wins against a single board. */
   onTtcLink: 1,
 } as const;
 
 export type Explanation = keyof typeof COST;
+
+export function beginsOffset(why: Explanation): boolean {
+  return why === 'isOffAgain' || why === 'isOffAgainByLittle' || why === 'isOffAgainUntold';
+}
 
 /** Up to this many triggers that no link has still get their fragments. More are a jump. */
 export const MOST_SKIPPED = 8;

@@ -1,8 +1,8 @@
 /** A trigger has a link's frame or lacks it. Each comes with the explanation that it needs. */
-import { l1idOf } from '../../../libs/formats/trigger.js';
-import { charged, lossCost } from './charges.js';
-import { isAtEcr, NONE, type Past, type Sighting, type Witness } from './evidence.js';
-import { COST, type Explanation, WINDOW } from './explanations.js';
+import { Lhc } from '../../../libs/formats/wire.js';
+import { bcidCost, charged, lossCost } from './charges.js';
+import { idAfter, NONE, type Past, type Sighting, UNSEEN, type Witness } from './evidence.js';
+import { beginsOffset, COST, type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from './path.js';
 import { owedAgeOf } from './skips.js';
 import type { Trigger } from './triggers.js';
@@ -12,22 +12,59 @@ function wrongIds(slip: Slip, from: Slip): number {
   return Number(slip.l1id !== from.l1id || slip.count !== from.count) + Number(slip.bcid !== from.bcid);
 }
 
+function isLittle({ l1idMask }: Witness, { l1id, bcid }: Slip): boolean {
+  const [by, round] = l1id === 0 ? [bcid, Lhc.CrossingsPerOrbit] : [l1id >>> 0, (l1idMask >>> 0) + 1];
+  return (l1id === 0 || bcid === 0) && Math.min(by, Math.abs(round - by)) <= MOST_SKIPPED;
+}
+
+/** Whether the id and the count are both ahead by as many frames as the link may have lost. */
+function isAsIfLost({ l1idMask, reach }: Witness, { l1id, count }: Slip): boolean {
+  return l1idMask !== 0 && count !== 0 && count <= reach && ((count - l1id) & l1idMask) === 0;
+}
+
+/** Undefined if the slip cannot be a steady offset. */
+function explainOffset({ link, canTell, isSure, setting }: Voter, slip: Slip): Explanation | undefined {
+  if (isAsIfLost(link, slip)) return undefined;
+  const isSeenByAll = (slip.l1id & setting.commonMask) !== 0;
+  const isTold = (canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0);
+  if (!link.isTtc) return !isTold ? 'isOffAgainUntold' : isLittle(link, slip) ? 'isOffAgainByLittle' : 'isOffAgain';
+  // It takes BCIDs to show that it is the TTC link which is off, and not the boards.
+  if (isTold && (isSure || isLittle(link, slip))) return 'isOffAgain';
+  return isSeenByAll ? undefined : 'isOffAgainUntold';
+}
+
 function explainSlip(voter: Voter, path: Path, slip: Slip): Explanation {
   if (isSameSlip(slip, NO_SLIP)) return 'isBackInLine';
-  if (isSameSlip(slip, path.slip)) {
-    const isSeenByAll = (slip.l1id & voter.setting.commonMask) !== 0;
-    if ((voter.canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0)) return 'isOffAgain';
-    // It takes a BCID to show that it is the TTC link which is off, and not the boards.
-    if (!voter.link.isTtc || !isSeenByAll) return 'isOffAgainUntold';
-  }
-  return Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1 ? 'hasWrongId' : 'hasBothIdsWrong';
+  const isOneWrong = Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1;
+  const offset = isSameSlip(slip, path.slip) ? explainOffset(voter, slip) : undefined;
+  return offset ?? (isOneWrong ? 'hasWrongId' : 'hasBothIdsWrong');
+}
+
+/** Whether the link's ids show no sign of so many lost frames, or did so already in its last frame. */
+function isBlindTo(link: Witness, { slip, first }: Path, skipped: number): boolean {
+  const seen = skipped & link.l1idMask;
+  return seen === 0 ? link.countMask === 0 : seen === slip.l1id && !first;
+}
+
+/** The id that would have followed on, if none had been skipped. */
+function dueIdOf({ setting }: Voter, past: Past): number {
+  let age = 1;
+  while (age < past.depth && past.bcidAt(age) === UNSEEN) age++;
+  return idAfter(setting, past.idAt(age));
 }
 
 /** What a trigger does to a link's state before its frame is looked at. */
-export function meet(link: Witness, path: Path, { skipped, step }: Trigger): Path {
-  const endsOffset = (step === 'restart' || step === 'ecr') && path.offset.l1id !== 0;
+export function meet(voter: Voter, path: Path, { skipped, step }: Trigger, past: Past): Path {
+  const { link } = voter;
+  const endsOffset = step !== 'next' && path.offset.l1id !== 0;
   if (skipped === 0 && step !== 'restart' && !endsOffset) return path;
   const next = path.followedBy(path.why, 0);
+  if (skipped > 0 && !isBlindTo(link, path, skipped)) {
+    const head = path.gap === 0 ? voter.headOf(path) : undefined;
+    next.isLossUnseen ||= head?.hasIds === true && path.fits(link, head, dueIdOf(voter, past), NONE);
+    next.miss(past.count, 0);
+    next.gap += skipped;
+  }
   next.slack += skipped;
   next.isAdrift ||= skipped > 0 && link.countMask === 0;
   if (step === 'restart') [next.count, next.isAdrift] = [NONE, next.isAdrift && link.countMask === 0];
@@ -35,8 +72,11 @@ export function meet(link: Witness, path: Path, { skipped, step }: Trigger): Pat
   return next;
 }
 
-function hasMissedRound(link: Witness, path: Path, frame: Sighting): boolean {
-  return path.count !== NONE && path.slack - path.lostBefore(link, frame) > link.l1idMask;
+/** Whether the link has gone without so many frames that neither its id nor its count can vouch for the next. */
+function hasMissedRound({ link, isSure }: Voter, path: Path, frame: Sighting): boolean {
+  if (link.isTtc || link.l1idMask === 0) return false;
+  if (link.countMask === 0) return !isSure && path.gap > link.l1idMask >>> 1;
+  return path.count !== NONE && path.slack - path.lostBefore(link, frame) > link.l1idMask >>> 0;
 }
 
 /** The frame goes with the trigger. */
@@ -47,9 +87,15 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   const damage = fits && frame.hasIds ? 'isDamaged' : 'isDamagedBeyondIds';
   const why = !frame.isWhole ? damage : fits ? 'fits' : explainSlip(voter, path, slip);
   const next = charged(voter, path, why, COST[why] + lossCost(path, path.gap, frame.isAfterBreak));
-  const isSteady = why === 'isBackInLine' || why === 'isOffAgain' || why === 'isOffAgainUntold';
+  if (why === 'isDamagedBeyondIds' || (slip.bcid !== 0 && slip.bcid !== path.slip.bcid))
+    next.cost += bcidCost(voter, frame);
+  const isPastRound = hasMissedRound(voter, path, frame);
+  if (isPastRound) next.cost += COST.isLostPastRound;
+  const isSteady = why === 'isBackInLine' || beginsOffset(why);
   next.at++;
   next.gap = next.lost = 0;
+  next.isLossUnseen = false;
+  next.repeated = NONE;
   next.slip = slip;
   if (isSteady) next.slip = next.offset = slip.l1id === 0 && slip.bcid === 0 ? NO_SLIP : { ...slip, count: 0 };
 
@@ -57,53 +103,30 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   next.slack = isCounted || link.countMask === 0 ? 0 : path.slack + 1;
   if (isCounted && link.countMask !== 0) next.count = ((frame.count + 1) & link.countMask) >>> 0;
   // The count was all that a short id had to go by.
-  if (link.countMask !== 0)
-    next.isAdrift ||= (isSteady && slip.count !== 0) || (isCounted && hasMissedRound(link, path, frame));
+  if (link.countMask !== 0) next.isAdrift ||= (isSteady && slip.count !== 0) || (isCounted && isPastRound);
   else if (frame.isWhole && frame.hasIds) next.isAdrift = false;
   else next.isAdrift ||= !frame.isWhole || frame.isAfterBreak || path.gap > 0;
   return next;
 }
 
-/** What it adds that a frame at hand fits a trigger which is said to have none. Short ids come round by nature. */
-function coincidenceCost(
-  { link, setting, frameCount }: Voter,
-  path: Path,
-  past: Past,
-  id: number,
-  bcid: number,
-): number {
-  const mask = past.builtCount === 0 ? link.sharedMask : link.l1idMask;
-  const halfRound = ((mask | (path.count === NONE ? 0 : link.countMask)) >>> 1) + 1;
-  let cost = 0;
-  for (let at = path.at; at < Math.min(frameCount, path.at + halfRound); at++) {
-    const frame = link.frame(at);
-    if (at > path.at && mask >>> 0 >= 2 * WINDOW && isAtEcr(setting, frame.l1id) && l1idOf(id & mask) >= WINDOW) break;
-    if (!frame.hasIds || !(((frame.l1id - id) & mask) === 0 || ((frame.l1id - id - path.offset.l1id) & mask) === 0))
-      continue;
-    const fits = path.fits(link, frame, id, bcid, mask) || (link.hasBcid && frame.bcid === bcid);
-    if (fits && setting.bcids !== 'few' && !setting.hasTwins) return COST.isLostDespiteFit;
-    if (fits || (mask >>> 0 >= 2 * WINDOW && path.gap <= 2 * WINDOW))
-      cost = setting.hasTwins ? COST.isLostDespiteTwin : COST.isLostDespiteL1id;
-  }
-  return cost;
-}
-
 /** The trigger has no frame from this link. */
 export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: number): Path {
-  const { setting } = voter;
+  const { link, setting, frameCount, weight } = voter;
   const head = voter.headOf(path);
   let next: Path;
   if (head) {
-    const isOwed = owedAgeOf(voter.link, path, head, past) !== NONE;
-    const despiteFit = isOwed ? COST.isLostDespiteFit : coincidenceCost(voter, path, past, id, bcid);
-    const loss = lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0);
-    next = charged(voter, path, 'isLost', loss + despiteFit);
+    const isDue = (itsBcid: number): boolean => head.hasIds && path.fits(link, head, id, itsBcid, link.sharedMask);
+    const isUnseen = path.lost === 0 && (isDue(NONE) || owedAgeOf(link, path, head, past) !== NONE);
+    const chance = isUnseen ? COST.isLostUnseen : isDue(bcid) ? COST.isLostDespiteFit : 0;
+    next = charged(voter, path, 'isLost', chance + lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0));
+    next.isLossUnseen ||= isUnseen;
     next.lost = path.gap + 1;
   } else {
-    const isFree =
-      path.why === 'hasYetToCome' || (path.gap > 0 && voter.frameCount === 0) || voter.frameCount >= WINDOW;
-    next = path.followedBy('hasYetToCome', isFree ? 0 : setting.isFinal ? COST.isLost : COST.hasYetToCome);
+    const isFree = path.why === 'hasYetToCome' || (voter.paths[0].gap > 0 && frameCount === 0) || frameCount >= WINDOW;
+    // Links that fall silent at the same frame do so for one reason.
+    next = path.followedBy('hasYetToCome', isFree ? 0 : (setting.isFinal ? COST.isLost : COST.hasYetToCome) / weight);
   }
   next.miss(past.count, 1);
+  next.repeated = NONE;
   return next;
 }

@@ -1,3 +1,4 @@
+import { ecrsBetween } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import { NONE, type Past, type Sighting, UNSEEN, type Witness } from './evidence.js';
 import type { Explanation } from './explanations.js';
@@ -26,9 +27,13 @@ export class Path {
   /** How many triggers in a row have had no frame, and how many of those frames are given up for lost. */
   gap = 0;
   lost = 0;
+  /** The next frame followed on from the last, so only by chance can any be lost in between. */
+  isLossUnseen = false;
   /** The triggers, counted from the run's first, whose frames may yet come late. */
   owedFrom = 0;
   owedTo = 0;
+  /** The trigger, counted likewise, that the last frame was a repeat of. */
+  repeated = NONE;
   /** The next frame's own count if none is lost, and the most that can have been lost. */
   count = NONE;
   slack = 0;
@@ -48,6 +53,8 @@ export class Path {
     next.why = why;
     next.gap = this.gap;
     next.lost = this.lost;
+    next.repeated = this.repeated;
+    next.isLossUnseen = this.isLossUnseen;
     next.owedFrom = this.owedFrom;
     next.owedTo = this.owedTo;
     next.count = this.count;
@@ -99,16 +106,28 @@ export class Path {
   }
 
   /** Whether it has those of an earlier trigger. */
-  fitsBuilt(link: Witness, frame: Sighting, past: Past, age: number, l1idMask: number): boolean {
+  fitsBuilt(link: Witness, frame: Sighting, past: Past, age: number): boolean {
+    const l1idMask =
+      link.isTtc && this.gap > 0 && !(this.lost > 0 && this.isInPeriodOfLastFrame(past, age))
+        ? link.sharedMask
+        : link.l1idMask;
     const bcid = past.bcidAt(age);
     // By its own count, a frame either has come before, or is no older than the triggers that went without.
     const lost = this.lostBefore(link, frame);
+    const slip = (frame.l1id - past.idAt(age)) & l1idMask;
     return (
       bcid !== UNSEEN &&
-      ((frame.l1id - past.idAt(age) - this.offset.l1id) & l1idMask) === 0 &&
+      // It may be from before the offset began.
+      (slip === 0 || slip === (this.offset.l1id & l1idMask)) &&
       (!link.hasBcid || bcid === NONE || this.bcidOf(link, frame) === bcid) &&
       (link.countMask === 0 || lost > link.countMask >>> 1 || lost + age <= this.slack)
     );
+  }
+
+  /** After an ECR that the TTC link has not told of, the upper bits are a guess. So are those of a run's first frame. */
+  private isInPeriodOfLastFrame(past: Past, age: number): boolean {
+    const lastAge = past.count - this.owedFrom + 1;
+    return this.owedFrom > 1 && lastAge <= past.depth && ecrsBetween(past.idAt(lastAge), past.idAt(age)) === 0;
   }
 
   slipOf(link: Witness, frame: Sighting, id: number, bcid: number): Slip {

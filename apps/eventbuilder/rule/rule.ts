@@ -1,17 +1,13 @@
 /** Applies the rule of explanations.ts: a pure function from the frames at hand to the next event. */
 import { L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import { NONE, type Numbering, type Past, type Witness } from './evidence.js';
+import { Bcids } from './bcids.js';
+import type { Numbering, Past, Witness } from './evidence.js';
 import { DOUBT, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
 import type { Ending } from './story.js';
 import type { Trigger } from './triggers.js';
 import { vote } from './vote.js';
 import { type Setting, Voter } from './voter.js';
-
-/** It takes this many triggers with one BCID to be sure of test pulses, and the last this many are looked at. */
-const LEAST_PULSES = 8;
-const MOST_PULSES = 32;
-const FEW_BCIDS = 4;
 
 export interface Party extends Witness {
   /** The explanation of its past that was acted on, and after it any rivals that are still alive. */
@@ -27,6 +23,10 @@ export interface Verdict {
   isInDoubt: boolean;
   /** Whether its next frame is taken to be of a trigger that has not come yet. */
   isAhead: boolean;
+  /** Until it has gone without this many frames, its next one needs another look only where it fits. */
+  restsUntilGap: number;
+  /** Whether its last frame at hand is taken to have a wrong L1ID, which the next one would show. */
+  isUnconfirmed: boolean;
 }
 
 export interface Ruling {
@@ -37,22 +37,6 @@ export interface Ruling {
   hasTwins: boolean;
   /** By party. */
   verdicts: Verdict[];
-}
-
-/** Among the last triggers, and the frames of the link that has most at hand. A link's wrong BCID does not count. */
-function bcidsOf(links: readonly Party[], past: Past): Setting['bcids'] {
-  const earlier = new Set<number>();
-  for (let age = Math.min(past.depth, MOST_PULSES); age > 0 && earlier.size <= FEW_BCIDS; age--)
-    if (past.bcidAt(age) !== NONE) earlier.add(past.bcidAt(age));
-  if (earlier.size > FEW_BCIDS) return 'many';
-  const most = Math.max(0, ...links.map(({ frameCount }) => frameCount));
-  const countOn = (link: Party): number => {
-    const bcids = new Set(earlier);
-    for (let index = 0; index < most; index++) if (link.frame(index).hasIds) bcids.add(link.frame(index).bcid);
-    return bcids.size;
-  };
-  const count = Math.min(...links.filter(({ frameCount }) => frameCount === most).map(countOn));
-  return count > FEW_BCIDS ? 'many' : count > 1 || past.depth + most < LEAST_PULSES ? 'few' : 'one';
 }
 
 /** Twins that an ECR has made. Those a whole round of a short id apart need too many lost frames to be a rival. */
@@ -80,6 +64,20 @@ export function frameOf({ gap, at, why }: Path): number | undefined {
     : at - 1;
 }
 
+/** The step of the best path that takes or skips the link's next frame after the first trigger. */
+function nextStepOf({ paths }: Ending, voter: number): Path {
+  let [next] = paths[voter];
+  const first = next.first ?? next;
+  while (next.parent && next.parent.at > first.at) next = next.parent;
+  return next;
+}
+
+/** How many triggers the links that are in step have frames for. */
+function horizonOf({ paths, story }: Ending): number {
+  const isInStep = (_: Voter, index: number): boolean => paths[index][0].first?.gap === 0;
+  return Math.max(0, ...story.voters.filter(isInStep).map(({ frameCount }) => frameCount));
+}
+
 function verdictOf(endings: Ending[], voter: number): Verdict {
   const [best] = endings[0].paths[voter];
   const path = best.first ?? best;
@@ -91,7 +89,12 @@ function verdictOf(endings: Ending[], voter: number): Verdict {
     }
   }
   const isInDoubt = rivals.some((rival) => frameOf(rival) !== frameOf(path));
-  return { path, rivals, isInDoubt, isAhead: path.why === 'isLost' && best.at === path.at };
+  const { isSure, frameCount } = endings[0].story.voters[voter];
+  const isUnconfirmed = !isSure && path.at === frameCount && path.gap === 0 && path.slip.l1id !== path.offset.l1id;
+  const next = nextStepOf(endings[0], voter);
+  const gapAtNext = next.parent?.gap ?? 0;
+  const isAhead = path.why === 'isLost' && next.gap === 0 && gapAtNext - path.gap + 1 >= horizonOf(endings[0]);
+  return { path, rivals, isInDoubt, isUnconfirmed, isAhead, restsUntilGap: next.why === 'fits' ? Infinity : gapAtNext };
 }
 
 /** `last` is the last trigger that was built. With `isFinal`, no more frames are going to come. */
@@ -109,7 +112,7 @@ export function rule(
     parties[0].paths[0].owedFrom > 0 &&
     parties.some(({ isTtc, frameCount }) => !isTtc && frameCount >= WINDOW);
   const withBcids = parties.filter(({ hasBcid, frameCount }) => hasBcid && frameCount > 0);
-  const bcids = withBcids.length > 0 ? bcidsOf(withBcids, past) : 'one';
+  const bcids = new Bcids(withBcids, past);
   const setting: Setting = {
     hasEcr,
     commonMask,
@@ -117,7 +120,7 @@ export function rule(
     countMask,
     bcids,
     areBcidsShared: withBcids.length > 1,
-    doBcidsTell: bcids !== 'one' && withBcids.length > 1,
+    doBcidsTell: bcids.variety !== 'one' && withBcids.length > 1,
     hasTwins,
     areEcrsCounted,
     isFinal,
@@ -126,7 +129,7 @@ export function rule(
   const voterOfParty = parties.map((party) => {
     // An L1ID offset that no BCID can refute would stay a rival for good.
     const paths = party.paths.filter((path, index) => index === 0 || setting.doBcidsTell || path.offset.l1id === 0);
-    const twin = voters.findIndex((voter) => voter.speaksFor(party, paths));
+    const twin = voters.findIndex((voter) => voter.speaksFor(party, paths, past));
     if (twin >= 0) voters[twin].weight++;
     return twin >= 0 ? twin : voters.push(new Voter(party, paths, setting)) - 1;
   });

@@ -1,7 +1,7 @@
 /** Explains the frames that go with no trigger: late ones, repeats and strays. */
-import { charged } from './charges.js';
+import { bcidCost, charged } from './charges.js';
 import { NONE, type Past, type Sighting, type Witness } from './evidence.js';
-import { type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { COST, type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
 import type { Voter } from './voter.js';
 
@@ -9,22 +9,38 @@ export function skip(voter: Voter, path: Path, frame: Sighting, past: Past): Pat
   const { link } = voter;
   const isUsable = frame.isWhole && frame.hasIds;
   let age = owedAgeOf(link, path, frame, past, link.reach);
-  if (age === NONE && isUsable) age = voter.ageOf(path, frame, past, voter.canTell ? Infinity : link.reach + path.gap);
+  if (age === NONE && isUsable) age = furtherRepeatAgeOf(link, path, frame, past);
+  if (age === NONE && isUsable) age = voter.ageOf(path, past, voter.canTell ? Infinity : link.reach + path.gap);
+  // A link cannot repeat what it has not sent.
+  if (path.gap > 0 && age !== NONE && past.count - age >= Math.max(path.owedFrom, past.builtCount)) age = NONE;
   const isLate =
     age !== NONE && isOwed(path, past, age) && (path.gap === 0 || path.lostBefore(link, frame) <= path.slack);
 
   const halfOwedAge = age === NONE ? halfOwedAgeOf(link, path, frame, past) : NONE;
   let why: Explanation = path.gap > path.lost && path.why !== 'isDamagedAndLate' ? 'isDamagedAndLate' : 'isDamagedJunk';
   if (isLate) why = explainLate(link, path, frame, past, age);
-  else if (age !== NONE) why = explainRepeat(voter, path, age);
+  else if (age !== NONE) why = explainRepeat(voter, path, past, age);
   else if (path.why === 'isStray' || path.why === 'isFurtherStray') why = frame.isWhole ? 'isFurtherStray' : why;
   else if (frame.isWhole) why = halfOwedAge === NONE ? 'isStray' : 'isLateWithWrongId';
-  const next = charged(voter, path, why);
+  // The more triggers there are to choose from, the likelier it is that one fits by chance.
+  const next = charged(voter, path, why, why === 'isRepeat' ? COST.isRepeat + Math.log(age) : COST[why]);
+  const isBcidKnown =
+    age === NONE
+      ? why !== 'isFurtherStray' && past.depth > 0 && frame.bcid === past.bcidAt(1)
+      : past.bcidAt(age) !== NONE;
+  if (!isBcidKnown) next.cost += bcidCost(voter, frame);
   next.at++;
+  next.repeated = age === NONE || isLate ? NONE : past.count - age;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
   if (isLate) payBack(link, next, frame, past, age);
   else if (why === 'isLateWithWrongId' && halfOwedAge > 1) payBack(link, next, frame, past, halfOwedAge);
   return next;
+}
+
+function furtherRepeatAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
+  const age = past.count - path.repeated - 1;
+  const mayBe = path.repeated !== NONE && age >= 1 && age <= past.depth;
+  return mayBe && path.fitsBuilt(link, frame, past, age) ? age : NONE;
 }
 
 function explainLate(link: Witness, path: Path, frame: Sighting, past: Past, age: number): Explanation {
@@ -32,9 +48,16 @@ function explainLate(link: Witness, path: Path, frame: Sighting, past: Past, age
   return path.gap > path.lost && frame.isAfterBreak ? 'isLateAtBreak' : 'isLate';
 }
 
-function explainRepeat({ link, canTell }: Voter, { why }: Path, age: number): Explanation {
-  const further = canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
-  if (why === 'isRepeat' || why === 'isOldRepeat' || why === further) return further;
+function explainRepeat(
+  { link, canTell }: Voter,
+  { repeated, slip, offset }: Path,
+  past: Past,
+  age: number,
+): Explanation {
+  const step = past.count - age - repeated;
+  if (repeated !== NONE && (step === 0 || step === 1)) return canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
+  // After a frame with a wrong id, the right one is no copy.
+  if (slip !== offset && age === 1) return 'isOldRepeat';
   return age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1) ? 'isOldRepeat' : 'isRepeat';
 }
 
@@ -68,7 +91,7 @@ export function owedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past
   if (!frame.isWhole || !frame.hasIds || !isOwed(path, past, oldest) || oldest > past.depth) return NONE;
   const lost = ((frame.l1id - path.offset.l1id - past.idAt(oldest)) & link.sharedMask) >>> 0;
   const isPossible = lost <= mostLost && isOwed(path, past, oldest - lost);
-  return isPossible && path.fitsBuilt(link, frame, past, oldest - lost, link.sharedMask) ? oldest - lost : NONE;
+  return isPossible && path.fitsBuilt(link, frame, past, oldest - lost) ? oldest - lost : NONE;
 }
 
 /** The link has delivered the frame of an earlier trigger, and so owes only those after it. */

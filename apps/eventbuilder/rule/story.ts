@@ -1,6 +1,7 @@
-import { align, type Alignments, finish, skipRest } from './align.js';
+import { align, type Alignments, endsOf } from './align.js';
+import { bcidsToCome } from './bcids-to-come.js';
 import { NONE, type Past, UNSEEN } from './evidence.js';
-import { COST, DOUBT } from './explanations.js';
+import { beginsOffset, COST, DOUBT } from './explanations.js';
 import type { Path } from './path.js';
 import { skippedIds, type Trigger } from './triggers.js';
 import type { Setting, Voter } from './voter.js';
@@ -29,8 +30,9 @@ export class Story implements Past {
       let best = paths[index][0];
       for (const path of paths[index]) if (path.outlook < best.outlook) best = path;
       this.leading.push(best);
-      this.outlook += voters[index].weight * best.outlook;
+      this.outlook += voters[index].weight * (best.outlook - voters[index].outlook.bcidsFrom(best.at));
     }
+    this.outlook += bcidsToCome(voters, this.leading);
   }
 
   get length(): number {
@@ -55,17 +57,6 @@ export class Story implements Past {
 
   bcidAt(age: number): number {
     return age > this.length ? this.built.bcidAt(age - this.length) : this.ids[this.ids.length - 2 * age + 1];
-  }
-
-  /** Whether every link is at the end of its frames, or further ahead than the others have come. */
-  get isTold(): boolean {
-    const isInStep = ({ gap, why, parent }: Path): boolean =>
-      gap === 0 && (why === 'fits' || parent?.gap === 0 || this.length === 1);
-    const goesOn = (voter: Voter, index: number): boolean =>
-      this.paths[index].some(
-        (path) => path.outlook < this.leading[index].outlook + DOUBT && isInStep(path) && voter.headOf(path),
-      );
-    return this.length > 0 && !this.voters.some(goesOn);
   }
 
   /** Whether every link has a likely path with no frames left, although a likelier one may go on. */
@@ -93,23 +84,42 @@ export class Story implements Past {
         : new Story(setting, voters, built, this.paths, first, last, [...this.ids, ...skipped]);
     const all = voters.map((voter, index) => align(voter, this.paths[index], trigger, past));
     const witness = witnessAmong(voters, all);
-    if (witness === NONE) return undefined;
+    if (witness === NONE || isAgainstAll(all)) return undefined;
     const paths = all.map(({ taking, lacking }, index) =>
       index === witness || lacking.length === 0 ? taking : taking.concat(lacking),
     );
     const ids = past.ids.concat(trigger.id, trigger.bcid);
-    const unproven = setting.doBcidsTell && isUnproven(voters, all, witness) ? COST.isUnproven : 0;
-    const cost = this.triggersCost + trigger.cost + unproven + (isAgainstAll(all) ? COST.isAgainstAll : 0);
-    return new Story(setting, voters, built, paths, first ?? trigger, trigger, ids, cost);
+    const cost = trigger.cost + this.proofCost(trigger, all, witness);
+    return new Story(setting, voters, built, paths, first ?? trigger, trigger, ids, this.triggersCost + cost);
   }
 
-  /** How it comes out if no more triggers follow. One that is cut short has to explain the next frames away. */
-  end(isCutShort: boolean): Ending {
-    const close = (voter: Voter, path: Path): Path =>
-      isCutShort && (path.gap === 0 || this.length === 0) ? skipRest(voter, path, this) : finish(voter, path, this);
-    const paths = this.voters.map((voter, index) =>
-      this.paths[index].map((path) => close(voter, path)).sort((a, b) => a.cost - b.cost),
+  /** What a trigger adds for its BCID, and for being hard to believe on what the links have. */
+  private proofCost({ bcid, step, skipped }: Trigger, all: Alignments[], witness: number): number {
+    const { setting, voters } = this;
+    const { link, isSure, paths } = voters[witness];
+    const [{ at, offset, slip }] = all[witness].taking;
+    let [takers, withBcid] = [0, 0];
+    for (const [index, alignments] of all.entries()) {
+      if (index !== witness && !isTaken(alignments)) continue;
+      takers += voters[index].weight;
+      if (voters[index].link.hasBcid && alignments.taking[0].slip.bcid === 0) withBcid += voters[index].weight;
+    }
+    // A steady offset changes nothing in how common a BCID is.
+    const sent = offset.bcid !== 0 && slip === offset ? link.frame(at - 1).bcid : bcid;
+    const isOdd = withBcid < 2 && setting.bcids.isOdd(bcid) && setting.bcids.isOdd(sent);
+    const reach = step === 'ecr' && !link.isTtc ? 0 : link.reach;
+    const isOutOfReach = !isSure && (this.length > 0 || paths[0].gap > 0) && skipped > reach;
+    return (
+      Math.min(setting.bcids.costOf(bcid), setting.bcids.costOf(sent)) +
+      (isOdd ? COST.hasWrongId : 0) +
+      (takers === 1 && slip.l1id === link.l1idMask && offset.l1id === 0 ? COST.isUnproven : 0) +
+      (isOutOfReach ? COST.isOutOfReach : 0)
     );
+  }
+
+  /** How it comes out if no more triggers follow, so that the remaining frames are of none. */
+  end(): Ending {
+    const paths = this.voters.map((voter, index) => endsOf(voter, this.paths[index], this));
     const cost = paths.reduce((sum, [best], index) => sum + this.voters[index].weight * best.cost, this.triggersCost);
     return { story: this, paths, cost };
   }
@@ -122,8 +132,8 @@ export interface Ending {
   cost: number;
 }
 
-function isTaken({ taking, lacking }: Alignments, margin = 0): boolean {
-  return taking.length > 0 && taking[0].outlook <= (lacking[0]?.outlook ?? Infinity) + margin;
+function isTaken({ taking, lacking }: Alignments): boolean {
+  return taking.length > 0 && taking[0].outlook <= (lacking[0]?.outlook ?? Infinity);
 }
 
 /** The voter that is surest to have a frame for the trigger. */
@@ -138,18 +148,11 @@ function witnessAmong(voters: readonly Voter[], all: Alignments[]): number {
   return witness;
 }
 
-/** Whether no second link bears out the BCID that the witness gives the trigger. */
-function isUnproven(voters: readonly Voter[], all: Alignments[], witness: number): boolean {
-  const bearsOut = ({ weight, canTell }: Voter, index: number): boolean =>
-    canTell && (index === witness ? weight > 1 : isTaken(all[index], DOUBT));
-  return !voters.some(bearsOut);
-}
-
 /** Whether a steady offset begins with the trigger, and leaves no link that has its L1ID, or none that has its BCID. */
 function isAgainstAll(all: Alignments[]): boolean {
-  const taken = all.filter((one) => isTaken(one)).map(({ taking }) => taking[0]);
+  const taken = all.filter(isTaken).map(({ taking }) => taking[0]);
   return (
-    taken.some(({ why }) => why === 'isOffAgain' || why === 'isOffAgainUntold') &&
+    taken.some(({ why }) => beginsOffset(why)) &&
     (taken.every(({ slip }) => slip.l1id !== 0) || taken.every(({ slip }) => slip.bcid !== 0))
   );
 }

@@ -1,7 +1,7 @@
 /** A trigger of a story, and what it costs after the one before. */
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, type Numbering } from './evidence.js';
-import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { COST, MOST_SKIPPED } from './explanations.js';
 import type { Setting } from './voter.js';
 
 export interface Trigger {
@@ -10,54 +10,52 @@ export interface Trigger {
   /** The bits of the id that some link has borne out. The others are a guess. */
   readonly known: number;
   /** How it comes after the one before. A restart is a jump backwards, or to 0. */
-  readonly step: 'next' | 'ecr' | 'jump' | 'restart';
-  /** How many triggers before it no link has. */
+  readonly step: 'next' | 'ecr' | 'restart';
+  /** How many triggers before it no frame at hand is of. */
   readonly skipped: number;
   readonly cost: number;
   /** The id that the link with the widest ids gave instead. */
   readonly overruled?: number;
 }
 
-export function isJump({ step }: Pick<Trigger, 'step'>): boolean {
-  return step === 'jump' || step === 'restart';
+export type Way = Pick<Trigger, 'step' | 'skipped' | 'cost'>;
+
+export function isJump({ step, skipped }: Way): boolean {
+  return step === 'restart' || skipped > MOST_SKIPPED;
 }
 
-export function stepTo(
-  setting: Setting,
-  last: Trigger,
-  id: number,
-  lastId = last.id,
-): Pick<Trigger, 'step' | 'skipped' | 'cost'> {
-  const next = idAfter(setting, lastId);
-  const ecrs = !setting.hasEcr ? 0 : ecrsBetween(next, id);
-  const isEcrKnown = (last.known & ~L1ID_MASK) !== 0;
-  const distance = ((id - next) & last.known & (setting.hasEcr ? L1ID_MASK : -1)) >>> 0;
-  const isMiscounted = ecrs > 0 && ecrs < 0x80 && setting.areEcrsCounted && !setting.doBcidsTell;
-  if (distance === 0 && (ecrs === 0 || !isEcrKnown))
-    return { step: 'next', skipped: 0, cost: isMiscounted ? COST.jumps : COST.followsOn };
-  if (distance <= MOST_SKIPPED && (ecrs === 0 || !isEcrKnown) && (l1idOf(id) > 0 || ecrs === 0))
-    return {
-      step: 'next',
-      skipped: distance,
-      cost: COST.followsSkipped + COST.skippedPerDoubling * Math.log2(distance),
-    };
+function way(step: Trigger['step'], skipped: number, cost: number): Way {
+  const gapCost = Math.min(COST.followsGapAtMost, COST.followsGap + COST.followsGapPerDoubling * Math.log2(skipped));
+  return { step, skipped, cost: cost + (skipped > 0 ? gapCost : 0) };
+}
 
-  const isAfterEcr = setting.hasEcr && (ecrs > 0 || !isEcrKnown);
-  const nearEcrCost = ecrs > 1 ? COST.followsSeveralEcrs : COST.followsEcr;
-  const ecrCost = ecrs < 0x80 || !isEcrKnown || setting.isFinal ? nearEcrCost : COST.followsFarEcr;
-  if (id === 0 && isEcrKnown && ecrs >= 0x80) return { step: 'restart', skipped: 0, cost: COST.jumps };
-  if (isAfterEcr && l1idOf(id) === 0) return { step: 'ecr', skipped: 0, cost: ecrCost };
-  if (isAfterEcr && l1idOf(id) <= MOST_SKIPPED && distance > 0)
-    return { step: 'ecr', skipped: l1idOf(id), cost: ecrCost + COST.followsSkipped };
-  const isBackwards = setting.hasEcr
-    ? l1idOf(id) < l1idOf(next)
-    : distance > (setting.widestMask | setting.countMask) >>> 1;
-  if (!isBackwards) return { step: 'jump', skipped: distance, cost: COST.jumps };
-  return { step: 'restart', skipped: 0, cost: l1idOf(id) <= WINDOW ? COST.jumps : COST.jumpsBack };
+/** How the trigger with `id` can come after `last`. */
+export function stepTo(setting: Setting, last: Trigger, id: number): Way {
+  const next = idAfter(setting, last.id);
+  const { hasEcr, widestMask, countMask } = setting;
+  const ecrs = hasEcr ? ecrsBetween(next, id) : 0;
+  const distance = ((id - next) & last.known & (hasEcr ? L1ID_MASK : -1)) >>> 0;
+  // Without the TTC link the count of ECRs is a guess, so it is the L1ID that says whether there has been one.
+  const isEcrKnown = (last.known & ~L1ID_MASK) !== 0;
+  const isAfterEcr = hasEcr && (isEcrKnown ? ecrs > 0 : l1idOf(id) < distance);
+  const isEcrFar = isEcrKnown && ecrs >= 0x80;
+
+  if (isEcrFar && id === 0) return way('restart', 0, COST.restarts);
+  if (isAfterEcr) {
+    const doublings = Math.log2(l1idOf(last.id) + 1);
+    const cost = Math.min(COST.followsEcrAtMost, COST.followsEcr + COST.followsEcrPerDoubling * doublings);
+    const skipsCounts = isEcrKnown && ecrs > 1 ? Math.min(COST.skipsEcrCountsAtMost, doublings) : 0;
+    return way('ecr', l1idOf(id), isEcrFar && !setting.isFinal ? COST.restarts : cost + skipsCounts);
+  }
+  const isMiscounted = ecrs > 0 && ecrs < 0x80 && setting.areEcrsCounted && setting.bcids.variety !== 'many';
+  const isForwards =
+    !isEcrKnown || distance <= Math.max(MOST_SKIPPED, (hasEcr ? L1ID_MASK : widestMask | countMask) >>> 1);
+  if (isForwards) return way('next', distance, isMiscounted ? COST.isMiscounted : COST.followsOn);
+  return way('restart', l1idOf(id), COST.restarts);
 }
 
 /** The ids of the triggers that get a fragment although no link has them. */
-export function skippedIds(setting: Numbering, { id, step, skipped }: Trigger): number[] {
-  if (isJump({ step })) return [];
-  return Array.from({ length: skipped }, (_, index) => idAfter(setting, id, index - skipped));
+export function skippedIds(setting: Numbering, trigger: Trigger): number[] {
+  const { id, skipped } = trigger;
+  return isJump(trigger) ? [] : Array.from({ length: skipped }, (_, index) => idAfter(setting, id, index - skipped));
 }

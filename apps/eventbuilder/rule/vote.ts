@@ -1,10 +1,7 @@
 /** Searches for the cheapest stories, one trigger at a time. */
 import { Candidates } from './candidates.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
-import { COST, DOUBT, MOST_SKIPPED, WINDOW } from './explanations.js';
-import { leastDistance } from './left-over.js';
-import type { Path } from './path.js';
-import { owedAgeOf } from './skips.js';
+import { COST, DOUBT, WINDOW } from './explanations.js';
 import { type Ending, Story } from './story.js';
 import type { Trigger } from './triggers.js';
 import type { Setting, Voter } from './voter.js';
@@ -12,7 +9,8 @@ import type { Setting, Voter } from './voter.js';
 const MOST_STORIES = 8;
 /** So that stories which differ only later on leave room for those with another first trigger. */
 const MOST_WITH_ONE_START = 3;
-const HOPELESS = COST.jumps + DOUBT;
+const HOPELESS = COST.restarts + COST.hasRareBcid + DOUBT;
+const LONGEST_STORY = 4 * WINDOW;
 
 /** Links that come back from an outage together could fit the wrong triggers together. So they do not outvote others. */
 function isHeededOnBcid(story: Story, { paths }: Voter): boolean {
@@ -48,7 +46,7 @@ function majorityOf(story: Story, setting: Setting, last: Trigger): Trigger | un
     const isTorn = story.paths[index].some((other) => other.at !== path.at && other.outlook < path.outlook + DOUBT);
     const agrees = head.isWhole && head.hasIds && path.fits(link, head, id, bcid);
     margin += agrees ? (isTorn ? 0 : weight) : path.gap === 0 ? -weight : 0;
-    if (agrees) known |= link.l1idMask;
+    if (agrees) known |= path.offset.l1id === 0 ? link.l1idMask : 0;
     else if (path.gap === 0 || !head.isWhole || ((head.l1id - id) & setting.commonMask) === 0)
       disputed |= link.l1idMask;
   }
@@ -63,7 +61,7 @@ function widestHead(voters: readonly Voter[]): Sighting | undefined {
 }
 
 /** How many links would need a fault for this trigger. */
-function misfitsOf({ voters, leading }: Story, { id, bcid }: Trigger): number {
+function misfitsOf({ voters, leading }: Story, { id, bcid, skipped }: Trigger): number {
   let misfits = 0;
   for (let index = 0; index < voters.length; index++) {
     const [{ link, weight }, path] = [voters[index], leading[index]];
@@ -71,26 +69,12 @@ function misfitsOf({ voters, leading }: Story, { id, bcid }: Trigger): number {
     if (
       head &&
       path.gap === 0 &&
-      !path.fits(link, head, id, bcid) &&
-      ((head.l1id - id) & link.l1idMask || head.bcid !== bcid)
+      (((skipped & link.l1idMask) !== path.slip.l1id - path.offset.l1id && skipped > 0) ||
+        (!path.fits(link, head, id, bcid) && ((head.l1id - id) & link.l1idMask || head.bcid !== bcid)))
     )
       misfits += weight;
   }
   return misfits;
-}
-
-/** A link that is out of step does not get to move the others on by a jump. */
-function isOutOfStep(story: Story, voter: Voter, path: Path): boolean {
-  const head = voter.headOf(path);
-  if (path.gap === 0 || !head) return false;
-  const second = path.at + 1 < voter.frameCount ? voter.link.frame(path.at + 1) : head;
-  const isLate = [head, second].some((frame) => owedAgeOf(voter.link, path, frame, story, MOST_SKIPPED) !== NONE);
-  if (isLate && leastDistance(voter, path, head, story.idAt(1)) > 0) return true;
-  if (((head.l1id - idAfter(voter.setting, story.idAt(1))) & voter.link.sharedMask) === 0 && voter.link.isTtc)
-    return false;
-  const isAnyInStep =
-    story.length > 0 || story.leading.some((other, index) => other.gap === 0 && story.voters[index].headOf(other));
-  return isAnyInStep && leastDistance(voter, path, head, story.idAt(1)) > MOST_SKIPPED;
 }
 
 function candidatesFor(story: Story, setting: Setting, last: Trigger | undefined): Trigger[] {
@@ -100,13 +84,12 @@ function candidatesFor(story: Story, setting: Setting, last: Trigger | undefined
   for (const [index, voter] of story.voters.entries()) {
     const limit = story.leading[index].outlook + COST.hasWrongId;
     for (const path of story.paths[index])
-      if (path.outlook <= limit && !isOutOfStep(story, voter, path))
-        candidates.hear(voter, path, isHeededOnBcid(story, voter));
+      if (path.outlook <= limit) candidates.hear(voter, path, isHeededOnBcid(story, voter));
   }
   const triggers = candidates.combined();
   const guesses = triggers.map((trigger) => trigger.cost + COST.isLost * misfitsOf(story, trigger));
   const best = Math.min(...guesses);
-  return triggers.filter((_, index) => guesses[index] <= best + HOPELESS + COST.isLost);
+  return triggers.filter((_, index) => guesses[index] <= best + HOPELESS);
 }
 
 function pruned(stories: Story[]): Story[] {
@@ -118,31 +101,27 @@ function pruned(stories: Story[]): Story[] {
   return kept;
 }
 
-/** Frames that make no cheap trigger may be repeats or strays. This is the least that such an ending would add. */
-function leastToExplainAway({ voters, leading }: Story): number {
-  const hasFrameToPlace = (voter: Voter, index: number): boolean =>
-    leading[index].gap === 0 && voter.headOf(leading[index])?.isWhole === true;
-  const links = voters.filter(hasFrameToPlace).reduce((sum, { weight }) => sum + weight, 0);
-  return Math.max(COST.isLate * links, DOUBT + COST.followsSeveralEcrs);
-}
-
 /** The stories that go on from the trigger `last`, cheapest first. */
 export function vote(voters: readonly Voter[], setting: Setting, built: Past, last: Trigger | undefined): Ending[] {
   const endings: Ending[] = [];
+  let limit = Infinity;
   const paths = voters.map((voter) => voter.paths);
   let stories = [new Story(setting, voters, built, paths)];
   for (let round = 0; stories.length > 0; round++) {
     const longer: Story[] = [];
     for (const story of stories) {
-      const isOver = story.isTold || round >= WINDOW + MOST_SKIPPED;
-      const triggers = isOver ? [] : candidatesFor(story, setting, story.last ?? last);
+      const triggers = round === LONGEST_STORY ? [] : candidatesFor(story, setting, story.last ?? last);
       const sequels = triggers.flatMap((trigger) => story.with(trigger) ?? []);
-      const leastToGoOn = Math.min(...sequels.map(({ outlook }) => outlook)) - story.outlook;
-      if (leastToGoOn + DOUBT > leastToExplainAway(story) || story.mayBeTold) endings.push(story.end(!isOver));
       longer.push(...sequels);
+      const goesOn = sequels.some(({ outlook }) => outlook < story.outlook + COST.followsGap);
+      if (round > 0 && goesOn && !story.mayBeTold) continue;
+      const ending = story.end();
+      if (ending.cost < limit) endings.push(ending);
+      limit = Math.min(limit, ending.cost + DOUBT);
     }
-    stories = pruned(longer);
-    if (stories.length === 1 && endings.length === 0 && stories[0].isUnanimous)
+    // An outlook is a guess, so the best story is followed to its end.
+    stories = pruned(longer).filter(({ outlook }, rank) => rank === 0 || outlook < limit + DOUBT);
+    if (stories.length === 1 && limit > stories[0].outlook + HOPELESS && stories[0].isUnanimous)
       return [{ story: stories[0], paths: stories[0].leading.map((path) => [path]), cost: 0 }];
   }
   return endings.sort((a, b) => a.cost - b.cost);

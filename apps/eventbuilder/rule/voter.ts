@@ -1,6 +1,8 @@
-import { ecrsBetween, L1ID_MASK, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
+import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import type { Bcids } from './bcids.js';
 import { NONE, type Numbering, type Past, type Sighting, type Witness } from './evidence.js';
-import { COST, MOST_SKIPPED } from './explanations.js';
+import { MOST_SKIPPED } from './explanations.js';
+import { Outlook } from './outlook.js';
 import type { Path } from './path.js';
 
 const MOST_PROBES = 64;
@@ -11,8 +13,7 @@ export interface Setting extends Numbering {
   readonly areBcidsShared: boolean;
   /** Whether the triggers have different BCIDs, as test pulses do not, and two links to compare them on. */
   readonly doBcidsTell: boolean;
-  /** How many different BCIDs the triggers have: test pulses have one, and some fills only a few. */
-  readonly bcids: 'one' | 'few' | 'many';
+  readonly bcids: Bcids;
   /** Whether two of the triggers at hand have the same ids, as they can when ECRs follow each other closely. */
   readonly hasTwins: boolean;
   /** Whether so many triggers are at hand that no ECR can have gone by without one. */
@@ -25,7 +26,10 @@ export interface Setting extends Numbering {
 export class Voter {
   weight = 1;
   readonly canTell: boolean;
+  /** Whether one frame's ids are enough to find its trigger, however far away. */
+  readonly isSure: boolean;
   readonly frameCount: number;
+  readonly outlook: Outlook;
 
   constructor(
     readonly link: Witness,
@@ -33,10 +37,13 @@ export class Voter {
     readonly setting: Setting,
   ) {
     this.canTell = setting.doBcidsTell && link.hasBcid;
+    this.isSure = this.canTell && setting.bcids.variety === 'many';
     this.frameCount = link.frameCount;
+    this.outlook = new Outlook(link, setting, Math.min(0, ...paths.map(({ at }) => at)));
+    for (const path of paths) this.foresee(path);
   }
 
-  speaksFor(other: Witness, paths: readonly Path[]): boolean {
+  speaksFor(other: Witness, paths: readonly Path[], past: Past): boolean {
     const { link, frameCount } = this;
     const [own, its] = [this.paths[0], paths[0]];
     const isSameKind =
@@ -44,11 +51,10 @@ export class Voter {
       link.l1idMask === other.l1idMask &&
       link.countMask === other.countMask &&
       link.hasBcid === other.hasBcid;
-    const isSamePast =
-      this.paths.length + paths.length === 2 &&
-      own.isLike(its) &&
-      own.owedFrom === its.owedFrom &&
-      own.owedTo === its.owedTo;
+    const owesTheSame =
+      (own.owedFrom === its.owedFrom && own.owedTo === its.owedTo) ||
+      past.count - Math.max(own.owedTo, its.owedTo) > MOST_SKIPPED;
+    const isSamePast = this.paths.length + paths.length === 2 && own.isLike(its) && owesTheSame;
     const isSameNow = frameCount === other.frameCount && link.reach === other.reach;
     if (!isSameKind || !isSamePast || !isSameNow) return false;
     for (let index = 0; index < frameCount; index++) if (!isSame(link.frame(index), other.frame(index))) return false;
@@ -71,42 +77,29 @@ export class Voter {
     return byCount > byId ? byId + Math.ceil((byCount - byId) / round) * round : byId;
   }
 
-  /** The age of the latest trigger that the frame fits, or NONE. */
-  ageOf(path: Path, frame: Sighting, past: Past, mostAge: number): number {
+  /** The age of the trigger that the next frame fits, or NONE. Of several, the one from which most frames go on to fit. */
+  ageOf(path: Path, past: Past, mostAge: number): number {
     const { link, setting } = this;
-    // Events that were built without the TTC link have only a guess at the count of ECRs.
+    const frame = link.frame(path.at);
     const mask = link.isTtc && path.gap > 0 ? L1ID_MASK : link.l1idMask;
     const oldest = Math.min(past.depth, mostAge);
+    let [best, longest] = [NONE, 0];
     for (let age = 1, probes = 0; age <= oldest && probes < MOST_PROBES; probes++) {
       const id = past.idAt(age);
-      if (path.fitsBuilt(link, frame, past, age, mask)) return age;
+      let run = 0;
+      for (; run < age && path.at + run < this.frameCount; run++)
+        if (!path.fitsBuilt(link, link.frame(path.at + run), past, age - run)) break;
+      if (run > longest) [best, longest] = [age, run];
+      if (run > 0 && (path.gap <= age || !link.hasBcid)) break;
       const back = ((id + path.offset.l1id - frame.l1id) & mask) >>> 0 || (mask >>> 0) + 1;
       age += setting.hasEcr ? Math.min(back, l1idOf(id) + 1) : back;
     }
-    return NONE;
+    return best;
   }
 
-  /** The cost of the faults that the frames from `at` on show by themselves, whatever the triggers are. */
-  disorderFrom(at: number): number {
-    let [fromNext, fromNextButOne] = [0, 0];
-    for (let index = this.frameCount - 2; index >= at; index--) {
-      const leap = index + 2 < this.frameCount ? this.stepBetween(index, index + 2) : Infinity;
-      const pastLoneFrame = leap === 1 || leap === 2 ? COST.hasWrongId + fromNextButOne : Infinity;
-      const step = this.stepBetween(index, index + 1);
-      const direct = step === 1 ? 0 : Math.abs(step) <= MOST_SKIPPED ? COST.isLost : COST.areOutOfOrder;
-      [fromNext, fromNextButOne] = [Math.min(direct + fromNext, pastLoneFrame), fromNext];
-    }
-    return fromNext;
-  }
-
-  /** 1 if the later frame may be of the very next trigger. */
-  private stepBetween(earlier: number, later: number): number {
-    const { link, setting } = this;
-    const [from, to] = [link.frame(earlier), link.frame(later)];
-    if (!from.hasIds || !to.hasIds || link.l1idMask === 0 || (setting.hasEcr && l1idOf(to.l1id) === 0)) return 1;
-    const isSameEpoch = link.isTtc && ecrsBetween(from.l1id, to.l1id) === 0;
-    const spareBits = Math.clz32(link.l1idMask);
-    return isSameEpoch ? l1idDistance(from.l1id, to.l1id) : ((to.l1id - from.l1id) << spareBits) >> spareBits;
+  /** Sets what the path is sure to cost in the end. */
+  foresee(path: Path, extra = 0): void {
+    path.outlook = path.cost + extra + this.outlook.faultsFrom(path.at) + this.outlook.bcidsFrom(path.at);
   }
 }
 
