@@ -132,7 +132,8 @@ export class Scenario {
         : [];
     const mayShare = (one) => Object.hasOwn(one.faults, name) || this.outagesOf(one).includes(name);
     const isSharable = /stall|missing|gap|reconnection|twice|cut/i.test(name);
-    if (isSharable && !this.passesForEcr({ name, first: event }) && random.chance(0.3))
+    const leavesOneTwin = !/stall/i.test(name) && boards.length < 5 && this.hasTwins(event, event);
+    if (isSharable && !leavesOneTwin && !this.passesForEcr({ name, first: event }) && random.chance(0.3))
       for (const one of sharers) if (mayShare(one) && random.chance(0.6)) chosen.set(one, name);
     return chosen;
   }
@@ -196,6 +197,7 @@ export class Scenario {
       const tail = this.spansEcr(fault, TWIN_REACH)
         ? this.lengthOf(fault) + 5 * SPACING
         : (this.isTie(fault) ? 5 : 1) * SPACING;
+      if (this.isWholeRound(fault)) levels.fill('promise', fault.first);
       if (!isPlain) levels.fill('promise', Math.max(0, fault.first - SPACING), fault.last + tail);
     }
     return levels;
@@ -223,9 +225,7 @@ export class Scenario {
       fault.first <= event && event <= fault.last + (this.spansEcr(fault) ? this.lengthOf(fault) : 0);
     return (
       this.hasTwins(event, event) ||
-      this.faults.some(
-        (fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault) || this.isWholeRound(fault)),
-      ) ||
+      this.faults.some((fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault))) ||
       this.isImpersonated(event)
     );
   }
@@ -242,7 +242,13 @@ export class Scenario {
       /l1id(Offset)?$/i.test(name) &&
       Math.abs(first - event) <= TWIN_REACH &&
       (board === TTC ? ttc : boards[board]).isAbsent;
-    return this.faults.some((fault) => fault.first !== event && isImpostor(fault));
+    // A counter that falls behind just where a frame was lost hides the loss, until a BCID gives it away.
+    const hidesLoss = ({ board, name, first }) =>
+      name === 'l1idOffset' &&
+      first <= event &&
+      this.sent[first - 1]?.boards[board].isAbsent &&
+      this.triggers.slice(first - 1, event + 2).every(({ bcid }) => bcid === this.triggers[event].bcid);
+    return this.faults.some((fault) => (fault.first !== event && isImpostor(fault)) || hidesLoss(fault));
   }
 
   /** Nothing before it can show that the bits which only the TTC frame has are wrong, and the next may not have come. */

@@ -88,3 +88,33 @@ test('a wild number just before a pause makes no events', () => {
   expect(idsOf(rig)).toEqual(range(100));
   expect(flagged(rig)).toEqual([50]);
 });
+
+describe.each([
+  [5, 100],
+  [5, 128],
+  [3, 50],
+  [3, 61],
+])('a board with a %i-bit id and no count, silent for %i triggers', (bits, lost) => {
+  const own = { ...SHORT, eventId: { at: 4, bits: `${bits - 1}:0` } };
+  const frameOf = (number) => shortFrame(number % 2 ** bits, number);
+  const back = 20 + lost;
+
+  test('rejoins, and is flagged until a pause in the triggers shows its place', () => {
+    const rig = rigOf({ own }, Array(3).fill('own'));
+    const send = (first, count, isSilent = false) => {
+      const frames = range(count, first).map(frameOf);
+      for (const frame of frames) rig.feed([[frame], isSilent ? [] : [frame], [frame]]).wait(50);
+    };
+    send(0, 20);
+    send(20, lost, true);
+    send(back, 100);
+    rig.wait(10_000);
+    send(back + 100, 30);
+
+    expect(idsOf(rig)).toEqual(range(back + 130));
+    expect(flagged(rig)).toEqual(range(lost + 100, 20));
+    const blocks = rig.fragments.map(({ payload }) => blocksOf(payload)[1].frame);
+    expect(blocks.slice(-30)).toEqual(range(30, back + 100).map(frameOf));
+    expect(blocks.slice(back + 20, back + 100)).toEqual(range(80, back + 20).map(frameOf));
+  });
+});

@@ -48,6 +48,7 @@ export class LinkShare implements BoardData {
     this.isDisabled = link.standing === Standing.Removed || link.isRestoring;
     this.isConnected = link.ring.isLinkOpen;
     if (this.isDisabled) this.flags = 0;
+    if (!this.frame) link.noteAbsence();
     if (this.frame || this.isDisabled) return;
     this.flags |=
       Flag.Missing | (link.claim === Claim.Pending && link.isAtBreak && this.isConnected ? Flag.Corrupt : 0);
@@ -74,7 +75,7 @@ export class LinkShare implements BoardData {
   }
 
   private followVerdict(link: Link, path: Path, trigger: Trigger): void {
-    const { rivals, isInDoubt, isAhead, restsUntilGap } = link.verdict as NonNullable<Link['verdict']>;
+    const { rivals, isInDoubt, isAhead, restsUntilGap, canTell } = link.verdict as NonNullable<Link['verdict']>;
     const hasFrame = link.claim === Claim.Frame && path.at > 0;
     const skipped = hasFrame ? path.at - 1 : path.at;
     // If no good frame follows them, the damaged ones may have been the trigger's own.
@@ -82,6 +83,7 @@ export class LinkShare implements BoardData {
     const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
     if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
     link.adopt(path, rivals, consumed);
+    if (hasFrame && path.why === 'fits' && (canTell || trigger.step === 'ecr')) link.isRoundInDoubt = false;
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
     link.restsUntilGap = restsUntilGap;

@@ -2,8 +2,8 @@ import { isTtc } from '../../../libs/config/links.js';
 import { Standing } from '../../../libs/counters/layouts.js';
 import { NONE, type Past } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
-import { NO_SLIP, Path } from '../rule/path.js';
-import { frameOf, type Party, type Verdict } from '../rule/rule.js';
+import { NO_SLIP, type Party, Path } from '../rule/path.js';
+import { frameOf, type Verdict } from '../rule/verdict.js';
 import { FramedLink, LinkField, type LinkParts } from './framed-link.js';
 
 const LONGEST_REACH = 1 << 16;
@@ -22,7 +22,7 @@ export const enum Claim {
 }
 
 /** As it is kept in the counters. */
-const Drift = { None: 0, Adrift: 1, FromStart: 2 };
+const Drift = { None: 0, Adrift: 1, FromStart: 2, ByRounds: 3 };
 
 /** A link's frames, with what the builder remembers of its conduct. */
 export class Link extends FramedLink implements Party {
@@ -36,6 +36,9 @@ export class Link extends FramedLink implements Party {
   paths: Path[] = [new Path()];
   /** How many triggers came while the link was silent. It may have lost that many frames. */
   lag = 0;
+
+  /** Its id may have come round while it was out. An ECR, its BCIDs or a pause in the triggers must show its place. */
+  isRoundInDoubt = false;
 
   /** For the next trigger. Without a verdict of the rule, the link simply does as it did for the last. */
   claim = Claim.Pending;
@@ -53,6 +56,7 @@ export class Link extends FramedLink implements Party {
     path.slack = this.counters[LinkField.slack];
     path.isAdrift = this.counters[LinkField.isAdrift] === Drift.Adrift;
     this.isOriginInDoubt = this.counters[LinkField.isAdrift] === Drift.FromStart;
+    this.isRoundInDoubt = this.counters[LinkField.isAdrift] === Drift.ByRounds;
     if (this.standing !== Standing.Live) path.gap = path.lost = 1;
   }
 
@@ -75,7 +79,7 @@ export class Link extends FramedLink implements Party {
 
   /** Whether all its frames may be those of other triggers than the other links' are. */
   get mayBeMisplaced(): boolean {
-    return this.isOriginInDoubt && !this.isAlone;
+    return (this.isOriginInDoubt || this.isRoundInDoubt) && !this.isAlone;
   }
 
   /** Whether the kernel may read it. */
@@ -118,6 +122,12 @@ export class Link extends FramedLink implements Party {
     if (path.gap === 0) this.lag = 0;
   }
 
+  /** An event has been built without it. */
+  noteAbsence(): void {
+    const hasIdAlone = this.countMask === 0 && this.l1idMask !== 0 && !this.isTtc;
+    this.isRoundInDoubt ||= hasIdAlone && this.paths[0].gap > this.l1idMask >>> 1;
+  }
+
   /** Any number of its frames may be lost. */
   losePlace(): void {
     this.lag = Infinity;
@@ -135,6 +145,7 @@ export class Link extends FramedLink implements Party {
     path.at = 0;
     path.lost = path.gap;
     this.paths = [path];
+    this.noteAbsence();
     this.standing = Standing.Dropped;
     this.isRestoring = true;
   }
@@ -149,6 +160,10 @@ export class Link extends FramedLink implements Party {
     counters[LinkField.nextCount] = count + 1;
     counters[LinkField.slack] = slack;
     const drift = isAdrift || (gap > 0 && this.countMask === 0) ? Drift.Adrift : Drift.None;
-    counters[LinkField.isAdrift] = this.isOriginInDoubt ? Drift.FromStart : drift;
+    counters[LinkField.isAdrift] = this.isOriginInDoubt
+      ? Drift.FromStart
+      : this.isRoundInDoubt
+        ? Drift.ByRounds
+        : drift;
   }
 }

@@ -4,7 +4,7 @@ import { NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
 import { NO_SLIP } from '../rule/path.js';
 import { rule, type Ruling } from '../rule/rule.js';
-import { owedAgeOf, payBack } from '../rule/skips.js';
+import { owedAgeOf, payBack } from '../rule/owed.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';
@@ -135,6 +135,8 @@ export class Matcher {
     const { patience } = this;
     patience.noteIdle();
     for (const link of this.links) {
+      // A link that has run dry with the others, and owes nothing, is in step with them.
+      if (link.isRoundInDoubt && link.isSettled && link.frameCount === 0) link.isRoundInDoubt = !patience.isQuiet;
       if (patience.overdueEnd(link) === undefined) continue;
       if (!trigger && link.verdict) this.discard(link, link.frameCount);
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.

@@ -116,6 +116,11 @@ export class Patience {
     }
   }
 
+  /** Whether no link has sent anything for longer than a lost packet takes. */
+  get isQuiet(): boolean {
+    return this.step.nowMs - this.lastInputMs(this.links) >= this.briefMs;
+  }
+
   /** Up to where the link's frames have had no trigger for longer than any true frame would. */
   overdueEnd(link: Link): number | undefined {
     const { overdueEnd } = this.clockOf(link);

@@ -32,7 +32,7 @@ function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean
 export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
   const ttc = links[0].isTtc ? links[0] : undefined;
   if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || isBorneOutByItself(ttc))) return true;
-  let [liveBoards, witnesses, trusted, doesAnyFit, doesAnyClaim] = [0, 0, 0, false, false];
+  let [liveBoards, witnesses, trusted, doesAnyFit, doesAnyClaim, isAnyAhead] = [0, 0, 0, false, false, false];
   for (const link of links) {
     const { claim, standing, verdict, paths } = link;
     const isLive = standing === Standing.Live;
@@ -43,10 +43,11 @@ export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
     if (!link.isTtc && isPresent) liveBoards++;
     if (fits || (isLive && (hasFrame || (claim === Claim.Lost && verdict?.isAhead === false)))) witnesses++;
     if (fits && isAboveSuspicion(link)) trusted++;
+    isAnyAhead ||= isLive && claim === Claim.Lost && hasMoreThanOneFrame(link);
     doesAnyFit ||= fits;
     doesAnyClaim ||= hasFrame;
   }
-  if (2 * witnesses > liveBoards || trusted > 1 || (doesAnyClaim && liveBoards === 0)) return true;
+  if (2 * witnesses > liveBoards || trusted + Number(isAnyAhead) > 1 || (doesAnyClaim && liveBoards === 0)) return true;
   // A TTC link with later triggers vouches for those before them.
   if (ttc?.claim === Claim.Lost) return doesAnyFit || (doesAnyClaim && hasMoreThanOneFrame(ttc));
   return doesAnyFit && (!ttc || 2 * witnesses === liveBoards);

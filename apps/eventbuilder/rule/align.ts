@@ -100,15 +100,15 @@ export function align(voter: Voter, paths: readonly Path[], trigger: Trigger, pa
   return { taking, lacking };
 }
 
-/** The best of the paths, cheapest first, with all their remaining frames skipped. */
-export function endsOf(voter: Voter, paths: readonly Path[], past: Past): Path[] {
+/** The best of the paths, cheapest first, with all their remaining frames skipped. None if all cost `most` or more. */
+export function endsOf(voter: Voter, paths: readonly Path[], past: Past, most: number): Path[] {
   const ends: Path[] = [];
-  let limit = Infinity;
+  let limit = most + DOUBT;
   for (let path of paths.toSorted((a, b) => b.at - a.at)) {
     for (let frame = voter.headOf(path); frame && path.cost < limit; frame = voter.headOf(path))
       path = skip(voter, path, frame, past);
     if (path.cost < limit) ends.push(path);
     limit = Math.min(limit, path.cost + DOUBT);
   }
-  return ends.sort((a, b) => a.cost - b.cost);
+  return ends.some(({ cost }) => cost < most) ? ends.sort((a, b) => a.cost - b.cost) : [];
 }

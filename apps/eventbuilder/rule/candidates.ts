@@ -3,8 +3,9 @@ import { ecrCountOf, extendL1id, L1ID_MASK, l1idOf } from '../../../libs/formats
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
+import type { Setting } from './setting.js';
 import { isJump, stepTo, type Trigger } from './triggers.js';
-import type { Setting, Voter } from './voter.js';
+import type { Voter } from './voter.js';
 
 /** A run begins with 0 in these bits, unless it was started in mid-period. */
 const BOARD_BITS = 0xfff;

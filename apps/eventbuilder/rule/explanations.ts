@@ -40,6 +40,8 @@ export const COST = {
 
   /** Added for each trigger, and each frame that lacks its trigger's BCID. A BCID that is common costs less. */
   hasRareBcid: 4,
+  /** Added for a trigger that one link alone gives a BCID which is none of the usual few. */
+  hasOddBcid: 5,
 
   // A frame that goes with a trigger, and ...
   fits: 0,

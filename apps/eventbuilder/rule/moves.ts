@@ -1,44 +1,12 @@
 /** A trigger has a link's frame or lacks it. Each comes with the explanation that it needs. */
-import { Lhc } from '../../../libs/formats/wire.js';
 import { bcidCost, charged, lossCost } from './charges.js';
 import { idAfter, NONE, type Past, type Sighting, UNSEEN, type Witness } from './evidence.js';
-import { beginsOffset, COST, type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
-import { isSameSlip, NO_SLIP, type Path, type Slip } from './path.js';
-import { owedAgeOf } from './skips.js';
+import { beginsOffset, COST, WINDOW } from './explanations.js';
+import { owedAgeOf } from './owed.js';
+import { NO_SLIP, type Path } from './path.js';
+import { explainSlip } from './slips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
-
-function wrongIds(slip: Slip, from: Slip): number {
-  return Number(slip.l1id !== from.l1id || slip.count !== from.count) + Number(slip.bcid !== from.bcid);
-}
-
-function isLittle({ l1idMask }: Witness, { l1id, bcid }: Slip): boolean {
-  const [by, round] = l1id === 0 ? [bcid, Lhc.CrossingsPerOrbit] : [l1id >>> 0, (l1idMask >>> 0) + 1];
-  return (l1id === 0 || bcid === 0) && Math.min(by, Math.abs(round - by)) <= MOST_SKIPPED;
-}
-
-/** Whether the id and the count are both ahead by as many frames as the link may have lost. */
-function isAsIfLost({ l1idMask, reach }: Witness, { l1id, count }: Slip): boolean {
-  return l1idMask !== 0 && count !== 0 && count <= reach && ((count - l1id) & l1idMask) === 0;
-}
-
-/** Undefined if the slip cannot be a steady offset. */
-function explainOffset({ link, canTell, isSure, setting }: Voter, slip: Slip): Explanation | undefined {
-  if (isAsIfLost(link, slip)) return undefined;
-  const isSeenByAll = (slip.l1id & setting.commonMask) !== 0;
-  const isTold = (canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0);
-  if (!link.isTtc) return !isTold ? 'isOffAgainUntold' : isLittle(link, slip) ? 'isOffAgainByLittle' : 'isOffAgain';
-  // It takes BCIDs to show that it is the TTC link which is off, and not the boards.
-  if (isTold && (isSure || isLittle(link, slip))) return 'isOffAgain';
-  return isSeenByAll ? undefined : 'isOffAgainUntold';
-}
-
-function explainSlip(voter: Voter, path: Path, slip: Slip): Explanation {
-  if (isSameSlip(slip, NO_SLIP)) return 'isBackInLine';
-  const isOneWrong = Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1;
-  const offset = isSameSlip(slip, path.slip) ? explainOffset(voter, slip) : undefined;
-  return offset ?? (isOneWrong ? 'hasWrongId' : 'hasBothIdsWrong');
-}
 
 /** Whether the link's ids show no sign of so many lost frames, or did so already in its last frame. */
 function isBlindTo(link: Witness, { slip, first }: Path, skipped: number): boolean {
@@ -97,7 +65,7 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   next.isLossUnseen = false;
   next.repeated = NONE;
   next.slip = slip;
-  if (isSteady) next.slip = next.offset = slip.l1id === 0 && slip.bcid === 0 ? NO_SLIP : { ...slip, count: 0 };
+  if (isSteady) next.keepSlip();
 
   const isCounted = frame.isWhole && frame.hasIds && (slip.count === 0 || isSteady);
   next.slack = isCounted || link.countMask === 0 ? 0 : path.slack + 1;

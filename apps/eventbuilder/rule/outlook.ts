@@ -2,7 +2,7 @@
 import { ecrsBetween, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
 import type { Witness } from './evidence.js';
 import { COST } from './explanations.js';
-import type { Setting } from './voter.js';
+import type { Setting } from './setting.js';
 
 export class Outlook {
   /** By place, from `lowest` on. */

@@ -75,6 +75,12 @@ export class Path {
     this.slack += count;
   }
 
+  /** The last frame's slip is a steady offset from now on. */
+  keepSlip(): void {
+    const { l1id, bcid } = this.slip;
+    this.slip = this.offset = l1id === 0 && bcid === 0 ? NO_SLIP : { l1id, bcid, count: 0 };
+  }
+
   /** Whether all that comes after would be the same for both. */
   isLike(other: Path): boolean {
     return (
@@ -143,6 +149,11 @@ export class Path {
     if (!link.hasBcid || !frame.hasIds || frame.bcid >= Lhc.CrossingsPerOrbit) return NONE;
     return (frame.bcid - this.offset.bcid + Lhc.CrossingsPerOrbit) % Lhc.CrossingsPerOrbit;
   }
+}
+
+export interface Party extends Witness {
+  /** The explanation of its past that was acted on, and after it any rivals that are still alive. */
+  readonly paths: readonly Path[];
 }
 
 /** A BCID that no crossing has is off by more than any other. */

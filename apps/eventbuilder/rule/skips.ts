@@ -1,104 +1,82 @@
 /** Explains the frames that go with no trigger: late ones, repeats and strays. */
 import { bcidCost, charged } from './charges.js';
-import { NONE, type Past, type Sighting, type Witness } from './evidence.js';
-import { COST, type Explanation, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { NONE, type Past, type Sighting } from './evidence.js';
+import { COST, type Explanation, WINDOW } from './explanations.js';
+import { halfOwedAgeOf, isOwed, latestAgeOf, oldestOwedAge, owedAgeOf, payBack } from './owed.js';
 import type { Path } from './path.js';
+import { explainOffset } from './slips.js';
 import type { Voter } from './voter.js';
 
-export function skip(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
+export function skip(voter: Voter, start: Path, frame: Sighting, past: Past): Path {
   const { link } = voter;
   const isUsable = frame.isWhole && frame.hasIds;
-  let age = owedAgeOf(link, path, frame, past, link.reach);
-  if (age === NONE && isUsable) age = furtherRepeatAgeOf(link, path, frame, past);
-  if (age === NONE && isUsable) age = voter.ageOf(path, past, voter.canTell ? Infinity : link.reach + path.gap);
-  // A link cannot repeat what it has not sent.
-  if (path.gap > 0 && age !== NONE && past.count - age >= Math.max(path.owedFrom, past.builtCount)) age = NONE;
+  const path = withOffsetIfOwed(voter, start, frame, past);
+  const age = isUsable ? ageOf(voter, path, frame, past) : NONE;
   const isLate =
     age !== NONE && isOwed(path, past, age) && (path.gap === 0 || path.lostBefore(link, frame) <= path.slack);
-
-  const halfOwedAge = age === NONE ? halfOwedAgeOf(link, path, frame, past) : NONE;
-  let why: Explanation = path.gap > path.lost && path.why !== 'isDamagedAndLate' ? 'isDamagedAndLate' : 'isDamagedJunk';
-  if (isLate) why = explainLate(link, path, frame, past, age);
-  else if (age !== NONE) why = explainRepeat(voter, path, past, age);
-  else if (path.why === 'isStray' || path.why === 'isFurtherStray') why = frame.isWhole ? 'isFurtherStray' : why;
-  else if (frame.isWhole) why = halfOwedAge === NONE ? 'isStray' : 'isLateWithWrongId';
-  // The more triggers there are to choose from, the likelier it is that one fits by chance.
-  const next = charged(voter, path, why, why === 'isRepeat' ? COST.isRepeat + Math.log(age) : COST[why]);
-  const isBcidKnown =
+  const next =
     age === NONE
-      ? why !== 'isFurtherStray' && past.depth > 0 && frame.bcid === past.bcidAt(1)
-      : past.bcidAt(age) !== NONE;
-  if (!isBcidKnown) next.cost += bcidCost(voter, frame);
+      ? skipUnknown(voter, path, frame, past)
+      : (isLate ? skipLate : skipRepeat)(voter, path, frame, past, age);
+  if (age !== NONE && past.bcidAt(age) === NONE) next.cost += bcidCost(voter, frame);
   next.at++;
   next.repeated = age === NONE || isLate ? NONE : past.count - age;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
-  if (isLate) payBack(link, next, frame, past, age);
-  else if (why === 'isLateWithWrongId' && halfOwedAge > 1) payBack(link, next, frame, past, halfOwedAge);
   return next;
 }
 
-function furtherRepeatAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
-  const age = past.count - path.repeated - 1;
-  const mayBe = path.repeated !== NONE && age >= 1 && age <= past.depth;
-  return mayBe && path.fitsBuilt(link, frame, past, age) ? age : NONE;
+/** A late frame can be the second that is off by the same amount. */
+function withOffsetIfOwed(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
+  const why = path.gap > 0 && path.slip !== path.offset ? explainOffset(voter, path.slip) : undefined;
+  if (!why || owedAgeOf(voter.link, path, frame, past) !== NONE) return path;
+  const off = charged(voter, path, why);
+  off.keepSlip();
+  return owedAgeOf(voter.link, off, frame, past) === NONE ? path : off;
 }
 
-function explainLate(link: Witness, path: Path, frame: Sighting, past: Past, age: number): Explanation {
-  if (age === oldestOwedAge(link, path, frame, past)) return 'isOwed';
-  return path.gap > path.lost && frame.isAfterBreak ? 'isLateAtBreak' : 'isLate';
+/** The age of the earlier trigger that the frame is of, or NONE. */
+function ageOf(voter: Voter, path: Path, frame: Sighting, past: Past): number {
+  const { link, canTell } = voter;
+  const owed = owedAgeOf(link, path, frame, past, link.reach);
+  if (owed !== NONE) return owed;
+  const nextInRow = path.repeated === NONE ? 0 : past.count - path.repeated - 1;
+  const isInRow = nextInRow >= 1 && nextInRow <= past.depth && path.fitsBuilt(link, frame, past, nextInRow);
+  const mostAge = canTell ? Infinity : Math.min(link.reach + path.gap, path.gap > 0 ? latestAgeOf(link) : Infinity);
+  const age = isInRow ? nextInRow : voter.ageOf(path, past, mostAge);
+  // A link cannot repeat what it has not sent.
+  return path.gap > 0 && past.count - age >= Math.max(path.owedFrom, past.builtCount) ? NONE : age;
 }
 
-function explainRepeat(
-  { link, canTell }: Voter,
-  { repeated, slip, offset }: Path,
-  past: Past,
-  age: number,
-): Explanation {
-  const step = past.count - age - repeated;
-  if (repeated !== NONE && (step === 0 || step === 1)) return canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold';
+function skipLate(voter: Voter, path: Path, frame: Sighting, past: Past, age: number): Path {
+  const isNextOwed = age === oldestOwedAge(voter.link, path, frame, past);
+  const isAtBreak = path.gap > path.lost && frame.isAfterBreak;
+  const next = charged(voter, path, isNextOwed ? 'isOwed' : isAtBreak ? 'isLateAtBreak' : 'isLate');
+  payBack(voter.link, next, frame, past, age);
+  return next;
+}
+
+function skipRepeat(voter: Voter, path: Path, _: Sighting, past: Past, age: number): Path {
+  const { link, canTell } = voter;
+  const step = past.count - age - path.repeated;
+  if (path.repeated !== NONE && (step === 0 || step === 1))
+    return charged(voter, path, canTell ? 'isFurtherRepeat' : 'isFurtherRepeatUntold');
   // After a frame with a wrong id, the right one is no copy.
-  if (slip !== offset && age === 1) return 'isOldRepeat';
-  return age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1) ? 'isOldRepeat' : 'isRepeat';
+  const isCopy = path.slip === path.offset || age > 1;
+  if (!isCopy || age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1))
+    return charged(voter, path, 'isOldRepeat');
+  // The more triggers there are to choose from, the likelier it is that one fits by chance.
+  return charged(voter, path, 'isRepeat', COST.isRepeat + Math.log(age));
 }
 
-/** The age of a trigger that the link owes, if the frame has one of its ids: the oldest's L1ID, or the last's BCID. */
-function halfOwedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
-  if (path.gap === 0 || past.count > past.builtCount || past.depth === 0 || !frame.isWhole) return NONE;
-  const hasL1idOf = (age: number): boolean =>
-    age >= 1 && age <= past.depth && ((frame.l1id - past.idAt(age)) & link.sharedMask) === 0;
-  const oldest = oldestOwedAge(link, path, frame, past);
-  if (path.lost === 0 && hasL1idOf(oldest)) return oldest;
-  return hasL1idOf(1) || !link.hasBcid || frame.bcid === past.bcidAt(1) ? 1 : NONE;
-}
-
-/** A frame that was at hand for its trigger, with no later one before it, did not come late. */
-function isOwed({ owedFrom, owedTo, gap }: Path, past: Past, age: number): boolean {
-  const number = past.count - age;
-  const mayBeLate = number < past.builtCount || (gap === 0 && owedTo - number <= 2);
-  return mayBeLate && number >= owedFrom && number < owedTo && past.count - owedTo <= MOST_SKIPPED;
-}
-
-/** The age that the frame's trigger has if the link has neither missed a trigger nor, as far as it can tell, lost a frame. */
-function oldestOwedAge(link: Witness, path: Path, frame: Sighting, past: Past): number {
-  return link.countMask === 0 || path.count === NONE
-    ? past.count - path.owedFrom
-    : path.slack - path.lostBefore(link, frame);
-}
-
-/** The age of the frame's trigger if the link owes that, and no more than `mostLost` before it. Or else NONE. */
-export function owedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past, mostLost = 0): number {
-  const oldest = oldestOwedAge(link, path, frame, past);
-  if (!frame.isWhole || !frame.hasIds || !isOwed(path, past, oldest) || oldest > past.depth) return NONE;
-  const lost = ((frame.l1id - path.offset.l1id - past.idAt(oldest)) & link.sharedMask) >>> 0;
-  const isPossible = lost <= mostLost && isOwed(path, past, oldest - lost);
-  return isPossible && path.fitsBuilt(link, frame, past, oldest - lost) ? oldest - lost : NONE;
-}
-
-/** The link has delivered the frame of an earlier trigger, and so owes only those after it. */
-export function payBack(link: Witness, path: Path, frame: Sighting, past: Past, age: number): void {
-  path.owedFrom = past.count - age + 1;
-  if (path.gap === 0) return;
-  path.gap = path.slack = age - 1;
-  path.lost = Math.min(path.lost, path.gap);
-  if (link.countMask !== 0) path.count = ((frame.count + 1) & link.countMask) >>> 0;
+function skipUnknown(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
+  const isFurther = path.why === 'isStray' || path.why === 'isFurtherStray';
+  const halfOwedAge = frame.isWhole && !isFurther ? halfOwedAgeOf(voter.link, path, frame, past) : NONE;
+  const isOwedOne = path.gap > path.lost && path.why !== 'isDamagedAndLate';
+  const damage: Explanation = isOwedOne ? 'isDamagedAndLate' : 'isDamagedJunk';
+  const stray: Explanation = isFurther ? 'isFurtherStray' : halfOwedAge === NONE ? 'isStray' : 'isLateWithWrongId';
+  const next = charged(voter, path, frame.isWhole ? stray : damage);
+  const hasLastBcid = next.why !== 'isFurtherStray' && past.depth > 0 && frame.bcid === past.bcidAt(1);
+  if (!hasLastBcid) next.cost += bcidCost(voter, frame);
+  if (halfOwedAge > 1) payBack(voter.link, next, frame, past, halfOwedAge);
+  return next;
 }

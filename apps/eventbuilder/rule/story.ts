@@ -1,10 +1,12 @@
-import { align, type Alignments, endsOf } from './align.js';
+import { align, endsOf } from './align.js';
 import { bcidsToCome } from './bcids-to-come.js';
 import { NONE, type Past, UNSEEN } from './evidence.js';
-import { beginsOffset, COST, DOUBT } from './explanations.js';
+import { DOUBT } from './explanations.js';
 import type { Path } from './path.js';
+import { isAgainstAll, proofCost, witnessAmong } from './proof.js';
+import type { Setting } from './setting.js';
 import { skippedIds, type Trigger } from './triggers.js';
-import type { Setting, Voter } from './voter.js';
+import type { Voter } from './voter.js';
 
 /** Some triggers after those that are built, and for each voter the best ways to explain its frames with them. */
 export class Story implements Past {
@@ -89,38 +91,19 @@ export class Story implements Past {
       index === witness || lacking.length === 0 ? taking : taking.concat(lacking),
     );
     const ids = past.ids.concat(trigger.id, trigger.bcid);
-    const cost = trigger.cost + this.proofCost(trigger, all, witness);
+    const cost = trigger.cost + proofCost(voters, all, witness, trigger, this.length === 0);
     return new Story(setting, voters, built, paths, first ?? trigger, trigger, ids, this.triggersCost + cost);
   }
 
-  /** What a trigger adds for its BCID, and for being hard to believe on what the links have. */
-  private proofCost({ bcid, step, skipped }: Trigger, all: Alignments[], witness: number): number {
-    const { setting, voters } = this;
-    const { link, isSure, paths } = voters[witness];
-    const [{ at, offset, slip }] = all[witness].taking;
-    let [takers, withBcid] = [0, 0];
-    for (const [index, alignments] of all.entries()) {
-      if (index !== witness && !isTaken(alignments)) continue;
-      takers += voters[index].weight;
-      if (voters[index].link.hasBcid && alignments.taking[0].slip.bcid === 0) withBcid += voters[index].weight;
+  /** How it comes out if no more triggers follow, so that the remaining frames are of none. Undefined above `limit`. */
+  end(limit: number): Ending | undefined {
+    const paths: Path[][] = [];
+    let cost = this.triggersCost;
+    for (const [index, voter] of this.voters.entries()) {
+      paths.push(endsOf(voter, this.paths[index], this, (limit - cost) / voter.weight));
+      if (paths[index].length === 0) return undefined;
+      cost += voter.weight * paths[index][0].cost;
     }
-    // A steady offset changes nothing in how common a BCID is.
-    const sent = offset.bcid !== 0 && slip === offset ? link.frame(at - 1).bcid : bcid;
-    const isOdd = withBcid < 2 && setting.bcids.isOdd(bcid) && setting.bcids.isOdd(sent);
-    const reach = step === 'ecr' && !link.isTtc ? 0 : link.reach;
-    const isOutOfReach = !isSure && (this.length > 0 || paths[0].gap > 0) && skipped > reach;
-    return (
-      Math.min(setting.bcids.costOf(bcid), setting.bcids.costOf(sent)) +
-      (isOdd ? COST.hasWrongId : 0) +
-      (takers === 1 && slip.l1id === link.l1idMask && offset.l1id === 0 ? COST.isUnproven : 0) +
-      (isOutOfReach ? COST.isOutOfReach : 0)
-    );
-  }
-
-  /** How it comes out if no more triggers follow, so that the remaining frames are of none. */
-  end(): Ending {
-    const paths = this.voters.map((voter, index) => endsOf(voter, this.paths[index], this));
-    const cost = paths.reduce((sum, [best], index) => sum + this.voters[index].weight * best.cost, this.triggersCost);
     return { story: this, paths, cost };
   }
 }
@@ -130,29 +113,4 @@ export interface Ending {
   /** By voter, in order of cost. */
   paths: Path[][];
   cost: number;
-}
-
-function isTaken({ taking, lacking }: Alignments): boolean {
-  return taking.length > 0 && taking[0].outlook <= (lacking[0]?.outlook ?? Infinity);
-}
-
-/** The voter that is surest to have a frame for the trigger. */
-function witnessAmong(voters: readonly Voter[], all: Alignments[]): number {
-  let [witness, least] = [NONE, Infinity];
-  for (let index = 0; index < voters.length; index++) {
-    const { taking, lacking } = all[index];
-    if (taking.length === 0) continue;
-    const extra = voters[index].weight * (taking[0].outlook - (lacking[0]?.outlook ?? Infinity));
-    if (extra < least) [witness, least] = [index, extra];
-  }
-  return witness;
-}
-
-/** Whether a steady offset begins with the trigger, and leaves no link that has its L1ID, or none that has its BCID. */
-function isAgainstAll(all: Alignments[]): boolean {
-  const taken = all.filter(isTaken).map(({ taking }) => taking[0]);
-  return (
-    taken.some(({ why }) => beginsOffset(why)) &&
-    (taken.every(({ slip }) => slip.l1id !== 0) || taken.every(({ slip }) => slip.bcid !== 0))
-  );
 }

@@ -2,7 +2,7 @@
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, type Numbering } from './evidence.js';
 import { COST, MOST_SKIPPED } from './explanations.js';
-import type { Setting } from './voter.js';
+import type { Setting } from './setting.js';
 
 export interface Trigger {
   readonly id: number;

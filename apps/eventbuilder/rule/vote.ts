@@ -2,9 +2,10 @@
 import { Candidates } from './candidates.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, DOUBT, WINDOW } from './explanations.js';
+import type { Setting } from './setting.js';
 import { type Ending, Story } from './story.js';
 import type { Trigger } from './triggers.js';
-import type { Setting, Voter } from './voter.js';
+import type { Voter } from './voter.js';
 
 const MOST_STORIES = 8;
 /** So that stories which differ only later on leave room for those with another first trigger. */
@@ -66,13 +67,10 @@ function misfitsOf({ voters, leading }: Story, { id, bcid, skipped }: Trigger): 
   for (let index = 0; index < voters.length; index++) {
     const [{ link, weight }, path] = [voters[index], leading[index]];
     const head = voters[index].headOf(path);
-    if (
-      head &&
-      path.gap === 0 &&
-      (((skipped & link.l1idMask) !== path.slip.l1id - path.offset.l1id && skipped > 0) ||
-        (!path.fits(link, head, id, bcid) && ((head.l1id - id) & link.l1idMask || head.bcid !== bcid)))
-    )
-      misfits += weight;
+    if (!head || path.gap > 0) continue;
+    const hasLoss = skipped > 0 && (skipped & link.l1idMask) !== path.slip.l1id - path.offset.l1id;
+    const isBackInLine = ((head.l1id - id) & link.l1idMask) === 0 && head.bcid === bcid;
+    if (hasLoss || !(isBackInLine || path.fits(link, head, id, bcid))) misfits += weight;
   }
   return misfits;
 }
@@ -113,11 +111,11 @@ export function vote(voters: readonly Voter[], setting: Setting, built: Past, la
       const triggers = round === LONGEST_STORY ? [] : candidatesFor(story, setting, story.last ?? last);
       const sequels = triggers.flatMap((trigger) => story.with(trigger) ?? []);
       longer.push(...sequels);
-      const goesOn = sequels.some(({ outlook }) => outlook < story.outlook + COST.followsGap);
-      if (round > 0 && goesOn && !story.mayBeTold) continue;
-      const ending = story.end();
-      if (ending.cost < limit) endings.push(ending);
-      limit = Math.min(limit, ending.cost + DOUBT);
+      const best = Math.min(...sequels.map(({ outlook }) => outlook));
+      if (round > 0 && best < story.outlook + COST.followsGap && !story.mayBeTold) continue;
+      const ending = story.end(Math.min(limit, best + HOPELESS));
+      if (ending) endings.push(ending);
+      limit = Math.min(limit, (ending?.cost ?? Infinity) + DOUBT);
     }
     // An outlook is a guess, so the best story is followed to its end.
     stories = pruned(longer).filter(({ outlook }, rank) => rank === 0 || outlook < limit + DOUBT);

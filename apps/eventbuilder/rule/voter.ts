@@ -1,26 +1,11 @@
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import type { Bcids } from './bcids.js';
-import { NONE, type Numbering, type Past, type Sighting, type Witness } from './evidence.js';
+import { NONE, type Past, type Sighting, type Witness } from './evidence.js';
 import { MOST_SKIPPED } from './explanations.js';
 import { Outlook } from './outlook.js';
 import type { Path } from './path.js';
+import type { Setting } from './setting.js';
 
 const MOST_PROBES = 64;
-
-/** What one ruling knows besides the links. */
-export interface Setting extends Numbering {
-  /** Whether several links have frames with a BCID. */
-  readonly areBcidsShared: boolean;
-  /** Whether the triggers have different BCIDs, as test pulses do not, and two links to compare them on. */
-  readonly doBcidsTell: boolean;
-  readonly bcids: Bcids;
-  /** Whether two of the triggers at hand have the same ids, as they can when ECRs follow each other closely. */
-  readonly hasTwins: boolean;
-  /** Whether so many triggers are at hand that no ECR can have gone by without one. */
-  readonly areEcrsCounted: boolean;
-  /** Nothing more is going to come. */
-  readonly isFinal: boolean;
-}
 
 /** The links that have the same frames and the same past. They are explained once, and count `weight` times. */
 export class Voter {
