@@ -3,7 +3,8 @@ import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
-import { NONE } from '../rule/evidence.js';
+import { haveBcidsVaried } from '../rule/bcids.js';
+import { NONE, type Past } from '../rule/evidence.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
@@ -35,15 +36,16 @@ export class LinkShare implements BoardData {
     this.flags |= Flag.BcidMismatch;
   }
 
-  /** Acts on the link's claim, or for a trigger that no link has, on none. `number` counts the run's triggers. */
-  open(trigger: Trigger | undefined, number: number): void {
+  /** Acts on the link's claim, or for a trigger that no link has, on none. */
+  open(trigger: Trigger | undefined, built: Past): void {
     const { link } = this;
     this.frame = undefined;
     this.flags = this.errors = 0;
     if (!link) return;
     if (trigger && link.standing !== Standing.Removed) {
+      if (link.isRoundInDoubt && link.claim === Claim.Frame) link.isRoundInDoubt = !showsPlace(link, trigger, built);
       if (link.verdict) this.followVerdict(link, link.verdict.path, trigger);
-      else this.goOn(link, trigger, number);
+      else this.goOn(link, trigger, built.count);
     }
     this.isDisabled = link.standing === Standing.Removed || link.isRestoring;
     this.isConnected = link.ring.isLinkOpen;
@@ -75,7 +77,7 @@ export class LinkShare implements BoardData {
   }
 
   private followVerdict(link: Link, path: Path, trigger: Trigger): void {
-    const { rivals, isInDoubt, isAhead, restsUntilGap, canTell } = link.verdict as NonNullable<Link['verdict']>;
+    const { rivals, isInDoubt, isAhead, restsUntilGap } = link.verdict as NonNullable<Link['verdict']>;
     const hasFrame = link.claim === Claim.Frame && path.at > 0;
     const skipped = hasFrame ? path.at - 1 : path.at;
     // If no good frame follows them, the damaged ones may have been the trigger's own.
@@ -83,7 +85,6 @@ export class LinkShare implements BoardData {
     const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
     if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
     link.adopt(path, rivals, consumed);
-    if (hasFrame && path.why === 'fits' && (canTell || trigger.step === 'ecr')) link.isRoundInDoubt = false;
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
     link.restsUntilGap = restsUntilGap;
@@ -156,6 +157,11 @@ export class LinkShare implements BoardData {
     const text = `${name}: the ${id} has an offset of ${offset > 0 ? '+' : ''}${offset} in every event. ${mend}.`;
     this.log.repeated({ severity: 'WARNING', id: 'idMismatch', link: name, what: 'steady offsets' }, () => text);
   }
+}
+
+/** Whether a link's frame can be of this trigger only, and not of one a whole round of its id away. */
+function showsPlace({ hasBcid, verdict }: Link, { step }: Trigger, built: Past): boolean {
+  return (step === 'ecr' && verdict?.path.why === 'fits') || (hasBcid && haveBcidsVaried(built));
 }
 
 /** An offset of a counter that wraps at `modulus`, as near to 0 as it can be. */

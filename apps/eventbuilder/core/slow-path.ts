@@ -61,8 +61,8 @@ export class SlowPath implements MatchedEvent {
     const overruled = trigger && this.overruledId(trigger);
 
     this.trigger.extendedL1id = id;
-    ttc?.open(trigger, history.count);
-    for (const share of this.boards) share.open(trigger, history.count);
+    ttc?.open(trigger, history);
+    for (const share of this.boards) share.open(trigger, history);
     const flags = this.readTrigger(id, bcid) | (trigger ? this.flagsOf(trigger) : 0);
     this.flags = this.parts.assembler.append(batch, this, flags);
     ttc?.close();

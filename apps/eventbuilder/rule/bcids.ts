@@ -40,6 +40,18 @@ class Tally {
   }
 }
 
+function tallyOf(past: Past): Tally {
+  const tally = new Tally();
+  for (let age = Math.min(past.depth, MOST_PULSES); age > 0; age--) tally.note(past.bcidAt(age));
+  return tally;
+}
+
+/** Whether the last triggers had different BCIDs, as test pulses do not. */
+export function haveBcidsVaried(past: Past): boolean {
+  const tally = tallyOf(past);
+  return tally.counts.size > 1 && !tally.arePulses;
+}
+
 export class Bcids {
   readonly variety: 'one' | 'few' | 'many';
   /** Of those that are common among the last triggers and the frames of any one link. */
@@ -47,8 +59,7 @@ export class Bcids {
   private readonly areAllKnown: boolean;
 
   constructor(links: readonly Witness[], past: Past) {
-    const earlier = new Tally();
-    for (let age = Math.min(past.depth, MOST_PULSES); age > 0; age--) earlier.note(past.bcidAt(age));
+    const earlier = tallyOf(past);
     const isFull =
       earlier.counts.size > FEW_BCIDS || (past.depth >= LEAST_ALL_NEW && earlier.counts.size === past.depth);
     const tallies = isFull ? [] : links.map((link) => earlier.withFramesOf(link));

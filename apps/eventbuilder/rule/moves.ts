@@ -8,6 +8,8 @@ import { explainSlip } from './slips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 
+const LONG_ID_MASK = 0xfff;
+
 /** Whether the link's ids show no sign of so many lost frames, or did so already in its last frame. */
 function isBlindTo(link: Witness, { slip, first }: Path, skipped: number): boolean {
   const seen = skipped & link.l1idMask;
@@ -40,11 +42,9 @@ export function meet(voter: Voter, path: Path, { skipped, step }: Trigger, past:
   return next;
 }
 
-/** Whether the link has gone without so many frames that neither its id nor its count can vouch for the next. */
-function hasMissedRound({ link, isSure }: Voter, path: Path, frame: Sighting): boolean {
-  if (link.isTtc || link.l1idMask === 0) return false;
-  if (link.countMask === 0) return !isSure && path.gap > link.l1idMask >>> 1;
-  return path.count !== NONE && path.slack - path.lostBefore(link, frame) > link.l1idMask >>> 0;
+/** How many triggers have gone without the link's frame that its own count does not vouch for. */
+function uncountedBefore(link: Witness, path: Path, frame: Sighting): number {
+  return path.count === NONE || link.countMask === 0 ? path.gap : path.slack - path.lostBefore(link, frame);
 }
 
 /** The frame goes with the trigger. */
@@ -57,8 +57,9 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   const next = charged(voter, path, why, COST[why] + lossCost(path, path.gap, frame.isAfterBreak));
   if (why === 'isDamagedBeyondIds' || (slip.bcid !== 0 && slip.bcid !== path.slip.bcid))
     next.cost += bcidCost(voter, frame);
-  const isPastRound = hasMissedRound(voter, path, frame);
-  if (isPastRound) next.cost += COST.isLostPastRound;
+  const rounds =
+    link.isTtc || link.l1idMask === 0 ? 0 : uncountedBefore(link, path, frame) / ((link.l1idMask >>> 0) + 1);
+  if (rounds >= 0.5 && !voter.isSure) next.cost += COST.isLostPastRound;
   const isSteady = why === 'isBackInLine' || beginsOffset(why);
   next.at++;
   next.gap = next.lost = 0;
@@ -71,7 +72,8 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   next.slack = isCounted || link.countMask === 0 ? 0 : path.slack + 1;
   if (isCounted && link.countMask !== 0) next.count = ((frame.count + 1) & link.countMask) >>> 0;
   // The count was all that a short id had to go by.
-  if (link.countMask !== 0) next.isAdrift ||= (isSteady && slip.count !== 0) || (isCounted && isPastRound);
+  if (link.countMask !== 0)
+    next.isAdrift ||= (isSteady && slip.count !== 0) || (isCounted && rounds >= 1 && path.count !== NONE);
   else if (frame.isWhole && frame.hasIds) next.isAdrift = false;
   else next.isAdrift ||= !frame.isWhole || frame.isAfterBreak || path.gap > 0;
   return next;
@@ -83,7 +85,9 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
   const head = voter.headOf(path);
   let next: Path;
   if (head) {
-    const isDue = (itsBcid: number): boolean => head.hasIds && path.fits(link, head, id, itsBcid, link.sharedMask);
+    // The TTC link's upper bits can be held only against triggers that it has told of.
+    const mask = !link.isTtc || path.gap === 0 ? link.l1idMask : link.sharedMask | LONG_ID_MASK;
+    const isDue = (itsBcid: number): boolean => head.hasIds && path.fits(link, head, id, itsBcid, mask);
     const isUnseen = path.lost === 0 && (isDue(NONE) || owedAgeOf(link, path, head, past) !== NONE);
     const chance = isUnseen ? COST.isLostUnseen : isDue(bcid) ? COST.isLostDespiteFit : 0;
     next = charged(voter, path, 'isLost', chance + lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0));

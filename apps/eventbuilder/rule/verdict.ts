@@ -17,8 +17,6 @@ export interface Verdict {
   restsUntilGap: number;
   /** Whether a fault begins here that the link's next frames could put in another light. */
   isUnconfirmed: boolean;
-  /** Whether its BCIDs say which trigger a frame is of. */
-  canTell: boolean;
 }
 
 /** The frame that a path gives the trigger. */
@@ -77,6 +75,5 @@ export function verdictOf(endings: Ending[], index: number): Verdict {
     isAhead: path.why === 'isLost' && next.gap === 0 && gapAtNext - path.gap + 1 >= horizonOf(cheapest),
     restsUntilGap: next.why === 'fits' ? Infinity : gapAtNext,
     isUnconfirmed: isUnconfirmed(voter, path, end),
-    canTell: voter.canTell,
   };
 }
