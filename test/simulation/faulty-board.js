@@ -75,7 +75,9 @@ export class FaultyBoard {
     if (trigger.reset === 'restart') this.frameCount = 0;
     let claimed = trigger;
     const frameWith = ({ boardId, ...ids }) => this.frameOf((claimed = { ...trigger, ...ids }), boardId);
-    const context = { ...moment, frame: frameWith({}), frameWith, farL1id: this.kit.farL1id };
+    const { random, length, l1idOffset, isSlow } = moment;
+    const [frame, { farL1id }] = [this.frameOf(trigger), this.kit];
+    const context = { event, trigger, nowMs, random, length, l1idOffset, isSlow, frame, frameWith, farL1id };
     if (trigger.reset || (this.offset?.bcid && !this.kit.hasEcr)) this.offset = undefined;
     OUTAGES[name]?.(this, context);
     const result = this.lastingResult(context) ??
@@ -83,10 +85,10 @@ export class FaultyBoard {
 
     this.link.send(result.bytes, nowMs, this.wasCut || result.isInOnePiece);
     this.wasCut = result.isCut || (this.wasCut && result.bytes.length === 0);
-    for (const { frame } of this.heldBack.filter((held) => held.event === event)) this.link.send(frame, nowMs);
+    for (const held of this.heldBack) if (held.event === event) this.link.send(held.frame, nowMs);
     if (result.later) this.heldBack.push({ event: event + result.later.by, frame: result.later.frame });
     if (!result.isUncounted) this.frameCount++;
-    return { ...result, claimed, frame: context.frame, isUncertain: nowMs < this.uncertainUntilMs };
+    return Object.assign(result, { claimed, frame, isUncertain: nowMs < this.uncertainUntilMs });
   }
 
   sendPlainly({ trigger, nowMs }) {
@@ -101,10 +103,10 @@ export class FaultyBoard {
   }
 
   lastingResult({ event, trigger, nowMs, isSlow, frame, frameWith }) {
-    const absent = { isAbsent: true, flags: this.index === TTC ? CORRUPT : MISSING | CORRUPT };
+    const flags = this.index === TTC ? CORRUPT : MISSING | CORRUPT;
     if (nowMs < this.deadUntilMs || event < this.gapEndEvent) {
       this.outSinceMs ??= nowMs;
-      return { bytes: NOTHING, ...absent };
+      return { bytes: NOTHING, isAbsent: true, flags };
     }
     // If it was out for long enough to be dropped, its first frames may come after their events are built.
     if (nowMs - this.outSinceMs > TIMEOUT_MS / 2) this.uncertainUntilMs = nowMs + (isSlow ? 10 : 3) * TIMEOUT_MS;
@@ -112,7 +114,7 @@ export class FaultyBoard {
     if (this.resumesAt !== undefined) {
       const bytes = frame.subarray(this.resumesAt);
       this.resumesAt = undefined;
-      return { bytes, ...absent };
+      return { bytes, isAbsent: true, flags };
     }
     if (!this.offset) return undefined;
     const ids = { l1id: trigger.l1id + this.offset.l1id, bcid: (trigger.bcid + this.offset.bcid) % 3564 };

@@ -13,6 +13,8 @@ const DRAIN_LIMITS = { triggersStopped: true, stallMs: 5000, deadlineMs: 60_000 
 
 class Simulation {
   busyCauses = [];
+  levels = [];
+  ttcState = undefined;
   xoffUntilMs = 0;
   nextTriggerMs = 0;
   nowMs = 0;
@@ -69,7 +71,10 @@ class Simulation {
     } else {
       for (const board of this.boards) if (board.uncertainUntilMs >= this.nowMs) board.uncertainUntilMs += tickMs;
     }
-    for (const [index, link] of links.entries()) this.judge.setLevel(String(index), link.level);
+    for (let index = 0; index < links.length; index++) {
+      const { level } = links[index];
+      if (level !== this.levels[index]) this.judge.setLevel(String(index), (this.levels[index] = level));
+    }
     if (this.scenario.hasTtc) this.watchTtc();
   }
 
@@ -77,8 +82,12 @@ class Simulation {
   watchTtc() {
     const [link] = this.links;
     const { isTtcSilent } = this.builder;
-    this.judge.setHindrances(isTtcSilent ? ['ttcSilent'] : []);
-    this.judge.hold('ttcClosed', !link.isOpen);
+    const state = 2 * Number(isTtcSilent) + Number(link.isOpen);
+    if (state !== this.ttcState) {
+      this.ttcState = state;
+      this.judge.setHindrances(isTtcSilent ? ['ttcSilent'] : []);
+      this.judge.hold('ttcClosed', !link.isOpen);
+    }
     if (isTtcSilent && this.queue.isEmpty && link.pieces.length === 0) link.reconnect(this.nowMs + 50, this.nowMs + 60);
   }
 }
