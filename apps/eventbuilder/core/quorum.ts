@@ -25,6 +25,27 @@ function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean
   return gap === 0 && owedTo - owedFrom <= MOST_SKIPPED;
 }
 
+type Voices = Record<'liveBoards' | 'witnesses' | 'claiming' | 'fitting' | 'trusted' | 'ahead', number>;
+
+function countVoices(links: readonly Link[], trigger: Trigger): Voices {
+  const voices = { liveBoards: 0, witnesses: 0, claiming: 0, fitting: 0, trusted: 0, ahead: 0 };
+  for (const link of links) {
+    const { claim, standing, verdict, paths, isTtc } = link;
+    const isLive = standing === Standing.Live;
+    // Frames that triggers have gone by may fit by chance.
+    const hasFrame = claim === Claim.Frame && (!links[0].isTtc || isTtc || paths[0].lost <= 1);
+    const fits = hasFrame && fitsExactly(link, trigger);
+    const hasLaterFrame = isLive && claim === Claim.Lost;
+    if (!isTtc && (fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending)))) voices.liveBoards++;
+    if (fits || (isLive && hasFrame) || (hasLaterFrame && verdict?.isAhead === false)) voices.witnesses++;
+    if (hasFrame) voices.claiming++;
+    if (fits) voices.fitting++;
+    if (fits && isAboveSuspicion(link)) voices.trusted++;
+    if (hasLaterFrame && hasMoreThanOneFrame(link)) voices.ahead++;
+  }
+  return voices;
+}
+
 /**
  * Whether enough links speak for a trigger to wait for the others, and then to build it without them. So a board that
  * babbles, or a lone wild number, makes no events and gets no healthy link dropped.
@@ -32,23 +53,10 @@ function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean
 export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
   const ttc = links[0].isTtc ? links[0] : undefined;
   if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || isBorneOutByItself(ttc))) return true;
-  let [liveBoards, witnesses, trusted, doesAnyFit, doesAnyClaim, isAnyAhead] = [0, 0, 0, false, false, false];
-  for (const link of links) {
-    const { claim, standing, verdict, paths } = link;
-    const isLive = standing === Standing.Live;
-    // Frames that triggers have gone by may fit by chance.
-    const hasFrame = claim === Claim.Frame && (!ttc || link.isTtc || paths[0].lost <= 1);
-    const fits = hasFrame && fitsExactly(link, trigger);
-    const isPresent = fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending));
-    if (!link.isTtc && isPresent) liveBoards++;
-    if (fits || (isLive && (hasFrame || (claim === Claim.Lost && verdict?.isAhead === false)))) witnesses++;
-    if (fits && isAboveSuspicion(link)) trusted++;
-    isAnyAhead ||= isLive && claim === Claim.Lost && hasMoreThanOneFrame(link);
-    doesAnyFit ||= fits;
-    doesAnyClaim ||= hasFrame;
-  }
-  if (2 * witnesses > liveBoards || trusted + Number(isAnyAhead) > 1 || (doesAnyClaim && liveBoards === 0)) return true;
-  // A TTC link with later triggers vouches for those before them.
-  if (ttc?.claim === Claim.Lost) return doesAnyFit || (doesAnyClaim && hasMoreThanOneFrame(ttc));
-  return doesAnyFit && (!ttc || 2 * witnesses === liveBoards);
+  const { liveBoards, witnesses, claiming, fitting, trusted, ahead } = countVoices(links, trigger);
+  if (2 * witnesses > liveBoards || (claiming > 0 && liveBoards === 0)) return true;
+  // Two links do not babble alike, and one with later triggers vouches for those before them.
+  if (trusted > 1 || (trusted > 0 && ahead > 0)) return true;
+  if (ttc?.claim === Claim.Lost) return fitting > 0 || (claiming > 0 && hasMoreThanOneFrame(ttc));
+  return fitting > 0 && (!ttc || 2 * witnesses === liveBoards);
 }

@@ -4,7 +4,7 @@ import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
 import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
 import type { Setting } from './setting.js';
-import { isJump, stepTo, type Trigger } from './triggers.js';
+import { isJump, stepTo, type Trigger, type Way } from './triggers.js';
 import type { Voter } from './voter.js';
 
 /** A run begins with 0 in these bits, unless it was started in mid-period. */
@@ -13,6 +13,10 @@ const BOARD_BITS = 0xfff;
 const LEAST_RESTART_AGE = 8;
 
 type KnownId = [id: number, known: number];
+
+function firstWayTo(id: number): Way {
+  return { step: 'next', skipped: 0, cost: (id & BOARD_BITS) === 0 ? 0 : COST.beginsAnywhere };
+}
 
 /** Gathers the candidates for the trigger after `last`. */
 export class Candidates {
@@ -107,30 +111,30 @@ export class Candidates {
   private add(id: number, bcid: number, seenBits: number): void {
     const { setting, last, triggers } = this;
     const known = seenBits | ~setting.widestMask;
-    const twin = triggers.findIndex((other) => other.id === id && other.bcid === bcid);
-    if (twin >= 0) return void (triggers[twin] = { ...triggers[twin], known: triggers[twin].known | known });
-    if (!last)
-      return void triggers.push({
-        id,
-        bcid,
-        known,
-        step: 'next',
-        skipped: 0,
-        cost: (id & BOARD_BITS) === 0 ? 0 : COST.beginsAnywhere,
-      });
+    const same = triggers.findIndex((other) => other.id === id && other.bcid === bcid);
+    if (same >= 0) return void (triggers[same] = { ...triggers[same], known: triggers[same].known | known });
+    const way = last ? this.wayTo(last, id, bcid) : firstWayTo(id);
+    if (way) triggers.push({ id, bcid, known, step: way.step, skipped: way.skipped, cost: way.cost });
+  }
+
+  private wayTo(last: Trigger, id: number, bcid: number): Way | undefined {
+    const { setting, past } = this;
     let way = stepTo(setting, last, id);
-    if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return;
-    if (last.overruled !== undefined && id === idAfter(setting, last.overruled)) {
-      const cost = Math.min(way.cost, COST.followsOverruled);
-      const isUnseenByOthers = ((id ^ idAfter(setting, last.id)) & setting.commonMask) === 0;
-      const step = this.isLastIdLone() ? 'next' : 'restart';
-      way =
-        isUnseenByOthers && (step === 'next' || way.step !== 'next') ? { step, skipped: 0, cost } : { ...way, cost };
-    }
+    if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return undefined;
+    if (last.overruled !== undefined && id === idAfter(setting, last.overruled))
+      way = this.afterOverruled(last, id, way);
     const isTwin = setting.hasEcr
-      ? setting.bcids.variety === 'many' && bcid === this.past.bcidAt(1) && l1idOf(id) === l1idOf(last.id)
+      ? setting.bcids.variety === 'many' && bcid === past.bcidAt(1) && l1idOf(id) === l1idOf(last.id)
       : setting.widestMask !== 0 && ((id ^ last.id) & setting.widestMask) === 0;
-    triggers.push({ id, bcid, known, ...way, cost: way.cost + (isTwin ? COST.isTwin : 0) });
+    return isTwin ? { ...way, cost: way.cost + COST.isTwin } : way;
+  }
+
+  /** If only bits have changed that the other links do not have, those have lost nothing. */
+  private afterOverruled(last: Trigger, id: number, way: Way): Way {
+    const cost = Math.min(way.cost, COST.followsOverruled);
+    if (((id ^ idAfter(this.setting, last.id)) & this.setting.commonMask) !== 0) return { ...way, cost };
+    if (this.isLastIdLone()) return { step: 'next', skipped: 0, cost };
+    return way.step === 'next' ? { ...way, cost } : { step: 'restart', skipped: 0, cost };
   }
 
   /** Whether the upper bits of the last ids stood in one frame only, so that two frames can outvote them. */

@@ -7,6 +7,9 @@ export const NONE = -1;
 /** In place of the BCID of a trigger that no link has. */
 export const UNSEEN = -2;
 
+/** An ECR count that is this far ahead is rather behind. */
+export const FAR_ECRS = 0x80;
+
 /** A frame, as far as the rule cares. */
 export interface Sighting {
   readonly hasIds: boolean;

@@ -2,108 +2,72 @@
  * The matching rule, in full: of all the stories that explain the frames at hand, the cheapest is true.
  *
  * A story is a list of triggers (vote.ts), and for each link, which of its frames goes with which trigger (align.ts).
- * Its cost is the sum of the explanations below that it needs. A rival that costs less than `DOUBT` more, and would
- * build the next event differently, is doubt: the builder waits for more frames, and if none come, flags the event.
+ * Its cost is the sum of the explanations below that it needs, each about the logarithm of how rare it is. A rival that
+ * costs less than `DOUBT` more, and would build the next event differently, is doubt: the builder waits for more
+ * frames, and if none come, flags the event.
  */
 export const DOUBT = 3;
 
-/** How many frames of each link are looked at. Two bunches repeat a BCID this often once in 16 million times. */
-export const WINDOW = 24;
-
+/** Those with a + are added to another. "Untold" is where no BCID can tell one trigger from the next. */
 export const COST = {
   // A trigger that ...
   followsOn: 0,
-  /** ... is the first of the run, and not number 0. */
-  beginsAnywhere: 2,
-  /** ... follows an ECR. The longer the period has been, the less likely it is to end just now. */
-  followsEcr: 0.5,
-  followsEcrPerDoubling: 0.5,
-  followsEcrAtMost: 2,
-  /** ... follows several ECRs at once. Added: 1 for each doubling of the last period. */
-  skipsEcrCountsAtMost: 3,
-  /** ... comes after some that no frame at hand is of. The links then pay for their lost frames too. */
-  followsGap: 0.5,
-  followsGapPerDoubling: 0.5,
-  followsGapAtMost: 2,
-  /** ... is further on than a link can have got by losing frames, with no BCID that could tell. Added. */
-  isOutOfReach: 7,
-  /** ... only one link has, and that with the L1ID of the one before. Added. */
-  isUnproven: 2,
-  /** ... shows more ECRs than the boards did, at a rate at which none can have gone unseen. */
-  isMiscounted: 10,
-  /** ... follows the id that the last event overruled. So that was no wrong id, but a jump. */
-  followsOverruled: 2,
-  /** ... is among the first since all counters began again. */
-  restarts: 7,
-  /** ... has the same ids as the one before, although there are no ECRs. Added. */
-  isTwin: 5,
-
-  /** Added for each trigger, and each frame that lacks its trigger's BCID. A BCID that is common costs less. */
-  hasRareBcid: 4,
-  /** Added for a trigger that one link alone gives a BCID which is none of the usual few. */
-  hasOddBcid: 5,
+  beginsAnywhere: 2, // is the run's first, and not number 0
+  followsEcr: 2, // down to a quarter of it after a short period
+  followsGap: 2, // comes after some that no frame at hand is of; likewise less for a short gap
+  followsOverruled: 2, // follows the id that the last event overruled, which was a jump after all
+  restarts: 7, // goes back, since all counters began again
+  isMiscounted: 10, // shows more ECRs than the boards did, at a rate at which none can go unseen
+  skipsEcrCounts: 3, // + follows several ECRs at once; less after a short period
+  isOutOfReach: 7, // + is further on than a link can have got by losing frames
+  isTwin: 5, // + has the same ids as the one before
+  isUnproven: 2, // + only one link has, and that with the L1ID of the one before
+  hasRareBcid: 4, // + has a BCID at all, as does each frame that lacks its trigger's; less for a common one
+  hasOddBcid: 5, // + has none of the usual few BCIDs, on the word of one link
 
   // A frame that goes with a trigger, and ...
   fits: 0,
   isDamaged: 1,
   isDamagedBeyondIds: 3,
-  /** ... fits again, after a steady offset. */
-  isBackInLine: 3,
   hasWrongId: 5,
   hasBothIdsWrong: 10,
-  /** ... is off by the same amount as the one before. From then on that is a steady offset, and fits. */
-  isOffAgain: 4,
-  /** ... likewise, in one id and by a few counts, as after a missed trigger or with a cable of another length. */
-  isOffAgainByLittle: 0.4,
-  /** ... likewise, but with no BCID that could tell an L1ID offset from lost frames. */
+  isOffAgain: 4, // is off as the one before was: a steady offset, which fits from then on
+  isOffAgainByLittle: 0.4, // likewise by a few counts, as after a missed trigger
   isOffAgainUntold: 5,
+  isBackInLine: 3, // ends a steady offset
 
-  // A frame that goes with no trigger, since it is ...
-  /** ... the next one that its link owes, after a stall. */
-  isOwed: 0,
-  /** ... another of those that events went without. */
-  isLate: 2.5,
-  /** ... likewise, and the first since its link fell silent and lost some. */
-  isLateAtBreak: 0.25,
-  /** ... one that its link owes, with one of its ids wrong. */
+  // A frame that goes with no trigger, since it ...
+  isOwed: 0, // is the next that its link owes, after a stall
+  isLate: 2.5, // is another that the link owes
+  isLateAtBreak: 0.25, // likewise, and the first of a new connection
   isLateWithWrongId: 9,
-  /** ... a copy of a recent frame, of an old one, or the next in a row of such copies. */
-  isRepeat: 4,
+  isRepeat: 4, // copies the last frame; more for an earlier one
   isOldRepeat: 7,
-  isFurtherRepeat: 0.25,
+  isFurtherRepeat: 0.25, // is the next in a row of copies
   isFurtherRepeatUntold: 2,
-  /** ... damaged, and one too many, or one that its link owes. */
-  isDamagedJunk: 3.5,
+  isDamagedJunk: 3.5, // is damaged, and one too many
   isDamagedAndLate: 1,
-  /** ... none of these. */
-  isStray: 11,
+  isStray: 11, // is none of these
   isFurtherStray: 2,
 
   // A trigger whose frame ...
   hasYetToCome: 1.5,
-  /** ... is lost. A run of lost frames costs this once, and `isLostPerDoubling` each time that its length doubles. */
-  isLost: 4,
-  /** ... likewise, next to junk or a new connection, or at the start of the run. */
-  isLostAtBreak: 2,
+  isLost: 4, // once for a run of lost frames
+  isLostAtBreak: 2, // likewise, next to junk or a new connection
   isLostAtStart: 3.5,
-  isLostPerDoubling: 0.25,
-  /** ... is lost, although the next frame fits it, which must then be of a later trigger with the same ids. Added. */
-  isLostDespiteFit: 3,
-  /** ... is one of so many that the link's short id has come round, or half way. Added once. */
-  isLostPastRound: 4,
-  /** ... is lost, although the link's ids show no break. Added, and the longer such a run, the greater the chance. */
-  isLostUnseen: 0.5,
+  isLostPerDoubling: 0.25, // + each time that the run's length doubles
+  isLostUnseen: 0.5, // + although the link's ids show no break
   isLostUnseenPerDoubling: 1.5,
+  isLostDespiteFit: 3, // + although the next frame fits it
+  isLostPastRound: 4, // + with so many others that a short id has gone half way round
 
-  /** Added to each fault of the TTC link, so that it wins against a single board. */
-  onTtcLink: 1,
+  onTtcLink: 1, // + for each fault of the TTC link, so that it wins against a single board
 } as const;
 
 export type Explanation = keyof typeof COST;
 
-export function beginsOffset(why: Explanation): boolean {
-  return why === 'isOffAgain' || why === 'isOffAgainByLittle' || why === 'isOffAgainUntold';
-}
+/** How many frames of each link are looked at. Two bunches repeat a BCID this often once in 16 million times. */
+export const WINDOW = 24;
 
 /** Up to this many triggers that no link has still get their fragments. More are a jump. */
 export const MOST_SKIPPED = 8;

@@ -1,10 +1,10 @@
 /** A trigger has a link's frame or lacks it. Each comes with the explanation that it needs. */
 import { bcidCost, charged, lossCost } from './charges.js';
 import { idAfter, NONE, type Past, type Sighting, UNSEEN, type Witness } from './evidence.js';
-import { beginsOffset, COST, WINDOW } from './explanations.js';
+import { COST, WINDOW } from './explanations.js';
 import { owedAgeOf } from './owed.js';
 import { NO_SLIP, type Path } from './path.js';
-import { explainSlip } from './slips.js';
+import { beginsOffset, explainSlip } from './slips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 

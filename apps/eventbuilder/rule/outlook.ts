@@ -15,7 +15,8 @@ export class Outlook {
     private readonly lowest: number,
   ) {
     const places = link.frameCount - lowest;
-    const [faults, bcids] = [(this.faults = Array<number>(places + 2).fill(0)), (this.bcids = [...this.faults])];
+    const faults = (this.faults = Array<number>(places + 2).fill(0));
+    const bcids = (this.bcids = [...faults]);
     for (let place = places - 1; place >= 0; place--) {
       const at = place + lowest;
       const { hasIds, bcid } = link.frame(at);

@@ -1,7 +1,8 @@
 /** What the links' frames prove of one trigger of a story. */
 import type { Alignments } from './align.js';
 import { NONE } from './evidence.js';
-import { beginsOffset, COST } from './explanations.js';
+import { COST } from './explanations.js';
+import { beginsOffset } from './slips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 

@@ -30,6 +30,10 @@ export function explainOffset({ link, canTell, isSure, setting }: Voter, slip: S
   return isSeenByAll ? undefined : 'isOffAgainUntold';
 }
 
+export function beginsOffset(why: Explanation): boolean {
+  return why === 'isOffAgain' || why === 'isOffAgainByLittle' || why === 'isOffAgainUntold';
+}
+
 export function explainSlip(voter: Voter, path: Path, slip: Slip): Explanation {
   if (isSameSlip(slip, NO_SLIP)) return 'isBackInLine';
   const isOneWrong = Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1;

@@ -1,6 +1,6 @@
 /** A trigger of a story, and what it costs after the one before. */
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import { idAfter, type Numbering } from './evidence.js';
+import { FAR_ECRS, idAfter, type Numbering } from './evidence.js';
 import { COST, MOST_SKIPPED } from './explanations.js';
 import type { Setting } from './setting.js';
 
@@ -24,9 +24,13 @@ export function isJump({ step, skipped }: Way): boolean {
   return step === 'restart' || skipped > MOST_SKIPPED;
 }
 
+/** A quarter of the cost for a length of 1, and another for each doubling, up to all of it. */
+function byLength(cost: number, length: number): number {
+  return cost * Math.min(1, (1 + Math.log2(length)) / 4);
+}
+
 function way(step: Trigger['step'], skipped: number, cost: number): Way {
-  const gapCost = Math.min(COST.followsGapAtMost, COST.followsGap + COST.followsGapPerDoubling * Math.log2(skipped));
-  return { step, skipped, cost: cost + (skipped > 0 ? gapCost : 0) };
+  return { step, skipped, cost: cost + (skipped > 0 ? byLength(COST.followsGap, skipped) : 0) };
 }
 
 /** How the trigger with `id` can come after `last`. */
@@ -38,16 +42,16 @@ export function stepTo(setting: Setting, last: Trigger, id: number): Way {
   // Without the TTC link the count of ECRs is a guess, so it is the L1ID that says whether there has been one.
   const isEcrKnown = (last.known & ~L1ID_MASK) !== 0;
   const isAfterEcr = hasEcr && (isEcrKnown ? ecrs > 0 : l1idOf(id) < distance);
-  const isEcrFar = isEcrKnown && ecrs >= 0x80;
+  const isEcrFar = isEcrKnown && ecrs >= FAR_ECRS;
 
   if (isEcrFar && id === 0) return way('restart', 0, COST.restarts);
   if (isAfterEcr) {
-    const doublings = Math.log2(l1idOf(last.id) + 1);
-    const cost = Math.min(COST.followsEcrAtMost, COST.followsEcr + COST.followsEcrPerDoubling * doublings);
-    const skipsCounts = isEcrKnown && ecrs > 1 ? Math.min(COST.skipsEcrCountsAtMost, doublings) : 0;
-    return way('ecr', l1idOf(id), isEcrFar && !setting.isFinal ? COST.restarts : cost + skipsCounts);
+    const period = l1idOf(last.id) + 1;
+    const skipsCounts = isEcrKnown && ecrs > 1 ? Math.min(COST.skipsEcrCounts, Math.log2(period)) : 0;
+    const cost = isEcrFar && !setting.isFinal ? COST.restarts : byLength(COST.followsEcr, period) + skipsCounts;
+    return way('ecr', l1idOf(id), cost);
   }
-  const isMiscounted = ecrs > 0 && ecrs < 0x80 && setting.areEcrsCounted && setting.bcids.variety !== 'many';
+  const isMiscounted = ecrs > 0 && ecrs < FAR_ECRS && setting.areEcrsCounted && setting.bcids.variety !== 'many';
   const isForwards =
     !isEcrKnown || distance <= Math.max(MOST_SKIPPED, (hasEcr ? L1ID_MASK : widestMask | countMask) >>> 1);
   if (isForwards) return way('next', distance, isMiscounted ? COST.isMiscounted : COST.followsOn);

@@ -1,5 +1,5 @@
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import { NONE, type Past, type Sighting, type Witness } from './evidence.js';
+import { FAR_ECRS, NONE, type Past, type Sighting, type Witness } from './evidence.js';
 import { MOST_SKIPPED } from './explanations.js';
 import { Outlook } from './outlook.js';
 import type { Path } from './path.js';
@@ -10,6 +10,7 @@ const MOST_PROBES = 64;
 /** The links that have the same frames and the same past. They are explained once, and count `weight` times. */
 export class Voter {
   weight = 1;
+  /** Whether its BCIDs say anything of which trigger a frame is of. */
   readonly canTell: boolean;
   /** Whether one frame's ids are enough to find its trigger, however far away. */
   readonly isSure: boolean;
@@ -57,7 +58,7 @@ export class Voter {
     const round = (link.l1idMask >>> 0) + 1;
     const byId = ((frame.l1id - path.offset.l1id - id) & link.l1idMask) >>> 0;
     const ecrs = ecrsBetween(id, frame.l1id);
-    if (link.isTtc) return ecrs === 0 ? l1idOf(byId) : ecrs < 0x80 ? l1idOf(frame.l1id) : link.reach + 1;
+    if (link.isTtc) return ecrs === 0 ? l1idOf(byId) : ecrs < FAR_ECRS ? l1idOf(frame.l1id) : link.reach + 1;
     const byCount = path.lostBefore(link, frame) - path.slack;
     return byCount > byId ? byId + Math.ceil((byCount - byId) / round) * round : byId;
   }
