@@ -225,7 +225,7 @@ export class Scenario {
       fault.first <= event && event <= fault.last + (this.spansEcr(fault) ? this.lengthOf(fault) : 0);
     return (
       this.hasTwins(event, event) ||
-      this.faults.some((fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault))) ||
+      this.faults.some((fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault) || this.isWholeRound(fault))) ||
       this.isImpersonated(event)
     );
   }

@@ -1,10 +1,12 @@
 import { Standing } from '../../../libs/counters/layouts.js';
 import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
 import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Past } from '../rule/evidence.js';
+import { WINDOW } from '../rule/explanations.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
@@ -44,7 +46,7 @@ export class LinkShare implements BoardData {
     if (!link) return;
     if (trigger && link.standing !== Standing.Removed) {
       if (link.isRoundInDoubt && link.claim === Claim.Frame) link.isRoundInDoubt = !showsPlace(link, trigger, built);
-      if (link.verdict) this.followVerdict(link, link.verdict.path, trigger);
+      if (link.verdict) this.followVerdict(link, link.verdict.path, trigger, built);
       else this.goOn(link, trigger, built.count);
     }
     this.isDisabled = link.standing === Standing.Removed || link.isRestoring;
@@ -76,7 +78,7 @@ export class LinkShare implements BoardData {
     if (link.claim === Claim.Lost) path.lost = path.gap;
   }
 
-  private followVerdict(link: Link, path: Path, trigger: Trigger): void {
+  private followVerdict(link: Link, path: Path, trigger: Trigger, built: Past): void {
     const { rivals, isInDoubt, isAhead, restsUntilGap } = link.verdict as NonNullable<Link['verdict']>;
     const hasFrame = link.claim === Claim.Frame && path.at > 0;
     const skipped = hasFrame ? path.at - 1 : path.at;
@@ -84,6 +86,8 @@ export class LinkShare implements BoardData {
     if (!hasFrame) for (let index = 0; index < skipped; index++) this.noteDamage(link.frame(index));
     const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
     if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
+    // A counter does not find its way back by itself. The offset may have been a long loss, and an ECR its end.
+    link.isRoundInDoubt ||= path.why === 'isBackInLine' && link.paths[0].offset.l1id !== 0 && link.hasBcid && !link.isTtc && !haveBcidsVaried(built);
     link.adopt(path, rivals, consumed);
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
@@ -160,8 +164,10 @@ export class LinkShare implements BoardData {
 }
 
 /** Whether a link's frame can be of this trigger only, and not of one a whole round of its id away. */
-function showsPlace({ hasBcid, verdict }: Link, { step }: Trigger, built: Past): boolean {
-  return (step === 'ecr' && verdict?.path.why === 'fits') || (hasBcid && haveBcidsVaried(built));
+function showsPlace({ hasBcid, verdict, isSettled }: Link, { step }: Trigger, built: Past): boolean {
+  // Periods can be as long as each other by chance, but hardly long ones.
+  const endsLongPeriod = step === 'ecr' && l1idOf(built.idAt(1)) >= WINDOW;
+  return (endsLongPeriod && isSettled && verdict?.path.why === 'fits') || (hasBcid && haveBcidsVaried(built));
 }
 
 /** An offset of a counter that wraps at `modulus`, as near to 0 as it can be. */

@@ -125,7 +125,7 @@ export class Link extends FramedLink implements Party {
   /** An event has been built without it. */
   noteAbsence(): void {
     const hasIdAlone = this.countMask === 0 && this.l1idMask !== 0 && !this.isTtc;
-    this.isRoundInDoubt ||= hasIdAlone && this.paths[0].gap > this.l1idMask >>> 1;
+    this.isRoundInDoubt ||= hasIdAlone && Math.max(this.paths[0].gap, this.lag) > this.l1idMask >>> 1;
   }
 
   /** Any number of its frames may be lost. */

@@ -29,18 +29,20 @@ type Voices = Record<'liveBoards' | 'witnesses' | 'claiming' | 'fitting' | 'trus
 
 function countVoices(links: readonly Link[], trigger: Trigger): Voices {
   const voices = { liveBoards: 0, witnesses: 0, claiming: 0, fitting: 0, trusted: 0, ahead: 0 };
+  const isAnyInPlace = links.some((link) => !link.isRoundInDoubt && link.standing === Standing.Live && link.paths[0].gap === 0);
   for (const link of links) {
     const { claim, standing, verdict, paths, isTtc } = link;
+    const hasSay = !link.isRoundInDoubt || !isAnyInPlace;
     const isLive = standing === Standing.Live;
     // Frames that triggers have gone by may fit by chance.
-    const hasFrame = claim === Claim.Frame && (!links[0].isTtc || isTtc || paths[0].lost <= 1);
+    const hasFrame = claim === Claim.Frame && hasSay && (!links[0].isTtc || isTtc || paths[0].lost <= 1);
     const fits = hasFrame && fitsExactly(link, trigger);
-    const hasLaterFrame = isLive && claim === Claim.Lost;
+    const hasLaterFrame = isLive && claim === Claim.Lost && hasSay;
     if (!isTtc && (fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending)))) voices.liveBoards++;
     if (fits || (isLive && hasFrame) || (hasLaterFrame && verdict?.isAhead === false)) voices.witnesses++;
     if (hasFrame) voices.claiming++;
     if (fits) voices.fitting++;
-    if (fits && isAboveSuspicion(link)) voices.trusted++;
+    if (fits && isAboveSuspicion(link) && (hasMoreThanOneFrame(link) || !verdict)) voices.trusted++;
     if (hasLaterFrame && hasMoreThanOneFrame(link)) voices.ahead++;
   }
   return voices;

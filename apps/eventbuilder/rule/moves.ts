@@ -5,7 +5,7 @@ import { COST, WINDOW } from './explanations.js';
 import { owedAgeOf } from './owed.js';
 import { NO_SLIP, type Path } from './path.js';
 import { beginsOffset, explainSlip } from './slips.js';
-import type { Trigger } from './triggers.js';
+import { isJump, type Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 
 const LONG_ID_MASK = 0xfff;
@@ -24,7 +24,8 @@ function dueIdOf({ setting }: Voter, past: Past): number {
 }
 
 /** What a trigger does to a link's state before its frame is looked at. */
-export function meet(voter: Voter, path: Path, { skipped, step }: Trigger, past: Past): Path {
+export function meet(voter: Voter, path: Path, trigger: Trigger, past: Past): Path {
+  const { skipped, step } = trigger;
   const { link } = voter;
   const endsOffset = step !== 'next' && path.offset.l1id !== 0;
   if (skipped === 0 && step !== 'restart' && !endsOffset) return path;
@@ -32,10 +33,11 @@ export function meet(voter: Voter, path: Path, { skipped, step }: Trigger, past:
   if (skipped > 0 && !isBlindTo(link, path, skipped)) {
     const head = path.gap === 0 ? voter.headOf(path) : undefined;
     next.isLossUnseen ||= head?.hasIds === true && path.fits(link, head, dueIdOf(voter, past), NONE);
-    next.miss(past.count, 0);
-    next.gap += skipped;
+    const told = isJump(trigger) ? 0 : skipped;
+    next.miss(past.count - told, told);
+    next.gap += skipped - told;
   }
-  next.slack += skipped;
+  next.slack = path.slack + skipped;
   next.isAdrift ||= skipped > 0 && link.countMask === 0;
   if (step === 'restart') [next.count, next.isAdrift] = [NONE, next.isAdrift && link.countMask === 0];
   if (endsOffset) next.slip = next.offset = path.offset.bcid === 0 ? NO_SLIP : { ...path.offset, l1id: 0 };
@@ -96,7 +98,7 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
   } else {
     const isFree = path.why === 'hasYetToCome' || (voter.paths[0].gap > 0 && frameCount === 0) || frameCount >= WINDOW;
     // Links that fall silent at the same frame do so for one reason.
-    next = path.followedBy('hasYetToCome', isFree ? 0 : (setting.isFinal ? COST.isLost : COST.hasYetToCome) / weight);
+    next = path.followedBy('hasYetToCome', isFree ? 0 : (setting.isFinal ? COST.isLost : COST.hasYetToCome) / Math.max(1, weight));
   }
   next.miss(past.count, 1);
   next.repeated = NONE;

@@ -122,10 +122,10 @@ export class Path {
     const lost = this.lostBefore(link, frame);
     const slip = (frame.l1id - past.idAt(age)) & l1idMask;
     return (
-      bcid !== UNSEEN &&
+      (bcid !== UNSEEN || this.gap === 0) &&
       // It may be from before the offset began.
       (slip === 0 || slip === (this.offset.l1id & l1idMask)) &&
-      (!link.hasBcid || bcid === NONE || this.bcidOf(link, frame) === bcid) &&
+      (!link.hasBcid || bcid < 0 || this.bcidOf(link, frame) === bcid) &&
       (link.countMask === 0 || lost > link.countMask >>> 1 || lost + age <= this.slack)
     );
   }

@@ -37,7 +37,7 @@ export function rule(
     // An L1ID offset that no BCID can refute would stay a rival for good.
     const paths = party.paths.filter((path, index) => index === 0 || setting.doBcidsTell || path.offset.l1id === 0);
     const twin = voters.findIndex((voter) => voter.speaksFor(party, paths, past));
-    if (twin >= 0) voters[twin].weight++;
+    if (twin >= 0) voters[twin].addLink();
     return twin >= 0 ? twin : voters.push(new Voter(party, paths, setting)) - 1;
   });
 

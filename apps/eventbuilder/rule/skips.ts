@@ -18,7 +18,7 @@ export function skip(voter: Voter, start: Path, frame: Sighting, past: Past): Pa
     age === NONE
       ? skipUnknown(voter, path, frame, past)
       : (isLate ? skipLate : skipRepeat)(voter, path, frame, past, age);
-  if (age !== NONE && past.bcidAt(age) === NONE) next.cost += bcidCost(voter, frame);
+  if (age !== NONE && past.bcidAt(age) < 0) next.cost += bcidCost(voter, frame);
   next.at++;
   next.repeated = age === NONE || isLate ? NONE : past.count - age;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
@@ -64,8 +64,10 @@ function skipRepeat(voter: Voter, path: Path, _: Sighting, past: Past, age: numb
   const isCopy = path.slip === path.offset || age > 1;
   if (!isCopy || age > Math.min(WINDOW, (link.l1idMask | link.countMask) >>> 1))
     return charged(voter, path, 'isOldRepeat');
+  // Where no two triggers have the same ids, links that repeat the same frame do so for one reason.
+  const share = voter.isSure && age === 1 ? 1 / Math.sqrt(voter.weight) : 1;
   // The more triggers there are to choose from, the likelier it is that one fits by chance.
-  return charged(voter, path, 'isRepeat', COST.isRepeat + Math.log(age));
+  return charged(voter, path, 'isRepeat', share * COST.isRepeat + Math.log(age));
 }
 
 function skipUnknown(voter: Voter, path: Path, frame: Sighting, past: Past): Path {

@@ -44,7 +44,7 @@ function rivalsOf(endings: Ending[], voter: number, path: Path): Path[] {
   const rivals: Path[] = [];
   for (const { paths, cost, story } of endings) {
     for (const { first = path, cost: own } of paths[voter]) {
-      const extra = cost - endings[0].cost + story.voters[voter].weight * (own - paths[voter][0].cost);
+      const extra = cost - endings[0].cost + Math.max(1, story.voters[voter].weight) * (own - paths[voter][0].cost);
       if (extra < DOUBT && !first.isLike(path) && !rivals.some((rival) => rival.isLike(first))) rivals.push(first);
     }
   }

@@ -6,10 +6,12 @@ import type { Path } from './path.js';
 import type { Setting } from './setting.js';
 
 const MOST_PROBES = 64;
+/** Links that may be out of step together must not outvote one that is in step. */
+const WEIGHT_IN_DOUBT = 1 / 16;
 
 /** The links that have the same frames and the same past. They are explained once, and count `weight` times. */
 export class Voter {
-  weight = 1;
+  weight: number;
   /** Whether its BCIDs say anything of which trigger a frame is of. */
   readonly canTell: boolean;
   /** Whether one frame's ids are enough to find its trigger, however far away. */
@@ -24,6 +26,7 @@ export class Voter {
   ) {
     this.canTell = setting.doBcidsTell && link.hasBcid;
     this.isSure = this.canTell && setting.bcids.variety === 'many';
+    this.weight = link.isRoundInDoubt && !this.canTell ? WEIGHT_IN_DOUBT : 1;
     this.frameCount = link.frameCount;
     this.outlook = new Outlook(link, setting, Math.min(0, ...paths.map(({ at }) => at)));
     for (const path of paths) this.foresee(path);
@@ -36,7 +39,8 @@ export class Voter {
       link.isTtc === other.isTtc &&
       link.l1idMask === other.l1idMask &&
       link.countMask === other.countMask &&
-      link.hasBcid === other.hasBcid;
+      link.hasBcid === other.hasBcid &&
+      link.isRoundInDoubt === other.isRoundInDoubt;
     const owesTheSame =
       (own.owedFrom === its.owedFrom && own.owedTo === its.owedTo) ||
       past.count - Math.max(own.owedTo, its.owedTo) > MOST_SKIPPED;
@@ -45,6 +49,10 @@ export class Voter {
     if (!isSameKind || !isSamePast || !isSameNow) return false;
     for (let index = 0; index < frameCount; index++) if (!isSame(link.frame(index), other.frame(index))) return false;
     return true;
+  }
+
+  addLink(): void {
+    if (this.weight >= 1) this.weight++;
   }
 
   /** The path's next frame, if it has come. */
