@@ -122,7 +122,8 @@ export class Scenario {
     if (name === 'l1idOffset' && event === 0 && boards.length === 2 && this.fill === 'pulses') return chosen;
     // Of two boards, each with a fault, either may be the one whose counter is off.
     if (name === 'l1idOffset' && !this.hasTtc && free.length === 2 && recent.length > boards.length - 2) return chosen;
-    if (boards.length === 1 && this.passesForEcr({ name, first: event })) return chosen;
+    if ((boards.length === 1 || (this.isSlow && boards.length <= 3)) && this.passesForEcr({ name, first: event }))
+      return chosen;
     chosen.set(board, name);
     // Links share switches, and so their stalls and outages.
     const sharers = /stall/i.test(name)
@@ -225,7 +226,9 @@ export class Scenario {
       fault.first <= event && event <= fault.last + (this.spansEcr(fault) ? this.lengthOf(fault) : 0);
     return (
       this.hasTwins(event, event) ||
-      this.faults.some((fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault) || this.isWholeRound(fault))) ||
+      this.faults.some(
+        (fault) => isNear(fault) && (this.isUnchecked(fault) || this.spansEcr(fault) || this.isWholeRound(fault)),
+      ) ||
       this.isImpersonated(event)
     );
   }

@@ -6,7 +6,7 @@ import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
 import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Past } from '../rule/evidence.js';
-import { WINDOW } from '../rule/explanations.js';
+import { MOST_SKIPPED, WINDOW } from '../rule/explanations.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
 import type { Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
@@ -45,7 +45,7 @@ export class LinkShare implements BoardData {
     this.flags = this.errors = 0;
     if (!link) return;
     if (trigger && link.standing !== Standing.Removed) {
-      if (link.isRoundInDoubt && link.claim === Claim.Frame) link.isRoundInDoubt = !showsPlace(link, trigger, built);
+      if (link.isPlaceInDoubt && link.claim === Claim.Frame) link.isPlaceInDoubt = !showsPlace(link, trigger, built);
       if (link.verdict) this.followVerdict(link, link.verdict.path, trigger, built);
       else this.goOn(link, trigger, built.count);
     }
@@ -86,8 +86,8 @@ export class LinkShare implements BoardData {
     if (!hasFrame) for (let index = 0; index < skipped; index++) this.noteDamage(link.frame(index));
     const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
     if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
-    // A counter does not find its way back by itself. The offset may have been a long loss, and an ECR its end.
-    link.isRoundInDoubt ||= path.why === 'isBackInLine' && link.paths[0].offset.l1id !== 0 && link.hasBcid && !link.isTtc && !haveBcidsVaried(built);
+    if (hasFrame && hidesShift(link, path, trigger) && !(link.hasBcid && haveBcidsVaried(built)))
+      link.isPlaceInDoubt = true;
     link.adopt(path, rivals, consumed);
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
@@ -161,6 +161,16 @@ export class LinkShare implements BoardData {
     const text = `${name}: the ${id} has an offset of ${offset > 0 ? '+' : ''}${offset} in every event. ${mend}.`;
     this.log.repeated({ severity: 'WARNING', id: 'idMismatch', link: name, what: 'steady offsets' }, () => text);
   }
+}
+
+/** Whether the frame that the path takes could as well fit the trigger because some counter has slipped. */
+function hidesShift(link: Link, { why }: Path, { step }: Trigger): boolean {
+  const [{ offset, isLossUnseen, lost }] = link.paths;
+  if (link.isTtc) return false;
+  // A counter does not find its way back by itself. The offset may have been a long loss, and an ECR its end.
+  if (why === 'isBackInLine') return offset.l1id !== 0 && link.hasBcid;
+  const hasNotRestarted = step === 'restart' && link.countMask !== 0 && link.frame(0).count > MOST_SKIPPED;
+  return hasNotRestarted || (isLossUnseen && lost > MOST_SKIPPED);
 }
 
 /** Whether a link's frame can be of this trigger only, and not of one a whole round of its id away. */

@@ -22,7 +22,7 @@ export const enum Claim {
 }
 
 /** As it is kept in the counters. */
-const Drift = { None: 0, Adrift: 1, FromStart: 2, ByRounds: 3 };
+const Drift = { None: 0, Adrift: 1, FromStart: 2, UntilShown: 3 };
 
 /** A link's frames, with what the builder remembers of its conduct. */
 export class Link extends FramedLink implements Party {
@@ -37,8 +37,10 @@ export class Link extends FramedLink implements Party {
   /** How many triggers came while the link was silent. It may have lost that many frames. */
   lag = 0;
 
-  /** Its id may have come round while it was out. An ECR, its BCIDs or a pause in the triggers must show its place. */
-  isRoundInDoubt = false;
+  /** Its frames may be of other triggers than they fit. An ECR, its BCIDs or a pause in the triggers must show that. */
+  isPlaceInDoubt = false;
+  /** It owed frames while all links were quiet. */
+  wasBehindAtPause = false;
 
   /** For the next trigger. Without a verdict of the rule, the link simply does as it did for the last. */
   claim = Claim.Pending;
@@ -56,7 +58,7 @@ export class Link extends FramedLink implements Party {
     path.slack = this.counters[LinkField.slack];
     path.isAdrift = this.counters[LinkField.isAdrift] === Drift.Adrift;
     this.isOriginInDoubt = this.counters[LinkField.isAdrift] === Drift.FromStart;
-    this.isRoundInDoubt = this.counters[LinkField.isAdrift] === Drift.ByRounds;
+    this.isPlaceInDoubt = this.counters[LinkField.isAdrift] === Drift.UntilShown;
     if (this.standing !== Standing.Live) path.gap = path.lost = 1;
   }
 
@@ -79,7 +81,7 @@ export class Link extends FramedLink implements Party {
 
   /** Whether all its frames may be those of other triggers than the other links' are. */
   get mayBeMisplaced(): boolean {
-    return (this.isOriginInDoubt || this.isRoundInDoubt) && !this.isAlone;
+    return (this.isOriginInDoubt || this.isPlaceInDoubt) && !this.isAlone;
   }
 
   /** Whether the kernel may read it. */
@@ -100,6 +102,7 @@ export class Link extends FramedLink implements Party {
   goOn(count: number): void {
     const path = this.paths[0];
     if (path.count !== NONE) path.count = ((path.count + count) & this.countMask) >>> 0;
+    path.sinceLoss += count;
     this.lag = 0;
   }
 
@@ -119,13 +122,22 @@ export class Link extends FramedLink implements Party {
       return copy;
     });
     this.paths[0].at = Math.max(0, this.paths[0].at);
-    if (path.gap === 0) this.lag = 0;
+    if (path.gap === 0) [this.lag, this.wasBehindAtPause] = [0, false];
   }
 
   /** An event has been built without it. */
   noteAbsence(): void {
     const hasIdAlone = this.countMask === 0 && this.l1idMask !== 0 && !this.isTtc;
-    this.isRoundInDoubt ||= hasIdAlone && Math.max(this.paths[0].gap, this.lag) > this.l1idMask >>> 1;
+    this.isPlaceInDoubt ||= hasIdAlone && Math.max(this.paths[0].gap, this.lag) > this.l1idMask >>> 1;
+  }
+
+  /** Throws away its frames up to `position`, and what was made of them. */
+  startAfresh(position: number): void {
+    const [path] = this.paths;
+    this.discardUpTo(position);
+    this.paths = [path];
+    path.slip = path.offset = NO_SLIP;
+    this.verdict = undefined;
   }
 
   /** Any number of its frames may be lost. */
@@ -162,8 +174,8 @@ export class Link extends FramedLink implements Party {
     const drift = isAdrift || (gap > 0 && this.countMask === 0) ? Drift.Adrift : Drift.None;
     counters[LinkField.isAdrift] = this.isOriginInDoubt
       ? Drift.FromStart
-      : this.isRoundInDoubt
-        ? Drift.ByRounds
+      : this.isPlaceInDoubt
+        ? Drift.UntilShown
         : drift;
   }
 }

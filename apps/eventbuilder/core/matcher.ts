@@ -1,11 +1,12 @@
 /** Settles the next event: it shows the rule what framing has found, for as long as patience allows. */
 import { Standing } from '../../../libs/counters/layouts.js';
+import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
-import { NO_SLIP } from '../rule/path.js';
 import { rule, type Ruling } from '../rule/rule.js';
 import { owedAgeOf, payBack } from '../rule/owed.js';
 import type { Trigger } from '../rule/triggers.js';
+import { catchUp } from './catch-up.js';
 import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';
 import { blankCandidate, type History } from './history.js';
@@ -50,8 +51,13 @@ export class Matcher {
     } while (trigger !== this.routineTrigger && links.some((link) => this.unclog(link, trigger)));
 
     if (!trigger || !hasQuorum(links, trigger)) return void this.idle(trigger);
-    if (patience.waitsForFrames(links) || (trigger !== this.routineTrigger && this.waitsForEvidence()))
+    if (patience.waitsForFrames(links)) return undefined;
+    if (trigger !== this.routineTrigger && this.waitsForEvidence()) {
+      for (const link of links)
+        if (link.countMask !== 0 && link.paths[0].lost > WINDOW && patience.isDueForSearch(link))
+          catchUp(link, history, false);
       return undefined;
+    }
     this.hasTwins = trigger !== this.routineTrigger && this.ruling?.result.hasTwins === true;
     for (const link of links)
       if (link.claim === Claim.Lost && (link.verdict?.isAhead ?? link.isAhead)) this.discardOverdue(link);
@@ -65,6 +71,9 @@ export class Matcher {
     for (let head = link.look(); head && path.lost === 0 && link.paths.length === 1; head = link.look()) {
       const age = owedAgeOf(link, path, head, history);
       if (age === NONE) return;
+      if (link.wasBehindAtPause)
+        this.doubtPlace(link, 'it was still behind when the triggers paused, so its counter may have missed one');
+      link.wasBehindAtPause = false;
       payBack(link, path, head, history, age);
       discardFrame(link, 'isOwed');
       this.patience.noteLife(link);
@@ -135,8 +144,8 @@ export class Matcher {
     const { patience } = this;
     patience.noteIdle();
     for (const link of this.links) {
-      // A link that has run dry with the others, and owes nothing, is in step with them.
-      if (link.isRoundInDoubt && link.isSettled && link.frameCount === 0) link.isRoundInDoubt = !patience.isQuiet;
+      this.judgePlace(link);
+      if (patience.isDueForSearch(link)) catchUp(link, this.history, true);
       if (patience.overdueEnd(link) === undefined) continue;
       if (!trigger && link.verdict) this.discard(link, link.frameCount);
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
@@ -144,14 +153,30 @@ export class Matcher {
     }
   }
 
+  /** Time shows what ids cannot: when the triggers pause, every link that is in step has run dry. */
+  private judgePlace(link: Link): void {
+    const { patience } = this;
+    const [{ gap, lost }] = link.paths;
+    if (link.isTtc) return;
+    if (link.frameCount === 0) {
+      if (!(link.isPlaceInDoubt || gap > 0) || !patience.isQuiet) return;
+      link.isPlaceInDoubt &&= !link.isSettled;
+      link.wasBehindAtPause = gap > 0 && lost === 0;
+    } else if (patience.hasWaitedForTriggers(link) && (lost > 0 || (link.claim === Claim.Frame && patience.isQuiet)))
+      this.doubtPlace(link, 'it has sent frames long before their triggers, so its counter may be ahead');
+  }
+
+  private doubtPlace(link: Link, sign: string): void {
+    if (link.isPlaceInDoubt || link.isTtc || (link.hasBcid && haveBcidsVaried(this.history))) return;
+    link.isPlaceInDoubt = true;
+    link.fault('doubtful', () => `${sign}. Its earlier data may be in the wrong events too, with no flag`);
+  }
+
   private discardOverdue(link: Link): void {
     const end = this.patience.overdueEnd(link);
     if (end === undefined) return;
     const sizeBytes = (end - link.position) | 0;
     link.fault('stray', () => `got ${sizeBytes} bytes of frames, but no triggers for them`);
-    link.discardUpTo(end);
-    link.paths = [link.paths[0]];
-    link.paths[0].slip = link.paths[0].offset = NO_SLIP;
-    link.verdict = undefined;
+    link.startAfresh(end);
   }
 }

@@ -10,6 +10,8 @@ const NEVER = Infinity;
 const MOST_LOST_IN_SILENCE = 3;
 /** A link that keeps a trigger waiting for this long is not just a little slower than the others. */
 const LAGGING_MS = 50;
+/** Searches of a link's whole ring are spaced so that they take a small share of the time. */
+const SEARCHED_BYTES_PER_MS = 10_000;
 
 /** The times of one link. */
 class Clock {
@@ -25,6 +27,7 @@ class Clock {
   idleEnd: number | undefined = undefined;
   idleMs = 0;
   overdueEnd: number | undefined = undefined;
+  nextSearchMs = 0;
 
   constructor({ ring }: Link) {
     this.connection = this.triedConnection = ring.connection;
@@ -119,6 +122,21 @@ export class Patience {
   /** Whether no link has sent anything for longer than a lost packet takes. */
   get isQuiet(): boolean {
     return this.step.nowMs - this.lastInputMs(this.links) >= this.briefMs;
+  }
+
+  /** Whether some of its frames have been without a trigger for longer than a lost packet takes. */
+  hasWaitedForTriggers(link: Link): boolean {
+    const { idleEnd, idleMs } = this.clockOf(link);
+    return this.overdueEnd(link) !== undefined || (idleEnd !== undefined && this.step.nowMs - idleMs >= this.briefMs);
+  }
+
+  /** Whether to look through all that a link has, since the others are dry and it has more than the rule sees. */
+  isDueForSearch(link: Link): boolean {
+    const [clock, { nowMs }, [{ gap, offset }]] = [this.clockOf(link), this.step, link.paths];
+    if ((gap === 0 && offset.l1id === 0) || nowMs < clock.nextSearchMs || !link.look(WINDOW)) return false;
+    if (link.frameCount < WINDOW) return false;
+    clock.nextSearchMs = nowMs + LAGGING_MS + link.unreadBytes / SEARCHED_BYTES_PER_MS;
+    return true;
   }
 
   /** Up to where the link's frames have had no trigger for longer than any true frame would. */

@@ -7,13 +7,16 @@ import { Claim, type Link } from './link.js';
 
 /** With an L1ID this long, a frame that has a trigger's is worth a second look, whatever its BCID. */
 const TELLING_MASK = 0xff;
+/** Beyond these bits, the TTC link's last frame may have been wrong with nothing to show it. */
+const WIDEST_BOARD_MASK = 0xfff;
 
-function mayRejoin(link: Link, id: number, bcid: number): boolean {
+function mayRejoin(link: Link, id: number, bcid: number, known: number): boolean {
   const [path] = link.paths;
+  const mask = link.sharedMask | (link.isTtc ? known & WIDEST_BOARD_MASK : 0);
   for (let index = 0; index < link.frameCount; index++) {
     const frame = link.frame(index);
-    const hasL1id = link.sharedMask >>> 0 >= TELLING_MASK && ((frame.l1id - id) & link.sharedMask) === 0;
-    if (hasL1id || path.fits(link, frame, id, bcid, link.sharedMask)) return true;
+    const hasL1id = mask >>> 0 >= TELLING_MASK && ((frame.l1id - id) & mask) === 0;
+    if (hasL1id || path.fits(link, frame, id, bcid, mask)) return true;
   }
   return false;
 }
@@ -53,7 +56,7 @@ export function followRoutine(
   }
   for (const link of links) {
     const isResting = link.restingAt === link.changes && link.paths[0].gap < link.restsUntilGap;
-    if (link.claim === Claim.Lost && (!isResting || mayRejoin(link, id, bcid))) return false;
+    if (link.claim === Claim.Lost && (!isResting || mayRejoin(link, id, bcid, last.known))) return false;
   }
   trigger.id = id;
   trigger.bcid = bcid;

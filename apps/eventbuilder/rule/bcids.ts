@@ -57,16 +57,21 @@ export class Bcids {
   /** Of those that are common among the last triggers and the frames of any one link. */
   private readonly costs = new Map<number, number>();
   private readonly areAllKnown: boolean;
+  private readonly isBlank: boolean;
 
   constructor(links: readonly Witness[], past: Past) {
-    const earlier = tallyOf(past);
+    // Test pulses can begin at any time.
+    const haveBegun = links.some((link) => link.frameCount >= LEAST_PULSES && new Tally().withFramesOf(link).arePulses);
+    const before = tallyOf(past);
+    const earlier = haveBegun && before.counts.size > FEW_BCIDS ? new Tally() : before;
     const isFull =
       earlier.counts.size > FEW_BCIDS || (past.depth >= LEAST_ALL_NEW && earlier.counts.size === past.depth);
     const tallies = isFull ? [] : links.map((link) => earlier.withFramesOf(link));
     const most = Math.max(0, ...tallies.map(({ total }) => total));
     const telling = tallies.filter(({ total }) => 2 * total >= most);
     const hasFew = telling.some(({ counts }) => counts.size <= FEW_BCIDS);
-    this.variety = links.length === 0 || telling.some(({ arePulses }) => arePulses) ? 'one' : hasFew ? 'few' : 'many';
+    this.isBlank = links.length === 0;
+    this.variety = this.isBlank || telling.some(({ arePulses }) => arePulses) ? 'one' : hasFew ? 'few' : 'many';
     this.areAllKnown = this.variety !== 'many' && links.length > 1 && most >= 2 * LEAST_PULSES;
     for (const { counts, total, arePulses } of this.variety === 'many' ? [] : tallies) {
       for (const [bcid, count] of counts) {
@@ -78,7 +83,7 @@ export class Bcids {
 
   /** What it costs that a frame has this BCID, with nothing to explain why. */
   costOf(bcid: number): number {
-    return bcid === NONE ? 0 : (this.costs.get(bcid) ?? COST.hasRareBcid);
+    return bcid === NONE || this.isBlank ? 0 : (this.costs.get(bcid) ?? COST.hasRareBcid);
   }
 
   /** Whether the usual BCIDs are known, and this is none of them. */

@@ -44,6 +44,7 @@ export class Candidates {
       const place = at - path.at;
       const bcid = isHeededOnBcid ? path.bcidOf(link, frame) : NONE;
       if (place === 0 && bcid !== NONE) this.bcids.add(bcid).add(frame.bcid);
+      if (place === 0 && !link.hasBcid) this.bcids.add(NONE);
       if (!frame.hasIds) continue;
       const isNext = next !== undefined && voter.distanceTo(path, frame, next) === 0;
       if (place >= 2 && isNext) return this.add(next, bcid, (this.last as Trigger).known);
@@ -85,7 +86,9 @@ export class Candidates {
     if (path.lostBefore(voter.link, frame) > voter.link.countMask >>> 1) return [];
     const inPeriod: KnownId = [idAfter(setting, next, distance), last.known | l1idMask];
     const afterEcr: KnownId = [extendL1id(ecrCountOf(last.id) + 1, low), L1ID_MASK];
-    if (!setting.hasEcr || l1idMask === 0) return [inPeriod];
+    // A short id is 0 so often that only a break in it shows an ECR, and only on a link that is in step.
+    const isBlind = l1idMask >>> 0 < WINDOW && (path.gap > 0 || ((low - next) & l1idMask) === 0);
+    if (!setting.hasEcr || l1idMask === 0 || isBlind) return [inPeriod];
     if (low <= MOST_SKIPPED && distance > voter.link.reach) return [afterEcr];
     return low < distance || (low <= MOST_SKIPPED && distance > 0) ? [inPeriod, afterEcr] : [inPeriod];
   }
@@ -132,7 +135,8 @@ export class Candidates {
   /** If only bits have changed that the other links do not have, those have lost nothing. */
   private afterOverruled(last: Trigger, id: number, way: Way): Way {
     const cost = Math.min(way.cost, COST.followsOverruled);
-    if (((id ^ idAfter(this.setting, last.id)) & this.setting.commonMask) !== 0) return { ...way, cost };
+    if (((id ^ idAfter(this.setting, last.id)) & this.setting.commonMask) !== 0)
+      return { ...way, skipped: way.step === 'restart' ? 0 : way.skipped, cost };
     if (this.isLastIdLone()) return { step: 'next', skipped: 0, cost };
     return way.step === 'next' ? { ...way, cost } : { step: 'restart', skipped: 0, cost };
   }

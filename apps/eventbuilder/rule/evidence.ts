@@ -32,8 +32,8 @@ export interface Witness {
   readonly sharedMask: number;
   /** How many frames it may have lost in one go. */
   readonly reach: number;
-  /** Its frames may be a whole round of its id away from the triggers that they fit. */
-  readonly isRoundInDoubt: boolean;
+  /** Its frames may be of other triggers than those that they fit. */
+  readonly isPlaceInDoubt: boolean;
   readonly frameCount: number;
   /** 0 is the first frame that is not yet built or discarded. The last few before it can still be seen. */
   frame(index: number): Sighting;

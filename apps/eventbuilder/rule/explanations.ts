@@ -55,9 +55,11 @@ export const COST = {
   isLost: 4, // once for a run of lost frames
   isLostAtBreak: 2, // likewise, next to junk or a new connection
   isLostAtStart: 3.5,
+  isLostAgain: 1.75, // likewise, within a few frames of the last
   isLostPerDoubling: 0.25, // + each time that the run's length doubles
   isLostUnseen: 0.5, // + although the link's ids show no break
   isLostUnseenPerDoubling: 1.5,
+  isTtcPassedOver: 1000, // + on the TTC link, whose next frames follow on: no number of boards outvotes that
   isLostDespiteFit: 3, // + although the next frame fits it
   isLostPastRound: 4, // + with so many others that a short id has gone half way round
 

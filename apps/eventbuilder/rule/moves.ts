@@ -11,9 +11,9 @@ import type { Voter } from './voter.js';
 const LONG_ID_MASK = 0xfff;
 
 /** Whether the link's ids show no sign of so many lost frames, or did so already in its last frame. */
-function isBlindTo(link: Witness, { slip, first }: Path, skipped: number): boolean {
+function isBlindTo({ link, setting }: Voter, { slip, first }: Path, skipped: number): boolean {
   const seen = skipped & link.l1idMask;
-  return seen === 0 ? link.countMask === 0 : seen === slip.l1id && !first;
+  return seen === 0 ? link.countMask === 0 && !setting.isTtcOut : seen === slip.l1id && !first;
 }
 
 /** The id that would have followed on, if none had been skipped. */
@@ -28,11 +28,11 @@ export function meet(voter: Voter, path: Path, trigger: Trigger, past: Past): Pa
   const { skipped, step } = trigger;
   const { link } = voter;
   const endsOffset = step !== 'next' && path.offset.l1id !== 0;
-  if (skipped === 0 && step !== 'restart' && !endsOffset) return path;
+  if (skipped === 0 && step === 'next') return path;
   const next = path.followedBy(path.why, 0);
-  if (skipped > 0 && !isBlindTo(link, path, skipped)) {
-    const head = path.gap === 0 ? voter.headOf(path) : undefined;
-    next.isLossUnseen ||= head?.hasIds === true && path.fits(link, head, dueIdOf(voter, past), NONE);
+  const head = path.gap === 0 && past.depth > 0 ? voter.headOf(path) : undefined;
+  next.isLossUnseen ||= head?.hasIds === true && path.fits(link, head, dueIdOf(voter, past), NONE);
+  if (skipped > 0 && !isBlindTo(voter, path, skipped)) {
     const told = isJump(trigger) ? 0 : skipped;
     next.miss(past.count - told, told);
     next.gap += skipped - told;
@@ -49,6 +49,11 @@ function uncountedBefore(link: Witness, path: Path, frame: Sighting): number {
   return path.count === NONE || link.countMask === 0 ? path.gap : path.slack - path.lostBefore(link, frame);
 }
 
+/** Whether the story leaves the TTC link's triggers, although it has several more that follow on. */
+function isPassedOver({ link, frameCount }: Voter, path: Path): boolean {
+  return link.isTtc && path.isLossUnseen && path.at + 2 < frameCount;
+}
+
 /** The frame goes with the trigger. */
 export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid: number): Path {
   const { link } = voter;
@@ -62,9 +67,11 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   const rounds =
     link.isTtc || link.l1idMask === 0 ? 0 : uncountedBefore(link, path, frame) / ((link.l1idMask >>> 0) + 1);
   if (rounds >= 0.5 && !voter.isSure) next.cost += COST.isLostPastRound;
+  if (!fits && isPassedOver(voter, path)) next.cost += COST.isTtcPassedOver;
   const isSteady = why === 'isBackInLine' || beginsOffset(why);
   next.at++;
   next.gap = next.lost = 0;
+  next.sinceLoss = path.gap > 0 ? 0 : path.sinceLoss + 1;
   next.isLossUnseen = false;
   next.repeated = NONE;
   next.slip = slip;
@@ -91,14 +98,24 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
     const mask = !link.isTtc || path.gap === 0 ? link.l1idMask : link.sharedMask | LONG_ID_MASK;
     const isDue = (itsBcid: number): boolean => head.hasIds && path.fits(link, head, id, itsBcid, mask);
     const isUnseen = path.lost === 0 && (isDue(NONE) || owedAgeOf(link, path, head, past) !== NONE);
-    const chance = isUnseen ? COST.isLostUnseen : isDue(bcid) ? COST.isLostDespiteFit : 0;
+    const chance =
+      path.lost === 0 && isPassedOver(voter, path)
+        ? COST.isTtcPassedOver
+        : isUnseen
+          ? COST.isLostUnseen
+          : isDue(bcid)
+            ? COST.isLostDespiteFit
+            : 0;
     next = charged(voter, path, 'isLost', chance + lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0));
     next.isLossUnseen ||= isUnseen;
     next.lost = path.gap + 1;
   } else {
     const isFree = path.why === 'hasYetToCome' || (voter.paths[0].gap > 0 && frameCount === 0) || frameCount >= WINDOW;
     // Links that fall silent at the same frame do so for one reason.
-    next = path.followedBy('hasYetToCome', isFree ? 0 : (setting.isFinal ? COST.isLost : COST.hasYetToCome) / Math.max(1, weight));
+    next = path.followedBy(
+      'hasYetToCome',
+      isFree ? 0 : (setting.isFinal ? COST.isLost : COST.hasYetToCome) / Math.max(1, weight),
+    );
   }
   next.miss(past.count, 1);
   next.repeated = NONE;

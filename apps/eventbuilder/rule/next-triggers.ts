@@ -84,5 +84,7 @@ export function nextTriggersOf(story: Story, setting: Setting, last: Trigger | u
   const triggers = candidates.combined();
   const guesses = triggers.map((trigger) => trigger.cost + COST.isLost * misfitsOf(story, trigger));
   const best = Math.min(...guesses);
-  return triggers.filter((_, index) => guesses[index] <= best + HOPELESS);
+  const followsOn = ({ step, skipped }: Trigger): boolean =>
+    step === 'next' && skipped === 0 && story.voters[0].link.isTtc;
+  return triggers.filter((trigger, index) => guesses[index] <= best + HOPELESS || followsOn(trigger));
 }

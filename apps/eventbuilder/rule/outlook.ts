@@ -24,7 +24,7 @@ export class Outlook {
       if (place === places - 1) continue;
       const leap = place + 2 < places ? this.stepBetween(at, at + 2) : 0;
       const pastLoneFrame = leap === 1 || leap === 2 ? COST.hasWrongId + faults[place + 2] : Infinity;
-      const direct = (this.stepBetween(at, at + 1) === 1 ? 0 : COST.isLost) + faults[place + 1];
+      const direct = (this.stepBetween(at, at + 1) === 1 ? 0 : COST.isLostAgain) + faults[place + 1];
       faults[place] = Math.min(direct, pastLoneFrame);
     }
   }

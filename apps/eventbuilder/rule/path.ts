@@ -29,6 +29,8 @@ export class Path {
   lost = 0;
   /** The next frame followed on from the last, so only by chance can any be lost in between. */
   isLossUnseen = false;
+  /** How many frames have come since the last that followed a loss. */
+  sinceLoss = Infinity;
   /** The triggers, counted from the run's first, whose frames may yet come late. */
   owedFrom = 0;
   owedTo = 0;
@@ -53,6 +55,7 @@ export class Path {
     next.why = why;
     next.gap = this.gap;
     next.lost = this.lost;
+    next.sinceLoss = this.sinceLoss;
     next.repeated = this.repeated;
     next.isLossUnseen = this.isLossUnseen;
     next.owedFrom = this.owedFrom;

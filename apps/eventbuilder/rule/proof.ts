@@ -23,8 +23,8 @@ export function witnessAmong(voters: readonly Voter[], all: Alignments[]): numbe
 }
 
 /** Whether a steady offset begins with the trigger, and leaves no link that has its L1ID, or none that has its BCID. */
-export function isAgainstAll(all: Alignments[]): boolean {
-  const taken = all.filter(isTaken).map(({ taking }) => taking[0]);
+export function isAgainstAll(all: Alignments[], witness: number): boolean {
+  const taken = all.filter((one, index) => index === witness || isTaken(one)).map(({ taking }) => taking[0]);
   return (
     taken.some(({ why }) => beginsOffset(why)) &&
     (taken.every(({ slip }) => slip.l1id !== 0) || taken.every(({ slip }) => slip.bcid !== 0))
@@ -42,10 +42,11 @@ export function proofCost(
   const { link, isSure, paths, setting } = voters[witness];
   const { bcids } = setting;
   const [{ at, offset, slip }] = all[witness].taking;
-  let [takers, withBcid] = [0, 0];
+  let [takers, withBcid, hasAnyBcid] = [0, 0, false];
   for (let index = 0; index < all.length; index++) {
     if (index !== witness && !isTaken(all[index])) continue;
     takers += voters[index].weight;
+    hasAnyBcid ||= voters[index].link.hasBcid;
     if (voters[index].link.hasBcid && all[index].taking[0].slip.bcid === 0) withBcid += voters[index].weight;
   }
   // A steady offset changes nothing in how common a BCID is.
@@ -54,7 +55,10 @@ export function proofCost(
   const hasLastL1id = takers === 1 && slip.l1id === link.l1idMask && offset.l1id === 0;
   const reach = step === 'ecr' && !link.isTtc ? 0 : link.reach;
   const isOutOfReach = !isSure && (!isFirst || paths[0].gap > 0) && skipped > reach;
+  // A BCID that is in none of the trigger's frames must not win a tie.
+  const isBcidBaseless = bcid !== NONE && !hasAnyBcid;
   return (
+    (isBcidBaseless ? 0.1 : 0) +
     Math.min(bcids.costOf(bcid), bcids.costOf(sent)) +
     (isOdd ? COST.hasOddBcid : 0) +
     (hasLastL1id ? COST.isUnproven : 0) +

@@ -15,6 +15,10 @@ export interface Setting extends Numbering {
   readonly hasTwins: boolean;
   /** Whether so many triggers are at hand that no ECR can have gone by without one. */
   readonly areEcrsCounted: boolean;
+  /** Whether the last events were built without the TTC link. */
+  readonly isTtcOut: boolean;
+  /** Whether there is just one link to go by. */
+  readonly isLone: boolean;
   /** Nothing more is going to come. */
   readonly isFinal: boolean;
 }
@@ -36,7 +40,9 @@ export function settingOf(parties: readonly Party[], numbering: Numbering, past:
   const { hasEcr, commonMask, widestMask, countMask } = numbering;
   const [first] = parties;
   const withBcids = parties.filter(({ hasBcid, frameCount }) => hasBcid && frameCount > 0);
-  const bcids = new Bcids(withBcids, past);
+  // Beside boards that have none, the TTC link's BCID says nothing.
+  const isBcidAlone = withBcids.length === 1 && parties.some(({ hasBcid }) => !hasBcid);
+  const bcids = new Bcids(isBcidAlone ? [] : withBcids, past);
   const isAnyBoardFull = parties.some(({ isTtc, frameCount }) => !isTtc && frameCount >= WINDOW);
   return {
     hasEcr,
@@ -48,6 +54,8 @@ export function settingOf(parties: readonly Party[], numbering: Numbering, past:
     doBcidsTell: bcids.variety !== 'one' && withBcids.length > 1,
     hasTwins: hasEcr && parties.some((party) => hasTwinFrames(party, commonMask)),
     areEcrsCounted: first.isTtc && first.paths[0].owedFrom > 0 && isAnyBoardFull,
+    isTtcOut: first.isTtc && first.paths[0].gap > 1,
+    isLone: parties.length === 1,
     isFinal,
   };
 }

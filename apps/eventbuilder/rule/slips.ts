@@ -6,7 +6,7 @@ import { isSameSlip, NO_SLIP, type Path, type Slip } from './path.js';
 import type { Voter } from './voter.js';
 
 function wrongIds(slip: Slip, from: Slip): number {
-  return Number(slip.l1id !== from.l1id || slip.count !== from.count) + Number(slip.bcid !== from.bcid);
+  return Number(slip.l1id !== from.l1id) + Number(slip.count !== from.count) + Number(slip.bcid !== from.bcid);
 }
 
 function isLittle({ l1idMask }: Witness, { l1id, bcid }: Slip): boolean {
@@ -21,7 +21,7 @@ function isAsIfLost({ l1idMask, reach }: Witness, { l1id, count }: Slip): boolea
 
 /** Undefined if the slip cannot be a steady offset. */
 export function explainOffset({ link, canTell, isSure, setting }: Voter, slip: Slip): Explanation | undefined {
-  if (isAsIfLost(link, slip)) return undefined;
+  if (setting.isLone || isAsIfLost(link, slip)) return undefined;
   const isSeenByAll = (slip.l1id & setting.commonMask) !== 0;
   const isTold = (canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0);
   if (!link.isTtc) return !isTold ? 'isOffAgainUntold' : isLittle(link, slip) ? 'isOffAgainByLittle' : 'isOffAgain';

@@ -86,7 +86,7 @@ export class Story implements Past {
         : new Story(setting, voters, built, this.paths, first, last, [...this.ids, ...skipped]);
     const all = voters.map((voter, index) => align(voter, this.paths[index], trigger, past));
     const witness = witnessAmong(voters, all);
-    if (witness === NONE || isAgainstAll(all)) return undefined;
+    if (witness === NONE || isAgainstAll(all, witness)) return undefined;
     const paths = all.map(({ taking, lacking }, index) =>
       index === witness || lacking.length === 0 ? taking : taking.concat(lacking),
     );

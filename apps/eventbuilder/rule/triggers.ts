@@ -47,7 +47,8 @@ export function stepTo(setting: Setting, last: Trigger, id: number): Way {
   if (isEcrFar && id === 0) return way('restart', 0, COST.restarts);
   if (isAfterEcr) {
     const period = l1idOf(last.id) + 1;
-    const skipsCounts = isEcrKnown && ecrs > 1 ? Math.min(COST.skipsEcrCounts, Math.log2(period)) : 0;
+    const skipsCounts =
+      isEcrKnown && ecrs > 1 && !setting.isFinal ? Math.min(COST.skipsEcrCounts, Math.log2(period)) : 0;
     const cost = isEcrFar && !setting.isFinal ? COST.restarts : byLength(COST.followsEcr, period) + skipsCounts;
     return way('ecr', l1idOf(id), cost);
   }

@@ -26,7 +26,7 @@ export class Voter {
   ) {
     this.canTell = setting.doBcidsTell && link.hasBcid;
     this.isSure = this.canTell && setting.bcids.variety === 'many';
-    this.weight = link.isRoundInDoubt && !this.canTell ? WEIGHT_IN_DOUBT : 1;
+    this.weight = link.isPlaceInDoubt && !this.canTell ? WEIGHT_IN_DOUBT : 1;
     this.frameCount = link.frameCount;
     this.outlook = new Outlook(link, setting, Math.min(0, ...paths.map(({ at }) => at)));
     for (const path of paths) this.foresee(path);
@@ -40,7 +40,7 @@ export class Voter {
       link.l1idMask === other.l1idMask &&
       link.countMask === other.countMask &&
       link.hasBcid === other.hasBcid &&
-      link.isRoundInDoubt === other.isRoundInDoubt;
+      link.isPlaceInDoubt === other.isPlaceInDoubt;
     const owesTheSame =
       (own.owedFrom === its.owedFrom && own.owedTo === its.owedTo) ||
       past.count - Math.max(own.owedTo, its.owedTo) > MOST_SKIPPED;
