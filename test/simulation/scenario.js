@@ -174,6 +174,9 @@ export class Scenario {
     for (const event of restarts) levels[event] = 'promise';
     // With few BCIDs, a lone frame after an outage may as well be that of its first trigger, with a wrong L1ID.
     for (const { name, first } of faults) if (name === 'silence' && this.fill !== 'random') levels[first] = 'promise';
+    // Among test pulses, the frame after a lost one may be that one with a wrong L1ID, until the next has come.
+    for (const { first } of this.fill === 'pulses' ? faults : [])
+      if (this.sent[first + 1]) this.sent[first + 1].mayDoubt = true;
     // For as long as few bunches give the same BCID, a lost frame looks like a counter that is one ahead.
     for (const { last } of this.fill === 'pulses' ? [] : faults)
       for (
@@ -204,9 +207,11 @@ export class Scenario {
     return levels;
   }
 
-  /** With few BCIDs, a repeat of L1ID 0 may as well be an ECR whose frame the other links have lost. */
+  /** With few BCIDs, or before their number shows, a repeat of L1ID 0 may as well be an ECR whose frame the other links have lost. */
   passesForEcr({ name, first }) {
-    return name === 'twice' && this.fill !== 'random' && (this.triggers[first].l1id & this.kit.l1idMask) === 0;
+    return (
+      name === 'twice' && (this.fill !== 'random' || first < 4) && (this.triggers[first].l1id & this.kit.l1idMask) === 0
+    );
   }
 
   /** One link's BCID stands against one other's, and only a TTC link wins that. */

@@ -167,8 +167,8 @@ export class LinkShare implements BoardData {
 function hidesShift(link: Link, { why }: Path, { step }: Trigger): boolean {
   const [{ offset, isLossUnseen, lost }] = link.paths;
   if (link.isTtc) return false;
-  // A counter does not find its way back by itself. The offset may have been a long loss, and an ECR its end.
-  if (why === 'isBackInLine') return offset.l1id !== 0 && link.hasBcid;
+  // The offset may have been a long loss, and what ends it an ECR.
+  if (why === 'isBackInLine') return offset.l1id !== 0 && link.frame(0).l1id === 0;
   const hasNotRestarted = step === 'restart' && link.countMask !== 0 && link.frame(0).count > MOST_SKIPPED;
   return hasNotRestarted || (isLossUnseen && lost > MOST_SKIPPED);
 }

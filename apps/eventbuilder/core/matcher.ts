@@ -145,12 +145,20 @@ export class Matcher {
     patience.noteIdle();
     for (const link of this.links) {
       this.judgePlace(link);
-      if (patience.isDueForSearch(link)) catchUp(link, this.history, true);
+      if (this.mayHaveStaleFrames(link)) catchUp(link, this.history, true);
       if (patience.overdueEnd(link) === undefined) continue;
       if (!trigger && link.verdict) this.discard(link, link.frameCount);
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
       else if (patience.canKeepBusyOn(link)) this.discardOverdue(link);
     }
+  }
+
+  /** A link that is truly ahead, past an ECR, has frames with the ids of the present too. BCIDs or time tell which. */
+  private mayHaveStaleFrames(link: Link): boolean {
+    const { patience, history } = this;
+    const hasFrames = link.frameCount > 0 && (link.paths[0].gap > 0 || link.paths[0].offset.l1id !== 0);
+    const canTell = hasFrames && (patience.hasWaitedForTriggers(link) || (link.hasBcid && haveBcidsVaried(history)));
+    return canTell && patience.isDueForSearch(link);
   }
 
   /** Time shows what ids cannot: when the triggers pause, every link that is in step has run dry. */

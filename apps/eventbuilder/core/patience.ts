@@ -130,11 +130,10 @@ export class Patience {
     return this.overdueEnd(link) !== undefined || (idleEnd !== undefined && this.step.nowMs - idleMs >= this.briefMs);
   }
 
-  /** Whether to look through all that a link has, since the others are dry and it has more than the rule sees. */
+  /** Whether to look through all that a link has, which is more than the rule sees. */
   isDueForSearch(link: Link): boolean {
-    const [clock, { nowMs }, [{ gap, offset }]] = [this.clockOf(link), this.step, link.paths];
-    if ((gap === 0 && offset.l1id === 0) || nowMs < clock.nextSearchMs || !link.look(WINDOW)) return false;
-    if (link.frameCount < WINDOW) return false;
+    const [clock, { nowMs }] = [this.clockOf(link), this.step];
+    if (nowMs < clock.nextSearchMs || !link.look(WINDOW) || link.frameCount < WINDOW) return false;
     clock.nextSearchMs = nowMs + LAGGING_MS + link.unreadBytes / SEARCHED_BYTES_PER_MS;
     return true;
   }

@@ -25,17 +25,17 @@ function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean
   return gap === 0 && owedTo - owedFrom <= MOST_SKIPPED;
 }
 
-type Voices = Record<'liveBoards' | 'witnesses' | 'claiming' | 'fitting' | 'dropped' | 'trusted' | 'ahead', number>;
+type Voices = Record<'liveBoards' | 'witnesses' | 'claiming' | 'fitting' | 'trusted' | 'ahead', number>;
 
 function countVoices(links: readonly Link[], trigger: Trigger): Voices {
-  const voices = { liveBoards: 0, witnesses: 0, claiming: 0, fitting: 0, dropped: 0, trusted: 0, ahead: 0 };
+  const voices = { liveBoards: 0, witnesses: 0, claiming: 0, fitting: 0, trusted: 0, ahead: 0 };
   const isAnyInPlace = links.some(
     (link) => !link.isPlaceInDoubt && link.standing === Standing.Live && link.paths[0].gap === 0,
   );
   for (const link of links) {
     const { claim, standing, verdict, paths, isTtc } = link;
-    const hasSay = !link.isPlaceInDoubt || !isAnyInPlace;
     const isLive = standing === Standing.Live;
+    const hasSay = (isLive && !link.isPlaceInDoubt) || !isAnyInPlace;
     // Frames that triggers have gone by may fit by chance.
     const hasFrame = claim === Claim.Frame && hasSay && (!links[0].isTtc || isTtc || paths[0].lost <= 1);
     const fits = hasFrame && fitsExactly(link, trigger);
@@ -44,7 +44,6 @@ function countVoices(links: readonly Link[], trigger: Trigger): Voices {
     if (fits || (isLive && hasFrame) || (hasLaterFrame && verdict?.isAhead === false)) voices.witnesses++;
     if (hasFrame) voices.claiming++;
     if (fits) voices.fitting++;
-    if (fits && !isLive) voices.dropped++;
     if (fits && isAboveSuspicion(link) && (hasMoreThanOneFrame(link) || !verdict)) voices.trusted++;
     const isReturning = isLive && hasSay && claim === Claim.Frame && !hasFrame;
     if ((hasLaterFrame || isReturning) && hasMoreThanOneFrame(link)) voices.ahead++;
@@ -59,10 +58,10 @@ function countVoices(links: readonly Link[], trigger: Trigger): Voices {
 export function hasQuorum(links: readonly Link[], trigger: Trigger): boolean {
   const ttc = links[0].isTtc ? links[0] : undefined;
   if (ttc?.claim === Claim.Frame && (fitsExactly(ttc, trigger) || isBorneOutByItself(ttc))) return true;
-  const { liveBoards, witnesses, claiming, fitting, dropped, trusted, ahead } = countVoices(links, trigger);
+  const { liveBoards, witnesses, claiming, fitting, trusted, ahead } = countVoices(links, trigger);
   if (2 * witnesses > liveBoards || (claiming > 0 && liveBoards === 0)) return true;
   // Two links do not babble alike, and one with later triggers vouches for those before them.
   if (trusted > 1 || (trusted > 0 && ahead > 0)) return true;
   if (ttc?.claim === Claim.Lost) return fitting > 0 || (claiming > 0 && hasMoreThanOneFrame(ttc));
-  return ttc ? fitting > 0 && 2 * witnesses === liveBoards : fitting > dropped;
+  return fitting > 0 && (!ttc || 2 * witnesses === liveBoards);
 }

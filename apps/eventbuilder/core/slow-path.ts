@@ -1,8 +1,9 @@
 import { Flag } from '../../../libs/formats/rod.js';
-import { blankTrigger } from '../../../libs/formats/trigger.js';
+import { blankTrigger, l1idOf } from '../../../libs/formats/trigger.js';
 import { readTtcFrame } from '../../../libs/formats/ttc-frame.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { MatchedEvent } from '../../../libs/front-ends/front-end.js';
+import { haveBcidsVaried } from '../rule/bcids.js';
 import { idAfter, NONE, type Numbering } from '../rule/evidence.js';
 import { isJump, skippedIds, type Trigger } from '../rule/triggers.js';
 import type { Batch } from './batch.js';
@@ -69,12 +70,20 @@ export class SlowPath implements MatchedEvent {
     for (const share of this.boards) share.close();
     // Without the TTC frame, a disputed BCID may be the wrong one, and must not make late frames look like new ones.
     const isBcidInDoubt = (this.flags & Flag.BcidMismatch) !== 0 && ttc !== undefined && !ttc.frame;
-    history.append(id, isBcidInDoubt ? NONE : bcid, this.settled.known, overruled);
+    history.append(id, isBcidInDoubt ? NONE : bcid, this.knownOf(id, this.settled), overruled);
     if (!trigger) return true;
     for (const link of matcher.links) this.noteConduct(link);
     patience.noteBuilt(ttc?.link?.claim !== Claim.Pending);
     this.settled = undefined;
     return true;
+  }
+
+  /** Without the TTC link, an ECR just where the boards' L1ID comes round goes unseen. BCIDs will find the place again. */
+  private knownOf(id: number, { known, bcid }: Trigger): number {
+    const { ttc, history } = this.parts;
+    const shared = ttc?.link?.sharedMask ?? 0;
+    const mayHideEcr = ttc !== undefined && !ttc.frame && (id & shared) === 0 && l1idOf(id) !== 0 && bcid !== NONE;
+    return mayHideEcr && haveBcidsVaried(history) ? known & shared : known;
   }
 
   /** Returns the flags that the TTC link causes. */

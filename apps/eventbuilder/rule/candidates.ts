@@ -126,6 +126,8 @@ export class Candidates {
     if ((isJump(way) || way.skipped > 0) && this.isJustBuilt(id, bcid)) return undefined;
     if (last.overruled !== undefined && id === idAfter(setting, last.overruled))
       way = this.afterOverruled(last, id, way);
+    else if (way.skipped > 0 && this.mayMendFirstId(last, id))
+      way = { step: 'restart', skipped: 0, cost: COST.restarts };
     const isTwin = setting.hasEcr
       ? setting.bcids.variety === 'many' && bcid === past.bcidAt(1) && l1idOf(id) === l1idOf(last.id)
       : setting.widestMask !== 0 && ((id ^ last.id) & setting.widestMask) === 0;
@@ -139,6 +141,12 @@ export class Candidates {
       return { ...way, skipped: way.step === 'restart' ? 0 : way.skipped, cost };
     if (this.isLastIdLone()) return { step: 'next', skipped: 0, cost };
     return way.step === 'next' ? { ...way, cost } : { step: 'restart', skipped: 0, cost };
+  }
+
+  /** Whether it differs from the run's first id only in bits that nothing has borne out. */
+  private mayMendFirstId(last: Trigger, id: number): boolean {
+    const { setting, past } = this;
+    return past.count === 1 && last.known === -1 && ((id ^ idAfter(setting, last.id)) & setting.commonMask) === 0;
   }
 
   /** Whether the upper bits of the last ids stood in one frame only, so that two frames can outvote them. */

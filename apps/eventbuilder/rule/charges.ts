@@ -19,9 +19,15 @@ export function bcidCost({ link, setting }: Voter, { hasIds, bcid }: Sighting): 
 }
 
 /** What it adds to give up `count` frames in a row for lost. */
-export function lossCost(path: Path, count: number, isAtBreak: boolean, isAtStart = false): number {
+export function lossCost(
+  path: Path,
+  count: number,
+  isAtBreak: boolean,
+  isAtStart = false,
+  isUnseen = path.isLossUnseen,
+): number {
   if (count <= path.lost) return 0;
-  const isAgain = path.sinceLoss < LOSSY_FRAMES && !path.isLossUnseen;
+  const isAgain = path.sinceLoss < LOSSY_FRAMES && !isUnseen;
   const first = isAgain
     ? COST.isLostAgain
     : isAtBreak

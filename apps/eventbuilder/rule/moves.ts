@@ -106,7 +106,12 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
           : isDue(bcid)
             ? COST.isLostDespiteFit
             : 0;
-    next = charged(voter, path, 'isLost', chance + lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0));
+    next = charged(
+      voter,
+      path,
+      'isLost',
+      chance + lossCost(path, path.gap + 1, head.isAfterBreak, past.count === 0, isUnseen),
+    );
     next.isLossUnseen ||= isUnseen;
     next.lost = path.gap + 1;
   } else {

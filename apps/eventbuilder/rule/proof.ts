@@ -51,7 +51,7 @@ export function proofCost(
   }
   // A steady offset changes nothing in how common a BCID is.
   const sent = offset.bcid !== 0 && slip === offset ? link.frame(at - 1).bcid : bcid;
-  const isOdd = (bcids.variety === 'one' ? withBcid : takers) < 2 && bcids.isOdd(bcid) && bcids.isOdd(sent);
+  const isOdd = (bcids.variety === 'one' ? withBcid : takers) < 2 && bcids.isOdd(sent);
   const hasLastL1id = takers === 1 && slip.l1id === link.l1idMask && offset.l1id === 0;
   const reach = step === 'ecr' && !link.isTtc ? 0 : link.reach;
   const isOutOfReach = !isSure && (!isFirst || paths[0].gap > 0) && skipped > reach;
@@ -59,7 +59,7 @@ export function proofCost(
   const isBcidBaseless = bcid !== NONE && !hasAnyBcid;
   return (
     (isBcidBaseless ? 0.1 : 0) +
-    Math.min(bcids.costOf(bcid), bcids.costOf(sent)) +
+    Math.min(takers > 1 ? bcids.costOf(bcid) : Infinity, bcids.costOf(sent)) +
     (isOdd ? COST.hasOddBcid : 0) +
     (hasLastL1id ? COST.isUnproven : 0) +
     (isOutOfReach ? COST.isOutOfReach : 0)

@@ -52,7 +52,8 @@ export function stepTo(setting: Setting, last: Trigger, id: number): Way {
     const cost = isEcrFar && !setting.isFinal ? COST.restarts : byLength(COST.followsEcr, period) + skipsCounts;
     return way('ecr', l1idOf(id), cost);
   }
-  const isMiscounted = ecrs > 0 && ecrs < FAR_ECRS && setting.areEcrsCounted && setting.bcids.variety !== 'many';
+  const isMiscounted =
+    distance === 0 && ecrs > 0 && ecrs < FAR_ECRS && setting.areEcrsCounted && setting.bcids.variety !== 'many';
   const isForwards =
     !isEcrKnown || distance <= Math.max(MOST_SKIPPED, (hasEcr ? L1ID_MASK : widestMask | countMask) >>> 1);
   if (isForwards) return way('next', distance, isMiscounted ? COST.isMiscounted : COST.followsOn);
