@@ -1,5 +1,4 @@
 /** What happens in one simulated run: its crate, its triggers and its faults, and how strictly each event is judged. */
-import { L1ID } from '../support/spec.js';
 import { OUTAGE_NAMES, TTC } from './faulty-board.js';
 import { brokenPromise, brokenTable } from './judge.js';
 import { drawResets, FILLS, makeRun } from './patterns.js';
@@ -85,8 +84,8 @@ export class Scenario {
     });
     // With few BCIDs, the first frames of a link that comes back may as well be those of other triggers.
     const isReturning = this.fill !== 'random' && results.some(({ isUncertain }) => isUncertain);
-    // Of two links with different L1IDs, either may be the wrong one.
-    const mayDoubt = isReturning || (results.length === 2 && results.some(({ flags }) => flags === L1ID));
+    // Of two links that disagree, either may be the wrong one.
+    const mayDoubt = isReturning || (results.length === 2 && results.some(({ flags }) => flags));
     this.sent.push(
       this.hasTtc ? { ttc: results[0], boards: results.slice(1), mayDoubt } : { boards: results, mayDoubt },
     );
@@ -228,7 +227,8 @@ export class Scenario {
   /** The cases of "What no rule can tell" in docs/faults.md that this simulation makes. */
   isUntellable(event) {
     const isNear = (fault) =>
-      fault.first <= event && event <= fault.last + (this.spansEcr(fault) ? this.lengthOf(fault) : 0);
+      fault.first <= event &&
+      event <= fault.last + (this.spansEcr(fault) || this.isWholeRound(fault) ? this.lengthOf(fault) : 0);
     return (
       this.hasTwins(event, event) ||
       this.faults.some(

@@ -170,8 +170,12 @@ export class Matcher {
       if (!(link.isPlaceInDoubt || gap > 0) || !patience.isQuiet) return;
       link.isPlaceInDoubt &&= !link.isSettled;
       link.wasBehindAtPause = gap > 0 && lost === 0;
-    } else if (patience.hasWaitedForTriggers(link) && (lost > 0 || (link.claim === Claim.Frame && patience.isQuiet)))
+    } else if (patience.hasWaitedForTriggers(link) && (lost > 0 || (this.isAloneWithFrame(link) && patience.isQuiet)))
       this.doubtPlace(link, 'it has sent frames long before their triggers, so its counter may be ahead');
+  }
+
+  private isAloneWithFrame(link: Link): boolean {
+    return this.links.every((other) => (other.claim === Claim.Frame) === (other === link));
   }
 
   private doubtPlace(link: Link, sign: string): void {

@@ -56,6 +56,8 @@ export class Bcids {
   readonly variety: 'one' | 'few' | 'many';
   /** Of those that are common among the last triggers and the frames of any one link. */
   private readonly costs = new Map<number, number>();
+  /** Whether the triggers that are built are enough to show the usual BCIDs. */
+  readonly areSettled: boolean;
   private readonly areAllKnown: boolean;
   private readonly isBlank: boolean;
 
@@ -70,6 +72,7 @@ export class Bcids {
     const most = Math.max(0, ...tallies.map(({ total }) => total));
     const telling = tallies.filter(({ total }) => 2 * total >= most);
     const hasFew = telling.some(({ counts }) => counts.size <= FEW_BCIDS);
+    this.areSettled = earlier.total >= 2 * LEAST_PULSES;
     this.isBlank = links.length === 0;
     this.variety = this.isBlank || telling.some(({ arePulses }) => arePulses) ? 'one' : hasFew ? 'few' : 'many';
     this.areAllKnown = this.variety !== 'many' && links.length > 1 && most >= 2 * LEAST_PULSES;

@@ -49,8 +49,8 @@ export function proofCost(
     hasAnyBcid ||= voters[index].link.hasBcid;
     if (voters[index].link.hasBcid && all[index].taking[0].slip.bcid === 0) withBcid += voters[index].weight;
   }
-  // A steady offset changes nothing in how common a BCID is.
-  const sent = offset.bcid !== 0 && slip === offset ? link.frame(at - 1).bcid : bcid;
+  // Early in a run, only the frames at hand show which BCIDs are common, and a steady offset changes nothing in that.
+  const sent = !bcids.areSettled && offset.bcid !== 0 && slip === offset ? link.frame(at - 1).bcid : bcid;
   const isOdd = (bcids.variety === 'one' ? withBcid : takers) < 2 && bcids.isOdd(sent);
   const hasLastL1id = takers === 1 && slip.l1id === link.l1idMask && offset.l1id === 0;
   const reach = step === 'ecr' && !link.isTtc ? 0 : link.reach;

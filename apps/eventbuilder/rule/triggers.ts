@@ -44,7 +44,7 @@ export function stepTo(setting: Setting, last: Trigger, id: number): Way {
   const isAfterEcr = hasEcr && (isEcrKnown ? ecrs > 0 : l1idOf(id) < distance);
   const isEcrFar = isEcrKnown && ecrs >= FAR_ECRS;
 
-  if (isEcrFar && id === 0) return way('restart', 0, COST.restarts);
+  if (id === 0 && (isEcrFar || (isAfterEcr && !isEcrKnown))) return way('restart', 0, COST.restarts);
   if (isAfterEcr) {
     const period = l1idOf(last.id) + 1;
     const skipsCounts =

@@ -51,9 +51,10 @@ function rivalsOf(endings: Ending[], voter: number, path: Path): Path[] {
   return rivals;
 }
 
-/** `path` is the link after the next event, and `end` is the same at the end of the story. */
-function isUnconfirmed({ isSure, frameCount, paths: [before] }: Voter, path: Path, end: Path): boolean {
-  if (isSure || before.gap > 0 || frameCount >= WINDOW) return false;
+/** `path` is the link after the next event, `next` after its next frame, and `end` at the end of the story. */
+function isUnconfirmed({ isSure, frameCount, paths: [before] }: Voter, path: Path, next: Path, end: Path): boolean {
+  if (before.gap > 0 || frameCount >= WINDOW) return false;
+  if (isSure) return path.why === 'isLost' && next.why !== 'fits' && end.why === 'hasYetToCome';
   const hasWrongL1id = path.gap === 0 && path.slip.l1id !== path.offset.l1id;
   const isAtFault = hasWrongL1id || path.why === 'isLost' || (path.gap === 0 && path.at > 1);
   // Frames that other links have already would be waited for in any case.
@@ -74,6 +75,6 @@ export function verdictOf(endings: Ending[], index: number): Verdict {
     isInDoubt: rivals.some((rival) => frameOf(rival) !== frameOf(path)),
     isAhead: path.why === 'isLost' && next.gap === 0 && gapAtNext - path.gap + 1 >= horizonOf(cheapest),
     restsUntilGap: next.why === 'fits' ? Infinity : gapAtNext,
-    isUnconfirmed: isUnconfirmed(voter, path, end),
+    isUnconfirmed: isUnconfirmed(voter, path, next, end),
   };
 }
