@@ -82,3 +82,16 @@ test('a capture keeps which of 128 links were removed', async () => {
   expect(rig.fragments.map(({ payload }) => payload.length / 5)).toEqual([128, 127, 126, 125]);
   await expectSameReplay();
 });
+
+test('a capture keeps the pause that shows a board to be in step again', async () => {
+  const rig = rigOf(['adc', 'adc', 'adc']);
+  const expectSameReplay = capture(rig);
+  // The first board holds frame 3 back through a pause, as if its counter had missed that trigger.
+  const ownNumbers = (number) => (number === 3 ? [] : number === 4 ? [3, 4] : [number]);
+  for (let number = 0; number < 10; number++) {
+    const frames = [ownNumbers(number), [number], [number]].map((numbers) => numbers.map((one) => adcFrame(one)));
+    rig.feed(frames).wait(number === 3 || number === 6 ? 1000 : 10);
+  }
+  expect(rig.fragments.flatMap(({ status, l1id }) => (status[0] === 0 ? [] : [l1id]))).toEqual([3, 4, 5, 6]);
+  await expectSameReplay();
+});

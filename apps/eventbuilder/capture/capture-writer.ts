@@ -54,6 +54,7 @@ export class CaptureWriter {
   private readonly step: Int32Array;
   private readonly lastStep: Int32Array;
   private isClosed = false;
+  private wasWatchingClock = false;
 
   constructor(
     private readonly parts: BuilderParts,
@@ -110,7 +111,8 @@ export class CaptureWriter {
       step[at + 1] = link.ring.connection;
       this.saveUpTo(link, link.ring.end);
     }
-    const isIdle = this.links.every(({ ring }) => ring.start === ring.end);
+    const isIdle = !this.wasWatchingClock && this.links.every(({ ring }) => ring.start === ring.end);
+    this.wasWatchingClock = builder.isWatchingClock;
     if (isIdle && step.every((word, index) => word === lastStep[index])) return;
     lastStep.set(step);
     step[StepField.NowMs] = nowMs;

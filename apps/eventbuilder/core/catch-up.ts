@@ -1,5 +1,4 @@
 /** Frees a link whose first frames fit no trigger, such as stale ones, while those behind them are up to date. */
-import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Past } from '../rule/evidence.js';
 import { FoundFrame, FrameFinder } from './frame-finder.js';
 import type { Link } from './link.js';
@@ -48,7 +47,7 @@ export function catchUp(link: Link, built: Past, areOthersDry: boolean): void {
   const hasOrigin = link.origin !== undefined && (link.countMask === 0 || path.count !== NONE);
   const present = isLongEnough && hasOrigin && !link.isTtc ? findPresent(link, built) : undefined;
   // A counter that is steadily behind also fits recent triggers, but not the very last.
-  if (!present || (present.age > 1 && !(link.hasBcid && haveBcidsVaried(built)))) return;
+  if (!present || (present.age > 1 && !link.doBcidsShowPlace(built))) return;
   const sizeBytes = (present.position - link.position) | 0;
   link.fault('stray', () => `got ${sizeBytes} bytes of frames that fit no trigger, or came behind such frames`);
   link.startAfresh(present.position);

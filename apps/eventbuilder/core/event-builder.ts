@@ -124,6 +124,11 @@ export class EventBuilder {
     return !this.hasReachedLimit && (this.patience.isWaiting || this.slowPath.hasOpenEvent);
   }
 
+  /** Whether time alone can change what it makes of a link, even with all rings empty. */
+  get isWatchingClock(): boolean {
+    return this.matcher.links.some((link) => link.mayBeOutOfStep);
+  }
+
   /** When the last bytes came on the TTC link or, without one, on any. */
   get lastInputMs(): number {
     const { links } = this.matcher;

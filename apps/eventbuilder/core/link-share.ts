@@ -4,7 +4,6 @@ import { l1idOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
-import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Past } from '../rule/evidence.js';
 import { MOST_SKIPPED, WINDOW } from '../rule/explanations.js';
 import { isSameSlip, NO_SLIP, type Path, type Slip } from '../rule/path.js';
@@ -86,8 +85,7 @@ export class LinkShare implements BoardData {
     if (!hasFrame) for (let index = 0; index < skipped; index++) this.noteDamage(link.frame(index));
     const consumed = discardSkipped(link, path, skipped) + Number(hasFrame);
     if (!isSameSlip(path.offset, link.paths[0].offset) && path.offset !== NO_SLIP) this.reportOffset(link, path.offset);
-    if (hasFrame && hidesShift(link, path, trigger) && !(link.hasBcid && haveBcidsVaried(built)))
-      link.isPlaceInDoubt = true;
+    if (hasFrame && hidesShift(link, path, trigger) && !link.doBcidsShowPlace(built)) link.isPlaceInDoubt = true;
     link.adopt(path, rivals, consumed);
     if (hasFrame) this.take(link, path, trigger);
     link.isAhead = isAhead;
@@ -174,10 +172,10 @@ function hidesShift(link: Link, { why }: Path, { step }: Trigger): boolean {
 }
 
 /** Whether a link's frame can be of this trigger only, and not of one a whole round of its id away. */
-function showsPlace({ hasBcid, verdict, isSettled }: Link, { step }: Trigger, built: Past): boolean {
+function showsPlace(link: Link, { step }: Trigger, built: Past): boolean {
   // Periods can be as long as each other by chance, but hardly long ones.
   const endsLongPeriod = step === 'ecr' && l1idOf(built.idAt(1)) >= WINDOW;
-  return (endsLongPeriod && isSettled && verdict?.path.why === 'fits') || (hasBcid && haveBcidsVaried(built));
+  return (endsLongPeriod && link.isSettled && link.verdict?.path.why === 'fits') || link.doBcidsShowPlace(built);
 }
 
 /** An offset of a counter that wraps at `modulus`, as near to 0 as it can be. */

@@ -1,5 +1,6 @@
 import { isTtc } from '../../../libs/config/links.js';
 import { Standing } from '../../../libs/counters/layouts.js';
+import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Past } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
 import { NO_SLIP, type Party, Path } from '../rule/path.js';
@@ -84,12 +85,21 @@ export class Link extends FramedLink implements Party {
     return (this.isOriginInDoubt || this.isPlaceInDoubt) && !this.isAlone;
   }
 
+  /** Whether a pause in the triggers could show something of it. */
+  get mayBeOutOfStep(): boolean {
+    return this.isPlaceInDoubt || this.paths[0].gap > 0;
+  }
+
   /** Whether the kernel may read it. */
   get isFaultless(): boolean {
     const path = this.paths[0];
     const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
     const isKnown = isCounted && this.origin !== undefined && !path.isAdrift && !this.mayBeMisplaced;
     return this.isSettled && path.offset === NO_SLIP && isKnown && this.standing === Standing.Live && !this.isAtBreak;
+  }
+
+  doBcidsShowPlace(built: Past): boolean {
+    return this.hasBcid && haveBcidsVaried(built);
   }
 
   /** A frame without a board id has NaN. */

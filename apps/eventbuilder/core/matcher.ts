@@ -1,17 +1,16 @@
 /** Settles the next event: it shows the rule what framing has found, for as long as patience allows. */
 import { Standing } from '../../../libs/counters/layouts.js';
-import { haveBcidsVaried } from '../rule/bcids.js';
 import { NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
-import { rule, type Ruling } from '../rule/rule.js';
 import { owedAgeOf, payBack } from '../rule/owed.js';
+import { rule, type Ruling } from '../rule/rule.js';
 import type { Trigger } from '../rule/triggers.js';
-import { catchUp } from './catch-up.js';
 import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';
 import { blankCandidate, type History } from './history.js';
 import { Claim, type Link } from './link.js';
 import type { Patience } from './patience.js';
+import { PlaceJudge } from './place.js';
 import { hasQuorum } from './quorum.js';
 import { followRoutine } from './routine.js';
 
@@ -26,6 +25,7 @@ export class Matcher {
   /** Whether even frames that fit have to be shown to the rule. */
   hasTwins = false;
   private readonly routineTrigger = blankCandidate();
+  private readonly places: PlaceJudge;
   /** The last ruling, which holds for as long as what it was made from is the same. */
   private ruling?: { state: string; parties: Link[]; result: Ruling };
 
@@ -33,7 +33,9 @@ export class Matcher {
     private readonly numbering: Numbering,
     private readonly history: History,
     private readonly patience: Patience,
-  ) {}
+  ) {
+    this.places = new PlaceJudge(history, patience);
+  }
 
   /** The trigger to build, with each link's claim set, or undefined if there is none or it has to wait. */
   next(): Trigger | undefined {
@@ -53,9 +55,7 @@ export class Matcher {
     if (!trigger || !hasQuorum(links, trigger)) return void this.idle(trigger);
     if (patience.waitsForFrames(links)) return undefined;
     if (trigger !== this.routineTrigger && this.waitsForEvidence()) {
-      for (const link of links)
-        if (link.countMask !== 0 && link.paths[0].lost > WINDOW && patience.isDueForSearch(link))
-          catchUp(link, history, false);
+      for (const link of links) this.places.noteWaiting(link);
       return undefined;
     }
     this.hasTwins = trigger !== this.routineTrigger && this.ruling?.result.hasTwins === true;
@@ -71,9 +71,7 @@ export class Matcher {
     for (let head = link.look(); head && path.lost === 0 && link.paths.length === 1; head = link.look()) {
       const age = owedAgeOf(link, path, head, history);
       if (age === NONE) return;
-      if (link.wasBehindAtPause)
-        this.doubtPlace(link, 'it was still behind when the triggers paused, so its counter may have missed one');
-      link.wasBehindAtPause = false;
+      this.places.noteLateFrame(link);
       payBack(link, path, head, history, age);
       discardFrame(link, 'isOwed');
       this.patience.noteLife(link);
@@ -144,44 +142,12 @@ export class Matcher {
     const { patience } = this;
     patience.noteIdle();
     for (const link of this.links) {
-      this.judgePlace(link);
-      if (this.mayHaveStaleFrames(link)) catchUp(link, this.history, true);
+      this.places.noteIdle(link, this.links);
       if (patience.overdueEnd(link) === undefined) continue;
       if (!trigger && link.verdict) this.discard(link, link.frameCount);
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
       else if (patience.canKeepBusyOn(link)) this.discardOverdue(link);
     }
-  }
-
-  /** A link that is truly ahead, past an ECR, has frames with the ids of the present too. BCIDs or time tell which. */
-  private mayHaveStaleFrames(link: Link): boolean {
-    const { patience, history } = this;
-    const hasFrames = link.frameCount > 0 && (link.paths[0].gap > 0 || link.paths[0].offset.l1id !== 0);
-    const canTell = hasFrames && (patience.hasWaitedForTriggers(link) || (link.hasBcid && haveBcidsVaried(history)));
-    return canTell && patience.isDueForSearch(link);
-  }
-
-  /** Time shows what ids cannot: when the triggers pause, every link that is in step has run dry. */
-  private judgePlace(link: Link): void {
-    const { patience } = this;
-    const [{ gap, lost }] = link.paths;
-    if (link.isTtc) return;
-    if (link.frameCount === 0) {
-      if (!(link.isPlaceInDoubt || gap > 0) || !patience.isQuiet) return;
-      link.isPlaceInDoubt &&= !link.isSettled;
-      link.wasBehindAtPause = gap > 0 && lost === 0;
-    } else if (patience.hasWaitedForTriggers(link) && (lost > 0 || (this.isAloneWithFrame(link) && patience.isQuiet)))
-      this.doubtPlace(link, 'it has sent frames long before their triggers, so its counter may be ahead');
-  }
-
-  private isAloneWithFrame(link: Link): boolean {
-    return this.links.every((other) => (other.claim === Claim.Frame) === (other === link));
-  }
-
-  private doubtPlace(link: Link, sign: string): void {
-    if (link.isPlaceInDoubt || link.isTtc || (link.hasBcid && haveBcidsVaried(this.history))) return;
-    link.isPlaceInDoubt = true;
-    link.fault('doubtful', () => `${sign}. Its earlier data may be in the wrong events too, with no flag`);
   }
 
   private discardOverdue(link: Link): void {
