@@ -1,7 +1,7 @@
 /** Which triggers the frames at hand speak for. */
 import { ecrCountOf, extendL1id, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { idAfter, NONE, type Past, type Sighting } from './evidence.js';
-import { COST, MOST_SKIPPED, WINDOW } from './explanations.js';
+import { COST, MOST_SKIPPED, TIE_BREAK, WINDOW } from './explanations.js';
 import type { Path } from './path.js';
 import type { Setting } from './setting.js';
 import { isJump, stepTo, type Trigger, type Way } from './triggers.js';
@@ -14,8 +14,10 @@ const LEAST_RESTART_AGE = 8;
 
 type KnownId = [id: number, known: number];
 
-function firstWayTo(id: number): Way {
-  return { step: 'next', skipped: 0, cost: (id & BOARD_BITS) === 0 ? 0 : COST.beginsAnywhere };
+/** If the first two frames tie, the first must win: then the second is overruled, and so both events are flagged. */
+function firstWayTo(id: number, reference: Sighting | undefined): Way {
+  const cost = ((id & BOARD_BITS) === 0 ? 0 : COST.beginsAnywhere) + (id === reference?.l1id ? 0 : TIE_BREAK);
+  return { step: 'next', skipped: 0, cost };
 }
 
 /** Gathers the candidates for the trigger after `last`. */
@@ -104,7 +106,7 @@ export class Candidates {
       return;
     if (path.fits(link, frame, next, bcid) || this.setting.widestMask === -1) return;
     const id = idAfter(this.setting, next, (frame.l1id - next) & link.l1idMask);
-    this.triggers.push({ id, bcid, known: -1, step: 'restart', skipped: 0, cost: COST.restarts - 0.1 });
+    this.triggers.push({ id, bcid, known: -1, step: 'restart', skipped: 0, cost: COST.restarts - TIE_BREAK });
   }
 
   private noteId(id: number, known: number): void {
@@ -116,7 +118,7 @@ export class Candidates {
     const known = seenBits | ~setting.widestMask;
     const same = triggers.findIndex((other) => other.id === id && other.bcid === bcid);
     if (same >= 0) return void (triggers[same] = { ...triggers[same], known: triggers[same].known | known });
-    const way = last ? this.wayTo(last, id, bcid) : firstWayTo(id);
+    const way = last ? this.wayTo(last, id, bcid) : firstWayTo(id, this.reference);
     if (way) triggers.push({ id, bcid, known, step: way.step, skipped: way.skipped, cost: way.cost });
   }
 

@@ -68,6 +68,9 @@ export const COST = {
 
 export type Explanation = keyof typeof COST;
 
+/** Decides between two stories that would otherwise cost the same. */
+export const TIE_BREAK = 0.1;
+
 /** How many frames of each link are looked at. Two bunches repeat a BCID this often once in 16 million times. */
 export const WINDOW = 24;
 

@@ -29,19 +29,23 @@ export function oldestOwedAge(link: Witness, path: Path, frame: Sighting, past: 
 export function owedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past, mostLost = 0): number {
   const oldest = oldestOwedAge(link, path, frame, past);
   if (!frame.isWhole || !frame.hasIds || !isOwed(path, past, oldest) || oldest > past.depth) return NONE;
-  const lost = ((frame.l1id - path.offset.l1id - past.idAt(oldest)) & link.sharedMask) >>> 0;
+  const distance = frame.l1id - past.idAt(oldest);
+  // It may be from before the offset began.
+  const lost =
+    (distance & link.sharedMask) === 0 && path.gap === 0 ? 0 : ((distance - path.offset.l1id) & link.sharedMask) >>> 0;
   const age = oldest - lost;
   const isPossible = lost <= mostLost && age <= latestAgeOf(link) && isOwed(path, past, age);
   return isPossible && path.fitsBuilt(link, frame, past, age) ? age : NONE;
 }
 
-/** The age of a trigger that the link owes, if the frame has one of its ids: the oldest's L1ID, or the last's BCID. */
+/** The age of a trigger that the link owes, the oldest or the last, if the frame has one of its ids. */
 export function halfOwedAgeOf(link: Witness, path: Path, frame: Sighting, past: Past): number {
   if (path.gap === 0 || past.count > past.builtCount || past.depth === 0) return NONE;
   const hasL1idOf = (age: number): boolean =>
     age >= 1 && age <= past.depth && ((frame.l1id - past.idAt(age)) & link.sharedMask) === 0;
   const oldest = oldestOwedAge(link, path, frame, past);
-  if (path.lost === 0 && hasL1idOf(oldest)) return oldest;
+  const hasOldestBcid = link.hasBcid && oldest >= 1 && oldest <= past.depth && frame.bcid === past.bcidAt(oldest);
+  if (path.lost === 0 && (hasL1idOf(oldest) || (link.isTtc && hasOldestBcid))) return oldest;
   return hasL1idOf(1) || !link.hasBcid || frame.bcid === past.bcidAt(1) ? 1 : NONE;
 }
 

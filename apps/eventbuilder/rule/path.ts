@@ -117,7 +117,7 @@ export class Path {
   /** Whether it has those of an earlier trigger. */
   fitsBuilt(link: Witness, frame: Sighting, past: Past, age: number): boolean {
     const l1idMask =
-      link.isTtc && this.gap > 0 && !(this.lost > 0 && this.isInPeriodOfLastFrame(past, age))
+      link.isTtc && this.gap > 0 && !(this.why === 'isLost' && this.isInPeriodOfLastFrame(past, age))
         ? link.sharedMask
         : link.l1idMask;
     const bcid = past.bcidAt(age);

@@ -1,7 +1,7 @@
 /** What the links' frames prove of one trigger of a story. */
 import type { Alignments } from './align.js';
 import { NONE } from './evidence.js';
-import { COST } from './explanations.js';
+import { COST, TIE_BREAK } from './explanations.js';
 import { beginsOffset } from './slips.js';
 import type { Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
@@ -58,7 +58,7 @@ export function proofCost(
   // A BCID that is in none of the trigger's frames must not win a tie.
   const isBcidBaseless = bcid !== NONE && !hasAnyBcid;
   return (
-    (isBcidBaseless ? 0.1 : 0) +
+    (isBcidBaseless ? TIE_BREAK : 0) +
     Math.min(takers > 1 ? bcids.costOf(bcid) : Infinity, bcids.costOf(sent)) +
     (isOdd ? COST.hasOddBcid : 0) +
     (hasLastL1id ? COST.isUnproven : 0) +
