@@ -18,7 +18,9 @@ export function skip(voter: Voter, start: Path, frame: Sighting, past: Past): Pa
     age === NONE
       ? skipUnknown(voter, path, frame, past)
       : (isLate ? skipLate : skipRepeat)(voter, path, frame, past, age);
-  if (age !== NONE && past.bcidAt(age) < 0) next.cost += bcidCost(voter, frame);
+  // A pulser's BCIDs can repeat with the ids, so they do not show that a frame is far behind and not a little ahead.
+  const isNearerAhead = !isLate && age > link.l1idMask >>> 1;
+  if (age !== NONE && (past.bcidAt(age) < 0 || isNearerAhead)) next.cost += bcidCost(voter, frame);
   next.at++;
   next.repeated = age === NONE || isLate ? NONE : past.count - age;
   next.isAdrift ||= link.countMask === 0 && !isUsable;
