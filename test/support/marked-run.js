@@ -26,7 +26,7 @@ function marksOf(kind, { payload, status }) {
  * Before each trigger, `befall(event, crate)` may change the counters of `crate.ttc` and `crate.boards`, call
  * `crate.ecr()` or `crate.pause()`, and for this trigger mark a link `isBlind` or `isMute`, or give it bytes `before`.
  */
-export function playMarkedRun({ kind, boards, hasTtc = false, events, hasPulses = false }, befall) {
+export function playMarkedRun({ kind, boards, hasTtc = false, events, hasPulses = false, bcidOf }, befall) {
   const described =
     kind === 'sector-logic' ? {} : { boardTypes: { adc: ADC, hul: HUL }, kinds: Array(boards).fill(kind) };
   const rig = new CoreRig({ boards, hasTtc, sourceId: SOURCE_ID, ringBytes: 1 << 20, ...described });
@@ -44,7 +44,7 @@ export function playMarkedRun({ kind, boards, hasTtc = false, events, hasPulses 
   for (const event of range(events)) {
     for (const link of links) link.isBlind = link.isMute = link.before = undefined;
     befall(event, crate);
-    const bcid = hasPulses ? 100 : random.below(3564);
+    const bcid = bcidOf?.(event) ?? (hasPulses ? 100 : random.below(3564));
     for (const [index, link] of links.entries()) {
       if (link.isBlind) continue;
       const frame =

@@ -89,3 +89,11 @@ test.each([8, 9, 100])('beside boards with short ids, a TTC link that loses %i f
   const run = playMarkedRun({ ...HULS, hasTtc: true }, (event, { ttc }) => (ttc.isMute = lost.includes(event)));
   expect(run).toMatchObject({ events: EVENTS, wrong: [], flagged: lost });
 });
+
+test.each([1, 15, 30, 100])('%i lost frames cost no more with a pulser whose BCIDs step evenly and repeat', (lost) => {
+  const crate = { ...PHYSICS, boards: 3, events: 4600, bcidOf: (event) => ((event % 4096) * 397) % 3564 };
+  const run = playMarkedRun(crate, (event, { boards }) => {
+    boards[0].isMute = event >= 4200 && event < 4200 + lost;
+  });
+  expect(run).toMatchObject({ events: 4600, wrong: [], flagged: range(lost, 4200) });
+});

@@ -29,7 +29,7 @@ export function skip(voter: Voter, start: Path, frame: Sighting, past: Past): Pa
 
 /** A late frame can be the second that is off by the same amount. */
 function withOffsetIfOwed(voter: Voter, path: Path, frame: Sighting, past: Past): Path {
-  const why = path.gap > 0 && path.slip !== path.offset ? explainOffset(voter, path.slip) : undefined;
+  const why = path.gap > 0 && path.slip !== path.offset ? explainOffset(voter, path) : undefined;
   if (!why || owedAgeOf(voter.link, path, frame, past) !== NONE) return path;
   const off = charged(voter, path, why);
   off.keepSlip();

@@ -14,14 +14,18 @@ function isLittle({ l1idMask }: Witness, { l1id, bcid }: Slip): boolean {
   return (l1id === 0 || bcid === 0) && Math.min(by, Math.abs(round - by)) <= MOST_SKIPPED;
 }
 
-/** Whether the id and the count are both ahead by as many frames as the link may have lost. */
-function isAsIfLost({ l1idMask, reach }: Witness, { l1id, count }: Slip): boolean {
-  return l1idMask !== 0 && count !== 0 && count <= reach && ((count - l1id) & l1idMask) === 0;
+/** Whether the id is ahead by as many frames as the link may have lost, and the count or the BCID has moved with it. */
+function isAsIfLost({ l1idMask, reach }: Witness, { slip, offset }: Path): boolean {
+  const ahead = ((slip.l1id - offset.l1id) & l1idMask) >>> 0;
+  // Triggers at a fixed rate make a loss look like a steady offset of the BCID too.
+  if (slip.bcid !== offset.bcid && ahead > MOST_SKIPPED && ahead <= reach) return true;
+  return l1idMask !== 0 && slip.count !== 0 && slip.count <= reach && ((slip.count - slip.l1id) & l1idMask) === 0;
 }
 
-/** Undefined if the slip cannot be a steady offset. */
-export function explainOffset({ link, canTell, isSure, setting }: Voter, slip: Slip): Explanation | undefined {
-  if (setting.isLone || isAsIfLost(link, slip)) return undefined;
+/** Undefined if the slip of the path's last frame cannot be a steady offset. */
+export function explainOffset({ link, canTell, isSure, setting }: Voter, path: Path): Explanation | undefined {
+  const { slip } = path;
+  if (setting.isLone || isAsIfLost(link, path)) return undefined;
   const isSeenByAll = (slip.l1id & setting.commonMask) !== 0;
   const isTold = (canTell && isSeenByAll) || (slip.l1id === 0 && slip.count === 0);
   if (!link.isTtc) return !isTold ? 'isOffAgainUntold' : isLittle(link, slip) ? 'isOffAgainByLittle' : 'isOffAgain';
@@ -37,6 +41,6 @@ export function beginsOffset(why: Explanation): boolean {
 export function explainSlip(voter: Voter, path: Path, slip: Slip): Explanation {
   if (isSameSlip(slip, NO_SLIP)) return 'isBackInLine';
   const isOneWrong = Math.min(wrongIds(slip, NO_SLIP), wrongIds(slip, path.offset)) === 1;
-  const offset = isSameSlip(slip, path.slip) ? explainOffset(voter, slip) : undefined;
+  const offset = isSameSlip(slip, path.slip) ? explainOffset(voter, path) : undefined;
   return offset ?? (isOneWrong ? 'hasWrongId' : 'hasBothIdsWrong');
 }
