@@ -16,6 +16,8 @@ import type { Batch } from './core/batch.js';
 const MOST_WORDS_PER_SECOND = 1 << 19;
 /** Samples wait this long to go out together. */
 const FLUSH_MS = 50;
+/** The rest of the outbox is kept for flagged events, which are rare and must not be crowded out. */
+const COMMON_SHARE = 3 / 4;
 
 interface Tap {
   selection: ActiveSelection;
@@ -100,7 +102,8 @@ export class Sampler implements StepObserver {
 
   private put(tap: Tap, rob: Int32Array): boolean {
     const { outbox, outboxWords: at } = this;
-    if (at + SampleRecord.Rob + rob.length > outbox.length) return false;
+    const mostWords = at === 0 || tap.selection.flaggedOnly ? outbox.length : COMMON_SHARE * outbox.length;
+    if (at + SampleRecord.Rob + rob.length > mostWords) return false;
     outbox[at + SampleRecord.Words] = SampleRecord.Rob + rob.length;
     outbox[at + SampleRecord.Selection] = tap.selection.id;
     outbox[at + SampleRecord.Missed] = tap.missed;

@@ -63,3 +63,14 @@ test("the panel's listing of a large flagged event is short, and still names eve
   expect(text.match(/adc-\d+(?= \()/g)).toEqual(range(128).map((board) => `adc-${board}`));
   expect(text).toContain('adc-70 (adc), flags: corrupt');
 });
+
+test('samples of clean events do not crowd out a flagged one', async () => {
+  const stand = standOf(['adc', 'adc'], { adc: { ...standOf([]).boardTypes.adc, maxBytes: 4096 } });
+  const { hub, build } = await sampling(stand, { sampling: { every: 1 } });
+  const frame = frameOf(4096);
+  for (const event of range(50)) build(rodOf(event, [frame, frame]));
+  build(rodOf(50, [frame, { flags: CORRUPT, frame }]), 1);
+  hub.read();
+  build(rodOf(51, [frame, frame]));
+  expect(hub.quality().flagged.map(({ extendedL1id }) => extendedL1id)).toEqual([50]);
+});
