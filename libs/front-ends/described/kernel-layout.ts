@@ -4,6 +4,13 @@ import { Job, JobLink } from '../../kernel/job.js';
 export const enum BlockJob {
   /** Scratch: counts the events that were begun. */
   Attempt = Job.Own,
+  /** Where the sizes of a round's frames are noted, by event and then by link. */
+  Sizes = Job.Own + 4,
+  HasTags = Job.Own + 8,
+}
+
+export const enum Round {
+  MostEvents = 128,
 }
 
 export const enum BlockLink {
@@ -22,9 +29,11 @@ export const enum KernelField {
   At = 0,
   Shift = 4,
   Mask = 8,
+  /** `1 << Shift`. */
+  Unit = 12,
   /** For a tag: its `KernelTag`. */
-  Tag = 12,
-  Bytes = 16,
+  Tag = 16,
+  Bytes = 20,
 }
 
 /** The marks in eight bytes of a frame, as they lie on the link. */
@@ -46,20 +55,20 @@ export const enum KernelTag {
 
 export const enum BoardType {
   Size = 0,
-  EventId = 16,
-  Count = 32,
-  BoardId = 48,
-  IsBigEndian = 64,
-  Times = 68,
-  Plus = 72,
+  EventId = 20,
+  Count = 40,
+  BoardId = 60,
+  IsBigEndian = 80,
+  Times = 84,
+  Plus = 88,
   /** The least and the most that the size field may say. */
-  LeastSize = 76,
-  SizeRange = 80,
-  HeaderBytes = 84,
+  LeastSize = 92,
+  SizeRange = 96,
+  HeaderBytes = 100,
   /** Three lists back to back, each up to where the next begins: header marks, end marks, and tags. */
-  HeaderMarks = 88,
-  EndMarks = 92,
-  Tags = 96,
-  TagsEnd = 100,
-  Bytes = 104,
+  HeaderMarks = 104,
+  EndMarks = 108,
+  Tags = 112,
+  TagsEnd = 116,
+  Bytes = 120,
 }

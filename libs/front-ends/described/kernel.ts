@@ -4,14 +4,15 @@ import type { Mark } from '../../formats/described-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';
 import type { Workspace } from '../../ring/arena.js';
 import type { DescribedFormat } from './format.js';
-import { BlockLink, BoardType, KernelMark, KernelTag } from './kernel-layout.js';
+import { BlockJob, BlockLink, BoardType, KernelMark, KernelTag, Round } from './kernel-layout.js';
 import type { Tag } from './tags.js';
 
 const NO_ID = -1;
 
 function fieldWords(field: Field | undefined, mask = field?.mask ?? 0, tag = 0): number[] {
   const bytesAfter = !field || field.isLittleEndian ? 0 : 4 - field.bytes;
-  return [field?.at ?? 0, (field?.shift ?? 0) + 8 * bytesAfter, mask, tag];
+  const shift = (field?.shift ?? 0) + 8 * bytesAfter;
+  return [field?.at ?? 0, shift, mask, 1 << shift, tag];
 }
 
 /** Marks that lie close together are checked as one. */
@@ -64,6 +65,8 @@ export class DescribedKernel extends Kernel {
     workspace: Workspace,
   ) {
     super(new URL('./assembly/build.wasm', import.meta.url), boards.length, workspace);
+    this.job[BlockJob.Sizes / 4] = workspace.words(Round.MostEvents * boards.length).byteOffset;
+    this.job[BlockJob.HasTags / 4] = Number(tags.length > 0);
     const places = tags.map(({ name }) => {
       const place = workspace.words(KernelTag.Bytes / 4);
       place[KernelTag.IsBcid / 4] = Number(hasTtc && name === 'bcid');

@@ -8,47 +8,12 @@ import {
   Job,
   JobLink,
   KernelField,
-  KernelMark,
   KernelTag,
+  Round,
 } from '../../../kernel/assembly/layouts';
+import { bitsOf, measureFrames } from './frames';
 
 const BLOCK_HEADER_BYTES: u32 = 4 * Described.BlockHeaderWords;
-
-/** The field's bits, with whatever stands above them. */
-function bitsOf(type: u32, field: u32, frame: u32): u32 {
-  const word = load<u32>(frame + load<u32>(field, KernelField.At));
-  return (load<u32>(type, BoardType.IsBigEndian) ? bswap<u32>(word) : word) >>> load<u32>(field, KernelField.Shift);
-}
-
-/** Not 0 if the field has another value than the low bits of `expected`. */
-function differenceOf(type: u32, field: u32, frame: u32, expected: u32): u32 {
-  return (bitsOf(type, field, frame) ^ expected) & load<u32>(field, KernelField.Mask);
-}
-
-function doMarksHold(mark: u32, marksEnd: u32, origin: u32): bool {
-  for (; mark < marksEnd; mark += KernelMark.Bytes) {
-    const bytes = load<u64>(origin + load<u32>(mark, KernelMark.At));
-    if ((bytes & load<u64>(mark, KernelMark.Mask)) != load<u64>(mark, KernelMark.Value)) return false;
-  }
-  return true;
-}
-
-/** The size of the frame that begins here, or 0 if no header that is in order has come. */
-function sizeAt(type: u32, frame: u32, end: u32): u32 {
-  if (end - frame < load<u32>(type, BoardType.HeaderBytes)) return 0;
-  if (!doMarksHold(load<u32>(type, BoardType.HeaderMarks), load<u32>(type, BoardType.EndMarks), frame)) return 0;
-  const size = bitsOf(type, type + BoardType.Size, frame) & load<u32>(type, BoardType.Size + KernelField.Mask);
-  if (size - load<u32>(type, BoardType.LeastSize) > load<u32>(type, BoardType.SizeRange)) return 0;
-  return size * load<u32>(type, BoardType.Times) + load<u32>(type, BoardType.Plus);
-}
-
-/** A frame with no mark at its end is whole if a header follows it, or nothing yet. */
-function isWhole(type: u32, frameEnd: u32, end: u32): bool {
-  const marks = load<u32>(type, BoardType.EndMarks);
-  const marksEnd = load<u32>(type, BoardType.Tags);
-  if (marks != marksEnd) return doMarksHold(marks, marksEnd, frameEnd);
-  return frameEnd == end || sizeAt(type, frameEnd, end) != 0;
-}
 
 /** The first board that has a tag sets it for the others. */
 function doTagsHold(job: u32, type: u32, frame: u32): bool {
@@ -67,7 +32,8 @@ function doTagsHold(job: u32, type: u32, frame: u32): bool {
         KernelTag.Value,
       );
     }
-    if (differenceOf(type, field, frame, load<u32>(tag, KernelTag.Value))) return false;
+    const difference = bitsOf(type, field, frame) ^ load<u32>(tag, KernelTag.Value);
+    if (difference & load<u32>(field, KernelField.Mask)) return false;
   }
   return true;
 }
@@ -84,29 +50,16 @@ function copyFrame(from: u32, to: u32, sizeBytes: u32): void {
   store<u32>(to + sizeBytes, 0);
 }
 
-/** Checks and consumes every link's frame. `built` events have been built in this call. Returns the payload's end. */
-function writePayload(job: u32, built: u32): u32 {
+/** Consumes every link's frame, whose `sizes` are known. Returns the payload's end. */
+function writePayload(job: u32, sizes: u32): u32 {
   const linksEnd = linksEndOf(job);
-  const l1id = load<u32>(job, Job.L1id);
+  const hasTags = load<u32>(job, BlockJob.HasTags);
   let to = payloadOf(job);
   store<u32>(job, load<u32>(job, BlockJob.Attempt) + 1, BlockJob.Attempt);
-  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
-    const type = load<u32>(link, BlockLink.Type);
+  for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes, sizes += 4) {
     const frame = load<u32>(link, JobLink.Frame);
-    const end = load<u32>(link, JobLink.End);
-    const sizeBytes = sizeAt(type, frame, end);
-    if (sizeBytes - 1 >= end - frame) return putBackFrames(job, link);
-    if (differenceOf(type, type + BoardType.EventId, frame, l1id + load<u32>(link, BlockLink.Origin)))
-      return putBackFrames(job, link);
-    if (differenceOf(type, type + BoardType.Count, frame, load<u32>(link, JobLink.Count) + built))
-      return putBackFrames(job, link);
-    const boardId = load<i32>(link, BlockLink.BoardId);
-    if (boardId >= 0) {
-      const mask = load<u32>(type, BoardType.BoardId + KernelField.Mask);
-      if ((bitsOf(type, type + BoardType.BoardId, frame) & mask) != <u32>boardId) return putBackFrames(job, link);
-    }
-    if (!isWhole(type, frame + sizeBytes, end)) return putBackFrames(job, link);
-    if (!doTagsHold(job, type, frame)) return putBackFrames(job, link);
+    const sizeBytes = load<u32>(sizes);
+    if (hasTags) if (!doTagsHold(job, load<u32>(link, BlockLink.Type), frame)) return putBackFrames(job, link);
     store<u32>(link, frame, JobLink.LastFrame);
     store<u32>(link, frame + sizeBytes, JobLink.Frame);
     store<u32>(to, load<u32>(link, BlockLink.BlockHeader));
@@ -117,9 +70,26 @@ function writePayload(job: u32, built: u32): u32 {
   return to;
 }
 
-/** Returns the number of events built. */
+/** Goes in rounds: first along each link, and then across them. Returns the number of events built. */
 export function build(job: u32, mostEvents: u32): u32 {
+  const linkCount = load<u32>(job, Job.LinkCount);
+  const sizes = load<u32>(job, BlockJob.Sizes);
   let built: u32 = 0;
-  while (built < mostEvents && beginEvent(job) && endEvent(job, writePayload(job, built))) built++;
+  let events: u32;
+  do {
+    const l1id = load<u32>(job, Job.PreviousL1id) + 1;
+    events = min<u32>(mostEvents - built, Round.MostEvents);
+    for (let place: u32 = 0; place < linkCount; place++)
+      events = measureFrames(
+        job + Job.Links + place * JobLink.Bytes,
+        l1id,
+        built,
+        events,
+        sizes + 4 * place,
+        4 * linkCount,
+      );
+    for (let event: u32 = 0; event < events; event++, built++)
+      if (!beginEvent(job) || !endEvent(job, writePayload(job, sizes + 4 * linkCount * event))) return built;
+  } while (events > 0);
   return built;
 }
