@@ -20,6 +20,15 @@ describe.each(KITS)('the simulation of $name', (kit) => {
   });
 });
 
+test.each([
+  ['the only board is dropped, and then the TTC link is out', 85486],
+  ['likewise, with a late frame', 66252],
+  ['a board times out at a low rate while another has a late frame', 40883],
+  ['a board with an offset misses an ECR that the other takes', 62829],
+])('the simulation holds when %s', (_, seed) => {
+  expect(simulate(seed, sectorLogicKit).faults).toBeGreaterThan(0);
+});
+
 describe('a small crate', () => {
   const kit = sectorLogicKit;
   const plans = [...plansOf(kit)];

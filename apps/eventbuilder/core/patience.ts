@@ -205,7 +205,7 @@ export class Patience {
     if (step.isWithin(sinceMs, limitMs)) return true;
 
     // At a low rate, one lost frame also ends in a time-out. That is no reason to do without the next.
-    clock.hasChance = isLive && limitMs > 0 && this.backlog() <= 1;
+    clock.hasChance = isLive && limitMs > 0 && !this.isBehindAll();
     if (!isLive) clock.nextChanceMs = step.nowMs + 4 * this.silenceMs;
     const reason = limitMs > 0 ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed';
     if (isLive) link.fault('dropped', () => `${reason}. Events are built without it until it rejoins`);
@@ -235,16 +235,24 @@ export class Patience {
     return (this.isTtcSilent = true);
   }
 
-  /** About how many frames wait on the link that has most. */
   private backlog(): number {
-    let most = 0;
-    for (const link of this.links) {
-      if (link.claim !== Claim.Frame || !link.look(WINDOW)) continue;
+    return Math.max(0, ...this.backlogs());
+  }
+
+  /** Whether more than one trigger waits. One link alone may have a late frame or a repeat. */
+  private isBehindAll(): boolean {
+    const backlogs = this.backlogs();
+    return backlogs.length > 0 && backlogs.every((frames) => frames > 1);
+  }
+
+  /** About how many frames wait on each link that has one for the next trigger. */
+  private backlogs(): number[] {
+    const having = this.links.filter((link) => link.claim === Claim.Frame && link.look(WINDOW));
+    return having.map((link) => {
       const last = link.frame(link.frameCount - 1);
       const bytesEach = ((last.nextPosition - link.position) | 0) / link.frameCount;
-      most = Math.max(most, link.frameCount < WINDOW ? link.frameCount : link.unreadBytes / bytesEach);
-    }
-    return most;
+      return link.frameCount < WINDOW ? link.frameCount : link.unreadBytes / bytesEach;
+    });
   }
 
   private clockOf(link: Link): Clock {

@@ -25,13 +25,16 @@ function isAboveSuspicion({ paths: [{ gap, owedFrom, owedTo }] }: Link): boolean
   return gap === 0 && owedTo - owedFrom <= MOST_SKIPPED;
 }
 
+/** A silent TTC link must not keep the only boards that there are from being heard. */
+function isInPlace({ isPlaceInDoubt, standing, paths, isTtc, frameCount }: Link): boolean {
+  return !isPlaceInDoubt && standing === Standing.Live && paths[0].gap === 0 && (!isTtc || frameCount > 0);
+}
+
 type Voices = Record<'liveBoards' | 'witnesses' | 'claiming' | 'fitting' | 'trusted' | 'ahead', number>;
 
 function countVoices(links: readonly Link[], trigger: Trigger): Voices {
   const voices = { liveBoards: 0, witnesses: 0, claiming: 0, fitting: 0, trusted: 0, ahead: 0 };
-  const isAnyInPlace = links.some(
-    (link) => !link.isPlaceInDoubt && link.standing === Standing.Live && link.paths[0].gap === 0,
-  );
+  const isAnyInPlace = links.some(isInPlace);
   for (const link of links) {
     const { claim, standing, verdict, paths, isTtc } = link;
     const isLive = standing === Standing.Live;
