@@ -29,7 +29,7 @@ export default defineConfig(
     files: ['apps/**/*.ts'],
     ignores: ['apps/cli/**'],
     rules: forbidImports(
-      '^(\\.\\./)+(apps/)?(cli|collector|emulator|eventbuilder|logger|panel|partition|readout-master|ros)/',
+      '^(\\.\\./)+(apps/)?(archivist|cli|collector|emulator|eventbuilder|logger|panel|readout-master|root-controller|ros)/',
       'Only apps/cli wires apps together.',
     ),
   },

@@ -1,13 +1,13 @@
 /** Wires the apps of one readout driver together. */
 import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
+import { type ControlPort, openControlPort } from '../../libs/control-port/control-port.js';
 import type { Controller } from '../../libs/control/controller.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import type { RunController } from '../../libs/control/run-controller.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
-import { type ControlPort, openControlPort } from '../readout-master/http/control-port.js';
 import type { EntryPoints } from '../readout-master/layouts.js';
-import type { Master } from '../readout-master/master.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
 
 const entryOf = (app: string): string => fileURLToPath(new URL(`../${app}/main.js`, import.meta.url));
@@ -26,7 +26,7 @@ export interface ClusterOptions {
 }
 
 /** A segment's master or a partition's root in this process, with its control port and panel. */
-export class Cluster<Head extends Master & Controller = Master & Controller> {
+export class Cluster<Head extends RunController & Controller = RunController & Controller> {
   private constructor(
     readonly master: Head,
     private readonly port: ControlPort,
@@ -42,7 +42,7 @@ export class Cluster<Head extends Master & Controller = Master & Controller> {
   }
 
   /** Closes the master if its port cannot be opened. */
-  static async around<Head extends Master & Controller>(
+  static async around<Head extends RunController & Controller>(
     master: Head,
     control: Config['control'],
     emulator?: EmulatorControl,

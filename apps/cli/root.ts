@@ -1,6 +1,6 @@
 import type { Partition } from '../../libs/config/partition.js';
 import type { EmulatorControl } from '../panel/routes.js';
-import { RootController } from '../readout-master/partition/root-controller.js';
+import { RootController } from '../root-controller/root-controller.js';
 import { Cluster, ENTRIES } from './cluster.js';
 
 /** A partition's root controller in this process, with its control port. */

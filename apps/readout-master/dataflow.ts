@@ -5,9 +5,9 @@ import type { Config } from '../../libs/config/schema.js';
 import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
 import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
 import { ringFileBytes } from '../../libs/ring/file-memory.js';
-import { AppProcess, type AppSpec, type ProcessContext } from './app-process.js';
-import { enabledLinksOf, type EntryPoints, processesOf, shareLinks } from './layouts.js';
 import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { AppProcess, type AppSpec, type ProcessContext } from '../../libs/supervision/app-process.js';
+import { enabledLinksOf, type EntryPoints, processesOf, shareLinks } from './layouts.js';
 
 const BUILDER = 'eventbuilder';
 

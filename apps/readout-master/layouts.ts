@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { plural } from '../../libs/base/units.js';
 import type { Config } from '../../libs/config/schema.js';
-import type { AppSpec, ProcessSpec } from './app-process.js';
+import type { AppSpec, ProcessSpec } from '../../libs/supervision/app-process.js';
 
 const THREAD_HOST = fileURLToPath(new URL('../../libs/cluster/thread-host.js', import.meta.url));
 /** For the builder, the master and the kernel's network work. */

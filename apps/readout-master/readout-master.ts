@@ -2,18 +2,19 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
+import { RunController } from '../../libs/control/run-controller.js';
 import { allowedCommands, Refusal, type Transition } from '../../libs/control/state-machine.js';
 import { kindOf } from '../../libs/front-ends/load.js';
-import type { AppProcess } from './app-process.js';
+import type { AppProcess } from '../../libs/supervision/app-process.js';
+import { appsOf } from '../../libs/supervision/app-status.js';
+import { LoggerHost } from '../../libs/supervision/logger-host.js';
+import { Watchdog } from '../../libs/supervision/watchdog.js';
+import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
-import { MasterLogging } from './master-logging.js';
-import { Master } from './master.js';
 import { RateMeter } from './rate-meter.js';
-import { RunControl } from './run-control.js';
-import type { Run } from './run.js';
-import { Segment } from './segment.js';
-import { appsOf, figuresOf, MASTER_NAME } from './status.js';
-import { Watchdog } from './watchdog.js';
+import type { RunAccount } from './run-account.js';
+import { RunSteps } from './run-steps.js';
+import { figuresOf, MASTER_NAME } from './status.js';
 
 const TICK_MS = 250;
 
@@ -25,11 +26,11 @@ export interface MasterOptions {
 }
 
 /** Takes one segment's cluster through the state machine. No event data pass through it. */
-export class ReadoutMaster extends Master implements Controller {
+export class ReadoutMaster extends RunController implements Controller {
   private readonly watchdog = new Watchdog(() => this.processes);
   private readonly ticker = setInterval(() => this.tick(), TICK_MS);
   private readonly rateMeter = new RateMeter();
-  private configured?: { segment: Segment; runs: RunControl };
+  private configured?: { segment: ConfiguredSegment; runs: RunSteps };
 
   private readonly actions: Record<Transition, (options: StartOptions) => Promise<unknown> | undefined> = {
     INITIALIZE: () => this.logging.startLogger(this.config),
@@ -53,7 +54,7 @@ export class ReadoutMaster extends Master implements Controller {
     private readonly options: MasterOptions,
     public config: Config,
   ) {
-    super(new MasterLogging(MASTER_NAME, options.entries.logger, options.showsMessages));
+    super(new LoggerHost(MASTER_NAME, options.entries.logger, options.showsMessages));
   }
 
   get directory(): string {
@@ -135,17 +136,17 @@ export class ReadoutMaster extends Master implements Controller {
     }
   }
 
-  private get segment(): Segment {
+  private get segment(): ConfiguredSegment {
     if (!this.configured) throw new Refusal(`That needs a configured cluster, and the state is ${this.state}.`);
     return this.configured.segment;
   }
 
-  private get runs(): RunControl {
-    return this.configured?.runs as RunControl;
+  private get runs(): RunSteps {
+    return this.configured?.runs as RunSteps;
   }
 
-  private get run(): Run {
-    return this.runs.run as Run;
+  private get run(): RunAccount {
+    return this.runs.run as RunAccount;
   }
 
   private get processes(): AppProcess[] {
@@ -181,8 +182,8 @@ export class ReadoutMaster extends Master implements Controller {
     };
     const crowding = realtimeCrowding(config);
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
-    const segment = new Segment(config, frontEnd, hooks);
-    const runs = new RunControl(segment, log);
+    const segment = new ConfiguredSegment(config, frontEnd, hooks);
+    const runs = new RunSteps(segment, log);
     try {
       await segment.dataflow.launch();
       await runs.archive.closeAbandonedRuns();

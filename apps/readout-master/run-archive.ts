@@ -11,7 +11,7 @@ import type { Log } from '../../libs/log/log.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
 import { type ClosedFiles, repairRunFiles } from '../../libs/run-files/repair.js';
 import { dataFilesIn, runDirectoryOf } from '../../libs/run-files/run-directory.js';
-import { Run } from './run.js';
+import { RunAccount } from './run-account.js';
 
 const RUN_FILE_VERSION = 1;
 
@@ -28,8 +28,8 @@ export class RunArchive {
   }
 
   /** Takes a run number, and makes the run's folder. */
-  async begin(options: StartOptions, receivedBefore: readonly number[]): Promise<Run> {
-    const newRun = (runNumber: number): Run => new Run(runNumber, this.config, options, receivedBefore);
+  async begin(options: StartOptions, receivedBefore: readonly number[]): Promise<RunAccount> {
+    const newRun = (runNumber: number): RunAccount => new RunAccount(runNumber, this.config, options, receivedBefore);
     const earlier =
       options.isRejoining && options.runNumber ? await this.database.reopen(options.runNumber) : undefined;
     if (earlier) return newRun(earlier.runNumber).after(earlier);
@@ -46,7 +46,7 @@ export class RunArchive {
   }
 
   /** Gives back the number of a run that could not start, unless it has left files. */
-  async cancel(run: Run, reason: string): Promise<void> {
+  async cancel(run: RunAccount, reason: string): Promise<void> {
     try {
       rmdirSync(run.directory);
       await this.database.forget(run.number);
@@ -67,7 +67,7 @@ export class RunArchive {
   }
 
   /** Keeps `run.json` up to date during the run, for the case of a crash. The database is left alone: it would block. */
-  saveProgress(run: Run): void {
+  saveProgress(run: RunAccount): void {
     const record = { ...run.summary(), config: publicConfig(this.config), closedFiles: run.closedFiles };
     this.writeRunFile(record).catch(() => undefined);
   }

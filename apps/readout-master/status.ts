@@ -1,21 +1,24 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import { threadCpuSeconds } from '../../libs/base/cpu-time.js';
 import { formatEndpoint } from '../../libs/base/net.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
-import type { AppStatus, LinkState, Status } from '../../libs/control/reports.js';
+import type { LinkState, Status } from '../../libs/control/reports.js';
 import { Standing } from '../../libs/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
-import type { AppProcess } from './app-process.js';
+import type { ConfiguredSegment } from './configured-segment.js';
 import { type Counters, zeroCounters } from './dataflow.js';
-import { linkCountsOf, outputsOf, pick, type Run } from './run.js';
-import type { Segment } from './segment.js';
+import { linkCountsOf, outputsOf, pick, type RunAccount } from './run-account.js';
 
 export const MASTER_NAME = 'readout-master';
 
 type Figures = Omit<Status, 'state' | 'transition' | 'error' | 'commands' | 'rateHz' | 'bytesPerSecond' | 'apps'>;
 
-function linkState(config: Config, segment: Segment | undefined, run: Run | undefined, link: number): LinkState {
+function linkState(
+  config: Config,
+  segment: ConfiguredSegment | undefined,
+  run: RunAccount | undefined,
+  link: number,
+): LinkState {
   if (!config.links[link].enabled) return 'disabled';
   if (segment?.removedLinks.has(link)) return 'removed';
   if (!segment?.openLinks.has(link)) return 'down';
@@ -24,7 +27,12 @@ function linkState(config: Config, segment: Segment | undefined, run: Run | unde
 }
 
 /** The part of the status that describes the data. `now` is what the counter blocks hold at this moment. */
-export function figuresOf(config: Config, segment: Segment | undefined, run: Run | undefined, now?: Counters): Figures {
+export function figuresOf(
+  config: Config,
+  segment: ConfiguredSegment | undefined,
+  run: RunAccount | undefined,
+  now?: Counters,
+): Figures {
   const counters = run?.counters ?? zeroCounters(config);
   const judge = segment?.busy.judge;
   const busyCauses = judge?.causes ?? ['notRunning'];
@@ -53,20 +61,4 @@ export function figuresOf(config: Config, segment: Segment | undefined, run: Run
       ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,
     })),
   };
-}
-
-export function appsOf(masterName: string, processes: AppProcess[]): AppStatus[] {
-  const others = processes.flatMap(({ spec, pid, restarts }) =>
-    spec.apps.map(({ name, role, block }) => ({
-      name,
-      role,
-      pid: pid ?? null,
-      restarts,
-      cpuSeconds: block.cpuSeconds,
-    })),
-  );
-  return [
-    { name: masterName, role: 'readout-master', pid: process.pid, restarts: 0, cpuSeconds: threadCpuSeconds() },
-    ...others,
-  ];
 }

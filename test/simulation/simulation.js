@@ -1,6 +1,6 @@
 /** One run of the real rings, builder core, busy judge and drain, in which all else follows from a seed. */
 import { Drain } from '#dist/apps/eventbuilder/drain.js';
-import { BusyJudge } from '#dist/apps/readout-master/busy-judge.js';
+import { BusyJudge } from '#dist/apps/readout-master/busy/busy-judge.js';
 import { CoreRig } from '../support/core-rig.js';
 import { seeded } from '../support/spec.js';
 import { FaultyBoard, TIMEOUT_MS, TTC } from './faulty-board.js';

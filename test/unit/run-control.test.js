@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { BusyJudge } from '#dist/apps/readout-master/busy-judge.js';
+import { BusyJudge } from '#dist/apps/readout-master/busy/busy-judge.js';
 import { Refusal, STATES, planCommand, stateAfter } from '#dist/libs/control/state-machine.js';
 
 const STOP = ['STOPROIB', 'STOPDC', 'STOPHLT', 'STOPRECORDING', 'STOPGATHERING', 'STOPARCHIVING'];

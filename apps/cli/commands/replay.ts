@@ -11,7 +11,7 @@ import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
 import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
-import { pick } from '../../readout-master/run.js';
+import { pick } from '../../readout-master/run-account.js';
 import { outputFormatOf } from '../files/output-format.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';

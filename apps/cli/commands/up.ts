@@ -23,10 +23,10 @@ async function up({ config, partition, segment, start }: UpFlags): Promise<void>
     partition && segment ? segmentOf(loadPartition(partition), segment) : loadConfig(config);
   // One PC alone needs no NATS, and does not load it.
   const joining = partition
-    ? { ...(await import('../../readout-master/partition/segment-agent.js')), partition: loadPartition(partition) }
+    ? { ...(await import('../../readout-master/partition-agent.js')), partition: loadPartition(partition) }
     : undefined;
   const cluster = await Cluster.open({ readConfig, showsMessages: true });
-  const agent = joining && new joining.SegmentAgent(cluster.master, joining.partition);
+  const agent = joining && new joining.PartitionAgent(cluster.master, joining.partition);
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   // A failure is in the log and the status, and the operator can try again.
   if (start) cluster.startRun({}).catch(() => undefined);

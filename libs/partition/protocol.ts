@@ -3,10 +3,10 @@ import { fileURLToPath } from 'node:url';
 import { pack } from 'msgpackr/pack';
 import { unpack } from 'msgpackr/unpack';
 import protobuf from 'protobufjs';
-import type { Status } from '../../../libs/control/reports.js';
-import type { State } from '../../../libs/control/state-machine.js';
+import type { Status } from '../control/reports.js';
+import type { State } from '../control/state-machine.js';
 
-const schema = protobuf.loadSync(fileURLToPath(new URL('../../../../proto/partition.proto', import.meta.url)));
+const schema = protobuf.loadSync(fileURLToPath(new URL('../../../proto/partition.proto', import.meta.url)));
 
 export const HEARTBEAT_MS = 500;
 

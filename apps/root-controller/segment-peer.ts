@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NatsConnection } from '@nats-io/transport-node';
-import { monotonicMs } from '../../../libs/base/clock.js';
-import { SrodError } from '../../../libs/base/errors.js';
-import type { Config } from '../../../libs/config/schema.js';
-import type { NumberedMessage } from '../../../libs/control/message-board.js';
-import type { Status } from '../../../libs/control/reports.js';
+import { monotonicMs } from '../../libs/base/clock.js';
+import { SrodError } from '../../libs/base/errors.js';
+import type { Config } from '../../libs/config/schema.js';
+import type { NumberedMessage } from '../../libs/control/message-board.js';
+import type { Status } from '../../libs/control/reports.js';
 import {
   type Ask,
   type Change,
@@ -15,7 +15,7 @@ import {
   type SegmentRequest,
   subjects,
   unpackAnswer,
-} from './protocol.js';
+} from '../../libs/partition/protocol.js';
 
 const SILENCE_MS = 6 * HEARTBEAT_MS;
 /** A request is repeated this often, for as long as the segment is heard from. Its own deadlines bound the work. */

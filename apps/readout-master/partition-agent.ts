@@ -1,14 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import { SerialQueue } from '../../../libs/base/serial-queue.js';
-import type { Partition } from '../../../libs/config/partition.js';
-import { isInRun, stepToward } from '../../../libs/control/state-machine.js';
-import { releaseBusyLine } from '../../../libs/rbcp/busy-line.js';
-import { RunDatabase } from '../../../libs/run-database/run-database.js';
-import type { ReadoutMaster } from '../readout-master.js';
-import { connectNats, isAnswered } from './nats-link.js';
+import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { SerialQueue } from '../../libs/base/serial-queue.js';
+import type { Partition } from '../../libs/config/partition.js';
+import { isInRun, stepToward } from '../../libs/control/state-machine.js';
+import { connectNats, isAnswered } from '../../libs/partition/nats-link.js';
 import {
   type Ask,
   type Change,
@@ -20,13 +17,16 @@ import {
   REPLY,
   REQUEST,
   subjects,
-} from './protocol.js';
+} from '../../libs/partition/protocol.js';
+import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
+import { RunDatabase } from '../../libs/run-database/run-database.js';
+import type { ReadoutMaster } from './readout-master.js';
 
 const REDIAL_MS = 1000;
 const MESSAGES_AT_A_TIME = 200;
 
 /** Puts a segment's master at the root's command. The master never waits for NATS, and runs on without it. */
-export class SegmentAgent {
+export class PartitionAgent {
   private readonly incarnation = randomUUID();
   private readonly subject: string;
   private readonly changes = new SerialQueue();

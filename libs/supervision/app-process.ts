@@ -1,11 +1,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { waitUntil } from '../../libs/base/clock.js';
-import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { PendingCalls, type Remote, remoteOf } from '../../libs/base/pending-calls.js';
-import { REALTIME_NODE_FLAG } from '../../libs/base/realtime.js';
-import type { AppSetup, Notice, Report, Request, Role, ThreadPlan } from '../../libs/cluster/protocol.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { CounterBlock } from '../../libs/counters/counter-block.js';
+import { waitUntil } from '../base/clock.js';
+import { reasonOf, SrodError } from '../base/errors.js';
+import { PendingCalls, type Remote, remoteOf } from '../base/pending-calls.js';
+import { REALTIME_NODE_FLAG } from '../base/realtime.js';
+import type { AppSetup, Notice, Report, Request, Role, ThreadPlan } from '../cluster/protocol.js';
+import type { Config } from '../config/schema.js';
+import type { CounterBlock } from '../counters/counter-block.js';
 
 /** The kernel is optimised before the run, and nothing is left to the interpreter. The apps make little garbage. */
 const NODE_FLAGS = ['--no-addons', '--no-liftoff', '--always-sparkplug', '--max-semi-space-size=1', REALTIME_NODE_FLAG];

@@ -1,8 +1,8 @@
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import { formatEndpoint } from '../../../libs/base/net.js';
-import { isInRun, Refusal, type State } from '../../../libs/control/state-machine.js';
-import type { Log } from '../../../libs/log/log.js';
-import { releaseBusyLine } from '../../../libs/rbcp/busy-line.js';
+import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { formatEndpoint } from '../../libs/base/net.js';
+import { isInRun, Refusal, type State } from '../../libs/control/state-machine.js';
+import type { Log } from '../../libs/log/log.js';
+import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
 import type { RootRecord } from './root-memory.js';
 import type { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';

@@ -4,9 +4,9 @@ import { plural } from '../../libs/base/units.js';
 import { STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import type { Log } from '../../libs/log/log.js';
+import type { ConfiguredSegment } from './configured-segment.js';
+import type { RunAccount } from './run-account.js';
 import { RunArchive } from './run-archive.js';
-import type { Run } from './run.js';
-import type { Segment } from './segment.js';
 
 const BUSY_ACK_MS = 1500;
 const SAVE_PROGRESS_MS = 10_000;
@@ -15,25 +15,25 @@ const HUNG_BUILDER_MS = 15_000;
 const OUTPUT_NAMES = { file: 'the run file', ros: 'the ROS' };
 
 /** The steps of one run after another on a configured segment, from START to STOPARCHIVING. */
-export class RunControl {
+export class RunSteps {
   readonly archive: RunArchive;
   /** The current run, or else the last. */
-  run?: Run;
+  run?: RunAccount;
   private triggersStopped = false;
   private savedMs = 0;
 
   constructor(
-    private readonly segment: Segment,
+    private readonly segment: ConfiguredSegment,
     private readonly log: Log,
   ) {
     this.archive = new RunArchive(segment.config, log);
   }
 
-  get activeRun(): Run | undefined {
+  get activeRun(): RunAccount | undefined {
     return this.run?.isBuilding ? this.run : undefined;
   }
 
-  async start(options: StartOptions): Promise<Run> {
+  async start(options: StartOptions): Promise<RunAccount> {
     const { segment } = this;
     if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
     if (segment.config.busy.line && !(await segment.busy.isAcknowledged(BUSY_ACK_MS))) {
@@ -74,7 +74,7 @@ export class RunControl {
     await this.segment.busy.isAcknowledged(BUSY_ACK_MS);
   }
 
-  async stopTriggers(run: Run): Promise<void> {
+  async stopTriggers(run: RunAccount): Promise<void> {
     const { busy } = this.segment;
     run.markStopped();
     busy.chargeTo(undefined);
@@ -82,7 +82,7 @@ export class RunControl {
     this.triggersStopped = await busy.isAcknowledged(BUSY_ACK_MS);
   }
 
-  async drain(run: Run): Promise<void> {
+  async drain(run: RunAccount): Promise<void> {
     if (!this.hasBuilder(run)) return;
     const { builder } = this.segment.dataflow;
     const { givenUp, reasons } = await this.unlessHung(builder.drain({ triggersStopped: this.triggersStopped }));
@@ -95,7 +95,7 @@ export class RunControl {
     }
   }
 
-  async closeOutputs(run: Run): Promise<void> {
+  async closeOutputs(run: RunAccount): Promise<void> {
     const { builder, builderProcess } = this.segment.dataflow;
     try {
       if (this.hasBuilder(run)) await this.unlessHung(builder.closeOutputs());
@@ -106,7 +106,7 @@ export class RunControl {
     run.isBuilding = false;
   }
 
-  async record(run: Run): Promise<RunSummary> {
+  async record(run: RunAccount): Promise<RunSummary> {
     const counters = this.segment.dataflow.readCounters();
     run.update(counters);
     this.segment.receivedBytes = counters.links.map(({ receivedBytes }) => receivedBytes);
@@ -118,7 +118,7 @@ export class RunControl {
     return summary;
   }
 
-  private hasBuilder(run: Run): boolean {
+  private hasBuilder(run: RunAccount): boolean {
     const { fatalLoss, dataflow } = this.segment;
     const isGone = fatalLoss !== undefined && !dataflow.builderProcess.isReady;
     if (fatalLoss && !run.problem) run.fail(isGone ? 'aborted' : 'incomplete', fatalLoss);

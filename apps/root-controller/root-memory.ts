@@ -1,8 +1,8 @@
 import { type KV, Kvm } from '@nats-io/kv';
 import type { NatsConnection } from '@nats-io/transport-node';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
-import type { State } from '../../../libs/control/state-machine.js';
+import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import type { State } from '../../libs/control/state-machine.js';
 
 const KEY = 'root';
 const VERSION = 1;

@@ -1,20 +1,20 @@
 import { closeSync } from 'node:fs';
 import { join } from 'node:path';
-import { SerialQueue } from '../../libs/base/serial-queue.js';
-import type { LoggerApi, Notice } from '../../libs/cluster/protocol.js';
-import type { Config } from '../../libs/config/schema.js';
-import { MessageBoard } from '../../libs/control/message-board.js';
-import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
-import { LogChannel, newLoggerAddress } from '../../libs/log/log-channel.js';
-import { Log } from '../../libs/log/log.js';
-import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { SerialQueue } from '../base/serial-queue.js';
+import type { LoggerApi, Notice } from '../cluster/protocol.js';
+import type { Config } from '../config/schema.js';
+import { MessageBoard } from '../control/message-board.js';
+import { CounterBlock, counterBlockBytes } from '../counters/counter-block.js';
+import { LogChannel, newLoggerAddress } from '../log/log-channel.js';
+import { Log } from '../log/log.js';
+import { createSharedFile } from '../ring/shared-file.js';
 import { AppProcess } from './app-process.js';
-import { revive } from './supervisor.js';
+import { revive } from './revive.js';
 
 const LOGGER = 'logger';
 
 /** A master's messages, and the logger process that takes them and those of its apps. */
-export class MasterLogging {
+export class LoggerHost {
   readonly messages = new MessageBoard();
   readonly loggerAddress = newLoggerAddress();
   readonly channel = new LogChannel(this.loggerAddress);

@@ -1,4 +1,4 @@
-import type { Hindrance, RingLevel } from '../../libs/cluster/protocol.js';
+import type { Hindrance, RingLevel } from '../../../libs/cluster/protocol.js';
 
 /** What holds busy whatever the rings say. */
 export type Hold = 'notRunning' | 'forced' | 'restart' | 'otherSegments' | 'ttcClosed';

@@ -1,8 +1,8 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import { NotFound, reasonOf, SrodError } from '../../../libs/base/errors.js';
-import type { Partition } from '../../../libs/config/partition.js';
-import type { State } from '../../../libs/control/state-machine.js';
-import { type Change, type GoTo, HEARTBEAT, subjects } from './protocol.js';
+import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
+import type { Partition } from '../../libs/config/partition.js';
+import type { State } from '../../libs/control/state-machine.js';
+import { type Change, type GoTo, HEARTBEAT, subjects } from '../../libs/partition/protocol.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
 

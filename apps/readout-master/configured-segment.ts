@@ -7,13 +7,13 @@ import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import type { Log } from '../../libs/log/log.js';
-import type { AppProcess } from './app-process.js';
-import { Busy } from './busy.js';
+import type { AppProcess } from '../../libs/supervision/app-process.js';
+import { describeLoss, revive } from '../../libs/supervision/revive.js';
+import { Busy } from './busy/busy.js';
 import { Dataflow } from './dataflow.js';
 import { enabledLinksOf, type EntryPoints } from './layouts.js';
-import type { Run } from './run.js';
+import type { RunAccount } from './run-account.js';
 import { SampleHub } from './sample-hub.js';
-import { describeLoss, revive } from './supervisor.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const CONNECT_SLICE_MS = 200;
@@ -36,7 +36,7 @@ export interface SegmentHooks {
 }
 
 /** A configured segment: its dataflow, its links and its busy. It keeps them going when a process dies. */
-export class Segment {
+export class ConfiguredSegment {
   readonly dataflow: Dataflow;
   readonly busy: Busy;
   readonly samples: SampleHub;
@@ -105,7 +105,7 @@ export class Segment {
     this.samples.close();
   }
 
-  async startBuilding(run: Run, resume?: RunOrder['resume']): Promise<void> {
+  async startBuilding(run: RunAccount, resume?: RunOrder['resume']): Promise<void> {
     const { number: runNumber, directory, options } = run;
     if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
     if (!resume) this.samples.beginRun();
@@ -141,7 +141,7 @@ export class Segment {
   }
 
   /** Restarts what has died, and takes it to where the others are. */
-  async recover(run: Run | undefined): Promise<void> {
+  async recover(run: RunAccount | undefined): Promise<void> {
     const recoverOne = async (process: AppProcess): Promise<void> => {
       run?.restarts.push({ time: new Date().toISOString(), app: process.spec.name, reason: process.death ?? '' });
       if (!(await revive(process, this.hooks.log, () => this.resume([process], run)))) this.giveUpOn(process);
@@ -157,7 +157,7 @@ export class Segment {
   }
 
   /** Restarts all apps with busy on. If busy stops the triggers, nothing is lost. */
-  async restart(run: Run | undefined): Promise<void> {
+  async restart(run: RunAccount | undefined): Promise<void> {
     const { processes } = this.dataflow;
     this.busy.judge.hold('restart', true);
     const isDrained = run?.isBuilding === true && (await this.settle());
@@ -204,7 +204,7 @@ export class Segment {
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
 
-  private async resume(processes: AppProcess[], run: Run | undefined, wasDrained = false): Promise<void> {
+  private async resume(processes: AppProcess[], run: RunAccount | undefined, wasDrained = false): Promise<void> {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
     const hasRings = this.config.layout === 'processes';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import type { NatsConfig } from '../../../libs/config/partition.js';
-import type { Log } from '../../../libs/log/log.js';
+import { reasonOf, SrodError } from '../base/errors.js';
+import type { NatsConfig } from '../config/partition.js';
+import type { Log } from '../log/log.js';
 
 const DIAL_TIMEOUT_MS = 3000;
 const RECONNECT_MS = 500;

@@ -1,5 +1,5 @@
-import { reasonOf } from '../../libs/base/errors.js';
-import type { Log } from '../../libs/log/log.js';
+import { reasonOf } from '../base/errors.js';
+import type { Log } from '../log/log.js';
 import type { AppProcess } from './app-process.js';
 
 /** For each process, in each run. */

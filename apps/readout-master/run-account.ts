@@ -7,7 +7,7 @@ import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { followsDirectly } from '../../libs/formats/trigger.js';
 import type { ClosedFiles } from '../../libs/run-files/repair.js';
 import { dataFilesIn, runDirectoryOf } from '../../libs/run-files/run-directory.js';
-import { BusyAccount } from './busy-account.js';
+import { BusyAccount } from './busy/busy-account.js';
 import { type Counters, zeroCounters } from './dataflow.js';
 
 const MOST_SKIPS = 1000;
@@ -36,7 +36,7 @@ export function outputsOf({ output }: Config, { builder }: Counters): { name: 'f
 }
 
 /** What the master knows of one run. */
-export class Run {
+export class RunAccount {
   readonly directory: string;
   readonly busyAccount = new BusyAccount();
   readonly restarts: RunSummary['restarts'] = [];

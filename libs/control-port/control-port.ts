@@ -1,11 +1,11 @@
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { NotFound, errorCode, reasonOf } from '../../../libs/base/errors.js';
-import { formatEndpoint, listenError, LOOPBACK } from '../../../libs/base/net.js';
-import type { Config } from '../../../libs/config/schema.js';
-import { type Controller, DEFAULT_CONTROL_PORT } from '../../../libs/control/controller.js';
-import { BadRequest } from '../../../libs/control/requests.js';
-import { Refusal } from '../../../libs/control/state-machine.js';
+import { NotFound, errorCode, reasonOf } from '../base/errors.js';
+import { formatEndpoint, listenError, LOOPBACK } from '../base/net.js';
+import type { Config } from '../config/schema.js';
+import { type Controller, DEFAULT_CONTROL_PORT } from '../control/controller.js';
+import { BadRequest } from '../control/requests.js';
+import { Refusal } from '../control/state-machine.js';
 import { addApiRoutes } from './api.js';
 import { denialOf } from './guard.js';
 

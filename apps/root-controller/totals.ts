@@ -1,6 +1,6 @@
 /** Sums the segments up into one status and one run summary. An event counts once all segments have it. */
-import type { RunSummary, Status } from '../../../libs/control/reports.js';
-import { FLAG_NAMES } from '../../../libs/formats/rod.js';
+import type { RunSummary, Status } from '../../libs/control/reports.js';
+import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import type { RootRecord } from './root-memory.js';
 
 const sum = <Part>(parts: Part[], value: (part: Part) => number): number =>

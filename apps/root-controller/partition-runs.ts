@@ -1,10 +1,10 @@
-import { reasonOf } from '../../../libs/base/errors.js';
-import { plural } from '../../../libs/base/units.js';
-import type { Partition } from '../../../libs/config/partition.js';
-import { publicConfig } from '../../../libs/config/public-config.js';
-import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
-import type { Log } from '../../../libs/log/log.js';
-import { RunDatabase, type RunRecord } from '../../../libs/run-database/run-database.js';
+import { reasonOf } from '../../libs/base/errors.js';
+import { plural } from '../../libs/base/units.js';
+import type { Partition } from '../../libs/config/partition.js';
+import { publicConfig } from '../../libs/config/public-config.js';
+import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import type { Log } from '../../libs/log/log.js';
+import { RunDatabase, type RunRecord } from '../../libs/run-database/run-database.js';
 import type { RootMemory, RootRecord } from './root-memory.js';
 import type { SegmentGroup } from './segment-group.js';
 import { runTotals } from './totals.js';

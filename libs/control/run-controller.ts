@@ -1,27 +1,20 @@
 import { EventEmitter } from 'node:events';
-import { reasonOf } from '../../libs/base/errors.js';
-import { SerialQueue } from '../../libs/base/serial-queue.js';
-import type { MessageBoard } from '../../libs/control/message-board.js';
-import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
-import {
-  type Command,
-  isInRun,
-  planCommand,
-  type State,
-  stateAfter,
-  type Transition,
-} from '../../libs/control/state-machine.js';
-import type { Log } from '../../libs/log/log.js';
-import type { MasterLogging } from './master-logging.js';
+import { reasonOf } from '../base/errors.js';
+import { SerialQueue } from '../base/serial-queue.js';
+import type { Log } from '../log/log.js';
+import type { LoggerHost } from '../supervision/logger-host.js';
+import type { MessageBoard } from './message-board.js';
+import type { RunSummary, StartOptions } from './reports.js';
+import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
 
-interface MasterEvents {
+interface RunControllerEvents {
   runEnded: [RunSummary];
   /** No run can go on, and it takes an operator to mend that. */
   broken: [string];
 }
 
 /** What a segment's master and a partition's root have in common: they walk the state machine, one command at a time. */
-export abstract class Master extends EventEmitter<MasterEvents> {
+export abstract class RunController extends EventEmitter<RunControllerEvents> {
   state: State = 'NONE';
   protected readonly queue = new SerialQueue();
   protected transition: Transition | null = null;
@@ -29,7 +22,7 @@ export abstract class Master extends EventEmitter<MasterEvents> {
   protected pendingShutdowns = 0;
   private durationTimer?: NodeJS.Timeout;
 
-  constructor(readonly logging: MasterLogging) {
+  constructor(readonly logging: LoggerHost) {
     super();
   }
 

@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { choice, flag, integer, keys } from '../../../libs/config/fields.js';
-import { selectionKeys } from '../../../libs/config/schema.js';
-import type { Controller } from '../../../libs/control/controller.js';
-import type { Status } from '../../../libs/control/reports.js';
-import { comment, count, parseRequest, runNumber, startKeys } from '../../../libs/control/requests.js';
-import { COMMANDS } from '../../../libs/control/state-machine.js';
-import { SEVERITIES } from '../../../libs/log/message.js';
-import { RunDatabase } from '../../../libs/run-database/run-database.js';
+import { choice, flag, integer, keys } from '../config/fields.js';
+import { selectionKeys } from '../config/schema.js';
+import type { Controller } from '../control/controller.js';
+import type { Status } from '../control/reports.js';
+import { comment, count, parseRequest, runNumber, startKeys } from '../control/requests.js';
+import { COMMANDS } from '../control/state-machine.js';
+import { SEVERITIES } from '../log/message.js';
+import { RunDatabase } from '../run-database/run-database.js';
 
 const commandPath = keys({ command: choice(COMMANDS) });
 const runPath = keys({ runNumber });

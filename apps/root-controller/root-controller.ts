@@ -1,9 +1,10 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import { waitUntil } from '../../../libs/base/clock.js';
-import { NotFound, reasonOf, SrodError } from '../../../libs/base/errors.js';
-import type { Partition } from '../../../libs/config/partition.js';
-import type { Controller, Spies } from '../../../libs/control/controller.js';
-import type { Quality, SegmentStatus, StartOptions, Status } from '../../../libs/control/reports.js';
+import { waitUntil } from '../../libs/base/clock.js';
+import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
+import type { Partition } from '../../libs/config/partition.js';
+import type { Controller, Spies } from '../../libs/control/controller.js';
+import type { Quality, SegmentStatus, StartOptions, Status } from '../../libs/control/reports.js';
+import { RunController } from '../../libs/control/run-controller.js';
 import {
   allowedCommands,
   isInRun,
@@ -11,15 +12,14 @@ import {
   type State,
   stateAfter,
   type Transition,
-} from '../../../libs/control/state-machine.js';
-import { MasterLogging } from '../master-logging.js';
-import { Master } from '../master.js';
-import { appsOf } from '../status.js';
-import { Watchdog } from '../watchdog.js';
+} from '../../libs/control/state-machine.js';
+import { connectNats, isAnswered } from '../../libs/partition/nats-link.js';
+import { HEARTBEAT_MS, subjects } from '../../libs/partition/protocol.js';
+import { appsOf } from '../../libs/supervision/app-status.js';
+import { LoggerHost } from '../../libs/supervision/logger-host.js';
+import { Watchdog } from '../../libs/supervision/watchdog.js';
 import { Membership } from './membership.js';
-import { connectNats, isAnswered } from './nats-link.js';
 import { PartitionRuns } from './partition-runs.js';
-import { HEARTBEAT_MS, subjects } from './protocol.js';
 import { RootMemory, type RootRecord } from './root-memory.js';
 import { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';
@@ -35,7 +35,7 @@ export interface RootOptions {
 }
 
 /** Drives all segments of a partition as one. They need neither it nor NATS to go on taking data. */
-export class RootController extends Master implements Controller {
+export class RootController extends RunController implements Controller {
   private readonly group: SegmentGroup;
   private readonly membership: Membership;
   private readonly runs: PartitionRuns;
@@ -47,7 +47,7 @@ export class RootController extends Master implements Controller {
   private constructor(
     private readonly options: RootOptions,
     private partition: Partition,
-    logging: MasterLogging,
+    logging: LoggerHost,
     private readonly connection: NatsConnection,
     private readonly memory: RootMemory,
   ) {
@@ -61,7 +61,7 @@ export class RootController extends Master implements Controller {
 
   /** Resolves in the state that the partition is in. */
   static async open(options: RootOptions, partition: Partition): Promise<RootController> {
-    const logging = new MasterLogging(ROOT_NAME, options.loggerEntry, options.showsMessages);
+    const logging = new LoggerHost(ROOT_NAME, options.loggerEntry, options.showsMessages);
     let connection: NatsConnection | undefined;
     try {
       const config = { ...partition.segments[0].config, segment: partition.name, directory: partition.directory };
