@@ -1,25 +1,18 @@
 /** Wires the apps of one readout driver together. */
-import { fileURLToPath } from 'node:url';
 import type { Config } from '../../libs/config/schema.js';
 import { type ControlPort, openControlPort } from '../../libs/control-port/control-port.js';
 import type { Controller } from '../../libs/control/controller.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import type { RunController } from '../../libs/control/run-controller.js';
-import { RunDatabase } from '../../libs/run-database/run-database.js';
+import { readPanelAssets } from '../panel/assets.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
-import type { EntryPoints } from '../readout-master/layouts.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
-
-const entryOf = (app: string): string => fileURLToPath(new URL(`../${app}/main.js`, import.meta.url));
-export const ENTRIES: EntryPoints = {
-  logger: entryOf('logger'),
-  collector: entryOf('collector'),
-  eventbuilder: entryOf('eventbuilder'),
-};
+import { ENTRIES } from './entries.js';
 
 export interface ClusterOptions {
-  /** Called again at each CONFIGURE. */
-  readConfig(this: void): Config;
+  config: Config;
+  /** Called at each CONFIGURE, if the configuration can change. */
+  readConfig?(this: void): Promise<Config>;
   showsMessages: boolean;
   /** Lets the panel steer the emulator. */
   emulator?: EmulatorControl;
@@ -33,8 +26,8 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   ) {}
 
   /** Resolves in the state INITIAL. */
-  static async open({ readConfig, showsMessages, emulator }: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
-    const config = readConfig();
+  static async open(options: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
+    const { config, readConfig = () => config, showsMessages, emulator } = options;
     const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
     const cluster = await Cluster.around(master, config.control, emulator);
     await master.command('INITIALIZE').catch((error: Error) => cluster.close().then(() => Promise.reject(error)));
@@ -48,7 +41,10 @@ export class Cluster<Head extends RunController & Controller = RunController & C
     emulator?: EmulatorControl,
   ): Promise<Cluster<Head>> {
     try {
-      const port = await openControlPort(master, control, [(server) => addPanelRoutes(server, master, emulator)]);
+      const assets = await readPanelAssets();
+      const port = await openControlPort(master, control, [
+        (server) => addPanelRoutes(server, master, assets, emulator),
+      ]);
       master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
       return new Cluster(master, port);
     } catch (error) {
@@ -63,7 +59,7 @@ export class Cluster<Head extends RunController & Controller = RunController & C
 
   /** From INITIAL or CONNECTED to RUNNING. A used run number is refused before any board is disturbed. */
   async startRun(options: StartOptions): Promise<void> {
-    if (options.runNumber !== undefined) await new RunDatabase(this.master.directory).chooseNumber(options.runNumber);
+    if (options.runNumber !== undefined) await this.master.archive.api.chooseNumber({ wanted: options.runNumber });
     if (this.master.state !== 'CONNECTED') await this.master.command('CONFIG');
     await this.master.command('START', options);
   }

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
+import { surviveHangUp } from '../../libs/base/hang-up.js';
+import { addressSpaceProblem } from './address-space.js';
 import { preferSmallHeap } from './small-heap.js';
 
 /** Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast. */
@@ -29,6 +31,8 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   schema: () => import('./commands/schema.js'),
 };
 
+const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'partition', 'runs', 'replay', 'bench'];
+
 const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
 const { description, version } = JSON.parse(manifest) as { description: string; version: string };
 const program = new Command('srod')
@@ -39,13 +43,17 @@ const program = new Command('srod')
 
 // `srod dump FILE | head` is no failure, and a terminal that has gone must not end a run.
 process.stdout.on('error', (error) => {
-  if (errorCode(error) !== 'EPIPE') process.stderr.write(`srod: Cannot write the output: ${reasonOf(error)}.\n`);
-  process.exit(errorCode(error) === 'EPIPE' ? (process.exitCode ?? 0) : 1);
+  const hasReaderGone = errorCode(error) === 'EPIPE' || (errorCode(error) === 'EIO' && process.stdout.isTTY);
+  if (!hasReaderGone) process.stderr.write(`srod: Cannot write the output: ${reasonOf(error)}.\n`);
+  process.exit(hasReaderGone ? (process.exitCode ?? 0) : 1);
 });
 process.stderr.on('error', () => undefined);
+surviveHangUp();
 
 try {
   if (['run', 'up', 'partition', 'demo'].includes(process.argv[2])) preferSmallHeap();
+  const problem = NEEDING_WEBASSEMBLY.includes(process.argv[2]) && addressSpaceProblem();
+  if (problem) throw new SrodError(problem);
   const names = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
   for (const name of names) (await COMMANDS[name]()).define(program.command(name));
   await program.parseAsync();

@@ -1,17 +1,14 @@
-import type { Partition } from '../../libs/config/partition.js';
+import { loadPartition, type Partition } from '../../libs/config/partition.js';
 import type { EmulatorControl } from '../panel/routes.js';
 import { RootController } from '../root-controller/root-controller.js';
-import { Cluster, ENTRIES } from './cluster.js';
+import { Cluster } from './cluster.js';
+import { ENTRIES } from './entries.js';
+import { readAgain } from './read-again.js';
 
 /** A partition's root controller in this process, with its control port. */
-export async function openRoot(
-  readPartition: () => Partition,
-  emulator?: EmulatorControl,
-): Promise<Cluster<RootController>> {
-  const partition = readPartition();
-  const root = await RootController.open(
-    { readPartition, loggerEntry: ENTRIES.logger, showsMessages: true },
-    partition,
-  );
+export async function openRoot(path: string, emulator?: EmulatorControl): Promise<Cluster<RootController>> {
+  const partition = loadPartition(path);
+  const readPartition = (): Promise<Partition> => readAgain('loadPartition', path);
+  const root = await RootController.open({ readPartition, entries: ENTRIES, showsMessages: true }, partition);
   return Cluster.around(root, partition.control, emulator);
 }

@@ -1,4 +1,4 @@
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { Endpoint } from '../../libs/base/net.js';
 import { Redialer } from '../../libs/base/redialer.js';
 import type { RingWriter } from '../../libs/ring/ring-writer.js';
@@ -19,13 +19,14 @@ export class LinkReader {
   private awaitedBytes = 0;
 
   constructor(
-    private readonly board: Endpoint,
+    board: Endpoint,
     private readonly ring: RingWriter,
     private readonly events: LinkEvents,
   ) {
     ring.setLinkOpen(false);
-    this.connection = new Redialer({
-      dial: () => this.dial(),
+    this.connection = new Redialer(board, {
+      options: { onread: { buffer: () => this.nextView(), callback: (sizeBytes) => this.onRead(sizeBytes) } },
+      dialled: (socket) => this.dialled(socket),
       opened: () => {
         ring.setLinkOpen(true);
         events.opened();
@@ -52,12 +53,9 @@ export class LinkReader {
     this.ring.setLinkOpen(false);
   }
 
-  private dial(): Socket {
-    this.awaitedBytes = 0;
-    const onread = { buffer: () => this.nextView(), callback: (sizeBytes: number) => this.onRead(sizeBytes) };
-    this.socket = connect({ host: this.board.host, port: this.board.port, onread });
-    if (this.isPaused) this.socket.pause();
-    return this.socket;
+  private dialled(socket: Socket): void {
+    this.socket = socket;
+    if (this.isPaused) socket.pause();
   }
 
   private onRead(sizeBytes: number): boolean {
@@ -75,7 +73,7 @@ export class LinkReader {
   private nextView(): Uint8Array {
     const { freeBytes, capacityBytes } = this.ring;
     const view = this.ring.nextView(Math.min(freeBytes || capacityBytes / 8, LARGEST_READ_BYTES));
-    if (freeBytes === 0) this.awaitedBytes = view.length;
+    this.awaitedBytes = freeBytes === 0 ? view.length : 0;
     return view;
   }
 }

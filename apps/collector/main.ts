@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { waitUntil } from '../../libs/base/clock.js';
+import { learnNames } from '../../libs/base/names.js';
 import { makeRealtime } from '../../libs/base/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
-import type { CollectorApi } from '../../libs/cluster/protocol.js';
+import type { CollectorApi, ConnectOrder } from '../../libs/cluster/protocol.js';
 import { Doorbell } from '../../libs/ring/doorbell.js';
 import { RingWriter } from '../../libs/ring/ring-writer.js';
 import { CollectedLink } from './collected-link.js';
@@ -21,7 +22,8 @@ class Collector implements App, CollectorApi {
     if (context.config.realtime) makeRealtime();
   }
 
-  async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {
+  async connect({ timeoutMs, names }: ConnectOrder): Promise<string[]> {
+    learnNames(names);
     const unconnected = (): CollectedLink[] => this.links.filter(({ reader }) => !reader.connection.isOpen);
     for (const { reader } of this.links) reader.connection.start();
     await waitUntil(() => unconnected().length === 0, timeoutMs);

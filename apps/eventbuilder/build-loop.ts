@@ -1,6 +1,6 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import type { AppContext } from '../../libs/cluster/app-host.js';
-import type { Hindrance } from '../../libs/cluster/protocol.js';
+import type { AccountNotice, Hindrance } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import { Doorbell } from '../../libs/ring/doorbell.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
@@ -20,6 +20,7 @@ const IDLE_AFTER_MS = 250;
 /** A batch that waits this long for a sink is held up, not just under way. */
 const HELD_UP_MS = 20;
 const XOFF_LINGER_MS = 200;
+const MARKS_MS = 250;
 
 /** Sees each step, such as to capture its input or to sample its output. */
 export interface StepObserver {
@@ -40,6 +41,9 @@ export class BuildLoop {
   private lastXoffMs = -Infinity;
   private hindrances = '';
   private hasToldOfLimit = false;
+  /** Marks wait until their events are committed, since a successor might build those differently. */
+  private marks?: AccountNotice & { kind: 'marks' };
+  private marksMs = 0;
 
   constructor(
     private readonly context: AppContext,
@@ -64,6 +68,17 @@ export class BuildLoop {
     // Ends the wait, which would otherwise keep this run's builder in memory.
     this.doorbell?.ring();
     this.context.notify({ kind: 'hindrances', hindrances: [] });
+  }
+
+  /** Publishes the final counters. All batches have left. */
+  close(): void {
+    const { builder } = this;
+    builder.checkpoint();
+    for (const sink of this.queue.sinks) sink.checkpoint(builder.counters);
+    this.commit(builder.counters);
+    this.takeMarks();
+    this.commit(builder.counters);
+    this.context.block.publish();
   }
 
   private readonly turn = (): void => {
@@ -103,6 +118,7 @@ export class BuildLoop {
     const builtMs = monotonicMs();
     for (const observer of this.observers) observer.observe(batch, clock.nowMs);
     if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
+    if (nowMs - this.marksMs > MARKS_MS) this.takeMarks();
     this.queue.submit(builder.counters, nowMs);
     if (events > 0) builder.counters[Field.outputMs] += (this.lastWorkMs = monotonicMs()) - builtMs;
     return isFull;
@@ -117,16 +133,32 @@ export class BuildLoop {
       block.publish();
       for (const [ring, row] of this.positions) ring.release(row[position]);
     }
+    if (!this.marks || counters[Field.events] < this.marks.upToEvent) return;
+    block.publish();
+    this.context.notify(this.marks);
+    this.marks = undefined;
+  }
+
+  private takeMarks(): void {
+    if (this.marks) return;
+    const ranges = this.builder.marks.ranges.take();
+    if (ranges.length > 0) this.marks = { kind: 'marks', ranges, upToEvent: this.builder.counters[Field.events] };
+    this.marksMs = monotonicMs();
   }
 
   private reportHindrances(slowSinks: Sink[], nowMs: number): void {
     const hindrances: Hindrance[] = [];
-    if (slowSinks.some(({ name, isFailing }) => name === 'ros' && !isFailing)) this.lastXoffMs = nowMs;
+    const failing = this.queue.sinks.filter(({ advice }) => advice !== undefined);
+    if (slowSinks.some((sink) => sink.name === 'ros' && !failing.includes(sink))) this.lastXoffMs = nowMs;
     if (nowMs - this.lastXoffMs < XOFF_LINGER_MS) hindrances.push('xoff');
-    for (const { name, isFailing } of this.queue.sinks) if (isFailing) hindrances.push(`${name}Failed`);
+    for (const { name } of failing) hindrances.push(`${name}Failed`);
     if (this.builder.isTtcSilent) hindrances.push('ttcSilent');
-    if (hindrances.join() !== this.hindrances) this.context.notify({ kind: 'hindrances', hindrances });
-    this.hindrances = hindrances.join();
+    const state = [...hindrances, ...failing.map(({ advice }) => advice)].join();
+    if (state !== this.hindrances) {
+      const advice = Object.fromEntries(failing.map(({ name, advice }) => [name, advice]));
+      this.context.notify({ kind: 'hindrances', hindrances, advice });
+    }
+    this.hindrances = state;
 
     if (this.builder.hasReachedLimit && this.queue.isEmpty && !this.hasToldOfLimit) {
       this.hasToldOfLimit = true;

@@ -1,23 +1,32 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { learnNames } from '../../libs/base/names.js';
 import { makeRealtime } from '../../libs/base/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
 import { openRings } from '../../libs/cluster/open-rings.js';
-import { type BuilderApi, type DrainResult, type RunOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
+import {
+  type BuilderApi,
+  type ConnectOrder,
+  type DrainOrder,
+  type RunOrder,
+  STOP_DEADLINE_FACTOR,
+} from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
+import type { Loss, OutputName } from '../../libs/ledger/loss.js';
 import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
 import { BusyLine } from '../../libs/rbcp/busy-line.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/run-directory.js';
+import { RunFileWriter } from '../../libs/run-files/run-file-writer.js';
 import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
-import { Drain } from './drain.js';
+import { Drain, type DrainLimits } from './drain.js';
 import { FileSink } from './outputs/file-sink.js';
+import { OutputAccount } from './outputs/output-account.js';
 import { ReadoutLink } from './outputs/readout-link.js';
 import { RosSink } from './outputs/ros-sink.js';
 import type { Sink } from './outputs/sink.js';
@@ -35,6 +44,8 @@ class BuilderApp implements App, BuilderApi {
   private readonly sampler: Sampler;
   private loop?: BuildLoop;
   private capture?: CaptureWriter;
+  private draining?: Promise<void>;
+  private closing?: Promise<void>;
 
   constructor(
     private readonly context: AppContext,
@@ -49,7 +60,8 @@ class BuilderApp implements App, BuilderApi {
     if (config.realtime) makeRealtime();
   }
 
-  async connect({ timeoutMs }: { timeoutMs: number }): Promise<string[]> {
+  async connect({ timeoutMs, names }: ConnectOrder): Promise<string[]> {
+    learnNames(names);
     if (!this.readoutLink) return [];
     const { connection, description } = this.readoutLink;
     connection.start();
@@ -67,10 +79,16 @@ class BuilderApp implements App, BuilderApi {
       await discardStaleData(parts, counters, order.removedLinks);
     const sinks = await this.openSinks(order, counters);
     for (const ring of parts.rings.values()) ring.refresh();
-    this.capture = parts.config.capture ? new CaptureWriter(parts, order, counters) : undefined;
-    const builder = new EventBuilder(parts, counters, { eventLimit: order.eventLimit, onGap: this.reportGap });
+    try {
+      this.capture = parts.config.capture ? new CaptureWriter(parts, order, counters) : undefined;
+    } catch (error) {
+      await Promise.all(sinks.map((sink) => sink.close(0, 0)));
+      throw error;
+    }
+    const builder = new EventBuilder(parts, counters, { eventLimit: order.eventLimit, onLoss: this.reportLoss });
     builder.setRemovedLinks(order.removedLinks);
     const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
+    this.draining = this.closing = undefined;
     this.loop = new BuildLoop(context, builder, parts, sinks, observers);
   }
 
@@ -82,58 +100,51 @@ class BuilderApp implements App, BuilderApi {
     this.sampler.select(selections);
   }
 
-  drain({ triggersStopped }: { triggersStopped: boolean }): Promise<DrainResult> {
-    const stallMs = this.parts.config.stopTimeoutMs;
-    return this.drainWithin(triggersStopped, { stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs });
+  drain({ triggersStopped }: DrainOrder): Promise<void> {
+    return (this.draining ??= this.drainWithin(this.limitsOf(triggersStopped)));
   }
 
-  async closeOutputs(): Promise<void> {
-    const { loop, context } = this;
-    if (!loop) return;
-    this.loop = undefined;
-    loop.stop();
-    for (const [link, ring] of this.parts.rings) {
-      BUILDER_COUNTERS.row(context.block.values, link)[LinkField.leftoverBytes] = ring.bytesFrom(ring.start);
-    }
-    context.block.publish();
-    this.sampler.flush();
-    context.log.endFloods();
-    this.capture?.close();
-    for (const sink of loop.queue.sinks) {
-      await sink.close().catch((cause) => {
-        throw new SrodError(`Cannot close the run file: ${reasonOf(cause)}. It reads up to its last whole event.`);
-      });
-    }
+  closeOutputs({ triggersStopped }: DrainOrder): Promise<void> {
+    return (this.closing ??= this.closeWithin(this.limitsOf(triggersStopped)));
   }
 
   async end({ isOrphaned }: { isOrphaned: boolean }): Promise<void> {
-    if (!isOrphaned) return;
+    // Outside a run, busy is on already, or the line is not ours.
+    if (!isOrphaned || !this.loop) return;
     const { line } = this.parts.config.busy;
     this.context.log.write('FATAL', 'masterLost', 'The readout master has died. Holding busy and closing the outputs.');
     const triggersStopped = line !== undefined && (await new BusyLine(line).settled(1000));
-    await this.drainWithin(triggersStopped, ORPHAN_LIMITS);
-    await this.closeOutputs();
+    await (this.closing ??= this.closeWithin({ triggersStopped, ...ORPHAN_LIMITS }));
   }
 
-  private readonly reportGap = (afterL1id: number, resumedL1id: number): void => {
-    const topic = { severity: 'WARNING', id: 'idMismatch', what: 'gaps in the trigger numbers' } as const;
-    this.context.log.repeated(topic, () => `No board has the triggers between ${afterL1id} and ${resumedL1id}.`);
-    this.context.notify({ kind: 'numbersSkipped', afterL1id, resumedL1id });
-  };
+  private readonly reportLoss = (loss: Loss): void => this.context.notify({ kind: 'loss', loss });
 
-  private async drainWithin(triggersStopped: boolean, limits: typeof ORPHAN_LIMITS): Promise<DrainResult> {
-    const result: DrainResult = { givenUp: { file: 0, ros: 0 }, reasons: {} };
+  private limitsOf(triggersStopped: boolean): DrainLimits {
+    const stallMs = this.parts.config.stopTimeoutMs;
+    return { triggersStopped, stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs };
+  }
+
+  private async drainWithin(limits: DrainLimits): Promise<void> {
     const { loop } = this;
-    if (!loop) return result;
-    const drain = new Drain(loop, { triggersStopped, ...limits }, monotonicMs());
+    if (!loop) return;
+    const drain = new Drain(loop, limits, monotonicMs());
     do await sleep(DRAIN_POLL_MS);
     while (!drain.poll(monotonicMs()));
     loop.stop();
-    for (const { name, events, obstacle } of loop.queue.sinks) {
-      result.givenUp[name] = loop.builder.counters[Field.events] - events;
-      result.reasons[name] = obstacle;
-    }
-    return result;
+    loop.builder.finish(limits.triggersStopped);
+  }
+
+  /** A builder that took over in mid-STOP has not drained yet. */
+  private async closeWithin(limits: DrainLimits): Promise<void> {
+    const { loop, context } = this;
+    if (!loop) return;
+    await (this.draining ??= this.drainWithin(limits));
+    this.sampler.flush();
+    context.log.endFloods();
+    this.capture?.close();
+    await Promise.all(loop.queue.sinks.map((sink) => sink.close(loop.builder.counters[Field.events], limits.stallMs)));
+    loop.close();
+    this.loop = undefined;
   }
 
   /** Zeros for a new run, or the checkpoint that the last builder left in the counter block. */
@@ -141,19 +152,36 @@ class BuilderApp implements App, BuilderApi {
     const counters = this.context.block.values.slice();
     if (!resume) counters.fill(0)[Field.runNumber] = runNumber;
     if (resume === 'withoutRings') counters[Field.hasTriggers] = 0;
-    if (resume !== 'withRings') return counters;
-    for (const [link, ring] of this.parts.rings) {
-      ring.refresh();
-      ring.release(BUILDER_COUNTERS.readLink(counters, link).position);
+    for (const [link, ring] of resume ? this.parts.rings : []) {
+      const row = BUILDER_COUNTERS.row(counters, link);
+      // What was in a ring at the checkpoint is either taken again, or lost.
+      if (resume === 'withoutRings') row[LinkField.discardedBytes] += row[LinkField.leftoverBytes];
+      else {
+        row[LinkField.takenBytes] -= row[LinkField.leftoverBytes];
+        ring.refresh();
+        ring.release(row[LinkField.position]);
+      }
     }
     return counters;
   }
 
-  private async openSinks({ runNumber, directory }: RunOrder, counters: Float64Array): Promise<Sink[]> {
-    const { config, log } = this.parts;
+  private async openSinks(
+    { runNumber, directory, filesBefore, resume, wasDrained }: RunOrder,
+    counters: Float64Array,
+  ): Promise<Sink[]> {
+    const { config } = this.parts;
     const { file } = config.output;
-    const sinks: Sink[] = this.readoutLink ? [new RosSink(this.readoutLink, counters)] : [];
-    if (file) sinks.push(await FileSink.open(fileSeriesOf(config, file, runNumber, directory), counters, log));
+    const accountOf = (output: OutputName): OutputAccount => {
+      const event = counters[Field[`${output}Events`]];
+      const l1id = event > 0 && event === counters[Field.events] ? counters[Field.lastL1id] : null;
+      return new OutputAccount(output, { event, l1id }, this.reportLoss);
+    };
+    const writer = file && new RunFileWriter(fileSeriesOf(config, file, runNumber, directory));
+    if (writer) await FileSink.prepare(writer, counters, filesBefore);
+    const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'));
+    if (resume && !wasDrained) ros?.takeOver(counters);
+    const sinks: Sink[] = ros ? [ros] : [];
+    if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context));
     for (const sink of sinks) sink.checkpoint(counters);
     return sinks;
   }
@@ -163,7 +191,7 @@ hostApp(async (context) => {
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
   const onFailure = (problem: string): void =>
     context.log.repeated(topic, () => {
-      context.notify({ kind: 'frontEndFailed', problem });
+      context.notify({ kind: 'loss', loss: { cause: 'frontEndFailed', problem } });
       return `${problem} The events that it touches are flagged.`;
     });
   return new BuilderApp(context, await kindOf(context.config, onFailure));

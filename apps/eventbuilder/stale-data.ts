@@ -29,7 +29,8 @@ export async function discardStaleData(
     for (const [link, ring] of rings) {
       ring.refresh();
       if (!holdsOnlyPadding(ring) && !removedLinks.includes(link)) lastNoiseMs.set(link, monotonicMs());
-      BUILDER_COUNTERS.row(counters, link)[BUILDER_COUNTERS.link.staleBytes] += ring.bytesFrom(ring.start);
+      for (const field of [BUILDER_COUNTERS.link.takenBytes, BUILDER_COUNTERS.link.staleBytes])
+        BUILDER_COUNTERS.row(counters, link)[field] += ring.bytesFrom(ring.start);
       staleBytes += ring.bytesFrom(ring.start);
       ring.release(ring.end);
     }

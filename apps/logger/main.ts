@@ -1,42 +1,48 @@
-import { mkdirSync, openSync, rmSync, writeSync } from 'node:fs';
+import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { createServer, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { waitUntil } from '../../libs/base/clock.js';
+import { waitUntil, within } from '../../libs/base/clock.js';
+import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { Outlet } from '../../libs/base/outlet.js';
+import { plural } from '../../libs/base/units.js';
 import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
-import type { LoggerApi } from '../../libs/cluster/protocol.js';
+import type { LoggerApi, LoggerOrder } from '../../libs/cluster/protocol.js';
 import { formatMessage, isAtLeast, type Message } from '../../libs/log/message.js';
 import { readMessages } from './message-stream.js';
 
 const LAST_WORDS_MS = 20;
-const ORPHAN_LINGER_MS = 15_000;
+const FLUSH_MS = 1000;
+const OPEN_TIMEOUT_MS = 10_000;
+const ORPHAN_LINGER_MS = 8000;
 /** Wipes the live status line, which the next update draws again below the message. */
 const LINE_START = isatty(2) ? '\r\x1b[K' : '';
 
+/** The terminal, the file and the master each get the messages at their own pace, so none waits for another. */
 class Logger implements App, LoggerApi {
   private readonly clients = new Set<Socket>();
   private readonly server = createServer((client) => this.accept(client));
-  private file?: number;
-  private showsOnTerminal = true;
-  private fileIsFailing = false;
+  private terminal?: Outlet;
+  private file?: { handle: FileHandle; outlet: Outlet };
 
-  constructor(private readonly context: AppContext) {
-    // A closed terminal must not take the log file with it.
-    process.stderr.on('error', () => (this.showsOnTerminal = false));
-  }
+  constructor(private readonly context: AppContext) {}
 
-  open({ path, showsOnTerminal }: { path: string; showsOnTerminal: boolean }): void {
+  async open({ path, showsOnTerminal, isRestart }: LoggerOrder): Promise<void> {
+    if (showsOnTerminal) this.terminal = new Outlet(2, { dropped: (count) => this.tellOfDropped(count, 'terminal') });
+    const timeout = (): never => {
+      throw new SrodError(`Cannot open the log ${path}: the disk does not answer. ${SILENT_DISK_ADVICE}`);
+    };
     try {
-      mkdirSync(dirname(path), { recursive: true });
-      this.file = openSync(path, 'a');
-    } catch (cause) {
-      throw new SrodError(`Cannot open the log ${path}: ${reasonOf(cause)}. Check \`directory\` in the configuration.`);
+      await within(OPEN_TIMEOUT_MS, this.openFile(path), timeout);
+    } catch (error) {
+      // In mid-run, the terminal and the panel still want the messages.
+      if (!isRestart) throw error;
+      this.context.log.write('WARNING', 'logFailed', reasonOf(error));
     }
-    this.showsOnTerminal = showsOnTerminal;
     const address = this.context.loggerAddress;
-    if (!address.startsWith('\0')) rmSync(address, { force: true });
+    if (!address.startsWith('\0')) await rm(address, { force: true });
     this.server.listen(address);
   }
 
@@ -45,6 +51,25 @@ class Logger implements App, LoggerApi {
     await sleep(LAST_WORDS_MS);
     if (isOrphaned) await waitUntil(() => this.clients.size <= 1, ORPHAN_LINGER_MS);
     this.server.close();
+    await waitUntil(() => this.terminal?.isIdle !== false && this.file?.outlet.isIdle !== false, FLUSH_MS);
+  }
+
+  private async openFile(path: string): Promise<void> {
+    let hasFailed = false;
+    const failed = (error: Error): void => {
+      if (!hasFailed) this.context.log.write('WARNING', 'logFailed', `Cannot write the log: ${reasonOf(error)}.`);
+      hasFailed = true;
+    };
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      const handle = await open(path, 'a');
+      this.file = {
+        handle,
+        outlet: new Outlet(handle.fd, { failed, dropped: (count) => this.tellOfDropped(count, 'log file') }),
+      };
+    } catch (cause) {
+      throw new SrodError(`Cannot open the log ${path}: ${reasonOf(cause)}. ${diskAdvice(cause)}`);
+    }
   }
 
   private accept(client: Socket): void {
@@ -54,18 +79,17 @@ class Logger implements App, LoggerApi {
   }
 
   private record(message: Message): void {
-    if (this.showsOnTerminal && isAtLeast(message.severity, 'INFO')) {
-      process.stderr.write(`${LINE_START}${formatMessage(message)}\n`);
-    }
+    if (isAtLeast(message.severity, 'INFO')) this.terminal?.write(`${LINE_START}${formatMessage(message)}\n`);
     this.context.notify({ kind: 'message', message });
-    try {
-      writeSync(this.file as number, `${JSON.stringify(message)}\n`);
-      this.fileIsFailing = false;
-    } catch (error) {
-      if (!this.fileIsFailing)
-        this.context.log.write('WARNING', 'logFailed', `Cannot write the log: ${reasonOf(error)}.`);
-      this.fileIsFailing = true;
-    }
+    this.file?.outlet.write(`${JSON.stringify(message)}\n`);
+  }
+
+  private tellOfDropped(count: number, place: string): void {
+    this.context.log.write(
+      'WARNING',
+      'messagesDropped',
+      `The ${place} took nothing, and lacks ${plural(count, 'message')}.`,
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,12 +15,12 @@ const CONTENT_TYPES: Record<string, string> = {
 const SHARED = ['base/units.js', 'control/busy-causes.js', 'plots/html.js', 'plots/svg.js', 'plots/plots.css'];
 
 export interface Asset {
-  path: string;
+  content: Buffer;
   contentType: string;
 }
 
-/** Every file that the panel serves, by URL. There is no other way to the disk. */
-export function panelAssets(): Map<string, Asset> {
+/** Every file that the panel serves, by URL. They are read once, so that no request waits for a disk. */
+export async function readPanelAssets(): Promise<Map<string, Asset>> {
   const inPackage = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
   const listed = (folder: string): string[] => readdirSync(inPackage(folder)).map((name) => `${folder}/${name}`);
   const own = [
@@ -35,7 +36,9 @@ export function panelAssets(): Map<string, Asset> {
     ['/assets/uplot.css', require.resolve('uplot/dist/uPlot.min.css')],
     ...own.filter((path) => extname(path) in CONTENT_TYPES).map((path) => [`/assets/${path}`, inPackage(path)]),
   ];
-  return new Map(
-    paths.map(([url, path]) => [url, { path, contentType: `${CONTENT_TYPES[extname(path)]}; charset=utf-8` }]),
-  );
+  const assetOf = async (path: string): Promise<Asset> => ({
+    content: await readFile(path),
+    contentType: `${CONTENT_TYPES[extname(path)]}; charset=utf-8`,
+  });
+  return new Map(await Promise.all(paths.map(async ([url, path]) => [url, await assetOf(path)] as const)));
 }

@@ -2,14 +2,14 @@
 import { formatCount, plural } from '../../libs/base/units.js';
 import { explainBusy } from '../../libs/control/busy-causes.js';
 import type { LinkStatus, Status } from '../../libs/control/reports.js';
-import { isConnected } from '../../libs/control/state-machine.js';
+import { isConnected, isInRun } from '../../libs/control/state-machine.js';
 import type { Finding, Health, Level } from './view-model.js';
 
 const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
 const NO_TRIGGERS_AFTER_SECONDS = 3;
 
 const BUSY_ADVICE: Record<string, [Level, string]> = {
-  fileFailed: ['error', 'Make room on the disk. The run then goes on with nothing lost.'],
+  fileFailed: ['error', 'The messages say what is wrong with the disk.'],
   rosFailed: ['error', 'Bring the ROS back. It is reconnected by itself.'],
   ttcSilent: ['error', 'Check the TTC board and its cable.'],
   ttcClosed: ['error', 'Check the TTC board and its cable. It is reconnected by itself.'],
@@ -40,11 +40,27 @@ function linkFinding(
   };
 }
 
+function accountFindings({ state, runNumber, problem, disk }: Status): Finding[] {
+  const findings: Finding[] = [];
+  if (problem && isInRun(state))
+    findings.push({
+      level: 'error',
+      text: `Run ${runNumber} is incomplete. ${problem}`,
+      advice: 'Its record has the gaps. The next run can be clean again.',
+    });
+  if (disk.error)
+    findings.push({ level: 'error', text: disk.error, advice: 'Records are written as soon as they can be.' });
+  if (disk.warning)
+    findings.push({ level: 'warning', text: disk.warning, advice: 'Make room. A full disk holds busy.' });
+  return findings;
+}
+
 function otherFindings(status: Status): Finding[] {
   const { error, busyLineError, busyCauses, state, runSeconds, rateHz } = status;
   const findings: Finding[] = [];
   if (error) findings.push({ level: 'error', text: error, advice: 'Mend the cause, and give the command again.' });
   if (busyLineError) findings.push({ level: 'error', text: 'The busy line does not work.', advice: busyLineError });
+  findings.push(...accountFindings(status));
   for (const { name, problem } of status.segments ?? []) {
     if (problem)
       findings.push({ level: 'error', text: `Segment ${name}: ${problem}`, advice: 'Bring it back, or exclude it.' });
@@ -53,7 +69,11 @@ function otherFindings(status: Status): Finding[] {
   if (causes.length > 0) {
     const [level, advice] =
       causes.map((cause) => BUSY_ADVICE[cause.replace(/^[\w-]+\//, '')]).find(Boolean) ?? RING_ADVICE;
-    findings.push({ level, text: `Busy is on, because ${explainBusy(causes)}.`, advice });
+    const outputs = [status, ...(status.segments ?? []).map((segment) => segment.status)].flatMap(
+      (one) => one?.outputs ?? [],
+    );
+    const mend = outputs.find((output) => output.advice)?.advice;
+    findings.push({ level, text: `Busy is on, because ${explainBusy(causes)}.`, advice: mend ?? advice });
   } else if (state === 'RUNNING' && rateHz === 0 && runSeconds > NO_TRIGGERS_AFTER_SECONDS) {
     findings.push({
       level: 'warning',

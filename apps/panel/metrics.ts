@@ -13,6 +13,7 @@ const perLink = (samplesOf: (link: LinkStatus) => Sample[]) => (status: Status) 
   );
 const byLabel = (label: string, values: Record<string, number>): Sample[] =>
   Object.entries(values).map(([key, value]) => [value, { [label]: key }]);
+const ifKnown = (value: number | null | undefined): Sample[] => (typeof value === 'number' ? [[value]] : []);
 const oneHot = (states: readonly string[], present: string): Sample[] =>
   states.map((state) => [Number(state === present), { state }]);
 
@@ -20,6 +21,17 @@ const oneHot = (states: readonly string[], present: string): Sample[] =>
 const METRICS: Metric[] = [
   ['state', '1 for the present state of run control.', ({ state }) => oneHot(STATES, state)],
   ['run_number', 'The current run, or else the last. 0 before the first.', ({ runNumber }) => [[runNumber ?? 0]]],
+  [
+    'run_incomplete',
+    '1 if that run has lost events, or has some in doubt.',
+    ({ problem }) => [[Number(Boolean(problem))]],
+  ],
+  ['disk_free_bytes', 'The room on the disk under `directory`.', ({ disk }) => ifKnown(disk?.freeBytes)],
+  [
+    'disk_time_left_seconds',
+    'Until that disk is full, while a run writes to it.',
+    ({ disk }) => ifKnown(disk?.secondsLeft),
+  ],
   ['events_total', 'Events written in this run.', ({ events }) => [[events]]],
   ['flagged_events_total', 'Events with any flag.', ({ flaggedEvents }) => [[flaggedEvents]]],
   ['event_flags_total', 'Events with each flag.', ({ flags }) => byLabel('flag', flags)],
@@ -54,10 +66,12 @@ const METRICS: Metric[] = [
 ];
 const LABEL_NAMES = ['segment', 'link', 'state', 'flag', 'cause', 'output', 'kind', 'app'];
 
-/** A partition gives the metrics of each of its segments, and one of its own. */
+/** A partition gives the metrics of each segment that takes part and is heard from. The others' would be out of date. */
 export async function metricsOf(status: Status): Promise<{ contentType: string; text: string }> {
   const registry = new Registry();
-  const segments = status.segments ? status.segments.flatMap((segment) => segment.status ?? []) : [status];
+  const all = status.segments ?? [{ name: status.segment, reachable: true, excluded: false, status }];
+  const included = all.filter(({ excluded }) => !excluded);
+  const segments = included.flatMap((segment) => (segment.reachable && segment.status) || []);
   for (const [shortName, help, samplesOf] of METRICS) {
     const options = { name: `srod_${shortName}`, help, labelNames: LABEL_NAMES, registers: [registry] };
     const metric = shortName.endsWith('_total') ? new Counter(options) : new Gauge(options);
@@ -65,9 +79,14 @@ export async function metricsOf(status: Status): Promise<{ contentType: string; 
       for (const [value, labels] of samplesOf(own)) metric.inc({ segment: own.segment, ...labels }, Math.max(0, value));
     }
   }
-  const help = '1 if the segment is running and, at the root of a partition, is heard from.';
-  const up = new Gauge({ name: 'srod_segment_up', help, labelNames: ['segment'], registers: [registry] });
-  for (const { name, reachable } of status.segments ?? [{ name: status.segment, reachable: true }])
-    up.set({ segment: name }, Number(reachable));
+  const gaugeOf = (name: string, help: string): Gauge =>
+    new Gauge({ name, help, labelNames: ['segment'], registers: [registry] });
+  const up = gaugeOf('srod_segment_up', '1 if the segment is running and, at the root of a partition, is heard from.');
+  for (const { name, reachable } of included) up.set({ segment: name }, Number(reachable));
+  const out = gaugeOf(
+    'srod_segment_excluded',
+    '1 if the operator has excluded the segment. It then has no other metrics.',
+  );
+  for (const { name, excluded } of all) out.set({ segment: name }, Number(excluded));
   return { contentType: registry.contentType, text: await registry.metrics() };
 }

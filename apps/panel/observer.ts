@@ -1,3 +1,4 @@
+import { monotonicMs } from '../../libs/base/clock.js';
 import type { Controller } from '../../libs/control/controller.js';
 import type { Status } from '../../libs/control/reports.js';
 import { judgeHealth } from './health.js';
@@ -21,10 +22,10 @@ export class Observer {
     const withNewFaults = new Set<string>();
     for (const { name, faults } of status.links) {
       const total = Object.values(faults).reduce((sum, count) => sum + count);
-      const before = this.faults.get(name) ?? { total: 0, roseAtMs: 0 };
-      const roseAtMs = total > before.total ? Date.now() : total === 0 ? 0 : before.roseAtMs;
+      const before = this.faults.get(name) ?? { total: 0, roseAtMs: -Infinity };
+      const roseAtMs = total > before.total ? monotonicMs() : total === 0 ? -Infinity : before.roseAtMs;
       this.faults.set(name, { total, roseAtMs });
-      if (status.state === 'RUNNING' && Date.now() - roseAtMs < NEW_FAULTS_MS) withNewFaults.add(name);
+      if (status.state === 'RUNNING' && monotonicMs() - roseAtMs < NEW_FAULTS_MS) withNewFaults.add(name);
     }
     return { status, health: judgeHealth(status, withNewFaults) };
   }
@@ -38,7 +39,7 @@ export class Observer {
     const elapsed = runSeconds - this.lastBusy.runSeconds;
     const busyShare = elapsed > 0 ? (busySeconds - this.lastBusy.busySeconds) / elapsed : Number(busy);
     this.lastBusy = { runSeconds, busySeconds };
-    this.trend.push([Date.now() / 1000, rateHz, bytesPerSecond, Math.min(1, Math.max(0, busyShare))]);
+    this.trend.push([monotonicMs() / 1000, rateHz, bytesPerSecond, Math.min(1, Math.max(0, busyShare))]);
     if (this.trend.length > TREND_SECONDS) this.trend.shift();
   }
 }

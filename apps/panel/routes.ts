@@ -1,10 +1,11 @@
-import { readFile } from 'node:fs/promises';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
+import { monotonicMs } from '../../libs/base/clock.js';
 import { keys, share } from '../../libs/config/fields.js';
 import type { Controller } from '../../libs/control/controller.js';
 import { BadRequest, parseRequest } from '../../libs/control/requests.js';
-import { panelAssets } from './assets.js';
+import type { Asset } from './assets.js';
+import { metricsOf } from './metrics.js';
 import { Observer } from './observer.js';
 import type { PanelView } from './view-model.js';
 
@@ -35,21 +36,27 @@ function addEmulatorRoutes(server: FastifyInstance, emulator: EmulatorControl): 
 }
 
 /** The panel, `/metrics` and `/healthz`. The page asks for what it shows, so a browser that stalls costs nothing. */
-export function addPanelRoutes(server: FastifyInstance, controller: Controller, emulator?: EmulatorControl): void {
+export function addPanelRoutes(
+  server: FastifyInstance,
+  controller: Controller,
+  assets: Map<string, Asset>,
+  emulator?: EmulatorControl,
+): void {
   const observer = new Observer(controller);
   server.addHook('onClose', () => observer.stop());
-  for (const [url, { path, contentType }] of panelAssets()) {
+  for (const [url, { content, contentType }] of assets) {
     server.get(url, PUBLIC, (_, reply) => {
       reply.type(contentType).header('content-security-policy', CONTENT_POLICY);
-      return readFile(path);
+      return content;
     });
   }
   server.get<{ Querystring: { after?: string } }>('/panel/view', async ({ query }): Promise<PanelView> => {
     const stats = await emulator?.stats().catch(() => undefined);
     const trend = observer.trend.filter(([seconds]) => seconds > Number(query.after ?? 0));
+    const clock = { monotonicSeconds: monotonicMs() / 1000, wallSeconds: Date.now() / 1000 };
     const steering =
       emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
-    return { ...observer.look(), trend, emulator: steering };
+    return { ...observer.look(), trend, clock, emulator: steering };
   });
   server.get('/healthz', PUBLIC, (_, reply) => {
     const { status, health } = observer.look();
@@ -57,8 +64,7 @@ export function addPanelRoutes(server: FastifyInstance, controller: Controller, 
     return reply.code(level === 'error' ? 503 : 200).send({ health: level, state: status.state });
   });
   server.get('/metrics', async (_, reply) => {
-    // Most clusters are never scraped, and need not hold the library in memory.
-    const { contentType, text } = await (await import('./metrics.js')).metricsOf(controller.status());
+    const { contentType, text } = await metricsOf(controller.status());
     return reply.type(contentType).send(text);
   });
   if (emulator) addEmulatorRoutes(server, emulator);

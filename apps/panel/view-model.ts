@@ -16,12 +16,14 @@ export interface Health {
   linkLevels: Level[];
 }
 
-export type TrendPoint = [unixSeconds: number, rateHz: number, bytesPerSecond: number, busyShare: number];
+export type TrendPoint = [monotonicSeconds: number, rateHz: number, bytesPerSecond: number, busyShare: number];
 
 export interface PanelView {
   status: Status;
   health: Health;
   /** Those after the time that was asked for. */
   trend: TrendPoint[];
+  /** Now, on both of the master's clocks. The wall clock may be stepped at any time. */
+  clock: { monotonicSeconds: number; wallSeconds: number };
   emulator: { rateHz: number; occupancy: number; faults: Record<string, string> } | null;
 }

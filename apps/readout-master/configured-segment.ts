@@ -1,29 +1,29 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { NotFound, SrodError } from '../../libs/base/errors.js';
-import { formatEndpoint, isLoopback } from '../../libs/base/net.js';
-import type { Notice, RunOrder } from '../../libs/cluster/protocol.js';
+import { NotFound } from '../../libs/base/errors.js';
+import { isAccountNotice, type Notice, type RunOrder } from '../../libs/cluster/protocol.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import { Refusal } from '../../libs/control/state-machine.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
+import type { OutputName } from '../../libs/ledger/loss.js';
 import type { Log } from '../../libs/log/log.js';
 import type { AppProcess } from '../../libs/supervision/app-process.js';
 import { describeLoss, revive } from '../../libs/supervision/revive.js';
+import type { RunAccount } from './account/run-account.js';
 import { Busy } from './busy/busy.js';
+import { Connector } from './connector.js';
 import { Dataflow } from './dataflow.js';
 import { enabledLinksOf, type EntryPoints } from './layouts.js';
-import type { RunAccount } from './run-account.js';
 import { SampleHub } from './sample-hub.js';
 
-const CONNECT_TIMEOUT_MS = 10_000;
-const CONNECT_SLICE_MS = 200;
+const BUSY_ACK_MS = 1500;
 const RECONNECT_WAIT_MS = 1000;
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;
 const SETTLE_TIMEOUT_MS = 5000;
 
-const MEND = 'Check power, cables and addresses, and that no other program is connected, or disable the link.';
-const LOOPBACK_MEND = 'Check the ports, and start what should listen there, such as `srod emulate` or `srod ros`.';
+const RINGS_LOST = 'The dataflow process was restarted, and the triggers in its rings or of that time may be lost.';
+const NOT_READ = 'No link was read while collectors were restarted, so the triggers of that time may be lost.';
 
 export interface SegmentHooks {
   entries: EntryPoints;
@@ -31,8 +31,6 @@ export interface SegmentHooks {
   log: Log;
   onDeath(): void;
   onEventLimit(): void;
-  onFrontEndFailure(problem: string): void;
-  onNumbersSkipped(afterL1id: number, resumedL1id: number): void;
 }
 
 /** A configured segment: its dataflow, its links and its busy. It keeps them going when a process dies. */
@@ -42,11 +40,14 @@ export class ConfiguredSegment {
   readonly samples: SampleHub;
   readonly openLinks = new Set<number>();
   readonly removedLinks = new Set<number>();
-  /** What each link had delivered by the end of the last run. */
-  receivedBytes: number[] = [];
+  /** What would mend each output that has failed. */
+  advice: Partial<Record<OutputName, string>> = {};
   /** Set once a process without which no run can go on is lost for good. */
   fatalLoss?: string;
   private readonly lostProcesses = new Set<AppProcess>();
+  private readonly connector: Connector;
+  /** The run that the builder was last given. */
+  private run?: RunAccount;
   private isConnected = false;
 
   constructor(
@@ -55,6 +56,11 @@ export class ConfiguredSegment {
     private readonly hooks: SegmentHooks,
   ) {
     this.busy = new Busy(hooks.log);
+    const apps = {
+      connect: (timeoutMs: number) => this.dataflow.connect(timeoutMs, this.livingProcesses),
+      isOpen: (link: number) => this.openLinks.has(link),
+    };
+    this.connector = new Connector(config, apps, this.busy);
     const context = {
       config,
       loggerAddress: hooks.loggerAddress,
@@ -76,37 +82,32 @@ export class ConfiguredSegment {
   }
 
   async connect(isCancelled: () => boolean): Promise<void> {
-    const { line } = this.config.busy;
-    if (line) this.busy.openLine(line);
-    for (const deadlineMs = monotonicMs() + CONNECT_TIMEOUT_MS; ;) {
-      const [missing, isLineUp] = await Promise.all([
-        this.dataflow.connect(CONNECT_SLICE_MS, this.livingProcesses),
-        this.busy.isAcknowledged(CONNECT_SLICE_MS),
-      ]);
-      if (line && !isLineUp) missing.push(`the busy line at ${formatEndpoint(line)} (no acknowledgement)`);
-      if (missing.length === 0) break;
-      if (monotonicMs() < deadlineMs && !isCancelled()) continue;
+    try {
+      await this.connector.connect(isCancelled);
+    } catch (error) {
       await this.disconnect();
-      const mend = this.config.links.every(({ host }) => isLoopback(host)) ? LOOPBACK_MEND : MEND;
-      throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
+      throw error;
     }
     this.isConnected = true;
   }
 
   async disconnect(): Promise<void> {
     this.isConnected = false;
-    await this.dataflow.disconnect();
     await this.busy.closeLine();
+    await this.dataflow.disconnect();
+    this.connector.release();
   }
 
   async end(): Promise<void> {
     await this.busy.closeLine();
     await this.dataflow.end();
+    this.connector.release();
     this.samples.close();
   }
 
-  async startBuilding(run: RunAccount, resume?: RunOrder['resume']): Promise<void> {
+  async startBuilding(run: RunAccount, resume?: RunOrder['resume'], wasDrained?: boolean): Promise<void> {
     const { number: runNumber, directory, options } = run;
+    this.run = run;
     if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
     if (!resume) this.samples.beginRun();
     await this.selectSamples();
@@ -115,7 +116,9 @@ export class ConfiguredSegment {
       directory,
       eventLimit: options.events,
       removedLinks: [...this.removedLinks],
+      filesBefore: run.before?.lastFile ?? 0,
       resume,
+      wasDrained,
     });
   }
 
@@ -143,7 +146,7 @@ export class ConfiguredSegment {
   /** Restarts what has died, and takes it to where the others are. */
   async recover(run: RunAccount | undefined): Promise<void> {
     const recoverOne = async (process: AppProcess): Promise<void> => {
-      run?.restarts.push({ time: new Date().toISOString(), app: process.spec.name, reason: process.death ?? '' });
+      run?.noteRestart(process.spec.name, process.death ?? '');
       if (!(await revive(process, this.hooks.log, () => this.resume([process], run)))) this.giveUpOn(process);
     };
     while (this.deadProcesses.length > 0) await Promise.all(this.deadProcesses.map(recoverOne));
@@ -160,9 +163,11 @@ export class ConfiguredSegment {
   async restart(run: RunAccount | undefined): Promise<void> {
     const { processes } = this.dataflow;
     this.busy.judge.hold('restart', true);
+    const isHeld = await this.busy.isAcknowledged(BUSY_ACK_MS);
     const isDrained = run?.isBuilding === true && (await this.settle());
     await Promise.all(processes.map((process) => process.end()));
-    run?.restarts.push({ time: new Date().toISOString(), app: 'all', reason: 'the operator asked for it' });
+    run?.noteRestart('all', 'the operator asked for it');
+    this.noteEnd(processes, run, isDrained && isHeld);
     this.lostProcesses.clear();
     this.fatalLoss = undefined;
     for (const process of processes) process.restarts = 0;
@@ -199,7 +204,7 @@ export class ConfiguredSegment {
       const { builder, links } = this.dataflow.readCounters();
       const progress = [builder.events, ...links.map(({ receivedBytes }) => receivedBytes)].join();
       if (progress !== lastProgress) [lastProgress, sinceMs] = [progress, monotonicMs()];
-      return monotonicMs() - sinceMs > SETTLED_MS && this.triggerLinks.every((link) => links[link].usedBytes === 0);
+      return monotonicMs() - sinceMs > SETTLED_MS && links.every(({ usedBytes }) => usedBytes === 0);
     };
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
@@ -207,15 +212,22 @@ export class ConfiguredSegment {
   private async resume(processes: AppProcess[], run: RunAccount | undefined, wasDrained = false): Promise<void> {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
-    const hasRings = this.config.layout === 'processes';
-    run.update(this.dataflow.readCounters());
-    if (!hasRings) run.markGap();
-    await this.startBuilding(run, hasRings ? 'withRings' : 'withoutRings');
-    if (wasDrained)
-      return this.hooks.log.write('INFO', 'runResumed', `Run ${run.number} goes on. The rings were emptied first.`);
-    const gap = hasRings ? '' : ' Triggers that were in the rings are lost, and any gap is recorded with the run.';
-    const repeat = this.config.output.ros ? ' The readout link may repeat its last batch.' : '';
-    this.hooks.log.write('WARNING', 'runResumed', `Run ${run.number} goes on from its last checkpoint.${gap}${repeat}`);
+    await this.startBuilding(run, this.config.layout === 'processes' ? 'withRings' : 'withoutRings', wasDrained);
+    this.hooks.log.write('INFO', 'runResumed', `Run ${run.number} goes on from event ${run.place.event + 1}.`);
+  }
+
+  /** Enters what the end of these processes costs the run. `isIdle` if all was built, and the triggers are held. */
+  private noteEnd(processes: AppProcess[], run: RunAccount | undefined, isIdle = false): void {
+    if (!run?.isBuilding) return;
+    const { dataflow, config } = this;
+    const hasBuilder = processes.includes(dataflow.builderProcess);
+    if (hasBuilder) run.noteBuilderEnd(dataflow.readCounters());
+    // Unless some link was read all along, nothing can bear witness to the triggers of that time.
+    const isDeaf = enabledLinksOf(config).every((link) => this.removedLinks.has(link) || !this.openLinks.has(link));
+    const isAll = processes.length === dataflow.processes.length;
+    if (isAll && config.layout === 'threads') run.interrupt(RINGS_LOST, isIdle);
+    else if ((isAll || (isDeaf && !hasBuilder)) && !isIdle)
+      run.enter({ cause: 'restart', problem: NOT_READ, after: run.place });
   }
 
   private giveUpOn(process: AppProcess): void {
@@ -233,6 +245,7 @@ export class ConfiguredSegment {
     for (const { role, rings } of process.spec.apps) {
       if (role === 'collector') for (const { link } of rings) this.onNotice({ kind: 'linkOpen', link, isOpen: false });
     }
+    this.noteEnd([process], this.run);
     this.hooks.onDeath();
   }
 
@@ -240,9 +253,9 @@ export class ConfiguredSegment {
     const { judge } = this.busy;
     if (notice.kind === 'ringLevel') judge.setLevel(this.config.links[notice.link].name, notice.level);
     if (notice.kind === 'hindrances') judge.setHindrances(notice.hindrances);
+    if (notice.kind === 'hindrances') this.advice = notice.advice ?? {};
     if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
-    if (notice.kind === 'frontEndFailed') this.hooks.onFrontEndFailure(notice.problem);
-    if (notice.kind === 'numbersSkipped') this.hooks.onNumbersSkipped(notice.afterL1id, notice.resumedL1id);
+    if (isAccountNotice(notice)) this.run?.hear(notice);
     if (notice.kind !== 'linkOpen') return;
     if (notice.isOpen) this.openLinks.add(notice.link);
     else this.openLinks.delete(notice.link);

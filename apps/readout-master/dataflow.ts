@@ -1,11 +1,11 @@
-import { closeSync } from 'node:fs';
+import { knownNames } from '../../libs/base/names.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
 import type { BuilderApi, CollectorApi, Role } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
 import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
 import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
 import { ringFileBytes } from '../../libs/ring/file-memory.js';
-import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { closeSharedFile, createSharedFile } from '../../libs/ring/shared-file.js';
 import { AppProcess, type AppSpec, type ProcessContext } from '../../libs/supervision/app-process.js';
 import { enabledLinksOf, type EntryPoints, processesOf, shareLinks } from './layouts.js';
 
@@ -70,7 +70,9 @@ export class Dataflow {
 
   /** Resolves to a description of each board or ROS that is not connected after the time. */
   async connect(timeoutMs: number, processes = this.processes): Promise<string[]> {
-    return (await Promise.all(this.connectors(processes).map((app) => app.connect({ timeoutMs })))).flat();
+    return (
+      await Promise.all(this.connectors(processes).map((app) => app.connect({ timeoutMs, names: knownNames() })))
+    ).flat();
   }
 
   async disconnect(): Promise<void> {
@@ -110,6 +112,6 @@ export class Dataflow {
   }
 
   private closeDescriptors(): void {
-    for (const descriptor of this.descriptors.splice(0)) closeSync(descriptor);
+    for (const descriptor of this.descriptors.splice(0)) closeSharedFile(descriptor);
   }
 }

@@ -5,6 +5,7 @@ import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { isInRun, stepToward } from '../../libs/control/state-machine.js';
+import { LongAnswers } from '../../libs/partition/long-answers.js';
 import { connectNats, isAnswered } from '../../libs/partition/nats-link.js';
 import {
   type Ask,
@@ -19,7 +20,6 @@ import {
   subjects,
 } from '../../libs/partition/protocol.js';
 import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
-import { RunDatabase } from '../../libs/run-database/run-database.js';
 import type { ReadoutMaster } from './readout-master.js';
 
 const REDIAL_MS = 1000;
@@ -30,6 +30,7 @@ export class PartitionAgent {
   private readonly incarnation = randomUUID();
   private readonly subject: string;
   private readonly changes = new SerialQueue();
+  private readonly longAnswers = new LongAnswers();
   private readonly timer = setInterval(() => this.beat(), HEARTBEAT_MS);
   private connection?: NatsConnection;
   private lastChange = { sequence: 0, done: Promise.resolve() };
@@ -80,32 +81,45 @@ export class PartitionAgent {
       incarnation,
       count: ++this.heartbeats,
       lastMessage,
+      lastSequence: this.lastChange.sequence,
       status: packAnswer(master.status()),
     };
   }
 
   private beat(): void {
-    if (this.connection?.isClosed() === false)
-      this.connection.publish(subjects.status(this.partition.name), HEARTBEAT.encode(this.heartbeat()));
+    this.send((connection) =>
+      connection.publish(subjects.status(this.partition.name), HEARTBEAT.encode(this.heartbeat())),
+    );
   }
 
   private async serve(message: Msg): Promise<void> {
-    const reply = { error: '', answer: packAnswer(null) };
+    let reply = { error: '', answer: packAnswer(null) };
     try {
       const { sequence, ask, ...change } = REQUEST.decode(message.data);
-      if (sequence === 0) reply.answer = packAnswer(await this.answer(ask));
-      else await this.applyOnce(sequence, change);
+      if (sequence > 0) await this.applyOnce(sequence, change);
+      else if (ask?.topic === 'REST')
+        reply = { ...reply, ...this.longAnswers.pieceOf(ask.number ?? 0, ask.offset ?? 0) };
+      else reply = { ...reply, ...this.longAnswers.firstPieceOf(packAnswer(await this.answer(ask))) };
     } catch (error) {
       reply.error = reasonOf(error);
     }
-    if (this.connection?.isClosed() === false) message.respond(REPLY.encode({ ...reply, heartbeat: this.heartbeat() }));
+    this.send(() => message.respond(REPLY.encode({ ...reply, heartbeat: this.heartbeat() })));
+  }
+
+  /** Whatever NATS refuses, the segment goes on. */
+  private send(work: (connection: NatsConnection) => void): void {
+    try {
+      if (this.connection?.isClosed() === false) work(this.connection);
+    } catch (error) {
+      const topic = { severity: 'ERROR', id: 'cannotSend', what: 'messages that NATS refused' } as const;
+      this.master.log.repeated(topic, () => `NATS refuses a message: ${reasonOf(error)}.`);
+    }
   }
 
   private answer(ask: Ask | undefined): unknown {
     const { master } = this;
-    const database = new RunDatabase(master.directory);
-    if (ask?.topic === 'NEXT_RUN_NUMBER') return database.chooseNumber(ask.number || undefined);
-    if (ask?.topic === 'RUN_SUMMARY') return database.get(ask.number ?? 0);
+    if (ask?.topic === 'NEXT_RUN_NUMBER') return master.archive.api.chooseNumber({ wanted: ask.number || undefined });
+    if (ask?.topic === 'RUN_SUMMARY') return master.archive.recordOf(ask.number ?? 0);
     if (ask?.topic === 'QUALITY') return master.quality();
     return ask?.topic === 'MESSAGES'
       ? master.messages.find({ after: ask.number ?? 0, limit: MESSAGES_AT_A_TIME })

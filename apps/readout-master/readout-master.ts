@@ -1,3 +1,4 @@
+import { Archive } from '../../libs/archive/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
@@ -9,10 +10,10 @@ import type { AppProcess } from '../../libs/supervision/app-process.js';
 import { appsOf } from '../../libs/supervision/app-status.js';
 import { LoggerHost } from '../../libs/supervision/logger-host.js';
 import { Watchdog } from '../../libs/supervision/watchdog.js';
+import type { RunAccount } from './account/run-account.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { RateMeter } from './rate-meter.js';
-import type { RunAccount } from './run-account.js';
 import { RunSteps } from './run-steps.js';
 import { figuresOf, MASTER_NAME } from './status.js';
 
@@ -20,21 +21,23 @@ const TICK_MS = 250;
 
 export interface MasterOptions {
   /** Called at each CONFIGURE. */
-  readConfig(): Config;
+  readConfig(): Config | Promise<Config>;
   entries: EntryPoints;
   showsMessages: boolean;
 }
 
 /** Takes one segment's cluster through the state machine. No event data pass through it. */
 export class ReadoutMaster extends RunController implements Controller {
+  archive: Archive;
   private readonly watchdog = new Watchdog(() => this.processes);
   private readonly ticker = setInterval(() => this.tick(), TICK_MS);
   private readonly rateMeter = new RateMeter();
+  private isClosing = false;
   private configured?: { segment: ConfiguredSegment; runs: RunSteps };
 
   private readonly actions: Record<Transition, (options: StartOptions) => Promise<unknown> | undefined> = {
     INITIALIZE: () => this.logging.startLogger(this.config),
-    CONFIGURE: () => this.configure(),
+    CONFIGURE: (options) => this.configure(options),
     CONNECT: () => this.segment.connect(() => this.pendingShutdowns > 0),
     START: (options) => this.start(options),
     PAUSE: () => this.runs.setPaused(true),
@@ -55,10 +58,7 @@ export class ReadoutMaster extends RunController implements Controller {
     public config: Config,
   ) {
     super(new LoggerHost(MASTER_NAME, options.entries.logger, options.showsMessages));
-  }
-
-  get directory(): string {
-    return this.config.directory;
+    this.archive = new Archive(config.directory, options.entries.archivist, this.log);
   }
 
   get spies(): Spies {
@@ -76,6 +76,12 @@ export class ReadoutMaster extends RunController implements Controller {
       commands: allowedCommands(this.state),
       ...(runs?.activeRun ? this.rateMeter.rates : { rateHz: 0, bytesPerSecond: 0 }),
       ...figuresOf(this.config, segment, runs?.run, counters),
+      disk: runs?.disk.status ?? {
+        freeBytes: null,
+        secondsLeft: null,
+        warning: null,
+        error: this.archive.problem ?? null,
+      },
       apps: appsOf(MASTER_NAME, this.processes),
     };
   }
@@ -114,6 +120,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   /** Stops any run, and ends all apps. */
   async close(): Promise<void> {
+    this.isClosing = true;
     try {
       await this.command('SHUTDOWN');
     } finally {
@@ -162,18 +169,13 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private readonly onDeath = (): void => void this.queue.run(() => this.recover());
 
-  private async configure(): Promise<void> {
-    const config = this.options.readConfig();
+  private async configure({ isRejoining, runNumber }: StartOptions): Promise<void> {
+    const config = await this.options.readConfig();
     const { log, loggerAddress } = this.logging;
     const onEventLimit = (): void => this.stopByItself(() => this.runs.activeRun?.options.events !== undefined);
-    const onFrontEndFailure = (problem: string): void => {
-      if (runs.activeRun?.problem === null) runs.activeRun.fail('incomplete', problem);
-    };
     const topic = { severity: 'WARNING', id: 'frontEndFailed', what: 'failures to describe a sample' } as const;
     const frontEnd = await kindOf(config, (problem) => log.repeated(topic, () => problem));
     const hooks = {
-      onFrontEndFailure,
-      onNumbersSkipped: (after: number, resumed: number) => runs.activeRun?.addGap(after, resumed),
       entries: this.options.entries,
       loggerAddress,
       log,
@@ -182,11 +184,12 @@ export class ReadoutMaster extends RunController implements Controller {
     };
     const crowding = realtimeCrowding(config);
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
+    this.archive = await this.archive.movedTo(config.directory);
     const segment = new ConfiguredSegment(config, frontEnd, hooks);
-    const runs = new RunSteps(segment, log);
+    const runs = new RunSteps(segment, this.archive, log);
     try {
       await segment.dataflow.launch();
-      await runs.archive.closeAbandonedRuns();
+      await this.archive.tidy(isRejoining ? runNumber : undefined);
     } catch (error) {
       await segment.end();
       throw error;
@@ -208,6 +211,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private async shutDown(): Promise<void> {
     await this.unconfigure();
+    if (this.isClosing) await this.archive.close();
     await this.logging.endLogger();
   }
 

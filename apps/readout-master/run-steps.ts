@@ -1,32 +1,31 @@
-import { monotonicMs } from '../../libs/base/clock.js';
+import type { Archive } from '../../libs/archive/archive.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { plural } from '../../libs/base/units.js';
+import { listNames, plural } from '../../libs/base/units.js';
 import { STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { RUN_START } from '../../libs/ledger/loss.js';
 import type { Log } from '../../libs/log/log.js';
+import { RunAccount } from './account/run-account.js';
 import type { ConfiguredSegment } from './configured-segment.js';
-import type { RunAccount } from './run-account.js';
-import { RunArchive } from './run-archive.js';
+import { DiskWatch } from './disk-watch.js';
 
 const BUSY_ACK_MS = 1500;
-const SAVE_PROGRESS_MS = 10_000;
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
-const OUTPUT_NAMES = { file: 'the run file', ros: 'the ROS' };
 
 /** The steps of one run after another on a configured segment, from START to STOPARCHIVING. */
 export class RunSteps {
-  readonly archive: RunArchive;
+  readonly disk: DiskWatch;
   /** The current run, or else the last. */
   run?: RunAccount;
   private triggersStopped = false;
-  private savedMs = 0;
 
   constructor(
     private readonly segment: ConfiguredSegment,
+    private readonly archive: Archive,
     private readonly log: Log,
   ) {
-    this.archive = new RunArchive(segment.config, log);
+    this.disk = new DiskWatch(archive, log);
   }
 
   get activeRun(): RunAccount | undefined {
@@ -34,39 +33,39 @@ export class RunSteps {
   }
 
   async start(options: StartOptions): Promise<RunAccount> {
-    const { segment } = this;
+    const { segment, log } = this;
     if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
     if (segment.config.busy.line && !(await segment.busy.isAcknowledged(BUSY_ACK_MS))) {
       throw new SrodError(`The busy line does not work: ${segment.busy.lineFailure ?? 'it does not answer.'}`);
     }
-    const run = await this.archive.begin(options, segment.receivedBytes);
+    await this.disk.inspect(undefined);
+    const run = await this.takeNumber(options);
     try {
       await segment.startBuilding(run);
     } catch (error) {
-      await this.archive.cancel(run, reasonOf(error));
+      await this.cancel(run, reasonOf(error));
       throw error;
     }
     this.run = run;
     run.isBuilding = true;
-    await this.archive.record(run.summary());
     run.markStarted();
     segment.busy.judge.hold('notRunning', false);
     segment.busy.chargeTo(run.busyAccount);
-    this.log.write(
-      'INFO',
-      'runStarted',
-      `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`,
-    );
+    log.write('INFO', 'runStarted', `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`);
+    const removed = listNames([...segment.removedLinks].map((link) => segment.config.links[link].name));
+    if (removed)
+      log.write(
+        'WARNING',
+        'linksRemoved',
+        `Still removed, and so not in run ${run.number}: ${removed}. See \`srod ctl link restore\`.`,
+      );
     return run;
   }
 
-  /** Brings the run's figures up to date, and now and then saves them. */
+  /** Brings the run's figures up to date. */
   refresh(): void {
-    const run = this.activeRun;
-    run?.update(this.segment.dataflow.readCounters());
-    if (!run || monotonicMs() - this.savedMs < SAVE_PROGRESS_MS) return;
-    this.savedMs = monotonicMs();
-    this.archive.saveProgress(run);
+    this.activeRun?.update(this.segment.dataflow.readCounters());
+    this.disk.tick(this.activeRun);
   }
 
   async setPaused(isPaused: boolean): Promise<void> {
@@ -83,45 +82,57 @@ export class RunSteps {
   }
 
   async drain(run: RunAccount): Promise<void> {
-    if (!this.hasBuilder(run)) return;
-    const { builder } = this.segment.dataflow;
-    const { givenUp, reasons } = await this.unlessHung(builder.drain({ triggersStopped: this.triggersStopped }));
-    run.givenUp = givenUp;
-    for (const name of ['file', 'ros'] as const) {
-      if (run.givenUp[name] === 0) continue;
-      const problem = `STOP gave up ${plural(run.givenUp[name], 'event')} that ${OUTPUT_NAMES[name]} did not take (${reasons[name]}).`;
-      run.fail('incomplete', problem);
-      this.log.write('ERROR', 'gaveUp', problem);
-    }
+    const { triggersStopped, segment } = this;
+    if (this.hasBuilder(run)) await this.unlessHung(segment.dataflow.builder.drain({ triggersStopped }));
   }
 
   async closeOutputs(run: RunAccount): Promise<void> {
-    const { builder, builderProcess } = this.segment.dataflow;
-    try {
-      if (this.hasBuilder(run)) await this.unlessHung(builder.closeOutputs());
-    } catch (error) {
-      if (builderProcess.death) throw error;
-      run.fail('incomplete', reasonOf(error));
+    const { triggersStopped, segment } = this;
+    if (this.hasBuilder(run)) {
+      await this.unlessHung(segment.dataflow.builder.closeOutputs({ triggersStopped }));
+      run.evidence.isClosed = true;
     }
+    run.update(segment.dataflow.readCounters());
     run.isBuilding = false;
   }
 
   async record(run: RunAccount): Promise<RunSummary> {
-    const counters = this.segment.dataflow.readCounters();
-    run.update(counters);
-    this.segment.receivedBytes = counters.links.map(({ receivedBytes }) => receivedBytes);
-    if (run.ending === 'running') run.ending = 'clean';
-    const summary = run.ending === 'aborted' ? this.archive.repair(run.summary(), run.closedFiles) : run.summary();
-    await this.archive.record(summary);
+    run.evidence.areFilesChecked = await this.disk.inspect(run).then(
+      () => true,
+      () => false,
+    );
+    run.close();
+    const summary = await this.archive.end(run.stored());
     this.log.endFloods();
     this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
     return summary;
   }
 
+  private async takeNumber(options: StartOptions): Promise<RunAccount> {
+    const {
+      archive,
+      log,
+      segment: { config },
+    } = this;
+    const { runNumber, isRejoining } = options;
+    const before = isRejoining && runNumber ? await archive.api.rejoin(runNumber) : undefined;
+    if (before) return new RunAccount(before.earlier.runNumber, config, options, log, before);
+    const number = await archive.begin(runNumber, new RunAccount(0, config, options, log).stored());
+    const run = new RunAccount(number, config, options, log);
+    if (isRejoining) run.interrupt('The segment joined the run late.', false);
+    return run;
+  }
+
+  private async cancel(run: RunAccount, reason: string): Promise<void> {
+    if (!run.before && (await this.archive.api.cancel(run.number).catch(() => false))) return;
+    run.abort(`It could not start: ${reason}`);
+    await this.archive.end(run.stored());
+  }
+
   private hasBuilder(run: RunAccount): boolean {
-    const { fatalLoss, dataflow } = this.segment;
-    const isGone = fatalLoss !== undefined && !dataflow.builderProcess.isReady;
-    if (fatalLoss && !run.problem) run.fail(isGone ? 'aborted' : 'incomplete', fatalLoss);
+    const { fatalLoss: problem, dataflow } = this.segment;
+    const isGone = problem !== undefined && !dataflow.builderProcess.isReady;
+    if (problem) run.enter({ cause: isGone ? 'crash' : 'unbuilt', problem, after: isGone ? RUN_START : run.place });
     return !isGone;
   }
 

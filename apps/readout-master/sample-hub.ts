@@ -1,4 +1,3 @@
-import { closeSync } from 'node:fs';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { NotFound } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
@@ -17,7 +16,7 @@ import {
   viewOf,
 } from '../../libs/quality/sample-ring.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
-import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { closeSharedFile, createSharedFile } from '../../libs/ring/shared-file.js';
 import { standOf } from '../../libs/run-files/stand-metadata.js';
 
 const HISTOGRAMS = 1;
@@ -135,7 +134,7 @@ export class SampleHub {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    closeSharedFile(this.descriptor);
   }
 
   private emptyHistograms(): Histograms {

@@ -5,13 +5,17 @@ import type { Config } from '../../libs/config/schema.js';
 import type { LinkState, Status } from '../../libs/control/reports.js';
 import { Standing } from '../../libs/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
+import { linkCountsOf, outputsOf, sumOf } from './account/figures.js';
+import type { RunAccount } from './account/run-account.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { type Counters, zeroCounters } from './dataflow.js';
-import { linkCountsOf, outputsOf, pick, type RunAccount } from './run-account.js';
 
 export const MASTER_NAME = 'readout-master';
 
-type Figures = Omit<Status, 'state' | 'transition' | 'error' | 'commands' | 'rateHz' | 'bytesPerSecond' | 'apps'>;
+type Figures = Omit<
+  Status,
+  'state' | 'transition' | 'error' | 'commands' | 'rateHz' | 'bytesPerSecond' | 'apps' | 'disk'
+>;
 
 function linkState(
   config: Config,
@@ -38,15 +42,18 @@ export function figuresOf(
   const busyCauses = judge?.causes ?? ['notRunning'];
   const outputs = outputsOf(config, counters).map(({ name, events }) => {
     const isXoff = name === 'ros' && judge?.hasHindrance('xoff');
-    return { name, events, state: judge?.hasHindrance(`${name}Failed`) ? 'failed' : isXoff ? 'xoff' : 'ok' } as const;
+    if (judge?.hasHindrance(`${name}Failed`))
+      return { name, events, state: 'failed', advice: segment?.advice[name] } as const;
+    return { name, events, state: isXoff ? 'xoff' : 'ok' } as const;
   });
   return {
     segment: config.segment,
     runNumber: run?.number ?? null,
+    problem: run?.problem ?? null,
     runSeconds: run?.seconds ?? 0,
     events: Math.max(...outputs.map(({ events }) => events)),
     flaggedEvents: counters.builder.flaggedEvents,
-    flags: pick(counters.builder, FLAG_NAMES),
+    flags: sumOf(FLAG_NAMES, counters.builder),
     bytes: counters.builder.builtBytes,
     busy: busyCauses.length > 0,
     busyCauses,

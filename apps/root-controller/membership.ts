@@ -9,6 +9,8 @@ import type { SegmentPeer } from './segment-peer.js';
 
 /** How often one segment is brought back into one run without the operator. */
 const MAX_REJOINS = 5;
+/** The record goes into one message. */
+const MOST_NOTED = 100;
 
 /** Segments that leave a partition and come back to it, by the operator's wish or by a failure. */
 export class Membership {
@@ -48,7 +50,7 @@ export class Membership {
   /** Takes a segment to the partition's state, and into the run that is under way. */
   async include(peer: SegmentPeer, state: State): Promise<void> {
     const isTakingData = state === 'RUNNING' || state === 'PAUSED';
-    await this.group.goTo(isInRun(state) && !isTakingData ? 'CONNECTED' : state, [peer], { isRejoining: true });
+    await this.group.goTo(isInRun(state) && !isTakingData ? 'CONNECTED' : state, [peer], { isRejoining: isTakingData });
     this.record.excluded = this.record.excluded.filter((name) => name !== peer.name);
     if (isTakingData) await this.group.releaseBusy([peer]);
   }
@@ -78,6 +80,8 @@ export class Membership {
   }
 
   private noteInRun({ name }: SegmentPeer, reason: string): void {
-    this.record.run?.restarts.push({ time: new Date().toISOString(), app: name, reason });
+    const restarts = this.record.run?.restarts ?? [];
+    if (restarts.filter(({ app }) => app === name).length < MOST_NOTED)
+      restarts.push({ time: new Date().toISOString(), app: name, reason });
   }
 }

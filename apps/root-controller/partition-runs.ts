@@ -1,71 +1,81 @@
-import { reasonOf } from '../../libs/base/errors.js';
+import type { Archive } from '../../libs/archive/archive.js';
+import { type RunRecord, type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
 import { plural } from '../../libs/base/units.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { publicConfig } from '../../libs/config/public-config.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { Ledger } from '../../libs/ledger/ledger.js';
 import type { Log } from '../../libs/log/log.js';
-import { RunDatabase, type RunRecord } from '../../libs/run-database/run-database.js';
-import type { RootMemory, RootRecord } from './root-memory.js';
+import { partitionVerdict } from './partition-verdict.js';
+import type { OpenRun, RootMemory } from './root-memory.js';
 import type { SegmentGroup } from './segment-group.js';
 import { runTotals } from './totals.js';
 
 /** The partition's one run number and one run record. */
 export class PartitionRuns {
   constructor(
-    private readonly partition: () => Partition,
+    private readonly root: { readonly partition: Partition; readonly archive: Archive },
     private readonly group: SegmentGroup,
     private readonly memory: RootMemory,
     private readonly log: Log,
   ) {}
 
   /** Takes a number that neither the root nor any segment has used. */
-  async begin(options: StartOptions): Promise<NonNullable<RootRecord['run']>> {
-    const { name, segments } = this.partition();
+  async begin(options: StartOptions): Promise<OpenRun> {
+    const { archive, partition } = this.root;
     const free = await this.group.each((peer) =>
       peer.ask<number>({ topic: 'NEXT_RUN_NUMBER', number: options.runNumber }),
     );
-    const number = Math.max(await this.database.chooseNumber(options.runNumber), ...free);
+    const number = Math.max(await archive.api.chooseNumber({ wanted: options.runNumber }), ...free);
     const run = { number, startedAt: new Date().toISOString(), options, restarts: [] };
-    const config = {
-      partition: name,
-      segments: segments.map((segment) => ({ ...segment, config: publicConfig(segment.config) })),
-    };
-    await this.database.begin(number, () => runTotals(name, run, []), config);
+    await archive.begin(number, this.stored(runTotals(partition.name, run, [], new Ledger().verdict)));
     this.memory.record.run = run;
     await this.memory.save();
     return run;
   }
 
+  /** Takes up a run that the segments are in, and that NATS has no memory of. */
+  async adopt(number: number): Promise<void> {
+    if (this.memory.record.run) return;
+    const own = await this.root.archive.api.get(number).catch(() => undefined);
+    const { startedAt = new Date().toISOString(), comment, restarts = [] } = own ?? {};
+    const ownRestarts = restarts.filter(({ app }) => !app.includes('/'));
+    this.memory.record.run = { number, startedAt, options: { comment }, restarts: ownRestarts };
+  }
+
   /** Gathers the segments' records of the open run, if there is one. */
   async end(failure?: string): Promise<RunSummary | undefined> {
-    const { run } = this.memory.record;
+    const { group, memory, root } = this;
+    const { run } = memory.record;
     if (!run) return undefined;
-    const peers = this.group.all;
+    // One that was excluded from the start has no part in the run.
+    const peers = group.all.filter(
+      (peer) => !group.isExcluded(peer) || run.restarts.some(({ app }) => app === peer.name),
+    );
     const records = await Promise.all(
       peers.map((peer) => peer.ask<RunRecord>({ topic: 'RUN_SUMMARY', number: run.number }).catch(() => undefined)),
     );
-    // One that was excluded from the start has no part in the run.
-    const tookPart = (index: number): boolean =>
-      !this.group.isExcluded(peers[index]) || run.restarts.some(({ app }) => app === peers[index].name);
-    const absent = peers
-      .filter((peer, index) => tookPart(index) && (!records[index] || this.group.isExcluded(peer)))
-      .map(({ name }) => name);
     const parts = records.flatMap((record, index) =>
-      record && !absent.includes(peers[index].name) ? { ...record, config: undefined } : [],
+      record && !group.isExcluded(peers[index]) ? summaryOf(record) : [],
     );
-    const totals = runTotals(this.partition().name, run, parts, absent);
-    const summary: RunSummary = failure
-      ? { ...totals, ending: 'aborted', problem: `It could not start. ${failure}` }
-      : totals;
-    await this.database
-      .update(summary)
-      .catch((error) => this.log.write('ERROR', 'cannotOpen', `Cannot record run ${run.number}: ${reasonOf(error)}`));
-    this.memory.record.run = undefined;
+    const verdict = partitionVerdict(
+      run,
+      peers.map(({ config }) => config),
+      parts,
+      failure,
+    );
+    const summary = await root.archive.end(this.stored(runTotals(root.partition.name, run, parts, verdict)));
+    memory.record.run = undefined;
     this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
     return summary;
   }
 
-  private get database(): RunDatabase {
-    return new RunDatabase(this.partition().directory);
+  private stored(summary: RunSummary): StoredRun {
+    const { name, segments } = this.root.partition;
+    const config = {
+      partition: name,
+      segments: segments.map((segment) => ({ ...segment, config: publicConfig(segment.config) })),
+    };
+    return { ...summary, config };
   }
 }

@@ -1,4 +1,5 @@
 import type { NatsConnection } from '@nats-io/transport-node';
+import { Archive } from '../../libs/archive/archive.js';
 import { waitUntil } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import type { Partition } from '../../libs/config/partition.js';
@@ -7,6 +8,7 @@ import type { Quality, SegmentStatus, StartOptions, Status } from '../../libs/co
 import { RunController } from '../../libs/control/run-controller.js';
 import {
   allowedCommands,
+  type Command,
   isInRun,
   Refusal,
   type State,
@@ -29,13 +31,14 @@ const ROOT_NAME = 'root-controller';
 
 export interface RootOptions {
   /** Called again at each CONFIGURE. */
-  readPartition(): Partition;
-  loggerEntry: string;
+  readPartition(): Promise<Partition>;
+  entries: { logger: string; archivist: URL };
   showsMessages: boolean;
 }
 
 /** Drives all segments of a partition as one. They need neither it nor NATS to go on taking data. */
 export class RootController extends RunController implements Controller {
+  archive: Archive;
   private readonly group: SegmentGroup;
   private readonly membership: Membership;
   private readonly runs: PartitionRuns;
@@ -46,7 +49,7 @@ export class RootController extends RunController implements Controller {
 
   private constructor(
     private readonly options: RootOptions,
-    private partition: Partition,
+    public partition: Partition,
     logging: LoggerHost,
     private readonly connection: NatsConnection,
     private readonly memory: RootMemory,
@@ -56,12 +59,13 @@ export class RootController extends RunController implements Controller {
     this.state = memory.record.state;
     this.group = new SegmentGroup(connection, memory, partition);
     this.membership = new Membership(this.group, memory.record, logging.log);
-    this.runs = new PartitionRuns(() => this.partition, this.group, memory, logging.log);
+    this.archive = new Archive(partition.directory, options.entries.archivist, logging.log);
+    this.runs = new PartitionRuns(this, this.group, memory, logging.log);
   }
 
   /** Resolves in the state that the partition is in. */
   static async open(options: RootOptions, partition: Partition): Promise<RootController> {
-    const logging = new LoggerHost(ROOT_NAME, options.loggerEntry, options.showsMessages);
+    const logging = new LoggerHost(ROOT_NAME, options.entries.logger, options.showsMessages);
     let connection: NatsConnection | undefined;
     try {
       const config = { ...partition.segments[0].config, segment: partition.name, directory: partition.directory };
@@ -76,7 +80,7 @@ export class RootController extends RunController implements Controller {
         partition,
         logging,
         connection,
-        await RootMemory.open(connection, partition.name),
+        await RootMemory.open(connection, partition.name, logging.log),
       );
       await root.awaitSegments(3 * HEARTBEAT_MS);
       root.limitDuration();
@@ -88,10 +92,6 @@ export class RootController extends RunController implements Controller {
       logging.close();
       throw error;
     }
-  }
-
-  get directory(): string {
-    return this.partition.directory;
   }
 
   get spies(): Spies {
@@ -113,9 +113,10 @@ export class RootController extends RunController implements Controller {
     return {
       state,
       transition,
-      error,
-      commands: allowedCommands(state),
+      error: error ?? this.memory.failure ?? null,
+      commands: [...new Set([...allowedCommands(state), ...(this.strayRun ? ['STOP' as const] : [])])],
       ...totals,
+      disk: { ...totals.disk, error: this.archive.problem ?? totals.disk.error },
       runNumber: this.record.run?.number ?? totals.runNumber,
       apps,
       segments,
@@ -160,17 +161,41 @@ export class RootController extends RunController implements Controller {
   async close(): Promise<void> {
     clearInterval(this.ticker);
     this.watchdog.stop();
-    await this.connection.close();
+    await Promise.all([this.connection.close(), this.archive.close()]);
     await this.logging.endLogger();
     this.logging.close();
   }
 
+  protected override async execute(command: Command, options: StartOptions): Promise<void> {
+    const { strayRun } = this;
+    if (strayRun && (command === 'STOP' || command === 'SHUTDOWN')) {
+      await this.runs.adopt(strayRun);
+      this.state = 'RUNNING';
+    }
+    await super.execute(command, options);
+  }
+
   protected async make(transition: Transition, options: StartOptions): Promise<void> {
-    if (transition === 'CONFIGURE') this.group.use((this.partition = this.options.readPartition()));
+    const { group } = this;
+    if (transition === 'CONFIGURE') await this.readAgain();
     if (transition === 'START') await this.start(options);
-    else await this.group.goTo(stateAfter(transition), transition === 'SHUTDOWN' ? this.group.reachable : undefined);
+    else if (transition.startsWith('STOP')) await group.stopTo(stateAfter(transition));
+    else await group.goTo(stateAfter(transition), transition === 'SHUTDOWN' ? group.reachable : undefined);
     if (transition === 'UNCONFIGURE' || transition === 'SHUTDOWN') this.record.isBusyForced = false;
     await this.settleIn(stateAfter(transition));
+  }
+
+  /** The number of a run that some segment is in while the partition is not, as after NATS has lost its store. */
+  private get strayRun(): number | undefined {
+    return isInRun(this.state)
+      ? undefined
+      : (this.group.reachable.find(({ isInRun }) => isInRun)?.status?.runNumber ?? undefined);
+  }
+
+  private async readAgain(): Promise<void> {
+    this.group.use((this.partition = await this.options.readPartition()));
+    this.archive = await this.archive.movedTo(this.partition.directory);
+    await this.archive.tidy(this.strayRun);
   }
 
   private change(work: () => Promise<void>): Promise<void> {
@@ -183,25 +208,20 @@ export class RootController extends RunController implements Controller {
       await this.group.goTo('RUNNING');
       await this.group.releaseBusy();
     } catch (error) {
-      await this.group
-        .goTo(
-          'CONNECTED',
-          this.group.reachable.filter(({ status }) => status && isInRun(status.state)),
-        )
-        .catch(() => undefined);
+      await this.group.stopTo('CONNECTED').catch(() => undefined);
       await this.runs.end(reasonOf(error));
       await this.memory.save();
       throw error;
     }
     this.log.write('INFO', 'runStarted', `Run ${run.number} has started on all segments.`);
-    this.limitDuration(0);
+    this.limitDuration();
   }
 
-  private limitDuration(elapsedSeconds?: number): void {
+  /** The segments know how long the run has lasted, whatever the clocks have done. */
+  private limitDuration(): void {
     const { run } = this.record;
     const limit = run?.options.durationSeconds;
-    const left = run && limit && limit - (elapsedSeconds ?? (Date.now() - Date.parse(run.startedAt)) / 1000);
-    this.stopAfter(left, () => this.record.run === run);
+    this.stopAfter(limit && limit - this.status().runSeconds, () => this.record.run === run);
   }
 
   private async settleIn(state: State): Promise<void> {
@@ -222,6 +242,7 @@ export class RootController extends RunController implements Controller {
   }
 
   private async tick(): Promise<void> {
+    this.memory.keepSaved();
     for (const peer of this.group.all) {
       this.membership.notePresence(peer);
       void peer.newMessages().then((messages) => {
@@ -260,8 +281,7 @@ export class RootController extends RunController implements Controller {
     this.state = state;
     for (const { name, incarnation } of peers) record.incarnations[name] = incarnation;
     this.log.write('INFO', 'state', `All segments are in the state ${state}, so the partition is too.`);
-    const number = peers[0].status?.runNumber ?? 0;
-    if (isInRun(state)) record.run ??= { number, startedAt: new Date().toISOString(), options: {}, restarts: [] };
+    if (isInRun(state)) await this.runs.adopt(peers[0].status?.runNumber ?? 0);
     await this.settleIn(state);
   }
 }

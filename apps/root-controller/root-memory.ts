@@ -1,11 +1,24 @@
 import { type KV, Kvm } from '@nats-io/kv';
 import type { NatsConnection } from '@nats-io/transport-node';
+import { monotonicMs, within } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import type { State } from '../../libs/control/state-machine.js';
+import type { Log } from '../../libs/log/log.js';
 
 const KEY = 'root';
 const VERSION = 1;
+const SAVE_WAIT_MS = 1000;
+const SAVE_AGAIN_MS = 3000;
+
+export interface OpenRun {
+  number: number;
+  startedAt: string;
+  options: StartOptions;
+  /** Each time that a segment left it. */
+  restarts: RunSummary['restarts'];
+}
 
 /** What a root must know that its segments cannot tell it. */
 export interface RootRecord {
@@ -17,46 +30,68 @@ export interface RootRecord {
   /** By segment: the incarnation that was last brought to the partition's state. */
   incarnations: Record<string, string>;
   /** Until it is recorded. */
-  run?: { number: number; startedAt: string; options: StartOptions; restarts: RunSummary['restarts'] };
+  run?: OpenRun;
 }
 
 /** Keeps the root's record in JetStream, where a restarted root finds it. */
 export class RootMemory {
+  /** Why the record is not saved, while it is not. */
+  failure?: string;
+  private readonly saves = new SerialQueue();
+  private pendingSaves = 0;
+  private savedMs = monotonicMs();
+
   private constructor(
-    private readonly bucket: KV,
+    private readonly openBucket: () => Promise<KV>,
     readonly record: RootRecord,
+    private readonly log: Log,
   ) {}
 
-  static async open(connection: NatsConnection, partition: string): Promise<RootMemory> {
-    let bucket: KV;
+  static async open(connection: NatsConnection, partition: string, log: Log): Promise<RootMemory> {
+    const openBucket = (): Promise<KV> => new Kvm(connection).create(`srod-${partition}`, { history: 1 });
     let stored: (RootRecord & { version: number }) | undefined;
     try {
-      bucket = await new Kvm(connection).create(`srod-${partition}`, { history: 1 });
-      stored = (await bucket.get(KEY))?.json();
+      stored = (await (await openBucket()).get(KEY))?.json();
     } catch (cause) {
-      throw new SrodError(
-        `Cannot keep the partition's state in NATS: ${reasonOf(cause)}. Start nats-server with -js.`,
-        { cause },
-      );
+      throw new SrodError(failureOf(cause), { cause });
     }
     if (stored && stored.version !== VERSION)
       throw new SrodError(`The partition's state in NATS has version ${stored.version}, from another srod.`);
-    return new RootMemory(
-      bucket,
-      stored ?? { state: 'INITIAL', sequence: 0, excluded: [], isBusyForced: false, incarnations: {} },
-    );
+    const blank: RootRecord = { state: 'INITIAL', sequence: 0, excluded: [], isBusyForced: false, incarnations: {} };
+    return new RootMemory(openBucket, stored ?? blank, log);
   }
 
-  /** Rises even if the record was lost, since it is never behind the clock. */
-  nextSequence(): number {
-    return (this.record.sequence = Math.max(this.record.sequence + 1, Date.now()));
+  /** Above all that were used, whether by this root or, as the segments say, by one whose record is lost. */
+  nextSequence(heard: number): number {
+    return (this.record.sequence = Math.max(this.record.sequence + 1, heard + 1, Date.now()));
   }
 
-  /** Resolves to whether it worked. The record is written again with the next change. */
-  save(): Promise<boolean> {
-    return this.bucket.put(KEY, JSON.stringify({ ...this.record, version: VERSION })).then(
-      () => true,
-      () => false,
-    );
+  /** No command waits long for this. */
+  save(): Promise<void> {
+    this.pendingSaves++;
+    const saving = this.saves.run(() => this.write()).finally(() => this.pendingSaves--);
+    return within(this.failure ? 0 : SAVE_WAIT_MS, saving, () => undefined);
   }
+
+  /** A server may come back with an empty store at any time, so the record is written again every few seconds. */
+  keepSaved(): void {
+    if (this.pendingSaves === 0 && monotonicMs() - this.savedMs > SAVE_AGAIN_MS) void this.save();
+  }
+
+  private async write(): Promise<void> {
+    let failure: string | undefined;
+    try {
+      await (await this.openBucket()).put(KEY, JSON.stringify({ ...this.record, version: VERSION }));
+    } catch (error) {
+      failure = failureOf(error);
+    }
+    if (failure && !this.failure) this.log.write('ERROR', 'cannotSave', `${failure} It is tried again.`);
+    if (!failure && this.failure) this.log.write('INFO', 'savedAgain', "The partition's state is kept in NATS again.");
+    this.failure = failure;
+    this.savedMs = monotonicMs();
+  }
+}
+
+function failureOf(error: unknown): string {
+  return `Cannot keep the partition's state in NATS: ${reasonOf(error)}. Start nats-server with -js.`;
 }

@@ -68,19 +68,38 @@ export class SegmentGroup {
   }
 
   async change(change: Change, peers = this.included): Promise<void> {
-    const sequence = this.memory.nextSequence();
+    const sequence = this.nextSequence();
     await this.each((peer) => peer.change(sequence, change), peers);
   }
 
   goTo(state: State, peers = this.included, extras: Partial<GoTo> = {}): Promise<void> {
-    const { run, incarnations } = this.memory.record;
-    for (const { name, incarnation } of peers) incarnations[name] = incarnation;
-    return this.change({ goTo: { state, runNumber: run?.number, eventLimit: run?.options.events, ...extras } }, peers);
+    return this.change(this.changeTo(state, peers, extras), peers);
+  }
+
+  /** A step of STOP, for the segments that are in a run. One that is lost, before or on the way, is not waited for. */
+  async stopTo(state: State): Promise<void> {
+    const peers = this.reachable.filter(({ isInRun }) => isInRun);
+    const sequence = this.nextSequence();
+    const change = this.changeTo(state, peers);
+    await this.each(
+      (peer) => peer.change(sequence, change).catch((error: Error) => peer.isReachable && Promise.reject(error)),
+      peers,
+    );
   }
 
   /** Busy that the operator has forced stays on. */
   releaseBusy(peers = this.included): Promise<void> {
     return this.change({ setBusy: { isForced: this.memory.record.isBusyForced, awaitsOthers: false } }, peers);
+  }
+
+  private nextSequence(): number {
+    return this.memory.nextSequence(Math.max(0, ...this.all.map(({ lastSequence }) => lastSequence)));
+  }
+
+  private changeTo(state: State, peers: SegmentPeer[], extras: Partial<GoTo> = {}): Change {
+    const { run, incarnations } = this.memory.record;
+    for (const { name, incarnation } of peers) incarnations[name] = incarnation;
+    return { goTo: { state, runNumber: run?.number, eventLimit: run?.options.events, ...extras } };
   }
 
   private hear(bytes: Uint8Array): void {

@@ -5,6 +5,7 @@ import { SrodError } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { NumberedMessage } from '../../libs/control/message-board.js';
 import type { Status } from '../../libs/control/reports.js';
+import { isInRun } from '../../libs/control/state-machine.js';
 import {
   type Ask,
   type Change,
@@ -12,6 +13,7 @@ import {
   HEARTBEAT_MS,
   REPLY,
   REQUEST,
+  type SegmentReply,
   type SegmentRequest,
   subjects,
   unpackAnswer,
@@ -26,6 +28,8 @@ const MOST_REPEATS = 300;
 export class SegmentPeer {
   status: Status | null = null;
   incarnation = '';
+  /** Of the last change that it was asked for, by any root. */
+  lastSequence = 0;
   private heardMs = -Infinity;
   private heartbeatCount = 0;
   private messages = { known: 0, fetched: 0, isFetching: false };
@@ -45,6 +49,10 @@ export class SegmentPeer {
     return monotonicMs() - this.heardMs < SILENCE_MS;
   }
 
+  get isInRun(): boolean {
+    return this.status !== null && isInRun(this.status.state);
+  }
+
   get absence(): string {
     const where = this.host ? ` on ${this.host}` : '';
     return this.status
@@ -52,10 +60,11 @@ export class SegmentPeer {
       : `it has not joined. Start \`srod up --partition\`${where}.`;
   }
 
-  hear({ incarnation, count, lastMessage, status }: Heartbeat): void {
+  hear({ incarnation, count, lastMessage, lastSequence, status }: Heartbeat): void {
     if (incarnation !== this.incarnation) [this.heartbeatCount, this.messages.fetched] = [0, 0];
     if (count <= this.heartbeatCount) return;
     this.status = unpackAnswer(status);
+    this.lastSequence = lastSequence;
     [this.incarnation, this.heartbeatCount, this.messages.known, this.heardMs] = [
       incarnation,
       count,
@@ -69,7 +78,11 @@ export class SegmentPeer {
   }
 
   async ask<Answer>(ask: Ask): Promise<Answer> {
-    return unpackAnswer<Answer>(await this.request({ sequence: 0, ask }));
+    const { answer, answerId, answerBytes = 0 } = await this.request({ sequence: 0, ask });
+    const pieces = [answer];
+    for (let offset = answer.length; offset < answerBytes; offset += (pieces.at(-1) as Uint8Array).length)
+      pieces.push((await this.request({ sequence: 0, ask: { topic: 'REST', number: answerId, offset } })).answer);
+    return unpackAnswer<Answer>(Buffer.concat(pieces));
   }
 
   /** The root fetches messages, so that those from while it or NATS was away are not lost. */
@@ -84,17 +97,17 @@ export class SegmentPeer {
     return fetched;
   }
 
-  private async request(request: SegmentRequest): Promise<Uint8Array> {
+  private async request(request: SegmentRequest): Promise<SegmentReply> {
     const subject = subjects.segment(this.partition, this.name);
     for (let repeat = 0; repeat < MOST_REPEATS && this.isReachable && !this.connection.isClosed(); repeat++) {
       const message = await this.connection
         .request(subject, REQUEST.encode(request), { timeout: REPEAT_MS })
         .catch(() => sleep(100));
       if (!message) continue;
-      const { error, heartbeat, answer } = REPLY.decode(message.data);
-      this.hear(heartbeat);
-      if (error) throw new SrodError(error);
-      return answer as Uint8Array;
+      const reply = REPLY.decode(message.data);
+      this.hear(reply.heartbeat);
+      if (reply.error) throw new SrodError(reply.error);
+      return reply;
     }
     throw new SrodError(this.isReachable ? 'it does not answer.' : this.absence);
   }

@@ -1,7 +1,8 @@
 /** Sums the segments up into one status and one run summary. An event counts once all segments have it. */
-import type { RunSummary, Status } from '../../libs/control/reports.js';
+import type { DiskStatus, RunSummary, Status } from '../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
-import type { RootRecord } from './root-memory.js';
+import type { Verdict } from '../../libs/ledger/ledger.js';
+import type { OpenRun } from './root-memory.js';
 
 const sum = <Part>(parts: Part[], value: (part: Part) => number): number =>
   parts.reduce((total, part) => total + value(part), 0);
@@ -34,6 +35,25 @@ function sharedTotals(name: string, parts: Pick<Status, Shared>[]): Pick<Status,
   };
 }
 
+/** What any of the segments has to say, each with its name. */
+function told(parts: Status[], textOf: (part: Status) => string | null | undefined): string | null {
+  return parts.flatMap((part) => (textOf(part) ? `Segment ${part.segment}: ${textOf(part)}` : [])).join(' ') || null;
+}
+
+/** The worst of the segments' disks. A segment of an earlier release does not tell of its own. */
+function diskTotals(parts: Status[]): DiskStatus {
+  const leastOf = (key: 'freeBytes' | 'secondsLeft'): number | null => {
+    const known = parts.flatMap(({ disk }) => disk?.[key] ?? []);
+    return known.length > 0 ? Math.min(...known) : null;
+  };
+  return {
+    freeBytes: leastOf('freeBytes'),
+    secondsLeft: leastOf('secondsLeft'),
+    warning: told(parts, ({ disk }) => disk?.warning),
+    error: told(parts, ({ disk }) => disk?.error),
+  };
+}
+
 export function statusTotals(
   name: string,
   parts: Status[],
@@ -52,34 +72,30 @@ export function statusTotals(
     busyCauses,
     busySeconds: most(parts, ({ busySeconds }) => busySeconds),
     busyLineError: brokenLine ? `Segment ${brokenLine.segment}: ${brokenLine.busyLineError}` : null,
+    problem: told(parts, ({ problem }) => problem),
     outputs: [],
+    disk: diskTotals(parts),
     links: parts.flatMap(({ links }) => links),
     apps: parts.flatMap(({ segment, apps }) => apps.map((app) => ({ ...app, name: `${segment}/${app.name}` }))),
   };
 }
 
-/** With no parts, it is the record of a run that has just begun. `absent` are segments that gave no summary. */
+/** With no parts, it is the record of a run that has just begun. */
 export function runTotals(
   name: string,
-  run: NonNullable<RootRecord['run']>,
+  run: OpenRun,
   parts: RunSummary[],
-  absent: string[] = [],
+  { ending, problem, gaps }: Verdict,
 ): RunSummary {
-  const missed = new Set([...absent, ...run.restarts.map(({ app }) => app)]);
-  const problems = [
-    ...parts.flatMap(({ segment, problem }) => (problem ? `Segment ${segment}: ${problem}` : [])),
-    ...[...missed].map((segment) => `Segment ${segment} was lost or excluded during the run.`),
-  ];
-  const hasEnded = parts.length + absent.length > 0;
   return {
     ...sharedTotals(name, parts),
     runNumber: run.number,
     runType: parts[0]?.runType ?? 'physics',
     startedAt: run.startedAt,
-    endedAt: hasEnded ? new Date().toISOString() : null,
+    endedAt: ending === 'running' ? null : new Date().toISOString(),
     seconds: most(parts, ({ seconds }) => seconds),
-    ending: !hasEnded ? 'running' : parts.length === 0 ? 'aborted' : problems.length > 0 ? 'incomplete' : 'clean',
-    problem: problems.join(' ') || null,
+    ending,
+    problem,
     comment: run.options.comment ?? '',
     busyFraction: most(parts, ({ busyFraction }) => busyFraction),
     builderSeconds: {
@@ -95,7 +111,9 @@ export function runTotals(
         restarts.map((restart) => ({ ...restart, app: `${segment}/${restart.app}` })),
       ),
     ],
-    gaps: parts.flatMap(({ gaps }) => gaps),
+    gaps,
+    absences: parts.flatMap(({ absences }) => absences ?? []),
+    flagRanges: parts.flatMap(({ flagRanges }) => flagRanges ?? []),
     segments: parts,
   };
 }

@@ -26,3 +26,14 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The root controller does not hear from segment {{ $labels.segment }}.
+      - alert: SrodRunIncomplete
+        expr: srod_run_incomplete == 1 and on (instance, segment) srod_state{state="RUNNING"} == 1
+        labels: { severity: critical }
+        annotations:
+          summary: Segment {{ $labels.segment }} has lost events in this run. The panel names the cause.
+      - alert: SrodDiskFilling
+        expr: srod_disk_time_left_seconds < 1800 or srod_disk_free_bytes < 2^30
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: The disk of segment {{ $labels.segment }} is nearly full.

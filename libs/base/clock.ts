@@ -26,3 +26,14 @@ export async function waitUntil(condition: () => boolean, timeoutMs: number, pol
   }
   return true;
 }
+
+/** The work's result, or else after the time that of `otherwise`. The work itself goes on. */
+export async function within<Result>(
+  timeoutMs: number,
+  work: Promise<Result>,
+  otherwise: () => Result | Promise<Result>,
+): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise((resolve) => (timer = setTimeout(resolve, timeoutMs))).then(otherwise);
+  return Promise.race([work, timeout]).finally(() => clearTimeout(timer));
+}

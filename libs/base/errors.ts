@@ -17,6 +17,7 @@ export function reasonOf(error: unknown): string {
   if (error instanceof AggregateError) return reasonOf(error.errors[0]);
   if (!(error instanceof Error)) return String(error);
   if (errorCode(error) === 'ENOTFOUND') return 'unknown host';
+  if (errorCode(error) === 'EAI_AGAIN') return 'the name server does not answer';
   const { errno } = error as NodeJS.ErrnoException;
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
 }

@@ -15,12 +15,16 @@ export interface Answer {
   id: number;
   result?: unknown;
   error?: string;
+  errorClass?: string;
 }
 
 /** Requests that are waiting for their answers. */
 export class PendingCalls {
   private nextId = 1;
   private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+
+  /** Errors of these classes keep theirs. */
+  constructor(private readonly errorClasses: (typeof SrodError)[] = []) {}
 
   begin(send: (id: number) => void): Promise<unknown> {
     return new Promise((resolve, reject) => {
@@ -30,11 +34,11 @@ export class PendingCalls {
     });
   }
 
-  settle({ id, result, error }: Answer): void {
+  settle({ id, result, error, errorClass }: Answer): void {
     const call = this.calls.get(id);
     this.calls.delete(id);
     if (error === undefined) call?.resolve(result);
-    else call?.reject(new SrodError(error));
+    else call?.reject(new (this.errorClasses.find(({ name }) => name === errorClass) ?? SrodError)(error));
   }
 
   failAll(error: string): void {

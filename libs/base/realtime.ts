@@ -7,12 +7,6 @@ import { SrodError } from './errors.js';
 /** The lowest there is, so that the kernel's interrupt threads stay ahead. */
 const PRIORITY = '1';
 
-/**
- * For a Node that has real-time threads. Otherwise they spin after each full collection until V8's sweeper thread is
- * done, and so keep it from the core that it needs.
- */
-export const REALTIME_NODE_FLAG = '--single-threaded-gc';
-
 export const REALTIME_MEND = `Allow it with LimitRTPRIO=${PRIORITY} in a systemd unit or rtprio in limits.conf, or set realtime: false`;
 
 /** Returns why it failed, if it did. */

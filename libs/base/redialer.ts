@@ -1,5 +1,7 @@
-import type { Socket } from 'node:net';
+import { connect, type Socket, type TcpNetConnectOpts } from 'node:net';
 import { reasonOf } from './errors.js';
+import { isKnown, lookUpForSocket, slowLookUp } from './names.js';
+import type { Endpoint } from './net.js';
 
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 500;
@@ -7,7 +9,8 @@ const DIAL_TIMEOUT_MS = 3000;
 const KEEP_ALIVE_MS = 5000;
 
 export interface RedialerHooks {
-  dial(): Socket;
+  options: Partial<TcpNetConnectOpts>;
+  dialled(socket: Socket): void;
   opened(socket: Socket): void;
   /** An open connection ended by itself. */
   lost(reason: string): void;
@@ -22,14 +25,28 @@ export class Redialer {
   private timer?: NodeJS.Timeout;
   private retryMs = FIRST_RETRY_MS;
 
-  constructor(private readonly hooks: RedialerHooks) {}
+  constructor(
+    private readonly peer: Endpoint,
+    private readonly hooks: RedialerHooks,
+  ) {}
 
   start(): void {
     if (this.socket) return;
     clearTimeout(this.timer);
-    const socket = (this.socket = this.hooks.dial());
+    const { host, port } = this.peer;
+    const socket = (this.socket = connect({ ...this.hooks.options, host, port, lookup: lookUpForSocket }));
     let reason = 'closed by the other side';
-    this.timer = setTimeout(() => socket.destroy(new Error('no answer')), DIAL_TIMEOUT_MS);
+    const limitDialling = (): void => {
+      if (this.socket === socket)
+        this.timer = setTimeout(() => socket.destroy(new Error('no answer')), DIAL_TIMEOUT_MS);
+    };
+    if (isKnown(host)) limitDialling();
+    else {
+      // A look-up takes as long as it takes: to give it up would only start it again.
+      this.failure = slowLookUp(host);
+      socket.once('lookup', limitDialling);
+    }
+    this.hooks.dialled(socket);
     socket.on('error', (error) => (reason = reasonOf(error)));
     socket.on('close', () => this.socket === socket && this.retry(reason));
     socket.on('connect', () => {

@@ -5,7 +5,7 @@ import { reasonOf, SrodError } from '../base/errors.js';
 import { CounterBlock } from '../counters/counter-block.js';
 import { LogChannel } from '../log/log-channel.js';
 import { Log } from '../log/log.js';
-import { leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
+import { endAsOrphan, leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
 import type { AppSetup, Notice, Report, Request } from './protocol.js';
 
 const HEARTBEAT_MS = 100;
@@ -49,7 +49,7 @@ export function hostApp(create: (context: AppContext) => App | Promise<App>): vo
       await app?.end(options);
       await closeLog();
     } finally {
-      setImmediate(() => process.exit(0));
+      setImmediate(() => (options.isOrphaned && !parentPort ? endAsOrphan() : process.exit(0)));
     }
   }
 

@@ -1,36 +1,61 @@
 /** A process beside the cluster, such as the emulator: it answers calls, is not supervised, and ends with its parent. */
 import { type ChildProcess, fork } from 'node:child_process';
-import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { within } from '../base/clock.js';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { type Answer, PendingCalls, type Remote, remoteOf } from '../base/pending-calls.js';
-import { REALTIME_NODE_FLAG } from '../base/realtime.js';
-import { leaveSignalsToParent, sendToParent } from './parent.js';
+import { REALTIME_NODE_FLAG } from '../base/realtime-flag.js';
+import { SerialQueue } from '../base/serial-queue.js';
+import { leaveSignalsToParent, letGoOf, sendToParent } from './parent.js';
 import type { Request } from './protocol.js';
 
 /** The memory reducer would stall a helper in mid-run, which would count as the readout's latency. */
-const NODE_FLAGS = ['--no-addons', '--no-memory-reducer', REALTIME_NODE_FLAG];
+const NODE_FLAGS = ['--no-memory-reducer', REALTIME_NODE_FLAG];
+/** For one that has little to compute. */
+export const SMALL_HELPER_FLAGS = [
+  '--no-opt',
+  '--no-wasm-tier-up',
+  '--no-wasm-dynamic-tiering',
+  '--max-semi-space-size=1',
+];
 /** The number that the first of the `descriptors` has in the helper. */
 export const HELPER_DESCRIPTOR = 4;
+const END_TIMEOUT_MS = 3000;
+
+export interface HelperOptions {
+  /** They follow its name. */
+  args?: string[];
+  flags?: string[];
+  descriptors?: number[];
+  /** Errors of these classes keep theirs on the way back. */
+  errorClasses?: (typeof SrodError)[];
+}
 
 export class HelperProcess<Api> {
   readonly api: Remote<Api>;
+  hasEnded = false;
   private readonly child: ChildProcess;
-  private readonly exit: Promise<unknown>;
+  private readonly exit: Promise<void>;
 
-  constructor(name: string, entry: URL, descriptors: number[] = []) {
-    const pending = new PendingCalls();
-    const stdio = ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors] as const;
-    const child = fork(fileURLToPath(entry), [name], {
-      execArgv: NODE_FLAGS,
-      stdio: [...stdio],
+  constructor(
+    name: string,
+    entry: URL,
+    { args = [], flags = NODE_FLAGS, descriptors = [], errorClasses }: HelperOptions = {},
+  ) {
+    const pending = new PendingCalls(errorClasses);
+    const child = fork(fileURLToPath(entry), [name, ...args], {
+      execArgv: ['--no-addons', ...flags],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors],
     });
     this.child = child;
-    this.exit = once(child, 'exit').then(() => pending.failAll(`The ${name} has ended.`));
+    this.exit = new Promise((resolve) => child.on('exit', resolve).on('error', resolve)).then(() => {
+      this.hasEnded = true;
+      pending.failAll(`The ${name} has ended.`);
+    });
     child.on('message', (answer: Answer) => pending.settle(answer));
     this.api = remoteOf<Api>((method, argument) =>
       pending.begin((id) => {
-        if (!child.connected) throw new SrodError(`The ${name} has ended.`);
+        if (this.hasEnded) throw new SrodError(`The ${name} has ended.`);
         child.send({ app: name, id, method, argument } satisfies Request, () => undefined);
       }),
     );
@@ -42,21 +67,22 @@ export class HelperProcess<Api> {
 
   async end(): Promise<void> {
     this.child.kill('SIGKILL');
-    await this.exit;
+    await within(END_TIMEOUT_MS, this.exit, () => letGoOf(this.child));
   }
 }
 
-/** The helper's side. */
-export function serveParent(api: object): void {
+/** The helper's side. With `isSerial`, a call waits for those before it. */
+export function serveParent(api: object, { isSerial = false } = {}): void {
   const methods = api as Record<string, (argument: unknown) => unknown>;
+  const queue = new SerialQueue();
   const answer = async ({ id, method, argument }: Request): Promise<void> => {
     try {
       sendToParent({ id, result: await methods[method](argument) } satisfies Answer);
     } catch (error) {
-      sendToParent({ id, error: reasonOf(error) } satisfies Answer);
+      sendToParent({ id, error: reasonOf(error), errorClass: (error as object).constructor.name } satisfies Answer);
     }
   };
   leaveSignalsToParent();
-  process.on('message', (request: Request) => void answer(request));
+  process.on('message', (request: Request) => void (isSerial ? queue.run(() => answer(request)) : answer(request)));
   process.on('disconnect', () => process.exit(0));
 }

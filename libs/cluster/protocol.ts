@@ -1,6 +1,9 @@
 /** What the readout master and its apps say to each other. No event data pass this way. */
+import type { KnownNames } from '../base/names.js';
 import type { Answer } from '../base/pending-calls.js';
 import type { Config } from '../config/schema.js';
+import type { MarkedRange } from '../ledger/event-ranges.js';
+import type { Loss, OutputName, Place } from '../ledger/loss.js';
 import type { Message } from '../log/message.js';
 import type { ActiveSelection } from '../quality/sample-ring.js';
 
@@ -18,13 +21,25 @@ export interface AppSetup {
   samples?: number;
 }
 
+export interface LoggerOrder {
+  path: string;
+  showsOnTerminal: boolean;
+  isRestart: boolean;
+}
+
 export interface LoggerApi {
-  open(options: { path: string; showsOnTerminal: boolean }): void;
+  open(order: LoggerOrder): Promise<void>;
+}
+
+export interface ConnectOrder {
+  timeoutMs: number;
+  /** What the master has looked up. */
+  names: KnownNames;
 }
 
 export interface CollectorApi {
   /** Resolves to a description of each link that could not be connected in time. Those are tried on and on. */
-  connect(options: { timeoutMs: number }): Promise<string[]>;
+  connect(order: ConnectOrder): Promise<string[]>;
   disconnect(): void;
 }
 
@@ -34,29 +49,32 @@ export interface RunOrder {
   eventLimit?: number;
   /** Indices into the configuration's links. */
   removedLinks: number[];
+  /** The number of the run's last file, if a segment comes back into a partition's run. Or else 0. */
+  filesBefore: number;
   /** Set when an earlier builder began the run. Its checkpoint is in the counter block. */
   resume?: 'withRings' | 'withoutRings';
+  /** That builder was ended with nothing under way. */
+  wasDrained?: boolean;
 }
 
 /** A drain that keeps moving may take this many times `stopTimeoutMs`. */
 export const STOP_DEADLINE_FACTOR = 12;
 
-export interface DrainResult {
-  /** Events that were built, but that an output never took. */
-  givenUp: { file: number; ros: number };
-  /** Why not. */
-  reasons: { file?: string; ros?: string };
+export interface DrainOrder {
+  /** Whether a busy line has acknowledged that. */
+  triggersStopped: boolean;
 }
 
 export interface BuilderApi {
   /** Resolves to a description of the ROS if it could not be connected in time. It is tried on and on. */
-  connect(options: { timeoutMs: number }): Promise<string[]>;
+  connect(order: ConnectOrder): Promise<string[]>;
   disconnect(): void;
   start(order: RunOrder): Promise<void>;
   setRemovedLinks(links: number[]): void;
   selectSamples(selections: ActiveSelection[]): void;
-  drain(options: { triggersStopped: boolean }): Promise<DrainResult>;
-  closeOutputs(): Promise<void>;
+  drain(options: DrainOrder): Promise<void>;
+  /** By the time that it resolves, the builder has told of all that it has lost, and its counters are final. */
+  closeOutputs(options: DrainOrder): Promise<void>;
 }
 
 /** Where a ring's fill stands against the busy thresholds. */
@@ -65,14 +83,24 @@ export type RingLevel = 'low' | 'between' | 'high';
 /** What keeps the builder from its work. */
 export type Hindrance = 'xoff' | 'fileFailed' | 'rosFailed' | 'ttcSilent';
 
+/** What the builder has for the run's account. */
+export type AccountNotice =
+  | { kind: 'loss'; loss: Loss }
+  | { kind: 'marks'; ranges: MarkedRange[]; upToEvent: number }
+  | { kind: 'fileBegun'; fileNumber: number; after: Place; firstL1id: number }
+  | { kind: 'fileRemoved'; fileNumber: number };
+
 export type Notice =
   | { kind: 'ringLevel'; link: number; level: RingLevel }
   | { kind: 'linkOpen'; link: number; isOpen: boolean }
-  | { kind: 'hindrances'; hindrances: Hindrance[] }
+  | { kind: 'hindrances'; hindrances: Hindrance[]; advice?: Partial<Record<OutputName, string>> }
   | { kind: 'eventLimitReached' }
-  | { kind: 'numbersSkipped'; afterL1id: number; resumedL1id: number }
-  | { kind: 'frontEndFailed'; problem: string }
+  | AccountNotice
   | { kind: 'message'; message: Message };
+
+export function isAccountNotice(notice: Notice): notice is AccountNotice {
+  return ['loss', 'marks', 'fileBegun', 'fileRemoved'].includes(notice.kind);
+}
 
 export interface Request {
   app: string;

@@ -1,8 +1,9 @@
 /** The dataflow process of the `threads` layout. It makes the rings' memory, starts the threads, and relays. */
 import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import type { Answer } from '../base/pending-calls.js';
 import { createArena } from '../ring/arena.js';
-import { leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
+import { endAsOrphan, leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
 import type { Request, ThreadPlan } from './protocol.js';
 
 /** The threads allocate almost nothing, so a small young generation saves memory at no cost. */
@@ -30,4 +31,14 @@ process.on('message', (message: ThreadPlan | Request) => {
   if ('threads' in message) launch(message);
   else threads.get(message.app)?.postMessage(message);
 });
-process.on('disconnect', () => threads.forEach((thread, name) => thread.postMessage(orphanedRequest(name))));
+process.on('disconnect', () => {
+  // A thread that has a write under way cannot exit, so its answer is waited for and not its end.
+  const endings = [...threads].map(([name, thread]) => {
+    const request = orphanedRequest(name);
+    thread.postMessage(request);
+    return new Promise((resolve) =>
+      thread.on('message', ({ id }: Partial<Answer>) => id === request.id && resolve(id)),
+    );
+  });
+  void Promise.all(endings).then(endAsOrphan);
+});

@@ -56,6 +56,9 @@ const control = group({
   port: integer(0, 65535)
     .optional()
     .describe('0 for any free port. If not given: 8080, or a free one if that is taken.'),
+  names: list(host(), 32)
+    .optional()
+    .describe('More names by which this PC is reached, such as its full one. Requests by other names are refused.'),
   token: text(/^[\x21-\x7e]{16,256}$/, '16 to 256 visible ASCII characters')
     .optional()
     .describe('Required of every request if set. Must be set unless the host is loopback.'),

@@ -7,7 +7,6 @@ import type { Status } from '../control/reports.js';
 import { comment, count, parseRequest, runNumber, startKeys } from '../control/requests.js';
 import { COMMANDS } from '../control/state-machine.js';
 import { SEVERITIES } from '../log/message.js';
-import { RunDatabase } from '../run-database/run-database.js';
 
 const commandPath = keys({ command: choice(COMMANDS) });
 const runPath = keys({ runNumber });
@@ -31,7 +30,6 @@ const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
 /** The routes of docs/api.md. Those that change something answer with the status after the change. */
 export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
   const statusAfter = (change: Promise<void>): Promise<Status> => change.then(() => controller.status());
-  const database = (): RunDatabase => new RunDatabase(controller.directory);
 
   server.get('/api/status', () => controller.status());
   server.post('/api/commands/:command', ({ params, body }) =>
@@ -54,11 +52,15 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   server.post('/api/spies', ({ body }) => ({ id: controller.spies.addSpy(parseRequest(spyBody, body)) }));
   server.get('/api/spies/:id', ({ params }) => controller.spies.pollSpy(parseRequest(spyPath, params).id));
   server.delete('/api/spies/:id', ({ params }) => (controller.spies.removeSpy(parseRequest(spyPath, params).id), {}));
-  server.get('/api/runs', ({ query }) => database().list(parseRequest(runsQuery, { ...(query as object) }).limit));
-  server.get('/api/runs/:runNumber', ({ params }) => database().get(parseRequest(runPath, params).runNumber));
+  server.get('/api/runs', ({ query }) =>
+    controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) }).limit),
+  );
+  server.get('/api/runs/:runNumber', ({ params }) =>
+    controller.archive.recordOf(parseRequest(runPath, params).runNumber),
+  );
   server.put('/api/runs/:runNumber/comment', async ({ params, body }) => {
     const number = parseRequest(runPath, params).runNumber;
-    await database().setComment(number, parseRequest(commentBody, body).comment);
-    return database().get(number);
+    await controller.archive.api.setComment({ runNumber: number, ...parseRequest(commentBody, body) });
+    return controller.archive.api.get(number);
   });
 }

@@ -1,3 +1,4 @@
+import type { Archive } from '../archive/archive.js';
 import type { Selection } from '../quality/sample-ring.js';
 import type { MessageBoard } from './message-board.js';
 import type { Quality, SpyBatch, StartOptions, Status } from './reports.js';
@@ -8,8 +9,8 @@ export const DEFAULT_CONTROL_PORT = 8080;
 /** What the control port drives. */
 export interface Controller {
   readonly messages: MessageBoard;
-  /** Where the run database is. */
-  readonly directory: string;
+  /** The records of the runs. */
+  readonly archive: Archive;
   status(): Status;
   /** Resolves once the command is done. Commands wait for each other. */
   command(command: Command, options?: StartOptions): Promise<void>;

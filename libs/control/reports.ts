@@ -3,13 +3,19 @@ import type { Role } from '../cluster/protocol.js';
 import type { FaultKind } from '../counters/layouts.js';
 import type { FlagName, RunType } from '../formats/rod.js';
 import type { Stand } from '../front-ends/described/stand.js';
+import type { EventRange } from '../ledger/event-ranges.js';
+import type { LossCause, OutputName } from '../ledger/loss.js';
 import type { Plot } from '../plots/plot.js';
 import type { Command, State } from './state-machine.js';
 
 /** A link's figures for the current or the last run. */
 export interface LinkCounts {
   name: string;
+  /** In a run's record, the sum of the five below. */
   receivedBytes: number;
+  /** Frames that went into events, and pad words. Early records lack these two. */
+  builtBytes?: number;
+  paddingBytes?: number;
   /** Junk, and frames that could not be used. */
   discardedBytes: number;
   /** What came before START, while busy was held. */
@@ -39,6 +45,18 @@ export interface AppStatus {
   cpuSeconds: number;
 }
 
+/** The disk under `directory`. */
+export interface DiskStatus {
+  /** Null while it is not known. */
+  freeBytes: number | null;
+  /** Until it is full, at the rate at which the run writes. Null if that writes nothing. */
+  secondsLeft: number | null;
+  /** That it is running out of room. */
+  warning: string | null;
+  /** That it does not answer, or would not take a run's record. */
+  error: string | null;
+}
+
 export interface Status {
   segment: string;
   state: State;
@@ -47,6 +65,8 @@ export interface Status {
   /** Why the last command failed, or what has broken for good. */
   error: string | null;
   commands: Command[];
+  /** What the current or the last run has lost, or has in doubt. It will not end `clean` with this. */
+  problem: string | null;
   /** Of the current run, or else of the last. Null before the first. */
   runNumber: number | null;
   runSeconds: number;
@@ -64,7 +84,9 @@ export interface Status {
   busySecondsByCause: Record<string, number>;
   /** Why the busy line does not work, if it does not. */
   busyLineError: string | null;
-  outputs: { name: 'file' | 'ros'; state: 'ok' | 'xoff' | 'failed'; events: number }[];
+  /** One that has failed has `advice` on how to mend it. */
+  outputs: { name: OutputName; state: 'ok' | 'xoff' | 'failed'; events: number; advice?: string }[];
+  disk: DiskStatus;
   links: LinkStatus[];
   apps: AppStatus[];
   /** Only at the root of a partition, where the rest sums up these. */
@@ -100,18 +122,35 @@ export interface SpyBatch {
 }
 
 /**
- * - `clean`: stopped, with every event in every output.
- * - `incomplete`: stopped, but an output was given up or could not be closed, or a front end failed.
+ * - `clean`: every trigger that any link bore witness to is in every output once, and the files are safely on disk.
+ * - `incomplete`: stopped, but something is lost or in doubt.
  * - `aborted`: the builder or the master died, and the files were closed afterwards.
  */
 export type RunEnding = 'running' | 'clean' | 'incomplete' | 'aborted';
 
-/** Triggers that went by while the dataflow process, or the whole segment, was down. */
+/** Where events are missing, or may be. Early records have only the time and the ids. */
 export interface Gap {
   time: string;
+  cause?: LossCause;
+  /** Set if only this output lacks them, and in a partition's record, whose they are. */
+  output?: OutputName;
+  segment?: string;
+  /** How many events come before it. */
+  afterEvent?: number;
   /** The extended L1IDs of the events on either side, or null if there is none or it is not known. */
   afterL1id: number | null;
   resumedL1id: number | null;
+}
+
+export interface Absence extends EventRange {
+  link: string;
+  /** By the operator, or in the configuration. */
+  reason: 'removed' | 'disabled';
+}
+
+export interface FlagRange extends EventRange {
+  link: string;
+  flag: FlagName;
 }
 
 export interface RunSummary {
@@ -134,11 +173,14 @@ export interface RunSummary {
   busySecondsByCause: Record<string, number>;
   /** The builder's time on building, and on handing batches to the outputs. */
   builderSeconds: { build: number; output: number };
-  outputs: { name: 'file' | 'ros'; events: number; givenUpEvents: number }[];
+  outputs: { name: OutputName; events: number; givenUpEvents: number }[];
   files: string[];
   links: LinkCounts[];
   restarts: { time: string; app: string; reason: string }[];
   gaps: Gap[];
+  /** The links that events were built without, and which link caused which flag. Early records lack these two. */
+  absences?: Absence[];
+  flagRanges?: FlagRange[];
   /** Only for a partition, where the rest sums up these. */
   segments?: RunSummary[];
 }

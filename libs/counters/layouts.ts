@@ -69,6 +69,12 @@ export const enum Standing {
  */
 export const LINK_MEMORY = ['standing', 'origin', 'nextCount', 'slack', 'isAdrift'] as const;
 
+/** What becomes of the bytes that the builder takes from a ring. Each is counted by itself, so their sum is a check. */
+export const BYTE_FATES = ['builtBytes', 'paddingBytes', 'discardedBytes', 'staleBytes', 'leftoverBytes'] as const;
+
+/** A link's row ends with the number of events in which it has each. */
+export const MARKS = [...FLAG_NAMES, 'removed'] as const;
+
 /** The builder's counters are also its checkpoint: they are published only once the outputs have all they count. */
 export const BUILDER_COUNTERS = new CounterLayout(
   [
@@ -88,8 +94,17 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'eventsInFile',
     'fileBytes',
     'rosEvents',
+    'rosReadEvents',
+    'rosReadL1id',
   ],
-  ['position', ...LINK_MEMORY, 'discardedBytes', 'staleBytes', 'leftoverBytes', ...FAULT_KINDS],
+  [
+    'position',
+    ...LINK_MEMORY,
+    'takenBytes',
+    ...BYTE_FATES,
+    ...FAULT_KINDS,
+    ...MARKS.map((mark) => `${mark}Events` as const),
+  ],
 );
 
 export const COLLECTOR_COUNTERS = new CounterLayout([], ['receivedBytes', 'reads', 'usedBytes', 'connections']);

@@ -4,6 +4,7 @@ import { RecordWords, writeSeparator } from './event-storage.js';
 import { checksumTypeAt } from './fragment.js';
 import { type EventStamp, FullEvent, writeFullEventHeader } from './full-event.js';
 import { Checksum, Header } from './rob.js';
+import { RodHeader } from './rod.js';
 import { Slink } from './slink.js';
 
 export const CONTAINER_FORMATS = ['rob', 'slink', 'eventstorage'] as const;
@@ -17,6 +18,11 @@ const SMALLEST_ROB_WORDS = 19;
 /** Where the event at `start` ends, among ROB fragments that are each an event of their own. */
 export function endOfRob(robs: Int32Array, start: number): number {
   return start + robs[start + Header.TotalWords];
+}
+
+/** The extended L1ID of the ROB fragment at `start`. */
+export function l1idAt(robs: Int32Array, start: number): number {
+  return robs[start + robs[start + Header.HeaderWords] + RodHeader.ExtendedL1id] >>> 0;
 }
 
 /** Encodes events into a buffer of its own, which grows to the largest batch and is then reused. */

@@ -23,6 +23,8 @@ export const enum Job {
   L1id = 48,
   Bcid = 52,
   EventTtc = 56,
+  /** In and out: counts the TTC link's pad words that were passed. */
+  TtcPadBytes = 60,
   /** The ROB and ROD headers, with all that is the same in every event filled in. */
   Headers = 64,
   /** From here on, each kind has fields of its own. */
@@ -38,7 +40,9 @@ export const enum JobLink {
   End = 8,
   /** The board's own count in the next frame that the call began with. */
   Count = 12,
-  /** From here on, each kind has fields of its own. */
+  /** From here on, each kind has 16 bytes of its own. */
   Own = 16,
-  Bytes = 32,
+  /** In and out: counts the pad words that were passed. */
+  PadBytes = 32,
+  Bytes = 48,
 }

@@ -26,8 +26,9 @@ export interface Change {
 }
 
 export interface Ask {
-  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES';
+  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST';
   number?: number;
+  offset?: number;
 }
 
 export interface SegmentRequest extends Change {
@@ -40,13 +41,16 @@ export interface Heartbeat {
   incarnation: string;
   count: number;
   lastMessage: number;
+  lastSequence: number;
   status: Uint8Array;
 }
 
 export interface SegmentReply {
   error: string;
   heartbeat: Heartbeat;
-  answer?: Uint8Array;
+  answer: Uint8Array;
+  answerId?: number;
+  answerBytes?: number;
 }
 
 function codecOf<Message extends object>(

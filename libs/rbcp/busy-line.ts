@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../base/clock.js';
 import { reasonOf } from '../base/errors.js';
 import type { Endpoint } from '../base/net.js';
+import { Claims } from './claims.js';
 import { RbcpClient } from './client.js';
 
 const RETRY_MS = 10;
@@ -84,8 +85,15 @@ export class BusyLine {
   }
 }
 
-/** For a segment that is out of the run, so that its line does not hold up the others. */
+/** For a segment that is out of the run, so that its line does not hold up the others. Unless a cluster here has it. */
 export async function releaseBusyLine(line: BusyLineAddress): Promise<void> {
+  const claims = new Claims(`process ${process.pid}`);
   const client = new RbcpClient(line);
-  await client.write(line.address, Uint8Array.of(0)).finally(() => client.close());
+  try {
+    await claims.take([{ ...line, name: 'The busy line' }]);
+    await client.write(line.address, Uint8Array.of(0));
+  } finally {
+    await client.close();
+    claims.release();
+  }
 }

@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { isIPv6 } from 'node:net';
 import { reasonOf, SrodError } from '../base/errors.js';
+import { addressesOf } from '../base/names.js';
 import { type Endpoint, formatEndpoint } from '../base/net.js';
 import { SerialQueue } from '../base/serial-queue.js';
 import { hex } from '../formats/wire.js';
@@ -77,12 +77,16 @@ export class RbcpClient {
 
   /** A connected socket, so that the kernel drops what other senders send. */
   private async open(): Promise<Socket> {
-    const socket = createSocket(isIPv6(this.board.host) ? 'udp6' : 'udp4');
+    const { host, port } = this.board;
+    let socket: Socket | undefined;
     try {
-      socket.connect(this.board.port, this.board.host);
+      // SiTCP speaks only IPv4.
+      const [{ address, family }] = (await addressesOf(host)).toSorted((a, b) => a.family - b.family);
+      socket = createSocket(family === 6 ? 'udp6' : 'udp4');
+      socket.connect(port, address);
       await once(socket, 'connect');
     } catch (cause) {
-      socket.close();
+      socket?.close();
       throw new SrodError(`Cannot reach ${formatEndpoint(this.board)} over RBCP: ${reasonOf(cause)}.`, { cause });
     }
     // A refused datagram is no different from a lost one: the time-out deals with both.

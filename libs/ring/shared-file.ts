@@ -28,3 +28,7 @@ export function createSharedFile(sizeBytes: number): number {
     });
   }
 }
+
+export function closeSharedFile(descriptor: number): void {
+  closeSync(descriptor);
+}

@@ -9,7 +9,9 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
+import type { ClosedFiles } from '../archive/stored-run.js';
 import { SrodError } from '../base/errors.js';
+import { l1idAt } from '../formats/containers.js';
 import {
   END_RECORD_EVENTS_IN_FILE,
   endRecord,
@@ -18,17 +20,11 @@ import {
   WRITING_SUFFIX,
 } from '../formats/event-storage.js';
 import { FragmentView } from '../formats/fragment.js';
-import { dataFilesIn } from './run-directory.js';
+import { dataFilesIn, fileNumberOf } from './run-directory.js';
 import { RunFileReader } from './run-file-reader.js';
 
 /** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
 const ALWAYS_READ_BYTES = 1 << 26;
-
-/** The first files of a run, which were closed while it was going and need not be read. */
-export interface ClosedFiles {
-  count: number;
-  events: number;
-}
 
 /** `flaggedEvents` and `bytes` count only what had to be read. */
 export interface RunContent {
@@ -36,6 +32,8 @@ export interface RunContent {
   flaggedEvents: number;
   /** Of the ROB fragments. */
   bytes: number;
+  /** Of the last event, if that had to be read. */
+  lastL1id: number | null;
 }
 
 interface FileContent extends RunContent {
@@ -50,11 +48,13 @@ function contentByEndRecord(path: string): FileContent | undefined {
   if (wholeBytes > ALWAYS_READ_BYTES) readSync(file, record, 0, record.byteLength, wholeBytes);
   closeSync(file);
   const isGood = record[0] === RecordMark.End && record.at(-1) === RecordMark.EndMark;
-  return isGood ? { events: record[END_RECORD_EVENTS_IN_FILE], flaggedEvents: 0, bytes: 0, wholeBytes } : undefined;
+  return isGood
+    ? { events: record[END_RECORD_EVENTS_IN_FILE], flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes }
+    : undefined;
 }
 
 function contentByReading(path: string): FileContent {
-  const content = { events: 0, flaggedEvents: 0, bytes: 0, wholeBytes: 0 };
+  const content: FileContent = { events: 0, flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes: 0 };
   const view = new FragmentView();
   try {
     const reader = new RunFileReader(path);
@@ -63,6 +63,7 @@ function contentByReading(path: string): FileContent {
       content.wholeBytes = reader.offset;
       if (item.kind !== 'event') continue;
       content.events++;
+      content.lastL1id = l1idAt(item.robs, item.start);
       content.bytes += 4 * (item.end - item.start);
       if (!view.read(item.robs, item.start, item.end) && view.flags !== 0) content.flaggedEvents++;
     }
@@ -89,11 +90,13 @@ function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
 
 /** Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold. */
 export function repairRunFiles(runDirectory: string, closed: ClosedFiles = { count: 0, events: 0 }): RunContent {
-  const run = { events: closed.events, flaggedEvents: 0, bytes: 0 };
+  const run: RunContent = { events: closed.events, flaggedEvents: 0, bytes: 0, lastL1id: null };
   const paths = dataFilesIn(runDirectory);
-  let bytesInRun = paths.slice(0, closed.count).reduce((sum, path) => sum + statSync(path).size, 0);
-  for (const path of paths.slice(closed.count)) {
-    const { events, flaggedEvents, bytes, wholeBytes } = contentByEndRecord(path) ?? contentByReading(path);
+  const isClosed = (path: string): boolean => fileNumberOf(path) <= closed.count;
+  let bytesInRun = paths.filter(isClosed).reduce((sum, path) => sum + statSync(path).size, 0);
+  for (const path of paths.filter((one) => !isClosed(one))) {
+    const { events, flaggedEvents, bytes, lastL1id, wholeBytes } = contentByEndRecord(path) ?? contentByReading(path);
+    if (events > 0) run.lastL1id = lastL1id;
     run.events += events;
     run.flaggedEvents += flaggedEvents;
     run.bytes += bytes;

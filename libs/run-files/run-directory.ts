@@ -5,23 +5,29 @@ import type { Config, FileOutputConfig } from '../config/schema.js';
 import { FILE_ENDINGS } from '../formats/containers.js';
 import { eventStorageName, type FileIdentity } from '../formats/event-storage.js';
 import type { FileSeries } from './run-file-writer.js';
+import { eightDigits } from './run-names.js';
 import { standMetadata } from './stand-metadata.js';
 
 const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
-const DATA_FILE = /\.(rob|slink|data|data\.writing)$/;
+const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
 const MAX_DEPTH = 8;
 
-const eightDigits = (runNumber: number): string => String(runNumber).padStart(8, '0');
+/** 0 if it is not the name of a run's file. */
+export function fileNumberOf(path: string): number {
+  return Number(DATA_FILE.exec(path)?.[1] ?? 0);
+}
 
-export function runDirectoryOf(directory: string, runNumber: number): string {
-  return join(directory, `run-${eightDigits(runNumber)}`);
+/** The numbers of the runs that have a folder right in the directory. */
+export function runFoldersIn(directory: string): number[] {
+  const names = existsSync(directory) ? readdirSync(directory) : [];
+  return names.flatMap((name) => (/^run-\d{8}$/.test(name) ? Number(name.slice(-8)) : []));
 }
 
 export function dataFilesIn(runDirectory: string): string[] {
   const names = existsSync(runDirectory) ? readdirSync(runDirectory) : [];
   return names
     .filter((name) => DATA_FILE.test(name))
-    .sort()
+    .sort((a, b) => fileNumberOf(a) - fileNumberOf(b))
     .map((name) => join(runDirectory, name));
 }
 

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { type FileHandle, open, rename, rm } from 'node:fs/promises';
-import { reasonOf, SrodError } from '../base/errors.js';
+import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { errorCode, reasonOf, SrodError } from '../base/errors.js';
+import { SerialQueue } from '../base/serial-queue.js';
 import { ContainerEncoder, type ContainerFormat, endOfRob } from '../formats/containers.js';
 import {
   endRecord,
@@ -10,6 +11,7 @@ import {
   openingRecords,
   WRITING_SUFFIX,
 } from '../formats/event-storage.js';
+import { exists, syncFolder } from './folders.js';
 
 /** Syncing as the file grows keeps the last sync, which STOP and the next file wait for, short. */
 const SYNC_EVERY_BYTES = 1 << 26;
@@ -29,6 +31,9 @@ export interface FileProgress extends FileTotals {
   fileNumber: number;
 }
 
+/** What was written since the last good sync may not be on the disk. To try again would not show that. */
+export class SyncFailure extends SrodError {}
+
 const bytesOf = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 
 /**
@@ -40,6 +45,11 @@ export class RunFileWriter {
   private readonly encoder: ContainerEncoder;
   private file?: FileHandle;
   private syncedBytes = 0;
+  private readonly syncs = new SerialQueue();
+  /** Of a sync that nobody waited for. */
+  private syncError?: unknown;
+  private hasLeftFile = false;
+  private isAbandoned = false;
 
   constructor(private readonly series: FileSeries) {
     this.encoder = new ContainerEncoder(series.format, series.crc);
@@ -54,7 +64,8 @@ export class RunFileWriter {
     const { series } = this;
     const fileNumber = this.progress.fileNumber + 1;
     const path = this.writingPath(fileNumber);
-    if (existsSync(series.pathOf(fileNumber))) throw new SrodError(`${series.pathOf(fileNumber)} exists already.`);
+    if (await exists(series.pathOf(fileNumber)))
+      throw new SrodError(`${series.pathOf(fileNumber)} exists already.`, { cause: { code: 'EEXIST' } });
     const opening = {
       fileNumber,
       guid: randomUUID().toUpperCase(),
@@ -65,9 +76,11 @@ export class RunFileWriter {
     const head = series.format === 'eventstorage' ? bytesOf(openingRecords(series.identity, opening)) : NOTHING;
     const before = this.progress;
     try {
+      if (this.hasLeftFile) await mkdir(dirname(path), { recursive: true });
       this.file = await open(path, 'wx');
       this.progress = { ...before, fileNumber, eventsInFile: 0, bytesInFile: 0 };
       await this.append(head, 0);
+      this.syncInBackground(() => syncFolder(dirname(path)));
     } catch (cause) {
       if (this.file) await this.file.close().then(() => rm(path));
       this.file = undefined;
@@ -80,12 +93,17 @@ export class RunFileWriter {
   async resume(progress: FileProgress): Promise<void> {
     this.progress = progress;
     for (let later = progress.fileNumber + 1; ; later++) {
-      const paths = [this.series.pathOf(later), this.writingPath(later)].filter((path) => existsSync(path));
-      if (paths.length === 0) break;
-      await rm(paths[0]);
+      const path = await this.presentPathOf(later);
+      if (!path) break;
+      await rm(path);
     }
-    const writingPath = this.writingPath(progress.fileNumber);
-    if (!existsSync(writingPath)) await rename(this.path, writingPath);
+    const [present, writingPath] = [
+      await this.presentPathOf(progress.fileNumber),
+      this.writingPath(progress.fileNumber),
+    ];
+    this.hasLeftFile = !present;
+    if (!present) return;
+    await rename(present, writingPath);
     this.file = await open(writingPath, 'r+');
     await this.endOnLastEvent(false);
   }
@@ -118,8 +136,37 @@ export class RunFileWriter {
     while (start < end) start = await this.writeSome(robs, start, end, endOfEvent);
   }
 
+  /** Puts all that is written on the disk. It also tells of any failure since it was last called. */
+  async sync(): Promise<void> {
+    this.syncInBackground(() => this.file?.datasync());
+    await this.syncs.run(() => Promise.resolve());
+    const { syncError: cause } = this;
+    this.syncError = undefined;
+    if (cause) throw new SyncFailure(`Cannot sync ${this.path}: ${reasonOf(cause)}.`, { cause });
+  }
+
+  /** If the open file is no longer under its name, the next write begins another. Resolves to whether that is so. */
+  async leaveIfRemoved(): Promise<boolean> {
+    const { file } = this;
+    if (!file) return false;
+    const isRemoved = await Promise.all([file.stat(), stat(this.writingPath(this.progress.fileNumber))]).then(
+      ([own, named]) => own.ino !== named.ino,
+      (error) => ['ENOENT', 'ESTALE', 'ENOTDIR'].includes(errorCode(error) ?? ''),
+    );
+    if (!isRemoved) return false;
+    this.file = undefined;
+    this.hasLeftFile = true;
+    await file.close().catch(() => undefined);
+    return true;
+  }
+
+  /** A write that is under way is undone if it ever returns, and so are any later ones. */
+  abandon(): void {
+    this.isAbandoned = true;
+  }
+
   async close(): Promise<void> {
-    if (this.file) await this.closeFile(true);
+    await (this.file ? this.closeFile(true) : this.sync());
   }
 
   private async append(bytes: Uint8Array, events: number): Promise<void> {
@@ -139,6 +186,7 @@ export class RunFileWriter {
         // A short write does not say why. Writing the rest does, or else completes it.
         await writeAll(file, Buffer.concat([bytes, tail]).subarray(bytesWritten), before.bytesInFile + bytesWritten);
       }
+      if (this.isAbandoned) throw new SrodError('The write was given up.');
     } catch (error) {
       await this.endOnLastEvent(false).catch(() => undefined);
       throw error;
@@ -146,7 +194,11 @@ export class RunFileWriter {
     this.progress = after;
     if (after.bytesInRun - this.syncedBytes < SYNC_EVERY_BYTES) return;
     this.syncedBytes = after.bytesInRun;
-    file.datasync().catch(() => undefined);
+    this.syncInBackground(() => this.file?.datasync());
+  }
+
+  private syncInBackground(sync: () => Promise<void> | undefined): void {
+    void this.syncs.run(async () => sync()?.catch((error: unknown) => (this.syncError ??= error)));
   }
 
   private async endOnLastEvent(isLastFile: boolean): Promise<void> {
@@ -158,10 +210,21 @@ export class RunFileWriter {
 
   private async closeFile(isLastFile: boolean): Promise<void> {
     await this.endOnLastEvent(isLastFile);
-    await this.file?.sync();
+    const file = this.file as FileHandle;
+    this.syncInBackground(() => file.datasync());
+    await this.syncs.run(() => Promise.resolve());
     await rename(this.writingPath(this.progress.fileNumber), this.path);
-    await this.file?.close();
     this.file = undefined;
+    // A network file system may tell of a failed write only now.
+    this.syncInBackground(() => file.close());
+    this.syncInBackground(() => syncFolder(dirname(this.path)));
+    await this.sync();
+  }
+
+  private async presentPathOf(fileNumber: number): Promise<string | undefined> {
+    for (const path of [this.writingPath(fileNumber), this.series.pathOf(fileNumber)])
+      if (await exists(path)) return path;
+    return undefined;
   }
 
   private tail(totals: FileTotals, isLastFile: boolean): Uint8Array {

@@ -2,7 +2,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { waitUntil } from '../base/clock.js';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { PendingCalls, type Remote, remoteOf } from '../base/pending-calls.js';
-import { REALTIME_NODE_FLAG } from '../base/realtime.js';
+import { REALTIME_NODE_FLAG } from '../base/realtime-flag.js';
+import { letGoOf } from '../cluster/parent.js';
 import type { AppSetup, Notice, Report, Request, Role, ThreadPlan } from '../cluster/protocol.js';
 import type { Config } from '../config/schema.js';
 import type { CounterBlock } from '../counters/counter-block.js';
@@ -13,8 +14,12 @@ const NODE_FLAGS = ['--no-addons', '--no-liftoff', '--always-sparkplug', '--max-
 const FLAGS_WITHOUT_BUILDER = [...NODE_FLAGS, '--no-opt'];
 /** After standard input, output and error, and the channel to the master. */
 const FIRST_SHARED_DESCRIPTOR = 4;
+/** Name look-ups and file calls share these. A disk that hangs keeps one or two for each run that it has spoilt. */
+const POOL_THREADS = '16';
 const LAUNCH_TIMEOUT_MS = 30_000;
 const END_TIMEOUT_MS = 3000;
+/** A process that waits for a disk may not die before that answers. It does nothing more, so it counts as dead. */
+const DEATH_TIMEOUT_MS = 3000;
 
 /** An app as the master sees it. The descriptors are the master's. */
 export interface AppSpec {
@@ -71,11 +76,13 @@ export class AppProcess {
     this.isEnding = false;
     const child = fork(entry, [name], {
       execArgv: apps.some(({ role }) => role === 'eventbuilder') ? NODE_FLAGS : FLAGS_WITHOUT_BUILDER,
+      env: { UV_THREADPOOL_SIZE: POOL_THREADS, ...process.env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc', ...shared],
     });
     this.child = child;
     child.on('message', (report: Report) => this.receive(report));
-    child.on('exit', (code, signal) =>
+    // Not 'exit', which may come before the last of its messages.
+    child.on('close', (code, signal) =>
       this.exited(child, signal ? `was killed by ${signal}` : `ended with code ${code}`),
     );
     child.on('error', (error) => child.pid ?? this.exited(child, `could not be started: ${reasonOf(error)}`));
@@ -93,8 +100,11 @@ export class AppProcess {
   }
 
   kill(reason: string): void {
+    const { child } = this;
     this.killReason ??= reason;
-    this.child?.kill('SIGKILL');
+    if (!child || child.killed) return;
+    child.kill('SIGKILL');
+    setTimeout(() => this.child === child && (letGoOf(child), this.exited(child, reason)), DEATH_TIMEOUT_MS).unref();
   }
 
   async end(): Promise<void> {
@@ -103,7 +113,7 @@ export class AppProcess {
     for (const { name } of this.spec.apps) this.call(name, 'end', { isOrphaned: false }).catch(() => undefined);
     if (await waitUntil(() => !this.child, END_TIMEOUT_MS)) return;
     this.kill('did not end in time');
-    await waitUntil(() => !this.child, END_TIMEOUT_MS);
+    await waitUntil(() => !this.child, END_TIMEOUT_MS + DEATH_TIMEOUT_MS);
   }
 
   private setupOf({ name, block, rings, samples }: AppSpec, shared: number[]): AppSetup {

@@ -1,4 +1,3 @@
-import { closeSync } from 'node:fs';
 import { join } from 'node:path';
 import { SerialQueue } from '../base/serial-queue.js';
 import type { LoggerApi, Notice } from '../cluster/protocol.js';
@@ -7,7 +6,7 @@ import { MessageBoard } from '../control/message-board.js';
 import { CounterBlock, counterBlockBytes } from '../counters/counter-block.js';
 import { LogChannel, newLoggerAddress } from '../log/log-channel.js';
 import { Log } from '../log/log.js';
-import { createSharedFile } from '../ring/shared-file.js';
+import { closeSharedFile, createSharedFile } from '../ring/shared-file.js';
 import { AppProcess } from './app-process.js';
 import { revive } from './revive.js';
 
@@ -48,7 +47,7 @@ export class LoggerHost {
     this.process = new AppProcess(spec, { config, loggerAddress: this.loggerAddress, onNotice, onDeath });
     try {
       await this.process.launch();
-      await this.openFile();
+      await this.openFile(false);
     } catch (error) {
       await this.endLogger();
       throw error;
@@ -62,7 +61,7 @@ export class LoggerHost {
     await this.restarts.run(() => Promise.resolve());
     if (process.isReady) await this.channel.flushed();
     await process.end();
-    closeSync(process.spec.apps[0].block.descriptor);
+    closeSharedFile(process.spec.apps[0].block.descriptor);
   }
 
   reportFailure(id: string, text: string, error: unknown): void {
@@ -81,10 +80,12 @@ export class LoggerHost {
   }
 
   private async recover(): Promise<void> {
-    if (this.process) await revive(this.process, this.log, () => this.openFile());
+    if (this.process) await revive(this.process, this.log, () => this.openFile(true));
   }
 
-  private async openFile(): Promise<void> {
-    await this.process?.remote<LoggerApi>(LOGGER).open({ path: this.path, showsOnTerminal: this.showsMessages });
+  private async openFile(isRestart: boolean): Promise<void> {
+    await this.process
+      ?.remote<LoggerApi>(LOGGER)
+      .open({ path: this.path, showsOnTerminal: this.showsMessages, isRestart });
   }
 }

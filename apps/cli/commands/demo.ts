@@ -95,7 +95,7 @@ async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoRes
   const endLiveLine = showLiveLine(() => statusLine(demo.cluster.master.status()));
   try {
     if (flags.keep) {
-      tell(`Open the panel at ${demo.cluster.url}/ and press Ctrl-C to end.`);
+      demo.cluster.master.log.write('INFO', 'demo', `Open the panel at ${demo.cluster.url}/ and press Ctrl-C to end.`);
       return await demo.keepUntil(interrupted);
     }
     // Faults are placed by event number and by connection, so they have to hit the first run.

@@ -1,5 +1,4 @@
 import { type Command, Option } from 'commander';
-import { loadPartition } from '../../../libs/config/partition.js';
 import { withExamples } from '../options.js';
 import { openRoot } from '../root.js';
 import { interruption } from '../signals.js';
@@ -8,7 +7,7 @@ import { statusLine } from '../terminal/run-text.js';
 
 async function partition(flags: { config: string }): Promise<void> {
   const interrupted = interruption();
-  const root = await openRoot(() => loadPartition(flags.config));
+  const root = await openRoot(flags.config);
   const endLiveLine = showLiveLine(() => statusLine(root.master.status()));
   await interrupted;
   endLiveLine();

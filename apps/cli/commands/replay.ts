@@ -11,7 +11,7 @@ import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
 import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
-import { pick } from '../../readout-master/run-account.js';
+import { sumOf } from '../../readout-master/account/figures.js';
 import { outputFormatOf } from '../files/output-format.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
@@ -44,7 +44,7 @@ function report({ manifest, config, counters }: Replay, flags: ReplayFlags): voi
   const events = total - manifest.eventsBefore;
   const links = config.links.map(({ name }, link) => {
     const counts = BUILDER_COUNTERS.readLink(counters, link);
-    return { name, discardedBytes: counts.discardedBytes, faults: pick(counts, FAULT_KINDS) };
+    return { name, discardedBytes: counts.discardedBytes, faults: sumOf(FAULT_KINDS, counts) };
   });
   if (flags.json) return printJson({ runNumber: manifest.runNumber, events, flaggedEvents, links });
   print(`Replayed run ${manifest.runNumber}: ${plural(events, 'event')}, ${formatCount(flaggedEvents)} flagged.`);

@@ -21,7 +21,8 @@ function report(summary: RunSummary | undefined, flags: RunFlags): void {
   if (!summary) tell('Interrupted before the run had started.');
   if (flags.json) printJson(summary ?? { runNumber: null, events: 0, flaggedEvents: 0 });
   else if (summary) print(runText(summary));
-  if (summary?.problem) throw new SrodError(`Run ${summary.runNumber} is ${summary.ending}. ${summary.problem}`);
+  if (summary && summary.ending !== 'clean')
+    throw new SrodError(`Run ${summary.runNumber} is ${summary.ending}. ${summary.problem}`);
 }
 
 async function run(flags: RunFlags): Promise<void> {
@@ -29,7 +30,7 @@ async function run(flags: RunFlags): Promise<void> {
   // Read once, since the file may be a pipe.
   const fromFile = loadConfig(flags.config);
   const config: Config = { ...fromFile, capture: flags.capture ?? fromFile.capture };
-  const cluster = await Cluster.open({ readConfig: () => config, showsMessages: true });
+  const cluster = await Cluster.open({ config, showsMessages: true });
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   let summary: RunSummary | undefined;
   try {

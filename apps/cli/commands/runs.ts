@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, formatShare } from '../../../libs/base/units.js';
+import { formatCount, formatShare, listNames } from '../../../libs/base/units.js';
 import { loadConfigOrPartition } from '../../../libs/config/partition.js';
-import type { RunSummary } from '../../../libs/control/reports.js';
+import type { Absence, RunSummary } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
 import { configOption, integerFrom, runNumber, withExamples } from '../options.js';
-import { csvRow, print, printJson, printLines } from '../terminal/output.js';
+import { csvRow, print, printJson, printLines, tell } from '../terminal/output.js';
 import { listCounts, runText } from '../terminal/run-text.js';
 import { table } from '../terminal/table.js';
 
@@ -24,18 +24,42 @@ const PLAIN_COLUMNS = [
   'busyFraction',
 ] as const;
 
+function linksAbsent({ absences = [] }: RunSummary, reason: Absence['reason']): string[] {
+  return [...new Set(absences.flatMap((absence) => (absence.reason === reason ? absence.link : [])))];
+}
+
 function* csvOf(runs: RunSummary[]): Generator<string> {
-  yield csvRow([...PLAIN_COLUMNS, ...FLAG_NAMES, 'linkFaults', 'files', 'problem', 'comment']);
+  yield csvRow([
+    ...PLAIN_COLUMNS,
+    ...FLAG_NAMES,
+    'linkFaults',
+    'files',
+    'problem',
+    'comment',
+    'removedLinks',
+    'disabledLinks',
+    'gaps',
+  ]);
   for (const run of runs) {
     const linkFaults = run.links.flatMap(({ name, faults }) =>
       listCounts(faults) ? `${name}: ${listCounts(faults, String)}` : [],
     );
     const numbers = [...PLAIN_COLUMNS.map((column) => run[column]), ...FLAG_NAMES.map((flag) => run.flags[flag])];
-    yield csvRow([...numbers, linkFaults.join('; '), run.files.join(' '), run.problem, run.comment]);
+    const absent = (['removed', 'disabled'] as const).map((reason) => linksAbsent(run, reason).join(' '));
+    yield csvRow([
+      ...numbers,
+      linkFaults.join('; '),
+      run.files.join(' '),
+      run.problem,
+      run.comment,
+      ...absent,
+      run.gaps.length,
+    ]);
   }
 }
 
 function tableOf(runs: RunSummary[]): string {
+  const hasRemoved = runs.some((run) => linksAbsent(run, 'removed').length > 0);
   const rowOf = (run: RunSummary): string[] => [
     String(run.runNumber),
     run.segment,
@@ -46,10 +70,23 @@ function tableOf(runs: RunSummary[]): string {
     formatCount(run.flaggedEvents),
     formatShare(run.busyFraction),
     run.ending,
+    ...(hasRemoved ? [listNames(linksAbsent(run, 'removed'))] : []),
     run.comment.length > 50 ? `${run.comment.slice(0, 47)}...` : run.comment,
   ];
   return table([
-    ['RUN', 'SEGMENT', 'TYPE', 'STARTED (UTC)', 'TIME', 'EVENTS', 'FLAGGED', 'BUSY', 'ENDING', 'COMMENT'],
+    [
+      'RUN',
+      'SEGMENT',
+      'TYPE',
+      'STARTED (UTC)',
+      'TIME',
+      'EVENTS',
+      'FLAGGED',
+      'BUSY',
+      'ENDING',
+      ...(hasRemoved ? ['REMOVED'] : []),
+      'COMMENT',
+    ],
     ...runs.map(rowOf),
   ]);
 }
@@ -62,9 +99,11 @@ export function define(runs: Command): void {
     .option('--json', 'print JSON')
     .configureHelp({ showGlobalOptions: true });
   const flags = (): { config: string; directory?: string; json?: boolean } => runs.opts();
-  const open = (): RunDatabase => {
+  const open = async (): Promise<RunDatabase> => {
     const database = new RunDatabase(flags().directory ?? loadConfigOrPartition(flags().config).directory);
     if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
+    // Where that is not allowed, the runs' own records are read instead.
+    if (await database.mend().catch(() => false)) tell(`srod: ${database.path} is rebuilt from the runs' own records.`);
     return database;
   };
 
@@ -72,7 +111,7 @@ export function define(runs: Command): void {
     .description('list the latest runs (the default)')
     .option('--limit <n>', 'how many', integerFrom(1), 20)
     .action(async ({ limit }: { limit: number }) => {
-      const latest = await open().list(limit);
+      const latest = (await open()).list(limit);
       if (flags().json) printJson(latest);
       else print(tableOf(latest));
     });
@@ -80,7 +119,7 @@ export function define(runs: Command): void {
     .description('show one run; the JSON includes its configuration')
     .argument('<run>', 'the run number', runNumber)
     .action(async (number: number) => {
-      const run = await open().get(number);
+      const run = (await open()).get(number);
       if (flags().json) printJson(run);
       else
         print(
@@ -95,12 +134,12 @@ export function define(runs: Command): void {
     .description("replace a run's comment")
     .argument('<run>', 'the run number', runNumber)
     .argument('<text>', 'the comment')
-    .action((number: number, text: string) => open().setComment(number, text));
+    .action(async (number: number, text: string) => (await open()).setComment(number, text));
   withExamples(runs.command('export'), 'srod runs export --format json > runs.json')
     .description('print all runs')
     .addOption(new Option('--format <format>', 'how').choices(['csv', 'json']).default('csv'))
     .action(async ({ format }: { format: string }) => {
-      const all = (await open().list()).reverse();
+      const all = (await open()).list().reverse();
       if (format === 'json' || flags().json) printJson(all);
       else await printLines(csvOf(all));
     });

@@ -5,6 +5,7 @@ import { loadPartition, segmentOf } from '../../../libs/config/partition.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { Cluster } from '../cluster.js';
 import { configOption, withExamples } from '../options.js';
+import { readAgain } from '../read-again.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
@@ -19,21 +20,27 @@ interface UpFlags {
 async function up({ config, partition, segment, start }: UpFlags): Promise<void> {
   if (!partition !== !segment) throw new SrodError('--partition and --segment go together.');
   const interrupted = interruption();
-  const readConfig = (): Config =>
-    partition && segment ? segmentOf(loadPartition(partition), segment) : loadConfig(config);
+  const readConfig = async (): Promise<Config> =>
+    partition && segment
+      ? segmentOf(await readAgain('loadPartition', partition), segment)
+      : readAgain('loadConfig', config);
   // One PC alone needs no NATS, and does not load it.
   const joining = partition
     ? { ...(await import('../../readout-master/partition-agent.js')), partition: loadPartition(partition) }
     : undefined;
-  const cluster = await Cluster.open({ readConfig, showsMessages: true });
+  const cluster = await Cluster.open({
+    config: joining && segment ? segmentOf(joining.partition, segment) : loadConfig(config),
+    readConfig,
+    showsMessages: true,
+  });
   const agent = joining && new joining.PartitionAgent(cluster.master, joining.partition);
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   // A failure is in the log and the status, and the operator can try again.
   if (start) cluster.startRun({}).catch(() => undefined);
   await interrupted;
   endLiveLine();
-  await agent?.close();
-  await cluster.close();
+  // The run is stopped first, since NATS may not answer.
+  await cluster.close().finally(() => agent?.close());
 }
 
 export function define(command: Command): void {

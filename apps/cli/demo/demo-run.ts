@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { isTtc } from '../../../libs/config/links.js';
 import { parseConfig } from '../../../libs/config/load.js';
-import type { Config, ConfigInput } from '../../../libs/config/schema.js';
+import type { ConfigInput } from '../../../libs/config/schema.js';
 import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
 import { runWord } from '../../../libs/formats/rod.js';
-import { RunDatabase } from '../../../libs/run-database/run-database.js';
 import type { Latency } from '../../emulator/check/latency-histogram.js';
 import type { EmulatorStats } from '../../emulator/emulator.js';
 import type { EmulatorSettings } from '../../emulator/settings.js';
@@ -84,10 +83,13 @@ export class Demo {
           output: { ros: ports.ros },
         };
       });
-      const readConfig = (): Config => parseConfig({ ...inputs[0], directory, control });
       const opening =
         partition?.open(directory, inputs, control, stand.control) ??
-        Cluster.open({ readConfig, showsMessages, emulator: stand.control });
+        Cluster.open({
+          config: parseConfig({ ...inputs[0], directory, control }),
+          showsMessages,
+          emulator: stand.control,
+        });
       return new Demo(plan, stand, await opening, partition);
     } catch (error) {
       await Promise.all([stand.close(), partition?.close()]);
@@ -102,7 +104,7 @@ export class Demo {
 
   /** Undefined if `stop` resolved before the run had started. */
   async takeRun(options: StartOptions, stop: Promise<void>, keepsSample: boolean): Promise<DemoResult | undefined> {
-    const runNumber = await new RunDatabase(this.plan.directory).chooseNumber(undefined);
+    const runNumber = await this.cluster.master.archive.api.chooseNumber({});
     const file = join(this.plan.directory, `sample-${runNumber}.data`);
     await this.stand.begin({ runWord: runWord('test', runNumber), samplePath: keepsSample ? file : undefined });
     const summary = await this.cluster.takeRun({ ...options, runNumber }, stop);
@@ -112,10 +114,7 @@ export class Demo {
   /** Starts a run, and leaves the cluster to its operator until `stop`. The check covers all the runs that they take. */
   async keepUntil(stop: Promise<void>): Promise<DemoResult | undefined> {
     const { master } = this.cluster;
-    const file = join(
-      this.plan.directory,
-      `sample-${await new RunDatabase(this.plan.directory).chooseNumber(undefined)}.data`,
-    );
+    const file = join(this.plan.directory, `sample-${await this.cluster.master.archive.api.chooseNumber({})}.data`);
     let summary: RunSummary | undefined;
     master.on('runEnded', (run) => (summary = run));
     // Only a TTC frame says where the count stands, and a board's own count of frames begins with each run.

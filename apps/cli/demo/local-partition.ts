@@ -7,7 +7,6 @@ import { stringify } from 'yaml';
 import { waitUntil } from '../../../libs/base/clock.js';
 import { SrodError } from '../../../libs/base/errors.js';
 import { LOOPBACK } from '../../../libs/base/net.js';
-import { loadPartition } from '../../../libs/config/partition.js';
 import type { ConfigInput } from '../../../libs/config/schema.js';
 import type { EmulatorControl } from '../../panel/routes.js';
 import type { Cluster } from '../cluster.js';
@@ -51,7 +50,7 @@ export class LocalPartition {
         }),
       );
     }
-    const root = await openRoot(() => loadPartition(path), emulator);
+    const root = await openRoot(path, emulator);
     await root.master.awaitSegments(START_TIMEOUT_MS);
     return root;
   }

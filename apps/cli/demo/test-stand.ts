@@ -16,8 +16,8 @@ const ROS_ENTRY = new URL('./checking-ros.js', import.meta.url);
 /** What surrounds a readout under test: the emulator before it, and a checking ROS after it, each in its own process. */
 export class TestStand {
   private readonly truth = createSharedFile(TRUTH_FILE_BYTES);
-  readonly emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY, [this.truth]);
-  private readonly ros = new HelperProcess<CheckingRos>('ROS', ROS_ENTRY, [this.truth]);
+  readonly emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY, { descriptors: [this.truth] });
+  private readonly ros = new HelperProcess<CheckingRos>('ROS', ROS_ENTRY, { descriptors: [this.truth] });
 
   /** Resolves to the ports that the readout is to connect to. */
   async start(

@@ -23,7 +23,7 @@ export interface RunningReadout {
 export async function startReadout(input: ConfigInput, options: ReadoutOptions = {}): Promise<RunningReadout> {
   const { showMessages = false, ...start } = optionsOf('startReadout', options);
   const config = parseConfig({ control: { port: 0 }, ...input });
-  const cluster = await Cluster.open({ readConfig: () => config, showsMessages: showMessages });
+  const cluster = await Cluster.open({ config, showsMessages: showMessages });
   const { master } = cluster;
   const ended = new Promise<RunSummary>((resolve) => master.once('runEnded', resolve));
   master.on('broken', () => void master.stopRun().catch(() => undefined));

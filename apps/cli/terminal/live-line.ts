@@ -1,4 +1,5 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
+import { Outlet } from '../../../libs/base/outlet.js';
 import { formatBytes, formatShare } from '../../../libs/base/units.js';
 import { printable } from '../../../libs/log/message.js';
 
@@ -6,18 +7,22 @@ const REDRAW_MS = 250;
 /** Where there is no terminal to redraw a line on, a long job gives a line this often. */
 const REPORT_MS = 10_000;
 
-function draw(text: string): void {
-  const { stderr } = process;
-  if (stderr.isTTY) stderr.write(`\r${printable(text).slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
+function lineOf(text: string): string {
+  return `\r${printable(text).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`;
 }
 
-/** Keeps one line of the terminal up to date. Returns the function that ends it. */
+function draw(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(lineOf(text));
+}
+
+/** Keeps one line of the terminal up to date, and never waits for it. Returns the function that ends it. */
 export function showLiveLine(describe: () => string): () => void {
   if (!process.stderr.isTTY) return () => undefined;
-  const timer = setInterval(() => draw(describe()), REDRAW_MS);
+  const terminal = new Outlet(process.stderr.fd);
+  const timer = setInterval(() => terminal.isIdle && terminal.write(lineOf(describe())), REDRAW_MS);
   return () => {
     clearInterval(timer);
-    draw('');
+    terminal.write(lineOf(''));
   };
 }
 

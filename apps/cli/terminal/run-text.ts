@@ -1,10 +1,13 @@
 /** Runs and statuses, for people. */
-import { formatBytes, formatCount, formatRate, formatShare, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatCount, formatRate, formatShare, listNames, plural } from '../../../libs/base/units.js';
 import { explainBusy } from '../../../libs/control/busy-causes.js';
 import type { Gap, LinkCounts, RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
 import { isConnected } from '../../../libs/control/state-machine.js';
 import { hex } from '../../../libs/formats/wire.js';
+import type { EventRange } from '../../../libs/ledger/event-ranges.js';
 import { facts, table } from './table.js';
+
+const MOST_LISTED = 20;
 
 export type Fact = Parameters<typeof facts>[0][number];
 
@@ -37,10 +40,47 @@ function linkTrouble({ faults, discardedBytes, staleBytes }: LinkCounts): string
   return listCounts({ ...faults, 'discarded bytes': discardedBytes, 'stale bytes': staleBytes });
 }
 
-function describeGap({ afterL1id, resumedL1id }: Gap): string {
-  const name = (l1id: number | null, otherwise: string): string =>
-    l1id === null ? otherwise : `extended L1ID ${hex(l1id)}`;
-  return `triggers are lost between ${name(afterL1id, 'an earlier event')} and ${name(resumedL1id, 'the end')}`;
+function describeGap({ cause, segment, output, afterEvent, afterL1id, resumedL1id }: Gap): string {
+  const from =
+    afterEvent === undefined
+      ? 'after an earlier event'
+      : afterEvent === 0
+        ? 'from the start'
+        : `after event ${formatCount(afterEvent)}`;
+  const to = resumedL1id === null ? 'to the end' : `up to extended L1ID ${hex(resumedL1id)}`;
+  const whose = [segment, output, cause].filter(Boolean).join(', ');
+  return `${whose && `${whose}: `}${from}${afterL1id === null ? '' : ` (extended L1ID ${hex(afterL1id)})`} ${to}`;
+}
+
+/** A fact for each link and what is said of it, as in "tdc-1: missing in 4 events (7, 100 to 102)". */
+function rangeFacts<Range extends EventRange & { link: string }>(
+  ranges: Range[] = [],
+  label: string,
+  markOf: (range: Range) => string,
+): Fact[] {
+  const byHeading = new Map<string, Range[]>();
+  for (const range of ranges) {
+    const heading = `${range.link}: ${markOf(range)}`;
+    byHeading.set(heading, [...(byHeading.get(heading) ?? []), range]);
+  }
+  const spanOf = ({ firstEvent, lastEvent, events }: Range): string =>
+    `${events <= lastEvent - firstEvent ? 'some of ' : ''}${firstEvent}${lastEvent > firstEvent ? ` to ${lastEvent}` : ''}`;
+  return [...byHeading].map(([heading, own]) => {
+    const events = own.reduce((sum, range) => sum + range.events, 0);
+    return [
+      label,
+      `${heading} in ${plural(events, 'event')}${inBrackets(events > 0 ? listNames(own.map(spanOf)) : '')}`,
+    ];
+  });
+}
+
+/** The first few of a list that may be long. The JSON has all. */
+function someOf(label: string, texts: string[]): Fact[] {
+  const more = texts.length - MOST_LISTED;
+  return [...texts.slice(0, MOST_LISTED), ...(more > 0 ? [`and ${formatCount(more)} more`] : [])].map((text) => [
+    label,
+    text,
+  ]);
 }
 
 export function runFacts(run: RunSummary): Fact[] {
@@ -56,8 +96,10 @@ export function runFacts(run: RunSummary): Fact[] {
     ['Data', `${formatBytes(run.bytes)} of ROB fragments`],
     ['Busy', `${formatShare(run.busyFraction)}${inBrackets(busyCauses)}`],
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
+    ...rangeFacts(run.absences, 'Without', ({ reason }) => reason),
+    ...rangeFacts(run.flagRanges, 'Flag', ({ flag }) => flag),
     ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
-    ...run.gaps.map((gap): Fact => ['Gap', describeGap(gap)]),
+    ...someOf('Gap', run.gaps.map(describeGap)),
     ...run.files.map((file): Fact => ['File', file]),
   ];
 }
@@ -82,6 +124,8 @@ export function statusText(status: Status): string {
   const head = facts([
     ['Error', status.error],
     ['Busy line', status.busyLineError],
+    ['Problem', status.problem],
+    ['Disk', status.disk?.error ?? status.disk?.warning],
     ['Run', runNumber !== null && `${runNumber}, ${status.runSeconds.toFixed(0)} s`],
     ['Events', `${formatCount(events)} at ${formatRate(rateHz)}, ${formatBytes(bytesPerSecond)}/s`],
     ['Flagged', `${formatCount(status.flaggedEvents)}${inBrackets(listCounts(status.flags))}`],

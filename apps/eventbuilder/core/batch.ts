@@ -14,6 +14,8 @@ export class Batch {
   length = 0;
   events = 0;
   flaggedEvents = 0;
+  /** The extended L1ID of its last event. */
+  lastL1id = 0;
 
   constructor(workspace: Workspace, payloadRoomWords: number) {
     this.words = workspace.words(WORDS_BESIDE_PAYLOAD + payloadRoomWords);

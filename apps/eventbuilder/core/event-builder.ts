@@ -2,27 +2,30 @@ import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
 import { L1ID_MASK } from '../../../libs/formats/trigger.js';
+import type { Loss, Place } from '../../../libs/ledger/loss.js';
 import { NONE } from '../rule/evidence.js';
 import type { Batch } from './batch.js';
 import type { BuilderParts } from './builder-parts.js';
 import { FastPath } from './fast-path.js';
-import { type Place, reportFault } from './fault-messages.js';
+import { reportFault, type Whereabouts } from './fault-messages.js';
 import { FragmentAssembler } from './fragment-assembler.js';
 import { History } from './history.js';
-import { Link } from './link.js';
+import { LinkMarks, REMOVED } from './link-marks.js';
 import { LinkShare } from './link-share.js';
+import { Link } from './link.js';
 import { Matcher } from './matcher.js';
 import { Patience } from './patience.js';
 import { SlowPath } from './slow-path.js';
 import { Phase, Step } from './step.js';
+import { TriggerLosses } from './trigger-losses.js';
 
 const Field = BUILDER_COUNTERS.app;
 const DRY_BYTES = 64;
 
 export interface RunSettings {
   eventLimit?: number;
-  /** Hears of triggers that no link has, where they are too many to get a fragment each. */
-  onGap?: (afterL1id: number, resumedL1id: number) => void;
+  /** Hears of triggers that get no fragment. */
+  onLoss?: (loss: Loss) => void;
 }
 
 /**
@@ -31,6 +34,8 @@ export interface RunSettings {
  */
 export class EventBuilder {
   removedLinks: readonly number[] = [];
+  readonly marks: LinkMarks;
+  private readonly losses: TriggerLosses;
   private readonly moment = new Step();
   private readonly eventLimit: number;
   private readonly history: History;
@@ -38,6 +43,7 @@ export class EventBuilder {
   private isFirst: boolean;
   /** By link of the configuration, for the enabled ones. */
   private readonly links = new Map<number, Link>();
+  private readonly shares: LinkShare[];
   private readonly boards: LinkShare[];
   private readonly patience: Patience;
   private readonly matcher: Matcher;
@@ -50,7 +56,7 @@ export class EventBuilder {
   constructor(
     parts: BuilderParts,
     readonly counters: Float64Array,
-    { eventLimit = Infinity, onGap = () => {} }: RunSettings = {},
+    { eventLimit = Infinity, onLoss = () => {} }: RunSettings = {},
   ) {
     const { config, kind, formats, writer, rings, log, kernel } = parts;
     const history = (this.history = new History(parts.history));
@@ -63,7 +69,7 @@ export class EventBuilder {
       };
       this.links.set(
         index,
-        new Link({ ...own, ring, onFault: (...fault) => reportFault(log, this.place(), ...fault) }),
+        new Link({ ...own, ring, onFault: (...fault) => reportFault(log, this.whereabouts(), ...fault) }),
       );
     }
     const links = [...this.links.values()];
@@ -96,6 +102,9 @@ export class EventBuilder {
     const assembler = new FragmentAssembler(source, writer, maxPayloadWords, parts.payloadRoomWords);
     const patience = (this.patience = new Patience(links, config, this.moment));
     const matcher = (this.matcher = new Matcher(numbering, history, patience));
+    this.losses = new TriggerLosses(matcher, () => this.place, onLoss);
+    this.marks = new LinkMarks(this.links, counters);
+    this.shares = shares;
     this.slowPath = new SlowPath({
       numbering,
       history,
@@ -105,7 +114,7 @@ export class EventBuilder {
       boards,
       ttc,
       view: links[0].view,
-      onGap: (...gap) => this.isFirst || onGap(...gap),
+      onTrigger: (trigger) => this.isFirst || this.losses.noteTrigger(trigger),
     });
     if (kernel) this.fastPath = new FastPath(kernel, history, ttc?.link, { source, maxPayloadWords, hasEcr });
     this.chooseLinks();
@@ -137,6 +146,21 @@ export class EventBuilder {
 
   get isTtcSilent(): boolean {
     return this.patience.isTtcSilent;
+  }
+
+  /** After the last event. */
+  get place(): Place {
+    const { counters } = this;
+    const event = counters[Field.events];
+    return { event, l1id: event === 0 ? null : this.isFirst ? counters[Field.lastL1id] : this.history.last.id >>> 0 };
+  }
+
+  /** Tells of the triggers that the run's end leaves without a fragment. Those after its limit or its cut are not the run's. */
+  finish(triggersStopped: boolean): void {
+    if (this.hasReachedLimit) return;
+    const { links } = this.matcher;
+    if (!this.hasReachedCut()) this.losses.noteEnd(this.isWaiting ? links.filter((link) => link.look()) : []);
+    else if (triggersStopped) this.losses.noteEnd(links.filter((link) => link.look()));
   }
 
   /** Phases only go forwards. */
@@ -173,6 +197,7 @@ export class EventBuilder {
     }
     counters[Field.builtBytes] += 4 * (batch.length - wordsBefore);
     this.checkpoint();
+    batch.lastL1id = counters[Field.lastL1id];
     return counters[Field.events] - eventsBefore;
   }
 
@@ -199,10 +224,15 @@ export class EventBuilder {
     const { fastPath, history, counters } = this;
     const isRoutine = !this.isFirst && history.last.overruled === undefined && !this.matcher.hasTwins;
     if (!fastPath || !isRoutine || this.slowPath.hasOpenEvent) return false;
+    const firstId = history.last.id + 1;
     const built = fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0);
+    if (built === 0) return false;
     counters[Field.events] += built;
-    if (built > 0) this.patience.noteBuilt(true);
-    return built > 0;
+    this.patience.noteBuilt(true);
+    this.losses.noteFollowingOn();
+    for (const index of this.removedLinks)
+      this.marks.noteRemoved(this.links.get(index) as Link, built, counters[Field.events], firstId, history.last.id);
+    return true;
   }
 
   /** The usual reason for the fast path to stop. The next step will most likely find the rest of the event. */
@@ -219,6 +249,10 @@ export class EventBuilder {
       for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);
     }
     counters[Field.events]++;
+    for (const { link, flags, isDisabled } of this.shares) {
+      if (link && (flags !== 0 || isDisabled))
+        this.marks.note(link, isDisabled ? REMOVED : flags, counters[Field.events], history.last.id);
+    }
     if (slowPath.flags === 0) return true;
     counters[Field.flaggedEvents]++;
     for (let bit = 0; bit < FLAG_NAMES.length; bit++) counters[Field[FLAG_NAMES[bit]]] += (slowPath.flags >> bit) & 1;
@@ -232,7 +266,7 @@ export class EventBuilder {
   }
 
   /** Where the run is, for messages. */
-  private place(): Place {
+  private whereabouts(): Whereabouts {
     const { slowPath, history } = this;
     if (slowPath.hasOpenEvent) return { at: slowPath.trigger.extendedL1id };
     return history.count > 0 ? { after: history.last.id } : {};

@@ -15,8 +15,8 @@ function endOf({ ring, position }: Link): number {
   return ring.offsetOf(position) + sizeBytes;
 }
 
-function advance(link: Link, offset: number, events: number): void {
-  link.skipBuilt((link.position + offset - link.ring.offsetOf(link.position)) | 0);
+function advance(link: Link, offset: number, padBytes: number, events: number): void {
+  link.skipBuilt((link.position + offset - link.ring.offsetOf(link.position)) | 0, padBytes);
   link.goOn(events);
 }
 
@@ -65,9 +65,11 @@ export class FastPath {
       row[JobLink.Frame / 4] = link.ring.offsetOf(link.position);
       row[JobLink.End / 4] = endOf(link);
       row[JobLink.Count / 4] = link.paths[0].count;
+      row[JobLink.PadBytes / 4] = 0;
     }
     job[Job.Ttc / 4] = ttc ? ttc.ring.offsetOf(ttc.position) : 0;
     job[Job.TtcEnd / 4] = ttc ? endOf(ttc) : 0;
+    job[Job.TtcPadBytes / 4] = 0;
     job[Job.PreviousL1id / 4] = history.last.id;
     job[Job.HistoryEnd / 4] = history.count;
     job[Job.Out / 4] = batch.words.byteOffset + 4 * batch.length;
@@ -75,8 +77,8 @@ export class FastPath {
 
     const built = kernel.build(mostEvents);
     if (built === 0) return 0;
-    for (const { link, row } of boards) advance(link, row[JobLink.Frame / 4], built);
-    if (ttc) advance(ttc, job[Job.Ttc / 4], built);
+    for (const { link, row } of boards) advance(link, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
+    if (ttc) advance(ttc, job[Job.Ttc / 4], job[Job.TtcPadBytes / 4], built);
     history.noteAppended(built);
     batch.length = ((job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
     batch.events += built;

@@ -19,12 +19,12 @@ const TOPICS: Record<FaultKind, Topic> = {
 };
 
 /** The extended L1ID of the event that is being built, or else of the last one. */
-export interface Place {
+export interface Whereabouts {
   at?: number;
   after?: number;
 }
 
-function placeInRun({ at, after }: Place): string {
+function placeInRun({ at, after }: Whereabouts): string {
   const name = (id: number): string => `L1ID ${l1idOf(id)} (ECR ${ecrCountOf(id)})`;
   return at !== undefined
     ? `at ${name(at)}`
@@ -34,7 +34,13 @@ function placeInRun({ at, after }: Place): string {
 }
 
 /** Says which link did what, and at which trigger. */
-export function reportFault(log: Log, place: Place, link: LinkConfig, kind: FaultKind, describe: () => string): void {
+export function reportFault(
+  log: Log,
+  place: Whereabouts,
+  link: LinkConfig,
+  kind: FaultKind,
+  describe: () => string,
+): void {
   const { severity, id, what } = TOPICS[kind];
   log.repeated({ severity, id, what, link: link.name }, () => `${link.name} ${placeInRun(place)}: ${describe()}.`);
 }

@@ -11,6 +11,9 @@ export const LinkField = BUILDER_COUNTERS.link;
 /** The rule's window of frames, and as many again that have gone. A power of two. */
 const KEPT_FRAMES = 64;
 
+/** Fewer bytes than this could be anything. */
+const LEAST_HEADER_BYTES = 8;
+
 const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
 
 /** `describe` says what was expected and what came. It is called at once or not at all. */
@@ -47,6 +50,10 @@ export class FramedLink {
   private readonly finder: FrameFinder;
   private readonly frames = Array.from({ length: KEPT_FRAMES }, () => new FoundFrame());
   private first = 0;
+  /** The counter that the last frame's bytes went to. */
+  private fateField = LinkField.builtBytes;
+  /** Up to where the ring's bytes are counted as taken. */
+  private takenEnd: number;
   private firstOwnId: number | undefined = undefined;
   private readonly damagedFirstIds: (number | undefined)[] = [];
   private firstTriggerId: number | undefined = undefined;
@@ -60,7 +67,7 @@ export class FramedLink {
     this.counters = counters;
     this.onFault = onFault;
     this.view = new DataView(ring.bytes.buffer);
-    this.position = ring.start;
+    this.position = this.takenEnd = ring.start;
     this.finder = new FrameFinder(ring, this.view, format);
     this.origin = !format.startsAnywhere
       ? 0
@@ -90,9 +97,13 @@ export class FramedLink {
       this.changes++;
     }
     if (this.frameCount > 0) return this.frame(0);
-    this.countJunk(this.finder);
-    this.position = this.finder.searched;
+    this.passOn(this.finder.searched, this.finder);
     return undefined;
+  }
+
+  /** Whether its bytes end with a header that the rest of the frame has not followed. */
+  get endsInMidFrame(): boolean {
+    return !this.look() && this.unreadBytes >= LEAST_HEADER_BYTES;
   }
 
   /** A link that stalls in mid-frame may never send the rest. */
@@ -103,16 +114,19 @@ export class FramedLink {
 
   consume(fate: 'built' | 'discarded'): void {
     const frame = this.frame(0);
-    this.countJunk(frame);
-    if (fate === 'discarded') this.counters[LinkField.discardedBytes] += frame.isWhole ? frame.sizeBytes : 1;
+    this.passOn(frame.position, frame);
+    this.fateField = fate === 'built' ? LinkField.builtBytes : LinkField.discardedBytes;
+    this.counters[this.fateField] += (frame.nextPosition - frame.position) | 0;
     this.position = frame.nextPosition;
     this.first++;
     this.frameCount--;
     this.changes++;
   }
 
-  /** The kernel has built all frames up to `position`. */
-  skipBuilt(position: number): void {
+  /** The kernel has built all frames up to `position`, among which it has met so many bytes of padding. */
+  skipBuilt(position: number, padBytes: number): void {
+    this.counters[LinkField.builtBytes] += ((position - this.position) | 0) - padBytes;
+    this.counters[LinkField.paddingBytes] += padBytes;
     for (; this.frameCount > 0 && ((this.frame(0).position - position) | 0) < 0; this.frameCount--) this.first++;
     if (((this.finder.searched - position) | 0) < 0) this.finder.restartAt(position, false);
     this.position = position;
@@ -138,6 +152,13 @@ export class FramedLink {
     this.onFault(this.config, kind, describe);
   }
 
+  /** Brings the account of its bytes up to date. */
+  protected countTaken(): void {
+    this.counters[LinkField.takenBytes] += this.ring.bytesFrom(this.takenEnd);
+    this.counters[LinkField.leftoverBytes] = this.unreadBytes;
+    this.takenEnd = this.ring.end;
+  }
+
   private reframeFrom(position: number, isAfterBreak: boolean): void {
     this.finder.restartAt((this.position = position), isAfterBreak);
     this.frameCount = 0;
@@ -160,8 +181,12 @@ export class FramedLink {
     frame.l1id = ((frame.l1id - (this.origin ?? 0)) & this.l1idMask) >>> 0;
   }
 
-  private countJunk(before: Pick<FoundFrame, 'junkBytes' | 'junkPosition'>): void {
+  /** Goes on to where a frame begins. What is no junk on the way is padding, or else the rest of a suspect frame. */
+  private passOn(position: number, before: Pick<FoundFrame, 'junkBytes' | 'junkPosition'>): void {
     const { junkBytes, junkPosition } = before;
+    const field = this.format.hasPadWords ? LinkField.paddingBytes : this.fateField;
+    this.counters[field] += ((position - this.position) | 0) - junkBytes;
+    this.position = position;
     if (junkBytes === 0) return;
     this.counters[LinkField.discardedBytes] += junkBytes;
     if (junkPosition !== undefined) this.fault('junk', () => this.describeJunk(junkPosition));

@@ -176,6 +176,7 @@ export class Link extends FramedLink implements Party {
   checkpoint(): void {
     const { counters, paths } = this;
     const { count, slack, gap, isAdrift } = paths[0];
+    this.countTaken();
     counters[LinkField.position] = this.position;
     counters[LinkField.standing] = this.standing;
     counters[LinkField.origin] = (this.origin ?? NONE) + 1;

@@ -4,7 +4,7 @@ import { NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
 import { owedAgeOf, payBack } from '../rule/owed.js';
 import { rule, type Ruling } from '../rule/rule.js';
-import type { Trigger } from '../rule/triggers.js';
+import { isJump, type Trigger } from '../rule/triggers.js';
 import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';
 import { blankCandidate, type History } from './history.js';
@@ -17,6 +17,8 @@ import { followRoutine } from './routine.js';
 /** Fewer frames that are ahead may as well be wild ones. */
 const FRAMES_TO_CONFIRM = 3;
 
+const NO_LINKS: readonly Link[] = [];
+
 export class Matcher {
   /** Those that are not removed. */
   links: readonly Link[] = [];
@@ -24,6 +26,9 @@ export class Matcher {
   isTriggerInDoubt = false;
   /** Whether even frames that fit have to be shown to the rule. */
   hasTwins = false;
+  /** The links that tell of a trigger which too few others have: now, and those whose frames were discarded for that. */
+  unheard: readonly Link[] = NO_LINKS;
+  readonly discardedUnheard = new Set<Link>();
   private readonly routineTrigger = blankCandidate();
   private readonly places: PlaceJudge;
   /** The last ruling, which holds for as long as what it was made from is the same. */
@@ -41,6 +46,7 @@ export class Matcher {
   next(): Trigger | undefined {
     const { links, history, patience } = this;
     let trigger: Trigger | undefined;
+    this.unheard = NO_LINKS;
     do {
       for (const link of links) if (link.paths[0].gap > 0) this.discardOwed(link);
       this.isTriggerInDoubt = false;
@@ -141,6 +147,11 @@ export class Matcher {
   private idle(trigger: Trigger | undefined): void {
     const { patience } = this;
     patience.noteIdle();
+    // A lone wild number tells of no trigger.
+    if (trigger)
+      this.unheard = this.links.filter(
+        ({ claim, frameCount }) => claim === Claim.Frame && (frameCount > 1 || !isJump(trigger)),
+      );
     for (const link of this.links) {
       this.places.noteIdle(link, this.links);
       if (patience.overdueEnd(link) === undefined) continue;
@@ -155,6 +166,7 @@ export class Matcher {
     if (end === undefined) return;
     const sizeBytes = (end - link.position) | 0;
     link.fault('stray', () => `got ${sizeBytes} bytes of frames, but no triggers for them`);
+    if (this.unheard.includes(link)) this.discardedUnheard.add(link);
     link.startAfresh(end);
   }
 }

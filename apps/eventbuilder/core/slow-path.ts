@@ -9,8 +9,8 @@ import { isJump, skippedIds, type Trigger } from '../rule/triggers.js';
 import type { Batch } from './batch.js';
 import type { FragmentAssembler } from './fragment-assembler.js';
 import type { History } from './history.js';
-import { Claim, type Link } from './link.js';
 import type { LinkShare } from './link-share.js';
+import { Claim, type Link } from './link.js';
 import type { Matcher } from './matcher.js';
 import type { Patience } from './patience.js';
 
@@ -23,8 +23,8 @@ export interface SlowPathParts {
   boards: readonly LinkShare[];
   ttc: LinkShare | undefined;
   view: DataView;
-  /** Hears of triggers that no link has, where they are too many to get a fragment each. */
-  onGap(afterL1id: number, resumedL1id: number): void;
+  /** Hears of each trigger that the rule has settled, before its event is built. */
+  onTrigger(trigger: Trigger): void;
 }
 
 /** Builds one event at a time, whatever the links have done. */
@@ -53,6 +53,7 @@ export class SlowPath implements MatchedEvent {
     const { matcher, numbering, history, patience, ttc } = this.parts;
     if (!this.settled) {
       this.settled = matcher.next();
+      if (this.settled) this.parts.onTrigger(this.settled);
       if (this.settled?.skipped) this.skippedIds = skippedIds(numbering, this.settled);
     }
     if (!this.settled) return false;
@@ -97,7 +98,8 @@ export class SlowPath implements MatchedEvent {
     this.ttcBcid = ttc?.frame?.bcid;
     trigger.extendedL1id = id;
     trigger.bcid = Math.max(0, bcid);
-    return !ttc ? 0 : ttc.frame ? ttc.flags : Flag.Corrupt;
+    if (ttc && !ttc.frame) ttc.flags = Flag.Corrupt;
+    return ttc?.flags ?? 0;
   }
 
   /** Returns the flags of a trigger that jumps or is in doubt. Without a TTC link, the boards have to bear them. */
@@ -106,7 +108,6 @@ export class SlowPath implements MatchedEvent {
     const { matcher, numbering, history, ttc } = this.parts;
     if (!isJump(trigger) && !matcher.isTriggerInDoubt) return 0;
     const isGap = isJump(trigger) && step === 'next' && !numbering.hasEcr;
-    if (isGap) this.parts.onGap(history.last.id >>> 0, id >>> 0);
     if (isGap && !matcher.isTriggerInDoubt) return 0;
     const witnesses = ttc ? [ttc] : this.boards.filter(({ frame }) => frame);
     for (const share of witnesses) share.flags |= Flag.Corrupt;

@@ -1,58 +1,81 @@
-import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { reasonOf } from '../../../libs/base/errors.js';
+import { monotonicMs, within } from '../../../libs/base/clock.js';
+import { diskAdvice, SILENT_DISK_ADVICE } from '../../../libs/base/disk-advice.js';
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { SerialQueue } from '../../../libs/base/serial-queue.js';
+import { plural } from '../../../libs/base/units.js';
+import type { AppContext } from '../../../libs/cluster/app-host.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
-import type { Log } from '../../../libs/log/log.js';
-import { type FileSeries, RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
+import { endOfRob, l1idAt } from '../../../libs/formats/containers.js';
+import type { Place } from '../../../libs/ledger/loss.js';
+import { type RunFileWriter, SyncFailure } from '../../../libs/run-files/run-file-writer.js';
 import type { Batch } from '../core/batch.js';
+import type { OutputAccount } from './output-account.js';
 import type { Sink } from './sink.js';
 
 const Field = BUILDER_COUNTERS.app;
 const RETRY_MS = 250;
+/** How often the file is synced, and looked for. */
+const WATCH_MS = 1000;
+/** A disk that keeps a call waiting for this long has failed, for now. */
+const SILENCE_MS = 5000;
+const SILENCE = 'the disk does not answer';
 
+function lastL1idBefore({ words, length, lastL1id }: Batch, start: number, end: number): number {
+  if (end === length) return lastL1id;
+  while (endOfRob(words, start) < end) start = endOfRob(words, start);
+  return l1idAt(words, start);
+}
+
+/** The run's files. Nothing here waits for the disk without a way out. */
 export class FileSink implements Sink {
   readonly name = 'file';
-  isFailing = false;
-  obstacle = 'the disk is too slow';
+  /** All calls of the writer but its syncs, and since when the present one has been under way. */
+  private readonly calls = new SerialQueue();
+  private calledMs = Infinity;
+  private readonly watcher = setInterval(() => this.watch(), WATCH_MS);
+  private failure?: { reason: string; advice: string };
+  /** Up to where the events are known to be on the disk, or are in doubt already. */
+  private synced: Place;
+  private isWatching = false;
   private isGivenUp = false;
+  private endWrite?: () => void;
 
-  private constructor(
+  constructor(
     private readonly writer: RunFileWriter,
-    private readonly log: Log,
-  ) {}
+    readonly account: OutputAccount,
+    private readonly context: Pick<AppContext, 'log' | 'notify'>,
+  ) {
+    this.synced = { event: account.written.event - writer.progress.eventsInFile, l1id: null };
+  }
 
-  /** Begins the run's first file, or goes on from the counters of an earlier builder. */
-  static async open(series: FileSeries, counters: Float64Array, log: Log): Promise<FileSink> {
-    const writer = new RunFileWriter(series);
+  /** Begins the file after `filesBefore`, or goes on from the counters of an earlier builder. */
+  static async prepare(writer: RunFileWriter, counters: Float64Array, filesBefore: number): Promise<void> {
     const { fileNumber, eventsInFile, bytesInFile, fileEvents, fileBytes } = BUILDER_COUNTERS.readApp(counters);
-    // A segment that rejoins a partition's run has files of it already.
-    while (fileNumber === 0 && existsSync(series.pathOf(writer.progress.fileNumber + 1))) writer.progress.fileNumber++;
-    if (fileNumber === 0) await writer.open();
-    else await writer.resume({ fileNumber, eventsInFile, bytesInFile, eventsInRun: fileEvents, bytesInRun: fileBytes });
-    return new FileSink(writer, log);
+    const progress = { fileNumber, eventsInFile, bytesInFile, eventsInRun: fileEvents, bytesInRun: fileBytes };
+    writer.progress.fileNumber = filesBefore;
+    const opening = fileNumber === 0 ? writer.open() : writer.resume(progress);
+    await within(2 * SILENCE_MS, opening, () => {
+      writer.abandon();
+      throw new SrodError(`Cannot open ${writer.path}: ${SILENCE}. ${SILENT_DISK_ADVICE}`);
+    });
   }
 
-  get events(): number {
-    return this.writer.progress.eventsInRun;
+  get advice(): string | undefined {
+    return this.failure?.advice;
   }
 
-  async write({ words, length }: Batch): Promise<void> {
-    for (let at = 0; at < length && !this.isGivenUp;) {
-      try {
-        at = await this.writer.writeSome(words, at, length);
-        if (this.isFailing) this.log.write('INFO', 'fileRecovered', `${this.writer.path} is being written again.`);
-        this.isFailing = false;
-      } catch (error) {
-        if (!this.isFailing) this.reportFailure(error);
-        this.isFailing = true;
-        this.obstacle = reasonOf(error);
-        await sleep(RETRY_MS);
-      }
-    }
+  write(batch: Batch): Promise<void> {
+    return new Promise((resolve) => {
+      this.endWrite = resolve;
+      void this.writeUntilGivenUp(batch).then(resolve);
+    });
   }
 
   giveUp(): void {
     this.isGivenUp = true;
+    this.writer.abandon();
+    this.endWrite?.();
   }
 
   checkpoint(counters: Float64Array): void {
@@ -64,15 +87,100 @@ export class FileSink implements Sink {
     counters[Field.fileBytes] = progress.bytesInRun;
   }
 
-  close(): Promise<void> {
-    return this.writer.close();
+  async close(builtEvents: number, stallMs: number): Promise<void> {
+    const { account, writer } = this;
+    clearInterval(this.watcher);
+    const givenUp = builtEvents - account.written.event;
+    const obstacle = this.failure?.reason ?? SILENCE;
+    if (givenUp > 0) {
+      const problem = `STOP gave up ${plural(givenUp, 'event')} that the run file did not take (${obstacle}).`;
+      account.doubt('gaveUp', account.written, problem);
+    }
+    // If the disk comes back, the file is still closed at the last event that was counted.
+    const isStuck = this.isGivenUp && monotonicMs() - this.calledMs > stallMs;
+    const closing = this.call(() => this.leaveIfRemoved().then(() => writer.close()));
+    await within(isStuck ? 0 : Math.max(stallMs, SILENCE_MS), closing, () => Promise.reject(new Error(SILENCE))).catch(
+      (error: unknown) => this.doubtUnsynced(error),
+    );
   }
 
-  private reportFailure(error: unknown): void {
-    const advice = 'Busy is held and nothing is lost yet. Make room, and the run goes on.';
-    this.log.repeated(
+  private async writeUntilGivenUp(batch: Batch): Promise<void> {
+    for (let at = 0; at < batch.length && !this.isGivenUp;) {
+      try {
+        at = await this.call(() => this.writeSome(batch, at));
+        this.recover();
+      } catch (error) {
+        if (this.isGivenUp) return;
+        if (error instanceof SyncFailure) this.doubtUnsynced(error);
+        else if (!(await this.call(() => this.leaveIfRemoved()))) this.fail(reasonOf(error), diskAdvice(error));
+        if (this.failure) await sleep(RETRY_MS);
+      }
+    }
+  }
+
+  private async writeSome(batch: Batch, start: number): Promise<number> {
+    const { account, writer } = this;
+    const end = await writer.writeSome(batch.words, start, batch.length);
+    const { fileNumber, eventsInFile, eventsInRun } = writer.progress;
+    if (end === start) return end;
+    const [after, firstL1id] = [account.written, l1idAt(batch.words, start)];
+    if (eventsInRun - after.event === eventsInFile)
+      this.context.notify({ kind: 'fileBegun', fileNumber, after, firstL1id });
+    account.noteWritten(firstL1id, { event: eventsInRun, l1id: lastL1idBefore(batch, start, end) });
+    return end;
+  }
+
+  private call<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.calls.run(() => {
+      this.calledMs = monotonicMs();
+      return work().finally(() => (this.calledMs = Infinity));
+    });
+  }
+
+  private watch(): void {
+    if (monotonicMs() - this.calledMs > SILENCE_MS) this.fail(SILENCE, SILENT_DISK_ADVICE);
+    if (this.isWatching) return;
+    this.isWatching = true;
+    void this.call(() => this.leaveIfRemoved())
+      .then(() => this.sync())
+      .finally(() => (this.isWatching = false));
+  }
+
+  private async sync(): Promise<void> {
+    const { written } = this.account;
+    if (this.failure?.reason === SILENCE) this.recover();
+    if (written.event === this.synced.event) return;
+    await this.writer.sync().catch((error: unknown) => this.doubtUnsynced(error));
+    this.synced = written;
+  }
+
+  /** The rest of the run goes into a new file. Resolves to whether it had to. */
+  private async leaveIfRemoved(): Promise<boolean> {
+    const isRemoved = await this.writer.leaveIfRemoved();
+    if (isRemoved) this.context.notify({ kind: 'fileRemoved', fileNumber: this.writer.progress.fileNumber });
+    return isRemoved;
+  }
+
+  /** Linux tells of a failed sync only once, and drops what it could not write. */
+  private doubtUnsynced(error: unknown): void {
+    const cause = error instanceof SyncFailure ? error.cause : error;
+    const advice = reasonOf(cause) === SILENCE ? SILENT_DISK_ADVICE : diskAdvice(cause);
+    const problem = `${this.writer.path} could not be synced (${reasonOf(cause)}), so it may lack some events.`;
+    this.account.doubt('notSynced', this.synced, `${problem} ${advice}`);
+  }
+
+  private fail(reason: string, advice: string): void {
+    if (reason === this.failure?.reason) return;
+    this.failure = { reason, advice };
+    this.context.log.repeated(
       { severity: 'ERROR', id: 'cannotOpen', what: 'failures to write the run file' },
-      () => `Cannot write ${this.writer.path}: ${reasonOf(error).replace(/\.$/, '')}. ${advice}`,
+      () =>
+        `Cannot write ${this.writer.path}: ${reason.replace(/\.$/, '')}. Busy is held and nothing is lost yet. ${advice}`,
     );
+  }
+
+  private recover(): void {
+    if (this.failure) this.context.log.write('INFO', 'fileRecovered', `${this.writer.path} is being written again.`);
+    this.failure = undefined;
   }
 }

@@ -1,34 +1,70 @@
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicMs } from '../../../libs/base/clock.js';
 import { formatEndpoint } from '../../../libs/base/net.js';
 import { Redialer } from '../../../libs/base/redialer.js';
 import type { RosOutputConfig } from '../../../libs/config/schema.js';
 import type { Log } from '../../../libs/log/log.js';
+import { tcpStateOf } from './tcp-table.js';
+
+const WATCH_MS = 1000;
+/** Left to itself, Linux would send again for a quarter of an hour to a PC that has lost power. */
+const SILENCE_MS = 6000;
+/** Under XOFF, probes are far apart. One that is lost must not cost the connection. */
+const LEAST_UNANSWERED = 2;
+const ACKNOWLEDGEMENT_POLL_MS = 10;
 
 /** The TCP connection to the ROS. It lasts from CONNECT to DISCONNECT, across runs, and comes back by itself. */
 export class ReadoutLink {
   readonly connection: Redialer;
   readonly description: string;
+  /** Hears that a connection has ended, and unless the ROS is known to have read all of it, why. */
+  onEnded?: (doubt: string | undefined) => void;
   private socket?: Socket;
   private wasLost = false;
+  private hasReadAll = false;
+  private isSilent = false;
 
   constructor(
     readonly config: RosOutputConfig,
     private readonly log: Log,
   ) {
     this.description = `the ROS at ${formatEndpoint(config)}`;
-    this.connection = new Redialer({
+    this.connection = new Redialer(config, {
+      options: { noDelay: true, allowHalfOpen: true },
       // The ROS sends nothing, but only a socket that is read notices that it has gone.
-      dial: () => connect({ host: config.host, port: config.port, noDelay: true }).resume(),
+      dialled: (socket) => socket.resume(),
       opened: (socket) => this.opened(socket),
       lost: (reason) => this.lost(reason),
     });
   }
 
+  get isWritable(): boolean {
+    return this.socket?.writable === true;
+  }
+
+  get isFailing(): boolean {
+    return !this.connection.isOpen || this.isSilent;
+  }
+
   /** Resolves to whether the kernel took all the bytes. Under XOFF, that waits. */
   send(bytes: Uint8Array): Promise<boolean> {
-    const { socket } = this;
-    if (!socket?.writable) return Promise.resolve(false);
+    const socket = this.socket as Socket;
     return new Promise((resolve) => socket.write(bytes, (error) => resolve(!error && !socket.destroyed)));
+  }
+
+  /** Resolves to whether all that was sent has reached the ROS's PC. It waits for as long as more does. */
+  async isDelivered(stallMs: number): Promise<boolean> {
+    const { socket } = this;
+    for (let [least, sinceMs] = [Infinity, 0]; socket?.writable; await sleep(ACKNOWLEDGEMENT_POLL_MS)) {
+      const state = await tcpStateOf(socket);
+      // A connection that has been reset is gone from the table a moment before the socket knows.
+      if (!state) return sleep(ACKNOWLEDGEMENT_POLL_MS).then(() => socket.writable);
+      if (state.unacknowledgedBytes === 0) return true;
+      if (state.unacknowledgedBytes < least) [least, sinceMs] = [state.unacknowledgedBytes, monotonicMs()];
+      if (monotonicMs() - sinceMs > stallMs) break;
+    }
+    return false;
   }
 
   /** Part of a fragment may have left, so only a new connection can carry whole ones again. */
@@ -39,12 +75,33 @@ export class ReadoutLink {
 
   private opened(socket: Socket): void {
     this.socket = socket;
+    this.hasReadAll = this.isSilent = false;
+    socket.on('end', () => void this.endAfterPeer(socket));
+    void this.watch(socket);
     if (!this.wasLost) return;
     this.wasLost = false;
     this.log.repeated(
-      { severity: 'WARNING', id: 'reconnected', what: 'reconnections of the ROS' },
-      () => `Reconnected ${this.description}. Fragments that were on their way may be lost or sent twice.`,
+      { severity: 'INFO', id: 'reconnected', what: 'reconnections of the ROS' },
+      () => `Reconnected ${this.description}.`,
     );
+  }
+
+  /** A peer that closes with bytes unread resets the connection. So an orderly end vouches for all that it acknowledged. */
+  private async endAfterPeer(socket: Socket): Promise<void> {
+    this.socket = undefined;
+    const isWriting = socket.writableLength > 0;
+    const state = await tcpStateOf(socket);
+    if (!socket.destroyed) this.hasReadAll = !isWriting && state?.unacknowledgedBytes === 0;
+    socket.destroy();
+  }
+
+  private async watch(socket: Socket): Promise<void> {
+    for (let answeredMs = monotonicMs(); !socket.destroyed; await sleep(WATCH_MS, undefined, { ref: false })) {
+      const { unanswered = 0 } = (await tcpStateOf(socket)) ?? {};
+      if (unanswered === 0) answeredMs = monotonicMs();
+      if (!socket.destroyed) this.isSilent = monotonicMs() - answeredMs > SILENCE_MS;
+      if (this.isSilent && unanswered >= LEAST_UNANSWERED) socket.destroy(new Error('its PC does not answer'));
+    }
   }
 
   private lost(reason: string): void {
@@ -53,5 +110,6 @@ export class ReadoutLink {
       { severity: 'ERROR', id: 'connectionLost', what: 'lost connections to the ROS' },
       () => `Lost ${this.description}: ${reason}. Busy is held until it is back.`,
     );
+    this.onEnded?.(this.hasReadAll ? undefined : reason);
   }
 }

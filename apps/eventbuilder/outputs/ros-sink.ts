@@ -1,40 +1,53 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
-import { ContainerEncoder, endOfRob } from '../../../libs/formats/containers.js';
+import { ContainerEncoder, endOfRob, l1idAt } from '../../../libs/formats/containers.js';
+import type { Place } from '../../../libs/ledger/loss.js';
 import type { Batch } from '../core/batch.js';
+import type { OutputAccount } from './output-account.js';
 import type { ReadoutLink } from './readout-link.js';
 import type { Sink } from './sink.js';
 
 const Field = BUILDER_COUNTERS.app;
+const UNKNOWN = -1;
 const RETRY_MS = 20;
+/** More than the socket buffers of both PCs hold, at the limits that Linux comes with. */
+const UNREAD_BYTES = 64 << 20;
+const BYTES_BETWEEN_MARKS = 1 << 20;
 
 export class RosSink implements Sink {
   readonly name = 'ros';
-  events: number;
-  obstacle = 'it holds XOFF';
   private readonly encoder: ContainerEncoder;
+  /** Of this connection: places that the ROS may not have read past, the earliest first. */
+  private marks: { place: Place; sentBytes: number }[] = [];
+  private sentBytes = 0;
   private isWriting = false;
-  private isGivenUp = false;
+  /** Why it was given up. */
+  private obstacle?: string;
 
   constructor(
     private readonly link: ReadoutLink,
-    counters: Float64Array,
+    readonly account: OutputAccount,
   ) {
     this.encoder = new ContainerEncoder(link.config.format, link.config.crc);
-    this.events = counters[Field.rosEvents];
+    link.onEnded = (doubt) => this.endConnection(doubt && `The connection to the ROS ended (${doubt})`);
   }
 
-  get isFailing(): boolean {
-    return !this.link.connection.isOpen;
+  get advice(): string | undefined {
+    return this.link.isFailing ? 'Bring the ROS back. It is reconnected by itself.' : undefined;
   }
 
   async write(batch: Batch): Promise<void> {
-    if (this.isGivenUp) return;
+    if (this.obstacle) return;
+    const { account, link } = this;
     const bytes = this.encode(batch);
     this.isWriting = true;
-    while (!this.isGivenUp) {
-      if (await this.link.send(bytes)) {
-        this.events += batch.events;
+    while (!this.obstacle) {
+      if (link.isWritable && (await this.send(bytes))) {
+        account.noteWritten(l1idAt(batch.words, 0), {
+          event: account.written.event + batch.events,
+          l1id: batch.lastL1id,
+        });
         break;
       }
       await sleep(RETRY_MS);
@@ -43,17 +56,53 @@ export class RosSink implements Sink {
   }
 
   giveUp(): void {
-    if (this.isFailing && !this.isGivenUp) this.obstacle = 'it is not connected';
-    if (this.isWriting && !this.isGivenUp) this.link.reset();
-    this.isGivenUp = true;
+    if (this.obstacle) return;
+    this.obstacle = this.link.isFailing ? 'it is not connected' : 'it holds XOFF';
+    if (this.isWriting) this.link.reset();
   }
 
   checkpoint(counters: Float64Array): void {
-    counters[Field.rosEvents] = this.events;
+    const { written } = this.account;
+    const read = this.marks[0]?.place ?? written;
+    counters[Field.rosEvents] = written.event;
+    counters[Field.rosReadEvents] = read.event;
+    counters[Field.rosReadL1id] = read.l1id ?? UNKNOWN;
   }
 
-  close(): Promise<void> {
-    return Promise.resolve();
+  /** The builder that left these counters has died, with its connection. */
+  takeOver(counters: Float64Array): void {
+    const l1id = counters[Field.rosReadL1id];
+    const after = { event: counters[Field.rosReadEvents], l1id: l1id === UNKNOWN ? null : l1id };
+    this.account.doubt('rosLost', after, 'The builder died, so the ROS may have some events twice, or lack some.');
+  }
+
+  async close(builtEvents: number, stallMs: number): Promise<void> {
+    const { account, link, marks } = this;
+    const givenUp = builtEvents - account.written.event;
+    if (givenUp > 0) {
+      const problem = `STOP gave up ${plural(givenUp, 'event')} that the ROS did not take (${this.obstacle}).`;
+      account.doubt('gaveUp', marks[0]?.place ?? account.written, problem);
+    } else if (marks.length > 0 && !(await link.isDelivered(stallMs))) {
+      // A connection that has just ended has its own say.
+      if (!link.isWritable) await sleep(RETRY_MS);
+      this.endConnection('STOP could not wait for the ROS to take its last fragments');
+    }
+    link.onEnded = undefined;
+  }
+
+  private send(bytes: Uint8Array): Promise<boolean> {
+    const { marks, sentBytes } = this;
+    if (sentBytes - (marks.at(-1)?.sentBytes ?? -Infinity) >= BYTES_BETWEEN_MARKS)
+      marks.push({ place: this.account.written, sentBytes });
+    while (marks.length > 1 && sentBytes - marks[1].sentBytes > UNREAD_BYTES) marks.shift();
+    this.sentBytes += bytes.length;
+    return this.link.send(bytes);
+  }
+
+  private endConnection(doubt: string | undefined): void {
+    const [earliest] = this.marks;
+    this.marks = [];
+    if (earliest && doubt) this.account.doubt('rosLost', earliest.place, `${doubt}, so it may lack some events.`);
   }
 
   private encode(batch: Batch): Uint8Array {

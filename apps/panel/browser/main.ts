@@ -32,7 +32,8 @@ function chooseView(): string {
   return chosen;
 }
 
-function show({ status, health, trend, emulator }: PanelView): void {
+function show(view: PanelView): void {
+  const { status, health, emulator } = view;
   const levelByLink = new Map(status.links.map(({ name }, index) => [name, health.linkLevels[index]]));
   const levelsOf = ({ status: own }: Pick<SegmentStatus, 'status'>): Level[] =>
     own?.links.map(({ name }) => levelByLink.get(name) ?? 'idle') ?? [];
@@ -40,7 +41,7 @@ function show({ status, health, trend, emulator }: PanelView): void {
   showHeader(status);
   showFindings(health.findings);
   showSegments(status.segments, levelsOf);
-  showTrends(trend);
+  showTrends(view);
   showEmulator(emulator, (segment ?? status).links);
   byId('segment-cards').hidden = !segment;
   if (!segment) return;

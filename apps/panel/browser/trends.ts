@@ -1,5 +1,5 @@
 import type UPlot from 'uplot';
-import type { TrendPoint } from '../view-model.js';
+import type { PanelView, TrendPoint } from '../view-model.js';
 import { byId, element } from './dom.js';
 
 /** Loaded by a script tag of its own. */
@@ -7,6 +7,7 @@ declare const uPlot: typeof UPlot;
 
 const HEIGHT = 150;
 const MOST_POINTS = 600;
+const LATE_ANSWER_SECONDS = 10;
 const TRENDS = [
   { title: 'Rate in kHz', scale: 1e-3, leastTop: 1 },
   { title: 'Throughput in MB/s', scale: 1e-6, leastTop: 1 },
@@ -50,9 +51,14 @@ export function latestTrendSeconds(): number {
   return points.at(-1)?.[0] ?? 0;
 }
 
-export function showTrends(newPoints: TrendPoint[]): void {
+export function showTrends({ trend: newPoints, clock: { monotonicSeconds, wallSeconds } }: PanelView): void {
+  // The master's PC has been started again.
+  if (monotonicSeconds < latestTrendSeconds() - LATE_ANSWER_SECONDS) points = [];
   points = [...points, ...newPoints.filter(([seconds]) => seconds > latestTrendSeconds())].slice(-MOST_POINTS);
   for (const [index, chart] of charts.entries()) {
-    chart.setData([points.map(([seconds]) => seconds), points.map((point) => point[index + 1] * TRENDS[index].scale)]);
+    chart.setData([
+      points.map(([seconds]) => seconds - monotonicSeconds + wallSeconds),
+      points.map((point) => point[index + 1] * TRENDS[index].scale),
+    ]);
   }
 }

@@ -22,6 +22,16 @@ export function skipPadWords(at: u32, end: u32): u32 {
   return at;
 }
 
+/** Moves the position that stands at `cursor` past any pad words, for good, and adds them to the count at `counter`. */
+export function consumePadWords(cursor: u32, end: u32, counter: u32): u32 {
+  const start = load<u32>(cursor);
+  const at = skipPadWords(start, end);
+  if (at == start) return at;
+  store<u32>(counter, load<u32>(counter) + at - start);
+  store<u32>(cursor, at);
+  return at;
+}
+
 export function linksEndOf(job: u32): u32 {
   return job + Job.Links + load<u32>(job, Job.LinkCount) * JobLink.Bytes;
 }
@@ -46,7 +56,7 @@ export function beginEvent(job: u32): bool {
   if (load<u32>(job, Job.Ttc) == 0) return true;
 
   const ttcEnd = load<u32>(job, Job.TtcEnd);
-  const ttc = skipPadWords(load<u32>(job, Job.Ttc), ttcEnd);
+  const ttc = consumePadWords(job + Job.Ttc, ttcEnd, job + Job.TtcPadBytes);
   if (ttc + TtcFrame.Bytes > ttcEnd || loadWireWord(ttc) != <u32>TtcFrame.Header) return false;
   const splitL1id = loadWireWord(ttc + 4);
   const ecrAndBcid = loadWireWord(ttc + 8);

@@ -1,6 +1,7 @@
 /** Sector Logic's kernel. */
 import {
   beginEvent,
+  consumePadWords,
   endEvent,
   FAILED,
   linksEndOf,
@@ -27,7 +28,8 @@ function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
     let frame = load<u32>(link, JobLink.Frame);
     store<u32>(link, frame, JobLink.LastFrame);
     if (load<u64>(frame) != expected) {
-      frame = skipPadWords(frame, load<u32>(link, JobLink.End));
+      frame = consumePadWords(link + JobLink.Frame, load<u32>(link, JobLink.End), link + JobLink.PadBytes);
+      store<u32>(link, frame, JobLink.LastFrame);
       if (load<u64>(frame) != expected) return putBackFrames(job, link);
     }
     store<u32>(to, slid);

@@ -1,0 +1,145 @@
+import { readdirSync, statfsSync } from 'node:fs';
+import type { ArchivistApi, Inspection } from '../../libs/archive/archivist-api.js';
+import { spooled, unspool } from '../../libs/archive/spool.js';
+import { type RunRecord, type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
+import { diskAdvice } from '../../libs/base/disk-advice.js';
+import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { plural } from '../../libs/base/units.js';
+import type { RunSummary } from '../../libs/control/reports.js';
+import { isAlive } from '../../libs/run-database/owner.js';
+import { RunDatabase } from '../../libs/run-database/run-database.js';
+import { dataFilesIn, fileNumberOf } from '../../libs/run-files/run-directory.js';
+import { runDirectoryOf } from '../../libs/run-files/run-names.js';
+import { abandoned, repaired } from './aborted-run.js';
+import { growReserve, releaseReserve } from './reserve.js';
+
+/** Does a master's work on the disk, one call at a time. It keeps nothing in memory, so it may be killed at any point. */
+export class Archivist implements ArchivistApi {
+  private readonly database: RunDatabase;
+
+  /** `owner` names the master. */
+  constructor(
+    private readonly directory: string,
+    private readonly owner: string,
+  ) {
+    this.database = new RunDatabase(directory);
+  }
+
+  chooseNumber({ wanted }: { wanted?: number }): number {
+    return this.database.chooseNumber(wanted);
+  }
+
+  async begin({ wanted, run }: { wanted?: number; run: StoredRun }): Promise<number> {
+    const runNumber = await this.database.begin(wanted, { ...run, owner: this.owner });
+    try {
+      growReserve(this.folderOf(runNumber), this.database.path);
+    } catch (cause) {
+      await this.cancel(runNumber);
+      const problem = `Cannot set room aside for the run's record in ${this.directory}: ${reasonOf(cause)}.`;
+      throw new SrodError(`${problem} ${diskAdvice(cause)}`);
+    }
+    return runNumber;
+  }
+
+  async rejoin(runNumber: number): Promise<{ earlier: RunSummary; lastFile: number } | undefined> {
+    const run = this.database.find(runNumber);
+    if (!run) return undefined;
+    const earlier = run.ending === 'running' ? repaired(run, this.folderOf(runNumber)) : summaryOf(run);
+    await this.database.save({ ...earlier, ending: 'running', config: run.config, owner: this.owner });
+    return { earlier, lastFile: fileNumberOf(dataFilesIn(this.folderOf(runNumber)).at(-1) ?? '') };
+  }
+
+  async cancel(runNumber: number): Promise<boolean> {
+    releaseReserve(this.folderOf(runNumber));
+    if (readdirSync(this.folderOf(runNumber)).some((name) => name !== 'run.json')) return false;
+    await this.database.forget(runNumber);
+    return true;
+  }
+
+  inspect({ runNumber, lastFile }: { runNumber?: number; lastFile: number }): Inspection {
+    let missingFiles = Array.from({ length: lastFile }, (_, index) => index + 1);
+    // A file that is being closed may be under neither of its names in one listing.
+    for (let listing = 0; listing < 2 && runNumber && missingFiles.length > 0; listing++) {
+      const present = new Set(dataFilesIn(this.folderOf(runNumber)).map(fileNumberOf));
+      missingFiles = missingFiles.filter((number) => !present.has(number));
+    }
+    return { freeBytes: this.freeBytes(), missingFiles };
+  }
+
+  async saveProgress(run: StoredRun): Promise<void> {
+    await this.database.save({ ...this.withFiles(run), owner: this.owner }, true);
+    growReserve(this.folderOf(run.runNumber), this.database.path);
+  }
+
+  listFiles(run: StoredRun): RunSummary {
+    return this.withFiles(summaryOf(run));
+  }
+
+  repair(run: StoredRun): RunSummary {
+    return this.withFiles(repaired(run, this.folderOf(run.runNumber)));
+  }
+
+  async save(run: RunRecord): Promise<void> {
+    try {
+      releaseReserve(this.folderOf(run.runNumber));
+    } catch {
+      // The save says what is wrong with the disk.
+    }
+    await this.database.save(run);
+  }
+
+  async tidy({ sparedRun }: { sparedRun?: number }): Promise<{ id: string; text: string }[]> {
+    const news = [];
+    const isAbandoned = ({ runNumber, owner }: StoredRun): boolean =>
+      runNumber !== sparedRun && !(owner && isAlive(owner));
+    try {
+      if (await this.database.mend())
+        news.push({ id: 'databaseRebuilt', text: `${this.database.path} is rebuilt from the runs' own records.` });
+      for (const run of this.database.runningRuns().filter(isAbandoned)) news.push(await this.endAbandoned(run));
+    } catch (error) {
+      // A full disk is no reason to refuse CONFIGURE. START will say what it needs.
+      news.push({ id: 'cannotOpen', text: `Cannot bring the records of earlier runs up to date. ${reasonOf(error)}` });
+    }
+    return news;
+  }
+
+  list(limit: number): RunSummary[] {
+    return this.database.list(limit);
+  }
+
+  get(runNumber: number): RunRecord {
+    return this.database.get(runNumber);
+  }
+
+  setComment({ runNumber, comment }: { runNumber: number; comment: string }): Promise<void> {
+    return this.database.setComment(runNumber, comment);
+  }
+
+  private async endAbandoned(run: StoredRun): Promise<{ id: string; text: string }> {
+    const ended = spooled(this.directory, run);
+    const summary = ended && ended.ending !== 'aborted' ? this.listFiles(ended) : this.repair(ended ?? abandoned(run));
+    await this.save({ ...summary, config: run.config });
+    if (ended) unspool(this.directory, run);
+    const [name, events] = [`Run ${run.runNumber}`, plural(summary.events, 'event')];
+    return ended
+      ? { id: 'runRecorded', text: `${name} is recorded now: ${summary.ending}, with ${events}.` }
+      : { id: 'runAborted', text: `${name} never ended. It is marked as aborted, with ${events}.` };
+  }
+
+  private withFiles<Run extends RunSummary>(run: Run): Run {
+    return run.segments ? run : { ...run, files: dataFilesIn(this.folderOf(run.runNumber)) };
+  }
+
+  private freeBytes(): number | null {
+    try {
+      const { bavail, bsize, blocks } = statfsSync(this.directory);
+      return blocks > 0 ? bavail * bsize : null;
+    } catch {
+      return null;
+    }
+  }
+
+  private folderOf(runNumber: number): string {
+    return runDirectoryOf(this.directory, runNumber);
+  }
+}

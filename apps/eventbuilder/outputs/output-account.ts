@@ -1,0 +1,26 @@
+import type { Loss, LossCause, OutputName, Place } from '../../../libs/ledger/loss.js';
+
+/** How far one output has come, and what it may have lost on the way. */
+export class OutputAccount {
+  /** The losses after which no event has been written yet. */
+  private readonly open: Loss[] = [];
+
+  constructor(
+    private readonly output: OutputName,
+    public written: Place,
+    private readonly tell: (loss: Loss) => void,
+  ) {}
+
+  /** All that was written since `after` is in doubt. */
+  doubt(cause: LossCause, after: Place, problem: string): void {
+    const loss = { cause, output: this.output, after, problem };
+    this.open.push(loss);
+    this.tell(loss);
+  }
+
+  noteWritten(firstL1id: number, written: Place): void {
+    this.written = written;
+    if (this.open.length === 0) return;
+    for (const loss of this.open.splice(0)) this.tell({ ...loss, resumedL1id: firstL1id });
+  }
+}

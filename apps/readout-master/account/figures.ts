@@ -1,0 +1,33 @@
+/** What the counters say, in the shape of a status and of a run's record. */
+import type { Config } from '../../../libs/config/schema.js';
+import type { LinkCounts } from '../../../libs/control/reports.js';
+import { BYTE_FATES, FAULT_KINDS } from '../../../libs/counters/layouts.js';
+import type { OutputName } from '../../../libs/ledger/loss.js';
+import type { Counters } from '../dataflow.js';
+
+/** The counts under these keys, added up. */
+export function sumOf<Key extends string>(
+  keys: readonly Key[],
+  ...parts: (Partial<Record<NoInfer<Key>, number>> | undefined)[]
+): Record<Key, number> {
+  const totalOf = (key: Key): number => parts.reduce((total, part) => total + (part?.[key] ?? 0), 0);
+  return Object.fromEntries(keys.map((key) => [key, totalOf(key)])) as Record<Key, number>;
+}
+
+/** `earlier` are the counts of the run's part before the segment came back into it. */
+export function linkCountsOf({ links }: Config, counters: Counters, earlier: LinkCounts[] = []): LinkCounts[] {
+  return counters.links.map((link, index) => {
+    const { name } = links[index];
+    const before = earlier.find((counts) => counts.name === name);
+    return {
+      name,
+      receivedBytes: link.takenBytes + (before?.receivedBytes ?? 0),
+      ...sumOf(BYTE_FATES, link, before),
+      faults: sumOf(FAULT_KINDS, link, before?.faults),
+    };
+  });
+}
+
+export function outputsOf({ output }: Config, { builder }: Counters): { name: OutputName; events: number }[] {
+  return (['file', 'ros'] as const).flatMap((name) => (output[name] ? { name, events: builder[`${name}Events`] } : []));
+}

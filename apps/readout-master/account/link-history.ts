@@ -1,0 +1,73 @@
+import type { Config } from '../../../libs/config/schema.js';
+import type { RunSummary } from '../../../libs/control/reports.js';
+import { MARKS } from '../../../libs/counters/layouts.js';
+import { EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
+import type { Counters } from '../dataflow.js';
+
+type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;
+
+const NO_IDS = { firstL1id: null, lastL1id: null };
+
+/** In which events each link caused which flag, or was not read. The builder tells the ranges, and counts the events. */
+export class LinkHistory {
+  private readonly all = new EventRanges();
+  /** By mark and link: in how many events this builder and those before it have told of it. */
+  private readonly told = new Map<string, number>();
+  private upToEvent = 0;
+  private readonly eventsBefore: number;
+
+  /** `earlier` is the run's part before the segment came back into it. */
+  constructor(
+    private readonly config: Config,
+    earlier?: RunSummary,
+  ) {
+    this.eventsBefore = earlier?.events ?? 0;
+    for (const { flag, ...range } of earlier?.flagRanges ?? []) this.all.add({ ...range, mark: flag });
+    for (const { reason, ...range } of earlier?.absences ?? [])
+      if (reason === 'removed') this.all.add({ ...range, mark: reason });
+  }
+
+  hear(ranges: MarkedRange[], upToEvent: number): void {
+    for (const range of ranges) {
+      const key = `${range.mark} ${range.link}`;
+      this.told.set(key, (this.told.get(key) ?? 0) + range.events);
+      this.all.add(this.shifted(range));
+    }
+    this.upToEvent = upToEvent;
+  }
+
+  /** For a builder that has died: what it counted and did not live to tell becomes one range. */
+  catchUp(counters: Counters): void {
+    this.hear(this.untold(counters), counters.builder.events);
+  }
+
+  ranges(counters: Counters): Ranges {
+    const ranges: Ranges = { absences: [], flagRanges: [] };
+    const events = this.eventsBefore + counters.builder.events;
+    for (const { name: link } of this.config.links.filter(({ enabled }) => !enabled))
+      ranges.absences.push({ link, reason: 'disabled', firstEvent: 1, lastEvent: events, ...NO_IDS, events });
+    for (const { link, mark, ...range } of [
+      ...this.all.ranges,
+      ...this.untold(counters).map((one) => this.shifted(one)),
+    ]) {
+      if (mark === 'removed') ranges.absences.push({ link, reason: mark, ...range });
+      else ranges.flagRanges.push({ link, flag: mark, ...range });
+    }
+    return ranges;
+  }
+
+  private untold({ builder, links }: Counters): MarkedRange[] {
+    const range = { firstEvent: this.upToEvent + 1, lastEvent: builder.events, ...NO_IDS };
+    return this.config.links.flatMap(({ name: link }, index) =>
+      MARKS.flatMap((mark) => {
+        const events = links[index][`${mark}Events`] - (this.told.get(`${mark} ${link}`) ?? 0);
+        return events > 0 ? { link, mark, ...range, events } : [];
+      }),
+    );
+  }
+
+  private shifted(range: MarkedRange): MarkedRange {
+    const { eventsBefore } = this;
+    return { ...range, firstEvent: range.firstEvent + eventsBefore, lastEvent: range.lastEvent + eventsBefore };
+  }
+}

@@ -1,0 +1,35 @@
+import { formatCount } from '../../../libs/base/units.js';
+import type { Config } from '../../../libs/config/schema.js';
+import { BYTE_FATES } from '../../../libs/counters/layouts.js';
+import type { Ledger } from '../../../libs/ledger/ledger.js';
+import { type Loss, RUN_START } from '../../../libs/ledger/loss.js';
+import type { Counters } from '../dataflow.js';
+import { outputsOf } from './figures.js';
+
+/** The steps of STOP that were seen to succeed. */
+export interface Evidence {
+  /** The builder has drained the links, synced and closed its outputs, and told of all that it lost. */
+  isClosed: boolean;
+  /** After that, every file was looked for. */
+  areFilesChecked: boolean;
+}
+
+/** What keeps a run from being clean, beyond the losses that were told. It trusts no part to have told of its own. */
+export function* doubtsOf(config: Config, counters: Counters, evidence: Evidence, ledger: Ledger): Generator<Loss> {
+  if (ledger.has({ cause: 'crash' })) return;
+  const cause = 'unaccounted';
+  if (!evidence.isClosed) yield { cause, problem: 'The builder has not closed its outputs.', after: RUN_START };
+  if (config.output.file && !evidence.areFilesChecked)
+    yield { cause, output: 'file', problem: "The disk did not answer, so the run's files could not be checked." };
+
+  const built = counters.builder.events;
+  for (const { name: output, events } of outputsOf(config, counters)) {
+    if (events === built || ledger.has({ cause: 'gaveUp', output })) continue;
+    const problem = `The output ${output} has ${formatCount(events)} of ${formatCount(built)} events.`;
+    yield { cause, output, problem, after: RUN_START };
+  }
+  for (const [index, link] of counters.links.entries()) {
+    const rest = BYTE_FATES.reduce((bytes, fate) => bytes - link[fate], link.takenBytes);
+    if (rest !== 0) yield { cause, problem: `The bytes of ${config.links[index].name} do not add up, by ${rest}.` };
+  }
+}

@@ -1,0 +1,213 @@
+import type { ClosedFiles, StoredRun } from '../../../libs/archive/stored-run.js';
+import { monotonicMs } from '../../../libs/base/clock.js';
+import type { AccountNotice } from '../../../libs/cluster/protocol.js';
+import { isTtc } from '../../../libs/config/links.js';
+import { publicConfig } from '../../../libs/config/public-config.js';
+import type { Config } from '../../../libs/config/schema.js';
+import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
+import { FLAG_NAMES } from '../../../libs/formats/rod.js';
+import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
+import { Ledger } from '../../../libs/ledger/ledger.js';
+import { type Loss, type OutputName, type Place, RUN_START } from '../../../libs/ledger/loss.js';
+import type { Log } from '../../../libs/log/log.js';
+import { runDirectoryOf } from '../../../libs/run-files/run-names.js';
+import { BusyAccount } from '../busy/busy-account.js';
+import { type Counters, zeroCounters } from '../dataflow.js';
+import { linkCountsOf, outputsOf, sumOf } from './figures.js';
+import { FilePlaces } from './file-places.js';
+import { LinkHistory } from './link-history.js';
+import { doubtsOf, type Evidence } from './proof.js';
+
+const MOST_RESTARTS = 500;
+
+/** The part of a partition's run that a segment took before it left. */
+export interface EarlierPart {
+  earlier: RunSummary;
+  lastFile: number;
+}
+
+/** What the master knows of one run. */
+export class RunAccount {
+  readonly directory: string;
+  readonly busyAccount = new BusyAccount();
+  readonly evidence: Evidence = { isClosed: false, areFilesChecked: false };
+  /** Whether a builder has, or should have, the outputs open. */
+  isBuilding = false;
+  counters: Counters;
+  private readonly ledger: Ledger;
+  private readonly history: LinkHistory;
+  private readonly files: FilePlaces;
+  private readonly restarts: RunSummary['restarts'];
+  /** The rings were lost here, and no event has come since to show whether any trigger was. */
+  private interruption?: { loss: Loss & { after: Place }; wasDrained: boolean };
+  private startedAt = new Date();
+  private startMs?: number;
+  private stopMs?: number;
+
+  constructor(
+    readonly number: number,
+    readonly config: Config,
+    readonly options: StartOptions,
+    private readonly log: Log,
+    readonly before?: EarlierPart,
+  ) {
+    const earlier = before?.earlier;
+    this.directory = runDirectoryOf(config.directory, number);
+    this.counters = zeroCounters(config);
+    this.ledger = earlier ? new Ledger(earlier) : new Ledger();
+    this.history = new LinkHistory(config, earlier);
+    this.files = new FilePlaces(this.directory);
+    this.restarts = [...(earlier?.restarts ?? [])];
+    if (earlier) this.interrupt('The segment was out of the run for a while.', false);
+  }
+
+  /** From the release of busy to the first step of STOP. */
+  get seconds(): number {
+    return this.startMs === undefined ? 0 : Math.round((this.stopMs ?? monotonicMs()) - this.startMs) / 1000;
+  }
+
+  get problem(): string | null {
+    return this.ledger.problem;
+  }
+
+  /** After the last event that is known to be in all outputs. */
+  get place(): Place {
+    const { events, lastL1id } = this.counters.builder;
+    return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
+  }
+
+  get bytesOnDisk(): number {
+    const { builder, links } = this.counters;
+    return builder.fileBytes + (this.config.capture ? sumOf(['takenBytes'], ...links).takenBytes : 0);
+  }
+
+  markStarted(): void {
+    this.startedAt = new Date();
+    this.startMs = monotonicMs();
+  }
+
+  markStopped(): void {
+    this.stopMs ??= monotonicMs();
+  }
+
+  noteRestart(app: string, reason: string): void {
+    if (this.restarts.length < MOST_RESTARTS) this.restarts.push({ time: new Date().toISOString(), app, reason });
+  }
+
+  update(counters: Counters): void {
+    if (counters.builder.runNumber !== this.number) return;
+    this.counters = counters;
+    if (this.interruption && counters.builder.events > this.interruption.loss.after.event)
+      this.resume(this.interruption);
+  }
+
+  hear(notice: AccountNotice): void {
+    if (notice.kind === 'loss') this.enter(notice.loss);
+    if (notice.kind === 'marks') this.history.hear(notice.ranges, notice.upToEvent);
+    if (notice.kind === 'fileRemoved') for (const loss of this.files.noteRemoved(notice.fileNumber)) this.enter(loss);
+    if (notice.kind !== 'fileBegun') return;
+    for (const loss of this.files.noteBegun(notice.fileNumber, notice.after, notice.firstL1id)) this.enter(loss);
+  }
+
+  /** Its place counts the events of this part of the run. */
+  enter(loss: Loss): void {
+    const topic = { severity: 'ERROR', id: 'eventsLost', what: `losses of the kind ${loss.cause}` } as const;
+    // A front end's failure is logged where it happens.
+    if (this.ledger.enter(this.inWholeRun(loss)) && loss.cause !== 'frontEndFailed')
+      this.log.repeated(topic, () => loss.problem);
+  }
+
+  noteBuilderEnd(counters: Counters): void {
+    this.update(counters);
+    this.history.catchUp(this.counters);
+  }
+
+  /** The rings are lost. `wasDrained` if they were empty, and a busy line has held the triggers since before that. */
+  interrupt(problem: string, wasDrained: boolean): void {
+    const loss = this.interruption?.loss ?? { cause: 'restart' as const, problem, after: this.place };
+    this.interruption = { loss, wasDrained: wasDrained && this.interruption?.wasDrained !== false };
+    if (!this.interruption.wasDrained) this.ledger.enter(this.inWholeRun(loss));
+  }
+
+  /** For a run that never came to take data. */
+  abort(problem: string): void {
+    this.ledger.close([{ cause: 'crash', problem }]);
+  }
+
+  close(): void {
+    this.ledger.close([...doubtsOf(this.config, this.counters, this.evidence, this.ledger)]);
+  }
+
+  stored(): StoredRun {
+    return { ...this.summary(), config: publicConfig(this.config), closedFiles: this.closedFiles };
+  }
+
+  /** An ECR can hide any number of triggers, and so can a board's short id. */
+  private resume({ loss, wasDrained }: NonNullable<RunAccount['interruption']>): void {
+    const [{ l1id }, resumedL1id] = [loss.after, this.counters.builder.firstL1id];
+    const followsOn = l1id !== null && isTtc(this.config.links[0]) && (resumedL1id | 0) === nextL1id(l1id);
+    this.interruption = undefined;
+    if (
+      followsOn ||
+      (wasDrained && (l1id === null || !isTtc(this.config.links[0]) || followsDirectly(l1id, resumedL1id)))
+    )
+      this.ledger.withdraw(this.inWholeRun(loss));
+    else this.ledger.enter(this.inWholeRun({ ...loss, resumedL1id }));
+  }
+
+  private inWholeRun(loss: Loss): Loss {
+    const { after } = loss;
+    return { ...loss, after: after && { ...after, event: after.event + (this.before?.earlier.events ?? 0) } };
+  }
+
+  private get closedFiles(): ClosedFiles {
+    const { fileNumber, fileEvents, eventsInFile } = this.counters.builder;
+    if (fileNumber === 0) return { count: 0, events: 0 };
+    return { count: fileNumber - 1, events: fileEvents - eventsInFile + (this.earlierOutput('file')?.events ?? 0) };
+  }
+
+  private earlierOutput(name: OutputName): RunSummary['outputs'][number] | undefined {
+    return this.before?.earlier.outputs.find((output) => output.name === name);
+  }
+
+  /** The archive lists the files. */
+  private summary(): RunSummary {
+    const { config, counters, seconds } = this;
+    const { builder } = counters;
+    const earlier = this.before?.earlier;
+    const { busySeconds, busySecondsByCause } = this.busyAccount.totals(monotonicMs());
+    const outputs = outputsOf(config, counters).map(({ name, events }) => ({
+      name,
+      ...sumOf(
+        ['events', 'givenUpEvents'],
+        { events, givenUpEvents: builder.events - events },
+        this.earlierOutput(name),
+      ),
+    }));
+    const { ending, problem, gaps } = this.ledger.verdict;
+    return {
+      runNumber: this.number,
+      segment: config.segment,
+      runType: config.runType,
+      startedAt: earlier?.startedAt ?? this.startedAt.toISOString(),
+      endedAt: this.stopMs === undefined ? null : new Date(this.startedAt.getTime() + 1000 * seconds).toISOString(),
+      seconds,
+      ending,
+      problem,
+      comment: this.options.comment ?? '',
+      events: Math.max(...outputs.map(({ events }) => events)),
+      flaggedEvents: builder.flaggedEvents + (earlier?.flaggedEvents ?? 0),
+      flags: sumOf(FLAG_NAMES, builder, earlier?.flags),
+      bytes: builder.builtBytes + (earlier?.bytes ?? 0),
+      busyFraction: seconds > 0 ? Math.min(1, busySeconds / seconds) : 0,
+      busySecondsByCause,
+      builderSeconds: { build: builder.buildMs / 1000, output: builder.outputMs / 1000 },
+      outputs,
+      files: [],
+      links: linkCountsOf(config, counters, earlier?.links),
+      restarts: this.restarts,
+      gaps,
+      ...this.history.ranges(counters),
+    };
+  }
+}

@@ -1,0 +1,40 @@
+import { formatCount } from '../../libs/base/units.js';
+import type { Config } from '../../libs/config/schema.js';
+import type { RunSummary } from '../../libs/control/reports.js';
+import { Ledger, type Verdict } from '../../libs/ledger/ledger.js';
+import { RUN_START } from '../../libs/ledger/loss.js';
+import type { OpenRun } from './root-memory.js';
+
+/** A segment's verdict as the partition's ledger takes it over. Without a record that has ended, all of it is in doubt. */
+function verdictOf(segment: string, part: RunSummary | undefined, hasLeft: boolean): Verdict {
+  const own = part && { ...part, problem: part.problem && `Segment ${segment}: ${part.problem}` };
+  const ledger = own ? new Ledger(own) : new Ledger();
+  const isKnown = part !== undefined && part.ending !== 'running';
+  const problem = `Segment ${segment} was lost or excluded during the run.`;
+  ledger.close(isKnown && !hasLeft ? [] : [{ cause: 'segmentLost', problem, after: isKnown ? undefined : RUN_START }]);
+  const { verdict } = ledger;
+  return { ...verdict, gaps: verdict.gaps.map((gap) => ({ ...gap, segment })) };
+}
+
+/** `segments` are those that took part, and `parts` the records that they gave. `failure` is why it could not start. */
+export function partitionVerdict(run: OpenRun, segments: Config[], parts: RunSummary[], failure?: string): Verdict {
+  const ledger = new Ledger(
+    ...segments.map(({ segment }) =>
+      verdictOf(
+        segment,
+        parts.find((part) => part.segment === segment),
+        run.restarts.some(({ app }) => app === segment),
+      ),
+    ),
+  );
+  if (failure) ledger.enter({ cause: 'crash', problem: `It could not start. ${failure}` });
+  else if (parts.length === 0) ledger.enter({ cause: 'crash', problem: 'No segment has given its record.' });
+
+  // Without busy lines, each segment begins and ends at a trigger of its own.
+  const shareTriggers = ledger.problem === null && segments.every(({ busy }) => busy.line);
+  const counts = parts.map(({ segment, events }) => `${segment} ${formatCount(events)}`).join(', ');
+  const problem = `The segments have different numbers of events: ${counts}.`;
+  const differ = shareTriggers && parts.some(({ events }) => events !== parts[0].events);
+  ledger.close(differ ? [{ cause: 'unaccounted', problem, after: RUN_START }] : []);
+  return ledger.verdict;
+}

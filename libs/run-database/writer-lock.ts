@@ -1,0 +1,58 @@
+import { closeSync, mkdirSync, openSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicMs } from '../base/clock.js';
+import { errorCode, SrodError } from '../base/errors.js';
+import { isAlive, ownerOf } from './owner.js';
+
+const RETRY_MS = 20;
+/** A lock that names no process of this PC is taken to be left behind once it has stood for this long. */
+const UNKNOWN_OWNER_MS = 4000;
+const TIMEOUT_MS = 30_000;
+
+function take(path: string): boolean {
+  let lock: number;
+  try {
+    lock = openSync(path, 'wx');
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false;
+    throw error;
+  }
+  try {
+    writeSync(lock, ownerOf(process.pid));
+  } catch {
+    // On a full disk, an empty file is a lock too.
+  }
+  closeSync(lock);
+  return true;
+}
+
+function holderOf(path: string): { owner: string; identity: string } | undefined {
+  try {
+    const { ino, mtimeMs } = statSync(path);
+    return { owner: readFileSync(path, 'utf8'), identity: `${ino} ${mtimeMs}` };
+  } catch {
+    return undefined;
+  }
+}
+
+/** One writer at a time, across processes. Readers need no lock, since nothing is changed in place. */
+export async function withWriterLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  mkdirSync(dirname(path), { recursive: true });
+  const startMs = monotonicMs();
+  for (let seen = { identity: '', sinceMs: startMs }; !take(path); await sleep(RETRY_MS)) {
+    const { owner = '', identity = '' } = holderOf(path) ?? {};
+    if (identity !== seen.identity) seen = { identity, sinceMs: monotonicMs() };
+    const isLocal = owner.startsWith(`${hostname()} `);
+    const isLeftBehind = isLocal ? !isAlive(owner) : monotonicMs() - seen.sinceMs > UNKNOWN_OWNER_MS;
+    if (isLeftBehind && identity === (holderOf(path)?.identity ?? '')) rmSync(path, { force: true });
+    else if (monotonicMs() - startMs > TIMEOUT_MS)
+      throw new SrodError(`${path} is held by process ${owner.split(' ')[1]}, which does not let go of it.`);
+  }
+  try {
+    return await work();
+  } finally {
+    rmSync(path, { force: true });
+  }
+}
