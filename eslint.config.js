@@ -2,9 +2,32 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { neverBlocks } from './scripts/never-blocks.js';
 
 /** AssemblyScript, which its own compiler checks for types. */
 const KERNEL = 'libs/**/assembly/*.ts';
+
+/** Where busy is decided and carried, apps are supervised, and the control port is served. */
+const NEVER_BLOCKING = [
+  'apps/{collector,readout-master,root-controller}/**/*.ts',
+  'apps/panel/*.ts',
+  'libs/control-port/*.ts',
+];
+/** What those may import although it looks as if it could block. */
+const EXCEPTIONS = {
+  'libs/counters/counter-block.ts': 'tmpfs',
+  'libs/ring/shared-file.ts': 'tmpfs',
+  'libs/ring/file-memory.ts': 'tmpfs',
+  'libs/quality/sample-ring.ts': 'tmpfs',
+  'libs/archive/spool.ts': 'tmpfs',
+  'libs/base/cpu-time.ts': '/proc',
+  'libs/base/names.ts': 'In the thread pool, one look-up for each name, and never waited for once the name is known',
+  'libs/front-ends/load.ts': "A user's module, at CONFIGURE",
+  'libs/base/realtime.ts': 'At CONFIGURE',
+  'libs/kernel/kernel.ts': 'Only the builder makes one',
+  'libs/base/hang-up.ts': 'As the process exits',
+  'apps/panel/assets.ts': 'Before the port opens',
+};
 
 const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
 
@@ -32,6 +55,12 @@ export default defineConfig(
       '^(\\.\\./)+(apps/)?(archivist|cli|collector|emulator|eventbuilder|logger|panel|readout-master|root-controller|ros)/',
       'Only apps/cli wires apps together.',
     ),
+  },
+  {
+    files: NEVER_BLOCKING,
+    ignores: Object.keys(EXCEPTIONS),
+    plugins: { srod: { rules: { 'never-blocks': neverBlocks } } },
+    rules: { 'srod/never-blocks': ['error', EXCEPTIONS] },
   },
   { files: ['libs/**/*.ts'], rules: forbidImports('/apps/', 'A library does not know the apps.') },
   { files: ['libs/formats/**/*.ts'], rules: forbidImports('^node:|^\\.\\./', 'libs/formats is pure.') },

@@ -6,9 +6,9 @@ import { diskAdvice } from '../../libs/base/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { plural } from '../../libs/base/units.js';
 import type { RunSummary } from '../../libs/control/reports.js';
-import { isAlive } from '../../libs/run-database/owner.js';
+import { isAlive, pidOf } from '../../libs/run-database/owner.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
-import { dataFilesIn, fileNumberOf } from '../../libs/run-files/run-directory.js';
+import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
 import { runDirectoryOf } from '../../libs/run-files/run-names.js';
 import { abandoned, repaired } from './aborted-run.js';
 import { growReserve, releaseReserve } from './reserve.js';
@@ -57,12 +57,7 @@ export class Archivist implements ArchivistApi {
   }
 
   inspect({ runNumber, lastFile }: { runNumber?: number; lastFile: number }): Inspection {
-    let missingFiles = Array.from({ length: lastFile }, (_, index) => index + 1);
-    // A file that is being closed may be under neither of its names in one listing.
-    for (let listing = 0; listing < 2 && runNumber && missingFiles.length > 0; listing++) {
-      const present = new Set(dataFilesIn(this.folderOf(runNumber)).map(fileNumberOf));
-      missingFiles = missingFiles.filter((number) => !present.has(number));
-    }
+    const missingFiles = runNumber ? missingFilesOf(this.folderOf(runNumber), lastFile) : [];
     return { freeBytes: this.freeBytes(), missingFiles };
   }
 
@@ -116,10 +111,11 @@ export class Archivist implements ArchivistApi {
   }
 
   private async endAbandoned(run: StoredRun): Promise<{ id: string; text: string }> {
-    const ended = spooled(this.directory, run);
+    const masterPid = pidOf(run.owner ?? '');
+    const ended = spooled(this.directory, run.runNumber, masterPid);
     const summary = ended && ended.ending !== 'aborted' ? this.listFiles(ended) : this.repair(ended ?? abandoned(run));
     await this.save({ ...summary, config: run.config });
-    if (ended) unspool(this.directory, run);
+    if (ended) unspool(this.directory, run.runNumber, masterPid);
     const [name, events] = [`Run ${run.runNumber}`, plural(summary.events, 'event')];
     return ended
       ? { id: 'runRecorded', text: `${name} is recorded now: ${summary.ending}, with ${events}.` }

@@ -2,8 +2,10 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { errorCode } from '../../libs/base/errors.js';
 
-const SPARE_BYTES = 1 << 20;
+const SPARE_BYTES = 1 << 19;
+const STEP_BYTES = 1 << 16;
 
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
@@ -13,8 +15,13 @@ const RESERVE_NAME = '.reserve';
 export function growReserve(runDirectory: string, databasePath: string): void {
   const path = join(runDirectory, RESERVE_NAME);
   const neededBytes = sizeOf(databasePath) + 2 * sizeOf(join(runDirectory, 'run.json')) + SPARE_BYTES;
-  // Zeros would take no room on a file system that compresses.
-  while (sizeOf(path) < neededBytes) appendFileSync(path, randomBytes(SPARE_BYTES / 4));
+  try {
+    // Zeros would take no room on a file system that compresses.
+    while (sizeOf(path) < neededBytes) appendFileSync(path, randomBytes(STEP_BYTES));
+  } catch (error) {
+    // A limit on the size of files is no lack of room.
+    if (errorCode(error) !== 'EFBIG') throw error;
+  }
 }
 
 export function releaseReserve(runDirectory: string): void {

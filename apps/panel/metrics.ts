@@ -29,8 +29,8 @@ const METRICS: Metric[] = [
   ['disk_free_bytes', 'The room on the disk under `directory`.', ({ disk }) => ifKnown(disk?.freeBytes)],
   [
     'disk_time_left_seconds',
-    'Until that disk is full, while a run writes to it.',
-    ({ disk }) => ifKnown(disk?.secondsLeft),
+    'Until that disk is full. Infinite unless a run writes to it.',
+    ({ disk }) => [[disk?.secondsLeft ?? Infinity]],
   ],
   ['events_total', 'Events written in this run.', ({ events }) => [[events]]],
   ['flagged_events_total', 'Events with any flag.', ({ flaggedEvents }) => [[flaggedEvents]]],

@@ -213,7 +213,8 @@ export class ConfiguredSegment {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
     await this.startBuilding(run, this.config.layout === 'processes' ? 'withRings' : 'withoutRings', wasDrained);
-    this.hooks.log.write('INFO', 'runResumed', `Run ${run.number} goes on from event ${run.place.event + 1}.`);
+    const text = `Run ${run.number} goes on${wasDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
+    this.hooks.log.write(wasDrained ? 'INFO' : 'WARNING', 'runResumed', text);
   }
 
   /** Enters what the end of these processes costs the run. `isIdle` if all was built, and the triggers are held. */

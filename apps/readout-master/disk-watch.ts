@@ -17,7 +17,7 @@ export class DiskWatch {
   private freeBytes: number | null = null;
   private readings: { nowMs: number; writtenBytes: number }[] = [];
   private inspectedMs = -Infinity;
-  private savedMs = 0;
+  private saved?: { ms: number; run: RunAccount; problem: string | null };
   private isBusy = false;
   /** The free space at the last warning. The next comes when that has halved. */
   private warnedBytes = Infinity;
@@ -65,8 +65,10 @@ export class DiskWatch {
   }
 
   private async saveProgress(run: RunAccount | undefined): Promise<void> {
-    if (!run?.isBuilding || monotonicMs() - this.savedMs < SAVE_PROGRESS_MS) return;
-    this.savedMs = monotonicMs();
+    const { saved } = this;
+    const hasNews = saved?.run !== run || saved?.problem !== run?.problem;
+    if (!run?.isBuilding || (!hasNews && monotonicMs() - (saved?.ms ?? 0) < SAVE_PROGRESS_MS)) return;
+    this.saved = { ms: monotonicMs(), run, problem: run.problem };
     await this.archive.api.saveProgress(run.stored());
   }
 

@@ -3,10 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
-import type { Partition } from '../../libs/config/partition.js';
 import { isInRun, stepToward } from '../../libs/control/state-machine.js';
 import { LongAnswers } from '../../libs/partition/long-answers.js';
-import { connectNats, isAnswered } from '../../libs/partition/nats-link.js';
+import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
 import {
   type Ask,
   type Change,
@@ -39,7 +38,7 @@ export class PartitionAgent {
 
   constructor(
     private readonly master: ReadoutMaster,
-    private readonly partition: Pick<Partition, 'name' | 'nats'>,
+    private readonly partition: { name: string; nats: NatsAccess },
   ) {
     this.subject = subjects.segment(partition.name, master.config.segment);
     void this.join();

@@ -15,7 +15,7 @@ import {
   stateAfter,
   type Transition,
 } from '../../libs/control/state-machine.js';
-import { connectNats, isAnswered } from '../../libs/partition/nats-link.js';
+import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
 import { HEARTBEAT_MS, subjects } from '../../libs/partition/protocol.js';
 import { appsOf } from '../../libs/supervision/app-status.js';
 import { LoggerHost } from '../../libs/supervision/logger-host.js';
@@ -32,6 +32,7 @@ const ROOT_NAME = 'root-controller';
 export interface RootOptions {
   /** Called again at each CONFIGURE. */
   readPartition(): Promise<Partition>;
+  nats: NatsAccess;
   entries: { logger: string; archivist: URL };
   showsMessages: boolean;
 }
@@ -70,7 +71,7 @@ export class RootController extends RunController implements Controller {
     try {
       const config = { ...partition.segments[0].config, segment: partition.name, directory: partition.directory };
       await logging.startLogger(config);
-      connection = await connectNats(partition.nats, `srod root of ${partition.name}`, logging.log);
+      connection = await connectNats(options.nats, `srod root of ${partition.name}`, logging.log);
       const subject = subjects.root(partition.name);
       if (await isAnswered(connection, subject))
         throw new SrodError(`Partition ${partition.name} has a root controller already.`);

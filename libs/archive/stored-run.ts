@@ -16,9 +16,11 @@ export interface StoredRun extends RunRecord {
   /** Its master, so that a later one can tell whether that has died. */
   owner?: string;
   closedFiles?: ClosedFiles;
+  /** The extended L1ID of the last of its `events`. */
+  lastL1id?: number | null;
 }
 
 export function summaryOf(run: RunSummary): RunSummary {
-  const isOwn = ([key]: [string, unknown]): boolean => !['config', 'owner', 'closedFiles'].includes(key);
+  const isOwn = ([key]: [string, unknown]): boolean => !['config', 'owner', 'closedFiles', 'lastL1id'].includes(key);
   return Object.fromEntries(Object.entries(run).filter(isOwn)) as unknown as RunSummary;
 }

@@ -35,3 +35,9 @@ export interface Loss {
   /** The first event that is safe again. The same loss may be told once more when this is known. */
   resumedL1id?: number;
 }
+
+/** A crash leaves all after the last known place in doubt. What a ROS had read by then, nobody knows. */
+export function crashLosses(problem: string, after: Place, hasRos: boolean): Loss[] {
+  const inRos: Loss = { cause: 'rosLost', output: 'ros', problem: 'The ROS may lack more.', after: RUN_START };
+  return [{ cause: 'crash', problem, after }, ...(hasRos ? [inRos] : [])];
+}

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { connect, credsAuthenticator, type NatsConnection } from '@nats-io/transport-node';
@@ -10,6 +9,12 @@ const DIAL_TIMEOUT_MS = 3000;
 const RECONNECT_MS = 500;
 /** A cable that is pulled sends no FIN, so only unanswered pings show it. */
 const PING_MS = 2000;
+
+/** The `nats` keys, with the content of the files that they name. */
+export interface NatsAccess extends Omit<NatsConfig, 'credentialsFile' | 'tls'> {
+  credentials?: string;
+  tls?: { ca?: string; cert?: string; key?: string };
+}
 
 async function reportOutages(connection: NatsConnection, log: Log): Promise<void> {
   for await (const { type } of connection.status()) {
@@ -34,8 +39,8 @@ function identityCheckOf(servers: string[]): typeof checkServerIdentity {
 }
 
 /** Dials once. From then on the connection comes back by itself, for good. */
-export async function connectNats(config: NatsConfig, name: string, log: Log): Promise<NatsConnection> {
-  const { servers, user, password, token, credentialsFile, tls } = config;
+export async function connectNats(access: NatsAccess, name: string, log: Log): Promise<NatsConnection> {
+  const { servers, user, password, token, credentials, tls } = access;
   try {
     const connection = await connect({
       servers,
@@ -43,7 +48,7 @@ export async function connectNats(config: NatsConfig, name: string, log: Log): P
       user,
       pass: password,
       token,
-      ...(credentialsFile && { authenticator: credsAuthenticator(readFileSync(credentialsFile)) }),
+      ...(credentials && { authenticator: credsAuthenticator(Buffer.from(credentials)) }),
       ...(tls && { tls: { ...tls, checkServerIdentity: identityCheckOf(servers) } as typeof tls }),
       timeout: DIAL_TIMEOUT_MS,
       maxReconnectAttempts: -1,

@@ -21,14 +21,18 @@ export function ownerOf(pid: number): string {
   return `${hostname()} ${pid} ${startTimeOf(pid)}`;
 }
 
+export function pidOf(owner: string): number {
+  return Number(owner.split(' ')[1]);
+}
+
 /** A process on another machine cannot be tested, and so counts as alive. */
 export function isAlive(owner: string): boolean {
-  const [host, pid] = owner.split(' ');
-  if (host !== hostname()) return true;
+  const pid = pidOf(owner);
+  if (!owner.startsWith(`${hostname()} `)) return true;
   try {
-    process.kill(Number(pid), 0);
+    process.kill(pid, 0);
   } catch (error) {
     if (errorCode(error) === 'ESRCH') return false;
   }
-  return ownerOf(Number(pid)) === owner;
+  return ownerOf(pid) === owner;
 }

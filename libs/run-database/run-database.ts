@@ -112,7 +112,7 @@ export class RunDatabase {
   /** The newest first. */
   list(limit = -1): RunSummary[] {
     const indexed = this.select('SELECT summary, comment, owner FROM runs ORDER BY number DESC LIMIT ?', limit);
-    const runs = [...(indexed ?? []), ...this.unindexed(indexed ? this.endings() : new Map())];
+    const runs = [...(indexed ?? []), ...this.unindexed(indexed ? this.endings() : new Map<number, string>())];
     const latest = [...new Map(runs.map((run) => [run.runNumber, summaryOf(run)])).values()];
     return latest.sort((a, b) => b.runNumber - a.runNumber).slice(0, limit < 0 ? undefined : limit);
   }

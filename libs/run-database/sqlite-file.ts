@@ -34,6 +34,8 @@ const MIGRATIONS = [
    )`,
 ];
 
+const PAGE_BYTES = 4096;
+
 function open<Result>(path: string, readOnly: boolean, work: (database: Database) => Result): Result {
   const folder = mkdtempSync(join(SHARED_DIRECTORY, 'srod-sqlite-'));
   let database: Database | undefined;
@@ -55,7 +57,8 @@ function versionOf(database: Database, path: string): number {
 
 /** Undefined if the file is not there, or is damaged. */
 export function readDatabase<Result>(path: string, work: (database: Database) => Result): Result | undefined {
-  if (!existsSync(path)) return undefined;
+  // SQLite would take what is missing of a page for zeros.
+  if (!existsSync(path) || statSync(path).size % PAGE_BYTES !== 0) return undefined;
   accessSync(path, constants.R_OK);
   try {
     return open(path, true, (database) => (versionOf(database, path), work(database)));

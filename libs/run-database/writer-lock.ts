@@ -1,37 +1,36 @@
-import { closeSync, mkdirSync, openSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
+import { lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../base/clock.js';
 import { errorCode, SrodError } from '../base/errors.js';
-import { isAlive, ownerOf } from './owner.js';
+import { isAlive, ownerOf, pidOf } from './owner.js';
 
 const RETRY_MS = 20;
 /** A lock that names no process of this PC is taken to be left behind once it has stood for this long. */
 const UNKNOWN_OWNER_MS = 4000;
 const TIMEOUT_MS = 30_000;
 
+/** A link gets its text at the moment that it is made, and needs no room on the disk. Not every file system has links. */
 function take(path: string): boolean {
-  let lock: number;
   try {
-    lock = openSync(path, 'wx');
+    try {
+      symlinkSync(ownerOf(process.pid), path);
+    } catch (error) {
+      if (errorCode(error) === 'EEXIST') throw error;
+      writeFileSync(path, '', { flag: 'wx' });
+    }
+    return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
     throw error;
   }
-  try {
-    writeSync(lock, ownerOf(process.pid));
-  } catch {
-    // On a full disk, an empty file is a lock too.
-  }
-  closeSync(lock);
-  return true;
 }
 
 function holderOf(path: string): { owner: string; identity: string } | undefined {
   try {
-    const { ino, mtimeMs } = statSync(path);
-    return { owner: readFileSync(path, 'utf8'), identity: `${ino} ${mtimeMs}` };
+    const lock = lstatSync(path);
+    return { owner: lock.isSymbolicLink() ? readlinkSync(path) : '', identity: `${lock.ino} ${lock.mtimeMs}` };
   } catch {
     return undefined;
   }
@@ -48,7 +47,7 @@ export async function withWriterLock<Result>(path: string, work: () => Promise<R
     const isLeftBehind = isLocal ? !isAlive(owner) : monotonicMs() - seen.sinceMs > UNKNOWN_OWNER_MS;
     if (isLeftBehind && identity === (holderOf(path)?.identity ?? '')) rmSync(path, { force: true });
     else if (monotonicMs() - startMs > TIMEOUT_MS)
-      throw new SrodError(`${path} is held by process ${owner.split(' ')[1]}, which does not let go of it.`);
+      throw new SrodError(`${path} is held by process ${pidOf(owner)}, which does not let go of it.`);
   }
   try {
     return await work();

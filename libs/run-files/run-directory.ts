@@ -31,6 +31,17 @@ export function dataFilesIn(runDirectory: string): string[] {
     .map((name) => join(runDirectory, name));
 }
 
+/** The numbers up to `lastFile` that no file of the run has. */
+export function missingFilesOf(runDirectory: string, lastFile: number): number[] {
+  let missing = Array.from({ length: lastFile }, (_, index) => index + 1);
+  // A file that is being closed may be under neither of its names in one listing.
+  for (let listing = 0; listing < 2 && missing.length > 0; listing++) {
+    const present = new Set(dataFilesIn(runDirectory).map(fileNumberOf));
+    missing = missing.filter((number) => !present.has(number));
+  }
+  return missing;
+}
+
 /** The run numbers that folders and files below the directory bear. */
 export function* runNumbersOnDisk(directory: string, depth = 0): Generator<number> {
   let entries;

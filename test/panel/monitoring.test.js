@@ -34,7 +34,7 @@ test('/metrics has every metric that the dashboard and the rules name, and /heal
 
 test.skipIf(!promtool)('promtool accepts the alert rules', () => {
   expect(execFileSync(promtool, ['check', 'rules', join(EXAMPLES, 'alerts.yaml')], { encoding: 'utf8' })).toMatch(
-    /4 rules found/,
+    /6 rules found/,
   );
 });
 

@@ -36,7 +36,7 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     const lost = { name: 'C1', reachable: false, problem: expect.stringContaining('pc-C1') };
     await rig.root.reaches({ segments: [{ problem: null }, { problem: null }, lost] });
     await rig.root.hasMessage(/Segment C1: it is no longer heard from/);
-    await expect(rig.root.command('STOP')).rejects.toThrow(/Segment C1: .*exclude/);
+    await expect(rig.root.command('PAUSE')).rejects.toThrow(/Segment C1: .*exclude/);
 
     await outputOf(rig.root.ctl('segment', 'exclude', 'C1'));
     await rig.buildsMore('A1');
@@ -57,6 +57,7 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     const record = await rig.stop();
     expect(record.restarts).toContainEqual(expect.objectContaining({ app: 'C1' }));
     expect(record).toMatchObject({ ending: 'incomplete', problem: expect.stringContaining('C1') });
+    expect(rig.segments.C1.stderr + JSON.stringify(record)).not.toContain('aborted');
     rig.expectData('A1');
 
     const { sent } = rig.crates.C1;

@@ -13,14 +13,15 @@ import { extendedL1id, rawPayload } from '../support/spec.js';
 export const NATS_SERVER = optionalProgram('nats-server');
 const SOURCE_IDS = { A1: 0x670011, A2: 0x670012, C1: 0x680011 };
 
-/** It comes back on the same port, and with the same store. */
+/** It comes back on the same port, and unless `isEmpty`, with the same store. */
 export async function startNats(args = []) {
   const [port] = await freePorts(1);
-  const store = tempFolder();
+  let store = tempFolder();
   let child, closed;
   const nats = {
     address: `127.0.0.1:${port}`,
-    async start() {
+    async start({ isEmpty } = {}) {
+      if (isEmpty) store = tempFolder();
       let log = '';
       child = spawn(NATS_SERVER, ['--addr', '127.0.0.1', '--port', port, '-js', '--store_dir', store, ...args]);
       closed = once(child, 'close');

@@ -5,6 +5,7 @@ export class SimulatedLink {
   /** What is sent from now on is not delivered before this time. */
   stalledUntilMs = 0;
   isOpen = true;
+  writtenBytes = 0;
 
   constructor(writer, random) {
     this.writer = writer;
@@ -34,6 +35,7 @@ export class SimulatedLink {
       if (isInOnePiece && writer.freeBytes < bytes.length) break;
       const isSplit = !isInOnePiece && random.chance(0.02);
       const taken = writer.write(isSplit ? bytes.subarray(0, 1 + random.below(bytes.length)) : bytes);
+      this.writtenBytes += taken;
       if (writer.usedBytes < 0 || writer.usedBytes > writer.capacityBytes) throw new Error('a ring has overflowed');
       if (taken === bytes.length) continue;
       pieces[done].bytes = bytes.subarray(taken);

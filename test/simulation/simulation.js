@@ -43,7 +43,24 @@ class Simulation {
     }
     // The STOP comes with the last trigger, whatever is still on its way.
     for (const drain = new Drain(this, DRAIN_LIMITS, this.nowMs); !drain.poll(this.nowMs);) this.tick();
+    this.builder.finish(true);
     scenario.check(this.rig.fragments);
+    this.checkAccount();
+  }
+
+  /** Every byte has one fate, and every flag is put down to a link. */
+  checkAccount() {
+    const { rig, links } = this;
+    for (const [index, { writtenBytes }] of links.entries()) {
+      const { builtBytes, paddingBytes, discardedBytes, leftoverBytes } = rig.linkCounters(index);
+      const fates = [builtBytes, paddingBytes, discardedBytes, leftoverBytes];
+      if (Math.min(...fates) < 0 || fates.reduce((sum, bytes) => sum + bytes) !== writtenBytes)
+        throw new Error(`link ${index} sent ${writtenBytes} bytes, and the account has ${fates.join(' + ')}`);
+    }
+    const { ranges } = this.builder.marks.ranges;
+    const isCovered = (event) => ranges.some(({ firstEvent, lastEvent }) => firstEvent <= event && event <= lastEvent);
+    const unexplained = rig.fragments.findIndex(({ status }, at) => status[0] !== 0 && !isCovered(at + 1));
+    if (unexplained >= 0) throw new Error(`event ${unexplained} has a flag that no link's range explains`);
   }
 
   trigger() {

@@ -24,7 +24,7 @@ test.each([
   ['the only board is dropped, and then the TTC link is out', 85486],
   ['likewise, with a late frame', 66252],
   ['a board times out at a low rate while another has a late frame', 40883],
-  ['a board with an offset misses an ECR that the other takes', 62829],
+  ['one of two boards has lost its place, and the other sends a wrong L1ID', 11762],
 ])('the simulation holds when %s', (_, seed) => {
   expect(simulate(seed, sectorLogicKit).faults).toBeGreaterThan(0);
 });

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, vi } from 'vitest';
 
-const MAIN = fileURLToPath(new URL('../../dist/apps/cli/main.js', import.meta.url));
+export const MAIN = fileURLToPath(new URL('../../dist/apps/cli/main.js', import.meta.url));
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 20 });
 export const eventually = (read) => expect.poll(read, { timeout: 40_000, interval: 20 });
@@ -29,10 +29,10 @@ export function membersOf(group) {
   });
 }
 
-/** Starts `srod` as the leader of a new process group. `fileBlocks` limits each file it writes, in 512 bytes. */
-export function launch(args, { cwd = tempFolder(), fileBlocks, env } = {}) {
-  const limit = fileBlocks ? ['sh', '-c', `ulimit -f ${fileBlocks} && exec "$@"`, 'sh'] : [];
-  const [program, ...rest] = [...limit, process.execPath, MAIN, ...args.map(String)];
+/** Starts `srod` as the leader of a new process group: under the program `prefix`, after the command `shell`. */
+export function launch(args, { cwd = tempFolder(), prefix = [], shell, env, main = MAIN } = {}) {
+  const preparation = shell ? ['sh', '-c', `${shell} && exec "$@"`, 'sh'] : [];
+  const [program, ...rest] = [...prefix, ...preparation, process.execPath, main, ...args.map(String)];
   const child = spawn(program, rest, { cwd, detached: true, env: { ...process.env, ...env } });
   const command = { pid: child.pid, stdout: '', stderr: '', signal: (name) => child.kill(name) };
   for (const name of ['stdout', 'stderr'])

@@ -26,6 +26,10 @@ export async function up(folder, { token, ...options } = {}) {
     command: (name, options) => ask('POST', `commands/${name}`, options),
     ctl: (...args) => srod(['ctl', '--url', url, ...args], { cwd: folder }),
     messages: () => ask('GET', 'messages'),
+    hasMessage: (severity, text) =>
+      eventually(() => ask('GET', 'messages')).toContainEqual(
+        expect.objectContaining({ severity, text: expect.stringMatching(text) }),
+      ),
     reaches: (expected) => eventually(status).toMatchObject(expected),
     isBusyFor: (cause) => eventually(async () => (await status()).busyCauses).toContain(cause),
     app: async (name) => (await status()).apps.find((app) => app.name === name),
@@ -42,10 +46,10 @@ export async function up(folder, { token, ...options } = {}) {
   };
 }
 
-/** Fake boards, and a cluster that has started run 1 on them. No trigger has been sent. */
-export async function startRun(config = {}, { crate: crateOptions, ...options } = {}) {
-  const crate = await startCrate(crateOptions);
-  const cluster = await up(configure({ ...crate.config, ...config }), options);
+/** Fake boards, and a cluster that has started run 1 on them. No trigger has been sent. `crate` is one, or its options. */
+export async function startRun(config = {}, { crate: given, folder, ...options } = {}) {
+  const crate = given?.links ? given : await startCrate(given);
+  const cluster = await up(configure({ ...crate.config, ...config }, folder), options);
   await cluster.command('CONFIG');
   await cluster.command('START');
   await until(() => !crate.isBusy);

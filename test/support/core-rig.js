@@ -56,7 +56,7 @@ export class CoreRig {
   /** With empty rings, whose positions begin at `firstIndex`. */
   beginRun(firstIndex) {
     const { memories, config } = this;
-    Object.assign(this, { fragments: [], messages: [], nowMs: 0 });
+    Object.assign(this, { fragments: [], messages: [], losses: [], nowMs: 0 });
     this.parts.log.endFloods();
     for (const memory of memories)
       for (const side of MARKS) memory.storeMark(side, { index: firstIndex, connection: 1, ends: 0 });
@@ -70,7 +70,7 @@ export class CoreRig {
     this.counters = new Float64Array(BUILDER_COUNTERS.valueCount(memories.length));
     this.counters[BUILDER_COUNTERS.app.runNumber] = RUN;
     this.rows = memories.map((_, link) => BUILDER_COUNTERS.row(this.counters, link));
-    this.builder = new EventBuilder(this.parts, this.counters);
+    this.builder = new EventBuilder(this.parts, this.counters, { onLoss: (loss) => this.losses.push(loss) });
     return this;
   }
 

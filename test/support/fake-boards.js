@@ -50,7 +50,7 @@ async function serveBusyLine(onValue) {
 }
 
 /** A TTC board and some Sector Logic boards. `sent` lists the triggers so far. Link 0 is the TTC board. */
-export async function startCrate({ boards = 2, seed = 1, mostCells = 4 } = {}) {
+export async function startCrate({ boards = 2, seed = 1, mostCells = 4, ecrAt = [150, 2500] } = {}) {
   let triggers = [];
   const links = await Promise.all(Array.from({ length: 1 + boards }, () => listen()));
   let timer;
@@ -58,11 +58,12 @@ export async function startCrate({ boards = 2, seed = 1, mostCells = 4 } = {}) {
     links,
     sent: [],
     isBusy: true,
+    busyWrites: 0,
     /** Sends triggers at once, whatever the busy line says. The frames of `silent` links are lost. */
     send(count, silent = []) {
       const end = crate.sent.length + count;
       // A longer list from the same seed begins with the shorter one.
-      if (end > triggers.length) triggers = makeTriggers(4 * end, { boards, seed, mostCells, ecrAt: [150, 2500] });
+      if (end > triggers.length) triggers = makeTriggers(4 * end, { boards, seed, mostCells, ecrAt });
       const batch = triggers.slice(crate.sent.length, end);
       crate.sent.push(...batch);
       links.forEach(({ socket }, link) => {
@@ -77,7 +78,10 @@ export async function startCrate({ boards = 2, seed = 1, mostCells = 4 } = {}) {
     },
     halt: () => clearInterval(timer),
   };
-  const line = await serveBusyLine((isBusy) => (crate.isBusy = isBusy));
+  const line = await serveBusyLine((isBusy) => {
+    crate.isBusy = isBusy;
+    crate.busyWrites += Number(isBusy);
+  });
   crate.config = { links: linkConfigs(links.map(({ port }) => port)), busy: { line } };
   onTestFinished(crate.halt);
   return crate;

@@ -95,7 +95,7 @@ describe('the TTC link holds busy', () => {
 });
 
 test('a full disk is an error and holds busy, STOP works, and the count is that of the file', async () => {
-  const { crate, cluster } = await startRun({ stopTimeoutMs: 300 }, { fileBlocks: 1000 });
+  const { crate, cluster } = await startRun({ stopTimeoutMs: 300 }, { shell: 'ulimit -f 1000' });
   crate.flow(10_000);
   await cluster.isBusyFor('fileFailed');
   await until(() => crate.isBusy);

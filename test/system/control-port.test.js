@@ -18,7 +18,9 @@ function post(url, headers, body) {
 
 test('the control port refuses strangers and bad bodies, and they change nothing', async () => {
   const { config } = await startCrate();
-  const cluster = await up(configure({ ...config, control: { port: 0, token } }), { token });
+  const cluster = await up(configure({ ...config, control: { port: 0, token, names: ['PC-1.lab.invalid'] } }), {
+    token,
+  });
   const authorization = `Bearer ${token}`;
   const url = `${cluster.url}/api/commands/CONFIGURE`;
   expect(await post(url, {})).toBe(401);
@@ -27,6 +29,7 @@ test('the control port refuses strangers and bad bodies, and they change nothing
   expect(await post(url, { authorization, host: 'elsewhere.invalid' })).toBe(403);
   expect(await post(url, { authorization }, JSON.stringify({ comment: 'x'.repeat(30_000) }))).toBe(413);
   expect(await post(url, { authorization }, '{')).toBe(400);
+  expect(await post(url, { authorization, host: 'pc-1.lab.invalid:8080' }, '{')).toBe(400);
   expect(await post(url, { authorization }, '{"runNumber":-1}')).toBe(400);
   await expectFailure(cluster.ctl('status'), /token is missing/);
   const status = srod(['ctl', '--url', cluster.url, 'status'], { env: { SROD_TOKEN: token } });

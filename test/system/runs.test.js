@@ -30,7 +30,7 @@ test('srod runs lists, shows, comments on and exports the runs', async () => {
   expect(await jsonOf(runs('export', '--format', 'json'))).toMatchObject([{ events: 123 }, { events: 0 }]);
   const [header, first, second] = (await outputOf(runs('export'))).trim().split(/\r?\n/);
   expect(first.split(',')[header.split(',').indexOf('events')]).toBe('123');
-  expect(first).toMatch(/,"?'=1\+2"?$/);
-  expect(second).toMatch(/,"cosmics, ""quiet"""$/);
+  expect(first).toMatch(/,"?'=1\+2"?,/);
+  expect(second).toMatch(/,"cosmics, ""quiet""",/);
   await expectFailure(runs('show', 3), /no run 3/);
 });

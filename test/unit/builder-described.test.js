@@ -1,5 +1,4 @@
 import { describe, expect, test, vi } from 'vitest';
-import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
 import { CoreRig, RUN } from '../support/core-rig.js';
 import { ADC, HUL, adcFrame, blockWords, blocksOf, hulFrame } from '../support/described-boards.js';
 import { BCID, CORRUPT, MISSING, SOURCE_ID, makeTriggers, robWords, seeded, ttcFrame } from '../support/spec.js';
@@ -269,10 +268,9 @@ describe('which frames make an event', () => {
 
   describe.each([1, 3])('with no TTC link and %i boards', (boards) => {
     function play(numberOf) {
-      const [rig, gaps] = [alike(ADC, boards), []];
-      rig.builder = new EventBuilder(rig.parts, rig.counters, { onGap: (...gap) => gaps.push(gap) });
+      const rig = alike(ADC, boards);
       rig.feed(framesOf(boards, (event, board) => adcFrame(numberOf(event, board), [event]))).wait(5000, 100);
-      return { rig, gaps };
+      return { rig, gaps: rig.losses.map(({ after, resumedL1id }) => [after.l1id, resumedL1id]) };
     }
 
     test.each([1, 8])('%i numbers that all skip get flagged fragments', (skipped) => {

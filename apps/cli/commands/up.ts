@@ -4,6 +4,7 @@ import { loadConfig } from '../../../libs/config/load.js';
 import { loadPartition, segmentOf } from '../../../libs/config/partition.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { Cluster } from '../cluster.js';
+import { readNatsAccess } from '../nats-access.js';
 import { configOption, withExamples } from '../options.js';
 import { readAgain } from '../read-again.js';
 import { interruption } from '../signals.js';
@@ -17,23 +18,25 @@ interface UpFlags {
   start?: boolean;
 }
 
+function openAlone(path: string): Promise<Cluster> {
+  const readConfig = (): Promise<Config> => readAgain('loadConfig', path);
+  return Cluster.open({ config: loadConfig(path), readConfig, showsMessages: true });
+}
+
+async function openSegment(path: string, name: string): Promise<[Cluster, { close(): Promise<void> }]> {
+  // One PC alone needs no NATS, and does not load it.
+  const { PartitionAgent } = await import('../../readout-master/partition-agent.js');
+  const partition = loadPartition(path);
+  const nats = readNatsAccess(partition.nats);
+  const readConfig = async (): Promise<Config> => segmentOf(await readAgain('loadPartition', path), name);
+  const cluster = await Cluster.open({ config: segmentOf(partition, name), readConfig, showsMessages: true });
+  return [cluster, new PartitionAgent(cluster.master, { name: partition.name, nats })];
+}
+
 async function up({ config, partition, segment, start }: UpFlags): Promise<void> {
   if (!partition !== !segment) throw new SrodError('--partition and --segment go together.');
   const interrupted = interruption();
-  const readConfig = async (): Promise<Config> =>
-    partition && segment
-      ? segmentOf(await readAgain('loadPartition', partition), segment)
-      : readAgain('loadConfig', config);
-  // One PC alone needs no NATS, and does not load it.
-  const joining = partition
-    ? { ...(await import('../../readout-master/partition-agent.js')), partition: loadPartition(partition) }
-    : undefined;
-  const cluster = await Cluster.open({
-    config: joining && segment ? segmentOf(joining.partition, segment) : loadConfig(config),
-    readConfig,
-    showsMessages: true,
-  });
-  const agent = joining && new joining.PartitionAgent(cluster.master, joining.partition);
+  const [cluster, agent] = partition && segment ? await openSegment(partition, segment) : [await openAlone(config)];
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   // A failure is in the log and the status, and the operator can try again.
   if (start) cluster.startRun({}).catch(() => undefined);

@@ -43,7 +43,8 @@ function countVoices(links: readonly Link[], trigger: Trigger): Voices {
     const hasFrame = claim === Claim.Frame && hasSay && (!links[0].isTtc || isTtc || paths[0].lost <= 1);
     const fits = hasFrame && fitsExactly(link, trigger);
     const hasLaterFrame = isLive && claim === Claim.Lost && hasSay;
-    if (!isTtc && (fits || (isLive && (link.ring.isLinkOpen || claim !== Claim.Pending)))) voices.liveBoards++;
+    if (!isTtc && (fits || (isLive && hasSay && (link.ring.isLinkOpen || claim !== Claim.Pending))))
+      voices.liveBoards++;
     if (fits || (isLive && hasFrame) || (hasLaterFrame && verdict?.isAhead === false)) voices.witnesses++;
     if (hasFrame) voices.claiming++;
     if (fits) voices.fitting++;

@@ -26,8 +26,7 @@ export class Voter {
   ) {
     this.canTell = setting.doBcidsTell && link.hasBcid;
     this.isSure = this.canTell && setting.bcids.variety === 'many';
-    const mayBeOutOfStep = link.isPlaceInDoubt || (paths[0].offset.l1id !== 0 && !link.isTtc);
-    this.weight = mayBeOutOfStep && !this.isSure ? WEIGHT_IN_DOUBT : 1;
+    this.weight = link.isPlaceInDoubt && !this.canTell ? WEIGHT_IN_DOUBT : 1;
     this.frameCount = link.frameCount;
     this.outlook = new Outlook(link, setting, Math.min(0, ...paths.map(({ at }) => at)));
     for (const path of paths) this.foresee(path);

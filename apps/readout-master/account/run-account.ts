@@ -111,10 +111,8 @@ export class RunAccount {
 
   /** Its place counts the events of this part of the run. */
   enter(loss: Loss): void {
-    const topic = { severity: 'ERROR', id: 'eventsLost', what: `losses of the kind ${loss.cause}` } as const;
     // A front end's failure is logged where it happens.
-    if (this.ledger.enter(this.inWholeRun(loss)) && loss.cause !== 'frontEndFailed')
-      this.log.repeated(topic, () => loss.problem);
+    if (this.ledger.enter(this.inWholeRun(loss)) && loss.cause !== 'frontEndFailed') this.tell(loss);
   }
 
   noteBuilderEnd(counters: Counters): void {
@@ -139,7 +137,12 @@ export class RunAccount {
   }
 
   stored(): StoredRun {
-    return { ...this.summary(), config: publicConfig(this.config), closedFiles: this.closedFiles };
+    return {
+      ...this.summary(),
+      config: publicConfig(this.config),
+      closedFiles: this.closedFiles,
+      lastL1id: this.place.l1id,
+    };
   }
 
   /** An ECR can hide any number of triggers, and so can a board's short id. */
@@ -152,7 +155,14 @@ export class RunAccount {
       (wasDrained && (l1id === null || !isTtc(this.config.links[0]) || followsDirectly(l1id, resumedL1id)))
     )
       this.ledger.withdraw(this.inWholeRun(loss));
-    else this.ledger.enter(this.inWholeRun({ ...loss, resumedL1id }));
+    else {
+      this.ledger.enter(this.inWholeRun({ ...loss, resumedL1id }));
+      this.tell(loss);
+    }
+  }
+
+  private tell({ cause, problem }: Loss): void {
+    this.log.repeated({ severity: 'ERROR', id: 'eventsLost', what: `losses of the kind ${cause}` }, () => problem);
   }
 
   private inWholeRun(loss: Loss): Loss {
