@@ -3,27 +3,35 @@ import { type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
 import { reasonOf } from '../../libs/base/errors.js';
 import type { Gap, RunSummary } from '../../libs/control/reports.js';
 import { Ledger } from '../../libs/ledger/ledger.js';
-import { crashLosses, RUN_START } from '../../libs/ledger/loss.js';
+import { type Loss, type OutputName, RUN_START, UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
 import { repairRunFiles } from '../../libs/run-files/repair.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
 
-/** What a run's last saved progress becomes once its master is known to be gone. */
-export function abandoned(run: StoredRun): StoredRun {
+const FILES_GONE: Loss = {
+  cause: 'fileRemoved',
+  output: 'file',
+  problem: 'Some of its files are gone.',
+  after: RUN_START,
+};
+
+const hasOutput = ({ outputs }: RunSummary, output: OutputName): boolean => outputs.some(({ name }) => name === output);
+
+function withLosses(run: StoredRun, losses: Loss[], ending = run.ending): StoredRun {
   const ledger = new Ledger(run);
-  const master = run.segments ? 'root controller' : 'readout master';
-  const hasRos = run.outputs.some(({ name }) => name === 'ros');
-  ledger.close(
-    crashLosses(`The ${master} died during the run.`, { event: run.events, l1id: run.lastL1id ?? null }, hasRos),
-  );
-  return { ...run, ...ledger.verdict };
+  for (const loss of losses) ledger.enter(loss);
+  return { ...run, ...ledger.verdict, ending };
 }
 
-const hasFile = ({ outputs }: RunSummary): boolean => outputs.some(({ name }) => name === 'file');
+/** What a run's last saved progress becomes once its master is known to be gone. */
+export function abandoned(run: StoredRun): StoredRun {
+  const problem = `The ${run.segments ? 'root controller' : 'readout master'} died during the run.`;
+  const crash: Loss = { cause: 'crash', problem, after: { event: run.events, l1id: run.lastL1id ?? null } };
+  return withLosses(run, hasOutput(run, 'ros') ? [crash, UNREAD_BY_ROS] : [crash], 'aborted');
+}
 
-function withFilesMissing(run: RunSummary): RunSummary {
-  const ledger = new Ledger(run);
-  ledger.enter({ cause: 'fileRemoved', output: 'file', problem: 'Some of its files are gone.', after: RUN_START });
-  return { ...summaryOf(run), ...ledger.verdict, ending: run.ending };
+/** Likewise, for a run that goes on under another master. That one enters the gap, once it knows its end. */
+export function interrupted(run: StoredRun): StoredRun {
+  return hasOutput(run, 'ros') ? withLosses(run, [UNREAD_BY_ROS]) : run;
 }
 
 /** Closes the files of a run whose builder is gone, and takes the counts from them. */
@@ -31,9 +39,9 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
   const lastFile = dataFilesIn(runDirectory).at(-1);
   const filesBegun = Math.max(
     fileNumberOf(lastFile ?? ''),
-    run.events > 0 && hasFile(run) ? (run.closedFiles?.count ?? 0) + 1 : 0,
+    run.events > 0 && hasOutput(run, 'file') ? (run.closedFiles?.count ?? 0) + 1 : 0,
   );
-  const summary = missingFilesOf(runDirectory, filesBegun).length > 0 ? withFilesMissing(run) : summaryOf(run);
+  const summary = summaryOf(missingFilesOf(runDirectory, filesBegun).length > 0 ? withLosses(run, [FILES_GONE]) : run);
   if (!lastFile) return summary;
   try {
     const endedAt = summary.endedAt ?? statSync(lastFile).mtime.toISOString();

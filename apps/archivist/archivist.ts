@@ -10,7 +10,7 @@ import { isAlive, pidOf } from '../../libs/run-database/owner.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
 import { runDirectoryOf } from '../../libs/run-files/run-names.js';
-import { abandoned, repaired } from './aborted-run.js';
+import { abandoned, interrupted, repaired } from './aborted-run.js';
 import { growReserve, releaseReserve } from './reserve.js';
 
 /** Does a master's work on the disk, one call at a time. It keeps nothing in memory, so it may be killed at any point. */
@@ -30,7 +30,10 @@ export class Archivist implements ArchivistApi {
   }
 
   async begin({ wanted, run }: { wanted?: number; run: StoredRun }): Promise<number> {
-    const runNumber = await this.database.begin(wanted, { ...run, owner: this.owner });
+    const isSame = ({ owner, startedAt }: StoredRun): boolean => owner === this.owner && startedAt === run.startedAt;
+    // An archivist that was killed may have got that far.
+    const begun = this.database.runningRuns().find(isSame);
+    const runNumber = begun?.runNumber ?? (await this.database.begin(wanted, { ...run, owner: this.owner }));
     try {
       growReserve(this.folderOf(runNumber), this.database.path);
     } catch (cause) {
@@ -43,8 +46,9 @@ export class Archivist implements ArchivistApi {
 
   async rejoin(runNumber: number): Promise<{ earlier: RunSummary; lastFile: number } | undefined> {
     const run = this.database.find(runNumber);
-    if (!run) return undefined;
-    const earlier = run.ending === 'running' ? repaired(run, this.folderOf(runNumber)) : summaryOf(run);
+    // One that the segment took by itself only happens to have the same number.
+    if (!run?.partition) return undefined;
+    const earlier = run.ending === 'running' ? repaired(interrupted(run), this.folderOf(runNumber)) : summaryOf(run);
     await this.database.save({ ...earlier, ending: 'running', config: run.config, owner: this.owner });
     return { earlier, lastFile: fileNumberOf(dataFilesIn(this.folderOf(runNumber)).at(-1) ?? '') };
   }

@@ -36,6 +36,7 @@ import { discardStaleData } from './stale-data.js';
 const Field = BUILDER_COUNTERS.app;
 const LinkField = BUILDER_COUNTERS.link;
 const DRAIN_POLL_MS = 5;
+const LAST_BATCHES_MS = 1000;
 const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
 
 class BuilderApp implements App, BuilderApi {
@@ -90,6 +91,13 @@ class BuilderApp implements App, BuilderApi {
     const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
     this.draining = this.closing = undefined;
     this.loop = new BuildLoop(context, builder, parts, sinks, observers);
+  }
+
+  async leaveRos(): Promise<boolean> {
+    const { loop, readoutLink } = this;
+    if (!loop || !readoutLink) return true;
+    loop.stop();
+    return (await waitUntil(() => loop.queue.isEmpty, LAST_BATCHES_MS)) && readoutLink.leave();
   }
 
   setRemovedLinks(links: number[]): void {
@@ -166,7 +174,7 @@ class BuilderApp implements App, BuilderApi {
   }
 
   private async openSinks(
-    { runNumber, directory, filesBefore, resume, wasDrained }: RunOrder,
+    { runNumber, directory, filesBefore, resume, hasRosAll }: RunOrder,
     counters: Float64Array,
   ): Promise<Sink[]> {
     const { config } = this.parts;
@@ -179,7 +187,7 @@ class BuilderApp implements App, BuilderApi {
     const writer = file && new RunFileWriter(fileSeriesOf(config, file, runNumber, directory));
     if (writer) await FileSink.prepare(writer, counters, filesBefore);
     const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'));
-    if (resume && !wasDrained) ros?.takeOver(counters);
+    if (resume && !hasRosAll) ros?.takeOver(counters);
     const sinks: Sink[] = ros ? [ros] : [];
     if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context));
     for (const sink of sinks) sink.checkpoint(counters);

@@ -79,6 +79,11 @@ export async function metricsOf(status: Status): Promise<{ contentType: string; 
       for (const [value, labels] of samplesOf(own)) metric.inc({ segment: own.segment, ...labels }, Math.max(0, value));
     }
   }
+  if (status.segments)
+    (registry.getSingleMetric('srod_run_incomplete') as Gauge).set(
+      { segment: status.segment },
+      Number(status.problem !== null),
+    );
   const gaugeOf = (name: string, help: string): Gauge =>
     new Gauge({ name, help, labelNames: ['segment'], registers: [registry] });
   const up = gaugeOf('srod_segment_up', '1 if the segment is running and, at the root of a partition, is heard from.');

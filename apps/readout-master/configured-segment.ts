@@ -105,7 +105,7 @@ export class ConfiguredSegment {
     this.samples.close();
   }
 
-  async startBuilding(run: RunAccount, resume?: RunOrder['resume'], wasDrained?: boolean): Promise<void> {
+  async startBuilding(run: RunAccount, resume?: RunOrder['resume'], hasRosAll?: boolean): Promise<void> {
     const { number: runNumber, directory, options } = run;
     this.run = run;
     if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
@@ -118,7 +118,7 @@ export class ConfiguredSegment {
       removedLinks: [...this.removedLinks],
       filesBefore: run.before?.lastFile ?? 0,
       resume,
-      wasDrained,
+      hasRosAll,
     });
   }
 
@@ -165,16 +165,17 @@ export class ConfiguredSegment {
     this.busy.judge.hold('restart', true);
     const isHeld = await this.busy.isAcknowledged(BUSY_ACK_MS);
     const isDrained = run?.isBuilding === true && (await this.settle());
+    const hasRosAll = await this.dataflow.builder.leaveRos().catch(() => false);
     await Promise.all(processes.map((process) => process.end()));
     run?.noteRestart('all', 'the operator asked for it');
-    this.noteEnd(processes, run, isDrained && isHeld);
+    this.noteEnd(processes, run, isDrained, isHeld);
     this.lostProcesses.clear();
     this.fatalLoss = undefined;
     for (const process of processes) process.restarts = 0;
     this.busy.judge.setHindrances([]);
     try {
       await this.dataflow.launch();
-      await this.resume(processes, run, isDrained);
+      await this.resume(processes, run, { isDrained, hasRosAll });
     } catch (error) {
       for (const process of processes) process.kill('could not be restarted');
       throw error;
@@ -209,16 +210,24 @@ export class ConfiguredSegment {
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
 
-  private async resume(processes: AppProcess[], run: RunAccount | undefined, wasDrained = false): Promise<void> {
+  private async resume(
+    processes: AppProcess[],
+    run: RunAccount | undefined,
+    planned?: { isDrained: boolean; hasRosAll: boolean },
+  ): Promise<void> {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
-    await this.startBuilding(run, this.config.layout === 'processes' ? 'withRings' : 'withoutRings', wasDrained);
-    const text = `Run ${run.number} goes on${wasDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
-    this.hooks.log.write(wasDrained ? 'INFO' : 'WARNING', 'runResumed', text);
+    await this.startBuilding(
+      run,
+      this.config.layout === 'processes' ? 'withRings' : 'withoutRings',
+      planned?.hasRosAll,
+    );
+    const text = `Run ${run.number} goes on${planned?.isDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
+    this.hooks.log.write(planned?.isDrained ? 'INFO' : 'WARNING', 'runResumed', text);
   }
 
-  /** Enters what the end of these processes costs the run. `isIdle` if all was built, and the triggers are held. */
-  private noteEnd(processes: AppProcess[], run: RunAccount | undefined, isIdle = false): void {
+  /** Enters what the end of these processes costs the run. The rings may have been empty, and the triggers held. */
+  private noteEnd(processes: AppProcess[], run: RunAccount | undefined, isDrained = false, isHeld = false): void {
     if (!run?.isBuilding) return;
     const { dataflow, config } = this;
     const hasBuilder = processes.includes(dataflow.builderProcess);
@@ -226,9 +235,9 @@ export class ConfiguredSegment {
     // Unless some link was read all along, nothing can bear witness to the triggers of that time.
     const isDeaf = enabledLinksOf(config).every((link) => this.removedLinks.has(link) || !this.openLinks.has(link));
     const isAll = processes.length === dataflow.processes.length;
-    if (isAll && config.layout === 'threads') run.interrupt(RINGS_LOST, isIdle);
-    else if ((isAll || (isDeaf && !hasBuilder)) && !isIdle)
-      run.enter({ cause: 'restart', problem: NOT_READ, after: run.place });
+    if (isAll && isDrained) run.interrupt(NOT_READ, isHeld);
+    else if (isAll && config.layout === 'threads') run.interrupt(RINGS_LOST, false);
+    else if (isAll || (isDeaf && !hasBuilder)) run.enter({ cause: 'restart', problem: NOT_READ, after: run.place });
   }
 
   private giveUpOn(process: AppProcess): void {

@@ -150,7 +150,12 @@ export class PartitionAgent {
       await master.stopRun();
     for (let step; (step = stepToward(master.state, state));) {
       if (step === 'START') master.awaitOthers(true);
-      await master.command(step, { runNumber, events: eventLimit || undefined, isRejoining });
+      await master.command(step, {
+        runNumber,
+        events: eventLimit || undefined,
+        isRejoining,
+        partition: this.partition.name,
+      });
     }
     if (isExcluded && master.config.busy.line) await releaseBusyLine(master.config.busy.line);
   }

@@ -3,7 +3,7 @@ import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { listNames, plural } from '../../libs/base/units.js';
 import { STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
-import { crashLosses } from '../../libs/ledger/loss.js';
+import { UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
 import type { Log } from '../../libs/log/log.js';
 import { RunAccount } from './account/run-account.js';
 import type { ConfiguredSegment } from './configured-segment.js';
@@ -132,8 +132,8 @@ export class RunSteps {
   private hasBuilder(run: RunAccount): boolean {
     const { fatalLoss: problem, dataflow, config } = this.segment;
     const isGone = problem !== undefined && !dataflow.builderProcess.isReady;
-    if (isGone) for (const loss of crashLosses(problem, run.place, config.output.ros !== undefined)) run.enter(loss);
-    else if (problem) run.enter({ cause: 'unbuilt', problem, after: run.place });
+    if (problem) run.enter({ cause: isGone ? 'crash' : 'unbuilt', problem, after: run.place });
+    if (isGone && config.output.ros) run.enter(UNREAD_BY_ROS);
     return !isGone;
   }
 

@@ -1,5 +1,6 @@
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint } from '../../libs/base/net.js';
+import type { Status } from '../../libs/control/reports.js';
 import { isInRun, Refusal, type State } from '../../libs/control/state-machine.js';
 import type { Log } from '../../libs/log/log.js';
 import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
@@ -28,6 +29,20 @@ export class Membership {
     if (peer.isReachable || !peer.status || this.absentees.has(peer)) return;
     this.absentees.add(peer);
     this.log.write('ERROR', 'segmentLost', `Segment ${peer.name}: ${peer.absence}`);
+  }
+
+  /** Notes the segments that have left the run, as at their own port, while others are still in it. */
+  noteLeavers(): void {
+    const { run } = this.record;
+    const { reachable } = this.group;
+    if (!run || !reachable.some(({ status }) => status?.state === 'RUNNING' || status?.state === 'PAUSED')) return;
+    for (const peer of reachable) {
+      const { state, runNumber, events } = peer.status as Status;
+      const isTaking = (state === 'RUNNING' || state === 'PAUSED') && runNumber === run.number;
+      const isNoted = run.restarts.some(({ app }) => app === peer.name) || this.wasRestarted(peer);
+      if (!isTaking && !isNoted && events < (run.options.events ?? Infinity))
+        this.noteInRun(peer, 'it was stopped by itself');
+    }
   }
 
   wasRestarted({ name, incarnation, status }: SegmentPeer): boolean {

@@ -6,13 +6,16 @@ import { publicConfig } from '../../libs/config/public-config.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { Ledger } from '../../libs/ledger/ledger.js';
 import type { Log } from '../../libs/log/log.js';
-import { partitionVerdict } from './partition-verdict.js';
+import { lossOfSegment, partitionVerdict } from './partition-verdict.js';
 import type { OpenRun, RootMemory } from './root-memory.js';
 import type { SegmentGroup } from './segment-group.js';
 import { runTotals } from './totals.js';
 
 /** The partition's one run number and one run record. */
 export class PartitionRuns {
+  private lastProblem: string | null = null;
+  private savedRestarts = 0;
+
   constructor(
     private readonly root: { readonly partition: Partition; readonly archive: Archive },
     private readonly group: SegmentGroup,
@@ -20,16 +23,33 @@ export class PartitionRuns {
     private readonly log: Log,
   ) {}
 
+  /** That of the open run, with the segments that have left it, or else that of the last. */
+  problemBeside(ofSegments: string | null): string | null {
+    const { run } = this.memory.record;
+    if (!run) return this.lastProblem ?? ofSegments;
+    const names = new Set(run.restarts.map(({ app }) => app));
+    return [ofSegments ?? [], [...names].map(lossOfSegment)].flat().join(' ') || null;
+  }
+
+  /** Who has left the run is kept on the disk too, since NATS may lose it. */
+  saveProgress(): void {
+    const { run } = this.memory.record;
+    if (!run || run.restarts.length === this.savedRestarts) return;
+    this.savedRestarts = run.restarts.length;
+    this.root.archive.api.saveProgress(this.begun(run)).catch(() => (this.savedRestarts = 0));
+  }
+
   /** Takes a number that neither the root nor any segment has used. */
   async begin(options: StartOptions): Promise<OpenRun> {
-    const { archive, partition } = this.root;
+    const { archive } = this.root;
     const free = await this.group.each((peer) =>
       peer.ask<number>({ topic: 'NEXT_RUN_NUMBER', number: options.runNumber }),
     );
     const number = Math.max(await archive.api.chooseNumber({ wanted: options.runNumber }), ...free);
     const run = { number, startedAt: new Date().toISOString(), options, restarts: [] };
-    await archive.begin(number, this.stored(runTotals(partition.name, run, [], new Ledger().verdict)));
+    await archive.begin(number, this.begun(run));
     this.memory.record.run = run;
+    this.savedRestarts = 0;
     await this.memory.save();
     return run;
   }
@@ -52,12 +72,11 @@ export class PartitionRuns {
     const peers = group.all.filter(
       (peer) => !group.isExcluded(peer) || run.restarts.some(({ app }) => app === peer.name),
     );
+    const asked = peers.filter((peer) => !group.isExcluded(peer));
     const records = await Promise.all(
-      peers.map((peer) => peer.ask<RunRecord>({ topic: 'RUN_SUMMARY', number: run.number }).catch(() => undefined)),
+      asked.map((peer) => peer.ask<RunRecord>({ topic: 'RUN_SUMMARY', number: run.number }).catch(() => undefined)),
     );
-    const parts = records.flatMap((record, index) =>
-      record && !group.isExcluded(peers[index]) ? summaryOf(record) : [],
-    );
+    const parts = records.flatMap((record) => (record ? summaryOf(record) : []));
     const verdict = partitionVerdict(
       run,
       peers.map(({ config }) => config),
@@ -66,8 +85,13 @@ export class PartitionRuns {
     );
     const summary = await root.archive.end(this.stored(runTotals(root.partition.name, run, parts, verdict)));
     memory.record.run = undefined;
+    this.lastProblem = summary.problem;
     this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
     return summary;
+  }
+
+  private begun(run: OpenRun): StoredRun {
+    return this.stored(runTotals(this.root.partition.name, run, [], new Ledger().verdict));
   }
 
   private stored(summary: RunSummary): StoredRun {

@@ -5,12 +5,14 @@ import { Ledger, type Verdict } from '../../libs/ledger/ledger.js';
 import { RUN_START } from '../../libs/ledger/loss.js';
 import type { OpenRun } from './root-memory.js';
 
+export const lossOfSegment = (name: string): string => `Segment ${name} was lost, stopped or excluded during the run.`;
+
 /** A segment's verdict as the partition's ledger takes it over. Without a record that has ended, all of it is in doubt. */
 function verdictOf(segment: string, part: RunSummary | undefined, hasLeft: boolean): Verdict {
   const own = part && { ...part, problem: part.problem && `Segment ${segment}: ${part.problem}` };
   const ledger = own ? new Ledger(own) : new Ledger();
   const isKnown = part !== undefined && part.ending !== 'running';
-  const problem = `Segment ${segment} was lost or excluded during the run.`;
+  const problem = lossOfSegment(segment);
   ledger.close(isKnown && !hasLeft ? [] : [{ cause: 'segmentLost', problem, after: isKnown ? undefined : RUN_START }]);
   const { verdict } = ledger;
   return { ...verdict, gaps: verdict.gaps.map((gap) => ({ ...gap, segment })) };

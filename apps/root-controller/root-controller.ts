@@ -117,6 +117,7 @@ export class RootController extends RunController implements Controller {
       error: error ?? this.memory.failure ?? null,
       commands: [...new Set([...allowedCommands(state), ...(this.strayRun ? ['STOP' as const] : [])])],
       ...totals,
+      problem: this.runs.problemBeside(totals.problem),
       disk: { ...totals.disk, error: this.archive.problem ?? totals.disk.error },
       runNumber: this.record.run?.number ?? totals.runNumber,
       apps,
@@ -262,6 +263,8 @@ export class RootController extends RunController implements Controller {
   /** Brings back segments that were restarted, and follows those that have all moved on while the root did not look. */
   private async reconcile(): Promise<void> {
     const { group, membership } = this;
+    if (this.state === 'RUNNING' || this.state === 'PAUSED') membership.noteLeavers();
+    this.runs.saveProgress();
     const present = group.reachable.filter(({ status }) => !status?.transition);
     const isConfigured = this.state !== 'INITIAL' && this.state !== 'NONE';
     const restarted = present.filter((peer) => isConfigured && membership.wasRestarted(peer));

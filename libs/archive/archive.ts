@@ -16,6 +16,7 @@ const SILENCE_MS = 8000;
 const LONG_CALLS: string[] = ['tidy', 'rejoin', 'repair'] satisfies (keyof ArchivistApi)[];
 const LONG_CALL_MS = 60_000;
 const RETRY_MS = 2000;
+const TIMER_SLACK_MS = 5;
 
 /** A master's only way to the disk under `directory`. Every call ends by a deadline, and none blocks the thread. */
 export class Archive {
@@ -112,14 +113,16 @@ export class Archive {
     if (this.isClosed) throw new SrodError('The cluster is shutting down.');
     if (this.silence) throw new SrodError(this.noAnswer);
     const timeoutMs = LONG_CALLS.includes(method) ? LONG_CALL_MS : SILENCE_MS;
-    const deadline = { ms: monotonicMs() + timeoutMs };
+    // To wait behind a long call is no sign of a silent disk.
+    const deadline = {
+      ms: Math.max(monotonicMs() + timeoutMs, ...[...this.deadlinesMs].map(({ ms }) => ms)) - TIMER_SLACK_MS,
+    };
     this.deadlinesMs.add(deadline);
     // All that it does is safe to cut off, and to do again.
     const answer = this.ask(method, argument)
       .catch((error: Error) => (this.archivist.hasEnded ? this.ask(method, argument) : Promise.reject(error)))
       .finally(() => this.deadlinesMs.delete(deadline));
     return within(timeoutMs, answer, () => {
-      deadline.ms = -Infinity;
       answer.then(onLateResult, () => undefined);
       throw new SrodError(this.noAnswer);
     });

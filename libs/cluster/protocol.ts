@@ -53,8 +53,8 @@ export interface RunOrder {
   filesBefore: number;
   /** Set when an earlier builder began the run. Its checkpoint is in the counter block. */
   resume?: 'withRings' | 'withoutRings';
-  /** That builder was ended with nothing under way. */
-  wasDrained?: boolean;
+  /** The ROS had read all that that builder counted. */
+  hasRosAll?: boolean;
 }
 
 /** A drain that keeps moving may take this many times `stopTimeoutMs`. */
@@ -70,6 +70,8 @@ export interface BuilderApi {
   connect(order: ConnectOrder): Promise<string[]>;
   disconnect(): void;
   start(order: RunOrder): Promise<void>;
+  /** Before a planned restart. Resolves to whether the ROS has read all that was sent, and nothing more. */
+  leaveRos(): Promise<boolean>;
   setRemovedLinks(links: number[]): void;
   selectSamples(selections: ActiveSelection[]): void;
   drain(options: DrainOrder): Promise<void>;

@@ -156,6 +156,8 @@ export interface FlagRange extends EventRange {
 export interface RunSummary {
   runNumber: number;
   segment: string;
+  /** For a segment's part in a partition's run: that partition's name. */
+  partition?: string;
   runType: RunType;
   startedAt: string;
   endedAt: string | null;
@@ -196,4 +198,6 @@ export interface StartOptions {
   comment?: string;
   /** @internal The run is a partition's and under way, so its number may have been used here before a crash. */
   isRejoining?: boolean;
+  /** @internal The partition that has started it. */
+  partition?: string;
 }

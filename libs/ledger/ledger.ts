@@ -14,6 +14,8 @@ interface Heading {
   entries: Map<number | string, Gap | undefined>;
   /** Beyond `MOST_GAPS`: the gap that grows to cover all further ones, and how many those are. */
   last?: Gap;
+  /** The event that the latest of the losses in that gap comes after. */
+  latest: number;
   further: number;
 }
 
@@ -47,20 +49,31 @@ export class Ledger {
   /** A loss may be told again, by a builder that took over or with its end known. Returns whether it is news. */
   enter(loss: Loss): boolean {
     const { cause, output, problem, after, resumedL1id = null } = loss;
-    const heading: Heading = this.headings.get(headingOf(loss)) ?? { problem, entries: new Map(), further: 0 };
+    const heading: Heading = this.headings.get(headingOf(loss)) ?? {
+      problem,
+      entries: new Map(),
+      latest: 0,
+      further: 0,
+    };
     this.headings.set(headingOf(loss), heading);
     const key = after?.event ?? problem;
     const isNews = !heading.entries.has(key);
     const isFull = isNews && heading.entries.size > 0 && Math.max(this.gaps.size, heading.entries.size) >= MOST_GAPS;
     const known = isFull ? heading.last : heading.entries.get(key);
-    if (known && after) cover(known, { afterEvent: after.event, afterL1id: after.l1id, resumedL1id });
+    if (known && after) {
+      if (after.event < (known.afterEvent ?? 0))
+        Object.assign(known, { afterEvent: after.event, afterL1id: after.l1id });
+      if (known !== heading.last || after.event >= heading.latest) known.resumedL1id = resumedL1id;
+      if (isFull) heading.latest = Math.max(heading.latest, after.event);
+    }
     if (isFull) heading.further++;
     if (isFull || !isNews) return isNews;
 
     const time = new Date().toISOString();
     const gap = after && { time, cause, output, afterEvent: after.event, afterL1id: after.l1id, resumedL1id };
     heading.entries.set(key, gap);
-    if (gap) this.gaps.add((heading.last = gap));
+    if (gap) [heading.last, heading.latest] = [gap, after.event];
+    if (gap) this.gaps.add(gap);
     return true;
   }
 
@@ -94,10 +107,4 @@ export class Ledger {
 
 function headingOf({ cause, output }: Pick<Loss, 'cause' | 'output'>): string {
   return `${cause} ${output}`;
-}
-
-/** Widens a gap to cover another one too. */
-function cover(gap: Gap, { afterEvent = 0, afterL1id, resumedL1id }: Omit<Gap, 'time'>): void {
-  if (afterEvent < (gap.afterEvent ?? 0)) Object.assign(gap, { afterEvent, afterL1id });
-  else gap.resumedL1id = resumedL1id;
 }

@@ -36,8 +36,10 @@ export interface Loss {
   resumedL1id?: number;
 }
 
-/** A crash leaves all after the last known place in doubt. What a ROS had read by then, nobody knows. */
-export function crashLosses(problem: string, after: Place, hasRos: boolean): Loss[] {
-  const inRos: Loss = { cause: 'rosLost', output: 'ros', problem: 'The ROS may lack more.', after: RUN_START };
-  return [{ cause: 'crash', problem, after }, ...(hasRos ? [inRos] : [])];
-}
+/** What a ROS had read by the time of a crash, nobody knows. */
+export const UNREAD_BY_ROS: Loss = {
+  cause: 'rosLost',
+  output: 'ros',
+  problem: 'The ROS may lack events from before the crash.',
+  after: RUN_START,
+};

@@ -1,8 +1,8 @@
 import { SrodError } from '../base/errors.js';
 import type { SegmentReply } from './protocol.js';
 
-/** NATS takes 1 MiB in a message, unless its server is set otherwise. The rest of a reply is small. */
-const PIECE_BYTES = 1 << 18;
+/** NATS takes 1 MiB in a message, unless its server is set otherwise. The rest is for the reply's heartbeat. */
+const PIECE_BYTES = 896 << 10;
 const MOST_KEPT = 8;
 
 type Piece = Pick<SegmentReply, 'answer' | 'answerId' | 'answerBytes'>;

@@ -18,7 +18,7 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
-import { SrodError } from '../base/errors.js';
+import { reasonOf, SrodError } from '../base/errors.js';
 import { SHARED_DIRECTORY } from '../ring/shared-file.js';
 import { replaceFile } from './replace-file.js';
 
@@ -35,6 +35,8 @@ const MIGRATIONS = [
 ];
 
 const PAGE_BYTES = 4096;
+/** These are the disk's fault. Any other error of SQLite's means that the file is damaged. */
+const UNREADABLE = /I\/O error|not open|unable to open|out of memory/;
 
 function open<Result>(path: string, readOnly: boolean, work: (database: Database) => Result): Result {
   const folder = mkdtempSync(join(SHARED_DIRECTORY, 'srod-sqlite-'));
@@ -63,8 +65,11 @@ export function readDatabase<Result>(path: string, work: (database: Database) =>
   try {
     return open(path, true, (database) => (versionOf(database, path), work(database)));
   } catch (error) {
-    if (error instanceof SyntaxError || (error as Error).name === 'SQLite3Error') return undefined;
-    throw error;
+    if (error instanceof SyntaxError || ((error as Error).name === 'SQLite3Error' && !UNREADABLE.test(reasonOf(error))))
+      return undefined;
+    throw error instanceof SrodError
+      ? error
+      : new SrodError(`Cannot read ${path}: ${reasonOf(error)}.`, { cause: error });
   }
 }
 

@@ -1,6 +1,7 @@
 /** Where a run's files go, and what they are called. */
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { errorCode } from '../base/errors.js';
 import type { Config, FileOutputConfig } from '../config/schema.js';
 import { FILE_ENDINGS } from '../formats/containers.js';
 import { eventStorageName, type FileIdentity } from '../formats/event-storage.js';
@@ -12,6 +13,16 @@ const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing
 const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
 const MAX_DEPTH = 8;
 
+/** A folder that is not there is empty. One that cannot be read is not. */
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? '')) return [];
+    throw error;
+  }
+}
+
 /** 0 if it is not the name of a run's file. */
 export function fileNumberOf(path: string): number {
   return Number(DATA_FILE.exec(path)?.[1] ?? 0);
@@ -19,12 +30,12 @@ export function fileNumberOf(path: string): number {
 
 /** The numbers of the runs that have a folder right in the directory. */
 export function runFoldersIn(directory: string): number[] {
-  const names = existsSync(directory) ? readdirSync(directory) : [];
+  const names = namesIn(directory);
   return names.flatMap((name) => (/^run-\d{8}$/.test(name) ? Number(name.slice(-8)) : []));
 }
 
 export function dataFilesIn(runDirectory: string): string[] {
-  const names = existsSync(runDirectory) ? readdirSync(runDirectory) : [];
+  const names = namesIn(runDirectory);
   return names
     .filter((name) => DATA_FILE.test(name))
     .sort((a, b) => fileNumberOf(a) - fileNumberOf(b))

@@ -31,9 +31,6 @@ export interface FileProgress extends FileTotals {
   fileNumber: number;
 }
 
-/** What was written since the last good sync may not be on the disk. To try again would not show that. */
-export class SyncFailure extends SrodError {}
-
 const bytesOf = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 
 /**
@@ -42,6 +39,8 @@ const bytesOf = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, 
  */
 export class RunFileWriter {
   progress: FileProgress = { fileNumber: 0, eventsInFile: 0, bytesInFile: 0, eventsInRun: 0, bytesInRun: 0 };
+  /** Hears at once that what was written since the last sync may not be on the disk. Otherwise `sync` and `close` throw. */
+  onSyncFailure?: (error: unknown) => void;
   private readonly encoder: ContainerEncoder;
   private file?: FileHandle;
   private syncedBytes = 0;
@@ -136,13 +135,13 @@ export class RunFileWriter {
     while (start < end) start = await this.writeSome(robs, start, end, endOfEvent);
   }
 
-  /** Puts all that is written on the disk. It also tells of any failure since it was last called. */
+  /** Puts all that is written on the disk. */
   async sync(): Promise<void> {
     this.syncInBackground(() => this.file?.datasync());
     await this.syncs.run(() => Promise.resolve());
     const { syncError: cause } = this;
     this.syncError = undefined;
-    if (cause) throw new SyncFailure(`Cannot sync ${this.path}: ${reasonOf(cause)}.`, { cause });
+    if (cause) throw new SrodError(`Cannot sync ${this.path}: ${reasonOf(cause)}.`, { cause });
   }
 
   /** If the open file is no longer under its name, the next write begins another. Resolves to whether that is so. */
@@ -198,7 +197,9 @@ export class RunFileWriter {
   }
 
   private syncInBackground(sync: () => Promise<void> | undefined): void {
-    void this.syncs.run(async () => sync()?.catch((error: unknown) => (this.syncError ??= error)));
+    void this.syncs.run(async () =>
+      sync()?.catch(this.onSyncFailure ?? ((error: unknown) => (this.syncError ??= error))),
+    );
   }
 
   private async endOnLastEvent(isLastFile: boolean): Promise<void> {

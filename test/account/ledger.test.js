@@ -29,10 +29,11 @@ describe('a ledger', () => {
   test('covers any number of losses with 1000 gaps and one sentence', () => {
     const ledger = new Ledger();
     ledger.close(Array.from({ length: 5000 }, (_, event) => lossAfter(event, { resumedL1id: 10 * event + 5 })));
+    ledger.enter(lossAfter(2000, { resumedL1id: 20_005 }));
     const { gaps, problem } = ledger.verdict;
     expect(gaps).toHaveLength(1000);
     expect(gaps.at(-1)).toMatchObject({ afterL1id: 9990, resumedL1id: 49_995 });
-    expect(problem).toBe('Lost. There are 4,999 more like it.');
+    expect(problem).toBe('Lost. There are 5,000 more like it.');
   });
 });
 

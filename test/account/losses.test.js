@@ -35,6 +35,21 @@ describe('rings that are lost', () => {
   });
 });
 
+test.each(['threads', 'processes'])(
+  'in %s, a restart with no busy line is clean if the ids follow on',
+  async (layout) => {
+    const { crate, cluster } = await startRun(
+      { layout, busy: {} },
+      { crate: Object.assign(await startCrate(), { isBusy: false }) },
+    );
+    crate.send(60);
+    await cluster.ask('POST', 'restart');
+    expect((await cluster.status()).problem).toMatch(/may be lost/);
+    crate.send(60);
+    expect(await cluster.stop()).toMatchObject({ ending: 'clean', events: 120 });
+  },
+);
+
 describe('srod run ends incomplete, with exit code 1', () => {
   async function runWith(act) {
     const crate = await startCrate({ boards: 3 });
@@ -92,6 +107,18 @@ describe('a ROS that goes', () => {
     });
     const gap = { cause: 'rosLost', output: 'ros', afterEvent: 0, resumedL1id: 100 };
     expect(record).toMatchObject({ ending: 'incomplete', gaps: [gap] });
+  });
+
+  test.each([
+    ['reading', 'clean'],
+    ['holding XOFF', 'incomplete'],
+  ])('as the operator restarts the apps, %s, makes the run %s', async (how, ending) => {
+    const { record } = await runAcross(async ({ socket }, crate, cluster) => {
+      if (how !== 'reading') socket.pause();
+      crate.send(100);
+      await cluster.ask('POST', 'restart');
+    });
+    expect(record.ending).toBe(ending);
   });
 
   test('in order, having read all, costs nothing', async () => {

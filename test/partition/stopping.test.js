@@ -65,6 +65,15 @@ describe.skipIf(!NATS_SERVER)('a partition can be stopped', () => {
     expect(await rig.segments.A1.status()).toMatchObject({ state: 'CONNECTED' });
   });
 
+  test('and is not clean if a segment was stopped at its own port', async () => {
+    const rig = await startRun();
+    rig.halt();
+    await rig.segments.C1.command('STOP');
+    await rig.root.reaches({ problem: expect.stringContaining('Segment C1 was lost, stopped or excluded') });
+    expect(await metricsOf(rig.root)).toContain('srod_run_incomplete{segment="tgc"} 1');
+    expect(await rig.stop()).toMatchObject({ ending: 'incomplete', restarts: [{ app: 'C1' }] });
+  });
+
   test('and is not clean if its segments have different numbers of events', async () => {
     const rig = await startRun();
     rig.halt();

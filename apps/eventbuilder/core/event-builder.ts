@@ -1,5 +1,6 @@
 import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
+import { l1idAt } from '../../../libs/formats/containers.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
 import { L1ID_MASK } from '../../../libs/formats/trigger.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
@@ -41,6 +42,8 @@ export class EventBuilder {
   private readonly history: History;
   /** Whether the next event is the first of the run, or since the rings were lost. */
   private isFirst: boolean;
+  /** Whether this builder has built any. The counters have the id of its first. */
+  private hasBuilt = false;
   /** By link of the configuration, for the enabled ones. */
   private readonly links = new Map<number, Link>();
   private readonly shares: LinkShare[];
@@ -195,6 +198,8 @@ export class EventBuilder {
     while (batch.hasRoom && !this.hasReachedLimit && !this.hasReachedCut()) {
       if (this.buildFast(batch) ? this.hasRunDry() : !this.buildSlowly(batch)) break;
     }
+    if (!this.hasBuilt && batch.length > wordsBefore) counters[Field.firstL1id] = l1idAt(batch.words, wordsBefore);
+    this.hasBuilt ||= batch.length > wordsBefore;
     counters[Field.builtBytes] += 4 * (batch.length - wordsBefore);
     this.checkpoint();
     batch.lastL1id = counters[Field.lastL1id];
@@ -245,7 +250,6 @@ export class EventBuilder {
     if (!slowPath.buildOne(batch)) return false;
     if (this.isFirst) {
       this.isFirst = false;
-      counters[Field.firstL1id] = history.last.id >>> 0;
       for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);
     }
     counters[Field.events]++;

@@ -8,7 +8,7 @@ import type { AppContext } from '../../../libs/cluster/app-host.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import { endOfRob, l1idAt } from '../../../libs/formats/containers.js';
 import type { Place } from '../../../libs/ledger/loss.js';
-import { type RunFileWriter, SyncFailure } from '../../../libs/run-files/run-file-writer.js';
+import type { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import type { Batch } from '../core/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { Sink } from './sink.js';
@@ -47,6 +47,7 @@ export class FileSink implements Sink {
     private readonly context: Pick<AppContext, 'log' | 'notify'>,
   ) {
     this.synced = { event: account.written.event - writer.progress.eventsInFile, l1id: null };
+    writer.onSyncFailure = (error) => this.doubtUnsynced(error);
   }
 
   /** Begins the file after `filesBefore`, or goes on from the counters of an earlier builder. */
@@ -111,8 +112,7 @@ export class FileSink implements Sink {
         this.recover();
       } catch (error) {
         if (this.isGivenUp) return;
-        if (error instanceof SyncFailure) this.doubtUnsynced(error);
-        else if (!(await this.call(() => this.leaveIfRemoved()))) this.fail(reasonOf(error), diskAdvice(error));
+        if (!(await this.call(() => this.leaveIfRemoved()))) this.fail(reasonOf(error), diskAdvice(error));
         if (this.failure) await sleep(RETRY_MS);
       }
     }
@@ -143,6 +143,7 @@ export class FileSink implements Sink {
     this.isWatching = true;
     void this.call(() => this.leaveIfRemoved())
       .then(() => this.sync())
+      .catch((error: unknown) => this.doubtUnsynced(error))
       .finally(() => (this.isWatching = false));
   }
 
@@ -150,7 +151,7 @@ export class FileSink implements Sink {
     const { written } = this.account;
     if (this.failure?.reason === SILENCE) this.recover();
     if (written.event === this.synced.event) return;
-    await this.writer.sync().catch((error: unknown) => this.doubtUnsynced(error));
+    await this.writer.sync();
     this.synced = written;
   }
 
@@ -162,8 +163,7 @@ export class FileSink implements Sink {
   }
 
   /** Linux tells of a failed sync only once, and drops what it could not write. */
-  private doubtUnsynced(error: unknown): void {
-    const cause = error instanceof SyncFailure ? error.cause : error;
+  private doubtUnsynced(cause: unknown): void {
     const advice = reasonOf(cause) === SILENCE ? SILENT_DISK_ADVICE : diskAdvice(cause);
     const problem = `${this.writer.path} could not be synced (${reasonOf(cause)}), so it may lack some events.`;
     this.account.doubt('notSynced', this.synced, `${problem} ${advice}`);

@@ -1,6 +1,7 @@
+import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs } from '../../../libs/base/clock.js';
+import { monotonicMs, within } from '../../../libs/base/clock.js';
 import { formatEndpoint } from '../../../libs/base/net.js';
 import { Redialer } from '../../../libs/base/redialer.js';
 import type { RosOutputConfig } from '../../../libs/config/schema.js';
@@ -13,6 +14,7 @@ const SILENCE_MS = 6000;
 /** Under XOFF, probes are far apart. One that is lost must not cost the connection. */
 const LEAST_UNANSWERED = 2;
 const ACKNOWLEDGEMENT_POLL_MS = 10;
+const LEAVE_MS = 1000;
 
 /** The TCP connection to the ROS. It lasts from CONNECT to DISCONNECT, across runs, and comes back by itself. */
 export class ReadoutLink {
@@ -67,6 +69,18 @@ export class ReadoutLink {
     return false;
   }
 
+  /** Ends the connection for good. Resolves to whether the ROS read to its end, and so closed its own side in order. */
+  async leave(): Promise<boolean> {
+    const { socket } = this;
+    if (!socket || !(await this.isDelivered(LEAVE_MS))) return false;
+    this.socket = undefined;
+    const closing = once(socket.end(), 'end').then(
+      () => true,
+      () => false,
+    );
+    return within(LEAVE_MS, closing, () => false).finally(() => this.connection.stop());
+  }
+
   /** Part of a fragment may have left, so only a new connection can carry whole ones again. */
   reset(): void {
     this.connection.stop();
@@ -76,7 +90,7 @@ export class ReadoutLink {
   private opened(socket: Socket): void {
     this.socket = socket;
     this.hasReadAll = this.isSilent = false;
-    socket.on('end', () => void this.endAfterPeer(socket));
+    socket.on('end', () => this.socket === socket && void this.endAfterPeer(socket));
     void this.watch(socket);
     if (!this.wasLost) return;
     this.wasLost = false;

@@ -2,7 +2,8 @@ import { type Loss, type Place, RUN_START } from '../../../libs/ledger/loss.js';
 
 /** Where in the run each of its files begins, so that one which is removed can be told as a gap. */
 export class FilePlaces {
-  private readonly starts = new Map<number, { after: Place; firstL1id: number }>();
+  /** In the order of their numbers. */
+  private readonly starts: { fileNumber: number; after: Place; firstL1id: number }[] = [];
   /** The removed files after which no other has begun. */
   private readonly open = new Set<number>();
   private readonly removed = new Set<number>();
@@ -11,7 +12,9 @@ export class FilePlaces {
 
   /** Returns the losses whose end is known now. */
   noteBegun(fileNumber: number, after: Place, firstL1id: number): Loss[] {
-    this.starts.set(fileNumber, { after, firstL1id });
+    // A builder that takes over may begin files again.
+    this.starts.length = this.countUpTo(fileNumber - 1);
+    this.starts.push({ fileNumber, after, firstL1id });
     const ended = [...this.open].filter((number) => number < fileNumber);
     for (const number of ended) this.open.delete(number);
     return ended.map((number) => this.lossOf(number));
@@ -26,11 +29,21 @@ export class FilePlaces {
     return [loss];
   }
 
+  /** By bisection, since thousands of files may go at once. */
+  private countUpTo(fileNumber: number): number {
+    let [least, most] = [0, this.starts.length];
+    while (least < most) {
+      const middle = (least + most) >> 1;
+      if (this.starts[middle].fileNumber <= fileNumber) least = middle + 1;
+      else most = middle;
+    }
+    return least;
+  }
+
   /** A file with no events has no start, and nor has one from before a restart. Then the gap is wider. */
   private lossOf(fileNumber: number): Loss {
-    const numbers = [...this.starts.keys()];
-    const own = this.starts.get(numbers.findLast((number) => number <= fileNumber) ?? 0);
-    const next = this.starts.get(numbers.find((number) => number > fileNumber) ?? 0);
+    const count = this.countUpTo(fileNumber);
+    const [own, next] = [count > 0 ? this.starts[count - 1] : undefined, this.starts.at(count)];
     const problem = `File ${fileNumber} of the run was removed from ${this.directory} while the run went on.`;
     return {
       cause: 'fileRemoved',

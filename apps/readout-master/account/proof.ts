@@ -20,7 +20,7 @@ export function* doubtsOf(config: Config, counters: Counters, evidence: Evidence
   const cause = 'unaccounted';
   if (!evidence.isClosed) yield { cause, problem: 'The builder has not closed its outputs.', after: RUN_START };
   if (config.output.file && !evidence.areFilesChecked)
-    yield { cause, output: 'file', problem: "The disk did not answer, so the run's files could not be checked." };
+    yield { cause, output: 'file', problem: "The run's files could not be checked at its end." };
 
   const built = counters.builder.events;
   for (const { name: output, events } of outputsOf(config, counters)) {

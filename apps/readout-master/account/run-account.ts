@@ -198,6 +198,7 @@ export class RunAccount {
     return {
       runNumber: this.number,
       segment: config.segment,
+      partition: this.options.partition,
       runType: config.runType,
       startedAt: earlier?.startedAt ?? this.startedAt.toISOString(),
       endedAt: this.stopMs === undefined ? null : new Date(this.startedAt.getTime() + 1000 * seconds).toISOString(),
