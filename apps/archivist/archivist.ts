@@ -1,4 +1,4 @@
-import { readdirSync, statfsSync } from 'node:fs';
+import { readdirSync, statfsSync, statSync } from 'node:fs';
 import type { ArchivistApi, Inspection } from '../../libs/archive/archivist-api.js';
 import { spooled, unspool } from '../../libs/archive/spool.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
@@ -63,6 +63,11 @@ export class Archivist implements ArchivistApi {
   inspect({ runNumber, lastFile }: { runNumber?: number; lastFile: number }): Inspection {
     const missingFiles = runNumber ? missingFilesOf(this.folderOf(runNumber), lastFile) : [];
     return { freeBytes: this.freeBytes(), missingFiles };
+  }
+
+  bytesOf({ runNumber, filesBefore }: { runNumber: number; filesBefore: number }): number {
+    const own = dataFilesIn(this.folderOf(runNumber)).filter((path) => fileNumberOf(path) > filesBefore);
+    return own.reduce((bytes, path) => bytes + statSync(path).size, 0);
   }
 
   async saveProgress(run: StoredRun): Promise<void> {

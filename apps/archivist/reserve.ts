@@ -1,6 +1,6 @@
 /** Room that a run holds on to, so that its record can be written however full the disk is by its end. */
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../libs/base/errors.js';
 
@@ -13,7 +13,9 @@ const RESERVE_NAME = '.reserve';
 
 /** The database is copied whole, and the record goes into it and into a new `run.json`. */
 export function growReserve(runDirectory: string, databasePath: string): void {
-  const path = join(runDirectory, RESERVE_NAME);
+  // A disk can run out of files too, and it takes two to write the record.
+  mkdirSync(join(runDirectory, RESERVE_NAME), { recursive: true });
+  const path = join(runDirectory, RESERVE_NAME, 'room');
   const neededBytes = sizeOf(databasePath) + 2 * sizeOf(join(runDirectory, 'run.json')) + SPARE_BYTES;
   try {
     // Zeros would take no room on a file system that compresses.
@@ -25,5 +27,5 @@ export function growReserve(runDirectory: string, databasePath: string): void {
 }
 
 export function releaseReserve(runDirectory: string): void {
-  rmSync(join(runDirectory, RESERVE_NAME), { force: true });
+  rmSync(join(runDirectory, RESERVE_NAME), { recursive: true, force: true });
 }

@@ -20,7 +20,7 @@ const IDLE_AFTER_MS = 250;
 /** A batch that waits this long for a sink is held up, not just under way. */
 const HELD_UP_MS = 20;
 const XOFF_LINGER_MS = 200;
-const MARKS_MS = 250;
+const MARKS_MS = 100;
 
 /** Sees each step, such as to capture its input or to sample its output. */
 export interface StepObserver {
@@ -44,6 +44,7 @@ export class BuildLoop {
   /** Marks wait until their events are committed, since a successor might build those differently. */
   private marks?: AccountNotice & { kind: 'marks' };
   private marksMs = 0;
+  private markedEvents = 0;
 
   constructor(
     private readonly context: AppContext,
@@ -141,8 +142,10 @@ export class BuildLoop {
 
   private takeMarks(): void {
     if (this.marks) return;
-    const ranges = this.builder.marks.ranges.take();
-    if (ranges.length > 0) this.marks = { kind: 'marks', ranges, upToEvent: this.builder.counters[Field.events] };
+    const upToEvent = this.builder.counters[Field.events];
+    if (upToEvent > this.markedEvents)
+      this.marks = { kind: 'marks', ranges: this.builder.marks.ranges.take(), upToEvent };
+    this.markedEvents = upToEvent;
     this.marksMs = monotonicMs();
   }
 

@@ -51,7 +51,7 @@ export class DiskWatch {
     const nowMs = (this.inspectedMs = monotonicMs());
     const lastFile = run?.counters.builder.fileNumber ?? 0;
     this.readings = run?.isBuilding
-      ? [...this.readings.slice(1 - READINGS), { nowMs, writtenBytes: run.bytesOnDisk }]
+      ? [...this.readings.slice(1 - READINGS), { nowMs, writtenBytes: run.writtenBytes }]
       : [];
     const { freeBytes, missingFiles } = await this.archive.api.inspect({ runNumber: run?.number, lastFile });
     this.freeBytes = freeBytes;

@@ -97,10 +97,10 @@ export class RunSteps {
   }
 
   async record(run: RunAccount): Promise<RunSummary> {
-    run.evidence.areFilesChecked = await this.disk.inspect(run).then(
-      () => true,
-      () => false,
-    );
+    run.evidence.bytesOnDisk = await this.disk
+      .inspect(run)
+      .then(() => this.archive.api.bytesOf({ runNumber: run.number, filesBefore: run.before?.lastFile ?? 0 }))
+      .catch(() => undefined);
     run.close();
     const summary = await this.archive.end(run.stored());
     this.log.endFloods();

@@ -4,6 +4,7 @@ import { plural } from '../../libs/base/units.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { publicConfig } from '../../libs/config/public-config.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { disabledThroughout } from '../../libs/ledger/event-ranges.js';
 import { Ledger } from '../../libs/ledger/ledger.js';
 import type { Log } from '../../libs/log/log.js';
 import { lossOfSegment, partitionVerdict } from './partition-verdict.js';
@@ -79,12 +80,15 @@ export class PartitionRuns {
     const parts = records.flatMap((record) => (record ? summaryOf(record) : []));
     const verdict = partitionVerdict(
       run,
-      peers.map(({ config }) => config),
+      peers.map(({ name }) => name),
       parts,
       failure,
     );
-    const summary = await root.archive.end(this.stored(runTotals(root.partition.name, run, parts, verdict)));
-    memory.record.run = undefined;
+    const left = group.all.filter((peer) => !peers.includes(peer)).flatMap(({ config }) => config.links);
+    const totals = runTotals(root.partition.name, run, parts, verdict);
+    const absences = [...(totals.absences ?? []), ...left.map(({ name }) => disabledThroughout(name, totals.events))];
+    const summary = await root.archive.end(this.stored({ ...totals, absences }));
+    [memory.record.run, memory.record.endedRun] = [undefined, run.number];
     this.lastProblem = summary.problem;
     this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
     return summary;

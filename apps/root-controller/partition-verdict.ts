@@ -1,5 +1,4 @@
 import { formatCount } from '../../libs/base/units.js';
-import type { Config } from '../../libs/config/schema.js';
 import type { RunSummary } from '../../libs/control/reports.js';
 import { Ledger, type Verdict } from '../../libs/ledger/ledger.js';
 import { RUN_START } from '../../libs/ledger/loss.js';
@@ -19,9 +18,9 @@ function verdictOf(segment: string, part: RunSummary | undefined, hasLeft: boole
 }
 
 /** `segments` are those that took part, and `parts` the records that they gave. `failure` is why it could not start. */
-export function partitionVerdict(run: OpenRun, segments: Config[], parts: RunSummary[], failure?: string): Verdict {
+export function partitionVerdict(run: OpenRun, segments: string[], parts: RunSummary[], failure?: string): Verdict {
   const ledger = new Ledger(
-    ...segments.map(({ segment }) =>
+    ...segments.map((segment) =>
       verdictOf(
         segment,
         parts.find((part) => part.segment === segment),
@@ -32,11 +31,9 @@ export function partitionVerdict(run: OpenRun, segments: Config[], parts: RunSum
   if (failure) ledger.enter({ cause: 'crash', problem: `It could not start. ${failure}` });
   else if (parts.length === 0) ledger.enter({ cause: 'crash', problem: 'No segment has given its record.' });
 
-  // Without busy lines, each segment begins and ends at a trigger of its own.
-  const shareTriggers = ledger.problem === null && segments.every(({ busy }) => busy.line);
   const counts = parts.map(({ segment, events }) => `${segment} ${formatCount(events)}`).join(', ');
   const problem = `The segments have different numbers of events: ${counts}.`;
-  const differ = shareTriggers && parts.some(({ events }) => events !== parts[0].events);
+  const differ = ledger.problem === null && parts.some(({ events }) => events !== parts[0].events);
   ledger.close(differ ? [{ cause: 'unaccounted', problem, after: RUN_START }] : []);
   return ledger.verdict;
 }

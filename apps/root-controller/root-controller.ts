@@ -265,6 +265,7 @@ export class RootController extends RunController implements Controller {
     const { group, membership } = this;
     if (this.state === 'RUNNING' || this.state === 'PAUSED') membership.noteLeavers();
     this.runs.saveProgress();
+    if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});
     const present = group.reachable.filter(({ status }) => !status?.transition);
     const isConfigured = this.state !== 'INITIAL' && this.state !== 'NONE';
     const restarted = present.filter((peer) => isConfigured && membership.wasRestarted(peer));

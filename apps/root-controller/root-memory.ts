@@ -31,6 +31,8 @@ export interface RootRecord {
   incarnations: Record<string, string>;
   /** Until it is recorded. */
   run?: OpenRun;
+  /** The number of the last that was recorded. A segment that STOP did not reach is still in it. */
+  endedRun?: number;
 }
 
 /** Keeps the root's record in JetStream, where a restarted root finds it. */
@@ -93,5 +95,5 @@ export class RootMemory {
 }
 
 function failureOf(error: unknown): string {
-  return `Cannot keep the partition's state in NATS: ${reasonOf(error)}. Start nats-server with -js.`;
+  return `Cannot keep the partition's state in NATS: ${reasonOf(error)}. Check that nats-server runs, with -js.`;
 }

@@ -1,10 +1,13 @@
 import type { NatsConnection } from '@nats-io/transport-node';
+import { within } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import type { Partition } from '../../libs/config/partition.js';
 import type { State } from '../../libs/control/state-machine.js';
 import { type Change, type GoTo, HEARTBEAT, subjects } from '../../libs/partition/protocol.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
+
+const NATS_ANSWER_MS = 2000;
 
 /** The enabled segments of a partition. What is asked of them is done when every one of them has done it. */
 export class SegmentGroup {
@@ -85,6 +88,13 @@ export class SegmentGroup {
       (peer) => peer.change(sequence, change).catch((error: Error) => peer.isReachable && Promise.reject(error)),
       peers,
     );
+    if (this.reachable.length === this.included.length) return;
+    // Silence says nothing of a segment while NATS is away.
+    await within(NATS_ANSWER_MS, this.connection.flush(), () => Promise.reject(new Error('no answer'))).catch(() => {
+      throw new SrodError(
+        'NATS does not answer, so the segments may be running still. Mend it, or stop each at its own port.',
+      );
+    });
   }
 
   /** Busy that the operator has forced stays on. */

@@ -19,6 +19,8 @@ export interface ArchivistApi {
   /** Gives back the number of a run that could not start, unless it has left files. Resolves to whether it did. */
   cancel(runNumber: number): Promise<boolean>;
   inspect(run: { runNumber?: number; lastFile: number }): Inspection;
+  /** The size of the run's files after number `filesBefore`. */
+  bytesOf(run: { runNumber: number; filesBefore: number }): number;
   saveProgress(run: StoredRun): Promise<void>;
   /** These two give an ended run's summary with its files. For an aborted one, they are closed and counted first. */
   listFiles(run: StoredRun): RunSummary;

@@ -4,7 +4,7 @@ export const SILENT_DISK_ADVICE = 'Check the disk, or its server and the network
 
 const PERMISSIONS = "Check the folder's owner and permissions.";
 const ADVICE: Record<string, string> = {
-  ENOSPC: 'Make room on the disk.',
+  ENOSPC: 'Make room on the disk. If it has some, see `df -i`.',
   EDQUOT: 'Make room, or have the quota raised.',
   EROFS: 'Mount the disk for writing. If it went read-only by itself, see dmesg for the reason.',
   EACCES: PERMISSIONS,

@@ -1,3 +1,4 @@
+import type { Absence } from '../control/reports.js';
 import type { FlagName } from '../formats/rod.js';
 
 /** What can be said of a link in an event. */
@@ -19,7 +20,11 @@ export interface MarkedRange extends EventRange {
   mark: Mark;
 }
 
-export const MOST_RANGES = 500;
+export function disabledThroughout(link: string, events: number): Absence {
+  return { link, reason: 'disabled', firstEvent: 1, lastEvent: events, firstL1id: null, lastL1id: null, events };
+}
+
+const MOST_RANGES = 500;
 
 /** The events in which one link has one mark. */
 export class Series {

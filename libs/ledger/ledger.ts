@@ -2,7 +2,7 @@ import { formatCount } from '../base/units.js';
 import type { Gap, RunEnding, RunSummary } from '../control/reports.js';
 import type { Loss } from './loss.js';
 
-export const MOST_GAPS = 1000;
+const MOST_GAPS = 1000;
 
 export type Verdict = Pick<RunSummary, 'ending' | 'problem' | 'gaps'>;
 

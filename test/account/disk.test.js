@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, truncateSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -35,6 +35,14 @@ describe('what is removed in mid-run is an error, and a gap', () => {
     expect(isInGap(record.gaps, 'file', fragments.at(-1).l1id)).toBe(false);
     expect(runJsonOf(cluster.folder).ending).toBe('incomplete');
   });
+});
+
+test('a closed file that is emptied keeps the run from being clean', async () => {
+  const { crate, cluster } = await startRun({ output: SMALL_FILES });
+  crate.send(1200);
+  await cluster.reaches({ events: 1200 });
+  truncateSync(dataFiles(cluster.folder)[0]);
+  expectMissingInGaps(await cluster.stop(), 'file', crate.sent, readRun(cluster.folder));
 });
 
 describe.skipIf(!C_COMPILER)('on a disk that fails', () => {

@@ -78,6 +78,13 @@ describe('srod run ends incomplete, with exit code 1', () => {
     expect(record.links[0].leftoverBytes).toBe(12);
   });
 
+  test('if all links send only junk from some point on', async () => {
+    const record = await runWith(({ links }) =>
+      links.forEach(({ socket }) => socket.write('no frame at all'.repeat(20))),
+    );
+    expect(record).toMatchObject({ ending: 'incomplete', events: 20, gaps: [{ cause: 'unbuilt', afterEvent: 20 }] });
+  });
+
   test('if the L1ID jumps on all links', async () => {
     const record = await runWith((crate) => (crate.send(40, [0, 1, 2, 3]), crate.send(30)));
     const gap = { cause: 'jump', afterEvent: 20, afterL1id: 19, resumedL1id: 60 };

@@ -36,8 +36,9 @@ describe.skipIf(!NATS_SERVER)('a partition can be stopped', () => {
     await rig.root.ask('PUT', 'segments/A2', { excluded: true });
     await rig.nats.kill();
     await rig.root.reaches({ error: expect.stringContaining("Cannot keep the partition's state") });
+    await expect(rig.root.command('STOP')).rejects.toThrow(/NATS does not answer/);
     await rig.nats.start({ isEmpty: true });
-    await rig.root.reaches({ error: null });
+    await rig.root.hasMessage(/kept in NATS again/);
     await rig.root.kill();
     await rig.startRoot();
     await rig.hearsAll();
@@ -63,6 +64,17 @@ describe.skipIf(!NATS_SERVER)('a partition can be stopped', () => {
       events: rig.crates.A1.sent.length,
     });
     expect(await rig.segments.A1.status()).toMatchObject({ state: 'CONNECTED' });
+  });
+
+  test('when a segment is frozen, which is stopped once it is back', async () => {
+    const rig = await startRun();
+    rig.segments.C1.signal('SIGSTOP');
+    expect(await rig.stop()).toMatchObject({ ending: 'incomplete' });
+    rig.segments.C1.signal('SIGCONT');
+    await rig.segments.C1.reaches({ state: 'CONNECTED' });
+    await eventually(() => rig.root.ask('GET', 'runs/1')).toMatchObject({
+      segments: [{ segment: 'A1' }, { segment: 'C1' }],
+    });
   });
 
   test('and is not clean if a segment was stopped at its own port', async () => {

@@ -21,7 +21,7 @@ export function discardFrame(link: Link, why: Explanation): void {
   else if (!frame.isWhole) link.fault('damaged', () => `the frame with ${idsOf(link, frame)} has ${frame.problem}`);
   else if (!isOfBuiltTrigger) link.fault('stray', () => `got ${idsOf(link, frame)}, which fit no trigger`);
   else if (!link.isRestoring) link.fault('late', () => `got ${idsOf(link, frame)} of a trigger that is built already`);
-  link.consume('discarded');
+  link.consume(frame.isWhole && isOfBuiltTrigger ? 'late' : 'unusable');
 }
 
 /** Discards the frames before number `end`, which the path has skipped. Returns how many that was. */

@@ -117,7 +117,10 @@ export class EventBuilder {
       boards,
       ttc,
       view: links[0].view,
-      onTrigger: (trigger) => this.isFirst || this.losses.noteTrigger(trigger),
+      onTrigger: (trigger) => {
+        if (!this.isFirst) this.losses.noteTrigger(trigger);
+        else if (counters[Field.events] === 0) this.losses.noteFirstTrigger(trigger);
+      },
     });
     if (kernel) this.fastPath = new FastPath(kernel, history, ttc?.link, { source, maxPayloadWords, hasEcr });
     this.chooseLinks();

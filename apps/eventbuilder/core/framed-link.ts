@@ -12,7 +12,7 @@ export const LinkField = BUILDER_COUNTERS.link;
 const KEPT_FRAMES = 64;
 
 /** Fewer bytes than this could be anything. */
-const LEAST_HEADER_BYTES = 8;
+export const LEAST_HEADER_BYTES = 8;
 
 const maskOf = (bits: number): number => (2 ** bits - 1) | 0;
 
@@ -45,6 +45,8 @@ export class FramedLink {
   origin: number | undefined;
   /** Whether its very first frames may be lost, so that `origin` may be wrong. */
   isOriginInDoubt = false;
+  /** Junk, and damaged or stray frames, since its last frame that was built. */
+  unusableBytes = 0;
   protected readonly counters: Float64Array;
   private readonly onFault: FaultListener;
   private readonly finder: FrameFinder;
@@ -101,6 +103,10 @@ export class FramedLink {
     return undefined;
   }
 
+  get builtBytes(): number {
+    return this.counters[LinkField.builtBytes];
+  }
+
   /** Whether its bytes end with a header that the rest of the frame has not followed. */
   get endsInMidFrame(): boolean {
     return !this.look() && this.unreadBytes >= LEAST_HEADER_BYTES;
@@ -112,11 +118,13 @@ export class FramedLink {
     if (this.frameCount < WINDOW && this.ring.bytesFrom(this.finder.searched) > 0) this.finder.stopWaiting();
   }
 
-  consume(fate: 'built' | 'discarded'): void {
+  consume(fate: 'built' | 'late' | 'unusable'): void {
     const frame = this.frame(0);
     this.passOn(frame.position, frame);
     this.fateField = fate === 'built' ? LinkField.builtBytes : LinkField.discardedBytes;
-    this.counters[this.fateField] += (frame.nextPosition - frame.position) | 0;
+    const sizeBytes = (frame.nextPosition - frame.position) | 0;
+    this.counters[this.fateField] += sizeBytes;
+    if (fate !== 'late') this.unusableBytes = fate === 'built' ? 0 : this.unusableBytes + sizeBytes;
     this.position = frame.nextPosition;
     this.first++;
     this.frameCount--;
@@ -127,6 +135,7 @@ export class FramedLink {
   skipBuilt(position: number, padBytes: number): void {
     this.counters[LinkField.builtBytes] += ((position - this.position) | 0) - padBytes;
     this.counters[LinkField.paddingBytes] += padBytes;
+    this.unusableBytes = 0;
     for (; this.frameCount > 0 && ((this.frame(0).position - position) | 0) < 0; this.frameCount--) this.first++;
     if (((this.finder.searched - position) | 0) < 0) this.finder.restartAt(position, false);
     this.position = position;
@@ -189,6 +198,7 @@ export class FramedLink {
     this.position = position;
     if (junkBytes === 0) return;
     this.counters[LinkField.discardedBytes] += junkBytes;
+    this.unusableBytes += junkBytes;
     if (junkPosition !== undefined) this.fault('junk', () => this.describeJunk(junkPosition));
     before.junkBytes = 0;
     before.junkPosition = undefined;

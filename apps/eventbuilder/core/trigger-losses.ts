@@ -1,8 +1,10 @@
 import { listNames, plural } from '../../../libs/base/units.js';
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
 import { MOST_SKIPPED } from '../rule/explanations.js';
 import type { Trigger } from '../rule/triggers.js';
+import { LEAST_HEADER_BYTES } from './framed-link.js';
 import type { Link } from './link.js';
 import type { Matcher } from './matcher.js';
 
@@ -14,7 +16,13 @@ export class TriggerLosses {
     private readonly tell: (loss: Loss) => void,
   ) {}
 
-  /** The next event is to be built, and is not the first. */
+  /** The run's first event is to be built. To begin in the middle of one frame is usual. */
+  noteFirstTrigger({ id }: Trigger): void {
+    const firstBytes = (link: Link): number => link.look()?.sizeBytes ?? 0;
+    if (l1idOf(id) !== 0) this.tellOfUnbuilt(this.garbledLinks(firstBytes), id >>> 0);
+  }
+
+  /** Any later one is. */
   noteTrigger({ id, step, skipped }: Trigger): void {
     const { discardedUnheard } = this.matcher;
     if (skipped > MOST_SKIPPED) {
@@ -22,7 +30,8 @@ export class TriggerLosses {
       const jump = `The extended L1ID jumps from ${hex(after.l1id ?? 0)} to ${hex(id)}`;
       const problem = `${jump}, so ${plural(skipped, 'trigger')} or more have no fragment.`;
       this.tell({ cause: 'jump', problem, after, resumedL1id: id >>> 0 });
-    } else if (step !== 'next' && discardedUnheard.size > 0) this.tellOfUnbuilt([...discardedUnheard], id >>> 0);
+    } else if (step !== 'next')
+      this.tellOfUnbuilt([...discardedUnheard, ...(step === 'ecr' ? this.garbledLinks() : [])], id >>> 0);
     this.noteFollowingOn();
   }
 
@@ -35,12 +44,29 @@ export class TriggerLosses {
   noteEnd(waiting: readonly Link[]): void {
     const { links, unheard, discardedUnheard } = this.matcher;
     const cutShort = links.filter((link) => link.endsInMidFrame && link.paths[0].gap === 0);
-    const witnesses = new Set([...waiting, ...unheard, ...discardedUnheard, ...cutShort]);
-    if (witnesses.size > 0) this.tellOfUnbuilt([...witnesses]);
+    this.tellOfUnbuilt([...waiting, ...unheard, ...discardedUnheard, ...cutShort, ...this.garbledLinks()]);
+  }
+
+  /**
+   * The links that have sent what may have been frames since the last event, unless a sound one vouches that there was no
+   * trigger. Of a link whose last frame may account for some of that, it takes more than two usual ones.
+   */
+  private garbledLinks(usualBytes = (link: Link): number => link.builtBytes / this.place().event): Link[] {
+    const { links } = this.matcher;
+    const isGarbled = (link: Link): boolean => {
+      const [{ why, gap }] = link.paths;
+      const isExplained = why !== 'fits' || gap > 0 || this.place().event === 0;
+      const sizeBytes = link.unusableBytes + (link.look()?.junkBytes ?? 0);
+      return sizeBytes >= LEAST_HEADER_BYTES + (isExplained ? 2 * usualBytes(link) : 0);
+    };
+    const garbled = links.filter(isGarbled);
+    return links.some((link) => link.paths[0].gap === 0 && !garbled.includes(link)) ? [] : garbled;
   }
 
   private tellOfUnbuilt(links: Link[], resumedL1id?: number): void {
-    const problem = `Frames of ${listNames(links.map(({ config }) => config.name))} tell of triggers that were not built.`;
+    if (links.length === 0) return;
+    const names = listNames([...new Set(links)].map(({ config }) => config.name));
+    const problem = `The data of ${names} tell of triggers that were not built.`;
     this.tell({ cause: 'unbuilt', problem, after: this.place(), resumedL1id });
   }
 }

@@ -1,12 +1,10 @@
 import type { Config } from '../../../libs/config/schema.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
 import { MARKS } from '../../../libs/counters/layouts.js';
-import { EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
+import { disabledThroughout, EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
 import type { Counters } from '../dataflow.js';
 
 type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;
-
-const NO_IDS = { firstL1id: null, lastL1id: null };
 
 /** In which events each link caused which flag, or was not read. The builder tells the ranges, and counts the events. */
 export class LinkHistory {
@@ -45,7 +43,7 @@ export class LinkHistory {
     const ranges: Ranges = { absences: [], flagRanges: [] };
     const events = this.eventsBefore + counters.builder.events;
     for (const { name: link } of this.config.links.filter(({ enabled }) => !enabled))
-      ranges.absences.push({ link, reason: 'disabled', firstEvent: 1, lastEvent: events, ...NO_IDS, events });
+      ranges.absences.push(disabledThroughout(link, events));
     for (const { link, mark, ...range } of [
       ...this.all.ranges,
       ...this.untold(counters).map((one) => this.shifted(one)),
@@ -57,7 +55,7 @@ export class LinkHistory {
   }
 
   private untold({ builder, links }: Counters): MarkedRange[] {
-    const range = { firstEvent: this.upToEvent + 1, lastEvent: builder.events, ...NO_IDS };
+    const range = { firstEvent: this.upToEvent + 1, lastEvent: builder.events, firstL1id: null, lastL1id: null };
     return this.config.links.flatMap(({ name: link }, index) =>
       MARKS.flatMap((mark) => {
         const events = links[index][`${mark}Events`] - (this.told.get(`${mark} ${link}`) ?? 0);

@@ -10,8 +10,8 @@ import { outputsOf } from './figures.js';
 export interface Evidence {
   /** The builder has drained the links, synced and closed its outputs, and told of all that it lost. */
   isClosed: boolean;
-  /** After that, every file was looked for. */
-  areFilesChecked: boolean;
+  /** After that, every file was looked for, and they had this size. */
+  bytesOnDisk?: number;
 }
 
 /** What keeps a run from being clean, beyond the losses that were told. It trusts no part to have told of its own. */
@@ -19,8 +19,16 @@ export function* doubtsOf(config: Config, counters: Counters, evidence: Evidence
   if (ledger.has({ cause: 'crash' })) return;
   const cause = 'unaccounted';
   if (!evidence.isClosed) yield { cause, problem: 'The builder has not closed its outputs.', after: RUN_START };
-  if (config.output.file && !evidence.areFilesChecked)
+  if (config.output.file && evidence.bytesOnDisk === undefined)
     yield { cause, output: 'file', problem: "The run's files could not be checked at its end." };
+  const { fileBytes } = counters.builder;
+  if ((evidence.bytesOnDisk ?? Infinity) < fileBytes && !ledger.has({ cause: 'fileRemoved', output: 'file' }))
+    yield {
+      cause,
+      output: 'file',
+      problem: "The run's files are smaller than what was written to them.",
+      after: RUN_START,
+    };
 
   const built = counters.builder.events;
   for (const { name: output, events } of outputsOf(config, counters)) {

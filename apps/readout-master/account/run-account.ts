@@ -30,7 +30,7 @@ export interface EarlierPart {
 export class RunAccount {
   readonly directory: string;
   readonly busyAccount = new BusyAccount();
-  readonly evidence: Evidence = { isClosed: false, areFilesChecked: false };
+  readonly evidence: Evidence = { isClosed: false };
   /** Whether a builder has, or should have, the outputs open. */
   isBuilding = false;
   counters: Counters;
@@ -76,7 +76,7 @@ export class RunAccount {
     return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
   }
 
-  get bytesOnDisk(): number {
+  get writtenBytes(): number {
     const { builder, links } = this.counters;
     return builder.fileBytes + (this.config.capture ? sumOf(['takenBytes'], ...links).takenBytes : 0);
   }
