@@ -1,12 +1,24 @@
-// Compiles each kind's kernel from AssemblyScript to WebAssembly, unless it is up to date.
+// Compiles each kind's kernel, and that of the containers, from AssemblyScript to WebAssembly, unless it is up to date.
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 const SHARED = 'libs/kernel/assembly';
-const KINDS = readdirSync('libs/front-ends')
-  .map((name) => `libs/front-ends/${name}`)
-  .filter((kind) => existsSync(`${kind}/assembly`));
-const FORMATS = ['wire', 'ttc-frame', 'sector-logic-frame', 'rod', 'rob', 'cell-decoder', 'board-description'];
+const KINDS = [
+  ...readdirSync('libs/front-ends').map((name) => `libs/front-ends/${name}`),
+  'libs/container-kernel',
+].filter((kind) => existsSync(`${kind}/assembly`));
+const FORMATS = [
+  'wire',
+  'ttc-frame',
+  'sector-logic-frame',
+  'rod',
+  'rob',
+  'cell-decoder',
+  'board-description',
+  'event-storage',
+  'full-event',
+  'slink',
+];
 const FLAGS =
   '--optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';
 const MEMORY = '--initialMemory 1 --maximumMemory 65536';

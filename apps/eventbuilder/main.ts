@@ -11,6 +11,7 @@ import {
   type RunOrder,
   STOP_DEADLINE_FACTOR,
 } from '../../libs/cluster/protocol.js';
+import { KernelEncoder } from '../../libs/container-kernel/kernel-encoder.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
@@ -42,6 +43,7 @@ const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
 class BuilderApp implements App, BuilderApi {
   private readonly parts: BuilderParts;
   private readonly readoutLink?: ReadoutLink;
+  private readonly encoders: Partial<Record<OutputName, KernelEncoder>> = {};
   private readonly sampler: Sampler;
   private loop?: BuildLoop;
   private capture?: CaptureWriter;
@@ -56,6 +58,10 @@ class BuilderApp implements App, BuilderApi {
     const { arena, memories } = openRings(context);
     const rings = new Map(memories.map(([link, memory]) => [link, new RingReader(memory)]));
     this.parts = new BuilderParts(config, kind, rings, arena, log);
+    for (const name of ['file', 'ros'] as const) {
+      const output = config.output[name];
+      if (output) this.encoders[name] = new KernelEncoder(output.format, output.crc, this.parts.workspace);
+    }
     this.sampler = new Sampler(context.samples as number);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
     if (config.realtime) makeRealtime();
@@ -184,9 +190,9 @@ class BuilderApp implements App, BuilderApi {
       const l1id = event > 0 && event === counters[Field.events] ? counters[Field.lastL1id] : null;
       return new OutputAccount(output, { event, l1id }, this.reportLoss);
     };
-    const writer = file && new RunFileWriter(fileSeriesOf(config, file, runNumber, directory));
+    const writer = file && new RunFileWriter(fileSeriesOf(config, file, runNumber, directory), this.encoders.file);
     if (writer) await FileSink.prepare(writer, counters, filesBefore);
-    const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'));
+    const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'), this.encoders.ros as KernelEncoder);
     if (resume && !hasRosAll) ros?.takeOver(counters);
     const sinks: Sink[] = ros ? [ros] : [];
     if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context));

@@ -25,6 +25,22 @@ export function l1idAt(robs: Int32Array, start: number): number {
   return robs[start + robs[start + Header.HeaderWords] + RodHeader.ExtendedL1id] >>> 0;
 }
 
+export interface EncoderLimits {
+  roomBytes?: number;
+  /** Whether the first event is taken even if it has no room. */
+  takesOne?: boolean;
+  /** For events of several ROB fragments. */
+  endOfEvent?: typeof endOfRob;
+}
+
+export interface Encoded {
+  /** Valid until the encoder is used again. */
+  bytes: Uint8Array;
+  events: number;
+  /** Where the events begin that had no room. */
+  next: number;
+}
+
 /** Encodes events into a buffer of its own, which grows to the largest batch and is then reused. */
 export class ContainerEncoder {
   /** `globalId` counts the events of the run from 1, and goes on across files. */
@@ -51,6 +67,27 @@ export class ContainerEncoder {
     this.stamp.nanoseconds = Math.floor((unixMs % 1000) * 1e6);
   }
 
+  /** Encodes as many of the events from `start` to `end` as have room. */
+  encode(robs: Int32Array, start: number, end: number, limits: EncoderLimits = {}): Encoded {
+    const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob } = limits;
+    const { isIdentity } = this;
+    let [next, events] = [start, 0];
+    for (; next < end; events++) {
+      const [eventEnd, lengthBefore] = [endOfEvent(robs, next), this.length];
+      if (!isIdentity) this.addEvent(robs, next, eventEnd);
+      if (4 * (isIdentity ? eventEnd - start : this.length) > roomBytes && (events > 0 || !takesOne)) {
+        this.length = lengthBefore;
+        if (!isIdentity) this.stamp.globalId--;
+        break;
+      }
+      next = eventEnd;
+    }
+    const bytes = isIdentity
+      ? new Uint8Array(robs.buffer, robs.byteOffset + 4 * start, 4 * (next - start))
+      : this.take();
+    return { bytes, events, next };
+  }
+
   /** Adds one event, made of the ROB fragments that fill `robs` from `start` to `end`. */
   addEvent(robs: Int32Array, start: number, end: number): void {
     this.reserve(end - start + Math.ceil((end - start) / SMALLEST_ROB_WORDS) + MAX_OVERHEAD_WORDS);
@@ -58,12 +95,6 @@ export class ContainerEncoder {
     else if (this.format === 'rob') this.addRobs(robs, start, end);
     else this.addSlinkFragments(robs, start, end);
     this.stamp.globalId++;
-  }
-
-  /** Forgets the last event, which began when the encoder held `sizeBytes`. */
-  undoEvent(sizeBytes: number): void {
-    this.length = sizeBytes / 4;
-    this.stamp.globalId--;
   }
 
   /** Empties the encoder. The bytes are valid until the next event is added. */

@@ -1,6 +1,7 @@
 const POLYNOMIAL = 0x1021;
 
-function crcOfHalf(half: number): number {
+/** Moves a CRC on by 16 bits of zeros. */
+export function crcOfHalf(half: number): number {
   let crc = half;
   for (let bit = 0; bit < 16; bit++) crc = crc & 0x8000 ? (crc << 1) ^ POLYNOMIAL : crc << 1;
   return crc & 0xffff;

@@ -27,8 +27,10 @@ export const enum Job {
   TtcPadBytes = 60,
   /** The ROB and ROD headers, with all that is the same in every event filled in. */
   Headers = 64,
-  /** From here on, each kind has fields of its own. */
+  /** From here up to `Flags`, each kind has fields of its own. */
   Own = 128,
+  /** Of every event. */
+  Flags = 252,
   Links = 256,
 }
 
@@ -44,5 +46,15 @@ export const enum JobLink {
   Own = 16,
   /** In and out: counts the pad words that were passed. */
   PadBytes = 32,
+  /** Its `Oddity`, and by how much its ids are off. */
+  Oddity = 36,
+  L1idOffset = 40,
+  BcidOffset = 44,
   Bytes = 48,
+}
+
+export const enum Oddity {
+  None,
+  Absent,
+  Offset,
 }

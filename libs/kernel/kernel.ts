@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Workspace } from '../ring/arena.js';
-import { Job, JobLink } from './job.js';
+import { Job, JobLink, Oddity } from './job.js';
 
 /** A board that takes part in the kernel's events. */
 export interface KernelBoard {
@@ -8,19 +8,32 @@ export interface KernelBoard {
   readonly index: number;
   /** What is taken off its ids, beyond what its kind knows of. */
   readonly origin: number;
+  /** What it does wrong in every event, if anything, and the flags that this causes. */
+  readonly isAbsent: boolean;
+  readonly l1idOffset: number;
+  readonly bcidOffset: number;
+  readonly otherId?: number;
+  readonly flags: number;
+}
+
+export function instantiate(
+  program: URL,
+  { arena }: Workspace,
+): { build: (job: number, mostEvents?: number) => number } {
+  const module = new WebAssembly.Module(readFileSync(program));
+  return new WebAssembly.Instance(module, { env: { memory: arena } }).exports as ReturnType<typeof instantiate>;
 }
 
 /**
- * A WebAssembly program that builds the events of one kind of board for as long as all is well. At anything else it
- * stops, having consumed nothing of that event. It is set up once, at CONFIGURE.
+ * A WebAssembly program that builds the events of one kind of board for as long as each board goes on as it
+ * did. At anything else it stops, having consumed nothing of that event. It is set up once, at CONFIGURE.
  */
 export abstract class Kernel {
   readonly job: Int32Array;
-  private readonly exports: { build(job: number, mostEvents: number): number };
+  private readonly exports: ReturnType<typeof instantiate>;
 
   constructor(program: URL, boardCount: number, workspace: Workspace) {
-    const module = new WebAssembly.Module(readFileSync(program));
-    this.exports = new WebAssembly.Instance(module, { env: { memory: workspace.arena } }).exports as Kernel['exports'];
+    this.exports = instantiate(program, workspace);
     this.job = workspace.words((Job.Links + boardCount * JobLink.Bytes) / 4);
   }
 
@@ -34,6 +47,19 @@ export abstract class Kernel {
     return this.exports.build(this.job.byteOffset, mostEvents);
   }
 
+  describe(place: number, board: KernelBoard): void {
+    const { isAbsent, l1idOffset, bcidOffset } = board;
+    const row = this.row(place);
+    row[JobLink.Oddity / 4] = isAbsent
+      ? Oddity.Absent
+      : l1idOffset !== 0 || bcidOffset !== 0
+        ? Oddity.Offset
+        : Oddity.None;
+    row[JobLink.L1idOffset / 4] = l1idOffset;
+    row[JobLink.BcidOffset / 4] = bcidOffset;
+    this.describeOwn(place, board);
+  }
+
   /** Fills in the kind's own fields of a row. */
-  abstract describe(place: number, board: KernelBoard): void;
+  protected abstract describeOwn(place: number, board: KernelBoard): void;
 }

@@ -57,6 +57,12 @@ export class Log {
     else flood.unreported++;
   }
 
+  addToTotals(topic: Topic, count: number): void {
+    const flood = this.floodOf(topic);
+    flood.total += count;
+    flood.unreported += count;
+  }
+
   /** Gives the totals that are still owed, and starts every topic afresh. */
   endFloods(): void {
     this.reportTotals();

@@ -2,7 +2,7 @@ import { HEADER_BYTES, OVERLAP_BYTES, ringSlotBytes } from './ring-memory.js';
 
 const PAGE_BYTES = 1 << 16;
 /** After the rings: room for what the builder's kernel works on. Pages that are never touched cost nothing. */
-const WORK_BYTES = 64 << 20;
+const WORK_BYTES = 68 << 20;
 
 /** A thread's rings lie in one WebAssembly memory, so that the builder's kernel can read them in place. */
 export interface Arena {

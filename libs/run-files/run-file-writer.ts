@@ -41,7 +41,6 @@ export class RunFileWriter {
   progress: FileProgress = { fileNumber: 0, eventsInFile: 0, bytesInFile: 0, eventsInRun: 0, bytesInRun: 0 };
   /** Hears at once that what was written since the last sync may not be on the disk. Otherwise `sync` and `close` throw. */
   onSyncFailure?: (error: unknown) => void;
-  private readonly encoder: ContainerEncoder;
   private file?: FileHandle;
   private syncedBytes = 0;
   private readonly syncs = new SerialQueue();
@@ -50,9 +49,10 @@ export class RunFileWriter {
   private hasLeftFile = false;
   private isAbandoned = false;
 
-  constructor(private readonly series: FileSeries) {
-    this.encoder = new ContainerEncoder(series.format, series.crc);
-  }
+  constructor(
+    private readonly series: FileSeries,
+    private readonly encoder = new ContainerEncoder(series.format, series.crc),
+  ) {}
 
   get path(): string {
     return this.series.pathOf(this.progress.fileNumber);
@@ -114,21 +114,11 @@ export class RunFileWriter {
     const roomBytes = (this.series.maxBytes || Infinity) - progress.bytesInFile - this.tail(progress, false).length;
     encoder.stamp.globalId = progress.eventsInRun + 1;
     encoder.setTime(Date.now());
-    let at = start;
-    let events = 0;
-    for (; at < end; events++) {
-      const [next, sizeBefore] = [endOfEvent(robs, at), encoder.sizeBytes];
-      if (!encoder.isIdentity) encoder.addEvent(robs, at, next);
-      const sizeBytes = encoder.isIdentity ? 4 * (next - start) : encoder.sizeBytes;
-      if (sizeBytes > roomBytes && progress.eventsInFile + events > 0) {
-        encoder.undoEvent(sizeBefore);
-        break;
-      }
-      at = next;
-    }
-    await this.append(encoder.isIdentity ? bytesOf(robs.subarray(start, at)) : encoder.take(), events);
-    if (events === 0 && at < end) await this.closeFile(false);
-    return at;
+    const takesOne = progress.eventsInFile === 0;
+    const { bytes, events, next } = encoder.encode(robs, start, end, { roomBytes, takesOne, endOfEvent });
+    await this.append(bytes, events);
+    if (events === 0 && next < end) await this.closeFile(false);
+    return next;
   }
 
   async write(robs: Int32Array, start: number, end: number, endOfEvent = endOfRob): Promise<void> {

@@ -25,6 +25,7 @@ export class BuilderParts {
   readonly batches: Batch[];
   readonly history: Int32Array;
   readonly kernel?: Kernel;
+  readonly workspace: Workspace;
 
   /** `rings` are by link, for the enabled ones, and lie in the arena. */
   constructor(
@@ -34,7 +35,7 @@ export class BuilderParts {
     readonly arena: Arena,
     readonly log: Log,
   ) {
-    const workspace = new Workspace(arena);
+    const workspace = (this.workspace = new Workspace(arena));
     const setup = { config, options: config.frontEndOptions };
     this.formats = formatsOf(config.links, kind);
     for (const [link, ring] of rings) ring.keepInOnePiece(this.formats[link].maxBytes);

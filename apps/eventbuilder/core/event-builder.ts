@@ -4,11 +4,12 @@ import { l1idAt } from '../../../libs/formats/containers.js';
 import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
 import { L1ID_MASK } from '../../../libs/formats/trigger.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
+import type { Log } from '../../../libs/log/log.js';
 import { NONE } from '../rule/evidence.js';
 import type { Batch } from './batch.js';
 import type { BuilderParts } from './builder-parts.js';
 import { FastPath } from './fast-path.js';
-import { reportFault, type Whereabouts } from './fault-messages.js';
+import { reportFault, reportMoreFaults, type Whereabouts } from './fault-messages.js';
 import { FragmentAssembler } from './fragment-assembler.js';
 import { History } from './history.js';
 import { LinkMarks, REMOVED } from './link-marks.js';
@@ -37,6 +38,7 @@ export class EventBuilder {
   removedLinks: readonly number[] = [];
   readonly marks: LinkMarks;
   private readonly losses: TriggerLosses;
+  private readonly log: Log;
   private readonly moment = new Step();
   private readonly eventLimit: number;
   private readonly history: History;
@@ -64,6 +66,7 @@ export class EventBuilder {
     const { config, kind, formats, writer, rings, log, kernel } = parts;
     const history = (this.history = new History(parts.history));
     this.eventLimit = eventLimit;
+    this.log = log;
     for (const [index, ring] of rings) {
       const own = {
         config: config.links[index],
@@ -122,7 +125,7 @@ export class EventBuilder {
         else if (counters[Field.events] === 0) this.losses.noteFirstTrigger(trigger);
       },
     });
-    if (kernel) this.fastPath = new FastPath(kernel, history, ttc?.link, { source, maxPayloadWords, hasEcr });
+    if (kernel) this.fastPath = new FastPath(kernel, history, patience, ttc?.link, { source, maxPayloadWords, hasEcr });
     this.chooseLinks();
   }
 
@@ -235,17 +238,25 @@ export class EventBuilder {
     const firstId = history.last.id + 1;
     const built = fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0);
     if (built === 0) return false;
-    counters[Field.events] += built;
+    const [firstEvent, lastEvent] = [counters[Field.events] + 1, (counters[Field.events] += built)];
+    const range = { firstEvent, lastEvent, firstL1id: firstId >>> 0, lastL1id: history.last.id >>> 0, events: built };
     this.patience.noteBuilt(true);
     this.losses.noteFollowingOn();
-    for (const index of this.removedLinks)
-      this.marks.noteRemoved(this.links.get(index) as Link, built, counters[Field.events], firstId, history.last.id);
+    for (const index of this.removedLinks) this.marks.noteRange(this.links.get(index) as Link, REMOVED, range);
+    this.countFlags(fastPath.flags, built);
+    for (const { link, state } of fastPath.flags === 0 ? [] : fastPath.boards) {
+      this.marks.noteRange(link, state?.flags ?? 0, range);
+      for (const kind of state?.faults ?? []) {
+        link.countFaults(kind, built);
+        reportMoreFaults(this.log, link.config, kind, built);
+      }
+    }
     return true;
   }
 
   /** The usual reason for the fast path to stop. The next step will most likely find the rest of the event. */
   private hasRunDry(): boolean {
-    return this.matcher.links.some((link) => link.unreadBytes < DRY_BYTES);
+    return this.matcher.links.some((link) => link.unreadBytes < DRY_BYTES && link.standing === Standing.Live);
   }
 
   private buildSlowly(batch: Batch): boolean {
@@ -260,10 +271,15 @@ export class EventBuilder {
       if (link && (flags !== 0 || isDisabled))
         this.marks.note(link, isDisabled ? REMOVED : flags, counters[Field.events], history.last.id);
     }
-    if (slowPath.flags === 0) return true;
-    counters[Field.flaggedEvents]++;
-    for (let bit = 0; bit < FLAG_NAMES.length; bit++) counters[Field[FLAG_NAMES[bit]]] += (slowPath.flags >> bit) & 1;
+    this.countFlags(slowPath.flags, 1);
     return true;
+  }
+
+  private countFlags(flags: number, events: number): void {
+    if (flags === 0) return;
+    this.counters[Field.flaggedEvents] += events;
+    for (let bit = 0; bit < FLAG_NAMES.length; bit++)
+      this.counters[Field[FLAG_NAMES[bit]]] += events * ((flags >> bit) & 1);
   }
 
   private chooseLinks(): void {

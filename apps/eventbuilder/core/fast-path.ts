@@ -2,9 +2,12 @@ import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../
 import { linkMasks, Rod } from '../../../libs/formats/rod.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';
+import { NO_SLIP } from '../rule/path.js';
 import { type Batch, FULL_WORDS } from './batch.js';
 import type { History } from './history.js';
+import { isSameState, type LastingState, lastingStateOf } from './lasting-state.js';
 import type { Link } from './link.js';
+import type { Patience } from './patience.js';
 
 /** The offset at which the bytes end that the kernel may read: those of one connection, in one piece. */
 function endOf({ ring, position }: Link): number {
@@ -20,13 +23,25 @@ function advance(link: Link, offset: number, padBytes: number, events: number): 
   link.goOn(events);
 }
 
-/** Hands the rings' bytes to the kernel, which builds events for as long as all is well, and takes note of how far. */
+interface Board {
+  link: Link;
+  row: Int32Array;
+  index: number;
+  /** As the kernel was last told. */
+  state?: LastingState;
+}
+
+/** Hands the rings' bytes to the kernel, which builds events for as long as nothing changes, and takes note of how far. */
 export class FastPath {
-  private boards: { link: Link; row: Int32Array; index: number; origin?: number }[] = [];
+  /** Of the events that were built last. */
+  flags = 0;
+  boards: Board[] = [];
+  private disabledMask = 0;
 
   constructor(
     private readonly kernel: Kernel,
     private readonly history: History,
+    private readonly patience: Patience,
     private readonly ttc: Link | undefined,
     run: { source: FragmentSource; maxPayloadWords: number; hasEcr: boolean },
   ) {
@@ -43,30 +58,18 @@ export class FastPath {
   useLinks(links: (Link | undefined)[]): void {
     const { kernel } = this;
     const present = links.flatMap((link, index) => (link ? { link, index } : []));
-    const disabledMask = links
+    this.disabledMask = links
       .slice(0, Rod.MaskedBoards)
       .reduce((mask, link, board) => mask | (Number(!link) << board), 0);
     this.boards = present.map((board, place) => ({ ...board, row: kernel.row(place) }));
     kernel.job[Job.LinkCount / 4] = present.length;
-    kernel.job[Job.LinkMasks / 4] = linkMasks(disabledMask, 0);
   }
 
   /** Returns the number of events built. */
   build(batch: Batch, mostEvents: number): number {
     const { boards, history, kernel, ttc } = this;
     const { job } = kernel;
-    if (!(ttc ? ttc.isFaultless && history.last.known === -1 : boards.length > 0)) return 0;
-    for (let place = 0; place < boards.length; place++) {
-      const board = boards[place];
-      const { link, row } = board;
-      if (!link.isFaultless) return 0;
-      if (board.origin !== link.origin)
-        kernel.describe(place, { index: board.index, origin: (board.origin = link.origin ?? 0) });
-      row[JobLink.Frame / 4] = link.ring.offsetOf(link.position);
-      row[JobLink.End / 4] = endOf(link);
-      row[JobLink.Count / 4] = link.paths[0].count;
-      row[JobLink.PadBytes / 4] = 0;
-    }
+    if (!this.prepareBoards()) return 0;
     job[Job.Ttc / 4] = ttc ? ttc.ring.offsetOf(ttc.position) : 0;
     job[Job.TtcEnd / 4] = ttc ? endOf(ttc) : 0;
     job[Job.TtcPadBytes / 4] = 0;
@@ -77,11 +80,41 @@ export class FastPath {
 
     const built = kernel.build(mostEvents);
     if (built === 0) return 0;
-    for (const { link, row } of boards) advance(link, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
+    for (const { link, row, state } of boards) {
+      if (!state?.isAbsent) advance(link, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
+      else {
+        link.paths[0].miss(history.count, built);
+        link.noteAbsence();
+      }
+    }
     if (ttc) advance(ttc, job[Job.Ttc / 4], job[Job.TtcPadBytes / 4], built);
     history.noteAppended(built);
     batch.length = ((job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
     batch.events += built;
+    if (this.flags !== 0) batch.flaggedEvents += built;
     return built;
+  }
+
+  /** Returns whether every link is in a state that the kernel can go on with, and some link can tell of triggers. */
+  private prepareBoards(): boolean {
+    const { boards, history, kernel, ttc } = this;
+    if (ttc && !(ttc.isSteady && ttc.paths[0].offset === NO_SLIP && history.last.known === -1)) return false;
+    let [flags, absentMask, hasWitness] = [0, 0, ttc !== undefined];
+    for (const [place, board] of boards.entries()) {
+      const { link, row, index } = board;
+      const state = lastingStateOf(link, this.patience);
+      if (!state) return false;
+      if (!isSameState(state, board.state)) kernel.describe(place, { index, ...(board.state = state) });
+      flags |= state.flags;
+      if (state.isAbsent && index < Rod.MaskedBoards) absentMask |= 1 << index;
+      hasWitness ||= !state.isAbsent;
+      row[JobLink.Frame / 4] = link.ring.offsetOf(link.position);
+      row[JobLink.End / 4] = endOf(link);
+      row[JobLink.Count / 4] = link.paths[0].count;
+      row[JobLink.PadBytes / 4] = 0;
+    }
+    kernel.job[Job.Flags / 4] = this.flags = flags;
+    kernel.job[Job.LinkMasks / 4] = linkMasks(this.disabledMask, absentMask);
+    return hasWitness;
   }
 }

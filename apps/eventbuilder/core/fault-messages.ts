@@ -44,3 +44,8 @@ export function reportFault(
   const { severity, id, what } = TOPICS[kind];
   log.repeated({ severity, id, what, link: link.name }, () => `${link.name} ${placeInRun(place)}: ${describe()}.`);
 }
+
+/** Adds to the totals of a fault that has been reported. */
+export function reportMoreFaults(log: Log, link: LinkConfig, kind: FaultKind, count: number): void {
+  log.addToTotals({ ...TOPICS[kind], link: link.name }, count);
+}

@@ -161,6 +161,11 @@ export class FramedLink {
     this.onFault(this.config, kind, describe);
   }
 
+  /** For the kernel's events, which get no messages of their own. */
+  countFaults(kind: FaultKind, count: number): void {
+    this.counters[LinkField[kind]] += count;
+  }
+
   /** Brings the account of its bytes up to date. */
   protected countTaken(): void {
     this.counters[LinkField.takenBytes] += this.ring.bytesFrom(this.takenEnd);

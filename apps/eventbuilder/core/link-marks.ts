@@ -1,5 +1,5 @@
 import { BUILDER_COUNTERS, MARKS } from '../../../libs/counters/layouts.js';
-import { EventRanges, type Series } from '../../../libs/ledger/event-ranges.js';
+import { type EventRange, EventRanges, type Series } from '../../../libs/ledger/event-ranges.js';
 import type { Link } from './link.js';
 
 /** In a set of marks, the flags have their own bits. */
@@ -26,18 +26,14 @@ export class LinkMarks {
     }
   }
 
-  /** For the kernel's events, which have no flags. It is `events` of them, up to `lastEvent`. */
-  noteRemoved(link: Link, events: number, lastEvent: number, firstL1id: number, lastL1id: number): void {
-    const ids = { firstL1id: firstL1id >>> 0, lastL1id: lastL1id >>> 0 };
-    this.bookOf(link).counts[MARKS.indexOf('removed')] += events;
-    this.ranges.add({
-      link: link.config.name,
-      mark: 'removed',
-      firstEvent: lastEvent - events + 1,
-      lastEvent,
-      ...ids,
-      events,
-    });
+  /** For the kernel's events: `range` is all of them. */
+  noteRange(link: Link, marks: number, range: EventRange): void {
+    const { counts } = this.bookOf(link);
+    for (const [bit, mark] of MARKS.entries()) {
+      if ((marks & (1 << bit)) === 0) continue;
+      counts[bit] += range.events;
+      this.ranges.add({ link: link.config.name, mark, ...range });
+    }
   }
 
   private bookOf(link: Link): { series: Series[]; counts: Float64Array } {

@@ -112,6 +112,7 @@ export class LinkShare implements BoardData {
       return discardFrame(link, 'hasBothIdsWrong');
     }
     this.frame = frame;
+    link.noteBoardId(frame.boardId);
     this.start = link.ring.offsetOf(frame.position);
     this.errors = frame.errors;
     if (!frame.hasIds) [frame.l1id, frame.bcid] = [id & link.l1idMask, Math.max(0, bcid)];

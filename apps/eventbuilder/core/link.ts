@@ -50,6 +50,9 @@ export class Link extends FramedLink implements Party {
   restingAt = NONE;
   restsUntilGap = 0;
   isAhead = false;
+  /** The id of another board, if its last two frames had that. */
+  otherId: number | undefined = undefined;
+  private lastId = NONE;
   private removedAt = 0;
 
   constructor(parts: LinkParts) {
@@ -90,12 +93,12 @@ export class Link extends FramedLink implements Party {
     return this.isPlaceInDoubt || this.paths[0].gap > 0;
   }
 
-  /** Whether the kernel may read it. */
-  get isFaultless(): boolean {
+  /** Whether its next frames are expected to follow on from its last, with any offset that that had. */
+  get isSteady(): boolean {
     const path = this.paths[0];
     const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
     const isKnown = isCounted && this.origin !== undefined && !path.isAdrift && !this.mayBeMisplaced;
-    return this.isSettled && path.offset === NO_SLIP && isKnown && this.standing === Standing.Live && !this.isAtBreak;
+    return this.isSettled && isKnown && this.standing === Standing.Live && !this.isAtBreak;
   }
 
   doBcidsShowPlace(built: Past): boolean {
@@ -106,6 +109,11 @@ export class Link extends FramedLink implements Party {
   isOwnId(boardId: number): boolean {
     const ownId = this.config.slid ?? this.config.id;
     return boardId === ownId || ownId === undefined || this.isTtc || Number.isNaN(boardId);
+  }
+
+  noteBoardId(boardId: number): void {
+    this.otherId = boardId === this.lastId && !this.isOwnId(boardId) ? boardId : undefined;
+    this.lastId = boardId;
   }
 
   /** `count` triggers have each had the link's next frame. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
-import { ContainerEncoder, endOfRob, l1idAt } from '../../../libs/formats/containers.js';
+import { type ContainerEncoder, l1idAt } from '../../../libs/formats/containers.js';
 import type { Place } from '../../../libs/ledger/loss.js';
 import type { Batch } from '../core/batch.js';
 import type { OutputAccount } from './output-account.js';
@@ -17,7 +17,6 @@ const BYTES_BETWEEN_MARKS = 1 << 20;
 
 export class RosSink implements Sink {
   readonly name = 'ros';
-  private readonly encoder: ContainerEncoder;
   /** Of this connection: places that the ROS may not have read past, the earliest first. */
   private marks: { place: Place; sentBytes: number }[] = [];
   private sentBytes = 0;
@@ -28,8 +27,8 @@ export class RosSink implements Sink {
   constructor(
     private readonly link: ReadoutLink,
     readonly account: OutputAccount,
+    private readonly encoder: ContainerEncoder,
   ) {
-    this.encoder = new ContainerEncoder(link.config.format, link.config.crc);
     link.onEnded = (doubt) => this.endConnection(doubt && `The connection to the ROS ended (${doubt})`);
   }
 
@@ -40,7 +39,7 @@ export class RosSink implements Sink {
   async write(batch: Batch): Promise<void> {
     if (this.obstacle) return;
     const { account, link } = this;
-    const bytes = this.encode(batch);
+    const bytes = this.encoder.isIdentity ? batch.bytes : this.encoder.encode(batch.words, 0, batch.length).bytes;
     this.isWriting = true;
     while (!this.obstacle) {
       if (link.isWritable && (await this.send(bytes))) {
@@ -103,12 +102,5 @@ export class RosSink implements Sink {
     const [earliest] = this.marks;
     this.marks = [];
     if (earliest && doubt) this.account.doubt('rosLost', earliest.place, `${doubt}, so it may lack some events.`);
-  }
-
-  private encode(batch: Batch): Uint8Array {
-    if (this.encoder.isIdentity) return batch.bytes;
-    const { words, length } = batch;
-    for (let at = 0; at < length; at = endOfRob(words, at)) this.encoder.addEvent(words, at, endOfRob(words, at));
-    return this.encoder.take();
   }
 }

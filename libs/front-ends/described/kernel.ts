@@ -82,12 +82,12 @@ export class DescribedKernel extends Kernel {
     });
   }
 
-  describe(place: number, { index, origin }: KernelBoard): void {
+  protected describeOwn(place: number, { index, origin, l1idOffset, otherId, flags }: KernelBoard): void {
     const row = this.row(place);
     const { first, layout } = this.formats[index];
     row[BlockLink.Type / 4] = this.types[index];
-    row[BlockLink.BlockHeader / 4] = index << 16;
-    row[BlockLink.Origin / 4] = first + origin;
-    row[BlockLink.BoardId / 4] = (layout.boardId && this.boards[index].id) ?? NO_ID;
+    row[BlockLink.BlockHeader / 4] = (index << 16) | flags;
+    row[BlockLink.Origin / 4] = first + origin + l1idOffset;
+    row[BlockLink.BoardId / 4] = (layout.boardId && (otherId ?? this.boards[index].id)) ?? NO_ID;
   }
 }

@@ -28,10 +28,10 @@ export class SectorLogicKernel extends Kernel {
     });
   }
 
-  describe(place: number, { index }: KernelBoard): void {
+  protected describeOwn(place: number, { index, otherId }: KernelBoard): void {
     const row = this.row(place);
     const { table = 0, bits = 0 } = this.decodings.at(index) ?? {};
-    row[CellLink.Slid / 4] = this.boards[index].slid ?? 0;
+    row[CellLink.Slid / 4] = otherId ?? this.boards[index].slid ?? 0;
     row[CellLink.Table / 4] = table;
     row[CellLink.Flip / 4] = table === 0 ? 0 : (SectorLogic.DataMark ^ place) << 28;
     row[CellLink.BoardBits / 4] = bits;

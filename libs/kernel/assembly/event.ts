@@ -89,7 +89,7 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   store<u32>(rob, bcid, ROD + 4 * RodHeader.Bcid);
   store<u32>(rob, ttc ? loadWireWord(ttc + 16) >>> 16 : 0, ROD + 4 * RodHeader.TriggerType);
   store<u32>(rob, 0, ROD + 4 * RodHeader.DetectorEventType);
-  store<u32>(end + 4 * RodTail.Flags, 0);
+  store<u32>(end + 4 * RodTail.Flags, load<u32>(job, Job.Flags));
   store<u32>(end + 4 * RodTail.LinkMasks, load<u32>(job, Job.LinkMasks));
   store<u32>(end + 4 * RodTail.Orbit, ttc ? joinCounter(loadWireWord(ttc + 12)) : 0);
   store<u32>(end + 4 * RodTail.StatusWords, Rod.StatusWords);

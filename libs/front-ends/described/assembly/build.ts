@@ -59,7 +59,8 @@ function writePayload(job: u32, sizes: u32): u32 {
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes, sizes += 4) {
     const frame = load<u32>(link, JobLink.Frame);
     const sizeBytes = load<u32>(sizes);
-    if (hasTags) if (!doTagsHold(job, load<u32>(link, BlockLink.Type), frame)) return putBackFrames(job, link);
+    if (hasTags)
+      if (sizeBytes > 0 && !doTagsHold(job, load<u32>(link, BlockLink.Type), frame)) return putBackFrames(job, link);
     store<u32>(link, frame, JobLink.LastFrame);
     store<u32>(link, frame + sizeBytes, JobLink.Frame);
     store<u32>(to, load<u32>(link, BlockLink.BlockHeader));

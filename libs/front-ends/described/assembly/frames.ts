@@ -1,5 +1,5 @@
 /** Checks a link's next frames against its description. One link at a time, so that all it needs stays at hand. */
-import { BlockLink, BoardType, JobLink, KernelField, KernelMark } from '../../../kernel/assembly/layouts';
+import { BlockLink, BoardType, JobLink, KernelField, KernelMark, Oddity } from '../../../kernel/assembly/layouts';
 
 /** Large frames soon fill a batch, so to look further ahead would be in vain. */
 const MOST_BYTES_AHEAD: u32 = 8192;
@@ -37,6 +37,10 @@ function lanesOf(type: u32, property: u32): v128 {
  * sizes. The first is to have `l1id`, and `built` events have been built in this call.
  */
 export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes: u32, sizesStride: u32): u32 {
+  if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) {
+    for (let frame: u32 = 0; frame < most; frame++) store<u32>(sizes + frame * sizesStride, 0);
+    return most;
+  }
   const type = load<u32>(link, BlockLink.Type);
   const start = load<u32>(link, JobLink.Frame);
   const end = load<u32>(link, JobLink.End);
@@ -47,7 +51,7 @@ export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes
     ? i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12)
     : i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const units = lanesOf(type, KernelField.Unit);
-  const masks = v128.and(i32x4.mul(lanesOf(type, KernelField.Mask), units), i32x4(-1, -1, boardId < 0 ? 0 : -1, 0));
+  const masks = v128.and(i32x4.mul(lanesOf(type, KernelField.Mask), units), i32x4(-1, -1, boardId == -1 ? 0 : -1, 0));
   const steps = v128.and(units, i32x4(-1, -1, 0, 0));
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);

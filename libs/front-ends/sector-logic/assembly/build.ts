@@ -9,24 +9,48 @@ import {
   putBackFrames,
   skipPadWords,
 } from '../../../kernel/assembly/event';
-import { CellJob, CellLink, Job, JobLink, KernelLimit, Lhc, SectorLogic, Wire } from '../../../kernel/assembly/layouts';
+import {
+  CellJob,
+  CellLink,
+  Job,
+  JobLink,
+  KernelLimit,
+  Lhc,
+  Oddity,
+  SectorLogic,
+  Wire,
+} from '../../../kernel/assembly/layouts';
 import { decodeCells } from './decode';
 import { copyDataWords } from './wire';
 
 const FRAMING_BYTES: u32 = SectorLogic.HeaderBytes + SectorLogic.FooterBytes;
 const MAX_DATA_BYTES: u32 = SectorLogic.MaxFrameBytes - FRAMING_BYTES;
 
+/** A frame's first two words as they lie on the link, but for the SLID. */
+function headerOf(l1id: u32, bcid: u32): u64 {
+  return (<u64>Wire.HeaderMark) | ((<u64>(l1id & SectorLogic.IdMask)) << 16) | ((<u64>bcid) << 32);
+}
+
+function crossingAfter(bcid: u32, crossings: u32): u32 {
+  return min<u32>(bcid + crossings, bcid + crossings - Lhc.CrossingsPerOrbit);
+}
+
 /**
  * Checks and consumes every link's frame, and copies its data words to `to`, after its SLID unless `slidBytes` is 0.
- * `header` is a frame's first two words as they lie on the link, but for the SLID. Returns the end of the words.
+ * Returns the end of the words.
  */
 function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
   const linksEnd = linksEndOf(job);
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     const slid = load<u32>(link, CellLink.Slid);
-    const expected = header | ((<u64>slid) << 48);
+    let expected = header | ((<u64>slid) << 48);
     let frame = load<u32>(link, JobLink.Frame);
     store<u32>(link, frame, JobLink.LastFrame);
+    if (load<u32>(link, JobLink.Oddity) != Oddity.None) {
+      if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) continue;
+      const bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
+      expected = headerOf(load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset), bcid) | ((<u64>slid) << 48);
+    }
     if (load<u64>(frame) != expected) {
       frame = consumePadWords(link + JobLink.Frame, load<u32>(link, JobLink.End), link + JobLink.PadBytes);
       store<u32>(link, frame, JobLink.LastFrame);
@@ -49,18 +73,20 @@ function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
   return to;
 }
 
-/** Without a TTC link, the event has the BCID of its first board. */
+/** Without a TTC link, the event has the BCID of its first board that is there. */
 function takeBcidOfFirstBoard(job: u32): void {
-  const frame = skipPadWords(load<u32>(job, Job.Links + JobLink.Frame), load<u32>(job, Job.Links + JobLink.End));
-  store<u32>(job, min<u32>(load<u16>(frame, 4), Lhc.CrossingsPerOrbit - 1), Job.Bcid);
+  let link = job + Job.Links;
+  while (load<u32>(link, JobLink.Oddity) == Oddity.Absent) link += JobLink.Bytes;
+  const frame = skipPadWords(load<u32>(link, JobLink.Frame), load<u32>(link, JobLink.End));
+  const sent = min<u32>(load<u16>(frame, 4), Lhc.CrossingsPerOrbit - 1);
+  store<u32>(job, crossingAfter(sent, Lhc.CrossingsPerOrbit - load<u32>(link, JobLink.BcidOffset)), Job.Bcid);
 }
 
 function writePayload(job: u32): u32 {
   if (load<u32>(job, Job.Ttc) == 0) takeBcidOfFirstBoard(job);
   const cells = load<u32>(job, CellJob.Cells);
   const bcid = load<u32>(job, Job.Bcid);
-  const l1id = load<u32>(job, Job.L1id) & SectorLogic.IdMask;
-  const header = (<u64>Wire.HeaderMark) | ((<u64>l1id) << 16) | ((<u64>bcid) << 32);
+  const header = headerOf(load<u32>(job, Job.L1id), bcid);
   let end = gatherFrames(job, header, cells ? cells : payloadOf(job), cells ? 0 : 4);
   if (end == FAILED || !cells) return end;
   end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payloadOf(job));
