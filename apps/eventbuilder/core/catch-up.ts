@@ -55,5 +55,5 @@ export function catchUp(link: Link, built: Past, areOthersDry: boolean): void {
   path.isLossUnseen = false;
   path.gap = path.lost = path.slack = 0;
   path.miss(built.count - present.age + 1, present.age - 1);
-  if (link.countMask !== 0) path.count = ((present.count + 1) & link.countMask) >>> 0;
+  path.countOn(link, present.count);
 }

@@ -10,7 +10,7 @@ import type { Voter } from './voter.js';
 /** The search keeps this many paths that have a frame for the trigger, and this many that have none. */
 const MOST_PATHS = 6;
 /** A path whose outlook is this much worse than the best cannot catch up. */
-const HOPELESS = COST.isStray + COST.hasRareBcid + DOUBT;
+const HOPELESS_PATH = COST.isStray + COST.hasRareBcid + DOUBT;
 /** Frames are skipped without one that fits in sight only this far. */
 const BLIND_SKIPS = 1;
 const NO_CROSSING = 1 << 16;
@@ -36,7 +36,7 @@ function offer(voter: Voter, paths: Path[], path: Path, extra = 0): void {
 }
 
 function dropHopeless(paths: Path[], best: number): void {
-  while (paths.length > 0 && paths[paths.length - 1].outlook > best + HOPELESS) paths.pop();
+  while (paths.length > 0 && paths[paths.length - 1].outlook > best + HOPELESS_PATH) paths.pop();
 }
 
 /** What it will cost to come to the link's next frame from the trigger with `id`, if that is very far. */

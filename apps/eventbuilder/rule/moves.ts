@@ -79,7 +79,7 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
 
   const isCounted = frame.isWhole && frame.hasIds && (slip.count === 0 || isSteady);
   next.slack = isCounted || link.countMask === 0 ? 0 : path.slack + 1;
-  if (isCounted && link.countMask !== 0) next.count = ((frame.count + 1) & link.countMask) >>> 0;
+  if (isCounted) next.countOn(link, frame.count);
   // The count was all that a short id had to go by.
   if (link.countMask !== 0)
     next.isAdrift ||= (isSteady && slip.count !== 0) || (isCounted && rounds >= 1 && path.count !== NONE);

@@ -55,5 +55,5 @@ export function payBack(link: Witness, path: Path, frame: Sighting, past: Past, 
   if (path.gap === 0) return;
   path.gap = path.slack = age - 1;
   path.lost = Math.min(path.lost, path.gap);
-  if (link.countMask !== 0) path.count = ((frame.count + 1) & link.countMask) >>> 0;
+  path.countOn(link, frame.count);
 }

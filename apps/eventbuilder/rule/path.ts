@@ -78,6 +78,11 @@ export class Path {
     this.slack += count;
   }
 
+  /** The link's own count goes on from this one. */
+  countOn({ countMask }: Witness, count: number): void {
+    if (countMask !== 0) this.count = ((count + 1) & countMask) >>> 0;
+  }
+
   /** The last frame's slip is a steady offset from now on. */
   keepSlip(): void {
     const { l1id, bcid } = this.slip;
