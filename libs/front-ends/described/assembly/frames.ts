@@ -3,6 +3,8 @@ import { BlockLink, BoardType, JobLink, KernelField, KernelMark, Oddity } from '
 
 /** Large frames soon fill a batch, so to look further ahead would be in vain. */
 const MOST_BYTES_AHEAD: u32 = 8192;
+const FETCHED_BYTES: u32 = 4096;
+const CACHE_LINE_BYTES: u32 = 64;
 
 /** The field's bits, with whatever stands above them. */
 export function bitsOf(type: u32, field: u32, frame: u32): u32 {
@@ -24,6 +26,13 @@ function sizeAt(type: u32, frame: u32, end: u32): u32 {
   const size = bitsOf(type, type + BoardType.Size, frame) & load<u32>(type, BoardType.Size + KernelField.Mask);
   if (size - load<u32>(type, BoardType.LeastSize) > load<u32>(type, BoardType.SizeRange)) return 0;
   return size * load<u32>(type, BoardType.Times) + load<u32>(type, BoardType.Plus);
+}
+
+/** Each header says where the next is, so their cache misses would come one by one. These loads do not wait for each other. */
+function fetch(at: u32, end: u32, scratch: u32): void {
+  let sum: u32 = 0;
+  for (; at < end; at += CACHE_LINE_BYTES) sum += load<u8>(at);
+  store<u32>(scratch, sum);
 }
 
 /** A frame's three ids are checked at once, in a lane each: the event's, the board's count, and the board's own. */
@@ -56,6 +65,7 @@ export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);
 
+  fetch(start, min<u32>(end, start + FETCHED_BYTES), sizes);
   let frames: u32 = 0;
   for (let frame = start; ; frames++) {
     const sizeBytes = sizeAt(type, frame, end);
