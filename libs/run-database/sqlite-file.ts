@@ -8,7 +8,9 @@ import {
   constants,
   copyFileSync,
   existsSync,
+  lstatSync,
   mkdtempSync,
+  readdirSync,
   renameSync,
   rmSync,
   statSync,
@@ -35,11 +37,13 @@ const MIGRATIONS = [
 ];
 
 const PAGE_BYTES = 4096;
+const FOLDER_PREFIX = 'srod-sqlite-';
+const LEFT_BEHIND_MS = 3_600_000;
 /** These are the disk's fault. Any other error of SQLite's means that the file is damaged. */
 const UNREADABLE = /I\/O error|not open|unable to open|out of memory/;
 
 function open<Result>(path: string, readOnly: boolean, work: (database: Database) => Result): Result {
-  const folder = mkdtempSync(join(SHARED_DIRECTORY, 'srod-sqlite-'));
+  const folder = mkdtempSync(join(SHARED_DIRECTORY, FOLDER_PREFIX));
   let database: Database | undefined;
   try {
     symlinkSync(resolve(path), join(folder, 'link'));
@@ -48,6 +52,16 @@ function open<Result>(path: string, readOnly: boolean, work: (database: Database
   } finally {
     database?.close();
     rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** A process that is killed leaves its folder behind. */
+function sweepFolders(): void {
+  for (const name of readdirSync(SHARED_DIRECTORY).filter((one) => one.startsWith(FOLDER_PREFIX))) {
+    const path = join(SHARED_DIRECTORY, name);
+    const folder = lstatSync(path, { throwIfNoEntry: false });
+    if (folder && folder.uid === process.getuid?.() && Date.now() - folder.mtimeMs > LEFT_BEHIND_MS)
+      rmSync(path, { recursive: true, force: true });
   }
 }
 
@@ -82,6 +96,7 @@ export function isIntact(path: string): boolean {
 
 /** Replaces the file by a changed copy or, with `isFresh`, by a new one. A file that is replaced so is kept aside. */
 export async function writeDatabase(path: string, isFresh: boolean, work: (database: Database) => void): Promise<void> {
+  sweepFolders();
   await replaceFile(path, (draftPath) => {
     writeFileSync(draftPath, '');
     const { mode } = statSync(draftPath);
