@@ -16,7 +16,6 @@ import { Dataflow } from './dataflow.js';
 import { enabledLinksOf, type EntryPoints } from './layouts.js';
 import { SampleHub } from './sample-hub.js';
 
-const BUSY_ACK_MS = 1500;
 const RECONNECT_WAIT_MS = 1000;
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;
@@ -163,7 +162,7 @@ export class ConfiguredSegment {
   async restart(run: RunAccount | undefined): Promise<void> {
     const { processes } = this.dataflow;
     this.busy.judge.hold('restart', true);
-    const isHeld = await this.busy.isAcknowledged(BUSY_ACK_MS);
+    const isHeld = await this.busy.isAcknowledged();
     const isDrained = run?.isBuilding === true && (await this.settle());
     const hasRosAll = await this.dataflow.builder.leaveRos().catch(() => false);
     await Promise.all(processes.map((process) => process.end()));

@@ -9,7 +9,6 @@ import { RunAccount } from './account/run-account.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { DiskWatch } from './disk-watch.js';
 
-const BUSY_ACK_MS = 1500;
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
 
@@ -35,7 +34,7 @@ export class RunSteps {
   async start(options: StartOptions): Promise<RunAccount> {
     const { segment, log } = this;
     if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
-    if (segment.config.busy.line && !(await segment.busy.isAcknowledged(BUSY_ACK_MS))) {
+    if (segment.config.busy.line && !(await segment.busy.isAcknowledged())) {
       throw new SrodError(`The busy line does not work: ${segment.busy.lineFailure ?? 'it does not answer.'}`);
     }
     await this.disk.inspect(undefined);
@@ -70,7 +69,7 @@ export class RunSteps {
 
   async setPaused(isPaused: boolean): Promise<void> {
     this.segment.busy.judge.hold('notRunning', isPaused);
-    await this.segment.busy.isAcknowledged(BUSY_ACK_MS);
+    await this.segment.busy.isAcknowledged();
   }
 
   async stopTriggers(run: RunAccount): Promise<void> {
@@ -78,7 +77,7 @@ export class RunSteps {
     run.markStopped();
     busy.chargeTo(undefined);
     busy.judge.hold('notRunning', true);
-    this.triggersStopped = await busy.isAcknowledged(BUSY_ACK_MS);
+    this.triggersStopped = await busy.isAcknowledged();
   }
 
   async drain(run: RunAccount): Promise<void> {

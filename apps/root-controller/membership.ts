@@ -1,7 +1,7 @@
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint } from '../../libs/base/net.js';
 import type { Status } from '../../libs/control/reports.js';
-import { isInRun, Refusal, type State } from '../../libs/control/state-machine.js';
+import { isInRun, isTakingData, Refusal, type State } from '../../libs/control/state-machine.js';
 import type { Log } from '../../libs/log/log.js';
 import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
 import type { RootRecord } from './root-memory.js';
@@ -35,10 +35,10 @@ export class Membership {
   noteLeavers(): void {
     const { run } = this.record;
     const { reachable } = this.group;
-    if (!run || !reachable.some(({ status }) => status?.state === 'RUNNING' || status?.state === 'PAUSED')) return;
+    if (!run || !reachable.some(({ status }) => isTakingData(status?.state))) return;
     for (const peer of reachable) {
       const { state, runNumber, events } = peer.status as Status;
-      const isTaking = (state === 'RUNNING' || state === 'PAUSED') && runNumber === run.number;
+      const isTaking = isTakingData(state) && runNumber === run.number;
       const isNoted = run.restarts.some(({ app }) => app === peer.name) || this.wasRestarted(peer);
       if (!isTaking && !isNoted && events < (run.options.events ?? Infinity))
         this.noteInRun(peer, 'it was stopped by itself');
@@ -64,10 +64,10 @@ export class Membership {
 
   /** Takes a segment to the partition's state, and into the run that is under way. */
   async include(peer: SegmentPeer, state: State): Promise<void> {
-    const isTakingData = state === 'RUNNING' || state === 'PAUSED';
-    await this.group.goTo(isInRun(state) && !isTakingData ? 'CONNECTED' : state, [peer], { isRejoining: isTakingData });
+    const isRejoining = isTakingData(state);
+    await this.group.goTo(isInRun(state) && !isRejoining ? 'CONNECTED' : state, [peer], { isRejoining });
     this.record.excluded = this.record.excluded.filter((name) => name !== peer.name);
-    if (isTakingData) await this.group.releaseBusy([peer]);
+    if (isRejoining) await this.group.releaseBusy([peer]);
   }
 
   async rejoin(peer: SegmentPeer, state: State): Promise<void> {

@@ -10,6 +10,7 @@ import {
   allowedCommands,
   type Command,
   isInRun,
+  isTakingData,
   Refusal,
   type State,
   stateAfter,
@@ -263,7 +264,7 @@ export class RootController extends RunController implements Controller {
   /** Brings back segments that were restarted, and follows those that have all moved on while the root did not look. */
   private async reconcile(): Promise<void> {
     const { group, membership } = this;
-    if (this.state === 'RUNNING' || this.state === 'PAUSED') membership.noteLeavers();
+    if (isTakingData(this.state)) membership.noteLeavers();
     this.runs.saveProgress();
     if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});
     const present = group.reachable.filter(({ status }) => !status?.transition);

@@ -91,3 +91,8 @@ export function isConnected(state: State): boolean {
 export function isInRun(state: State): boolean {
   return STATES.indexOf(state) >= STATES.indexOf('RUNNING');
 }
+
+/** In a run whose STOP has not begun. */
+export function isTakingData(state: State | undefined): boolean {
+  return state === 'RUNNING' || state === 'PAUSED';
+}

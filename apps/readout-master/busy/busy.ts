@@ -5,6 +5,7 @@ import { BusyLine, type BusyLineAddress } from '../../../libs/rbcp/busy-line.js'
 import type { BusyAccount } from './busy-account.js';
 import { BusyJudge } from './busy-judge.js';
 
+const ACKNOWLEDGEMENT_MS = 1500;
 /** Causes that the operator knows of already. */
 const EXPECTED = ['notRunning', 'forced', 'restart', 'otherSegments'];
 
@@ -34,7 +35,7 @@ export class Busy {
   }
 
   /** Resolves to whether there is a line, and the board has acknowledged the present value in time. */
-  async isAcknowledged(timeoutMs: number): Promise<boolean> {
+  async isAcknowledged(timeoutMs = ACKNOWLEDGEMENT_MS): Promise<boolean> {
     return (await this.line?.settled(timeoutMs)) ?? false;
   }
 
