@@ -176,7 +176,8 @@ function hidesShift(link: Link, { why }: Path, { step }: Trigger): boolean {
 function showsPlace(link: Link, { step }: Trigger, built: Past): boolean {
   // Periods can be as long as each other by chance, but hardly long ones.
   const endsLongPeriod = step === 'ecr' && l1idOf(built.idAt(1)) >= WINDOW;
-  return (endsLongPeriod && link.isSettled && link.verdict?.path.why === 'fits') || link.doBcidsShowPlace(built);
+  const isNextFrame = link.verdict?.path.why === 'fits' && link.verdict.path.at === 1;
+  return (endsLongPeriod && link.isSettled && isNextFrame) || link.doBcidsShowPlace(built);
 }
 
 /** An offset of a counter that wraps at `modulus`, as near to 0 as it can be. */

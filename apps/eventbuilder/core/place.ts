@@ -1,6 +1,6 @@
 /** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
 import type { Past } from '../rule/evidence.js';
-import { WINDOW } from '../rule/explanations.js';
+import { MOST_SKIPPED, WINDOW } from '../rule/explanations.js';
 import { catchUp } from './catch-up.js';
 import { Claim, type Link } from './link.js';
 import type { Patience } from './patience.js';
@@ -19,7 +19,9 @@ export class PlaceJudge {
     if (link.frameCount === 0) {
       if (!link.mayBeOutOfStep || !patience.isQuiet) return;
       link.isPlaceInDoubt &&= !link.isSettled;
-      link.wasBehindAtPause = gap > 0 && lost === 0;
+      // Behind at pause after pause, it has rather lost a frame, and the next ones are twins of those before.
+      if (link.isPlaceInDoubt && gap <= MOST_SKIPPED) link.paths[0].lost = gap;
+      link.wasBehindAtPause = gap > 0 && link.paths[0].lost === 0;
       return;
     }
     const hasWaited = patience.hasWaitedForTriggers(link);

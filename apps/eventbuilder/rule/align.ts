@@ -1,7 +1,8 @@
 /** Aligns one link's frames with a story's triggers, as `diff` does, one trigger at a time. */
+import { meet } from './breaks.js';
 import { idAfter, isAtEcr, NONE, type Past } from './evidence.js';
 import { COST, DOUBT } from './explanations.js';
-import { lack, meet, take } from './moves.js';
+import { lack, take } from './moves.js';
 import type { Path } from './path.js';
 import { skip } from './skips.js';
 import type { Trigger } from './triggers.js';

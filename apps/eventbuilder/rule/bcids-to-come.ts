@@ -1,4 +1,5 @@
 /** Guesses what the BCIDs of the frames that a story has yet to come to will add. Those of one trigger count once. */
+import { NONE } from './evidence.js';
 import { MOST_SKIPPED } from './explanations.js';
 import type { Path } from './path.js';
 import type { Voter } from './voter.js';
@@ -26,6 +27,24 @@ function noteMet(key: number, voter: number, bcid: number, cost: number): void {
   met.cost[key] = cost;
 }
 
+function isMetNear(key: number, voter: number, bcid: number): boolean {
+  return isMetElsewhere(key, voter) && Math.abs(met.bcid[key] - bcid) <= MOST_SKIPPED;
+}
+
+/** The key under which another link has the same trigger, or NONE. Here the BCID alone is enough. */
+function keyInFullMachine(voter: number, byL1id: number, byBcid: number, sentBcid: number): number {
+  if (isMetNear(byL1id, voter, sentBcid)) return byL1id;
+  if (isMetElsewhere(byBcid, voter)) return byBcid;
+  const asSent = IDS + (sentBcid & (IDS - 1));
+  return isMetElsewhere(asSent, voter) ? asSent : NONE;
+}
+
+/** Likewise, where it takes both ids. */
+function keyWithFewBcids(voter: number, byL1id: number, asSent: number, sentBcid: number, bcid: number): number {
+  if (isMetNear(byL1id, voter, sentBcid) || isMetNear(byL1id, voter, bcid)) return byL1id;
+  return isMetNear(asSent, voter, sentBcid) ? asSent : NONE;
+}
+
 export function bcidsToCome(voters: readonly Voter[], paths: readonly Path[]): number {
   let sum = 0;
   guess++;
@@ -40,11 +59,10 @@ export function bcidsToCome(voters: readonly Voter[], paths: readonly Path[]): n
       const bcid = path.bcidOf(link, frame);
       const byL1id = (frame.l1id - path.offset.l1id) & mask;
       const byBcid = IDS + (bcid & (IDS - 1));
-      const asSent = isFull ? IDS + (frame.bcid & (IDS - 1)) : frame.l1id & mask;
-      const isNear = !isFull || Math.abs(met.bcid[byL1id] - frame.bcid) <= MOST_SKIPPED;
-      const key =
-        isNear && isMetElsewhere(byL1id, voter) ? byL1id : isFull && isMetElsewhere(byBcid, voter) ? byBcid : asSent;
-      if (isMetElsewhere(key, voter)) {
+      const key = isFull
+        ? keyInFullMachine(voter, byL1id, byBcid, frame.bcid)
+        : keyWithFewBcids(voter, byL1id, frame.l1id & mask, frame.bcid, bcid);
+      if (key !== NONE) {
         sum -= Math.max(0, met.cost[key] - cost);
         met.cost[key] = Math.min(met.cost[key], cost);
       } else {

@@ -18,6 +18,7 @@ export const COST = {
   followsOverruled: 2, // follows the id that the last event overruled, which was a jump after all
   restarts: 7, // goes back, since all counters began again
   isMiscounted: 10, // shows more ECRs than the boards did, at a rate at which none can go unseen
+  isEcrUncounted: 5, // + follows an ECR that the TTC link has not counted, and so a restart
   skipsEcrCounts: 3, // + follows several ECRs at once; less after a short period
   isOutOfReach: 7, // + is further on than a link can have got by losing frames
   isTwin: 5, // + has the same ids as the one before

@@ -1,48 +1,14 @@
 /** A trigger has a link's frame or lacks it. Each comes with the explanation that it needs. */
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { bcidCost, charged, lossCost } from './charges.js';
-import { idAfter, NONE, type Past, type Sighting, UNSEEN, type Witness } from './evidence.js';
+import { NONE, type Past, type Sighting, type Witness } from './evidence.js';
 import { COST, WINDOW } from './explanations.js';
 import { owedAgeOf } from './owed.js';
-import { NO_SLIP, type Path } from './path.js';
+import type { Path } from './path.js';
 import { beginsOffset, explainSlip } from './slips.js';
-import { isJump, type Trigger } from './triggers.js';
 import type { Voter } from './voter.js';
 
 const LONG_ID_MASK = 0xfff;
-
-/** Whether the link's ids show no sign of so many lost frames, or did so already in its last frame. */
-function isBlindTo({ link, setting }: Voter, { slip, first }: Path, skipped: number): boolean {
-  const seen = skipped & link.l1idMask;
-  return seen === 0 ? link.countMask === 0 && !setting.isTtcOut : seen === slip.l1id && !first;
-}
-
-/** The id that would have followed on, if none had been skipped. */
-function dueIdOf({ setting }: Voter, past: Past): number {
-  let age = 1;
-  while (age < past.depth && past.bcidAt(age) === UNSEEN) age++;
-  return idAfter(setting, past.idAt(age));
-}
-
-/** What a trigger does to a link's state before its frame is looked at. */
-export function meet(voter: Voter, path: Path, trigger: Trigger, past: Past): Path {
-  const { skipped, step } = trigger;
-  const { link } = voter;
-  const endsOffset = step !== 'next' && path.offset.l1id !== 0;
-  if (skipped === 0 && step === 'next') return path;
-  const next = path.followedBy(path.why, 0);
-  const head = path.gap === 0 && past.depth > 0 ? voter.headOf(path) : undefined;
-  next.isLossUnseen ||= head?.hasIds === true && path.fits(link, head, dueIdOf(voter, past), NONE);
-  if (skipped > 0 && !isBlindTo(voter, path, skipped)) {
-    const told = isJump(trigger) ? 0 : skipped;
-    next.miss(past.count - told, told);
-    next.gap += skipped - told;
-  }
-  next.slack = path.slack + skipped;
-  next.isAdrift ||= skipped > 0 && link.countMask === 0;
-  if (step === 'restart') [next.count, next.isAdrift] = [NONE, next.isAdrift && link.countMask === 0];
-  if (endsOffset) next.slip = next.offset = path.offset.bcid === 0 ? NO_SLIP : { ...path.offset, l1id: 0 };
-  return next;
-}
 
 /** How many triggers have gone without the link's frame that its own count does not vouch for. */
 function uncountedBefore(link: Witness, path: Path, frame: Sighting): number {
@@ -88,6 +54,12 @@ export function take(voter: Voter, path: Path, frame: Sighting, id: number, bcid
   return next;
 }
 
+/** Whether the frame has an id that the link has come to: one that it owes, or its last once more. */
+function hasOldId(link: Witness, path: Path, frame: Sighting, past: Past): boolean {
+  const mayBeCopy = path.gap === 0 && past.depth > 0 && frame.hasIds && l1idOf(frame.l1id) !== 0;
+  return (mayBeCopy && path.fitsBuilt(link, frame, past, 1)) || owedAgeOf(link, path, frame, past) !== NONE;
+}
+
 /** The trigger has no frame from this link. */
 export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: number): Path {
   const { link, setting, frameCount, weight } = voter;
@@ -97,7 +69,7 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
     // The TTC link's upper bits can be held only against triggers that it has told of.
     const mask = !link.isTtc || path.gap === 0 ? link.l1idMask : link.sharedMask | LONG_ID_MASK;
     const isDue = (itsBcid: number): boolean => head.hasIds && path.fits(link, head, id, itsBcid, mask);
-    const isUnseen = path.lost === 0 && (isDue(NONE) || owedAgeOf(link, path, head, past) !== NONE);
+    const isUnseen = path.lost === 0 && (isDue(NONE) || hasOldId(link, path, head, past));
     const chance =
       path.lost === 0 && isPassedOver(voter, path)
         ? COST.isTtcPassedOver
@@ -115,7 +87,7 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
     next.isLossUnseen ||= isUnseen;
     next.lost = path.gap + 1;
   } else {
-    const isFree = path.why === 'hasYetToCome' || (voter.paths[0].gap > 0 && frameCount === 0) || frameCount >= WINDOW;
+    const isFree = path.why === 'hasYetToCome' || (path.gap > 0 && frameCount === 0) || frameCount >= WINDOW;
     // Links that fall silent at the same frame do so for one reason.
     next = path.followedBy(
       'hasYetToCome',
