@@ -11,6 +11,7 @@ const FORMATS = [
   'wire',
   'ttc-frame',
   'sector-logic-frame',
+  'mdt-frame',
   'rod',
   'rob',
   'cell-decoder',

@@ -22,7 +22,10 @@ export const enum MdtWord {
   EndOfGroup,
 }
 
-export const MAX_TDCS = 4;
+export const enum Mdt {
+  MaxTdcs = 4,
+  MaxFrameWords = 0xfff,
+}
 
 /** Ours: bits 23:16 of an error word. */
 export const LINK_ERRORS = {

@@ -1,13 +1,11 @@
 import type { Frame, ScanResult } from './frame.js';
 import * as mdt from './mdt-frame.js';
-import { LINK_ERRORS, MdtWord } from './mdt-frame.js';
+import { LINK_ERRORS, Mdt, MdtWord } from './mdt-frame.js';
 import * as wire from './wire.js';
 
 // V8 checks an imported name at each use, but folds a local constant. The scan uses these for every word.
-const { l1idIn, lowFieldOf, MAX_TDCS, tdcOf, typeOf } = mdt;
+const { l1idIn, lowFieldOf, tdcOf, typeOf } = mdt;
 const { readWireWord } = wire;
-
-const MAX_FRAME_WORDS = 0xfff;
 
 function damaged(frame: Frame, error: 'wordCount' | 'badStructure'): ScanResult {
   frame.errors |= LINK_ERRORS[error];
@@ -27,11 +25,11 @@ export function scanMdtFrame(view: DataView, start: number, end: number, frame: 
   let seenTdcs = 0;
   let tdcCount = 0;
   for (let at = start + 4; at + 4 <= end; at += 4) {
-    if (at - start >= 4 * MAX_FRAME_WORDS) return 'tooLong';
+    if (at - start >= 4 * Mdt.MaxFrameWords) return 'tooLong';
     const word = readWireWord(view, at);
     const type = typeOf(word);
     if (type >= MdtWord.Masked && type <= MdtWord.Debug && tdcOf(word) === tdc) continue;
-    if (type === MdtWord.BeginOfTdc && tdc < 0 && !(seenTdcs & (1 << tdcOf(word))) && tdcCount++ < MAX_TDCS) {
+    if (type === MdtWord.BeginOfTdc && tdc < 0 && !(seenTdcs & (1 << tdcOf(word))) && tdcCount++ < Mdt.MaxTdcs) {
       tdc = tdcOf(word);
       tdcStart = at;
       seenTdcs |= 1 << tdc;

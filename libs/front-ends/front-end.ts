@@ -23,7 +23,7 @@ export interface BoardData {
   /** Flags the event, counts `count` faults against the board, and logs `problem` unless it floods. */
   complain(problem: string, flag?: FlagName, count?: number): void;
   /** @internal Flags and counts a tag that is not the event's, as a wrong BCID is. */
-  disagree(problem: string): void;
+  disagree(problem: string, isWithTtc: boolean): void;
 }
 
 export interface MatchedEvent {

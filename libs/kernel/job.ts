@@ -27,8 +27,11 @@ export const enum Job {
   TtcPadBytes = 60,
   /** The ROB and ROD headers, with all that is the same in every event filled in. */
   Headers = 64,
-  /** From here up to `Flags`, each kind has fields of its own. */
+  /** From here on, each kind has 112 bytes of its own. */
   Own = 128,
+  /** By how much the TTC link's ids are off. With a wrong L1ID, its orbit and trigger type are not taken. */
+  TtcL1idOffset = 244,
+  TtcBcidOffset = 248,
   /** Of every event. */
   Flags = 252,
   Links = 256,

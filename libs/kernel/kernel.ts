@@ -10,7 +10,9 @@ export interface KernelBoard {
   readonly origin: number;
   /** What it does wrong in every event, if anything, and the flags that this causes. */
   readonly isAbsent: boolean;
+  readonly isConnected: boolean;
   readonly l1idOffset: number;
+  /** For a board that has its BCID only as a tag, 1 stands for any. */
   readonly bcidOffset: number;
   readonly otherId?: number;
   readonly flags: number;
@@ -45,6 +47,11 @@ export abstract class Kernel {
   /** Returns the number of events built. */
   build(mostEvents: number): number {
     return this.exports.build(this.job.byteOffset, mostEvents);
+  }
+
+  describeTtc({ l1idOffset, bcidOffset }: KernelBoard): void {
+    this.job[Job.TtcL1idOffset / 4] = l1idOffset;
+    this.job[Job.TtcBcidOffset / 4] = bcidOffset;
   }
 
   describe(place: number, board: KernelBoard): void {

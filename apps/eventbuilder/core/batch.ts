@@ -5,7 +5,7 @@ import type { Workspace } from '../../../libs/ring/arena.js';
 export const FULL_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */
-const SLACK_WORDS = 64;
+const SLACK_WORDS = 128;
 const WORDS_BESIDE_PAYLOAD = FULL_WORDS + Rob.PayloadStart + MAX_STATUS_WORDS + Rob.TailWords + SLACK_WORDS;
 
 /** ROB fragments back to back. Until it is full, it has room for the largest fragment. */

@@ -244,9 +244,9 @@ export class EventBuilder {
     this.losses.noteFollowingOn();
     for (const index of this.removedLinks) this.marks.noteRange(this.links.get(index) as Link, REMOVED, range);
     this.countFlags(fastPath.flags, built);
-    for (const { link, state } of fastPath.flags === 0 ? [] : fastPath.boards) {
-      this.marks.noteRange(link, state?.flags ?? 0, range);
-      for (const kind of state?.faults ?? []) {
+    for (const { link, flags, faults } of fastPath.states) {
+      if (flags !== 0) this.marks.noteRange(link, flags, range);
+      for (const kind of faults) {
         link.countFaults(kind, built);
         reportMoreFaults(this.log, link.config, kind, built);
       }

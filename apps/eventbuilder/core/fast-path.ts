@@ -1,11 +1,11 @@
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
-import { linkMasks, Rod } from '../../../libs/formats/rod.js';
+import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';
-import { NO_SLIP } from '../rule/path.js';
+import { NONE } from '../rule/evidence.js';
 import { type Batch, FULL_WORDS } from './batch.js';
 import type { History } from './history.js';
-import { isSameState, type LastingState, lastingStateOf } from './lasting-state.js';
+import { LastingState } from './lasting-state.js';
 import type { Link } from './link.js';
 import type { Patience } from './patience.js';
 
@@ -18,31 +18,27 @@ function endOf({ ring, position }: Link): number {
   return ring.offsetOf(position) + sizeBytes;
 }
 
-function advance(link: Link, offset: number, padBytes: number, events: number): void {
-  link.skipBuilt((link.position + offset - link.ring.offsetOf(link.position)) | 0, padBytes);
+function advance({ link, isDiscarded }: LastingState, offset: number, padBytes: number, events: number): void {
+  const position = (link.position + offset - link.ring.offsetOf(link.position)) | 0;
+  link.consumeUpTo(position, padBytes, isDiscarded ? 'unusable' : 'built');
   link.goOn(events);
-}
-
-interface Board {
-  link: Link;
-  row: Int32Array;
-  index: number;
-  /** As the kernel was last told. */
-  state?: LastingState;
 }
 
 /** Hands the rings' bytes to the kernel, which builds events for as long as nothing changes, and takes note of how far. */
 export class FastPath {
   /** Of the events that were built last. */
   flags = 0;
-  boards: Board[] = [];
+  /** Of the links that take part, the TTC link first. */
+  states: LastingState[] = [];
+  private boards: { state: LastingState; row: Int32Array }[] = [];
+  private readonly ttc?: LastingState;
   private disabledMask = 0;
 
   constructor(
     private readonly kernel: Kernel,
     private readonly history: History,
     private readonly patience: Patience,
-    private readonly ttc: Link | undefined,
+    ttc: Link | undefined,
     run: { source: FragmentSource; maxPayloadWords: number; hasEcr: boolean },
   ) {
     const { job } = kernel;
@@ -52,6 +48,7 @@ export class FastPath {
     job[Job.HasEcr / 4] = Number(run.hasEcr);
     job[Job.History / 4] = history.words.byteOffset;
     job[Job.HistoryMask / 4] = history.capacity - 1;
+    this.ttc = ttc && new LastingState(ttc, NONE, (state) => kernel.describeTtc(state));
   }
 
   /** By board: its link, or undefined if it is disabled or removed. */
@@ -61,7 +58,11 @@ export class FastPath {
     this.disabledMask = links
       .slice(0, Rod.MaskedBoards)
       .reduce((mask, link, board) => mask | (Number(!link) << board), 0);
-    this.boards = present.map((board, place) => ({ ...board, row: kernel.row(place) }));
+    this.boards = present.map(({ link, index }, place) => ({
+      state: new LastingState(link, index, (state) => kernel.describe(place, state)),
+      row: kernel.row(place),
+    }));
+    this.states = [...(this.ttc ? [this.ttc] : []), ...this.boards.map(({ state }) => state)];
     kernel.job[Job.LinkCount / 4] = present.length;
   }
 
@@ -69,9 +70,9 @@ export class FastPath {
   build(batch: Batch, mostEvents: number): number {
     const { boards, history, kernel, ttc } = this;
     const { job } = kernel;
-    if (!this.prepareBoards()) return 0;
-    job[Job.Ttc / 4] = ttc ? ttc.ring.offsetOf(ttc.position) : 0;
-    job[Job.TtcEnd / 4] = ttc ? endOf(ttc) : 0;
+    if (!this.prepareLinks()) return 0;
+    job[Job.Ttc / 4] = ttc ? ttc.link.ring.offsetOf(ttc.link.position) : 0;
+    job[Job.TtcEnd / 4] = ttc ? endOf(ttc.link) : 0;
     job[Job.TtcPadBytes / 4] = 0;
     job[Job.PreviousL1id / 4] = history.last.id;
     job[Job.HistoryEnd / 4] = history.count;
@@ -80,8 +81,9 @@ export class FastPath {
 
     const built = kernel.build(mostEvents);
     if (built === 0) return 0;
-    for (const { link, row, state } of boards) {
-      if (!state?.isAbsent) advance(link, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
+    for (const { state, row } of boards) {
+      const { link } = state;
+      if (!state.isAbsent) advance(state, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
       else {
         link.paths[0].miss(history.count, built);
         link.noteAbsence();
@@ -96,18 +98,18 @@ export class FastPath {
   }
 
   /** Returns whether every link is in a state that the kernel can go on with, and some link can tell of triggers. */
-  private prepareBoards(): boolean {
-    const { boards, history, kernel, ttc } = this;
-    if (ttc && !(ttc.isSteady && ttc.paths[0].offset === NO_SLIP && history.last.known === -1)) return false;
-    let [flags, absentMask, hasWitness] = [0, 0, ttc !== undefined];
-    for (const [place, board] of boards.entries()) {
-      const { link, row, index } = board;
-      const state = lastingStateOf(link, this.patience);
-      if (!state) return false;
-      if (!isSameState(state, board.state)) kernel.describe(place, { index, ...(board.state = state) });
+  private prepareLinks(): boolean {
+    const { boards, history, kernel, patience, ttc } = this;
+    if (ttc && (history.last.known !== -1 || !ttc.update(patience))) return false;
+    let flags = ttc?.flags ?? 0;
+    let absentMask = 0;
+    let hasBoard = false;
+    for (const { state, row } of boards) {
+      const { link, index } = state;
+      if (!state.update(patience)) return false;
       flags |= state.flags;
       if (state.isAbsent && index < Rod.MaskedBoards) absentMask |= 1 << index;
-      hasWitness ||= !state.isAbsent;
+      hasBoard ||= !state.isAbsent;
       row[JobLink.Frame / 4] = link.ring.offsetOf(link.position);
       row[JobLink.End / 4] = endOf(link);
       row[JobLink.Count / 4] = link.paths[0].count;
@@ -115,6 +117,8 @@ export class FastPath {
     }
     kernel.job[Job.Flags / 4] = this.flags = flags;
     kernel.job[Job.LinkMasks / 4] = linkMasks(this.disabledMask, absentMask);
-    return hasWitness;
+    // Without the TTC frame, the slow path keeps a disputed BCID out of the history.
+    if (ttc?.isDiscarded && flags & Flag.BcidMismatch) return false;
+    return hasBoard || ttc?.flags === 0;
   }
 }

@@ -131,11 +131,12 @@ export class FramedLink {
     this.changes++;
   }
 
-  /** The kernel has built all frames up to `position`, among which it has met so many bytes of padding. */
-  skipBuilt(position: number, padBytes: number): void {
-    this.counters[LinkField.builtBytes] += ((position - this.position) | 0) - padBytes;
+  /** The kernel has consumed all frames up to `position`, among which it has met so many bytes of padding. */
+  consumeUpTo(position: number, padBytes: number, fate: 'built' | 'unusable'): void {
+    const sizeBytes = ((position - this.position) | 0) - padBytes;
+    this.counters[fate === 'built' ? LinkField.builtBytes : LinkField.discardedBytes] += sizeBytes;
     this.counters[LinkField.paddingBytes] += padBytes;
-    this.unusableBytes = 0;
+    this.unusableBytes = fate === 'built' ? 0 : this.unusableBytes + sizeBytes;
     for (; this.frameCount > 0 && ((this.frame(0).position - position) | 0) < 0; this.frameCount--) this.first++;
     if (((this.finder.searched - position) | 0) < 0) this.finder.restartAt(position, false);
     this.position = position;

@@ -1,4 +1,4 @@
-/** What a board does in event after event, be that right or wrong. The kernel builds such events, flags and all. */
+/** What a link does in event after event, be that right or wrong. The kernel builds such events, flags and all. */
 import { type FaultKind, Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
@@ -6,39 +6,87 @@ import type { KernelBoard } from '../../../libs/kernel/kernel.js';
 import type { Link } from './link.js';
 import type { Patience } from './patience.js';
 
-export interface LastingState extends Omit<KernelBoard, 'index'> {
+/** Each way to be at fault: its bit in a set of them, its flag, and what it counts as on the link. */
+const CAUSES = {
+  isAbsent: [1, Flag.Missing, ['missing']],
+  isClosed: [2, 0, []],
+  sendsJunk: [4, Flag.Corrupt, []],
+  hasL1idOffset: [8, Flag.L1idMismatch, ['l1idMismatch']],
+  hasBcidOffset: [16, Flag.BcidMismatch, ['bcidMismatch']],
+  hasOtherId: [32, Flag.Corrupt, ['wrongBoard']],
+  hasLostPlace: [64, Flag.Corrupt, ['doubtful']],
+  /** A TTC frame has nothing but its ids to give. */
+  isDiscarded: [128, Flag.Corrupt, ['stray', 'missing']],
+} as const satisfies Record<string, [number, number, FaultKind[]]>;
+
+const UNKNOWN = -1;
+const bitIf = (holds: boolean, [bit]: readonly [number, ...unknown[]]): number => (holds ? bit : 0);
+
+/** It is brought up to date before each call of the kernel, which as a rule changes and allocates nothing. */
+export class LastingState implements KernelBoard {
+  origin = 0;
+  l1idOffset = 0;
+  bcidOffset = 0;
+  otherId: number | undefined = undefined;
+  flags = 0;
   /** What each event counts as on the link. */
-  readonly faults: readonly FaultKind[];
+  faults: readonly FaultKind[] = [];
+  private causes = UNKNOWN;
+
+  constructor(
+    readonly link: Link,
+    readonly index: number,
+    private readonly onChange: (state: LastingState) => void,
+  ) {}
+
+  get isAbsent(): boolean {
+    return (this.causes & CAUSES.isAbsent[0]) !== 0;
+  }
+
+  get isConnected(): boolean {
+    return (this.causes & CAUSES.isClosed[0]) === 0;
+  }
+
+  get isDiscarded(): boolean {
+    return (this.causes & CAUSES.isDiscarded[0]) !== 0;
+  }
+
+  /** Returns false if the link's next event takes the slow path to tell. */
+  update(patience: Patience): boolean {
+    const { link } = this;
+    const causes = link.standing === Standing.Dropped ? absenceOf(link, patience) : oddityOf(link);
+    if (causes === UNKNOWN) return false;
+    const { otherId, origin = 0 } = link;
+    const { l1id: l1idOffset, bcid } = link.paths[0].offset;
+    const bcidOffset = bcid || Number(link.isBcidTagOff);
+    const isSame = origin === this.origin && l1idOffset === this.l1idOffset && bcidOffset === this.bcidOffset;
+    if (isSame && causes === this.causes && otherId === this.otherId) return true;
+    const own = Object.values(CAUSES).filter(([bit]) => causes & bit);
+    Object.assign(this, { causes, origin, l1idOffset, bcidOffset, otherId });
+    this.flags = own.reduce((flags, [, flag]) => flags | flag, 0);
+    this.faults = own.flatMap(([, , faults]) => faults);
+    this.onChange(this);
+    return true;
+  }
 }
 
-const FAULTS: FaultKind[] = ['l1idMismatch', 'bcidMismatch', 'wrongBoard'];
-const FLAGS = [Flag.L1idMismatch, Flag.BcidMismatch, Flag.Corrupt];
-
-function absence(link: Link, patience: Patience): LastingState | undefined {
-  if (link.isRestoring || patience.isHeeded(link) || link.paths.length > 1 || link.look()) return undefined;
-  const flags = Flag.Missing | (link.isAtBreak && link.ring.isLinkOpen ? Flag.Corrupt : 0);
-  return { isAbsent: true, origin: 0, l1idOffset: 0, bcidOffset: 0, flags, faults: ['missing'] };
+function absenceOf(link: Link, patience: Patience): number {
+  if (link.isTtc || link.isRestoring || patience.isHeeded(link) || link.paths.length > 1 || link.look()) return UNKNOWN;
+  return CAUSES.isAbsent[0] | (link.ring.isLinkOpen ? bitIf(link.isAtBreak, CAUSES.sendsJunk) : CAUSES.isClosed[0]);
 }
 
-/** Undefined if the link's next event takes the slow path to tell. */
-export function lastingStateOf(link: Link, patience: Patience): LastingState | undefined {
-  if (link.standing === Standing.Dropped) return absence(link, patience);
-  const { l1id: l1idOffset, bcid: bcidOffset } = link.paths[0].offset;
-  // With both ids off its frames are dropped, and a BCID that is no crossing has no offset.
-  if (!link.isSteady || (l1idOffset !== 0 && bcidOffset !== 0) || bcidOffset >= Lhc.CrossingsPerOrbit) return undefined;
-  const { otherId } = link;
-  const causes = [l1idOffset !== 0, bcidOffset !== 0, otherId !== undefined];
-  const faults = FAULTS.filter((_, cause) => causes[cause]);
-  const flags = FLAGS.reduce((all, flag, cause) => (causes[cause] ? all | flag : all), 0);
-  return { isAbsent: false, origin: link.origin ?? 0, l1idOffset, bcidOffset, otherId, flags, faults };
-}
-
-export function isSameState(one: LastingState, other: LastingState | undefined): boolean {
+function oddityOf(link: Link): number {
+  const { isAdrift, offset } = link.paths[0];
+  // With both ids off a board's frames are dropped, and a BCID that is no crossing has no offset.
+  if (!link.isSteady || (offset.l1id !== 0 && offset.bcid !== 0) || offset.bcid >= Lhc.CrossingsPerOrbit)
+    return UNKNOWN;
+  // Any frame's ids may show its place again.
+  if ((link.isPlaceInDoubt && link.hasBcid) || (isAdrift && link.countMask === 0 && link.l1idMask !== 0))
+    return UNKNOWN;
   return (
-    one.flags === other?.flags &&
-    one.origin === other.origin &&
-    one.l1idOffset === other.l1idOffset &&
-    one.bcidOffset === other.bcidOffset &&
-    one.otherId === other.otherId
+    bitIf(offset.l1id !== 0, link.isTtc ? CAUSES.isDiscarded : CAUSES.hasL1idOffset) |
+    bitIf(offset.bcid !== 0 || link.isBcidTagOff, CAUSES.hasBcidOffset) |
+    bitIf(link.otherId !== undefined, CAUSES.hasOtherId) |
+    bitIf(isAdrift || link.mayBeMisplaced, CAUSES.hasLostPlace)
   );
 }

@@ -32,7 +32,8 @@ export class LinkShare implements BoardData {
     this.link?.fault('badData', () => problem, count);
   }
 
-  disagree(problem: string): void {
+  disagree(problem: string, isWithTtc: boolean): void {
+    if (this.link) this.link.isBcidTagOff ||= isWithTtc;
     if (!(this.flags & Flag.BcidMismatch)) this.link?.fault('bcidMismatch', () => problem);
     this.flags |= Flag.BcidMismatch;
   }
@@ -113,6 +114,7 @@ export class LinkShare implements BoardData {
     }
     this.frame = frame;
     link.noteBoardId(frame.boardId);
+    link.isBcidTagOff = false;
     this.start = link.ring.offsetOf(frame.position);
     this.errors = frame.errors;
     if (!frame.hasIds) [frame.l1id, frame.bcid] = [id & link.l1idMask, Math.max(0, bcid)];

@@ -52,6 +52,8 @@ export class Link extends FramedLink implements Party {
   isAhead = false;
   /** The id of another board, if its last two frames had that. */
   otherId: number | undefined = undefined;
+  /** Whether the `bcid` tag of its last frame was not the TTC link's BCID. */
+  isBcidTagOff = false;
   private lastId = NONE;
   private removedAt = 0;
 
@@ -97,8 +99,9 @@ export class Link extends FramedLink implements Party {
   get isSteady(): boolean {
     const path = this.paths[0];
     const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
-    const isKnown = isCounted && this.origin !== undefined && !path.isAdrift && !this.mayBeMisplaced;
-    return this.isSettled && isKnown && this.standing === Standing.Live && !this.isAtBreak;
+    return (
+      this.isSettled && isCounted && this.origin !== undefined && this.standing === Standing.Live && !this.isAtBreak
+    );
   }
 
   doBcidsShowPlace(built: Past): boolean {

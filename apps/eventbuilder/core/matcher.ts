@@ -9,6 +9,7 @@ import { discardFrame, discardSkipped } from './discards.js';
 import { guessFirstCounts } from './first-counts.js';
 import { blankCandidate, type History } from './history.js';
 import { Claim, type Link } from './link.js';
+import { LoneFaults } from './lone-faults.js';
 import type { Patience } from './patience.js';
 import { PlaceJudge } from './place.js';
 import { hasQuorum } from './quorum.js';
@@ -31,6 +32,7 @@ export class Matcher {
   readonly discardedUnheard = new Set<Link>();
   private readonly routineTrigger = blankCandidate();
   private readonly places: PlaceJudge;
+  private readonly loneFaults: LoneFaults;
   /** The last ruling, which holds for as long as what it was made from is the same. */
   private ruling?: { state: string; parties: Link[]; result: Ruling };
 
@@ -40,6 +42,7 @@ export class Matcher {
     private readonly patience: Patience,
   ) {
     this.places = new PlaceJudge(history, patience);
+    this.loneFaults = new LoneFaults(numbering, history);
   }
 
   /** The trigger to build, with each link's claim set, or undefined if there is none or it has to wait. */
@@ -54,7 +57,8 @@ export class Matcher {
         history.count > 0 &&
         !this.hasTwins &&
         !patience.hasRunOut &&
-        followRoutine(links, this.numbering, history.last, this.routineTrigger);
+        (followRoutine(links, this.numbering, history.last, this.routineTrigger) ||
+          this.loneFaults.explain(links, this.routineTrigger));
       trigger = isRoutine ? this.routineTrigger : this.applyRule();
     } while (trigger !== this.routineTrigger && links.some((link) => this.unclog(link, trigger)));
 

@@ -83,7 +83,8 @@ export class SlowPath implements MatchedEvent {
   private knownOf(id: number, { known, bcid }: Trigger): number {
     const { ttc, history } = this.parts;
     const shared = ttc?.link?.sharedMask ?? 0;
-    const mayHideEcr = ttc !== undefined && !ttc.frame && (id & shared) === 0 && l1idOf(id) !== 0 && bcid !== NONE;
+    const isTtcHeard = !ttc || ttc.frame !== undefined || (ttc.link?.isSettled && ttc.link.paths[0].offset.l1id !== 0);
+    const mayHideEcr = !isTtcHeard && (id & shared) === 0 && l1idOf(id) !== 0 && bcid !== NONE;
     return mayHideEcr && haveBcidsVaried(history) ? known & shared : known;
   }
 

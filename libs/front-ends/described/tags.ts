@@ -35,6 +35,6 @@ export function checkTag({ name, mask, fields }: Tag, { boards, view, ttcBcid }:
       : expected === undefined
         ? 'the boards disagree'
         : `most boards have ${expected}`;
-    board.disagree(`its tag ${name} is ${values[place]}, and ${others}`);
+    board.disagree(`its tag ${name} is ${values[place]}, and ${others}`, isHeldToTtc);
   }
 }

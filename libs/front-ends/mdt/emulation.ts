@@ -1,4 +1,4 @@
-import { framingWord, LINK_ERRORS, MAX_TDCS, MdtWord } from '../../formats/mdt-frame.js';
+import { framingWord, LINK_ERRORS, Mdt, MdtWord } from '../../formats/mdt-frame.js';
 import { drawSlots } from '../draw.js';
 import type { Emulation } from '../front-end.js';
 import { beginOfEvent, CHANNELS_PER_TDC, endOfEvent, errorsIn, linkWord } from './payload.js';
@@ -12,7 +12,7 @@ export const emulation: Emulation<Chamber> = {
   occupancy: 0.031,
 
   drawData: (occupancy, random) =>
-    Array.from({ length: MAX_TDCS }, (_, tdc) =>
+    Array.from({ length: Mdt.MaxTdcs }, (_, tdc) =>
       drawSlots(CHANNELS_PER_TDC, occupancy, random).map(
         (channel) => (MdtWord.Paired << 28) | (tdc << 24) | (channel << 19) | (random() * 2 ** 19),
       ),

@@ -2,6 +2,7 @@ import { scanMdtFrame } from '../../formats/mdt-scan.js';
 import type { Kind } from '../kind.js';
 import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';
+import { MdtKernel } from './kernel.js';
 import { describeWords, ROD_VERSION } from './payload.js';
 import { MdtWriter } from './writer.js';
 
@@ -10,6 +11,8 @@ export const mdt: Kind = {
   hasBoardIds: false,
   formatOf: () => wordFormat(scanMdtFrame, 12),
   createWriter: ({ options }) => new MdtWriter(options.transparent === true),
+  createKernel: ({ config, options }, _, workspace) =>
+    new MdtKernel(config.links.length, options.transparent === true, workspace),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
   emulation,
 };

@@ -9,19 +9,24 @@ import { beginOfEvent, endOfEvent, errorWord, LINK_FLAGS, LINK_WARNINGS, linkWor
 const { typeOf } = mdt;
 const { readWireWord } = wire;
 
+/** Those that the matching has found. `flags` are the ones that the link has caused. */
+export function linkErrorsOf(flags: number, isConnected: boolean): number {
+  if (flags & Flag.Missing)
+    return (
+      LINK_ERRORS.missing | (isConnected ? 0 : LINK_ERRORS.linkDown) | (flags & Flag.Overflow ? LINK_ERRORS.tooLong : 0)
+    );
+  return (
+    (flags & Flag.L1idMismatch ? LINK_ERRORS.l1idMismatch : 0) |
+    (flags & Flag.BcidMismatch ? LINK_ERRORS.bcidMismatch : 0)
+  );
+}
+
 function errorsOf(board: BoardData): number {
   const { frame, errors } = board;
-  if (!frame) {
-    const reason =
-      (board.isConnected ? 0 : LINK_ERRORS.linkDown) | (board.flags & Flag.Overflow ? LINK_ERRORS.tooLong : 0);
-    return LINK_ERRORS.missing | reason | (errors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure));
-  }
-  if (errors & LINK_ERRORS.l1idMismatch) board.complain('its words disagree on the L1ID', 'l1idMismatch');
-  if (errors & LINK_ERRORS.bcidMismatch) board.complain('its words disagree on the BCID', 'bcidMismatch');
-  return (
-    (board.flags & Flag.L1idMismatch ? LINK_ERRORS.l1idMismatch : 0) |
-    (board.flags & Flag.BcidMismatch ? LINK_ERRORS.bcidMismatch : 0)
-  );
+  if (frame && errors & LINK_ERRORS.l1idMismatch) board.complain('its words disagree on the L1ID', 'l1idMismatch');
+  if (frame && errors & LINK_ERRORS.bcidMismatch) board.complain('its words disagree on the BCID', 'bcidMismatch');
+  const damage = frame ? 0 : errors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure);
+  return linkErrorsOf(board.flags, board.isConnected) | damage;
 }
 
 export class MdtWriter implements FragmentWriter {

@@ -4,12 +4,12 @@
  * Within loops, conditions are not joined by `&&` or `||`, which would compile to more instructions than two branches.
  * `layouts` is made by the build from the const enums of the TypeScript side, so each layout is still declared once.
  */
-import { Header, Job, JobLink, Lhc, Rob, Rod, RodHeader, RodTail, TtcFrame, Wire } from './layouts';
+import { Header, Job, JobLink, Lhc, Oddity, Rob, Rod, RodHeader, RodTail, TtcFrame, Wire } from './layouts';
 
 export const FAILED: u32 = 0;
 const ROD: u32 = 4 * Rob.HeaderWords;
 
-function loadWireWord(at: u32): u32 {
+export function loadWireWord(at: u32): u32 {
   return rotl<u32>(load<u32>(at), 16);
 }
 
@@ -17,7 +17,11 @@ function joinCounter(word: u32): u32 {
   return ((word & 0xfff) << 12) | (word >>> 16);
 }
 
-export function skipPadWords(at: u32, end: u32): u32 {
+export function crossingAfter(bcid: u32, crossings: u32): u32 {
+  return min<u32>(bcid + crossings, bcid + crossings - Lhc.CrossingsPerOrbit);
+}
+
+function skipPadWords(at: u32, end: u32): u32 {
   while (load<i32>(at) == Wire.PadWord && at + 4 <= end) at += 4;
   return at;
 }
@@ -34,6 +38,22 @@ export function consumePadWords(cursor: u32, end: u32, counter: u32): u32 {
 
 export function linksEndOf(job: u32): u32 {
   return job + Job.Links + load<u32>(job, Job.LinkCount) * JobLink.Bytes;
+}
+
+export function firstPresentLink(job: u32): u32 {
+  let link = job + Job.Links;
+  while (load<u32>(link, JobLink.Oddity) == Oddity.Absent) link += JobLink.Bytes;
+  return link;
+}
+
+export function nextFrameOf(link: u32): u32 {
+  return skipPadWords(load<u32>(link, JobLink.Frame), load<u32>(link, JobLink.End));
+}
+
+/** Without a TTC link, the event has the BCID that a board has sent. One that is no crossing then fits no frame. */
+export function takeBcid(job: u32, link: u32, sent: u32): void {
+  const crossing = min<u32>(sent, Lhc.CrossingsPerOrbit - 1);
+  store<u32>(job, crossingAfter(crossing, Lhc.CrossingsPerOrbit - load<u32>(link, JobLink.BcidOffset)), Job.Bcid);
 }
 
 export function putBackFrames(job: u32, linksEnd: u32): u32 {
@@ -64,9 +84,10 @@ export function beginEvent(job: u32): bool {
   const bcid = ecrAndBcid & 0xffff;
   const strayBits = ((splitL1id | loadWireWord(ttc + 12)) & TtcFrame.CounterSpareBits) | ((ecrAndBcid | footer) >>> 24);
   if (strayBits || (footer & 0xffff) != Wire.FooterMark || bcid >= <u32>Lhc.CrossingsPerOrbit) return false;
-  store<u32>(job, bcid, Job.Bcid);
-  store<u32>(job, ttc, Job.EventTtc);
-  return l1id == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
+  const l1idOffset = load<u32>(job, Job.TtcL1idOffset);
+  store<u32>(job, crossingAfter(bcid, Lhc.CrossingsPerOrbit - load<u32>(job, Job.TtcBcidOffset)), Job.Bcid);
+  store<u32>(job, l1idOffset ? 0 : ttc, Job.EventTtc);
+  return l1id + l1idOffset == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
 }
 
 /** Puts the headers and the trailer round a payload that ends at `payloadEnd`. Returns false if that is too long. */
@@ -100,7 +121,7 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   store<u64>(load<u32>(job, Job.History) + 8 * (number & load<u32>(job, Job.HistoryMask)), ((<u64>bcid) << 32) | l1id);
   store<u32>(job, number + 1, Job.HistoryEnd);
   store<u32>(job, l1id, Job.PreviousL1id);
-  if (ttc) store<u32>(job, ttc + TtcFrame.Bytes, Job.Ttc);
+  if (load<u32>(job, Job.Ttc)) store<u32>(job, load<u32>(job, Job.Ttc) + TtcFrame.Bytes, Job.Ttc);
   store<u32>(job, end, Job.Out);
   return true;
 }

@@ -16,7 +16,8 @@ import { bitsOf, measureFrames } from './frames';
 const BLOCK_HEADER_BYTES: u32 = 4 * Described.BlockHeaderWords;
 
 /** The first board that has a tag sets it for the others. */
-function doTagsHold(job: u32, type: u32, frame: u32): bool {
+function doTagsHold(job: u32, link: u32, frame: u32): bool {
+  const type = load<u32>(link, BlockLink.Type);
   const attempt = load<u32>(job, BlockJob.Attempt);
   for (
     let field = load<u32>(type, BoardType.Tags);
@@ -33,7 +34,8 @@ function doTagsHold(job: u32, type: u32, frame: u32): bool {
       );
     }
     const difference = bitsOf(type, field, frame) ^ load<u32>(tag, KernelTag.Value);
-    if (difference & load<u32>(field, KernelField.Mask)) return false;
+    const isToDiffer = load<u32>(tag, KernelTag.IsBcid) & load<u32>(link, JobLink.BcidOffset);
+    if (((difference & load<u32>(field, KernelField.Mask)) != 0) != (isToDiffer != 0)) return false;
   }
   return true;
 }
@@ -59,8 +61,7 @@ function writePayload(job: u32, sizes: u32): u32 {
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes, sizes += 4) {
     const frame = load<u32>(link, JobLink.Frame);
     const sizeBytes = load<u32>(sizes);
-    if (hasTags)
-      if (sizeBytes > 0 && !doTagsHold(job, load<u32>(link, BlockLink.Type), frame)) return putBackFrames(job, link);
+    if (hasTags) if (sizeBytes > 0 && !doTagsHold(job, link, frame)) return putBackFrames(job, link);
     store<u32>(link, frame, JobLink.LastFrame);
     store<u32>(link, frame + sizeBytes, JobLink.Frame);
     store<u32>(to, load<u32>(link, BlockLink.BlockHeader));

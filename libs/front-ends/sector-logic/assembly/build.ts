@@ -2,12 +2,15 @@
 import {
   beginEvent,
   consumePadWords,
+  crossingAfter,
   endEvent,
   FAILED,
+  firstPresentLink,
   linksEndOf,
+  nextFrameOf,
   payloadOf,
   putBackFrames,
-  skipPadWords,
+  takeBcid,
 } from '../../../kernel/assembly/event';
 import {
   CellJob,
@@ -15,7 +18,6 @@ import {
   Job,
   JobLink,
   KernelLimit,
-  Lhc,
   Oddity,
   SectorLogic,
   Wire,
@@ -29,10 +31,6 @@ const MAX_DATA_BYTES: u32 = SectorLogic.MaxFrameBytes - FRAMING_BYTES;
 /** A frame's first two words as they lie on the link, but for the SLID. */
 function headerOf(l1id: u32, bcid: u32): u64 {
   return (<u64>Wire.HeaderMark) | ((<u64>(l1id & SectorLogic.IdMask)) << 16) | ((<u64>bcid) << 32);
-}
-
-function crossingAfter(bcid: u32, crossings: u32): u32 {
-  return min<u32>(bcid + crossings, bcid + crossings - Lhc.CrossingsPerOrbit);
 }
 
 /**
@@ -73,17 +71,11 @@ function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
   return to;
 }
 
-/** Without a TTC link, the event has the BCID of its first board that is there. */
-function takeBcidOfFirstBoard(job: u32): void {
-  let link = job + Job.Links;
-  while (load<u32>(link, JobLink.Oddity) == Oddity.Absent) link += JobLink.Bytes;
-  const frame = skipPadWords(load<u32>(link, JobLink.Frame), load<u32>(link, JobLink.End));
-  const sent = min<u32>(load<u16>(frame, 4), Lhc.CrossingsPerOrbit - 1);
-  store<u32>(job, crossingAfter(sent, Lhc.CrossingsPerOrbit - load<u32>(link, JobLink.BcidOffset)), Job.Bcid);
-}
-
 function writePayload(job: u32): u32 {
-  if (load<u32>(job, Job.Ttc) == 0) takeBcidOfFirstBoard(job);
+  if (load<u32>(job, Job.Ttc) == 0) {
+    const first = firstPresentLink(job);
+    takeBcid(job, first, load<u16>(nextFrameOf(first), 4));
+  }
   const cells = load<u32>(job, CellJob.Cells);
   const bcid = load<u32>(job, Job.Bcid);
   const header = headerOf(load<u32>(job, Job.L1id), bcid);
