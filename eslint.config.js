@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
@@ -6,6 +7,8 @@ import { neverBlocks } from './scripts/never-blocks.js';
 
 /** AssemblyScript, which its own compiler checks for types. */
 const KERNEL = 'libs/**/assembly/*.ts';
+
+const WIRING_APPS = ['launch', 'demo', 'bench', 'library', 'cli'];
 
 /** Where busy is decided and carried, apps are supervised, and the control port is served. */
 const NEVER_BLOCKING = [
@@ -50,11 +53,16 @@ export default defineConfig(
   { files: [KERNEL], extends: [typescript.configs.recommended] },
   {
     files: ['apps/**/*.ts'],
-    ignores: ['apps/cli/**'],
+    ignores: [`apps/{${WIRING_APPS}}/**`],
     rules: forbidImports(
-      '^(\\.\\./)+(apps/)?(archivist|cli|collector|emulator|eventbuilder|logger|panel|readout-master|root-controller|ros)/',
-      'Only apps/cli wires apps together.',
+      `^(\\.\\./)+(apps/)?(${readdirSync('apps').join('|')})/`,
+      `Only these wire apps together: ${WIRING_APPS.join(', ')}.`,
     ),
+  },
+  {
+    files: [`apps/{${WIRING_APPS}}/**/*.ts`],
+    ignores: ['apps/cli/**'],
+    rules: forbidImports('/cli/', 'The command line only parses and prints, so nothing needs it.'),
   },
   {
     files: NEVER_BLOCKING,

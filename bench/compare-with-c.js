@@ -1,21 +1,22 @@
-// npm run bench:c -- [--rounds N] [--seconds S] [--occupancy SHARE] [--payload raw|decoded] [--layout L]
-// Runs srod and builder.c in turn, flat out, between the same emulator and the same counting ROS.
+// npm run bench:c -- [--rounds N] [--seconds S] [--rate HZ] [--occupancy SHARE] [--payload raw|decoded] [--layout L]
+// Runs srod and builder.c in turn, by default flat out, between the same emulator and the same counting ROS.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { usageOf } from '#dist/apps/bench/usage.js';
 import { readDirectly } from '#dist/apps/ros/direct-read.js';
 import { HelperProcess } from '#dist/libs/cluster/helper-process.js';
-import { crateOnFreePorts } from '#dist/apps/cli/demo/free-ports.js';
-import { EMULATOR_ENTRY } from '#dist/apps/cli/demo/test-stand.js';
-import { usualCrateOf } from '#dist/apps/cli/usual-crate.js';
+import { crateOnFreePorts } from '#dist/apps/launch/free-ports.js';
+import { EMULATOR_ENTRY } from '#dist/apps/launch/entries.js';
+import { usualCrateOf } from '#dist/apps/launch/usual-crate.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 
-const defaults = { rounds: '5', seconds: '3', occupancy: '0.01', payload: 'raw', layout: 'threads' };
+const defaults = { rounds: '5', seconds: '3', rate: '8e6', occupancy: '0.01', payload: 'raw', layout: 'threads' };
 const options = Object.fromEntries(
   Object.entries(defaults).map(([name, value]) => [name, { type: 'string', default: value }]),
 );
@@ -55,9 +56,15 @@ const contenders = {
   C: (links, port) => [join(folder, 'builder'), port, ...links.map((link) => link.port)],
 };
 
+/** A process and all that it has started. */
+function familyOf(pid) {
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'latin1').split(' ').filter(Boolean);
+  return [pid, ...children.flatMap(familyOf)];
+}
+
 async function measure(contender) {
   const emulator = new HelperProcess('emulator', EMULATOR_ENTRY);
-  const settings = { ...DEFAULT_SETTINGS, rateHz: 8e6, occupancy: Number(flags.occupancy) };
+  const settings = { ...DEFAULT_SETTINGS, rateHz: Number(flags.rate), occupancy: Number(flags.occupancy) };
   const [{ links }] = await emulator.api.start({
     crates: [{ links: crateOnFreePorts(await usualCrateOf({}, 'A1')).links }],
     settings,
@@ -68,33 +75,41 @@ async function measure(contender) {
   const ended = once(builder, 'exit');
   for (let waited = 0; ros.fragments === 0 && waited < 200; waited++) await sleep(100);
   await sleep(1000);
-  const [before, startMs] = [ros.fragments, performance.now()];
+  const pids = builder.exitCode === null ? familyOf(builder.pid) : [];
+  const [before, usedBefore, startMs] = [ros.fragments, usageOf(pids), performance.now()];
   await sleep(1000 * flags.seconds);
-  const rateKhz = (ros.fragments - before) / (performance.now() - startMs);
-  const hasFailed = builder.exitCode !== null || rateKhz === 0;
+  const [used, spentMs] = [usageOf(pids), performance.now() - startMs];
+  const kHz = (ros.fragments - before) / spentMs;
+  const cores = (1000 * (used.cpuSeconds - usedBefore.cpuSeconds)) / spentMs;
+  const hasFailed = builder.exitCode !== null || kHz === 0;
   builder.kill('SIGTERM');
   await ended;
   await emulator.end();
   ros.server.close();
   if (hasFailed) throw new Error(`${command} built nothing, or ended early.`);
-  return rateKhz;
+  return { kHz, cores, mebibytes: used.residentBytes / 2 ** 20 };
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function describe(trials) {
+  const [kHz, cores, mebibytes] = ['kHz', 'cores', 'mebibytes'].map((key) => median(trials.map((trial) => trial[key])));
+  return `${kHz.toFixed(0)} kHz on ${cores.toFixed(2)} cores, ${mebibytes.toFixed(0)} MiB`;
+}
 
 try {
   execFileSync('cc', ['-O3', '-march=native', '-Wall', '-o', join(folder, 'builder'), 'bench/builder.c'], {
     stdio: 'inherit',
   });
-  const ratios = [];
+  const rounds = [];
   for (let round = 1; round <= flags.rounds; round++) {
     const [srod, c] = [await measure(contenders.srod), await measure(contenders.C)];
-    ratios.push(srod / c);
-    console.log(`round ${round}: srod ${srod.toFixed(0)} kHz, C ${c.toFixed(0)} kHz`);
+    rounds.push({ srod, c });
+    console.log(`round ${round}: srod ${describe([srod])}; C ${describe([c])}`);
   }
-  console.log(
-    `srod (${flags.payload}, ${flags.layout}) has ${median(ratios).toFixed(2)} x the rate of C (raw): the median of the rounds.`,
-  );
+  const ratio = median(rounds.map(({ srod, c }) => srod.kHz / c.kHz));
+  console.log(`medians: srod ${describe(rounds.map(({ srod }) => srod))}; C ${describe(rounds.map(({ c }) => c))}`);
+  console.log(`srod (${flags.payload}, ${flags.layout}) has ${ratio.toFixed(2)} x the rate of C (raw).`);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -3,13 +3,6 @@ import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
 import { DEFAULT_FRONT_END, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../../libs/front-ends/catalog.js';
 import { each, integerFrom } from './options.js';
 
-export interface CrateFlags {
-  frontEnd: string;
-  boardType?: string[];
-  boards?: number;
-  ttc?: boolean;
-}
-
 /** For commands that make up a crate. */
 export function addCrateOptions(command: Command): Command {
   const frontEnds = `${NAMED_FRONT_ENDS.join(', ')}, or the path of a module`;

@@ -6,7 +6,7 @@ import type { KnownSegment } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
 import { BUILT_IN_FRONT_ENDS } from '../../libs/front-ends/catalog.js';
 import type { LinkSeed } from '../../libs/front-ends/playing.js';
-import { KNOWN_SEGMENTS, type UsualCrate } from './usual-crate.js';
+import { KNOWN_SEGMENTS, type UsualCrate } from '../launch/usual-crate.js';
 
 const FIRST_PORT = 24000;
 const PORTS_PER_SEGMENT = 150;

@@ -14,7 +14,7 @@ import type { PlannedFault } from './faults/fault-plan.js';
 import { drawJunk } from './faults/frame-damage.js';
 import type { Recording } from './recording.js';
 import type { EmulatorSettings } from './settings.js';
-import type { TriggerBurst } from './trigger-source.js';
+import { TriggerBurst } from './trigger-source.js';
 
 const STALE_L1IDS = [70, 71, 72];
 
@@ -44,6 +44,8 @@ export class Board {
   /** The trigger that is being written, and its event's number. */
   private readonly trigger = blankTrigger();
   private event = 0;
+  /** Triggers between two faults, with the ids that the board gives them. Their frames are written in one go. */
+  private readonly stretch = new TriggerBurst();
   private scratch = Buffer.alloc(0);
 
   constructor(setup: BoardSetup, settings: EmulatorSettings) {
@@ -86,24 +88,24 @@ export class Board {
 
   /** Writes the frames of a burst, and tells of each that a fault has touched. */
   write(burst: TriggerBurst, onEffect: (index: number, position: number, effect: Effect) => void): void {
-    const { port, position } = this;
+    const { faults, position, stretch } = this;
     if (this.recording) return this.recording.trigger(burst.length);
-    if (this.faults.isActive(burst.firstEvent + burst.length, burst.timesMs[0])) {
-      for (let index = 0; index < burst.length; index++) {
+    if (!faults.isActive(burst.firstEvent + burst.length, burst.timesMs[0])) return this.writeWhole(burst);
+    for (let index = 0; index < burst.length; index++) {
+      const timeMs = burst.timesMs[index];
+      const fault = faults.takeFault(burst.firstEvent + index);
+      const ids = { l1id: burst.extendedL1ids[index], bcid: burst.bcids[index], boardId: this.played.id };
+      if (!fault && faults.sendsWholeFrames(timeMs)) {
+        const sent = faults.falsify(ids);
+        stretch.append(burst, index, sent);
+        onEffect(index, position, faults.effectOf(sent, ids, timeMs));
+      } else {
+        this.endStretch();
         this.select(burst, index);
-        const ids = {
-          l1id: this.trigger.extendedL1id,
-          bcid: this.trigger.bcid,
-          boardId: this.played.id,
-        };
-        onEffect(index, position, this.faults.send(burst.firstEvent + index, burst.timesMs[index], ids));
+        onEffect(index, position, faults.send(fault, this.event, timeMs, ids));
       }
-      return;
     }
-    port.reserve(burst.length * this.maxFrameBytes);
-    const end =
-      position === TTC ? this.writeTtcFrames(burst) : this.model().writeFrames(position, burst, port.view, port.end);
-    port.commit(end, burst.timesMs[burst.length - 1]);
+    this.endStretch();
   }
 
   close(): void {
@@ -114,6 +116,19 @@ export class Board {
 
   private get maxFrameBytes(): number {
     return this.position === TTC ? TtcFrame.Bytes : this.model().maxFrameBytes;
+  }
+
+  private writeWhole(burst: TriggerBurst): void {
+    const { port, position } = this;
+    port.reserve(burst.length * this.maxFrameBytes);
+    const end =
+      position === TTC ? this.writeTtcFrames(burst) : this.model().writeFrames(position, burst, port.view, port.end);
+    port.commit(end, burst.timesMs[burst.length - 1]);
+  }
+
+  private endStretch(): void {
+    if (this.stretch.length > 0) this.writeWhole(this.stretch);
+    this.stretch.length = 0;
   }
 
   private select(burst: TriggerBurst, index: number): void {

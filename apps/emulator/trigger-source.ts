@@ -21,6 +21,17 @@ export class TriggerBurst implements Triggers {
   readonly orbits = new Int32Array(BURST_CAPACITY);
   readonly triggerTypes = new Int32Array(BURST_CAPACITY);
   readonly timesMs = new Float64Array(BURST_CAPACITY);
+
+  /** Adds the next trigger of another burst, under other ids. */
+  append(from: TriggerBurst, index: number, { l1id, bcid }: { l1id: number; bcid: number }): void {
+    const at = this.length++;
+    if (at === 0) this.firstEvent = from.firstEvent + index;
+    this.extendedL1ids[at] = l1id;
+    this.bcids[at] = bcid;
+    this.orbits[at] = from.orbits[index];
+    this.triggerTypes[at] = from.triggerTypes[index];
+    this.timesMs[at] = from.timesMs[index];
+  }
 }
 
 /** The central trigger: it counts LHC crossings, and offers triggers that are either accepted or vetoed. */

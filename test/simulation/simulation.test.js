@@ -25,6 +25,15 @@ test.each([
   ['likewise, with a late frame', 66252],
   ['a board times out at a low rate while another has a late frame', 40883],
   ['one of two boards has lost its place, and the other sends a wrong L1ID', 11762],
+  ['a board is a whole ECR period ahead, and the periods differ by one trigger', 27153],
+  ['the TTC link repeats a frame and then stalls across an ECR', 54441],
+  ['a long loss was taken for an offset, and an ECR comes', 62829],
+  ['one of two boards is out across several ECRs, with three bunches', 69091],
+  ['the only board is out from the start until just before an ECR', 69521],
+  ['a board loses a frame where all triggers have the same ids', 73078],
+  ['a board repeats a frame shortly before an ECR, among test pulses', 86610],
+  ['the TTC link is out across a restart of all counters', 99317],
+  ['one of two boards falls silent just after the other has lost a frame', 37447],
 ])('the simulation holds when %s', (_, seed) => {
   expect(simulate(seed, sectorLogicKit).faults).toBeGreaterThan(0);
 });

@@ -8,7 +8,7 @@ import { connectRos, startRos } from 'srod';
 import { expect, onTestFinished, test } from 'vitest';
 import { annotate } from '#dist/libs/quality/annotate.js';
 import { segmentTemplate } from '#dist/apps/cli/segment-template.js';
-import { usualCrateOf } from '#dist/apps/cli/usual-crate.js';
+import { usualCrateOf } from '#dist/apps/launch/usual-crate.js';
 import { parseFault } from '#dist/apps/emulator/faults/fault-plan.js';
 import { readMessages } from '#dist/apps/logger/message-stream.js';
 import { FragmentSplitter } from '#dist/apps/ros/fragment-splitter.js';

@@ -6,20 +6,21 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { realtimeObstacle } from '../../../libs/base/realtime.js';
 import { type Config, LAYOUTS } from '../../../libs/config/schema.js';
 import { PAYLOADS } from '../../../libs/front-ends/sector-logic/keys.js';
+import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../../demo/demo-run.js';
 import { playedCrateOf } from '../../emulator/played-crate.js';
 import type { EmulatorSettings } from '../../emulator/settings.js';
-import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
-import { demoText, sampleAdvice } from '../demo/demo-text.js';
-import { crateOnFreePorts } from '../demo/free-ports.js';
+import { crateOnFreePorts } from '../../launch/free-ports.js';
+import type { CrateFlags } from '../../launch/usual-crate.js';
+import { endcapCrates } from '../../launch/usual-crate.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { addCrateOptions, type CrateFlags } from '../front-end-options.js';
+import { addCrateOptions } from '../front-end-options.js';
 import { integerFrom, seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
+import { demoText, sampleAdvice } from '../terminal/demo-text.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { statusLine } from '../terminal/run-text.js';
-import { endcapCrates } from '../usual-crate.js';
 
 /** Above this many fragments a second the check would take CPU time from what it checks, so it samples the payloads. */
 const FULL_CHECK_RATE_HZ = 250_000;

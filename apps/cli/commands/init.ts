@@ -1,12 +1,13 @@
 import { dirname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { KnownSegment } from '../../../libs/formats/rod.js';
-import { addCrateOptions, type CrateFlags } from '../front-end-options.js';
+import type { CrateFlags } from '../../launch/usual-crate.js';
+import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../../launch/usual-crate.js';
+import { addCrateOptions } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { partitionTemplate, segmentTemplate } from '../segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, shellQuoted } from '../terminal/output.js';
-import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../usual-crate.js';
 
 function parseSegment(text: string): KnownSegment {
   const segment = KNOWN_SEGMENTS.find((known) => known === text.toUpperCase());

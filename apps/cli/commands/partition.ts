@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
+import { openRoot } from '../../launch/root.js';
 import { withExamples } from '../options.js';
-import { openRoot } from '../root.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';

@@ -3,7 +3,7 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { loadConfig } from '../../../libs/config/load.js';
 import type { Config } from '../../../libs/config/schema.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
-import { Cluster } from '../cluster.js';
+import { Cluster } from '../../launch/cluster.js';
 import { configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';

@@ -64,7 +64,7 @@ export class SentEvents {
     if (any === Effect.None && !sent.hasEffects) return;
     sent.hasEffects = any !== Effect.None;
     if (any & (Effect.Hit | Effect.Absent)) this.lastHitEvent = sent.event;
-    for (const board of effects.keys()) {
+    for (let board = 0; board < effects.length; board++) {
       effects[board] = view.getUint8(part + CrateTruth.Boards + board);
       if (effects[board] & Effect.MissedTrigger) missedTriggers[board]++;
     }

@@ -1,8 +1,8 @@
 import type { Random } from '../../../libs/base/random.js';
 import { ecrCountOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import type { FrameIds } from '../../../libs/front-ends/front-end.js';
 import { Effect, type SentIds, wrongBoardId } from '../../../libs/front-ends/crate-model.js';
+import type { FrameIds } from '../../../libs/front-ends/front-end.js';
 import type { FrameFault, PlayedBoard } from '../../../libs/front-ends/playing.js';
 import type { DataPort } from '../data-port.js';
 import type { PlannedFault } from './fault-plan.js';
@@ -26,7 +26,7 @@ export interface FaultSite {
   frameWith(ids: SentIds): Buffer;
 }
 
-/** Sends one link's frames one at a time, with its faults. */
+/** One link's faults, and the frames that they touch. */
 export class FaultInjector {
   injected = 0;
   private readonly plan: PlannedFault[] = [];
@@ -56,8 +56,45 @@ export class FaultInjector {
     return isDue || isLasting || fromMs < this.uncertainUntilMs || !this.site.port.isConnected;
   }
 
-  send(event: number, timeMs: number, trueIds: FrameIds): Effect {
-    const fault = this.takeFault(event);
+  /** One fault an event at most. Another that is due then hits the next event. */
+  takeFault(event: number): PlannedFault | undefined {
+    for (let index = 0; index < this.plan.length; index++) {
+      const { probability, event: due = 0 } = this.plan[index];
+      if (probability === undefined ? event < due : !this.site.random.chance(probability)) continue;
+      this.injected++;
+      return probability === undefined ? this.plan.splice(index, 1)[0] : this.plan[index];
+    }
+    return undefined;
+  }
+
+  /** Whether a trigger with no fault of its own gets a frame in which only the ids can be wrong. */
+  sendsWholeFrames(timeMs: number): boolean {
+    const isInOrder = this.heldBack.length === 0 && this.missedTriggers === 0;
+    return isInOrder && timeMs >= this.silentUntilMs && this.site.port.isConnected;
+  }
+
+  falsify({ l1id, bcid, boardId }: FrameIds, fault?: PlannedFault): SentIds {
+    const name = fault?.name;
+    if (this.ecrWithL1idOffset !== ecrCountOf(l1id)) this.ecrWithL1idOffset = -1;
+    else l1id += this.site.isPulsed ? FAR_L1ID : 1;
+    if (name === 'l1id' || name === 'both-ids') l1id ^= FAR_L1ID | 2;
+    const bcidOffset = Number(this.hasBcidOffset) + Number(name === 'bcid' || name === 'both-ids');
+    return {
+      l1id,
+      bcid: (bcid + bcidOffset) % Lhc.CrossingsPerOrbit,
+      boardId: name === 'slid' ? wrongBoardId(boardId) : boardId,
+      missedTriggers: this.missedTriggers,
+    };
+  }
+
+  /** Of a whole frame with these ids. */
+  effectOf(sent: FrameIds, trueIds: FrameIds, timeMs: number): Effect {
+    const misnamed = sent.boardId === trueIds.boardId ? Effect.None : Effect.Misnamed;
+    const flagged = sent.l1id !== trueIds.l1id || sent.bcid !== trueIds.bcid || misnamed ? Effect.Flagged : Effect.None;
+    return flagged | misnamed | (timeMs < this.uncertainUntilMs ? Effect.Uncertain : Effect.None);
+  }
+
+  send(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): Effect {
     if (!fault) return this.sendWith(undefined, event, timeMs, trueIds);
     this.begin(fault, timeMs, trueIds);
     return this.sendWith(fault, event, timeMs, trueIds) | Effect.Hit;
@@ -81,13 +118,10 @@ export class FaultInjector {
     }
     if (fault?.name === 'close') port.hangUp();
 
-    const [hasWrongL1id, hasWrongBcid] = [ids.l1id !== trueIds.l1id, ids.bcid !== trueIds.bcid];
     if (damage && damage.effect & Effect.MissedTrigger) this.missedTriggers++;
     if (damage) return damage.effect;
     if (fault?.name === 'late' || fault?.name === 'both-ids') return Effect.Absent;
-    const misnamed = ids.boardId === trueIds.boardId ? Effect.None : Effect.Misnamed;
-    const flagged = hasWrongL1id || hasWrongBcid || misnamed ? Effect.Flagged : Effect.None;
-    return flagged | misnamed | (timeMs < this.uncertainUntilMs ? Effect.Uncertain : Effect.None);
+    return this.effectOf(ids, trueIds, timeMs);
   }
 
   private frameFaultOf(name: string): FrameFault | undefined {
@@ -97,16 +131,6 @@ export class FaultInjector {
 
   private doubtUntil(timeMs: number): void {
     this.uncertainUntilMs = this.site.board.findsItsPlace ? timeMs : Infinity;
-  }
-
-  /** One fault an event at most. Another that is due then hits the next event. */
-  private takeFault(event: number): PlannedFault | undefined {
-    const index = this.plan.findIndex(({ probability, event: due = 0 }) =>
-      probability === undefined ? due <= event : this.site.random.chance(probability),
-    );
-    if (index < 0) return undefined;
-    this.injected++;
-    return this.plan[index].probability === undefined ? this.plan.splice(index, 1)[0] : this.plan[index];
   }
 
   private begin({ name, durationMs }: PlannedFault, timeMs: number, ids: FrameIds): void {
@@ -120,19 +144,5 @@ export class FaultInjector {
     if (name === 'stall' || isTtc) port.stalledUntilMs = untilMs;
     else this.silentUntilMs = untilMs;
     if (!isTtc && (name === 'silent' || durationMs !== undefined)) this.doubtUntil(untilMs + REJOIN_MS);
-  }
-
-  private falsify({ l1id, bcid, boardId }: FrameIds, fault: PlannedFault | undefined): SentIds {
-    const name = fault?.name;
-    if (this.ecrWithL1idOffset !== ecrCountOf(l1id)) this.ecrWithL1idOffset = -1;
-    else l1id += this.site.isPulsed ? FAR_L1ID : 1;
-    if (name === 'l1id' || name === 'both-ids') l1id ^= FAR_L1ID | 2;
-    const bcidOffset = Number(this.hasBcidOffset) + Number(name === 'bcid' || name === 'both-ids');
-    return {
-      l1id,
-      bcid: (bcid + bcidOffset) % Lhc.CrossingsPerOrbit,
-      boardId: name === 'slid' ? wrongBoardId(boardId) : boardId,
-      missedTriggers: this.missedTriggers,
-    };
   }
 }

@@ -87,7 +87,8 @@ export function lack(voter: Voter, path: Path, past: Past, id: number, bcid: num
     next.isLossUnseen ||= isUnseen;
     next.lost = path.gap + 1;
   } else {
-    const isFree = path.why === 'hasYetToCome' || (path.gap > 0 && frameCount === 0) || frameCount >= WINDOW;
+    const wasSilent = frameCount === 0 && voter.paths[0].gap > 0 && path.gap > 0;
+    const isFree = path.why === 'hasYetToCome' || wasSilent || frameCount >= WINDOW;
     // Links that fall silent at the same frame do so for one reason.
     next = path.followedBy(
       'hasYetToCome',

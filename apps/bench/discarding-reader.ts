@@ -1,7 +1,7 @@
 /** Reads the boards' streams and throws them away: no readout on this machine can be faster than this. */
 import { connect } from 'node:net';
-import type { Endpoint } from '../../../libs/base/net.js';
-import { serveParent } from '../../../libs/cluster/helper-process.js';
+import type { Endpoint } from '../../libs/base/net.js';
+import { serveParent } from '../../libs/cluster/helper-process.js';
 
 export class DiscardingReader {
   read(links: Endpoint[]): void {

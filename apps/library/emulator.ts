@@ -1,12 +1,12 @@
-import { HelperProcess } from '../../../libs/cluster/helper-process.js';
-import type { ConfigInput } from '../../../libs/config/schema.js';
-import type { KnownSegment } from '../../../libs/formats/rod.js';
-import type { EmulatorStats } from '../../emulator/emulator.js';
-import type { EmulatorService } from '../../emulator/main.js';
-import { DEFAULT_SETTINGS, type EmulatorSettings } from '../../emulator/settings.js';
-import { crateOnFreePorts } from '../demo/free-ports.js';
-import { EMULATOR_ENTRY } from '../demo/test-stand.js';
-import { usualCrateOf } from '../usual-crate.js';
+import { HelperProcess } from '../../libs/cluster/helper-process.js';
+import type { ConfigInput } from '../../libs/config/schema.js';
+import type { KnownSegment } from '../../libs/formats/rod.js';
+import type { EmulatorStats } from '../emulator/emulator.js';
+import type { EmulatorService } from '../emulator/main.js';
+import { DEFAULT_SETTINGS, type EmulatorSettings } from '../emulator/settings.js';
+import { EMULATOR_ENTRY } from '../launch/entries.js';
+import { crateOnFreePorts } from '../launch/free-ports.js';
+import { usualCrateOf } from '../launch/usual-crate.js';
 import { optionsOf } from './options.js';
 
 export interface EmulatorOptions extends Partial<EmulatorSettings> {

@@ -1,5 +1,5 @@
-import { type Ros, startLocalRos } from '../../ros/local-ros.js';
-import type { RosOptions } from '../../ros/ros-server.js';
+import { type Ros, startLocalRos } from '../ros/local-ros.js';
+import type { RosOptions } from '../ros/ros-server.js';
 import { optionsOf } from './options.js';
 
 /** Starts a ROS in this process. It holds fragments until they are cleared or iterated over. */

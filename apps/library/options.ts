@@ -1,12 +1,12 @@
 /** A harness in plain JavaScript has no compiler to catch a wrong option, so the library's are checked as a file's are. */
 import { z } from 'zod';
-import { choice, flag, host, integer, keys, positive, share } from '../../../libs/config/fields.js';
-import { parseWith } from '../../../libs/config/problems.js';
-import { startKeys } from '../../../libs/control/requests.js';
-import { MAX_RATE_HZ, TRIGGER_MODES } from '../../emulator/settings.js';
-import { MAX_ROS_LINKS } from '../../ros/readout-system.js';
-import { MAX_BUFFER_BYTES, MIN_BUFFER_BYTES } from '../../ros/ros-server.js';
-import { KNOWN_SEGMENTS } from '../usual-crate.js';
+import { choice, flag, host, integer, keys, positive, share } from '../../libs/config/fields.js';
+import { parseWith } from '../../libs/config/problems.js';
+import { startKeys } from '../../libs/control/requests.js';
+import { MAX_RATE_HZ, TRIGGER_MODES } from '../emulator/settings.js';
+import { KNOWN_SEGMENTS } from '../launch/usual-crate.js';
+import { MAX_ROS_LINKS } from '../ros/readout-system.js';
+import { MAX_BUFFER_BYTES, MIN_BUFFER_BYTES } from '../ros/ros-server.js';
 
 const adjustmentKeys = { rateHz: positive(MAX_RATE_HZ), occupancy: share() };
 

@@ -11,7 +11,6 @@ import { BUILT_IN_FRONT_ENDS, DEFAULT_FRONT_END, isModulePath, PLAIN_BOARD } fro
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { LinkSeed } from '../../libs/front-ends/playing.js';
-import type { CrateFlags } from './front-end-options.js';
 
 /** No subdetector, module 1. */
 const OWN_SOURCE_ID = 0x00000001;
@@ -20,6 +19,13 @@ const DEFAULT_BOARDS = 4;
 const DEFAULT_DESCRIBED_BOARDS = 3;
 
 export const KNOWN_SEGMENTS = Object.keys(SEGMENT_SOURCE_IDS) as KnownSegment[];
+
+export interface CrateFlags {
+  frontEnd: string;
+  boardType?: string[];
+  boards?: number;
+  ttc?: boolean;
+}
 
 export interface UsualCrate extends Pick<Config, 'frontEnd' | 'sourceId' | 'boardTypes'> {
   links: LinkSeed[];

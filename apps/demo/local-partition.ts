@@ -4,15 +4,15 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
-import { waitUntil } from '../../../libs/base/clock.js';
-import { SrodError } from '../../../libs/base/errors.js';
-import { LOOPBACK } from '../../../libs/base/net.js';
-import type { ConfigInput } from '../../../libs/config/schema.js';
-import type { EmulatorControl } from '../../panel/routes.js';
-import type { Cluster } from '../cluster.js';
-import { openRoot } from '../root.js';
+import { waitUntil } from '../../libs/base/clock.js';
+import { SrodError } from '../../libs/base/errors.js';
+import { LOOPBACK } from '../../libs/base/net.js';
+import type { ConfigInput } from '../../libs/config/schema.js';
+import type { Cluster } from '../launch/cluster.js';
+import { openRoot } from '../launch/root.js';
+import type { EmulatorControl } from '../panel/routes.js';
 
-const SROD = fileURLToPath(new URL('../main.js', import.meta.url));
+const SROD = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 const START_TIMEOUT_MS = 60_000;
 /** The server ends when its standard input closes, so also if this process is killed. Debian puts it in /usr/sbin. */
 const NATS_SCRIPT =

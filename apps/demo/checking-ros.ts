@@ -1,17 +1,17 @@
 /** The demo's ROS, as a process of its own: it checks each fragment against the emulator's truth log as it arrives. */
-import { monotonicMs, waitUntil } from '../../../libs/base/clock.js';
-import { HELPER_DESCRIPTOR, serveParent } from '../../../libs/cluster/helper-process.js';
-import type { CrateModel } from '../../../libs/front-ends/crate-model.js';
-import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
-import { type CheckCounts, FragmentCheck } from '../../emulator/check/fragment-check.js';
-import { type Latency, LatencyHistogram } from '../../emulator/check/latency-histogram.js';
-import { openTruthReader, Truth, TruthLayout } from '../../emulator/check/truth-log.js';
-import { type PlayedCrate, playedCrateOf } from '../../emulator/played-crate.js';
-import type { CrateSpec } from '../../emulator/settings.js';
-import type { DriverOptions, HltDriver } from '../../ros/hlt-driver.js';
-import type { RosStatus } from '../../ros/protocol.js';
-import { Recorder } from '../../ros/recorder.js';
-import { type DriverSetup, type RosOptions, RosServer } from '../../ros/ros-server.js';
+import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
+import { HELPER_DESCRIPTOR, serveParent } from '../../libs/cluster/helper-process.js';
+import type { CrateModel } from '../../libs/front-ends/crate-model.js';
+import { standMetadata } from '../../libs/run-files/stand-metadata.js';
+import { type CheckCounts, FragmentCheck } from '../emulator/check/fragment-check.js';
+import { type Latency, LatencyHistogram } from '../emulator/check/latency-histogram.js';
+import { openTruthReader, Truth, TruthLayout } from '../emulator/check/truth-log.js';
+import { type PlayedCrate, playedCrateOf } from '../emulator/played-crate.js';
+import type { CrateSpec } from '../emulator/settings.js';
+import type { DriverOptions, HltDriver } from '../ros/hlt-driver.js';
+import type { RosStatus } from '../ros/protocol.js';
+import { Recorder } from '../ros/recorder.js';
+import { type DriverSetup, type RosOptions, RosServer } from '../ros/ros-server.js';
 
 /** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
 const SAMPLE_EVENTS = 1000;

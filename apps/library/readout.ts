@@ -1,7 +1,7 @@
-import { parseConfig } from '../../../libs/config/load.js';
-import type { ConfigInput } from '../../../libs/config/schema.js';
-import type { RunSummary, StartOptions, Status } from '../../../libs/control/reports.js';
-import { Cluster } from '../cluster.js';
+import { parseConfig } from '../../libs/config/load.js';
+import type { ConfigInput } from '../../libs/config/schema.js';
+import type { RunSummary, StartOptions, Status } from '../../libs/control/reports.js';
+import { Cluster } from '../launch/cluster.js';
 import { optionsOf } from './options.js';
 
 export interface ReadoutOptions extends StartOptions {

@@ -1,8 +1,8 @@
 import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
 import { isModulePath } from '../../../libs/front-ends/catalog.js';
-import { shellQuoted } from '../terminal/output.js';
-import { type Fact, listCounts, runText } from '../terminal/run-text.js';
-import { type DemoResult, hasPassed } from './demo-run.js';
+import { type DemoResult, hasPassed } from '../../demo/demo-run.js';
+import { shellQuoted } from './output.js';
+import { type Fact, listCounts, runText } from './run-text.js';
 
 function verdictOf(result: DemoResult): string {
   const { lostEvents, wrongEvents, payloadCheckedEvery: every } = result;

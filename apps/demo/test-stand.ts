@@ -1,16 +1,16 @@
 import { closeSync } from 'node:fs';
-import { makeRealtime } from '../../../libs/base/realtime.js';
-import { HELPER_DESCRIPTOR, HelperProcess } from '../../../libs/cluster/helper-process.js';
-import { createSharedFile } from '../../../libs/ring/shared-file.js';
-import { TRUTH_FILE_BYTES } from '../../emulator/check/truth-log.js';
-import type { EmulatorStats } from '../../emulator/emulator.js';
-import { AT_CONNECTION, FAULTS } from '../../emulator/faults/fault-plan.js';
-import type { EmulatorService } from '../../emulator/main.js';
-import type { Adjustment, CrateSpec, EmulatorSettings } from '../../emulator/settings.js';
-import type { EmulatorControl } from '../../panel/routes.js';
+import { makeRealtime } from '../../libs/base/realtime.js';
+import { HELPER_DESCRIPTOR, HelperProcess } from '../../libs/cluster/helper-process.js';
+import { createSharedFile } from '../../libs/ring/shared-file.js';
+import { TRUTH_FILE_BYTES } from '../emulator/check/truth-log.js';
+import type { EmulatorStats } from '../emulator/emulator.js';
+import { AT_CONNECTION, FAULTS } from '../emulator/faults/fault-plan.js';
+import type { EmulatorService } from '../emulator/main.js';
+import type { Adjustment, CrateSpec, EmulatorSettings } from '../emulator/settings.js';
+import { EMULATOR_ENTRY } from '../launch/entries.js';
+import type { EmulatorControl } from '../panel/routes.js';
 import type { CheckingRos, CheckOrder, CheckResult } from './checking-ros.js';
 
-export const EMULATOR_ENTRY = new URL('../../emulator/main.js', import.meta.url);
 const ROS_ENTRY = new URL('./checking-ros.js', import.meta.url);
 
 /** What surrounds a readout under test: the emulator before it, and a checking ROS after it, each in its own process. */

@@ -9,3 +9,5 @@ export const ENTRIES: EntryPoints = {
   collector: fileURLToPath(entryOf('collector')),
   eventbuilder: fileURLToPath(entryOf('eventbuilder')),
 };
+
+export const EMULATOR_ENTRY = entryOf('emulator');

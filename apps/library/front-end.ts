@@ -1,6 +1,6 @@
 /** What `import ... from 'srod/front-end'` gives. It is apart from the rest, since the builder loads what imports it. */
-export type { Frame, ScanResult } from '../../../libs/formats/frame.js';
-export { readWireWord } from '../../../libs/formats/wire.js';
+export type { Frame, ScanResult } from '../../libs/formats/frame.js';
+export { readWireWord } from '../../libs/formats/wire.js';
 export type {
   BoardData,
   Emulation,
@@ -11,4 +11,4 @@ export type {
   MatchedEvent,
   WordFields,
   WordList,
-} from '../../../libs/front-ends/front-end.js';
+} from '../../libs/front-ends/front-end.js';

@@ -1,18 +1,18 @@
 import { join } from 'node:path';
-import { isTtc } from '../../../libs/config/links.js';
-import { parseConfig } from '../../../libs/config/load.js';
-import type { ConfigInput } from '../../../libs/config/schema.js';
-import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
-import { runWord } from '../../../libs/formats/rod.js';
-import type { Latency } from '../../emulator/check/latency-histogram.js';
-import type { EmulatorStats } from '../../emulator/emulator.js';
-import type { EmulatorSettings } from '../../emulator/settings.js';
-import type { DriverOptions } from '../../ros/hlt-driver.js';
-import type { RosStatus } from '../../ros/protocol.js';
-import type { RosOptions } from '../../ros/ros-server.js';
-import { Cluster } from '../cluster.js';
-import type { UsualCrate } from '../usual-crate.js';
-import { crateOnFreePorts } from './free-ports.js';
+import { isTtc } from '../../libs/config/links.js';
+import { parseConfig } from '../../libs/config/load.js';
+import type { ConfigInput } from '../../libs/config/schema.js';
+import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { runWord } from '../../libs/formats/rod.js';
+import type { Latency } from '../emulator/check/latency-histogram.js';
+import type { EmulatorStats } from '../emulator/emulator.js';
+import type { EmulatorSettings } from '../emulator/settings.js';
+import { Cluster } from '../launch/cluster.js';
+import { crateOnFreePorts } from '../launch/free-ports.js';
+import type { UsualCrate } from '../launch/usual-crate.js';
+import type { DriverOptions } from '../ros/hlt-driver.js';
+import type { RosStatus } from '../ros/protocol.js';
+import type { RosOptions } from '../ros/ros-server.js';
 import type { LocalPartition } from './local-partition.js';
 import { TestStand } from './test-stand.js';
 
@@ -22,7 +22,10 @@ const WARM_UP_SECONDS = 0.7;
 export interface DemoPlan {
   emulator: EmulatorSettings;
   directory: string;
-  readout: Pick<ConfigInput, 'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'control'>;
+  readout: Pick<
+    ConfigInput,
+    'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'control' | 'linkTimeoutMs' | 'output'
+  >;
   /** More than one makes a partition. */
   crates: UsualCrate[];
   ros: RosOptions;
@@ -80,7 +83,7 @@ export class Demo {
           ...readout,
           links,
           busy: { line },
-          output: { ros: ports.ros },
+          output: { ...readout.output, ros: ports.ros },
         };
       });
       const opening =
