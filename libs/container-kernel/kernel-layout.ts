@@ -13,8 +13,10 @@ export const enum Packing {
   GlobalId = 24,
   /** A separator and a full event's header, with all that is the same in every event filled in. */
   Headers = 32,
+  /** Scratch: 16 words. */
+  CrcRemainder = 256,
   /** For each of the eight bytes of four 16-bit halves, first byte first: what its 256 values add to a CRC. */
-  CrcTables = 256,
+  CrcTables = 320,
   CrcTableBytes = 512,
   Bytes = CrcTables + 8 * CrcTableBytes,
 }

@@ -66,7 +66,7 @@ export function build(job: u32): u32 {
       if (crcBytes) {
         store<u32>(out + headerBytes, (robBytes + crcBytes) >>> 2, 4 * Header.TotalWords);
         store<u32>(out + headerBytes, Checksum.Crc16, 4 * Header.ChecksumType);
-        store<u32>(end - 4, crc16Pair(job + Packing.CrcTables, rob + ROD, rob + robBytes));
+        store<u32>(end - 4, crc16Pair(job, rob + ROD, rob + robBytes));
       }
     }
     rob += robBytes;

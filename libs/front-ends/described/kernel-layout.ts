@@ -29,19 +29,17 @@ export const enum KernelField {
   At = 0,
   Shift = 4,
   Mask = 8,
-  /** `1 << Shift`. */
-  Unit = 12,
   /** For a tag: its `KernelTag`. */
-  Tag = 16,
-  Bytes = 20,
+  Tag = 12,
+  Bytes = 16,
 }
 
-/** The marks in eight bytes of a frame, as they lie on the link. */
+/** The marks in 16 bytes of a frame, as they lie on the link. */
 export const enum KernelMark {
   Mask = 0,
-  Value = 8,
-  At = 16,
-  Bytes = 24,
+  Value = 16,
+  At = 32,
+  Bytes = 36,
 }
 
 /** Scratch: the value that a tag has in an event, beside the number of that attempt to build one. */
@@ -54,10 +52,14 @@ export const enum KernelTag {
 }
 
 export const enum BoardType {
-  Size = 0,
-  EventId = 20,
-  Count = 40,
-  BoardId = 60,
+  /** Three ids are checked at once, in a lane each: the event's, the board's count, and the board's own. */
+  IdPlaces = 0,
+  IdMasks = 16,
+  /** The lowest bit of each mask. */
+  IdUnits = 32,
+  /** The shuffle that puts each lane's bytes in order. */
+  ByteOrder = 48,
+  Size = 64,
   IsBigEndian = 80,
   Times = 84,
   Plus = 88,
@@ -65,10 +67,10 @@ export const enum BoardType {
   LeastSize = 92,
   SizeRange = 96,
   HeaderBytes = 100,
-  /** Three lists back to back, each up to where the next begins: header marks, end marks, and tags. */
-  HeaderMarks = 104,
-  EndMarks = 108,
-  Tags = 112,
-  TagsEnd = 116,
-  Bytes = 120,
+  /** Where three lists end, which lie back to back from `Marks` on: header marks, end marks, and tags. */
+  EndMarks = 104,
+  Tags = 108,
+  TagsEnd = 112,
+  /** The first is always that of the frame's first 16 bytes. */
+  Marks = 116,
 }

@@ -8,48 +8,63 @@ import { BlockJob, BlockLink, BoardType, KernelMark, KernelTag, Round } from './
 import type { Tag } from './tags.js';
 
 const NO_ID = -1;
+const MARKED_BYTES = KernelMark.Value - KernelMark.Mask;
+
+/** Of the field within the four bytes that begin with it. */
+function shiftOf(field: Field | undefined): number {
+  return !field ? 0 : field.shift + (field.isLittleEndian ? 0 : 8 * (4 - field.bytes));
+}
 
 function fieldWords(field: Field | undefined, mask = field?.mask ?? 0, tag = 0): number[] {
-  const bytesAfter = !field || field.isLittleEndian ? 0 : 4 - field.bytes;
-  const shift = (field?.shift ?? 0) + 8 * bytesAfter;
-  return [field?.at ?? 0, shift, mask, 1 << shift, tag];
+  return [field?.at ?? 0, shiftOf(field), mask, tag];
+}
+
+function idWords({ layout, id, idMask, count }: DescribedFormat, isBigEndian: boolean): number[] {
+  const fields = [id, count, layout.boardId, undefined];
+  const order = Uint8Array.from({ length: 16 }, (_, byte) => (isBigEndian ? byte ^ 3 : byte));
+  return [
+    ...fields.map((field) => field?.at ?? 0),
+    ...fields.map((field, lane) => (lane === 0 ? idMask : (field?.mask ?? 0)) << shiftOf(field)),
+    ...fields.map((field) => 1 << shiftOf(field)),
+    ...new Int32Array(order.buffer),
+  ];
+}
+
+interface MarkGroup {
+  at: number;
+  bytes: Uint8Array;
 }
 
 /** Marks that lie close together are checked as one. */
-function markWords(marks: readonly Mark[]): number[] {
-  const groups: { at: number; bytes: Uint8Array }[] = [];
+function markWords(marks: readonly Mark[], firstAt?: number): number[] {
+  const groupAt = (at: number): MarkGroup => ({ at, bytes: new Uint8Array(KernelMark.At) });
+  const groups = firstAt === undefined ? [] : [groupAt(firstAt)];
   for (const { field, value } of marks.toSorted((a, b) => a.field.at - b.field.at)) {
     let group = groups.at(-1);
-    if (!group || field.at + field.bytes > group.at + 8)
-      groups.push((group = { at: field.at, bytes: new Uint8Array(16) }));
+    if (!group || field.at + field.bytes > group.at + MARKED_BYTES) groups.push((group = groupAt(field.at)));
     for (let byte = 0; byte < field.bytes; byte++) {
       const shift = 8 * (field.isLittleEndian ? byte : field.bytes - 1 - byte);
       group.bytes[KernelMark.Mask + field.at - group.at + byte] |= (field.mask << field.shift) >>> shift;
       group.bytes[KernelMark.Value + field.at - group.at + byte] |= (value << field.shift) >>> shift;
     }
   }
-  return groups.flatMap(({ at, bytes }) => [...new Int32Array(bytes.buffer), at, 0]);
+  return groups.flatMap(({ at, bytes }) => [...new Int32Array(bytes.buffer), at]);
 }
 
 /** Puts a board's description into the form that the kernel reads, and returns where it lies. */
-function writeType({ layout, id, idMask, count }: DescribedFormat, tags: number[], workspace: Workspace): number {
-  const lists = [markWords(layout.headerMarks), markWords(layout.endMarks), tags];
-  const type = workspace.words(BoardType.Bytes / 4 + lists.flat().length);
+function writeType(format: DescribedFormat, tags: number[], workspace: Workspace): number {
+  const { layout } = format;
+  const isBigEndian = layout.description.byteOrder === 'big';
+  const lists = [markWords(layout.headerMarks, 0), markWords(layout.endMarks), tags];
+  const type = workspace.words(BoardType.Marks / 4 + lists.flat().length);
   const { field, times, plus } = layout.size;
   const least = field ? Math.max(0, Math.ceil((layout.minBytes - plus) / times)) : 0;
   const most = field ? Math.floor((layout.maxBytes - plus) / times) : 0;
-  type.set([fieldWords(field), fieldWords(id, idMask), fieldWords(count), fieldWords(layout.boardId)].flat());
-  type.set(
-    [Number(layout.description.byteOrder === 'big'), times, plus, least, most - least],
-    BoardType.IsBigEndian / 4,
-  );
-  type[BoardType.HeaderBytes / 4] = layout.headerBytes;
-  type.set(lists.flat(), BoardType.Bytes / 4);
-  let listAt = type.byteOffset + BoardType.Bytes;
-  for (const [index, list] of [...lists, []].entries()) {
-    type[BoardType.HeaderMarks / 4 + index] = listAt;
-    listAt += 4 * list.length;
-  }
+  type.set([...idWords(format, isBigEndian), ...fieldWords(field)]);
+  type.set([Number(isBigEndian), times, plus, least, most - least, layout.headerBytes], BoardType.IsBigEndian / 4);
+  type.set(lists.flat(), BoardType.Marks / 4);
+  let listEnd = type.byteOffset + BoardType.Marks;
+  for (const [index, list] of lists.entries()) type[BoardType.EndMarks / 4 + index] = listEnd += 4 * list.length;
   return type.byteOffset;
 }
 

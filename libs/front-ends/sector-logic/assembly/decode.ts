@@ -1,4 +1,4 @@
-import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, Track } from '../../../kernel/assembly/layouts';
+import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, Made, Track } from '../../../kernel/assembly/layouts';
 
 /** Of a cell's key: its link's number in bits 15:12, its bunch tag in 11:8, and its address. */
 const ADDRESS_BITS: u32 = 0xff;
@@ -42,17 +42,13 @@ function templatesOf(job: u32, link: u32, row: u32, key: u32): v128 {
 }
 
 /**
- * Decodes an event's cells, which have their link's number in place of the data mark. Returns the end of the words, or
- * 0 if a cell is unknown or out of order.
- *
  * Which cells are set is random, so a branch on their type would be mispredicted all the time. Instead every cell is
- * treated as one of three that hold two tracks: four words are made, and the output advances past those that count.
- * If the next cell is of the same triple, the output stays, and the bits are carried over to it.
+ * treated as one of three that hold two tracks: four words are made, with a note of how many count. If the next cell is
+ * of the same triple, none counts, and the bits are carried over to it. Returns the end of what it made, or 0.
  */
-export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
-  noteBunchSteps(job, eventBcid);
+function makeWords(job: u32, cell: u32, cellsEnd: u32, made: u32): u32 {
   store<i32>(cellsEnd, -1);
-  for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4) {
+  for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4, made += Made.Bytes) {
     const key = keyOf(cell);
     const link = job + (key >>> 12) * JobLink.Bytes;
     const row = load<u32>(link, Job.Links + CellLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
@@ -63,13 +59,37 @@ export function decodeCells(job: u32, cell: u32, cellsEnd: u32, eventBcid: u32, 
     if (distanceToNext <= 0) return 0;
 
     const tracks = v128.or(carried, tracksOf(row, cell));
-    const words = v128.or(templatesOf(job, link, row, key), fieldsOf(row, tracks));
     const sizes = row + i64x2.bitmask(i64x2.eq(tracks, i64x2.splat(0)));
-    v128.store64_lane(out, words, 0);
-    v128.store64_lane(out + load<u8>(sizes, KernelCell.FirstBytes), words, 1);
     const carryMask = (distanceToNext - cellsToTripleEnd) >> 31;
     carried = v128.and(tracks, i32x4.splat(carryMask));
-    out += (<u32>load<u8>(sizes, KernelCell.OutBytes)) & ~carryMask;
+    v128.store(made, v128.or(templatesOf(job, link, row, key), fieldsOf(row, tracks)), Made.Words);
+    store<u32>(made, load<u8>(sizes, KernelCell.FirstBytes), Made.FirstBytes);
+    store<u32>(made, (<u32>load<u8>(sizes, KernelCell.OutBytes)) & ~carryMask, Made.OutBytes);
+  }
+  return made;
+}
+
+/** A pass of its own, so that the processor need not know where one cell's words go before it makes the next one's. */
+function keepWordsThatCount(made: u32, madeEnd: u32, out: u32): u32 {
+  for (; made < madeEnd; made += Made.Bytes) {
+    const firstBytes = load<u32>(made, Made.FirstBytes);
+    const outBytes = load<u32>(made, Made.OutBytes);
+    const first = load<u64>(made, Made.Words);
+    const second = load<u64>(made, Made.Words + 8);
+    store<u64>(out, first);
+    store<u64>(out + firstBytes, second);
+    out += outBytes;
   }
   return out;
+}
+
+/**
+ * Decodes an event's cells, which have their link's number in place of the data mark. Returns the end of the words, or
+ * 0 if a cell is unknown or out of order.
+ */
+export function decodeCells(job: u32, cells: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
+  const made = load<u32>(job, CellJob.Made);
+  noteBunchSteps(job, eventBcid);
+  const madeEnd = makeWords(job, cells, cellsEnd, made);
+  return madeEnd == 0 ? 0 : keepWordsThatCount(made, madeEnd, out);
 }
