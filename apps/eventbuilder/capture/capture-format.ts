@@ -17,6 +17,7 @@ export const CAPTURE_VERSION = 2;
 export const MANIFEST_NAME = 'capture.json';
 export const STEPS_NAME = 'steps.bin';
 export const NO_STEP = -1;
+export const UNSTATED_STEP_WORDS = 1 << 16;
 
 export const enum StepField {
   NowMs,
@@ -31,6 +32,8 @@ export interface CaptureManifest {
   version: number;
   runNumber: number;
   eventLimit?: number;
+  /** A step stopped once it had built this much. */
+  stepWords?: number;
   /** Set if an earlier builder began the run: the first if this one carried on from the same rings, else the second. */
   previousL1id?: number;
   l1idBeforeLoss?: number;

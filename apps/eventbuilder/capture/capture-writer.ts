@@ -6,6 +6,7 @@ import { publicConfig } from '../../../libs/config/public-config.js';
 import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/counters/layouts.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { StepObserver } from '../build-loop.js';
+import { FULL_WORDS } from '../core/batch.js';
 import type { BuilderParts } from '../core/builder-parts.js';
 import type { EventBuilder } from '../core/event-builder.js';
 import {
@@ -33,6 +34,7 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
   const { hasTriggers, lastL1id, events } = BUILDER_COUNTERS.readApp(counters);
   return {
     version: CAPTURE_VERSION,
+    stepWords: FULL_WORDS,
     runNumber: order.runNumber,
     eventLimit: order.eventLimit,
     previousL1id: hasTriggers ? lastL1id : undefined,

@@ -25,6 +25,7 @@ import {
   NO_STEP,
   StepField,
   STEPS_NAME,
+  UNSTATED_STEP_WORDS,
 } from './capture-format.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -89,6 +90,7 @@ export class Replay {
     const builder = new EventBuilder(parts, counters, { eventLimit: this.manifest.eventLimit });
     const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
+    batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);
     try {
       while (readSync(steps, step) === step.byteLength) {
         this.isCutShort = !links.every((link, place) => this.follow(link, step, place));

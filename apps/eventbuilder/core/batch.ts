@@ -1,8 +1,10 @@
 import { Rob } from '../../../libs/formats/rob.js';
 import type { Workspace } from '../../../libs/ring/arena.js';
 
-/** A step stops once it has built this much, so that the batch is still in the cache when it is sent. */
-export const FULL_WORDS = 1 << 16;
+/** A step stops once it has built this much: enough to outweigh its own cost, and still in the cache when it is sent. */
+export const FULL_WORDS = 1 << 17;
+/** It stops sooner on the slow path, since commands wait for its end. */
+const MOST_SLOW_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */
 const SLACK_WORDS = 128;
@@ -14,6 +16,9 @@ export class Batch {
   length = 0;
   events = 0;
   flaggedEvents = 0;
+  slowWords = 0;
+  /** A replay takes that of its capture. */
+  fullWords = FULL_WORDS;
   /** The extended L1ID of its last event. */
   lastL1id = 0;
 
@@ -22,7 +27,7 @@ export class Batch {
   }
 
   get hasRoom(): boolean {
-    return this.length < FULL_WORDS;
+    return this.length < this.fullWords && this.slowWords < MOST_SLOW_WORDS;
   }
 
   get bytes(): Uint8Array {
@@ -30,6 +35,6 @@ export class Batch {
   }
 
   clear(): void {
-    this.length = this.events = this.flaggedEvents = 0;
+    this.length = this.events = this.flaggedEvents = this.slowWords = 0;
   }
 }

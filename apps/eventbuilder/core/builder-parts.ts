@@ -10,7 +10,7 @@ import { Batch } from './batch.js';
 import { formatsOf } from './link-formats.js';
 
 /** With payloads of the usual limit, together just under 4 MiB. */
-const BATCHES = 7;
+const BATCHES = 5;
 const USUAL_PAYLOAD_WORDS = 1 << 16;
 /** The matching looks back this many triggers. */
 const HISTORY = 1 << 17;

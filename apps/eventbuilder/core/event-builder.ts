@@ -261,7 +261,9 @@ export class EventBuilder {
 
   private buildSlowly(batch: Batch): boolean {
     const { counters, slowPath, history } = this;
+    const wordsBefore = batch.length;
     if (!slowPath.buildOne(batch)) return false;
+    batch.slowWords += batch.length - wordsBefore;
     if (this.isFirst) {
       this.isFirst = false;
       for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);

@@ -3,7 +3,7 @@ import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';
 import { NONE } from '../rule/evidence.js';
-import { type Batch, FULL_WORDS } from './batch.js';
+import type { Batch } from './batch.js';
 import type { History } from './history.js';
 import { LastingState } from './lasting-state.js';
 import type { Link } from './link.js';
@@ -77,7 +77,7 @@ export class FastPath {
     job[Job.PreviousL1id / 4] = history.last.id;
     job[Job.HistoryEnd / 4] = history.count;
     job[Job.Out / 4] = batch.words.byteOffset + 4 * batch.length;
-    job[Job.OutFull / 4] = batch.words.byteOffset + 4 * FULL_WORDS;
+    job[Job.OutFull / 4] = batch.words.byteOffset + 4 * batch.fullWords;
 
     const built = kernel.build(mostEvents);
     if (built === 0) return 0;
