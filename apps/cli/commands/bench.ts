@@ -51,7 +51,7 @@ async function bench(flags: BenchFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command.description('measure what this machine can read out, of any boards (about 5 minutes)');
+  command.description('measure what this machine can read out, of any boards (about 8 minutes)');
   addCrateOptions(command)
     .option('--occupancy <share>', "as for `srod demo` (default: the boards' usual one)", numberFrom(0, 1))
     .addOption(new Option('--study <names...>', 'only these (default: all)').choices(STUDY_NAMES))
