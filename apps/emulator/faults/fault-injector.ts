@@ -130,7 +130,7 @@ export class FaultInjector {
   }
 
   private doubtUntil(timeMs: number): void {
-    this.uncertainUntilMs = this.site.board.findsItsPlace ? timeMs : Infinity;
+    this.uncertainUntilMs = this.site.board.findsItsPlace ? Math.max(this.uncertainUntilMs, timeMs) : Infinity;
   }
 
   private begin({ name, durationMs }: PlannedFault, timeMs: number, ids: FrameIds): void {
