@@ -40,7 +40,7 @@ export interface DemoResult extends RunSummary {
   lostEvents: number;
   wrongEvents: number;
   problems: string[];
-  /** The payload was checked in one event of this many, and in all that a fault had hit. */
+  /** The payload was checked in one event of this many, and wherever a fault began or ended. */
   payloadCheckedEvery: number;
   latencyMs: Latency;
   /** Whether the emulator, the readout and the ROS had real-time scheduling. */

@@ -4,12 +4,6 @@ import type { Trigger } from '../formats/trigger.js';
 import { hex } from '../formats/wire.js';
 import { Effect, type SentEvent } from './crate-model.js';
 
-function boardsWith(effect: Effect, { hasEffects, effects }: SentEvent): number {
-  let mask = 0;
-  if (hasEffects) for (let board = 0; board < effects.length; board++) if (effects[board] & effect) mask |= 1 << board;
-  return mask;
-}
-
 /** The check of a crate of up to 32 boards, whose fragments say in masks which boards they lack. */
 export abstract class MaskedCheck {
   problemOf(fragment: FragmentView, sent: SentEvent, checksPayload: boolean): string | undefined {
@@ -17,9 +11,15 @@ export abstract class MaskedCheck {
     const boards = -1 >>> (32 - sent.effects.length);
     if ((disabled & ~boards) !== 0) return `the mask of disabled boards is ${hex(disabled, 4)}`;
     const absent = this.absentBoards(fragment);
-    const lost = boardsWith(Effect.Absent, sent) & ~disabled;
-    const flagged = boardsWith(Effect.Flagged, sent) & ~disabled;
-    const uncertain = boardsWith(Effect.Uncertain, sent);
+    let [lost, flagged, uncertain, misnamed] = [0, 0, 0, 0];
+    for (let board = 0; sent.hasEffects && board < sent.effects.length; board++) {
+      const effect = sent.effects[board];
+      if (effect === Effect.None) continue;
+      if (effect & Effect.Absent) lost |= (1 << board) & ~disabled;
+      if (effect & Effect.Flagged) flagged |= (1 << board) & ~disabled;
+      if (effect & Effect.Uncertain) uncertain |= 1 << board;
+      if (effect & Effect.Misnamed) misnamed |= 1 << board;
+    }
     if ((lost & ~absent) !== 0 || (absent & ~(lost | flagged | uncertain)) !== 0) {
       return `the mask of boards without data is ${hex(absent, 4)}, and should be ${hex(lost, 4)}`;
     }
@@ -28,9 +28,9 @@ export abstract class MaskedCheck {
     if (!shouldBeFlagged && uncertain === 0 && fragment.flags !== 0)
       return `no fault hit it, but it is flagged ${flagNames(fragment.flags).join(', ')}`;
 
-    if (!checksPayload && fragment.flags === 0) return undefined;
+    if (!checksPayload) return undefined;
     const present = boards & ~(absent | disabled);
-    return this.hasRightPayload(fragment, sent.trigger, sent.event, present, boardsWith(Effect.Misnamed, sent))
+    return this.hasRightPayload(fragment, sent.trigger, sent.event, present, misnamed)
       ? undefined
       : 'its payload is not what was sent';
   }

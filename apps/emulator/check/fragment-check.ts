@@ -44,7 +44,7 @@ export class FragmentCheck implements CheckCounts {
   private occupancy = NaN;
   private model?: CrateModel;
 
-  /** Ids, flags and counts are checked in every event, and the payload in one of `payloadEvery`, a power of two. */
+  /** Ids, flags and counts are checked in every event. The payload is at each fault, and in one of `payloadEvery`, a power of two. */
   constructor(
     private readonly crate: CheckedCrate,
     private readonly truth: RingReader,
@@ -100,7 +100,8 @@ export class FragmentCheck implements CheckCounts {
     const sent = this.sentEvents.read(record);
     const headerProblem = this.headerProblemOf(fragment, sent, model);
     if (headerProblem) return headerProblem;
-    const problem = model.problemOf(fragment, sent, (this.events & (this.payloadEvery - 1)) === 0);
+    const checksPayload = this.sentEvents.isAtFault || (this.events & (this.payloadEvery - 1)) === 0;
+    const problem = model.problemOf(fragment, sent, checksPayload);
     return problem && this.sentEvents.allowDoubt(this.position) ? model.problemOf(fragment, sent, true) : problem;
   }
 

@@ -8,11 +8,14 @@ const DOUBT_EVENTS = 4;
 
 /** Reads one crate's part of the truth log, one record after another, into the same object. */
 export class SentEvents {
+  /** Whether a fault began or ended with the event that was last read. */
+  isAtFault = false;
   private readonly sent: SentEvent;
   private readonly view: DataView;
   private readonly recordBytes: number;
   private readonly partOffset: number;
   private lastHitEvent = -Infinity;
+  private lastEffects = 0;
 
   constructor(
     private readonly truth: RingReader,
@@ -61,6 +64,8 @@ export class SentEvents {
       this.lastHitEvent = -Infinity;
     }
     const any = view.getUint8(part + CrateTruth.Any);
+    this.isAtFault = (any & Effect.Hit) !== 0 || any !== this.lastEffects;
+    this.lastEffects = any;
     if (any === Effect.None && !sent.hasEffects) return;
     sent.hasEffects = any !== Effect.None;
     if (any & (Effect.Hit | Effect.Absent)) this.lastHitEvent = sent.event;

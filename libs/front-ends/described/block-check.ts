@@ -33,7 +33,7 @@ export class BlockCheck {
         masks |= maskBit << MASKED_BOARDS;
         continue;
       }
-      const problem = this.blockProblemOf(words, at, board, sent, checksPayload || flags !== 0);
+      const problem = this.blockProblemOf(words, at, board, sent, checksPayload);
       if (problem) return `board ${board} ${problem}`;
       boardFlags |= words[at] & 0xffff;
       if (words[at + 1] === 0) masks |= maskBit;
