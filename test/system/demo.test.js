@@ -77,6 +77,12 @@ test('boards that close or fall silent rejoin', async () => {
   expect(result.flaggedEvents).toBeLessThan(result.triggers - 50);
 });
 
+test('a silent board stays so through long pauses between triggers', async () => {
+  const result = await demo(4, ['A02-E03:silent@0+60000'], '--rate', 0.7, '--triggers', 'periodic');
+  expect(result.triggers).toBeGreaterThan(1);
+  expect(result.flaggedEvents).toBe(result.triggers);
+});
+
 test('a TTC link that closes or falls silent loses no trigger', async () => {
   const { busySecondsByCause, flags } = await demo(3, ['ttc:silent@50+300', 'ttc:close@1000']);
   expect(busySecondsByCause.ttcClosed).toBeGreaterThan(0);

@@ -4,6 +4,7 @@ import { Job, JobLink } from '../../../libs/kernel/job.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';
 import { NONE } from '../rule/evidence.js';
 import type { Batch } from './batch.js';
+import { triggersBeforeFrames } from './far-ahead.js';
 import type { History } from './history.js';
 import { LastingState } from './lasting-state.js';
 import type { Link } from './link.js';
@@ -31,6 +32,7 @@ export class FastPath {
   /** Of the links that take part, the TTC link first. */
   states: LastingState[] = [];
   private boards: { state: LastingState; row: Int32Array }[] = [];
+  private links: Link[] = [];
   private readonly ttc?: LastingState;
   private disabledMask = 0;
 
@@ -63,6 +65,7 @@ export class FastPath {
       row: kernel.row(place),
     }));
     this.states = [...(this.ttc ? [this.ttc] : []), ...this.boards.map(({ state }) => state)];
+    this.links = this.states.map(({ link }) => link);
     kernel.job[Job.LinkCount / 4] = present.length;
   }
 
@@ -71,6 +74,8 @@ export class FastPath {
     const { boards, history, kernel, ttc } = this;
     const { job } = kernel;
     if (!this.prepareLinks()) return 0;
+    for (const { state } of boards)
+      if (state.isFarAhead) mostEvents = Math.min(mostEvents, triggersBeforeFrames(state.link, history.last.id + 1));
     job[Job.Ttc / 4] = ttc ? ttc.link.ring.offsetOf(ttc.link.position) : 0;
     job[Job.TtcEnd / 4] = ttc ? endOf(ttc.link) : 0;
     job[Job.TtcPadBytes / 4] = 0;
@@ -86,6 +91,7 @@ export class FastPath {
       if (!state.isAbsent) advance(state, row[JobLink.Frame / 4], row[JobLink.PadBytes / 4], built);
       else {
         link.paths[0].miss(history.count, built);
+        if (state.isFarAhead) link.paths[0].lost = link.paths[0].gap;
         link.noteAbsence();
       }
     }
@@ -99,14 +105,14 @@ export class FastPath {
 
   /** Returns whether every link is in a state that the kernel can go on with, and some link can tell of triggers. */
   private prepareLinks(): boolean {
-    const { boards, history, kernel, patience, ttc } = this;
-    if (ttc && (history.last.known !== -1 || !ttc.update(patience))) return false;
+    const { boards, history, kernel, links, patience, ttc } = this;
+    if (ttc && (history.last.known !== -1 || !ttc.update(patience, links))) return false;
     let flags = ttc?.flags ?? 0;
     let absentMask = 0;
     let hasBoard = false;
     for (const { state, row } of boards) {
       const { link, index } = state;
-      if (!state.update(patience)) return false;
+      if (!state.update(patience, links)) return false;
       flags |= state.flags;
       if (state.isAbsent && index < Rod.MaskedBoards) absentMask |= 1 << index;
       hasBoard ||= !state.isAbsent;

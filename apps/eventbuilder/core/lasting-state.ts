@@ -3,6 +3,7 @@ import { type FaultKind, Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { KernelBoard } from '../../../libs/kernel/kernel.js';
+import { mayBeFarAhead } from './far-ahead.js';
 import type { Link } from './link.js';
 import type { Patience } from './patience.js';
 
@@ -24,6 +25,8 @@ const bitIf = (holds: boolean, [bit]: readonly [number, ...unknown[]]): number =
 
 /** It is brought up to date before each call of the kernel, which as a rule changes and allocates nothing. */
 export class LastingState implements KernelBoard {
+  /** It is absent only until the first trigger that its frames may be of. */
+  isFarAhead = false;
   origin = 0;
   l1idOffset = 0;
   bcidOffset = 0;
@@ -52,9 +55,14 @@ export class LastingState implements KernelBoard {
   }
 
   /** Returns false if the link's next event takes the slow path to tell. */
-  update(patience: Patience): boolean {
+  update(patience: Patience, links: readonly Link[]): boolean {
     const { link } = this;
-    const causes = link.standing === Standing.Dropped ? absenceOf(link, patience) : oddityOf(link);
+    this.isFarAhead = mayBeFarAhead(link, links);
+    const causes = this.isFarAhead
+      ? CAUSES.isAbsent[0] | bitIf(!link.ring.isLinkOpen, CAUSES.isClosed)
+      : link.standing === Standing.Dropped
+        ? absenceOf(link, patience)
+        : oddityOf(link);
     if (causes === UNKNOWN) return false;
     const { otherId, origin = 0 } = link;
     const { l1id: l1idOffset, bcid } = link.paths[0].offset;

@@ -104,6 +104,14 @@ export class Link extends FramedLink implements Party {
     );
   }
 
+  /** Beyond those that the rule sees, it goes by their size. */
+  waitingFrames(): number {
+    this.look(WINDOW);
+    if (this.frameCount < WINDOW) return this.frameCount;
+    const seenBytes = (this.frame(this.frameCount - 1).nextPosition - this.position) | 0;
+    return this.unreadBytes / (seenBytes / this.frameCount);
+  }
+
   doBcidsShowPlace(built: Past): boolean {
     return this.hasBcid && haveBcidsVaried(built);
   }

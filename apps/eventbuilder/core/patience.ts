@@ -247,12 +247,7 @@ export class Patience {
 
   /** About how many frames wait on each link that has one for the next trigger. */
   private backlogs(): number[] {
-    const having = this.links.filter((link) => link.claim === Claim.Frame && link.look(WINDOW));
-    return having.map((link) => {
-      const last = link.frame(link.frameCount - 1);
-      const bytesEach = ((last.nextPosition - link.position) | 0) / link.frameCount;
-      return link.frameCount < WINDOW ? link.frameCount : link.unreadBytes / bytesEach;
-    });
+    return this.links.filter((link) => link.claim === Claim.Frame && link.look()).map((link) => link.waitingFrames());
   }
 
   private clockOf(link: Link): Clock {

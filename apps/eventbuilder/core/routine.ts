@@ -2,6 +2,7 @@ import { idAfter, isAtEcr, NONE, type Numbering } from '../rule/evidence.js';
 import { WINDOW } from '../rule/explanations.js';
 import { NO_SLIP } from '../rule/path.js';
 import type { Trigger } from '../rule/triggers.js';
+import { hasFrameFor, mayBeFarAhead } from './far-ahead.js';
 import type { blankCandidate } from './history.js';
 import { Claim, type Link } from './link.js';
 
@@ -55,8 +56,12 @@ export function followRoutine(
     if (bcid === NONE) bcid = path.bcidOf(link, head);
   }
   for (const link of links) {
+    if (link.claim !== Claim.Lost) continue;
     const isResting = link.restingAt === link.changes && link.paths[0].gap < link.restsUntilGap;
-    if (link.claim === Claim.Lost && (!isResting || mayRejoin(link, id, bcid, last.known))) return false;
+    const needsRule = mayBeFarAhead(link, links)
+      ? hasFrameFor(link, id, bcid)
+      : !isResting || mayRejoin(link, id, bcid, last.known);
+    if (needsRule) return false;
   }
   trigger.id = id;
   trigger.bcid = bcid;
