@@ -110,19 +110,19 @@ export class BuildLoop {
     this.turn();
   };
 
-  /** Returns whether the batch filled up, so that more is likely to be waiting. */
+  /** Returns whether more is likely to be waiting. */
   private step(batch: Batch, nowMs: number): boolean {
     const { builder, clock } = this;
     const events = builder.step(batch, clock.nowMs);
-    this.isIdle = events === 0;
-    const isFull = !batch.hasRoom;
+    this.isIdle = events === 0 && !builder.hasPutOffWork;
+    const hasMore = !batch.hasRoom || builder.hasPutOffWork;
     const builtMs = monotonicMs();
     for (const observer of this.observers) observer.observe(batch, clock.nowMs);
     if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
     if (nowMs - this.marksMs > MARKS_MS) this.takeMarks();
     this.queue.submit(builder.counters, nowMs);
     if (events > 0) builder.counters[Field.outputMs] += (this.lastWorkMs = monotonicMs()) - builtMs;
-    return isFull;
+    return hasMore;
   }
 
   /** The checkpoint goes out before the rings are released, so that a successor finds all it has yet to build. */

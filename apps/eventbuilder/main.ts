@@ -25,6 +25,7 @@ import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
+import { LIVE_SEARCHES_PER_STEP } from './core/step.js';
 import { Drain, type DrainLimits } from './drain.js';
 import { FileSink } from './outputs/file-sink.js';
 import { OutputAccount } from './outputs/output-account.js';
@@ -92,7 +93,11 @@ class BuilderApp implements App, BuilderApi {
       await Promise.all(sinks.map((sink) => sink.close(0, 0)));
       throw error;
     }
-    const builder = new EventBuilder(parts, counters, { eventLimit: order.eventLimit, onLoss: this.reportLoss });
+    const builder = new EventBuilder(parts, counters, {
+      eventLimit: order.eventLimit,
+      searchesPerStep: LIVE_SEARCHES_PER_STEP,
+      onLoss: this.reportLoss,
+    });
     builder.setRemovedLinks(order.removedLinks);
     const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
     this.draining = this.closing = undefined;

@@ -9,6 +9,7 @@ import type { StepObserver } from '../build-loop.js';
 import { FULL_WORDS } from '../core/batch.js';
 import type { BuilderParts } from '../core/builder-parts.js';
 import type { EventBuilder } from '../core/event-builder.js';
+import { LIVE_SEARCHES_PER_STEP } from '../core/step.js';
 import {
   CAPTURE_VERSION,
   type CaptureManifest,
@@ -35,6 +36,7 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
   return {
     version: CAPTURE_VERSION,
     stepWords: FULL_WORDS,
+    searchesPerStep: LIVE_SEARCHES_PER_STEP,
     runNumber: order.runNumber,
     eventLimit: order.eventLimit,
     previousL1id: hasTriggers ? lastL1id : undefined,

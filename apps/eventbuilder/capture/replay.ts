@@ -87,7 +87,8 @@ export class Replay {
     const steps = this.open(STEPS_NAME);
     const rings = new Map(links.map(({ link, reader }) => [link, reader]));
     const parts = new BuilderParts(config, kind, rings, arena, log);
-    const builder = new EventBuilder(parts, counters, { eventLimit: this.manifest.eventLimit });
+    const { eventLimit, searchesPerStep } = this.manifest;
+    const builder = new EventBuilder(parts, counters, { eventLimit, searchesPerStep });
     const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
     batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);

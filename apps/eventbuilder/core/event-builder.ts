@@ -26,6 +26,7 @@ const DRY_BYTES = 64;
 
 export interface RunSettings {
   eventLimit?: number;
+  searchesPerStep?: number;
   /** Hears of triggers that get no fragment. */
   onLoss?: (loss: Loss) => void;
 }
@@ -41,6 +42,7 @@ export class EventBuilder {
   private readonly log: Log;
   private readonly moment = new Step();
   private readonly eventLimit: number;
+  private readonly searchesPerStep: number;
   private readonly history: History;
   /** Whether the next event is the first of the run, or since the rings were lost. */
   private isFirst: boolean;
@@ -61,11 +63,12 @@ export class EventBuilder {
   constructor(
     parts: BuilderParts,
     readonly counters: Float64Array,
-    { eventLimit = Infinity, onLoss = () => {} }: RunSettings = {},
+    { eventLimit = Infinity, searchesPerStep = Infinity, onLoss = () => {} }: RunSettings = {},
   ) {
     const { config, kind, formats, writer, rings, log, kernel } = parts;
     const history = (this.history = new History(parts.history));
     this.eventLimit = eventLimit;
+    this.searchesPerStep = searchesPerStep;
     this.log = log;
     for (const [index, ring] of rings) {
       const own = {
@@ -107,7 +110,7 @@ export class EventBuilder {
     const maxPayloadWords = Math.min(config.maxPayloadWords ?? Infinity, parts.payloadRoomWords);
     const assembler = new FragmentAssembler(source, writer, maxPayloadWords, parts.payloadRoomWords);
     const patience = (this.patience = new Patience(links, config, this.moment));
-    const matcher = (this.matcher = new Matcher(numbering, history, patience));
+    const matcher = (this.matcher = new Matcher(numbering, history, patience, this.moment));
     this.losses = new TriggerLosses(matcher, () => this.place, onLoss);
     this.marks = new LinkMarks(this.links, counters);
     this.shares = shares;
@@ -139,7 +142,12 @@ export class EventBuilder {
 
   /** Whether something has come that is not built yet, and is still being waited for. */
   get isWaiting(): boolean {
-    return !this.hasReachedLimit && (this.patience.isWaiting || this.slowPath.hasOpenEvent);
+    return !this.hasReachedLimit && (this.patience.isWaiting || this.slowPath.hasOpenEvent || this.hasPutOffWork);
+  }
+
+  /** Whether the last step has run out of searches. */
+  get hasPutOffWork(): boolean {
+    return this.moment.searchesLeft < 0;
   }
 
   /** Whether time alone can change what it makes of a link, even with all rings empty. */
@@ -197,6 +205,7 @@ export class EventBuilder {
     const { counters } = this;
     const [eventsBefore, wordsBefore] = [counters[Field.events], batch.length];
     this.moment.nowMs = nowMs;
+    this.moment.searchesLeft = this.searchesPerStep;
     for (const link of this.links.values()) {
       this.patience.refresh(link);
       if (link.standing === Standing.Removed) link.discardUpTo(link.ring.end);

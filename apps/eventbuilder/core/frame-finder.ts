@@ -34,6 +34,8 @@ export class FoundFrame implements Frame, Sighting {
 export class FrameFinder {
   /** Whether junk, a damaged frame or the end of a connection has come since the last good frame. */
   isAfterBreak = false;
+  /** Likewise, but only junk or damage, and on the present connection. */
+  isInJunk = false;
   /** Since the last frame. */
   junkBytes = 0;
   junkPosition: number | undefined = undefined;
@@ -61,7 +63,7 @@ export class FrameFinder {
 
   restartAt(position: number, isAfterBreak: boolean): void {
     this.position = position;
-    this.isAfterBreak = isAfterBreak;
+    this.isAfterBreak = this.isInJunk = isAfterBreak;
     this.junkBytes = 0;
     this.junkPosition = this.suspectEnd = undefined;
   }
@@ -70,8 +72,8 @@ export class FrameFinder {
   find(frame: FoundFrame): boolean {
     const { ring, format } = this;
     for (;;) {
-      if (ring.ends.length > 0 && this.position !== this.firstPosition)
-        this.isAfterBreak ||= ring.ends.includes(this.position);
+      if (ring.ends.length > 0 && this.position !== this.firstPosition && ring.ends.includes(this.position))
+        [this.isAfterBreak, this.isInJunk] = [true, false];
       const { position } = this;
       const end = this.endOfConnection(position);
       const bytesLeft = ((end ?? ring.end) - position) | 0;
@@ -84,7 +86,7 @@ export class FrameFinder {
       if (scan !== 'noHeader') return this.accept(frame, scan);
       if (this.suspectEnd === undefined || ((position - this.suspectEnd) | 0) >= 0) this.junkBytes++;
       if (!this.isAfterBreak) this.junkPosition = position;
-      this.isAfterBreak = true;
+      this.isAfterBreak = this.isInJunk = true;
       this.position = (position + 1) | 0;
     }
   }

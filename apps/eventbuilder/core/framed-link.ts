@@ -87,6 +87,11 @@ export class FramedLink {
     return this.frameCount > 0 ? this.frame(0).isAfterBreak : this.finder.isAfterBreak;
   }
 
+  /** Whether what its open connection sent last cannot be used. */
+  get sendsJunk(): boolean {
+    return this.ring.isLinkOpen && (this.frameCount > 0 ? this.frame(0).isAfterBreak : this.finder.isInJunk);
+  }
+
   frame(index: number): FoundFrame {
     return this.frames[(this.first + index) & (KEPT_FRAMES - 1)];
   }

@@ -80,7 +80,7 @@ export class LastingState implements KernelBoard {
 
 function absenceOf(link: Link, patience: Patience): number {
   if (link.isTtc || link.isRestoring || patience.isHeeded(link) || link.paths.length > 1 || link.look()) return UNKNOWN;
-  return CAUSES.isAbsent[0] | (link.ring.isLinkOpen ? bitIf(link.isAtBreak, CAUSES.sendsJunk) : CAUSES.isClosed[0]);
+  return CAUSES.isAbsent[0] | (link.ring.isLinkOpen ? bitIf(link.sendsJunk, CAUSES.sendsJunk) : CAUSES.isClosed[0]);
 }
 
 function oddityOf(link: Link): number {

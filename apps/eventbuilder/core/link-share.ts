@@ -54,8 +54,7 @@ export class LinkShare implements BoardData {
     if (this.isDisabled) this.flags = 0;
     if (!this.frame) link.noteAbsence();
     if (this.frame || this.isDisabled) return;
-    this.flags |=
-      Flag.Missing | (link.claim === Claim.Pending && link.isAtBreak && this.isConnected ? Flag.Corrupt : 0);
+    this.flags |= Flag.Missing | (link.claim === Claim.Pending && link.sendsJunk ? Flag.Corrupt : 0);
     link.fault('missing', () =>
       link.isTtc
         ? 'expected a TTC frame, got none. The event is built from the boards'
@@ -142,7 +141,12 @@ export class LinkShare implements BoardData {
       );
     else if (slip.count !== 0)
       blame(Flag.L1idMismatch, 'l1idMismatch', () => `its frame count of ${frame.count} does not follow on`);
-    if (slip.bcid !== 0) blame(Flag.BcidMismatch, 'bcidMismatch', () => `expected BCID ${bcid}, got ${frame.bcid}`);
+    if (slip.bcid !== 0)
+      blame(Flag.BcidMismatch, 'bcidMismatch', () =>
+        bcid === NONE
+          ? `got BCID ${frame.bcid}, which no other link confirms`
+          : `expected BCID ${bcid}, got ${frame.bcid}`,
+      );
     if (isAdrift)
       blame(
         Flag.Corrupt,

@@ -14,6 +14,7 @@ import type { Patience } from './patience.js';
 import { PlaceJudge } from './place.js';
 import { hasQuorum } from './quorum.js';
 import { followRoutine } from './routine.js';
+import type { Step } from './step.js';
 
 /** Fewer frames that are ahead may as well be wild ones. */
 const FRAMES_TO_CONFIRM = 3;
@@ -40,6 +41,7 @@ export class Matcher {
     private readonly numbering: Numbering,
     private readonly history: History,
     private readonly patience: Patience,
+    private readonly step: Step,
   ) {
     this.places = new PlaceJudge(history, patience);
     this.loneFaults = new LoneFaults(numbering, history);
@@ -59,6 +61,7 @@ export class Matcher {
         !patience.hasRunOut &&
         (followRoutine(links, this.numbering, history.last, this.routineTrigger) ||
           this.loneFaults.explain(links, this.routineTrigger));
+      if (!isRoutine && --this.step.searchesLeft < 0) return undefined;
       trigger = isRoutine ? this.routineTrigger : this.applyRule();
     } while (trigger !== this.routineTrigger && links.some((link) => this.unclog(link, trigger)));
 

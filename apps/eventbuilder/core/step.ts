@@ -9,10 +9,15 @@ export const enum Phase {
   Flushing,
 }
 
+/** A search of the rule can take 10 ms, and the heartbeat and all commands wait for a step's end. */
+export const LIVE_SEARCHES_PER_STEP = 24;
+
 /** The moment at which the core works. */
 export class Step {
   nowMs = 0;
   phase = Phase.Running;
+  /** Below 0, the step has had to leave one to the next. */
+  searchesLeft = Infinity;
 
   /** Whether something that began at `sinceMs` may still be waited for. */
   isWithin(sinceMs: number, limitMs: number): boolean {

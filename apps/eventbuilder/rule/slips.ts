@@ -18,7 +18,7 @@ function isLittle({ l1idMask }: Witness, { l1id, bcid }: Slip): boolean {
 function isAsIfLost({ l1idMask, reach }: Witness, { slip, offset }: Path): boolean {
   const ahead = ((slip.l1id - offset.l1id) & l1idMask) >>> 0;
   // Triggers at a fixed rate make a loss look like a steady offset of the BCID too.
-  if (slip.bcid !== offset.bcid && ahead > MOST_SKIPPED && ahead <= reach) return true;
+  if (slip.bcid !== offset.bcid && slip.bcid !== 0 && ahead > MOST_SKIPPED && ahead <= reach) return true;
   return l1idMask !== 0 && slip.count !== 0 && slip.count <= reach && ((slip.count - slip.l1id) & l1idMask) === 0;
 }
 
@@ -31,7 +31,7 @@ export function explainOffset({ link, canTell, isSure, setting }: Voter, path: P
   if (!link.isTtc) return !isTold ? 'isOffAgainUntold' : isLittle(link, slip) ? 'isOffAgainByLittle' : 'isOffAgain';
   // It takes BCIDs to show that it is the TTC link which is off, and not the boards.
   if (isTold && (isSure || isLittle(link, slip))) return 'isOffAgain';
-  return isSeenByAll ? undefined : 'isOffAgainUntold';
+  return (slip.l1id & link.sharedMask) !== 0 ? undefined : 'isOffAgainUntold';
 }
 
 export function beginsOffset(why: Explanation): boolean {
