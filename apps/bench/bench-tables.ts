@@ -10,6 +10,9 @@ export const PUBLISHED_RATES_HZ = new Map([
 const PUBLISHED_NOTE =
   'The published figures (Sugizaki 2021) are from other hardware: 12 cores, real boards and a real S-LINK.';
 
+const NO_BAD_LINKS_NOTE =
+  'The bad-link study has measured nothing. It needs 3 links or more, and boards with an eventId or frameCount.';
+
 type Table = [title: string, rows: string[][]];
 /** By heading. */
 type Columns<Point> = Record<string, (point: Point) => string>;
@@ -28,7 +31,7 @@ const BURDENED: Columns<Burdened> = {
   'Of the rate without': ({ rateHz, plain }) => formatShare(rateHz / plain.rateHz, 0),
   'CPU an event': ({ cpuNs }) => ns(cpuNs),
   Without: ({ plain }) => ns(plain.cpuNs),
-  'Limited by': ({ limit }) => limit,
+  'Limited by': ({ limit, plain }) => (limit === plain.limit ? limit : `${limit} (without: ${plain.limit})`),
 };
 
 /** None if there are no points. */
@@ -95,7 +98,10 @@ export function benchTables(result: BenchResult): Table[] {
 
 export function benchNotes(result: BenchResult): string[] {
   const { machine, stand, trialSeconds, sizes, layouts, boards, badLinks, file, largestAt100kHz } = result;
-  const limits = [...sizes, ...layouts, ...boards, ...badLinks, file, largestAt100kHz].map((trial) => trial?.limit);
+  const plains = [...badLinks, file].map((trial) => trial?.plain);
+  const limits = [...sizes, ...layouts, ...boards, ...badLinks, ...plains, file, largestAt100kHz].map(
+    (trial) => trial?.limit,
+  );
   const outsiders = (['emulator', 'ROS'] as const).filter((limit) => limits.includes(limit));
   const scheduling = result.realtimeLatency
     ? 'The latencies are with real-time scheduling.'
@@ -108,6 +114,7 @@ export function benchNotes(result: BenchResult): string[] {
     ...outsiders.map(
       (limit) => `Where it says "${limit}", the ${limit} was the limit, not the readout, which can do more.`,
     ),
+    ...(result.studies.includes('bad-links') && badLinks.length === 0 ? [NO_BAD_LINKS_NOTE] : []),
     ...(stand.isPublished ? [PUBLISHED_NOTE] : []),
   ];
 }

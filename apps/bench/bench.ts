@@ -46,6 +46,7 @@ export async function runBench(
       occupancy: bench.occupancy,
       isPublished: bench.isPublished,
     },
+    studies: [...studies],
     trialSeconds: plan.trialSeconds,
     sizes: [],
     largestAt100kHz: null,

@@ -16,6 +16,7 @@ export interface BenchResult {
   machine: { cpu: string; cores: number; system: string; node: string };
   /** `isPublished` if it is a whole Sector Logic segment, which the original's figures are for. */
   stand: { kinds: string[]; boards: number; hasTtc: boolean; occupancy: number; isPublished: boolean };
+  studies: string[];
   trialSeconds: number;
   sizes: (Pick<Trial, 'fragmentBits' | 'limit' | 'stagesNs' | 'residentBytes'> & {
     occupancy: number;

@@ -38,11 +38,19 @@ export class CoreRig {
   }
 
   /** `frontEnd` is the name of a built-in one. */
-  constructor({ boards = 12, kinds, hasTtc = true, firstIndex = 0, parse = parseRobs, ...settings } = {}) {
+  constructor({
+    boards = 12,
+    kinds,
+    hasTtc = true,
+    firstIndex = 0,
+    parse = parseRobs,
+    searchesPerStep,
+    ...settings
+  } = {}) {
     const frontEnd = BUILT_IN.find(({ name }) => name === (settings.frontEnd ?? sectorLogic.name));
     const links = linksOf(frontEnd, boards, kinds).slice(hasTtc ? 0 : 1);
     const config = (this.config = parseConfig({ segment: 'A1', ringBytes: 65536, links, ...settings }));
-    this.parse = parse;
+    Object.assign(this, { parse, searchesPerStep });
     const arena = createArena(config.links.length, config.ringBytes);
     this.memories = config.links.map((_, link) => new SharedRingMemory(arena.buffer, link, config.ringBytes));
     const log = new Log('test', (message) => this.messages.push(message));
@@ -70,7 +78,10 @@ export class CoreRig {
     this.counters = new Float64Array(BUILDER_COUNTERS.valueCount(memories.length));
     this.counters[BUILDER_COUNTERS.app.runNumber] = RUN;
     this.rows = memories.map((_, link) => BUILDER_COUNTERS.row(this.counters, link));
-    this.builder = new EventBuilder(this.parts, this.counters, { onLoss: (loss) => this.losses.push(loss) });
+    this.builder = new EventBuilder(this.parts, this.counters, {
+      searchesPerStep: this.searchesPerStep,
+      onLoss: (loss) => this.losses.push(loss),
+    });
     return this;
   }
 

@@ -54,7 +54,11 @@ export function define(command: Command): void {
   command.description('measure what this machine can read out, of any boards (about 8 minutes)');
   addCrateOptions(command)
     .option('--occupancy <share>', "as for `srod demo` (default: the boards' usual one)", numberFrom(0, 1))
-    .addOption(new Option('--study <names...>', 'only these (default: all)').choices(STUDY_NAMES))
+    .addOption(
+      new Option('--study <names...>', 'only these, which docs/performance.md explains (default: all)').choices(
+        STUDY_NAMES,
+      ),
+    )
     .option(
       '--directory <path>',
       'on the disk that the file study writes to; its files are removed again (default: the current one)',

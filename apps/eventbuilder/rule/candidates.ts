@@ -80,7 +80,10 @@ export class Candidates {
       const near = reference.l1id;
       const before = (near - low) & l1idMask;
       const isBefore = before <= (setting.hasEcr ? l1idOf(near) : near >>> 0);
-      const ids = [...(isBefore ? [near - before] : []), idAfter(setting, near, (low - near) & l1idMask)];
+      const after = (low - near) & l1idMask;
+      // A long id that is a little behind is not nearly a whole round ahead.
+      const isAfter = !isBefore || after <= Math.max(before, BOARD_BITS);
+      const ids = [...(isBefore ? [near - before] : []), ...(isAfter ? [idAfter(setting, near, after)] : [])];
       return ids.map((id) => [id | 0, l1idMask]);
     }
     const next = idAfter(setting, last.id);
