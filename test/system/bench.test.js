@@ -8,7 +8,9 @@ test("it sizes a PC for a user's own boards, with bad links and a file, and leav
   const [cwd, disk] = [tempFolder(), tempFolder()];
   writeFileSync(join(cwd, 'mine.json'), JSON.stringify(ADC));
   const flags = ['--board-type', './mine.json', '--boards', 3, '--directory', disk, '--trial-seconds', 1, '--json'];
-  const result = await jsonOf(srod(['bench', ...flags, '--output', 'pc', '--study', 'bad-links', 'file'], { cwd }));
+  const result = await jsonOf(
+    srod(['bench', '--quick', ...flags, '--output', 'pc', '--study', 'bad-links', 'file'], { cwd }),
+  );
 
   expect(result).toMatchObject({ stand: { kinds: ['mine'], boards: 3, hasTtc: false }, sizes: [], boards: [] });
   // Boards with no BCID cannot be given an offset.
