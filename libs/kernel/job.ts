@@ -25,10 +25,12 @@ export const enum Job {
   EventTtc = 56,
   /** In and out: counts the TTC link's pad words that were passed. */
   TtcPadBytes = 60,
-  /** The ROB and ROD headers, with all that is the same in every event filled in. */
+  /** The ROB and ROD headers, 17 words, with all that is the same in every event filled in. */
   Headers = 64,
-  /** From here on, each kind has 112 bytes of its own. */
-  Own = 128,
+  /** From here on, each kind has 96 bytes of its own. */
+  Own = 144,
+  /** It stops at a trigger with another BCID than this, unless that is negative. */
+  OnlyBcid = 240,
   /** By how much the TTC link's ids are off. With a wrong L1ID, its orbit and trigger type are not taken. */
   TtcL1idOffset = 244,
   TtcBcidOffset = 248,

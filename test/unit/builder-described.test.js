@@ -1,4 +1,5 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { FastPath } from '#dist/apps/eventbuilder/core/fast-path.js';
 import { CoreRig, RUN } from '../support/core-rig.js';
 import { ADC, HUL, adcFrame, blockWords, blocksOf, hulFrame } from '../support/described-boards.js';
 import { BCID, CORRUPT, MISSING, SOURCE_ID, makeTriggers, robWords, seeded, ttcFrame } from '../support/spec.js';
@@ -142,7 +143,10 @@ test.each(range(Number(process.env.FUZZ_RUNS ?? 40), Number(process.env.FUZZ_SEE
     expect(build.mock.results.reduce((sum, { value }) => sum + value, 0)).toBeGreaterThan(triggers.length / 2);
     expect(idsOf(rig)).toEqual(range(triggers.length));
     expectClean(rig, frames, range(triggers.length));
-    rig.parts.kernel = undefined;
+    build.mockReturnValue(0);
+    expect(play()).toEqual(withKernel);
+    const fast = vi.spyOn(FastPath.prototype, 'build').mockReturnValue(0);
+    onTestFinished(() => fast.mockRestore());
     expect(play()).toEqual(withKernel);
   },
 );

@@ -1,17 +1,21 @@
-/** The kernel and the answer for lone faults only save time. Each is held against the builder without it. */
+/** The kernels, the writer's loop and the answer for lone faults only save time. Each is held against the builder without it. */
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { FastPath } from '#dist/apps/eventbuilder/core/fast-path.js';
 import { LoneFaults } from '#dist/apps/eventbuilder/core/lone-faults.js';
+import { halvesToWire, MDT, mdtWords, sealed } from '../front-ends/frames.js';
 import { ttcFaultsOf } from '../simulation/faults.js';
 import { KITS } from '../simulation/kits.js';
 import { makeRun } from '../simulation/patterns.js';
 import { CoreRig } from '../support/core-rig.js';
-import { seeded, ttcFrame } from '../support/spec.js';
+import { HUL, hulFrame } from '../support/described-boards.js';
+import { boardWords, CORRUPT, seeded, toWire, ttcFrame } from '../support/spec.js';
 
 const EVENTS = 900;
 const BOARDS = 4;
 const BURST = 60;
 const SEEDS = Number(process.env.SHORTCUT_SEEDS ?? 16);
 const TTC = -1;
+const NOTHING = Buffer.alloc(0);
 const range = (length) => Array.from({ length }, (_, index) => index);
 const kitsNamed = (...names) => KITS.filter(({ name }) => names.includes(name));
 
@@ -20,11 +24,11 @@ const TTC_STATES = {
   l1idOffset: ({ frameWith, trigger }, kit) => frameWith({ l1id: trigger.l1id + (kit.hasBcid ? 2 : kit.farL1id) }),
   bcidOffset: ({ frameWith, trigger }) => frameWith({ bcid: (trigger.bcid + 3563) % 3564 }),
 };
-const STATES = { ...TTC_STATES, silent: () => Buffer.alloc(0), otherId: ({ frameWith }) => frameWith({ boardId: 99 }) };
+const STATES = { ...TTC_STATES, silent: () => NOTHING, otherId: ({ frameWith }) => frameWith({ boardId: 15 }) };
 
 /** Each link's bytes, burst by burst. `spoil` may give other bytes in place of a frame. */
-function burstsOf(kit, random, hasTtc, spoil) {
-  const triggers = makeRun({ count: EVENTS, boards: BOARDS, fill: 'random' }, random).map((one) => ({
+function burstsOf(kit, random, hasTtc, spoil, fill = 'random') {
+  const triggers = makeRun({ count: EVENTS, boards: BOARDS, fill }, random).map((one) => ({
     ...one,
     hasTtc,
   }));
@@ -33,7 +37,7 @@ function burstsOf(kit, random, hasTtc, spoil) {
     const frameWith = ({ boardId, ...ids }) =>
       board === TTC ? ttcFrame({ ...trigger, ...ids }) : kit.frame({ ...trigger, ...ids }, board, boardId, event);
     const frame = frameWith({});
-    return spoil(board, event, { frame, frameWith, trigger, random, farL1id: kit.farL1id }) ?? frame;
+    return spoil(board, event, { frame, frameWith, trigger, board, event, random, farL1id: kit.farL1id }) ?? frame;
   };
   const links = [...(hasTtc ? [TTC] : []), ...range(BOARDS)].map((board) =>
     range(EVENTS).map((event) => frameOf(board, event)),
@@ -41,9 +45,12 @@ function burstsOf(kit, random, hasTtc, spoil) {
   return range(EVENTS / BURST).map((burst) => links.map((frames) => frames.slice(burst * BURST, (burst + 1) * BURST)));
 }
 
-function play(rig, bursts) {
+function play(rig, bursts, beforeBurst) {
   rig.beginRun(0);
-  for (const burst of bursts) rig.feed(burst).wait(250, 50);
+  for (const [index, burst] of bursts.entries()) {
+    beforeBurst?.(rig, index);
+    rig.feed(burst).wait(250, 50);
+  }
   return { fragments: rig.fragments, counters: [...rig.counters], ranges: rig.builder.marks.ranges.ranges };
 }
 
@@ -62,19 +69,34 @@ function loneFaultsOf(kit, random, hasTtc) {
 const rigOf = (kit, hasTtc) => CoreRig.reused({ boards: BOARDS, hasTtc, linkTimeoutMs: 100, ...kit.settings(BOARDS) });
 const sumOf = (spy) => spy.mock.results.reduce((sum, { value }) => sum + Number(value), 0);
 
+/** `toEqual` takes longer over a whole run than the builder does. */
+function expectSame(run, other) {
+  expect(run.fragments).toHaveLength(other.fragments.length);
+  const differing = run.fragments.findIndex(({ words }, event) => words.join() !== other.fragments[event].words.join());
+  expect(run.fragments[differing]).toEqual(other.fragments[differing]);
+  expect([run.counters, run.ranges]).toEqual([other.counters, other.ranges]);
+}
+
 afterEach(() => vi.restoreAllMocks());
 
-describe.each(kitsNamed('sector-logic', 'decoded', 'mdt', 'adc', 'hul'))('the kernel for $name', (kit) => {
-  function expectSlowPathToAgree(hasTtc, bursts, leastInKernel) {
-    const rig = rigOf(kit, hasTtc);
-    const build = vi.spyOn(rig.parts.kernel, 'build');
-    const withKernel = play(rig, bursts);
-    expect(withKernel.fragments).toHaveLength(EVENTS);
-    expect(sumOf(build)).toBeGreaterThan(leastInKernel);
-    build.mockReturnValue(0);
-    expect(play(rig, bursts)).toEqual(withKernel);
+/** Plays the bursts as they are built live, then with no kernel, and then with the slow path alone. */
+function expectSlowPathToAgree(rig, bursts, { leastFast, leastInKernel = leastFast, beforeBurst }) {
+  const fast = vi.spyOn(FastPath.prototype, 'build');
+  const kernel = rig.parts.kernel && vi.spyOn(rig.parts.kernel, 'build');
+  const live = play(rig, bursts, beforeBurst);
+  expect(live.fragments).toHaveLength(EVENTS);
+  expect(sumOf(fast)).toBeGreaterThan(leastFast);
+  if (kernel) {
+    expect(sumOf(kernel)).toBeGreaterThan(leastInKernel);
+    kernel.mockReturnValue(0);
+    expectSame(play(rig, bursts, beforeBurst), live);
   }
+  fast.mockReturnValue(0);
+  expectSame(play(rig, bursts, beforeBurst), live);
+  return live.fragments;
+}
 
+describe.each(KITS.filter(({ name }) => name !== 'mixed'))('the fast path for $name', (kit) => {
   test.each(range(SEEDS))("has the slow path's bytes, counters and ranges in lasting states: seed %i", (seed) => {
     const random = seeded(seed);
     const hasTtc = random.chance(0.6);
@@ -88,14 +110,111 @@ describe.each(kitsNamed('sector-logic', 'decoded', 'mdt', 'adc', 'hul'))('the ke
     const spoil = (board, event, context) =>
       spells.find((one) => one.board === board && one.first <= event && event < one.end)?.state(context, kit);
     // Any state takes up more than 380 events.
-    expectSlowPathToAgree(hasTtc, burstsOf(kit, random, hasTtc, spoil), EVENTS - 380);
+    expectSlowPathToAgree(rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, spoil), { leastFast: EVENTS - 380 });
   });
 
   test.each(range(SEEDS / 2))('has them around lone faults, which cost it few events: seed %i', (seed) => {
     const random = seeded(seed);
     const hasTtc = random.chance(0.5);
-    expectSlowPathToAgree(hasTtc, burstsOf(kit, random, hasTtc, loneFaultsOf(kit, random, hasTtc)), EVENTS - 75);
+    const bursts = burstsOf(kit, random, hasTtc, loneFaultsOf(kit, random, hasTtc));
+    expectSlowPathToAgree(rigOf(kit, hasTtc), bursts, { leastFast: EVENTS - 75 });
   });
+
+  test('has them with a link that closes, and one that is removed', () => {
+    const bursts = burstsOf(kit, seeded(1), true, (board, event) =>
+      board === 1 && event >= 2 * BURST ? NOTHING : undefined,
+    );
+    const beforeBurst = ({ writers, builder }, burst) => {
+      if (burst === 2) writers[2].setLinkOpen(false);
+      if (burst === 6) builder.setRemovedLinks([4]);
+    };
+    expectSlowPathToAgree(rigOf(kit, true), bursts, { leastFast: EVENTS - 100, beforeBurst });
+  });
+});
+
+const [sectorLogic, decoded, starSwitch, mdt, hul] = kitsNamed('sector-logic', 'decoded', 'star-switch', 'mdt', 'hul');
+const withSettings = (kit, more) => ({ ...kit, settings: (boards) => ({ ...kit.settings(boards), ...more }) });
+const hulWith = (keys) => withSettings(hul, { boardTypes: { hul: { ...HUL, ...keys } } });
+const withWord = (frame, at, word) =>
+  Buffer.concat([frame.subarray(0, at), Buffer.from(Uint32Array.of(word).buffer), frame.subarray(at + 4)]);
+const bcidTagged = (trigger, count, bcid = trigger.bcid) => withWord(hulFrame(trigger.l1id, count, [0]), 12, bcid);
+
+/** From event 100 on, board 1 sends what `odd` gives. `flags` are those of the last event. */
+const ODDITIES = [
+  {
+    name: 'a tag that differs',
+    kit: hulWith({ tags: { spill: { at: 8, bits: 19 } } }),
+    odd: ({ frame }) => withWord(frame, 8, (frame.readUInt32LE(8) | (1 << 19)) >>> 0),
+    flags: 1,
+    isInKernel: false,
+  },
+  {
+    name: 'a BCID tag that is off',
+    kit: {
+      ...hulWith({ headerBytes: 16, tags: { bcid: { at: 12, bits: '7:0' } } }),
+      frame: (trigger, _board, _id, count) => bcidTagged(trigger, count),
+    },
+    odd: ({ trigger, event }) => bcidTagged(trigger, event, trigger.bcid + 1),
+    flags: 1,
+  },
+  {
+    name: 'a board without ids that has lost its place',
+    kit: hulWith({ eventId: undefined, frameCount: undefined }),
+    odd: ({ frame, event }) => (event === 100 ? Buffer.concat([frame, Buffer.alloc(5, 7)]) : frame),
+    flags: CORRUPT,
+  },
+  {
+    name: 'a cell that the map does not have',
+    kit: decoded,
+    odd: ({ trigger }) => toWire(boardWords(trigger, 2, [0xf4ee0001])),
+    flags: CORRUPT,
+    isInKernel: false,
+  },
+  {
+    name: 'a payload that is too long',
+    kit: withSettings(sectorLogic, { maxPayloadWords: 100 }),
+    odd: ({ trigger }) => toWire(boardWords(trigger, 2, Array(200).fill(0xf4000001))),
+    flags: 1 << 4,
+    isInKernel: false,
+  },
+  {
+    name: 'Star Switch frames without slave boards',
+    kit: starSwitch,
+    odd: () => halvesToWire(sealed([0x0800 + (2 << 7), 1, 0xfca0])),
+    flags: 0,
+  },
+  {
+    name: 'a Star Switch that reports an error',
+    kit: starSwitch,
+    odd: () => halvesToWire(sealed([0x0800 + (2 << 7), 1, 0xfca1])),
+    flags: CORRUPT,
+  },
+  ...[false, true].map((transparent) => ({
+    name: `TDC errors, ${transparent ? 'transparent' : 'stripped'}`,
+    kit: withSettings(mdt, { ...MDT, frontEndOptions: { transparent } }),
+    odd: ({ trigger }) => toWire(mdtWords(trigger, [[0x60000004]])),
+    flags: 0,
+  })),
+];
+
+test.each(ODDITIES)('the fast path goes on with $name', ({ kit, odd, flags, isInKernel = true }) => {
+  const spoil = (board, event, context) => (board === 1 && event >= 100 ? odd(context) : undefined);
+  const bursts = burstsOf(kit, seeded(2), true, spoil);
+  const least = { leastFast: EVENTS - 150, leastInKernel: isInKernel ? EVENTS - 150 : 0 };
+  expect(expectSlowPathToAgree(rigOf(kit, true), bursts, least).at(-1).status[0]).toBe(flags);
+});
+
+test.each([sectorLogic, starSwitch])('a place in doubt ends with the test pulses: $name', (kit) => {
+  const [pulses, collisions] = ['pulses', 'random'].map((fill) =>
+    burstsOf(kit, seeded(3), true, () => undefined, fill),
+  );
+  const mixed = pulses[8].map((frames, link) => [...frames.slice(0, 20), ...collisions[8][link].slice(20)]);
+  const bursts = [...pulses.slice(0, 8), mixed, ...collisions.slice(9)];
+  const rig = rigOf(kit, true);
+  // A pause in the triggers would end the doubt by itself.
+  const beforeBurst = ({ builder }, burst) => void (builder.links.get(2).isPlaceInDoubt = burst === 8);
+  const fragments = expectSlowPathToAgree(rig, bursts, { leastFast: EVENTS - 30, beforeBurst });
+  expect([8 * BURST + 19, 9 * BURST - 1].map((event) => fragments[event].status[0])).toEqual([CORRUPT, 0]);
 });
 
 describe.each(kitsNamed('sector-logic', 'star-switch', 'mdt'))('with $name', (kit) => {
@@ -107,6 +226,6 @@ describe.each(kitsNamed('sector-logic', 'star-switch', 'mdt'))('with $name', (ki
     const withShortcut = play(rig, bursts);
     expect(sumOf(explain)).toBeGreaterThan(5);
     explain.mockReturnValue(false);
-    expect(play(rig, bursts)).toEqual(withShortcut);
+    expectSame(play(rig, bursts), withShortcut);
   });
 });

@@ -3,7 +3,7 @@ import type { Workspace } from '../../../libs/ring/arena.js';
 
 /** A step stops once it has built this much: enough to outweigh its own cost, and still in the cache when it is sent. */
 export const FULL_WORDS = 1 << 17;
-/** It stops sooner on the slow path, since commands wait for its end. */
+/** It stops sooner where JavaScript builds the events, since commands wait for its end. */
 const MOST_SLOW_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */

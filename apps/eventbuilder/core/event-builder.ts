@@ -1,25 +1,28 @@
 import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { l1idAt } from '../../../libs/formats/containers.js';
-import { FLAG_NAMES, runWord } from '../../../libs/formats/rod.js';
-import { L1ID_MASK } from '../../../libs/formats/trigger.js';
+import { runWord } from '../../../libs/formats/rod.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
-import type { Log } from '../../../libs/log/log.js';
 import { NONE } from '../rule/evidence.js';
+import type { Trigger } from '../rule/triggers.js';
 import type { Batch } from './batch.js';
 import type { BuilderParts } from './builder-parts.js';
+import { createLinks, numberingOf } from './create-links.js';
 import { FastPath } from './fast-path.js';
-import { reportFault, reportMoreFaults, type Whereabouts } from './fault-messages.js';
+import { reportFault, type Whereabouts } from './fault-messages.js';
 import { FragmentAssembler } from './fragment-assembler.js';
 import { History } from './history.js';
-import { LinkMarks, REMOVED } from './link-marks.js';
+import { KernelDriver } from './kernel-driver.js';
+import { LinkMarks } from './link-marks.js';
 import { LinkShare } from './link-share.js';
-import { Link } from './link.js';
+import type { Link } from './link.js';
 import { Matcher } from './matcher.js';
 import { Patience } from './patience.js';
 import { SlowPath } from './slow-path.js';
 import { Phase, Step } from './step.js';
+import { Tally } from './tally.js';
 import { TriggerLosses } from './trigger-losses.js';
+import { WriterLoop } from './writer-loop.js';
 
 const Field = BUILDER_COUNTERS.app;
 const DRY_BYTES = 64;
@@ -39,7 +42,6 @@ export class EventBuilder {
   removedLinks: readonly number[] = [];
   readonly marks: LinkMarks;
   private readonly losses: TriggerLosses;
-  private readonly log: Log;
   private readonly moment = new Step();
   private readonly eventLimit: number;
   private readonly searchesPerStep: number;
@@ -49,13 +51,13 @@ export class EventBuilder {
   /** Whether this builder has built any. The counters have the id of its first. */
   private hasBuilt = false;
   /** By link of the configuration, for the enabled ones. */
-  private readonly links = new Map<number, Link>();
-  private readonly shares: LinkShare[];
-  private readonly boards: LinkShare[];
+  private readonly links: Map<number, Link>;
+  private readonly tally: Tally;
   private readonly patience: Patience;
   private readonly matcher: Matcher;
   private readonly slowPath: SlowPath;
-  private readonly fastPath?: FastPath;
+  private readonly fastPath: FastPath;
+  private readonly writerLoop: WriterLoop;
   /** Once the run is cut: up to where each link had come. */
   private cuts?: Map<Link, number>;
 
@@ -65,34 +67,15 @@ export class EventBuilder {
     readonly counters: Float64Array,
     { eventLimit = Infinity, searchesPerStep = Infinity, onLoss = () => {} }: RunSettings = {},
   ) {
-    const { config, kind, formats, writer, rings, log, kernel } = parts;
+    const { config, kind, writer, log, kernel } = parts;
     const history = (this.history = new History(parts.history));
     this.eventLimit = eventLimit;
     this.searchesPerStep = searchesPerStep;
-    this.log = log;
-    for (const [index, ring] of rings) {
-      const own = {
-        config: config.links[index],
-        format: formats[index],
-        counters: BUILDER_COUNTERS.row(counters, index),
-      };
-      this.links.set(
-        index,
-        new Link({ ...own, ring, onFault: (...fault) => reportFault(log, this.whereabouts(), ...fault) }),
-      );
-    }
+    this.links = createLinks(parts, counters, (...fault) => reportFault(log, this.whereabouts(), ...fault));
     const links = [...this.links.values()];
-    links[0].isAlone = links.length === 1;
     const firstBoard = config.links.findIndex((link) => !isTtc(link));
     const hasEcr = firstBoard > 0 || !kind.countsStraightOn;
-    const numbering = {
-      hasEcr,
-      commonMask: links.reduce((mask, { l1idMask }) => mask & (l1idMask || -1), -1),
-      widestMask: links.reduce((mask, { l1idMask }) => mask | l1idMask, 0),
-      countMask: links.reduce((mask, { countMask }) => mask | countMask, 0),
-    };
-    if (firstBoard > 0)
-      links[0].sharedMask = links.slice(1).reduce((mask, { l1idMask }) => mask | l1idMask, 0) & L1ID_MASK;
+    const numbering = numberingOf(links, hasEcr);
     // Where the rings were lost, a trigger's number can only be counted on from the last.
     const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
     this.isFirst = counters[Field.hasTriggers] === 0;
@@ -100,7 +83,7 @@ export class EventBuilder {
     for (const link of isAfterLoss ? links : []) link.losePlace();
     const shares = config.links.map((_, index) => new LinkShare(index - firstBoard, this.links.get(index), log));
     const [ttc] = shares.slice(0, firstBoard);
-    const boards = (this.boards = shares.slice(firstBoard));
+    const boards = shares.slice(firstBoard);
 
     const source = {
       sourceId: config.sourceId | 0,
@@ -113,22 +96,12 @@ export class EventBuilder {
     const matcher = (this.matcher = new Matcher(numbering, history, patience, this.moment));
     this.losses = new TriggerLosses(matcher, () => this.place, onLoss);
     this.marks = new LinkMarks(this.links, counters);
-    this.shares = shares;
-    this.slowPath = new SlowPath({
-      numbering,
-      history,
-      patience,
-      matcher,
-      assembler,
-      boards,
-      ttc,
-      view: links[0].view,
-      onTrigger: (trigger) => {
-        if (!this.isFirst) this.losses.noteTrigger(trigger);
-        else if (counters[Field.events] === 0) this.losses.noteFirstTrigger(trigger);
-      },
-    });
-    if (kernel) this.fastPath = new FastPath(kernel, history, patience, ttc?.link, { source, maxPayloadWords, hasEcr });
+    const tally = (this.tally = new Tally(counters, this.marks, shares));
+    const common = { numbering, history, patience, assembler, boards, ttc, view: links[0].view };
+    this.slowPath = new SlowPath({ ...common, matcher, onTrigger: (trigger) => this.noteTrigger(trigger) });
+    const writerLoop = (this.writerLoop = new WriterLoop({ ...common, tally }, kernel !== undefined));
+    const driver = kernel && new KernelDriver(kernel, history, tally, { source, maxPayloadWords, hasEcr });
+    this.fastPath = new FastPath({ ...common, log, driver, writerLoop });
     this.chooseLinks();
   }
 
@@ -243,23 +216,10 @@ export class EventBuilder {
   private buildFast(batch: Batch): boolean {
     const { fastPath, history, counters } = this;
     const isRoutine = !this.isFirst && history.last.overruled === undefined && !this.matcher.hasTwins;
-    if (!fastPath || !isRoutine || this.slowPath.hasOpenEvent) return false;
-    const firstId = history.last.id + 1;
-    const built = fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0);
-    if (built === 0) return false;
-    const [firstEvent, lastEvent] = [counters[Field.events] + 1, (counters[Field.events] += built)];
-    const range = { firstEvent, lastEvent, firstL1id: firstId >>> 0, lastL1id: history.last.id >>> 0, events: built };
+    if (!isRoutine || this.slowPath.hasOpenEvent) return false;
+    if (fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0) === 0) return false;
     this.patience.noteBuilt(true);
     this.losses.noteFollowingOn();
-    for (const index of this.removedLinks) this.marks.noteRange(this.links.get(index) as Link, REMOVED, range);
-    this.countFlags(fastPath.flags, built);
-    for (const { link, flags, faults } of fastPath.states) {
-      if (flags !== 0) this.marks.noteRange(link, flags, range);
-      for (const kind of faults) {
-        link.countFaults(kind, built);
-        reportMoreFaults(this.log, link.config, kind, built);
-      }
-    }
     return true;
   }
 
@@ -269,7 +229,7 @@ export class EventBuilder {
   }
 
   private buildSlowly(batch: Batch): boolean {
-    const { counters, slowPath, history } = this;
+    const { slowPath, history } = this;
     const wordsBefore = batch.length;
     if (!slowPath.buildOne(batch)) return false;
     batch.slowWords += batch.length - wordsBefore;
@@ -277,32 +237,25 @@ export class EventBuilder {
       this.isFirst = false;
       for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);
     }
-    counters[Field.events]++;
-    for (const { link, flags, isDisabled } of this.shares) {
-      if (link && (flags !== 0 || isDisabled))
-        this.marks.note(link, isDisabled ? REMOVED : flags, counters[Field.events], history.last.id);
-    }
-    this.countFlags(slowPath.flags, 1);
+    this.tally.noteEvent(history.last.id, slowPath.flags);
     return true;
   }
 
-  private countFlags(flags: number, events: number): void {
-    if (flags === 0) return;
-    this.counters[Field.flaggedEvents] += events;
-    for (let bit = 0; bit < FLAG_NAMES.length; bit++)
-      this.counters[Field[FLAG_NAMES[bit]]] += events * ((flags >> bit) & 1);
+  private noteTrigger(trigger: Trigger): void {
+    if (!this.isFirst) this.losses.noteTrigger(trigger);
+    else if (this.counters[Field.events] === 0) this.losses.noteFirstTrigger(trigger);
   }
 
   private chooseLinks(): void {
-    const isInUse = (link: Link | undefined): link is Link => link !== undefined && link.standing !== Standing.Removed;
-    this.matcher.links = [...this.links.values()].filter(isInUse);
-    this.fastPath?.useLinks(this.boards.map(({ link }) => (isInUse(link) ? link : undefined)));
+    this.matcher.links = [...this.links.values()].filter(({ standing }) => standing !== Standing.Removed);
+    this.fastPath.useLinks(this.matcher.links);
   }
 
   /** Where the run is, for messages. */
   private whereabouts(): Whereabouts {
-    const { slowPath, history } = this;
-    if (slowPath.hasOpenEvent) return { at: slowPath.trigger.extendedL1id };
+    const { slowPath, writerLoop, history } = this;
+    const open = slowPath.hasOpenEvent ? slowPath : writerLoop.hasOpenEvent ? writerLoop : undefined;
+    if (open) return { at: open.trigger.extendedL1id };
     return history.count > 0 ? { after: history.last.id } : {};
   }
 }

@@ -24,6 +24,14 @@ export class FoundFrame implements Frame, Sighting {
   junkBytes = 0;
   junkPosition: number | undefined = undefined;
 
+  /** As a scan expects it. */
+  reset(): void {
+    this.l1id = NONE;
+    this.bcid = this.errors = 0;
+    this.hasIds = true;
+    this.isSuspect = false;
+  }
+
   /** Where the next frame may start. */
   get nextPosition(): number {
     return (this.position + (this.isWhole && !this.isSuspect ? this.sizeBytes : 1)) | 0;
@@ -136,10 +144,7 @@ export class FrameFinder {
     const { format } = this;
     const start = this.ring.offsetOf(position);
     frame.position = position;
-    frame.l1id = NONE;
-    frame.bcid = frame.errors = 0;
-    frame.hasIds = true;
-    frame.isSuspect = false;
+    frame.reset();
     // Fewer than four bytes could be the start of a pad word, which front ends know nothing of.
     if (format.hasPadWords && bytesLeft < 4) return 'incomplete';
     const scan = format.scan(this.view, start, start + Math.min(bytesLeft, format.maxBytes), frame);

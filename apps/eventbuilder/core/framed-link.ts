@@ -136,7 +136,7 @@ export class FramedLink {
     this.changes++;
   }
 
-  /** The kernel has consumed all frames up to `position`, among which it has met so many bytes of padding. */
+  /** The fast path has consumed all frames up to `position`, among which it has met so many bytes of padding. */
   consumeUpTo(position: number, padBytes: number, fate: 'built' | 'unusable'): void {
     const sizeBytes = ((position - this.position) | 0) - padBytes;
     this.counters[fate === 'built' ? LinkField.builtBytes : LinkField.discardedBytes] += sizeBytes;
@@ -167,7 +167,7 @@ export class FramedLink {
     this.onFault(this.config, kind, describe);
   }
 
-  /** For the kernel's events, which get no messages of their own. */
+  /** For the fast path's events, which get no messages of their own. */
   countFaults(kind: FaultKind, count: number): void {
     this.counters[LinkField[kind]] += count;
   }

@@ -1,9 +1,11 @@
-/** What a link does in event after event, be that right or wrong. The kernel builds such events, flags and all. */
+/** What a link does in event after event, be that right or wrong. The fast path builds such events, flags and all. */
 import { type FaultKind, Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { KernelBoard } from '../../../libs/kernel/kernel.js';
 import { mayBeFarAhead } from './far-ahead.js';
+import { FoundFrame } from './frame-finder.js';
+import type { LinkShare } from './link-share.js';
 import type { Link } from './link.js';
 import type { Patience } from './patience.js';
 
@@ -23,7 +25,7 @@ const CAUSES = {
 const UNKNOWN = -1;
 const bitIf = (holds: boolean, [bit]: readonly [number, ...unknown[]]): number => (holds ? bit : 0);
 
-/** It is brought up to date before each call of the kernel, which as a rule changes and allocates nothing. */
+/** It is brought up to date before each stretch of events, which as a rule changes and allocates nothing. */
 export class LastingState implements KernelBoard {
   /** It is absent only until the first trigger that its frames may be of. */
   isFarAhead = false;
@@ -34,13 +36,23 @@ export class LastingState implements KernelBoard {
   flags = 0;
   /** What each event counts as on the link. */
   faults: readonly FaultKind[] = [];
+  /** As offsets in the rings' memory: the next frame, and the end of what may be read. */
+  at = 0;
+  end = 0;
+  /** For the writer's loop to scan into. */
+  readonly frame = new FoundFrame();
+  readonly link: Link;
+  readonly index: number;
+  private padBytes = 0;
   private causes = UNKNOWN;
 
   constructor(
-    readonly link: Link,
-    readonly index: number,
+    readonly share: LinkShare,
     private readonly onChange: (state: LastingState) => void,
-  ) {}
+  ) {
+    this.link = share.link as Link;
+    this.index = share.index;
+  }
 
   get isAbsent(): boolean {
     return (this.causes & CAUSES.isAbsent[0]) !== 0;
@@ -64,6 +76,9 @@ export class LastingState implements KernelBoard {
         ? absenceOf(link, patience)
         : oddityOf(link);
     if (causes === UNKNOWN) return false;
+    this.at = link.ring.offsetOf(link.position);
+    this.end = endOf(link);
+    this.padBytes = 0;
     const { otherId, origin = 0 } = link;
     const { l1id: l1idOffset, bcid } = link.paths[0].offset;
     const bcidOffset = bcid || Number(link.isBcidTagOff);
@@ -76,6 +91,35 @@ export class LastingState implements KernelBoard {
     this.onChange(this);
     return true;
   }
+
+  moveTo(offset: number, padBytesPassed: number): void {
+    this.at = offset;
+    this.padBytes += padBytesPassed;
+  }
+
+  /** So many events are built, from the trigger with the number `first` on. */
+  noteBuilt(first: number, events: number): void {
+    const { link } = this;
+    const path = link.paths[0];
+    for (const kind of this.faults) link.countFaults(kind, events);
+    if (this.isAbsent) {
+      path.miss(first, events);
+      if (this.isFarAhead) path.lost = path.gap;
+      return link.noteAbsence();
+    }
+    const position = (link.position + this.at - link.ring.offsetOf(link.position)) | 0;
+    link.consumeUpTo(position, this.padBytes, this.isDiscarded ? 'unusable' : 'built');
+    link.goOn(events);
+  }
+}
+
+/** Of the bytes of one connection that lie in one piece. */
+function endOf({ ring, position }: Link): number {
+  const inOnePiece = ring.contiguousBytesFrom(position);
+  // A frame that ends with the piece must not pass for one that nothing follows yet.
+  let sizeBytes = inOnePiece < ring.bytesFrom(position) ? inOnePiece - 1 : inOnePiece;
+  for (const end of ring.ends) if (((end - position) | 0) >= 0) sizeBytes = Math.min(sizeBytes, (end - position) | 0);
+  return ring.offsetOf(position) + sizeBytes;
 }
 
 function absenceOf(link: Link, patience: Patience): number {
@@ -89,8 +133,7 @@ function oddityOf(link: Link): number {
   if (!link.isSteady || (offset.l1id !== 0 && offset.bcid !== 0) || offset.bcid >= Lhc.CrossingsPerOrbit)
     return UNKNOWN;
   // Any frame's ids may show its place again.
-  if ((link.isPlaceInDoubt && link.hasBcid) || (isAdrift && link.countMask === 0 && link.l1idMask !== 0))
-    return UNKNOWN;
+  if (isAdrift && link.countMask === 0 && link.l1idMask !== 0) return UNKNOWN;
   return (
     bitIf(offset.l1id !== 0, link.isTtc ? CAUSES.isDiscarded : CAUSES.hasL1idOffset) |
     bitIf(offset.bcid !== 0 || link.isBcidTagOff, CAUSES.hasBcidOffset) |

@@ -1,6 +1,6 @@
 import { Standing } from '../../../libs/counters/layouts.js';
 import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
-import { l1idOf } from '../../../libs/formats/trigger.js';
+import { l1idOf, type Trigger as TriggerFields } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { Log } from '../../../libs/log/log.js';
@@ -12,7 +12,7 @@ import { discardFrame, discardSkipped } from './discards.js';
 import type { FoundFrame } from './frame-finder.js';
 import { Claim, type Link } from './link.js';
 
-/** One link's share of the event that the slow path is building. A board that is switched off has no link. */
+/** One link's share of the event that is being built. A board that is switched off has no link. */
 export class LinkShare implements BoardData {
   isDisabled = true;
   isConnected = false;
@@ -60,6 +60,26 @@ export class LinkShare implements BoardData {
         ? 'expected a TTC frame, got none. The event is built from the boards'
         : 'expected a frame, got none that can be used',
     );
+  }
+
+  /** For the fast path: the link's share of one more event in its lasting state. */
+  keepOn(frame: FoundFrame | undefined, start: number, flags: number, trigger: TriggerFields): void {
+    const link = this.link as Link;
+    this.frame = frame;
+    this.start = start;
+    this.flags = flags;
+    this.errors = frame ? frame.errors : 0;
+    this.isDisabled = false;
+    this.isConnected = link.ring.isLinkOpen;
+    if (!frame || frame.hasIds) return;
+    frame.l1id = trigger.extendedL1id & link.l1idMask;
+    frame.bcid = trigger.bcid;
+  }
+
+  leaveOut(): void {
+    this.frame = undefined;
+    this.flags = this.errors = 0;
+    this.isDisabled = true;
   }
 
   /** The event is written, so its frame can go. */

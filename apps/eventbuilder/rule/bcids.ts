@@ -26,6 +26,10 @@ class Tally {
     return this.total >= LEAST_PULSES && others <= RARE_SHARE * this.total;
   }
 
+  get hasVaried(): boolean {
+    return this.counts.size > 1 && !this.arePulses;
+  }
+
   note(bcid: number): void {
     if (bcid < 0) return;
     this.counts.set(bcid, (this.counts.get(bcid) ?? 0) + 1);
@@ -48,8 +52,14 @@ function tallyOf(past: Past): Tally {
 
 /** Whether the last triggers had different BCIDs, as test pulses do not. */
 export function haveBcidsVaried(past: Past): boolean {
-  const tally = tallyOf(past);
-  return tally.counts.size > 1 && !tally.arePulses;
+  return tallyOf(past).hasVaried;
+}
+
+/** If they had not: the usual one, any number of which leave it so. Else NONE. */
+export function pulseBcidOf(past: Past): number {
+  const { counts, hasVaried } = tallyOf(past);
+  const most = Math.max(...counts.values());
+  return hasVaried ? NONE : ([...counts.keys()].find((bcid) => counts.get(bcid) === most) ?? NONE);
 }
 
 export class Bcids {

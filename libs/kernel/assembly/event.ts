@@ -90,16 +90,18 @@ export function beginEvent(job: u32): bool {
   return l1id + l1idOffset == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
 }
 
-/** Puts the headers and the trailer round a payload that ends at `payloadEnd`. Returns false if that is too long. */
+/** Puts the headers and the trailer round a payload that ends at `payloadEnd`. Returns false if that is too long, or the BCID not the one to go on with. */
 export function endEvent(job: u32, payloadEnd: u32): bool {
   const rob = load<u32>(job, Job.Out);
   const payloadBytes = payloadEnd - payloadOf(job);
   if (payloadEnd == FAILED) return false;
+  const bcid = load<u32>(job, Job.Bcid);
+  const onlyBcid = load<i32>(job, Job.OnlyBcid);
   if (payloadBytes > load<u32>(job, Job.MaxPayloadBytes)) return putBackFrames(job, linksEndOf(job)) != FAILED;
+  if (onlyBcid >= 0) if (bcid != <u32>onlyBcid) return putBackFrames(job, linksEndOf(job)) != FAILED;
   const end = payloadEnd + 4 * Rob.TailWords;
   const ttc = load<u32>(job, Job.EventTtc);
   const l1id = load<u32>(job, Job.L1id);
-  const bcid = load<u32>(job, Job.Bcid);
 
   v128.store(rob, v128.load(job, Job.Headers));
   v128.store(rob, v128.load(job, Job.Headers + 16), 16);
