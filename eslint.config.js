@@ -14,6 +14,7 @@ const WIRING_APPS = ['launch', 'demo', 'bench', 'library', 'cli'];
 const NEVER_BLOCKING = [
   'apps/{collector,readout-master,root-controller}/**/*.ts',
   'apps/panel/*.ts',
+  'apps/alarms/alarms.ts',
   'libs/control-port/*.ts',
 ];
 /** What those may import although it looks as if it could block. */

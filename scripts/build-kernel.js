@@ -16,6 +16,7 @@ const FORMATS = [
   'rob',
   'cell-decoder',
   'board-description',
+  'event-clock',
   'event-storage',
   'full-event',
   'slink',

@@ -31,7 +31,7 @@ export function addAddressOptions(command: Command): Command {
 
 /** Talks to a cluster's control port. */
 export class ControlClient {
-  private constructor(
+  constructor(
     readonly url: string,
     private readonly token: string | undefined,
   ) {}

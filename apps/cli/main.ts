@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   try: () => import('./commands/try.js'),
   run: () => import('./commands/run.js'),
   up: () => import('./commands/up.js'),
+  scan: () => import('./commands/scan.js'),
   partition: () => import('./commands/partition.js'),
   ctl: () => import('./commands/ctl.js'),
   spy: () => import('./commands/spy.js'),
@@ -21,6 +22,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   dump: () => import('./commands/dump.js'),
   verify: () => import('./commands/verify.js'),
   report: () => import('./commands/report.js'),
+  pulses: () => import('./commands/pulses.js'),
   convert: () => import('./commands/convert.js'),
   replay: () => import('./commands/replay.js'),
   bench: () => import('./commands/bench.js'),
@@ -31,7 +33,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   schema: () => import('./commands/schema.js'),
 };
 
-const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'partition', 'runs', 'replay', 'bench'];
+const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'scan', 'partition', 'runs', 'replay', 'bench'];
 
 const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
 const { description, version } = JSON.parse(manifest) as { description: string; version: string };

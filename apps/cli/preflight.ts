@@ -8,8 +8,10 @@ import { REALTIME_MEND, realtimeObstacle } from '../../libs/base/realtime.js';
 import { formatBytes, plural } from '../../libs/base/units.js';
 import type { Config, LinkConfig } from '../../libs/config/schema.js';
 import { hex } from '../../libs/formats/wire.js';
+import { meansBusy } from '../../libs/rbcp/busy-line.js';
 import { RbcpClient } from '../../libs/rbcp/client.js';
 import { ControlBit, CoreRegister } from '../../libs/rbcp/packet.js';
+import { readRegister } from '../../libs/registers/register.js';
 import { SHARED_DIRECTORY } from '../../libs/ring/shared-file.js';
 import { realtimeCrowding } from '../readout-master/layouts.js';
 
@@ -132,8 +134,11 @@ export function checkBoards({ links, busy: { line } }: Config): Promise<Finding[
   const busyLine = !line
     ? noLine
     : ask('busy line', line, async (client) => {
-        const [value] = await client.read(line.address, 1);
-        return { result: 'ok', text: `${hex(line.address)} at ${formatEndpoint(line)} reads ${value}` };
+        const value = await readRegister(client, { ...line, bytes: line.bytes ?? 1 });
+        return {
+          result: 'ok',
+          text: `${hex(line.address)} at ${formatEndpoint(line)} reads ${value}, which is ${meansBusy(line, value) ? 'busy' : 'not busy'}`,
+        };
       });
   return Promise.all([Promise.resolve(busyLine), ...boards]);
 }

@@ -12,9 +12,9 @@ const FIRST_PORT = 24000;
 const PORTS_PER_SEGMENT = 150;
 const RBCP_PORT_OFFSET = 100;
 
-function linkLine({ name, kind, slid, id }: LinkSeed, port: number): string {
+function linkLine({ name, kind, slid, id }: LinkSeed, port: number, isSource = false): string {
   const ids = slid !== undefined ? ` slid: ${slid},` : id !== undefined ? ` id: ${id},` : '';
-  return `  - { name: ${name}, kind: ${kind},${ids} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET} }`;
+  return `  - { name: ${name}, kind: ${kind},${ids} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET}${isSource ? ', triggerSource: true' : ''} }`;
 }
 
 /** Each segment gets ports of its own, so that several can be emulated on one PC. */
@@ -81,6 +81,9 @@ export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, direct
   const hasTtc = crate.links.some(isTtc);
   // Nobody knows what ids real described boards were given, and a wrong one would flag all their data.
   const links = crate.boardTypes ? crate.links.map((link) => ({ ...link, id: undefined })) : crate.links;
+  const source = hasTtc ? undefined : links.find(({ kind }) => crate.boardTypes?.[kind]?.steps?.start?.length);
+  const sourceNote =
+    '\n# `triggerSource` goes on the board whose gate lets the triggers through. It is opened last, and shut first.';
   const line = `line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 }`;
   return `# srod configuration for one readout PC. As written, it reads the boards of \`srod emulate\` on this machine.
 # \`srod check\` validates it, and docs/configuration.md explains every key.
@@ -92,9 +95,9 @@ ${crate.boardTypes ? '# ' : ''}ringBytes: 4194304 # for each link; a power of tw
 linkTimeoutMs: 2000 # a link that is silent for this long is dropped until it rejoins
 
 # ${hasTtc ? 'One TTC board, then the' : 'The'} boards in payload order. Real boards have port 24 and rbcpPort 4660.
-# Add \`enabled: false\` to leave a board out.
+# Add \`enabled: false\` to leave a board out.${source ? sourceNote : ''}
 links:
-${links.map((link, index) => linkLine(link, firstPort + index)).join('\n')}
+${links.map((link, index) => linkLine(link, firstPort + index, link === source)).join('\n')}
 
 output: # either or both
   file: { format: eventstorage } # or rob, or slink

@@ -23,7 +23,7 @@ export class CollectedLink implements LinkEvents {
 
   constructor(
     private readonly context: AppContext,
-    private readonly link: number,
+    readonly link: number,
     private readonly ring: RingWriter,
     private readonly pacer: ReadPacer,
   ) {

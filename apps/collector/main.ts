@@ -11,6 +11,7 @@ import { CollectedLink } from './collected-link.js';
 import { ReadPacer } from './read-pacer.js';
 
 const ORPHAN_LINGER_MS = 500;
+const HANG_UP_MS = 50;
 
 class Collector implements App, CollectorApi {
   private readonly links: CollectedLink[];
@@ -22,10 +23,14 @@ class Collector implements App, CollectorApi {
     if (context.config.realtime) makeRealtime();
   }
 
-  async connect({ timeoutMs, names }: ConnectOrder): Promise<string[]> {
+  async connect({ timeoutMs, names, anew }: ConnectOrder): Promise<string[]> {
     learnNames(names);
-    const unconnected = (): CollectedLink[] => this.links.filter(({ reader }) => !reader.connection.isOpen);
-    for (const { reader } of this.links) reader.connection.start();
+    const links = this.links.filter(({ link }) => anew?.includes(link) ?? true);
+    const unconnected = (): CollectedLink[] => links.filter(({ reader }) => !reader.connection.isOpen);
+    for (const link of anew ? links : []) link.close();
+    // A board has room for one client, and needs a moment to see the last one go.
+    if (anew) await sleep(HANG_UP_MS);
+    for (const { reader } of links) reader.connection.start();
     await waitUntil(() => unconnected().length === 0, timeoutMs);
     return unconnected().map(({ description, reader }) => `${description} (${reader.connection.failure})`);
   }

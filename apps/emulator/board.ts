@@ -7,6 +7,7 @@ import { blankTrigger } from '../../libs/formats/trigger.js';
 import { TtcFrame, writeTtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { CrateModel, Effect, SentIds } from '../../libs/front-ends/crate-model.js';
 import type { PlayedBoard } from '../../libs/front-ends/playing.js';
+import type { BoardPlan } from '../../libs/registers/board-plan.js';
 import { CoreRegisters } from './core-registers.js';
 import { DataPort } from './data-port.js';
 import { FaultInjector } from './faults/fault-injector.js';
@@ -15,6 +16,7 @@ import { drawJunk } from './faults/frame-damage.js';
 import type { Recording } from './recording.js';
 import type { EmulatorSettings } from './settings.js';
 import { TriggerBurst } from './trigger-source.js';
+import { UserLogic } from './user-logic.js';
 
 const STALE_L1IDS = [70, 71, 72];
 
@@ -26,6 +28,7 @@ export interface BoardSetup {
   /** In the crate's model, or `TTC`. */
   position: number;
   played: PlayedBoard;
+  plan: BoardPlan;
   model(this: void): CrateModel;
   recording?: Recording;
 }
@@ -35,10 +38,11 @@ export class Board {
   readonly config: LinkConfig;
   readonly played: PlayedBoard;
   readonly registers: CoreRegisters;
+  readonly logic: UserLogic;
   readonly port: DataPort;
   readonly faults: FaultInjector;
   readonly recording?: Recording;
-  private readonly position: number;
+  readonly position: number;
   private readonly model: () => CrateModel;
   private readonly random: Random;
   /** The trigger that is being written, and its event's number. */
@@ -55,6 +59,7 @@ export class Board {
     this.model = setup.model;
     this.recording = setup.recording;
     this.registers = new CoreRegisters(this.config.name);
+    this.logic = new UserLogic(setup.plan, this.registers);
     this.port = new DataPort(this.registers);
     this.random = new Random(settings.seed + 7919 * (this.position + 2));
     this.faults = new FaultInjector({
@@ -89,6 +94,7 @@ export class Board {
   /** Writes the frames of a burst, and tells of each that a fault has touched. */
   write(burst: TriggerBurst, onEffect: (index: number, position: number, effect: Effect) => void): void {
     const { faults, position, stretch } = this;
+    if (!this.logic.isOpen) return faults.missTriggers(burst.length);
     if (this.recording) return this.recording.trigger(burst.length);
     if (!faults.isActive(burst.firstEvent + burst.length, burst.timesMs[0])) return this.writeWhole(burst);
     for (let index = 0; index < burst.length; index++) {

@@ -24,7 +24,7 @@ interface Region {
 
 /** A board's registers, and its RBCP server: the SiTCP core's own, a read-only EEPROM, and 256 bytes of user space. */
 export class CoreRegisters {
-  onWrite?: () => void;
+  onWrite?: (address: number) => void;
   private readonly core = Buffer.alloc(256);
   private readonly regions: Region[] = [
     { start: CoreRegister.Base, bytes: this.core, isWritable: true },
@@ -55,9 +55,14 @@ export class CoreRegisters {
   }
 
   /** One byte of user logic, such as the busy register. */
-  byteAt(address: number): Buffer {
-    if (!this.find(address, 1)) this.regions.push({ start: address, bytes: Buffer.alloc(1), isWritable: true });
-    return this.find(address, 1)?.bytes as Buffer;
+  map(address: number): Buffer {
+    if (!this.regionOf(address)) this.regions.push({ start: address, bytes: Buffer.alloc(1), isWritable: true });
+    const { start, bytes } = this.regionOf(address) as Region;
+    return bytes.subarray(address - start, address - start + 1);
+  }
+
+  peek(address: number): number {
+    return this.map(address)[0];
   }
 
   /** Resolves to the port. */
@@ -87,24 +92,20 @@ export class CoreRegisters {
     const { address, length, data } = request;
     const isWrite = request.command === Rbcp.Write;
     const command = request.command | Rbcp.ReplyFlag;
-    const region = this.find(address, length);
-    if (!region || length === 0 || (isWrite && (!region.isWritable || data.length < length))) {
+    const addresses = Array.from({ length }, (_, byte) => address + byte);
+    const isServed = (at: number): boolean =>
+      isWrite ? this.regionOf(at)?.isWritable === true : this.regionOf(at) !== undefined;
+    if (length === 0 || !addresses.every(isServed) || (isWrite && data.length < length))
       return { ...request, command: command | Rbcp.BusErrorFlag, length: 0, data: new Uint8Array() };
-    }
     if (isWrite) {
-      region.bytes.set(data.subarray(0, length));
-      this.onWrite?.();
+      for (const [byte, at] of addresses.entries()) this.map(at)[0] = data[byte];
+      this.onWrite?.(address);
     }
-    return { ...request, command, data: region.bytes };
+    return { ...request, command, data: Uint8Array.from(addresses, (at) => this.peek(at)) };
   }
 
-  private find(address: number, length: number): Region | undefined {
-    const region = this.regions.find(
-      ({ start, bytes }) => address >= start && address + length <= start + bytes.length,
-    );
-    return (
-      region && { ...region, bytes: region.bytes.subarray(address - region.start, address - region.start + length) }
-    );
+  private regionOf(address: number): Region | undefined {
+    return this.regions.find(({ start, bytes }) => address >= start && address < start + bytes.length);
   }
 
   private setShort(register: CoreRegister, value: number): void {

@@ -3,15 +3,20 @@ import { boardsOf, isTtc } from '../../libs/config/links.js';
 import type { LinkConfig } from '../../libs/config/schema.js';
 import { scanTtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { CrateModel } from '../../libs/front-ends/crate-model.js';
+import { meansBusy } from '../../libs/rbcp/busy-line.js';
+import { hasControls, planOf } from '../../libs/registers/board-plan.js';
 import { Board, TTC } from './board.js';
 import type { PlayedCrate } from './played-crate.js';
 import { Recording } from './recording.js';
 import type { CrateSpec, EmulatorSettings } from './settings.js';
 import { TTC_BOARD } from './ttc-board.js';
+import { registerValueIn, storeRegister } from './user-logic.js';
 
 /** The boards of one segment, and the busy register of the first: its TTC board, if it has one. */
 export class Crate {
   readonly boards: Board[];
+  /** By link: what a scan of its registers should find. */
+  readonly hiddenValues = new Map<string, Record<string, number>>();
   model!: CrateModel;
   private readonly spec: CrateSpec;
   /** The line's changes that have yet to reach the trigger source. It starts out busy if there is a line. */
@@ -22,10 +27,12 @@ export class Crate {
   constructor(
     private readonly played: PlayedCrate,
     private readonly settings: EmulatorSettings,
+    private readonly onCounterReset: (board: Board) => void,
   ) {
     this.spec = played.spec;
-    this.remodel();
     this.boards = this.spec.links.filter(({ enabled }) => enabled).map((link) => this.boardOf(link));
+    for (const board of this.boards) board.registers.onWrite = (address) => this.noteWrite(board, address);
+    this.remodel();
     this.isLineBusy = this.spec.busyLine !== undefined;
   }
 
@@ -41,9 +48,11 @@ export class Crate {
     if (!busyLine) return { ...this.spec, links };
 
     const { registers, config } = this.boards[0];
-    const register = registers.byteAt(busyLine.address).fill(1);
-    registers.onWrite = () =>
-      this.busyChanges.push({ atMs: monotonicMs() + this.settings.busyDelayMs, isBusy: (register[0] & 1) === 1 });
+    storeRegister(
+      registers,
+      { ...busyLine, bytes: busyLine.bytes ?? 1 },
+      busyLine.activeLow ? 0 : 2 ** (busyLine.bit ?? 0),
+    );
     const isServedAlready = config.rbcpPort === busyLine.port && config.host === busyLine.host;
     const port = isServedAlready
       ? (links[this.spec.links.indexOf(config)].rbcpPort as number)
@@ -70,6 +79,21 @@ export class Crate {
   remodel(): void {
     this.model = this.played.player.modelOf(this.spec.links, this.settings.occupancy, this.settings.seed);
     this.model.prepareFrames?.();
+    for (const board of this.boards) this.obey(board);
+  }
+
+  private noteWrite(board: Board, address: number): void {
+    const { busyLine } = this.spec;
+    if (board.logic.isReset(address)) this.onCounterReset(board);
+    this.obey(board);
+    if (!busyLine || board !== this.boards[0]) return;
+    const isBusy = meansBusy(busyLine, registerValueIn(board.registers, { ...busyLine, bytes: busyLine.bytes ?? 1 }));
+    this.busyChanges.push({ atMs: monotonicMs() + this.settings.busyDelayMs, isBusy });
+  }
+
+  private obey({ config, position, logic }: Board): void {
+    const hidden = position !== TTC && hasControls(config) && this.model.obey?.(position, logic.byteAt);
+    if (hidden) this.hiddenValues.set(config.name, hidden);
   }
 
   private boardOf(config: LinkConfig): Board {
@@ -79,6 +103,9 @@ export class Crate {
     const path = recordings?.find(([link]) => link === config.name)?.[1];
     const format = isTtc(config) ? { scan: scanTtcFrame } : this.played.formatOf(position);
     const recording = path === undefined ? undefined : new Recording(path, format);
-    return new Board({ config, position, played, model: () => this.model, recording }, this.settings);
+    return new Board(
+      { config, position, played, plan: planOf(config, this.spec), model: () => this.model, recording },
+      this.settings,
+    );
   }
 }

@@ -6,6 +6,7 @@ import { parseFault } from './faults/fault-plan.js';
 import { type PlayedCrate, playedCrateOf } from './played-crate.js';
 import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
 import { BURST_CAPACITY, type Ecrs, TriggerBurst, TriggerSource } from './trigger-source.js';
+import type { UserLogic } from './user-logic.js';
 
 /** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
@@ -26,6 +27,8 @@ export interface EmulatorStats {
   sentBytes: number;
   padWords: number;
   faultsInjected: number;
+  /** By link: the value that a scan should find for a register, such as `depth`. */
+  hiddenValues: Record<string, Record<string, number>>;
 }
 
 function ecrsFor(crates: PlayedCrate[]): Ecrs {
@@ -41,6 +44,7 @@ export class Emulator {
   private readonly settings: EmulatorSettings;
   private readonly crates: Crate[];
   private readonly boards: Board[];
+  private readonly gated: UserLogic[];
   private readonly ecrs: Ecrs;
   private readonly burst = new TriggerBurst();
   private readonly truth?: TruthWriter;
@@ -49,13 +53,15 @@ export class Emulator {
   private acceptedBefore = 0;
   private timer?: NodeJS.Timeout;
   private isTriggering = false;
+  private wereAllOpen = false;
   private isClosed = false;
 
   private constructor(played: PlayedCrate[], settings: EmulatorSettings, truthDescriptor?: number) {
     checkSettings(settings);
     this.settings = { ...settings };
-    this.crates = played.map((crate) => new Crate(crate, this.settings));
+    this.crates = played.map((crate) => new Crate(crate, this.settings, (board) => this.resetCountersOf(board)));
     this.boards = this.crates.flatMap(({ boards }) => boards);
+    this.gated = this.boards.map(({ logic }) => logic).filter(({ hasGate }) => hasGate);
     this.ecrs = ecrsFor(played);
     if (truthDescriptor !== undefined)
       this.truth = new TruthWriter(truthDescriptor, new TruthLayout(played.map(({ spec }) => spec)));
@@ -100,8 +106,7 @@ export class Emulator {
 
   /** Between runs: the triggers begin again from the seed, and the boards count them from 0. */
   resetCounters(): void {
-    this.acceptedBefore += this.source?.accepted ?? 0;
-    this.source = undefined;
+    this.resetTriggerNumber();
     for (const { faults } of this.boards) faults.resetCounters();
   }
 
@@ -125,6 +130,7 @@ export class Emulator {
       sentBytes: boards.reduce((sum, { port }) => sum + port.sentBytes, 0),
       padWords: boards.reduce((sum, { port }) => sum + port.padWords, 0),
       faultsInjected: boards.reduce((sum, { faults }) => sum + faults.injected, 0),
+      hiddenValues: Object.fromEntries(this.crates.flatMap(({ hiddenValues }) => [...hiddenValues])),
     };
   }
 
@@ -150,10 +156,35 @@ export class Emulator {
     else this.timer = setTimeout(this.tick, TICK_MS * this.crates.length);
   };
 
+  /** Triggers go with the gates of their source. With none, they begin once all gates are open, and go on while any is. */
+  private areGatesShut(): boolean {
+    const sources = this.gated.filter(({ isTriggerSource }) => isTriggerSource);
+    if (sources.length > 0) return !sources.every(({ isOpen }) => isOpen);
+    const open = this.gated.filter(({ isOpen }) => isOpen).length;
+    this.wereAllOpen = open === this.gated.length || (this.wereAllOpen && open > 0);
+    return !this.wereAllOpen;
+  }
+
+  /** The trigger's number begins again with its source, or else with the first board of a stand that is shut. */
+  private resetCountersOf({ logic, faults }: Board): void {
+    const isAllShut =
+      this.gated.length > 0 && this.gated.every(({ isOpen, isTriggerSource }) => !isOpen && !isTriggerSource);
+    if (logic.isTriggerSource || isAllShut) this.resetTriggerNumber();
+    faults.resetCounters(this.source?.accepted);
+  }
+
+  /** Boards that are not reset go on counting their frames. */
+  private resetTriggerNumber(): void {
+    const accepted = this.source?.accepted ?? 0;
+    for (const { faults } of this.boards) faults.missTriggers(-accepted);
+    this.acceptedBefore += accepted;
+    this.source = undefined;
+  }
+
   /** Accepts or vetoes the triggers that are due. Returns whether any could be accepted. */
   private trigger(nowMs: number): boolean {
     const { settings, crates, vetoed } = this;
-    const isBusy = crates.filter((crate) => crate.isBusy(nowMs)).length > 0;
+    const isBusy = crates.filter((crate) => crate.isBusy(nowMs)).length > 0 || this.areGatesShut();
     if (isBusy && !this.source) return false;
     const source = (this.source ??= new TriggerSource(settings, nowMs, this.ecrs));
     const left = (settings.triggerLimit || Infinity) - source.accepted;

@@ -1,8 +1,9 @@
 import { SrodError } from '../../libs/base/errors.js';
 import type { Config, LinkConfig } from '../../libs/config/schema.js';
+import { Timing } from '../../libs/formats/event-clock.js';
 import { Lhc } from '../../libs/formats/wire.js';
 
-export const CROSSINGS_PER_MS = 40_079;
+export const CROSSINGS_PER_MS: number = Timing.CrossingsPerMs;
 export const TRIGGER_MODES = ['random', 'periodic', 'pulse'] as const;
 export const MAX_RATE_HZ = 40_000_000;
 const MAX_PULSE_RATE_HZ = Math.floor((1000 * CROSSINGS_PER_MS) / Lhc.CrossingsPerOrbit);

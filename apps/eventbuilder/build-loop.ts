@@ -25,6 +25,7 @@ const MARKS_MS = 100;
 /** Sees each step, such as to capture its input or to sample its output. */
 export interface StepObserver {
   observe(batch: Batch, nowMs: number): void;
+  observeNewBeginning?(links: readonly number[]): void;
 }
 
 /** Drives the core for one run: it has the timers, idles when there is nothing to do, and commits what was written. */
@@ -69,6 +70,15 @@ export class BuildLoop {
     // Ends the wait, which would otherwise keep this run's builder in memory.
     this.doorbell?.ring();
     this.context.notify({ kind: 'hindrances', hindrances: [] });
+  }
+
+  /** A step comes first, which takes in all that the links have sent. */
+  beginAgain(links: readonly number[]): void {
+    const batch = this.queue.freeBatch;
+    if (!batch) return;
+    this.step(batch, monotonicMs());
+    this.builder.beginAgain(links);
+    for (const observer of this.observers) observer.observeNewBeginning?.(links);
   }
 
   /** Publishes the final counters. All batches have left. */
@@ -116,7 +126,7 @@ export class BuildLoop {
     const events = builder.step(batch, clock.nowMs);
     this.isIdle = events === 0 && !builder.hasPutOffWork;
     const hasMore = !batch.hasRoom || builder.hasPutOffWork;
-    const builtMs = monotonicMs();
+    const builtMs = (batch.builtMs = monotonicMs());
     for (const observer of this.observers) observer.observe(batch, clock.nowMs);
     if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
     if (nowMs - this.marksMs > MARKS_MS) this.takeMarks();

@@ -11,6 +11,8 @@ const CUT_DESPITE_BUSY_MS = 2000;
 
 export interface DrainLimits {
   triggersStopped: boolean;
+  /** What has not come yet is left to the next run. */
+  cutsAtOnce?: boolean;
   /** Sinks are given up, and links no longer waited for, once nothing has moved for this long. */
   stallMs: number;
   /** The same happens after this long, even if things still move. */
@@ -35,8 +37,8 @@ export class Drain {
     private readonly limits: DrainLimits,
     private readonly startMs: number,
   ) {
-    this.lastInputMs = loop.clock.nowMs;
-    loop.builder.enter(Phase.Draining);
+    this.lastInputMs = limits.cutsAtOnce ? -Infinity : loop.clock.nowMs;
+    loop.builder.enter(limits.cutsAtOnce ? Phase.Cut : Phase.Draining);
   }
 
   /** To be called every few milliseconds. Returns whether the drain is over. */

@@ -11,13 +11,14 @@ import {
   type RunOrder,
   STOP_DEADLINE_FACTOR,
 } from '../../libs/cluster/protocol.js';
+import { isTtc } from '../../libs/config/links.js';
 import { KernelEncoder } from '../../libs/container-kernel/kernel-encoder.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import type { Loss, OutputName } from '../../libs/ledger/loss.js';
 import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
-import { BusyLine } from '../../libs/rbcp/busy-line.js';
+import type { Replaced } from '../../libs/registers/setting.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/run-directory.js';
 import { RunFileWriter } from '../../libs/run-files/run-file-writer.js';
@@ -27,6 +28,7 @@ import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
 import { LIVE_SEARCHES_PER_STEP } from './core/step.js';
 import { Drain, type DrainLimits } from './drain.js';
+import { leaveBoardsSafe } from './orphan.js';
 import { FileSink } from './outputs/file-sink.js';
 import { OutputAccount } from './outputs/output-account.js';
 import { ReadoutLink } from './outputs/readout-link.js';
@@ -34,9 +36,9 @@ import { RosSink } from './outputs/ros-sink.js';
 import type { Sink } from './outputs/sink.js';
 import { Sampler } from './sampler.js';
 import { discardStaleData } from './stale-data.js';
+import { startingCounters } from './starting-counters.js';
 
 const Field = BUILDER_COUNTERS.app;
-const LinkField = BUILDER_COUNTERS.link;
 const DRAIN_POLL_MS = 5;
 const LAST_BATCHES_MS = 1000;
 const ORPHAN_LIMITS = { stallMs: 1000, deadlineMs: 2500 };
@@ -50,6 +52,8 @@ class BuilderApp implements App, BuilderApi {
   private capture?: CaptureWriter;
   private draining?: Promise<void>;
   private closing?: Promise<void>;
+  /** Set for as long as the boards may be going. */
+  private replaced?: Replaced[];
 
   constructor(
     private readonly context: AppContext,
@@ -82,9 +86,9 @@ class BuilderApp implements App, BuilderApi {
 
   async start(order: RunOrder): Promise<void> {
     const { context, parts } = this;
-    const counters = this.startingCounters(order);
-    if (parts.config.busy.line && order.resume !== 'withRings')
-      await discardStaleData(parts, counters, order.removedLinks);
+    const counters = startingCounters(context.block.values, order, parts.rings);
+    this.replaced = order.replaced;
+    if (order.quietLinks) await discardStaleData(parts, counters, order.quietLinks);
     const sinks = await this.openSinks(order, counters);
     for (const ring of parts.rings.values()) ring.refresh();
     try {
@@ -115,32 +119,42 @@ class BuilderApp implements App, BuilderApi {
     this.loop?.builder.setRemovedLinks(links);
   }
 
+  beginAgain(links: number[]): void {
+    this.loop?.beginAgain(links);
+    if (links.some((link) => isTtc(this.parts.config.links[link]))) this.encoders.file?.clock.dropAnchor();
+  }
+
+  noteBoardsStopped(): void {
+    this.replaced = undefined;
+  }
+
   selectSamples(selections: ActiveSelection[]): void {
     this.sampler.select(selections);
   }
 
-  drain({ triggersStopped }: DrainOrder): Promise<void> {
-    return (this.draining ??= this.drainWithin(this.limitsOf(triggersStopped)));
+  drain(order: DrainOrder): Promise<void> {
+    return (this.draining ??= this.drainWithin(this.limitsOf(order)));
   }
 
-  closeOutputs({ triggersStopped }: DrainOrder): Promise<void> {
-    return (this.closing ??= this.closeWithin(this.limitsOf(triggersStopped)));
+  closeOutputs(order: DrainOrder): Promise<void> {
+    if (!order.isFollowed) this.noteBoardsStopped();
+    return (this.closing ??= this.closeWithin(this.limitsOf(order)));
   }
 
   async end({ isOrphaned }: { isOrphaned: boolean }): Promise<void> {
-    // Outside a run, busy is on already, or the line is not ours.
-    if (!isOrphaned || !this.loop) return;
-    const { line } = this.parts.config.busy;
-    this.context.log.write('FATAL', 'masterLost', 'The readout master has died. Holding busy and closing the outputs.');
-    const triggersStopped = line !== undefined && (await new BusyLine(line).settled(1000));
+    const { config, log } = this.context;
+    // Outside a run, busy is on and the gates are shut already, or the boards are not ours.
+    if (!isOrphaned || !(this.loop ?? this.replaced)) return;
+    log.write('FATAL', 'masterLost', 'The readout master has died. Holding busy and closing the outputs.');
+    const triggersStopped = await leaveBoardsSafe(config, this.replaced ?? [], log);
     await (this.closing ??= this.closeWithin({ triggersStopped, ...ORPHAN_LIMITS }));
   }
 
   private readonly reportLoss = (loss: Loss): void => this.context.notify({ kind: 'loss', loss });
 
-  private limitsOf(triggersStopped: boolean): DrainLimits {
+  private limitsOf({ triggersStopped, cutsAtOnce }: DrainOrder): DrainLimits {
     const stallMs = this.parts.config.stopTimeoutMs;
-    return { triggersStopped, stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs };
+    return { triggersStopped, cutsAtOnce, stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs };
   }
 
   private async drainWithin(limits: DrainLimits): Promise<void> {
@@ -166,36 +180,19 @@ class BuilderApp implements App, BuilderApi {
     this.loop = undefined;
   }
 
-  /** Zeros for a new run, or the checkpoint that the last builder left in the counter block. */
-  private startingCounters({ runNumber, resume }: RunOrder): Float64Array {
-    const counters = this.context.block.values.slice();
-    if (!resume) counters.fill(0)[Field.runNumber] = runNumber;
-    if (resume === 'withoutRings') counters[Field.hasTriggers] = 0;
-    for (const [link, ring] of resume ? this.parts.rings : []) {
-      const row = BUILDER_COUNTERS.row(counters, link);
-      // What was in a ring at the checkpoint is either taken again, or lost.
-      if (resume === 'withoutRings') row[LinkField.discardedBytes] += row[LinkField.leftoverBytes];
-      else {
-        row[LinkField.takenBytes] -= row[LinkField.leftoverBytes];
-        ring.refresh();
-        ring.release(row[LinkField.position]);
-      }
-    }
-    return counters;
-  }
-
   private async openSinks(
-    { runNumber, directory, filesBefore, resume, hasRosAll }: RunOrder,
+    { runNumber, directory, filesBefore, resume, hasRosAll, startedAtMs }: RunOrder,
     counters: Float64Array,
   ): Promise<Sink[]> {
-    const { config } = this.parts;
+    const { config, hasOrbits } = this.parts;
     const { file } = config.output;
     const accountOf = (output: OutputName): OutputAccount => {
       const event = counters[Field[`${output}Events`]];
       const l1id = event > 0 && event === counters[Field.events] ? counters[Field.lastL1id] : null;
       return new OutputAccount(output, { event, l1id }, this.reportLoss);
     };
-    const writer = file && new RunFileWriter(fileSeriesOf(config, file, runNumber, directory), this.encoders.file);
+    const series = file && { ...fileSeriesOf(config, file, runNumber, directory), startedAtMs, hasOrbits };
+    const writer = series && new RunFileWriter(series, this.encoders.file);
     if (writer) await FileSink.prepare(writer, counters, filesBefore);
     const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'), this.encoders.ros as KernelEncoder);
     if (resume && !hasRosAll) ros?.takeOver(counters);

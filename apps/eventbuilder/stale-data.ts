@@ -15,11 +15,11 @@ function holdsOnlyPadding(ring: RingReader): boolean {
   return true;
 }
 
-/** With busy held, discards and counts what the links send until all have been quiet for 100 ms. */
+/** With the triggers held, discards and counts what the links send: for 100 ms, and until these have been quiet for as long. */
 export async function discardStaleData(
   { rings, config, log }: BuilderParts,
   counters: Float64Array,
-  removedLinks: readonly number[],
+  quietLinks: readonly number[],
 ): Promise<void> {
   const lastNoiseMs = new Map([...rings.keys()].map((link) => [link, monotonicMs()]));
   const noisyLinks = (): number[] =>
@@ -28,7 +28,7 @@ export async function discardStaleData(
   const isQuiet = await waitUntil(() => {
     for (const [link, ring] of rings) {
       ring.refresh();
-      if (!holdsOnlyPadding(ring) && !removedLinks.includes(link)) lastNoiseMs.set(link, monotonicMs());
+      if (!holdsOnlyPadding(ring) && quietLinks.includes(link)) lastNoiseMs.set(link, monotonicMs());
       for (const field of [BUILDER_COUNTERS.link.takenBytes, BUILDER_COUNTERS.link.staleBytes])
         BUILDER_COUNTERS.row(counters, link)[field] += ring.bytesFrom(ring.start);
       staleBytes += ring.bytesFrom(ring.start);
@@ -37,12 +37,11 @@ export async function discardStaleData(
     return noisyLinks().length === 0;
   }, TIMEOUT_MS);
 
-  if (staleBytes > 0)
-    log.write('INFO', 'staleData', `Discarded ${staleBytes} stale bytes that came while busy was held.`);
+  if (staleBytes > 0) log.write('INFO', 'staleData', `Discarded ${staleBytes} stale bytes that came before the start.`);
   if (isQuiet) return;
   const names = noisyLinks().map((link) => config.links[link].name);
   throw new SrodError(
-    `${names.join(', ')} kept sending for ${TIMEOUT_MS / 1000} s although busy is held. ` +
-      'Check that busy.line stops the triggers, or remove the link.',
+    `${names.join(', ')} kept sending for ${TIMEOUT_MS / 1000} s although ${config.busy.line ? 'busy is held' : 'no run has begun'}. ` +
+      `Check that ${config.busy.line ? 'busy.line stops' : 'the stop steps stop'} the triggers, or remove the link.`,
   );
 }

@@ -3,8 +3,12 @@ import type { Config } from '../../libs/config/schema.js';
 import { type ControlPort, openControlPort } from '../../libs/control-port/control-port.js';
 import type { Controller } from '../../libs/control/controller.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
+import { checkStartOptions } from '../../libs/control/requests.js';
 import type { RunController } from '../../libs/control/run-controller.js';
+import { isInRun } from '../../libs/control/state-machine.js';
+import { Alarms } from '../alarms/alarms.js';
 import { readPanelAssets } from '../panel/assets.js';
+import { Observer } from '../panel/observer.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
 import { ENTRIES } from './entries.js';
@@ -20,10 +24,18 @@ export interface ClusterOptions {
 
 /** A segment's master or a partition's root in this process, with its control port and panel. */
 export class Cluster<Head extends RunController & Controller = RunController & Controller> {
+  private readonly alarms: Alarms;
+
   private constructor(
     readonly master: Head,
     private readonly port: ControlPort,
-  ) {}
+    private readonly observer: Observer,
+  ) {
+    this.alarms = new Alarms(master, () => {
+      const { status, health } = observer.look();
+      return { status, findings: health.findings.filter(({ raisesNoAlarm }) => !raisesNoAlarm) };
+    });
+  }
 
   /** Resolves in the state INITIAL. */
   static async open(options: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
@@ -40,14 +52,16 @@ export class Cluster<Head extends RunController & Controller = RunController & C
     control: Config['control'],
     emulator?: EmulatorControl,
   ): Promise<Cluster<Head>> {
+    const observer = new Observer(master);
     try {
       const assets = await readPanelAssets();
       const port = await openControlPort(master, control, [
-        (server) => addPanelRoutes(server, master, assets, emulator),
+        (server) => addPanelRoutes(server, master, observer, assets, emulator),
       ]);
       master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
-      return new Cluster(master, port);
+      return new Cluster(master, port, observer);
     } catch (error) {
+      observer.stop();
       await master.close();
       throw error;
     }
@@ -59,18 +73,25 @@ export class Cluster<Head extends RunController & Controller = RunController & C
 
   /** From INITIAL or CONNECTED to RUNNING. A used run number is refused before any board is disturbed. */
   async startRun(options: StartOptions): Promise<void> {
+    checkStartOptions(options);
     if (options.runNumber !== undefined) await this.master.archive.api.chooseNumber({ wanted: options.runNumber });
     if (this.master.state !== 'CONNECTED') await this.master.command('CONFIG');
     await this.master.command('START', options);
   }
 
-  /** Takes one run, until it ends by itself or `stop` resolves. Undefined if that was before it had started. */
+  /**
+   * Takes a run and any that follow it, until they end by themselves or `stop` resolves. Resolves to the last, or to
+   * undefined if none had started.
+   */
   async takeRun(options: StartOptions, stop: Promise<void>): Promise<RunSummary | undefined> {
     const { master } = this;
     let summary: RunSummary | undefined;
     let onEnded = (): void => undefined;
     const ended = new Promise<void>((resolve) => (onEnded = resolve));
-    const onRunEnded = (run: RunSummary): void => ((summary = run), onEnded());
+    const onRunEnded = (run: RunSummary): void => {
+      summary = run;
+      void master.settled().then(() => isInRun(master.state) || onEnded());
+    };
     master.on('runEnded', onRunEnded).on('broken', onEnded);
     try {
       const started = this.startRun(options).then(() => true);
@@ -88,10 +109,13 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   }
 
   async close(): Promise<void> {
+    // The last alarm is of the health before the shutdown, which does not wait for it.
+    const lastAlarm = this.alarms.close();
     try {
       await this.master.close();
     } finally {
-      await this.port.close();
+      this.observer.stop();
+      await Promise.all([this.port.close(), lastAlarm]);
     }
   }
 }

@@ -93,7 +93,7 @@ export async function usualCrateOf(
   const ttc = { name: isInPartition ? `${segment}-ttc` : 'ttc', kind: 'ttc' };
   const links = (flags.ttc ?? !flags.boardType) ? [ttc, ...draft.links] : draft.links;
   const { frontEnd, sourceId, boardTypes } = draft;
-  const placed = links.map((link, index) => ({ ...link, host: LOOPBACK, port: index + 1 }));
+  const placed = links.map((link, index) => ({ ...link, host: LOOPBACK, port: index + 1, rbcpPort: index + 1 }));
   const config = parseConfig({ frontEnd, sourceId, boardTypes, links: placed }, '.', () => 'These boards do not fit');
   return { ...draft, links, frontEnd: config.frontEnd, boardTypes: config.boardTypes };
 }

@@ -23,7 +23,9 @@ const SCHEMAS = {
     faults: z.array(z.string(), 'must be a list'),
   }).partial(),
   adjust: keys(adjustmentKeys).partial(),
-  startReadout: keys({ ...startKeys, showMessages: flag() }).partial(),
+  startReadout: keys({ ...startKeys, showMessages: flag() })
+    .omit({ runs: true })
+    .partial(),
   startRos: keys({
     host: host(),
     port: integer(0, 65535),

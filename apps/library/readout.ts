@@ -4,7 +4,7 @@ import type { RunSummary, StartOptions, Status } from '../../libs/control/report
 import { Cluster } from '../launch/cluster.js';
 import { optionsOf } from './options.js';
 
-export interface ReadoutOptions extends StartOptions {
+export interface ReadoutOptions extends Omit<StartOptions, 'runs'> {
   /** Whether the logger writes to standard error, as well as to its file. */
   showMessages?: boolean;
 }

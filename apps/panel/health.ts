@@ -8,11 +8,20 @@ import type { Finding, Health, Level } from './view-model.js';
 const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
 const NO_TRIGGERS_AFTER_SECONDS = 3;
 
+const TRIGGER_ADVICE = 'Check that the trigger is running.';
+
+/** How long the runs have had no event, and how long the user allows for that. */
+export interface Silence {
+  seconds: number;
+  limitSeconds?: number;
+}
+
 const BUSY_ADVICE: Record<string, [Level, string]> = {
   fileFailed: ['error', 'The messages say what is wrong with the disk.'],
   rosFailed: ['error', 'Bring the ROS back. It is reconnected by itself.'],
   ttcSilent: ['error', 'Check the TTC board and its cable.'],
   ttcClosed: ['error', 'Check the TTC board and its cable. It is reconnected by itself.'],
+  setUp: ['warning', 'Wait a few seconds.'],
   restart: ['warning', 'Wait a few seconds. The messages say which app it is.'],
   xoff: ['warning', 'Check the ROS, or lower the trigger rate. Nothing is lost.'],
   forced: ['warning', 'Release busy to take data again.'],
@@ -40,6 +49,16 @@ function linkFinding(
   };
 }
 
+function registerFindings({ name, state, watched = [], registerProblem }: LinkStatus): Finding[] {
+  if (state === 'removed') return [];
+  const changed = watched.filter(({ raw, expected = raw }) => raw !== expected);
+  const texts = changed.map(
+    (register) => `${name}: ${register.name} reads ${register.raw}, and should be ${register.expected}.`,
+  );
+  const advice = 'If the board has lost its settings, `srod ctl setup` sets it up again.';
+  return [...(registerProblem ? [registerProblem] : []), ...texts].map((text) => ({ level: 'warning', text, advice }));
+}
+
 function accountFindings({ state, runNumber, problem, disk }: Status): Finding[] {
   const findings: Finding[] = [];
   if (problem && isInRun(state))
@@ -55,7 +74,7 @@ function accountFindings({ state, runNumber, problem, disk }: Status): Finding[]
   return findings;
 }
 
-function otherFindings(status: Status): Finding[] {
+function otherFindings(status: Status, silence: Silence): Finding[] {
   const { error, busyLineError, busyCauses, state, runSeconds, rateHz } = status;
   const findings: Finding[] = [];
   if (error) findings.push({ level: 'error', text: error, advice: 'Mend the cause, and give the command again.' });
@@ -65,7 +84,9 @@ function otherFindings(status: Status): Finding[] {
     if (problem)
       findings.push({ level: 'error', text: `Segment ${name}: ${problem}`, advice: 'Bring it back, or exclude it.' });
   }
-  const causes = busyCauses.filter((cause) => cause !== 'notRunning');
+  const causes = busyCauses.filter(
+    (cause) => cause !== 'notRunning' && (cause !== 'otherSegments' || state === 'RUNNING'),
+  );
   if (causes.length > 0) {
     const [level, advice] =
       causes.map((cause) => BUSY_ADVICE[cause.replace(/^[\w-]+\//, '')]).find(Boolean) ?? RING_ADVICE;
@@ -74,11 +95,15 @@ function otherFindings(status: Status): Finding[] {
     );
     const mend = outputs.find((output) => output.advice)?.advice;
     findings.push({ level, text: `Busy is on, because ${explainBusy(causes)}.`, advice: mend ?? advice });
+  } else if (silence.limitSeconds !== undefined) {
+    const text = `No triggers for ${Math.floor(silence.seconds)} s.`;
+    if (silence.seconds >= silence.limitSeconds) findings.push({ level: 'warning', text, advice: TRIGGER_ADVICE });
   } else if (state === 'RUNNING' && rateHz === 0 && runSeconds > NO_TRIGGERS_AFTER_SECONDS) {
     findings.push({
       level: 'warning',
       text: 'No events are being built.',
-      advice: 'Check that the trigger is running.',
+      advice: TRIGGER_ADVICE,
+      raisesNoAlarm: true,
     });
   }
   return findings;
@@ -103,9 +128,17 @@ function allWell({ state, runNumber, flaggedEvents, links }: Status): Finding {
   return { level: 'ok', text: `Run ${runNumber} is healthy.`, advice: notes.filter(Boolean).join(' ') };
 }
 
-export function judgeHealth(status: Status, linksWithNewFaults: ReadonlySet<string>): Health {
+export function judgeHealth(
+  status: Status,
+  linksWithNewFaults: ReadonlySet<string>,
+  silence: Silence = { seconds: 0 },
+): Health {
   const byLink = status.links.map((link) => linkFinding(link, status, linksWithNewFaults.has(link.name)));
-  const findings = [...byLink.flatMap((finding) => finding ?? []), ...otherFindings(status)];
+  const findings = [
+    ...byLink.flatMap((finding) => finding ?? []),
+    ...otherFindings(status, silence),
+    ...status.links.flatMap(registerFindings),
+  ];
   findings.sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level));
   return {
     findings: findings.length > 0 ? findings : [allWell(status)],

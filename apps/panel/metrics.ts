@@ -54,6 +54,20 @@ const METRICS: Metric[] = [
   ['link_faults_total', 'Faults of each kind.', perLink(({ faults }) => byLabel('kind', faults))],
   ['link_ring_fill_ratio', "How full the link's ring is.", perLink(({ ringFill }) => [[ringFill]])],
   [
+    'link_register',
+    'A watched register, times its scale.',
+    perLink(({ watched = [] }) =>
+      watched.map(({ name, value, unit }) => [value, { register: name, ...(unit && { unit }) }]),
+    ),
+  ],
+  [
+    'link_register_differs',
+    '1 if a watched register differs from its value.',
+    perLink(({ watched = [] }) =>
+      watched.map(({ name, raw, expected = raw }) => [Number(raw !== expected), { register: name }]),
+    ),
+  ],
+  [
     'app_restarts_total',
     'Restarts of each app in this run.',
     ({ apps }) => apps.map(({ name, restarts }) => [restarts, { app: name }]),
@@ -64,7 +78,7 @@ const METRICS: Metric[] = [
     ({ apps }) => apps.map(({ name, cpuSeconds }) => [cpuSeconds, { app: name }]),
   ],
 ];
-const LABEL_NAMES = ['segment', 'link', 'state', 'flag', 'cause', 'output', 'kind', 'app'];
+const LABEL_NAMES = ['segment', 'link', 'state', 'flag', 'cause', 'output', 'kind', 'app', 'register', 'unit'];
 
 /** A partition gives the metrics of each segment that takes part and is heard from. The others' would be out of date. */
 export async function metricsOf(status: Status): Promise<{ contentType: string; text: string }> {
@@ -76,7 +90,8 @@ export async function metricsOf(status: Status): Promise<{ contentType: string; 
     const options = { name: `srod_${shortName}`, help, labelNames: LABEL_NAMES, registers: [registry] };
     const metric = shortName.endsWith('_total') ? new Counter(options) : new Gauge(options);
     for (const own of segments) {
-      for (const [value, labels] of samplesOf(own)) metric.inc({ segment: own.segment, ...labels }, Math.max(0, value));
+      for (const [value, labels] of samplesOf(own))
+        metric.inc({ segment: own.segment, ...labels }, metric instanceof Counter ? Math.max(0, value) : value);
     }
   }
   if (status.segments)

@@ -13,6 +13,7 @@ export class Observer {
   readonly trend: TrendPoint[] = [];
   private readonly timer = setInterval(() => this.recordTrend(), 1000).unref();
   private readonly faults = new Map<string, { total: number; roseAtMs: number }>();
+  private lastEvent = { events: 0, runNumber: null as number | null, atMs: monotonicMs() };
   private lastBusy = { runSeconds: 0, busySeconds: 0 };
 
   constructor(private readonly controller: Controller) {}
@@ -27,11 +28,21 @@ export class Observer {
       this.faults.set(name, { total, roseAtMs });
       if (status.state === 'RUNNING' && monotonicMs() - roseAtMs < NEW_FAULTS_MS) withNewFaults.add(name);
     }
-    return { status, health: judgeHealth(status, withNewFaults) };
+    const silence = { seconds: this.silentSeconds(status), limitSeconds: this.controller.alarms?.noTriggersSeconds };
+    return { status, health: judgeHealth(status, withNewFaults, silence) };
   }
 
   stop(): void {
     clearInterval(this.timer);
+  }
+
+  /** It counts on from one run into another that follows by itself. */
+  private silentSeconds({ state, transition, events, runNumber }: Status): number {
+    const { lastEvent } = this;
+    const isBetweenRuns = transition === 'START' || transition?.startsWith('STOP');
+    const isNew = events > 0 && (events !== lastEvent.events || runNumber !== lastEvent.runNumber);
+    if (isNew || (state !== 'RUNNING' && !isBetweenRuns)) this.lastEvent = { events, runNumber, atMs: monotonicMs() };
+    return (monotonicMs() - this.lastEvent.atMs) / 1000;
   }
 
   private recordTrend(): void {

@@ -6,7 +6,7 @@ import type { Controller } from '../../libs/control/controller.js';
 import { BadRequest, parseRequest } from '../../libs/control/requests.js';
 import type { Asset } from './assets.js';
 import { metricsOf } from './metrics.js';
-import { Observer } from './observer.js';
+import type { Observer } from './observer.js';
 import type { PanelView } from './view-model.js';
 
 const PUBLIC = { config: { isPublic: true } };
@@ -39,11 +39,10 @@ function addEmulatorRoutes(server: FastifyInstance, emulator: EmulatorControl): 
 export function addPanelRoutes(
   server: FastifyInstance,
   controller: Controller,
+  observer: Observer,
   assets: Map<string, Asset>,
   emulator?: EmulatorControl,
 ): void {
-  const observer = new Observer(controller);
-  server.addHook('onClose', () => observer.stop());
   for (const [url, { content, contentType }] of assets) {
     server.get(url, PUBLIC, (_, reply) => {
       reply.type(contentType).header('content-security-policy', CONTENT_POLICY);

@@ -7,6 +7,8 @@ export interface Finding {
   level: Level;
   text: string;
   advice: string;
+  /** Set if it is for the panel alone. */
+  raisesNoAlarm?: boolean;
 }
 
 export interface Health {

@@ -10,6 +10,8 @@ import type { Log } from '../../libs/log/log.js';
 import type { AppProcess } from '../../libs/supervision/app-process.js';
 import { describeLoss, revive } from '../../libs/supervision/revive.js';
 import type { RunAccount } from './account/run-account.js';
+import { Boards } from './boards/boards.js';
+import type { TendedBoard } from './boards/tended-board.js';
 import { Busy } from './busy/busy.js';
 import { Connector } from './connector.js';
 import { Dataflow } from './dataflow.js';
@@ -36,6 +38,7 @@ export interface SegmentHooks {
 export class ConfiguredSegment {
   readonly dataflow: Dataflow;
   readonly busy: Busy;
+  readonly boards: Boards;
   readonly samples: SampleHub;
   readonly openLinks = new Set<number>();
   readonly removedLinks = new Set<number>();
@@ -55,6 +58,7 @@ export class ConfiguredSegment {
     private readonly hooks: SegmentHooks,
   ) {
     this.busy = new Busy(hooks.log);
+    this.boards = new Boards(config, hooks.log);
     const apps = {
       connect: (timeoutMs: number) => this.dataflow.connect(timeoutMs, this.livingProcesses),
       isOpen: (link: number) => this.openLinks.has(link),
@@ -80,6 +84,20 @@ export class ConfiguredSegment {
     return this.dataflow.processes.filter((process) => process.death && !this.lostProcesses.has(process));
   }
 
+  /** Those that are neither disabled nor removed. */
+  get linksInUse(): number[] {
+    return enabledLinksOf(this.config).filter((link) => !this.removedLinks.has(link));
+  }
+
+  /** Of these links, the ones with registers or steps. */
+  boardsOf(links: readonly number[]): TendedBoard[] {
+    return links.flatMap((link) => this.boards.named(this.config.links[link].name) ?? []);
+  }
+
+  claimBoards(isCancelled = (): boolean => false): Promise<void> {
+    return this.connector.claimSteered(isCancelled);
+  }
+
   async connect(isCancelled: () => boolean): Promise<void> {
     try {
       await this.connector.connect(isCancelled);
@@ -99,13 +117,17 @@ export class ConfiguredSegment {
 
   async end(): Promise<void> {
     await this.busy.closeLine();
-    await this.dataflow.end();
+    await Promise.all([this.dataflow.end(), this.boards.close()]);
     this.connector.release();
     this.samples.close();
   }
 
-  async startBuilding(run: RunAccount, resume?: RunOrder['resume'], hasRosAll?: boolean): Promise<void> {
+  async startBuilding(
+    run: RunAccount,
+    how: Pick<RunOrder, 'quietLinks' | 'followsOn' | 'resume' | 'hasRosAll'>,
+  ): Promise<void> {
     const { number: runNumber, directory, options } = run;
+    const { resume } = how;
     this.run = run;
     if (!resume) for (const process of this.livingProcesses) process.restarts = 0;
     if (!resume) this.samples.beginRun();
@@ -116,8 +138,9 @@ export class ConfiguredSegment {
       eventLimit: options.events,
       removedLinks: [...this.removedLinks],
       filesBefore: run.before?.lastFile ?? 0,
-      resume,
-      hasRosAll,
+      replaced: this.boards.replaced,
+      startedAtMs: resume || run.before ? run.startedAtMs : undefined,
+      ...how,
     });
   }
 
@@ -182,23 +205,8 @@ export class ConfiguredSegment {
     this.busy.judge.hold('restart', false);
   }
 
-  private get livingProcesses(): AppProcess[] {
-    return this.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
-  }
-
-  /** The links that tell of triggers: the TTC link, or else all boards that are read. */
-  private get triggerLinks(): number[] {
-    if (isTtc(this.config.links[0])) return [0];
-    const lostLinks = [...this.lostProcesses].flatMap(linksOf);
-    return enabledLinksOf(this.config).filter((link) => !this.removedLinks.has(link) && !lostLinks.includes(link));
-  }
-
-  private selectSamples(): Promise<void> {
-    return this.dataflow.builder.selectSamples(this.samples.selections);
-  }
-
   /** Resolves to whether the triggers have stopped, and all of them are built. */
-  private settle(): Promise<boolean> {
+  settle(): Promise<boolean> {
     let [lastProgress, sinceMs] = ['', 0];
     const isSettled = (): boolean => {
       const { builder, links } = this.dataflow.readCounters();
@@ -209,6 +217,21 @@ export class ConfiguredSegment {
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
   }
 
+  private get livingProcesses(): AppProcess[] {
+    return this.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
+  }
+
+  /** The links that tell of triggers: the TTC link, or else all boards that are read. */
+  private get triggerLinks(): number[] {
+    if (isTtc(this.config.links[0])) return [0];
+    const lostLinks = [...this.lostProcesses].flatMap(linksOf);
+    return this.linksInUse.filter((link) => !lostLinks.includes(link));
+  }
+
+  private selectSamples(): Promise<void> {
+    return this.dataflow.builder.selectSamples(this.samples.selections);
+  }
+
   private async resume(
     processes: AppProcess[],
     run: RunAccount | undefined,
@@ -216,11 +239,12 @@ export class ConfiguredSegment {
   ): Promise<void> {
     if (this.isConnected) await this.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.dataflow.builderProcess)) return;
-    await this.startBuilding(
-      run,
-      this.config.layout === 'processes' ? 'withRings' : 'withoutRings',
-      planned?.hasRosAll,
-    );
+    const hasRings = this.config.layout === 'processes';
+    await this.startBuilding(run, {
+      resume: hasRings ? 'withRings' : 'withoutRings',
+      quietLinks: this.config.busy.line && !hasRings ? this.linksInUse : undefined,
+      hasRosAll: planned?.hasRosAll,
+    });
     const text = `Run ${run.number} goes on${planned?.isDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
     this.hooks.log.write(planned?.isDrained ? 'INFO' : 'WARNING', 'runResumed', text);
   }

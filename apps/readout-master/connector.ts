@@ -6,6 +6,7 @@ import { type Endpoint, formatEndpoint, isLoopback } from '../../libs/base/net.j
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import { type Claimed, Claims } from '../../libs/rbcp/claims.js';
+import { plansOf } from '../../libs/registers/board-plan.js';
 import type { Busy } from './busy/busy.js';
 import { enabledLinksOf } from './layouts.js';
 
@@ -32,10 +33,22 @@ async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<str
   return (await Promise.all(peers.filter(({ host }) => !isKnown(host)).map(failureOf))).flat();
 }
 
+/** Gives what repeats attempts until they find nothing missing, all within one deadline. */
+function persistence(isCancelled: () => boolean): (attempt: () => Promise<string[]>, mend: string) => Promise<void> {
+  const deadlineMs = monotonicMs() + TIMEOUT_MS;
+  return async (attempt, mend) => {
+    for (let missing; (missing = await attempt()).length > 0; await sleep(RETRY_MS))
+      if (monotonicMs() >= deadlineMs || isCancelled())
+        throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
+  };
+}
+
 /** Makes a segment's connections, in an order that disturbs no other cluster: names, claims, links, and the busy line. */
 export class Connector {
   private readonly claims: Claims;
   private readonly boards: Claimed[];
+  /** Both ports of the boards that have registers or steps. */
+  private readonly steered: Claimed[];
 
   constructor(
     private readonly config: Config,
@@ -48,19 +61,31 @@ export class Connector {
       busy: { line },
     } = config;
     this.claims = new Claims(`segment ${segment}, process ${process.pid}`);
-    this.boards = [...links.filter(({ enabled }) => enabled), ...(line ? [{ ...line, name: 'the busy line' }] : [])];
+    this.steered = plansOf(config).flatMap(({ link: name, rbcp }) => [
+      ...links.filter((link) => link.name === name),
+      { ...rbcp, name, address: 'registers' as const },
+    ]);
+    this.boards = [
+      ...links.filter(({ enabled }) => enabled),
+      ...this.steered.filter(({ address }) => address),
+      ...(line ? [{ ...line, name: 'the busy line' }] : []),
+    ];
+  }
+
+  /** To be done before any register is written. */
+  async claimSteered(isCancelled: () => boolean): Promise<void> {
+    await persistence(isCancelled)(() => unknownNames(this.steered.filter(({ address }) => address)), NAME_MEND);
+    await this.claims.take(this.steered);
   }
 
   async connect(isCancelled: () => boolean): Promise<void> {
     const { links, output } = this.config;
-    const deadlineMs = monotonicMs() + TIMEOUT_MS;
-    const persist = async (attempt: () => Promise<string[]>, mend: string): Promise<void> => {
-      for (let missing; (missing = await attempt()).length > 0; await sleep(RETRY_MS))
-        if (monotonicMs() >= deadlineMs || isCancelled())
-          throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
-    };
-    const peers = [...this.boards, ...(output.ros ? [{ ...output.ros, name: 'the ROS' }] : [])];
-    await persist(() => unknownNames(peers), NAME_MEND);
+    const persist = persistence(isCancelled);
+    const ros = output.ros ? [{ ...output.ros, name: 'the ROS' }] : [];
+    await persist(
+      () => unknownNames([...this.boards.filter(({ address }) => address !== 'registers'), ...ros]),
+      NAME_MEND,
+    );
     await this.claims.take(this.boards);
     await persist(() => this.connectBoards(), links.every(({ host }) => isLoopback(host)) ? LOOPBACK_MEND : MEND);
   }

@@ -75,6 +75,12 @@ export class Dataflow {
     ).flat();
   }
 
+  /** Gives these links new connections. Resolves to a description of each that has none after the time. */
+  async reconnect(anew: number[], timeoutMs: number): Promise<string[]> {
+    const collectors = this.connectors(this.processes, 'collector');
+    return (await Promise.all(collectors.map((app) => app.connect({ timeoutMs, names: knownNames(), anew })))).flat();
+  }
+
   async disconnect(): Promise<void> {
     await Promise.allSettled(this.connectors(this.processes).map((app) => app.disconnect()));
   }
@@ -97,8 +103,12 @@ export class Dataflow {
     return { builder: BUILDER_COUNTERS.readApp(built), links };
   }
 
-  private connectors(processes: AppProcess[]): Remote<CollectorApi>[] {
-    return processes.flatMap((process) => process.spec.apps.map(({ name }) => process.remote<CollectorApi>(name)));
+  private connectors(processes: AppProcess[], onlyRole?: Role): Remote<CollectorApi>[] {
+    return processes.flatMap((process) =>
+      process.spec.apps.flatMap(({ name, role }) =>
+        role === (onlyRole ?? role) ? process.remote<CollectorApi>(name) : [],
+      ),
+    );
   }
 
   private appOf(name: string, role: Role, valueCount: number, rings: AppSpec['rings']): AppSpec {

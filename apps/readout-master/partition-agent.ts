@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
+import type { Setting } from '../../libs/control/reports.js';
 import { isInRun, stepToward } from '../../libs/control/state-machine.js';
 import { LongAnswers } from '../../libs/partition/long-answers.js';
 import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
@@ -132,31 +133,44 @@ export class PartitionAgent {
     return this.lastChange.done;
   }
 
-  private async apply({ goTo, setBusy, setLink, restart }: Change): Promise<void> {
+  private async apply({ goTo, setBusy, setLink, restart, takeStage, setUp }: Change): Promise<void> {
     const { master } = this;
     if (goTo) await this.goTo(goTo);
     if (setLink) await master.setLinkRemoved(setLink.name, setLink.isRemoved);
     if (restart) await master.restart();
+    if (takeStage) await master.takeStage(takeStage.stage);
+    if (setUp) await master.setUp({ ...setUp, links: setUp.links.length > 0 ? setUp.links : undefined });
     if (!setBusy) return;
+    // For a segment that comes back into a run, and for a root of an earlier release.
+    if (!setBusy.awaitsOthers) await master.takeStage('START_SOURCES');
     await master.forceBusy(setBusy.isForced);
     master.awaitOthers(setBusy.awaitsOthers);
   }
 
-  private async goTo({ state, runNumber, eventLimit, isRejoining, isExcluded }: GoTo): Promise<void> {
+  private async goTo(order: GoTo): Promise<void> {
     const { master } = this;
+    const { state, runNumber, eventLimit, isRejoining, isExcluded, isFollowed, followsOn } = order;
     // It has stopped by itself, at the event limit, or is in a run that the partition knows nothing of.
     const isOtherRun = isInRun(master.state) && master.status().runNumber !== runNumber;
     if (isOtherRun || (eventLimit && master.status().events >= eventLimit && state !== 'RUNNING'))
-      await master.stopRun();
+      await master.stopRun({ isFollowed: isFollowed && !isOtherRun });
     for (let step; (step = stepToward(master.state, state));) {
       if (step === 'START') master.awaitOthers(true);
       await master.command(step, {
         runNumber,
         events: eventLimit || undefined,
         isRejoining,
+        isFollowed,
+        followsOn,
+        setting: this.ownPartOf(order.setting),
         partition: this.partition.name,
       });
     }
     if (isExcluded && master.config.busy.line) await releaseBusyLine(master.config.busy.line);
+  }
+
+  private ownPartOf(setting: GoTo['setting']): Setting | undefined {
+    const links = setting?.links?.filter((name) => this.master.config.links.some((link) => link.name === name));
+    return setting && links?.length ? { ...setting, links } : undefined;
   }
 }

@@ -1,16 +1,21 @@
 import { Archive } from '../../libs/archive/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
+import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
 import { RunController } from '../../libs/control/run-controller.js';
-import { allowedCommands, Refusal, type Transition } from '../../libs/control/state-machine.js';
+import { allowedCommands, isTakingData, Refusal, type Transition } from '../../libs/control/state-machine.js';
 import { kindOf } from '../../libs/front-ends/load.js';
+import type { Stage } from '../../libs/partition/protocol.js';
+import { linkRegistersOf } from '../../libs/registers/board-plan.js';
+import type { LinkRegisters } from '../../libs/registers/setting.js';
 import type { AppProcess } from '../../libs/supervision/app-process.js';
 import { appsOf } from '../../libs/supervision/app-status.js';
 import { LoggerHost } from '../../libs/supervision/logger-host.js';
 import { Watchdog } from '../../libs/supervision/watchdog.js';
 import type { RunAccount } from './account/run-account.js';
+import { setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { RateMeter } from './rate-meter.js';
@@ -42,13 +47,13 @@ export class ReadoutMaster extends RunController implements Controller {
     START: (options) => this.start(options),
     PAUSE: () => this.runs.setPaused(true),
     CONTINUE: () => this.runs.setPaused(false),
-    STOPROIB: () => this.runs.stopTriggers(this.run),
+    STOPROIB: ({ isFollowed }) => this.runs.stopTriggers(this.run, isFollowed),
     STOPDC: () => this.runs.drain(this.run),
     STOPHLT: () => undefined,
     STOPRECORDING: () => this.runs.closeOutputs(this.run),
     STOPGATHERING: () => undefined,
     STOPARCHIVING: async () => this.emit('runEnded', await this.runs.record(this.run)),
-    DISCONNECT: () => this.segment.disconnect(),
+    DISCONNECT: () => this.stopBoards().then(() => this.segment.disconnect()),
     UNCONFIGURE: () => this.unconfigure(),
     SHUTDOWN: () => this.shutDown(),
   };
@@ -63,6 +68,14 @@ export class ReadoutMaster extends RunController implements Controller {
 
   get spies(): Spies {
     return this.segment.samples;
+  }
+
+  get alarms(): AlarmsConfig | undefined {
+    return this.config.alarms;
+  }
+
+  get registers(): LinkRegisters[] {
+    return linkRegistersOf(this.config);
   }
 
   status(): Status {
@@ -107,7 +120,38 @@ export class ReadoutMaster extends RunController implements Controller {
   }
 
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
-    return this.queue.run(() => this.segment.setLinkRemoved(name, isRemoved));
+    return this.queue.run(async () => {
+      const { segment } = this;
+      await segment.setLinkRemoved(name, isRemoved);
+      // A link that was removed at START has not had its steps.
+      const board = segment.boards.named(name);
+      if (!isRemoved && isTakingData(this.state) && board?.plan.steps.start.length && !board.isStarted)
+        await setUp(segment, this.runs.activeRun, { links: [name] }, this.log);
+    });
+  }
+
+  setUp(order: SetUpOrder): Promise<void> {
+    return this.queue.run(async () => {
+      const { segment, runs, state } = this;
+      if (runs.activeRun && !isTakingData(state)) throw new Refusal(`The run is being stopped: the state is ${state}.`);
+      await this.recover();
+      await runs.stopBoardsLeftGoing();
+      await setUp(segment, runs.activeRun, order, this.log);
+    });
+  }
+
+  /** The part of START, STOP or a set-up that a partition's root orders across its segments. */
+  takeStage(stage: Stage): Promise<void> {
+    return this.queue.run(async () => {
+      if (!this.configured) return;
+      const { boards, busy } = this.segment;
+      if (stage === 'HOLD_BUSY') busy.judge.hold('otherSegments', true);
+      if (stage === 'HOLD_BUSY') await busy.isAcknowledged();
+      if (stage === 'PAUSE_SOURCES') await boards.pauseSources();
+      if (stage === 'START_SOURCES') await boards.startSources();
+      if (stage === 'STOP_SOURCES') await boards.stopSources();
+      if (stage === 'STOP_BOARDS') await this.stopBoards();
+    });
   }
 
   setSegmentExcluded(): Promise<void> {
@@ -129,6 +173,14 @@ export class ReadoutMaster extends RunController implements Controller {
       clearInterval(this.ticker);
       this.logging.close();
     }
+  }
+
+  protected get runOptions(): StartOptions | undefined {
+    return this.configured?.runs.activeRun?.options;
+  }
+
+  protected async stopBoards(): Promise<void> {
+    await this.configured?.runs.stopBoardsLeftGoing();
   }
 
   /** A transition that an app dies in is made again once the app is back. The number of restarts bounds this. */
@@ -190,6 +242,8 @@ export class ReadoutMaster extends RunController implements Controller {
     try {
       await segment.dataflow.launch();
       await this.archive.tidy(isRejoining ? runNumber : undefined);
+      await segment.claimBoards(() => this.pendingShutdowns > 0);
+      await segment.boards.configure();
     } catch (error) {
       await segment.end();
       throw error;
@@ -205,6 +259,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private async unconfigure(): Promise<void> {
     const { configured } = this;
+    await this.stopBoards();
     this.configured = undefined;
     await configured?.segment.end();
   }
@@ -220,6 +275,7 @@ export class ReadoutMaster extends RunController implements Controller {
     segment?.samples.read();
     runs?.refresh();
     const builder = runs?.run?.counters.builder;
+    this.stopAtSize(builder?.builtBytes ?? 0);
     this.rateMeter.add({ nowMs: monotonicMs(), events: builder?.events ?? 0, bytes: builder?.builtBytes ?? 0 });
   }
 }

@@ -1,7 +1,7 @@
 import type { Archive } from '../../libs/archive/archive.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { listNames, plural } from '../../libs/base/units.js';
-import { STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
+import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
 import type { Log } from '../../libs/log/log.js';
@@ -17,7 +17,7 @@ export class RunSteps {
   readonly disk: DiskWatch;
   /** The current run, or else the last. */
   run?: RunAccount;
-  private triggersStopped = false;
+  private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
 
   constructor(
     private readonly segment: ConfiguredSegment,
@@ -32,33 +32,18 @@ export class RunSteps {
   }
 
   async start(options: StartOptions): Promise<RunAccount> {
-    const { segment, log } = this;
-    if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
-    if (segment.config.busy.line && !(await segment.busy.isAcknowledged())) {
-      throw new SrodError(`The busy line does not work: ${segment.busy.lineFailure ?? 'it does not answer.'}`);
-    }
-    await this.disk.inspect(undefined);
-    const run = await this.takeNumber(options);
+    const followsOn = options.followsOn === true && this.ending.isFollowed;
     try {
-      await segment.startBuilding(run);
+      if (!followsOn) await this.stopBoardsLeftGoing();
+      return await this.begin(options, followsOn);
     } catch (error) {
-      await this.cancel(run, reasonOf(error));
+      await this.stopBoards(true);
       throw error;
     }
-    this.run = run;
-    run.isBuilding = true;
-    run.markStarted();
-    segment.busy.judge.hold('notRunning', false);
-    segment.busy.chargeTo(run.busyAccount);
-    log.write('INFO', 'runStarted', `Run ${run.number} has started${options.comment ? `: ${options.comment}` : '.'}`);
-    const removed = listNames([...segment.removedLinks].map((link) => segment.config.links[link].name));
-    if (removed)
-      log.write(
-        'WARNING',
-        'linksRemoved',
-        `Still removed, and so not in run ${run.number}: ${removed}. See \`srod ctl link restore\`.`,
-      );
-    return run;
+  }
+
+  async stopBoardsLeftGoing(): Promise<void> {
+    if (this.ending.isFollowed && !this.activeRun) await this.stopBoards();
   }
 
   /** Brings the run's figures up to date. */
@@ -72,23 +57,30 @@ export class RunSteps {
     await this.segment.busy.isAcknowledged();
   }
 
-  async stopTriggers(run: RunAccount): Promise<void> {
-    const { busy } = this.segment;
+  /** If another run follows, the boards go on, and what they send meanwhile waits for it in the rings. */
+  async stopTriggers(run: RunAccount, isFollowed = false): Promise<void> {
+    const { busy, boards, config, linksInUse } = this.segment;
     run.markStopped();
     busy.chargeTo(undefined);
     busy.judge.hold('notRunning', true);
-    this.triggersStopped = await busy.isAcknowledged();
+    const isBusyHeld = await busy.isAcknowledged();
+    if (!isFollowed) await boards.stop();
+    for (const { plan, stepProblem } of boards.all)
+      run.registers.set(plan.link, { ...run.registers.get(plan.link), registerProblem: stepProblem });
+    // The segments of a partition must all end at the same trigger, which takes a drain.
+    const cutsAtOnce = isFollowed && run.options.partition === undefined;
+    const hasStopped = isBusyHeld || boards.haveStoppedTriggers(linksInUse.map((link) => config.links[link].name));
+    this.ending = { triggersStopped: hasStopped && !cutsAtOnce, isFollowed, cutsAtOnce };
   }
 
   async drain(run: RunAccount): Promise<void> {
-    const { triggersStopped, segment } = this;
-    if (this.hasBuilder(run)) await this.unlessHung(segment.dataflow.builder.drain({ triggersStopped }));
+    if (this.hasBuilder(run)) await this.unlessHung(this.segment.dataflow.builder.drain(this.ending));
   }
 
   async closeOutputs(run: RunAccount): Promise<void> {
-    const { triggersStopped, segment } = this;
+    const { segment } = this;
     if (this.hasBuilder(run)) {
-      await this.unlessHung(segment.dataflow.builder.closeOutputs({ triggersStopped }));
+      await this.unlessHung(segment.dataflow.builder.closeOutputs(this.ending));
       run.evidence.isClosed = true;
     }
     run.update(segment.dataflow.readCounters());
@@ -107,6 +99,64 @@ export class RunSteps {
     return summary;
   }
 
+  private async begin(options: StartOptions, followsOn: boolean): Promise<RunAccount> {
+    const { segment } = this;
+    const { boards, busy } = segment;
+    if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
+    if (segment.config.busy.line && !(await busy.isAcknowledged()))
+      throw new SrodError(`The busy line does not work: ${busy.lineFailure ?? 'it does not answer.'}`);
+    await this.disk.inspect(undefined);
+    // A removed link may still be what gives the triggers.
+    const steered = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
+    if (!followsOn) await boards.prepare(steered, options.setting);
+    const run = await this.takeNumber(options);
+    if (followsOn) run.followsRun = this.run?.number;
+    for (const board of steered) run.registers.set(board.plan.link, { registers: board.namedValues });
+    try {
+      await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks: this.quietLinksFor(options) });
+      this.run = run;
+      run.isBuilding = true;
+      run.markStarted();
+      if (!followsOn) await boards.start(steered);
+      // In a partition, they wait until all segments have started their other boards.
+      if (options.partition === undefined) await boards.startSources();
+    } catch (error) {
+      await this.cancel(run, reasonOf(error));
+      throw error;
+    }
+    busy.judge.hold('notRunning', false);
+    busy.chargeTo(run.busyAccount);
+    this.announce(run);
+    return run;
+  }
+
+  /** Where nothing holds the triggers back, only a run with a setting has stale data: those from before it. */
+  private quietLinksFor({ setting }: StartOptions): number[] | undefined {
+    const { config, boards, linksInUse } = this.segment;
+    if (config.busy.line || boards.sources.length > 0) return linksInUse;
+    const gated = linksInUse.filter((link) => boards.named(config.links[link].name)?.plan.steps.start.length);
+    return gated.length > 0 || setting ? gated : undefined;
+  }
+
+  private async stopBoards(isBlind = false): Promise<void> {
+    const { boards, dataflow } = this.segment;
+    this.ending = { ...this.ending, isFollowed: false };
+    await boards.stop(isBlind);
+    dataflow.builder.noteBoardsStopped().catch(() => undefined);
+  }
+
+  private announce({ number, options: { comment } }: RunAccount): void {
+    const { segment, log } = this;
+    log.write('INFO', 'runStarted', `Run ${number} has started${comment ? `: ${comment}` : '.'}`);
+    const removed = listNames([...segment.removedLinks].map((link) => segment.config.links[link].name));
+    if (removed)
+      log.write(
+        'WARNING',
+        'linksRemoved',
+        `Still removed, and so not in run ${number}: ${removed}. See \`srod ctl link restore\`.`,
+      );
+  }
+
   private async takeNumber(options: StartOptions): Promise<RunAccount> {
     const {
       archive,
@@ -123,6 +173,10 @@ export class RunSteps {
   }
 
   private async cancel(run: RunAccount, reason: string): Promise<void> {
+    if (run.isBuilding) {
+      await this.stopTriggers(run);
+      await this.closeOutputs(run).catch(() => (run.isBuilding = false));
+    }
     if (!run.before && (await this.archive.api.cancel(run.number).catch(() => false))) return;
     run.abort(`It could not start: ${reason}`);
     await this.archive.end(run.stored());

@@ -3,6 +3,7 @@ import { formatEndpoint } from '../../libs/base/net.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { LinkState, Status } from '../../libs/control/reports.js';
+import { runsLeftOf } from '../../libs/control/series.js';
 import { Standing } from '../../libs/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { linkCountsOf, outputsOf, sumOf } from './account/figures.js';
@@ -51,6 +52,7 @@ export function figuresOf(
     runNumber: run?.number ?? null,
     problem: run?.problem ?? null,
     runSeconds: run?.seconds ?? 0,
+    runsLeft: run?.isBuilding ? runsLeftOf(run.options) : 0,
     events: Math.max(...outputs.map(({ events }) => events)),
     flaggedEvents: counters.builder.flaggedEvents,
     flags: sumOf(FLAG_NAMES, counters.builder),
@@ -65,6 +67,7 @@ export function figuresOf(
       kind: config.links[link].kind,
       address: formatEndpoint(config.links[link]),
       state: linkState(config, segment, run, link),
+      ...segment?.boards.named(counts.name)?.status,
       ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,
     })),
   };

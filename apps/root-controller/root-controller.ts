@@ -2,10 +2,12 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { Archive } from '../../libs/archive/archive.js';
 import { waitUntil } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
+import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Partition } from '../../libs/config/partition.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, SegmentStatus, StartOptions, Status } from '../../libs/control/reports.js';
 import { RunController } from '../../libs/control/run-controller.js';
+import { runsLeftOf } from '../../libs/control/series.js';
 import {
   allowedCommands,
   type Command,
@@ -18,6 +20,8 @@ import {
 } from '../../libs/control/state-machine.js';
 import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
 import { HEARTBEAT_MS, subjects } from '../../libs/partition/protocol.js';
+import { linkRegistersOf } from '../../libs/registers/board-plan.js';
+import { type LinkRegisters, targetsOf } from '../../libs/registers/setting.js';
 import { appsOf } from '../../libs/supervision/app-status.js';
 import { LoggerHost } from '../../libs/supervision/logger-host.js';
 import { Watchdog } from '../../libs/supervision/watchdog.js';
@@ -26,6 +30,7 @@ import { PartitionRuns } from './partition-runs.js';
 import { RootMemory, type RootRecord } from './root-memory.js';
 import { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';
+import { setUp } from './set-up.js';
 import { statusTotals } from './totals.js';
 
 const ROOT_NAME = 'root-controller';
@@ -100,6 +105,14 @@ export class RootController extends RunController implements Controller {
     throw new Refusal("Events stay within each PC. Spy on a segment's own control port.");
   }
 
+  get alarms(): AlarmsConfig | undefined {
+    return this.partition.alarms;
+  }
+
+  get registers(): LinkRegisters[] {
+    return linkRegistersOf(...this.group.included.map(({ config }) => config));
+  }
+
   awaitSegments(timeoutMs: number): Promise<boolean> {
     return waitUntil(() => this.group.included.every(({ isReachable }) => isReachable), timeoutMs);
   }
@@ -121,6 +134,7 @@ export class RootController extends RunController implements Controller {
       problem: this.runs.problemBeside(totals.problem),
       disk: { ...totals.disk, error: this.archive.problem ?? totals.disk.error },
       runNumber: this.record.run?.number ?? totals.runNumber,
+      runsLeft: runsLeftOf(this.runOptions),
       apps,
       segments,
     };
@@ -160,6 +174,10 @@ export class RootController extends RunController implements Controller {
     return this.change(() => this.group.change({ restart: {} }));
   }
 
+  setUp({ links }: { links?: string[] }): Promise<void> {
+    return this.change(() => setUp(this.group, links, isTakingData(this.state)));
+  }
+
   /** The segments stay as they are, in a run or not. */
   async close(): Promise<void> {
     clearInterval(this.ticker);
@@ -167,6 +185,15 @@ export class RootController extends RunController implements Controller {
     await Promise.all([this.connection.close(), this.archive.close()]);
     await this.logging.endLogger();
     this.logging.close();
+  }
+
+  protected get runOptions(): StartOptions | undefined {
+    return this.record.run?.options;
+  }
+
+  protected async stopBoards(): Promise<void> {
+    await this.group.stopSources();
+    await this.group.takeStage('STOP_BOARDS', this.group.reachable).catch(() => undefined);
   }
 
   protected override async execute(command: Command, options: StartOptions): Promise<void> {
@@ -182,7 +209,7 @@ export class RootController extends RunController implements Controller {
     const { group } = this;
     if (transition === 'CONFIGURE') await this.readAgain();
     if (transition === 'START') await this.start(options);
-    else if (transition.startsWith('STOP')) await group.stopTo(stateAfter(transition));
+    else if (transition.startsWith('STOP')) await group.stopTo(stateAfter(transition), options.isFollowed);
     else await group.goTo(stateAfter(transition), transition === 'SHUTDOWN' ? group.reachable : undefined);
     if (transition === 'UNCONFIGURE' || transition === 'SHUTDOWN') this.record.isBusyForced = false;
     await this.settleIn(stateAfter(transition));
@@ -206,12 +233,21 @@ export class RootController extends RunController implements Controller {
   }
 
   private async start(options: StartOptions): Promise<void> {
-    const run = await this.runs.begin(options);
+    const setting = options.setting && {
+      ...options.setting,
+      links: targetsOf(options.setting, this.registers).map(({ link }) => link),
+    };
+    const run = await this.runs.begin({ ...options, setting }).catch(async (error: Error) => {
+      if (options.followsOn) await this.stopBoards();
+      throw error;
+    });
     try {
-      await this.group.goTo('RUNNING');
+      await this.group.goTo('RUNNING', undefined, { followsOn: options.followsOn });
+      if (this.group.hasSources) await this.group.takeStage('START_SOURCES');
       await this.group.releaseBusy();
     } catch (error) {
       await this.group.stopTo('CONNECTED').catch(() => undefined);
+      await this.stopBoards();
       await this.runs.end(reasonOf(error));
       await this.memory.save();
       throw error;
@@ -266,6 +302,7 @@ export class RootController extends RunController implements Controller {
     const { group, membership } = this;
     if (isTakingData(this.state)) membership.noteLeavers();
     this.runs.saveProgress();
+    this.stopAtSize(this.status().bytes);
     if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});
     const present = group.reachable.filter(({ status }) => !status?.transition);
     const isConfigured = this.state !== 'INITIAL' && this.state !== 'NONE';
@@ -283,11 +320,15 @@ export class RootController extends RunController implements Controller {
   }
 
   private async follow(peers: SegmentPeer[], state: State): Promise<void> {
-    const { record } = this;
+    const { record, runOptions: options } = this;
+    const [atLimit, wasRunning] = [this.status(), this.state === 'RUNNING'];
     this.state = state;
     for (const { name, incarnation } of peers) record.incarnations[name] = incarnation;
     this.log.write('INFO', 'state', `All segments are in the state ${state}, so the partition is too.`);
     if (isInRun(state)) await this.runs.adopt(peers[0].status?.runNumber ?? 0);
     await this.settleIn(state);
+    // At the event limit, each segment stops by itself.
+    if (options && state === 'CONNECTED')
+      await this.startNext(options, atLimit, wasRunning && atLimit.events >= (options.events ?? Infinity));
   }
 }

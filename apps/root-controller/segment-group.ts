@@ -2,8 +2,10 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { within } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import type { Partition } from '../../libs/config/partition.js';
+import { runsLeftOf } from '../../libs/control/series.js';
 import type { State } from '../../libs/control/state-machine.js';
-import { type Change, type GoTo, HEARTBEAT, subjects } from '../../libs/partition/protocol.js';
+import { type Change, type GoTo, HEARTBEAT, type Stage, subjects } from '../../libs/partition/protocol.js';
+import { plansOf } from '../../libs/registers/board-plan.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
 
@@ -70,9 +72,13 @@ export class SegmentGroup {
     return outcomes.map((outcome) => (outcome as PromiseFulfilledResult<Result>).value);
   }
 
-  async change(change: Change, peers = this.included): Promise<void> {
-    const sequence = this.nextSequence();
-    await this.each((peer) => peer.change(sequence, change), peers);
+  change(change: Change, peers = this.included): Promise<void> {
+    return this.changeEach(peers.map((peer) => [peer, change]));
+  }
+
+  async changeEach(changes: (readonly [SegmentPeer, Change])[]): Promise<void> {
+    const [sequence, byPeer] = [this.nextSequence(), new Map(changes)];
+    await this.each((peer) => peer.change(sequence, byPeer.get(peer) as Change), [...byPeer.keys()]);
   }
 
   goTo(state: State, peers = this.included, extras: Partial<GoTo> = {}): Promise<void> {
@@ -80,10 +86,11 @@ export class SegmentGroup {
   }
 
   /** A step of STOP, for the segments that are in a run. One that is lost, before or on the way, is not waited for. */
-  async stopTo(state: State): Promise<void> {
+  async stopTo(state: State, isFollowed = false): Promise<void> {
+    if (!isFollowed && (state === 'ROIBSTOPPED' || state === 'CONNECTED')) await this.stopSources();
     const peers = this.reachable.filter(({ isInRun }) => isInRun);
     const sequence = this.nextSequence();
-    const change = this.changeTo(state, peers);
+    const change = this.changeTo(state, peers, { isFollowed });
     await this.each(
       (peer) => peer.change(sequence, change).catch((error: Error) => peer.isReachable && Promise.reject(error)),
       peers,
@@ -97,6 +104,20 @@ export class SegmentGroup {
     });
   }
 
+  get hasSources(): boolean {
+    return this.included.some(({ config }) => plansOf(config).some(({ isTriggerSource }) => isTriggerSource));
+  }
+
+  takeStage(stage: Stage, peers = this.included): Promise<void> {
+    return this.change({ takeStage: { stage } }, peers);
+  }
+
+  /** Before any other board is stopped. A segment that cannot do it says so at its own STOP. */
+  async stopSources(): Promise<void> {
+    for (const stage of this.hasSources ? (['HOLD_BUSY', 'STOP_SOURCES'] as const) : [])
+      await this.takeStage(stage, this.reachable).catch(() => undefined);
+  }
+
   /** Busy that the operator has forced stays on. */
   releaseBusy(peers = this.included): Promise<void> {
     return this.change({ setBusy: { isForced: this.memory.record.isBusyForced, awaitsOthers: false } }, peers);
@@ -108,8 +129,18 @@ export class SegmentGroup {
 
   private changeTo(state: State, peers: SegmentPeer[], extras: Partial<GoTo> = {}): Change {
     const { run, incarnations } = this.memory.record;
+    const { events, setting } = run?.options ?? {};
     for (const { name, incarnation } of peers) incarnations[name] = incarnation;
-    return { goTo: { state, runNumber: run?.number, eventLimit: run?.options.events, ...extras } };
+    return {
+      goTo: {
+        state,
+        runNumber: run?.number,
+        eventLimit: events,
+        isFollowed: runsLeftOf(run?.options) !== 0,
+        setting,
+        ...extras,
+      },
+    };
   }
 
   private hear(bytes: Uint8Array): void {

@@ -6,6 +6,7 @@ import type { MarkedRange } from '../ledger/event-ranges.js';
 import type { Loss, OutputName, Place } from '../ledger/loss.js';
 import type { Message } from '../log/message.js';
 import type { ActiveSelection } from '../quality/sample-ring.js';
+import type { Replaced } from '../registers/setting.js';
 
 export type Role = 'collector' | 'eventbuilder' | 'logger' | 'readout-master';
 
@@ -35,6 +36,8 @@ export interface ConnectOrder {
   timeoutMs: number;
   /** What the master has looked up. */
   names: KnownNames;
+  /** Only these links, each with a new connection. */
+  anew?: number[];
 }
 
 export interface CollectorApi {
@@ -51,6 +54,14 @@ export interface RunOrder {
   removedLinks: number[];
   /** The number of the run's last file, if a segment comes back into a partition's run. Or else 0. */
   filesBefore: number;
+  /** What has come before the start is discarded, until these links are quiet. Without it, nothing is. */
+  quietLinks?: number[];
+  /** The run goes on from the last one's last trigger. */
+  followsOn?: boolean;
+  /** What to put back if the master dies. */
+  replaced: Replaced[];
+  /** Set if the run began earlier than now. */
+  startedAtMs?: number;
   /** Set when an earlier builder began the run. Its checkpoint is in the counter block. */
   resume?: 'withRings' | 'withoutRings';
   /** The ROS had read all that that builder counted. */
@@ -61,8 +72,11 @@ export interface RunOrder {
 export const STOP_DEADLINE_FACTOR = 12;
 
 export interface DrainOrder {
-  /** Whether a busy line has acknowledged that. */
+  /** Whether a busy line or the boards' stop steps have seen to that. */
   triggersStopped: boolean;
+  /** The boards go on, for a run that is to follow. With `cutsAtOnce`, that one takes whatever has yet to come. */
+  isFollowed: boolean;
+  cutsAtOnce: boolean;
 }
 
 export interface BuilderApi {
@@ -73,6 +87,10 @@ export interface BuilderApi {
   /** Before a planned restart. Resolves to whether the ROS has read all that was sent, and nothing more. */
   leaveRos(): Promise<boolean>;
   setRemovedLinks(links: number[]): void;
+  /** These links' counters are reset while the triggers pause, so their next frames are of the next trigger. */
+  beginAgain(links: number[]): void;
+  /** The boards that were left going have been stopped after all. */
+  noteBoardsStopped(): void;
   selectSamples(selections: ActiveSelection[]): void;
   drain(options: DrainOrder): Promise<void>;
   /** By the time that it resolves, the builder has told of all that it has lost, and its counters are final. */

@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SrodError } from '../base/errors.js';
-import type { BoardDescription } from '../formats/board-description.js';
 import { descriptionProblems } from '../front-ends/described/description-rules.js';
-import { descriptionSchema } from '../front-ends/described/description-schema.js';
+import { type BoardType, descriptionSchema } from '../front-ends/described/description-schema.js';
 import { LINK_KINDS } from '../front-ends/keys.js';
+import { withoutControls } from '../registers/board-plan.js';
 import { NAME_PATTERN, suggestion, wordAmong } from './fields.js';
 import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
 import type { LinkConfig, ParsedConfig } from './schema.js';
@@ -25,7 +25,7 @@ function neitherTypeNorFile(nameOrPath: string, path: string): string {
   return `is not a type that srod ships (${shipped}), and there is no file ${path}${suggestion(nameOrPath, SHIPPED_BOARD_TYPES) || '.'}`;
 }
 
-function readDescription(path: string): BoardDescription {
+function readDescription(path: string): BoardType {
   const file = new YamlFile(path, 'A description needs byteOrder, headerBytes and size.');
   if (typeof file.value !== 'object' || Array.isArray(file.value) || 'links' in (file.value as object))
     throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
@@ -35,7 +35,7 @@ function readDescription(path: string): BoardDescription {
 }
 
 /** A shipped type or a description file. A file's type is named after it. */
-export function loadBoardType(nameOrPath: string): { name: string; description: BoardDescription } {
+export function loadBoardType(nameOrPath: string): { name: string; description: BoardType } {
   const path = fileOf(nameOrPath, '.');
   if (!existsSync(path)) throw new SrodError(`The board type "${nameOrPath}" ${neitherTypeNorFile(nameOrPath, path)}`);
   const stem = parse(path)
@@ -45,8 +45,8 @@ export function loadBoardType(nameOrPath: string): { name: string; description: 
   return { name, description: readDescription(path) };
 }
 
-function ownTypesOf({ boardTypes = {} }: ParsedConfig, base: string, locate: Locator): Map<string, BoardDescription> {
-  const types = new Map<string, BoardDescription>();
+function ownTypesOf({ boardTypes = {} }: ParsedConfig, base: string, locate: Locator): Map<string, BoardType> {
+  const types = new Map<string, BoardType>();
   for (const [name, given] of Object.entries(boardTypes)) {
     const path = ['boardTypes', name];
     if (wordAmong(LINK_KINDS, name))
@@ -69,7 +69,7 @@ export function resolveKinds(
   config: ParsedConfig,
   baseDirectory: string,
   locate: Locator,
-): { links: LinkConfig[]; boardTypes?: Record<string, BoardDescription> } {
+): { links: LinkConfig[]; boardTypes?: Record<string, BoardType> } {
   const types = ownTypesOf(config, baseDirectory, locate);
   const known = [...new Set([...LINK_KINDS, ...types.keys(), ...SHIPPED_BOARD_TYPES])];
   const links = config.links.map((link, index) => {
@@ -80,6 +80,13 @@ export function resolveKinds(
   });
   for (const { kind } of links) {
     if (!types.has(kind) && SHIPPED_BOARD_TYPES.includes(kind)) types.set(kind, loadBoardType(kind).description);
+  }
+  // A shipped type also serves those who set their boards up by other means, and so give no register port.
+  for (const [name, type] of types) {
+    const source = config.boardTypes?.[name] ?? name;
+    const isShipped = typeof source === 'string' && wordAmong(SHIPPED_BOARD_TYPES, source);
+    if (isShipped && !links.some(({ kind, rbcpPort }) => kind === name && rbcpPort !== undefined))
+      types.set(name, withoutControls(type));
   }
   return { links, boardTypes: links.some(({ kind }) => types.has(kind)) ? Object.fromEntries(types) : undefined };
 }

@@ -87,6 +87,14 @@ export function positive(most: number): z.ZodType<number, number | string> {
   return lenient(toNumber, z.number(complaint).positive(complaint).max(most, complaint));
 }
 
+export function nonZero(): z.ZodType<number, number | string> {
+  const complaint = mustBe('a number other than 0');
+  return lenient(
+    toNumber,
+    z.number(complaint).refine((value) => value !== 0, complaint),
+  );
+}
+
 export function flag(): z.ZodType<boolean, boolean | string> {
   const toBoolean = (value: unknown): unknown =>
     typeof value === 'string' ? (BOOLEANS.get(value.trim().toLowerCase()) ?? value) : value;

@@ -4,6 +4,7 @@ import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import { defaultFrontEndOf, isModulePath } from '../front-ends/catalog.js';
 import { sizedTypesOf } from '../front-ends/described/frame-sizes.js';
+import { withAbsoluteCommand } from './alarms.js';
 import { resolveKinds } from './board-types.js';
 import { isTtc } from './links.js';
 import { type Locator, parseWith, refuseAny } from './problems.js';
@@ -22,6 +23,7 @@ function complete(draft: DraftConfig, baseDirectory: string): Config {
     segment: givenName ?? knownName ?? hex(sourceId),
     frontEnd: isModulePath(draft.frontEnd) ? resolve(baseDirectory, draft.frontEnd) : draft.frontEnd,
     directory: resolve(baseDirectory, draft.directory),
+    alarms: withAbsoluteCommand(draft.alarms, baseDirectory),
     ringBytes: draft.ringBytes ?? defaultRingBytes(draft),
     links: draft.links.toSorted((a, b) => Number(isTtc(b)) - Number(isTtc(a))),
   };

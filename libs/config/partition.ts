@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
+import { type AlarmsConfig, withAbsoluteCommand } from './alarms.js';
 import { flag, group, host, keys, list, path, text } from './fields.js';
 import { parseConfig } from './load.js';
 import { type Locator, parseWith, type Problem, refuseAny } from './problems.js';
@@ -31,6 +32,7 @@ const partitionSchema = keys({
   nats: nats.prefault({}),
   directory: configSchema.shape.directory,
   control: configSchema.shape.control,
+  alarms: configSchema.shape.alarms,
   defaults: group(segmentKeys).prefault({}),
   segments: list(
     keys({ ...segmentKeys, segment: word(), host: host().optional(), enabled: flag().default(true) }),
@@ -45,6 +47,7 @@ export interface Partition {
   nats: NatsConfig;
   directory: string;
   control: Config['control'];
+  alarms?: AlarmsConfig;
   segments: { name: string; host?: string; enabled: boolean; config: Config }[];
 }
 
@@ -104,6 +107,7 @@ export function parsePartition(value: unknown, base: string, locate: Locator = (
     name,
     control,
     segments,
+    alarms: withAbsoluteCommand(parsed.alarms, base),
     nats: withAbsolutePaths(parsed.nats, base),
     directory: resolve(base, parsed.directory),
   };

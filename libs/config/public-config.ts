@@ -3,5 +3,5 @@ import type { Config } from './schema.js';
 /** The configuration as it may be stored with a run or shown: without its secrets. */
 export function publicConfig(config: Config): Config {
   const { host, port } = config.control;
-  return { ...config, control: { host: config.control.token ? '127.0.0.1' : host, port } };
+  return { ...config, alarms: undefined, control: { host: config.control.token ? '127.0.0.1' : host, port } };
 }

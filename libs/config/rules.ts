@@ -3,7 +3,7 @@ import { formatEndpoint, isLoopback } from '../base/net.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { limitsOfFrontEnd } from '../front-ends/catalog.js';
 import { kindProblems } from '../front-ends/rules.js';
-import { touchesEeprom } from '../rbcp/packet.js';
+import { linkControlProblems, placeProblems } from '../registers/rules.js';
 import { boardsOf, isTtc, repeats } from './links.js';
 import type { Problem } from './problems.js';
 import type { DraftConfig } from './schema.js';
@@ -57,6 +57,17 @@ function* outputProblems({ output: { file, ros }, links }: DraftConfig): Generat
   if (twin) yield { path: ['output', 'ros', 'port'], message: `repeats the address of link ${twin.name}` };
 }
 
+function* lineProblems({ line }: DraftConfig['busy']): Generator<Problem> {
+  if (!line) return;
+  const { bytes = 1, bit = 0 } = line;
+  yield* placeProblems(['busy', 'line', 'address'], { ...line, bytes }, true);
+  if (bit >= 8 * bytes)
+    yield {
+      path: ['busy', 'line', 'bit'],
+      message: `is ${bit}, but the register has only ${8 * bytes - 1}:0. Give its \`bytes\``,
+    };
+}
+
 export function* problemsOf(config: DraftConfig): Generator<Problem> {
   const { busy } = config;
   if (config.sourceId === undefined && knownSourceId(config.segment) === undefined) {
@@ -66,6 +77,7 @@ export function* problemsOf(config: DraftConfig): Generator<Problem> {
   yield* kindProblems(config);
   yield* limitProblems(config);
   yield* linkProblems(config);
+  yield* linkControlProblems(config);
   yield* outputProblems(config);
   if (busy.releaseAt >= busy.assertAt) {
     yield {
@@ -73,9 +85,7 @@ export function* problemsOf(config: DraftConfig): Generator<Problem> {
       message: `is ${busy.releaseAt}, but must be below assertAt, ${busy.assertAt}`,
     };
   }
-  if (busy.line && touchesEeprom(busy.line.address, 1)) {
-    yield { path: ['busy', 'line', 'address'], message: "lies in the board's EEPROM, which srod never writes" };
-  }
+  yield* lineProblems(busy);
   yield* controlProblems(config.control);
 }
 

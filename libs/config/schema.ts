@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { LOOPBACK } from '../base/net.js';
-import type { BoardDescription } from '../formats/board-description.js';
 import { CONTAINER_FORMATS } from '../formats/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';
 import { BUILT_IN_FRONT_ENDS, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../front-ends/catalog.js';
+import type { BoardType } from '../front-ends/described/description-schema.js';
 import { kindsLinkKeys, kindsSegmentKeys, LINK_KINDS } from '../front-ends/keys.js';
+import { controlKeys, widthKeys } from '../registers/schema.js';
 import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
+import { alarmsSchema } from './alarms.js';
 import { choice, flag, group, host, integer, keys, list, name, path, port, share, text } from './fields.js';
 
 export const LAYOUTS = ['threads', 'processes'] as const;
@@ -23,7 +25,9 @@ const link = keys({
   port: port().describe("The board's TCP data port."),
   id: integer(0, 0xffffffff).optional().describe('The id that the board puts in its frames.'),
   ...kindsLinkKeys,
-  rbcpPort: port().optional().describe("The board's UDP register port, for `srod check`."),
+  rbcpPort: port().optional().describe("The board's UDP register port. Registers and steps need it."),
+  ...controlKeys,
+  triggerSource: flag().optional().describe('Its start steps come after all others, and its stop steps before them.'),
   enabled: flag().default(true),
 });
 
@@ -46,6 +50,9 @@ const busy = group({
     host: host(),
     port: port().default(4660),
     address: integer(0, 0xffffffff).default(0x10),
+    ...widthKeys,
+    bit: integer(0, 47).optional().describe('If only this bit is the line. The others are left as they are.'),
+    activeLow: flag().optional().describe('Whether 0 means busy.'),
   })
     .optional()
     .describe('The RBCP register of the TTC board that stops the triggers.'),
@@ -119,6 +126,7 @@ export const configSchema = keys({
   sampling: group({ enabled: flag().default(true), ...selectionKeys })
     .prefault({})
     .describe("Which events fill the panel's histograms."),
+  alarms: alarmsSchema.optional(),
   control: control.prefault({}).describe('The HTTP control port.'),
 });
 
@@ -133,7 +141,7 @@ export type Layout = ParsedConfig['layout'];
 /** With the kinds of its boards looked up, ready to be checked. */
 export interface DraftConfig extends Omit<ParsedConfig, 'boardTypes'> {
   frontEnd: string;
-  boardTypes?: Record<string, BoardDescription>;
+  boardTypes?: Record<string, BoardType>;
 }
 
 /** A checked configuration. `directory` is absolute, a TTC link comes first, and each board type has its `maxBytes`. */

@@ -4,7 +4,7 @@ import { choice, flag, integer, keys } from '../config/fields.js';
 import { selectionKeys } from '../config/schema.js';
 import type { Controller } from '../control/controller.js';
 import type { Status } from '../control/reports.js';
-import { comment, count, parseRequest, runNumber, startKeys } from '../control/requests.js';
+import { comment, count, linkNames, parseRequest, runNumber, startKeys } from '../control/requests.js';
 import { COMMANDS } from '../control/state-machine.js';
 import { SEVERITIES } from '../log/message.js';
 
@@ -18,6 +18,7 @@ const messageQuery = keys({
   link: z.string().optional(),
   limit: count.optional(),
 });
+const setUpBody = keys({ links: linkNames.optional() });
 const busyBody = keys({ forced: flag() });
 const linkBody = keys({ removed: flag() });
 const segmentBody = keys({ excluded: flag() });
@@ -36,6 +37,8 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
     statusAfter(controller.command(parseRequest(commandPath, params).command, parseRequest(startBody, body))),
   );
   server.post('/api/restart', () => statusAfter(controller.restart()));
+  server.post('/api/setup', ({ body }) => statusAfter(controller.setUp(parseRequest(setUpBody, body))));
+  server.get('/api/registers', () => controller.registers);
   server.put('/api/busy', ({ body }) => statusAfter(controller.forceBusy(parseRequest(busyBody, body).forced)));
   server.put<{ Params: { name: string } }>('/api/links/:name', ({ params, body }) =>
     statusAfter(controller.setLinkRemoved(params.name, parseRequest(linkBody, body).removed)),

@@ -2,6 +2,7 @@ const EXPLANATIONS: Record<string, string> = {
   notRunning: 'no run is taking data',
   forced: 'the operator has forced it',
   otherSegments: 'other segments are not yet running',
+  setUp: 'boards are being set up again',
   restart: 'an app is being restarted',
   ttcClosed: 'the TTC link is closed',
   ttcSilent: 'the TTC link is silent while the boards send',

@@ -1,5 +1,7 @@
 import type { Archive } from '../archive/archive.js';
+import type { AlarmsConfig } from '../config/alarms.js';
 import type { Selection } from '../quality/sample-ring.js';
+import type { LinkRegisters } from '../registers/setting.js';
 import type { MessageBoard } from './message-board.js';
 import type { Quality, SpyBatch, StartOptions, Status } from './reports.js';
 import type { Command } from './state-machine.js';
@@ -11,12 +13,17 @@ export interface Controller {
   readonly messages: MessageBoard;
   /** The records of the runs. */
   readonly archive: Archive;
+  /** These two are from the configuration as it was last read. */
+  readonly alarms: AlarmsConfig | undefined;
+  readonly registers: LinkRegisters[];
   status(): Status;
   /** Resolves once the command is done. Commands wait for each other. */
   command(command: Command, options?: StartOptions): Promise<void>;
   forceBusy(isForced: boolean): Promise<void>;
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void>;
   restart(): Promise<void>;
+  /** Takes these links, or all, through their steps again. */
+  setUp(order: { links?: string[] }): Promise<void>;
   /** A partition gives that of one segment: by default its first. */
   quality(segment?: string): Promise<Quality>;
   /** Throws a refusal where there are no events to spy on. */

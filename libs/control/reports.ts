@@ -23,6 +23,20 @@ export interface LinkCounts {
   /** What was still in the ring at the end of the run. */
   leftoverBytes: number;
   faults: Record<FaultKind, number>;
+  /** In a run's record, by name: what was read back from the link's registers as the run began. */
+  registers?: Record<string, number>;
+  /** What is wrong with its steps or its register port, if anything. */
+  registerProblem?: string;
+}
+
+export interface WatchedRegister {
+  name: string;
+  /** `raw` times the register's `scale`. */
+  value: number;
+  unit?: string;
+  raw: number;
+  /** What `raw` should be, if the register has a value. */
+  expected?: number;
 }
 
 export type LinkState = 'up' | 'down' | 'dropped' | 'removed' | 'disabled';
@@ -33,6 +47,7 @@ export interface LinkStatus extends LinkCounts {
   state: LinkState;
   /** From 0 to 1. */
   ringFill: number;
+  watched?: WatchedRegister[];
 }
 
 export interface AppStatus {
@@ -70,6 +85,8 @@ export interface Status {
   /** Of the current run, or else of the last. Null before the first. */
   runNumber: number | null;
   runSeconds: number;
+  /** How many runs are to follow this one by themselves. */
+  runsLeft?: number | 'endless';
   events: number;
   flaggedEvents: number;
   flags: Record<FlagName, number>;
@@ -153,6 +170,22 @@ export interface FlagRange extends EventRange {
   flag: FlagName;
 }
 
+export interface SetUp {
+  time: string;
+  links: string[];
+  afterEvent: number;
+  /** Why it failed, if it did. */
+  problem: string | null;
+}
+
+/** A value that a register has for one run. */
+export interface Setting {
+  register: string;
+  value: number;
+  /** By default, all that have the register. */
+  links?: string[];
+}
+
 export interface RunSummary {
   runNumber: number;
   segment: string;
@@ -179,6 +212,11 @@ export interface RunSummary {
   files: string[];
   links: LinkCounts[];
   restarts: { time: string; app: string; reason: string }[];
+  /** Each time that boards were set up again. Early records lack it. */
+  setUps?: SetUp[];
+  setting?: Setting;
+  /** The run that this one follows on from, with no trigger between them. */
+  followsRun?: number;
   gaps: Gap[];
   /** The links that events were built without, and which link caused which flag. Early records lack these two. */
   absences?: Absence[];
@@ -192,10 +230,19 @@ export const MAX_COMMENT_LENGTH = 2000;
 export interface StartOptions {
   /** By default, one more than the highest that was used. */
   runNumber?: number;
-  /** The run stops by itself after this many events, or after this time. */
+  /** The run stops by itself after this many events, after this time, or soon after this many bytes of fragments. */
   events?: number;
   durationSeconds?: number;
+  bytes?: number;
+  /** How many runs to take. Each begins when the one before has reached a limit. */
+  runs?: number | 'endless';
+  /** It is made before the run, and taken back after it. */
+  setting?: Setting;
   comment?: string;
+  /** @internal Another run is to follow this one, or this one follows the last. The boards go on between the two. */
+  isFollowed?: boolean;
+  /** @internal */
+  followsOn?: boolean;
   /** @internal The run is a partition's and under way, so its number may have been used here before a crash. */
   isRejoining?: boolean;
   /** @internal The partition that has started it. */

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { parseWith } from '../config/problems.js';
-import { integer, positive } from '../config/fields.js';
+import { choice, either, integer, keys, list, name, positive } from '../config/fields.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
-import { MAX_COMMENT_LENGTH } from './reports.js';
+import { registerName, registerValue } from '../registers/schema.js';
+import { MAX_COMMENT_LENGTH, type StartOptions } from './reports.js';
 
 const MAX_DURATION_SECONDS = 2_000_000;
 
@@ -13,16 +14,27 @@ export const comment = z
 export const runNumber = integer(1, MAX_RUN_NUMBER);
 export const count = integer(1, Number.MAX_SAFE_INTEGER);
 
+export const linkNames = list(name(), 4096).min(1, 'needs a link');
+
 /** What a run may be started with. */
 export const startKeys = {
   runNumber: runNumber.optional(),
   events: count.optional(),
   durationSeconds: positive(MAX_DURATION_SECONDS).optional(),
+  bytes: count.optional(),
+  runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
+  setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
   comment: comment.optional(),
 };
 
 /** A request whose parameters are wrong. */
 export class BadRequest extends SrodError {}
+
+export function checkStartOptions({ runs = 1, events, durationSeconds, bytes, setting }: StartOptions): void {
+  if (runs !== 1 && (events ?? durationSeconds ?? bytes) === undefined)
+    throw new BadRequest('Runs follow each other only at a limit. Give the events, the duration or the size of each.');
+  if (runs !== 1 && setting) throw new BadRequest('A setting is for one run, and not for several.');
+}
 
 export function parseRequest<Output>(schema: z.ZodType<Output>, value: unknown): Output {
   try {

@@ -4,7 +4,9 @@ import { SerialQueue } from '../base/serial-queue.js';
 import type { Log } from '../log/log.js';
 import type { LoggerHost } from '../supervision/logger-host.js';
 import type { MessageBoard } from './message-board.js';
-import type { RunSummary, StartOptions } from './reports.js';
+import type { RunSummary, StartOptions, Status } from './reports.js';
+import { checkStartOptions } from './requests.js';
+import { nextOptionsOf, obstacleAfter, runsLeftOf } from './series.js';
 import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
 
 interface RunControllerEvents {
@@ -21,9 +23,11 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   protected error: string | null = null;
   protected pendingShutdowns = 0;
   private durationTimer?: NodeJS.Timeout;
+  private lastRun?: RunSummary;
 
   constructor(readonly logging: LoggerHost) {
     super();
+    this.on('runEnded', (run) => (this.lastRun = run));
   }
 
   get log(): Log {
@@ -35,6 +39,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   }
 
   async command(command: Command, options: StartOptions = {}): Promise<void> {
+    if (command === 'START') checkStartOptions(options);
     if (command === 'SHUTDOWN') this.pendingShutdowns++;
     try {
       await this.queue.run(() => this.execute(command, options));
@@ -44,17 +49,57 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   }
 
   /** Like STOP, but no error if the run has stopped by the time it is this command's turn. */
-  stopRun(isStillDue = (): boolean => true): Promise<void> {
-    return this.queue.run(async () => (isInRun(this.state) && isStillDue() ? this.execute('STOP', {}) : undefined));
+  stopRun(options: StartOptions = {}): Promise<void> {
+    return this.queue.run(async () => (isInRun(this.state) ? this.execute('STOP', options) : undefined));
   }
+
+  /** Resolves once the commands so far are done, with any START that follows a run by itself. */
+  settled(): Promise<void> {
+    return this.queue.run(() => Promise.resolve());
+  }
+
+  abstract status(): Status;
 
   /** Lets go of everything that would keep the process alive. */
   abstract close(): Promise<void>;
 
+  /** Of the run that is under way. */
+  protected abstract get runOptions(): StartOptions | undefined;
+
   protected abstract make(transition: Transition, options: StartOptions): Promise<void>;
 
+  /** For boards that were left going for a run that does not come. */
+  protected abstract stopBoards(): Promise<void>;
+
+  /** The run has reached a limit. */
   protected stopByItself(isStillDue: () => boolean): void {
-    this.stopRun(isStillDue).catch((error) => this.emit('broken', reasonOf(error)));
+    const stop = async (): Promise<void> => {
+      if (!isInRun(this.state) || !isStillDue()) return;
+      const [options = {}, atLimit] = [this.runOptions, this.status()];
+      // A run that followed a paused one would let the triggers through.
+      const hasNext = runsLeftOf(options) !== 0 && this.state === 'RUNNING';
+      await this.execute('STOP', { isFollowed: hasNext || options.isFollowed });
+      await this.startNext(options, atLimit, hasNext);
+    };
+    this.queue.run(stop).catch((error) => this.emit('broken', reasonOf(error)));
+  }
+
+  protected stopAtSize(bytes: number): void {
+    const { runOptions: options } = this;
+    if (bytes >= (options?.bytes ?? Infinity) && !this.transition) this.stopByItself(() => this.runOptions === options);
+  }
+
+  /** After a run with these options has ended at its limit. */
+  protected async startNext(options: StartOptions, atLimit: Status, wasRunning = true): Promise<void> {
+    if (runsLeftOf(options) === 0) return;
+    const obstacle = wasRunning
+      ? obstacleAfter(this.lastRun as RunSummary, atLimit, this.status())
+      : 'The run was not taking data at its limit.';
+    if (!obstacle && this.pendingShutdowns === 0) return this.execute('START', nextOptionsOf(options));
+    await this.stopBoards();
+    if (!obstacle) return;
+    this.error = `No further run is started. ${obstacle}`;
+    this.log.write('ERROR', 'seriesEnded', this.error);
   }
 
   /** Replaces any earlier time limit. */

@@ -1,10 +1,11 @@
 /** Puts ROB fragments into the containers that go to files and to the readout link. */
 import { crc16Pair } from './crc16.js';
+import { EventClock } from './event-clock.js';
 import { RecordWords, writeSeparator } from './event-storage.js';
 import { checksumTypeAt } from './fragment.js';
-import { type EventStamp, FullEvent, writeFullEventHeader } from './full-event.js';
+import { FullEvent, writeFullEventHeader } from './full-event.js';
 import { Checksum, Header } from './rob.js';
-import { RodHeader } from './rod.js';
+import { Flag, RodHeader, RodTail } from './rod.js';
 import { Slink } from './slink.js';
 
 export const CONTAINER_FORMATS = ['rob', 'slink', 'eventstorage'] as const;
@@ -43,8 +44,9 @@ export interface Encoded {
 
 /** Encodes events into a buffer of its own, which grows to the largest batch and is then reused. */
 export class ContainerEncoder {
-  /** `globalId` counts the events of the run from 1, and goes on across files. */
-  readonly stamp: EventStamp = { globalId: 1, seconds: 0, nanoseconds: 0 };
+  /** Counts the events of the run from 1, and goes on across files. */
+  globalId = 1;
+  clock = new EventClock(0, false);
   private words = new Int32Array(0);
   private length = 0;
 
@@ -62,11 +64,6 @@ export class ContainerEncoder {
     return this.length * 4;
   }
 
-  setTime(unixMs: number): void {
-    this.stamp.seconds = Math.floor(unixMs / 1000);
-    this.stamp.nanoseconds = Math.floor((unixMs % 1000) * 1e6);
-  }
-
   /** Encodes as many of the events from `start` to `end` as have room. */
   encode(robs: Int32Array, start: number, end: number, limits: EncoderLimits = {}): Encoded {
     const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob } = limits;
@@ -77,7 +74,7 @@ export class ContainerEncoder {
       if (!isIdentity) this.addEvent(robs, next, eventEnd);
       if (4 * (isIdentity ? eventEnd - start : this.length) > roomBytes && (events > 0 || !takesOne)) {
         this.length = lengthBefore;
-        if (!isIdentity) this.stamp.globalId--;
+        if (!isIdentity) this.globalId--;
         break;
       }
       next = eventEnd;
@@ -94,7 +91,7 @@ export class ContainerEncoder {
     if (this.format === 'eventstorage') this.addFullEvent(robs, start, end);
     else if (this.format === 'rob') this.addRobs(robs, start, end);
     else this.addSlinkFragments(robs, start, end);
-    this.stamp.globalId++;
+    this.globalId++;
   }
 
   /** Empties the encoder. The bytes are valid until the next event is added. */
@@ -104,15 +101,31 @@ export class ContainerEncoder {
     return bytes;
   }
 
+  /** A clock with orbits is only given the builder's own fragments. One that has lost its TTC frame has no orbit. */
+  protected advanceClock(robs: Int32Array, start: number): void {
+    if (!this.clock.hasOrbits) return;
+    const [rod, end] = [start + robs[start + Header.HeaderWords], endOfRob(robs, start)];
+    const [orbit, flags] = [
+      robs[end + RodTail.Orbit],
+      robs[end + RodTail.StatusWords - robs[end + RodTail.StatusWords]],
+    ];
+    if (orbit !== 0 || robs[rod + RodHeader.TriggerType] !== 0 || !(flags & Flag.Corrupt))
+      this.clock.advance(orbit, robs[rod + RodHeader.Bcid]);
+  }
+
   private addFullEvent(robs: Int32Array, start: number, end: number): void {
     const separator = this.length;
     const event = separator + RecordWords.Separator;
     const payload = event + FullEvent.HeaderWords;
     this.length = payload;
     this.addRobs(robs, start, end);
+    this.advanceClock(robs, start);
     const firstRod = payload + robs[start + Header.HeaderWords];
-    writeFullEventHeader(this.words, event, this.length - payload, firstRod, this.stamp);
-    writeSeparator(this.words, separator, this.stamp.globalId, this.length - event);
+    writeFullEventHeader(this.words, event, this.length - payload, firstRod, {
+      globalId: this.globalId,
+      time: this.clock,
+    });
+    writeSeparator(this.words, separator, this.globalId, this.length - event);
   }
 
   private addRobs(robs: Int32Array, start: number, end: number): void {

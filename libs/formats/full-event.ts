@@ -35,8 +35,7 @@ export const enum Compression {
 
 export interface EventStamp {
   globalId: number;
-  seconds: number;
-  nanoseconds: number;
+  time: { seconds: number; nanoseconds: number; luminosityBlock: number };
 }
 
 /** Writes the header before `payloadWords` that already stand after it. The ids are those of the ROD at `rod`. */
@@ -57,13 +56,13 @@ export function writeFullEventHeader(
   words[at + Header.ChecksumType] = 0;
   const own = at + Rob.HeaderWords;
   const { runType, runNumber } = parseRunWord(words[rod + RodHeader.Run]);
-  words[own + EventField.Seconds] = stamp.seconds;
-  words[own + EventField.Nanoseconds] = stamp.nanoseconds;
+  words[own + EventField.Seconds] = stamp.time.seconds;
+  words[own + EventField.Nanoseconds] = stamp.time.nanoseconds;
   words[own + EventField.GlobalIdLow] = stamp.globalId;
   words[own + EventField.GlobalIdHigh] = stamp.globalId / 2 ** 32;
   words[own + EventField.RunType] = runType;
   words[own + EventField.RunNumber] = runNumber;
-  words[own + EventField.LuminosityBlock] = 0;
+  words[own + EventField.LuminosityBlock] = stamp.time.luminosityBlock;
   words[own + EventField.ExtendedL1id] = words[rod + RodHeader.ExtendedL1id];
   words[own + EventField.Bcid] = words[rod + RodHeader.Bcid];
   words[own + EventField.TriggerType] = words[rod + RodHeader.TriggerType];

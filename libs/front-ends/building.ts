@@ -30,6 +30,8 @@ export interface Building {
   formatOf(board: number): LinkFormat;
   /** Set if its boards number their triggers straight on, with no ECRs unless a TTC link has them. */
   readonly countsStraightOn?: boolean;
+  /** Set if it has status words of its own, and the last is the orbit, as in the default ones. */
+  readonly endsStatusWithOrbit?: boolean;
   readonly maxPayloadWords?: number;
   /** What builds its clean events at full speed. `writer` is the one that `createWriter` has made. */
   createKernel?(setup: FrontEndSetup, writer: FragmentWriter, workspace: Workspace): Kernel;

@@ -43,6 +43,9 @@ export interface SentEvent {
   readonly missedTriggers: Int32Array;
 }
 
+/** The byte of a board's registers at an address, if its configuration has one there. */
+export type RegisterBytes = (address: number) => number | undefined;
+
 /**
  * What the boards of a crate send at one occupancy. Their data follow from the seed and each event's number alone,
  * so a check in another process can make the same model and know what was sent.
@@ -55,6 +58,8 @@ export interface CrateModel {
   /** These do beforehand what would slow down the first frames, or the first check. */
   prepareFrames?(): void;
   prepareCheck?(): void;
+  /** Changes a board's data as its registers say. No check knows of that. Returns what a scan of them should find. */
+  obey?(board: number, registers: RegisterBytes): Record<string, number> | undefined;
   orbitOf(fragment: FragmentView): number;
   /** What is wrong with the fragment's flags, masks or payload. The payload of a clean event may be left unchecked. */
   problemOf(fragment: FragmentView, sent: SentEvent, checksPayload: boolean): string | undefined;

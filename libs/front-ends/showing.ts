@@ -1,6 +1,7 @@
 import type { Config } from '../config/schema.js';
 import type { Fragment, FragmentView } from '../formats/fragment.js';
 import type { Plot } from '../plots/plot.js';
+import type { WordFields } from './front-end.js';
 
 /** Makes plots from fragments. */
 export interface Filler {
@@ -35,11 +36,17 @@ export interface Candidates {
   rowsOf(fragment: Fragment): number[][] | undefined;
 }
 
+/** `board` is a position among the boards. A waveform's sample has no `word`. */
+export type HitVisitor = (board: number, word: number | undefined, fields: WordFields) => void;
+export type HitReader = (fragment: FragmentView, visit: HitVisitor) => void;
+
 /** What a kind of board may add for `dump`, `spy`, `report` and the panel. */
 export interface Showing {
   /** Without it, the words' `link` and `channel` fill an occupancy plot. */
   createFiller?(setup: FillerSetup): Filler;
   /** Undefined for a fragment of another kind. */
   listingOf?(fragment: FragmentView): Listing | undefined;
+  /** Without it, the hits are the words with a `link` and a `channel`. */
+  createHitReader?(config: Pick<Config, 'links'>): HitReader;
   readonly candidates?: Candidates;
 }

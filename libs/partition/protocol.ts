@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { pack } from 'msgpackr/pack';
 import { unpack } from 'msgpackr/unpack';
 import protobuf from 'protobufjs';
-import type { Status } from '../control/reports.js';
+import type { Setting, Status } from '../control/reports.js';
 import type { State } from '../control/state-machine.js';
 
 const schema = protobuf.loadSync(fileURLToPath(new URL('../../../proto/partition.proto', import.meta.url)));
@@ -16,13 +16,20 @@ export interface GoTo {
   eventLimit?: number;
   isRejoining?: boolean;
   isExcluded?: boolean;
+  isFollowed?: boolean;
+  followsOn?: boolean;
+  setting?: Setting | null;
 }
+
+export type Stage = 'HOLD_BUSY' | 'START_SOURCES' | 'STOP_SOURCES' | 'PAUSE_SOURCES' | 'STOP_BOARDS';
 
 export interface Change {
   goTo?: GoTo;
   setBusy?: { isForced: boolean; awaitsOthers: boolean };
   setLink?: { name: string; isRemoved: boolean };
   restart?: object;
+  takeStage?: { stage: Stage };
+  setUp?: { links: string[]; arePausedByRoot: boolean };
 }
 
 export interface Ask {

@@ -35,6 +35,8 @@ export interface LinePlot extends Titled {
   kind: 'lines';
   /** Both axes are logarithmic if set. */
   isLogarithmic: boolean;
+  /** Linear axes then span the points, which may be negative or far from 0. */
+  fitsRange?: boolean;
   series: { name: string; points: [x: number, y: number][] }[];
 }
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../base/clock.js';
 import { reasonOf } from '../base/errors.js';
 import type { Endpoint } from '../base/net.js';
+import { masked, readRegister, writeRegister } from '../registers/register.js';
 import { Claims } from './claims.js';
 import { RbcpClient } from './client.js';
 
@@ -13,9 +14,27 @@ const REFRESH_MS = 1000;
 
 export interface BusyLineAddress extends Endpoint {
   address: number;
+  bytes?: number;
+  stride?: number;
+  bit?: number;
+  activeLow?: boolean;
 }
 
-/** The byte on the TTC board that stops the triggers. The newest value is sent until the board acknowledges it. */
+/** Whether a value of the line's register means busy. */
+export function meansBusy({ bit = 0, activeLow = false }: BusyLineAddress, value: number): boolean {
+  return (masked(value, 2 ** bit) !== 0) !== activeLow;
+}
+
+/** A bit is written only when it has to change, so that what others write beside it is hardly ever undone. */
+async function drive(client: RbcpClient, line: BusyLineAddress, isBusy: boolean): Promise<void> {
+  const { bytes = 1, bit, activeLow = false } = line;
+  const [place, isSet] = [{ ...line, bytes }, isBusy !== activeLow];
+  if (bit === undefined) return writeRegister(client, place, Number(isSet));
+  const value = await readRegister(client, place);
+  if (meansBusy(line, value) !== isBusy) await writeRegister(client, place, value + (isSet ? 1 : -1) * 2 ** bit);
+}
+
+/** The register on the TTC board that stops the triggers. The newest value is sent until the board acknowledges it. */
 export class BusyLine {
   /** Why the line does not work, while it does not. */
   failure?: string;
@@ -62,7 +81,7 @@ export class BusyLine {
       const value = this.wanted;
       const sentMs = monotonicMs();
       try {
-        await this.client.write(this.line.address, Uint8Array.of(Number(value)));
+        await drive(this.client, this.line, value);
         lastAnswerMs = monotonicMs();
         isDone = value === this.wanted;
         if (isDone) this.acknowledged = value;
@@ -91,7 +110,7 @@ export async function releaseBusyLine(line: BusyLineAddress): Promise<void> {
   const client = new RbcpClient(line);
   try {
     await claims.take([{ ...line, name: 'The busy line' }]);
-    await client.write(line.address, Uint8Array.of(0));
+    await drive(client, line, false);
   } finally {
     await client.close();
     claims.release();

@@ -13,10 +13,11 @@ import { printable } from '../log/message.js';
 
 const ANSWER_MS = 500;
 
-/** A board's data port, or with `address` one of its registers. */
+/** A board's data port, or with `address` its register port or one register, or one bit of that. */
 export interface Claimed extends Endpoint {
   name: string;
-  address?: number;
+  address?: number | 'registers';
+  bit?: number;
 }
 
 async function holderOf(path: string): Promise<string> {
@@ -36,7 +37,10 @@ export class Claims {
   async take(all: readonly Claimed[]): Promise<void> {
     for (const claimed of all) {
       for (const { address } of await addressesOf(claimed.host))
-        await this.listen(`\0srod ${address} ${claimed.port} ${claimed.address ?? 'data'}`, claimed);
+        await this.listen(
+          `\0srod ${address} ${claimed.port} ${claimed.address ?? 'data'}${claimed.bit === undefined ? '' : `.${claimed.bit}`}`,
+          claimed,
+        );
     }
   }
 

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { monotonicMs } from '../base/clock.js';
 import { errorCode, reasonOf, SrodError } from '../base/errors.js';
 import { SerialQueue } from '../base/serial-queue.js';
 import { ContainerEncoder, type ContainerFormat, endOfRob } from '../formats/containers.js';
+import { EventClock } from '../formats/event-clock.js';
 import {
   endRecord,
   type FileIdentity,
@@ -24,6 +26,9 @@ export interface FileSeries {
   maxBytes: number;
   identity: FileIdentity;
   metadata: string[];
+  /** For the times of full events. By default the run begins now, and they are from when they are written. */
+  startedAtMs?: number;
+  hasOrbits?: boolean;
   pathOf(fileNumber: number): string;
 }
 
@@ -48,11 +53,15 @@ export class RunFileWriter {
   private syncError?: unknown;
   private hasLeftFile = false;
   private isAbandoned = false;
+  /** Taken once, so that a step of the wall clock does not reach the events. */
+  private readonly unixOffsetMs = Date.now() - monotonicMs();
 
   constructor(
     private readonly series: FileSeries,
     private readonly encoder = new ContainerEncoder(series.format, series.crc),
-  ) {}
+  ) {
+    encoder.clock = new EventClock(series.startedAtMs ?? Date.now(), series.hasOrbits ?? false);
+  }
 
   get path(): string {
     return this.series.pathOf(this.progress.fileNumber);
@@ -108,21 +117,30 @@ export class RunFileWriter {
   }
 
   /** Writes as many of the events from `start` to `end` as the file has room for. Returns where the rest begin. */
-  async writeSome(robs: Int32Array, start: number, end: number, endOfEvent = endOfRob): Promise<number> {
+  async writeSome(
+    robs: Int32Array,
+    start: number,
+    end: number,
+    { endOfEvent = endOfRob, builtMs = monotonicMs() } = {},
+  ): Promise<number> {
     if (!this.file) await this.open();
     const { encoder, progress } = this;
     const roomBytes = (this.series.maxBytes || Infinity) - progress.bytesInFile - this.tail(progress, false).length;
-    encoder.stamp.globalId = progress.eventsInRun + 1;
-    encoder.setTime(Date.now());
+    const clockBefore = { ...encoder.clock.state };
+    encoder.globalId = progress.eventsInRun + 1;
+    encoder.clock.setBuiltAt(this.unixOffsetMs + builtMs);
     const takesOne = progress.eventsInFile === 0;
     const { bytes, events, next } = encoder.encode(robs, start, end, { roomBytes, takesOne, endOfEvent });
-    await this.append(bytes, events);
+    await this.append(bytes, events).catch((error: unknown) => {
+      encoder.clock.state = clockBefore;
+      throw error;
+    });
     if (events === 0 && next < end) await this.closeFile(false);
     return next;
   }
 
   async write(robs: Int32Array, start: number, end: number, endOfEvent = endOfRob): Promise<void> {
-    while (start < end) start = await this.writeSome(robs, start, end, endOfEvent);
+    while (start < end) start = await this.writeSome(robs, start, end, { endOfEvent });
   }
 
   /** Puts all that is written on the disk. */

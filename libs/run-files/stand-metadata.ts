@@ -9,6 +9,7 @@
  */
 import { SrodError } from '../base/errors.js';
 import type { Stand } from '../front-ends/described/stand.js';
+import { withoutControls } from '../registers/board-plan.js';
 
 const VERSION = '1';
 const VERSION_KEY = 'StandVersion=';
@@ -20,7 +21,10 @@ const partKey = (part: number): string => `Stand.${part + 1}=`;
 export function standOf({ links, boardTypes = {} }: Stand): Stand | undefined {
   const used = Object.entries(boardTypes).filter(([name]) => links.some(({ kind }) => kind === name));
   if (used.length === 0) return undefined;
-  return { links: links.map(({ name, kind }) => ({ name, kind })), boardTypes: Object.fromEntries(used) };
+  return {
+    links: links.map(({ name, kind }) => ({ name, kind })),
+    boardTypes: Object.fromEntries(used.map(([name, type]) => [name, withoutControls(type)])),
+  };
 }
 
 /** None unless the boards are described ones. */

@@ -7,6 +7,7 @@ import { summaryOfFrontEnd } from '../../../libs/front-ends/catalog.js';
 import { kindOf } from '../../../libs/front-ends/load.js';
 import { configOption, withExamples } from '../options.js';
 import { checkBoards, checkMachine, type Finding } from '../preflight.js';
+import { stepGroupsOf, stepGroupText } from '../step-listing.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
@@ -28,19 +29,22 @@ async function check(flags: { config: string; segment?: string; boards: boolean;
   const findings = own
     ? [describe(own), ...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])]
     : enabledConfigsOf(loaded).map(describe);
-  if (flags.json) printJson({ findings });
+  const steps = stepGroupsOf(own ? [own] : enabledConfigsOf(loaded));
+  if (flags.json) printJson({ findings, steps });
   else
     print(
       table(
         findings.map(({ result, subject, text }) => [result === 'ok' ? result : result.toUpperCase(), subject, text]),
       ),
     );
+  if (!flags.json && steps.length > 0)
+    print(['\nNothing was written. A run would take these steps.', ...steps.map(stepGroupText)].join('\n'));
   if (findings.some(({ result }) => result === 'error')) process.exitCode = 1;
 }
 
 export function define(command: Command): void {
   withExamples(command, 'srod check --config srod.yaml')
-    .description('validate a configuration, and report on the machine and the boards')
+    .description('validate a configuration, report on the machine and the boards, and list their steps')
     .addOption(configOption())
     .option('--segment <name>', 'with a partition file: the segment that this PC is')
     .option('--no-boards', 'do not ask the boards over RBCP')

@@ -137,6 +137,10 @@ export function define(ctl: Command): void {
     change('POST', '/api/restart'),
   );
 
+  add('setup', 'take boards through their steps again, as after a power cycle; a run goes on', 'A01-E02')
+    .argument('[links...]', 'by default the whole segment, under busy')
+    .action((links: string[]) => change('POST', '/api/setup', links.length > 0 ? { links } : {}));
+
   ctl.commandsGroup('State machine commands, in either case:');
   for (const name of COMMANDS.toSorted((a, b) => Object.keys(PURPOSES).indexOf(a) - Object.keys(PURPOSES).indexOf(b))) {
     const command = add(name.toLowerCase(), PURPOSES[name]).alias(name);

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
+import { gatesOf, plansOf } from '../../../libs/registers/board-plan.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
 import type { CrateSpec } from '../../emulator/settings.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
@@ -37,6 +38,12 @@ function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: Em
   return `${plural(accepted, 'trigger')} accepted, ${counts}, ${plural(faultsInjected, 'fault')}`;
 }
 
+function hiddenLines({ hiddenValues }: EmulatorStats): string[] {
+  return Object.entries(hiddenValues).flatMap(([link, values]) =>
+    Object.entries(values).map(([name, value]) => `The right ${name} of ${link} was ${value}.`),
+  );
+}
+
 async function emulate(flags: EmulateFlags): Promise<void> {
   const interrupted = interruption(flags.duration);
   const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(
@@ -53,14 +60,16 @@ async function emulate(flags: EmulateFlags): Promise<void> {
   const settings = { ...(await emulatorSettingsOf(flags, crates[0])), triggerLimit: flags.events ?? 0 };
   const emulator = await Emulator.create(crates, settings);
   await emulator.start();
-  const when = crates[0].busyLine ? 'busy is released' : 'all are connected';
+  const hasGates = crates.flatMap(plansOf).some((plan) => gatesOf(plan).length > 0);
+  const when =
+    (crates[0].busyLine ? 'busy is released' : 'all are connected') + (hasGates ? ' and the gates are open' : '');
   tell(`Emulating ${plural(names.length, 'link')} at ${formatRate(settings.rateHz)}. Triggers begin when ${when}.`);
   const endLiveLine = showLiveLine(() => describe(emulator.stats()));
   await interrupted;
   endLiveLine();
   emulator.close();
   if (flags.json) printJson(emulator.stats());
-  else print(describe(emulator.stats()));
+  else print([describe(emulator.stats()), ...hiddenLines(emulator.stats())].join('\n'));
 }
 
 export function define(command: Command): void {

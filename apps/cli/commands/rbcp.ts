@@ -1,54 +1,158 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
 import type { Endpoint } from '../../../libs/base/net.js';
+import { wordAmong } from '../../../libs/config/fields.js';
+import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { RbcpClient } from '../../../libs/rbcp/client.js';
 import { Rbcp } from '../../../libs/rbcp/packet.js';
+import { type BoardPlan, findRegister, noSuchRegister, planOf } from '../../../libs/registers/board-plan.js';
+import { formatValue, type Register } from '../../../libs/registers/register.js';
+import { linkAmong } from '../../../libs/registers/setting.js';
+import { SteeredBoard } from '../../../libs/registers/steered-board.js';
 import { endpointWith, integerFrom, withExamples } from '../options.js';
 import { print } from '../terminal/output.js';
+import { table } from '../terminal/table.js';
 
 const HARDWARE_PORT = 4660;
 const BYTES_PER_LINE = 16;
+const DEFAULT_CONFIG = 'srod.yaml';
 
-function parseBytes(text: string, before: Buffer = Buffer.alloc(0)): Buffer {
-  const digits = text.replace(/^0x/i, '');
-  if (!/^([\da-f]{2})+$/i.test(digits))
-    throw new InvalidArgumentError('It must be pairs of hexadecimal digits, such as 05b4.');
-  return Buffer.concat([before, Buffer.from(digits, 'hex')]);
+const isName = (register: string | undefined): boolean => !/^\s*[\d+-]/.test(register ?? '');
+
+function parsed<Value>(what: string, text: string, parse: (text: string) => Value): Value {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw new SrodError(`The ${what} ${text} is invalid. ${(error as Error).message}`);
+  }
 }
 
-function printBytes(address: number, bytes: Uint8Array): void {
+function parseBytes(text: string): Buffer {
+  const digits = text.replace(/^0x/i, '');
+  if (!/^([\da-f]{2})+$/i.test(digits)) throw new Error('It must be pairs of hexadecimal digits, such as 05b4.');
+  return Buffer.from(digits, 'hex');
+}
+
+function plansIn(path: string): BoardPlan[] {
+  return enabledConfigsOf(loadConfigOrPartition(path)).flatMap((config) =>
+    config.links.map((link) => planOf(link, config)),
+  );
+}
+
+function withPort(plan: BoardPlan): BoardPlan {
+  if (plan.rbcp.port === 0) throw new SrodError(`${plan.link} has no rbcpPort in the configuration.`);
+  return plan;
+}
+
+/** A link of the configuration, or else a host. An address needs no file, so a broken one is then no obstacle. */
+function endpointOf(board: string, config: string | undefined): Endpoint {
+  const mayBeLink = config !== undefined || (existsSync(DEFAULT_CONFIG) && !/:\d+$|^[\d.]+$|^localhost$/.test(board));
+  const plans = mayBeLink ? plansIn(config ?? DEFAULT_CONFIG) : [];
+  const name = wordAmong(
+    plans.map(({ link }) => link),
+    board,
+  );
+  const plan = plans.find(({ link }) => link === name);
+  return plan ? withPort(plan).rbcp : parsed('board', board, endpointWith(HARDWARE_PORT));
+}
+
+async function withAddress(
+  board: Endpoint,
+  text: string,
+  work: (client: RbcpClient, address: number) => Promise<Uint8Array>,
+): Promise<void> {
+  const [client, address] = [new RbcpClient(board), parsed('address', text, integerFrom(0, 0xffffffff))];
+  const bytes = await work(client, address).finally(() => client.close());
   for (let at = 0; at < bytes.length; at += BYTES_PER_LINE) {
     const digits = Array.from(bytes.subarray(at, at + BYTES_PER_LINE), (byte) => hex(byte, 2).slice(2));
     print(`${hex(address + at)}  ${digits.join(' ')}`);
   }
 }
 
-async function withBoard(board: Endpoint, work: (client: RbcpClient) => Promise<void>): Promise<void> {
-  const client = new RbcpClient(board);
-  await work(client).finally(() => client.close());
+/** Without a name, for each of the link's registers. */
+async function withRegisters(
+  link: string,
+  name: string | undefined,
+  config = DEFAULT_CONFIG,
+  work: (board: SteeredBoard, register: Register) => Promise<number>,
+): Promise<void> {
+  const plans = plansIn(config);
+  const plan = plans.find(
+    (one) =>
+      one.link ===
+      linkAmong(
+        plans.map((known) => known.link),
+        link,
+      ),
+  ) as BoardPlan;
+  const registers =
+    name === undefined ? withPort(plan).registers : [findRegister(withPort(plan).registers, name) ?? []].flat();
+  if (registers.length === 0) throw noSuchRegister(plan.link, plan.registers, name ?? 'to read');
+  const board = new SteeredBoard(plan);
+  const rows: string[][] = [];
+  try {
+    for (const register of registers) {
+      const { scale = 1, unit = '' } = register;
+      const value = await work(board, register);
+      rows.push([
+        register.name,
+        formatValue(value),
+        scale !== 1 || unit ? `${Number((value * scale).toPrecision(6))} ${unit}` : '',
+      ]);
+    }
+  } finally {
+    if (rows.length > 0) print(table(rows));
+    await board.close();
+  }
+}
+
+function read(
+  board: string,
+  register: string | undefined,
+  length: string | undefined,
+  { config }: { config?: string },
+): Promise<void> {
+  if (register !== undefined && !isName(register)) {
+    const bytes = parsed('length', length ?? '1', integerFrom(1, Rbcp.MaxLength));
+    return withAddress(endpointOf(board, config), register, (client, address) => client.read(address, bytes));
+  }
+  if (length !== undefined) throw new SrodError(`${register} is a name, and so has its length in the configuration.`);
+  return withRegisters(board, register, config, (steered, one) => steered.read(one));
+}
+
+function write(board: string, register: string, values: string[], { config }: { config?: string }): Promise<void> {
+  if (!isName(register)) {
+    const bytes = Buffer.concat(values.map((text) => parsed('value', text, parseBytes)));
+    return withAddress(endpointOf(board, config), register, (client, address) =>
+      client.write(address, bytes).then(() => bytes),
+    );
+  }
+  const value = parsed('value', values.join(' '), integerFrom(0));
+  // One with no value in the configuration may be a strobe, which does not read back.
+  return withRegisters(board, register, config, (steered, one) =>
+    (one.value === undefined ? steered.write(one, value) : steered.set(one, value)).then(() => value),
+  );
 }
 
 export function define(rbcp: Command): void {
-  const [readExample, writeExample] = [
-    'srod rbcp read 127.0.0.1:24101 0xffffff20 2',
-    'srod rbcp write 127.0.0.1:24101 0xffffff20 0200',
-  ];
-  withExamples(rbcp, readExample, writeExample).description("read and write a board's registers");
-  const add = (name: string, example: string): Command =>
-    withExamples(rbcp.command(name), example)
-      .argument('<board>', `HOST or HOST:PORT (default port ${HARDWARE_PORT})`, endpointWith(HARDWARE_PORT))
-      .argument('<address>', 'such as 0xffffff10', integerFrom(0, 0xffffffff));
+  const reads = ['srod rbcp read tdc-1 window', 'srod rbcp read 127.0.0.1:24101 0xffffff20 2'];
+  const writes = ['srod rbcp write tdc-1 window 300', 'srod rbcp write 127.0.0.1:24101 0xffffff20 0200'];
+  withExamples(rbcp, ...reads, ...writes).description("read and write a board's registers");
+  const add = (name: string, examples: string[]): Command =>
+    withExamples(rbcp.command(name), ...examples)
+      .option('-c, --config <file>', `where links and registers have their names (default: ${DEFAULT_CONFIG})`)
+      .argument('<board>', `a link's name, HOST or HOST:PORT (default port ${HARDWARE_PORT})`);
 
-  add('read', readExample)
+  add('read', reads)
     .description('read registers')
-    .argument('[length]', 'in bytes', integerFrom(1, Rbcp.MaxLength), 1)
-    .action((board: Endpoint, address: number, length: number) =>
-      withBoard(board, async (client) => printBytes(address, await client.read(address, length))),
-    );
-  add('write', writeExample)
+    .argument('[register]', "a name, or an address such as 0xffffff10 (default: all of the link's)")
+    .argument('[length]', 'from an address: how many bytes (default: 1)')
+    .action(read);
+  add('write', writes)
     .description('write registers; the EEPROM is refused')
-    .argument('<bytes...>', 'in hexadecimal, first byte first', parseBytes)
-    .action((board: Endpoint, address: number, bytes: Buffer) =>
-      withBoard(board, (client) => client.write(address, bytes).then(() => printBytes(address, bytes))),
-    );
+    .argument('<register>', 'a name, or an address such as 0xffffff10')
+    .argument('<value...>', 'to a name: a number. To an address: bytes in hexadecimal, first byte first')
+    .action(write);
 }

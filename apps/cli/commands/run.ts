@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { plural } from '../../../libs/base/units.js';
 import { loadConfig } from '../../../libs/config/load.js';
 import type { Config } from '../../../libs/config/schema.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
+import { checkStartOptions } from '../../../libs/control/requests.js';
 import { Cluster } from '../../launch/cluster.js';
 import { configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
@@ -17,24 +19,48 @@ interface RunFlags extends StartFlags {
   json?: boolean;
 }
 
-function report(summary: RunSummary | undefined, flags: RunFlags): void {
-  if (!summary) tell('Interrupted before the run had started.');
-  if (flags.json) printJson(summary ?? { runNumber: null, events: 0, flaggedEvents: 0 });
-  else if (summary) print(runText(summary));
-  if (summary && summary.ending !== 'clean')
-    throw new SrodError(`Run ${summary.runNumber} is ${summary.ending}. ${summary.problem}`);
+const MOST_LISTED_RUNS = 10_000;
+
+type ListedRun = Pick<RunSummary, 'runNumber' | 'events' | 'flaggedEvents' | 'ending'>;
+
+/** What is kept of the runs as they end, however many they are. */
+class Taken {
+  readonly runs: ListedRun[] = [];
+  firstBad?: RunSummary;
+
+  note(run: RunSummary): void {
+    const { runNumber, events, flaggedEvents, ending } = run;
+    if (this.runs.push({ runNumber, events, flaggedEvents, ending }) > MOST_LISTED_RUNS) this.runs.shift();
+    if (ending !== 'clean') this.firstBad ??= run;
+  }
+}
+
+function report(last: RunSummary | undefined, { runs, firstBad }: Taken, flags: RunFlags): void {
+  if (!last) tell('Interrupted before the run had started.');
+  if (flags.json)
+    printJson({ ...(last ?? { runNumber: null, events: 0, flaggedEvents: 0 }), runs: flags.runs && runs });
+  else if (last)
+    print(
+      runText(last, [['Series', runs.length > 1 && `the last of ${plural(runs.length, 'run')}; see \`srod runs\``]]),
+    );
+  if (firstBad) throw new SrodError(`Run ${firstBad.runNumber} is ${firstBad.ending}. ${firstBad.problem}`);
 }
 
 async function run(flags: RunFlags): Promise<void> {
+  checkStartOptions(startOptionsOf(flags));
   const interrupted = interruption();
   // Read once, since the file may be a pipe.
   const fromFile = loadConfig(flags.config);
   const config: Config = { ...fromFile, capture: flags.capture ?? fromFile.capture };
   const cluster = await Cluster.open({ config, showsMessages: true });
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
+  const taken = new Taken();
+  cluster.master.on('runEnded', (ended) => taken.note(ended));
   let summary: RunSummary | undefined;
   try {
     summary = await cluster.takeRun(startOptionsOf(flags), interrupted);
+    // The log has said why a series has ended early.
+    if (flags.runs && cluster.master.status().error) process.exitCode = 1;
   } catch (error) {
     if (!cluster.master.logging.hasShown(error)) throw error;
     process.exitCode = 1;
@@ -43,11 +69,11 @@ async function run(flags: RunFlags): Promise<void> {
     endLiveLine();
     await cluster.close();
   }
-  report(summary, flags);
+  report(summary, taken, flags);
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod run --config srod.yaml --events 1000000')
+  withExamples(command, 'srod run --config srod.yaml --events 1000000', 'srod run --duration 3600 --runs 8')
     .description('take one run, until Ctrl-C or a limit')
     .addOption(configOption());
   addStartOptions(command)

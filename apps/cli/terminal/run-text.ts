@@ -1,7 +1,7 @@
 /** Runs and statuses, for people. */
 import { formatBytes, formatCount, formatRate, formatShare, listNames, plural } from '../../../libs/base/units.js';
 import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { Gap, LinkCounts, RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
+import type { Gap, LinkCounts, RunSummary, SegmentStatus, SetUp, Status } from '../../../libs/control/reports.js';
 import { isConnected } from '../../../libs/control/state-machine.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { EventRange } from '../../../libs/ledger/event-ranges.js';
@@ -83,6 +83,33 @@ function someOf(label: string, texts: string[]): Fact[] {
   ]);
 }
 
+function registerTexts({ name, registers = {}, registerProblem }: LinkCounts): string[] {
+  const values = Object.entries(registers).map(
+    ([register, value]) => `${register} ${value > 0xffff ? `0x${value.toString(16)}` : value}`,
+  );
+  return [
+    ...(values.length > 0 ? [`${name}: ${values.join(', ')}`] : []),
+    ...(registerProblem ? [registerProblem] : []),
+  ];
+}
+
+function describeSetUp({ links, afterEvent, problem }: SetUp): string {
+  return `${listNames(links)}, after event ${formatCount(afterEvent)}${problem ? `, failed. ${problem}` : ''}`;
+}
+
+function watchedTable({ links }: Status): string[] {
+  const rows = links.flatMap(({ name: link, watched = [], registerProblem }) => [
+    ...watched.map(({ name, value, unit = '', raw, expected = raw }) => [
+      link,
+      name,
+      `${value} ${unit}`,
+      raw === expected ? '' : `reads ${raw}, and should be ${expected}`,
+    ]),
+    ...(registerProblem ? [[link, '', '', registerProblem]] : []),
+  ]);
+  return rows.length > 0 ? [table([['LINK', 'REGISTER', 'VALUE', 'PROBLEM'], ...rows])] : [];
+}
+
 export function runFacts(run: RunSummary): Fact[] {
   const busyCauses = listCounts(run.busySecondsByCause, (seconds) => `${seconds.toFixed(2)} s`);
   return [
@@ -98,6 +125,14 @@ export function runFacts(run: RunSummary): Fact[] {
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
     ...rangeFacts(run.absences, 'Without', ({ reason }) => reason),
     ...rangeFacts(run.flagRanges, 'Flag', ({ flag }) => flag),
+    [
+      'Setting',
+      run.setting &&
+        `${run.setting.register} = ${run.setting.value}${run.setting.links ? ` on ${listNames(run.setting.links)}` : ''}`,
+    ],
+    ['Follows', run.followsRun !== undefined && `run ${run.followsRun}, with no trigger between them`],
+    ...someOf('Registers', run.links.flatMap(registerTexts)),
+    ...someOf('Set-up', (run.setUps ?? []).map(describeSetUp)),
     ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
     ...someOf('Gap', run.gaps.map(describeGap)),
     ...run.files.map((file): Fact => ['File', file]),
@@ -127,6 +162,11 @@ export function statusText(status: Status): string {
     ['Problem', status.problem],
     ['Disk', status.disk?.error ?? status.disk?.warning],
     ['Run', runNumber !== null && `${runNumber}, ${status.runSeconds.toFixed(0)} s`],
+    [
+      'To follow',
+      Boolean(status.runsLeft) &&
+        (status.runsLeft === 'endless' ? 'runs without end' : plural(status.runsLeft ?? 0, 'run')),
+    ],
     ['Events', `${formatCount(events)} at ${formatRate(rateHz)}, ${formatBytes(bytesPerSecond)}/s`],
     ['Flagged', `${formatCount(status.flaggedEvents)}${inBrackets(listCounts(status.flags))}`],
     ['Busy', status.busy ? `on, because ${explainBusy(status.busyCauses)}` : 'off'],
@@ -150,6 +190,7 @@ export function statusText(status: Status): string {
     `${status.segments ? 'Partition' : 'Segment'} ${status.segment}: ${status.state}${inBrackets(status.transition ? `${status.transition} is under way` : '')}\n${head}`,
     ...(status.segments ? [segmentTable(status.segments)] : []),
     ...(links.length > 0 ? [table([['LINK', 'ADDRESS', 'STATE', 'RING', 'RECEIVED', 'FAULTS'], ...links])] : []),
+    ...watchedTable(status),
     ...(status.segments ? [] : [table([['APP', 'PID', 'RESTARTS'], ...apps])]),
   ].join('\n\n');
 }

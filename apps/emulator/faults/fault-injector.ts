@@ -43,15 +43,19 @@ export class FaultInjector {
     this.plan.push(fault);
   }
 
-  /** The board counts from 0 again. */
-  resetCounters(): void {
-    this.missedTriggers = 0;
+  /** The board counts its frames from 0 again, after so many triggers. */
+  resetCounters(triggers = 0): void {
+    this.missedTriggers = triggers;
+  }
+
+  missTriggers(count: number): void {
+    this.missedTriggers += count;
   }
 
   /** Whether any trigger before event `endEvent`, from `fromMs` on, needs more than a plain frame. */
   isActive(endEvent: number, fromMs: number): boolean {
     const isLasting =
-      this.hasBcidOffset || this.ecrWithL1idOffset >= 0 || this.heldBack.length > 0 || this.missedTriggers > 0;
+      this.hasBcidOffset || this.ecrWithL1idOffset >= 0 || this.heldBack.length > 0 || this.missedTriggers !== 0;
     const isDue = this.plan.some(({ event = 0 }) => event < endEvent);
     return isDue || isLasting || fromMs < this.uncertainUntilMs || !this.site.port.isConnected;
   }

@@ -8,8 +8,9 @@
  *
  * The steps make a replay exact: time-outs depend on when the bytes came. Where a connection ended,
  * a record with the phase -1 has those up to there and 1 for the count, and stands for no step.
+ * Nor does one with the phase -2. In place of the removed links, it has those whose counters were reset there.
  *
- * Version 1 has 2 words of removed links, no records with the phase -1, and of a link's memory only its standing.
+ * Version 1 has 2 words of removed links, no records with a phase below 0, and of a link's memory only its standing.
  */
 import type { LINK_MEMORY } from '../../../libs/counters/layouts.js';
 
@@ -17,6 +18,7 @@ export const CAPTURE_VERSION = 2;
 export const MANIFEST_NAME = 'capture.json';
 export const STEPS_NAME = 'steps.bin';
 export const NO_STEP = -1;
+export const NEW_BEGINNING = -2;
 export const UNSTATED_STEP_WORDS = 1 << 16;
 
 export const enum StepField {

@@ -17,6 +17,7 @@ import {
   linkAt,
   linkFileName,
   MANIFEST_NAME,
+  NEW_BEGINNING,
   NO_STEP,
   StepField,
   STEPS_NAME,
@@ -87,14 +88,12 @@ export class CaptureWriter {
 
   watching(builder: EventBuilder): StepObserver {
     return {
-      observe: (_batch, nowMs) => {
-        try {
-          if (!this.isClosed) this.record(builder, nowMs);
-        } catch (error) {
-          this.parts.log.write('ERROR', 'cannotOpen', `The capture ends here: ${reasonOf(error)}. The run goes on.`);
-          this.close();
-        }
-      },
+      observe: (_batch, nowMs) => this.unlessFailed(() => this.record(builder, nowMs)),
+      observeNewBeginning: (links) =>
+        this.unlessFailed(() => {
+          this.beginRecord(NEW_BEGINNING, links);
+          writeFileSync(this.steps, this.step);
+        }),
     };
   }
 
@@ -103,12 +102,24 @@ export class CaptureWriter {
     this.isClosed = true;
   }
 
+  private unlessFailed(write: () => void): void {
+    try {
+      if (!this.isClosed) write();
+    } catch (error) {
+      this.parts.log.write('ERROR', 'cannotOpen', `The capture ends here: ${reasonOf(error)}. The run goes on.`);
+      this.close();
+    }
+  }
+
+  private beginRecord(phase: number, links: readonly number[]): void {
+    this.step.fill(0)[StepField.Phase] = phase;
+    for (const link of links) this.step[StepField.Removed + (link >> 5)] |= 1 << link;
+  }
+
   private record(builder: EventBuilder, nowMs: number): void {
     const { step, lastStep } = this;
     for (const [place, link] of this.links.entries()) this.recordEnds(link, place);
-    step.fill(0);
-    step[StepField.Phase] = builder.phase;
-    for (const link of builder.removedLinks) step[StepField.Removed + (link >> 5)] |= 1 << link;
+    this.beginRecord(builder.phase, builder.removedLinks);
     for (const [index, link] of this.links.entries()) {
       const at = linkAt(index);
       step[at] = link.ring.bytesFrom(link.position);
@@ -128,8 +139,8 @@ export class CaptureWriter {
     for (const end of link.ring.ends) {
       const sizeBytes = (end - link.position) | 0;
       if (sizeBytes < 0 || end === link.lastEnd) continue;
-      this.step.fill(0).set([sizeBytes, 1], linkAt(place));
-      this.step[StepField.Phase] = NO_STEP;
+      this.beginRecord(NO_STEP, []);
+      this.step.set([sizeBytes, 1], linkAt(place));
       this.saveUpTo(link, (link.lastEnd = end));
       writeFileSync(this.steps, this.step);
     }

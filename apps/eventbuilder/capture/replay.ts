@@ -22,6 +22,7 @@ import {
   linkAt,
   linkFileName,
   MANIFEST_NAME,
+  NEW_BEGINNING,
   NO_STEP,
   StepField,
   STEPS_NAME,
@@ -96,10 +97,11 @@ export class Replay {
       while (readSync(steps, step) === step.byteLength) {
         this.isCutShort = !links.every((link, place) => this.follow(link, step, place));
         if (this.isCutShort) return;
-        if (step[StepField.Phase] === NO_STEP) continue;
-        const isRemoved = (link: number): boolean => (step[StepField.Removed + (link >> 5)] & (1 << link)) !== 0;
+        const listed = this.enabledLinks.filter((link) => step[StepField.Removed + (link >> 5)] & (1 << link));
+        if (step[StepField.Phase] === NEW_BEGINNING) builder.beginAgain(listed);
+        if (step[StepField.Phase] < 0) continue;
         builder.enter(step[StepField.Phase]);
-        builder.setRemovedLinks(this.enabledLinks.filter(isRemoved));
+        builder.setRemovedLinks(listed);
         batch.clear();
         if (builder.step(batch, step[StepField.NowMs]) > 0) yield batch;
         for (const { link, reader } of links)
@@ -115,8 +117,8 @@ export class Replay {
     const { version } = this.manifest;
     const [sizeBytes, connection] = step.subarray(linkAt(place, version));
     if (!feed(link, sizeBytes)) return false;
-    if (step[StepField.Phase] !== NO_STEP) link.writer.setConnection(connection);
-    else if (connection === 1) link.writer.listEnd();
+    if (step[StepField.Phase] >= 0) link.writer.setConnection(connection);
+    else if (step[StepField.Phase] === NO_STEP && connection === 1) link.writer.listEnd();
     return true;
   }
 

@@ -21,6 +21,8 @@ export class Batch {
   fullWords = FULL_WORDS;
   /** The extended L1ID of its last event. */
   lastL1id = 0;
+  /** On the monotonic clock. */
+  builtMs = 0;
 
   constructor(workspace: Workspace, payloadRoomWords: number) {
     this.words = workspace.words(WORDS_BESIDE_PAYLOAD + payloadRoomWords);

@@ -1,3 +1,4 @@
+import { isTtc } from '../../../libs/config/links.js';
 import type { Config } from '../../../libs/config/schema.js';
 import type { LinkFormat } from '../../../libs/front-ends/building.js';
 import type { FragmentWriter } from '../../../libs/front-ends/front-end.js';
@@ -22,6 +23,8 @@ export class BuilderParts {
   readonly writer: FragmentWriter;
   /** The most that a payload can have, whatever the configuration says. */
   readonly payloadRoomWords: number;
+  /** Whether each fragment's last status word is its trigger's orbit. */
+  readonly hasOrbits: boolean;
   readonly batches: Batch[];
   readonly history: Int32Array;
   readonly kernel?: Kernel;
@@ -40,6 +43,7 @@ export class BuilderParts {
     this.formats = formatsOf(config.links, kind);
     for (const [link, ring] of rings) ring.keepInOnePiece(this.formats[link].maxBytes);
     this.writer = kind.createWriter(setup);
+    this.hasOrbits = isTtc(config.links[0]) && (!this.writer.writeStatus || kind.endsStatusWithOrbit === true);
     this.payloadRoomWords = kind.maxPayloadWords ?? USUAL_PAYLOAD_WORDS;
     this.batches = Array.from({ length: BATCHES }, () => new Batch(workspace, this.payloadRoomWords));
     this.history = workspace.words(2 * HISTORY);

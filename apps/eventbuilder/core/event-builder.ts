@@ -46,6 +46,7 @@ export class EventBuilder {
   private readonly eventLimit: number;
   private readonly searchesPerStep: number;
   private readonly history: History;
+  private readonly hasEcr: boolean;
   /** Whether the next event is the first of the run, or since the rings were lost. */
   private isFirst: boolean;
   /** Whether this builder has built any. The counters have the id of its first. */
@@ -74,7 +75,7 @@ export class EventBuilder {
     this.links = createLinks(parts, counters, (...fault) => reportFault(log, this.whereabouts(), ...fault));
     const links = [...this.links.values()];
     const firstBoard = config.links.findIndex((link) => !isTtc(link));
-    const hasEcr = firstBoard > 0 || !kind.countsStraightOn;
+    const hasEcr = (this.hasEcr = firstBoard > 0 || !kind.countsStraightOn);
     const numbering = numberingOf(links, hasEcr);
     // Where the rings were lost, a trigger's number can only be counted on from the last.
     const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
@@ -171,6 +172,12 @@ export class EventBuilder {
       }
     }
     this.chooseLinks();
+  }
+
+  /** No trigger is under way, and these links' counters are reset: their next frames are of the next trigger. */
+  beginAgain(links: readonly number[]): void {
+    const nextId = this.hasEcr || this.isFirst ? undefined : this.history.last.id + 1;
+    for (const index of links) this.links.get(index)?.beginAgain(nextId);
   }
 
   /** Builds what it can into the batch, and returns how many events that was. */

@@ -48,7 +48,8 @@ export class FrameFinder {
   junkBytes = 0;
   junkPosition: number | undefined = undefined;
   private position: number;
-  private readonly firstPosition: number;
+  /** No break comes before the frame that begins here. */
+  firstPosition: number;
   /** The end of a suspect frame, whose bytes are no junk although they are searched again. */
   private suspectEnd: number | undefined = undefined;
   /** No more is waited for: of the bytes up to here, and to complete a frame that begins before here. */

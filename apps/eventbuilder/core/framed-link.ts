@@ -41,7 +41,7 @@ export class FramedLink {
   frameCount = 0;
   /** Goes up whenever the frames at hand are others than before. */
   changes = 0;
-  /** For a link whose ids start anywhere: what they count from, once the run's first trigger is known. */
+  /** What its ids count from. If they start anywhere or were reset, it takes a frame and its trigger to know that. */
   origin: number | undefined;
   /** Whether its very first frames may be lost, so that `origin` may be wrong. */
   isOriginInDoubt = false;
@@ -57,8 +57,10 @@ export class FramedLink {
   /** Up to where the ring's bytes are counted as taken. */
   private takenEnd: number;
   private firstOwnId: number | undefined = undefined;
-  private readonly damagedFirstIds: (number | undefined)[] = [];
+  private damagedFirstIds: (number | undefined)[] = [];
   private firstTriggerId: number | undefined = undefined;
+  /** After a reset: the origins that its ids have if they went on, and if they began again. */
+  private possibleOrigins: number[] = [];
 
   constructor({ config, format, ring, counters, onFault }: LinkParts) {
     this.config = config;
@@ -71,11 +73,8 @@ export class FramedLink {
     this.view = new DataView(ring.bytes.buffer);
     this.position = this.takenEnd = ring.start;
     this.finder = new FrameFinder(ring, this.view, format);
-    this.origin = !format.startsAnywhere
-      ? 0
-      : counters[LinkField.origin] > 0
-        ? counters[LinkField.origin] - 1
-        : undefined;
+    this.origin =
+      counters[LinkField.origin] > 0 ? counters[LinkField.origin] - 1 : format.startsAnywhere ? undefined : 0;
   }
 
   get unreadBytes(): number {
@@ -99,7 +98,7 @@ export class FramedLink {
   /** Finds frames until `wanted` are at hand, or the ring has no more. Returns the first. */
   look(wanted = 1): FoundFrame | undefined {
     while (this.frameCount < wanted && this.finder.find(this.frame(this.frameCount))) {
-      if (this.format.startsAnywhere) this.renumber(this.frame(this.frameCount));
+      if (this.origin !== 0) this.renumber(this.frame(this.frameCount));
       this.frameCount++;
       this.changes++;
     }
@@ -162,6 +161,18 @@ export class FramedLink {
     this.reframeFrom(this.position, this.isAtBreak);
   }
 
+  /** Forgets what has come. With `nextId`, its ids may begin again, at the trigger that has that one. */
+  beginAgain(nextId: number | undefined): void {
+    this.counters[LinkField.discardedBytes] += this.unreadBytes;
+    this.reframeFrom(this.ring.end, false);
+    this.finder.firstPosition = this.position;
+    this.unusableBytes = 0;
+    this.isOriginInDoubt = false;
+    if (nextId === undefined) return;
+    this.possibleOrigins = this.format.startsAnywhere ? [] : [this.origin ?? 0, -nextId >>> 0];
+    [this.origin, this.firstOwnId, this.damagedFirstIds, this.firstTriggerId] = [undefined, undefined, [], nextId];
+  }
+
   fault(kind: FaultKind, describe: () => string, count = 1): void {
     this.counters[LinkField[kind]] += count;
     this.onFault(this.config, kind, describe);
@@ -196,9 +207,15 @@ export class FramedLink {
   private renumber(frame: FoundFrame): void {
     if (this.firstOwnId === undefined && this.origin === undefined) this.noteEarlyFrame(frame);
     if (this.firstOwnId !== undefined && this.firstTriggerId !== undefined)
-      this.origin ??= (this.firstOwnId - this.firstTriggerId) >>> 0;
+      this.origin ??= this.originNear((this.firstOwnId - this.firstTriggerId) >>> 0);
     frame.hasIds &&= this.origin !== undefined;
     frame.l1id = ((frame.l1id - (this.origin ?? 0)) & this.l1idMask) >>> 0;
+  }
+
+  /** Of those that are possible, the one by which it has missed the fewest triggers. */
+  private originNear(withNoneMissed: number): number {
+    const missedWith = (origin: number): number => ((withNoneMissed - origin) & this.l1idMask) >>> 0;
+    return this.possibleOrigins.toSorted((a, b) => missedWith(a) - missedWith(b))[0] ?? withNoneMissed;
   }
 
   /** Goes on to where a frame begins. What is no junk on the way is padding, or else the rest of a suspect frame. */

@@ -169,6 +169,15 @@ export class Link extends FramedLink implements Party {
     this.verdict = undefined;
   }
 
+  override beginAgain(nextId: number | undefined): void {
+    super.beginAgain(nextId);
+    this.paths = [new Path()];
+    this.verdict = this.otherId = undefined;
+    this.isPlaceInDoubt = this.wasBehindAtPause = this.isAhead = this.isRestoring = false;
+    this.lag = 0;
+    if (this.standing === Standing.Dropped) this.standing = Standing.Live;
+  }
+
   /** Any number of its frames may be lost. */
   losePlace(): void {
     this.lag = Infinity;

@@ -120,7 +120,7 @@ export class FileSink implements Sink {
 
   private async writeSome(batch: Batch, start: number): Promise<number> {
     const { account, writer } = this;
-    const end = await writer.writeSome(batch.words, start, batch.length);
+    const end = await writer.writeSome(batch.words, start, batch.length, { builtMs: batch.builtMs });
     const { fileNumber, eventsInFile, eventsInRun } = writer.progress;
     if (end === start) return end;
     const [after, firstL1id] = [account.written, l1idAt(batch.words, start)];

@@ -8,6 +8,7 @@ import { showFindings, showHeader } from './header.js';
 import { showLinks } from './links.js';
 import { refreshMessages } from './messages.js';
 import { refreshQuality } from './quality.js';
+import { showRegisters } from './registers.js';
 import { refreshRuns } from './runs.js';
 import { chosenSegment, showSegments } from './segments.js';
 import { latestTrendSeconds, showTrends } from './trends.js';
@@ -43,6 +44,7 @@ function show(view: PanelView): void {
   showSegments(status.segments, levelsOf);
   showTrends(view);
   showEmulator(emulator, (segment ?? status).links);
+  showRegisters(segment ?? status);
   byId('segment-cards').hidden = !segment;
   if (!segment) return;
   showDataflow(segment, levelsOf({ status: segment }));

@@ -4,7 +4,7 @@ import type { AccountNotice } from '../../../libs/cluster/protocol.js';
 import { isTtc } from '../../../libs/config/links.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
 import type { Config } from '../../../libs/config/schema.js';
-import type { RunSummary, StartOptions } from '../../../libs/control/reports.js';
+import type { LinkCounts, RunSummary, SetUp, StartOptions } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
 import { Ledger } from '../../../libs/ledger/ledger.js';
@@ -34,6 +34,10 @@ export class RunAccount {
   /** Whether a builder has, or should have, the outputs open. */
   isBuilding = false;
   counters: Counters;
+  followsRun?: number;
+  /** By link: what is known of its registers. */
+  readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
+  private readonly setUps: SetUp[];
   private readonly ledger: Ledger;
   private readonly history: LinkHistory;
   private readonly files: FilePlaces;
@@ -58,12 +62,17 @@ export class RunAccount {
     this.history = new LinkHistory(config, earlier);
     this.files = new FilePlaces(this.directory);
     this.restarts = [...(earlier?.restarts ?? [])];
+    this.setUps = [...(earlier?.setUps ?? [])];
     if (earlier) this.interrupt('The segment was out of the run for a while.', false);
   }
 
   /** From the release of busy to the first step of STOP. */
   get seconds(): number {
     return this.startMs === undefined ? 0 : Math.round((this.stopMs ?? monotonicMs()) - this.startMs) / 1000;
+  }
+
+  get startedAtMs(): number {
+    return this.before ? Date.parse(this.before.earlier.startedAt) : this.startedAt.getTime();
   }
 
   get problem(): string | null {
@@ -92,6 +101,14 @@ export class RunAccount {
 
   noteRestart(app: string, reason: string): void {
     if (this.restarts.length < MOST_RESTARTS) this.restarts.push({ time: new Date().toISOString(), app, reason });
+  }
+
+  /** Returns the entry, for any problem to be added. */
+  noteSetUp(links: string[]): SetUp {
+    const afterEvent = this.place.event + (this.before?.earlier.events ?? 0);
+    const entry = { time: new Date().toISOString(), links, afterEvent, problem: null };
+    if (this.setUps.length < MOST_RESTARTS) this.setUps.push(entry);
+    return entry;
   }
 
   update(counters: Counters): void {
@@ -215,8 +232,14 @@ export class RunAccount {
       builderSeconds: { build: builder.buildMs / 1000, output: builder.outputMs / 1000 },
       outputs,
       files: [],
-      links: linkCountsOf(config, counters, earlier?.links),
+      links: linkCountsOf(config, counters, earlier?.links).map((link) => ({
+        ...link,
+        ...this.registers.get(link.name),
+      })),
       restarts: this.restarts,
+      setUps: this.setUps,
+      setting: this.options.setting,
+      followsRun: this.followsRun,
       gaps,
       ...this.history.ranges(counters),
     };

@@ -1,7 +1,7 @@
 import type { Hindrance, RingLevel } from '../../../libs/cluster/protocol.js';
 
 /** What holds busy whatever the rings say. */
-export type Hold = 'notRunning' | 'forced' | 'restart' | 'otherSegments' | 'ttcClosed';
+export type Hold = 'notRunning' | 'forced' | 'restart' | 'setUp' | 'otherSegments' | 'ttcClosed';
 
 /** Decides whether busy is on, and why. The collectors report the levels, so a blocked builder cannot delay it. */
 export class BusyJudge {

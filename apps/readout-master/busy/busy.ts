@@ -7,7 +7,7 @@ import { BusyJudge } from './busy-judge.js';
 
 const ACKNOWLEDGEMENT_MS = 1500;
 /** Causes that the operator knows of already. */
-const EXPECTED = ['notRunning', 'forced', 'restart', 'otherSegments'];
+const EXPECTED = ['notRunning', 'forced', 'restart', 'setUp', 'otherSegments'];
 
 /** Carries the judge's verdict to the busy line, the run's account and the log. */
 export class Busy {

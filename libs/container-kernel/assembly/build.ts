@@ -13,6 +13,7 @@ import {
   Slink,
 } from '../../kernel/assembly/layouts';
 import { crc16Pair } from './crc';
+import { advanceClock, writeTime } from './time';
 
 const ROD: u32 = 4 * Rob.HeaderWords;
 const EVENT: u32 = 4 * RecordWords.Separator;
@@ -41,10 +42,11 @@ function writeEventHeader(job: u32, rob: u32, out: u32, payloadBytes: u32): void
   store<u32>(out, load<u32>(rob, ROD + 4 * RodHeader.Bcid), EVENT_FIELDS + 4 * EventField.Bcid);
   store<u32>(out, load<u32>(rob, ROD + 4 * RodHeader.TriggerType), EVENT_FIELDS + 4 * EventField.TriggerType);
   store<u32>(out, payloadBytes >>> 2, EVENT_FIELDS + 4 * EventField.PayloadWords);
+  if (load<u32>(job, Packing.HasOrbits)) writeTime(job, out + EVENT_FIELDS);
   store<u64>(job, globalId + 1, Packing.GlobalId);
 }
 
-/** Returns the number of events that had room. */
+/** Returns the number of events that had room, and whose time it could tell. */
 export function build(job: u32): u32 {
   const isSlink = load<u32>(job, Packing.Container) == Container.Slink;
   const headerBytes = load<u32>(job, Packing.Container) == Container.EventStorage ? EVENT_HEADER_BYTES : 0;
@@ -56,6 +58,7 @@ export function build(job: u32): u32 {
     const robBytes = 4 * load<u32>(rob, 4 * Header.TotalWords);
     const end = out + (isSlink ? robBytes - ROD + 8 : headerBytes + robBytes + crcBytes);
     if (end > load<u32>(job, Packing.OutEnd)) break;
+    if (load<u32>(job, Packing.HasOrbits)) if (!advanceClock(job, rob, rob + robBytes)) break;
     if (isSlink) {
       store<u32>(out, Slink.BeginWord);
       copy(rob + ROD, out + 4, robBytes - ROD);

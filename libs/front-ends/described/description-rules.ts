@@ -3,7 +3,9 @@ import type { KeyPath, Problem } from '../../config/problems.js';
 import { bitRangeOf, type Bits, type BoardDescription, type FieldSpec } from '../../formats/board-description.js';
 import { FrameLayout } from '../../formats/described-frame.js';
 import { hex } from '../../formats/wire.js';
+import { controlsProblems } from '../../registers/rules.js';
 import { placesOf } from './bit-places.js';
+import type { BoardType } from './description-schema.js';
 
 const MIN_COUNTER_BITS = 3;
 const BCID_BITS = 12;
@@ -108,7 +110,7 @@ function* overlapProblems(description: BoardDescription): Generator<Problem> {
   }
 }
 
-export function descriptionProblems(description: BoardDescription): Problem[] {
-  const problems = [...fieldProblems(description), ...contentProblems(description)];
+export function descriptionProblems(description: BoardType): Problem[] {
+  const problems = [...fieldProblems(description), ...contentProblems(description), ...controlsProblems(description)];
   return problems.length > 0 ? problems : [...sizeProblems(description), ...overlapProblems(description)];
 }

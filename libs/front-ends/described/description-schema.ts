@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { choice, either, flag, group, integer, keys, lenient, list, mustBe, named } from '../../config/fields.js';
 import { type Bits, type BoardDescription, Described } from '../../formats/board-description.js';
+import { controlKeys } from '../../registers/schema.js';
 
 export const MAX_TAGS = 8;
 const MAX_MARKS = 16;
@@ -79,4 +80,8 @@ export const descriptionSchema = keys({
   samples: keys({ channels: integer(1, MAX_CHANNELS), bytes: fieldKeys.bytes, bits: fieldKeys.bits })
     .optional()
     .describe('What follows the header, as a waveform: all channels of one sample, and then the next.'),
+  ...controlKeys,
 }) satisfies z.ZodType<BoardDescription>;
+
+/** How a board's frames are read, and how it is set up. */
+export type BoardType = z.output<typeof descriptionSchema>;

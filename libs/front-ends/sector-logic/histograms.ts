@@ -1,6 +1,6 @@
 import { boardsOf } from '../../config/links.js';
 import type { Config, LinkConfig } from '../../config/schema.js';
-import { lowerSectorOf } from './sectors.js';
+import { boardsBySector, sectorKeyOf } from './sectors.js';
 import { decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
 import { fieldReader, wordTypeOf } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';
@@ -48,7 +48,7 @@ export class SectorLogicHistograms implements Filler {
   private readonly boards: LinkConfig[];
   private readonly decodings: BoardDecoding[];
   /** By forward bit and trigger sector. */
-  private readonly boardOfSector: number[] = [];
+  private readonly boardOfSector: number[];
   private readonly pt = zeros(16);
   private readonly bunches = zeros(BUNCHES.length);
   private readonly rois = {
@@ -64,10 +64,7 @@ export class SectorLogicHistograms implements Filler {
     this.boards = boardsOf(config.links);
     this.decodings = decodingsOf(config);
     this.occupancy = zeros(this.boards.length * INPUTS.length);
-    for (const [board, link] of this.boards.entries()) {
-      const lower = 16 * Number(link.kind === 'forward') + lowerSectorOf(link, config.links);
-      this.boardOfSector[lower] = this.boardOfSector[lower + 1] = board;
-    }
+    this.boardOfSector = boardsBySector(config.links);
   }
 
   fill(fragment: FragmentView): boolean {
@@ -140,7 +137,7 @@ export class SectorLogicHistograms implements Filler {
       const word = words[at];
       const type = wordTypeOf(word);
       if (INPUT_OF_TYPE[type] < 0) continue;
-      const board = this.boardOfSector[16 * forwardOf(word) + sectorOf(word)] as number | undefined;
+      const board = this.boardOfSector[sectorKeyOf(forwardOf(word), sectorOf(word))] as number | undefined;
       const input = INPUT_OF_TYPE[type] + (type === 'nswPosition' ? Math.min(5, nswInputOf(word)) : 0);
       if (board !== undefined) this.occupancy[board * INPUTS.length + input]++;
       if (type === 'candidate') this.fillCandidate(word);

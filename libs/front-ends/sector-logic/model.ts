@@ -6,9 +6,10 @@ import { footerWord, headerWord, idWord, SectorLogic } from '../../formats/secto
 import type { Trigger } from '../../formats/trigger.js';
 import { writeWireWord } from '../../formats/wire.js';
 import type { FrameIds } from '../front-end.js';
-import { type CrateModel, patternOf, type Triggers } from '../crate-model.js';
+import { type CrateModel, patternOf, type RegisterBytes, type Triggers } from '../crate-model.js';
 import { MaskedCheck } from '../masked-check.js';
 import { drawPatterns, type Patterns } from './cell-patterns.js';
+import { DEPTH, patternsUnder, rightDepthOf } from './emulated-registers.js';
 import { PayloadCheck } from './payload-check.js';
 
 /** On the link, a frame's L1ID and BCID are neighbouring halves, here. */
@@ -41,7 +42,7 @@ export class SectorLogicModel extends MaskedCheck implements CrateModel {
   constructor(
     private readonly boards: LinkConfig[],
     occupancy: number,
-    seed: number,
+    private readonly seed: number,
   ) {
     super();
     const random = new Random(seed);
@@ -79,6 +80,13 @@ export class SectorLogicModel extends MaskedCheck implements CrateModel {
     writeWireWord(view, at, headerWord(l1id));
     writeWireWord(view, at + 4, idWord(bcid, boardId));
     return at + starts[pattern + 1] - starts[pattern];
+  }
+
+  obey(board: number, registers: RegisterBytes): Record<string, number> | undefined {
+    const { slid = 0 } = this.boards[board];
+    const depth = rightDepthOf(this.seed, slid);
+    this.reels[board] = reelOf(patternsUnder(registers, this.patterns[board], depth), slid);
+    return registers(DEPTH) === undefined ? undefined : { depth };
   }
 
   prepareCheck(): void {

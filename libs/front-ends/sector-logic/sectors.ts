@@ -1,6 +1,21 @@
+import { boardsOf } from '../../config/links.js';
 import type { LinkConfig } from '../../config/schema.js';
 
 /** By default, twice the link's position among the links of its kind. */
 export function lowerSectorOf(link: LinkConfig, links: readonly LinkConfig[]): number {
   return link.sector ?? 2 * links.filter(({ kind }) => kind === link.kind).indexOf(link);
+}
+
+export function sectorKeyOf(forwardBit: number, sector: number): number {
+  return 16 * forwardBit + sector;
+}
+
+/** By that key: the position of the board that serves the trigger sector. */
+export function boardsBySector(links: readonly LinkConfig[]): number[] {
+  const boards: number[] = [];
+  for (const [board, link] of boardsOf(links).entries()) {
+    const lower = sectorKeyOf(Number(link.kind === 'forward'), lowerSectorOf(link, links));
+    boards[lower] = boards[lower + 1] = board;
+  }
+  return boards;
 }

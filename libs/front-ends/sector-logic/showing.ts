@@ -6,6 +6,7 @@ import type { FrontEnd, WordFields } from '../front-end.js';
 import type { Showing } from '../showing.js';
 import { candidates } from './candidates.js';
 import { SectorLogicHistograms } from './histograms.js';
+import { hitReaderOf } from './hits.js';
 
 function describeRawWord(word: number): WordFields {
   if (!isDataWord(word)) return { type: 'board', slid: word };
@@ -19,5 +20,6 @@ export const showing: Showing & Pick<FrontEnd, 'describePayload'> = {
     return rodVersion === Rod.RawVersion ? payload.map(describeRawWord) : undefined;
   },
   createFiller: ({ config }) => new SectorLogicHistograms(config),
+  createHitReader: hitReaderOf,
   candidates,
 };

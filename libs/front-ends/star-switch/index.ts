@@ -9,6 +9,7 @@ import { StarSwitchWriter } from './writer.js';
 export const starSwitch: Kind = {
   name: 'star-switch',
   formatOf: () => wordFormat(scanStarSwitchFrame, 4),
+  endsStatusWithOrbit: true,
   createWriter: ({ options }) => new StarSwitchWriter(options.rawBlock === true),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
   describeStatus: ({ status: [, errors, absent, blocks, orbit] }) => [

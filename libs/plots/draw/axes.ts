@@ -37,6 +37,23 @@ export function linearAxis(values: number[]): Axis {
   return rangeAxis(0, step * Math.ceil(most / step), 5);
 }
 
+/** From the least value to the most or, if `isRounded`, from 0 or below to a round number, which may be a fraction. */
+export function fittedAxis(isRounded: boolean): (values: number[]) => Axis {
+  return (values) => {
+    const shown = isRounded || values.length === 0 ? [0, ...values] : values;
+    const [least, most] = [Math.min(...shown), Math.max(...shown)];
+    if (!isRounded) return rangeAxis(least, most, 8);
+    const unit = 10 ** Math.floor(Math.log10((most - least || 1) / 10));
+    const step = roundStep((most - least || 1) / unit, 5);
+    const axis = rangeAxis(
+      step * Math.floor(least / unit / step),
+      step * Math.ceil((most || Number(least === 0)) / unit / step),
+      6,
+    );
+    return { ticks: axis.ticks.map((tick) => tick * unit), shareOf: (value) => axis.shareOf(value / unit) };
+  };
+}
+
 export function logAxis(values: number[]): Axis {
   const powers = values.length > 0 ? values.map(Math.log10) : [0];
   const first = Math.floor(Math.min(...powers));

@@ -1,16 +1,18 @@
 import { type Html, markup } from '../html.js';
 import type { LinePlot } from '../plot.js';
-import { linearAxis, logAxis, short } from './axes.js';
+import { fittedAxis, linearAxis, logAxis, short } from './axes.js';
 import { canvasOf, type Drawing } from './canvas.js';
 
 const MARKERS = ['●', '■', '▲', '◆'];
 
-export function drawLines({ series, isLogarithmic }: LinePlot): Drawing {
+export function drawLines({ series, isLogarithmic, fitsRange }: LinePlot): Drawing {
   const canvas = canvasOf();
   const { area } = canvas;
   const shown = series.map(({ points }) => points.filter(([x, y]) => !isLogarithmic || (x > 0 && y > 0)));
   const [xAxis, yAxis] = [0, 1].map((side) =>
-    (isLogarithmic ? logAxis : linearAxis)(shown.flat().map((point) => point[side])),
+    (isLogarithmic ? logAxis : fitsRange ? fittedAxis(side === 1) : linearAxis)(
+      shown.flat().map((point) => point[side]),
+    ),
   );
   const curve = (points: [number, number][], index: number): Html => {
     const places = points.map(([x, y]) => [area.xAt(xAxis.shareOf(x)), area.yAt(yAxis.shareOf(y))]);
@@ -21,7 +23,7 @@ export function drawLines({ series, isLogarithmic }: LinePlot): Drawing {
   };
   return {
     canvas,
-    body: markup`${area.yTicks(yAxis, short)}${area.xTicks(xAxis, short)}${shown.map(curve)}`,
-    legend: markup`${series.map(({ name }, index) => markup` <span class="series-${index}">${MARKERS[index]} ${name}</span>`)}`,
+    body: markup`${area.yTicks(yAxis, short)}${area.xTicks(xAxis, fitsRange ? String : short)}${shown.map(curve)}`,
+    legend: markup`${series.map(({ name }, index) => name && markup` <span class="series-${index}">${MARKERS[index]} ${name}</span>`)}`,
   };
 }

@@ -13,3 +13,6 @@ maxBytes: 4108
 eventId: { at: 8 }
 boardId: { at: 0, bits: '23:0' } # checked only on a link that has an `id`
 samples: { channels: 16, bytes: 2, bits: '11:0' }
+registers:
+  lastSample: { address: 0x06, watch: true } # the number of samples, less one
+  delay: { address: 0x07, watch: true }

@@ -18,3 +18,15 @@ tags:
 words:
   receiver: { when: { bits: '31:24', value: 0xf9 }, fields: { spill: '19:12', event: '11:0' } }
   scaler: { fields: { block: '31:28', count: '27:0' } }
+registers:
+  version: { address: 0xe0100000, bytes: 4, stride: 0x10000, watch: true } # differs by firmware
+  # Triggers and tags from the receiver module. 0x612 takes them from the J0 bus, and 0x1 from a NIM input, with no tags.
+  triggerSelect: { address: 0x00000000, bytes: 2, stride: 0x10000, value: 0xa24 }
+  gate: { address: 0x10000000 }
+  eventReset: { address: 0x10100000 }
+  counterReset: { address: 0x20000000 }
+  blocks: { address: 0x20100000, value: 0xf, watch: true } # one bit for each block of 32 inputs
+steps:
+  configure: [{ write: 0xe0000000, value: 1 }, { waitMs: 2000 }] # the module's reset
+  start: [{ write: eventReset, value: 1 }, { write: counterReset, value: 1 }, { write: gate, value: 1 }]
+  stop: [{ write: gate, value: 0 }]

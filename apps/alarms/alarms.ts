@@ -1,0 +1,85 @@
+import { within } from '../../libs/base/clock.js';
+import { reasonOf } from '../../libs/base/errors.js';
+import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/cluster/helper-process.js';
+import type { AlarmsConfig } from '../../libs/config/alarms.js';
+import type { Status } from '../../libs/control/reports.js';
+import type { Log } from '../../libs/log/log.js';
+import { type Alarm, type AlarmFinding, alarmOf } from './alarm.js';
+import { Channel, worstOf } from './channel.js';
+import type { Herald } from './main.js';
+
+const LOOK_MS = 1000;
+/** On top of the time-out, for the herald to start and to answer. */
+const HERALD_MS = 3000;
+
+interface Health {
+  status: Status;
+  findings: AlarmFinding[];
+}
+
+interface AlarmSource {
+  readonly alarms: AlarmsConfig | undefined;
+  readonly log: Log;
+}
+
+/** Watches a cluster's health, and has each change told. Nothing here waits for the webhook or the command. */
+export class Alarms {
+  private readonly timer = setInterval(() => this.look(), LOOK_MS).unref();
+  private readonly channels = { webhook: new Channel(), command: new Channel() };
+  private herald?: HelperProcess<Herald>;
+  private lastLevel = 'ok';
+
+  constructor(
+    private readonly source: AlarmSource,
+    private readonly health: () => Health,
+  ) {}
+
+  /** What is still untold is told now, whatever the rate, since no later chance comes. */
+  async close(): Promise<void> {
+    const delivered = (): Promise<unknown> =>
+      Promise.all(Object.values(this.channels).flatMap(({ delivery }) => delivery ?? []));
+    clearInterval(this.timer);
+    const health = this.source.alarms && this.health();
+    await delivered();
+    this.look(health);
+    await delivered();
+    await this.herald?.end();
+  }
+
+  private look(last?: Health): void {
+    const { webhook, command, intervalSeconds = 0, timeoutMs = 0 } = this.source.alarms ?? {};
+    if (!webhook && !command) return;
+    if (this.herald?.hasEnded !== false)
+      this.herald = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
+    const { api } = this.herald;
+    const { status, findings } = last ?? this.health();
+    const level = worstOf(findings.map((finding) => finding.level));
+    // A moment of busy is no news, and nor is the moment between two runs.
+    const isSettled = level === 'error' || level === this.lastLevel;
+    this.lastLevel = level;
+    if (!isSettled && !last) return;
+    const offer = (name: keyof Alarms['channels'], send: (alarm: Alarm) => Promise<void>): void =>
+      this.channels[name].offer(level, last ? 0 : 1000 * intervalSeconds, (skipped) =>
+        this.deliver(name, timeoutMs, send(alarmOf(level, status, findings, skipped))),
+      );
+    if (webhook) offer('webhook', (alarm) => api.post({ target: webhook, alarm, timeoutMs }));
+    if (command) offer('command', (alarm) => api.run({ target: command, alarm, timeoutMs }));
+  }
+
+  private async deliver(name: string, timeoutMs: number, sending: Promise<void>): Promise<boolean> {
+    try {
+      await within(timeoutMs + HERALD_MS, sending, async () => {
+        await this.herald?.end();
+        throw new Error(`no answer in ${timeoutMs} ms`);
+      });
+      return true;
+    } catch (error) {
+      const topic = { severity: 'WARNING', id: 'alarmFailed', what: `alarms that the ${name} did not take` } as const;
+      this.source.log.repeated(
+        topic,
+        () => `The ${name} did not take an alarm: ${reasonOf(error)}. It is tried again.`,
+      );
+      return false;
+    }
+  }
+}

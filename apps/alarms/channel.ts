@@ -1,0 +1,40 @@
+import { monotonicMs } from '../../libs/base/clock.js';
+import type { AlarmLevel } from './alarm.js';
+
+const ALARMS_IN_A_ROW = 3;
+const RANKS: AlarmLevel[] = ['ok', 'warning', 'error'];
+
+/** One way to tell of alarms. It remembers what it has told, so that the latest health is always told in the end. */
+export class Channel {
+  /** The delivery that is under way. */
+  delivery?: Promise<void>;
+  private told: AlarmLevel = 'ok';
+  private level: AlarmLevel = 'ok';
+  private changes = 0;
+  /** It may tell one alarm for each whole one of these. */
+  private allowance = ALARMS_IN_A_ROW;
+  private allowanceMs = monotonicMs();
+
+  /** `send` resolves to whether the alarm has arrived. `intervalMs` is 0 for a last word. */
+  offer(level: AlarmLevel, intervalMs: number, send: (skipped: number) => Promise<boolean>): void {
+    const nowMs = monotonicMs();
+    this.allowance = Math.min(
+      ALARMS_IN_A_ROW,
+      this.allowance + (intervalMs > 0 ? (nowMs - this.allowanceMs) / intervalMs : 1),
+    );
+    this.allowanceMs = nowMs;
+    if (level !== this.level) this.changes++;
+    this.level = level;
+    if (this.changes === 0 || this.delivery || this.allowance < 1) return;
+    const { changes } = this;
+    this.allowance--;
+    this.delivery = send(changes - Number(level !== this.told)).then((hasArrived) => {
+      if (hasArrived) [this.told, this.changes] = [level, this.changes - changes];
+      this.delivery = undefined;
+    });
+  }
+}
+
+export function worstOf(levels: readonly string[]): AlarmLevel {
+  return RANKS.findLast((rank) => levels.includes(rank)) ?? 'ok';
+}

@@ -1,0 +1,77 @@
+import { existsSync, statSync } from 'node:fs';
+import type { Command } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
+import { formatCount, formatShare, plural } from '../../../libs/base/units.js';
+import { hex } from '../../../libs/formats/wire.js';
+import { kindOf } from '../../../libs/front-ends/load.js';
+import {
+  checkPulses,
+  countWords,
+  type LinkVerdict,
+  type OddWord,
+  type PulseRun,
+} from '../../../libs/quality/pulse-check.js';
+import { dataFilesIn } from '../../../libs/run-files/run-directory.js';
+import { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { runRecordBeside } from '../files/run-record.js';
+import { integerFrom, withExamples } from '../options.js';
+import { print, printJson } from '../terminal/output.js';
+import { table } from '../terminal/table.js';
+
+async function readRun(path: string): Promise<PulseRun> {
+  const files = existsSync(path) && statSync(path).isDirectory() ? dataFilesIn(path) : [path];
+  if (files.length === 0) throw new SrodError(`${path} has no run files.`);
+  const config = runRecordBeside(new RunFileReader(files[0]))?.config;
+  if (!config) throw new SrodError(`${files[0]} needs its run.json beside it, which says what its links are.`);
+  return countWords(files, await kindOf(config), config);
+}
+
+/** Only none and all are shown as 0% and 100%. */
+function shareText(share: number | undefined): string {
+  return share === undefined
+    ? ''
+    : formatShare(share > 0 && share < 1 ? Math.min(0.9999, Math.max(0.0001, share)) : share, 2);
+}
+
+function rowOf({ word, fields: { type, ...fields }, share, referenceShare }: OddWord): string[] {
+  const meaning = Object.entries(fields).map(([name, value]) => `${name} ${value}`);
+  return [`  ${hex(word)}`, shareText(share), shareText(referenceShare), `${type}: ${meaning.join(', ')}`];
+}
+
+function linkText({ link, steadyWords, oddWords, isCut }: LinkVerdict, most: number, hasReference: boolean): string {
+  const heading = `${link}: ${plural(steadyWords, 'word')} in every event`;
+  if (oddWords.length === 0) return steadyWords === 0 ? `${link}: no words at all` : heading;
+  const rows = table([
+    ['  WORD', 'EVENTS', hasReference ? 'REFERENCE' : '', 'MEANING'],
+    ...oddWords.slice(0, most).map(rowOf),
+  ]);
+  const more = oddWords.length > most ? `\n  and ${formatCount(oddWords.length - most)} more` : '';
+  return `${heading}, and ${isCut ? 'over ' : ''}${plural(oddWords.length, 'odd one')}\n${rows}${more}`;
+}
+
+async function pulses(path: string, flags: { reference?: string; limit: number; json?: boolean }): Promise<void> {
+  const run = await readRun(path);
+  const reference = flags.reference === undefined ? undefined : await readRun(flags.reference);
+  const links = checkPulses(run, reference);
+  const faulty = links.filter(({ oddWords }) => oddWords.length > 0);
+  if (links.every(({ steadyWords }) => steadyWords === 0) && faulty.length === 0)
+    throw new SrodError(`${path} has no data words to compare. Waveforms are not compared.`);
+  if (flags.json) printJson({ events: run.events, referenceEvents: reference?.events, links });
+  else {
+    for (const link of links) print(linkText(link, flags.limit, reference !== undefined));
+    print(
+      `${plural(run.events, 'event')}. ${faulty.length} of ${plural(links.length, 'link')} ${faulty.length === 1 ? 'has' : 'have'} odd words.`,
+    );
+  }
+  if (faulty.length > 0) process.exitCode = 1;
+}
+
+export function define(command: Command): void {
+  withExamples(command, 'srod pulses runs/run-00000012 --reference runs/run-00000007')
+    .description('list the words of a test-pulse run that are not in every event, or differ from a reference run')
+    .argument('<run>', "a run's folder, or one of its files")
+    .option('--reference <run>', 'a run from when the boards were good')
+    .option('--limit <n>', 'how many words to show for each link', integerFrom(1), 10)
+    .option('--json', 'print all words as JSON')
+    .action(pulses);
+}

@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { SrodError } from '../../../libs/base/errors.js';
+import { formatEndpoint } from '../../../libs/base/net.js';
+import { formatCount, plural } from '../../../libs/base/units.js';
+import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
+import type { Config } from '../../../libs/config/schema.js';
+import type { Status } from '../../../libs/control/reports.js';
+import { linkRegistersOf } from '../../../libs/registers/board-plan.js';
+import { Cluster } from '../../launch/cluster.js';
+import { labelOf, Meter, parseQuantity } from '../../scan/quantity.js';
+import { pageOf, resultOf, rowsOf, type ScanResult } from '../../scan/scan-result.js';
+import { Scan, type ScanOrder, type ScanPoint } from '../../scan/scan.js';
+import { parseValues } from '../../scan/values.js';
+import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
+import { each, integerFrom, seconds, withExamples } from '../options.js';
+import { interruption } from '../signals.js';
+import { parseComment } from '../start-options.js';
+import { showLiveLine } from '../terminal/live-line.js';
+import { writeNewFile } from '../terminal/new-file.js';
+import { print, printJson, tell } from '../terminal/output.js';
+import { table } from '../terminal/table.js';
+
+interface ScanFlags extends AddressFlags {
+  register: string;
+  values: string;
+  step?: number;
+  events?: number;
+  duration?: number;
+  link?: string[];
+  comment?: string;
+  plot?: string;
+  word?: string;
+  output?: string;
+  force?: boolean;
+  json?: boolean;
+}
+
+/** The cluster at the file's control port, if one is up there and reads the file's boards. */
+async function clusterOf(loaded: Config | Partition, flags: ScanFlags): Promise<ControlClient | undefined> {
+  if (loaded.control.port === 0) return undefined;
+  const client = await ControlClient.at(flags);
+  const status = await client.ask<Status>('GET', '/api/status').catch(() => undefined);
+  const addresses = enabledConfigsOf(loaded).flatMap(({ links }) => links.map(formatEndpoint));
+  const isOurs =
+    'segments' in loaded
+      ? status?.segment === loaded.name
+      : status?.links?.some(({ address }) => addresses.includes(address));
+  return isOurs ? client : undefined;
+}
+
+async function withCluster(
+  loaded: Config | Partition | undefined,
+  flags: ScanFlags,
+  work: (client: ControlClient) => Promise<void>,
+): Promise<void> {
+  const client = loaded ? await clusterOf(loaded, flags) : await ControlClient.at(flags);
+  if (client) tell(`Scanning on the cluster at ${client.url}.`);
+  if (client) return work(client);
+  if (!loaded || 'segments' in loaded)
+    throw new SrodError('A partition is scanned while it is up. Start its segments and `srod partition` first.');
+  const cluster = await Cluster.open({ config: loaded, showsMessages: true });
+  await work(new ControlClient(cluster.url, loaded.control.token)).finally(() => cluster.close());
+}
+
+function report(result: ScanResult, flags: ScanFlags): void {
+  const [first] = result.points;
+  const page = first && (flags.output ?? `scan-${result.register}-${first.runNumber}.html`);
+  if (flags.json) printJson({ ...result, page });
+  else if (first) print(`${result.quantity}\n${table(rowsOf(result))}`);
+  if (page) writeNewFile(page, pageOf(result), flags.force ?? !flags.output);
+  if (page) tell(`The plots are in ${page}.`);
+}
+
+async function scan(flags: ScanFlags): Promise<void> {
+  const { register, events, duration, comment, output, word } = flags;
+  if ((events ?? duration) === undefined) throw new SrodError('Say how long each run is, with --events or --duration.');
+  if (output && existsSync(output) && !flags.force)
+    throw new SrodError(`${output} exists already. Name another file, or add --force.`);
+  const order: ScanOrder = {
+    register,
+    values: parseValues(flags.values, flags.step),
+    links: flags.link,
+    limits: { events, durationSeconds: duration, comment },
+  };
+  const loaded = flags.url ? undefined : loadConfigOrPartition(flags.config ?? 'srod.yaml');
+  if (loaded) Scan.check(order, linkRegistersOf(...enabledConfigsOf(loaded)));
+  // Hits are read from the runs' files, which another PC may have.
+  const hasFiles = loaded && enabledConfigsOf(loaded).every((config) => config.output.file);
+  const quantity = { ...parseQuantity(flags.plot ?? (hasFiles && !('segments' in loaded) ? 'hits' : 'rate')), word };
+  if (loaded && !hasFiles && quantity.kind !== 'rate')
+    throw new SrodError(`--plot ${flags.plot} needs the runs' files. Add output.file, or plot the rate.`);
+
+  const interrupted = interruption();
+  await withCluster(loaded, flags, async (client) => {
+    const onPoint = (point: ScanPoint): void =>
+      tell(
+        `${taking.points.length} of ${order.values.length}: ${register} = ${point.value}, run ${point.runNumber}, ${plural(point.events, 'event')}, ${formatCount(point.flaggedEvents)} flagged`,
+      );
+    const taking: Scan = new Scan(client, order, new Meter(quantity), onPoint);
+    void interrupted.then(() => (taking.isCancelled = true));
+    const endLiveLine = showLiveLine(() => taking.progress);
+    await taking.take().finally(() => {
+      endLiveLine();
+      report(resultOf(register, labelOf(quantity), taking.points), flags);
+    });
+    if (taking.points.length < order.values.length)
+      throw new SrodError(
+        `Interrupted after ${taking.points.length} of ${order.values.length} points. The register is as it was.`,
+      );
+  });
+}
+
+export function define(command: Command): void {
+  withExamples(
+    command,
+    'srod scan --register window --values 100..500:50 --duration 10',
+    'srod scan --register depth --values 0..15 --events 2000 --plot share:bunch=1',
+  )
+    .description('take a run for each value of a register, and plot a quantity against it')
+    .requiredOption('--register <name>', 'as the configuration names it')
+    .requiredOption('--values <list>', 'such as 0..15, 0..100:10 or 3,5,8')
+    .option('--step <n>', 'of a range that has none of its own', integerFrom(1))
+    .option('--events <n>', 'of each run', integerFrom(1))
+    .option('--duration <seconds>', 'of each run', seconds)
+    .option('--link <name>', 'set the register only on this link; may be repeated', each(String))
+    .option('--comment <text>', 'kept with each run', parseComment)
+    .option(
+      '--plot <quantity>',
+      'rate, hits (per event), mean:FIELD or share:FIELD=VALUE (default: hits, or the rate without files)',
+    )
+    .option('--word <type>', 'count only the hits of this type')
+    .option('-o, --output <file>', 'the page of plots (default: scan-REGISTER-RUN.html)')
+    .option('--force', 'replace the page if it exists')
+    .option('--json', 'print the points as JSON');
+  addAddressOptions(command).action(scan);
+}

@@ -1,0 +1,29 @@
+import { reasonOf } from '../../libs/base/errors.js';
+import type { Config } from '../../libs/config/schema.js';
+import type { Log } from '../../libs/log/log.js';
+import { BusyLine } from '../../libs/rbcp/busy-line.js';
+import { plansOf } from '../../libs/registers/board-plan.js';
+import type { Replaced } from '../../libs/registers/setting.js';
+import { bySource, sideBySide } from '../../libs/registers/side-by-side.js';
+import { SteeredBoard } from '../../libs/registers/steered-board.js';
+
+/** Does to the hardware what the dead master would have done at STOP. Resolves to whether the triggers have stopped. */
+export async function leaveBoardsSafe(config: Config, replaced: readonly Replaced[], log: Log): Promise<boolean> {
+  const { line } = config.busy;
+  const isBusyHeld = line !== undefined && (await new BusyLine(line).settled(1000));
+  const boards = plansOf(config).map((plan) => new SteeredBoard(plan));
+  const [sources, others] = bySource(boards);
+  const attempt = (work: Promise<void>): Promise<boolean> =>
+    work.then(
+      () => true,
+      (error) => (log.write('ERROR', 'stepFailed', reasonOf(error)), false),
+    );
+  const haveSourcesStopped = await attempt(sideBySide(sources, (board) => board.stop()));
+  await attempt(sideBySide(others, (board) => board.stop()));
+  await attempt(
+    sideBySide(replaced, async ({ link, register, value }) =>
+      boards.find(({ plan }) => plan.link === link)?.set(register, value),
+    ),
+  );
+  return isBusyHeld || (haveSourcesStopped && sources.some(({ plan }) => plan.steps.stop.length > 0));
+}

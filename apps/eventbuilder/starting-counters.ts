@@ -1,0 +1,41 @@
+import type { RunOrder } from '../../libs/cluster/protocol.js';
+import { BUILDER_COUNTERS, LINK_MEMORY } from '../../libs/counters/layouts.js';
+import type { RingReader } from '../../libs/ring/ring-reader.js';
+
+const Field = BUILDER_COUNTERS.app;
+const LinkField = BUILDER_COUNTERS.link;
+
+/** Zeros, but for what the matching knows if the run follows on from the last. */
+function freshCounters(last: Float64Array, { runNumber, followsOn }: RunOrder, links: Iterable<number>): Float64Array {
+  const counters = new Float64Array(last.length);
+  counters[Field.runNumber] = runNumber;
+  if (!followsOn) return counters;
+  for (const field of [Field.hasTriggers, Field.lastL1id]) counters[field] = last[field];
+  for (const link of links)
+    for (const key of LINK_MEMORY)
+      BUILDER_COUNTERS.row(counters, link)[LinkField[key]] = BUILDER_COUNTERS.row(last, link)[LinkField[key]];
+  return counters;
+}
+
+/** `last` is the checkpoint that this builder's last run, or the last builder, has left in the counter block. */
+export function startingCounters(
+  last: Float64Array,
+  order: RunOrder,
+  rings: ReadonlyMap<number, RingReader>,
+): Float64Array {
+  const { resume } = order;
+  if (!resume) return freshCounters(last, order, rings.keys());
+  const counters = last.slice();
+  if (resume === 'withoutRings') counters[Field.hasTriggers] = 0;
+  for (const [link, ring] of rings) {
+    const row = BUILDER_COUNTERS.row(counters, link);
+    // What was in a ring at the checkpoint is either taken again, or lost.
+    if (resume === 'withoutRings') row[LinkField.discardedBytes] += row[LinkField.leftoverBytes];
+    else {
+      row[LinkField.takenBytes] -= row[LinkField.leftoverBytes];
+      ring.refresh();
+      ring.release(row[LinkField.position]);
+    }
+  }
+  return counters;
+}

@@ -1,0 +1,133 @@
+import { reasonOf } from '../../../libs/base/errors.js';
+import type { Config } from '../../../libs/config/schema.js';
+import type { Setting } from '../../../libs/control/reports.js';
+import type { Log } from '../../../libs/log/log.js';
+import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/registers/board-plan.js';
+import { type Replaced, targetsOf } from '../../../libs/registers/setting.js';
+import { bySource, sideBySide } from '../../../libs/registers/side-by-side.js';
+import { TendedBoard } from './tended-board.js';
+
+const WATCH_MS = 10_000;
+
+/** The boards of a segment that have registers or steps. Trigger sources start last, and stop first. */
+export class Boards {
+  readonly all: TendedBoard[];
+  readonly sources: TendedBoard[];
+  private readonly others: TendedBoard[];
+  /** The steps that the sources wait with, until all other boards are ready. */
+  private readonly dueSteps = new Map<TendedBoard, Step[]>();
+  private watcher?: NodeJS.Timeout;
+
+  constructor(
+    private readonly config: Config,
+    private readonly log: Log,
+  ) {
+    this.all = plansOf(config).map((plan) => new TendedBoard(plan, log));
+    [this.sources, this.others] = bySource(this.all);
+  }
+
+  get replaced(): Replaced[] {
+    return this.all.flatMap(({ replaced }) => replaced ?? []);
+  }
+
+  named(link: string): TendedBoard | undefined {
+    return this.all.find(({ plan }) => plan.link === link);
+  }
+
+  async configure(boards = this.all): Promise<void> {
+    await sideBySide(boards, (board) => board.configure());
+    await this.watch(boards);
+    this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
+  }
+
+  /** Makes a run's setting, and reads what its record is to have. */
+  async prepare(boards: readonly TendedBoard[], setting: Setting | undefined): Promise<void> {
+    const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
+    await sideBySide(boards, async (board) => {
+      const register = board.plan.registers.find(({ name }) =>
+        targets.some((one) => one.link === board.plan.link && one.register.name === name),
+      );
+      await board.putBack();
+      if (register && setting) await board.replace(register, setting.value);
+      await board.readAll();
+    });
+  }
+
+  /** The sources among them wait for `startSources`. */
+  async start(boards: readonly TendedBoard[]): Promise<void> {
+    const [sources, others] = bySource(boards);
+    await sideBySide(others, (board) => this.open(board, board.plan.steps.start));
+    for (const source of sources) this.dueSteps.set(source, source.plan.steps.start);
+  }
+
+  async startSources(): Promise<void> {
+    const due = [...this.dueSteps];
+    this.dueSteps.clear();
+    await sideBySide(due, ([source, steps]) => this.open(source, steps));
+  }
+
+  /** Stops the triggers for a while. `startSources` opens the gates again, and leaves the counters alone. */
+  async pauseSources(): Promise<boolean> {
+    const running = this.sources.filter((source) => source.isStarted && gatesOf(source.plan).length > 0);
+    for (const source of running) this.dueSteps.set(source, gatesOf(source.plan));
+    return (await this.shut(running)) && running.length > 0;
+  }
+
+  async stopSources(): Promise<void> {
+    this.dueSteps.clear();
+    await this.shut(this.sources.filter(({ isStarted }) => isStarted));
+  }
+
+  /**
+   * Shuts every gate that may be open, and takes back a run's setting. It never fails, since the data must still be
+   * drained. With `isBlind`, also the gates that were not opened from here.
+   */
+  async stop(isBlind = false): Promise<void> {
+    for (const board of isBlind ? this.all : []) board.isStarted = true;
+    await this.stopSources();
+    await this.shut(this.others.filter(({ isStarted }) => isStarted));
+    await Promise.all(
+      this.all.map((board) =>
+        board.putBack().catch((error) => this.fail(board, error, 'It keeps the setting of the run.')),
+      ),
+    );
+  }
+
+  /** Whether `stop` has left no way for a trigger to reach these links. */
+  haveStoppedTriggers(links: readonly string[]): boolean {
+    const isShut = (board?: TendedBoard): boolean =>
+      board !== undefined && board.plan.steps.stop.length > 0 && !board.isStarted && !board.stepProblem;
+    return (this.sources.length > 0 && this.sources.every(isShut)) || links.every((link) => isShut(this.named(link)));
+  }
+
+  /** Resolves to whether all have done it. */
+  async shut(boards: readonly TendedBoard[]): Promise<boolean> {
+    const stopOne = async (board: TendedBoard): Promise<void> => {
+      board.isStarted = false;
+      board.stepProblem = undefined;
+      await board.stop().catch((error) => this.fail(board, error, 'Its gate may still be open.'));
+    };
+    await Promise.all(boards.map(stopOne));
+    return boards.every(({ stepProblem }) => !stepProblem);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.watcher);
+    await Promise.all(this.all.map((board) => board.close()));
+  }
+
+  private async open(board: TendedBoard, steps: readonly Step[]): Promise<void> {
+    board.isStarted = true;
+    await board.take(steps);
+    board.stepProblem = undefined;
+  }
+
+  private fail(board: TendedBoard, error: unknown, outcome: string): void {
+    board.stepProblem = `${reasonOf(error)} ${outcome}`;
+    this.log.write('ERROR', 'stepFailed', board.stepProblem, board.plan.link);
+  }
+
+  private async watch(boards: readonly TendedBoard[]): Promise<void> {
+    await Promise.all(boards.map((board) => board.watch()));
+  }
+}

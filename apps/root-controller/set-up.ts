@@ -1,0 +1,28 @@
+import { linkAmong } from '../../libs/registers/setting.js';
+import type { SegmentGroup } from './segment-group.js';
+
+/** Sets boards of any segments up again. In a run, the triggers of the whole partition pause for that. */
+export async function setUp(group: SegmentGroup, typed: string[] | undefined, isInRun: boolean): Promise<void> {
+  const { included } = group;
+  const names = included.flatMap(({ config }) => config.links.map(({ name }) => name));
+  const chosen = typed?.map((name) => linkAmong(names, name));
+  const orders = included.map((peer) => ({
+    peer,
+    links: peer.config.links.flatMap(({ name }) => (chosen?.includes(name) ? name : [])),
+  }));
+  const arePausedByRoot = isInRun && (group.hasSources || included.some(({ config }) => config.busy.line));
+  const setUpAll = (): Promise<void> =>
+    group.changeEach(
+      orders.flatMap(({ peer, links }) =>
+        chosen && links.length === 0 ? [] : [[peer, { setUp: { links, arePausedByRoot } }] as const],
+      ),
+    );
+  if (!arePausedByRoot) return setUpAll();
+  try {
+    await group.takeStage('HOLD_BUSY');
+    await group.takeStage('PAUSE_SOURCES');
+    await setUpAll();
+  } finally {
+    await group.takeStage('START_SOURCES', group.reachable).finally(() => group.releaseBusy(group.reachable));
+  }
+}

@@ -1,0 +1,37 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { group, integer, lenient, positive } from './fields.js';
+
+/** Whoever has the address can post to it, so no message repeats it. */
+const ADDRESS = 'must be an http:// or https:// address';
+const COMMAND = 'must be a list: the program, and then its arguments';
+
+const webhook = z
+  .string(ADDRESS)
+  .trim()
+  .refine((address) => /^https?:\/\//i.test(address) && URL.canParse(address), ADDRESS);
+const argument = lenient<string, string>(
+  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
+  z.string('must be text').regex(/^[^\0]*$/, 'must be text'),
+);
+
+export const alarmsSchema = group({
+  webhook: webhook.optional().describe('Gets each alarm as JSON, with a `text` that Slack and Mattermost show.'),
+  command: z
+    .array(argument, COMMAND)
+    .max(64, 'has more than 64 entries')
+    .refine(([program]) => Boolean(program), COMMAND)
+    .optional()
+    .describe('A program and its arguments. It gets each alarm as JSON on its standard input, and runs in no shell.'),
+  noTriggersSeconds: positive(2_000_000).optional().describe('A run with no event for this long is an alarm.'),
+  intervalSeconds: positive(86_400).default(60).describe('After three alarms in a row, one in this time.'),
+  timeoutMs: integer(1, 60_000).default(5000).describe('How long the webhook and the command may take.'),
+}).describe('Tells of each change of health, to warning or error and back.');
+
+export type AlarmsConfig = z.output<typeof alarmsSchema>;
+
+/** A program with a path is relative to the file. One with only a name is looked for on the PATH. */
+export function withAbsoluteCommand(alarms: AlarmsConfig | undefined, baseDirectory: string): AlarmsConfig | undefined {
+  const [program, ...rest] = alarms?.command ?? [];
+  return alarms && program?.includes('/') ? { ...alarms, command: [resolve(baseDirectory, program), ...rest] } : alarms;
+}

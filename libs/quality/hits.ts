@@ -1,0 +1,42 @@
+/** A run's data as hits: each data word or sample, with its fields and the board that sent it. */
+import { SrodError } from '../base/errors.js';
+import { boardsOf } from '../config/links.js';
+import type { Config } from '../config/schema.js';
+import type { Kind } from '../front-ends/kind.js';
+import type { HitReader, HitVisitor } from '../front-ends/showing.js';
+import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/run-file-reader.js';
+
+/** A word is a hit if it is described with a `channel`, and a `link` that is its board's id, or else its position. */
+function describedHitsOf(kind: Kind, { links }: Config): HitReader {
+  const ids = boardsOf(links).map(({ id }) => id);
+  const boardOf = (link: number): number =>
+    ids.includes(link) ? ids.indexOf(link) : ids[link] === undefined ? link : -1;
+  return (view, visit) => {
+    const fragment = view.toFragment();
+    for (const [at, fields] of (kind.describePayload(fragment) ?? []).entries())
+      if (typeof fields.link === 'number' && 'channel' in fields)
+        visit(boardOf(fields.link), fragment.payload[at], fields);
+  };
+}
+
+export interface RunVisitor {
+  /** Comes before the event's hits. */
+  event(): void;
+  hit: HitVisitor;
+}
+
+/** Throws at the first damage. Hits that are of no known board are left out. */
+export function readHits(files: readonly string[], kind: Kind, config: Config, visitor: RunVisitor): void {
+  const read = kind.createHitReader?.(config) ?? describedHitsOf(kind, config);
+  const boardCount = boardsOf(config.links).length;
+  const visit: HitVisitor = (board, word, fields) =>
+    void (board >= 0 && board < boardCount && visitor.hit(board, word, fields));
+  for (const file of files) {
+    for (const item of new RunFileReader(file).items()) {
+      if (item.kind === 'damage') throw new SrodError(`${file} is damaged ${describeDamage(item)}.`);
+      if (item.kind !== 'event') continue;
+      visitor.event();
+      for (const fragment of fragmentsOf(item)) read(fragment, visit);
+    }
+  }
+}

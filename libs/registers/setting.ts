@@ -1,0 +1,47 @@
+import { NotFound, SrodError } from '../base/errors.js';
+import { listNames } from '../base/units.js';
+import { wordAmong } from '../config/fields.js';
+import type { Setting } from '../control/reports.js';
+import { touchesEeprom } from '../rbcp/packet.js';
+import { type BoardPlan, findRegister, noSuchRegister } from './board-plan.js';
+import { addressesOf, checkFit, type Register } from './register.js';
+
+/** What a run's setting has replaced on one board. */
+export interface Replaced {
+  link: string;
+  register: Register;
+  value: number;
+}
+
+export type LinkRegisters = Pick<BoardPlan, 'link' | 'registers'>;
+
+/** The link's name as it is configured, from one in any case. */
+export function linkAmong(names: readonly string[], typed: string): string {
+  const name = wordAmong(names, typed);
+  if (name === undefined) throw new NotFound(`There is no link ${typed}. The links are ${names.join(', ')}.`);
+  return name;
+}
+
+/** Where a setting goes: to the links that it names, or else to all that have its register. Throws unless it can. */
+export function targetsOf(
+  { register: name, value, links }: Setting,
+  all: readonly LinkRegisters[],
+): Omit<Replaced, 'value'>[] {
+  const names = all.map(({ link }) => link);
+  const named = links?.map((typed) => linkAmong(names, typed));
+  const chosen = all.filter(({ link, registers }) => named?.includes(link) ?? findRegister(registers, name));
+  if (chosen.length === 0)
+    throw noSuchRegister(
+      listNames(names),
+      all.flatMap(({ registers }) => registers),
+      name,
+    );
+  return chosen.map(({ link, registers }) => {
+    const register = findRegister(registers, name);
+    if (!register) throw noSuchRegister(link, registers, name);
+    checkFit(link, register, value);
+    if (addressesOf(register).some((address) => touchesEeprom(address, 1)))
+      throw new SrodError(`${link}: ${register.name} lies in the board's EEPROM, which srod never writes.`);
+    return { link, register };
+  });
+}
