@@ -3,6 +3,7 @@ import { reasonOf } from '../../libs/base/errors.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/cluster/helper-process.js';
 import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Status } from '../../libs/control/reports.js';
+import { isInRun } from '../../libs/control/state-machine.js';
 import type { Log } from '../../libs/log/log.js';
 import { type Alarm, type AlarmFinding, alarmOf } from './alarm.js';
 import { Channel, worstOf } from './channel.js';
@@ -12,14 +13,26 @@ const LOOK_MS = 1000;
 /** On top of the time-out, for the herald to start and to answer. */
 const HERALD_MS = 3000;
 
+const DEATH = { level: 'error', text: 'srod has died.', advice: 'Its log may say why. Start it again.' };
+
 interface Health {
   status: Status;
-  findings: AlarmFinding[];
+  findings: (AlarmFinding & { raisesNoAlarm?: boolean })[];
 }
 
 interface AlarmSource {
   readonly alarms: AlarmsConfig | undefined;
   readonly log: Log;
+}
+
+/** Unlike the panel, which is about the present, it counts a run that has ended badly until the next begins. */
+function alarming({ state, problem, runNumber }: Status, findings: Health['findings']): AlarmFinding[] {
+  const ended = {
+    level: 'error',
+    text: `Run ${runNumber} did not end clean. ${problem}`,
+    advice: 'Its record has the gaps.',
+  };
+  return [...(problem && !isInRun(state) ? [ended] : []), ...findings.filter(({ raisesNoAlarm }) => !raisesNoAlarm)];
 }
 
 /** Watches a cluster's health, and has each change told. Nothing here waits for the webhook or the command. */
@@ -28,33 +41,43 @@ export class Alarms {
   private readonly channels = { webhook: new Channel(), command: new Channel() };
   private herald?: HelperProcess<Herald>;
   private lastLevel = 'ok';
+  private isClosed = false;
 
   constructor(
     private readonly source: AlarmSource,
     private readonly health: () => Health,
   ) {}
 
+  /** For news that may be gone by the next look. */
+  lookNow(): void {
+    if (!this.isClosed) this.look();
+  }
+
   /** What is still untold is told now, whatever the rate, since no later chance comes. */
   async close(): Promise<void> {
     const delivered = (): Promise<unknown> =>
       Promise.all(Object.values(this.channels).flatMap(({ delivery }) => delivery ?? []));
+    this.isClosed = true;
     clearInterval(this.timer);
     const health = this.source.alarms && this.health();
     await delivered();
-    this.look(health);
+    if (health) this.look(health);
     await delivered();
     await this.herald?.end();
   }
 
   private look(last?: Health): void {
-    const { webhook, command, intervalSeconds = 0, timeoutMs = 0 } = this.source.alarms ?? {};
-    if (!webhook && !command) return;
+    const config = this.source.alarms;
+    if (!config?.webhook && !config?.command) return void this.herald?.end();
+    const { webhook, command, intervalSeconds, timeoutMs } = config;
     if (this.herald?.hasEnded !== false)
       this.herald = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
     const { api } = this.herald;
-    const { status, findings } = last ?? this.health();
+    const { status, findings: all } = last ?? this.health();
+    const findings = alarming(status, all);
+    api.keepWill({ config, alarm: alarmOf('error', status, [DEATH], 0) }).catch(() => undefined);
     const level = worstOf(findings.map((finding) => finding.level));
-    // A moment of busy is no news, and nor is the moment between two runs.
+    // A moment of busy is no news.
     const isSettled = level === 'error' || level === this.lastLevel;
     this.lastLevel = level;
     if (!isSettled && !last) return;

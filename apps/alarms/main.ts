@@ -4,6 +4,7 @@ import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { errorCode, reasonOf } from '../../libs/base/errors.js';
 import { serveParent } from '../../libs/cluster/helper-process.js';
+import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Alarm } from './alarm.js';
 
 interface Delivery<Target> {
@@ -12,7 +13,31 @@ interface Delivery<Target> {
   timeoutMs: number;
 }
 
+interface Will {
+  config: AlarmsConfig;
+  alarm: Alarm;
+}
+
 export class Herald {
+  private will?: Will;
+
+  /** What to tell if the master dies, which is the one thing that it cannot tell itself. */
+  keepWill(will: Will): void {
+    this.will = will;
+  }
+
+  readonly tellWill = async (): Promise<void> => {
+    if (!this.will) return;
+    const { webhook, command, timeoutMs } = this.will.config;
+    const alarm = { ...this.will.alarm, time: new Date().toISOString() };
+    await Promise.allSettled(
+      [
+        webhook && this.post({ target: webhook, alarm, timeoutMs }),
+        command && this.run({ target: command, alarm, timeoutMs }),
+      ].filter((delivery) => delivery instanceof Promise),
+    );
+  };
+
   post({ target, alarm, timeoutMs }: Delivery<string>): Promise<void> {
     const url = new URL(target);
     const options = {
@@ -58,4 +83,5 @@ export class Herald {
   }
 }
 
-serveParent(new Herald());
+const herald = new Herald();
+serveParent(herald, { lastWords: herald.tellWill });

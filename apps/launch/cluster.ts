@@ -33,8 +33,9 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   ) {
     this.alarms = new Alarms(master, () => {
       const { status, health } = observer.look();
-      return { status, findings: health.findings.filter(({ raisesNoAlarm }) => !raisesNoAlarm) };
+      return { status, findings: health.findings };
     });
+    master.on('runEnded', () => this.alarms.lookNow());
   }
 
   /** Resolves in the state INITIAL. */

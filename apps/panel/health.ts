@@ -84,9 +84,7 @@ function otherFindings(status: Status, silence: Silence): Finding[] {
     if (problem)
       findings.push({ level: 'error', text: `Segment ${name}: ${problem}`, advice: 'Bring it back, or exclude it.' });
   }
-  const causes = busyCauses.filter(
-    (cause) => cause !== 'notRunning' && (cause !== 'otherSegments' || state === 'RUNNING'),
-  );
+  const causes = busyCauses.filter((cause) => cause !== 'notRunning');
   if (causes.length > 0) {
     const [level, advice] =
       causes.map((cause) => BUSY_ADVICE[cause.replace(/^[\w-]+\//, '')]).find(Boolean) ?? RING_ADVICE;

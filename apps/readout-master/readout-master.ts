@@ -145,8 +145,10 @@ export class ReadoutMaster extends RunController implements Controller {
     return this.queue.run(async () => {
       if (!this.configured) return;
       const { boards, busy } = this.segment;
-      if (stage === 'HOLD_BUSY') busy.judge.hold('otherSegments', true);
-      if (stage === 'HOLD_BUSY') await busy.isAcknowledged();
+      if (stage === 'HOLD_BUSY' && isTakingData(this.state)) {
+        busy.judge.hold('otherSegments', true);
+        await busy.isAcknowledged();
+      }
       if (stage === 'PAUSE_SOURCES') await boards.pauseSources();
       if (stage === 'START_SOURCES') await boards.startSources();
       if (stage === 'STOP_SOURCES') await boards.stopSources();

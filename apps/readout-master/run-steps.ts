@@ -63,6 +63,7 @@ export class RunSteps {
     run.markStopped();
     busy.chargeTo(undefined);
     busy.judge.hold('notRunning', true);
+    busy.judge.hold('otherSegments', false);
     const isBusyHeld = await busy.isAcknowledged();
     if (!isFollowed) await boards.stop();
     for (const { plan, stepProblem } of boards.all)

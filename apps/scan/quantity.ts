@@ -70,7 +70,7 @@ export class Meter {
     const { kind, field = '', value, word } = this.quantity;
     const boards = boardsOf(config.links).map(({ name }) => ({ name, hits: 0, sum: 0 }));
     let events = 0;
-    readHits(run.events > 0 ? run.files : [], await kindOf(config), config, {
+    await readHits(run.events > 0 ? run.files : [], await kindOf(config), config, {
       event: () => void events++,
       hit: (board, _, fields) => {
         this.types.add(fields.type);

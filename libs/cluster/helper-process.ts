@@ -71,8 +71,11 @@ export class HelperProcess<Api> {
   }
 }
 
-/** The helper's side. With `isSerial`, a call waits for those before it. */
-export function serveParent(api: object, { isSerial = false } = {}): void {
+/** The helper's side. With `isSerial`, a call waits for those before it. `lastWords` is for when the parent has died. */
+export function serveParent(
+  api: object,
+  { isSerial = false, lastWords = (): Promise<unknown> => Promise.resolve() } = {},
+): void {
   const methods = api as Record<string, (argument: unknown) => unknown>;
   const queue = new SerialQueue();
   const answer = async ({ id, method, argument }: Request): Promise<void> => {
@@ -84,5 +87,5 @@ export function serveParent(api: object, { isSerial = false } = {}): void {
   };
   leaveSignalsToParent();
   process.on('message', (request: Request) => void (isSerial ? queue.run(() => answer(request)) : answer(request)));
-  process.on('disconnect', () => process.exit(0));
+  process.on('disconnect', () => void lastWords().finally(() => process.exit(0)));
 }

@@ -38,10 +38,10 @@ export interface LinkVerdict {
   isCut: boolean;
 }
 
-export function countWords(files: readonly string[], kind: Kind, config: Config): PulseRun {
+export async function countWords(files: readonly string[], kind: Kind, config: Config): Promise<PulseRun> {
   const boards = boardsOf(config.links).map((link) => ({ link, words: new Map<number, WordCount>(), isCut: false }));
   let events = 0;
-  readHits(files, kind, config, {
+  await readHits(files, kind, config, {
     event: () => void events++,
     hit(board, word, fields) {
       if (word === undefined) return;

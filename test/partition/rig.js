@@ -66,7 +66,7 @@ async function controlled(args, cwd) {
 }
 
 /** Writes the partition file. Nothing of srod runs yet. */
-export async function planPartition({ names = ['A1', 'C1'], serverArgs, access } = {}) {
+export async function planPartition({ names = ['A1', 'C1'], serverArgs, access, keysOf } = {}) {
   const folder = tempFolder();
   const nats = await startNats(serverArgs);
   const crates = {};
@@ -77,7 +77,11 @@ export async function planPartition({ names = ['A1', 'C1'], serverArgs, access }
     sourceId: SOURCE_IDS[segment],
     directory: `${segment}/runs`,
     busy: crates[segment].config.busy,
-    links: crates[segment].config.links.map((link) => ({ ...link, name: `${segment}-${link.name}` })),
+    links: crates[segment].config.links.map((link) => ({
+      ...link,
+      name: `${segment}-${link.name}`,
+      ...keysOf?.(`${segment}-${link.name}`),
+    })),
   }));
   const isBusy = () => names.some((name) => crates[name].isBusy);
   let timer;

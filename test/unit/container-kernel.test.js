@@ -1,3 +1,4 @@
+import { EventClock } from '#dist/libs/formats/event-clock.js';
 import { expect, test, vi } from 'vitest';
 import { KernelEncoder } from '#dist/libs/container-kernel/kernel-encoder.js';
 import { ContainerEncoder } from '#dist/libs/formats/containers.js';
@@ -17,7 +18,7 @@ test.each(['rob', 'slink', 'eventstorage'].flatMap((format) => [false, true].map
     const addEvent = vi.spyOn(encoders[0], 'addEvent');
     const encode = (limits) => {
       const [own, plain] = encoders.map((encoder) => {
-        Object.assign(encoder.stamp, { globalId: 2 ** 32 - 100, seconds: 1234, nanoseconds: 5678 });
+        Object.assign(encoder, { globalId: 2 ** 32 - 100, clock: new EventClock(1_234_567.8, true) });
         const { bytes, ...rest } = encoder.encode(robs, 0, robs.length, limits);
         return { bytes: Buffer.from(bytes).toString('hex'), ...rest };
       });

@@ -62,7 +62,8 @@ async function waitFor(client: ControlClient, state: State, timeoutSeconds: numb
     const status = await client.ask<Status>('GET', '/api/status').catch((error: unknown) => {
       if (isLate || !(error instanceof Unreachable)) throw error;
     });
-    if (status?.state === state) return status;
+    // Between two runs in a row, the state is CONNECTED for a moment.
+    if (status?.state === state && status.transition !== 'START') return status;
     if (status && isLate)
       throw new SrodError(
         `After ${timeoutSeconds} s the state is ${status.state}, not ${state}. ${status.error ?? ''}`,

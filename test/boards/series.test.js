@@ -1,0 +1,65 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { configure, jsonOf, launch, membersOf, srod, until } from '../support/cli.js';
+import { up } from '../support/cluster.js';
+import { startCrate, startRos } from '../support/fake-boards.js';
+import { expectEvents, readRun } from '../support/run-output.js';
+import { expectTriggers, GATE, startStand } from './stand.js';
+
+const descriptorsOf = ({ pid }) => membersOf(pid).map((member) => readdirSync(`/proc/${member}/fd`).length);
+
+test('100 runs in a row have every trigger once, and leave no process or descriptor behind', async () => {
+  const crate = await startCrate({ ecrAt: [150, 2500, 2600] });
+  const cluster = await up(configure(crate.config));
+  crate.flow(4000);
+  await cluster.command('CONFIG');
+  const takeRuns = async (runs, last) => {
+    await cluster.command('START', { events: 50, runs });
+    await cluster.reaches({ state: 'CONNECTED', transition: null, runNumber: last });
+  };
+  await takeRuns(100, 100);
+  const after100 = descriptorsOf(cluster.master);
+  for (let run = 1; run <= 100; run++)
+    expectEvents(readRun(cluster.folder, run), crate.sent.slice(50 * (run - 1), 50 * run), { run });
+  const runs = await cluster.ask('GET', 'runs');
+  expect(
+    runs.filter(({ ending, runNumber, followsRun = 0 }) => ending !== 'clean' || followsRun !== runNumber - 1),
+  ).toEqual([]);
+  await takeRuns(20, 120);
+  // The test's own connections to the master come and go.
+  expect(descriptorsOf(cluster.master).map((count, at) => count - after100[at] < 5)).toEqual(after100.map(() => true));
+});
+
+test.each([
+  ['--duration', 0.2, 'threads'],
+  ['--size', 10_000, 'processes'],
+])('at %s, the gates stay open from one run to the next, until Ctrl-C', async (flag, limit, layout) => {
+  const stand = await startStand();
+  const folder = configure({ ...stand.config, layout });
+  const command = launch(['run', flag, limit, '--runs', 'endless', '--json'], { cwd: folder });
+  await until(() => command.stderr.includes('Run 4 has started'));
+  command.signal('SIGINT');
+  const { runs } = await jsonOf(command.ended);
+  const fragments = runs.flatMap(({ runNumber, events }) => (events > 0 ? readRun(folder, runNumber) : []));
+  expect([fragments.length, runs.filter(({ flaggedEvents }) => flaggedEvents > 0)]).toEqual([stand.triggers, []]);
+  expectTriggers(fragments);
+  expect([stand.journal.filter(([, address]) => address === GATE).length, stand.gates()]).toEqual([6, [0, 0, 0]]);
+});
+
+test('no run follows one that has lost its ROS for good, and the gates are shut', async () => {
+  const [stand, ros] = [await startStand(), await startRos()];
+  const cluster = await up(configure({ ...stand.config, stopTimeoutMs: 300, output: { ros: ros.config } }));
+  await cluster.command('CONFIG');
+  await cluster.command('START', { durationSeconds: 1.5, runs: 'endless' });
+  await ros.close();
+  await cluster.reaches({
+    state: 'CONNECTED',
+    error: expect.stringMatching(/No further run is started. Run \d is incomplete/),
+  });
+  expect(stand.gates()).toEqual([0, 0, 0]);
+});
+
+test('runs with no limit are refused', async () => {
+  const { code, stderr } = await srod(['run', '--runs', 3]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('only at a limit')]);
+});
