@@ -109,7 +109,7 @@ export class RunSteps {
     await this.disk.inspect(undefined);
     // A removed link may still be what gives the triggers.
     const steered = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
-    if (!followsOn) await boards.prepare(steered, options.setting);
+    await (followsOn ? boards.readAgain(steered) : boards.prepare(steered, options.setting));
     const run = await this.takeNumber(options);
     if (followsOn) run.followsRun = this.run?.number;
     for (const board of steered) run.registers.set(board.plan.link, { registers: board.namedValues });

@@ -53,6 +53,11 @@ export class Boards {
     });
   }
 
+  /** For a run that follows on. A board that does not answer is no reason to end a night's runs. */
+  async readAgain(boards: readonly TendedBoard[]): Promise<void> {
+    await Promise.all(boards.map((board) => board.readAll().catch(() => board.values.clear())));
+  }
+
   /** The sources among them wait for `startSources`. */
   async start(boards: readonly TendedBoard[]): Promise<void> {
     const [sources, others] = bySource(boards);

@@ -11,14 +11,17 @@ export const DEPTH = 0x20;
 const TEST_PATTERN = 0x21;
 
 const CURRENT = 1;
-const RIGHT_DEPTHS = { least: 2, count: 12 };
+/** No two boards of a segment have the same. */
+const RIGHT_DEPTHS = { least: 2, count: 12, step: 5 };
 /** One frame in so many keeps its hits of the other crossings, as background. */
 const FRAMES_PER_BACKGROUND = 10;
 
 const bunchOf = (word: number): number => parseDataWord(word).bunchTag >> 2;
 
 export function rightDepthOf(seed: number, slid: number): number {
-  return RIGHT_DEPTHS.least + new Random(seed + 104_729 * slid).below(RIGHT_DEPTHS.count);
+  return (
+    RIGHT_DEPTHS.least + ((new Random(seed).below(RIGHT_DEPTHS.count) + RIGHT_DEPTHS.step * slid) % RIGHT_DEPTHS.count)
+  );
 }
 
 /** The hits of the current crossing are the muons. A depth that is off shows them in another, or in none. */
