@@ -72,8 +72,8 @@ export class Demo {
       const { control = { port: 0 }, ...readout } = plan.readout;
       const ports = await stand.start(plan.emulator, { ...plan, crates });
       if (readout.realtime) await stand.enterRealtime();
-      const inputs = ports.crates.map(({ links, busyLine: line }, index): ConfigInput => {
-        const { frontEnd, boardTypes, sourceId, endcap } = plan.crates[index];
+      const inputs = ports.crates.map(({ links, boardTypes, busyLine: line }, index): ConfigInput => {
+        const { frontEnd, sourceId, endcap } = plan.crates[index];
         return {
           segment: endcap?.segment ?? 'demo',
           frontEnd,

@@ -65,10 +65,10 @@ export class Scan {
   }
 
   private async connect(): Promise<void> {
-    let { state, runNumber } = await this.status();
-    if (isInRun(state)) throw new SrodError(`The cluster is in run ${runNumber}. Stop that first.`);
-    for (let step; !this.isCancelled && (step = stepToward(state, 'CONNECTED'));)
-      ({ state, runNumber } = await this.command(step));
+    let status = await this.status();
+    if (isInRun(status.state)) throw new SrodError(`The cluster is in run ${status.runNumber}. Stop that first.`);
+    for (let step; !this.isCancelled && (step = stepToward(status.state, 'CONNECTED'));)
+      status = await this.command(step);
   }
 
   private async takeRun(value: number): Promise<RunRecord | undefined> {

@@ -17,7 +17,7 @@ export function* placeProblems(path: KeyPath, place: Place, isWritten: boolean):
     yield { path, message: "lies in the board's EEPROM, which srod never writes" };
 }
 
-function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Register[]): Generator<Problem> {
+function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Register[]): Generator<Problem, void, void> {
   const at = (key: string, message: string): Problem => ({ path: [...path, key], message });
   const [action, ...more] = ACTIONS.filter((key) => step[key] !== undefined);
   if (!action || more.length > 0) return yield { path, message: `must have one of ${ACTIONS.join(', ')}` };

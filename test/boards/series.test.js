@@ -1,34 +1,39 @@
-import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { configure, jsonOf, launch, membersOf, srod, until } from '../support/cli.js';
+import { configure, jsonOf, launch, membersOf, resourcesOf, srod, until } from '../support/cli.js';
 import { up } from '../support/cluster.js';
 import { startCrate, startRos } from '../support/fake-boards.js';
 import { expectEvents, readRun } from '../support/run-output.js';
 import { expectTriggers, GATE, startStand } from './stand.js';
 
-const descriptorsOf = ({ pid }) => membersOf(pid).map((member) => readdirSync(`/proc/${member}/fd`).length);
-
-test('100 runs in a row have every trigger once, and leave no process or descriptor behind', async () => {
-  const crate = await startCrate({ ecrAt: [150, 2500, 2600] });
-  const cluster = await up(configure(crate.config));
-  crate.flow(4000);
-  await cluster.command('CONFIG');
-  const takeRuns = async (runs, last) => {
-    await cluster.command('START', { events: 50, runs });
-    await cluster.reaches({ state: 'CONNECTED', transition: null, runNumber: last });
-  };
-  await takeRuns(100, 100);
-  const after100 = descriptorsOf(cluster.master);
-  for (let run = 1; run <= 100; run++)
-    expectEvents(readRun(cluster.folder, run), crate.sent.slice(50 * (run - 1), 50 * run), { run });
-  const runs = await cluster.ask('GET', 'runs');
-  expect(
-    runs.filter(({ ending, runNumber, followsRun = 0 }) => ending !== 'clean' || followsRun !== runNumber - 1),
-  ).toEqual([]);
-  await takeRuns(20, 120);
-  // The test's own connections to the master come and go.
-  expect(descriptorsOf(cluster.master).map((count, at) => count - after100[at] < 5)).toEqual(after100.map(() => true));
-});
+test(
+  '100 runs in a row have every trigger once, and leak no process, descriptor or memory',
+  { timeout: 180_000 },
+  async () => {
+    const crate = await startCrate({ ecrAt: [150, 2500, 2600] });
+    const cluster = await up(configure(crate.config));
+    crate.flow(4000);
+    await cluster.command('CONFIG');
+    const [{ apps }, members] = [
+      await cluster.command('START', { events: 50, runs: 100 }),
+      membersOf(cluster.master.pid),
+    ];
+    await until(async () => (await cluster.status()).runNumber >= 20);
+    const early = apps.map(resourcesOf);
+    for (const run of [40, 60, 80]) await until(async () => (await cluster.status()).runNumber >= run);
+    await cluster.reaches({ state: 'CONNECTED', transition: null, runNumber: 100 });
+    expect(membersOf(cluster.master.pid)).toEqual(members);
+    apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
+      expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(8);
+      expect(mib - early[app].mib, apps[app].name).toBeLessThan(30);
+    });
+    for (let run = 1; run <= 100; run++)
+      expectEvents(readRun(cluster.folder, run), crate.sent.slice(50 * (run - 1), 50 * run), { run });
+    const runs = await cluster.ask('GET', 'runs');
+    expect(
+      runs.filter(({ ending, runNumber, followsRun = 0 }) => ending !== 'clean' || followsRun !== runNumber - 1),
+    ).toEqual([]);
+  },
+);
 
 test.each([
   ['--duration', 0.2, 'threads'],

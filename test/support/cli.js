@@ -29,6 +29,11 @@ export function membersOf(group) {
   });
 }
 
+export function resourcesOf({ pid }) {
+  const [, kib] = /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  return { descriptors: readdirSync(`/proc/${pid}/fd`).length, mib: kib / 1024 };
+}
+
 /** Starts `srod` as the leader of a new process group: under the program `prefix`, after the command `shell`. */
 export function launch(args, { cwd = tempFolder(), prefix = [], shell, env, main = MAIN } = {}) {
   const preparation = shell ? ['sh', '-c', `${shell} && exec "$@"`, 'sh'] : [];

@@ -47,7 +47,9 @@ test('described boards need no frontEnd and no TTC link', () => {
 test.each(['adc-sitcp', 'hul-mhtdc', 'hul-scaler'])("%s is a link's kind as it is", (kind) => {
   const { links, boardTypes } = standOf(undefined, [kind.toUpperCase(), 'ttc']);
   expect(links.map((link) => link.kind)).toEqual(['ttc', kind]);
-  expect(boardTypes).toEqual({ [kind]: loadBoardType(kind).description });
+  expect(boardTypes).toEqual({
+    [kind]: { ...loadBoardType(kind).description, registers: undefined, steps: undefined },
+  });
 });
 
 test('a parsed configuration parses to the same when its files are gone', () => {

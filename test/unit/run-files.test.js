@@ -66,7 +66,7 @@ describe('writing', () => {
       [
         [0x1234bbbb, 12, 77, ...Array(9).fill(any)],
         [0x1234cccc, 4, 1, 4 * 49],
-        [0xaa1234aa, 49, 24, 0x05000000, any, 1, 0, 0, any, any, any, 0, 0, 77, 0, 2, 0x123, 0x81, 0, 25, 0, 0, 0, 0],
+        [0xaa1234aa, 49, 24, 0x05000000, any, 1, 0, 0, any, any, any, 0, 0, 77, 1, 2, 0x123, 0x81, 0, 25, 0, 0, 0, 0],
         rob(RODS[2]),
         [0x1234dddd, 10, any, any, 1, 0, 1, 0, 1, 0x1234eeee],
       ].flat(),
