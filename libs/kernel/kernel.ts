@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 import type { Workspace } from '../ring/arena.js';
 import { Job, JobLink, Oddity } from './job.js';
 
+/** As the BCID offset of a board that has only some of its bits, as a tag. */
+export const ANY_OFFSET = -1;
+
 /** A board that takes part in the kernel's events. */
 export interface KernelBoard {
   /** Its position in the configuration. */
@@ -12,7 +15,6 @@ export interface KernelBoard {
   readonly isAbsent: boolean;
   readonly isConnected: boolean;
   readonly l1idOffset: number;
-  /** For a board that has its BCID only as a tag, 1 stands for any. */
   readonly bcidOffset: number;
   readonly otherId?: number;
   readonly flags: number;

@@ -157,6 +157,15 @@ const ODDITIES = [
     odd: ({ trigger, event }) => bcidTagged(trigger, event, trigger.bcid + 1),
     flags: 1,
   },
+  ...[EVENTS, 400].map((end) => ({
+    name: `a whole BCID tag that is off by 2 up to event ${end}`,
+    kit: {
+      ...hulWith({ headerBytes: 16, tags: { bcid: { at: 12, bits: '11:0' } } }),
+      frame: (trigger, _board, _id, count) => bcidTagged(trigger, count),
+    },
+    odd: ({ trigger, event }) => bcidTagged(trigger, event, (trigger.bcid + (event < end ? 2 : 0)) % 3564),
+    flags: Number(end === EVENTS),
+  })),
   {
     name: 'a board without ids that has lost its place',
     kit: hulWith({ eventId: undefined, frameCount: undefined }),
@@ -202,6 +211,36 @@ test.each(ODDITIES)('the fast path goes on with $name', ({ kit, odd, flags, isIn
   const bursts = burstsOf(kit, seeded(2), true, spoil);
   const least = { leastFast: EVENTS - 150, leastInKernel: isInKernel ? EVENTS - 150 : 0 };
   expect(expectSlowPathToAgree(rigOf(kit, true), bursts, least).at(-1).status[0]).toBe(flags);
+});
+
+test('after a first trigger without ids, triggers that every link has lost are still flagged', () => {
+  const spoil = (board, event) =>
+    event === 0
+      ? halvesToWire(sealed([0x0800 + ((board + 1) << 7), 1, 0xfca0]))
+      : event >= 100 && event < 103
+        ? NOTHING
+        : undefined;
+  const [first, ...rest] = burstsOf(starSwitch, seeded(4), false, spoil);
+  const bursts = [first.map((frames) => frames.slice(0, 1)), first.map((frames) => frames.slice(1)), ...rest];
+  const fragments = expectSlowPathToAgree(rigOf(starSwitch, false), bursts, { leastFast: EVENTS - 50 });
+  expect(fragments.flatMap(({ status }, event) => (status[0] ? event : []))).toEqual([100, 101, 102]);
+});
+
+test("a writer's complaint of a removed board flags only its own event", () => {
+  const rig = rigOf(starSwitch, true);
+  const { writer } = rig.parts;
+  const write = writer.writePayload.bind(writer);
+  vi.spyOn(writer, 'writePayload').mockImplementation((event, payload) => {
+    if (event.trigger.extendedL1id === 70) event.boards[3].complain('it is missed');
+    write(event, payload);
+  });
+  const beforeBurst = ({ builder }) => builder.setRemovedLinks([4]);
+  const fragments = expectSlowPathToAgree(
+    rig,
+    burstsOf(starSwitch, seeded(5), true, () => undefined),
+    { leastFast: EVENTS - 50, beforeBurst },
+  );
+  expect(fragments.flatMap(({ status }, event) => (status[0] ? event : []))).toEqual([70]);
 });
 
 test.each([sectorLogic, starSwitch])('a place in doubt ends with the test pulses: $name', (kit) => {

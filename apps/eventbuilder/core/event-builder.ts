@@ -222,7 +222,7 @@ export class EventBuilder {
 
   private buildFast(batch: Batch): boolean {
     const { fastPath, history, counters } = this;
-    const isRoutine = !this.isFirst && history.last.overruled === undefined && !this.matcher.hasTwins;
+    const isRoutine = !this.isFirst && history.last.overruled === undefined && this.matcher.maySkipRule;
     if (!isRoutine || this.slowPath.hasOpenEvent) return false;
     if (fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0) === 0) return false;
     this.patience.noteBuilt(true);

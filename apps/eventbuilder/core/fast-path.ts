@@ -43,6 +43,7 @@ export class FastPath {
       .filter(isInUse)
       .map((share, place) => new LastingState(share, (state) => driver?.kernel.describe(place, state)));
     stretch.states = stretch.ttc ? [stretch.ttc, ...stretch.boards] : stretch.boards;
+    stretch.leftOut = boards.filter((share) => !isInUse(share));
     driver?.useBoards(boards.map(isInUse));
   }
 
@@ -68,11 +69,12 @@ export class FastPath {
   private prepare(mostEvents: number): boolean {
     const { stretch, links } = this;
     const { history, patience } = this.parts;
-    if (stretch.ttc && history.last.known !== -1) return false;
     let [flags, hasWitness, mayShowPlace] = [0, false, false];
     for (const state of stretch.states) {
       const { link } = state;
       if (!state.update(patience, links)) return false;
+      // Bits of the id that no link has told yet are for the rule to settle.
+      if (!state.isAbsent && (link.l1idMask & ~history.last.known) !== 0) return false;
       if (state.isFarAhead) mostEvents = Math.min(mostEvents, triggersBeforeFrames(link, history.last.id + 1));
       flags |= state.flags;
       hasWitness ||= link.isTtc ? state.flags === 0 : !state.isAbsent;

@@ -2,7 +2,7 @@
 import { type FaultKind, Standing } from '../../../libs/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import type { KernelBoard } from '../../../libs/kernel/kernel.js';
+import { ANY_OFFSET, type KernelBoard } from '../../../libs/kernel/kernel.js';
 import { mayBeFarAhead } from './far-ahead.js';
 import { FoundFrame } from './frame-finder.js';
 import type { LinkShare } from './link-share.js';
@@ -81,7 +81,7 @@ export class LastingState implements KernelBoard {
     this.padBytes = 0;
     const { otherId, origin = 0 } = link;
     const { l1id: l1idOffset, bcid } = link.paths[0].offset;
-    const bcidOffset = bcid || Number(link.isBcidTagOff);
+    const bcidOffset = bcid || (link.isBcidTagOff ? ANY_OFFSET : 0);
     const isSame = origin === this.origin && l1idOffset === this.l1idOffset && bcidOffset === this.bcidOffset;
     if (isSame && causes === this.causes && otherId === this.otherId) return true;
     const own = Object.values(CAUSES).filter(([bit]) => causes & bit);

@@ -80,6 +80,7 @@ export class LinkShare implements BoardData {
     this.frame = undefined;
     this.flags = this.errors = 0;
     this.isDisabled = true;
+    this.isConnected = this.link?.ring.isLinkOpen ?? false;
   }
 
   /** The event is written, so its frame can go. */

@@ -27,7 +27,7 @@ export class Matcher {
   /** Of the trigger that `next` has given. */
   isTriggerInDoubt = false;
   /** Whether even frames that fit have to be shown to the rule. */
-  hasTwins = false;
+  private hasTwins = false;
   /** The links that tell of a trigger which too few others have: now, and those whose frames were discarded for that. */
   unheard: readonly Link[] = NO_LINKS;
   readonly discardedUnheard = new Set<Link>();
@@ -47,6 +47,10 @@ export class Matcher {
     this.loneFaults = new LoneFaults(numbering, history);
   }
 
+  get maySkipRule(): boolean {
+    return !this.hasTwins && !this.patience.hasRunOut;
+  }
+
   /** The trigger to build, with each link's claim set, or undefined if there is none or it has to wait. */
   next(): Trigger | undefined {
     const { links, history, patience } = this;
@@ -57,8 +61,7 @@ export class Matcher {
       this.isTriggerInDoubt = false;
       const isRoutine =
         history.count > 0 &&
-        !this.hasTwins &&
-        !patience.hasRunOut &&
+        this.maySkipRule &&
         (followRoutine(links, this.numbering, history.last, this.routineTrigger) ||
           this.loneFaults.explain(links, this.routineTrigger));
       if (!isRoutine && --this.step.searchesLeft < 0) return undefined;

@@ -50,7 +50,7 @@ export class WriterLoop implements MatchedEvent {
     while (built < stretch.mostEvents && batch.hasRoom) {
       const id = idAfter(numbering, history.last.id);
       if (isAtEcr(numbering, id) || !this.findFrames(stretch, id, built)) break;
-      if (built++ === 0) for (const share of this.boards) share.leaveOut();
+      built++;
       if (this.write(batch, stretch, id) === stretch.flags && this.untilPlain) break;
     }
     return built;
@@ -91,7 +91,7 @@ export class WriterLoop implements MatchedEvent {
   }
 
   /** Returns the event's flags. */
-  private write(batch: Batch, { states, ttc }: Stretch, id: number): number {
+  private write(batch: Batch, { states, ttc, leftOut }: Stretch, id: number): number {
     const { trigger, bcid } = this;
     const { assembler, history, tally } = this.parts;
     const hasTtcFrame = ttc !== undefined && !ttc.isDiscarded;
@@ -100,6 +100,7 @@ export class WriterLoop implements MatchedEvent {
     this.ttcBcid = hasTtcFrame ? ttc.frame.bcid : undefined;
     trigger.extendedL1id = id;
     trigger.bcid = Math.max(0, bcid);
+    for (const share of leftOut) share.leaveOut();
     for (const state of states) {
       state.share.keepOn(state.isAbsent ? undefined : state.frame, state.at, state.flags, trigger);
       if (!state.isAbsent) state.moveTo(state.at + state.frame.sizeBytes, 0);

@@ -89,9 +89,11 @@ export class DescribedKernel extends Kernel {
     });
     const written = new Map<string, number>();
     this.types = boards.map(({ kind }, board) => {
-      const own = tags.flatMap(({ fields, mask }, tag) =>
-        fields[board] ? fieldWords(fields[board], mask, places[tag]) : [],
-      );
+      const own = tags.flatMap(({ name, fields: { [board]: field }, mask }, tag) => {
+        // A whole BCID is one of the frame's ids, even if other boards have fewer of its bits.
+        const isId = name === 'bcid' && formats[board].hasBcid;
+        return field ? fieldWords(field, isId ? field.mask : mask, places[tag]) : [];
+      });
       if (!written.has(kind)) written.set(kind, writeType(formats[board], own, workspace));
       return written.get(kind) as number;
     });

@@ -1,5 +1,12 @@
 /** The kernel of described boards. It reads each description from a table, so one program serves them all. */
-import { beginEvent, endEvent, linksEndOf, payloadOf, putBackFrames } from '../../../kernel/assembly/event';
+import {
+  beginEvent,
+  crossingAfter,
+  endEvent,
+  linksEndOf,
+  payloadOf,
+  putBackFrames,
+} from '../../../kernel/assembly/event';
 import {
   BlockJob,
   BlockLink,
@@ -33,9 +40,11 @@ function doTagsHold(job: u32, link: u32, frame: u32): bool {
         KernelTag.Value,
       );
     }
-    const difference = bitsOf(type, field, frame) ^ load<u32>(tag, KernelTag.Value);
-    const isToDiffer = load<u32>(tag, KernelTag.IsBcid) & load<u32>(link, JobLink.BcidOffset);
-    if (((difference & load<u32>(field, KernelField.Mask)) != 0) != (isToDiffer != 0)) return false;
+    const offset = load<u32>(tag, KernelTag.IsBcid) ? load<i32>(link, JobLink.BcidOffset) : 0;
+    const isToDiffer = offset < 0;
+    const value = load<u32>(tag, KernelTag.Value);
+    const difference = bitsOf(type, field, frame) ^ (offset > 0 ? crossingAfter(value, offset) : value);
+    if (((difference & load<u32>(field, KernelField.Mask)) != 0) != isToDiffer) return false;
   }
   return true;
 }
