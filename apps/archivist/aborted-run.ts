@@ -48,7 +48,7 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
     const seconds = summary.endedAt
       ? summary.seconds
       : Math.max(summary.seconds, (Date.parse(endedAt) - Date.parse(summary.startedAt)) / 1000);
-    const { events, flaggedEvents, bytes, lastL1id } = repairRunFiles(runDirectory, run.closedFiles);
+    const { events, flaggedEvents, bytes, lastL1id, checksums } = repairRunFiles(runDirectory, run.closedFiles);
     // After a power cut, the files may hold less than the last progress says.
     const placed = (gap: Gap): Gap =>
       gap.cause === 'crash' && events < (gap.afterEvent ?? 0)
@@ -63,6 +63,7 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
       seconds,
       outputs: summary.outputs.map((output) => (output.name === 'file' ? { ...output, events } : output)),
       gaps: summary.gaps.map(placed),
+      fileChecksums: [...new Map([...(run.fileChecksums ?? []), ...checksums].map((one) => [one.name, one])).values()],
     };
   } catch (error) {
     return { ...summary, problem: `${summary.problem} Its files could not be closed: ${reasonOf(error)}.` };

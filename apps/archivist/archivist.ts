@@ -1,4 +1,5 @@
 import { readdirSync, statfsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { ArchivistApi, Inspection } from '../../libs/archive/archivist-api.js';
 import { spooled, unspool } from '../../libs/archive/spool.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
@@ -132,7 +133,11 @@ export class Archivist implements ArchivistApi {
   }
 
   private withFiles<Run extends RunSummary>(run: Run): Run {
-    return run.segments ? run : { ...run, files: dataFilesIn(this.folderOf(run.runNumber)) };
+    if (run.segments) return run;
+    const files = dataFilesIn(this.folderOf(run.runNumber));
+    // A builder that takes over opens files again, or removes them.
+    const names = new Set(files.map((path) => basename(path)));
+    return { ...run, files, fileChecksums: run.fileChecksums?.filter(({ name }) => names.has(name)) };
   }
 
   private freeBytes(): number | null {

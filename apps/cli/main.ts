@@ -21,6 +21,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   runs: () => import('./commands/runs.js'),
   dump: () => import('./commands/dump.js'),
   verify: () => import('./commands/verify.js'),
+  export: () => import('./commands/export.js'),
   report: () => import('./commands/report.js'),
   pulses: () => import('./commands/pulses.js'),
   convert: () => import('./commands/convert.js'),

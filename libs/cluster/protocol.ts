@@ -2,6 +2,7 @@
 import type { KnownNames } from '../base/names.js';
 import type { Answer } from '../base/pending-calls.js';
 import type { Config } from '../config/schema.js';
+import type { FileChecksum } from '../control/reports.js';
 import type { MarkedRange } from '../ledger/event-ranges.js';
 import type { Loss, OutputName, Place } from '../ledger/loss.js';
 import type { Message } from '../log/message.js';
@@ -108,6 +109,7 @@ export type AccountNotice =
   | { kind: 'loss'; loss: Loss }
   | { kind: 'marks'; ranges: MarkedRange[]; upToEvent: number }
   | { kind: 'fileBegun'; fileNumber: number; after: Place; firstL1id: number }
+  | { kind: 'fileClosed'; checksum: FileChecksum }
   | { kind: 'fileRemoved'; fileNumber: number };
 
 export type Notice =
@@ -119,7 +121,7 @@ export type Notice =
   | { kind: 'message'; message: Message };
 
 export function isAccountNotice(notice: Notice): notice is AccountNotice {
-  return ['loss', 'marks', 'fileBegun', 'fileRemoved'].includes(notice.kind);
+  return ['loss', 'marks', 'fileBegun', 'fileClosed', 'fileRemoved'].includes(notice.kind);
 }
 
 export interface Request {

@@ -170,6 +170,16 @@ export interface FlagRange extends EventRange {
   flag: FlagName;
 }
 
+export interface FileChecksum {
+  /** Without its folder. */
+  name: string;
+  sizeBytes: number;
+  /** Of the whole file, as zlib has it. Null for a file of over 4 GiB that was closed after a crash. */
+  crc32: number | null;
+  /** The number that its first event has in the run. */
+  firstEvent: number;
+}
+
 export interface SetUp {
   time: string;
   links: string[];
@@ -210,6 +220,8 @@ export interface RunSummary {
   builderSeconds: { build: number; output: number };
   outputs: { name: OutputName; events: number; givenUpEvents: number }[];
   files: string[];
+  /** One for each file that is closed. Early records lack it, and in a partition's it is the segments' own. */
+  fileChecksums?: FileChecksum[];
   links: LinkCounts[];
   restarts: { time: string; app: string; reason: string }[];
   /** Each time that boards were set up again. Early records lack it. */

@@ -91,6 +91,7 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'fileEvents',
     'fileNumber',
     'bytesInFile',
+    'crcOfFile',
     'eventsInFile',
     'fileBytes',
     'rosEvents',

@@ -87,6 +87,16 @@ export function isKnownCell(table: Int32Array, word: number): boolean {
   return isDataWord(word) && (table[at + CellRow.Mask] !== 0 || table[at + CellRow.Triple] >= 0);
 }
 
+/** Puts a cell in its place among `count` that are in order. Returns false if one of them is the same cell. */
+export function placeCell(cells: Int32Array, count: number, word: number): boolean {
+  let slot = count;
+  while (slot > 0 && cellRowOf(cells[slot - 1]) > cellRowOf(word)) slot--;
+  if (slot > 0 && cellRowOf(cells[slot - 1]) === cellRowOf(word)) return false;
+  if (slot < count) cells.copyWithin(slot + 1, slot, count);
+  cells[slot] = word;
+  return true;
+}
+
 /** Writes a track's position and angle words, unless the track is empty. Returns the index after them. */
 function writeTrack(out: Int32Array, at: number, template: number, track: number, eventBcid: number): number {
   if (track === 0) return at;

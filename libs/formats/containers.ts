@@ -3,7 +3,7 @@ import { crc16Pair } from './crc16.js';
 import { EventClock } from './event-clock.js';
 import { RecordWords, writeSeparator } from './event-storage.js';
 import { checksumTypeAt } from './fragment.js';
-import { FullEvent, writeFullEventHeader } from './full-event.js';
+import { copyFullEventHeader, FullEvent, writeFullEventHeader } from './full-event.js';
 import { Checksum, Header } from './rob.js';
 import { Flag, RodHeader, RodTail } from './rod.js';
 import { Slink } from './slink.js';
@@ -26,12 +26,18 @@ export function l1idAt(robs: Int32Array, start: number): number {
   return robs[start + robs[start + Header.HeaderWords] + RodHeader.ExtendedL1id] >>> 0;
 }
 
-export interface EncoderLimits {
+/** For events that come from another file. Each function is given where an event starts. */
+export interface EventShape {
+  /** For events of several ROB fragments. */
+  endOfEvent?: typeof endOfRob;
+  /** The header that a full event is to keep. */
+  headerOfEvent?: (start: number) => Int32Array | undefined;
+}
+
+export interface EncoderLimits extends EventShape {
   roomBytes?: number;
   /** Whether the first event is taken even if it has no room. */
   takesOne?: boolean;
-  /** For events of several ROB fragments. */
-  endOfEvent?: typeof endOfRob;
 }
 
 export interface Encoded {
@@ -66,12 +72,12 @@ export class ContainerEncoder {
 
   /** Encodes as many of the events from `start` to `end` as have room. */
   encode(robs: Int32Array, start: number, end: number, limits: EncoderLimits = {}): Encoded {
-    const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob } = limits;
+    const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob, headerOfEvent } = limits;
     const { isIdentity } = this;
     let [next, events] = [start, 0];
     for (; next < end; events++) {
       const [eventEnd, lengthBefore] = [endOfEvent(robs, next), this.length];
-      if (!isIdentity) this.addEvent(robs, next, eventEnd);
+      if (!isIdentity) this.addEvent(robs, next, eventEnd, headerOfEvent?.(next));
       if (4 * (isIdentity ? eventEnd - start : this.length) > roomBytes && (events > 0 || !takesOne)) {
         this.length = lengthBefore;
         if (!isIdentity) this.globalId--;
@@ -86,9 +92,11 @@ export class ContainerEncoder {
   }
 
   /** Adds one event, made of the ROB fragments that fill `robs` from `start` to `end`. */
-  addEvent(robs: Int32Array, start: number, end: number): void {
-    this.reserve(end - start + Math.ceil((end - start) / SMALLEST_ROB_WORDS) + MAX_OVERHEAD_WORDS);
-    if (this.format === 'eventstorage') this.addFullEvent(robs, start, end);
+  addEvent(robs: Int32Array, start: number, end: number, header?: Int32Array): void {
+    this.reserve(
+      end - start + Math.ceil((end - start) / SMALLEST_ROB_WORDS) + MAX_OVERHEAD_WORDS + (header?.length ?? 0),
+    );
+    if (this.format === 'eventstorage') this.addFullEvent(robs, start, end, header);
     else if (this.format === 'rob') this.addRobs(robs, start, end);
     else this.addSlinkFragments(robs, start, end);
     this.globalId++;
@@ -113,19 +121,22 @@ export class ContainerEncoder {
       this.clock.advance(orbit, robs[rod + RodHeader.Bcid]);
   }
 
-  private addFullEvent(robs: Int32Array, start: number, end: number): void {
+  private addFullEvent(robs: Int32Array, start: number, end: number, header?: Int32Array): void {
+    const { words, globalId } = this;
     const separator = this.length;
     const event = separator + RecordWords.Separator;
-    const payload = event + FullEvent.HeaderWords;
+    const payload = event + (header?.length ?? FullEvent.HeaderWords);
     this.length = payload;
     this.addRobs(robs, start, end);
     this.advanceClock(robs, start);
     const firstRod = payload + robs[start + Header.HeaderWords];
-    writeFullEventHeader(this.words, event, this.length - payload, firstRod, {
-      globalId: this.globalId,
-      time: this.clock,
-    });
-    writeSeparator(this.words, separator, this.globalId, this.length - event);
+    if (header) copyFullEventHeader(words, event, this.length - payload, header);
+    else writeFullEventHeader(words, event, this.length - payload, firstRod, { globalId, time: this.clock });
+    writeSeparator(words, separator, globalId, this.length - event);
+    // Athena refuses a ROB of another version than its event. The header's layout is the same in 4.0 and 5.0.
+    for (let rob = payload; rob < this.length; rob = endOfRob(words, rob))
+      if ((words[rob + Header.Version] ^ words[event + Header.Version]) >>> 16 !== 0)
+        words[rob + Header.Version] = words[event + Header.Version];
   }
 
   private addRobs(robs: Int32Array, start: number, end: number): void {

@@ -1,5 +1,5 @@
 /** The eight word types of the Run-3 payload. Each field is [highest bit, lowest bit]. */
-type Fields = Readonly<Record<string, readonly [number, number]>>;
+type Fields = Readonly<Record<string, readonly [number, number, 'signed'?]>>;
 
 const COMMON_FIELDS = { forward: [28, 28], sector: [27, 24], bunch: [23, 22] } as const;
 const TYPE_SHIFT = 29;
@@ -14,7 +14,7 @@ const WORD_TYPES = {
     highPt: [9, 9],
     hitId: [8, 6],
     position: [5, 5],
-    delta: [4, 0],
+    delta: [4, 0, 'signed'],
   },
   eifi: { chamber: [18, 16], fi: [15, 8], ei: [7, 0] },
   tile: { bcid: [15, 12], modules: [11, 0] },
@@ -43,6 +43,26 @@ const FIELDS_BY_TYPE = TYPE_NAMES.map((type) =>
   Object.entries<Fields[string]>({ ...COMMON_FIELDS, ...WORD_TYPES[type] }),
 );
 
+function valueOf(word: number, [high, low, sign]: Fields[string]): number {
+  const atTop = word << (31 - high);
+  return sign ? atTop >> (31 - high + low) : atTop >>> (31 - high + low);
+}
+
+/** For each word type, in the order of their numbers: its name, and those of its fields. */
+export const WORD_LAYOUTS = TYPE_NAMES.map((type, number) => ({
+  type,
+  fields: FIELDS_BY_TYPE[number].map(([name]) => name),
+}));
+
+export function typeNumberOf(word: number): number {
+  return word >>> TYPE_SHIFT;
+}
+
+/** In the order of its layout's fields. */
+export function fieldValuesOf(word: number): number[] {
+  return FIELDS_BY_TYPE[word >>> TYPE_SHIFT].map(([, bits]) => valueOf(word, bits));
+}
+
 export function wordTypeOf(word: number): WordType {
   return TYPE_NAMES[word >>> TYPE_SHIFT];
 }
@@ -56,17 +76,14 @@ export function opensPair(word: number): boolean {
 /** Names the fields of one word of the decoded payload. */
 export function decodeWord(word: number): DecodedWord {
   const decoded: Record<string, number | string> = { type: wordTypeOf(word) };
-  for (const [name, [high, low]] of FIELDS_BY_TYPE[word >>> TYPE_SHIFT]) {
-    decoded[name] = (word >>> low) & (2 ** (high - low + 1) - 1);
-  }
+  for (const [name, bits] of FIELDS_BY_TYPE[word >>> TYPE_SHIFT]) decoded[name] = valueOf(word, bits);
   return decoded as DecodedWord;
 }
 
 /** For loops that want one field of many words. */
 export function fieldReader<Type extends WordType>(type: Type, name: FieldName<Type>): (word: number) => number {
-  const [high, low] = ({ ...COMMON_FIELDS, ...WORD_TYPES[type] } as Fields)[name as string];
-  const mask = 2 ** (high - low + 1) - 1;
-  return (word) => (word >>> low) & mask;
+  const bits = ({ ...COMMON_FIELDS, ...WORD_TYPES[type] } as Fields)[name as string];
+  return (word) => valueOf(word, bits);
 }
 
 /** Fields that are not given are 0. */
@@ -76,7 +93,8 @@ export function encodeWord<Type extends WordType>(
 ): number {
   const typeNumber = TYPE_NAMES.indexOf(type);
   return FIELDS_BY_TYPE[typeNumber].reduce(
-    (word, [name, [, low]]) => word | ((values[name as FieldName<Type>] ?? 0) << low),
+    (word, [name, [high, low]]) =>
+      word | (((values[name as FieldName<Type>] ?? 0) & (2 ** (high - low + 1) - 1)) << low),
     typeNumber << TYPE_SHIFT,
   );
 }

@@ -99,6 +99,11 @@ export class FragmentView {
     return undefined;
   }
 
+  /** Another view of the same words. */
+  copy(): FragmentView {
+    return Object.assign(new FragmentView(), this);
+  }
+
   header(field: RodHeader): number {
     return this.words[this.rod + field] >>> 0;
   }
@@ -133,16 +138,16 @@ export class FragmentView {
       bcid: this.header(RodHeader.Bcid),
       triggerType: this.header(RodHeader.TriggerType),
       detectorEventType: this.header(RodHeader.DetectorEventType),
-      payload: this.copy(this.payload, this.payloadWords),
-      status: this.copy(this.status, this.statusWords),
+      payload: this.wordsAt(this.payload, this.payloadWords),
+      status: this.wordsAt(this.status, this.statusWords),
       flags: flagNames(this.flags),
       robSourceId: this.words[this.start + Header.SourceId] >>> 0,
-      robStatus: this.copy(this.start + Header.Status, this.words[this.start + Header.StatusCount]),
+      robStatus: this.wordsAt(this.start + Header.Status, this.words[this.start + Header.StatusCount]),
       checksum: this.checkChecksum(),
     };
   }
 
-  private copy(start: number, count: number): number[] {
+  private wordsAt(start: number, count: number): number[] {
     const copy: number[] = [];
     for (let at = start; at < start + count; at++) copy.push(this.words[at] >>> 0);
     return copy;

@@ -1,4 +1,5 @@
-import { EFORMAT_VERSION, Header, Rob } from './rob.js';
+import { checksumTypeAt } from './fragment.js';
+import { Checksum, EFORMAT_VERSION, Header, Rob } from './rob.js';
 import { parseRunWord, RodHeader } from './rod.js';
 
 export const enum FullEvent {
@@ -69,4 +70,27 @@ export function writeFullEventHeader(
   words[own + EventField.Compression] = Compression.None;
   words[own + EventField.PayloadWords] = payloadWords;
   for (let list = 0; list < 4; list++) words[own + EventField.Lists + list] = 0;
+}
+
+/** A word of the header of a full event. Undefined if it has none such: version 4.0 shares only the time. */
+export function eventFieldOf(header: Int32Array | undefined, field: EventField): number | undefined {
+  if (!header || (header[Header.Version] < EFORMAT_VERSION && field > EventField.Nanoseconds)) return undefined;
+  const at = checksumTypeAt(header, 0) + 1 + field;
+  return at < header.length ? header[at] >>> 0 : undefined;
+}
+
+export function globalIdOf(header: Int32Array | undefined): number | undefined {
+  const high = eventFieldOf(header, EventField.GlobalIdHigh);
+  return high === undefined ? undefined : high * 2 ** 32 + (eventFieldOf(header, EventField.GlobalIdLow) as number);
+}
+
+/** Puts another event's header before `payloadWords` that are not compressed, and have no checksum after them. */
+export function copyFullEventHeader(words: Int32Array, at: number, payloadWords: number, header: Int32Array): void {
+  words.set(header, at);
+  words[at + Header.TotalWords] = header.length + payloadWords;
+  const checksumType = checksumTypeAt(words, at);
+  words[checksumType] = Checksum.None;
+  if (eventFieldOf(header, EventField.PayloadWords) === undefined) return;
+  words[checksumType + 1 + EventField.Compression] = Compression.None;
+  words[checksumType + 1 + EventField.PayloadWords] = payloadWords;
 }

@@ -1,7 +1,22 @@
 import type { Config } from '../config/schema.js';
 import type { Fragment, FragmentView } from '../formats/fragment.js';
+import type { FlagName } from '../formats/rod.js';
 import type { Plot } from '../plots/plot.js';
+import type { StoredLink } from '../run-files/link-metadata.js';
+import type { Cell, Table } from '../tables/table.js';
 import type { WordFields } from './front-end.js';
+
+/** As much of a configuration as it takes to tell the boards' data apart. */
+export interface BoardSetup extends Pick<Config, 'cellMap'> {
+  links: readonly StoredLink[];
+}
+
+/** For lack of its name, its place in the configuration, in words that cannot be taken to count from 0. */
+export function boardNameOf(names: readonly string[], board: number): string {
+  const place = board + 1;
+  const ending = place % 100 >= 11 && place % 100 <= 13 ? 'th' : (['th', 'st', 'nd', 'rd'][place % 10] ?? 'th');
+  return names[board] ?? `${place}${ending} board`;
+}
 
 /** Makes plots from fragments. */
 export interface Filler {
@@ -12,7 +27,7 @@ export interface Filler {
 
 export interface FillerSetup {
   /** A file need not have one beside it. */
-  config?: Pick<Config, 'links' | 'cellMap'>;
+  config?: BoardSetup;
   /** The master fills the panel's plots between its other work, and sends them often. So they must cost less. */
   isLive?: boolean;
   /** The names of the boards to plot, for a kind that can tell them apart. By default, all. */
@@ -40,7 +55,24 @@ export interface Candidates {
 export type HitVisitor = (board: number, word: number | undefined, fields: WordFields) => void;
 export type HitReader = (fragment: FragmentView, visit: HitVisitor) => void;
 
-/** What a kind of board may add for `dump`, `spy`, `report` and the panel. */
+export interface RowSink {
+  wants(table: Table): boolean;
+  /** `board` is a position among the boards, if the row is of one. */
+  add(table: Table, board: number | undefined, values: Cell[]): void;
+  /** For what no table can hold. The user is told. */
+  leaveOut(noun: string, why: string, count: number): void;
+}
+
+/** Turns payloads into rows. The columns that say which event and link a row is of are added for it. */
+export interface Tabulator {
+  readonly tables: Table[];
+  /** What it has to take for granted when there is no configuration. */
+  readonly assumptions?: string[];
+  /** Returns false for a fragment that is not of its kind. */
+  read(fragment: FragmentView, rows: RowSink): boolean;
+}
+
+/** What a kind of board may add for `dump`, `export`, `spy`, `report` and the panel. */
 export interface Showing {
   /** Without it, the words' `link` and `channel` fill an occupancy plot. */
   createFiller?(setup: FillerSetup): Filler;
@@ -48,5 +80,11 @@ export interface Showing {
   listingOf?(fragment: FragmentView): Listing | undefined;
   /** Without it, the hits are the words with a `link` and a `channel`. */
   createHitReader?(config: Pick<Config, 'links'>): HitReader;
+  /** Undefined if `first` is of another kind. A run with no events has none. Without this, each type of word makes a table. */
+  createTabulator?(setup: Partial<BoardSetup & Pick<Config, 'payload'>>, first?: FragmentView): Tabulator | undefined;
+  /** Their positions, for the flags whose cause the fragment itself tells. Undefined for one of another kind. */
+  boardsBehindFlags?(fragment: FragmentView): Partial<Record<FlagName, number[]>> | undefined;
+  /** Takes the place of `describeStatus`. */
+  nameStatus?(this: void, fragment: Fragment, boardNames: readonly string[]): string[];
   readonly candidates?: Candidates;
 }

@@ -82,8 +82,11 @@ export class OksDatabase {
   readonly objects: OksObject[] = [];
   /** What could not be read or found. */
   readonly notes = new Set<string>();
+  private readonly missingIncludes: string[] = [];
   private readonly byId = new Map<string, OksObject[]>();
   private readonly superclasses = new Map<string, string[]>();
+  /** By class: the values that its attributes have where an object leaves them out. */
+  private readonly defaults = new Map<string, [string, string[]][]>();
   private readonly files = new Set<string>();
 
   /** Includes are looked for beside the file that names them, then along `searchPath`. */
@@ -91,14 +94,23 @@ export class OksDatabase {
     path: string,
     private readonly searchPath = '',
   ) {
-    if (this.load(path) !== 'oks-data')
+    if (this.namingMissingIncludes(() => this.load(path)) !== 'oks-data')
       throw new SrodError(`${path} is not an OKS data file: its root is not <oks-data>.`);
+    for (const object of this.objects) this.addDefaults(object);
   }
 
-  isA({ className }: OksObject, wanted: string): boolean {
-    const classes = new Set([className]);
-    for (const known of classes) for (const superclass of this.superclasses.get(known) ?? []) classes.add(superclass);
-    return classes.has(wanted);
+  /** If the work fails, its error also tells of the includes that were not found, since they may be the cause. */
+  namingMissingIncludes<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (cause) {
+      if (!(cause instanceof SrodError) || this.missingIncludes.length === 0) throw cause;
+      throw new SrodError([cause.message, ...this.missingIncludes].join('\n'), { cause });
+    }
+  }
+
+  isA(object: OksObject, wanted: string): boolean {
+    return this.classesOf(object).has(wanted);
   }
 
   find(className: string, id: string): OksObject | undefined {
@@ -116,6 +128,19 @@ export class OksDatabase {
     );
   }
 
+  /** Its own class first. */
+  private classesOf({ className }: OksObject): Set<string> {
+    const classes = new Set([className]);
+    for (const known of classes) for (const superclass of this.superclasses.get(known) ?? []) classes.add(superclass);
+    return classes;
+  }
+
+  private addDefaults(object: OksObject): void {
+    for (const className of this.classesOf(object))
+      for (const [name, values] of this.defaults.get(className) ?? [])
+        if (!object.attributes.has(name)) object.attributes.set(name, values);
+  }
+
   private load(path: string): string {
     const root = parseXml(path);
     this.files.add(realpathSync(path));
@@ -123,6 +148,11 @@ export class OksDatabase {
       this.include(attributeOf(file, 'path'), path);
     for (const element of childrenOf(root, 'obj')) this.add(element, path);
     for (const element of childrenOf(root, 'class')) {
+      const initialised = childrenOf(element, 'attribute').filter((one) => attributeOf(one, 'init-value') !== '');
+      this.defaults.set(
+        attributeOf(element, 'name'),
+        initialised.map((one) => [attributeOf(one, 'name'), [attributeOf(one, 'init-value')]]),
+      );
       this.superclasses.set(
         attributeOf(element, 'name'),
         childrenOf(element, 'superclass').map((superclass) => attributeOf(superclass, 'name')),
@@ -135,8 +165,11 @@ export class OksDatabase {
   private include(name: string, from: string): void {
     const folders = [dirname(from), ...this.searchPath.split(delimiter).filter(Boolean)];
     const path = folders.map((folder) => resolve(folder, name)).find((candidate) => existsSync(candidate));
-    if (!path)
-      return void this.notes.add(`${from} includes ${name}, which is neither beside it nor along TDAQ_DB_PATH.`);
+    if (!path) {
+      const note = `${from} includes ${name}, which is neither beside it nor along TDAQ_DB_PATH.`;
+      this.missingIncludes.push(note);
+      return void this.notes.add(note);
+    }
     if (this.files.has(realpathSync(path))) return;
     if (this.files.size >= MAX_FILES) throw new SrodError(`${from}: the database has more than ${MAX_FILES} files.`);
     this.load(path);
@@ -165,7 +198,7 @@ export class OksDatabase {
   }
 }
 
-/** Undefined if it is left out, as an attribute at its default may be. */
+/** Undefined if it is left out, and no schema gives its default. */
 export function integerOf(object: OksObject, name: string): number | undefined {
   const text = object.attributes.get(name)?.[0]?.trim();
   if (text === undefined) return undefined;

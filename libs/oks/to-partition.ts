@@ -2,6 +2,7 @@
 import { SrodError } from '../base/errors.js';
 import { integerOf, type OksDatabase, type OksObject } from './database.js';
 import { disabledObjects, withDescendants } from './disabling.js';
+import { fillInVariables } from './variables.js';
 
 const BOARD = /^SROD-SLModule-([AC](\d+)-([EF])(\d+))$/;
 const TTC = /^SROD-TTCFanoutModule-([\w-]+)$/;
@@ -47,6 +48,7 @@ class Importer {
     }
     [this.root] = chosen;
     if (!this.root) this.note('The database has no Partition, so all its segments are taken, and nothing is disabled.');
+    fillInVariables(database, this.root);
     this.off = disabledObjects(database, this.root);
   }
 
@@ -121,6 +123,11 @@ class Importer {
       throw new SrodError(
         `${(module ?? collector).origin}: "${collector.id}" has no SRODCollectorModule with an IPaddress.`,
       );
+    const [unknown] = /\$\{.*?\}/.exec(host) ?? [];
+    if (unknown)
+      throw new SrodError(
+        `${module.origin}: the IPaddress of "${module.id}" has ${unknown}, which the Partition's Parameters do not define.`,
+      );
     const port = integerOf(module, 'PortNumber');
     if (port === undefined) this.note(`Where PortNumber is left out, SiTCP's own ${HARDWARE_PORT} is taken.`);
     return { host, port: port ?? HARDWARE_PORT };
@@ -160,5 +167,5 @@ class Importer {
 
 /** What cannot be carried over is added to the database's notes. */
 export function importPartition(database: OksDatabase, partitionId?: string): Imported {
-  return new Importer(database, partitionId).import();
+  return database.namingMissingIncludes(() => new Importer(database, partitionId).import());
 }

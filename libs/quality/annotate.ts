@@ -45,6 +45,13 @@ function rodHeaderNotes(view: FragmentView): string[] {
   ];
 }
 
+/** As in "missing (tdc-1, tdc-2), corrupt". */
+export function describeFlags(flags: number, causes: DescribeOptions['causes']): string {
+  return flagNames(flags)
+    .map((flag) => (causes?.[flag] ? `${flag} (${causes[flag].join(', ')})` : flag))
+    .join(', ');
+}
+
 /** The words of the view, from its ROB header or from its ROD header on, each as `word  meaning`. */
 export function* annotate(
   view: FragmentView,
@@ -55,7 +62,7 @@ export function* annotate(
   const noted = (start: number, end: number, notes: string[]): string[] =>
     Array.from(view.words.subarray(start, end), (word, index) => `${hex(word)}  ${notes[index] ?? ''}`);
   const { payload, status } = describe(view, kinds, options);
-  const meanings = [`flags: ${flagNames(view.flags).join(', ') || 'none'}`, ...status];
+  const meanings = [`flags: ${describeFlags(view.flags, options.causes) || 'none'}`, ...status];
   const statusNotes = Array.from({ length: view.statusWords }, (_, index) =>
     meanings[index] ? `status ${index}, ${meanings[index]}` : `status ${index}`,
   );

@@ -1,14 +1,16 @@
 /** Asks the kinds of board what a fragment's payload and status words mean. */
 import type { Fragment, FragmentView } from '../formats/fragment.js';
-import { parseLinkMasks, Rod } from '../formats/rod.js';
+import { type FlagName, parseLinkMasks, Rod } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { Listing } from '../front-ends/showing.js';
+import { boardNameOf, type Listing } from '../front-ends/showing.js';
 
 export interface DescribeOptions {
   /** For the status words' masks. */
   boardNames?: readonly string[];
+  /** The links behind each flag, where they are known. */
+  causes?: Partial<Record<FlagName, string[]>>;
   /** Where the payload has a listing of its own, that stays near this length. */
   mostLines?: number;
 }
@@ -22,7 +24,7 @@ interface Description {
 function describeDefaultStatus({ status }: Fragment, boardNames: readonly string[]): string[] {
   if (status.length !== Rod.StatusWords) return [];
   const { disabledLinks, absentLinks } = parseLinkMasks(status[1]);
-  const list = (links: number[]): string => links.map((board) => boardNames[board] ?? board).join(', ') || 'none';
+  const list = (links: number[]): string => links.map((board) => boardNameOf(boardNames, board)).join(', ') || 'none';
   return [`boards without data: ${list(absentLinks)}; disabled: ${list(disabledLinks)}`, `orbit ${status[2]}`];
 }
 
@@ -53,7 +55,10 @@ export function describe(view: FragmentView, kinds: readonly Kind[], options: De
     payload: fragment.payload.map(
       (word, at) => `${hex(word)}    ${words[at] ? formatFields(words[at]) : `data ${at}`}`,
     ),
-    status: kind ? (kind.describeStatus?.(fragment) ?? describeDefaultStatus(fragment, options.boardNames ?? [])) : [],
+    status: kind
+      ? (kind.describeStatus?.(fragment) ??
+        (kind.nameStatus ?? describeDefaultStatus)(fragment, options.boardNames ?? []))
+      : [],
   };
 }
 

@@ -7,6 +7,8 @@ export class EventBatch {
   private words = new Int32Array(1 << 12);
   private length = 0;
   private readonly ends: number[] = [];
+  /** By where their events start. */
+  private readonly headers = new Map<number, Int32Array>();
 
   get isEmpty(): boolean {
     return this.length === 0;
@@ -19,6 +21,11 @@ export class EventBatch {
   /** The first ROB fragment is at its start. */
   get robs(): Int32Array {
     return this.words;
+  }
+
+  /** The event that is added next is to keep this full event's header. */
+  keepHeader(header: Int32Array): void {
+    this.headers.set(this.length, header.slice());
   }
 
   /** Adds one event, made of these runs of ROB fragments. */
@@ -38,10 +45,14 @@ export class EventBatch {
   /** Leaves the batch empty. */
   async writeTo(writer: RunFileWriter): Promise<void> {
     let event = 0;
-    await writer.write(this.words, 0, this.length, (_, start) => {
-      while (this.ends[event] <= start) event++;
-      return this.ends[event];
+    await writer.write(this.words, 0, this.length, {
+      endOfEvent: (_, start) => {
+        while (this.ends[event] <= start) event++;
+        return this.ends[event];
+      },
+      headerOfEvent: (start) => this.headers.get(start),
     });
+    this.headers.clear();
     this.length = this.ends.length = 0;
   }
 }

@@ -1,5 +1,11 @@
 import { inflateSync } from 'node:zlib';
-import { END_RECORD_EVENTS_IN_FILE, RecordMark, RecordWords, SeparatorField } from '../formats/event-storage.js';
+import {
+  DEFLATED_METADATA,
+  END_RECORD_EVENTS_IN_FILE,
+  RecordMark,
+  RecordWords,
+  SeparatorField,
+} from '../formats/event-storage.js';
 import { checksumTypeAt, FragmentView, headerProblem } from '../formats/fragment.js';
 import { Compression, EventField, FullEvent } from '../formats/full-event.js';
 import { Checksum, EFORMAT_VERSION, Header, Rob } from '../formats/rob.js';
@@ -11,16 +17,19 @@ const MAX_EVENT_WORDS = 1 << 24;
 const MAX_RECORD_WORDS = 64;
 const MAX_STRINGS = 1000;
 const MAX_STRING_BYTES = 1 << 16;
+const MAX_MERGED_HEADER_BYTES = 1 << 24;
 
-/** Reads EventStorage files of versions 2, 5 and 6, and bare full events. */
+/** Reads EventStorage files of versions 2, 5 and 6, compressed and merged ones, and bare full events. */
 export class EventStorageReader implements ContainerReader {
   private readonly view = new FragmentView();
   private isOpen = false;
+  private isDeflated = false;
   private events = 0;
   private hasSeenDamage = false;
 
   isStart = (first: number, second: number): boolean =>
     first === FullEvent.Marker ||
+    first === RecordMark.Merged ||
     (first === RecordMark.Separator && second === RecordWords.Separator) ||
     (first === RecordMark.End && second === RecordWords.End) ||
     (first === RecordMark.Start && second === RecordWords.Start);
@@ -29,6 +38,7 @@ export class EventStorageReader implements ContainerReader {
     const item = this.readItem(window);
     if (typeof item === 'string') this.hasSeenDamage = true;
     else if (item.kind === 'event') this.events++;
+    else if (item.kind === 'record') this.isDeflated ||= item.strings.includes(DEFLATED_METADATA);
     return item;
   }
 
@@ -40,11 +50,14 @@ export class EventStorageReader implements ContainerReader {
     if (!window.has(2)) return CUT_SHORT;
     switch (window.word(0)) {
       case RecordMark.Separator:
-        return this.readSeparatedEvent(window);
+        return this.isDeflated ? this.readDeflatedEvent(window) : this.readSeparatedEvent(window);
       case FullEvent.Marker:
         return this.readEvent(window, 0);
+      case RecordMark.Merged:
+        return readMergedHeader(window);
       case RecordMark.Start:
         this.isOpen = true;
+        this.isDeflated = false;
         this.events = 0;
         return readSizedRecord(window, 'start');
       case RecordMark.Names:
@@ -89,20 +102,40 @@ export class EventStorageReader implements ContainerReader {
     const totalWords = window.word(prefixWords + Header.TotalWords);
     if (!window.has(prefixWords + totalWords)) return CUT_SHORT;
 
-    const { words, offset } = window;
-    const at = window.at + prefixWords;
+    const event = this.eventIn(window.words, window.at + prefixWords, window.offset + 4 * prefixWords);
+    if (typeof event !== 'string') window.skipWords(prefixWords + totalWords);
+    return event;
+  }
+
+  private readDeflatedEvent(window: FileWindow): FileItem | string {
+    const separatorBytes = 4 * RecordWords.Separator;
+    if (!window.has(RecordWords.Separator)) return CUT_SHORT;
+    const sizeBytes = window.word(SeparatorField.EventBytes) >>> 0;
+    if (sizeBytes > 4 * MAX_EVENT_WORDS) return `a separator for ${sizeBytes} bytes, which is above the limit`;
+    if (!window.hasBytes(separatorBytes + sizeBytes)) return CUT_SHORT;
+    const words = inflatedWords(window.bytesAt(separatorBytes, sizeBytes), MAX_EVENT_WORDS);
+    if (!words) return 'a compressed event that cannot be inflated';
+    if (words[0] !== FullEvent.Marker || words[Header.TotalWords] !== words.length)
+      return 'a compressed event that is not one full event';
+    const badHeader = headerProblem(words, 0, MAX_EVENT_WORDS);
+    const event = badHeader ? `a full event with ${badHeader}` : this.eventIn(words, 0, window.offset + separatorBytes);
+    if (typeof event !== 'string') window.skipBytes(separatorBytes + sizeBytes);
+    return event;
+  }
+
+  /** The event at `at` is whole, and has a good header. */
+  private eventIn(words: Int32Array, at: number, offset: number): FileEvent | string {
+    const totalWords = words[at + Header.TotalWords];
     const checksumType = checksumTypeAt(words, at);
     const start = at + words[at + Header.HeaderWords];
     const end = at + totalWords - (words[checksumType] === Checksum.None ? 0 : 1);
     const header = words.subarray(at, start);
-    const event: FileEvent = { kind: 'event', offset: offset + 4 * prefixWords, robs: words, start, end, header };
+    const event: FileEvent = { kind: 'event', offset, robs: words, start, end, header };
     const own = checksumType + 1;
     const canBeCompressed = words[at + Header.Version] >= EFORMAT_VERSION && own + EventField.PayloadWords < start;
     const compression = canBeCompressed ? words[own + EventField.Compression] : Compression.None;
     const problem = inflate(event, compression, words[own + EventField.PayloadWords]) ?? this.robProblem(event);
-    if (problem) return `a full event with ${problem}`;
-    window.skipWords(prefixWords + totalWords);
-    return event;
+    return problem ? `a full event with ${problem}` : event;
   }
 
   private robProblem({ robs, start, end }: FileEvent): string | undefined {
@@ -119,14 +152,28 @@ function inflate(event: FileEvent, compression: number, payloadWords: number): s
   if (compression === Compression.None) return undefined;
   if (compression !== Compression.Zlib) return `unknown compression ${compression}`;
   if (payloadWords >>> 0 > MAX_EVENT_WORDS) return `a payload of ${payloadWords >>> 0} words, which is above the limit`;
+  const robs = inflatedWords(event.robs.subarray(event.start, event.end), payloadWords);
+  if (!robs) return 'a compressed payload that cannot be inflated';
+  if (robs.length !== payloadWords) return 'a compressed payload of another size than it states';
+  Object.assign(event, { robs, start: 0, end: payloadWords });
+  return undefined;
+}
+
+function inflatedWords(deflated: NodeJS.ArrayBufferView, mostWords: number): Int32Array | undefined {
   try {
-    const bytes = inflateSync(event.robs.subarray(event.start, event.end), { maxOutputLength: 4 * payloadWords || 1 });
-    if (bytes.length !== 4 * payloadWords) return 'a compressed payload of another size than it states';
-    Object.assign(event, { robs: new Int32Array(new Uint8Array(bytes).buffer), start: 0, end: payloadWords });
-    return undefined;
+    return new Int32Array(new Uint8Array(inflateSync(deflated, { maxOutputLength: 4 * mostWords || 1 })).buffer);
   } catch {
-    return 'a compressed payload that cannot be inflated';
+    return undefined;
   }
+}
+
+function readMergedHeader(window: FileWindow): FileRecord | string {
+  const sizeBytes = window.has(3) ? window.word(2) >>> 0 : 0;
+  if (sizeBytes < 12 || sizeBytes > MAX_MERGED_HEADER_BYTES) return `a merged file's header of ${sizeBytes} bytes`;
+  if (!window.hasBytes(sizeBytes)) return "the file ends in the middle of a merged file's header";
+  const record = takeRecord(window, 'merged', 3, []);
+  window.skipBytes(sizeBytes - 12);
+  return record;
 }
 
 function takeRecord(window: FileWindow, name: FileRecord['name'], size: number, strings: string[]): FileRecord {

@@ -15,7 +15,7 @@ export interface FileEvent {
 export interface FileRecord {
   kind: 'record';
   offset: number;
-  name: 'start' | 'names' | 'metadata' | 'run' | 'end';
+  name: 'merged' | 'start' | 'names' | 'metadata' | 'run' | 'end';
   words: number[];
   strings: string[];
 }
@@ -26,6 +26,8 @@ export interface FileDamage {
   /** What was skipped to get to the next thing that can be read. */
   sizeBytes: number;
   problem: string;
+  /** Set for a file of a run that could not be opened. */
+  path?: string;
 }
 
 export type FileItem = FileEvent | FileRecord | FileDamage;

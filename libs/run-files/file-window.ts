@@ -1,12 +1,16 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { reasonOf, SrodError } from '../base/errors.js';
 
-const CHUNK_BYTES = 1 << 20;
+/** All of it is moved to line the words up again after an item of odd size. */
+const CHUNK_BYTES = 1 << 17;
 
 /** A window of words that slides over a file, so that a file of any size is read in bounded memory. */
 export class FileWindow {
   /** 0 for a pipe. */
   readonly sizeBytes: number;
+  /** Of all that has been read. */
+  crc32 = 0;
   words = new Int32Array(CHUNK_BYTES / 4);
   private bytes = new Uint8Array(this.words.buffer);
   private readonly descriptor: number;
@@ -35,7 +39,10 @@ export class FileWindow {
 
   /** Brings that many words from the cursor into the window, if the file has them. This may move `at` and `words`. */
   has(wordCount: number): boolean {
-    const wantedBytes = wordCount * 4;
+    return this.hasBytes(wordCount * 4);
+  }
+
+  hasBytes(wantedBytes: number): boolean {
     if (this.cursorBytes % 4 === 0 && this.cursorBytes + wantedBytes <= this.heldBytes) return true;
     if (wantedBytes > CHUNK_BYTES && this.sizeBytes > 0 && this.offset + wantedBytes > this.sizeBytes) return false;
     this.slide(wantedBytes);
@@ -43,6 +50,7 @@ export class FileWindow {
       const room = this.bytes.length - this.heldBytes;
       const got = this.guard(() => readSync(this.descriptor, this.bytes, this.heldBytes, room, null));
       if (got === 0) return false;
+      this.crc32 = crc32(this.bytes.subarray(this.heldBytes, this.heldBytes + got), this.crc32);
       this.heldBytes += got;
     }
     return true;
@@ -54,6 +62,19 @@ export class FileWindow {
 
   skipWords(count: number): void {
     this.cursorBytes += count * 4;
+  }
+
+  /** Valid after `has`. */
+  bytesAt(startBytes: number, sizeBytes: number): Uint8Array {
+    return this.bytes.subarray(this.cursorBytes + startBytes, this.cursorBytes + startBytes + sizeBytes);
+  }
+
+  skipBytes(count: number): void {
+    this.cursorBytes += count;
+  }
+
+  skipToEnd(): void {
+    while (!this.isAtEnd) this.cursorBytes = this.heldBytes;
   }
 
   /** Moves to the next byte at which `isStart` likes the two words, or to the end. Gives up after `mostBytes`. */
@@ -77,7 +98,7 @@ export class FileWindow {
   private slide(wantedBytes: number): void {
     const kept = this.bytes.subarray(this.cursorBytes, this.heldBytes);
     if (wantedBytes > this.bytes.length) {
-      this.words = new Int32Array((wantedBytes + CHUNK_BYTES) / 4);
+      this.words = new Int32Array(Math.ceil((wantedBytes + CHUNK_BYTES) / 4));
       this.bytes = new Uint8Array(this.words.buffer);
     }
     this.bytes.set(kept);

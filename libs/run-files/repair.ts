@@ -9,8 +9,10 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
+import { basename } from 'node:path';
 import type { ClosedFiles } from '../archive/stored-run.js';
 import { SrodError } from '../base/errors.js';
+import type { FileChecksum } from '../control/reports.js';
 import { l1idAt } from '../formats/containers.js';
 import {
   END_RECORD_EVENTS_IN_FILE,
@@ -20,11 +22,14 @@ import {
   WRITING_SUFFIX,
 } from '../formats/event-storage.js';
 import { FragmentView } from '../formats/fragment.js';
-import { dataFilesIn, fileNumberOf } from './run-directory.js';
+import { FileWindow } from './file-window.js';
+import { closedNameOf, dataFilesIn, fileNumberOf } from './run-directory.js';
 import { RunFileReader } from './run-file-reader.js';
 
 /** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
 const ALWAYS_READ_BYTES = 1 << 26;
+/** The repair has a deadline. */
+const MOST_CHECKSUM_BYTES = 2 ** 32;
 
 /** `flaggedEvents` and `bytes` count only what had to be read. */
 export interface RunContent {
@@ -85,11 +90,30 @@ function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
   } finally {
     closeSync(file);
   }
-  if (isWriting) renameSync(path, path.slice(0, -WRITING_SUFFIX.length));
+  if (isWriting) renameSync(path, closedNameOf(path));
 }
 
-/** Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold. */
-export function repairRunFiles(runDirectory: string, closed: ClosedFiles = { count: 0, events: 0 }): RunContent {
+function checksumOf(path: string, firstEvent: number): FileChecksum {
+  const checksum = { name: basename(path), sizeBytes: statSync(path).size, firstEvent };
+  if (checksum.sizeBytes > MOST_CHECKSUM_BYTES) return { ...checksum, crc32: null };
+  const window = new FileWindow(path);
+  try {
+    window.skipToEnd();
+    return { ...checksum, crc32: window.crc32 };
+  } finally {
+    window.close();
+  }
+}
+
+/**
+ * Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold, with the
+ * checksums of those that were not `closed`.
+ */
+export function repairRunFiles(
+  runDirectory: string,
+  closed: ClosedFiles = { count: 0, events: 0 },
+): RunContent & { checksums: FileChecksum[] } {
+  const checksums: FileChecksum[] = [];
   const run: RunContent = { events: closed.events, flaggedEvents: 0, bytes: 0, lastL1id: null };
   const paths = dataFilesIn(runDirectory);
   const isClosed = (path: string): boolean => fileNumberOf(path) <= closed.count;
@@ -105,6 +129,7 @@ export function repairRunFiles(runDirectory: string, closed: ClosedFiles = { cou
     const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };
     if (path.endsWith(WRITING_SUFFIX) || (isLast && !path.endsWith('.data')))
       closeAt(path, wholeBytes, endRecord(totals, new Date(), isLast));
+    checksums.push(checksumOf(closedNameOf(path), run.events - events + 1));
   }
-  return run;
+  return { ...run, checksums };
 }

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { errorCode } from '../base/errors.js';
 import type { Config, FileOutputConfig } from '../config/schema.js';
 import { FILE_ENDINGS } from '../formats/containers.js';
-import { eventStorageName, type FileIdentity } from '../formats/event-storage.js';
+import { eventStorageName, type FileIdentity, WRITING_SUFFIX } from '../formats/event-storage.js';
+import { boardMetadata } from './link-metadata.js';
 import type { FileSeries } from './run-file-writer.js';
 import { eightDigits } from './run-names.js';
-import { standMetadata } from './stand-metadata.js';
 
 const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
 const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
@@ -26,6 +26,16 @@ function namesIn(folder: string): string[] {
 /** 0 if it is not the name of a run's file. */
 export function fileNumberOf(path: string): number {
   return Number(DATA_FILE.exec(path)?.[1] ?? 0);
+}
+
+/** What a file is called once it is closed. */
+export function closedNameOf(path: string): string {
+  return path.endsWith(WRITING_SUFFIX) ? path.slice(0, -WRITING_SUFFIX.length) : path;
+}
+
+/** What the paths of one run's files have in common. Undefined if it is not the name of such a file. */
+export function seriesOf(path: string): string | undefined {
+  return DATA_FILE.test(path) ? closedNameOf(path).replace(/\d+(\.\w+)$/, '$1') : undefined;
 }
 
 /** The numbers of the runs that have a folder right in the directory. */
@@ -83,7 +93,7 @@ export function fileSeriesOf(
   return {
     ...output,
     identity,
-    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`, ...standMetadata(config)],
+    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`, ...boardMetadata(config)],
     pathOf: (fileNumber) =>
       join(directory, format === 'eventstorage' ? eventStorageName(identity, fileNumber) : plainName(fileNumber)),
   };

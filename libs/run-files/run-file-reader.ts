@@ -1,6 +1,6 @@
 import { SrodError } from '../base/errors.js';
-import type { ContainerFormat } from '../formats/containers.js';
-import { type Fragment, FragmentView } from '../formats/fragment.js';
+import { type ContainerFormat, FILE_ENDINGS } from '../formats/containers.js';
+import { FragmentView } from '../formats/fragment.js';
 import { EventStorageReader } from './event-storage-reader.js';
 import { type ContainerReader, CUT_SHORT, type FileDamage, type FileEvent, type FileItem } from './file-items.js';
 import { FileWindow } from './file-window.js';
@@ -19,10 +19,13 @@ export class RunFileReader {
   private readonly source = this.read();
   private readonly lookedAt: FileItem[] = [];
 
-  constructor(readonly path: string) {
+  constructor(
+    readonly path: string,
+    { mayBeEmpty = false } = {},
+  ) {
     this.window = new FileWindow(path);
     try {
-      [this.format, this.container] = this.recognise();
+      [this.format, this.container] = this.recognise(mayBeEmpty);
     } catch (error) {
       this.window.close();
       throw error;
@@ -35,6 +38,17 @@ export class RunFileReader {
 
   get offset(): number {
     return this.window.offset;
+  }
+
+  /** Of the whole file, once `items` has ended. */
+  get crc32(): number {
+    return this.window.crc32;
+  }
+
+  /** For a file whose `items` are not gone through. */
+  close(): void {
+    this.opening();
+    this.source.return();
   }
 
   /** The items up to and with the first event, before `items` is begun. That gives them again, even from a pipe. */
@@ -92,14 +106,18 @@ export class RunFileReader {
     return { ...damage, problem, sizeBytes: offset - damage.offset };
   }
 
-  private recognise(): [ContainerFormat, ContainerReader] {
+  private recognise(mayBeEmpty: boolean): [ContainerFormat, ContainerReader] {
     const { window, path } = this;
-    if (window.isAtEnd) throw new SrodError(`${path} is empty.`);
     const readers: [ContainerFormat, ContainerReader][] = [
       ['eventstorage', new EventStorageReader()],
       ['rob', new RobReader()],
       ['slink', new SlinkReader()],
     ];
+    if (window.isAtEnd) {
+      const byEnding = readers.find(([format]) => format !== 'eventstorage' && path.endsWith(FILE_ENDINGS[format]));
+      if (mayBeEmpty && byEnding) return byEnding;
+      throw new SrodError(`${path} is empty.`);
+    }
     const readerFor = (first: number, second: number): (typeof readers)[number] | undefined =>
       readers.find(([, reader]) => reader.isStart(first, second));
     const atCursor = (): ReturnType<typeof readerFor> =>
@@ -121,12 +139,4 @@ export function* fragmentsOf({ robs, start, end }: FileEvent, view = new Fragmen
 
 export function describeDamage({ offset, sizeBytes, problem }: FileDamage): string {
   return `at byte ${offset}: ${problem}${sizeBytes > 0 ? ` (${sizeBytes} bytes skipped)` : ''}`;
-}
-
-/** Streams the fragments of a `rob`, `slink` or `eventstorage` file. It throws at the first damage. */
-export function* readFragments(path: string): Generator<Fragment, void> {
-  for (const item of new RunFileReader(path).items()) {
-    if (item.kind === 'damage') throw new SrodError(`${path} is damaged ${describeDamage(item)}.`);
-    if (item.kind === 'event') for (const view of fragmentsOf(item)) yield view.toFragment();
-  }
 }

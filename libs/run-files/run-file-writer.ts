@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { monotonicMs } from '../base/clock.js';
 import { errorCode, reasonOf, SrodError } from '../base/errors.js';
 import { SerialQueue } from '../base/serial-queue.js';
-import { ContainerEncoder, type ContainerFormat, endOfRob } from '../formats/containers.js';
+import type { FileChecksum } from '../control/reports.js';
+import { ContainerEncoder, type ContainerFormat, type EventShape } from '../formats/containers.js';
 import { EventClock } from '../formats/event-clock.js';
 import {
   endRecord,
@@ -34,16 +36,29 @@ export interface FileSeries {
 
 export interface FileProgress extends FileTotals {
   fileNumber: number;
+  /** Of the `bytesInFile`, which leave out the end record. */
+  crcOfFile: number;
 }
 
 const bytesOf = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
+
+/** Given no memory at all, zlib begins again from 0. */
+const crcAfter = (crc: number, bytes: Uint8Array): number => (bytes.length > 0 ? crc32(bytes, crc) : crc);
 
 /**
  * Writes events into a series of files, and never overwrites one. After every write, and after a failed one, the file
  * ends on a whole event. An EventStorage file also has its end record by then, so it can be closed on a full disk.
  */
 export class RunFileWriter {
-  progress: FileProgress = { fileNumber: 0, eventsInFile: 0, bytesInFile: 0, eventsInRun: 0, bytesInRun: 0 };
+  progress: FileProgress = {
+    fileNumber: 0,
+    eventsInFile: 0,
+    bytesInFile: 0,
+    crcOfFile: 0,
+    eventsInRun: 0,
+    bytesInRun: 0,
+  };
+  onClosed?: (checksum: FileChecksum) => void;
   /** Hears at once that what was written since the last sync may not be on the disk. Otherwise `sync` and `close` throw. */
   onSyncFailure?: (error: unknown) => void;
   private file?: FileHandle;
@@ -86,7 +101,7 @@ export class RunFileWriter {
     try {
       if (this.hasLeftFile) await mkdir(dirname(path), { recursive: true });
       this.file = await open(path, 'wx');
-      this.progress = { ...before, fileNumber, eventsInFile: 0, bytesInFile: 0 };
+      this.progress = { ...before, fileNumber, eventsInFile: 0, bytesInFile: 0, crcOfFile: 0 };
       await this.append(head, 0);
       this.syncInBackground(() => syncFolder(dirname(path)));
     } catch (cause) {
@@ -121,7 +136,7 @@ export class RunFileWriter {
     robs: Int32Array,
     start: number,
     end: number,
-    { endOfEvent = endOfRob, builtMs = monotonicMs() } = {},
+    { builtMs = monotonicMs(), ...shape }: EventShape & { builtMs?: number } = {},
   ): Promise<number> {
     if (!this.file) await this.open();
     const { encoder, progress } = this;
@@ -130,7 +145,7 @@ export class RunFileWriter {
     encoder.globalId = progress.eventsInRun + 1;
     encoder.clock.setBuiltAt(this.unixOffsetMs + builtMs);
     const takesOne = progress.eventsInFile === 0;
-    const { bytes, events, next } = encoder.encode(robs, start, end, { roomBytes, takesOne, endOfEvent });
+    const { bytes, events, next } = encoder.encode(robs, start, end, { roomBytes, takesOne, ...shape });
     await this.append(bytes, events).catch((error: unknown) => {
       encoder.clock.state = clockBefore;
       throw error;
@@ -139,8 +154,8 @@ export class RunFileWriter {
     return next;
   }
 
-  async write(robs: Int32Array, start: number, end: number, endOfEvent = endOfRob): Promise<void> {
-    while (start < end) start = await this.writeSome(robs, start, end, { endOfEvent });
+  async write(robs: Int32Array, start: number, end: number, shape?: EventShape): Promise<void> {
+    while (start < end) start = await this.writeSome(robs, start, end, shape);
   }
 
   /** Puts all that is written on the disk. */
@@ -180,7 +195,7 @@ export class RunFileWriter {
     const file = this.file as FileHandle;
     const before = this.progress;
     const after = {
-      fileNumber: before.fileNumber,
+      ...before,
       eventsInFile: before.eventsInFile + events,
       eventsInRun: before.eventsInRun + events,
       bytesInFile: before.bytesInFile + bytes.length,
@@ -188,7 +203,10 @@ export class RunFileWriter {
     };
     const tail = this.tail(after, false);
     try {
-      const { bytesWritten } = await file.writev([bytes, tail], before.bytesInFile);
+      const writing = file.writev([bytes, tail], before.bytesInFile);
+      // Another thread does the write meanwhile.
+      after.crcOfFile = crcAfter(before.crcOfFile, bytes);
+      const { bytesWritten } = await writing;
       if (bytesWritten < bytes.length + tail.length) {
         // A short write does not say why. Writing the rest does, or else completes it.
         await writeAll(file, Buffer.concat([bytes, tail]).subarray(bytesWritten), before.bytesInFile + bytesWritten);
@@ -210,20 +228,29 @@ export class RunFileWriter {
     );
   }
 
-  private async endOnLastEvent(isLastFile: boolean): Promise<void> {
+  /** Resolves to what follows that event. */
+  private async endOnLastEvent(isLastFile: boolean): Promise<Uint8Array> {
     const file = this.file as FileHandle;
     const tail = this.tail(this.progress, isLastFile);
     await file.truncate(this.progress.bytesInFile + tail.length);
     await writeAll(file, tail, this.progress.bytesInFile);
+    return tail;
   }
 
   private async closeFile(isLastFile: boolean): Promise<void> {
-    await this.endOnLastEvent(isLastFile);
+    const tail = await this.endOnLastEvent(isLastFile);
+    const { bytesInFile, crcOfFile, eventsInFile, eventsInRun } = this.progress;
     const file = this.file as FileHandle;
     this.syncInBackground(() => file.datasync());
     await this.syncs.run(() => Promise.resolve());
     await rename(this.writingPath(this.progress.fileNumber), this.path);
     this.file = undefined;
+    this.onClosed?.({
+      name: basename(this.path),
+      sizeBytes: bytesInFile + tail.length,
+      crc32: crcAfter(crcOfFile, tail),
+      firstEvent: eventsInRun - eventsInFile + 1,
+    });
     // A network file system may tell of a failed write only now.
     this.syncInBackground(() => file.close());
     this.syncInBackground(() => syncFolder(dirname(this.path)));

@@ -6,13 +6,20 @@ import { Header } from '../formats/rob.js';
 import { parseRunWord, RodHeader } from '../formats/rod.js';
 import type { FileSeries } from './run-file-writer.js';
 
-/** A series of one file without a size limit, under a name that the user chose. */
+/** A series of one file without a size limit, under a name that the user chose. It takes its stream and project from the metadata `like`. */
 export function singleFile(
   path: string,
   format: ContainerFormat,
-  { runNumber, metadata = [], crc = false }: { runNumber: number; metadata?: string[]; crc?: boolean },
+  {
+    runNumber,
+    metadata = [],
+    crc = false,
+    like = [],
+  }: { runNumber: number; metadata?: string[]; crc?: boolean; like?: string[] },
 ): FileSeries {
-  const identity = { project: 'data_test', runNumber, streamType: 'physics', stream: 'srod', application: 'SROD' };
+  const valueOf = (key: string): string | undefined => like.find((text) => text.startsWith(key))?.slice(key.length);
+  const [, streamType, stream] = /^(.*?)_(.*)$/.exec(valueOf('Stream=') ?? '') ?? ['', 'physics', 'srod'];
+  const identity = { project: valueOf('Project=') ?? 'data_test', runNumber, streamType, stream, application: 'SROD' };
   return { format, crc, maxBytes: 0, identity, metadata, pathOf: () => path };
 }
 

@@ -36,7 +36,7 @@ function capture(rig) {
   Object.assign(rig, { fragments: [], nowMs: 0 });
   return async () => {
     writer.close();
-    const [replay, again] = [new Replay(directory), []];
+    const [replay, again] = [Replay.allIn(directory, false)[0], []];
     for (const batch of replay.batches(await kindOf(replay.config), rig.parts.log))
       again.push(...parseRobs(batch.words.subarray(0, batch.length)));
     expect([replay.manifest.version, replay.isCutShort]).toEqual([2, false]);

@@ -32,7 +32,7 @@ describe('srod dump', () => {
     const { stdout } = await srod('dump', path, '--flag', 'missing');
     expect(stdout.match(/^0x[\da-f]{8}/gm).map(Number)).toEqual(rob(RODS[2]));
     expect(stdout).toMatch(/0x03405a21 +candidate .*sector=3 .*pt=10 roi=33/);
-    expect(stdout).toMatch(/flags: missing\n.*boards without data: 1;/);
+    expect(stdout).toMatch(/flags: missing \(2nd board\)\n.*boards without data: 2nd board;/);
   });
 
   test.each([

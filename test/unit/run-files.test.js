@@ -26,7 +26,12 @@ function newFolder() {
 async function write(rods, output) {
   const directory = newFolder();
   const settings = { maxBytes: 0, crc: false, project: 'data_test', stream: 'srod', ...output };
-  const series = fileSeriesOf({ segment: 'A1', runType: 'physics', payload: 'raw' }, settings, 77, directory);
+  const series = fileSeriesOf(
+    { links: [], segment: 'A1', runType: 'physics', payload: 'raw' },
+    settings,
+    77,
+    directory,
+  );
   const writer = new RunFileWriter(series);
   const robs = Int32Array.from(CONTAINERS.rob(rods));
   await writer.write(robs, 0, robs.length);

@@ -2,62 +2,82 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
-import { SAMPLED_METADATA } from '../../../libs/formats/event-storage.js';
+import { checksumTypeAt } from '../../../libs/formats/fragment.js';
+import { Checksum } from '../../../libs/formats/rob.js';
 import { EventBatch } from '../../../libs/run-files/event-batch.js';
-import { fragmentsOf, RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import type { FileItem } from '../../../libs/run-files/file-items.js';
+import { boardMetadata, linksIn } from '../../../libs/run-files/link-metadata.js';
+import { fragmentsOf } from '../../../libs/run-files/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
-import { checkCanCreate, runNumberOf, singleFile } from '../../../libs/run-files/single-file.js';
-import { isStandMetadata, standMetadata } from '../../../libs/run-files/stand-metadata.js';
+import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
+import { isStandMetadata } from '../../../libs/run-files/stand-metadata.js';
+import type { RunReader } from '../../../libs/runs/run-reader.js';
 import { DamageReport } from '../files/damage-report.js';
 import { outputFormatOf } from '../files/output-format.js';
-import { metadataOf, standOfFile } from '../files/stored-stand.js';
+import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { print, tell } from '../terminal/output.js';
 
+/** Those that the new file has its own of, or that no longer hold for it. */
+const RENEWED_METADATA = /^(GUID|Stream|Project|LumiBlock|Compression)=/;
+/** In the run record, the words from the trigger type on. */
+const FIRST_RUN_CONDITION = 5;
+
 /** A file's own strings are passed on as they are, so that not even those of a newer srod are lost. */
-function standMetadataFor(reader: RunFileReader, output: string, format: ContainerFormat): string[] {
-  const own = metadataOf(reader).filter(isStandMetadata);
-  if (format !== 'eventstorage') {
-    if (own.length > 0)
-      tell(`srod: ${format} has no room for the boards' descriptions. Keep the run's run.json beside ${output}.`);
-    return [];
-  }
-  const stand = own.length > 0 ? undefined : standOfFile(reader);
-  return stand ? standMetadata(stand) : own;
+function metadataFor(run: RunReader, output: string, format: ContainerFormat): string[] {
+  const own = run.metadata.filter((text) => !RENEWED_METADATA.test(text));
+  if (format !== 'eventstorage' && own.some(isStandMetadata))
+    tell(`srod: ${format} has no room for the boards' descriptions. Keep the run's run.json beside ${output}.`);
+  const config = run.record?.config;
+  return config && !own.some(isStandMetadata) && !linksIn(own) ? [...own, ...boardMetadata(config)] : own;
+}
+
+/** What the item has that the new file will not. */
+function lossIn(item: FileItem, format: ContainerFormat): string | undefined {
+  if (item.kind === 'record' && item.name === 'run' && item.words.slice(FIRST_RUN_CONDITION).some(Boolean))
+    return "the run record's trigger type, detector mask and beam";
+  if (item.kind !== 'event' || !item.header) return undefined;
+  if (format !== 'eventstorage')
+    return `the full events' headers, with their times and luminosity blocks, which ${format} cannot carry`;
+  return item.header[checksumTypeAt(item.header, 0)] === Checksum.None ? undefined : "the full events' own checksums";
 }
 
 async function convert(
-  input: string,
-  output: string,
-  flags: { format?: ContainerFormat; crc?: boolean },
+  paths: string[],
+  flags: SourceFlags & { format?: ContainerFormat; crc?: boolean },
 ): Promise<void> {
+  if (paths.length < 2) throw new SrodError('Name the run, and then the new file.');
+  const output = paths[paths.length - 1];
   const format = outputFormatOf(output, flags.format);
   if (flags.crc && format === 'slink')
     throw new SrodError('--crc needs ROB fragments, which the slink format does not have.');
   checkCanCreate(output);
-  const reader = new RunFileReader(input);
-  const progress = new Progress(input, reader.sizeBytes);
+  const run = openRun(oneRunOf(paths.slice(0, -1), flags));
+  const progress = new Progress(run.name, run.sizeBytes);
   const batch = new EventBatch();
-  const metadata = standMetadataFor(reader, output, format);
+  const metadata = metadataFor(run, output, format);
   let writer: RunFileWriter | undefined;
   const open = (): RunFileWriter =>
     (writer ??= new RunFileWriter(
-      singleFile(output, format, { runNumber: runNumberOf(batch.robs), metadata, crc: flags.crc }),
+      singleFile(output, format, { runNumber: run.runNumber ?? 0, metadata, crc: flags.crc, like: run.metadata }),
     ));
-  const damage = new DamageReport(input);
+  const damage = new DamageReport(run);
+  const losses = new Set<string | undefined>();
   let [events, lostStatuses] = [0, 0];
 
-  for (const item of reader.items()) {
-    progress.update(item.offset);
+  for (const item of run.items()) {
+    progress.update(run.doneBytes);
+    losses.add(lossIn(item, format));
     if (item.kind === 'damage') damage.add(item);
-    if (item.kind === 'record' && item.strings.includes(SAMPLED_METADATA)) metadata.push(SAMPLED_METADATA);
     if (item.kind !== 'event') continue;
-    events++;
+    if (item.end > item.start) events++;
     for (const view of fragmentsOf(item)) {
       damage.checkCrc(view, item);
       if (format === 'slink' && view.robStatus !== 0) lostStatuses++;
     }
+    if (item.header) batch.keepHeader(item.header);
+    if (item.end === item.start) losses.add('events with no fragment');
     batch.add(item.robs.subarray(item.start, item.end));
     if (batch.isFull) await batch.writeTo(open());
   }
@@ -67,6 +87,7 @@ async function convert(
   progress.end();
   damage.end();
   print(`Wrote ${plural(events, 'event')} to ${output} as ${format}.`);
+  for (const loss of losses) if (loss) tell(`srod: Left out ${loss}.`);
   // S-LINK has no ROB header, so a fragment that was known to be bad comes out looking good.
   const fateOfWrongCrcs = format === 'slink' ? 'slink cannot carry' : 'is kept as it is';
   const problems = [
@@ -78,11 +99,15 @@ async function convert(
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod convert run.rob run.data')
-    .description("put a run file's fragments into another container")
-    .argument('<input>', 'in any container')
-    .argument('<output>', 'a new file, ending in .rob, .slink or .data')
+  withExamples(command, 'srod convert run.rob run.data', 'srod convert 12 whole.rob')
+    .description("put a run's fragments into one file, in any container")
+    .usage('[options] <run...> <output>')
+    .argument(
+      '<paths...>',
+      "a run's folder, a run number or files, and then a new file that ends in .rob, .slink or .data",
+    )
     .addOption(new Option('--format <format>', 'in place of the ending').choices(CONTAINER_FORMATS))
     .option('--crc', 'add a CRC to each ROB fragment that has no checksum')
+    .addOption(sourceConfigOption())
     .action(convert);
 }

@@ -1,4 +1,3 @@
-import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, plural } from '../../../libs/base/units.js';
@@ -11,19 +10,17 @@ import {
   type OddWord,
   type PulseRun,
 } from '../../../libs/quality/pulse-check.js';
-import { dataFilesIn } from '../../../libs/run-files/run-directory.js';
-import { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
-import { runRecordBeside } from '../files/run-record.js';
+import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { integerFrom, withExamples } from '../options.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
-async function readRun(path: string): Promise<PulseRun> {
-  const files = existsSync(path) && statSync(path).isDirectory() ? dataFilesIn(path) : [path];
-  if (files.length === 0) throw new SrodError(`${path} has no run files.`);
-  const config = runRecordBeside(new RunFileReader(files[0]))?.config;
-  if (!config) throw new SrodError(`${files[0]} needs its run.json beside it, which says what its links are.`);
-  return countWords(files, await kindOf(config), config);
+async function readRun(sources: string[], flags: SourceFlags): Promise<PulseRun> {
+  const run = openRun(oneRunOf(sources, flags));
+  run.close();
+  const config = run.record?.config;
+  if (!config) throw new SrodError(`${run.file.path} needs its run.json beside it, which says what its links are.`);
+  return countWords(run.found.files, await kindOf(config), config);
 }
 
 /** Only none and all are shown as 0% and 100%. */
@@ -49,13 +46,16 @@ function linkText({ link, steadyWords, oddWords, isCut }: LinkVerdict, most: num
   return `${heading}, and ${isCut ? 'over ' : ''}${plural(oddWords.length, 'odd one')}\n${rows}${more}`;
 }
 
-async function pulses(path: string, flags: { reference?: string; limit: number; json?: boolean }): Promise<void> {
-  const run = await readRun(path);
-  const reference = flags.reference === undefined ? undefined : await readRun(flags.reference);
+async function pulses(
+  sources: string[],
+  flags: SourceFlags & { reference?: string; limit: number; json?: boolean },
+): Promise<void> {
+  const run = await readRun(sources, flags);
+  const reference = flags.reference === undefined ? undefined : await readRun([flags.reference], flags);
   const links = checkPulses(run, reference);
   const faulty = links.filter(({ oddWords }) => oddWords.length > 0);
   if (links.every(({ steadyWords }) => steadyWords === 0) && faulty.length === 0)
-    throw new SrodError(`${path} has no data words to compare. Waveforms are not compared.`);
+    throw new SrodError(`${sources[0]} has no data words to compare. Waveforms are not compared.`);
   if (flags.json) printJson({ events: run.events, referenceEvents: reference?.events, links });
   else {
     for (const link of links) print(linkText(link, flags.limit, reference !== undefined));
@@ -69,9 +69,10 @@ async function pulses(path: string, flags: { reference?: string; limit: number; 
 export function define(command: Command): void {
   withExamples(command, 'srod pulses runs/run-00000012 --reference runs/run-00000007')
     .description('list the words of a test-pulse run that are not in every event, or differ from a reference run')
-    .argument('<run>', "a run's folder, or one of its files")
+    .addArgument(runArgument())
     .option('--reference <run>', 'a run from when the boards were good')
     .option('--limit <n>', 'how many words to show for each link', integerFrom(1), 10)
     .option('--json', 'print all words as JSON')
+    .addOption(sourceConfigOption())
     .action(pulses);
 }

@@ -7,12 +7,15 @@ import { isModulePath } from '../../../libs/front-ends/catalog.js';
 import { kindOf } from '../../../libs/front-ends/load.js';
 import { Log } from '../../../libs/log/log.js';
 import { formatMessage } from '../../../libs/log/message.js';
+import { boardMetadata } from '../../../libs/run-files/link-metadata.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
-import { standMetadata } from '../../../libs/run-files/stand-metadata.js';
+import { pathOfSource } from '../../../libs/runs/find-runs.js';
+import { readRecordIn } from '../../../libs/runs/stored-record.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
 import { sumOf } from '../../readout-master/account/figures.js';
 import { outputFormatOf } from '../files/output-format.js';
+import { directoryOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
@@ -20,7 +23,7 @@ import { print, printJson, tell } from '../terminal/output.js';
 import { listCounts } from '../terminal/run-text.js';
 import { facts } from '../terminal/table.js';
 
-interface ReplayFlags {
+interface ReplayFlags extends SourceFlags {
   output?: string;
   format?: ContainerFormat;
   json?: boolean;
@@ -33,18 +36,24 @@ async function openOutput(
 ): Promise<RunFileWriter | undefined> {
   if (!output) return undefined;
   checkCanCreate(output);
-  const options = { runNumber: manifest.runNumber, crc: config.output.file?.crc, metadata: standMetadata(config) };
+  const options = { runNumber: manifest.runNumber, crc: config.output.file?.crc, metadata: boardMetadata(config) };
   const writer = new RunFileWriter(singleFile(output, outputFormatOf(output, format), options));
   await writer.open();
   return writer;
 }
 
-function report({ manifest, config, counters }: Replay, flags: ReplayFlags): void {
-  const { events: total, flaggedEvents } = BUILDER_COUNTERS.readApp(counters);
-  const events = total - manifest.eventsBefore;
+function report(parts: Replay[], flags: ReplayFlags): void {
+  const [{ manifest, config }] = parts;
+  const { events, flaggedEvents } = sumOf(
+    ['events', 'flaggedEvents'],
+    ...parts.map((part) => {
+      const counts = BUILDER_COUNTERS.readApp(part.counters);
+      return { ...counts, events: counts.events - part.manifest.eventsBefore };
+    }),
+  );
   const links = config.links.map(({ name }, link) => {
-    const counts = BUILDER_COUNTERS.readLink(counters, link);
-    return { name, discardedBytes: counts.discardedBytes, faults: sumOf(FAULT_KINDS, counts) };
+    const counts = parts.map(({ counters }) => BUILDER_COUNTERS.readLink(counters, link));
+    return { name, ...sumOf(['discardedBytes'], ...counts), faults: sumOf(FAULT_KINDS, ...counts) };
   });
   if (flags.json) return printJson({ runNumber: manifest.runNumber, events, flaggedEvents, links });
   print(`Replayed run ${manifest.runNumber}: ${plural(events, 'event')}, ${formatCount(flaggedEvents)} flagged.`);
@@ -56,8 +65,12 @@ function report({ manifest, config, counters }: Replay, flags: ReplayFlags): voi
   if (details) print(details);
 }
 
-async function replay(path: string, flags: ReplayFlags): Promise<void> {
-  const capture = new Replay(path);
+async function replay(source: string, flags: ReplayFlags): Promise<void> {
+  const path = pathOfSource(source, () => directoryOf(flags));
+  const stored = readRecordIn(path);
+  const record = typeof stored === 'object' ? stored : undefined;
+  const parts = Replay.allIn(path, record?.partition !== undefined);
+  const [capture] = parts;
   const { frontEnd: used } = capture.config;
   if (isModulePath(used) && !flags.frontEnd)
     throw new SrodError(`The run used the module ${used}. If you trust it, name it with --front-end.`);
@@ -68,25 +81,32 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
   );
   const writer = await openOutput(capture, flags);
   const progress = new Progress('Built', 0);
-  for (const { words, length } of capture.batches(kind, log)) {
-    await writer?.write(words, 0, length);
-    progress.update(capture.counters[BUILDER_COUNTERS.app.builtBytes]);
+  let builtBytes = 0;
+  for (const part of parts) {
+    for (const { words, length } of part.batches(kind, log)) {
+      await writer?.write(words, 0, length);
+      progress.update((builtBytes += 4 * length));
+    }
   }
   progress.end();
   log.close();
   await writer?.close();
-  if (capture.isCutShort) tell('srod: The capture is cut short or damaged. It was replayed as far as it goes.');
-  if (capture.isCutShort) process.exitCode = 1;
-  report(capture, flags);
+  for (const { directory } of parts.filter(({ isCutShort }) => isCutShort)) {
+    tell(`srod: The capture is cut short or damaged in ${directory}. It was replayed as far as it goes.`);
+    process.exitCode = 1;
+  }
+  if (record?.problem) tell(`srod: The run itself was ${record.ending}. ${record.problem}`);
+  report(parts, flags);
 }
 
 export function define(command: Command): void {
   withExamples(command, 'srod run --capture --duration 5', 'srod replay runs/run-00000001 --output again.rob')
     .description("build a run's fragments again from its capture, with the same faults and messages")
-    .argument('<capture>', "a capture's folder, or its run's")
+    .argument('<run>', "a run's folder or number, or the folder of one of its captures")
     .option('-o, --output <file>', 'a new file for the fragments, ending in .rob, .slink or .data')
     .addOption(new Option('--format <format>', 'in place of the ending').choices(CONTAINER_FORMATS))
     .option('--json', 'print the counts as JSON')
     .addOption(describerOption())
+    .addOption(sourceConfigOption())
     .action(replay);
 }

@@ -5,8 +5,9 @@ import { loadConfigOrPartition } from '../../../libs/config/partition.js';
 import type { Absence, RunSummary } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
+import { csvRow } from '../../../libs/tables/csv.js';
 import { configOption, integerFrom, runNumber, withExamples } from '../options.js';
-import { csvRow, print, printJson, printLines, tell } from '../terminal/output.js';
+import { print, printJson, printLines, tell } from '../terminal/output.js';
 import { listCounts, runText } from '../terminal/run-text.js';
 import { table } from '../terminal/table.js';
 

@@ -1,22 +1,12 @@
 import type { Command } from 'commander';
-import { SrodError } from '../../../libs/base/errors.js';
 import { formatBytes, formatCount, plural } from '../../../libs/base/units.js';
-import { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { checkRun, type FileResult, type RunReport } from '../files/run-check.js';
+import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { type FileReport, Verifier } from '../files/verifier.js';
 import { withExamples } from '../options.js';
 import { print, printJson, tell } from '../terminal/output.js';
-import { listCounts } from '../terminal/run-text.js';
+import { type Fact, listCounts, lossFacts } from '../terminal/run-text.js';
 import { facts } from '../terminal/table.js';
-
-const FILE_NUMBER = /(\d{4,})(\.(?:rob|slink|data)(?:\.writing)?)$/;
-
-/** Whether `path` is the file that srod begins after `previous`. */
-function continues(previous: string, path: string): boolean {
-  const next = (_: string, number: string, ending: string): string =>
-    String(Number(number) + 1).padStart(4, '0') + ending;
-  const closed = (name: string): string => name.replace(/\.writing$/, '');
-  return previous !== path && closed(previous.replace(FILE_NUMBER, next)) === closed(path);
-}
 
 function describe(report: FileReport): string {
   const { file, format, events, fragments, problems, problemCount, gaps, outOfOrder } = report;
@@ -40,31 +30,52 @@ function describe(report: FileReport): string {
   ])}`;
 }
 
-function verify(files: string[], flags: { allowGaps?: boolean; json?: boolean }): void {
+function describeRun(run: RunReport, brokenFiles: number): string {
+  const { runNumber, files, filesWithChecksum: checked, isWhole, ending } = run;
+  const problems = [
+    ...run.problems,
+    ...(brokenFiles > 0 ? [`${brokenFiles} of its files ${brokenFiles === 1 ? 'is' : 'are'} broken.`] : []),
+  ];
+  return `${runNumber ? `Run ${runNumber}` : run.folder}: ${problems.length > 0 ? 'BROKEN' : 'ok'}\n${facts([
+    [
+      'Content',
+      `${plural(files, 'file')}, ${plural(run.events, 'event')}${isWhole ? '' : ". Name the run's folder to check that it has all"}`,
+    ],
+    [
+      'Record',
+      !ending ? 'none, so a missing last file would not show' : `${ending}, with the CRC-32 of ${checked} of the files`,
+    ],
+    ['Lost', run.problem],
+    ...lossFacts(run),
+    ...problems.map((problem): Fact => ['Problem', problem]),
+  ])}`;
+}
+
+function verify(sources: string[], flags: SourceFlags & { allowGaps?: boolean; json?: boolean }): void {
   const verifier = new Verifier(flags.allowGaps === true);
-  const results: (FileReport | { file: string; error: string })[] = [];
-  for (const [index, file] of files.entries()) {
-    if (index > 0 && !continues(files[index - 1], file)) verifier.forgetOrder();
-    try {
-      const report = verifier.verify(new RunFileReader(file));
-      results.push(report);
-      if (!flags.json) print(describe(report));
-    } catch (error) {
-      if (!(error instanceof SrodError)) throw error;
-      results.push({ file, error: error.message });
-      tell(`srod: ${error.message}`);
-    }
-  }
-  const isOk = results.every((result) => 'problemCount' in result && result.problemCount === 0);
-  if (flags.json) printJson({ ok: isOk, files: results });
+  const isBroken = (result: FileResult): boolean => 'error' in result || result.problemCount > 0;
+  const files: FileResult[] = [];
+  const runs = runsOf(sources, flags).map((found) => {
+    const run = checkRun(found, verifier, (result) => {
+      files.push(result);
+      if ('error' in result) tell(`srod: ${result.error}`);
+      else if (!flags.json) print(describe(result));
+    });
+    const isWorthTelling = run.ending !== undefined || run.files > 1 || run.problems.length > 0;
+    if (!flags.json && isWorthTelling) print(describeRun(run, files.slice(-run.files).filter(isBroken).length));
+    return run;
+  });
+  const isOk = !files.some(isBroken) && runs.every(({ problems }) => problems.length === 0);
+  if (flags.json) printJson({ ok: isOk, files, runs });
   if (!isOk) process.exitCode = 1;
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod verify runs/run-00000001/*.data')
-    .description('check run files: structure, CRCs and L1ID order, with a count for each flag')
-    .argument('<files...>', 'in any container')
+  withExamples(command, 'srod verify 12', 'srod verify runs/run-*')
+    .description('check a run: its files against its record, their structure, CRCs and L1ID order')
+    .addArgument(runArgument())
     .option('--allow-gaps', 'for files that hold only some of the events')
     .option('--json', 'print the findings as JSON')
+    .addOption(sourceConfigOption())
     .action(verify);
 }

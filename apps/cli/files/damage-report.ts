@@ -3,6 +3,7 @@ import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
 import type { FileDamage, FileEvent } from '../../../libs/run-files/file-items.js';
 import { describeDamage } from '../../../libs/run-files/run-file-reader.js';
+import type { RunReader } from '../../../libs/runs/run-reader.js';
 import { tell } from '../terminal/output.js';
 
 const MAX_SHOWN = 20;
@@ -12,7 +13,7 @@ export class DamageReport {
   skipped = 0;
   wrongCrcs = 0;
 
-  constructor(private readonly path: string) {}
+  constructor(private readonly run: RunReader) {}
 
   add(damage: FileDamage): void {
     this.skipped++;
@@ -35,7 +36,8 @@ export class DamageReport {
   }
 
   private show(damage: FileDamage): void {
-    if (this.total <= MAX_SHOWN) tell(`srod: ${this.path} is damaged ${describeDamage(damage)}.`);
+    if (this.total <= MAX_SHOWN)
+      tell(`srod: ${damage.path ?? this.run.file.path} is damaged ${describeDamage(damage)}.`);
     process.exitCode = 1;
   }
 }

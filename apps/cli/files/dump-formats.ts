@@ -1,7 +1,6 @@
 /** The ways in which `srod dump` can print a file. */
-import type { ContainerFormat } from '../../../libs/formats/containers.js';
-import { checksumTypeAt, type FragmentView } from '../../../libs/formats/fragment.js';
-import { EventField } from '../../../libs/formats/full-event.js';
+import type { FragmentView } from '../../../libs/formats/fragment.js';
+import { EventField, eventFieldOf } from '../../../libs/formats/full-event.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
@@ -10,7 +9,9 @@ import { printable } from '../../../libs/log/message.js';
 import { annotate } from '../../../libs/quality/annotate.js';
 import { namedFragment } from '../../../libs/quality/describe.js';
 import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
-import { csvRow } from '../terminal/output.js';
+import { causesOf } from '../../../libs/runs/blame.js';
+import type { RunReader } from '../../../libs/runs/run-reader.js';
+import { csvRow } from '../../../libs/tables/csv.js';
 
 export interface DumpFormat {
   heading?: string;
@@ -18,23 +19,44 @@ export interface DumpFormat {
   fragment(view: FragmentView, event: FileEvent): Iterable<string>;
 }
 
-export function annotatedFormat(container: ContainerFormat, kinds: readonly Kind[]): DumpFormat {
+export function annotatedFormat(run: RunReader, kinds: readonly Kind[]): DumpFormat {
+  let lastPath = run.found.files.length > 1 ? undefined : run.file.path;
+  const newFile = (): string[] => {
+    const isNew = lastPath !== run.file.path;
+    lastPath = run.file.path;
+    return isNew ? [printable(`# file ${lastPath}`)] : [];
+  };
   return {
     record: ({ name, offset, strings, words }) => [
+      ...newFile(),
       printable(`# ${name} record at byte ${offset}: ${(strings.length > 0 ? strings : words.slice(2)).join(' ')}`),
     ],
     *fragment(view, { offset, header }) {
-      const seconds = header?.[checksumTypeAt(header, 0) + 1 + EventField.Seconds];
-      const time = seconds === undefined ? '' : `, written ${new Date(1000 * (seconds >>> 0)).toISOString()}`;
+      const seconds = eventFieldOf(header, EventField.Seconds);
+      const time = seconds === undefined ? '' : `, written ${new Date(1000 * seconds).toISOString()}`;
       const title = `# extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}, in the event at byte ${offset}${time}`;
-      yield* ['', title];
-      yield* annotate(view, kinds, container === 'slink' ? 'rod' : 'rob');
+      yield* [...newFile(), '', title];
+      const options = { boardNames: run.boardNames, causes: causesOf(view, kinds, run) };
+      yield* annotate(view, kinds, run.file.format === 'slink' ? 'rod' : 'rob', options);
     },
   };
 }
 
-export function jsonFormat(kinds: readonly Kind[]): DumpFormat {
-  return { fragment: (view, { offset }) => [JSON.stringify({ offset, ...namedFragment(view, kinds) })] };
+export function jsonFormat(run: RunReader, kinds: readonly Kind[]): DumpFormat {
+  return {
+    fragment(view, { offset }) {
+      const file = run.found.files.length > 1 ? run.file.path : undefined;
+      const causes = causesOf(view, kinds, run);
+      return [
+        JSON.stringify({
+          file,
+          offset,
+          ...namedFragment(view, kinds),
+          causes: Object.keys(causes).length > 0 ? causes : undefined,
+        }),
+      ];
+    },
+  };
 }
 
 const EVENT_COLUMNS = ['runNumber', 'sourceId', 'ecrCount', 'l1id', 'bcid'] as const;

@@ -1,3 +1,4 @@
+import type { FileChecksum } from '../../../libs/control/reports.js';
 import type { ContainerFormat } from '../../../libs/formats/containers.js';
 import { SAMPLED_METADATA } from '../../../libs/formats/event-storage.js';
 import { FragmentView } from '../../../libs/formats/fragment.js';
@@ -6,10 +7,10 @@ import { FLAG_NAMES, type FlagName, isOurVersion, RodHeader } from '../../../lib
 import { followsDirectly, isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { isDescribed } from '../../../libs/front-ends/described/blocks.js';
-import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
+import type { FileEvent, FileItem, FileRecord } from '../../../libs/run-files/file-items.js';
 import type { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { standIn } from '../../../libs/runs/stored-stand.js';
 import { Progress } from '../terminal/live-line.js';
-import { standIn } from './stored-stand.js';
 
 const MAX_PROBLEMS_LISTED = 20;
 const MAX_SOURCES = 1 << 14;
@@ -40,20 +41,30 @@ export class Verifier {
   private report!: FileReport;
   private isSampled = false;
 
-  constructor(
-    private readonly allowsGaps: boolean,
-    private readonly onFragment?: (fragment: FragmentView) => void,
-  ) {}
+  constructor(readonly allowsGaps: boolean) {}
 
-  verify(reader: RunFileReader): FileReport {
-    const file = reader.path;
-    const progress = new Progress(file, reader.sizeBytes);
+  /** `recorded` is what the run's record has for the file. */
+  verify(reader: RunFileReader, recorded?: FileChecksum): FileReport {
+    const report = this.begin(reader.path, reader.format);
+    const progress = new Progress(reader.path, reader.sizeBytes);
+    for (const item of reader.items()) {
+      progress.update(item.offset);
+      this.check(item);
+    }
+    progress.end();
+    report.bytes = reader.offset;
+    if (recorded) this.holdAgainst(recorded, reader);
+    return report;
+  }
+
+  /** Returns the report that `check` then adds to. */
+  begin(file: string, format: ContainerFormat): FileReport {
     const flags = Object.fromEntries(FLAG_NAMES.map((name) => [name, 0])) as FileReport['flags'];
     const counts = { bytes: 0, events: 0, fragments: 0, flaggedFragments: 0, flags, robStatusSet: 0 };
     const checksums = { right: 0, wrong: 0, notChecked: 0 };
     this.report = {
       file,
-      format: reader.format,
+      format,
       ...counts,
       checksums,
       gaps: 0,
@@ -62,20 +73,31 @@ export class Verifier {
       problems: [],
     };
     this.isSampled = false;
-    for (const item of reader.items()) {
-      progress.update(item.offset);
-      if (item.kind === 'event') this.checkEvent(item);
-      else if (item.kind === 'record') this.checkRecord(item);
-      else this.complain(item.offset, item.problem + (item.sizeBytes > 0 ? ` (${item.sizeBytes} bytes skipped)` : ''));
-    }
-    progress.end();
-    this.report.bytes = reader.offset;
     return this.report;
+  }
+
+  check(item: FileItem): void {
+    if (item.kind === 'event') this.checkEvent(item);
+    else if (item.kind === 'record') this.checkRecord(item);
+    else this.complain(item.offset, item.problem + (item.sizeBytes > 0 ? ` (${item.sizeBytes} bytes skipped)` : ''));
   }
 
   /** The next file does not go on from the last. */
   forgetOrder(): void {
     this.lastBySource.clear();
+  }
+
+  private holdAgainst({ sizeBytes, crc32 }: FileChecksum, reader: RunFileReader): void {
+    if (reader.offset !== sizeBytes)
+      this.complain(
+        Math.min(reader.offset, sizeBytes),
+        `the file has ${reader.offset} bytes, and had ${sizeBytes} when it was closed`,
+      );
+    else if (crc32 !== null && reader.crc32 !== crc32)
+      this.complain(
+        0,
+        `the file has changed since it was closed: its CRC-32 is ${hex(reader.crc32)}, and was ${hex(crc32)}`,
+      );
   }
 
   private checkRecord({ strings, offset }: FileRecord): void {
@@ -90,7 +112,6 @@ export class Verifier {
     for (let at = start; at < end; at = view.end) {
       view.read(robs, at, end);
       report.fragments++;
-      this.onFragment?.(view);
       if (view.robStatus !== 0) report.robStatusSet++;
       if (view.flags !== 0) {
         report.flaggedFragments++;

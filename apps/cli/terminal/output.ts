@@ -27,16 +27,6 @@ export async function printLines(lines: Iterable<string>): Promise<void> {
   process.stdout.write(chunk);
 }
 
-/** Text that a spreadsheet would run as a formula gets an apostrophe before it. */
-export function csvRow(values: (string | number | null)[]): string {
-  const cellOf = (value: string | number | null): string => {
-    if (typeof value !== 'string') return String(value ?? '');
-    const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
-    return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
-  return values.map(cellOf).join(',');
-}
-
 export function shellQuoted(text: string): string {
   return /^[\w./:=@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -110,6 +110,15 @@ function watchedTable({ links }: Status): string[] {
   return rows.length > 0 ? [table([['LINK', 'REGISTER', 'VALUE', 'PROBLEM'], ...rows])] : [];
 }
 
+/** Where a run has less than all its links and triggers. */
+export function lossFacts({ absences, gaps = [] }: Partial<Pick<RunSummary, 'absences' | 'gaps'>>): Fact[] {
+  return [...rangeFacts(absences, 'Without', ({ reason }) => reason), ...someOf('Gap', gaps.map(describeGap))];
+}
+
+export function flagFacts({ flagRanges }: Partial<RunSummary>): Fact[] {
+  return rangeFacts(flagRanges, 'Flag', ({ flag }) => flag);
+}
+
 export function runFacts(run: RunSummary): Fact[] {
   const busyCauses = listCounts(run.busySecondsByCause, (seconds) => `${seconds.toFixed(2)} s`);
   return [
@@ -123,8 +132,8 @@ export function runFacts(run: RunSummary): Fact[] {
     ['Data', `${formatBytes(run.bytes)} of ROB fragments`],
     ['Busy', `${formatShare(run.busyFraction)}${inBrackets(busyCauses)}`],
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
-    ...rangeFacts(run.absences, 'Without', ({ reason }) => reason),
-    ...rangeFacts(run.flagRanges, 'Flag', ({ flag }) => flag),
+    ...lossFacts(run),
+    ...flagFacts(run),
     [
       'Setting',
       run.setting &&
@@ -134,7 +143,6 @@ export function runFacts(run: RunSummary): Fact[] {
     ...someOf('Registers', run.links.flatMap(registerTexts)),
     ...someOf('Set-up', (run.setUps ?? []).map(describeSetUp)),
     ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
-    ...someOf('Gap', run.gaps.map(describeGap)),
     ...run.files.map((file): Fact => ['File', file]),
   ];
 }

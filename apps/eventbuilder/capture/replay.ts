@@ -56,18 +56,17 @@ function readManifest(path: string): CaptureManifest {
 
 /** Feeds a capture through the builder's core, step by step as it was recorded. */
 export class Replay {
-  readonly directory: string;
   readonly manifest: CaptureManifest;
   readonly config: Config;
   readonly counters: Float64Array;
   /** Set if the capture ends in the middle of a step, as after a crash. */
   isCutShort = false;
 
-  /** `path` is a capture's folder, or the run's folder that holds it. */
-  constructor(path: string) {
-    this.directory = existsSync(join(path, MANIFEST_NAME)) ? path : join(path, captureName(1));
-    const manifestPath = join(this.directory, MANIFEST_NAME);
-    if (!existsSync(manifestPath)) throw new SrodError(`${path} holds no capture. Set \`capture: true\` to make one.`);
+  /** The events that the next builder took over at. This one may have built more, which never reached the outputs. */
+  private lastEvent = Infinity;
+
+  constructor(readonly directory: string) {
+    const manifestPath = join(directory, MANIFEST_NAME);
     this.manifest = readManifest(manifestPath);
     this.config = parseConfig(this.manifest.config, '.', () => manifestPath);
     const { links, runNumber, eventsBefore, previousL1id, l1idBeforeLoss } = this.manifest;
@@ -78,6 +77,21 @@ export class Replay {
     this.counters[Field.events] = eventsBefore;
     this.counters[Field.hasTriggers] = Number(previousL1id !== undefined);
     this.counters[Field.lastL1id] = previousL1id ?? l1idBeforeLoss ?? 0;
+  }
+
+  /** `path` is one capture's folder, or a run's, which has a capture for each of its builders. */
+  static allIn(path: string, isPartitions: boolean): Replay[] {
+    const hasCapture = (folder: string): boolean => existsSync(join(folder, MANIFEST_NAME));
+    if (hasCapture(path)) return [new Replay(path)];
+    const parts: Replay[] = [];
+    for (let part = 1; hasCapture(join(path, captureName(part))); part++)
+      parts.push(new Replay(join(path, captureName(part))));
+    if (parts.length === 0) throw new SrodError(`${path} holds no capture. Set \`capture: true\` to make one.`);
+    for (const [index, { manifest }] of parts.slice(1).entries()) {
+      // A segment that comes back into its partition's run counts from 0 again.
+      if (manifest.eventsBefore > 0 || !isPartitions) parts[index].lastEvent = manifest.eventsBefore;
+    }
+    return parts;
   }
 
   /** Each batch is valid until the next is asked for. */
@@ -94,7 +108,7 @@ export class Replay {
     const [batch] = parts.batches;
     batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);
     try {
-      while (readSync(steps, step) === step.byteLength) {
+      while (counters[Field.events] < this.lastEvent && readSync(steps, step) === step.byteLength) {
         this.isCutShort = !links.every((link, place) => this.follow(link, step, place));
         if (this.isCutShort) return;
         const listed = this.enabledLinks.filter((link) => step[StepField.Removed + (link >> 5)] & (1 << link));
@@ -107,6 +121,7 @@ export class Replay {
         for (const { link, reader } of links)
           reader.release(BUILDER_COUNTERS.row(counters, link)[BUILDER_COUNTERS.link.position]);
       }
+      this.isCutShort = Number.isFinite(this.lastEvent) && counters[Field.events] < this.lastEvent;
     } finally {
       for (const file of [steps, ...links.map(({ file }) => file)]) closeSync(file);
     }

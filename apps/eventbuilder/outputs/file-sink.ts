@@ -48,12 +48,21 @@ export class FileSink implements Sink {
   ) {
     this.synced = { event: account.written.event - writer.progress.eventsInFile, l1id: null };
     writer.onSyncFailure = (error) => this.doubtUnsynced(error);
+    writer.onClosed = (checksum) => context.notify({ kind: 'fileClosed', checksum });
   }
 
   /** Begins the file after `filesBefore`, or goes on from the counters of an earlier builder. */
   static async prepare(writer: RunFileWriter, counters: Float64Array, filesBefore: number): Promise<void> {
-    const { fileNumber, eventsInFile, bytesInFile, fileEvents, fileBytes } = BUILDER_COUNTERS.readApp(counters);
-    const progress = { fileNumber, eventsInFile, bytesInFile, eventsInRun: fileEvents, bytesInRun: fileBytes };
+    const { fileNumber, eventsInFile, bytesInFile, crcOfFile, fileEvents, fileBytes } =
+      BUILDER_COUNTERS.readApp(counters);
+    const progress = {
+      fileNumber,
+      eventsInFile,
+      bytesInFile,
+      crcOfFile,
+      eventsInRun: fileEvents,
+      bytesInRun: fileBytes,
+    };
     writer.progress.fileNumber = filesBefore;
     const opening = fileNumber === 0 ? writer.open() : writer.resume(progress);
     await within(2 * SILENCE_MS, opening, () => {
@@ -84,6 +93,7 @@ export class FileSink implements Sink {
     counters[Field.fileNumber] = progress.fileNumber;
     counters[Field.eventsInFile] = progress.eventsInFile;
     counters[Field.bytesInFile] = progress.bytesInFile;
+    counters[Field.crcOfFile] = progress.crcOfFile;
     counters[Field.fileEvents] = progress.eventsInRun;
     counters[Field.fileBytes] = progress.bytesInRun;
   }

@@ -4,7 +4,7 @@ import type { AccountNotice } from '../../../libs/cluster/protocol.js';
 import { isTtc } from '../../../libs/config/links.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
 import type { Config } from '../../../libs/config/schema.js';
-import type { LinkCounts, RunSummary, SetUp, StartOptions } from '../../../libs/control/reports.js';
+import type { FileChecksum, LinkCounts, RunSummary, SetUp, StartOptions } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
 import { Ledger } from '../../../libs/ledger/ledger.js';
@@ -41,6 +41,8 @@ export class RunAccount {
   private readonly ledger: Ledger;
   private readonly history: LinkHistory;
   private readonly files: FilePlaces;
+  /** By name, since a builder that takes over may close a file again. */
+  private readonly checksums: Map<string, FileChecksum>;
   private readonly restarts: RunSummary['restarts'];
   /** The rings were lost here, and no event has come since to show whether any trigger was. */
   private interruption?: { loss: Loss & { after: Place }; wasDrained: boolean };
@@ -61,6 +63,7 @@ export class RunAccount {
     this.ledger = earlier ? new Ledger(earlier) : new Ledger();
     this.history = new LinkHistory(config, earlier);
     this.files = new FilePlaces(this.directory);
+    this.checksums = new Map(earlier?.fileChecksums?.map((checksum) => [checksum.name, checksum]));
     this.restarts = [...(earlier?.restarts ?? [])];
     this.setUps = [...(earlier?.setUps ?? [])];
     if (earlier) this.interrupt('The segment was out of the run for a while.', false);
@@ -121,6 +124,7 @@ export class RunAccount {
   hear(notice: AccountNotice): void {
     if (notice.kind === 'loss') this.enter(notice.loss);
     if (notice.kind === 'marks') this.history.hear(notice.ranges, notice.upToEvent);
+    if (notice.kind === 'fileClosed') this.noteClosed(notice.checksum);
     if (notice.kind === 'fileRemoved') for (const loss of this.files.noteRemoved(notice.fileNumber)) this.enter(loss);
     if (notice.kind !== 'fileBegun') return;
     for (const loss of this.files.noteBegun(notice.fileNumber, notice.after, notice.firstL1id)) this.enter(loss);
@@ -178,6 +182,11 @@ export class RunAccount {
     }
   }
 
+  private noteClosed(checksum: FileChecksum): void {
+    const firstEvent = checksum.firstEvent + (this.before?.earlier.events ?? 0);
+    this.checksums.set(checksum.name, { ...checksum, firstEvent });
+  }
+
   private tell({ cause, problem }: Loss): void {
     this.log.repeated({ severity: 'ERROR', id: 'eventsLost', what: `losses of the kind ${cause}` }, () => problem);
   }
@@ -232,6 +241,7 @@ export class RunAccount {
       builderSeconds: { build: builder.buildMs / 1000, output: builder.outputMs / 1000 },
       outputs,
       files: [],
+      fileChecksums: [...this.checksums.values()],
       links: linkCountsOf(config, counters, earlier?.links).map((link) => ({
         ...link,
         ...this.registers.get(link.name),

@@ -28,6 +28,10 @@ export class WordField {
     this.range = bitRangeOf(bits);
   }
 
+  get width(): number {
+    return this.range.width;
+  }
+
   of(word: number): number {
     const { shift, width } = this.range;
     const atTop = word << (32 - shift - width);

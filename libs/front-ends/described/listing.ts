@@ -1,7 +1,7 @@
 import type { FragmentView } from '../../formats/fragment.js';
 import { Flag, flagNames, parseLinkMasks, Rod } from '../../formats/rod.js';
 import { hex } from '../../formats/wire.js';
-import type { Listing } from '../showing.js';
+import { boardNameOf, type Listing } from '../showing.js';
 import { type Block, blocksOf, type Board } from './blocks.js';
 import type { FrameReader } from './frame-reader.js';
 import { bodyJson, byteLines, bytesJson, formatHeader, frameLines } from './frame-text.js';
@@ -68,7 +68,7 @@ export class BlockListing implements Listing {
       else if (block.sizeBytes === 0) absentLinks.push(position);
     }
     const list = (positions: number[]): string =>
-      positions.map((position) => this.boards[position]?.link ?? position).join(', ') || 'none';
+      positions.map((position) => this.boards[position]?.link ?? boardNameOf([], position)).join(', ') || 'none';
     return [
       `boards without data: ${list(absentLinks)}; disabled: ${list(disabledLinks)}`,
       `orbit ${words[status + 2] >>> 0}`,

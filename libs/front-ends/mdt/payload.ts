@@ -56,6 +56,7 @@ function describeTdcWord(word: number, link: number): WordFields {
     case MdtWord.BeginOfTdc:
       return {
         type: type === MdtWord.BeginOfTdc ? 'beginOfTdc' : 'beginOfGroup',
+        link,
         tdc,
         l1id: l1idIn(word),
         bcid: lowFieldOf(word),
@@ -64,6 +65,7 @@ function describeTdcWord(word: number, link: number): WordFields {
     case MdtWord.EndOfGroup:
       return {
         type: type === MdtWord.EndOfTdc ? 'endOfTdc' : 'endOfGroup',
+        link,
         tdc,
         l1id: l1idIn(word),
         words: lowFieldOf(word),
@@ -71,6 +73,7 @@ function describeTdcWord(word: number, link: number): WordFields {
     default:
       return {
         type: type === MdtWord.Masked ? 'masked' : type === MdtWord.TdcErrors ? 'tdcErrors' : 'debug',
+        link,
         tdc,
         bits: hex(word & 0xffffff, 6),
       };

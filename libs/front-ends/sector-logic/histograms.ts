@@ -1,14 +1,14 @@
 import { boardsOf } from '../../config/links.js';
-import type { Config, LinkConfig } from '../../config/schema.js';
-import { boardsBySector, sectorKeyOf } from './sectors.js';
-import { decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
 import { fieldReader, wordTypeOf } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { Rod, RodHeader } from '../../formats/rod.js';
-import { type BoardKind, isDataWord, ROIS_IN_ETA, ROIS_IN_PHI, SectorLogic } from '../../formats/sector-logic-frame.js';
+import { type BoardKind, ROIS_IN_ETA, ROIS_IN_PHI } from '../../formats/sector-logic-frame.js';
 import type { GridPlot, Plot } from '../../plots/plot.js';
-import type { Filler } from '../showing.js';
-import { type BoardDecoding, decodingsOf } from './writer.js';
+import type { StoredLink } from '../../run-files/link-metadata.js';
+import type { BoardSetup, Filler } from '../showing.js';
+import { forEachRawBoard, RawDecoder } from './raw-payload.js';
+import { boardsBySector, sectorKeyOf } from './sectors.js';
+import { standardLinks } from './segment-boards.js';
 
 const SECTORS: Record<BoardKind, number> = { endcap: 16, forward: 8 };
 const BUNCHES = ['previous', 'current', 'next', 'next but one'];
@@ -31,22 +31,10 @@ const [forwardOf, sectorOf, bunchOf, ptOf, roiOf] = (['forward', 'sector', 'bunc
 const nswInputOf = fieldReader('nswPosition', 'input');
 const zeros = (length: number): number[] => new Array<number>(length).fill(0);
 
-function standardLinks(): LinkConfig[] {
-  const kindOf = (link: number): LinkConfig['kind'] => (link === 0 ? 'ttc' : link % 3 === 0 ? 'forward' : 'endcap');
-  return zeros(13).map((_, link) => ({
-    name: `SLID ${link}`,
-    kind: kindOf(link),
-    slid: link,
-    host: '',
-    port: 0,
-    enabled: true,
-  }));
-}
-
 /** pT, timing, RoI maps and occupancy. A raw payload is decoded first. */
 export class SectorLogicHistograms implements Filler {
-  private readonly boards: LinkConfig[];
-  private readonly decodings: BoardDecoding[];
+  private readonly boards: StoredLink[];
+  private readonly decoder: RawDecoder;
   /** By forward bit and trigger sector. */
   private readonly boardOfSector: number[];
   private readonly pt = zeros(16);
@@ -56,13 +44,11 @@ export class SectorLogicHistograms implements Filler {
     forward: zeros(SECTORS.forward * ROIS_IN_PHI * ROIS_IN_ETA.forward),
   };
   private readonly occupancy: number[];
-  private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
-  private readonly decoded = new Int32Array(4 * SectorLogic.MaxFrameWords);
 
   /** Without a configuration, the boards are taken to be those of a standard segment. */
-  constructor(config: Pick<Config, 'links' | 'cellMap'> = { links: standardLinks() }) {
+  constructor(config: BoardSetup = { links: standardLinks() }) {
     this.boards = boardsOf(config.links);
-    this.decodings = decodingsOf(config);
+    this.decoder = new RawDecoder(config);
     this.occupancy = zeros(this.boards.length * INPUTS.length);
     this.boardOfSector = boardsBySector(config.links);
   }
@@ -71,7 +57,10 @@ export class SectorLogicHistograms implements Filler {
     const payload = fragment.words.subarray(fragment.payload, fragment.payload + fragment.payloadWords);
     const version = fragment.header(RodHeader.Version);
     if (version === Rod.DecodedVersion) this.fillWords(payload);
-    if (version === Rod.RawVersion) this.fillRaw(payload, fragment.header(RodHeader.Bcid));
+    if (version === Rod.RawVersion)
+      forEachRawBoard(fragment, (board, cells) =>
+        this.fillWords(this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid)).words),
+      );
     return version === Rod.DecodedVersion || version === Rod.RawVersion;
   }
 
@@ -115,21 +104,6 @@ export class SectorLogicHistograms implements Filler {
       rows,
       counts: this.rois[kind],
     };
-  }
-
-  private fillRaw(payload: Int32Array, bcid: number): void {
-    const { cells, decoded } = this;
-    for (let at = 0; at < payload.length;) {
-      const slid = payload[at++];
-      const decoding = this.decodings[this.boards.findIndex((board) => board.slid === slid)] as
-        BoardDecoding | undefined;
-      let count = 0;
-      for (; at < payload.length && isDataWord(payload[at]); at++) {
-        if (decoding && count < cells.length && isKnownCell(decoding.table, payload[at])) cells[count++] = payload[at];
-      }
-      if (decoding)
-        this.fillWords(decoded.subarray(0, decodeCells(cells, count, decoding.table, decoding.bits, bcid, decoded, 0)));
-    }
   }
 
   private fillWords(words: Int32Array): void {

@@ -1,13 +1,13 @@
-import { boardsOf } from '../../config/links.js';
 import type { Config } from '../../config/schema.js';
 import { decodeWord } from '../../formats/decoded-words.js';
-import { parseLinkMasks, Rod, RodHeader } from '../../formats/rod.js';
-import { isDataWord, parseDataWord } from '../../formats/sector-logic-frame.js';
+import { Rod, RodHeader } from '../../formats/rod.js';
+import { parseDataWord } from '../../formats/sector-logic-frame.js';
 import type { HitReader } from '../showing.js';
+import { forEachRawBoard } from './raw-payload.js';
 import { boardsBySector, sectorKeyOf } from './sectors.js';
 
 export function hitReaderOf({ links }: Pick<Config, 'links'>): HitReader {
-  const [boards, boardOfSector] = [boardsOf(links), boardsBySector(links)];
+  const boardOfSector = boardsBySector(links);
   return (fragment, visit) => {
     const payload = fragment.words.subarray(fragment.payload, fragment.payload + fragment.payloadWords);
     if (fragment.header(RodHeader.Version) === Rod.DecodedVersion) {
@@ -17,18 +17,11 @@ export function hitReaderOf({ links }: Pick<Config, 'links'>): HitReader {
       }
       return;
     }
-    // A board may send another's SLID, so its place among those that gave data says which it is.
-    const { absentLinks, disabledLinks } = parseLinkMasks(fragment.words[fragment.status + 1]);
-    const present = [...boards.keys()].filter(
-      (board) => !absentLinks.includes(board) && !disabledLinks.includes(board),
-    );
-    let place = -1;
-    for (const word of payload) {
-      if (!isDataWord(word)) place++;
-      else {
+    forEachRawBoard(fragment, (board, cells) => {
+      for (const word of cells) {
         const { bunchTag, address, cell } = parseDataWord(word);
-        visit(present[place], word >>> 0, { type: 'cell', bunch: bunchTag >> 2, bunchTag, address, value: cell });
+        visit(board, word >>> 0, { type: 'cell', bunch: bunchTag >> 2, bunchTag, address, value: cell });
       }
-    }
+    });
   };
 }

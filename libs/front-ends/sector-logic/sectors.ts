@@ -1,8 +1,8 @@
 import { boardsOf } from '../../config/links.js';
-import type { LinkConfig } from '../../config/schema.js';
+import type { StoredLink } from '../../run-files/link-metadata.js';
 
 /** By default, twice the link's position among the links of its kind. */
-export function lowerSectorOf(link: LinkConfig, links: readonly LinkConfig[]): number {
+export function lowerSectorOf(link: StoredLink, links: readonly StoredLink[]): number {
   return link.sector ?? 2 * links.filter(({ kind }) => kind === link.kind).indexOf(link);
 }
 
@@ -11,7 +11,7 @@ export function sectorKeyOf(forwardBit: number, sector: number): number {
 }
 
 /** By that key: the position of the board that serves the trigger sector. */
-export function boardsBySector(links: readonly LinkConfig[]): number[] {
+export function boardsBySector(links: readonly StoredLink[]): number[] {
   const boards: number[] = [];
   for (const [board, link] of boardsOf(links).entries()) {
     const lower = sectorKeyOf(Number(link.kind === 'forward'), lowerSectorOf(link, links));

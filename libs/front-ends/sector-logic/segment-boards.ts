@@ -1,4 +1,5 @@
 import type { KnownSegment } from '../../formats/rod.js';
+import type { StoredLink } from '../../run-files/link-metadata.js';
 import type { LinkSeed } from '../playing.js';
 
 const SECTORS_PER_SEGMENT = 4;
@@ -15,4 +16,9 @@ export function boardsOfSegment(segment: KnownSegment): LinkSeed[] {
     ],
   );
   return boards.map((board, index) => ({ ...board, slid: index + 1 }));
+}
+
+/** For data of which nothing more is known. */
+export function standardLinks(): StoredLink[] {
+  return boardsOfSegment('A1').map(({ kind, slid }) => ({ name: `SLID ${slid}`, kind, slid }));
 }

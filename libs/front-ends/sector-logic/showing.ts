@@ -1,5 +1,5 @@
 import { decodeWord } from '../../formats/decoded-words.js';
-import { Rod } from '../../formats/rod.js';
+import { parseLinkMasks, Rod, RodHeader } from '../../formats/rod.js';
 import { isDataWord, parseDataWord } from '../../formats/sector-logic-frame.js';
 import { hex } from '../../formats/wire.js';
 import type { FrontEnd, WordFields } from '../front-end.js';
@@ -7,6 +7,9 @@ import type { Showing } from '../showing.js';
 import { candidates } from './candidates.js';
 import { SectorLogicHistograms } from './histograms.js';
 import { hitReaderOf } from './hits.js';
+import { SectorLogicTables } from './tables.js';
+
+const isOwn = (version: number): boolean => version === Rod.RawVersion || version === Rod.DecodedVersion;
 
 function describeRawWord(word: number): WordFields {
   if (!isDataWord(word)) return { type: 'board', slid: word };
@@ -21,5 +24,13 @@ export const showing: Showing & Pick<FrontEnd, 'describePayload'> = {
   },
   createFiller: ({ config }) => new SectorLogicHistograms(config),
   createHitReader: hitReaderOf,
+  createTabulator(setup, first) {
+    const version = first?.header(RodHeader.Version) ?? (setup.payload === 'raw' ? Rod.RawVersion : Rod.DecodedVersion);
+    return isOwn(version) ? new SectorLogicTables(version === Rod.RawVersion, setup) : undefined;
+  },
+  boardsBehindFlags(fragment) {
+    if (!isOwn(fragment.header(RodHeader.Version)) || fragment.statusWords !== Rod.StatusWords) return undefined;
+    return { missing: parseLinkMasks(fragment.words[fragment.status + 1]).absentLinks };
+  },
   candidates,
 };

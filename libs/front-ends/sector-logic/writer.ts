@@ -1,7 +1,8 @@
 import { boardsOf } from '../../config/links.js';
+import type { BoardSetup } from '../showing.js';
 import { lowerSectorOf } from './sectors.js';
 import type { Config } from '../../config/schema.js';
-import { boardBits, cellRowOf, compileCellMap, decodeCells, isKnownCell } from '../../formats/cell-decoder.js';
+import { boardBits, compileCellMap, decodeCells, isKnownCell, placeCell } from '../../formats/cell-decoder.js';
 import { DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
 import { opensPair } from '../../formats/decoded-words.js';
 import { Rod } from '../../formats/rod.js';
@@ -28,7 +29,7 @@ export interface BoardDecoding {
 }
 
 /** By board. */
-export function decodingsOf({ links, cellMap }: Pick<Config, 'links' | 'cellMap'>): BoardDecoding[] {
+export function decodingsOf({ links, cellMap }: BoardSetup): BoardDecoding[] {
   const endcap = compileCellMap(cellMap?.endcap ?? DEFAULT_CELL_MAP.endcap);
   const forward = compileCellMap(cellMap?.forward ?? DEFAULT_CELL_MAP.forward);
   return boardsOf(links).map((link) => ({
@@ -38,7 +39,7 @@ export function decodingsOf({ links, cellMap }: Pick<Config, 'links' | 'cellMap'
 }
 
 /** A cell makes at most two tracks of two words each. */
-const MAX_WORDS_PER_CELL = 4;
+export const MAX_WORDS_PER_CELL = 4;
 
 export class DecodedWriter implements FragmentWriter {
   readonly rodVersion = Rod.DecodedVersion;
@@ -73,16 +74,8 @@ export class DecodedWriter implements FragmentWriter {
     let example = 0;
     for (let at = board.start + SectorLogic.HeaderBytes; at < end; at += 4) {
       const word = readWireWord(view, at);
-      let slot = count;
-      while (slot > 0 && cellRowOf(cells[slot - 1]) > cellRowOf(word)) slot--;
-      if (!isKnownCell(table, word) || (slot > 0 && cellRowOf(cells[slot - 1]) === cellRowOf(word))) {
-        example = word;
-        leftOut++;
-        continue;
-      }
-      if (slot < count) cells.copyWithin(slot + 1, slot, count);
-      cells[slot] = word;
-      count++;
+      if (isKnownCell(table, word) && placeCell(cells, count, word)) count++;
+      else [example, leftOut] = [word, leftOut + 1];
     }
     if (leftOut > 0)
       board.complain(`data word ${hex(example)} is not in the cell map, or repeats a cell`, 'corrupt', leftOut);

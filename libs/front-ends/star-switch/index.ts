@@ -1,6 +1,7 @@
 import { EVENT_ERRORS, scanStarSwitchFrame } from '../../formats/star-switch-frame.js';
 import { namesOfBits, numbersOfBits } from '../../formats/wire.js';
 import type { Kind } from '../kind.js';
+import { boardNameOf } from '../showing.js';
 import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';
 import { describeWords, ROD_VERSION } from './payload.js';
@@ -12,9 +13,13 @@ export const starSwitch: Kind = {
   endsStatusWithOrbit: true,
   createWriter: ({ options }) => new StarSwitchWriter(options.rawBlock === true),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
-  describeStatus: ({ status: [, errors, absent, blocks, orbit] }) => [
+  nameStatus: ({ status: [, errors, absent, blocks, orbit] }, names) => [
     `errors: ${namesOfBits(errors, EVENT_ERRORS)}`,
-    `links without data: ${numbersOfBits(absent).join(', ') || 'none'}`,
+    `links without data: ${
+      numbersOfBits(absent)
+        .map((board) => boardNameOf(names, board))
+        .join(', ') || 'none'
+    }`,
     `blocks: ${numbersOfBits(blocks).join(', ')}`,
     `orbit ${orbit}`,
   ],

@@ -9,7 +9,12 @@ import type { WordFields } from '../front-end.js';
 export const enum Block {
   Raw = 1,
   Hits = 2,
+  /** Athena takes a raw word that begins like one of these for a count word, unless they are listed, empty. */
+  HighPt = 8,
+  SectorLogic = 9,
 }
+
+export const BLOCKS_WITH_RAW = [Block.Raw, Block.Hits, Block.HighPt, Block.SectorLogic];
 
 export const enum HitBunch {
   Next = 1,
@@ -34,9 +39,11 @@ export function hitWord(
   return (bunch << 21) | (switchId << 17) | (boardType << 13) | (boardId << 8) | channel;
 }
 
-/** The raw block is there if the first count word is its. */
-export function blocksOf(payload: ArrayLike<number>): Block[] {
-  return payload[0] >>> 24 === Block.Raw ? [Block.Raw, Block.Hits] : [Block.Hits];
+/** The raw block is there if the first count word is its. Early releases listed no empty blocks with it. */
+function blocksOf(payload: ArrayLike<number>): Block[] {
+  if (payload[0] >>> 24 !== Block.Raw) return [Block.Hits];
+  const isEarly = payload.length === 2 + (payload[0] & 0xffffff) + (payload[1] & 0xffffff);
+  return isEarly ? [Block.Raw, Block.Hits] : BLOCKS_WITH_RAW;
 }
 
 export function describeWords(payload: number[]): WordFields[] {

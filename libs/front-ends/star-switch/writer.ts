@@ -1,7 +1,7 @@
 import { Flag, type FlagName } from '../../formats/rod.js';
 import { channelOf, EVENT_ERRORS, Item, StarSwitch } from '../../formats/star-switch-frame.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
-import { Block, blocksOf, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
+import { Block, BLOCKS_WITH_RAW, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
 
 const MAX_HITS = 4096;
 const BUNCH_OF_CELL: Record<number, HitBunch> = {
@@ -25,7 +25,11 @@ export class StarSwitchWriter implements FragmentWriter {
   private readonly hits = new Int32Array(MAX_HITS);
   private hitCount = 0;
 
-  constructor(private readonly hasRawBlock: boolean) {}
+  private readonly blocks: Block[];
+
+  constructor(private readonly hasRawBlock: boolean) {
+    this.blocks = hasRawBlock ? BLOCKS_WITH_RAW : [Block.Hits];
+  }
 
   writePayload(event: MatchedEvent, payload: WordList): void {
     this.errors = this.hitCount = 0;
@@ -34,12 +38,11 @@ export class StarSwitchWriter implements FragmentWriter {
       this.errors |= linkErrorsOf(board);
       if (board.frame) this.decode(event, board, board.frame.boardId, board.start + board.frame.sizeBytes - 6);
     }
-    if (this.hasRawBlock) payload.push(0);
-    payload.push(countWord(Block.Hits, this.hitCount));
+    for (const block of this.blocks) payload.push(countWord(block, block === Block.Hits ? this.hitCount : 0));
     if (this.hasRawBlock) {
       for (const board of event.boards)
         if (board.frame) copyRaw(event.view, board.start, board.frame.sizeBytes, payload);
-      payload.set(0, countWord(Block.Raw, payload.length - 2));
+      payload.set(0, countWord(Block.Raw, payload.length - this.blocks.length));
     }
     for (let hit = 0; hit < this.hitCount; hit++) payload.push(this.hits[hit]);
   }
@@ -54,7 +57,7 @@ export class StarSwitchWriter implements FragmentWriter {
   }
 
   cutPayload(payload: Int32Array, limit: number): number {
-    const blocks = blocksOf(payload);
+    const { blocks } = this;
     let left = limit - blocks.length;
     for (const [at, block] of blocks.entries()) {
       const words = Math.max(0, Math.min(left, payload[at] & 0xffffff));

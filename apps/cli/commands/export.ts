@@ -1,0 +1,163 @@
+import { once } from 'node:events';
+import { mkdirSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { plural } from '../../../libs/base/units.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
+import { describingFrontEnds } from '../../../libs/front-ends/load.js';
+import type { Tabulator } from '../../../libs/front-ends/showing.js';
+import { WordTables } from '../../../libs/quality/word-tables.js';
+import { eightDigits } from '../../../libs/run-files/run-names.js';
+import { RunReader } from '../../../libs/runs/run-reader.js';
+import { CsvWriter } from '../../../libs/tables/csv.js';
+import type { Table, TableWriter } from '../../../libs/tables/table.js';
+import { EVENTS, RunTables, writtenFormsOf } from '../../export/run-tables.js';
+import { TABLE_FORMATS, TableFile, type TableFormat } from '../../export/table-files.js';
+import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import { type FilterFlags, Selection, withFilters } from '../files/selection.js';
+import { describerOption } from '../front-end-options.js';
+import { withExamples } from '../options.js';
+import { print, tell } from '../terminal/output.js';
+
+interface ExportFlags extends FilterFlags, SourceFlags {
+  table?: string;
+  format?: TableFormat;
+  output?: string;
+  force?: boolean;
+  frontEnd?: string;
+}
+
+/** By the first kind that knows a fragment of the first event, or else by the run's record. */
+function tabulatorOf(run: RunReader, kinds: Kind[], flags: ExportFlags): Tabulator | undefined {
+  const config = run.record?.config;
+  const fragments = run.firstFragments();
+  for (const fragment of fragments.length > 0 ? fragments : [undefined]) {
+    for (const kind of kinds.filter(({ name }) => fragment || name === config?.frontEnd)) {
+      const own = kind.createTabulator?.({ ...config, links: run.links }, fragment);
+      if (own) return own;
+      if (fragment && kind.describePayload(fragment.toFragment()))
+        return learned(new WordTables(kind, run.links), run, flags);
+    }
+  }
+  return undefined;
+}
+
+function learned(tables: WordTables, { found }: RunReader, flags: ExportFlags): WordTables {
+  if (flags.table === EVENTS.name) return tables;
+  if (!statSync(found.files[0]).isFile())
+    throw new SrodError(`${found.files[0]} must be a plain file: this front end's words are read twice.`);
+  // With no filter, so that a table has the same columns whatever is selected.
+  const all = new Selection({ limit: flags.l1id || flags.flag || flags.ecr !== undefined ? undefined : flags.limit });
+  for (const item of all.itemsOf(new RunReader(found), { tellsOfDamage: false }))
+    if (item.kind === 'event') tables.learn(all.view);
+  return tables;
+}
+
+/** In any case, and with or without a plural's s. */
+function chosenOf(forms: Map<Table, Table>, wanted: string): Map<Table, Table> {
+  const stem = (name: string): string => name.toLowerCase().replace(/s$/, '');
+  const all = [...forms];
+  const found = all.find(([, { name }]) => name === wanted) ?? all.find(([, { name }]) => stem(name) === stem(wanted));
+  if (!found)
+    throw new SrodError(`The run has no table ${wanted}. It has ${all.map(([, { name }]) => name).join(', ')}.`);
+  return new Map([found]);
+}
+
+function formatOf({ format, output, table }: ExportFlags): TableFormat {
+  const byEnding = TABLE_FORMATS.find((known) => table !== undefined && output?.toLowerCase().endsWith(`.${known}`));
+  if (format && byEnding && format !== byEnding)
+    throw new SrodError(`${output} is no name for a file of --format ${format}.`);
+  return format ?? byEnding ?? 'parquet';
+}
+
+/** None for standard output. */
+function filesOf(
+  run: RunReader,
+  forms: Map<Table, Table>,
+  format: TableFormat,
+  flags: ExportFlags,
+): Map<Table, TableFile> {
+  if (flags.table !== undefined && format === 'csv' && !flags.output) return new Map();
+  const stem = run.found.isWhole && run.runNumber ? `run-${eightDigits(run.runNumber)}` : basename(run.found.files[0]);
+  const folder = flags.output ?? `${stem}-tables`;
+  const pathOf = ({ name }: Table): string =>
+    flags.table === undefined ? join(folder, `${name}.${format}`) : (flags.output ?? `${stem}.${name}.${format}`);
+  const files = new Map([...forms].map(([table, form]) => [table, new TableFile(pathOf(form), flags.force === true)]));
+  if (flags.table === undefined) mkdirSync(folder, { recursive: true });
+  return files;
+}
+
+function toStandardOutput(table: Table): TableWriter {
+  return new CsvWriter(table, (text) => {
+    const isWaitedFor = process.stdout.writableNeedDrain;
+    return process.stdout.write(text) || isWaitedFor ? undefined : once(process.stdout, 'drain');
+  });
+}
+
+async function fill(
+  run: RunReader,
+  tables: RunTables,
+  writers: TableWriter[],
+  flags: ExportFlags,
+  showsProgress: boolean,
+): Promise<void> {
+  const selection = new Selection(flags);
+  for (const item of selection.itemsOf(run, { showsProgress })) {
+    if (item.kind === 'event') tables.read(selection.view, item);
+    if (writers[0].backlog) await writers[0].backlog;
+  }
+  for (const writer of writers) writer.end();
+}
+
+async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
+  const format = formatOf(flags);
+  const run = openRun(oneRunOf(sources, flags));
+  const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
+  const tabulator = tabulatorOf(run, kinds, flags);
+  const all = writtenFormsOf([EVENTS, ...(tabulator?.tables ?? [])]);
+  const forms = flags.table === undefined ? all : chosenOf(all, flags.table);
+  if (!run.record?.config && forms.size > Number(forms.has(EVENTS)))
+    for (const assumption of tabulator?.assumptions ?? []) tell(`srod: There is no run.json, so ${assumption}.`);
+  let files = new Map<Table, TableFile>();
+  try {
+    files = filesOf(run, forms, format, flags);
+    const writers = new Map(
+      [...forms].map(([table, form]) => [table, files.get(table)?.open(form, format) ?? toStandardOutput(form)]),
+    );
+    const tables = new RunTables(run, kinds, tabulator, writers);
+    await fill(run, tables, [...writers.values()], flags, files.size > 0 || !process.stdout.isTTY);
+    for (const [table, file] of files) {
+      file.keep();
+      print(`Wrote ${plural(tables.rowCounts.get(table) ?? 0, 'row')} to ${file.path}.`);
+    }
+    if (flags.table === undefined || !forms.has(EVENTS))
+      for (const [why, { noun, count }] of tables.leftOut) tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
+  } catch (cause) {
+    if (cause instanceof SrodError || !errorCode(cause) || (files.size === 0 && !flags.output)) throw cause;
+    throw new SrodError(`Cannot write ${flags.output ?? 'the tables'}: ${reasonOf(cause)}.`, { cause });
+  } finally {
+    for (const file of files.values()) file.discard();
+  }
+}
+
+export function define(command: Command): void {
+  withExamples(
+    command,
+    'srod export 12',
+    'srod export runs/run-00000012 --table candidate --output muons.parquet',
+    'srod export 12 --table samples --format csv --limit 10',
+  )
+    .description('write a run as tables, for pandas, DuckDB, ROOT or a spreadsheet')
+    .addArgument(runArgument())
+    .option('--table <name>', 'only this one: events, samples, or a word type such as candidate')
+    .addOption(
+      new Option('--format <format>', "by default the output's ending, or else parquet").choices(TABLE_FORMATS),
+    )
+    .option(
+      '-o, --output <path>',
+      'the file, or without --table the folder. CSV of one table goes to standard output without it',
+    )
+    .option('--force', 'replace files that exist');
+  withFilters(command).addOption(describerOption()).addOption(sourceConfigOption()).action(exportRun);
+}

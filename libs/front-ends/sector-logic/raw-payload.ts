@@ -1,0 +1,44 @@
+/** Reads a raw payload that is stored: which board sent what, and what the builder would have decoded it to. */
+import { decodeCells, isKnownCell, placeCell } from '../../formats/cell-decoder.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { isDataWord, SectorLogic } from '../../formats/sector-logic-frame.js';
+import type { BoardSetup } from '../showing.js';
+import { type BoardDecoding, decodingsOf, MAX_WORDS_PER_CELL } from './writer.js';
+
+/** A board may send another's SLID, so its place among those that gave data says which it is. */
+export function forEachRawBoard(
+  { words, payload, payloadWords, status, statusWords }: FragmentView,
+  visit: (board: number, cells: Int32Array) => void,
+): void {
+  const masks = statusWords > 1 ? words[status + 1] : 0;
+  const withoutData = (masks | (masks >>> 16)) & 0xffff;
+  const end = payload + payloadWords;
+  for (let at = payload, board = 0; at < end; board++) {
+    while (board < 16 && withoutData & (1 << board)) board++;
+    const start = ++at;
+    while (at < end && isDataWord(words[at])) at++;
+    visit(board, words.subarray(start, at));
+  }
+}
+
+export class RawDecoder {
+  private readonly decodings: BoardDecoding[];
+  private readonly cells = new Int32Array(SectorLogic.MaxFrameWords);
+  private readonly words = new Int32Array(SectorLogic.MaxFrameWords * MAX_WORDS_PER_CELL);
+
+  constructor(setup: BoardSetup) {
+    this.decodings = decodingsOf(setup);
+  }
+
+  /** The words are valid until the next call. */
+  decode(board: number, dataWords: Int32Array, bcid: number): { words: Int32Array; leftOut: number } {
+    const { cells, words } = this;
+    const decoding = this.decodings.at(board);
+    let count = 0;
+    if (!decoding) return { words: words.subarray(0, 0), leftOut: dataWords.length };
+    for (const word of dataWords)
+      if (count < cells.length && isKnownCell(decoding.table, word) && placeCell(cells, count, word)) count++;
+    const length = decodeCells(cells, count, decoding.table, decoding.bits, bcid, words, 0);
+    return { words: words.subarray(0, length), leftOut: dataWords.length - count };
+  }
+}

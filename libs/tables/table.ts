@@ -1,0 +1,52 @@
+/** A `time` is nanoseconds since 1970, as a bigint. */
+export type ColumnType = 'int32' | 'int64' | 'double' | 'text' | 'time';
+export type Cell = number | bigint | string | null;
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  /** Whether a row may have no value in it. */
+  isOptional?: boolean;
+}
+
+export interface Table {
+  name: string;
+  columns: Column[];
+}
+
+/** Takes a table's rows, in bounded memory. */
+export interface TableWriter {
+  /** A row is the cells of `head` and then those of `rest`. Rows in a row may have the same head, which is never changed. */
+  add(head: readonly Cell[], rest: readonly Cell[]): void;
+  /** Set when the writer would rather be waited for than be given more. */
+  readonly backlog?: Promise<unknown>;
+  end(): void;
+}
+
+export function smallIntegers(names: readonly string[]): Column[] {
+  return names.map((name) => ({ name, type: 'int32' }));
+}
+
+/** The columns of rows that come in several forms. One that some lack is optional, and a type widens to hold all. */
+export class ColumnUnion {
+  private readonly byName = new Map<string, Column & { forms: number }>();
+  private forms = 0;
+
+  get columns(): Column[] {
+    return [...this.byName.values()].map(({ forms, ...column }) => ({
+      ...column,
+      isOptional: column.isOptional || forms < this.forms,
+    }));
+  }
+
+  add(columns: readonly Column[]): void {
+    const narrowestFirst: ColumnType[] = ['int32', 'int64', 'double', 'text'];
+    this.forms++;
+    for (const column of columns) {
+      const known = this.byName.get(column.name) ?? { ...column, forms: 0 };
+      known.forms++;
+      if (narrowestFirst.indexOf(column.type) > narrowestFirst.indexOf(known.type)) known.type = column.type;
+      this.byName.set(column.name, known);
+    }
+  }
+}
