@@ -31,8 +31,9 @@ function forChat(text: string): string {
   return text.replace(/[&<>@]|]\(/g, (sign) => escapes[sign]);
 }
 
-export function alarmOf(level: AlarmLevel, status: Status, all: AlarmFinding[], skipped: number): Alarm {
+export function alarmOf(level: AlarmLevel, status: Status, found: AlarmFinding[], skipped: number): Alarm {
   const { segment, state, runNumber } = status;
+  const all = level === 'ok' ? [] : found;
   const findings = all.slice(0, MOST_FINDINGS).map(({ level, text, advice }) => ({ level, text, advice }));
   const lines = [
     `srod ${segment} on ${hostname()}: ${level === 'ok' ? 'all is well again' : level.toUpperCase()}`,

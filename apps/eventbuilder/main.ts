@@ -128,6 +128,10 @@ class BuilderApp implements App, BuilderApi {
     this.replaced = undefined;
   }
 
+  noteReplaced(replaced: Replaced[]): void {
+    this.replaced = replaced;
+  }
+
   selectSamples(selections: ActiveSelection[]): void {
     this.sampler.select(selections);
   }

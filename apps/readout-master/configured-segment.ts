@@ -46,10 +46,10 @@ export class ConfiguredSegment {
   advice: Partial<Record<OutputName, string>> = {};
   /** Set once a process without which no run can go on is lost for good. */
   fatalLoss?: string;
+  /** The run that the builder was last given. */
+  run?: RunAccount;
   private readonly lostProcesses = new Set<AppProcess>();
   private readonly connector: Connector;
-  /** The run that the builder was last given. */
-  private run?: RunAccount;
   private isConnected = false;
 
   constructor(

@@ -226,7 +226,11 @@ export class ReadoutMaster extends RunController implements Controller {
   private async configure({ isRejoining, runNumber }: StartOptions): Promise<void> {
     const config = await this.options.readConfig();
     const { log, loggerAddress } = this.logging;
-    const onEventLimit = (): void => this.stopByItself(() => this.runs.activeRun?.options.events !== undefined);
+    const onEventLimit = (): void => {
+      // A builder that takes over tells of the limit again, and that may get its turn only in the next run.
+      const { run: limitedRun } = this.segment;
+      this.stopByItself(() => this.runs.activeRun === limitedRun);
+    };
     const topic = { severity: 'WARNING', id: 'frontEndFailed', what: 'failures to describe a sample' } as const;
     const frontEnd = await kindOf(config, (problem) => log.repeated(topic, () => problem));
     const hooks = {

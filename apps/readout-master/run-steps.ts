@@ -6,11 +6,13 @@ import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
 import type { Log } from '../../libs/log/log.js';
 import { RunAccount } from './account/run-account.js';
+import type { TendedBoard } from './boards/tended-board.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { DiskWatch } from './disk-watch.js';
 
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
+const RECONNECT_MS = 2000;
 
 /** The steps of one run after another on a configured segment, from START to STOPARCHIVING. */
 export class RunSteps {
@@ -109,7 +111,10 @@ export class RunSteps {
     await this.disk.inspect(undefined);
     // A removed link may still be what gives the triggers.
     const steered = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
-    await (followsOn ? boards.readAgain(steered) : boards.prepare(steered, options.setting));
+    await (followsOn
+      ? boards.readAgain(steered)
+      : boards.prepare(steered, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced)));
+    if (!followsOn) await this.dropOwedFrames(steered);
     const run = await this.takeNumber(options);
     if (followsOn) run.followsRun = this.run?.number;
     for (const board of steered) run.registers.set(board.plan.link, { registers: board.namedValues });
@@ -129,6 +134,14 @@ export class RunSteps {
     busy.chargeTo(run.busyAccount);
     this.announce(run);
     return run;
+  }
+
+  /** What a stalled board still holds of the last run would pass for this one's, once its counters are reset. */
+  private async dropOwedFrames(steered: readonly TendedBoard[]): Promise<void> {
+    const { dataflow, openLinks } = this.segment;
+    const isOwing = (link: number): boolean => (this.run?.counters.links[link].framesMissed ?? 0) > 0;
+    const links = [...openLinks].filter((link) => isOwing(link) && steered.includes(this.segment.boardsOf([link])[0]));
+    if (links.length > 0) await dataflow.reconnect(links, RECONNECT_MS);
   }
 
   /** Where nothing holds the triggers back, only a run with a setting has stale data: those from before it. */

@@ -326,7 +326,9 @@ export class RootController extends RunController implements Controller {
     for (const { name, incarnation } of peers) record.incarnations[name] = incarnation;
     this.log.write('INFO', 'state', `All segments are in the state ${state}, so the partition is too.`);
     if (isInRun(state)) await this.runs.adopt(peers[0].status?.runNumber ?? 0);
-    await this.settleIn(state);
+    // Whoever sees that the run is over will ask for its record.
+    else if (record.run) this.transition = 'STOPARCHIVING';
+    await this.settleIn(state).finally(() => (this.transition = null));
     // At the event limit, each segment stops by itself.
     if (options && state === 'CONNECTED')
       await this.startNext(options, atLimit, wasRunning && atLimit.events >= (options.events ?? Infinity));

@@ -88,6 +88,9 @@ export class SegmentGroup {
   /** A step of STOP, for the segments that are in a run. One that is lost, before or on the way, is not waited for. */
   async stopTo(state: State, isFollowed = false): Promise<void> {
     if (!isFollowed && (state === 'ROIBSTOPPED' || state === 'CONNECTED')) await this.stopSources();
+    // So that all segments end at the same trigger, even with no busy line.
+    if (isFollowed && state === 'ROIBSTOPPED' && this.hasSources)
+      await this.takeStage('PAUSE_SOURCES', this.reachable).catch(() => undefined);
     const peers = this.reachable.filter(({ isInRun }) => isInRun);
     const sequence = this.nextSequence();
     const change = this.changeTo(state, peers, { isFollowed });

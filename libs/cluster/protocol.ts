@@ -92,6 +92,8 @@ export interface BuilderApi {
   beginAgain(links: number[]): void;
   /** The boards that were left going have been stopped after all. */
   noteBoardsStopped(): void;
+  /** These are about to be set for a run, and must be put back if the master dies. */
+  noteReplaced(replaced: Replaced[]): void;
   selectSamples(selections: ActiveSelection[]): void;
   drain(options: DrainOrder): Promise<void>;
   /** By the time that it resolves, the builder has told of all that it has lost, and its counters are final. */

@@ -67,7 +67,16 @@ export const enum Standing {
  * What a builder that takes over in mid-run must know of a link. `origin` is what its ids count from, and `nextCount` is
  * its next frame's own number: both are 1 more than that, or 0 if it is not known. The last two are its path's.
  */
-export const LINK_MEMORY = ['standing', 'origin', 'nextCount', 'slack', 'isAdrift'] as const;
+export const LINK_MEMORY = [
+  'standing',
+  'origin',
+  'nextCount',
+  'slack',
+  'isAdrift',
+  'framesMissed',
+  'framesGivenUp',
+  'l1idOffset',
+] as const;
 
 /** What becomes of the bytes that the builder takes from a ring. Each is counted by itself, so their sum is a check. */
 export const BYTE_FATES = ['builtBytes', 'paddingBytes', 'discardedBytes', 'staleBytes', 'leftoverBytes'] as const;

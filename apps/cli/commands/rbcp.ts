@@ -21,11 +21,11 @@ const DEFAULT_CONFIG = 'srod.yaml';
 
 const isName = (register: string | undefined): boolean => !/^\s*[\d+-]/.test(register ?? '');
 
-function parsed<Value>(what: string, text: string, parse: (text: string) => Value): Value {
+function parsed<Value>(what: string, text: string, parse: (text: string) => Value, where = ''): Value {
   try {
     return parse(text);
   } catch (error) {
-    throw new SrodError(`The ${what} ${text} is invalid. ${(error as Error).message}`);
+    throw new SrodError(`The ${what} ${text} is invalid${where}. ${(error as Error).message}`);
   }
 }
 
@@ -129,7 +129,7 @@ function write(board: string, register: string, values: string[], { config }: { 
       client.write(address, bytes).then(() => bytes),
     );
   }
-  const value = parsed('value', values.join(' '), integerFrom(0));
+  const value = parsed('value', values.join(' '), integerFrom(0), ` for ${register} of ${board}`);
   // One with no value in the configuration may be a strobe, which does not read back.
   return withRegisters(board, register, config, (steered, one) =>
     (one.value === undefined ? steered.write(one, value) : steered.set(one, value)).then(() => value),

@@ -7,6 +7,7 @@ import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../.
 import type { Config } from '../../../libs/config/schema.js';
 import type { Status } from '../../../libs/control/reports.js';
 import { linkRegistersOf } from '../../../libs/registers/board-plan.js';
+import { checkCanCreate } from '../../../libs/run-files/single-file.js';
 import { Cluster } from '../../launch/cluster.js';
 import { labelOf, Meter, parseQuantity } from '../../scan/quantity.js';
 import { pageOf, resultOf, rowsOf, type ScanResult } from '../../scan/scan-result.js';
@@ -77,6 +78,7 @@ async function scan(flags: ScanFlags): Promise<void> {
   if ((events ?? duration) === undefined) throw new SrodError('Say how long each run is, with --events or --duration.');
   if (output && existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
+  if (output && !existsSync(output)) checkCanCreate(output);
   const order: ScanOrder = {
     register,
     values: parseValues(flags.values, flags.step),

@@ -2,6 +2,7 @@ import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { l1idAt } from '../../../libs/formats/containers.js';
 import { runWord } from '../../../libs/formats/rod.js';
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
 import { NONE } from '../rule/evidence.js';
 import type { Trigger } from '../rule/triggers.js';
@@ -80,7 +81,8 @@ export class EventBuilder {
     // Where the rings were lost, a trigger's number can only be counted on from the last.
     const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
     this.isFirst = counters[Field.hasTriggers] === 0;
-    if (!this.isFirst || (isAfterLoss && !hasEcr)) history.append(counters[Field.lastL1id] | 0, NONE, -1);
+    if (!this.isFirst) this.recall(links);
+    else if (isAfterLoss && !hasEcr) history.append(counters[Field.lastL1id] | 0, NONE, -1);
     for (const link of isAfterLoss ? links : []) link.losePlace();
     const shares = config.links.map((_, index) => new LinkShare(index - firstBoard, this.links.get(index), log));
     const [ttc] = shares.slice(0, firstBoard);
@@ -177,7 +179,11 @@ export class EventBuilder {
   /** No trigger is under way, and these links' counters are reset: their next frames are of the next trigger. */
   beginAgain(links: readonly number[]): void {
     const nextId = this.hasEcr || this.isFirst ? undefined : this.history.last.id + 1;
-    for (const index of links) this.links.get(index)?.beginAgain(nextId);
+    const chosen = links.flatMap((index) => this.links.get(index) ?? []);
+    const doOthersGoOn =
+      !chosen.some(({ isTtc }) => isTtc) && this.matcher.links.some((link) => !chosen.includes(link));
+    const othersId = this.hasEcr && !this.isFirst && doOthersGoOn ? this.history.last.id + 1 : undefined;
+    for (const link of chosen) link.beginAgain(nextId, othersId);
   }
 
   /** Builds what it can into the batch, and returns how many events that was. */
@@ -207,6 +213,20 @@ export class EventBuilder {
     counters[Field.hasTriggers] = Number(!this.isFirst);
     if (!this.isFirst) counters[Field.lastL1id] = history.last.id >>> 0;
     for (const link of this.links.values()) link.checkpoint();
+  }
+
+  /** A link may still owe frames to an earlier builder, so the triggers of those are counted back from its last. */
+  private recall(links: readonly Link[]): void {
+    const { history } = this;
+    const lastId = this.counters[Field.lastL1id] | 0;
+    const earlier = Math.max(1, ...links.map(({ framesMissedBefore }) => framesMissedBefore)) - 1;
+    history.count = Math.max(0, earlier - history.capacity);
+    while (history.count <= earlier) history.append((lastId - (earlier - history.count)) | 0, NONE, -1);
+    for (const link of links) {
+      // Ids cannot be counted back past an ECR.
+      link.isPlaceInDoubt ||= this.hasEcr && !link.isTtc && link.framesMissedBefore > l1idOf(lastId) + 1;
+      link.recall(history);
+    }
   }
 
   /** Whether no link has a frame left that came before the cut. */

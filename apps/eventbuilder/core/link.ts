@@ -54,6 +54,7 @@ export class Link extends FramedLink implements Party {
   otherId: number | undefined = undefined;
   /** Whether the `bcid` tag of its last frame was not the TTC link's BCID. */
   isBcidTagOff = false;
+  private idAtBeginning: number | undefined = undefined;
   private lastId = NONE;
   private removedAt = 0;
 
@@ -66,6 +67,22 @@ export class Link extends FramedLink implements Party {
     this.isOriginInDoubt = this.counters[LinkField.isAdrift] === Drift.FromStart;
     this.isPlaceInDoubt = this.counters[LinkField.isAdrift] === Drift.UntilShown;
     if (this.standing !== Standing.Live) path.gap = path.lost = 1;
+  }
+
+  /** For how many triggers in a row an earlier builder went without its frame. */
+  get framesMissedBefore(): number {
+    return this.counters[LinkField.framesMissed];
+  }
+
+  /** Takes up its story where an earlier builder left it. `built` ends with that builder's last trigger. */
+  recall(built: Past): void {
+    const [path] = this.paths;
+    const [missed, l1id] = [this.framesMissedBefore, this.counters[LinkField.l1idOffset]];
+    if (l1id !== 0) path.slip = path.offset = { ...NO_SLIP, l1id };
+    if (missed === 0) return;
+    [path.gap, path.lost] = [missed, this.counters[LinkField.framesGivenUp]];
+    [path.owedFrom, path.owedTo] = [built.count - missed, built.count];
+    this.lag = missed;
   }
 
   /** An id of 12 bits can be 512 ahead, and one of 4 bits a whole round. */
@@ -98,6 +115,7 @@ export class Link extends FramedLink implements Party {
   /** Whether its next frames are expected to follow on from its last, with any offset that that had. */
   get isSteady(): boolean {
     const path = this.paths[0];
+    if (this.idAtBeginning !== undefined) return false;
     const isCounted = this.countMask === 0 || (path.count !== NONE && path.slack === 0);
     return (
       this.isSettled && isCounted && this.origin !== undefined && this.standing === Standing.Live && !this.isAtBreak
@@ -169,13 +187,27 @@ export class Link extends FramedLink implements Party {
     this.verdict = undefined;
   }
 
-  override beginAgain(nextId: number | undefined): void {
+  /** `othersId` is given if the other links' ids go on with it, and only an ECR can bring this one's back to theirs. */
+  override beginAgain(nextId: number | undefined, othersId?: number): void {
     super.beginAgain(nextId);
     this.paths = [new Path()];
+    this.idAtBeginning = othersId;
     this.verdict = this.otherId = undefined;
     this.isPlaceInDoubt = this.wasBehindAtPause = this.isAhead = this.isRestoring = false;
     this.lag = 0;
     if (this.standing === Standing.Dropped) this.standing = Standing.Live;
+  }
+
+  /** Its first frame after a new beginning shows its offset. With a short id, the rule would take that for lost frames. */
+  learnOffset(): void {
+    const head = this.idAtBeginning === undefined ? undefined : this.look();
+    if (!head || this.idAtBeginning === undefined) return;
+    const [path] = this.paths;
+    const l1id = (head.l1id - this.idAtBeginning) & this.l1idMask;
+    // After a trigger without its frame, nothing says which the first is of.
+    if (path.gap > 0 || !head.isWhole || !head.hasIds) this.isPlaceInDoubt ||= this.l1idMask !== 0 && !this.hasBcid;
+    else if (l1id !== 0) path.slip = path.offset = { ...NO_SLIP, l1id };
+    this.idAtBeginning = undefined;
   }
 
   /** Any number of its frames may be lost. */
@@ -203,13 +235,16 @@ export class Link extends FramedLink implements Party {
   /** Writes what a successor needs into the counters. */
   checkpoint(): void {
     const { counters, paths } = this;
-    const { count, slack, gap, isAdrift } = paths[0];
+    const { count, slack, gap, lost, offset, isAdrift } = paths[0];
     this.countTaken();
     counters[LinkField.position] = this.position;
     counters[LinkField.standing] = this.standing;
     counters[LinkField.origin] = (this.origin ?? NONE) + 1;
     counters[LinkField.nextCount] = count + 1;
     counters[LinkField.slack] = slack;
+    counters[LinkField.framesMissed] = gap;
+    counters[LinkField.framesGivenUp] = lost;
+    counters[LinkField.l1idOffset] = offset.l1id;
     const drift = isAdrift || (gap > 0 && this.countMask === 0) ? Drift.Adrift : Drift.None;
     counters[LinkField.isAdrift] = this.isOriginInDoubt
       ? Drift.FromStart

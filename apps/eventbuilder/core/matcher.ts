@@ -57,7 +57,10 @@ export class Matcher {
     let trigger: Trigger | undefined;
     this.unheard = NO_LINKS;
     do {
-      for (const link of links) if (link.paths[0].gap > 0) this.discardOwed(link);
+      for (const link of links) {
+        link.learnOffset();
+        if (link.paths[0].gap > 0) this.discardOwed(link);
+      }
       this.isTriggerInDoubt = false;
       const isRoutine =
         history.count > 0 &&

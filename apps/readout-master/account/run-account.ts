@@ -88,6 +88,11 @@ export class RunAccount {
     return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
   }
 
+  /** With those of an earlier part. */
+  get eventsInWholeRun(): number {
+    return this.place.event + (this.before?.earlier.events ?? 0);
+  }
+
   get writtenBytes(): number {
     const { builder, links } = this.counters;
     return builder.fileBytes + (this.config.capture ? sumOf(['takenBytes'], ...links).takenBytes : 0);
@@ -108,8 +113,7 @@ export class RunAccount {
 
   /** Returns the entry, for any problem to be added. */
   noteSetUp(links: string[]): SetUp {
-    const afterEvent = this.place.event + (this.before?.earlier.events ?? 0);
-    const entry = { time: new Date().toISOString(), links, afterEvent, problem: null };
+    const entry = { time: new Date().toISOString(), links, afterEvent: this.eventsInWholeRun, problem: null };
     if (this.setUps.length < MOST_RESTARTS) this.setUps.push(entry);
     return entry;
   }

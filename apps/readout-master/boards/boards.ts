@@ -40,15 +40,19 @@ export class Boards {
     this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
   }
 
-  /** Makes a run's setting, and reads what its record is to have. */
-  async prepare(boards: readonly TendedBoard[], setting: Setting | undefined): Promise<void> {
+  /** Makes a run's setting, and reads what its record is to have. `keepSafe` is given the old values first. */
+  async prepare(
+    boards: readonly TendedBoard[],
+    setting: Setting | undefined,
+    keepSafe: (replaced: Replaced[]) => Promise<void>,
+  ): Promise<void> {
     const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
     await sideBySide(boards, async (board) => {
       const register = board.plan.registers.find(({ name }) =>
         targets.some((one) => one.link === board.plan.link && one.register.name === name),
       );
       await board.putBack();
-      if (register && setting) await board.replace(register, setting.value);
+      if (register && setting) await board.replace(register, setting.value, () => keepSafe(this.replaced));
       await board.readAll();
     });
   }
@@ -116,6 +120,15 @@ export class Boards {
     return boards.every(({ stepProblem }) => !stepProblem);
   }
 
+  /** For those whose set-up has failed. They show why, until their steps next succeed. */
+  async leaveShut(boards: readonly TendedBoard[], error: unknown): Promise<void> {
+    await this.shut(boards.filter(({ isStarted }) => isStarted));
+    for (const board of boards) {
+      this.dueSteps.delete(board);
+      board.stepProblem = `${reasonOf(error)} It is left shut.`;
+    }
+  }
+
   async close(): Promise<void> {
     clearInterval(this.watcher);
     await Promise.all(this.all.map((board) => board.close()));
@@ -123,7 +136,10 @@ export class Boards {
 
   private async open(board: TendedBoard, steps: readonly Step[]): Promise<void> {
     board.isStarted = true;
-    await board.take(steps);
+    await board.take(steps).catch((error: unknown) => {
+      board.stepProblem = reasonOf(error);
+      throw error;
+    });
     board.stepProblem = undefined;
   }
 

@@ -59,9 +59,11 @@ export class TendedBoard extends SteeredBoard {
         this.noteValue(register, await this.read(register));
   }
 
-  replace(register: Register, setTo: number): Promise<void> {
+  /** `beforeWrite` is called once `replaced` has the old value. */
+  replace(register: Register, setTo: number, beforeWrite: () => Promise<void>): Promise<void> {
     return this.change(async () => {
       this.replaced = { link: this.plan.link, register, value: await this.read(register), setTo };
+      await beforeWrite();
       await this.set(register, setTo);
     });
   }
