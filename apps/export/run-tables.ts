@@ -65,7 +65,6 @@ export function writtenFormsOf(tables: Table[]): Map<Table, Table> {
 
 /** Hands the rows of one fragment after another to the writers of their tables. */
 export class RunTables implements RowSink {
-  readonly rowCounts = new Map<Table, number>();
   /** By why. */
   readonly leftOut = new Map<string, { noun: string; count: number }>();
   private eventCells: Cell[] = [];
@@ -144,6 +143,5 @@ export class RunTables implements RowSink {
 
   private write(table: Table, head: Cell[], values: Cell[]): void {
     this.writers.get(table)?.add(head, values);
-    this.rowCounts.set(table, (this.rowCounts.get(table) ?? 0) + 1);
   }
 }

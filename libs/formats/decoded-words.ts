@@ -43,9 +43,9 @@ const FIELDS_BY_TYPE = TYPE_NAMES.map((type) =>
   Object.entries<Fields[string]>({ ...COMMON_FIELDS, ...WORD_TYPES[type] }),
 );
 
-function valueOf(word: number, [high, low, sign]: Fields[string]): number {
-  const atTop = word << (31 - high);
-  return sign ? atTop >> (31 - high + low) : atTop >>> (31 - high + low);
+function valueOf(word: number, bits: Fields[string]): number {
+  const above = 31 - bits[0];
+  return bits.length > 2 ? (word << above) >> (above + bits[1]) : (word << above) >>> (above + bits[1]);
 }
 
 /** For each word type, in the order of their numbers: its name, and those of its fields. */
@@ -60,7 +60,7 @@ export function typeNumberOf(word: number): number {
 
 /** In the order of its layout's fields. */
 export function fieldValuesOf(word: number): number[] {
-  return FIELDS_BY_TYPE[word >>> TYPE_SHIFT].map(([, bits]) => valueOf(word, bits));
+  return FIELDS_BY_TYPE[word >>> TYPE_SHIFT].map((field) => valueOf(word, field[1]));
 }
 
 export function wordTypeOf(word: number): WordType {

@@ -22,6 +22,7 @@ export function csvRow(values: readonly Cell[]): string {
 
 export class CsvWriter implements TableWriter {
   backlog?: Promise<unknown>;
+  rowCount = 0;
   private chunk: string;
   private head?: readonly Cell[];
   private headText = '';
@@ -36,6 +37,7 @@ export class CsvWriter implements TableWriter {
 
   add(head: readonly Cell[], rest: readonly Cell[]): void {
     if (head !== this.head) [this.head, this.headText] = [head, csvRow(head)];
+    this.rowCount++;
     let row = this.headText;
     for (const cell of rest) row += `,${cellText(cell)}`;
     this.chunk += `${row}\n`;

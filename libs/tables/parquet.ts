@@ -1,4 +1,4 @@
-import { fileWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
+import { type ColumnSource, fileWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import type { Cell, Column, ColumnType, Table, TableWriter } from './table.js';
 
 /** Larger groups cost memory for each table, and smaller ones memory for the footer, which grows with the run. */
@@ -24,8 +24,14 @@ function bigIntsOf(cells: Cell[]): Cell[] {
   });
 }
 
+/** Most columns are of small whole numbers, which the library packs several times as fast from a typed array. */
+const isPacked = ({ type, isOptional }: Column): boolean => type === 'int32' && !isOptional;
+
 export class ParquetTableWriter implements TableWriter {
+  rowCount = 0;
   private readonly file: ParquetWriter;
+  /** For each column, one of the two has its cells. */
+  private readonly packed: (Int32Array | undefined)[];
   private readonly cells: Cell[][];
   private readonly groupRows: number;
   private rows = 0;
@@ -36,29 +42,40 @@ export class ParquetTableWriter implements TableWriter {
   ) {
     const { columns } = table;
     const schema = [{ name: 'root', num_children: columns.length }, ...columns.map(elementOf)];
-    this.file = new ParquetWriter({ writer: fileWriter(path), schema });
-    this.cells = columns.map(() => []);
+    this.file = new ParquetWriter({ writer: fileWriter(path), schema, statistics: false });
     this.groupRows = Math.ceil(CELLS_PER_GROUP / columns.length);
+    this.packed = columns.map((column) => (isPacked(column) ? new Int32Array(this.groupRows) : undefined));
+    this.cells = columns.map(() => []);
   }
 
   add(head: readonly Cell[], rest: readonly Cell[]): void {
-    const { cells, rows } = this;
-    for (let column = 0; column < head.length; column++) cells[column][rows] = head[column];
-    for (let column = 0; column < rest.length; column++) cells[head.length + column][rows] = rest[column];
+    this.rowCount++;
+    this.put(0, head);
+    this.put(head.length, rest);
     if (++this.rows === this.groupRows) this.writeGroup();
   }
 
   end(): void {
-    for (const cells of this.cells) cells.length = this.rows;
+    for (const cells of this.cells) cells.length = Math.min(cells.length, this.rows);
     if (this.rows > 0) this.writeGroup();
     void this.file.finish();
   }
 
+  private put(firstColumn: number, values: readonly Cell[]): void {
+    const { packed, cells, rows } = this;
+    for (let at = 0; at < values.length; at++) {
+      const numbers = packed[firstColumn + at];
+      if (numbers) numbers[rows] = values[at] as number;
+      else cells[firstColumn + at][rows] = values[at];
+    }
+  }
+
   private writeGroup(): void {
-    const columnData = this.table.columns.map(({ name, type }, column) => ({
-      name,
-      data: type === 'int64' ? bigIntsOf(this.cells[column]) : this.cells[column],
-    }));
+    const columnData = this.table.columns.map(({ name, type, isOptional }, column): ColumnSource => {
+      const cells = type === 'int64' ? bigIntsOf(this.cells[column]) : this.cells[column];
+      const encoding = type.startsWith('int') && !isOptional ? 'DELTA_BINARY_PACKED' : undefined;
+      return { name, encoding, data: this.packed[column]?.subarray(0, this.rows) ?? cells };
+    });
     void this.file.write({ columnData, rowGroupSize: this.rows });
     this.rows = 0;
   }

@@ -18,6 +18,7 @@ export interface Table {
 export interface TableWriter {
   /** A row is the cells of `head` and then those of `rest`. Rows in a row may have the same head, which is never changed. */
   add(head: readonly Cell[], rest: readonly Cell[]): void;
+  readonly rowCount: number;
   /** Set when the writer would rather be waited for than be given more. */
   readonly backlog?: Promise<unknown>;
   end(): void;

@@ -129,7 +129,7 @@ async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
     await fill(run, tables, [...writers.values()], flags, files.size > 0 || !process.stdout.isTTY);
     for (const [table, file] of files) {
       file.keep();
-      print(`Wrote ${plural(tables.rowCounts.get(table) ?? 0, 'row')} to ${file.path}.`);
+      print(`Wrote ${plural(writers.get(table)?.rowCount ?? 0, 'row')} to ${file.path}.`);
     }
     if (flags.table === undefined || !forms.has(EVENTS))
       for (const [why, { noun, count }] of tables.leftOut) tell(`srod: Left out ${plural(count, noun)}: ${why}.`);

@@ -43,7 +43,9 @@ function describeRun(run: RunReport, brokenFiles: number): string {
     ],
     [
       'Record',
-      !ending ? 'none, so a missing last file would not show' : `${ending}, with the CRC-32 of ${checked} of the files`,
+      !ending
+        ? 'none, so a missing last file would not show'
+        : `${ending}; ${plural(checked, 'file')} held against a CRC-32`,
     ],
     ['Lost', run.problem],
     ...lossFacts(run),

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { monotonicMs } from '../../../libs/base/clock.js';
 import { Outlet } from '../../../libs/base/outlet.js';
 import { formatBytes, formatShare } from '../../../libs/base/units.js';
@@ -40,7 +41,7 @@ export class Progress {
     if (++this.calls % 256 !== 0 || monotonicMs() < this.dueMs) return;
     const share =
       this.totalBytes > 0 ? ` of ${formatBytes(this.totalBytes)} (${formatShare(doneBytes / this.totalBytes, 0)})` : '';
-    const text = `${this.label}: ${formatBytes(doneBytes)}${share}`;
+    const text = `${basename(this.label)}: ${formatBytes(doneBytes)}${share}`;
     if (process.stderr.isTTY) draw(text);
     else process.stderr.write(`${printable(text)}\n`);
     this.dueMs = monotonicMs() + (process.stderr.isTTY ? REDRAW_MS : REPORT_MS);

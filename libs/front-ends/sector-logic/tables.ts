@@ -17,6 +17,8 @@ export class SectorLogicTables implements Tabulator {
   readonly tables: Table[];
   readonly assumptions: string[] = [];
   private readonly boardOfSector: number[];
+  /** By type of word. It is asked for most words, and does not change. */
+  private isWanted?: boolean[];
   private readonly decoder: RawDecoder;
 
   constructor(
@@ -33,6 +35,7 @@ export class SectorLogicTables implements Tabulator {
 
   read(fragment: FragmentView, rows: RowSink): boolean {
     const { words, payload, payloadWords } = fragment;
+    this.isWanted ??= WORD_TABLES.map((table) => rows.wants(table));
     if (fragment.header(RodHeader.Version) !== (this.isRaw ? Rod.RawVersion : Rod.DecodedVersion)) return false;
     if (this.isRaw) this.readRaw(fragment, rows);
     else this.readWords(words, payload, payload + payloadWords, rows);
@@ -40,7 +43,7 @@ export class SectorLogicTables implements Tabulator {
   }
 
   private readRaw(fragment: FragmentView, rows: RowSink): void {
-    const [wantsCells, wantsWords] = [rows.wants(CELL_TABLE), WORD_TABLES.some((table) => rows.wants(table))];
+    const [wantsCells, wantsWords] = [rows.wants(CELL_TABLE), this.isWanted?.includes(true)];
     forEachRawBoard(fragment, (board, cells) => {
       for (const word of wantsCells ? cells : []) {
         const { bunchTag, address, cell } = parseDataWord(word);
@@ -58,7 +61,7 @@ export class SectorLogicTables implements Tabulator {
     for (let at = start; at < end; at++) {
       const word = words[at];
       const table = WORD_TABLES[typeNumberOf(word)];
-      if (rows.wants(table))
+      if (this.isWanted?.[typeNumberOf(word)])
         rows.add(table, this.boardOfSector[sectorKeyOf(forwardOf(word), sectorOf(word))], fieldValuesOf(word));
     }
   }
