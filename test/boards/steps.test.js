@@ -5,7 +5,7 @@ import { configure, eventually, expectFailure, jsonOf, launch, outputOf, srod, u
 import { up } from '../support/cluster.js';
 import { startCrate } from '../support/fake-boards.js';
 import { readRun } from '../support/run-output.js';
-import { CONTROLS, expectTriggers, GATE, serveRegisters, startStand, windowOf } from './stand.js';
+import { CONTROLS, expectTriggers, GATE, serveRegisters, startStand, WINDOW, windowOf } from './stand.js';
 
 const gatesIn = (journal) =>
   journal.filter(([, address]) => address === GATE).map(([name, , value]) => `${name} ${value}`);
@@ -131,6 +131,20 @@ test('a board is set up again after a power cycle, and then the whole stand, in 
   expect(fragments.at(-1).l1id).toBe(run.events - 1);
   await outputOf(srod(['replay', 'runs/run-00000001', '--output', 'again.rob'], { cwd: cluster.folder }));
   expect(readFileSync(join(cluster.folder, 'again.rob')).equals(readFileSync(run.files[0]))).toBe(true);
+});
+
+test('a board that fails its set-up is left shut with a problem, and the others go on', async () => {
+  const stand = await startStand();
+  const cluster = await up(configure({ ...stand.config, linkTimeoutMs: 200 }));
+  await cluster.command('CONFIG');
+  await cluster.command('START');
+  stand.boards[1].unmapped.push(WINDOW);
+  await expect(cluster.ask('POST', 'setup')).rejects.toThrow(/tdc-1.*window/);
+  expect(stand.gates()).toEqual([1, 0, 1]);
+  expect((await cluster.status()).links[1].registerProblem).toMatch(/It is left shut/);
+  await cluster.buildsMore();
+  expect((await cluster.stop()).flagRanges).toMatchObject([{ link: 'tdc-1', flag: 'missing' }]);
+  expectTriggers(readRun(cluster.folder));
 });
 
 test('a busy line may be one bit of a register, and active low', async () => {

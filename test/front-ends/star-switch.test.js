@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { describeWords } from '#dist/libs/front-ends/star-switch/payload.js';
 import { CoreRig, RUN } from '../support/core-rig.js';
 import { BCID, CORRUPT, L1ID, MISSING, OVERFLOW } from '../support/spec.js';
 import { halvesToWire, sealed, STAR_SWITCH } from './frames.js';
@@ -52,19 +53,30 @@ test('a frame gives this fragment, word for word', () => {
 });
 
 const RAW_BLOCK = { frontEndOptions: { rawBlock: true } };
+const EMPTY_COUNTS = [0x08000000, 0x09000000];
 const RAW_BY_HAND = [0x08800003, 0x45740300, 0x60000000, 0x8081b302, 0xca1094ff, 0xfca0bf3b];
 
 test('rawBlock puts the input before the hits', () => {
   const [{ payload, status }] = build({ ...STAR_SWITCH, ...RAW_BLOCK }, [[halvesToWire(BY_HAND)]]);
-  expect(payload).toEqual([0x01000006, 0x02000004, ...RAW_BY_HAND, ...HITS_BY_HAND]);
+  expect(payload).toEqual([0x01000006, 0x02000004, ...EMPTY_COUNTS, ...RAW_BY_HAND, ...HITS_BY_HAND]);
   expect(status).toEqual([0, 0, 0, 0b110, 9]);
+});
+
+test('a raw block is told from the count words, with the empty ones or without them', () => {
+  for (const counts of [
+    [0x01000006, 0x02000004],
+    [0x01000006, 0x02000004, ...EMPTY_COUNTS],
+  ]) {
+    const types = describeWords([...counts, ...RAW_BY_HAND, ...HITS_BY_HAND]).map(({ type }) => type);
+    expect(types).toEqual([...counts.map(() => 'count'), ...Array(6).fill('raw'), ...Array(4).fill('hit')]);
+  }
 });
 
 test.each([
   [3, {}, [0x02000002, ...HITS_BY_HAND.slice(0, 2)]],
-  [9, RAW_BLOCK, [0x01000006, 0x02000001, ...RAW_BY_HAND, HITS_BY_HAND[0]]],
-  [4, RAW_BLOCK, [0x01000002, 0x02000000, ...RAW_BY_HAND.slice(0, 2)]],
-  [1, RAW_BLOCK, []],
+  [11, RAW_BLOCK, [0x01000006, 0x02000001, ...EMPTY_COUNTS, ...RAW_BY_HAND, HITS_BY_HAND[0]]],
+  [6, RAW_BLOCK, [0x01000002, 0x02000000, ...EMPTY_COUNTS, ...RAW_BY_HAND.slice(0, 2)]],
+  [3, RAW_BLOCK, []],
 ])('a payload that is cut to %i words has counts that fit', (maxPayloadWords, options, expected) => {
   const [{ payload, status }] = build({ ...STAR_SWITCH, ...options, maxPayloadWords }, [[halvesToWire(BY_HAND)]]);
   expect([status[0], payload]).toEqual([OVERFLOW, expected]);

@@ -174,3 +174,41 @@ describe('import-oks', () => {
     expect(JSON.stringify(await ended)).not.toContain('kept-outside');
   });
 });
+
+describe('what a database leaves to its schema and its variables', () => {
+  const SCHEMA = `<oks-schema>
+    <class name="Module"><attribute name="PortNumber" type="u16" init-value="4242"/></class>
+    <class name="SRODCollectorModule"><superclass name="Module"/><attribute name="IPaddress" init-value="\${NET}.1"/></class>
+  </oks-schema>`;
+  const variables = [
+    ['Variable', 'net', { Name: 'NET', Value: '${FIRST}.0.0' }],
+    ['Variable', 'first', { Name: 'FIRST', Value: '127' }],
+  ];
+  const bare = (parameters) =>
+    endcap().map(([className, id, fields]) => [
+      className,
+      id,
+      className === 'SRODCollectorModule'
+        ? {}
+        : className === 'Partition'
+          ? { ...fields, Parameters: parameters }
+          : fields,
+    ]);
+  const pathOf = (objects, schemaName = 'srod.schema.xml') => {
+    const folder = tempFolder();
+    write(SCHEMA, schemaName, folder);
+    return write(xmlOf(objects, { includes: ['srod.schema.xml'] }), 'tgc.data.xml', folder);
+  };
+
+  test('is filled in', () => {
+    const { segments } = imported(pathOf([...bare(variables.map(([className, id]) => [className, id])), ...variables]));
+    expect(segments[0].links[1]).toMatchObject({ host: '127.0.0.1', port: 4242 });
+  });
+
+  test('is named when it is missing', () => {
+    expect(() => imported(pathOf(bare([])))).toThrow("has ${NET}, which the Partition's Parameters do not define");
+    expect(() => imported(pathOf(bare([]), 'other.xml'))).toThrow(
+      /with an IPaddress.\n.* includes srod.schema.xml, which is neither/,
+    );
+  });
+});

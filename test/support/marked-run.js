@@ -25,16 +25,17 @@ function marksOf(kind, { payload, status }) {
 /**
  * Before each trigger, `befall(event, crate)` may change the counters of `crate.ttc` and `crate.boards`, call
  * `crate.ecr()` or `crate.pause()`, and for this trigger mark a link `isBlind` or `isMute`, or give it bytes `before`.
+ * A link keeps its frames back for as long as it `isStalled`.
  */
 export function playMarkedRun({ kind, boards, hasTtc = false, events, hasPulses = false, bcidOf }, befall) {
   const described =
     kind === 'sector-logic' ? {} : { boardTypes: { adc: ADC, hul: HUL }, kinds: Array(boards).fill(kind) };
   const rig = new CoreRig({ boards, hasTtc, sourceId: SOURCE_ID, ringBytes: 1 << 20, ...described });
   const random = seeded(1);
-  const crate = { ttc: { id: 0, ecr: 0 }, boards: range(boards).map(() => ({ id: 0, count: 0 })) };
+  const crate = { rig, ttc: { id: 0, ecr: 0 }, boards: range(boards).map(() => ({ id: 0, count: 0 })) };
   const links = hasTtc ? [crate.ttc, ...crate.boards] : crate.boards;
   const unsent = links.map(() => []);
-  const flush = () => rig.feed(unsent.map((frames) => frames.splice(0)));
+  const flush = () => rig.feed(unsent.map((frames, link) => (links[link].isStalled ? [] : frames.splice(0))));
   crate.pause = () => flush().wait(10_000, 50);
   crate.ecr = () => {
     crate.ttc.ecr++;
@@ -61,7 +62,9 @@ export function playMarkedRun({ kind, boards, hasTtc = false, events, hasPulses 
 
   const { fragments, messages } = rig;
   const flagged = range(fragments.length).filter((event) => fragments[event].status[0] !== 0);
-  const isWrong = (event) =>
-    fragments[event].status[0] === 0 && marksOf(kind, fragments[event]).some((mark) => mark !== event);
-  return { events: fragments.length, flagged, wrong: range(fragments.length).filter(isWrong), messages };
+  const misplaced = range(fragments.length).filter((event) =>
+    marksOf(kind, fragments[event]).some((mark) => mark !== event),
+  );
+  const wrong = misplaced.filter((event) => fragments[event].status[0] === 0);
+  return { events: fragments.length, flagged, wrong, misplaced, fragments, messages };
 }

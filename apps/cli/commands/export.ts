@@ -4,16 +4,15 @@ import { basename, join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
-import type { Kind } from '../../../libs/front-ends/kind.js';
+import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import type { Tabulator } from '../../../libs/front-ends/showing.js';
-import { WordTables } from '../../../libs/quality/word-tables.js';
 import { eightDigits } from '../../../libs/run-files/run-names.js';
 import { RunReader } from '../../../libs/runs/run-reader.js';
 import { CsvWriter } from '../../../libs/tables/csv.js';
 import type { Table, TableWriter } from '../../../libs/tables/table.js';
 import { EVENTS, RunTables, writtenFormsOf } from '../../export/run-tables.js';
 import { TABLE_FORMATS, TableFile, type TableFormat } from '../../export/table-files.js';
+import { tabulatorOf } from '../../export/tabulator.js';
 import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { type FilterFlags, Selection, withFilters } from '../files/selection.js';
 import { describerOption } from '../front-end-options.js';
@@ -28,30 +27,14 @@ interface ExportFlags extends FilterFlags, SourceFlags {
   frontEnd?: string;
 }
 
-/** By the first kind that knows a fragment of the first event, or else by the run's record. */
-function tabulatorOf(run: RunReader, kinds: Kind[], flags: ExportFlags): Tabulator | undefined {
-  const config = run.record?.config;
-  const fragments = run.firstFragments();
-  for (const fragment of fragments.length > 0 ? fragments : [undefined]) {
-    for (const kind of kinds.filter(({ name }) => fragment || name === config?.frontEnd)) {
-      const own = kind.createTabulator?.({ ...config, links: run.links }, fragment);
-      if (own) return own;
-      if (fragment && kind.describePayload(fragment.toFragment()))
-        return learned(new WordTables(kind, run.links), run, flags);
-    }
-  }
-  return undefined;
-}
-
-function learned(tables: WordTables, { found }: RunReader, flags: ExportFlags): WordTables {
-  if (flags.table === EVENTS.name) return tables;
+/** With no filter but a limit, so that a table has the same columns whatever is selected. */
+function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Generator<FragmentView> {
+  if (flags.table === EVENTS.name) return;
   if (!statSync(found.files[0]).isFile())
     throw new SrodError(`${found.files[0]} must be a plain file: this front end's words are read twice.`);
-  // With no filter, so that a table has the same columns whatever is selected.
   const all = new Selection({ limit: flags.l1id || flags.flag || flags.ecr !== undefined ? undefined : flags.limit });
   for (const item of all.itemsOf(new RunReader(found), { tellsOfDamage: false }))
-    if (item.kind === 'event') tables.learn(all.view);
-  return tables;
+    if (item.kind === 'event') yield all.view;
 }
 
 /** In any case, and with or without a plural's s. */
@@ -114,7 +97,7 @@ async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
   const format = formatOf(flags);
   const run = openRun(oneRunOf(sources, flags));
   const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
-  const tabulator = tabulatorOf(run, kinds, flags);
+  const tabulator = tabulatorOf(run, kinds, fragmentsToLearnFrom(run, flags));
   const all = writtenFormsOf([EVENTS, ...(tabulator?.tables ?? [])]);
   const forms = flags.table === undefined ? all : chosenOf(all, flags.table);
   if (!run.record?.config && forms.size > Number(forms.has(EVENTS)))
