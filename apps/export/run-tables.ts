@@ -17,6 +17,7 @@ const HEAD: Column[] = [
   { name: 'run', type: 'int32' },
   { name: 'event', type: 'int64' },
   ...smallIntegers(['ecr', 'l1id', 'bcid']),
+  { name: 'sourceId', type: 'uint32' },
   optional('flags', 'text'),
   optional('link', 'text'),
 ];
@@ -24,14 +25,13 @@ const HEAD: Column[] = [
 export const EVENTS: Table = {
   name: 'events',
   columns: [
-    { name: 'sourceId', type: 'int64' },
-    { name: 'triggerType', type: 'int64' },
+    { name: 'triggerType', type: 'uint32' },
     optional('orbit', 'int32'),
     optional('time', 'time'),
     optional('luminosityBlock', 'int64'),
     optional('globalId', 'int64'),
     { name: 'payloadWords', type: 'int32' },
-    { name: 'robStatus', type: 'int64' },
+    { name: 'robStatus', type: 'uint32' },
   ],
 };
 
@@ -68,6 +68,7 @@ export class RunTables implements RowSink {
   /** By why. */
   readonly leftOut = new Map<string, { noun: string; count: number }>();
   private eventCells: Cell[] = [];
+  private flags = 0;
   private head: Cell[] = [];
   private headBoard?: number;
 
@@ -86,14 +87,15 @@ export class RunTables implements RowSink {
       ecrCountOf(extendedL1id),
       l1idOf(extendedL1id),
       view.header(RodHeader.Bcid) | 0,
-      view.flags === 0 ? null : flagNames(view.flags).join(' ') || null,
+      view.header(RodHeader.SourceId),
+      null,
     ];
-    this.head = [];
+    this.flags = 0;
+    this.flag(view.flags);
     if (this.wants(EVENTS)) this.addEvent(view, event);
     if (this.writers.size > Number(this.wants(EVENTS)) || !this.tabulator) {
       const isRead = this.tabulator?.read(view, this) ?? false;
-      if (!isRead && view.payloadWords > 0)
-        this.leaveOut('payload', "of a kind that these tables do not have. A module's need --front-end", 1);
+      if (!isRead && view.payloadWords > 0) this.leaveOut('payload', 'of a kind that these tables do not have', 1);
     }
   }
 
@@ -112,6 +114,12 @@ export class RunTables implements RowSink {
     this.write(table, this.head, values);
   }
 
+  flag(flags: number): void {
+    this.flags |= flags;
+    if (this.flags !== 0) this.eventCells[this.eventCells.length - 1] = flagNames(this.flags).join(' ') || null;
+    this.head = [];
+  }
+
   leaveOut(noun: string, why: string, count: number): void {
     this.leftOut.set(why, { noun, count: count + (this.leftOut.get(why)?.count ?? 0) });
   }
@@ -127,9 +135,8 @@ export class RunTables implements RowSink {
     const globalId = globalIdOf(header);
     this.write(
       EVENTS,
-      [...this.eventCells, [...links].join(' ') || null],
+      [...this.eventCells, [...links].join('; ') || null],
       [
-        view.header(RodHeader.SourceId),
         view.header(RodHeader.TriggerType),
         hasOrbit ? view.words[view.status + view.statusWords - 1] : null,
         seconds === undefined ? null : BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds ?? 0),

@@ -72,10 +72,14 @@ export function writeFullEventHeader(
   for (let list = 0; list < 4; list++) words[own + EventField.Lists + list] = 0;
 }
 
-/** A word of the header of a full event. Undefined if it has none such: version 4.0 shares only the time. */
+/** A word of the header of a full event. Undefined if it has none such. */
 export function eventFieldOf(header: Int32Array | undefined, field: EventField): number | undefined {
-  if (!header || (header[Header.Version] < EFORMAT_VERSION && field > EventField.Nanoseconds)) return undefined;
-  const at = checksumTypeAt(header, 0) + 1 + field;
+  if (!header) return undefined;
+  // In version 4.0 the global id is one word, and nothing is compressed.
+  const isShifted = header[Header.Version] < EFORMAT_VERSION && field >= EventField.GlobalIdHigh;
+  if (isShifted && field === EventField.GlobalIdHigh) return 0;
+  if (isShifted && field >= EventField.Compression) return undefined;
+  const at = checksumTypeAt(header, 0) + 1 + field - Number(isShifted);
   return at < header.length ? header[at] >>> 0 : undefined;
 }
 

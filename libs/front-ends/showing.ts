@@ -59,6 +59,8 @@ export interface RowSink {
   wants(table: Table): boolean;
   /** `board` is a position among the boards, if the row is of one. */
   add(table: Table, board: number | undefined, values: Cell[]): void;
+  /** The fragment's rows from here on have these flags too. */
+  flag(flags: number): void;
   /** For what no table can hold. The user is told. */
   leaveOut(noun: string, why: string, count: number): void;
 }
@@ -84,6 +86,8 @@ export interface Showing {
   createTabulator?(setup: Partial<BoardSetup & Pick<Config, 'payload'>>, first?: FragmentView): Tabulator | undefined;
   /** Their positions, for the flags whose cause the fragment itself tells. Undefined for one of another kind. */
   boardsBehindFlags?(fragment: FragmentView): Partial<Record<FlagName, number[]>> | undefined;
+  /** What a described word's `link` is of its board. By default the id, or for lack of one the position. */
+  readonly linkMeans?: 'id' | 'position';
   /** Takes the place of `describeStatus`. */
   nameStatus?(this: void, fragment: Fragment, boardNames: readonly string[]): string[];
   readonly candidates?: Candidates;

@@ -1,14 +1,16 @@
 /** Asks the kinds of board what a fragment's payload and status words mean. */
+import { boardsOf } from '../config/links.js';
 import type { Fragment, FragmentView } from '../formats/fragment.js';
 import { type FlagName, parseLinkMasks, Rod } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
 import { boardNameOf, type Listing } from '../front-ends/showing.js';
+import type { StoredLink } from '../run-files/link-metadata.js';
 
 export interface DescribeOptions {
-  /** For the status words' masks. */
-  boardNames?: readonly string[];
+  /** For their names. */
+  links?: readonly StoredLink[];
   /** The links behind each flag, where they are known. */
   causes?: Partial<Record<FlagName, string[]>>;
   /** Where the payload has a listing of its own, that stays near this length. */
@@ -41,8 +43,20 @@ function wordsOf(fragment: Fragment, kinds: readonly Kind[]): { kind: Kind; word
   return undefined;
 }
 
-function formatFields({ type, ...fields }: WordFields): string {
-  return [type, ...Object.entries(fields).map(([name, value]) => `${name}=${value}`)].join(' ');
+/** The position of the board that a word's `link` stands for, or -1. */
+export function boardOfLinkIn({ linkMeans }: Kind, links: readonly StoredLink[]): (link: number) => number {
+  const ids = boardsOf(links).map(({ id }) => id);
+  if (linkMeans === 'position') return (link) => link;
+  return (link) => (ids.includes(link) || linkMeans === 'id' ? ids.indexOf(link) : ids[link] === undefined ? link : -1);
+}
+
+function formatFields({ type, ...fields }: WordFields, linkNameOf: (link: number) => string | undefined): string {
+  const name = typeof fields.link === 'number' ? linkNameOf(fields.link) : undefined;
+  return [
+    type,
+    ...Object.entries(fields).map(([key, value]) => `${key}=${value}`),
+    ...(name ? [`(${name})`] : []),
+  ].join(' ');
 }
 
 /** Another subdetector's words are left as they are. */
@@ -51,13 +65,16 @@ export function describe(view: FragmentView, kinds: readonly Kind[], options: De
   if (listing) return { payload: listing.lines(options.mostLines ?? Infinity), status: listing.status() };
   const fragment = view.toFragment();
   const { kind, words = [] } = wordsOf(fragment, kinds) ?? {};
+  const { links = [] } = options;
+  const boardNames = boardsOf(links).map(({ name }) => name);
+  const boardOf = kind && boardOfLinkIn(kind, links);
+  const linkNameOf = (link: number): string | undefined => boardNames[boardOf?.(link) ?? -1];
   return {
     payload: fragment.payload.map(
-      (word, at) => `${hex(word)}    ${words[at] ? formatFields(words[at]) : `data ${at}`}`,
+      (word, at) => `${hex(word)}    ${words[at] ? formatFields(words[at], linkNameOf) : `data ${at}`}`,
     ),
     status: kind
-      ? (kind.describeStatus?.(fragment) ??
-        (kind.nameStatus ?? describeDefaultStatus)(fragment, options.boardNames ?? []))
+      ? (kind.describeStatus?.(fragment) ?? (kind.nameStatus ?? describeDefaultStatus)(fragment, boardNames))
       : [],
   };
 }

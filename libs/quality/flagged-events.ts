@@ -1,4 +1,3 @@
-import { boardsOf } from '../config/links.js';
 import type { Config } from '../config/schema.js';
 import type { Quality } from '../control/reports.js';
 import { flagNames, RodHeader } from '../formats/rod.js';
@@ -40,7 +39,7 @@ export class FlaggedEvents {
   }
 
   annotated(): Quality['flagged'] {
-    const options = { boardNames: boardsOf(this.config.links).map(({ name }) => name), mostLines: MOST_PAYLOAD_LINES };
+    const options = { links: this.config.links, mostLines: MOST_PAYLOAD_LINES };
     return this.robs.map(viewOf).map((view) => ({
       extendedL1id: view.header(RodHeader.ExtendedL1id),
       flags: flagNames(view.flags),

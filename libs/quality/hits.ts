@@ -6,21 +6,17 @@ import { boardsOf } from '../config/links.js';
 import type { Config } from '../config/schema.js';
 import type { Kind } from '../front-ends/kind.js';
 import type { HitReader, HitVisitor } from '../front-ends/showing.js';
-import type { StoredLink } from '../run-files/link-metadata.js';
 import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/run-file-reader.js';
+import { boardOfLinkIn } from './describe.js';
 
 /** A scan's own cluster has its master in this process. */
 const LONGEST_TURN_MS = 20;
 
-/** A word's `link` is its board's id, or else its position. Gives -1 for no board. */
-export function boardOfLinkIn(links: readonly StoredLink[]): (link: number) => number {
-  const ids = boardsOf(links).map(({ id }) => id);
-  return (link) => (ids.includes(link) ? ids.indexOf(link) : ids[link] === undefined ? link : -1);
-}
-
 /** A word is a hit if it is described with a `channel` and a `link`. */
 function describedHitsOf(kind: Kind, { links }: Config): HitReader {
-  const boardOf = boardOfLinkIn(links);
+  const boardOf = boardOfLinkIn(kind, links);
+  const unknown = boardsOf(links).find(({ id, enabled }) => kind.linkMeans === 'id' && enabled && id === undefined);
+  if (unknown) throw new SrodError(`Link ${unknown.name} needs an id, by which its hits are told from the others'.`);
   return (view, visit) => {
     const fragment = view.toFragment();
     for (const [at, fields] of (kind.describePayload(fragment) ?? []).entries())

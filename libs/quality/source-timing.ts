@@ -40,7 +40,7 @@ export class SourceTiming {
         kind: 'grid',
         title: "Each source's BCID against the others'",
         note: `${off} of ${all.length} sources differ in some event${all.length > shown.length ? `; ${shown.length} are shown, the worst first` : ''}`,
-        xLabel: 'its BCID less that of most others, in crossings',
+        xLabel: 'crossings after most others',
         yLabel: '',
         columns,
         rows: shown.map(([source]) => hex(source)),

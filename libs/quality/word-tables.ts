@@ -5,15 +5,16 @@ import type { Kind } from '../front-ends/kind.js';
 import type { RowSink, Tabulator } from '../front-ends/showing.js';
 import type { StoredLink } from '../run-files/link-metadata.js';
 import { type Cell, type Column, ColumnUnion, type Table } from '../tables/table.js';
-import { boardOfLinkIn } from './hits.js';
+import { boardOfLinkIn } from './describe.js';
 
 const MOST_TABLES = 64;
 const MOST_COLUMNS = 256;
 
-/** `link` has its own column in every table. */
+const WORD: Column = { name: 'word', type: 'int64' };
+
 function columnsOf(fields: WordFields): Column[] {
   return Object.entries(fields).flatMap(([name, value]): Column[] => {
-    if (name === 'type' || (name === 'link' && typeof value === 'number')) return [];
+    if (name === 'type') return [];
     const type =
       typeof value !== 'number'
         ? 'text'
@@ -36,11 +37,13 @@ export class WordTables implements Tabulator {
     private readonly kind: Kind,
     links: readonly StoredLink[] = [],
   ) {
-    this.boardOf = boardOfLinkIn(links);
+    this.boardOf = boardOfLinkIn(kind, links);
   }
 
   get tables(): Table[] {
-    this.byType ??= new Map([...this.unions].map(([name, { columns }]) => [name, { name, columns }]));
+    this.byType ??= new Map(
+      [...this.unions].map(([name, { columns }]) => [name, { name, columns: [WORD, ...columns] }]),
+    );
     const tables = [...this.byType.values()];
     if (tables.some(({ columns }) => columns.length > MOST_COLUMNS))
       throw new SrodError(`The front end ${this.kind.name} has a word type with over ${MOST_COLUMNS} fields.`);
@@ -58,18 +61,18 @@ export class WordTables implements Tabulator {
   }
 
   read(fragment: FragmentView, rows: RowSink): boolean {
-    const words = this.kind.describePayload(fragment.toFragment());
-    for (const fields of words ?? []) {
+    const whole = fragment.toFragment();
+    const words = this.kind.describePayload(whole);
+    for (const [at, fields] of (words ?? []).entries()) {
       const table = this.byType?.get(String(fields.type));
       if (!table) rows.leaveOut('word', 'of a type that the run did not have when it was first read', 1);
       if (!table || !rows.wants(table)) continue;
       const cellOf = ({ name, type }: Column): Cell =>
         !Object.hasOwn(fields, name) ? null : type === 'text' ? String(fields[name]) : fields[name];
-      rows.add(
-        table,
-        typeof fields.link === 'number' ? this.boardOf(fields.link) : undefined,
-        table.columns.map(cellOf),
-      );
+      rows.add(table, typeof fields.link === 'number' ? this.boardOf(fields.link) : undefined, [
+        whole.payload[at] ?? 0,
+        ...table.columns.slice(1).map(cellOf),
+      ]);
     }
     return words !== undefined;
   }

@@ -6,6 +6,7 @@ const CELLS_PER_GROUP = 1 << 20;
 
 const ELEMENTS: Record<ColumnType, Omit<SchemaElement, 'name'>> = {
   int32: { type: 'INT32' },
+  uint32: { type: 'INT32', converted_type: 'UINT_32' },
   int64: { type: 'INT64' },
   double: { type: 'DOUBLE' },
   text: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
@@ -25,7 +26,7 @@ function bigIntsOf(cells: Cell[]): Cell[] {
 }
 
 /** Most columns are of small whole numbers, which the library packs several times as fast from a typed array. */
-const isPacked = ({ type, isOptional }: Column): boolean => type === 'int32' && !isOptional;
+const isPacked = ({ type, isOptional }: Column): boolean => type.endsWith('int32') && !isOptional;
 
 export class ParquetTableWriter implements TableWriter {
   rowCount = 0;
@@ -73,7 +74,7 @@ export class ParquetTableWriter implements TableWriter {
   private writeGroup(): void {
     const columnData = this.table.columns.map(({ name, type, isOptional }, column): ColumnSource => {
       const cells = type === 'int64' ? bigIntsOf(this.cells[column]) : this.cells[column];
-      const encoding = type.startsWith('int') && !isOptional ? 'DELTA_BINARY_PACKED' : undefined;
+      const encoding = type.includes('int') && !isOptional ? 'DELTA_BINARY_PACKED' : undefined;
       return { name, encoding, data: this.packed[column]?.subarray(0, this.rows) ?? cells };
     });
     void this.file.write({ columnData, rowGroupSize: this.rows });

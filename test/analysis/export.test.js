@@ -150,6 +150,39 @@ test('a front end that only names its words gets a table for each type', async (
   ]);
 });
 
+test("a Star Switch's hits go by its id, and have no link where none has that", async () => {
+  const rods = [
+    rod(0, { version: 0x03010600, payload: [0x02000002, 0x80420005, 0x80440006], status: [0, 0, 0, 4, 9] }),
+  ];
+  const links = [{ id: 2 }, {}].map((own, at) => ({
+    name: `ssw-${at}`,
+    kind: 'board',
+    host: '127.0.0.1',
+    port: 24 + at,
+    ...own,
+  }));
+  const folder = runOf(rods, { segment: 'stand', sourceId: 1, frontEnd: 'star-switch', links });
+  expect(await tableOf('hit', folder)).toMatchObject([
+    { link: null, wordLink: 1, channel: 5, word: 0x80420005 },
+    { link: 'ssw-0', wordLink: 2, channel: 6 },
+  ]);
+});
+
+test("a cell that the map lacks flags its event's decoded rows, and a run's own file is never replaced", async () => {
+  const cwd = runOf(
+    [0xf4ee0001, 0xf4010001].map((cell, l1id) => rod(l1id, { source: 0xfe000001, payload: [1, 0xf4000a21, cell] })),
+  );
+  const { stderr } = await srod(['export', '.', '--table', 'candidate', '-o', 'muons.parquet'], { cwd });
+  expect(stderr).toMatch(/Left out 1 cell/);
+  expect(await readParquet(join(cwd, 'muons.parquet'))).toMatchObject([
+    { flags: 'corrupt', sourceId: 0xfe000001 },
+    { flags: null },
+    { flags: null },
+  ]);
+  const args = ['--table', 'events', '--format', 'csv', '--force', '-o', 'A1.00000077.0001.rob'];
+  await expectFailure(srod(['export', '.', ...args], { cwd }), /is a file of the run/);
+});
+
 test.skipIf(!HAS_PANDAS && !process.env.SROD_TEST_ALL)(
   "the Analysis page's code makes its plots, from CSV",
   async () => {

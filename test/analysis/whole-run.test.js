@@ -72,6 +72,7 @@ test('a run of several files is read as one, and held against its record', async
   expect(await problemsOf(folder)).toMatch(
     /bytes, and had \d+ when it was closed\nThe files hold .* the record has 2,000/,
   );
+  expect(() => [...readFragments(folder)]).toThrow(/when it was closed/);
   rmSync(last);
   expect(await problemsOf(...files.slice(0, -1))).toMatch(`File ${files.length} of the run is missing`);
   expect(await srod(['dump', folder, '--limit', 1])).toMatchObject({

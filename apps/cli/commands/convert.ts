@@ -1,7 +1,9 @@
+import { rmSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { SrodError } from '../../../libs/base/errors.js';
+import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
+import { WRITING_SUFFIX } from '../../../libs/formats/event-storage.js';
 import { checksumTypeAt } from '../../../libs/formats/fragment.js';
 import { Checksum } from '../../../libs/formats/rob.js';
 import { EventBatch } from '../../../libs/run-files/event-batch.js';
@@ -18,6 +20,8 @@ import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../file
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { print, tell } from '../terminal/output.js';
+
+type ConvertFlags = SourceFlags & { format?: ContainerFormat; crc?: boolean };
 
 /** Those that the new file has its own of, or that no longer hold for it. */
 const RENEWED_METADATA = /^(GUID|Stream|Project|LumiBlock|Compression)=/;
@@ -43,10 +47,7 @@ function lossIn(item: FileItem, format: ContainerFormat): string | undefined {
   return item.header[checksumTypeAt(item.header, 0)] === Checksum.None ? undefined : "the full events' own checksums";
 }
 
-async function convert(
-  paths: string[],
-  flags: SourceFlags & { format?: ContainerFormat; crc?: boolean },
-): Promise<void> {
+async function convert(paths: string[], flags: ConvertFlags): Promise<void> {
   if (paths.length < 2) throw new SrodError('Name the run, and then the new file.');
   const output = paths[paths.length - 1];
   const format = outputFormatOf(output, flags.format);
@@ -62,6 +63,12 @@ async function convert(
     (writer ??= new RunFileWriter(
       singleFile(output, format, { runNumber: run.runNumber ?? 0, metadata, crc: flags.crc, like: run.metadata }),
     ));
+  // Half a copy would pass for a whole one, and stand in the way of another try.
+  const giveUp = (cause: unknown): never => {
+    if (cause instanceof SrodError) throw cause;
+    rmSync(format === 'eventstorage' ? output + WRITING_SUFFIX : output, { force: true });
+    throw new SrodError(`Cannot write ${output}: ${reasonOf(cause)}.`, { cause });
+  };
   const damage = new DamageReport(run);
   const losses = new Set<string | undefined>();
   let [events, lostStatuses] = [0, 0];
@@ -79,10 +86,10 @@ async function convert(
     if (item.header) batch.keepHeader(item.header);
     if (item.end === item.start) losses.add('events with no fragment');
     batch.add(item.robs.subarray(item.start, item.end));
-    if (batch.isFull) await batch.writeTo(open());
+    if (batch.isFull) await batch.writeTo(open()).catch(giveUp);
   }
   if (events === 0) await open().open();
-  await batch.writeTo(open());
+  await batch.writeTo(open()).catch(giveUp);
   await open().close();
   progress.end();
   damage.end();

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { mkdirSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
@@ -13,7 +13,14 @@ import type { Table, TableWriter } from '../../../libs/tables/table.js';
 import { EVENTS, RunTables, writtenFormsOf } from '../../export/run-tables.js';
 import { TABLE_FORMATS, TableFile, type TableFormat } from '../../export/table-files.js';
 import { tabulatorOf } from '../../export/tabulator.js';
-import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import {
+  oneRunOf,
+  openRun,
+  refuseToReplaceOwn,
+  runArgument,
+  sourceConfigOption,
+  type SourceFlags,
+} from '../files/run-sources.js';
 import { type FilterFlags, Selection, withFilters } from '../files/selection.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
@@ -51,6 +58,8 @@ function formatOf({ format, output, table }: ExportFlags): TableFormat {
   const byEnding = TABLE_FORMATS.find((known) => table !== undefined && output?.toLowerCase().endsWith(`.${known}`));
   if (format && byEnding && format !== byEnding)
     throw new SrodError(`${output} is no name for a file of --format ${format}.`);
+  if (!format && !byEnding && table !== undefined && extname(output ?? '') !== '')
+    throw new SrodError(`End ${output} in .parquet or .csv, or give --format.`);
   return format ?? byEnding ?? 'parquet';
 }
 
@@ -96,6 +105,7 @@ async function fill(
 async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
   const format = formatOf(flags);
   const run = openRun(oneRunOf(sources, flags));
+  if (flags.output) refuseToReplaceOwn(run.found, flags.output);
   const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
   const tabulator = tabulatorOf(run, kinds, fragmentsToLearnFrom(run, flags));
   const all = writtenFormsOf([EVENTS, ...(tabulator?.tables ?? [])]);

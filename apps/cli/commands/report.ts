@@ -6,7 +6,14 @@ import { boardsOf } from '../../../libs/config/links.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { pageOf, survey } from '../files/report-page.js';
-import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import {
+  oneRunOf,
+  openRun,
+  refuseToReplaceOwn,
+  runArgument,
+  sourceConfigOption,
+  type SourceFlags,
+} from '../files/run-sources.js';
 import { describerOption } from '../front-end-options.js';
 import { each, withExamples } from '../options.js';
 import { writeNewFile } from '../terminal/new-file.js';
@@ -30,6 +37,7 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
   const found = oneRunOf(sources, flags);
   const isOneFile = found.files.length === 1 && sources[0] === found.files[0];
   const output = flags.output ?? `${basename(isOneFile ? sources[0] : resolve(found.folder))}.html`;
+  refuseToReplaceOwn(found, output);
   if (existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
   const run = openRun(found);

@@ -36,7 +36,7 @@ export function annotatedFormat(run: RunReader, kinds: readonly Kind[]): DumpFor
       const time = seconds === undefined ? '' : `, written ${new Date(1000 * seconds).toISOString()}`;
       const title = `# extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}, in the event at byte ${offset}${time}`;
       yield* [...newFile(), '', title];
-      const options = { boardNames: run.boardNames, causes: causesOf(view, kinds, run) };
+      const options = { links: run.links, causes: causesOf(view, kinds, run) };
       yield* annotate(view, kinds, run.file.format === 'slink' ? 'rod' : 'rob', options);
     },
   };

@@ -1,11 +1,13 @@
 /** What all commands that read runs share: how a run is named, and how it is gone through. */
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { Argument, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { listNames } from '../../../libs/base/units.js';
 import { loadConfigOrPartition } from '../../../libs/config/partition.js';
+import { dataFilesIn } from '../../../libs/run-files/run-directory.js';
 import { findRuns, type FoundRun } from '../../../libs/runs/find-runs.js';
 import { RunReader } from '../../../libs/runs/run-reader.js';
+import { recordPathIn } from '../../../libs/runs/stored-record.js';
 import { tell } from '../terminal/output.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
@@ -46,4 +48,15 @@ export function openRun(found: FoundRun): RunReader {
   for (const text of [...run.notes, ...run.problems]) tell(`srod: ${text}`);
   if (run.problems.length > 0) process.exitCode = 1;
   return run;
+}
+
+/** Not even with --force. */
+export function refuseToReplaceOwn({ files, folder }: FoundRun, output: string): void {
+  const identityOf = (path: string): string | undefined => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.dev} ${stats.ino}`;
+  };
+  const identity = existsSync(output) && identityOf(output);
+  if (identity && [...files, ...dataFilesIn(folder), recordPathIn(folder)].map(identityOf).includes(identity))
+    throw new SrodError(`${output} is a file of the run, and srod overwrites no data. Name another.`);
 }

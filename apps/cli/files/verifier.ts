@@ -9,6 +9,7 @@ import { hex } from '../../../libs/formats/wire.js';
 import { isDescribed } from '../../../libs/front-ends/described/blocks.js';
 import type { FileEvent, FileItem, FileRecord } from '../../../libs/run-files/file-items.js';
 import type { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
+import { changeOf } from '../../../libs/runs/run-reader.js';
 import { standIn } from '../../../libs/runs/stored-stand.js';
 import { Progress } from '../terminal/live-line.js';
 
@@ -53,7 +54,8 @@ export class Verifier {
     }
     progress.end();
     report.bytes = reader.offset;
-    if (recorded) this.holdAgainst(recorded, reader);
+    const change = changeOf(reader, recorded);
+    if (change) this.check(change);
     return report;
   }
 
@@ -85,19 +87,6 @@ export class Verifier {
   /** The next file does not go on from the last. */
   forgetOrder(): void {
     this.lastBySource.clear();
-  }
-
-  private holdAgainst({ sizeBytes, crc32 }: FileChecksum, reader: RunFileReader): void {
-    if (reader.offset !== sizeBytes)
-      this.complain(
-        Math.min(reader.offset, sizeBytes),
-        `the file has ${reader.offset} bytes, and had ${sizeBytes} when it was closed`,
-      );
-    else if (crc32 !== null && reader.crc32 !== crc32)
-      this.complain(
-        0,
-        `the file has changed since it was closed: its CRC-32 is ${hex(reader.crc32)}, and was ${hex(crc32)}`,
-      );
   }
 
   private checkRecord({ strings, offset }: FileRecord): void {

@@ -8,6 +8,7 @@ import { MdtWriter } from './writer.js';
 
 export const mdt: Kind = {
   name: 'mdt',
+  linkMeans: 'position',
   hasBoardIds: false,
   formatOf: () => wordFormat(scanMdtFrame, 12),
   createWriter: ({ options }) => new MdtWriter(options.transparent === true),

@@ -59,7 +59,7 @@ export class SectorLogicHistograms implements Filler {
     if (version === Rod.DecodedVersion) this.fillWords(payload);
     if (version === Rod.RawVersion)
       forEachRawBoard(fragment, (board, cells) =>
-        this.fillWords(this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid)).words),
+        this.fillWords(this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid))),
       );
     return version === Rod.DecodedVersion || version === Rod.RawVersion;
   }
@@ -113,7 +113,7 @@ export class SectorLogicHistograms implements Filler {
       if (INPUT_OF_TYPE[type] < 0) continue;
       const board = this.boardOfSector[sectorKeyOf(forwardOf(word), sectorOf(word))] as number | undefined;
       const input = INPUT_OF_TYPE[type] + (type === 'nswPosition' ? Math.min(5, nswInputOf(word)) : 0);
-      if (board !== undefined) this.occupancy[board * INPUTS.length + input]++;
+      if (board !== undefined && board >= 0) this.occupancy[board * INPUTS.length + input]++;
       if (type === 'candidate') this.fillCandidate(word);
     }
   }

@@ -30,15 +30,22 @@ export class RawDecoder {
     this.decodings = decodingsOf(setup);
   }
 
-  /** The words are valid until the next call. */
-  decode(board: number, dataWords: Int32Array, bcid: number): { words: Int32Array; leftOut: number } {
-    const { cells, words } = this;
-    const decoding = this.decodings.at(board);
+  /** Puts the board's cells in order. Returns how many of them can be decoded. */
+  gather(board: number, dataWords: Int32Array): number {
+    const { cells } = this;
+    const table = this.decodings.at(board)?.table;
     let count = 0;
-    if (!decoding) return { words: words.subarray(0, 0), leftOut: dataWords.length };
     for (const word of dataWords)
-      if (count < cells.length && isKnownCell(decoding.table, word) && placeCell(cells, count, word)) count++;
-    const length = decodeCells(cells, count, decoding.table, decoding.bits, bcid, words, 0);
-    return { words: words.subarray(0, length), leftOut: dataWords.length - count };
+      if (table && count < cells.length && isKnownCell(table, word) && placeCell(cells, count, word)) count++;
+    return count;
+  }
+
+  /** The words are valid until the next call. */
+  decode(board: number, dataWords: Int32Array, bcid: number): Int32Array {
+    const { cells, words } = this;
+    const count = this.gather(board, dataWords);
+    if (count === 0) return words.subarray(0, 0);
+    const { table, bits } = this.decodings[board];
+    return words.subarray(0, decodeCells(cells, count, table, bits, bcid, words, 0));
   }
 }

@@ -10,12 +10,16 @@ export function sectorKeyOf(forwardBit: number, sector: number): number {
   return 16 * forwardBit + sector;
 }
 
-/** By that key: the position of the board that serves the trigger sector. */
+/** By that key: the position of the board that serves the trigger sector. It is -1 where two boards do. */
 export function boardsBySector(links: readonly StoredLink[]): number[] {
   const boards: number[] = [];
+  const served = new Set<number>();
   for (const [board, link] of boardsOf(links).entries()) {
     const lower = sectorKeyOf(Number(link.kind === 'forward'), lowerSectorOf(link, links));
-    boards[lower] = boards[lower + 1] = board;
+    for (const key of [lower, lower + 1]) {
+      boards[key] = served.has(key) ? -1 : board;
+      served.add(key);
+    }
   }
   return boards;
 }

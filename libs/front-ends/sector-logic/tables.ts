@@ -1,6 +1,6 @@
 import { fieldValuesOf, fieldReader, typeNumberOf, WORD_LAYOUTS } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';
-import { Rod, RodHeader } from '../../formats/rod.js';
+import { Flag, Rod, RodHeader } from '../../formats/rod.js';
 import { parseDataWord } from '../../formats/sector-logic-frame.js';
 import { smallIntegers, type Table } from '../../tables/table.js';
 import type { BoardSetup, RowSink, Tabulator } from '../showing.js';
@@ -43,16 +43,25 @@ export class SectorLogicTables implements Tabulator {
   }
 
   private readRaw(fragment: FragmentView, rows: RowSink): void {
-    const [wantsCells, wantsWords] = [rows.wants(CELL_TABLE), this.isWanted?.includes(true)];
+    if (rows.wants(CELL_TABLE))
+      forEachRawBoard(fragment, (board, cells) => {
+        for (const { bunchTag, address, cell } of Array.from(cells, parseDataWord))
+          rows.add(CELL_TABLE, board, [bunchTag, address, cell]);
+      });
+    if (!this.isWanted?.includes(true)) return;
+    let leftOut = 0;
+    forEachRawBoard(fragment, (board, cells) => (leftOut += cells.length - this.decoder.gather(board, cells)));
+    if (leftOut > 0) {
+      // As the builder would have.
+      rows.flag(Flag.Corrupt);
+      rows.leaveOut(
+        'cell',
+        "not in the cell map, or repeated. Only the table `cell` has them, and their events' decoded rows are flagged corrupt",
+        leftOut,
+      );
+    }
     forEachRawBoard(fragment, (board, cells) => {
-      for (const word of wantsCells ? cells : []) {
-        const { bunchTag, address, cell } = parseDataWord(word);
-        rows.add(CELL_TABLE, board, [bunchTag, address, cell]);
-      }
-      if (!wantsWords) return;
-      const { words, leftOut } = this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid));
-      if (leftOut > 0)
-        rows.leaveOut('cell', 'not in the cell map, or repeated, so only the table `cell` has them', leftOut);
+      const words = this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid));
       this.readWords(words, 0, words.length, rows);
     });
   }

@@ -23,5 +23,6 @@ export const starSwitch: Kind = {
     `blocks: ${numbersOfBits(blocks).join(', ')}`,
     `orbit ${orbit}`,
   ],
+  linkMeans: 'id',
   emulation,
 };
