@@ -47,7 +47,8 @@ test('the test-pulse check lists the words that come and go, and those that the 
     '--rate',
     5000,
   );
-  await outputOf(srod('scan', '--register', 'depth', '--values', '8,9', '--link', 'A01-E01', '--events', 100));
+  // With the default seed, these show that board's muons in two different crossings.
+  await outputOf(srod('scan', '--register', 'depth', '--values', '2,3', '--link', 'A01-E01', '--events', 100));
   await outputOf(srod('scan', '--register', 'testPattern', '--values', 0, '--link', 'A01-E02', '--events', 100));
   const oddLinksOf = async (...args) => {
     const { code, stdout } = await srod('pulses', ...args, '--json');
