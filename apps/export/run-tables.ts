@@ -7,8 +7,8 @@ import { isDescribed } from '../../libs/front-ends/described/blocks.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { boardNameOf, type RowSink, type Tabulator } from '../../libs/front-ends/showing.js';
 import type { FileEvent } from '../../libs/run-files/file-items.js';
-import { causesOf } from '../../libs/runs/blame.js';
-import type { RunReader } from '../../libs/runs/run-reader.js';
+import { causesOf } from '../../libs/stored-runs/blame.js';
+import type { RunReader } from '../../libs/stored-runs/run-reader.js';
 import { type Cell, type Column, smallIntegers, type Table, type TableWriter } from '../../libs/tables/table.js';
 
 const optional = (name: string, type: Column['type']): Column => ({ name, type, isOptional: true });

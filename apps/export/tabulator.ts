@@ -2,7 +2,7 @@ import type { FragmentView } from '../../libs/formats/fragment.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import type { Tabulator } from '../../libs/front-ends/showing.js';
 import { WordTables } from '../../libs/quality/word-tables.js';
-import type { RunReader } from '../../libs/runs/run-reader.js';
+import type { RunReader } from '../../libs/stored-runs/run-reader.js';
 
 /**
  * By the first kind that knows a fragment of the first event, or else by the run's record. `allFragments` is gone

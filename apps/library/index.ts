@@ -6,7 +6,7 @@ export { encodeSectorLogicFrame, encodeTtcFrame } from '../../libs/formats/encod
 export type { Fragment } from '../../libs/formats/fragment.js';
 export type { FlagName } from '../../libs/formats/rod.js';
 export type { Trigger } from '../../libs/formats/trigger.js';
-export { readFragments } from '../../libs/runs/read-fragments.js';
+export { readFragments } from '../../libs/stored-runs/read-fragments.js';
 export type { EmulatorStats } from '../emulator/emulator.js';
 export type { Ros } from '../ros/local-ros.js';
 export type { RosStatus } from '../ros/protocol.js';

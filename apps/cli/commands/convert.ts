@@ -13,7 +13,7 @@ import { fragmentsOf } from '../../../libs/run-files/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
 import { isStandMetadata } from '../../../libs/run-files/stand-metadata.js';
-import type { RunReader } from '../../../libs/runs/run-reader.js';
+import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { DamageReport } from '../files/damage-report.js';
 import { outputFormatOf } from '../files/output-format.js';
 import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';

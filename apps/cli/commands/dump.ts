@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import type { RunReader } from '../../../libs/runs/run-reader.js';
+import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../files/dump-formats.js';
 import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { type FilterFlags, Selection, withFilters } from '../files/selection.js';

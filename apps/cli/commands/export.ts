@@ -7,7 +7,7 @@ import { plural } from '../../../libs/base/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { eightDigits } from '../../../libs/run-files/run-names.js';
-import { RunReader } from '../../../libs/runs/run-reader.js';
+import { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { CsvWriter } from '../../../libs/tables/csv.js';
 import type { Table, TableWriter } from '../../../libs/tables/table.js';
 import { EVENTS, RunTables, writtenFormsOf } from '../../export/run-tables.js';

@@ -3,7 +3,7 @@ import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
 import type { FileDamage, FileEvent } from '../../../libs/run-files/file-items.js';
 import { describeDamage } from '../../../libs/run-files/run-file-reader.js';
-import type { RunReader } from '../../../libs/runs/run-reader.js';
+import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { tell } from '../terminal/output.js';
 
 const MAX_SHOWN = 20;

@@ -9,8 +9,8 @@ import { printable } from '../../../libs/log/message.js';
 import { annotate } from '../../../libs/quality/annotate.js';
 import { namedFragment } from '../../../libs/quality/describe.js';
 import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
-import { causesOf } from '../../../libs/runs/blame.js';
-import type { RunReader } from '../../../libs/runs/run-reader.js';
+import { causesOf } from '../../../libs/stored-runs/blame.js';
+import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { csvRow } from '../../../libs/tables/csv.js';
 
 export interface DumpFormat {

@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, plural } from '../../../libs/base/units.js';
 import type { FileChecksum, RunSummary } from '../../../libs/control/reports.js';
-import { type FoundRun, listedFilesOf } from '../../../libs/runs/find-runs.js';
-import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../../libs/runs/run-reader.js';
+import { type FoundRun, listedFilesOf } from '../../../libs/stored-runs/find-runs.js';
+import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../../libs/stored-runs/run-reader.js';
 import { closedNameOf } from '../../../libs/run-files/run-directory.js';
 import type { FileReport, Verifier } from './verifier.js';
 

@@ -5,9 +5,9 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { listNames } from '../../../libs/base/units.js';
 import { loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { dataFilesIn } from '../../../libs/run-files/run-directory.js';
-import { findRuns, type FoundRun } from '../../../libs/runs/find-runs.js';
-import { RunReader } from '../../../libs/runs/run-reader.js';
-import { recordPathIn } from '../../../libs/runs/stored-record.js';
+import { findRuns, type FoundRun } from '../../../libs/stored-runs/find-runs.js';
+import { RunReader } from '../../../libs/stored-runs/run-reader.js';
+import { recordPathIn } from '../../../libs/stored-runs/stored-record.js';
 import { tell } from '../terminal/output.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';

@@ -4,7 +4,7 @@ import { FragmentView } from '../../../libs/formats/fragment.js';
 import { FLAG_NAMES, type FlagName, RodHeader } from '../../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
 import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
-import type { RunReader } from '../../../libs/runs/run-reader.js';
+import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { each, integerFrom } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { DamageReport } from './damage-report.js';

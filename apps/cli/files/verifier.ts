@@ -9,8 +9,8 @@ import { hex } from '../../../libs/formats/wire.js';
 import { isDescribed } from '../../../libs/front-ends/described/blocks.js';
 import type { FileEvent, FileItem, FileRecord } from '../../../libs/run-files/file-items.js';
 import type { RunFileReader } from '../../../libs/run-files/run-file-reader.js';
-import { changeOf } from '../../../libs/runs/run-reader.js';
-import { standIn } from '../../../libs/runs/stored-stand.js';
+import { changeOf } from '../../../libs/stored-runs/run-reader.js';
+import { standIn } from '../../../libs/stored-runs/stored-stand.js';
 import { Progress } from '../terminal/live-line.js';
 
 const MAX_PROBLEMS_LISTED = 20;
