@@ -8,6 +8,21 @@ import { boardFrame, linkConfigs, makeTriggers, ttcFrame } from './spec.js';
 const host = '127.0.0.1';
 const TICK_MS = 5;
 
+/** Each worker has ports of its own, below those that Linux hands out. So no other test takes one that is closed for a while. */
+const PORTS_PER_WORKER = 2000;
+const FIRST_PORT = 10_000 + PORTS_PER_WORKER * (Number(process.env.VITEST_POOL_ID ?? 0) % 6);
+let portsUsed = process.pid;
+
+async function listenOnNewPort(server) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await once(server.listen(FIRST_PORT + (portsUsed++ % PORTS_PER_WORKER), host), 'listening');
+    } catch (error) {
+      if (error.code !== 'EADDRINUSE' || tries === PORTS_PER_WORKER) throw error;
+    }
+  }
+}
+
 /** A TCP server, whose `socket` is its latest client. */
 export async function listen(onClient = (socket) => socket.resume()) {
   const sockets = [];
@@ -18,7 +33,7 @@ export async function listen(onClient = (socket) => socket.resume()) {
   });
   const peer = {
     async open() {
-      await once(server.listen(peer.port ?? 0, host), 'listening');
+      await (peer.port ? once(server.listen(peer.port, host), 'listening') : listenOnNewPort(server));
       peer.port = server.address().port;
     },
     async close() {
