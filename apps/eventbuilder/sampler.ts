@@ -93,7 +93,7 @@ export class Sampler implements StepObserver {
     const { selection } = tap;
     for (let rob = 0; rob < length; rob = endOfRob(words, rob)) {
       if (!passes(selection, words, rob) || tap.toSkip-- > 0) continue;
-      tap.toSkip = selection.every - 1;
+      tap.toSkip = (selection.every ?? 1) - 1;
       const hasCredit = tap.credit >= 1 && tap.wordCredit > 0;
       if (hasCredit && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
       else tap.missed++;

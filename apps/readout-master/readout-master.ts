@@ -87,6 +87,7 @@ export class ReadoutMaster extends RunController implements Controller {
       transition: this.transition,
       error: this.error ?? segment?.fatalLoss ?? null,
       commands: allowedCommands(this.state),
+      configWarnings: this.configWarnings,
       ...(runs?.activeRun ? this.rateMeter.rates : { rateHz: 0, bytesPerSecond: 0 }),
       ...figuresOf(this.config, segment, runs?.run, counters),
       disk: runs?.disk.status ?? {

@@ -130,6 +130,7 @@ export class RootController extends RunController implements Controller {
       transition,
       error: error ?? this.memory.failure ?? null,
       commands: [...new Set([...allowedCommands(state), ...(this.strayRun ? ['STOP' as const] : [])])],
+      configWarnings: this.configWarnings,
       ...totals,
       problem: this.runs.problemBeside(totals.problem),
       disk: { ...totals.disk, error: this.archive.problem ?? totals.disk.error },

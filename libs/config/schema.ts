@@ -71,10 +71,12 @@ const control = group({
     .describe('Required of every request if set. Must be set unless the host is loopback.'),
 });
 
+export const runType = choice(Object.keys(RUN_TYPES) as RunType[]);
+
 export const selectionKeys = {
   every: integer(1, 2 ** 30)
-    .default(1000)
-    .describe('Every Nth of the events that pass the filters.'),
+    .optional()
+    .describe('Every Nth of the events that pass the filters. Without it, sampling goes by time.'),
   triggerType: integer(0, 255).optional().describe('Only events of this trigger type.'),
   flaggedOnly: flag().default(false),
 };
@@ -83,7 +85,7 @@ export const configSchema = keys({
   $schema: z.string().optional().describe('For editors. Ignored.'),
   segment: fileNamePart().optional().describe('A1 to A3 or C1 to C3, or any name if sourceId is given.'),
   sourceId: integer(0, 0xffffffff).optional().describe("The fragments' source id. Known segments have their own."),
-  runType: choice(Object.keys(RUN_TYPES) as RunType[]).default('physics'),
+  runType: runType.default('physics'),
   layout: choice(LAYOUTS).default('threads'),
   collectors: z
     .union([choice(['auto']), integer(1, MAX_LINKS)], `must be auto, or a whole number from 1 to ${MAX_LINKS}`)

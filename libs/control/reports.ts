@@ -80,6 +80,8 @@ export interface Status {
   /** Why the last command failed, or what has broken for good. */
   error: string | null;
   commands: Command[];
+  /** What is odd in the configuration file, and that it had changed between CONFIGURE and the last START. */
+  configWarnings?: string[];
   /** What the current or the last run has lost, or has in doubt. It will not end `clean` with this. */
   problem: string | null;
   /** Of the current run, or else of the last. Null before the first. */
@@ -251,6 +253,8 @@ export interface StartOptions {
   /** It is made before the run, and taken back after it. */
   setting?: Setting;
   comment?: string;
+  /** By default, the configuration's. */
+  runType?: RunType;
   /** @internal Another run is to follow this one, or this one follows the last. The boards go on between the two. */
   isFollowed?: boolean;
   /** @internal */

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { parseWith } from '../config/problems.js';
 import { choice, either, integer, keys, list, name, positive } from '../config/fields.js';
+import { runType } from '../config/schema.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
 import { registerName, registerValue } from '../registers/schema.js';
 import { MAX_COMMENT_LENGTH, type StartOptions } from './reports.js';
@@ -25,6 +26,7 @@ export const startKeys = {
   runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
   setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
   comment: comment.optional(),
+  runType: runType.optional(),
 };
 
 /** A request whose parameters are wrong. */

@@ -18,6 +18,7 @@ interface RunControllerEvents {
 /** What a segment's master and a partition's root have in common: they walk the state machine, one command at a time. */
 export abstract class RunController extends EventEmitter<RunControllerEvents> {
   state: State = 'NONE';
+  configWarnings: string[] = [];
   protected readonly queue = new SerialQueue();
   protected transition: Transition | null = null;
   protected error: string | null = null;

@@ -37,9 +37,11 @@ export const enum SampleRecord {
   Rob,
 }
 
-/** Which events to sample: every Nth of those that pass the filters. */
+/** Which events to sample: of those that pass the filters, every Nth, or else so many a second. */
 export interface Selection {
-  every: number;
+  every?: number;
+  /** How many a second, where there is no `every`. */
+  perSecond?: number;
   triggerType?: number;
   flaggedOnly?: boolean;
 }

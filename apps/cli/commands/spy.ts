@@ -16,7 +16,6 @@ import { interruption } from '../signals.js';
 import { printLines, tell } from '../terminal/output.js';
 
 const POLL_MS = 100;
-const DEFAULT_EVERY = 100_000;
 
 interface SpyFlags extends AddressFlags {
   every?: number;
@@ -50,7 +49,7 @@ async function spy(flags: SpyFlags): Promise<void> {
   const client = await ControlClient.at(flags);
   let kinds = await describingFrontEnds(flags.frontEnd);
   const selection = {
-    every: flags.every ?? (flags.flagged ? 1 : DEFAULT_EVERY),
+    every: flags.every ?? (flags.flagged ? 1 : undefined),
     triggerType: flags.triggerType,
     flaggedOnly: flags.flagged,
   };
@@ -74,7 +73,7 @@ export function define(command: Command): void {
     .description('print samples of the events that a cluster is building, until Ctrl-C')
     .option(
       '--every <n>',
-      `every Nth event that passes the filters (default: ${DEFAULT_EVERY}, or 1 with --flagged)`,
+      'every Nth event that passes the filters (default: two events a second, or with --flagged all)',
       integerFrom(1, 2 ** 30),
     )
     .option('--trigger-type <type>', 'only this trigger type', integerFrom(0, 255))
