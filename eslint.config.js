@@ -13,7 +13,7 @@ const WIRING_APPS = ['launch', 'demo', 'bench', 'library', 'cli'];
 /** Where busy is decided and carried, apps are supervised, and the control port is served. */
 const NEVER_BLOCKING = [
   'apps/{collector,readout-master,root-controller}/**/*.ts',
-  'apps/panel/*.ts',
+  'apps/panel/{,health/}*.ts',
   'apps/alarms/alarms.ts',
   'libs/control-port/*.ts',
 ];

@@ -31,14 +31,15 @@ function forChat(text: string): string {
   return text.replace(/[&<>@]|]\(/g, (sign) => escapes[sign]);
 }
 
+/** With the level `ok`, what is `found` raises no alarm, but all is not well while it stands. */
 export function alarmOf(level: AlarmLevel, status: Status, found: AlarmFinding[], skipped: number): Alarm {
   const { segment, state, runNumber } = status;
-  const all = level === 'ok' ? [] : found;
-  const findings = all.slice(0, MOST_FINDINGS).map(({ level, text, advice }) => ({ level, text, advice }));
+  const headline = level !== 'ok' ? level.toUpperCase() : found.length > 0 ? 'the alarm is over' : 'all is well again';
+  const findings = found.slice(0, MOST_FINDINGS).map(({ level, text, advice }) => ({ level, text, advice }));
   const lines = [
-    `srod ${segment} on ${hostname()}: ${level === 'ok' ? 'all is well again' : level.toUpperCase()}`,
+    `srod ${segment} on ${hostname()}: ${headline}`,
     ...findings.map(({ text, advice }) => `${text} ${advice}`.trim()),
-    ...(all.length > findings.length ? [`There are ${all.length - findings.length} more findings.`] : []),
+    ...(found.length > findings.length ? [`There are ${found.length - findings.length} more findings.`] : []),
     ...(skipped > 0 ? [`Changes that were not told since the last alarm: ${skipped}.`] : []),
   ];
   const [text, time] = [forChat(lines.join('\n')), new Date().toISOString()];

@@ -76,6 +76,7 @@ export class Alarms {
     const { status, findings: all } = last ?? this.health();
     const findings = alarming(status, all);
     api.keepWill({ config, alarm: alarmOf('error', status, [DEATH], 0) }).catch(() => undefined);
+    const standing = all.filter(({ level, raisesNoAlarm }) => raisesNoAlarm && level === 'warning');
     const level = worstOf(findings.map((finding) => finding.level));
     // A moment of busy is no news.
     const isSettled = level === 'error' || level === this.lastLevel;
@@ -83,7 +84,7 @@ export class Alarms {
     if (!isSettled && !last) return;
     const offer = (name: keyof Alarms['channels'], send: (alarm: Alarm) => Promise<void>): void =>
       this.channels[name].offer(level, last ? 0 : 1000 * intervalSeconds, (skipped) =>
-        this.deliver(name, timeoutMs, send(alarmOf(level, status, findings, skipped))),
+        this.deliver(name, timeoutMs, send(alarmOf(level, status, [...findings, ...standing], skipped))),
       );
     if (webhook) offer('webhook', (alarm) => api.post({ target: webhook, alarm, timeoutMs }));
     if (command) offer('command', (alarm) => api.run({ target: command, alarm, timeoutMs }));

@@ -7,8 +7,10 @@ import { diskAdvice } from '../../libs/base/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { plural } from '../../libs/base/units.js';
 import type { RunSummary } from '../../libs/control/reports.js';
+import type { TrendPart, TrendPoint } from '../../libs/control/trend.js';
 import { isAlive, pidOf } from '../../libs/run-database/owner.js';
 import { RunDatabase } from '../../libs/run-database/run-database.js';
+import { readTrendIn, writeTrendIn } from '../../libs/run-database/trend-file.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
 import { runDirectoryOf } from '../../libs/run-files/run-names.js';
 import { abandoned, interrupted, repaired } from './aborted-run.js';
@@ -114,6 +116,14 @@ export class Archivist implements ArchivistApi {
 
   get(runNumber: number): RunRecord {
     return this.database.get(runNumber);
+  }
+
+  saveTrend(part: TrendPart): Promise<void> {
+    return writeTrendIn(this.folderOf(part.runNumber), part);
+  }
+
+  trendOf(runNumber: number): TrendPoint[] {
+    return readTrendIn(this.folderOf(runNumber));
   }
 
   setComment({ runNumber, comment }: { runNumber: number; comment: string }): Promise<void> {

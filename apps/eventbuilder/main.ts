@@ -98,6 +98,7 @@ class BuilderApp implements App, BuilderApi {
       throw error;
     }
     const builder = new EventBuilder(parts, counters, {
+      runType: order.runType,
       eventLimit: order.eventLimit,
       searchesPerStep: LIVE_SEARCHES_PER_STEP,
       onLoss: this.reportLoss,
@@ -185,7 +186,7 @@ class BuilderApp implements App, BuilderApi {
   }
 
   private async openSinks(
-    { runNumber, directory, filesBefore, resume, hasRosAll, startedAtMs }: RunOrder,
+    { runNumber, directory, runType, filesBefore, resume, hasRosAll, startedAtMs }: RunOrder,
     counters: Float64Array,
   ): Promise<Sink[]> {
     const { config, hasOrbits } = this.parts;
@@ -195,7 +196,11 @@ class BuilderApp implements App, BuilderApi {
       const l1id = event > 0 && event === counters[Field.events] ? counters[Field.lastL1id] : null;
       return new OutputAccount(output, { event, l1id }, this.reportLoss);
     };
-    const series = file && { ...fileSeriesOf(config, file, runNumber, directory), startedAtMs, hasOrbits };
+    const series = file && {
+      ...fileSeriesOf({ ...config, runType }, file, runNumber, directory),
+      startedAtMs,
+      hasOrbits,
+    };
     const writer = series && new RunFileWriter(series, this.encoders.file);
     if (writer) await FileSink.prepare(writer, counters, filesBefore);
     const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'), this.encoders.ros as KernelEncoder);

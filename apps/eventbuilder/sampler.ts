@@ -29,6 +29,15 @@ interface Tap {
   missed: number;
 }
 
+/** Sampling by time saves up little, so that it is spread over the run and a burst fits the outbox. */
+function mostCreditOf({ every, mostPerSecond }: ActiveSelection): number {
+  return every === undefined ? 1 + mostPerSecond / 4 : mostPerSecond;
+}
+
+function hasCredit({ credit, wordCredit }: Tap): boolean {
+  return credit >= 1 && wordCredit > 0;
+}
+
 function passes({ triggerType, flaggedOnly }: ActiveSelection, words: Int32Array, rob: number): boolean {
   if (triggerType !== undefined && words[rob + Rob.HeaderWords + RodHeader.TriggerType] !== triggerType) return false;
   const end = endOfRob(words, rob);
@@ -54,7 +63,7 @@ export class Sampler implements StepObserver {
       this.taps.find((tap) => tap.selection.id === selection.id) ?? {
         selection,
         toSkip: 0,
-        credit: selection.mostPerSecond,
+        credit: mostCreditOf(selection),
         wordCredit: MOST_WORDS_PER_SECOND,
         missed: 0,
       };
@@ -63,10 +72,11 @@ export class Sampler implements StepObserver {
 
   observe(batch: Batch): void {
     for (const tap of this.taps) {
-      const { flaggedOnly, triggerType } = tap.selection;
+      const { flaggedOnly, triggerType, every } = tap.selection;
       if (flaggedOnly && batch.flaggedEvents === 0) continue;
-      if (!flaggedOnly && triggerType === undefined && tap.toSkip >= batch.events) tap.toSkip -= batch.events;
-      else this.walk(tap, batch);
+      if (every === undefined) this.takeWhileInCredit(tap, batch);
+      else if (!flaggedOnly && triggerType === undefined && tap.toSkip >= batch.events) tap.toSkip -= batch.events;
+      else this.takeEveryNth(tap, batch, every);
     }
     if (monotonicMs() - this.lastFlushMs >= FLUSH_MS) this.flush();
   }
@@ -76,7 +86,7 @@ export class Sampler implements StepObserver {
     const seconds = (nowMs - this.lastFlushMs) / 1000;
     for (const tap of this.taps) {
       const { mostPerSecond } = tap.selection;
-      tap.credit = Math.min(mostPerSecond, tap.credit + mostPerSecond * seconds);
+      tap.credit = Math.min(mostCreditOf(tap.selection), tap.credit + mostPerSecond * seconds);
       tap.wordCredit = Math.min(MOST_WORDS_PER_SECOND, tap.wordCredit + MOST_WORDS_PER_SECOND * seconds);
       if (tap.missed > 0) this.put(tap, this.outbox.subarray(0, 0));
     }
@@ -89,13 +99,19 @@ export class Sampler implements StepObserver {
     this.outboxWords = 0;
   }
 
-  private walk(tap: Tap, { words, length }: Batch): void {
-    const { selection } = tap;
+  private takeWhileInCredit(tap: Tap, { words, length }: Batch): void {
+    for (let rob = 0; rob < length && hasCredit(tap); rob = endOfRob(words, rob)) {
+      if (!passes(tap.selection, words, rob)) continue;
+      tap.credit--;
+      if (!this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.missed++;
+    }
+  }
+
+  private takeEveryNth(tap: Tap, { words, length }: Batch, every: number): void {
     for (let rob = 0; rob < length; rob = endOfRob(words, rob)) {
-      if (!passes(selection, words, rob) || tap.toSkip-- > 0) continue;
-      tap.toSkip = (selection.every ?? 1) - 1;
-      const hasCredit = tap.credit >= 1 && tap.wordCredit > 0;
-      if (hasCredit && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
+      if (!passes(tap.selection, words, rob) || tap.toSkip-- > 0) continue;
+      tap.toSkip = every - 1;
+      if (hasCredit(tap) && this.put(tap, words.subarray(rob, endOfRob(words, rob)))) tap.credit--;
       else tap.missed++;
     }
   }

@@ -12,7 +12,14 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 
 /** The libraries that the page shares with the server. They use nothing of Node. */
-const SHARED = ['base/units.js', 'control/busy-causes.js', 'plots/html.js', 'plots/svg.js', 'plots/plots.css'];
+const SHARED = [
+  'base/units.js',
+  'control/busy-causes.js',
+  'plots/html.js',
+  'plots/svg.js',
+  'plots/trends.js',
+  'plots/plots.css',
+];
 
 export interface Asset {
   content: Buffer;

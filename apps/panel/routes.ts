@@ -3,10 +3,11 @@ import { z } from 'zod';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { keys, share } from '../../libs/config/fields.js';
 import type { Controller } from '../../libs/control/controller.js';
-import { BadRequest, parseRequest } from '../../libs/control/requests.js';
+import { BadRequest, parseRequest, runNumber } from '../../libs/control/requests.js';
 import type { Asset } from './assets.js';
 import { metricsOf } from './metrics.js';
 import type { Observer } from './observer.js';
+import { runDetailsOf } from './run-details.js';
 import type { PanelView } from './view-model.js';
 
 const PUBLIC = { config: { isPublic: true } };
@@ -14,6 +15,7 @@ const CONTENT_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'none'; frame-ancestors 'none'; base-uri 'none'";
 
 const adjustmentBody = keys({ rateHz: z.number('must be a number').optional(), occupancy: share().optional() });
+const runPath = keys({ runNumber });
 const faultBody = keys({ fault: z.string('must be text, such as A01-E02:slip') });
 
 /** An emulator that the panel may steer. */
@@ -51,16 +53,20 @@ export function addPanelRoutes(
   }
   server.get<{ Querystring: { after?: string } }>('/panel/view', async ({ query }): Promise<PanelView> => {
     const stats = await emulator?.stats().catch(() => undefined);
-    const trend = observer.trend.filter(([seconds]) => seconds > Number(query.after ?? 0));
+    const trend = observer.trend.filter(({ time }) => time > Number(query.after ?? 0));
     const clock = { monotonicSeconds: monotonicMs() / 1000, wallSeconds: Date.now() / 1000 };
     const steering =
       emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
     return { ...observer.look(), trend, clock, emulator: steering };
   });
+  server.get('/panel/runs/:runNumber', ({ params }) =>
+    runDetailsOf(controller.archive, parseRequest(runPath, params).runNumber),
+  );
   server.get('/healthz', PUBLIC, (_, reply) => {
     const { status, health } = observer.look();
     const [{ level }] = health.findings;
-    return reply.code(level === 'error' ? 503 : 200).send({ health: level, state: status.state });
+    const { state, busyForSeconds } = status;
+    return reply.code(level === 'error' ? 503 : 200).send({ health: level, state, busyForSeconds });
   });
   server.get('/metrics', async (_, reply) => {
     const { contentType, text } = await metricsOf(controller.status());

@@ -1,31 +1,45 @@
 /** What the panel's page is sent. Unlike the API, it may change with the page. */
 import type { Status } from '../../libs/control/reports.js';
+import type { TrendPoint } from '../../libs/control/trend.js';
 
 export type Level = 'ok' | 'idle' | 'warning' | 'error';
 
 export interface Finding {
+  /** The same for as long as the matter lasts, whatever its figures do. */
+  topic: string;
   level: Level;
   text: string;
   advice: string;
+  ageSeconds?: number;
+  /** The links that the advice would remove or restore. */
+  links?: string[];
   /** Set if it is for the panel alone. */
   raisesNoAlarm?: boolean;
 }
 
 export interface Health {
-  /** The worst first. Never empty. */
+  /** The first is the worst, and stands for the whole. Never empty. */
   findings: Finding[];
   /** In the order of the status's links. */
   linkLevels: Level[];
+  /** Of the flow of events: `ok` only while they come, and busy is no trouble. */
+  flowLevel: Level;
 }
-
-export type TrendPoint = [monotonicSeconds: number, rateHz: number, bytesPerSecond: number, busyShare: number];
 
 export interface PanelView {
   status: Status;
   health: Health;
-  /** Those after the time that was asked for. */
+  /** Those after the time that was asked for, on the monotonic clock. */
   trend: TrendPoint[];
   /** Now, on both of the master's clocks. The wall clock may be stepped at any time. */
   clock: { monotonicSeconds: number; wallSeconds: number };
   emulator: { rateHz: number; occupancy: number; faults: Record<string, string> } | null;
+}
+
+/** What a run's row opens to. */
+export interface RunDetails {
+  facts: [label: string, text: string][];
+  trend: TrendPoint[];
+  /** The configuration that it was taken with, as YAML. */
+  settings: string;
 }

@@ -135,6 +135,7 @@ export class ConfiguredSegment {
     await this.dataflow.builder.start({
       runNumber,
       directory,
+      runType: run.config.runType,
       eventLimit: options.events,
       removedLinks: [...this.removedLinks],
       filesBefore: run.before?.lastFile ?? 0,

@@ -133,11 +133,12 @@ export class PartitionAgent {
     return this.lastChange.done;
   }
 
-  private async apply({ goTo, setBusy, setLink, restart, takeStage, setUp }: Change): Promise<void> {
+  private async apply({ goTo, setBusy, setLink, restart, resetQuality, takeStage, setUp }: Change): Promise<void> {
     const { master } = this;
     if (goTo) await this.goTo(goTo);
     if (setLink) await master.setLinkRemoved(setLink.name, setLink.isRemoved);
     if (restart) await master.restart();
+    if (resetQuality) await master.resetQuality();
     if (takeStage) await master.takeStage(takeStage.stage);
     if (setUp) await master.setUp({ ...setUp, links: setUp.links.length > 0 ? setUp.links : undefined });
     if (!setBusy) return;
@@ -162,6 +163,7 @@ export class PartitionAgent {
         isRejoining,
         isFollowed,
         followsOn,
+        runType: order.runType || undefined,
         setting: this.ownPartOf(order.setting),
         partition: this.partition.name,
       });

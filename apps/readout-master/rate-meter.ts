@@ -1,25 +1,44 @@
+import type { Counters } from './dataflow.js';
+
 const WINDOW_MS = 1000;
 
-interface Reading {
-  nowMs: number;
-  events: number;
-  bytes: number;
+export interface Rates {
+  rateHz: number;
+  bytesPerSecond: number;
 }
+
+export const NO_RATES: Rates = { rateHz: 0, bytesPerSecond: 0 };
 
 /** Rates over about the last second. */
 export class RateMeter {
-  private readings: Reading[] = [];
+  private readings: { nowMs: number; counters: Counters }[] = [];
 
-  add(reading: Reading): void {
-    const isCurrent = ({ nowMs, events }: Reading): boolean =>
-      reading.nowMs - nowMs <= WINDOW_MS && events <= reading.events;
-    this.readings = [...this.readings.filter(isCurrent), reading];
+  /** Without counters, nothing is being built. */
+  add(nowMs: number, counters: Counters | undefined): void {
+    const isCurrent = (reading: (typeof this.readings)[number]): boolean =>
+      nowMs - reading.nowMs <= WINDOW_MS && reading.counters.builder.runNumber === counters?.builder.runNumber;
+    this.readings = counters ? [...this.readings.filter(isCurrent), { nowMs, counters }] : [];
   }
 
-  get rates(): { rateHz: number; bytesPerSecond: number } {
+  get total(): Rates {
+    return {
+      rateHz: this.perSecond(({ builder }) => builder.events),
+      bytesPerSecond: this.perSecond(({ builder }) => builder.builtBytes),
+    };
+  }
+
+  /** The events that have the link's data, and what it sends beside padding. */
+  ofLink(link: number): Rates {
+    return {
+      rateHz: this.perSecond(({ builder, links }) => builder.events - links[link].missing - links[link].removedEvents),
+      bytesPerSecond: this.perSecond(({ links }) => links[link].takenBytes - links[link].paddingBytes),
+    };
+  }
+
+  private perSecond(amountOf: (counters: Counters) => number): number {
     const [first, last] = [this.readings.at(0), this.readings.at(-1)];
-    if (!first || !last || first === last) return { rateHz: 0, bytesPerSecond: 0 };
-    const perSecond = (amount: number): number => Math.round((1000 * amount) / (last.nowMs - first.nowMs));
-    return { rateHz: perSecond(last.events - first.events), bytesPerSecond: perSecond(last.bytes - first.bytes) };
+    if (!first || !last || first === last) return 0;
+    const amount = amountOf(last.counters) - amountOf(first.counters);
+    return Math.max(0, Math.round((1000 * amount) / (last.nowMs - first.nowMs)));
   }
 }

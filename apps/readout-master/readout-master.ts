@@ -88,8 +88,7 @@ export class ReadoutMaster extends RunController implements Controller {
       error: this.error ?? segment?.fatalLoss ?? null,
       commands: allowedCommands(this.state),
       configWarnings: this.configWarnings,
-      ...(runs?.activeRun ? this.rateMeter.rates : { rateHz: 0, bytesPerSecond: 0 }),
-      ...figuresOf(this.config, segment, runs?.run, counters),
+      ...figuresOf(this.config, segment, runs?.run, this.rateMeter, counters),
       disk: runs?.disk.status ?? {
         freeBytes: null,
         secondsLeft: null,
@@ -103,6 +102,10 @@ export class ReadoutMaster extends RunController implements Controller {
   quality(): Promise<Quality> {
     const none = { sampledEvents: 0, missedSamples: 0, plots: [], flagged: [] };
     return Promise.resolve(this.configured?.segment.samples.quality() ?? none);
+  }
+
+  resetQuality(): Promise<void> {
+    return Promise.resolve(this.configured?.segment.samples.resetHistograms());
   }
 
   /** Does not wait for a command under way: holding busy is always safe. */
@@ -281,8 +284,7 @@ export class ReadoutMaster extends RunController implements Controller {
     const { segment, runs } = this.configured ?? {};
     segment?.samples.read();
     runs?.refresh();
-    const builder = runs?.run?.counters.builder;
-    this.stopAtSize(builder?.builtBytes ?? 0);
-    this.rateMeter.add({ nowMs: monotonicMs(), events: builder?.events ?? 0, bytes: builder?.builtBytes ?? 0 });
+    this.stopAtSize(runs?.run?.counters.builder.builtBytes ?? 0);
+    this.rateMeter.add(monotonicMs(), runs?.activeRun?.counters);
   }
 }

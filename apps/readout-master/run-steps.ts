@@ -172,11 +172,8 @@ export class RunSteps {
   }
 
   private async takeNumber(options: StartOptions): Promise<RunAccount> {
-    const {
-      archive,
-      log,
-      segment: { config },
-    } = this;
+    const { archive, log, segment } = this;
+    const config = { ...segment.config, runType: options.runType ?? segment.config.runType };
     const { runNumber, isRejoining } = options;
     const before = isRejoining && runNumber ? await archive.api.rejoin(runNumber) : undefined;
     if (before) return new RunAccount(before.earlier.runNumber, config, options, log, before);

@@ -21,6 +21,8 @@ import { standOf } from '../../libs/run-files/stand-metadata.js';
 
 const HISTOGRAMS = 1;
 const FLAGGED = 2;
+/** Samples a second: where they go by time, and at most where they go by count. */
+const PER_SECOND = { histograms: [200, 500], spy: [2, 2000] };
 const MAX_SPIES = 4;
 /** A spy that has this many waiting misses further samples. */
 const MAX_SPY_WORDS = 1 << 18;
@@ -36,6 +38,10 @@ interface Spy {
   stand?: Stand;
 }
 
+function activated(selection: Selection, id: number, [byTime, byCount]: number[]): ActiveSelection {
+  return { ...selection, id, mostPerSecond: selection.every === undefined ? byTime : byCount };
+}
+
 /** Reads the builder's samples, and shares them out: to the histograms, the list of flagged events, and the spies. */
 export class SampleHub {
   readonly descriptor: number;
@@ -44,6 +50,7 @@ export class SampleHub {
   private nextId = FLAGGED + 1;
   private histograms: Histograms;
   private missed = 0;
+  private resetAt?: string;
   private readonly flagged: FlaggedEvents;
 
   constructor(
@@ -60,17 +67,23 @@ export class SampleHub {
   get selections(): ActiveSelection[] {
     const { sampling } = this.config;
     const own = [
-      { ...sampling, id: HISTOGRAMS, mostPerSecond: 500 },
+      activated(sampling, HISTOGRAMS, PER_SECOND.histograms),
       { every: 1, flaggedOnly: true, id: FLAGGED, mostPerSecond: LATEST_FLAGGED },
     ];
     return [...(sampling.enabled ? own : []), ...[...this.spies.values()].map(({ selection }) => selection)];
   }
 
   beginRun(): void {
+    this.resetHistograms();
+    this.resetAt = undefined;
+    this.flagged.clear();
+  }
+
+  resetHistograms(): void {
     this.read();
     this.histograms = this.emptyHistograms();
     this.missed = 0;
-    this.flagged.clear();
+    this.resetAt = new Date().toISOString();
   }
 
   read(): void {
@@ -92,6 +105,7 @@ export class SampleHub {
     return {
       sampledEvents: this.histograms.events,
       missedSamples: this.missed,
+      resetAt: this.resetAt,
       plots: this.histograms.plots(),
       flagged: this.flagged.annotated(),
     };
@@ -101,7 +115,7 @@ export class SampleHub {
     if (this.spies.size >= MAX_SPIES) throw new Refusal(`${MAX_SPIES} spies are watching already.`);
     const id = this.nextId++;
     this.spies.set(id, {
-      selection: { ...selection, id, mostPerSecond: 2000 },
+      selection: activated(selection, id, PER_SECOND.spy),
       robs: [],
       words: 0,
       missed: 0,

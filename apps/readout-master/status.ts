@@ -10,13 +10,11 @@ import { linkCountsOf, outputsOf, sumOf } from './account/figures.js';
 import type { RunAccount } from './account/run-account.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { type Counters, zeroCounters } from './dataflow.js';
+import { NO_RATES, type RateMeter } from './rate-meter.js';
 
 export const MASTER_NAME = 'readout-master';
 
-type Figures = Omit<
-  Status,
-  'state' | 'transition' | 'error' | 'commands' | 'rateHz' | 'bytesPerSecond' | 'apps' | 'disk'
->;
+type Figures = Omit<Status, 'state' | 'transition' | 'error' | 'commands' | 'apps' | 'disk'>;
 
 function linkState(
   config: Config,
@@ -36,6 +34,7 @@ export function figuresOf(
   config: Config,
   segment: ConfiguredSegment | undefined,
   run: RunAccount | undefined,
+  meter: RateMeter,
   now?: Counters,
 ): Figures {
   const counters = run?.counters ?? zeroCounters(config);
@@ -52,13 +51,16 @@ export function figuresOf(
     runNumber: run?.number ?? null,
     problem: run?.problem ?? null,
     runSeconds: run?.seconds ?? 0,
+    runType: (run?.isBuilding ? run.config : config).runType,
     runsLeft: run?.isBuilding ? runsLeftOf(run.options) : 0,
     events: Math.max(...outputs.map(({ events }) => events)),
     flaggedEvents: counters.builder.flaggedEvents,
     flags: sumOf(FLAG_NAMES, counters.builder),
     bytes: counters.builder.builtBytes,
+    ...(run?.isBuilding ? meter.total : NO_RATES),
     busy: busyCauses.length > 0,
     busyCauses,
+    busyForSeconds: segment?.busy.spellSeconds ?? 0,
     ...(run?.busyAccount.totals(monotonicMs()) ?? { busySeconds: 0, busySecondsByCause: {} }),
     busyLineError: segment?.busy.lineFailure ?? null,
     outputs,
@@ -69,6 +71,7 @@ export function figuresOf(
       state: linkState(config, segment, run, link),
       ...segment?.boards.named(counts.name)?.status,
       ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,
+      ...(run?.isBuilding && config.links[link].enabled ? meter.ofLink(link) : NO_RATES),
     })),
   };
 }

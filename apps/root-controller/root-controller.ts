@@ -145,6 +145,11 @@ export class RootController extends RunController implements Controller {
     return (segment ? this.group.named(segment) : this.group.included[0]).ask({ topic: 'QUALITY' });
   }
 
+  resetQuality(segment?: string): Promise<void> {
+    const { group } = this;
+    return this.change(() => group.change({ resetQuality: {} }, segment ? [group.named(segment)] : group.reachable));
+  }
+
   /** The busy lines are ORed, so the segments that can be reached are enough. */
   forceBusy(isForced: boolean): Promise<void> {
     return this.change(async () => {

@@ -132,7 +132,7 @@ export class SegmentGroup {
 
   private changeTo(state: State, peers: SegmentPeer[], extras: Partial<GoTo> = {}): Change {
     const { run, incarnations } = this.memory.record;
-    const { events, setting } = run?.options ?? {};
+    const { events, setting, runType } = run?.options ?? {};
     for (const { name, incarnation } of peers) incarnations[name] = incarnation;
     return {
       goTo: {
@@ -141,6 +141,7 @@ export class SegmentGroup {
         eventLimit: events,
         isFollowed: runsLeftOf(run?.options) !== 0,
         setting,
+        runType,
         ...extras,
       },
     };

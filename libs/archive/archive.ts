@@ -5,6 +5,7 @@ import { remoteOf } from '../base/pending-calls.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../cluster/helper-process.js';
 import type { RunSummary } from '../control/reports.js';
 import { Refusal } from '../control/state-machine.js';
+import type { TrendPart } from '../control/trend.js';
 import type { Log } from '../log/log.js';
 import type { ArchivistApi } from './archivist-api.js';
 import { spool } from './spool.js';
@@ -29,6 +30,7 @@ export class Archive {
     () => this.deadlinesMs.size === 0 && void this.saveUnsaved(),
     RETRY_MS,
   ).unref();
+  private savingTrend?: Promise<void>;
   private isClosed = false;
 
   constructor(
@@ -69,6 +71,11 @@ export class Archive {
     return summary;
   }
 
+  /** Nothing waits for it. A disk that does not take it is told of with the run's record. */
+  saveTrend(part: TrendPart): void {
+    this.savingTrend = this.api.saveTrend(part).catch(() => undefined);
+  }
+
   /** Also for a run whose record is not written yet. */
   async recordOf(runNumber: number): Promise<RunRecord> {
     const unsaved = [...this.unsaved.keys()].find((run) => run.runNumber === runNumber);
@@ -88,6 +95,7 @@ export class Archive {
   }
 
   async close(): Promise<void> {
+    await this.savingTrend;
     await this.saveUnsaved();
     this.isClosed = true;
     clearInterval(this.retrier);

@@ -1,4 +1,5 @@
 import type { RunSummary } from '../control/reports.js';
+import type { TrendPart, TrendPoint } from '../control/trend.js';
 import type { RunRecord, StoredRun } from './stored-run.js';
 
 export interface Inspection {
@@ -30,5 +31,7 @@ export interface ArchivistApi {
   tidy(options: { sparedRun?: number }): Promise<{ id: string; text: string }[]>;
   list(limit: number): RunSummary[];
   get(runNumber: number): RunRecord;
+  saveTrend(part: TrendPart): Promise<void>;
+  trendOf(runNumber: number): TrendPoint[];
   setComment(change: { runNumber: number; comment: string }): Promise<void>;
 }

@@ -9,17 +9,24 @@ export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function scaled(value: number, units: string[]): string {
+export const RATE_UNITS = ['Hz', 'kHz', 'MHz'];
+export const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+/** Of units that are each a thousand times the last: the one that suits the value, and its size. */
+export function unitFor(value: number, units: readonly string[]): [unit: string, size: number] {
   const step = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(value || 1) / 3)));
-  return `${(value / 1000 ** step).toFixed(step === 0 ? 0 : 1)} ${units[step]}`;
+  return [units[step], 1000 ** step];
 }
 
 export function formatRate(hertz: number): string {
-  return scaled(hertz, ['Hz', 'kHz']);
+  const [unit, size] = unitFor(hertz, RATE_UNITS);
+  const decimals = unit === 'MHz' ? 2 : unit === 'kHz' || (hertz < 10 && !Number.isInteger(hertz)) ? 1 : 0;
+  return `${(hertz / size).toFixed(decimals)} ${unit}`;
 }
 
 export function formatBytes(bytes: number): string {
-  return scaled(bytes, ['B', 'kB', 'MB', 'GB', 'TB']);
+  const [unit, size] = unitFor(bytes, BYTE_UNITS);
+  return `${(bytes / size).toFixed(size === 1 ? 0 : 1)} ${unit}`;
 }
 
 export function formatShare(share: number, decimals = 1): string {
@@ -32,6 +39,17 @@ const MOST_NAMES = 4;
 export function listNames(names: readonly string[]): string {
   const more = names.length - MOST_NAMES;
   return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+/** The counts that are not 0, as in "missing 3, corrupt 1". */
+export function listCounts(counts: Record<string, number>, format = formatCount): string {
+  return Object.entries(counts)
+    .flatMap(([name, count]) => (count > 0 ? `${name} ${format(count)}` : []))
+    .join(', ');
+}
+
+export function inBrackets(text: string): string {
+  return text ? ` (${text})` : '';
 }
 
 export function formatTime(seconds: number): string {

@@ -3,6 +3,7 @@ import type { KnownNames } from '../base/names.js';
 import type { Answer } from '../base/pending-calls.js';
 import type { Config } from '../config/schema.js';
 import type { FileChecksum } from '../control/reports.js';
+import type { RunType } from '../formats/rod.js';
 import type { MarkedRange } from '../ledger/event-ranges.js';
 import type { Loss, OutputName, Place } from '../ledger/loss.js';
 import type { Message } from '../log/message.js';
@@ -50,6 +51,7 @@ export interface CollectorApi {
 export interface RunOrder {
   runNumber: number;
   directory: string;
+  runType: RunType;
   eventLimit?: number;
   /** Indices into the configuration's links. */
   removedLinks: number[];

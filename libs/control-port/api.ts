@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { choice, flag, integer, keys } from '../config/fields.js';
+import { choice, flag, integer, keys, wordAmong } from '../config/fields.js';
 import { selectionKeys } from '../config/schema.js';
 import type { Controller } from '../control/controller.js';
 import type { Status } from '../control/reports.js';
@@ -31,26 +31,38 @@ const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
 /** The routes of docs/api.md. Those that change something answer with the status after the change. */
 export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
   const statusAfter = (change: Promise<void>): Promise<Status> => change.then(() => controller.status());
+  const linkNamed = (typed: string): string => {
+    const names = controller.status().links.map(({ name }) => name);
+    return wordAmong(names, typed) ?? typed;
+  };
 
   server.get('/api/status', () => controller.status());
-  server.post('/api/commands/:command', ({ params, body }) =>
-    statusAfter(controller.command(parseRequest(commandPath, params).command, parseRequest(startBody, body))),
-  );
+  server.post('/api/commands/:command', ({ params, body }) => {
+    const [{ command }, options] = [parseRequest(commandPath, params), parseRequest(startBody, body)];
+    const setting = options.setting && { ...options.setting, links: options.setting.links?.map(linkNamed) };
+    return statusAfter(controller.command(command, { ...options, setting }));
+  });
   server.post('/api/restart', () => statusAfter(controller.restart()));
-  server.post('/api/setup', ({ body }) => statusAfter(controller.setUp(parseRequest(setUpBody, body))));
+  server.post('/api/setup', ({ body }) =>
+    statusAfter(controller.setUp({ links: parseRequest(setUpBody, body).links?.map(linkNamed) })),
+  );
   server.get('/api/registers', () => controller.registers);
   server.put('/api/busy', ({ body }) => statusAfter(controller.forceBusy(parseRequest(busyBody, body).forced)));
   server.put<{ Params: { name: string } }>('/api/links/:name', ({ params, body }) =>
-    statusAfter(controller.setLinkRemoved(params.name, parseRequest(linkBody, body).removed)),
+    statusAfter(controller.setLinkRemoved(linkNamed(params.name), parseRequest(linkBody, body).removed)),
   );
-  server.get('/api/messages', ({ query }) =>
-    controller.messages.find(parseRequest(messageQuery, { ...(query as object) })),
-  );
+  server.get('/api/messages', ({ query }) => {
+    const filter = parseRequest(messageQuery, { ...(query as object) });
+    return controller.messages.find({ ...filter, link: filter.link && linkNamed(filter.link) });
+  });
   server.put<{ Params: { name: string } }>('/api/segments/:name', ({ params, body }) =>
     statusAfter(controller.setSegmentExcluded(params.name, parseRequest(segmentBody, body).excluded)),
   );
   server.get('/api/quality', ({ query }) =>
     controller.quality(parseRequest(qualityQuery, { ...(query as object) }).segment),
+  );
+  server.delete('/api/quality', ({ query }) =>
+    statusAfter(controller.resetQuality(parseRequest(qualityQuery, { ...(query as object) }).segment)),
   );
   server.post('/api/spies', ({ body }) => ({ id: controller.spies.addSpy(parseRequest(spyBody, body)) }));
   server.get('/api/spies/:id', ({ params }) => controller.spies.pollSpy(parseRequest(spyPath, params).id));

@@ -26,6 +26,8 @@ export interface Controller {
   setUp(order: { links?: string[] }): Promise<void>;
   /** A partition gives that of one segment: by default its first. */
   quality(segment?: string): Promise<Quality>;
+  /** Empties the histograms: at a root, those of one segment, or of all. */
+  resetQuality(segment?: string): Promise<void>;
   /** Throws a refusal where there are no events to spy on. */
   readonly spies: Spies;
   setSegmentExcluded(name: string, isExcluded: boolean): Promise<void>;

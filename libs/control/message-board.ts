@@ -31,7 +31,7 @@ export class MessageBoard {
     const isWanted = (message: NumberedMessage): boolean =>
       message.sequence > (after ?? 0) &&
       isAtLeast(message.severity, severity) &&
-      message.application.includes(application) &&
+      message.application.toLowerCase().includes(application.toLowerCase()) &&
       (link === undefined || message.link === link);
     const wanted = this.messages.filter(isWanted);
     return after === undefined ? wanted.slice(-limit) : wanted.slice(0, limit);

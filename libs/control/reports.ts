@@ -47,6 +47,9 @@ export interface LinkStatus extends LinkCounts {
   state: LinkState;
   /** From 0 to 1. */
   ringFill: number;
+  /** Over the last second: the events that have its data, and the bytes that it has sent beside padding. */
+  rateHz?: number;
+  bytesPerSecond?: number;
   watched?: WatchedRegister[];
 }
 
@@ -87,6 +90,8 @@ export interface Status {
   /** Of the current run, or else of the last. Null before the first. */
   runNumber: number | null;
   runSeconds: number;
+  /** Of the run under way, or else the configuration's. */
+  runType?: RunType;
   /** How many runs are to follow this one by themselves. */
   runsLeft?: number | 'endless';
   events: number;
@@ -98,6 +103,8 @@ export interface Status {
   bytesPerSecond: number;
   busy: boolean;
   busyCauses: string[];
+  /** For how long triggers have been wanted and busy on, without a break. */
+  busyForSeconds?: number;
   /** The time in this run with busy on: in all, and for each cause. Causes can overlap. */
   busySeconds: number;
   busySecondsByCause: Record<string, number>;
@@ -126,6 +133,8 @@ export interface SegmentStatus {
 export interface Quality {
   sampledEvents: number;
   missedSamples: number;
+  /** When the histograms were last reset in this run, if they were. */
+  resetAt?: string;
   plots: Plot[];
   /** The latest first, each word with its meaning. */
   flagged: { extendedL1id: number; flags: FlagName[]; words: string[] }[];

@@ -5,6 +5,7 @@ import { unpack } from 'msgpackr/unpack';
 import protobuf from 'protobufjs';
 import type { Setting, Status } from '../control/reports.js';
 import type { State } from '../control/state-machine.js';
+import type { RunType } from '../formats/rod.js';
 
 const schema = protobuf.loadSync(fileURLToPath(new URL('../../../proto/partition.proto', import.meta.url)));
 
@@ -19,6 +20,7 @@ export interface GoTo {
   isFollowed?: boolean;
   followsOn?: boolean;
   setting?: Setting | null;
+  runType?: RunType | '';
 }
 
 export type Stage = 'HOLD_BUSY' | 'START_SOURCES' | 'STOP_SOURCES' | 'PAUSE_SOURCES' | 'STOP_BOARDS';
@@ -28,6 +30,7 @@ export interface Change {
   setBusy?: { isForced: boolean; awaitsOthers: boolean };
   setLink?: { name: string; isRemoved: boolean };
   restart?: object;
+  resetQuality?: object;
   takeStage?: { stage: Stage };
   setUp?: { links: string[]; arePausedByRoot: boolean };
 }

@@ -29,6 +29,9 @@ export interface GridPlot extends Titled {
   counts: number[];
   /** The rows are things with names, so the plot grows until each name has room. */
   namesEveryRow?: boolean;
+  /** Places in `counts` that are empty and should not be, and those with far more than the others of their row. */
+  dead?: number[];
+  hot?: number[];
 }
 
 export interface LinePlot extends Titled {

@@ -1,7 +1,8 @@
 import type { FragmentView } from '../formats/fragment.js';
 import type { Kind } from '../front-ends/kind.js';
 import type { Filler } from '../front-ends/showing.js';
-import type { Plot } from '../plots/plot.js';
+import { withOddCells } from '../plots/odd-cells.js';
+import type { GridPlot, Plot } from '../plots/plot.js';
 
 const MAX_LINKS = 32;
 const MAX_CHANNELS = 256;
@@ -34,22 +35,13 @@ export class ChannelOccupancy implements Filler {
 
   plots(): Plot[] {
     if (this.links.size === 0) return [];
-    const [first, last] = [Math.min(...this.links), Math.max(...this.links)];
-    const links = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+    const links = [...this.links].sort((first, second) => first - second);
     const columns = Array.from({ length: this.channelCount }, (_, channel) => String(channel));
     const counts = links.flatMap((link) => [
       ...this.counts.subarray(link * MAX_CHANNELS, link * MAX_CHANNELS + this.channelCount),
     ]);
-    return [
-      {
-        kind: 'grid',
-        title: 'Channel occupancy',
-        xLabel: 'channel',
-        yLabel: 'link',
-        columns,
-        rows: links.map(String),
-        counts,
-      },
-    ];
+    const labels = { title: 'Channel occupancy', xLabel: 'channel', yLabel: 'link' };
+    const map: GridPlot = { kind: 'grid', ...labels, columns, rows: links.map(String), counts };
+    return [withOddCells(map, (row, channel) => `link ${links[row]} channel ${channel}`)];
   }
 }

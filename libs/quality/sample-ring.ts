@@ -40,15 +40,13 @@ export const enum SampleRecord {
 /** Which events to sample: of those that pass the filters, every Nth, or else so many a second. */
 export interface Selection {
   every?: number;
-  /** How many a second, where there is no `every`. */
-  perSecond?: number;
   triggerType?: number;
   flaggedOnly?: boolean;
 }
 
 export interface ActiveSelection extends Selection {
   id: number;
-  /** Samples beyond this many a second are counted as missed, so that sampling cannot slow the data. */
+  /** So that sampling cannot slow the data. With `every`, samples beyond this many are counted as missed. */
   mostPerSecond: number;
 }
 

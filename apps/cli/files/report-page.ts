@@ -1,7 +1,8 @@
 /** What `srod report` finds in a run, and the page that it makes of that. */
 import { basename } from 'node:path';
-import { formatBytes, formatCount, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/units.js';
 import { boardsOf } from '../../../libs/config/links.js';
+import { flagFacts, lossFacts } from '../../../libs/control/run-facts.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
@@ -9,15 +10,16 @@ import type { Kind } from '../../../libs/front-ends/kind.js';
 import { type Html, markup } from '../../../libs/plots/html.js';
 import { htmlPlots, htmlTable, standalonePage } from '../../../libs/plots/page.js';
 import type { Plot } from '../../../libs/plots/plot.js';
+import { trendPlots } from '../../../libs/plots/trends.js';
 import { describeFlags } from '../../../libs/quality/annotate.js';
 import { Histograms } from '../../../libs/quality/histograms.js';
 import { SourceTiming } from '../../../libs/quality/source-timing.js';
+import { readTrendIn } from '../../../libs/run-database/trend-file.js';
 import { fragmentsOf } from '../../../libs/run-files/run-file-reader.js';
 import { causesOf } from '../../../libs/stored-runs/blame.js';
 import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
 import { type FileReport, Verifier } from './verifier.js';
 import { Progress } from '../terminal/live-line.js';
-import { flagFacts, listCounts, lossFacts } from '../terminal/run-text.js';
 
 const MOST_LISTED = 200;
 
@@ -96,7 +98,13 @@ function flaggedSection({ flagged, findings }: Survey): Html {
   return markup`<h2>Flagged events</h2>${htmlTable([['Event', 'ECR', 'L1ID', 'BCID', 'Source', 'Flags (links)'], ...flagged])}${more}`;
 }
 
+/** A trend that stands beside a file is that file's only if the record there is. */
+function trendSection({ record, found }: RunReader): Html {
+  const plots = record ? trendPlots(readTrendIn(found.folder), record.startedAt) : [];
+  return plots.length > 0 ? markup`<h2>The run over time</h2>${htmlPlots(plots)}` : markup``;
+}
+
 export function pageOf(run: RunReader, seen: Survey): string {
-  const body = markup`${htmlTable(factRows(run, seen))}<h2>All fragments</h2>${htmlPlots(seen.plots)}${flaggedSection(seen)}`;
+  const body = markup`${htmlTable(factRows(run, seen))}${trendSection(run)}<h2>All fragments</h2>${htmlPlots(seen.plots)}${flaggedSection(seen)}`;
   return standalonePage('srod data quality', body);
 }

@@ -48,7 +48,7 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
       const memory = Object.fromEntries(LINK_MEMORY.map((key) => [key, row[key]]));
       return { name: config.links[link].name, file: linkFileName(link), position: start, connection, ...memory };
     }),
-    config: publicConfig(config),
+    config: publicConfig({ ...config, runType: order.runType }),
   };
 }
 

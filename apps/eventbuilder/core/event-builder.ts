@@ -1,7 +1,7 @@
 import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { l1idAt } from '../../../libs/formats/containers.js';
-import { runWord } from '../../../libs/formats/rod.js';
+import { type RunType, runWord } from '../../../libs/formats/rod.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
 import { NONE } from '../rule/evidence.js';
@@ -29,6 +29,8 @@ const Field = BUILDER_COUNTERS.app;
 const DRY_BYTES = 64;
 
 export interface RunSettings {
+  /** By default, the configuration's. */
+  runType?: RunType;
   eventLimit?: number;
   searchesPerStep?: number;
   /** Hears of triggers that get no fragment. */
@@ -67,7 +69,12 @@ export class EventBuilder {
   constructor(
     parts: BuilderParts,
     readonly counters: Float64Array,
-    { eventLimit = Infinity, searchesPerStep = Infinity, onLoss = () => {} }: RunSettings = {},
+    {
+      runType = parts.config.runType,
+      eventLimit = Infinity,
+      searchesPerStep = Infinity,
+      onLoss = () => {},
+    }: RunSettings = {},
   ) {
     const { config, kind, writer, log, kernel } = parts;
     const history = (this.history = new History(parts.history));
@@ -91,7 +98,7 @@ export class EventBuilder {
     const source = {
       sourceId: config.sourceId | 0,
       rodVersion: writer.rodVersion,
-      runWord: runWord(config.runType, counters[Field.runNumber]),
+      runWord: runWord(runType, counters[Field.runNumber]),
     };
     const maxPayloadWords = Math.min(config.maxPayloadWords ?? Infinity, parts.payloadRoomWords);
     const assembler = new FragmentAssembler(source, writer, maxPayloadWords, parts.payloadRoomWords);

@@ -8,7 +8,7 @@ function askForToken(): void {
   dialog.onclose = () => sessionStorage.setItem('token', byId<HTMLInputElement>('token').value.trim());
 }
 
-async function request<Answer>(path: string, init: RequestInit): Promise<Answer> {
+async function send<Answer>(path: string, init: RequestInit): Promise<Answer> {
   const token = sessionStorage.getItem('token');
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
@@ -23,16 +23,23 @@ async function request<Answer>(path: string, init: RequestInit): Promise<Answer>
 
 export function get<Answer>(path: string, query: Record<string, string | number> = {}): Promise<Answer> {
   const parameters = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
-  return request(`${path}?${parameters.toString()}`, { signal: AbortSignal.timeout(QUESTION_TIMEOUT_MS) });
+  return send(`${path}?${parameters.toString()}`, { signal: AbortSignal.timeout(QUESTION_TIMEOUT_MS) });
+}
+
+type Method = 'POST' | 'PUT' | 'DELETE';
+
+/** Rejects with the master's reason. */
+export function request(method: Method, path: string, body: object): Promise<unknown> {
+  return send(path, { method, body: JSON.stringify(body) });
 }
 
 /** Asks for a change. A refusal stays on the page until it is dismissed, or the next change is asked for. */
-export async function change(method: 'POST' | 'PUT', path: string, body: object = {}): Promise<boolean> {
+export async function change(method: Method, path: string, body: object = {}): Promise<boolean> {
   const refusal = byId('refusal');
   refusal.hidden = true;
   byId('dismiss').onclick = () => (refusal.hidden = true);
   try {
-    await request(path, { method, body: JSON.stringify(body) });
+    await request(method, path, body);
     return true;
   } catch (error) {
     setText(byId('refusal-text'), (error as Error).message);

@@ -47,6 +47,8 @@ export class KeyedList<Item, Kind extends Element> {
     private readonly parent: Element,
     private readonly keyOf: (item: Item) => string,
     private readonly create: (item: Item) => Kind,
+    /** So many of the parent's children come before the list. */
+    private readonly offset = 0,
   ) {}
 
   show(items: readonly Item[], update: (element: Kind, item: Item, index: number) => void = () => undefined): void {
@@ -57,7 +59,8 @@ export class KeyedList<Item, Kind extends Element> {
     this.elements = kept;
     for (const [index, item] of items.entries()) {
       const own = kept.get(this.keyOf(item)) as Kind;
-      if (this.parent.children[index] !== own) this.parent.insertBefore(own, this.parent.children[index] ?? null);
+      const present = this.parent.children.item(this.offset + index);
+      if (present !== own) this.parent.insertBefore(own, present);
       update(own, item, index);
     }
   }
@@ -66,4 +69,13 @@ export class KeyedList<Item, Kind extends Element> {
 export function formatDuration(seconds: number): string {
   const two = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');
   return `${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)}`;
+}
+
+/** In the browser's time zone, as in 2026-03-01 23:59:07. `time` is in seconds since 1970. */
+export function formatDate(time: number): string {
+  return new Date(1000 * time).toLocaleString('sv');
+}
+
+export function formatClock(time: number): string {
+  return new Date(1000 * time).toTimeString().slice(0, 8);
 }

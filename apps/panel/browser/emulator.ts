@@ -8,7 +8,7 @@ const [link, fault] = ['fault-link', 'fault-name'].map(byId<HTMLSelectElement>);
 
 byId('load-form').onsubmit = (event) => {
   event.preventDefault();
-  void change('PUT', '/api/emulator', { rateHz: rate.valueAsNumber, occupancy: occupancy.valueAsNumber });
+  void change('PUT', '/api/emulator', { rateHz: rate.value, occupancy: occupancy.value });
 };
 byId('fault-form').onsubmit = (event) => {
   event.preventDefault();

@@ -1,36 +1,78 @@
-import { formatBytes, formatCount } from '../../../libs/base/units.js';
+import { formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/units.js';
 import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import type { Level } from '../view-model.js';
-import { change } from './api.js';
 import { byId, element, KeyedList, setText, SIGNS, tableRow } from './dom.js';
+import { canChange, openLink, setRemoved } from './link-dialog.js';
 
-const rows = new KeyedList<LinkStatus, HTMLTableRowElement>(
-  byId('links'),
-  ({ name }) => name,
-  () => {
-    const row = tableRow(5, 3);
-    row.cells[4].append(element('button'));
-    return row;
-  },
-);
+/** More links than this are shown as tiles. */
+const MOST_ROWS = 14;
+/** A link is hot or quiet if it sends this many times more or less than the median one of its kind. */
+const ODD_FACTOR = 3;
+const LEAST_PEERS = 3;
+/** Before this, the few frames tell nothing. */
+const LEAST_EVENTS = 100;
 
-export function showLinks({ links, state }: Status, levels: Level[]): void {
-  rows.show(links, ({ cells }, link, index) => {
-    const faults = Object.entries(link.faults).flatMap(([kind, count]) =>
-      count > 0 ? `${kind} ${formatCount(count)}` : [],
-    );
-    setText(cells[0], link.name);
-    cells[0].title = link.address;
-    setText(cells[1], `${SIGNS[levels[index]]} ${levels[index] === 'warning' ? 'faults' : link.state}`, levels[index]);
-    setText(cells[2], formatBytes(link.receivedBytes));
-    setText(cells[3], faults.join(', '));
+export interface ShownLink extends LinkStatus {
+  level: Level;
+}
 
-    const button = cells[4].firstElementChild as HTMLButtonElement;
-    const isRemoved = link.state === 'removed';
-    setText(button, isRemoved ? 'Restore' : 'Remove');
-    button.ariaLabel = `${button.textContent} ${link.name}`;
-    button.hidden = link.kind === 'ttc' || link.state === 'disabled';
-    button.disabled = state === 'NONE' || state === 'INITIAL';
-    button.onclick = () => change('PUT', `/api/links/${encodeURIComponent(link.name)}`, { removed: !isRemoved });
-  });
+const nameOf = ({ name }: ShownLink): string => name;
+const rows = new KeyedList(byId('links'), nameOf, () => {
+  const row = tableRow(7, 5);
+  row.cells[4].append(element('meter'), element('span'));
+  row.cells[6].append(element('button'));
+  return row;
+});
+const tiles = new KeyedList(byId('link-tiles'), nameOf, () => element('button', {}, element('b'), element('span')));
+
+/** Low rates are too ragged from second to second, so this goes by the whole run. */
+function oddityOf(link: ShownLink, links: ShownLink[], { events }: Status): string {
+  const sizeOf = ({ builtBytes = 0 }: ShownLink): number => builtBytes;
+  const isSteady = ({ state, faults }: ShownLink): boolean => state === 'up' && faults.missing < events / 2;
+  const peers = links.filter((other) => other.kind === link.kind && isSteady(other)).map(sizeOf);
+  if (!isSteady(link) || peers.length < LEAST_PEERS || events < LEAST_EVENTS) return '';
+  const ratio = sizeOf(link) / (peers.sort((first, second) => first - second)[peers.length >> 1] || Infinity);
+  return ratio > ODD_FACTOR ? 'hot' : ratio < 1 / ODD_FACTOR ? 'quiet' : '';
+}
+
+function stateOf({ state, level }: ShownLink): string {
+  return state === 'up' && level === 'warning' ? 'faults' : state;
+}
+
+function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, oddity: string): void {
+  const { name, level, rateHz = 0, bytesPerSecond = 0, ringFill } = link;
+  setText(cells[0], name);
+  cells[0].title = `${name} at ${link.address}`;
+  setText(cells[1], `${SIGNS[level]} ${stateOf(link)}`, level);
+  setText(cells[2], formatRate(rateHz));
+  setText(cells[3], `${formatBytes(bytesPerSecond)}/s ${oddity}`, oddity && 'odd');
+  (cells[4].children[0] as HTMLMeterElement).value = ringFill;
+  setText(cells[4].children[1], formatShare(ringFill, 0));
+  setText(cells[5], (cells[5].title = listCounts(link.faults)));
+
+  const button = cells[6].firstElementChild as HTMLButtonElement;
+  const isRemoved = link.state === 'removed';
+  setText(button, isRemoved ? 'Restore' : 'Remove');
+  button.ariaLabel = `${button.textContent} ${name}`;
+  button.hidden = link.kind === 'ttc' || link.state === 'disabled';
+  button.disabled = !canChange(link, status);
+  button.onclick = () => (isRemoved ? setRemoved(link, false) : openLink(link, status));
+}
+
+function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, oddity: string): void {
+  const isFilling = link.level === 'ok' && status.busyCauses.includes(`ring:${link.name}`);
+  const word = isFilling ? 'ring full' : link.level === 'ok' ? oddity : stateOf(link);
+  tile.className = isFilling ? 'warning' : link.level;
+  tile.title = link.name;
+  tile.ariaLabel = `Link ${link.name}`;
+  tile.onclick = () => openLink(link, status);
+  setText(tile.children[0], `${SIGNS[link.level]} ${link.name}`);
+  setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === oddity ? 'odd' : '');
+}
+
+export function showLinks(links: ShownLink[], status: Status): void {
+  const isTable = links.length <= MOST_ROWS && !status.segments;
+  byId('link-table').hidden = !isTable;
+  rows.show(isTable ? links : [], (row, link) => updateRow(row, link, status, oddityOf(link, links, status)));
+  tiles.show(isTable ? [] : links, (tile, link) => updateTile(tile, link, status, oddityOf(link, links, status)));
 }

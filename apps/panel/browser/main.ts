@@ -1,16 +1,18 @@
-import type { SegmentStatus, Status } from '../../../libs/control/reports.js';
-import type { Level, PanelView } from '../view-model.js';
+import type { Status } from '../../../libs/control/reports.js';
+import type { Finding, PanelView } from '../view-model.js';
 import { get } from './api.js';
 import { showDataflow } from './dataflow.js';
-import { byId } from './dom.js';
+import { byId, formatDate } from './dom.js';
 import { showEmulator } from './emulator.js';
-import { showFindings, showHeader } from './header.js';
-import { showLinks } from './links.js';
+import { showFindings } from './findings.js';
+import { showHeader } from './header.js';
+import { showLinks, type ShownLink } from './links.js';
 import { refreshMessages } from './messages.js';
 import { refreshQuality } from './quality.js';
 import { showRegisters } from './registers.js';
 import { refreshRuns } from './runs.js';
 import { chosenSegment, showSegments } from './segments.js';
+import { soundFor } from './sound.js';
 import { latestTrendSeconds, showTrends } from './trends.js';
 
 const POLL_MS = 500;
@@ -19,11 +21,13 @@ const POLLS_PER_VIEW_REFRESH = 4;
 const VIEWS: Record<string, (status: Status) => Promise<void> | void> = {
   overview: () => undefined,
   quality: refreshQuality,
+  registers: () => undefined,
   messages: refreshMessages,
   runs: refreshRuns,
 };
 
-let lastContact: Date | undefined;
+/** In seconds since 1970. */
+let lastContact: number | undefined;
 
 function chooseView(): string {
   const chosen = Object.keys(VIEWS).find((name) => location.hash === `#${name}`) ?? 'overview';
@@ -36,38 +40,35 @@ function chooseView(): string {
 function show(view: PanelView): void {
   const { status, health, emulator } = view;
   const levelByLink = new Map(status.links.map(({ name }, index) => [name, health.linkLevels[index]]));
-  const levelsOf = ({ status: own }: Pick<SegmentStatus, 'status'>): Level[] =>
-    own?.links.map(({ name }) => levelByLink.get(name) ?? 'idle') ?? [];
-  const segment = status.segments ? status.segments.find(({ name }) => name === chosenSegment())?.status : status;
+  const linksOf = (own: Status | null): ShownLink[] =>
+    own?.links.map((link) => ({ ...link, level: levelByLink.get(link.name) ?? 'idle' })) ?? [];
+  const shown = status.segments?.find(({ name }) => name === chosenSegment())?.status ?? status;
   showHeader(status);
-  showFindings(health.findings);
-  showSegments(status.segments, levelsOf);
+  showFindings(health.findings, status);
+  soundFor(health.findings);
+  showSegments(status, linksOf);
   showTrends(view);
-  showEmulator(emulator, (segment ?? status).links);
-  showRegisters(segment ?? status);
-  byId('segment-cards').hidden = !segment;
-  if (!segment) return;
-  showDataflow(segment, levelsOf({ status: segment }));
-  showLinks(segment, levelsOf({ status: segment }));
+  showEmulator(emulator, shown.links);
+  showRegisters(shown);
+  showLinks(linksOf(shown), shown);
+  byId('dataflow').hidden = Boolean(shown.segments);
+  if (!shown.segments) showDataflow(shown, linksOf(shown), health.flowLevel);
 }
 
 function showLoss(): void {
-  const since = lastContact ? `What you see is from ${lastContact.toTimeString().slice(0, 8)}. ` : '';
+  const since = lastContact ? `What you see is from ${formatDate(lastContact)}. ` : '';
+  const advice = `${since}Check that srod is running. Trying again.`;
+  const loss: Finding = { topic: 'contact', level: 'error', text: 'No contact with the readout master.', advice };
   showHeader(undefined);
-  showFindings([
-    {
-      level: 'error',
-      text: 'No contact with the readout master.',
-      advice: `${since}Check that srod is running. Trying again.`,
-    },
-  ]);
+  showFindings([loss]);
+  soundFor([loss]);
 }
 
 async function refresh(includesView: boolean): Promise<void> {
   const view = await get<PanelView>('/panel/view', { after: latestTrendSeconds() }).catch(() => undefined);
   document.body.classList.toggle('lost', !view);
   if (!view) return showLoss();
-  lastContact = new Date();
+  lastContact = Date.now() / 1000;
   show(view);
   // A view that fails keeps what it shows, and the next poll says whether the master is lost.
   if (includesView) await VIEWS[chooseView()](view.status)?.catch(() => undefined);
@@ -75,7 +76,8 @@ async function refresh(includesView: boolean): Promise<void> {
 
 chooseView();
 addEventListener('hashchange', () => (chooseView(), void refresh(true)));
-for (const id of ['severity', 'application', 'scope']) byId(id).oninput = byId(id).onchange = () => refresh(true);
+for (const id of ['severity', 'application', 'message-link', 'scope'])
+  byId(id).oninput = byId(id).onchange = () => refresh(true);
 for (let poll = 0; ; poll++) {
   if (!byId<HTMLDialogElement>('login').open) await refresh(poll % POLLS_PER_VIEW_REFRESH === 0);
   await new Promise((resolve) => setTimeout(resolve, POLL_MS));

@@ -1,9 +1,9 @@
 import { formatCount, plural } from '../../../libs/base/units.js';
-import type { Quality } from '../../../libs/control/reports.js';
+import type { Quality, Status } from '../../../libs/control/reports.js';
 import { markup } from '../../../libs/plots/html.js';
 import { drawPlot } from '../../../libs/plots/svg.js';
-import { get } from './api.js';
-import { byId, element, KeyedList, setText } from './dom.js';
+import { change, get } from './api.js';
+import { byId, element, formatDate, KeyedList, setText } from './dom.js';
 import { chosenSegment } from './segments.js';
 
 type Flagged = Quality['flagged'][number];
@@ -17,16 +17,21 @@ const flaggedList = new KeyedList(
   },
 );
 
-export async function refreshQuality(): Promise<void> {
-  const segment = chosenSegment();
-  const { sampledEvents, missedSamples, plots, flagged } = await get<Quality>(
-    '/api/quality',
-    segment ? { segment } : {},
-  );
-  setText(
-    byId('sampling'),
-    `From ${plural(sampledEvents, 'sampled event')} of this run. Samples missed: ${formatCount(missedSamples)}.`,
-  );
+function chosenQuery(): Record<string, string> {
+  return chosenSegment() ? { segment: chosenSegment() } : {};
+}
+
+byId('reset-histograms').onclick = async () => {
+  await change('DELETE', `/api/quality?${new URLSearchParams(chosenQuery()).toString()}`);
+  dispatchEvent(new Event('hashchange'));
+};
+
+export async function refreshQuality({ segments }: Status): Promise<void> {
+  const { sampledEvents, missedSamples, resetAt, plots, flagged } = await get<Quality>('/api/quality', chosenQuery());
+  const segment = chosenSegment() || segments?.find(({ excluded }) => !excluded)?.name;
+  const source = `${plural(sampledEvents, 'sampled event')}${segment ? ` of segment ${segment}` : ''}`;
+  const since = resetAt ? `the reset at ${formatDate(Date.parse(resetAt) / 1000)}` : 'the start of the run';
+  setText(byId('sampling'), `From ${source}, since ${since}. Samples missed: ${formatCount(missedSamples)}.`);
   byId('histograms').innerHTML = markup`${plots.map(drawPlot)}`.text;
   byId('none-flagged').hidden = flagged.length > 0;
   // An event that is being read stays, however fast new ones come.

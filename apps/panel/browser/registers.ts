@@ -11,7 +11,7 @@ const rows = new KeyedList<Row, HTMLTableRowElement>(
 
 export function showRegisters({ links }: Status): void {
   const watched = links.flatMap(({ name: link, watched = [] }) => watched.map((register) => ({ ...register, link })));
-  byId('registers-card').hidden = watched.length === 0;
+  byId('registers-tab').hidden = watched.length === 0;
   rows.show(watched, ({ cells }, { link, name, value, unit, raw, expected = raw }) => {
     const isPlain = value === raw && !unit && raw > 0xffff;
     setText(cells[0], link);

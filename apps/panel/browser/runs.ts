@@ -1,11 +1,30 @@
 import { formatCount, formatShare } from '../../../libs/base/units.js';
 import type { RunSummary, Status } from '../../../libs/control/reports.js';
 import { change, get } from './api.js';
-import { byId, element, formatDuration, KeyedList, setText, SIGNS, tableRow } from './dom.js';
+import { byId, element, formatDate, formatDuration, KeyedList, setText, SIGNS, tableRow } from './dom.js';
+import { RunDetailsView } from './run-details.js';
 
 const LEVELS = { running: 'idle', clean: 'ok', incomplete: 'warning', aborted: 'error' } as const;
+const [FIRST_RUNS, MOST_RUNS] = [50, 3200];
 
-function createRow({ runNumber }: RunSummary): HTMLTableRowElement {
+const opened = new Map<number, RunDetailsView>();
+let limit = FIRST_RUNS;
+
+function toggle(runNumber: number, body: HTMLTableSectionElement): void {
+  const open = opened.get(runNumber);
+  (body.querySelector('button') as HTMLButtonElement).ariaExpanded = String(!open);
+  if (open) {
+    open.destroy();
+    opened.delete(runNumber);
+    return body.deleteRow(1);
+  }
+  const details = new RunDetailsView(runNumber);
+  opened.set(runNumber, details);
+  body.append(element('tr', {}, details.cell));
+  void details.refresh(body.dataset.ending === 'running');
+}
+
+function commentForm(runNumber: number): HTMLFormElement {
   const input = element('input', { maxLength: 2000, ariaLabel: `Comment on run ${runNumber}` });
   const button = element('button', { ariaLabel: `Save the comment on run ${runNumber}` }, 'Save');
   input.oninput = () => setText(button, 'Save');
@@ -13,33 +32,47 @@ function createRow({ runNumber }: RunSummary): HTMLTableRowElement {
     event.preventDefault();
     if (await change('PUT', `/api/runs/${runNumber}/comment`, { comment: input.value })) setText(button, 'Saved');
   };
-  const row = tableRow(8, 7);
-  row.cells[7].append(element('form', { onsubmit }, input, button));
-  return row;
+  return element('form', { onsubmit }, input, button);
 }
 
-const rows = new KeyedList(byId('run-rows'), ({ runNumber }: RunSummary) => String(runNumber), createRow);
+function createBody({ runNumber }: RunSummary): HTMLTableSectionElement {
+  const row = tableRow(8, 7);
+  const body = element('tbody', {}, row);
+  const opener = { ariaLabel: `Open run ${runNumber}`, ariaExpanded: 'false', onclick: () => toggle(runNumber, body) };
+  row.cells[0].append(element('button', opener, String(runNumber)));
+  row.cells[7].append(commentForm(runNumber));
+  return body;
+}
+
+function updateBody(body: HTMLTableSectionElement, stored: RunSummary, status: Status): void {
+  const { cells } = body.rows[0];
+  // The database has a run's figures only once it has ended.
+  const live = { ...status, seconds: status.runSeconds, busyFraction: status.busySeconds / (status.runSeconds || 1) };
+  const run = stored.ending === 'running' && stored.runNumber === status.runNumber ? { ...stored, ...live } : stored;
+  const figures = [
+    formatDate(Date.parse(run.startedAt) / 1000),
+    formatDuration(run.seconds),
+    formatCount(run.events),
+    formatCount(run.flaggedEvents),
+    formatShare(run.busyFraction),
+  ];
+  for (const [column, text] of figures.entries()) setText(cells[1 + column], text);
+  setText(cells[6], `${SIGNS[LEVELS[run.ending]]} ${run.ending}`, LEVELS[run.ending]);
+  cells[6].title = run.problem ?? '';
+  (cells[7].querySelector('input') as HTMLInputElement).defaultValue = run.comment;
+  body.dataset.ending = run.ending;
+  void opened.get(stored.runNumber)?.refresh(run.ending === 'running');
+}
+
+const bodies = new KeyedList(byId('run-rows'), ({ runNumber }: RunSummary) => String(runNumber), createBody, 1);
+
+byId('older-runs').onclick = () => {
+  limit *= 2;
+  dispatchEvent(new Event('hashchange'));
+};
 
 export async function refreshRuns(status: Status): Promise<void> {
-  rows.show(await get<RunSummary[]>('/api/runs', { limit: 50 }), ({ cells }, stored) => {
-    // The database has a run's figures only once it has ended.
-    const live = { ...status, seconds: status.runSeconds, busyFraction: status.busySeconds / (status.runSeconds || 1) };
-    const run = stored.ending === 'running' && stored.runNumber === status.runNumber ? { ...stored, ...live } : stored;
-    const figures = [
-      formatDuration(run.seconds),
-      formatCount(run.events),
-      formatCount(run.flaggedEvents),
-      formatShare(run.busyFraction),
-    ];
-    for (const [column, text] of [
-      String(run.runNumber),
-      new Date(run.startedAt).toLocaleString('sv'),
-      ...figures,
-    ].entries()) {
-      setText(cells[column], text);
-    }
-    setText(cells[6], `${SIGNS[LEVELS[run.ending]]} ${run.ending}`, LEVELS[run.ending]);
-    cells[6].title = run.problem ?? '';
-    (cells[7].querySelector('input') as HTMLInputElement).defaultValue = run.comment;
-  });
+  const runs = await get<RunSummary[]>('/api/runs', { limit });
+  byId('older-runs').hidden = runs.length < limit || limit >= MOST_RUNS;
+  bodies.show(runs, (body, run) => updateBody(body, run, status));
 }

@@ -1,8 +1,11 @@
-import { formatCount, formatRate } from '../../../libs/base/units.js';
-import type { SegmentStatus } from '../../../libs/control/reports.js';
+import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { explainBusy } from '../../../libs/control/busy-causes.js';
+import type { SegmentStatus, Status } from '../../../libs/control/reports.js';
 import type { Level } from '../view-model.js';
 import { change } from './api.js';
+import { confirmed } from './confirm.js';
 import { byId, element, KeyedList, setOptions, setText, SIGNS, tableRow } from './dom.js';
+import type { ShownLink } from './links.js';
 
 const scope = byId<HTMLSelectElement>('scope');
 
@@ -25,16 +28,39 @@ function createRow({ name }: SegmentStatus): HTMLTableRowElement {
 
 const rows = new KeyedList(byId('segments'), ({ name }: SegmentStatus) => name, createRow);
 
-function healthOf({ excluded, problem }: SegmentStatus, linkLevels: Level[]): [Level, string] {
-  if (excluded) return ['idle', 'excluded'];
-  if (problem || linkLevels.includes('error')) return ['error', problem ? 'in trouble' : 'link down'];
-  return linkLevels.includes('warning') ? ['warning', 'faults'] : ['ok', 'ok'];
+function healthOf({ excluded, problem, status }: SegmentStatus, links: ShownLink[]): [Level, string] {
+  if (excluded) return ['warning', 'excluded'];
+  if (problem) return ['error', 'in trouble'];
+  for (const level of ['error', 'warning'] as const) {
+    const count = links.filter((link) => link.level === level).length;
+    if (count > 0) return [level, plural(count, 'link')];
+  }
+  if (status?.state !== 'RUNNING') return ['idle', 'idle'];
+  return status.busy ? ['warning', 'busy'] : ['ok', 'ok'];
 }
 
-export function showSegments(
-  segments: SegmentStatus[] | undefined,
-  levelsOf: (segment: SegmentStatus) => Level[],
-): void {
+async function exclude({ name, status: own }: SegmentStatus, { runNumber, commands }: Status): Promise<void> {
+  const links = own ? `All its ${plural(own.links.length, 'link')}` : 'Its links';
+  const paragraphs = [
+    `${links} are no longer read until you include it again, in later runs too.`,
+    ...(commands.includes('STOP') ? [`Run ${runNumber} goes on without them, and will end incomplete.`] : []),
+    'To go on without one board, remove its link instead.',
+  ];
+  const question = {
+    title: `Exclude segment ${name}?`,
+    paragraphs,
+    no: 'Keep the segment',
+    yes: 'Exclude the segment',
+  };
+  if (await confirmed(question)) await setExcluded(name, true);
+}
+
+function setExcluded(name: string, excluded: boolean): Promise<boolean> {
+  return change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded });
+}
+
+export function showSegments(root: Status, linksOf: (status: Status | null) => ShownLink[]): void {
+  const { segments } = root;
   byId('scope-choice').hidden = !segments;
   byId('segments-card').hidden = !segments || scope.value !== '';
   setOptions(scope, [
@@ -43,16 +69,16 @@ export function showSegments(
   ]);
   rows.show(segments ?? [], ({ cells }, segment) => {
     const { name, status, excluded, reachable } = segment;
-    const [level, word] = healthOf(segment, levelsOf(segment));
+    const [level, word] = healthOf(segment, linksOf(status));
     setText(cells[1], `${SIGNS[level]} ${word}`, level);
     setText(cells[2], status && reachable ? status.state : 'not heard from');
     setText(cells[3], formatCount(status?.events ?? 0));
     setText(cells[4], formatRate(reachable ? (status?.rateHz ?? 0) : 0));
     setText(cells[5], formatCount(status?.flaggedEvents ?? 0));
-    setText(cells[6], !status || !reachable ? '' : status.busyCauses.join(', ') || 'off');
+    setText(cells[6], !status || !reachable ? '' : explainBusy(status.busyCauses) || 'off');
     const button = cells[7].firstElementChild as HTMLButtonElement;
     setText(button, excluded ? 'Include' : 'Exclude');
     button.ariaLabel = `${button.textContent} ${name}`;
-    button.onclick = () => change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded: !excluded });
+    button.onclick = () => (excluded ? setExcluded(name, false) : exclude(segment, root));
   });
 }

@@ -15,11 +15,17 @@ export class Busy {
   private line?: BusyLine;
   private account?: BusyAccount;
   private wasBusy = true;
+  private spellStartMs?: number;
 
   constructor(private readonly log: Log) {}
 
   get lineFailure(): string | undefined {
     return this.line?.failure;
+  }
+
+  /** For how long busy has kept a run from its triggers. */
+  get spellSeconds(): number {
+    return this.spellStartMs === undefined ? 0 : Math.round(monotonicMs() - this.spellStartMs) / 1000;
   }
 
   openLine(address: BusyLineAddress): void {
@@ -55,5 +61,6 @@ export class Busy {
       this.log.repeated(topic, () => `Busy is on, because ${explainBusy(causes)}.`);
     }
     this.wasBusy = isBusy;
+    this.spellStartMs = isBusy && !causes.includes('notRunning') ? (this.spellStartMs ?? monotonicMs()) : undefined;
   }
 }

@@ -3,6 +3,7 @@ import { fieldReader, wordTypeOf } from '../../formats/decoded-words.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { Rod, RodHeader } from '../../formats/rod.js';
 import { type BoardKind, ROIS_IN_ETA, ROIS_IN_PHI } from '../../formats/sector-logic-frame.js';
+import { withOddCells } from '../../plots/odd-cells.js';
 import type { GridPlot, Plot } from '../../plots/plot.js';
 import type { StoredLink } from '../../run-files/link-metadata.js';
 import type { BoardSetup, Filler } from '../showing.js';
@@ -95,7 +96,7 @@ export class SectorLogicHistograms implements Filler {
       column % ROIS_IN_PHI === 1 ? String(Math.floor(column / ROIS_IN_PHI)) : '',
     );
     const rows = zeros(ROIS_IN_ETA[kind]).map((_, eta) => String(eta));
-    return {
+    const map: GridPlot = {
       kind: 'grid',
       title: `RoI map, ${kind}`,
       xLabel: 'trigger sector, 4 in phi each',
@@ -104,6 +105,8 @@ export class SectorLogicHistograms implements Filler {
       rows,
       counts: this.rois[kind],
     };
+    const roiAt = (eta: number, column: number): number => eta * ROIS_IN_PHI + (column % ROIS_IN_PHI);
+    return withOddCells(map, (eta, column) => `sector ${Math.floor(column / ROIS_IN_PHI)} RoI ${roiAt(eta, column)}`);
   }
 
   private fillWords(words: Int32Array): void {

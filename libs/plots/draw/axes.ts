@@ -4,6 +4,8 @@ import { type Html, markup } from '../html.js';
 /** Of the plots' type, on average. */
 export const LETTER_WIDTH = 7;
 const MOST_X_LABELS = 16;
+/** Where the fullest bin has this many times the median one, a linear scale would hide the rest. */
+const LOGARITHMIC_RATIO = 30;
 
 export interface Axis {
   ticks: number[];
@@ -60,6 +62,16 @@ export function logAxis(values: number[]): Axis {
   const decades = Math.max(1, Math.ceil(Math.max(...powers)) - first);
   const ticks = Array.from({ length: decades + 1 }, (_, index) => 10 ** (first + index));
   return { ticks, shareOf: (value) => (Math.log10(value) - first) / decades };
+}
+
+/** Undefined where a linear scale will do. It starts half a decade below 1, so that a single entry shows. */
+export function logCountAxis(counts: number[]): Axis | undefined {
+  const filled = counts.filter((count) => count > 0).sort((first, second) => first - second);
+  const [median, most] = [filled[filled.length >> 1], filled[filled.length - 1]];
+  if (!(most >= LOGARITHMIC_RATIO * median)) return undefined;
+  const decades = Math.ceil(Math.log10(most));
+  const ticks = Array.from({ length: decades + 1 }, (_, power) => 10 ** power);
+  return { ticks, shareOf: (count) => (Math.log10(count) + 0.5) / (decades + 0.5) };
 }
 
 export class Area {

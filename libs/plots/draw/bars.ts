@@ -1,10 +1,8 @@
 import { type Html, markup } from '../html.js';
 import type { BarPlot, SpectrumPlot } from '../plot.js';
-import { type Area, type Axis, LETTER_WIDTH, linearAxis, rangeAxis, short } from './axes.js';
+import { type Area, type Axis, LETTER_WIDTH, linearAxis, logCountAxis, rangeAxis, short } from './axes.js';
 import { canvasOf, type Drawing } from './canvas.js';
 
-/** Where the fullest bin has this many times the median one, a linear scale would hide the tails. */
-const LOGARITHMIC_RATIO = 30;
 /** A spectrum of fewer bins is drawn with empty ones on either side. */
 const LEAST_BINS = 9;
 
@@ -25,19 +23,6 @@ export function drawBars({ labels, counts }: BarPlot): Drawing {
   return { canvas, body: markup`${body}${canvas.area.xBinLabels(labels)}` };
 }
 
-/** It starts half a decade below 1, so that a single entry has a bar. */
-function logCountAxis(most: number): Axis {
-  const decades = Math.ceil(Math.log10(most));
-  const ticks = Array.from({ length: decades + 1 }, (_, power) => 10 ** power);
-  return { ticks, shareOf: (count) => (Math.log10(count) + 0.5) / (decades + 0.5) };
-}
-
-function countAxis(counts: number[]): Axis {
-  const filled = counts.filter((count) => count > 0).sort((first, second) => first - second);
-  const [median, most] = [filled[filled.length >> 1], filled[filled.length - 1]];
-  return most >= LOGARITHMIC_RATIO * median ? logCountAxis(most) : linearAxis(counts);
-}
-
 export function drawSpectrum(plot: SpectrumPlot): Drawing {
   const canvas = canvasOf();
   const [{ area }, { binWidth }] = [canvas, plot];
@@ -51,5 +36,8 @@ export function drawSpectrum(plot: SpectrumPlot): Drawing {
     const low = first + bin * binWidth;
     return binWidth === 1 ? String(low) : `${low} to ${low + binWidth - 1}`;
   };
-  return { canvas, body: markup`${bars(area, countAxis(counts), counts, 0.1, labelOf)}${area.xTicks(xAxis, String)}` };
+  return {
+    canvas,
+    body: markup`${bars(area, logCountAxis(counts) ?? linearAxis(counts), counts, 0.1, labelOf)}${area.xTicks(xAxis, String)}`,
+  };
 }

@@ -24,10 +24,15 @@ export interface Drawing {
   legend?: Html;
 }
 
-export function canvasOf({ width = Width.Column, left = USUAL_LEFT, areaHeight = USUAL_AREA_HEIGHT } = {}): Canvas {
+export function canvasOf({
+  width = Width.Column,
+  left = USUAL_LEFT,
+  right = RIGHT_MARGIN,
+  areaHeight = USUAL_AREA_HEIGHT,
+} = {}): Canvas {
   return {
     width,
     height: TOP + areaHeight + BOTTOM_MARGIN,
-    area: new Area(left, TOP, width - left - RIGHT_MARGIN, areaHeight),
+    area: new Area(left, TOP, width - left - right, areaHeight),
   };
 }

@@ -1,7 +1,8 @@
 import { type Html, markup } from '../html.js';
 import type { GridPlot } from '../plot.js';
-import { binLabels, LETTER_WIDTH, longestOf, short } from './axes.js';
+import { binLabels, LETTER_WIDTH, longestOf } from './axes.js';
 import { type Canvas, canvasOf, type Drawing, USUAL_AREA_HEIGHT, Width } from './canvas.js';
+import { colourAt, colourAxis, drawColourScale, SCALE_WIDTH } from './colour-scale.js';
 
 const MOST_ROW_LABELS = 16;
 const NAMED_ROW_HEIGHT = 14;
@@ -16,28 +17,42 @@ function abridged(name: string): string {
 }
 
 function canvasForNames(names: string[]): Canvas {
-  const left = 24 + LETTER_WIDTH * longestOf(names);
+  const margins = { left: 24 + LETTER_WIDTH * longestOf(names), right: SCALE_WIDTH };
   if (names.length <= MOST_ROW_LABELS)
-    return canvasOf({ left, areaHeight: Math.min(USUAL_AREA_HEIGHT, TALLEST_NAMED_ROW * names.length) });
-  return canvasOf({ left, width: Width.Page, areaHeight: NAMED_ROW_HEIGHT * names.length });
+    return canvasOf({ ...margins, areaHeight: Math.min(USUAL_AREA_HEIGHT, TALLEST_NAMED_ROW * names.length) });
+  return canvasOf({ ...margins, width: Width.Page, areaHeight: NAMED_ROW_HEIGHT * names.length });
 }
 
-export function drawGrid({ columns, rows, counts, namesEveryRow }: GridPlot): Drawing {
+export function drawGrid({ columns, rows, counts, namesEveryRow, dead = [], hot = [] }: GridPlot): Drawing {
   const names = rows.map(abridged);
-  const canvas = namesEveryRow ? canvasForNames(names) : canvasOf();
+  const canvas = namesEveryRow ? canvasForNames(names) : canvasOf({ right: SCALE_WIDTH });
   const { area } = canvas;
-  const most = counts.reduce((highest, count) => Math.max(highest, count), 1);
+  const axis = colourAxis(counts);
   const size = markup`width="${area.width / columns.length}" height="${area.height / rows.length}"`;
-  const cell = (count: number, index: number): Html | string => {
-    if (count === 0) return '';
+  const cell = (index: number, look: Html): Html => {
     const [row, column] = [Math.floor(index / columns.length), index % columns.length];
     const place = markup`x="${area.xAt(column / columns.length)}" y="${area.yAt(1 - row / rows.length)}"`;
     const where = namesEveryRow ? `${names[row]}, ${columns[column]}: ` : '';
-    return markup`<rect class="bar" ${place} ${size} opacity="${0.12 + (0.88 * count) / most}"><title>${where}${count}</title></rect>`;
+    return markup`<rect ${place} ${size} ${look}><title>${where}${counts[index]}</title></rect>`;
   };
-  const scale = markup`<text x="${area.xAt(1)}" y="${canvas.height - 6}" text-anchor="end">strongest: ${short(most)}</text>`;
+  const filled = counts.map((count, index) =>
+    count === 0 ? '' : cell(index, markup`fill="${colourAt(axis.shareOf(count))}"`),
+  );
+  const marks = [
+    dead.map((index) => cell(index, markup`class="dead"`)),
+    hot.map((index) => cell(index, markup`class="hot"`)),
+  ];
   const rowLabels = binLabels(names, namesEveryRow ? rows.length : MOST_ROW_LABELS, (share, text) =>
     area.yLabel(1 - share, text),
   );
-  return { canvas, body: markup`${counts.map(cell)}${area.frame()}${scale}${area.xBinLabels(columns)}${rowLabels}` };
+  const labels = markup`${drawColourScale(area, axis)}${area.xBinLabels(columns)}${rowLabels}`;
+  const keys = [
+    dead.length > 0 ? markup` <span class="dead">■ dead</span>` : '',
+    hot.length > 0 ? markup` <span class="hot">□ hot</span>` : '',
+  ];
+  return {
+    canvas,
+    body: markup`<g class="cells">${filled}</g>${area.frame()}${marks}${labels}`,
+    legend: markup`${keys}`,
+  };
 }

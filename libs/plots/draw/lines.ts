@@ -4,6 +4,8 @@ import { fittedAxis, linearAxis, logAxis, short } from './axes.js';
 import { canvasOf, type Drawing } from './canvas.js';
 
 const MARKERS = ['●', '■', '▲', '◆'];
+/** A curve with more points is only a line. */
+const MOST_MARKERS = 60;
 
 export function drawLines({ series, isLogarithmic, fitsRange }: LinePlot): Drawing {
   const canvas = canvasOf();
@@ -16,7 +18,7 @@ export function drawLines({ series, isLogarithmic, fitsRange }: LinePlot): Drawi
   );
   const curve = (points: [number, number][], index: number): Html => {
     const places = points.map(([x, y]) => [area.xAt(xAxis.shareOf(x)), area.yAt(yAxis.shareOf(y))]);
-    const markers = places.map(
+    const markers = (places.length > MOST_MARKERS ? [] : places).map(
       ([x, y]) => markup`<text x="${x}" y="${y + 4}" text-anchor="middle">${MARKERS[index]}</text>`,
     );
     return markup`<g class="series series-${index}"><polyline points="${places.map(([x, y]) => markup`${x},${y} `)}"/>${markers}</g>`;

@@ -1,3 +1,4 @@
+import { withOddCells } from '../../../plots/odd-cells.js';
 import type { GridPlot } from '../../../plots/plot.js';
 import { Spectrum } from './spectrum.js';
 
@@ -25,7 +26,9 @@ export class ChannelMap {
   }
 
   countPlots(title: string): GridPlot[] {
-    return this.plots(title, (row) => this.entries.countsOf(row));
+    return this.plots(title, (row) => this.entries.countsOf(row)).map((plot) =>
+      withOddCells(plot, (row, column) => `${plot.rows[row]} channel ${plot.columns[column]}`),
+    );
   }
 
   meanPlots(title: string): GridPlot[] {

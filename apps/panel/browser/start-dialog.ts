@@ -1,0 +1,32 @@
+import type { Status } from '../../../libs/control/reports.js';
+import { request } from './api.js';
+import { byId, setText } from './dom.js';
+
+const dialog = byId<HTMLDialogElement>('start');
+const form = byId<HTMLFormElement>('start-form');
+const submit = byId<HTMLButtonElement>('start-submit');
+const runType = byId<HTMLSelectElement>('run-type');
+
+/** A refusal is shown beside what was typed, which stays. */
+async function start(): Promise<void> {
+  const typed = [...new FormData(form)].filter(([, text]) => (text as string).trim() !== '');
+  submit.disabled = true;
+  try {
+    await request('POST', '/api/commands/START', Object.fromEntries(typed));
+    byId<HTMLInputElement>('start-comment').value = '';
+    dialog.close();
+  } catch (error) {
+    setText(byId('start-refusal'), (error as Error).message.replaceAll('Bad request: ', ''));
+  }
+  submit.disabled = false;
+}
+
+form.onsubmit = (event) => (event.preventDefault(), start());
+byId('start-cancel').onclick = () => dialog.close();
+
+/** The limits of the last run are offered again. */
+export function openStartDialog(status: Status): void {
+  runType.value = status.runType ?? 'physics';
+  setText(byId('start-refusal'), '');
+  dialog.showModal();
+}

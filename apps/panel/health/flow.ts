@@ -1,0 +1,97 @@
+/** Whether events flow, and whether they are good. */
+import { formatShare, formatTime } from '../../../libs/base/units.js';
+import { explainBusy } from '../../../libs/control/busy-causes.js';
+import type { Status } from '../../../libs/control/reports.js';
+import { isTakingData } from '../../../libs/control/state-machine.js';
+import type { Lately } from '../recent-past.js';
+import type { Finding } from '../view-model.js';
+
+/** Busy is an error once it has lasted this long, whatever its cause. */
+const LONG_BUSY_SECONDS = 5;
+/** For busy that comes and goes. */
+const BUSY_SHARES = { warning: 0.1, error: 0.9 };
+const LEAST_SILENCE_SECONDS = 3;
+/** Random triggers leave a gap of ten mean intervals once in 22,000. */
+const SILENT_INTERVALS = 10;
+const NOTABLE_FLAGGED_SHARE = 0.01;
+
+/** These are errors from their first moment. */
+const FAILURES: Record<string, string | undefined> = {
+  fileFailed: 'The messages say what is wrong with the disk.',
+  rosFailed: 'Bring the ROS back. It is reconnected by itself.',
+  ttcSilent: 'Check the TTC board and its cable.',
+  ttcClosed: 'Check the TTC board and its cable. It is reconnected by itself.',
+};
+const HOLDS: Record<string, string | undefined> = {
+  setUp: 'It ends when their steps are done.',
+  restart: 'The messages say which app it is.',
+  xoff: 'Check the ROS, or lower the trigger rate.',
+  forced: 'Release busy to take data again.',
+  otherSegments: 'It ends when they all run.',
+};
+const RING_ADVICE = 'A link lags, or the rate is too high for this PC or its outputs.';
+
+function adviceOf(table: typeof HOLDS, causes: string[]): string | undefined {
+  return causes.map((cause) => table[cause.replace(/^[\w-]+\//, '')]).find(Boolean);
+}
+
+function mendOf(status: Status): string | undefined {
+  const parts = [status, ...(status.segments ?? []).map((segment) => segment.status)];
+  return parts.flatMap((part) => part?.outputs ?? []).find(({ advice }) => advice)?.advice;
+}
+
+function busyFinding(status: Status, { seconds, busyShare }: Lately['window']): Finding | undefined {
+  const { state, busyCauses, busyForSeconds = 0 } = status;
+  const causes = busyCauses.filter((cause) => cause !== 'notRunning');
+  const share = seconds >= LONG_BUSY_SECONDS ? busyShare : 0;
+  const lately = `${formatShare(share, 0)} of the last ${formatTime(seconds)}`;
+  if (causes.length === 0) {
+    const advice = 'Triggers are vetoed while it is on. The messages give the cause.';
+    return share < BUSY_SHARES.warning
+      ? undefined
+      : { topic: 'busy', level: 'warning', text: `Busy was on for ${lately}.`, advice };
+  }
+  const isLong = state === 'RUNNING' && busyForSeconds >= LONG_BUSY_SECONDS;
+  const spell = state === 'RUNNING' && busyForSeconds >= 1 ? formatTime(busyForSeconds) : undefined;
+  const time = !isLong && share >= BUSY_SHARES.warning && busyForSeconds < share * seconds - 1 ? lately : spell;
+  const failure = adviceOf(FAILURES, causes);
+  return {
+    topic: 'busy',
+    level: failure || isLong || share >= BUSY_SHARES.error ? 'error' : 'warning',
+    text: `Busy ${time ? `has been on for ${time}` : 'is on'}, because ${explainBusy(causes)}.`,
+    advice: mendOf(status) ?? failure ?? adviceOf(HOLDS, causes) ?? RING_ADVICE,
+  };
+}
+
+function silenceFinding(status: Status, silentSeconds: number, limitSeconds = Infinity): Finding | undefined {
+  const { state, events, runSeconds } = status;
+  const meanInterval = events > 0 ? Math.max(0, runSeconds - silentSeconds) / events : 0;
+  const isUnusual =
+    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_INTERVALS * meanInterval);
+  if (!isUnusual && silentSeconds < limitSeconds) return undefined;
+  return {
+    topic: 'silence',
+    level: 'warning',
+    text: `No triggers for ${formatTime(Math.floor(silentSeconds))}.`,
+    advice: 'Check that the trigger is running.',
+    raisesNoAlarm: silentSeconds < limitSeconds,
+  };
+}
+
+export function flowFinding(status: Status, lately: Lately, noTriggersSeconds?: number): Finding | undefined {
+  return busyFinding(status, lately.window) ?? silenceFinding(status, lately.silentSeconds, noTriggersSeconds);
+}
+
+/** The links' own findings raise the alarm. This one stays for as long as the run is marked by it. */
+export function flagFinding({ state, events, flaggedEvents }: Status, { window }: Lately): Finding | undefined {
+  const share = Math.min(1, flaggedEvents / (events || 1));
+  if (!isTakingData(state) || Math.max(share, window.flaggedShare) < NOTABLE_FLAGGED_SHARE) return undefined;
+  const recent = window.flaggedShare > 0 ? formatShare(window.flaggedShare) : 'None';
+  return {
+    topic: 'flagged',
+    level: 'warning',
+    text: `${formatShare(share)} of this run's events are flagged.`,
+    advice: window.seconds >= 1 ? `${recent} in the last ${formatTime(window.seconds)}.` : '',
+    raisesNoAlarm: true,
+  };
+}

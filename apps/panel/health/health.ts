@@ -1,0 +1,76 @@
+/** Turns a status into what a shifter needs first: whether all is well, and if not, who is to blame and what to do. */
+import { listNames, plural } from '../../../libs/base/units.js';
+import type { Status } from '../../../libs/control/reports.js';
+import { isInRun, type State } from '../../../libs/control/state-machine.js';
+import type { Lately } from '../recent-past.js';
+import type { Finding, Health, Level } from '../view-model.js';
+import { flagFinding, flowFinding } from './flow.js';
+import { linkFindings, linkLevelOf } from './links.js';
+
+const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
+const NEXT_STEPS: Partial<Record<State, string>> = {
+  NONE: 'INITIALIZE comes next.',
+  INITIAL: 'CONFIG comes next.',
+  CONFIGURED: 'CONFIG connects.',
+  CONNECTED: 'START begins a run.',
+  PAUSED: 'CONTINUE releases busy.',
+};
+
+function clusterFindings({ state, runNumber, error, busyLineError, problem, disk }: Status): Finding[] {
+  const loss = problem && isInRun(state) && `Run ${runNumber} is incomplete. ${problem}`;
+  const all: [string, Level, string | false | null, string][] = [
+    ['command', 'error', error, 'Mend the cause, and give the command again.'],
+    ['busyLine', 'error', busyLineError && 'The busy line does not work.', busyLineError ?? ''],
+    ['loss', 'error', loss, 'Its record has the gaps. The next run can be clean again.'],
+    ['disk', 'error', disk.error, 'Records are written as soon as they can be.'],
+    ['room', 'warning', disk.warning, 'Make room. A full disk holds busy.'],
+  ];
+  return all.flatMap(([topic, level, text, advice]) => (text ? { topic, level, text, advice } : []));
+}
+
+function segmentFindings({ segments = [] }: Status): Finding[] {
+  return segments.flatMap(({ name, problem, excluded }): Finding | [] => {
+    const topic = `segment ${name}`;
+    if (problem)
+      return { topic, level: 'error', text: `Segment ${name}: ${problem}`, advice: 'Bring it back, or exclude it.' };
+    const [text, advice] = [`Segment ${name} is excluded.`, 'Its boards are not read until it is included.'];
+    return excluded ? { topic: `${topic} excluded`, level: 'warning', text, advice, raisesNoAlarm: true } : [];
+  });
+}
+
+function stateFinding({ state, runNumber, events, flaggedEvents, links }: Status): Finding {
+  const idle = { topic: 'state', level: 'idle', raisesNoAlarm: true } as const;
+  const text = state === 'PAUSED' ? `Run ${runNumber} is paused.` : 'No run is taking data.';
+  if (state !== 'RUNNING') return { ...idle, text, advice: NEXT_STEPS[state] ?? 'STOP ends the run.' };
+  if (events === 0) return { ...idle, text: `Run ${runNumber} waits for its first event.`, advice: '' };
+  const disabled = links.filter((link) => link.state === 'disabled').map(({ name }) => name);
+  const notes = [
+    flaggedEvents > 0 && `${plural(flaggedEvents, 'event')} flagged earlier.`,
+    disabled.length > 0 && `Disabled in the configuration: ${listNames(disabled)}.`,
+  ];
+  return { ...idle, level: 'ok', text: `Run ${runNumber} is healthy.`, advice: notes.filter(Boolean).join(' ') };
+}
+
+/** `noTriggersSeconds` is the silence that the user wants an alarm for. */
+export function judgeHealth(status: Status, lately: Lately, noTriggersSeconds?: number): Health {
+  const flow = flowFinding(status, lately, noTriggersSeconds);
+  const troubles = [
+    ...linkFindings(status, lately.linksWithNewFaults),
+    ...clusterFindings(status),
+    ...segmentFindings(status),
+    ...[flow, flagFinding(status, lately)].flatMap((finding) => finding ?? []),
+  ].sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level));
+  const own = stateFinding(status);
+  const notes = (status.configWarnings ?? []).map((text): Finding => ({
+    topic: text,
+    level: 'idle',
+    text,
+    advice: '',
+    raisesNoAlarm: true,
+  }));
+  return {
+    findings: [...troubles, ...(troubles.length === 0 || status.state !== 'RUNNING' ? [own] : []), ...notes],
+    linkLevels: status.links.map((link) => linkLevelOf(link, status, lately.linksWithNewFaults)),
+    flowLevel: flow?.level ?? own.level,
+  };
+}

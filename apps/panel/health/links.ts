@@ -1,0 +1,67 @@
+/** What is wrong with links. Those with the same trouble share a finding, so that a dead crate takes one line. */
+import { listCounts, listNames } from '../../../libs/base/units.js';
+import type { LinkStatus, Status } from '../../../libs/control/reports.js';
+import { isConnected } from '../../../libs/control/state-machine.js';
+import type { Finding, Level } from '../view-model.js';
+
+const TROUBLES = {
+  down: { level: 'error', one: 'is not connected', many: 'are not connected' },
+  dropped: { level: 'error', one: 'sends no usable frames', many: 'send no usable frames' },
+  faulty: { level: 'warning', one: 'has new faults', many: 'have new faults' },
+  removed: { level: 'warning', one: 'is removed', many: 'are removed' },
+} as const;
+type Trouble = keyof typeof TROUBLES;
+
+function troubleOf({ name, state }: LinkStatus, status: Status, faulty: ReadonlySet<string>): Trouble | undefined {
+  if (state === 'up') return faulty.has(name) ? 'faulty' : undefined;
+  return state === 'disabled' || (state === 'down' && !isConnected(status.state)) ? undefined : state;
+}
+
+function adviceOf(trouble: Trouble, links: LinkStatus[], boards: LinkStatus[]): string {
+  const isOne = links.length === 1;
+  if (trouble === 'removed') return `Events are built without ${isOne ? 'it' : 'them'}, and are not flagged for that.`;
+  const what = isOne ? `the ${boards.length > 0 ? '' : 'TTC '}board and its cable` : 'the boards and their network';
+  const otherwise = boards.length > 0 ? `, or remove the link${isOne ? '' : 's'} to go on without flags` : '';
+  return `${trouble === 'faulty' ? 'If they go on, check' : 'Check'} ${what}${otherwise}.`;
+}
+
+function findingOf(trouble: Trouble, links: LinkStatus[]): Finding {
+  const { level, one, many } = TROUBLES[trouble];
+  const [names, boards] = [links.map(({ name }) => name), links.filter(({ kind }) => kind !== 'ttc')];
+  const counts = trouble === 'faulty' && links.length === 1 ? ` (${listCounts(links[0].faults)})` : '';
+  return {
+    topic: `${trouble} ${names.join()}`,
+    level,
+    text: `${listNames(names)} ${links.length === 1 ? one : many}${counts}.`,
+    advice: adviceOf(trouble, links, boards),
+    links: boards.map(({ name }) => name),
+    raisesNoAlarm: trouble === 'removed',
+  };
+}
+
+function registerFindings({ name, state, watched = [], registerProblem }: LinkStatus): Finding[] {
+  if (state === 'removed') return [];
+  const changed = watched
+    .filter(({ raw, expected = raw }) => raw !== expected)
+    .map(({ name: own, raw, expected }) => [own, `${name}: ${own} reads ${raw}, and should be ${expected}.`]);
+  const advice = 'If the board has lost its settings, `srod ctl setup` sets it up again.';
+  return [...(registerProblem ? [['', registerProblem]] : []), ...changed].map(([register, text]) => ({
+    topic: `register ${name} ${register}`,
+    level: 'warning',
+    text,
+    advice,
+  }));
+}
+
+export function linkFindings(status: Status, faulty: ReadonlySet<string>): Finding[] {
+  const shared = (Object.keys(TROUBLES) as Trouble[]).flatMap((trouble) => {
+    const links = status.links.filter((link) => troubleOf(link, status, faulty) === trouble);
+    return links.length > 0 ? findingOf(trouble, links) : [];
+  });
+  return [...shared, ...status.links.flatMap(registerFindings)];
+}
+
+export function linkLevelOf(link: LinkStatus, status: Status, faulty: ReadonlySet<string>): Level {
+  const trouble = troubleOf(link, status, faulty);
+  return trouble ? TROUBLES[trouble].level : link.state === 'up' ? 'ok' : 'idle';
+}
