@@ -33,6 +33,7 @@ export async function readPanelAssets(): Promise<Map<string, Asset>> {
   const own = [
     ...listed('apps/panel/static'),
     ...listed('apps/panel/browser'),
+    'apps/panel/view-model.js',
     ...listed('libs/plots/draw'),
     ...SHARED.map((path) => `libs/${path}`),
   ];

@@ -2,6 +2,9 @@
 import type { Status } from '../../libs/control/reports.js';
 import type { TrendPoint } from '../../libs/control/trend.js';
 
+/** A run with this share of flagged events is not green. */
+export const NOTABLE_FLAGGED_SHARE = 0.01;
+
 export type Level = 'ok' | 'idle' | 'warning' | 'error';
 
 export interface Finding {

@@ -3,6 +3,9 @@ import type { Level } from '../view-model.js';
 /** Each level has a sign as well as a colour. */
 export const SIGNS: Record<Level, string> = { ok: '✓', idle: '–', warning: '▲', error: '✕' };
 
+/** An event on the window, which has the chosen view fetched again. */
+export const VIEW_IS_OLD = 'viewisold';
+
 export function byId<Kind extends Element = HTMLElement>(id: string): Kind {
   return document.querySelector(`#${id}`) as Kind;
 }
@@ -64,18 +67,4 @@ export class KeyedList<Item, Kind extends Element> {
       update(own, item, index);
     }
   }
-}
-
-export function formatDuration(seconds: number): string {
-  const two = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');
-  return `${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)}`;
-}
-
-/** In the browser's time zone, as in 2026-03-01 23:59:07. `time` is in seconds since 1970. */
-export function formatDate(time: number): string {
-  return new Date(1000 * time).toLocaleString('sv');
-}
-
-export function formatClock(time: number): string {
-  return new Date(1000 * time).toTimeString().slice(0, 8);
 }

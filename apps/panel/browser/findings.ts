@@ -1,6 +1,7 @@
 import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import type { Finding } from '../view-model.js';
-import { byId, element, formatClock, KeyedList, setText, SIGNS } from './dom.js';
+import { byId, element, KeyedList, setText, SIGNS } from './dom.js';
+import { formatClock } from './formats.js';
 import { canChange, openLink } from './link-dialog.js';
 
 const MOST_BUTTONS = 4;
@@ -44,4 +45,7 @@ export function showFindings(findings: Finding[], status?: Status): void {
       button.onclick = () => status && openLink(link, status);
     });
   });
+  const { bottom } = byId('health').getBoundingClientRect();
+  const unseen = [...byId('health').children].filter((line) => line.getBoundingClientRect().bottom > bottom).length;
+  setText(byId('more-findings'), unseen > 0 ? `↑ Scroll for ${unseen} more` : '', level);
 }

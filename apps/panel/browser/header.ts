@@ -1,9 +1,10 @@
-import { formatCount, formatRate, formatShare } from '../../../libs/base/units.js';
+import { formatCount, formatRate } from '../../../libs/base/units.js';
 import type { Status } from '../../../libs/control/reports.js';
 import type { Command } from '../../../libs/control/state-machine.js';
 import { change } from './api.js';
 import { confirmed } from './confirm.js';
-import { byId, element, formatDuration, setText } from './dom.js';
+import { byId, element, setText } from './dom.js';
+import { formatDuration, formatFlagged } from './formats.js';
 import { openStartDialog } from './start-dialog.js';
 
 const COMMANDS: Command[] = ['INITIALIZE', 'CONFIG', 'START', 'PAUSE', 'CONTINUE', 'STOP', 'UNCONFIG'];
@@ -37,13 +38,12 @@ export function showHeader(now: Status | undefined): void {
   busyButton.disabled = !now || ['NONE', 'INITIAL'].includes(now.state);
   if (!now) return;
   status = now;
-  const share = now.flaggedEvents > 0 ? ` (${formatShare(Math.min(1, now.flaggedEvents / now.events))})` : '';
   setText(busyButton, isForced() ? 'Release busy' : 'Force busy');
   setText(byId('segment'), now.segment);
   setText(byId('state'), now.transition ? `${now.transition}…` : now.state);
   setText(byId('run'), String(now.runNumber ?? '-'));
   setText(byId('time'), formatDuration(now.runSeconds));
   setText(byId('events'), formatCount(now.events));
-  setText(byId('flagged'), formatCount(now.flaggedEvents) + share);
+  setText(byId('flagged'), formatFlagged(now));
   setText(byId('rate'), formatRate(now.rateHz));
 }

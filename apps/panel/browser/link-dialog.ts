@@ -12,7 +12,7 @@ export function setRemoved({ name }: LinkStatus, removed: boolean): Promise<bool
 }
 
 function factsOf({ kind, address, state, rateHz = 0, bytesPerSecond = 0, faults }: LinkStatus): string {
-  const flow = `It is in ${formatRate(rateHz)} of events, and sends ${formatBytes(bytesPerSecond)}/s.`;
+  const flow = `Rate: ${formatRate(rateHz)}. Data: ${formatBytes(bytesPerSecond)}/s.`;
   return `The ${kind} link at ${address} is ${state}. ${flow} Faults in this run: ${listCounts(faults) || 'none'}.`;
 }
 

@@ -6,6 +6,7 @@ import { canChange, openLink, setRemoved } from './link-dialog.js';
 
 /** More links than this are shown as tiles. */
 const MOST_ROWS = 14;
+const LONGEST_NAME = 24;
 /** A link is hot or quiet if it sends this many times more or less than the median one of its kind. */
 const ODD_FACTOR = 3;
 const LEAST_PEERS = 3;
@@ -73,6 +74,8 @@ function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, od
 export function showLinks(links: ShownLink[], status: Status): void {
   const isTable = links.length <= MOST_ROWS && !status.segments;
   byId('link-table').hidden = !isTable;
+  const nameLength = Math.min(LONGEST_NAME, Math.max(...links.map(({ name }) => name.length)));
+  byId('link-tiles').style.setProperty('--name-length', String(nameLength));
   rows.show(isTable ? links : [], (row, link) => updateRow(row, link, status, oddityOf(link, links, status)));
   tiles.show(isTable ? [] : links, (tile, link) => updateTile(tile, link, status, oddityOf(link, links, status)));
 }

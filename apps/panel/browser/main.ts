@@ -2,9 +2,10 @@ import type { Status } from '../../../libs/control/reports.js';
 import type { Finding, PanelView } from '../view-model.js';
 import { get } from './api.js';
 import { showDataflow } from './dataflow.js';
-import { byId, formatDate } from './dom.js';
+import { byId, setText, VIEW_IS_OLD } from './dom.js';
 import { showEmulator } from './emulator.js';
 import { showFindings } from './findings.js';
+import { formatDate } from './formats.js';
 import { showHeader } from './header.js';
 import { showLinks, type ShownLink } from './links.js';
 import { refreshMessages } from './messages.js';
@@ -28,6 +29,8 @@ const VIEWS: Record<string, (status: Status) => Promise<void> | void> = {
 
 /** In seconds since 1970. */
 let lastContact: number | undefined;
+let lastStatus: Status | undefined;
+let viewsUnderWay = 0;
 
 function chooseView(): string {
   const chosen = Object.keys(VIEWS).find((name) => location.hash === `#${name}`) ?? 'overview';
@@ -64,20 +67,31 @@ function showLoss(): void {
   soundFor([loss]);
 }
 
-async function refresh(includesView: boolean): Promise<void> {
+/** A view that fails keeps what it shows, and says that it is old. The health does not wait for it. */
+async function refreshView(): Promise<void> {
+  if (!lastStatus) return;
+  viewsUnderWay++;
+  const failure = await VIEWS[chooseView()](lastStatus)?.catch((error: Error) => error.message);
+  viewsUnderWay--;
+  byId('view-failure').hidden = !failure;
+  setText(byId('view-failure'), `This view could not be brought up to date: ${failure ?? ''}`);
+}
+
+async function refresh(isViewDue: boolean): Promise<void> {
   const view = await get<PanelView>('/panel/view', { after: latestTrendSeconds() }).catch(() => undefined);
   document.body.classList.toggle('lost', !view);
   if (!view) return showLoss();
   lastContact = Date.now() / 1000;
+  lastStatus = view.status;
   show(view);
-  // A view that fails keeps what it shows, and the next poll says whether the master is lost.
-  if (includesView) await VIEWS[chooseView()](view.status)?.catch(() => undefined);
+  if (isViewDue && viewsUnderWay === 0) void refreshView();
 }
 
 chooseView();
-addEventListener('hashchange', () => (chooseView(), void refresh(true)));
-for (const id of ['severity', 'application', 'message-link', 'scope'])
-  byId(id).oninput = byId(id).onchange = () => refresh(true);
+addEventListener('hashchange', () => (chooseView(), void refreshView()));
+addEventListener(VIEW_IS_OLD, () => void refreshView());
+for (const id of ['severity', 'application', 'message-link']) byId(id).oninput = refreshView;
+byId('scope').onchange = () => refresh(true);
 for (let poll = 0; ; poll++) {
   if (!byId<HTMLDialogElement>('login').open) await refresh(poll % POLLS_PER_VIEW_REFRESH === 0);
   await new Promise((resolve) => setTimeout(resolve, POLL_MS));

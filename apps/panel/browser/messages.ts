@@ -2,7 +2,8 @@ import type { NumberedMessage } from '../../../libs/control/message-board.js';
 import type { Status } from '../../../libs/control/reports.js';
 import type { Level } from '../view-model.js';
 import { get } from './api.js';
-import { byId, formatDate, KeyedList, setOptions, setText, SIGNS, tableRow } from './dom.js';
+import { byId, KeyedList, setOptions, setText, SIGNS, tableRow } from './dom.js';
+import { formatDate } from './formats.js';
 
 const LEVELS: Record<string, Level | undefined> = { WARNING: 'warning', ERROR: 'error', FATAL: 'error' };
 

@@ -3,7 +3,8 @@ import type { Quality, Status } from '../../../libs/control/reports.js';
 import { markup } from '../../../libs/plots/html.js';
 import { drawPlot } from '../../../libs/plots/svg.js';
 import { change, get } from './api.js';
-import { byId, element, formatDate, KeyedList, setText } from './dom.js';
+import { byId, element, KeyedList, setText, VIEW_IS_OLD } from './dom.js';
+import { formatDate } from './formats.js';
 import { chosenSegment } from './segments.js';
 
 type Flagged = Quality['flagged'][number];
@@ -23,7 +24,7 @@ function chosenQuery(): Record<string, string> {
 
 byId('reset-histograms').onclick = async () => {
   await change('DELETE', `/api/quality?${new URLSearchParams(chosenQuery()).toString()}`);
-  dispatchEvent(new Event('hashchange'));
+  dispatchEvent(new Event(VIEW_IS_OLD));
 };
 
 export async function refreshQuality({ segments }: Status): Promise<void> {

@@ -1,7 +1,9 @@
 import { formatCount, formatShare } from '../../../libs/base/units.js';
 import type { RunSummary, Status } from '../../../libs/control/reports.js';
+import { NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 import { change, get } from './api.js';
-import { byId, element, formatDate, formatDuration, KeyedList, setText, SIGNS, tableRow } from './dom.js';
+import { byId, element, KeyedList, setText, SIGNS, tableRow, VIEW_IS_OLD } from './dom.js';
+import { formatDate, formatDuration, formatFlagged } from './formats.js';
 import { RunDetailsView } from './run-details.js';
 
 const LEVELS = { running: 'idle', clean: 'ok', incomplete: 'warning', aborted: 'error' } as const;
@@ -53,10 +55,11 @@ function updateBody(body: HTMLTableSectionElement, stored: RunSummary, status: S
     formatDate(Date.parse(run.startedAt) / 1000),
     formatDuration(run.seconds),
     formatCount(run.events),
-    formatCount(run.flaggedEvents),
+    formatFlagged(run),
     formatShare(run.busyFraction),
   ];
   for (const [column, text] of figures.entries()) setText(cells[1 + column], text);
+  cells[4].className = run.flaggedEvents > NOTABLE_FLAGGED_SHARE * run.events ? 'warning' : '';
   setText(cells[6], `${SIGNS[LEVELS[run.ending]]} ${run.ending}`, LEVELS[run.ending]);
   cells[6].title = run.problem ?? '';
   (cells[7].querySelector('input') as HTMLInputElement).defaultValue = run.comment;
@@ -68,7 +71,7 @@ const bodies = new KeyedList(byId('run-rows'), ({ runNumber }: RunSummary) => St
 
 byId('older-runs').onclick = () => {
   limit *= 2;
-  dispatchEvent(new Event('hashchange'));
+  dispatchEvent(new Event(VIEW_IS_OLD));
 };
 
 export async function refreshRuns(status: Status): Promise<void> {

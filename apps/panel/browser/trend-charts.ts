@@ -2,7 +2,8 @@ import type UPlot from 'uplot';
 import { unitFor } from '../../../libs/base/units.js';
 import type { TrendPoint } from '../../../libs/control/trend.js';
 import { TREND_KINDS, type TrendKind } from '../../../libs/plots/trends.js';
-import { element, formatClock, formatDate, setText } from './dom.js';
+import { element, setText } from './dom.js';
+import { formatClock, formatDate } from './formats.js';
 
 /** Loaded by a script tag of its own. */
 declare const uPlot: typeof UPlot;

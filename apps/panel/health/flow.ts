@@ -4,7 +4,7 @@ import { explainBusy } from '../../../libs/control/busy-causes.js';
 import type { Status } from '../../../libs/control/reports.js';
 import { isTakingData } from '../../../libs/control/state-machine.js';
 import type { Lately } from '../recent-past.js';
-import type { Finding } from '../view-model.js';
+import { type Finding, NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 
 /** Busy is an error once it has lasted this long, whatever its cause. */
 const LONG_BUSY_SECONDS = 5;
@@ -13,7 +13,6 @@ const BUSY_SHARES = { warning: 0.1, error: 0.9 };
 const LEAST_SILENCE_SECONDS = 3;
 /** Random triggers leave a gap of ten mean intervals once in 22,000. */
 const SILENT_INTERVALS = 10;
-const NOTABLE_FLAGGED_SHARE = 0.01;
 
 /** These are errors from their first moment. */
 const FAILURES: Record<string, string | undefined> = {

@@ -31,7 +31,7 @@ export function drawColourScale(area: Area, axis: Axis): Html {
   const bands = Array.from(
     { length: BANDS },
     (_, band) =>
-      markup`<rect x="${left}" y="${area.yAt((band + 1) / BANDS)}" width="${BAR_WIDTH}" height="${area.height / BANDS}" fill="${colourAt((band + 0.5) / BANDS)}"/>`,
+      markup`<rect x="${left}" y="${area.yAt((band + 1) / BANDS)}" width="${BAR_WIDTH}" height="${area.height / BANDS + 0.5}" fill="${colourAt((band + 0.5) / BANDS)}"/>`,
   );
   const hasRoom = area.height >= 14 * axis.ticks.length;
   const labels = axis.ticks
