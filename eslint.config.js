@@ -4,6 +4,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { neverBlocks } from './scripts/never-blocks.js';
+import { noCircles } from './scripts/no-circles.js';
 
 /** AssemblyScript, which its own compiler checks for types. */
 const KERNEL = 'libs/**/assembly/*.ts';
@@ -38,7 +39,11 @@ const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', 
 export default defineConfig(
   { ignores: ['dist', 'runs'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    plugins: { srod: { rules: { 'never-blocks': neverBlocks, 'no-circles': noCircles } } },
+  },
+  { files: ['**/*.ts'], rules: { 'srod/no-circles': 'error' } },
   {
     files: ['**/*.ts'],
     ignores: [KERNEL],
@@ -68,7 +73,6 @@ export default defineConfig(
   {
     files: NEVER_BLOCKING,
     ignores: Object.keys(EXCEPTIONS),
-    plugins: { srod: { rules: { 'never-blocks': neverBlocks } } },
     rules: { 'srod/never-blocks': ['error', EXCEPTIONS] },
   },
   { files: ['libs/**/*.ts'], rules: forbidImports('/apps/', 'A library does not know the apps.') },

@@ -85,7 +85,7 @@ export class ReadoutMaster extends RunController implements Controller {
     return {
       state: this.state,
       transition: this.transition,
-      error: this.error ?? segment?.fatalLoss ?? null,
+      error: this.error ?? segment?.recovery.fatalLoss ?? null,
       commands: allowedCommands(this.state),
       configWarnings: this.configWarnings,
       ...figuresOf(this.config, segment, runs?.run, this.rateMeter, counters),
@@ -165,7 +165,7 @@ export class ReadoutMaster extends RunController implements Controller {
   }
 
   restart(): Promise<void> {
-    return this.queue.run(() => this.segment.restart(this.runs.activeRun));
+    return this.queue.run(() => this.segment.recovery.restart(this.runs.activeRun));
   }
 
   /** Stops any run, and ends all apps. */
@@ -196,7 +196,7 @@ export class ReadoutMaster extends RunController implements Controller {
       try {
         return void (await this.actions[transition](options));
       } catch (error) {
-        if (!this.configured?.segment.deadProcesses.length) throw error;
+        if (!this.configured?.segment.recovery.deadProcesses.length) throw error;
       }
     }
   }
@@ -220,9 +220,11 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private async recover(): Promise<void> {
     const { configured } = this;
-    if (!configured?.segment.deadProcesses.length) return;
-    await configured.segment.recover(configured.runs.activeRun);
-    if (configured.segment.fatalLoss) this.emit('broken', configured.segment.fatalLoss);
+    if (!configured) return;
+    const { recovery } = configured.segment;
+    if (recovery.deadProcesses.length === 0) return;
+    await recovery.recover(configured.runs.activeRun);
+    if (recovery.fatalLoss) this.emit('broken', recovery.fatalLoss);
   }
 
   private readonly onDeath = (): void => void this.queue.run(() => this.recover());

@@ -105,7 +105,8 @@ export class RunSteps {
   private async begin(options: StartOptions, followsOn: boolean): Promise<RunAccount> {
     const { segment } = this;
     const { boards, busy } = segment;
-    if (segment.fatalLoss) throw new SrodError(`${segment.fatalLoss} Restart the apps, or configure again.`);
+    const { fatalLoss } = segment.recovery;
+    if (fatalLoss) throw new SrodError(`${fatalLoss} Restart the apps, or configure again.`);
     if (segment.config.busy.line && !(await busy.isAcknowledged()))
       throw new SrodError(`The busy line does not work: ${busy.lineFailure ?? 'it does not answer.'}`);
     await this.disk.inspect(undefined);
@@ -194,7 +195,8 @@ export class RunSteps {
   }
 
   private hasBuilder(run: RunAccount): boolean {
-    const { fatalLoss: problem, dataflow, config } = this.segment;
+    const { recovery, dataflow, config } = this.segment;
+    const problem = recovery.fatalLoss;
     const isGone = problem !== undefined && !dataflow.builderProcess.isReady;
     if (problem) run.enter({ cause: isGone ? 'crash' : 'unbuilt', problem, after: run.place });
     if (isGone && config.output.ros) run.enter(UNREAD_BY_ROS);
@@ -205,7 +207,7 @@ export class RunSteps {
     const { config, dataflow } = this.segment;
     const limitMs = STOP_DEADLINE_FACTOR * config.stopTimeoutMs + HUNG_BUILDER_MS;
     const timer = setTimeout(
-      () => this.segment.abandon(dataflow.builderProcess, `hung for ${limitMs} ms during STOP`),
+      () => this.segment.recovery.abandon(dataflow.builderProcess, `hung for ${limitMs} ms during STOP`),
       limitMs,
     );
     return call.finally(() => clearTimeout(timer));

@@ -49,6 +49,13 @@ export class Membership {
     return incarnation !== this.record.incarnations[name] && status?.state === 'INITIAL';
   }
 
+  /** If all have been restarted, as after a power cut, no run is left to go back into. */
+  toRejoin(state: State): SegmentPeer[] {
+    const { settled } = this.group;
+    const restarted = state === 'INITIAL' || state === 'NONE' ? [] : settled.filter((peer) => this.wasRestarted(peer));
+    return restarted.length < settled.length ? restarted : [];
+  }
+
   async exclude(peer: SegmentPeer): Promise<void> {
     if (this.group.included.every((other) => other === peer)) throw new Refusal(`${peer.name} is the last segment.`);
     if (!this.group.isExcluded(peer)) this.noteInRun(peer, 'the operator excluded it');

@@ -5,7 +5,7 @@ import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Partition } from '../../libs/config/partition.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
-import type { Quality, SegmentStatus, StartOptions, Status } from '../../libs/control/reports.js';
+import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
 import { RunController } from '../../libs/control/run-controller.js';
 import { runsLeftOf } from '../../libs/control/series.js';
 import {
@@ -124,7 +124,7 @@ export class RootController extends RunController implements Controller {
       group.reachable.flatMap(({ status }) => status ?? []),
     );
     const apps = [...appsOf(ROOT_NAME, [this.logging.process ?? []].flat()), ...totals.apps];
-    const segments = group.all.map((peer) => this.statusOf(peer));
+    const segments = group.all.map((peer) => peer.statusWithin({ state, transition }, group.isExcluded(peer)));
     return {
       state,
       transition,
@@ -276,16 +276,6 @@ export class RootController extends RunController implements Controller {
     if (summary) this.emit('runEnded', summary);
   }
 
-  private statusOf(peer: SegmentPeer): SegmentStatus {
-    const { name, isReachable, status } = peer;
-    const isExcluded = this.group.isExcluded(peer);
-    const isAstray = !this.transition && !status?.transition && status?.state !== this.state;
-    const problem = !isReachable
-      ? peer.absence
-      : (status?.error ?? (isAstray ? `its state is ${status?.state}.` : null));
-    return { name, excluded: isExcluded, reachable: isReachable, problem: isExcluded ? null : problem, status };
-  }
-
   private async tick(): Promise<void> {
     this.memory.keepSaved();
     for (const peer of this.group.all) {
@@ -305,24 +295,16 @@ export class RootController extends RunController implements Controller {
 
   /** Brings back segments that were restarted, and follows those that have all moved on while the root did not look. */
   private async reconcile(): Promise<void> {
-    const { group, membership } = this;
-    if (isTakingData(this.state)) membership.noteLeavers();
+    const { group, membership, state } = this;
+    if (isTakingData(state)) membership.noteLeavers();
     this.runs.saveProgress();
     this.stopAtSize(this.status().bytes);
     if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});
-    const present = group.reachable.filter(({ status }) => !status?.transition);
-    const isConfigured = this.state !== 'INITIAL' && this.state !== 'NONE';
-    const restarted = present.filter((peer) => isConfigured && membership.wasRestarted(peer));
-    const states = new Set(present.map(({ status }) => status?.state as State));
-    // If all have been restarted, as after a power cut, no run is left to go back into.
-    if (restarted.length > 0 && restarted.length < present.length) {
-      for (const peer of restarted) await membership.rejoin(peer, this.state).finally(() => this.memory.save());
-    } else if (present.length === group.included.length && states.size === 1 && !states.has(this.state)) {
-      await this.follow(present, [...states][0]);
-    }
-    const isHeldForNothing = present.some(({ status }) => status?.busyCauses.includes('otherSegments'));
-    if (isHeldForNothing && group.included.every(({ status }) => status?.state === 'RUNNING'))
-      await this.group.releaseBusy(present);
+    const restarted = membership.toRejoin(state);
+    for (const peer of restarted) await membership.rejoin(peer, state).finally(() => this.memory.save());
+    const { commonState } = group;
+    if (restarted.length === 0 && commonState && commonState !== state) await this.follow(group.settled, commonState);
+    await group.releaseBusyHeldForNothing();
   }
 
   private async follow(peers: SegmentPeer[], state: State): Promise<void> {

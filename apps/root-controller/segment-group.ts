@@ -35,6 +35,17 @@ export class SegmentGroup {
     return this.included.filter(({ isReachable }) => isReachable);
   }
 
+  /** Of those, the ones that are in no transition. */
+  get settled(): SegmentPeer[] {
+    return this.reachable.filter(({ status }) => !status?.transition);
+  }
+
+  /** The state that all included segments have settled in, if there is one. */
+  get commonState(): State | undefined {
+    const states = this.settled.map(({ status }) => status?.state);
+    return states.length === this.included.length && new Set(states).size === 1 ? states[0] : undefined;
+  }
+
   /** Takes the segments from the file as it is now. Those that stay keep what is known of them. */
   use({ name: partition, segments }: Partition): void {
     this.all = segments
@@ -124,6 +135,13 @@ export class SegmentGroup {
   /** Busy that the operator has forced stays on. */
   releaseBusy(peers = this.included): Promise<void> {
     return this.change({ setBusy: { isForced: this.memory.record.isBusyForced, awaitsOthers: false } }, peers);
+  }
+
+  /** For segments that still wait for others, although all are running. */
+  async releaseBusyHeldForNothing(): Promise<void> {
+    const { settled, included } = this;
+    const isHeld = settled.some(({ status }) => status?.busyCauses.includes('otherSegments'));
+    if (isHeld && included.every(({ status }) => status?.state === 'RUNNING')) await this.releaseBusy(settled);
   }
 
   private nextSequence(): number {

@@ -4,7 +4,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { NumberedMessage } from '../../libs/control/message-board.js';
-import type { Status } from '../../libs/control/reports.js';
+import type { SegmentStatus, Status } from '../../libs/control/reports.js';
 import { isInRun } from '../../libs/control/state-machine.js';
 import {
   type Ask,
@@ -58,6 +58,13 @@ export class SegmentPeer {
     return this.status
       ? `it is no longer heard from${where}.`
       : `it has not joined. Start \`srod up --partition\`${where}.`;
+  }
+
+  statusWithin(root: Pick<Status, 'state' | 'transition'>, excluded: boolean): SegmentStatus {
+    const { name, isReachable: reachable, status } = this;
+    const isAstray = !root.transition && !status?.transition && status?.state !== root.state;
+    const problem = reachable ? (status?.error ?? (isAstray ? `its state is ${status?.state}.` : null)) : this.absence;
+    return { name, excluded, reachable, problem: excluded ? null : problem, status };
   }
 
   hear({ incarnation, count, lastMessage, lastSequence, status }: Heartbeat): void {

@@ -12,6 +12,7 @@ import { eightDigits } from './run-names.js';
 const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
 const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
 const MAX_DEPTH = 8;
+const MOST_MISSING = 100_000;
 
 /** A folder that is not there is empty. One that cannot be read is not. */
 function namesIn(folder: string): string[] {
@@ -52,15 +53,20 @@ export function dataFilesIn(runDirectory: string): string[] {
     .map((name) => join(runDirectory, name));
 }
 
+/** The numbers from `first` to `last` that none of the files has. */
+export function missingAmong(files: string[], first: number, last: number): number[] {
+  const present = new Set(files.map(fileNumberOf));
+  // A name may bear any number, and nobody reads a longer list.
+  const length = Math.min(last - first + 1, present.size + MOST_MISSING);
+  return Array.from({ length }, (_, index) => first + index).filter((number) => !present.has(number));
+}
+
 /** The numbers up to `lastFile` that no file of the run has. */
 export function missingFilesOf(runDirectory: string, lastFile: number): number[] {
-  let missing = Array.from({ length: lastFile }, (_, index) => index + 1);
+  const files = dataFilesIn(runDirectory);
+  const missing = missingAmong(files, 1, lastFile);
   // A file that is being closed may be under neither of its names in one listing.
-  for (let listing = 0; listing < 2 && missing.length > 0; listing++) {
-    const present = new Set(dataFilesIn(runDirectory).map(fileNumberOf));
-    missing = missing.filter((number) => !present.has(number));
-  }
-  return missing;
+  return missing.length === 0 ? missing : missingAmong([...files, ...dataFilesIn(runDirectory)], 1, lastFile);
 }
 
 /** The run numbers that folders and files below the directory bear. */

@@ -3,7 +3,14 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SrodError } from '../base/errors.js';
 import { FILE_ENDINGS } from '../formats/containers.js';
-import { closedNameOf, dataFilesIn, fileNumberOf, runFoldersIn, seriesOf } from '../run-files/run-directory.js';
+import {
+  closedNameOf,
+  dataFilesIn,
+  fileNumberOf,
+  missingAmong,
+  runFoldersIn,
+  seriesOf,
+} from '../run-files/run-directory.js';
 import { runDirectoryOf } from '../run-files/run-names.js';
 import { readRecordIn, type StoredRecord } from './stored-record.js';
 
@@ -40,16 +47,6 @@ export function pathOfSource(source: RunSource, directoryOf: () => string): stri
   return folder;
 }
 
-function missingAmong(files: string[], wanted: number[]): number[] {
-  const present = new Set(files.map(fileNumberOf));
-  return wanted.filter((number) => !present.has(number));
-}
-
-function numbersFrom(first: number, last: number): number[] {
-  // A name may bear any number, and nobody reads a longer list.
-  return Array.from({ length: Math.min(last - first + 1, 100_000) }, (_, index) => first + index);
-}
-
 function refuseFolderWithoutFiles(folder: string, record: StoredRecord | undefined): never {
   if (record?.segments) {
     const folders = new Set(record.files?.map(dirname));
@@ -68,7 +65,7 @@ function runsIn(folder: string): FoundRun[] {
   if (present.length === 0) refuseFolderWithoutFiles(folder, typeof record === 'object' ? record : undefined);
   if (!listed)
     return seriesAmong(present).map((files) => {
-      const missingFiles = missingAmong(files, numbersFrom(1, fileNumberOf(files[files.length - 1])));
+      const missingFiles = missingAmong(files, 1, fileNumberOf(files[files.length - 1]));
       return { folder, files, record, isWhole: true, missingFiles, extraFiles: [] };
     });
   const unseen = new Set(listed);
@@ -80,13 +77,8 @@ function runsIn(folder: string): FoundRun[] {
     hasEnding(name) && !own.has(join(folder, name)) ? join(folder, name) : [],
   );
   if (files.length === 0) throw new SrodError(`None of the files in ${folder} is of the run that its run.json has.`);
-  const missingFiles = missingAmong(
-    files,
-    numbersFrom(
-      1,
-      listed.reduce((most, name) => Math.max(most, fileNumberOf(name)), 0),
-    ),
-  );
+  const lastFile = listed.reduce((most, name) => Math.max(most, fileNumberOf(name)), 0);
+  const missingFiles = missingAmong(files, 1, lastFile);
   return [{ folder, files, record, isWhole: true, missingFiles, extraFiles }];
 }
 
@@ -113,16 +105,16 @@ function runOfFiles(files: string[]): FoundRun {
       return { ...run, extraFiles: run.extraFiles.filter((path) => own.includes(path)) };
     }
   }
-  const missingFiles = missingAmong(files, numbersFrom(first, last));
+  const missingFiles = missingAmong(files, first, last);
   return { folder, files, record, isWhole: false, missingFiles, extraFiles: [] };
 }
 
 /** In the order in which they are first named. `directoryOf` is asked only for a run number. */
 export function findRuns(sources: readonly RunSource[], directoryOf: () => string): FoundRun[] {
   const given = sources.map((source) => pathOfSource(source, directoryOf));
-  // A shell's * also gives a run's record and its captures.
+  // A shell's * also gives a run's record, its trend and its captures.
   const isBesideFiles = (path: string): boolean =>
-    /^(run\.json|capture(-\d+)?)$/.test(basename(path)) &&
+    /^((run|trend)\.json|capture(-\d+)?)$/.test(basename(path)) &&
     given.some((other) => fileNumberOf(other) > 0 && dirname(other) === dirname(path));
   const paths = given.filter((path) => !isBesideFiles(path));
   const series = new Map(

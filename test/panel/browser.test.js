@@ -1,111 +1,156 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { optionalProgram } from '../support/programs.js';
 import { linkConfigs } from '../support/spec.js';
+import { CHROMIUM, openPanel } from './page.js';
 import { PATIENTLY, scratchFolder, startKeptDemo, startWithPort } from './stand.js';
 
-const executablePath = optionalProgram('chromium');
 const HOSTILE = '<img src=x onerror=alert(1)>=1+1';
 
-describe.skipIf(!executablePath)('the panel in Chromium', () => {
-  let browser;
-  beforeAll(async () => void (browser = await chromium.launch({ executablePath })));
-  afterAll(() => browser?.close());
-
-  async function open(url) {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
-    const complaints = [];
-    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-    page.on('pageerror', (error) => complaints.push(error.message));
-    page.on('request', (request) => request.url().startsWith(url) || complaints.push(`asked for ${request.url()}`));
-    await page.goto(url);
-    const shows = (selector, text) => expect.poll(() => page.locator(selector).textContent(), PATIENTLY).toMatch(text);
-    const press = (name) => page.getByRole('button', { name, exact: true }).press('Enter');
-    const pressWhenEnabled = async (name) => {
-      await expect.poll(() => page.getByRole('button', { name, exact: true }).isEnabled(), PATIENTLY).toBe(true);
-      await press(name);
-    };
-    return { page, complaints, shows, press: pressWhenEnabled };
-  }
-
+describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
   test('a shifter takes a run by keyboard, sees who is to blame, and finds the run afterwards', async () => {
     const demo = await startKeptDemo();
     await demo.ask('/api/commands/STOP', 'POST');
     await demo.ask('/api/commands/UNCONFIG', 'POST');
-    const { page, complaints, shows, press } = await open(demo.url);
+    const { page, complaints, button, shows, press, view, inject, beeps, places, overflowing } = await openPanel(
+      demo.url,
+    );
+    const level = () => page.locator('#health').getAttribute('class');
     await shows('#state', /^INITIAL$/);
-    expect(await page.getByRole('button', { name: 'START' }).isDisabled()).toBe(true);
+    const firstPlaces = await places();
+    expect(await button('START').isDisabled()).toBe(true);
     await press('CONFIG');
     await press('START');
+    await page.getByLabel('Comment', { exact: true }).fill('night shift');
+    await page.getByLabel('Run type').selectOption('cosmics');
+    await page.getByLabel('Duration').fill('10 parsecs');
+    await press('Start the run');
+    await shows('#start-refusal', /10 parsecs/);
+    await page.getByLabel('Duration').fill('10 min');
+    await press('Start the run');
     await shows('#health', /Run 2 is healthy/);
+    await shows('#links tr:last-child', /A04-F04✓ up[\d.]+ kHz[\d.]+ kB\/s/);
 
-    await page.getByLabel('Link').selectOption('A02-E03');
-    await page.getByLabel('Fault').selectOption('slip');
-    await press('Inject');
+    await inject('A02-E03', 'slip');
     await shows('#health', /A02-E03 has new faults/);
     expect(await page.locator('#links tr', { hasText: /damaged 1/ }).allTextContents()).toEqual([
       expect.stringContaining('A02-E03'),
     ]);
     await press('Remove A02-E03');
-    await shows('#links', /A02-E03– removed/);
-    await press('Restore A02-E03');
-    await press('Force busy');
-    await shows('#dataflow', /Busy is on: the operator has forced it/);
-    await press('Release busy');
+    await shows('#confirm', /thrown away.*11 other boards/s);
+    await press('Keep the link');
+    expect((await demo.ask('/api/status')).links.filter(({ state }) => state !== 'up')).toEqual([]);
+    await press('Remove A02-E03');
+    await press('Remove the link');
+    await shows('#health', /A02-E03 is removed/);
+    expect(await level()).toBe('warning');
 
-    await page.getByRole('link', { name: 'Data quality' }).press('Enter');
+    await page.getByLabel('Sound on error').press('Space');
+    await expect.poll(beeps, PATIENTLY).toBe(1);
+    await press('Force busy');
+    await shows('#health', /Busy has been on for ([5-9]|\d\d) s, because the operator has forced it/);
+    await shows('#dataflow', /no data/);
+    expect([await level(), (await fetch(`${demo.url}/healthz`)).status]).toEqual(['error', 503]);
+    await expect.poll(beeps, PATIENTLY).toBeGreaterThan(1);
+    await press('Silence');
+    await expect.poll(() => button('Silence').isDisabled(), PATIENTLY).toBe(true);
+    expect([await places(), await overflowing()]).toEqual([firstPlaces, []]);
+    await press('Release busy');
+    await press('Restore A02-E03');
+    await page.locator('#trends .u-over').first().hover();
+    await shows('#trends .card:last-child .readout', /% at \d\d-\d\d \d\d:\d\d:\d\d/);
+
+    await view('Data quality');
     await shows('#histograms', /RoI map, endcap/);
     await shows('#flagged-events', /boards without data: A02-E03;/);
-    await page.getByRole('link', { name: 'Messages' }).press('Enter');
-    await shows('#message-rows', /A02-E03 is restored by the operator/);
+    expect(await page.locator('#histograms .colour-scale').count()).toBe(3);
+    await press('PAUSE');
+    await shows('#rate', /^0 Hz$/);
+    await press('Reset histograms');
+    await shows('#sampling', /^From 0 sampled events, since the reset at/);
+    await view('Messages');
+    await shows('#message-rows', /\d{4}-\d\d-\d\d \d\d:\d\d:\d\dINFO[^.]*Run 2 has started: night shift/);
+    await page.getByLabel('About link').selectOption('A02-E03');
+    await shows('#message-rows', /^(?!.*has started).*A02-E03 is restored by the operator/);
     await page.getByLabel('At least').selectOption('WARNING');
     await shows('#message-rows', /^(?!.*restored by).*A02-E03/);
 
     await press('STOP');
     await press('Keep running');
-    expect((await demo.ask('/api/status')).state).toBe('RUNNING');
+    expect((await demo.ask('/api/status')).state).toBe('PAUSED');
     await press('STOP');
     await press('Stop the run');
     await shows('#state', /^CONNECTED$/);
-    await page.getByRole('link', { name: 'Runs' }).press('Enter');
-    await shows('#run-rows tr:first-child', /^2.*clean/);
+    await view('Runs');
+    await shows('#run-rows tbody:first-of-type', /^2.*clean/);
+    await press('Open run 2');
+    await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in 1 event.*runType: cosmics/s);
+    expect(await page.locator('.run-details canvas:visible').count()).toBe(4);
+    const { points } = JSON.parse(readFileSync(join(demo.directory, 'run-00000002/trend.json'), 'utf8'));
+    expect(points.filter(({ busyShare, rateHz }) => busyShare > 0.99 && rateHz === 0).length).toBeGreaterThan(1);
     await page.getByLabel('Comment on run 2', { exact: true }).fill(HOSTILE);
     await press('Save the comment on run 2');
     await expect.poll(async () => (await demo.ask('/api/runs/2')).comment, PATIENTLY).toBe(HOSTILE);
-    expect(complaints).toEqual([]);
+    expect(complaints).toEqual([expect.stringContaining('400')]);
 
     const { code, stdout } = await demo.end();
     expect([code, JSON.parse(stdout).wrongEvents]).toEqual([0, 0]);
     await shows('#health', /No contact with the readout master/);
-    expect(await page.getByRole('button', { name: 'START' }).isDisabled()).toBe(true);
+    expect(await button('START').isDisabled()).toBe(true);
   });
 
-  test('it shows a stand of described boards, which has no TTC link', async () => {
-    const demo = await startKeptDemo('--board-type', 'adc-sitcp', '--boards', '2');
-    const [{ name }] = (await demo.ask('/api/status')).links;
-    const { page, complaints, shows, press } = await open(demo.url);
+  test('71 described boards at 20 Hz fit the screen, and fill the histograms at once', async () => {
+    const demo = await startKeptDemo('--board-type', 'hul-mhtdc', '--boards', '71', '--rate', '20');
+    const { name } = (await demo.ask('/api/status')).links[70];
+    const { page, complaints, shows, view, inject, overflowing } = await openPanel(demo.url);
     await shows('#health', /is healthy/);
-    await page.getByLabel('Link').selectOption(name);
-    await page.getByLabel('Fault').selectOption('missing');
-    await press('Inject');
-    await page.getByRole('link', { name: 'Data quality' }).press('Enter');
-    await shows('#histograms', `${name}: waveforms`);
-    await shows('#flagged-events', `board 0, ${name} (adc-sitcp), flags: missing`);
+    await inject(name, 'missing');
+    await shows('#link-tiles .warning', `${name}faults`);
+    expect([await page.locator('#link-tiles button').count(), await overflowing()]).toEqual([71, []]);
+    await view('Data quality');
+    await shows('#sampling', /^From [1-9]\d+ sampled events/);
+    await shows('#histograms', 'Channel occupancy');
+    await shows('#flagged-events', `board 70, ${name} (hul-mhtdc), flags: missing`);
     expect(complaints).toEqual([]);
   });
+
+  test.skipIf(!optionalProgram('nats-server'))(
+    "at a partition's root, the advice leads to the link, and excluding a segment asks first",
+    async () => {
+      const demo = await startKeptDemo('--segments', '2', '--rate', '500');
+      const { complaints, shows, press, overflowing } = await openPanel(demo.url);
+      const absent = async () => {
+        const { links, segments } = await demo.ask('/api/status');
+        return [...links.filter(({ state }) => state === 'removed'), ...segments.filter(({ excluded }) => excluded)];
+      };
+      await demo.ask('/api/emulator/faults', 'POST', { fault: 'A06-E12:silent+60000' });
+      await shows('#health', /A06-E12 sends no usable frames.*remove the link/);
+      expect(await overflowing()).toEqual([]);
+      await press('Go to A06-E12');
+      await press('Remove the link');
+      await expect.poll(absent, PATIENTLY).toMatchObject([{ name: 'A06-E12' }]);
+
+      await press('Exclude A1');
+      await shows('#confirm', /13 links.*will end incomplete/s);
+      await press('Keep the segment');
+      expect(await absent()).toHaveLength(1);
+      await press('Exclude A1');
+      await press('Exclude the segment');
+      await shows('#health', /Segment A1 is excluded/);
+      expect(complaints).toEqual([]);
+    },
+  );
 
   test('it asks for the token, and shows markup in a link name as text', async () => {
     const [folder, token] = [scratchFolder(), 'a-token-of-some-length'];
     const links = linkConfigs([1, 2]).map((link) => (link.slid ? { ...link, name: HOSTILE } : link));
     writeFileSync(join(folder, 'srod.yaml'), JSON.stringify({ segment: 'A1', links, control: { port: 0, token } }));
     const { url } = await startWithPort('up', '--config', join(folder, 'srod.yaml'));
-    const { page, shows, press } = await open(url);
+    const { page, shows, press } = await openPanel(url);
     await page.getByLabel('needs its token').fill(token);
     await press('Connect');
     await shows('#links', HOSTILE);
-    await shows('#dataflow', '<img src=x');
     expect(await page.locator('img, image').count()).toBe(0);
   });
 });

@@ -14,16 +14,24 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     const { root, crates } = await rig.startAll();
     await outputOf(root.ctl('config'));
     await expect(root.command('START', { runNumber: 6 })).rejects.toThrow(/Segment C1: Run number 6 has been used/);
-    expect(await outputOf(root.ctl('start', '--comment', 'cosmics'))).toMatch(/RUNNING, run 7/);
+    expect(await outputOf(root.ctl('start', '--comment', 'cosmics', '--run-type', 'Cosmics'))).toMatch(
+      /RUNNING, run 7/,
+    );
     rig.flow();
     await rig.buildsMore('C1');
 
     const record = await rig.stop();
     const events = crates.A1.sent.length;
     expect(record).toMatchObject({ runNumber: 7, ending: 'clean', comment: 'cosmics', events, flaggedEvents: 0 });
-    expect(record.segments).toMatchObject(['A1', 'C1'].map((segment) => ({ segment, runNumber: 7, events })));
+    expect(record.segments).toMatchObject(
+      ['A1', 'C1'].map((segment) => ({ segment, runNumber: 7, events, runType: 'cosmics' })),
+    );
     expect(await root.ask('GET', 'runs')).toHaveLength(1);
-    for (const name of ['A1', 'C1']) rig.expectData(name, { run: 7 });
+    for (const name of ['A1', 'C1']) rig.expectData(name, { run: 0x02000007, fragments: rig.fragments(name, 7) });
+    const sampled = async () => (await root.ask('GET', 'quality?segment=C1')).sampledEvents;
+    expect(await sampled()).toBeGreaterThan(0);
+    await root.ask('DELETE', 'quality');
+    expect(await sampled()).toBe(0);
 
     const metrics = await (await fetch(`${root.url}/metrics`)).text();
     for (const name of ['A1', 'C1']) {

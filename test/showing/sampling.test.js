@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Sampler } from '#dist/apps/eventbuilder/sampler.js';
 import { SampleHub } from '#dist/apps/readout-master/sample-hub.js';
 import { parseConfig } from '#dist/libs/config/load.js';
@@ -20,7 +20,7 @@ async function sampling(stand, settings) {
     sampler.observe({ words, length: words.length, events: 1, flaggedEvents });
     sampler.flush();
   };
-  return { hub, build };
+  return { hub, sampler, build };
 }
 
 const frameOf = (sizeBytes) => Buffer.concat([big(0x01000000, sizeBytes - 12, 0)], sizeBytes);
@@ -73,4 +73,27 @@ test('samples of clean events do not crowd out a flagged one', async () => {
   hub.read();
   build(rodOf(51, [frame, frame]));
   expect(hub.quality().flagged.map(({ extendedL1id }) => extendedL1id)).toEqual([50]);
+});
+
+test.each([
+  [20, 100, 10],
+  [20_000, 1000, 10],
+])('with no count given, 5 s at %i Hz give about %i samples, and a spy %i', async (rateHz, ofHistograms, ofSpy) => {
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const { hub, sampler } = await sampling(standOf(['adc']), {});
+  const spy = hub.addSpy({});
+  const events = rateHz / 20;
+  const words = new Int32Array(
+    new Uint8Array(Buffer.concat(Array(events).fill(robOf(rodOf(0, [frameOf(44)]))))).buffer,
+  );
+  for (let step = 0; step < 100; step++) {
+    clock.mockReturnValue(50.001 * (step + 1));
+    sampler.observe({ words, length: words.length, events, flaggedEvents: 0 });
+    hub.read();
+  }
+  const [{ sampledEvents, missedSamples }, { robs, missed }] = [hub.quality(), hub.pollSpy(spy)];
+  expect(Math.abs(sampledEvents / ofHistograms - 1)).toBeLessThan(0.1);
+  expect(Math.abs(robs.length - ofSpy)).toBeLessThanOrEqual(1);
+  expect([missedSamples, missed]).toEqual([0, 0]);
 });

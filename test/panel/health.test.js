@@ -1,0 +1,111 @@
+import { describe, expect, test } from 'vitest';
+import { judgeHealth } from '#dist/apps/panel/health/health.js';
+import { RecentPast } from '#dist/apps/panel/recent-past.js';
+
+const link = (name, state = 'up', faults = { missing: 0 }) => ({ name, kind: 'endcap', state, faults });
+const RUNNING = {
+  state: 'RUNNING',
+  runNumber: 1,
+  flaggedEvents: 0,
+  bytes: 0,
+  busySeconds: 0,
+  busyCauses: [],
+  disk: {},
+  outputs: [],
+  links: [link('a'), link('b'), link('c')],
+};
+
+/** The health after each second of a run at 100 Hz, with what `changesAt` says is different. */
+function watch(seconds, changesAt = () => ({}), noTriggersSeconds = undefined) {
+  const past = new RecentPast();
+  return Array.from({ length: seconds + 1 }, (_, second) => {
+    const status = { ...RUNNING, runSeconds: second, events: 100 * second, ...changesAt(second) };
+    const { findings, linkLevels } = judgeHealth(status, past.add(status, second), noTriggersSeconds);
+    const alarms = findings.filter(({ raisesNoAlarm }) => !raisesNoAlarm).length;
+    return { ...findings[0], linkLevels, alarms, all: findings.map(({ text }) => text) };
+  });
+}
+
+describe('green means that all boards are in and data are flowing', () => {
+  test('so it begins with the first event', () => {
+    expect(watch(2).map(({ level }) => level)).toEqual(['idle', 'ok', 'ok']);
+  });
+
+  test('a removed link or an excluded segment is amber, and wakes nobody', () => {
+    const links = [link('a', 'removed'), link('b', 'removed'), link('c')];
+    expect(watch(30, () => ({ links })).at(-1)).toMatchObject({
+      level: 'warning',
+      text: 'a, b are removed.',
+      linkLevels: ['warning', 'warning', 'ok'],
+      alarms: 0,
+    });
+    const segments = [{ name: 'C2', excluded: true, problem: null }];
+    expect(watch(30, () => ({ segments })).at(-1)).toMatchObject({ level: 'warning', alarms: 0 });
+  });
+
+  test('a run with 29% flagged stays amber when the faults are long over, and one with a single flag does not', () => {
+    expect(watch(100, (second) => ({ flaggedEvents: 100 * Math.min(second, 29) })).at(-1)).toMatchObject({
+      level: 'warning',
+      text: "29.0% of this run's events are flagged.",
+      advice: 'None in the last 10 s.',
+    });
+    expect(watch(100, () => ({ flaggedEvents: 1 })).at(-1).level).toBe('ok');
+  });
+
+  test('flags that begin late in a long run show at once', () => {
+    expect(watch(1001, (second) => ({ flaggedEvents: second > 1000 ? 100 : 0 })).at(-1).level).toBe('warning');
+  });
+
+  test('silence is amber after 3 s, and an alarm only when the user has asked', () => {
+    const seen = watch(70, (second) => ({ events: 100 * Math.min(second, 5) }), 60);
+    expect([7, 8, 65].map((second) => [seen[second].level, seen[second].alarms])).toEqual([
+      ['ok', 0],
+      ['warning', 0],
+      ['warning', 1],
+    ]);
+    expect(seen[21].text).toBe('No triggers for 16 s.');
+  });
+
+  test('cosmic rays, one in 8 s, are no silence', () => {
+    const seen = watch(200, (second) => ({ events: Math.floor(second / 8) }));
+    expect(new Set(seen.slice(8).map(({ level }) => level))).toEqual(new Set(['ok']));
+  });
+});
+
+describe('busy', () => {
+  test.each(['xoff', 'forced', 'ring:a', 'restart'])('for %s says for how long, and is red after 5 s', (cause) => {
+    const seen = watch(26, (second) => {
+      const busySeconds = second - 10;
+      return busySeconds < 0 ? {} : { events: 1000, busyCauses: [cause], busySeconds, busyForSeconds: busySeconds };
+    });
+    expect([9, 10, 14, 15].map((second) => seen[second].level)).toEqual(['ok', 'warning', 'warning', 'error']);
+    expect(seen[26].text).toMatch(/^Busy has been on for 16 s, because/);
+  });
+
+  test('that lets go for a moment each second is red too', () => {
+    const seen = watch(20, (second) => ({ busyCauses: ['xoff'], busySeconds: 0.97 * second, busyForSeconds: 0.5 }));
+    expect(seen.at(-1)).toMatchObject({ level: 'error', text: expect.stringContaining('97% of the last 10 s') });
+  });
+
+  test('that is off at the moment of the look still counts', () => {
+    expect(watch(20, (second) => ({ busySeconds: 0.4 * second })).at(-1)).toMatchObject({
+      level: 'warning',
+      text: 'Busy was on for 40% of the last 10 s.',
+    });
+  });
+
+  test('a pause is no trouble, during it or afterwards', () => {
+    const seen = watch(32, (second) => {
+      const busySeconds = Math.min(20, Math.max(0, second - 10));
+      const pause = second >= 10 && second <= 30 && { state: 'PAUSED', busyCauses: ['notRunning'] };
+      return { busySeconds, events: 100 * (second - busySeconds), ...pause };
+    });
+    expect([29, 31, 32].map((second) => seen[second].level)).toEqual(['idle', 'ok', 'ok']);
+  });
+});
+
+test('71 links that are down take one line, which leads to each of them', () => {
+  const links = Array.from({ length: 71 }, (_, index) => link(`b${index}`, 'down'));
+  const { all, links: named } = watch(1, () => ({ links })).at(-1);
+  expect([all, named.length]).toEqual([['b0, b1, b2, b3 and 67 more are not connected.'], 71]);
+});

@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { withOddCells } from '#dist/libs/plots/odd-cells.js';
+import { drawPlot } from '#dist/libs/plots/svg.js';
+import { range } from './described.js';
+
+function mapOf(...rows) {
+  const labels = { title: 'map', xLabel: '', yLabel: '', rows: rows.map((_, row) => `tdc${row}`) };
+  const plot = { kind: 'grid', ...labels, columns: rows[0].map((_, column) => String(column)), counts: rows.flat() };
+  return withOddCells(plot, (row, column) => `tdc${row} channel ${column}`);
+}
+const channels = (count, odd = {}) => range(32).map((channel) => odd[channel] ?? count);
+
+test('a dead and a hot channel are named, each against its own board', () => {
+  const map = mapOf(channels(100, { 31: 0 }), channels(5000), channels(100, { 7: 5000 }));
+  expect(map).toMatchObject({ dead: [31], hot: [71], note: 'Dead: tdc0 channel 31. Hot: tdc2 channel 7.' });
+});
+
+test('a board that gives nothing is dead throughout, and one with fewer channels is not', () => {
+  const narrow = range(32).map((channel) => (channel < 16 ? 100 : 0));
+  expect(mapOf(channels(100), narrow, channels(0)).dead).toEqual(range(32).map((channel) => 64 + channel));
+});
+
+test('the chance zeros and peaks of a thin map are not marked', () => {
+  fc.assert(
+    fc.property(fc.array(fc.nat(8), { minLength: 32, maxLength: 32 }), (row) => {
+      expect(mapOf(row).note).toBeUndefined();
+    }),
+  );
+});
+
+test('the colour scale is labelled, and is logarithmic where a hot cell would hide the rest', () => {
+  const ticksOf = (map) =>
+    drawPlot(map)
+      .text.match(/colour-scale.*?<\/g>/s)[0]
+      .match(/(?<=>)[^<>]+(?=<\/text>)/g);
+  expect(ticksOf(mapOf(channels(60, { 0: 100 })))).toEqual(['0', '20', '40', '60', '80', '100']);
+  expect(ticksOf(mapOf(channels(60, { 0: 9000 })))).toEqual(['1', '10', '100', '1k', '10k']);
+});
