@@ -42,10 +42,12 @@ const numbered = (name: string, number: number): string => `${name}-${String(num
 function describedCrate(sources: string[], count = Math.max(DEFAULT_DESCRIBED_BOARDS, sources.length)): Draft {
   if (count < sources.length)
     throw new SrodError(`--boards is ${count}, fewer than the ${sources.length} board types.`);
-  const types = sources.map(loadBoardType).map(({ name, description }, index, all) => {
-    const isTaken = all.findIndex((other) => other.name === name) < index;
-    return { name: isTaken ? `${name}-${index + 1}` : name, description };
-  });
+  const types = sources
+    .map((source) => loadBoardType(source))
+    .map(({ name, description }, index, all) => {
+      const isTaken = all.findIndex((other) => other.name === name) < index;
+      return { name: isTaken ? `${name}-${index + 1}` : name, description };
+    });
   const links = Array.from({ length: count }, (_, board): LinkSeed => {
     const { name, description } = types[board % types.length];
     const number = 1 + Math.floor(board / types.length);

@@ -1,6 +1,17 @@
 /** A harness in plain JavaScript has no compiler to catch a wrong option, so the library's are checked as a file's are. */
 import { z } from 'zod';
-import { choice, flag, host, integer, keys, positive, share } from '../../libs/config/fields.js';
+import {
+  bufferSize,
+  choice,
+  count,
+  flag,
+  host,
+  integer,
+  keys,
+  milliseconds,
+  rate,
+  share,
+} from '../../libs/config/fields.js';
 import { parseWith } from '../../libs/config/problems.js';
 import { startKeys } from '../../libs/control/requests.js';
 import { MAX_RATE_HZ, TRIGGER_MODES } from '../emulator/settings.js';
@@ -8,18 +19,18 @@ import { KNOWN_SEGMENTS } from '../launch/usual-crate.js';
 import { MAX_ROS_LINKS } from '../ros/readout-system.js';
 import { MAX_BUFFER_BYTES, MIN_BUFFER_BYTES } from '../ros/ros-server.js';
 
-const adjustmentKeys = { rateHz: positive(MAX_RATE_HZ), occupancy: share() };
+const adjustmentKeys = { rateHz: rate(MAX_RATE_HZ), occupancy: share() };
 
 const SCHEMAS = {
   startEmulator: keys({
     segment: choice(KNOWN_SEGMENTS),
     ...adjustmentKeys,
     triggerMode: choice(TRIGGER_MODES),
-    triggerLimit: integer(0, Number.MAX_SAFE_INTEGER),
+    triggerLimit: count(0),
     seed: integer(0, 0xffffffff),
     padding: flag(),
-    busyDelayMs: z.number().min(0).max(60_000),
-    ecrPeriodMs: positive(1e9),
+    busyDelayMs: milliseconds(60_000, { orZero: true }),
+    ecrPeriodMs: milliseconds(1e9),
     faults: z.array(z.string(), 'must be a list'),
   }).partial(),
   adjust: keys(adjustmentKeys).partial(),
@@ -30,9 +41,9 @@ const SCHEMAS = {
     host: host(),
     port: integer(0, 65535),
     requestPort: integer(0, 65535),
-    bufferBytes: integer(MIN_BUFFER_BYTES, MAX_BUFFER_BYTES),
+    bufferBytes: bufferSize(MIN_BUFFER_BYTES, MAX_BUFFER_BYTES),
     sourceIds: z.array(integer(0, 0xffffffff), 'must be a list').max(MAX_ROS_LINKS),
-    maxRateHz: positive(1e9),
+    maxRateHz: rate(1e9),
   }).partial(),
 };
 

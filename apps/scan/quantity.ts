@@ -1,6 +1,6 @@
 /** What a scan measures for each link. */
 import { SrodError } from '../../libs/base/errors.js';
-import { suggestion } from '../../libs/config/fields.js';
+import { nameAmong, suggestion } from '../../libs/base/words.js';
 import { boardsOf } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { RunSummary } from '../../libs/control/reports.js';
@@ -36,6 +36,9 @@ export function labelOf({ kind, field, value, word }: Quantity): string {
   return labels[kind];
 }
 
+const isSame = (found: unknown, typed: string): boolean =>
+  typeof found === 'string' && found.toLowerCase() === typed.toLowerCase();
+
 function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary, { links }: Config): Measures {
   const lacking = [...flagRanges.filter(({ flag }) => flag === 'missing'), ...absences];
   const framesOf = (name: string): number =>
@@ -54,7 +57,7 @@ export class Meter {
   get misfit(): string | undefined {
     const { word, field } = this.quantity;
     const lacks = (what: string, name: string | undefined, known: Set<string>): string | undefined =>
-      name && known.size > 0 && !known.has(name)
+      name && known.size > 0 && !nameAmong([...known], name)
         ? `No hit has the ${what} ${name}. They have ${[...known].join(', ')}${suggestion(name, [...known]) || '.'}`
         : undefined;
     return lacks('type', word, this.types) ?? lacks('field', field, this.fields);
@@ -67,22 +70,22 @@ export class Meter {
   }
 
   private async measureHits(run: RunSummary, config: Config): Promise<Measures> {
-    const { kind, field = '', value, word } = this.quantity;
+    const { kind, field: typed = '', value = '', word } = this.quantity;
     const boards = boardsOf(config.links).map(({ name }) => ({ name, hits: 0, sum: 0 }));
     let events = 0;
     await readHits(run.events > 0 ? run.files : [], await kindOf(config), config, {
       event: () => void events++,
       hit: (board, _, fields) => {
         this.types.add(fields.type);
-        if (word && fields.type !== word) return;
-        if (kind !== 'hits' && !Object.hasOwn(fields, field))
-          return Object.keys(fields).forEach((name) => this.fields.add(name));
+        if (word && !isSame(fields.type, word)) return;
+        const field = !typed || Object.hasOwn(fields, typed) ? typed : (nameAmong(Object.keys(fields), typed) ?? '');
+        if (kind !== 'hits' && !field) return Object.keys(fields).forEach((name) => this.fields.add(name));
         this.fields.add(field);
         boards[board].hits++;
         boards[board].sum +=
           kind === 'mean'
             ? Number(fields[field])
-            : 100 * Number(fields[field] === value || fields[field] === Number(value));
+            : 100 * Number(isSame(fields[field], value) || fields[field] === Number(value));
       },
     });
     return boards.map(({ name, hits, sum }) => {

@@ -1,22 +1,32 @@
 import { SrodError } from '../../libs/base/errors.js';
+import { countKind, readNumber } from '../../libs/base/typed-number.js';
 
 export const MAX_POINTS = 4096;
 
-const NUMBER = '(0x[\\da-f]+|\\d+)';
-const PART = new RegExp(`^${NUMBER}(?:\\s*\\.\\.\\s*${NUMBER}(?:\\s*:\\s*${NUMBER})?)?$`, 'i');
+const PART = /^([^:]+?)(?:\.\.([^:]+)(?::([^:]+))?)?$/;
+/** Nobody lists 1 and then 000. */
+const THOUSANDS = /\b([1-9]\d{0,2}),(0\d\d)\b/;
+
+function refuse(part: string, advice = ''): never {
+  const usage = 'Give whole numbers, such as 3,5,8 or 0..15 or 0..10k:500';
+  throw new SrodError(`--values has "${part.slice(0, 40)}". ${usage}${advice}.`);
+}
+
+function numbersIn(part: string): [first: number, last?: number, step?: number] {
+  const texts = (PART.exec(part) ?? refuse(part)).slice(1).filter((text) => text !== undefined);
+  return texts.map((text) => {
+    const { value, advice } = readNumber(text, countKind(0));
+    return Number.isNaN(value) ? refuse(part, advice) : value;
+  }) as [number];
+}
 
 /** Values and ranges between commas, as in `3,5,8..12,100..20:10`. A range has both its ends, and may have a step. */
 export function parseValues(text: string, usualStep = 1): number[] {
+  const [grouped, before, after] = THOUSANDS.exec(text) ?? [];
+  if (grouped) refuse(grouped, `. A comma parts values: write ${before}${after}, or ${before},${Number(after)}`);
   const values: number[] = [];
   for (const part of text.split(',').map((untrimmed) => untrimmed.trim())) {
-    const match = PART.exec(part);
-    if (!match)
-      throw new SrodError(
-        `--values has "${part.slice(0, 40)}". Give whole numbers, such as 3,5,8 or 0..15 or 0..100:10.`,
-      );
-    const [first, last = first, step = usualStep] = match
-      .slice(1)
-      .map((number) => (number === undefined ? undefined : Number(number))) as [number, number?, number?];
+    const [first, last = first, step = usualStep] = numbersIn(part);
     if (step === 0) throw new SrodError(`--values has a step of 0 in ${part}.`);
     const count = 1 + Math.floor(Math.abs(last - first) / step);
     if (!(values.length + count <= MAX_POINTS)) throw new SrodError(`--values has more than ${MAX_POINTS} points.`);

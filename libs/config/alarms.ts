@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { group, integer, lenient, positive } from './fields.js';
+import { expandHome } from '../base/home.js';
+import { duration, group, lenient, wholeMilliseconds } from './fields.js';
 
 /** Whoever has the address can post to it, so no message repeats it. */
 const ADDRESS = 'must be an http:// or https:// address';
@@ -12,7 +13,10 @@ const webhook = z
   .refine((address) => /^https?:\/\//i.test(address) && URL.canParse(address), ADDRESS);
 const argument = lenient<string, string>(
   (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
-  z.string('must be text').regex(/^[^\0]*$/, 'must be text'),
+  z
+    .string('must be text')
+    .regex(/^[^\0]*$/, 'must be text')
+    .overwrite(expandHome),
 );
 
 export const alarmsSchema = group({
@@ -23,9 +27,9 @@ export const alarmsSchema = group({
     .refine(([program]) => Boolean(program), COMMAND)
     .optional()
     .describe('A program and its arguments. It gets each alarm as JSON on its standard input, and runs in no shell.'),
-  noTriggersSeconds: positive(2_000_000).optional().describe('A run with no event for this long is an alarm.'),
-  intervalSeconds: positive(86_400).default(60).describe('After three alarms in a row, one in this time.'),
-  timeoutMs: integer(1, 60_000).default(5000).describe('How long the webhook and the command may take.'),
+  noTriggersSeconds: duration(2_000_000).optional().describe('A run with no event for this long is an alarm.'),
+  intervalSeconds: duration(86_400).default(60).describe('After three alarms in a row, one in this time.'),
+  timeoutMs: wholeMilliseconds(1, 60_000).default(5000).describe('How long the webhook and the command may take.'),
 }).describe('Tells of each change of health, to warning or error and back.');
 
 export type AlarmsConfig = z.output<typeof alarmsSchema>;

@@ -7,8 +7,10 @@ import { descriptionProblems } from '../front-ends/described/description-rules.j
 import { type BoardType, descriptionSchema } from '../front-ends/described/description-schema.js';
 import { LINK_KINDS } from '../front-ends/keys.js';
 import { withoutControls } from '../registers/board-plan.js';
-import { NAME_PATTERN, suggestion, wordAmong } from './fields.js';
+import { suggestion, wordAmong } from '../base/words.js';
+import { NAME_PATTERN, withoutOwnKeys } from './fields.js';
 import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
+import { paddedNumbers, Reading } from './reading.js';
 import type { LinkConfig, ParsedConfig } from './schema.js';
 import { YamlFile } from './yaml-file.js';
 
@@ -25,27 +27,33 @@ function neitherTypeNorFile(nameOrPath: string, path: string): string {
   return `is not a type that srod ships (${shipped}), and there is no file ${path}${suggestion(nameOrPath, SHIPPED_BOARD_TYPES) || '.'}`;
 }
 
-function readDescription(path: string): BoardType {
-  const file = new YamlFile(path, 'A description needs byteOrder, headerBytes and size.');
+function readDescription(path: string, reading: Reading): BoardType {
+  const file = new YamlFile(path, reading, 'A description needs byteOrder, headerBytes and size.');
   if (typeof file.value !== 'object' || Array.isArray(file.value) || 'links' in (file.value as object))
     throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
-  const description = parseWith(descriptionSchema, file.value, file.locate);
+  const description = parseWith(descriptionSchema, withoutOwnKeys(file.value), file.locate);
   refuseAny(descriptionProblems(description), file.locate);
+  reading.warn(paddedNumbers(file.value, description), file.locate);
   return description;
 }
 
 /** A shipped type or a description file. A file's type is named after it. */
-export function loadBoardType(nameOrPath: string): { name: string; description: BoardType } {
+export function loadBoardType(nameOrPath: string, reading = new Reading()): { name: string; description: BoardType } {
   const path = fileOf(nameOrPath, '.');
   if (!existsSync(path)) throw new SrodError(`The board type "${nameOrPath}" ${neitherTypeNorFile(nameOrPath, path)}`);
   const stem = parse(path)
     .name.replace(/[^\w-]+/g, '-')
     .slice(0, 30);
   const name = NAME_PATTERN.test(stem) && !wordAmong(LINK_KINDS, stem) ? stem : `my-${stem}`;
-  return { name, description: readDescription(path) };
+  return { name, description: readDescription(path, reading) };
 }
 
-function ownTypesOf({ boardTypes = {} }: ParsedConfig, base: string, locate: Locator): Map<string, BoardType> {
+function ownTypesOf(
+  { boardTypes = {} }: ParsedConfig,
+  base: string,
+  locate: Locator,
+  reading: Reading,
+): Map<string, BoardType> {
   const types = new Map<string, BoardType>();
   for (const [name, given] of Object.entries(boardTypes)) {
     const path = ['boardTypes', name];
@@ -54,7 +62,7 @@ function ownTypesOf({ boardTypes = {} }: ParsedConfig, base: string, locate: Loc
     if (typeof given === 'string') {
       const file = fileOf(given, base);
       if (!existsSync(file)) refuse([{ path, message: neitherTypeNorFile(given, file) }], locate);
-      types.set(name, readDescription(file));
+      types.set(name, readDescription(file, reading));
     } else {
       const problems = descriptionProblems(given).map((inner) => ({ ...inner, path: [...path, ...inner.path] }));
       refuseAny(problems, locate);
@@ -69,8 +77,9 @@ export function resolveKinds(
   config: ParsedConfig,
   baseDirectory: string,
   locate: Locator,
+  reading: Reading,
 ): { links: LinkConfig[]; boardTypes?: Record<string, BoardType> } {
-  const types = ownTypesOf(config, baseDirectory, locate);
+  const types = ownTypesOf(config, baseDirectory, locate, reading);
   const known = [...new Set([...LINK_KINDS, ...types.keys(), ...SHIPPED_BOARD_TYPES])];
   const links = config.links.map((link, index) => {
     const kind = wordAmong(known, link.kind);

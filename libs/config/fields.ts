@@ -1,7 +1,9 @@
-/** The kinds of value in a configuration. Each takes what a person would mean by it: "24000", "0x10", `Endcap`. */
+/** The kinds of value in a configuration. Each takes what a person would mean by it: "0x10", `4 MiB`, `Endcap`. */
 import { z } from 'zod';
+import { expandHome } from '../base/home.js';
+import { countKind, describeKind, type NumberKind, readNumber } from '../base/typed-number.js';
+import { nearestWord, suggestion, wordAmong } from '../base/words.js';
 
-const NUMERIC = /^[+-]?(0x[\da-f]+|\d+(\.\d*)?(e[+-]?\d+)?|\.\d+)$/i;
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 
 /** No number is a name, so names keep their order as an object's keys. Nor is `__proto__`. */
@@ -24,40 +26,6 @@ export function mustBe(what: string, advice: (input: unknown) => string = () => 
   };
 }
 
-/** Two neighbours that are swapped count as one slip. */
-function editDistance(a: string, b: string): number {
-  const rows = [[...Array(b.length + 1).keys()]];
-  for (let i = 0; i < a.length; i++) {
-    const [row, next] = [rows[i], [i + 1]];
-    for (let j = 0; j < b.length; j++) {
-      const swap = a[i] === b[j - 1] && a[i - 1] === b[j] ? rows[i - 1][j - 1] + 1 : Infinity;
-      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + Number(a[i] !== b[j]), swap));
-    }
-    rows.push(next);
-  }
-  return rows[a.length][b.length];
-}
-
-/** The known word that `word` is most likely a misspelling of. */
-export function nearestWord(word: string, known: readonly string[]): string | undefined {
-  const typed = word.slice(0, 64).toLowerCase();
-  const [best] = known
-    .map((candidate) => ({ candidate, distance: editDistance(typed, candidate.toLowerCase()) }))
-    .sort((a, b) => a.distance - b.distance);
-  return best && best.distance <= Math.max(2, best.candidate.length / 2) ? best.candidate : undefined;
-}
-
-/** For the end of a message. */
-export function suggestion(word: string, known: readonly string[]): string {
-  const nearest = nearestWord(word, known);
-  return nearest ? `. Did you mean "${nearest}"?` : '';
-}
-
-/** The known word that `typed` is, in any case. */
-export function wordAmong(known: readonly string[], typed: string): string | undefined {
-  return known.includes(typed) ? typed : known.find((word) => word.toLowerCase() === typed.trim().toLowerCase());
-}
-
 /** `Input` is what a program should pass; a file may hold anything that `tidy` can make sense of. */
 export function lenient<Output, Input>(
   tidy: (value: unknown, context: z.RefinementCtx) => unknown,
@@ -68,31 +36,55 @@ export function lenient<Output, Input>(
 
 const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
 
-function toNumber(value: unknown): unknown {
-  return typeof value === 'string' && NUMERIC.test(value.trim()) ? Number(value) : value;
+type NumberField = z.ZodType<number, number | string>;
+
+/** What does not fit stays as it was typed, for the message. */
+export function numberIn(value: unknown, kind: NumberKind): unknown {
+  const number = typeof value === 'string' ? readNumber(value, kind).value : NaN;
+  return Number.isNaN(number) ? value : number;
 }
 
-export function integer(least: number, most: number): z.ZodType<number, number | string> {
-  const complaint = mustBe(`a whole number from ${least} to ${most}`);
-  return lenient(toNumber, z.int(complaint).min(least, complaint).max(most, complaint));
-}
-
-export function share(): z.ZodType<number, number | string> {
-  const complaint = mustBe('a number from 0 to 1, such as 0.5');
-  return lenient(toNumber, z.number(complaint).min(0, complaint).max(1, complaint));
-}
-
-export function positive(most: number): z.ZodType<number, number | string> {
-  const complaint = mustBe(`a number above 0 and up to ${most}`);
-  return lenient(toNumber, z.number(complaint).positive(complaint).max(most, complaint));
-}
-
-export function nonZero(): z.ZodType<number, number | string> {
-  const complaint = mustBe('a number other than 0');
-  return lenient(
-    toNumber,
-    z.number(complaint).refine((value) => value !== 0, complaint),
+function numberField(kind: NumberKind, what = describeKind(kind)): NumberField {
+  const complaint = mustBe(what, (input) => (typeof input === 'string' ? readNumber(input, kind).advice : ''));
+  const base = (kind.isWhole ? z.int(complaint) : z.number(complaint)).max(kind.most, complaint);
+  const field = lenient<number, number | string>(
+    (value) => numberIn(value, kind),
+    base[kind.isAboveLeast ? 'gt' : 'min'](kind.least, complaint),
   );
+  if (kind.dimension === 'plain') return field;
+  return field.meta({ type: [kind.isWhole ? 'integer' : 'number', 'string'], pattern: '^\\s*[+-]?\\.?\\d' });
+}
+
+const whole =
+  (dimension: NumberKind['dimension']) =>
+  (least: number, most = Number.MAX_SAFE_INTEGER): NumberField =>
+    numberField({ dimension, least, most, isWhole: true });
+
+const positive =
+  (dimension: NumberKind['dimension']) =>
+  (most: number, { orZero = false } = {}): NumberField =>
+    numberField({ dimension, least: 0, most, isAboveLeast: !orZero });
+
+/** An id, a port or an address, which has no unit. */
+export const integer = whole('plain');
+export const count = (least: number, most?: number): NumberField => numberField(countKind(least, most));
+/** These give bytes, milliseconds, seconds and hertz. */
+export const size = whole('size');
+export const wholeMilliseconds = whole('milliseconds');
+export const milliseconds = positive('milliseconds');
+export const duration = positive('seconds');
+export const rate = positive('rate');
+export const share = (): NumberField => numberField({ dimension: 'share', least: 0, most: 1 });
+
+export function bufferSize(least: number, most: number): NumberField {
+  const isPowerOfTwo = (bytes: number): boolean => bytes < least || Number.isInteger(Math.log2(bytes));
+  return whole('bufferSize')(least, most).refine(isPowerOfTwo, 'must be a power of two, such as 4 MiB');
+}
+
+export function nonZero(): NumberField {
+  const what = 'a number other than 0';
+  const any = numberField({ dimension: 'plain', least: -Number.MAX_VALUE, most: Number.MAX_VALUE }, what);
+  return any.refine((value) => value !== 0, mustBe(what));
 }
 
 export function flag(): z.ZodType<boolean, boolean | string> {
@@ -116,9 +108,18 @@ export function list<Item extends z.ZodType>(item: Item, most: number): z.ZodArr
   return z.array(item, mustBe('a list')).max(most, `has more than ${most} entries`);
 }
 
+/** What `mustBe` puts after a text that does not fit. */
+const ADVICE = /, but is "[^"]*"(\. .+)$/;
+
 /** A value of two forms. */
 export function either<A extends z.ZodType, B extends z.ZodType>(a: A, b: B, what: string): z.ZodUnion<[A, B]> {
-  return z.union([a, b], mustBe(what));
+  return z.union([a, b], {
+    error: (issue) => {
+      const messages = issue.code === 'invalid_union' ? issue.errors.flat().map(({ message }) => message) : [];
+      const advice = messages.flatMap((message) => ADVICE.exec(message)?.[1] ?? []).at(0) ?? '';
+      return mustBe(what, () => advice).error(issue);
+    },
+  });
 }
 
 /** Values under names of the user's choice. */
@@ -145,6 +146,8 @@ export function keys<Shape extends z.ZodRawShape>(shape: Shape): Group<Shape> {
   return z.strictObject(shape, {
     error: (issue) => {
       if (issue.code !== 'unrecognized_keys') return mustBe(`a group of the keys ${known.join(', ')}`).error(issue);
+      if (/^\d/.test(issue.keys[0]))
+        return 'is not a known key. Between { and }, a comma ends a value: write 1000 for 1,000 and 0.5 for 0,5.';
       const nearest = nearestWord(issue.keys[0], known);
       return `is not a known key. ${nearest ? `Did you mean "${nearest}"?` : `The keys here are ${known.join(', ')}.`}`;
     },
@@ -158,7 +161,15 @@ export function group<Shape extends z.ZodRawShape>(
   return lenient((value) => (value === null ? {} : value), keys(shape));
 }
 
+/** At the top of a file, keys that begin with `x-` are the user's own: a place for YAML anchors. */
+export const OWN_KEY = /^[xX]-/;
+
+export function withoutOwnKeys(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).filter(([key]) => !OWN_KEY.test(key)));
+}
+
 export const host = (): z.ZodType<string, string> => text(/^[\w.:-]{1,253}$/, 'a host name or an IP address');
 export const port = (): z.ZodType<number, number | string> => integer(1, 65535);
 export const name = (): z.ZodType<string, string> => text(/^[^\p{Cc}]{1,64}$/u, 'a name of 1 to 64 characters');
-export const path = (): z.ZodType<string, string> => text(/^[^\p{Cc}]+$/u, 'a path');
+export const path = (): z.ZodType<string, string> => text(/^[^\p{Cc}]+$/u, 'a path').overwrite(expandHome);

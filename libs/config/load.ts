@@ -1,13 +1,15 @@
 import { dirname, resolve } from 'node:path';
 import { SrodError } from '../base/errors.js';
-import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import { defaultFrontEndOf, isModulePath } from '../front-ends/catalog.js';
 import { sizedTypesOf } from '../front-ends/described/frame-sizes.js';
 import { withAbsoluteCommand } from './alarms.js';
 import { resolveKinds } from './board-types.js';
+import { directoryDoubts, segmentWith, sourceIdDoubts } from './doubts.js';
+import { withoutOwnKeys } from './fields.js';
 import { isTtc } from './links.js';
 import { type Locator, parseWith, refuseAny } from './problems.js';
+import { paddedNumbers, Reading } from './reading.js';
 import { defaultRingBytes, ringProblems } from './ring-size.js';
 import { knownSourceId, problemsOf } from './rules.js';
 import { type Config, configSchema, type DraftConfig } from './schema.js';
@@ -15,12 +17,11 @@ import { YamlFile } from './yaml-file.js';
 
 function complete(draft: DraftConfig, baseDirectory: string): Config {
   const sourceId = draft.sourceId ?? knownSourceId(draft.segment) ?? 0;
-  const knownName = Object.entries(SEGMENT_SOURCE_IDS).find(([, id]) => id === sourceId)?.[0];
   const givenName = knownSourceId(draft.segment) ? draft.segment?.toUpperCase() : draft.segment;
   return {
     ...draft,
     sourceId,
-    segment: givenName ?? knownName ?? hex(sourceId),
+    segment: givenName ?? segmentWith(sourceId) ?? hex(sourceId),
     frontEnd: isModulePath(draft.frontEnd) ? resolve(baseDirectory, draft.frontEnd) : draft.frontEnd,
     directory: resolve(baseDirectory, draft.directory),
     alarms: withAbsoluteCommand(draft.alarms, baseDirectory),
@@ -30,9 +31,15 @@ function complete(draft: DraftConfig, baseDirectory: string): Config {
 }
 
 /** What it gives can be parsed again, with no files at hand, to the same thing. */
-export function parseConfig(value: unknown, baseDirectory = '.', locate: Locator = () => 'Configuration'): Config {
-  const parsed = parseWith(configSchema, value, locate);
-  const { links, boardTypes } = resolveKinds(parsed, baseDirectory, locate);
+export function parseConfig(
+  value: unknown,
+  baseDirectory = '.',
+  locate: Locator = () => 'Configuration',
+  reading = new Reading(),
+): Config {
+  const parsed = parseWith(configSchema, withoutOwnKeys(value), locate);
+  reading.warn([...paddedNumbers(value, parsed), ...sourceIdDoubts(parsed), ...directoryDoubts(parsed)], locate);
+  const { links, boardTypes } = resolveKinds(parsed, baseDirectory, locate, reading);
   const draft = { ...parsed, links, boardTypes, frontEnd: parsed.frontEnd ?? defaultFrontEndOf({ boardTypes }) };
   refuseAny(problemsOf(draft), locate);
   const sized = { ...draft, boardTypes: boardTypes && sizedTypesOf(draft) };
@@ -40,12 +47,12 @@ export function parseConfig(value: unknown, baseDirectory = '.', locate: Locator
   return complete(sized, baseDirectory);
 }
 
-export function loadConfig(path: string): Config {
-  const file = new YamlFile(path);
+export function loadConfig(path: string, reading?: Reading): Config {
+  const file = new YamlFile(path, reading);
   if (Object.hasOwn(Object(file.value) as object, 'segments')) {
     throw new SrodError(`${path} is a partition file. It is for \`srod partition\` and \`srod up --partition\`.`);
   }
-  return parseConfig(file.value, dirname(path), file.locate);
+  return parseConfig(file.value, dirname(path), file.locate, reading);
 }
 
 /** Only the `control` key, so that a cluster can still be driven while the rest of its file is being edited. */

@@ -1,10 +1,13 @@
 import { dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
+import { nameAmong } from '../base/words.js';
 import { type AlarmsConfig, withAbsoluteCommand } from './alarms.js';
-import { flag, group, host, keys, list, path, text } from './fields.js';
+import { directoryDoubts } from './doubts.js';
+import { flag, group, host, keys, list, path, text, withoutOwnKeys } from './fields.js';
 import { parseConfig } from './load.js';
 import { type Locator, parseWith, type Problem, refuseAny } from './problems.js';
+import { paddedNumbers, Reading } from './reading.js';
 import { controlProblems } from './rules.js';
 import { type Config, configSchema } from './schema.js';
 import { YamlFile } from './yaml-file.js';
@@ -89,8 +92,14 @@ function withAbsolutePaths({ credentialsFile, tls, ...rest }: NatsConfig, base: 
   return { ...rest, credentialsFile: absolute(credentialsFile), tls: files };
 }
 
-export function parsePartition(value: unknown, base: string, locate: Locator = () => 'Partition'): Partition {
-  const parsed = parseWith(partitionSchema, value, locate);
+export function parsePartition(
+  value: unknown,
+  base: string,
+  locate: Locator = () => 'Partition',
+  reading = new Reading(),
+): Partition {
+  const parsed = parseWith(partitionSchema, withoutOwnKeys(value), locate);
+  reading.warn([...paddedNumbers(value, parsed), ...directoryDoubts(parsed)], locate);
   const has = (at: unknown, path: readonly PropertyKey[]): boolean =>
     path.reduce((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], at) !== undefined;
   const segments = parsed.segments.map(({ host, enabled, ...own }, index) => {
@@ -98,7 +107,7 @@ export function parsePartition(value: unknown, base: string, locate: Locator = (
       `${locate(has(parsed.defaults, path) && !has(own, path) ? ['defaults', ...path] : ['segments', index, ...path])}, segment ${own.segment}`;
     // On one PC, the root is the one that should get the default control port.
     const input = { control: { port: 0 }, ...(merged(parsed.defaults, own) as object) };
-    const config = parseConfig({ directory: parsed.directory, ...input }, base, locateOwn);
+    const config = parseConfig({ directory: resolve(base, parsed.directory), ...input }, base, locateOwn, reading);
     const directory = 'directory' in own ? config.directory : join(config.directory, config.segment);
     return { name: config.segment, host, enabled, config: { ...config, directory } };
   });
@@ -115,19 +124,24 @@ export function parsePartition(value: unknown, base: string, locate: Locator = (
   return partition;
 }
 
-function partitionOf(file: YamlFile): Partition {
-  return parsePartition(file.value, dirname(file.path), file.locate);
+function partitionOf(file: YamlFile, reading?: Reading): Partition {
+  return parsePartition(file.value, dirname(file.path), file.locate, reading);
 }
 
-export function loadPartition(path: string): Partition {
-  return partitionOf(new YamlFile(path));
+export function loadPartition(path: string, reading?: Reading): Partition {
+  const file = new YamlFile(path, reading);
+  if (isGroup(file.value) && 'links' in file.value && !('segments' in file.value))
+    throw new SrodError(
+      `${path} is one PC's configuration, and no partition file. \`srod init --partition\` writes one.`,
+    );
+  return partitionOf(file, reading);
 }
 
 /** For commands that take either kind of file. */
-export function loadConfigOrPartition(path: string): Config | Partition {
-  const file = new YamlFile(path);
-  if (isGroup(file.value) && 'segments' in file.value) return partitionOf(file);
-  return parseConfig(file.value, dirname(path), file.locate);
+export function loadConfigOrPartition(path: string, reading?: Reading): Config | Partition {
+  const file = new YamlFile(path, reading);
+  if (isGroup(file.value) && 'segments' in file.value) return partitionOf(file, reading);
+  return parseConfig(file.value, dirname(path), file.locate, reading);
 }
 
 export function enabledConfigsOf(loaded: Config | Partition): Config[] {
@@ -135,11 +149,9 @@ export function enabledConfigsOf(loaded: Config | Partition): Config[] {
 }
 
 export function segmentOf({ segments, name: partition }: Partition, name: string): Config {
-  const segment = segments.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
-  if (!segment)
-    throw new SrodError(
-      `Partition ${partition} has no segment ${name}. It has ${segments.map((known) => known.name).join(', ')}.`,
-    );
+  const names = segments.map((known) => known.name);
+  const segment = segments.find((candidate) => candidate.name === nameAmong(names, name));
+  if (!segment) throw new SrodError(`Partition ${partition} has no segment ${name}. It has ${names.join(', ')}.`);
   if (!segment.enabled) throw new SrodError(`Segment ${segment.name} is disabled in partition ${partition}.`);
   return segment.config;
 }

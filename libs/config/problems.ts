@@ -19,10 +19,12 @@ function pathName(path: KeyPath): string {
   return parts.join('').replace(/^\./, '') || 'the configuration';
 }
 
+export function sentenceOf({ path, message }: Problem, locate: Locator): string {
+  return `${locate(path)}: ${pathName(path)} ${message}${/[.?]$/.test(message) ? '' : '.'}`;
+}
+
 export function refuse(problems: Problem[], locate: Locator): never {
-  const lines = problems
-    .slice(0, MAX_PROBLEMS_SHOWN)
-    .map(({ path, message }) => `${locate(path)}: ${pathName(path)} ${message}${/[.?]$/.test(message) ? '' : '.'}`);
+  const lines = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => sentenceOf(problem, locate));
   if (problems.length > lines.length) lines.push(`There are ${problems.length - lines.length} more problems.`);
   throw new SrodError(lines.join('\n'));
 }

@@ -2,13 +2,31 @@ import { z } from 'zod';
 import { LOOPBACK } from '../base/net.js';
 import { CONTAINER_FORMATS } from '../formats/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';
-import { BUILT_IN_FRONT_ENDS, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../front-ends/catalog.js';
+import { frontEndNamed, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../front-ends/catalog.js';
 import type { BoardType } from '../front-ends/described/description-schema.js';
 import { kindsLinkKeys, kindsSegmentKeys, LINK_KINDS } from '../front-ends/keys.js';
 import { controlKeys, widthKeys } from '../registers/schema.js';
 import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
 import { alarmsSchema } from './alarms.js';
-import { choice, flag, group, host, integer, keys, list, name, path, port, share, text } from './fields.js';
+import {
+  bufferSize,
+  choice,
+  count,
+  flag,
+  group,
+  host,
+  integer,
+  keys,
+  list,
+  name,
+  OWN_KEY,
+  path,
+  port,
+  share,
+  size,
+  text,
+  wholeMilliseconds,
+} from './fields.js';
 
 export const LAYOUTS = ['threads', 'processes'] as const;
 const MAX_LINKS = 1 + WIDEST_LIMITS.maxBoards;
@@ -33,7 +51,7 @@ const link = keys({
 
 const fileOutput = group({
   format: choice(CONTAINER_FORMATS).default('eventstorage'),
-  maxBytes: integer(1 << 16, 2 ** 50)
+  maxBytes: size(1 << 16, 2 ** 50)
     .default(2_000_000_000)
     .describe('A new file is begun before one would pass this size.'),
   crc,
@@ -74,7 +92,7 @@ const control = group({
 export const runType = choice(Object.keys(RUN_TYPES) as RunType[]);
 
 export const selectionKeys = {
-  every: integer(1, 2 ** 30)
+  every: count(1, 2 ** 30)
     .optional()
     .describe('Every Nth of the events that pass the filters. Without it, sampling goes by time.'),
   triggerType: integer(0, 255).optional().describe('Only events of this trigger type.'),
@@ -95,7 +113,7 @@ export const configSchema = keys({
     .default(false)
     .describe('Real-time scheduling for the collectors and the builder. It needs a permission.'),
   frontEnd: path()
-    .overwrite((name) => (BUILT_IN_FRONT_ENDS[name.toLowerCase()] ? name.toLowerCase() : name))
+    .overwrite(frontEndNamed)
     .optional()
     .describe(
       `${NAMED_FRONT_ENDS.join(', ')}, or the path of a module, relative to this file. The first by default, and none for described boards.`,
@@ -109,17 +127,16 @@ export const configSchema = keys({
     .default({})
     .describe('What the front end takes.'),
   ...kindsSegmentKeys,
-  maxPayloadWords: integer(0, WIDEST_LIMITS.maxPayloadWords)
+  maxPayloadWords: count(0, WIDEST_LIMITS.maxPayloadWords)
     .optional()
     .describe('Longer payloads are cut to this size and flagged.'),
   directory: path().default('runs').describe('For run files, logs and the run database. Relative to this file.'),
   capture: flag().default(false).describe("Saves each link's bytes with the run, for `srod replay`."),
-  ringBytes: integer(MIN_RING_BYTES, MAX_RING_BYTES)
-    .refine((bytes) => bytes < MIN_RING_BYTES || (bytes & (bytes - 1)) === 0, 'must be a power of two, such as 4194304')
+  ringBytes: bufferSize(MIN_RING_BYTES, MAX_RING_BYTES)
     .optional()
-    .describe("The size of each link's ring: a power of two. By default 4194304, or more for large frames."),
-  linkTimeoutMs: integer(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
-  stopTimeoutMs: integer(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
+    .describe("The size of each link's ring: a power of two. By default 4 MiB, or more for large frames."),
+  linkTimeoutMs: wholeMilliseconds(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
+  stopTimeoutMs: wholeMilliseconds(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
   links: list(link, 2 * MAX_LINKS).describe('The TTC board, if there is one, and the other boards in payload order.'),
   output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
     .prefault({ file: {} })
@@ -154,5 +171,9 @@ export interface Config extends DraftConfig {
 }
 
 export function configJsonSchema(): object {
-  return { title: 'srod configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) };
+  return {
+    title: 'srod configuration',
+    ...z.toJSONSchema(configSchema, { io: 'input' }),
+    patternProperties: { [OWN_KEY.source]: { description: 'Ignored. A place for YAML anchors.' } },
+  };
 }

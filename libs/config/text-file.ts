@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { reasonOf, SrodError } from '../base/errors.js';
 
@@ -19,6 +20,12 @@ function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
   return 'utf-8';
+}
+
+export const CONFIG_LIMIT_MIB = 1;
+
+export function digestOf(text: string): string {
+  return createHash('sha256').update(text).digest('base64');
 }
 
 /** Reads a file that a person wrote: UTF-8 or UTF-16, with any line ends. Bytes that are neither become U+FFFD. */

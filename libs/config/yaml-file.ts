@@ -1,11 +1,38 @@
-import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import {
+  type Document,
+  isCollection,
+  isMap,
+  isNode,
+  isScalar,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLError,
+} from 'yaml';
 import { reasonOf, SrodError } from '../base/errors.js';
+import { MAX_NESTING, valueAsWritten } from './as-written.js';
 import type { Locator } from './problems.js';
-import { readTextFile } from './text-file.js';
+import type { Reading } from './reading.js';
+import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
 
-const LIMIT_MIB = 1;
-const MAX_ALIAS_COUNT = 1000;
-const MAX_NESTING = 64;
+/** JSON is YAML too, but its author does not think of it so. */
+function languageOf(path: string, source: string): string {
+  return /\.json$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*\{\s*"/.test(source)) ? 'JSON' : 'YAML';
+}
+
+/** The parser speaks of YAML's block and flow collections. */
+function jsonCauseOf(message: string): string {
+  const [, bracket] = /end with a ([\]}])/.exec(message) ?? [];
+  if (bracket) return `a ${bracket} is missing`;
+  if (/closing .?quote/i.test(message)) return 'a closing quote is missing';
+  return 'a comma, a colon, a quote or a bracket is missing or too many, here or on the line before';
+}
+
+/** What YAML would take for a key or a value, with a complaint that misleads. */
+const STRAY_LINES: [RegExp, string][] = [
+  [/^```/m, 'this is a code fence, from where the text was copied. Remove it'],
+  [/^[ \t]*\/[/*]/m, 'JSON has no comments, and those of YAML begin with #'],
+];
 
 /** A YAML file's value, and the line of each part of it. */
 export class YamlFile {
@@ -15,10 +42,13 @@ export class YamlFile {
 
   constructor(
     readonly path: string,
+    reading?: Reading,
     adviceIfEmpty = '`srod init` writes a configuration to start from.',
   ) {
+    const text = readTextFile(path, CONFIG_LIMIT_MIB);
+    if (reading) reading.digests[path] = digestOf(text);
     // Text pasted from a web page has no-break spaces where YAML needs plain ones.
-    const source = readTextFile(path, LIMIT_MIB).replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+    const source = text.replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
     if (source.includes('\0')) throw new SrodError(`${path} is not a text file in UTF-8 or UTF-16.`);
     if (new RegExp(`([[{]\\s*|- +){${MAX_NESTING}}`).test(source)) throw new SrodError(`${path} is nested too deeply.`);
     // The library's own check for repeated keys takes quadratic time.
@@ -27,10 +57,10 @@ export class YamlFile {
     const [error] = this.document.errors;
     if (error?.code === 'MULTIPLE_DOCS')
       throw this.errorAt(error.pos[0], 'a second document begins here, and only one is read');
-    if (error) throw this.errorAt(error.pos[0], `this is not valid YAML: ${error.message}`);
+    if (error) throw this.syntaxError(source, error);
     this.checkNodes();
     try {
-      this.value = this.document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
+      this.value = valueAsWritten(this.document);
     } catch (cause) {
       throw new SrodError(`${path}: its aliases cannot be expanded: ${reasonOf(cause)}.`, { cause });
     }
@@ -53,14 +83,25 @@ export class YamlFile {
     return this.lines.linePos(offset ?? 0).line;
   }
 
+  private syntaxError(source: string, { pos, message }: YAMLError): SrodError {
+    const invalid = `this is not valid ${languageOf(this.path, source)}`;
+    for (const [pattern, cause] of STRAY_LINES) {
+      const offset = source.search(pattern);
+      if (offset >= 0) return this.errorAt(offset, `${invalid}: ${cause}`);
+    }
+    const cause = invalid.endsWith('JSON') ? jsonCauseOf(message) : message;
+    return this.errorAt(pos[0], `${invalid}: ${cause}`);
+  }
+
   private checkNodes(): void {
     visit(this.document, {
       Map: (_, map) => {
         const seen = new Set<unknown>();
         for (const { key } of map.items) {
           if (!isScalar(key)) throw this.errorAt(map.range?.[0], 'a key must be a plain word');
-          if (seen.has(key.value)) throw this.errorAt(key.range?.[0], `the key "${key.source}" is given twice`);
-          seen.add(key.value);
+          const name = typeof key.value === 'symbol' ? key.value : key.source;
+          if (seen.has(name)) throw this.errorAt(key.range?.[0], `the key "${key.source}" is given twice`);
+          seen.add(name);
         }
       },
       Scalar: (_, { source, range }) => {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { parseWith } from '../config/problems.js';
-import { choice, either, integer, keys, list, name, positive } from '../config/fields.js';
+import { choice, count as countFrom, duration, either, integer, keys, list, name, size } from '../config/fields.js';
 import { runType } from '../config/schema.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
 import { registerName, registerValue } from '../registers/schema.js';
@@ -13,7 +13,7 @@ export const comment = z
   .string('must be text')
   .max(MAX_COMMENT_LENGTH, `has more than ${MAX_COMMENT_LENGTH} characters`);
 export const runNumber = integer(1, MAX_RUN_NUMBER);
-export const count = integer(1, Number.MAX_SAFE_INTEGER);
+export const count = countFrom(1);
 
 export const linkNames = list(name(), 4096).min(1, 'needs a link');
 
@@ -21,8 +21,8 @@ export const linkNames = list(name(), 4096).min(1, 'needs a link');
 export const startKeys = {
   runNumber: runNumber.optional(),
   events: count.optional(),
-  durationSeconds: positive(MAX_DURATION_SECONDS).optional(),
-  bytes: count.optional(),
+  durationSeconds: duration(MAX_DURATION_SECONDS).optional(),
+  bytes: size(1).optional(),
   runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
   setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
   comment: comment.optional(),

@@ -1,4 +1,5 @@
 /** What the configuration must know of the built-in front ends, without loading them. */
+import { wordAmong } from '../base/words.js';
 import { Described } from '../formats/board-description.js';
 
 export const SECTOR_LOGIC = 'sector-logic';
@@ -55,6 +56,11 @@ export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = O
 
 /** Those that a user asks for by name. Described boards show in the links' kinds. */
 export const NAMED_FRONT_ENDS = Object.keys(BUILT_IN_FRONT_ENDS).filter((name) => name !== DESCRIBED);
+
+/** A built-in one in any case. Anything else is left as it is. */
+export function frontEndNamed(nameOrPath: string): string {
+  return wordAmong(Object.keys(BUILT_IN_FRONT_ENDS), nameOrPath) ?? nameOrPath;
+}
 
 export function defaultFrontEndOf({ boardTypes }: { boardTypes?: object }): string {
   return boardTypes ? DESCRIBED : DEFAULT_FRONT_END;

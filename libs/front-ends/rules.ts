@@ -1,5 +1,5 @@
 /** The rules that the kinds of board add to a configuration. */
-import { suggestion } from '../config/fields.js';
+import { suggestion } from '../base/words.js';
 import { isTtc } from '../config/links.js';
 import type { Problem } from '../config/problems.js';
 import type { DraftConfig } from '../config/schema.js';

@@ -3,6 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, resolve } from 'node:path';
 import { DOMParser, type Element } from '@xmldom/xmldom';
 import { SrodError } from '../base/errors.js';
+import { expandHome } from '../base/home.js';
 import { readTextFile } from '../config/text-file.js';
 
 const MAX_FILES = 500;
@@ -163,8 +164,8 @@ export class OksDatabase {
 
   /** Each file is read once, so includes may form a loop. */
   private include(name: string, from: string): void {
-    const folders = [dirname(from), ...this.searchPath.split(delimiter).filter(Boolean)];
-    const path = folders.map((folder) => resolve(folder, name)).find((candidate) => existsSync(candidate));
+    const folders = [dirname(from), ...this.searchPath.split(delimiter).filter(Boolean).map(expandHome)];
+    const path = folders.map((folder) => resolve(folder, expandHome(name))).find((candidate) => existsSync(candidate));
     if (!path) {
       const note = `${from} includes ${name}, which is neither beside it nor along TDAQ_DB_PATH.`;
       this.missingIncludes.push(note);

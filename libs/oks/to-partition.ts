@@ -1,5 +1,6 @@
 /** Turns the readout driver's objects in an OKS database into a partition file's content. */
 import { SrodError } from '../base/errors.js';
+import { nameAmong } from '../base/words.js';
 import { integerOf, type OksDatabase, type OksObject } from './database.js';
 import { disabledObjects, withDescendants } from './disabling.js';
 import { fillInVariables } from './variables.js';
@@ -40,11 +41,10 @@ class Importer {
     partitionId: string | undefined,
   ) {
     const partitions = database.objects.filter((object) => database.isA(object, 'Partition'));
-    const chosen = partitions.filter(({ id }) => id === (partitionId ?? id));
+    const ids = partitions.map(({ id }) => id);
+    const chosen = partitions.filter(({ id }) => id === nameAmong(ids, partitionId ?? id));
     if (chosen.length > 1 || (partitionId && chosen.length === 0)) {
-      throw new SrodError(
-        `Choose a partition with --partition-id. The database has: ${partitions.map(({ id }) => id).join(', ') || 'none'}.`,
-      );
+      throw new SrodError(`Choose a partition with --partition-id. The database has: ${ids.join(', ') || 'none'}.`);
     }
     [this.root] = chosen;
     if (!this.root) this.note('The database has no Partition, so all its segments are taken, and nothing is disabled.');

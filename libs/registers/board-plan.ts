@@ -1,6 +1,6 @@
 import { NotFound } from '../base/errors.js';
 import type { Endpoint } from '../base/net.js';
-import { suggestion, wordAmong } from '../config/fields.js';
+import { suggestion, wordAmong } from '../base/words.js';
 import type { Config, LinkConfig } from '../config/schema.js';
 import { hex } from '../formats/wire.js';
 import { formatRegister, formatValue, type Register } from './register.js';

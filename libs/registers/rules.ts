@@ -1,5 +1,5 @@
 /** Finds the registers and steps that cannot work, though each of their values is in range. */
-import { suggestion } from '../config/fields.js';
+import { suggestion } from '../base/words.js';
 import type { KeyPath, Problem } from '../config/problems.js';
 import type { DraftConfig } from '../config/schema.js';
 import { touchesEeprom } from '../rbcp/packet.js';

@@ -1,6 +1,19 @@
 /** The keys by which a board type or a link gets registers and steps. What spans several of them is in rules.ts. */
 import { z } from 'zod';
-import { either, flag, group, integer, keys, list, named, nonZero, text } from '../config/fields.js';
+import {
+  count,
+  either,
+  flag,
+  group,
+  integer,
+  keys,
+  list,
+  named,
+  nonZero,
+  size,
+  text,
+  wholeMilliseconds,
+} from '../config/fields.js';
 import { MAX_REGISTER_BYTES, MAX_REGISTER_VALUE } from './register.js';
 
 const MAX_REGISTERS = 256;
@@ -8,12 +21,12 @@ const MAX_STEPS = 256;
 const LONGEST_WAIT_MS = 60_000;
 
 const address = integer(0, 0xffffffff);
-export const registerValue = integer(0, MAX_REGISTER_VALUE);
+export const registerValue = count(0, MAX_REGISTER_VALUE);
 export const registerName = text(/^[A-Za-z][\w-]{0,39}$/, "a register's name");
 
 export const widthKeys = {
-  bytes: integer(1, MAX_REGISTER_BYTES).optional().describe('1 by default.'),
-  stride: integer(1, 0xffffffff)
+  bytes: size(1, MAX_REGISTER_BYTES).optional().describe('1 by default.'),
+  stride: size(1, 0xffffffff)
     .optional()
     .describe('With it, a byte a request, this far apart and lowest first. Without, one request, big-endian.'),
 };
@@ -32,10 +45,10 @@ const target = either(address, registerName, "a register's name, or an address")
 const step = keys({
   write: target,
   expect: target.describe('Reads until the value is there.'),
-  waitMs: integer(0, LONGEST_WAIT_MS).optional(),
+  waitMs: wholeMilliseconds(0, LONGEST_WAIT_MS).optional(),
   value: registerValue.optional(),
   mask: registerValue.optional().describe('The bits that `expect` looks at. By default, all.'),
-  timeoutMs: integer(0, LONGEST_WAIT_MS).optional().describe('How long `expect` goes on. 1000 by default.'),
+  timeoutMs: wholeMilliseconds(0, LONGEST_WAIT_MS).optional().describe('How long `expect` goes on. 1000 by default.'),
 });
 
 const steps = list(step, MAX_STEPS).optional();

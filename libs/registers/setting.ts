@@ -1,6 +1,6 @@
 import { NotFound, SrodError } from '../base/errors.js';
 import { listNames } from '../base/units.js';
-import { wordAmong } from '../config/fields.js';
+import { nameAmong } from '../base/words.js';
 import type { Setting } from '../control/reports.js';
 import { touchesEeprom } from '../rbcp/packet.js';
 import { type BoardPlan, findRegister, noSuchRegister } from './board-plan.js';
@@ -17,7 +17,7 @@ export type LinkRegisters = Pick<BoardPlan, 'link' | 'registers'>;
 
 /** The link's name as it is configured, from one in any case. */
 export function linkAmong(names: readonly string[], typed: string): string {
-  const name = wordAmong(names, typed);
+  const name = nameAmong(names, typed);
   if (name === undefined) throw new NotFound(`There is no link ${typed}. The links are ${names.join(', ')}.`);
   return name;
 }

@@ -1,5 +1,6 @@
 import { SrodError } from '../../../libs/base/errors.js';
-import { nearestWord } from '../../../libs/config/fields.js';
+import { countKind, describeKind, type NumberKind, readNumber } from '../../../libs/base/typed-number.js';
+import { nameAmong, nearestWord, wordAmong } from '../../../libs/base/words.js';
 import { KINDS_FAULTS } from '../../../libs/front-ends/players.js';
 import type { PlayedBoard } from '../../../libs/front-ends/playing.js';
 
@@ -34,7 +35,12 @@ export const FAULTS: Readonly<Record<string, string>> = Object.fromEntries([
 ]);
 
 export const AT_CONNECTION: string[] = ['stale', 'after-fin'];
-const SYNTAX = /^(?<link>.+):(?<name>[^:@+]+)(@((?<event>\d+)|p=(?<probability>[\d.e-]+)))?(\+(?<durationMs>\d+))?$/;
+const SYNTAX = /^(?<link>.+):(?<name>[^:@+]+)(@(p=(?<probability>[^+]+)|(?<event>[^+]+)))?(\+(?<duration>.+))?$/i;
+const NUMBERS = {
+  event: countKind(0),
+  probability: { dimension: 'share', least: 0, most: 1, isAboveLeast: true },
+  duration: { dimension: 'milliseconds', least: 0, most: Number.MAX_SAFE_INTEGER },
+} satisfies Record<string, NumberKind>;
 
 export interface PlannedFault {
   link: string;
@@ -45,15 +51,17 @@ export interface PlannedFault {
   durationMs?: number;
 }
 
-/** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+MILLISECONDS`. */
+/** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+TIME`. */
 export function parseFault(text: string, boards: ReadonlyMap<string, Pick<PlayedBoard, 'faults'>>): PlannedFault {
   const refuse = (why: string): never => {
     throw new SrodError(`Cannot inject "${text}": ${why}`);
   };
   const parts =
-    SYNTAX.exec(text)?.groups ?? refuse('write LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY, with any +MS last.');
-  const { faults } = boards.get(parts.link) ?? refuse(`the links are ${[...boards.keys()].join(', ')}.`);
-  const name = parts.name;
+    SYNTAX.exec(text)?.groups ?? refuse('write LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY, with any +TIME last.');
+  const links = [...boards.keys()];
+  const link = nameAmong(links, parts.link) ?? parts.link;
+  const { faults } = boards.get(link) ?? refuse(`the links are ${links.join(', ')}.`);
+  const name = wordAmong(Object.keys(FAULTS), parts.name) ?? parts.name;
   if (!Object.hasOwn(FAULTS, name)) {
     const nearest = nearestWord(name, Object.keys(FAULTS));
     refuse(`${nearest ? `did you mean ${nearest}? The` : 'the'} faults are ${Object.keys(FAULTS).join(', ')}.`);
@@ -62,14 +70,14 @@ export function parseFault(text: string, boards: ReadonlyMap<string, Pick<Played
   if (typeof own === 'string') refuse(`${own}.`);
   const owner = KINDS_FAULTS.find(({ meanings }) => name in meanings)?.owner;
   if (owner && !own) refuse(`that fault is for ${owner}.`);
-  const [event, probability, durationMs] = [parts.event, parts.probability, parts.durationMs].map((part) =>
-    part === undefined ? undefined : Number(part),
-  );
-  if (probability !== undefined && !(probability > 0 && probability <= 1))
-    refuse('a probability is above 0 and at most 1.');
+  const [event, probability, durationMs] = Object.entries(NUMBERS).map(([part, kind]) => {
+    if (parts[part] === undefined) return undefined;
+    const { value, advice } = readNumber(parts[part], kind);
+    return Number.isNaN(value) ? refuse(`the ${part} must be ${describeKind(kind)}${advice}.`) : value;
+  });
   if (AT_CONNECTION.includes(name) && (event ?? probability) !== undefined)
     refuse('it acts at each connection, so leave out the @.');
   if (durationMs !== undefined && name !== 'stall' && name !== 'silent')
     refuse('only stall and silent have a duration.');
-  return { link: parts.link, name, event, probability, durationMs };
+  return { link, name, event, probability, durationMs };
 }

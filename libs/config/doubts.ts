@@ -1,0 +1,35 @@
+/** What a configuration may say, and older ones do, but what is hardly meant. */
+import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
+import { hex } from '../formats/wire.js';
+import type { Problem } from './problems.js';
+import { knownSourceId } from './rules.js';
+import type { ParsedConfig } from './schema.js';
+
+export function segmentWith(sourceId: number): string | undefined {
+  return Object.entries(SEGMENT_SOURCE_IDS).find(([, id]) => id === sourceId)?.[0];
+}
+
+export function* sourceIdDoubts({ segment, sourceId }: ParsedConfig): Generator<Problem> {
+  if (sourceId === undefined) return;
+  const [ownId, owner, path] = [knownSourceId(segment), segmentWith(sourceId), ['sourceId']];
+  if (owner && ownId !== undefined && ownId !== sourceId)
+    yield {
+      path,
+      message: `is ${hex(sourceId)}, which is segment ${owner}'s. Leave it out to get ${segment}'s own, ${hex(ownId)}`,
+    };
+  const asHex = parseInt(String(sourceId), 16);
+  if (segmentWith(asHex))
+    yield {
+      path,
+      message: `is decimal ${sourceId}, so fragments get ${hex(sourceId)}. For ${segmentWith(asHex)}'s id, write ${hex(asHex)}`,
+    };
+}
+
+export function* directoryDoubts({ directory }: { directory: string }): Generator<Problem> {
+  const [start] = /^[~$][^/]*/.exec(directory) ?? [];
+  if (start)
+    yield {
+      path: ['directory'],
+      message: `begins with ${start}, which becomes a folder of that name. Only ~ and ~/ stand for the home folder`,
+    };
+}
