@@ -12,7 +12,13 @@ function run(command, ...args) {
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const installed = changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
 
-if (!installed && !process.argv.includes('--no-install')) run('npm', 'ci', '--ignore-scripts', '--include=dev');
+if (!installed && !process.argv.includes('--no-install')) {
+  console.error('srod: Installing the dependencies with `npm ci`. This is needed once, and may take a minute.');
+  run('npm', 'ci', '--ignore-scripts', '--include=dev');
+}
+console.error(
+  `srod: Building${changedAt('dist/.tsbuildinfo') ? ' what has changed' : '. The first time takes about half a minute'}.`,
+);
 for (const project of ['.', 'apps/panel/browser'])
   run(process.execPath, 'node_modules/typescript/bin/tsc', '-p', project);
 await buildKernel();

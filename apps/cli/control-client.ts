@@ -5,6 +5,7 @@ import type { Command } from 'commander';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, LOOPBACK } from '../../libs/base/net.js';
 import { DEFAULT_CONTROL_PORT } from '../../libs/control/controller.js';
+import { findWhereabouts, type Whereabouts } from '../launch/whereabouts.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
 /** A command may take long, and has deadlines of its own. A question should not. */
@@ -21,12 +22,19 @@ export function addAddressOptions(command: Command): Command {
   return command
     .option(
       '-c, --config <file>',
-      `take the port and the token from this file (default: ${DEFAULT_CONFIG}, if it is there)`,
+      `the cluster's file, which gives its port and its token (default: ${DEFAULT_CONFIG}, if it is there)`,
     )
     .option(
       '--url <url>',
       `the control port (default: http://${LOOPBACK}:${DEFAULT_CONTROL_PORT}); SROD_TOKEN gives its token`,
     );
+}
+
+/** For a cluster of another user or PC, which has left no note here. */
+async function statedIn(path: string, isNeeded: boolean): Promise<Whereabouts | undefined> {
+  if (!isNeeded && !existsSync(path)) return undefined;
+  const { host, port = DEFAULT_CONTROL_PORT, token } = (await import('../../libs/config/load.js')).loadControl(path);
+  return { url: formatEndpoint({ host: ['0.0.0.0', '::'].includes(host) ? LOOPBACK : host, port }), token };
 }
 
 /** Talks to a cluster's control port. */
@@ -37,14 +45,15 @@ export class ControlClient {
   ) {}
 
   static async at({ url, config }: AddressFlags): Promise<ControlClient> {
-    const path = config ?? (!url && existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
-    const control = path ? (await import('../../libs/config/load.js')).loadControl(path) : undefined;
-    const host = !control || ['0.0.0.0', '::'].includes(control.host) ? LOOPBACK : control.host;
-    const address = url ?? formatEndpoint({ host, port: control?.port ?? DEFAULT_CONTROL_PORT });
+    const path = config ?? (url ? undefined : DEFAULT_CONFIG);
+    const known = path ? (findWhereabouts(path) ?? (await statedIn(path, config !== undefined))) : undefined;
+    const address = url ?? known?.url ?? formatEndpoint({ host: LOOPBACK, port: DEFAULT_CONTROL_PORT });
+    if (address.endsWith(':0') && !url)
+      throw new Unreachable(`You have no cluster up with ${path}, whose control.port is 0. For another's, give --url.`);
     const full = /^\w+:\/\//.test(address) ? address : `http://${address}`;
     if (!URL.canParse(full) || !full.startsWith('http://'))
       throw new SrodError(`${address} is not an http:// address.`);
-    return new ControlClient(new URL(full).origin, process.env.SROD_TOKEN ?? control?.token);
+    return new ControlClient(new URL(full).origin, process.env.SROD_TOKEN ?? known?.token);
   }
 
   ask<Answer>(method: keyof typeof TIMEOUTS_MS, path: string, body?: object): Promise<Answer> {

@@ -8,7 +8,7 @@ import {
   MAX_RATE_HZ,
   TRIGGER_MODES,
 } from '../emulator/settings.js';
-import { each, integerFrom, numberFrom } from './options.js';
+import { each, hertzFrom, integerFrom, millisecondsFrom, share } from './options.js';
 import { table } from './terminal/table.js';
 
 export interface EmulatorFlags {
@@ -29,12 +29,12 @@ export function addEmulatorOptions(command: Command): Command {
     .option(
       '--rate <hz>',
       `the trigger rate that is offered (default: ${defaults.rateHz}, or less for described boards)`,
-      numberFrom(0.001, MAX_RATE_HZ),
+      hertzFrom(0.001, MAX_RATE_HZ),
     )
     .option(
       '--occupancy <share>',
       `the share of cells or channels that are set, or of a described frame that is filled (default: ${defaults.occupancy}, or the front end's own)`,
-      numberFrom(0, 1),
+      share,
     )
     .addOption(
       new Option('--triggers <mode>', 'how triggers are spaced').choices(TRIGGER_MODES).default(defaults.triggerMode),
@@ -44,12 +44,17 @@ export function addEmulatorOptions(command: Command): Command {
     .option(
       '--busy-delay <ms>',
       'how long busy takes to reach the trigger',
-      numberFrom(0, 60_000),
+      millisecondsFrom(0, 60_000),
       defaults.busyDelayMs,
     )
-    .option('--ecr-period <ms>', 'the time between event counter resets', numberFrom(1, 1e9), defaults.ecrPeriodMs)
+    .option(
+      '--ecr-period <ms>',
+      'the time between event counter resets',
+      millisecondsFrom(1, 1e9),
+      defaults.ecrPeriodMs,
+    )
     .option('--fault <fault>', 'LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY; may be repeated', each(String))
-    .addHelpText('after', `\nFaults (LINK:stall@EVENT+MS sets the length of a stall; likewise silent):\n${faults}`);
+    .addHelpText('after', `\nFaults (LINK:stall@EVENT+TIME sets the length of a stall; likewise silent):\n${faults}`);
 }
 
 export async function emulatorSettingsOf(flags: EmulatorFlags, crate: CrateSpec): Promise<EmulatorSettings> {

@@ -3,38 +3,54 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { surviveHangUp } from '../../libs/base/hang-up.js';
+import { wordAmong } from '../../libs/base/words.js';
 import { addressSpaceProblem } from './address-space.js';
+import { makeLenient, refuseInnerCommand } from './leniency.js';
 import { preferSmallHeap } from './small-heap.js';
 
 /** Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast. */
-const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
-  demo: () => import('./commands/demo.js'),
-  init: () => import('./commands/init.js'),
-  check: () => import('./commands/check.js'),
-  try: () => import('./commands/try.js'),
-  run: () => import('./commands/run.js'),
-  up: () => import('./commands/up.js'),
-  scan: () => import('./commands/scan.js'),
-  partition: () => import('./commands/partition.js'),
-  ctl: () => import('./commands/ctl.js'),
-  spy: () => import('./commands/spy.js'),
-  runs: () => import('./commands/runs.js'),
-  dump: () => import('./commands/dump.js'),
-  verify: () => import('./commands/verify.js'),
-  export: () => import('./commands/export.js'),
-  report: () => import('./commands/report.js'),
-  pulses: () => import('./commands/pulses.js'),
-  convert: () => import('./commands/convert.js'),
-  replay: () => import('./commands/replay.js'),
-  bench: () => import('./commands/bench.js'),
-  emulate: () => import('./commands/emulate.js'),
-  ros: () => import('./commands/ros.js'),
-  rbcp: () => import('./commands/rbcp.js'),
-  'import-oks': () => import('./commands/import-oks.js'),
-  schema: () => import('./commands/schema.js'),
+const COMMANDS_BY_TASK: Record<string, Record<string, () => Promise<{ define(command: Command): void }>>> = {
+  'Get started:': {
+    demo: () => import('./commands/demo.js'),
+    init: () => import('./commands/init.js'),
+    check: () => import('./commands/check.js'),
+  },
+  'Take data:': {
+    run: () => import('./commands/run.js'),
+    up: () => import('./commands/up.js'),
+    partition: () => import('./commands/partition.js'),
+    ctl: () => import('./commands/ctl.js'),
+    spy: () => import('./commands/spy.js'),
+    scan: () => import('./commands/scan.js'),
+  },
+  'Look at runs:': {
+    runs: () => import('./commands/runs.js'),
+    report: () => import('./commands/report.js'),
+    dump: () => import('./commands/dump.js'),
+    verify: () => import('./commands/verify.js'),
+    pulses: () => import('./commands/pulses.js'),
+    export: () => import('./commands/export.js'),
+    convert: () => import('./commands/convert.js'),
+    replay: () => import('./commands/replay.js'),
+  },
+  'Work with boards:': {
+    try: () => import('./commands/try.js'),
+    rbcp: () => import('./commands/rbcp.js'),
+  },
+  'Test without hardware:': {
+    emulate: () => import('./commands/emulate.js'),
+    ros: () => import('./commands/ros.js'),
+    bench: () => import('./commands/bench.js'),
+  },
+  'Other tools:': {
+    'import-oks': () => import('./commands/import-oks.js'),
+    schema: () => import('./commands/schema.js'),
+  },
 };
+const NAMES = Object.values(COMMANDS_BY_TASK).flatMap(Object.keys);
 
 const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'scan', 'partition', 'runs', 'replay', 'bench'];
+const UNITS = 'Numbers take units, such as 100k, 100kHz, 1500ms, 2min, 4MiB, 2GB or 1%.';
 
 const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
 const { description, version } = JSON.parse(manifest) as { description: string; version: string };
@@ -42,7 +58,7 @@ const program = new Command('srod')
   .description(description)
   .version(version)
   .showHelpAfterError('Add --help for the options and an example.')
-  .addHelpText('after', '\nExample:\n  srod demo\n  srod init && srod run --config srod.yaml --duration 10');
+  .addHelpText('after', `\n${UNITS}\n\nExample:\n  srod demo\n  srod init && srod run srod.yaml --duration 10s`);
 
 // `srod dump FILE | head` is no failure, and a terminal that has gone must not end a run.
 process.stdout.on('error', (error) => {
@@ -54,12 +70,19 @@ process.stderr.on('error', () => undefined);
 surviveHangUp();
 
 try {
-  if (['run', 'up', 'partition', 'demo'].includes(process.argv[2])) preferSmallHeap();
-  const problem = NEEDING_WEBASSEMBLY.includes(process.argv[2]) && addressSpaceProblem();
+  const [typed = '', ...rest] = process.argv.slice(2);
+  const chosen = wordAmong(NAMES, typed) ?? '';
+  if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
+  const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
-  const names = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
-  for (const name of names) (await COMMANDS[name]()).define(program.command(name));
-  await program.parseAsync();
+  for (const [task, commands] of Object.entries(COMMANDS_BY_TASK)) {
+    for (const [name, load] of Object.entries(commands))
+      if (!chosen || name === chosen) (await load()).define(program.command(name).helpGroup(task));
+  }
+  program.commandsGroup('Other tools:').helpCommand(true);
+  if (!chosen) refuseInnerCommand(program, typed);
+  makeLenient(program, rest);
+  await program.parseAsync(typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...rest] : [], { from: 'user' });
 } catch (error) {
   const isExpected = error instanceof SrodError || errorCode(error)?.match(/^E[A-Z]+$/);
   const text = isExpected

@@ -1,24 +1,60 @@
 /** Parsers and options that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { SrodError } from '../../libs/base/errors.js';
 import type { Endpoint } from '../../libs/base/net.js';
+import {
+  countKind,
+  describeKind,
+  leadingZerosDoubt,
+  type NumberKind,
+  readNumber,
+} from '../../libs/base/typed-number.js';
+import { suggestion, wordAmong } from '../../libs/base/words.js';
+import { tell } from './terminal/output.js';
 
 type Parser<Value> = (text: string) => Value;
 
-export function numberFrom(least: number, most: number): Parser<number> {
+function numberIn(text: string, kind: NumberKind, what = describeKind(kind)): number {
+  const { value, advice } = readNumber(text, kind);
+  if (Number.isNaN(value)) throw new InvalidArgumentError(`It must be ${what}${advice}.`);
+  return value;
+}
+
+export function numberOf(kind: NumberKind, what?: string): Parser<number> {
   return (text) => {
-    const value = text.trim() === '' ? NaN : Number(text);
-    if (!(value >= least && value <= most))
-      throw new InvalidArgumentError(`It must be a number from ${least} to ${most}.`);
+    const value = numberIn(text, kind, what);
+    const doubt = leadingZerosDoubt(text, value);
+    if (doubt) tell(`srod: ${text} ${doubt}.`);
     return value;
   };
 }
 
-export function integerFrom(least: number, most = Number.MAX_SAFE_INTEGER): Parser<number> {
+const ranged =
+  (dimension: NumberKind['dimension'], isWhole = false) =>
+  (least: number, most = Number.MAX_SAFE_INTEGER): Parser<number> =>
+    numberOf({ dimension, least, most, isWhole });
+
+/** An id, a port or an address, which has no unit. */
+export const integerFrom = ranged('plain', true);
+export const countFrom = (least: number, most?: number): Parser<number> => numberOf(countKind(least, most));
+export const bytesFrom = ranged('size', true);
+export const bufferBytesFrom = ranged('bufferSize', true);
+export const hertzFrom = ranged('rate');
+export const millisecondsFrom = ranged('milliseconds');
+export const secondsFrom = ranged('seconds');
+
+export const share = ranged('share')(0, 1);
+export const seconds = secondsFrom(0.001, 2_000_000);
+/** Folders and files have it with leading zeros, so those raise no doubt. */
+export const runNumber: Parser<number> = (text) =>
+  numberIn(text, { dimension: 'plain', least: 1, most: 0xffffff, isWhole: true });
+
+/** In any case. */
+export function oneOf<Word extends string>(words: readonly Word[]): Parser<Word> {
   return (text) => {
-    const value = text.trim() === '' ? NaN : Number(text);
-    if (Number.isInteger(value) && value >= least && value <= most) return value;
-    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
-    throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
+    const word = wordAmong(words, text);
+    if (!word) throw new InvalidArgumentError(`It must be one of ${words.join(', ')}${suggestion(text, words) || '.'}`);
+    return word;
   };
 }
 
@@ -35,11 +71,18 @@ export function endpointWith(defaultPort: number): Parser<Endpoint> {
   };
 }
 
-export const seconds = numberFrom(0.001, 2_000_000);
-export const runNumber = integerFrom(1, 0xffffff);
-
 export function configOption(): Option {
   return new Option('-c, --config <file>', 'the configuration').default('srod.yaml');
+}
+
+/** Sets the action of a command whose `--config` may also be given as its argument. */
+export function actOnConfig<Flags>(command: Command, action: (flags: Flags) => Promise<void>): void {
+  command.argument('[file]', 'the same as --config').action((file: string | undefined, flags: Flags) => {
+    if (file === undefined) return action(flags);
+    const rival = ['config', 'partition'].find((name) => command.getOptionValueSource(name) === 'cli');
+    if (rival) throw new SrodError(`Name one configuration, not both ${file} and --${rival}.`);
+    return action({ ...flags, config: file });
+  });
 }
 
 export function withExamples(command: Command, ...examples: string[]): Command {

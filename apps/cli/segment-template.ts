@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
-import { wordAmong } from '../../libs/config/fields.js';
+import { wordAmong } from '../../libs/base/words.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { KnownSegment } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
@@ -91,8 +91,8 @@ ${identityLines(crate, directory)}
 
 layout: threads # or processes: slower, but any one process may be killed mid-run
 directory: runs # run files, logs and the run database; relative to this file
-${crate.boardTypes ? '# ' : ''}ringBytes: 4194304 # for each link; a power of two from 65536${crate.boardTypes ? ', by default to suit the frames' : ''}
-linkTimeoutMs: 2000 # a link that is silent for this long is dropped until it rejoins
+${crate.boardTypes ? '# ' : ''}ringBytes: 4 MiB # for each link; a power of two from 64 KiB${crate.boardTypes ? ', by default to suit the frames' : ''}
+linkTimeoutMs: 2s # a link that is silent for this long is dropped until it rejoins
 
 # ${hasTtc ? 'One TTC board, then the' : 'The'} boards in payload order. Real boards have port 24 and rbcpPort 4660.
 # Add \`enabled: false\` to leave a board out.${source ? sourceNote : ''}
@@ -104,8 +104,8 @@ output: # either or both
   # ros: { host: 127.0.0.1, port: 25000, format: rob }
 
 busy:
-  assertAt: 0.5 # busy goes on when any ring is this full,
-  releaseAt: 0.25 # and off when none is fuller than this
+  assertAt: 50% # busy goes on when any ring is this full,
+  releaseAt: 25% # and off when none is fuller than this
   ${hasTtc ? `${line} # the TTC board's busy register` : `# ${line} # a register that stops the triggers, if a board has one`}
 
 control: { port: ${8080 + KNOWN_SEGMENTS.indexOf(segment)} } # HTTP on 127.0.0.1, for \`srod ctl\`

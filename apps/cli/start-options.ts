@@ -1,6 +1,9 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { countKind } from '../../libs/base/typed-number.js';
+import { wordAmong } from '../../libs/base/words.js';
 import { MAX_COMMENT_LENGTH, type StartOptions } from '../../libs/control/reports.js';
-import { integerFrom, runNumber, seconds } from './options.js';
+import { RUN_TYPES, type RunType } from '../../libs/formats/rod.js';
+import { bytesFrom, countFrom, numberOf, runNumber, seconds } from './options.js';
 
 export interface StartFlags {
   runNumber?: number;
@@ -9,6 +12,7 @@ export interface StartFlags {
   size?: number;
   runs?: number | 'endless';
   comment?: string;
+  runType?: RunType;
 }
 
 export function parseComment(text: string): string {
@@ -18,21 +22,28 @@ export function parseComment(text: string): string {
 }
 
 function parseRuns(text: string): number | 'endless' {
-  if (text.toLowerCase() === 'endless') return 'endless';
-  if (Number.isSafeInteger(Number(text)) && Number(text) >= 1) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number from 1, or endless.');
+  return wordAmong(['endless'] as const, text) ?? numberOf(countKind(1), 'a whole number from 1, or endless')(text);
 }
 
 export function addStartOptions(command: Command): Command {
   return command
     .option('--run-number <n>', 'by default, the next that is free', runNumber)
-    .option('--events <n>', 'stop after this many events', integerFrom(1))
-    .option('--duration <seconds>', 'stop after this time', seconds)
-    .option('--size <bytes>', 'stop soon after this many bytes of fragments', integerFrom(1))
+    .option('--events <n>', 'stop after this many events, such as 100k', countFrom(1))
+    .option('--duration <seconds>', 'stop after this time, such as 90 or 2min', seconds)
+    .option('--size <bytes>', 'stop soon after this many bytes of fragments, such as 2GB', bytesFrom(1))
     .option('--runs <n>', 'at a limit, start the next run, until this many are taken; or endless', parseRuns)
+    .addOption(new Option('--run-type <type>', "by default, the configuration's").choices(Object.keys(RUN_TYPES)))
     .option('--comment <text>', 'kept with the run', parseComment);
 }
 
-export function startOptionsOf({ runNumber, events, duration, size, runs, comment }: StartFlags): StartOptions {
-  return { runNumber, events, durationSeconds: duration, bytes: size, runs, comment };
+export function startOptionsOf({
+  runNumber,
+  events,
+  duration,
+  size,
+  runs,
+  comment,
+  runType,
+}: StartFlags): StartOptions {
+  return { runNumber, events, durationSeconds: duration, bytes: size, runs, comment, runType };
 }

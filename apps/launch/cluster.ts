@@ -11,25 +11,36 @@ import { readPanelAssets } from '../panel/assets.js';
 import { Observer } from '../panel/observer.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
+import type { ConfigFile } from './config-file.js';
 import { ENTRIES } from './entries.js';
+import { leaveWhereabouts } from './whereabouts.js';
 
-export interface ClusterOptions {
-  config: Config;
-  /** Called at each CONFIGURE, if the configuration can change. */
-  readConfig?(this: void): Promise<Config>;
-  showsMessages: boolean;
+interface Surroundings<Value extends object> {
+  /** If the configuration can change. */
+  file?: ConfigFile<Value>;
+  /** Of one that cannot. */
+  warnings?: string[];
+  /** The path by which `srod ctl` finds the cluster. */
+  foundBy?: string;
   /** Lets the panel steer the emulator. */
   emulator?: EmulatorControl;
+}
+
+export interface ClusterOptions extends Surroundings<Config> {
+  config: Config;
+  showsMessages: boolean;
 }
 
 /** A segment's master or a partition's root in this process, with its control port and panel. */
 export class Cluster<Head extends RunController & Controller = RunController & Controller> {
   private readonly alarms: Alarms;
+  private removeNote?: () => void;
 
   private constructor(
     readonly master: Head,
     private readonly port: ControlPort,
     private readonly observer: Observer,
+    private readonly file: ConfigFile<object> | undefined,
   ) {
     this.alarms = new Alarms(master, () => {
       const { status, health } = observer.look();
@@ -40,9 +51,10 @@ export class Cluster<Head extends RunController & Controller = RunController & C
 
   /** Resolves in the state INITIAL. */
   static async open(options: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
-    const { config, readConfig = () => config, showsMessages, emulator } = options;
+    const { config, file, showsMessages } = options;
+    const readConfig = file?.read ?? ((): Config => config);
     const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
-    const cluster = await Cluster.around(master, config.control, emulator);
+    const cluster = await Cluster.around(master, config.control, options);
     await master.command('INITIALIZE').catch((error: Error) => cluster.close().then(() => Promise.reject(error)));
     return cluster;
   }
@@ -51,7 +63,7 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   static async around<Head extends RunController & Controller>(
     master: Head,
     control: Config['control'],
-    emulator?: EmulatorControl,
+    { file, warnings = [], foundBy, emulator }: Surroundings<object>,
   ): Promise<Cluster<Head>> {
     const observer = new Observer(master);
     try {
@@ -60,7 +72,11 @@ export class Cluster<Head extends RunController & Controller = RunController & C
         (server) => addPanelRoutes(server, master, observer, assets, emulator),
       ]);
       master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
-      return new Cluster(master, port, observer);
+      master.setConfigWarnings(warnings);
+      file?.serve(master);
+      const cluster = new Cluster(master, port, observer, file);
+      if (foundBy) cluster.removeNote = leaveWhereabouts(foundBy, { url: port.url, token: control.token });
+      return cluster;
     } catch (error) {
       observer.stop();
       await master.close();
@@ -115,6 +131,9 @@ export class Cluster<Head extends RunController & Controller = RunController & C
     try {
       await this.master.close();
     } finally {
+      this.file?.stopLooking();
+      this.removeNote?.();
+      this.removeNote = undefined;
       this.observer.stop();
       await Promise.all([this.port.close(), lastAlarm]);
     }

@@ -1,4 +1,5 @@
 import { parseConfig } from '../../libs/config/load.js';
+import { Reading } from '../../libs/config/reading.js';
 import type { ConfigInput } from '../../libs/config/schema.js';
 import type { RunSummary, StartOptions, Status } from '../../libs/control/reports.js';
 import { Cluster } from '../launch/cluster.js';
@@ -22,8 +23,9 @@ export interface RunningReadout {
 /** Starts a cluster, with its master in this process, and resolves once its run has begun. */
 export async function startReadout(input: ConfigInput, options: ReadoutOptions = {}): Promise<RunningReadout> {
   const { showMessages = false, ...start } = optionsOf('startReadout', options);
-  const config = parseConfig({ control: { port: 0 }, ...input });
-  const cluster = await Cluster.open({ config, showsMessages: showMessages });
+  const reading = new Reading();
+  const config = parseConfig({ control: { port: 0 }, ...input }, '.', undefined, reading);
+  const cluster = await Cluster.open({ config, warnings: reading.warnings, showsMessages: showMessages });
   const { master } = cluster;
   const ended = new Promise<RunSummary>((resolve) => master.once('runEnded', resolve));
   master.on('broken', () => void master.stopRun().catch(() => undefined));

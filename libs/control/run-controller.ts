@@ -19,6 +19,8 @@ interface RunControllerEvents {
 export abstract class RunController extends EventEmitter<RunControllerEvents> {
   state: State = 'NONE';
   configWarnings: string[] = [];
+  /** Follows a START that was commanded, and none of a series. No other command waits for it. */
+  afterStart?: (options: StartOptions) => Promise<void>;
   protected readonly queue = new SerialQueue();
   protected transition: Transition | null = null;
   protected error: string | null = null;
@@ -47,6 +49,14 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     } finally {
       if (command === 'SHUTDOWN') this.pendingShutdowns--;
     }
+    if (command === 'START' && !options.followsOn) await this.afterStart?.(options);
+  }
+
+  /** Logs those that are new. */
+  setConfigWarnings(warnings: string[]): void {
+    for (const text of warnings)
+      if (!this.configWarnings.includes(text)) this.log.write('WARNING', 'configuration', text);
+    this.configWarnings = warnings;
   }
 
   /** Like STOP, but no error if the run has stopped by the time it is this command's turn. */

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { expandHome } from '../../../libs/base/home.js';
 import { checkCanCreate } from '../../../libs/run-files/single-file.js';
 import { benchPage } from '../../bench/bench-page.js';
 import { benchNotes, benchTables } from '../../bench/bench-tables.js';
@@ -9,7 +10,7 @@ import { runBench, STUDY_NAMES, type StudyName } from '../../bench/bench.js';
 import { fileObstacleIn } from '../../bench/burden-studies.js';
 import type { CrateFlags } from '../../launch/usual-crate.js';
 import { addCrateOptions } from '../front-end-options.js';
-import { numberFrom, withExamples } from '../options.js';
+import { secondsFrom, share, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
@@ -53,7 +54,7 @@ async function bench(flags: BenchFlags): Promise<void> {
 export function define(command: Command): void {
   command.description('measure what this machine can read out, of any boards (about 8 minutes)');
   addCrateOptions(command)
-    .option('--occupancy <share>', "as for `srod demo` (default: the boards' usual one)", numberFrom(0, 1))
+    .option('--occupancy <share>', "as for `srod demo` (default: the boards' usual one)", share)
     .addOption(
       new Option('--study <names...>', 'only these, which docs/performance.md explains (default: all)').choices(
         STUDY_NAMES,
@@ -63,9 +64,9 @@ export function define(command: Command): void {
       '--directory <path>',
       'on the disk that the file study writes to; its files are removed again (default: the current one)',
     )
-    .option('--trial-seconds <seconds>', `of each trial (default: ${TRIAL_SECONDS.full})`, numberFrom(0.5, 600))
+    .option('--trial-seconds <seconds>', `of each trial (default: ${TRIAL_SECONDS.full})`, secondsFrom(0.5, 600))
     .option('--quick', `fewer trials, of ${TRIAL_SECONDS.quick} s`)
-    .option('-o, --output <name>', 'write NAME.html and NAME.json (default: named after the time)')
+    .option('-o, --output <name>', 'write NAME.html and NAME.json (default: named after the time)', expandHome)
     .option('--json', 'print JSON in place of the tables')
     .action(bench);
   withExamples(

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, segmentOf } from '../../../libs/config/partition.js';
+import { Reading } from '../../../libs/config/reading.js';
 import type { Config } from '../../../libs/config/schema.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { summaryOfFrontEnd } from '../../../libs/front-ends/catalog.js';
 import { kindOf } from '../../../libs/front-ends/load.js';
-import { configOption, withExamples } from '../options.js';
+import { actOnConfig, configOption, withExamples } from '../options.js';
 import { checkBoards, checkMachine, type Finding } from '../preflight.js';
 import { stepGroupsOf, stepGroupText } from '../step-listing.js';
 import { print, printJson } from '../terminal/output.js';
@@ -22,14 +23,18 @@ function describe(config: Config): Finding {
 }
 
 async function check(flags: { config: string; segment?: string; boards: boolean; json?: boolean }): Promise<void> {
-  const loaded = loadConfigOrPartition(flags.config);
+  const reading = new Reading();
+  const loaded = loadConfigOrPartition(flags.config, reading);
   // A partition's segments are on different PCs, so this machine and its boards are checked only for the one named.
   const own = 'segments' in loaded ? (flags.segment ? segmentOf(loaded, flags.segment) : undefined) : loaded;
   if (own) (await kindOf(own)).createWriter({ config: own, options: own.frontEndOptions });
-  const findings = own
-    ? [describe(own), ...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])]
-    : enabledConfigsOf(loaded).map(describe);
-  const steps = stepGroupsOf(own ? [own] : enabledConfigsOf(loaded));
+  const configs = own ? [own] : enabledConfigsOf(loaded);
+  const findings = [
+    ...configs.map(describe),
+    ...reading.warnings.map((text): Finding => ({ subject: 'configuration', result: 'warning', text })),
+    ...(own ? [...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])] : []),
+  ];
+  const steps = stepGroupsOf(configs);
   if (flags.json) printJson({ findings, steps });
   else
     print(
@@ -43,11 +48,11 @@ async function check(flags: { config: string; segment?: string; boards: boolean;
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod check --config srod.yaml')
+  withExamples(command, 'srod check srod.yaml')
     .description('validate a configuration, report on the machine and the boards, and list their steps')
     .addOption(configOption())
     .option('--segment <name>', 'with a partition file: the segment that this PC is')
     .option('--no-boards', 'do not ask the boards over RBCP')
-    .option('--json', 'print the findings as JSON')
-    .action(check);
+    .option('--json', 'print the findings as JSON');
+  actOnConfig(command, check);
 }

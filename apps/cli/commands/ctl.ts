@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Argument, type Command, InvalidArgumentError } from 'commander';
+import { Argument, type Command } from 'commander';
 import { monotonicMs } from '../../../libs/base/clock.js';
 import { SrodError } from '../../../libs/base/errors.js';
 import type { NumberedMessage } from '../../../libs/control/message-board.js';
@@ -7,9 +7,9 @@ import type { Status } from '../../../libs/control/reports.js';
 import { type Command as StateCommand, COMMANDS, type State, STATES } from '../../../libs/control/state-machine.js';
 import { formatMessage, SEVERITIES } from '../../../libs/log/message.js';
 import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control-client.js';
-import { integerFrom, seconds, withExamples } from '../options.js';
+import { countFrom, oneOf, seconds, withExamples } from '../options.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
-import { print, printJson } from '../terminal/output.js';
+import { print, printJson, tell } from '../terminal/output.js';
 import { statusText } from '../terminal/run-text.js';
 
 const POLL_MS = 100;
@@ -43,25 +43,19 @@ interface LogFlags {
   lines: number;
 }
 
-function upperCaseChoice<Word extends string>(words: readonly Word[]): (text: string) => Word {
-  return (text) => {
-    const word = words.find((known) => known === text.toUpperCase());
-    if (!word) throw new InvalidArgumentError(`It must be one of ${words.join(', ')}.`);
-    return word;
-  };
-}
-
 function brief({ state, runNumber, busy, busyCauses }: Status): string {
   return `${state}${runNumber === null ? '' : `, run ${runNumber}`}, busy ${busy ? `on (${busyCauses.join(', ')})` : 'off'}`;
 }
 
-async function waitFor(client: ControlClient, state: State, timeoutSeconds: number): Promise<Status> {
+async function waitFor(flags: AddressFlags, state: State, timeoutSeconds: number): Promise<Status> {
   for (const deadlineMs = monotonicMs() + 1000 * timeoutSeconds; ; await sleep(POLL_MS)) {
     const isLate = monotonicMs() > deadlineMs;
     // A script may wait for a cluster that is still starting.
-    const status = await client.ask<Status>('GET', '/api/status').catch((error: unknown) => {
-      if (isLate || !(error instanceof Unreachable)) throw error;
-    });
+    const status = await ControlClient.at(flags)
+      .then((client) => client.ask<Status>('GET', '/api/status'))
+      .catch((error: unknown) => {
+        if (isLate || !(error instanceof Unreachable)) throw error;
+      });
     // Between two runs in a row, the state is CONNECTED for a moment.
     if (status?.state === state && status.transition !== 'START') return status;
     if (status && isLate)
@@ -106,18 +100,16 @@ export function define(ctl: Command): void {
   add('status', 'show the state, the run, the links and the apps').action(async () =>
     show(await (await client()).ask<Status>('GET', '/api/status'), statusText),
   );
-  add('wait', 'wait until the cluster is in a state', 'RUNNING --timeout 10')
-    .argument('<state>', STATES.join(', '), upperCaseChoice(STATES))
+  add('wait', 'wait until the cluster is in a state', 'RUNNING --timeout 10s')
+    .argument('<state>', STATES.join(', '), oneOf(STATES))
     .option('--timeout <seconds>', 'fail after this time', seconds, 60)
-    .action(async (state: State, { timeout }: { timeout: number }) =>
-      show(await waitFor(await client(), state, timeout)),
-    );
+    .action(async (state: State, { timeout }: { timeout: number }) => show(await waitFor(flags(), state, timeout)));
   add('logs', 'show the latest messages', '--follow --severity warning')
     .option('-f, --follow', 'go on showing new ones')
-    .option('--severity <level>', `at least this, of ${SEVERITIES.join(', ')}`, upperCaseChoice(SEVERITIES), 'INFO')
+    .option('--severity <level>', `at least this, of ${SEVERITIES.join(', ')}`, oneOf(SEVERITIES), 'INFO')
     .option('--app <name>', 'only from apps with this in their name')
     .option('--link <name>', 'only about this link')
-    .option('-n, --lines <n>', 'how many of the past ones', integerFrom(1), 50)
+    .option('-n, --lines <n>', 'how many of the past ones', countFrom(1), 50)
     .action(async (logFlags: LogFlags) => showLogs(await client(), logFlags, flags().json === true));
   add('busy', 'force busy on, or release it', 'force')
     .addArgument(new Argument('<action>').choices(['force', 'release']))
@@ -142,10 +134,14 @@ export function define(ctl: Command): void {
     .argument('[links...]', 'by default the whole segment, under busy')
     .action((links: string[]) => change('POST', '/api/setup', links.length > 0 ? { links } : {}));
 
-  ctl.commandsGroup('State machine commands, in either case:');
+  ctl.commandsGroup('State machine commands, in any case:');
   for (const name of COMMANDS.toSorted((a, b) => Object.keys(PURPOSES).indexOf(a) - Object.keys(PURPOSES).indexOf(b))) {
-    const command = add(name.toLowerCase(), PURPOSES[name]).alias(name);
+    const command = add(name.toLowerCase(), PURPOSES[name]);
     if (name === 'START') addStartOptions(command);
-    command.action((startFlags: StartFlags) => change('POST', `/api/commands/${name}`, startOptionsOf(startFlags)));
+    command.action(async (startFlags: StartFlags) => {
+      const status = await (await client()).ask<Status>('POST', `/api/commands/${name}`, startOptionsOf(startFlags));
+      if (/^(CONFIG|START)/.test(name)) for (const text of status.configWarnings ?? []) tell(`srod: ${text}`);
+      show(status);
+    });
   }
 }

@@ -14,7 +14,7 @@ import type { CrateFlags } from '../../launch/usual-crate.js';
 import { endcapCrates } from '../../launch/usual-crate.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
 import { addCrateOptions } from '../front-end-options.js';
-import { integerFrom, seconds, withExamples } from '../options.js';
+import { countFrom, integerFrom, seconds, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
 import { demoText, sampleAdvice } from '../terminal/demo-text.js';
@@ -133,7 +133,7 @@ export function define(command: Command): void {
     .description('run the emulator, the cluster and a ROS on loopback, and check every event')
     .option('--duration <seconds>', 'of the run', seconds, 10)
     .addOption(new Option('--keep', 'go on until Ctrl-C, to be driven from the panel').conflicts('duration'))
-    .option('--segments <n>', 'more than one makes a partition, which needs nats-server', integerFrom(1, 6), 1)
+    .option('--segments <n>', 'more than one makes a partition, which needs nats-server', countFrom(1, 6), 1)
     .option('--port <port>', 'of the panel; 0 is any free one', integerFrom(0, 65535), 0)
     .addOption(new Option('--layout <layout>', 'of the cluster').choices(LAYOUTS).default('threads'))
     .addOption(new Option('--payload <payload>', 'of Sector Logic fragments').choices(PAYLOADS).default('decoded'));
@@ -149,7 +149,7 @@ export function define(command: Command): void {
     command,
     'srod demo',
     'srod demo --keep',
-    'srod demo --fault A01-E02:slip@50000',
+    'srod demo --fault A01-E02:slip@50k',
     'srod demo --board-type adc-sitcp --board-type hul-mhtdc --boards 4',
     'srod demo --rate 400 --occupancy 0 --no-padding',
   );

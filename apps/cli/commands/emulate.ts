@@ -1,12 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { expandHome } from '../../../libs/base/home.js';
 import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { gatesOf, plansOf } from '../../../libs/registers/board-plan.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
 import type { CrateSpec } from '../../emulator/settings.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { configOption, each, integerFrom, seconds, withExamples } from '../options.js';
+import { actOnConfig, configOption, countFrom, each, seconds, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
@@ -22,15 +24,19 @@ interface EmulateFlags extends EmulatorFlags {
 function parseRecording(text: string): [link: string, path: string] {
   const match = /^([^=]+)=(.+)$/.exec(text);
   if (!match) throw new InvalidArgumentError('It must be LINK=FILE.');
-  return [match[1], match[2]];
+  return [match[1], expandHome(match[2])];
 }
 
-function checkRecordings(recordings: [string, string][], linkNames: string[]): void {
-  for (const [index, [link, path]] of recordings.entries()) {
-    if (!linkNames.includes(link))
-      throw new SrodError(`Cannot play ${path} on ${link}: the links are ${linkNames.join(', ')}.`);
-    if (recordings.findIndex(([other]) => other === link) < index) throw new SrodError(`--play names ${link} twice.`);
+/** With each link's name as it is configured. */
+function recordingsOf(typed: [string, string][], linkNames: string[]): [string, string][] {
+  const recordings = new Map<string, string>();
+  for (const [name, path] of typed) {
+    const link = nameAmong(linkNames, name);
+    if (!link) throw new SrodError(`Cannot play ${path} on ${name}: the links are ${linkNames.join(', ')}.`);
+    if (recordings.has(link)) throw new SrodError(`--play names ${link} twice.`);
+    recordings.set(link, path);
   }
+  return [...recordings];
 }
 
 function describe({ accepted, offered, sentBytes, padWords, faultsInjected }: EmulatorStats): string {
@@ -46,17 +52,16 @@ function hiddenLines({ hiddenValues }: EmulatorStats): string[] {
 
 async function emulate(flags: EmulateFlags): Promise<void> {
   const interrupted = interruption(flags.duration);
-  const crates = enabledConfigsOf(loadConfigOrPartition(flags.config)).map(
-    ({ links, busy, frontEnd, boardTypes }): CrateSpec => ({
-      links,
-      frontEnd,
-      boardTypes,
-      busyLine: busy.line,
-      recordings: flags.play,
-    }),
-  );
-  const names = crates.flatMap(({ links }) => links.flatMap(({ name, enabled }) => (enabled ? name : [])));
-  checkRecordings(flags.play ?? [], names);
+  const configs = enabledConfigsOf(loadConfigOrPartition(flags.config));
+  const names = configs.flatMap(({ links }) => links.flatMap(({ name, enabled }) => (enabled ? name : [])));
+  const recordings = flags.play && recordingsOf(flags.play, names);
+  const crates = configs.map(({ links, busy, frontEnd, boardTypes }): CrateSpec => ({
+    links,
+    frontEnd,
+    boardTypes,
+    busyLine: busy.line,
+    recordings,
+  }));
   const settings = { ...(await emulatorSettingsOf(flags, crates[0])), triggerLimit: flags.events ?? 0 };
   const emulator = await Emulator.create(crates, settings);
   await emulator.start();
@@ -83,13 +88,13 @@ export function define(command: Command): void {
       'send a raw recording on a link, a frame for each trigger; may be repeated',
       each(parseRecording),
     )
-    .option('--events <n>', 'accept no more triggers than this', integerFrom(1))
+    .option('--events <n>', 'accept no more triggers than this', countFrom(1))
     .option('--duration <seconds>', 'end after this time', seconds)
-    .option('--json', 'print the counts as JSON')
-    .action(emulate);
+    .option('--json', 'print the counts as JSON');
+  actOnConfig(command, emulate);
   withExamples(
     command,
-    'srod emulate --config srod.yaml --rate 50000 --fault A01-E02:slip@50000',
+    'srod emulate srod.yaml --rate 50kHz --fault A01-E02:slip@50k',
     'srod emulate --play adc-sitcp-01=recording.dat',
   );
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
+import { nameAmong } from '../../../libs/base/words.js';
 import { parsePartition } from '../../../libs/config/partition.js';
 import { printable } from '../../../libs/log/message.js';
 import { OksDatabase } from '../../../libs/oks/database.js';
@@ -18,11 +19,9 @@ interface ImportFlags {
 }
 
 function oneSegmentOf({ segments, defaults }: Imported, name: string): object {
-  const found = segments.find(({ segment }) => segment === name.toUpperCase());
-  if (!found)
-    throw new SrodError(
-      `The database has no segment ${name}. It has ${segments.map(({ segment }) => segment).join(', ')}.`,
-    );
+  const names = segments.map(({ segment }) => segment);
+  const found = segments.find(({ segment }) => segment === nameAmong(names, name));
+  if (!found) throw new SrodError(`The database has no segment ${name}. It has ${names.join(', ')}.`);
   if (found.enabled === false) tell(`srod: Segment ${found.segment} is disabled in the database.`);
   return { segment: found.segment, sourceId: found.sourceId, ...defaults, links: found.links };
 }

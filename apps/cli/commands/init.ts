@@ -1,19 +1,13 @@
 import { dirname } from 'node:path';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { KnownSegment } from '../../../libs/formats/rod.js';
 import type { CrateFlags } from '../../launch/usual-crate.js';
 import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../../launch/usual-crate.js';
 import { addCrateOptions } from '../front-end-options.js';
-import { withExamples } from '../options.js';
+import { oneOf, withExamples } from '../options.js';
 import { partitionTemplate, segmentTemplate } from '../segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, shellQuoted } from '../terminal/output.js';
-
-function parseSegment(text: string): KnownSegment {
-  const segment = KNOWN_SEGMENTS.find((known) => known === text.toUpperCase());
-  if (!segment) throw new InvalidArgumentError(`It must be one of ${KNOWN_SEGMENTS.join(', ')}.`);
-  return segment;
-}
 
 async function init(
   file: string | undefined,
@@ -32,7 +26,7 @@ async function init(
         `srod up --partition ${name} --segment A1   # and so on for each`,
         `srod partition --config ${name}`,
       ]
-    : [`srod run --config ${name} --duration 10`];
+    : [`srod run --config ${name} --duration 10s`];
   print(
     [`Wrote ${file}. To try it, each in a terminal of its own:`, `srod emulate --config ${name}`, ...others].join(
       '\n  ',
@@ -49,7 +43,7 @@ export function define(command: Command): void {
   )
     .description('write a commented configuration')
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
-    .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, parseSegment, 'A1')
+    .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, oneOf(KNOWN_SEGMENTS), 'A1')
     .addOption(
       new Option('--partition', 'write the whole endcap, as a partition file').conflicts([
         'segment',

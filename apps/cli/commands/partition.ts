@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { openRoot } from '../../launch/root.js';
-import { withExamples } from '../options.js';
+import { actOnConfig, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
@@ -17,6 +17,6 @@ async function partition(flags: { config: string }): Promise<void> {
 export function define(command: Command): void {
   withExamples(command, 'srod partition --config partition.yaml &', 'srod ctl --config partition.yaml config')
     .description("be a partition's root controller; ending it leaves the segments as they are")
-    .addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'))
-    .action(partition);
+    .addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'));
+  actOnConfig(command, partition);
 }

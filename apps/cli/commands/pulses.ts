@@ -11,7 +11,7 @@ import {
   type PulseRun,
 } from '../../../libs/quality/pulse-check.js';
 import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
-import { integerFrom, withExamples } from '../options.js';
+import { countFrom, withExamples } from '../options.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
@@ -71,7 +71,7 @@ export function define(command: Command): void {
     .description('list the words of a test-pulse run that are not in every event, or differ from a reference run')
     .addArgument(runArgument())
     .option('--reference <run>', 'a run from when the boards were good')
-    .option('--limit <n>', 'how many words to show for each link', integerFrom(1), 10)
+    .option('--limit <n>', 'how many words to show for each link', countFrom(1), 10)
     .option('--json', 'print all words as JSON')
     .addOption(sourceConfigOption())
     .action(pulses);

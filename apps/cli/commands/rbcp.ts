@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import type { Endpoint } from '../../../libs/base/net.js';
-import { wordAmong } from '../../../libs/config/fields.js';
+import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { RbcpClient } from '../../../libs/rbcp/client.js';
@@ -11,7 +11,7 @@ import { type BoardPlan, findRegister, noSuchRegister, planOf } from '../../../l
 import { formatValue, type Register } from '../../../libs/registers/register.js';
 import { linkAmong } from '../../../libs/registers/setting.js';
 import { SteeredBoard } from '../../../libs/registers/steered-board.js';
-import { endpointWith, integerFrom, withExamples } from '../options.js';
+import { bytesFrom, countFrom, endpointWith, integerFrom, withExamples } from '../options.js';
 import { print } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
@@ -50,7 +50,7 @@ function withPort(plan: BoardPlan): BoardPlan {
 function endpointOf(board: string, config: string | undefined): Endpoint {
   const mayBeLink = config !== undefined || (existsSync(DEFAULT_CONFIG) && !/:\d+$|^[\d.]+$|^localhost$/.test(board));
   const plans = mayBeLink ? plansIn(config ?? DEFAULT_CONFIG) : [];
-  const name = wordAmong(
+  const name = nameAmong(
     plans.map(({ link }) => link),
     board,
   );
@@ -115,7 +115,7 @@ function read(
   { config }: { config?: string },
 ): Promise<void> {
   if (register !== undefined && !isName(register)) {
-    const bytes = parsed('length', length ?? '1', integerFrom(1, Rbcp.MaxLength));
+    const bytes = parsed('length', length ?? '1', bytesFrom(1, Rbcp.MaxLength));
     return withAddress(endpointOf(board, config), register, (client, address) => client.read(address, bytes));
   }
   if (length !== undefined) throw new SrodError(`${register} is a name, and so has its length in the configuration.`);
@@ -129,7 +129,7 @@ function write(board: string, register: string, values: string[], { config }: { 
       client.write(address, bytes).then(() => bytes),
     );
   }
-  const value = parsed('value', values.join(' '), integerFrom(0), ` for ${register} of ${board}`);
+  const value = parsed('value', values.join(' '), countFrom(0), ` for ${register} of ${board}`);
   // One with no value in the configuration may be a strobe, which does not read back.
   return withRegisters(board, register, config, (steered, one) =>
     (one.value === undefined ? steered.write(one, value) : steered.set(one, value)).then(() => value),

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { nameAmong } from '../../../libs/base/words.js';
 import { boardsOf } from '../../../libs/config/links.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
@@ -26,11 +27,14 @@ interface ReportFlags extends SourceFlags {
   frontEnd?: string;
 }
 
-function checkLinks(names: string[], stand: Stand | undefined): void {
+function boardsNamed(names: string[], stand: Stand | undefined): string[] {
   if (!stand) throw new SrodError('--link is for a file of described boards that has their descriptions.');
   const known = boardsOf(stand.links).map(({ name }) => name);
-  const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new SrodError(`There is no board ${unknown}. The file has ${known.join(', ')}.`);
+  return names.map((typed) => {
+    const name = nameAmong(known, typed);
+    if (!name) throw new SrodError(`There is no board ${typed}. The file has ${known.join(', ')}.`);
+    return name;
+  });
 }
 
 async function report(sources: string[], flags: ReportFlags): Promise<void> {
@@ -41,8 +45,8 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
   if (existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
   const run = openRun(found);
-  if (flags.link) checkLinks(flags.link, run.stand);
-  const seen = survey(run, await describingFrontEnds(flags.frontEnd, run.stand), flags.link);
+  const links = flags.link && boardsNamed(flags.link, run.stand);
+  const seen = survey(run, await describingFrontEnds(flags.frontEnd, run.stand), links);
   writeNewFile(output, pageOf(run, seen), true);
   print(`Wrote ${output}.`);
   if (seen.findings.problemCount > 0)

@@ -8,7 +8,7 @@ import { checkCanCreate } from '../../../libs/run-files/single-file.js';
 import type { RosStatus } from '../../ros/protocol.js';
 import { Recorder } from '../../ros/recorder.js';
 import { RosServer } from '../../ros/ros-server.js';
-import { each, integerFrom, numberFrom, seconds, withExamples } from '../options.js';
+import { each, integerFrom, seconds, share, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../terminal/live-line.js';
@@ -92,7 +92,7 @@ export function define(command: Command): void {
     )
     .option('--no-driver', 'leave requests and clears to a client');
   addDriverOptions(command)
-    .option('--accept-share <share>', 'the share of events that the driver accepts', numberFrom(0, 1), 0.01)
+    .option('--accept-share <share>', 'the share of events that the driver accepts', share, 0.01)
     .option('--garbage-collection', 'clear not-deleted events again once they have come')
     .option('--record <file>', 'write the accepted events to this EventStorage file')
     .option('--duration <seconds>', 'end after this time', seconds)

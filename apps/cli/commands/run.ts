@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
-import { loadConfig } from '../../../libs/config/load.js';
 import type { Config } from '../../../libs/config/schema.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
 import { checkStartOptions } from '../../../libs/control/requests.js';
 import { Cluster } from '../../launch/cluster.js';
-import { configOption, withExamples } from '../options.js';
+import { load } from '../../launch/config-source.js';
+import { actOnConfig, configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
 import { showLiveLine } from '../terminal/live-line.js';
@@ -50,9 +50,9 @@ async function run(flags: RunFlags): Promise<void> {
   checkStartOptions(startOptionsOf(flags));
   const interrupted = interruption();
   // Read once, since the file may be a pipe.
-  const fromFile = loadConfig(flags.config);
+  const { value: fromFile, warnings } = load({ path: flags.config, kind: 'config' });
   const config: Config = { ...fromFile, capture: flags.capture ?? fromFile.capture };
-  const cluster = await Cluster.open({ config, showsMessages: true });
+  const cluster = await Cluster.open({ config, warnings, foundBy: flags.config, showsMessages: true });
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
   const taken = new Taken();
   cluster.master.on('runEnded', (ended) => taken.note(ended));
@@ -73,11 +73,11 @@ async function run(flags: RunFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod run --config srod.yaml --events 1000000', 'srod run --duration 3600 --runs 8')
+  withExamples(command, 'srod run srod.yaml --events 1M', 'srod run --duration 1h --runs 8')
     .description('take one run, until Ctrl-C or a limit')
     .addOption(configOption());
   addStartOptions(command)
     .option('--capture', "save each link's bytes, for `srod replay`")
-    .option('--json', 'print the summary as JSON')
-    .action(run);
+    .option('--json', 'print the summary as JSON');
+  actOnConfig(command, run);
 }

@@ -6,7 +6,7 @@ import type { Absence, RunSummary } from '../../../libs/control/reports.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { RunDatabase } from '../../../libs/run-database/run-database.js';
 import { csvRow } from '../../../libs/tables/csv.js';
-import { configOption, integerFrom, runNumber, withExamples } from '../options.js';
+import { configOption, countFrom, runNumber, withExamples } from '../options.js';
 import { print, printJson, printLines, tell } from '../terminal/output.js';
 import { listCounts, runText } from '../terminal/run-text.js';
 import { table } from '../terminal/table.js';
@@ -110,7 +110,7 @@ export function define(runs: Command): void {
 
   withExamples(runs.command('list', { isDefault: true }), 'srod runs list --limit 5')
     .description('list the latest runs (the default)')
-    .option('--limit <n>', 'how many', integerFrom(1), 20)
+    .option('--limit <n>', 'how many', countFrom(1), 20)
     .action(async ({ limit }: { limit: number }) => {
       const latest = (await open()).list(limit);
       if (flags().json) printJson(latest);

@@ -4,6 +4,7 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { formatEndpoint } from '../../../libs/base/net.js';
 import { formatCount, plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
+import { Reading } from '../../../libs/config/reading.js';
 import type { Config } from '../../../libs/config/schema.js';
 import type { Status } from '../../../libs/control/reports.js';
 import { linkRegistersOf } from '../../../libs/registers/board-plan.js';
@@ -14,7 +15,7 @@ import { pageOf, resultOf, rowsOf, type ScanResult } from '../../scan/scan-resul
 import { Scan, type ScanOrder, type ScanPoint } from '../../scan/scan.js';
 import { parseValues } from '../../scan/values.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
-import { each, integerFrom, seconds, withExamples } from '../options.js';
+import { actOnConfig, countFrom, each, seconds, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { parseComment } from '../start-options.js';
 import { showLiveLine } from '../terminal/live-line.js';
@@ -39,9 +40,8 @@ interface ScanFlags extends AddressFlags {
 
 /** The cluster at the file's control port, if one is up there and reads the file's boards. */
 async function clusterOf(loaded: Config | Partition, flags: ScanFlags): Promise<ControlClient | undefined> {
-  if (loaded.control.port === 0) return undefined;
-  const client = await ControlClient.at(flags);
-  const status = await client.ask<Status>('GET', '/api/status').catch(() => undefined);
+  const client = await ControlClient.at(flags).catch(() => undefined);
+  const status = await client?.ask<Status>('GET', '/api/status').catch(() => undefined);
   const addresses = enabledConfigsOf(loaded).flatMap(({ links }) => links.map(formatEndpoint));
   const isOurs =
     'segments' in loaded
@@ -52,6 +52,7 @@ async function clusterOf(loaded: Config | Partition, flags: ScanFlags): Promise<
 
 async function withCluster(
   loaded: Config | Partition | undefined,
+  warnings: string[],
   flags: ScanFlags,
   work: (client: ControlClient) => Promise<void>,
 ): Promise<void> {
@@ -60,7 +61,12 @@ async function withCluster(
   if (client) return work(client);
   if (!loaded || 'segments' in loaded)
     throw new SrodError('A partition is scanned while it is up. Start its segments and `srod partition` first.');
-  const cluster = await Cluster.open({ config: loaded, showsMessages: true });
+  const cluster = await Cluster.open({
+    config: loaded,
+    warnings,
+    foundBy: flags.config ?? 'srod.yaml',
+    showsMessages: true,
+  });
   await work(new ControlClient(cluster.url, loaded.control.token)).finally(() => cluster.close());
 }
 
@@ -85,7 +91,8 @@ async function scan(flags: ScanFlags): Promise<void> {
     links: flags.link,
     limits: { events, durationSeconds: duration, comment },
   };
-  const loaded = flags.url ? undefined : loadConfigOrPartition(flags.config ?? 'srod.yaml');
+  const reading = new Reading();
+  const loaded = flags.url ? undefined : loadConfigOrPartition(flags.config ?? 'srod.yaml', reading);
   if (loaded) Scan.check(order, linkRegistersOf(...enabledConfigsOf(loaded)));
   // Hits are read from the runs' files, which another PC may have.
   const hasFiles = loaded && enabledConfigsOf(loaded).every((config) => config.output.file);
@@ -94,7 +101,7 @@ async function scan(flags: ScanFlags): Promise<void> {
     throw new SrodError(`--plot ${flags.plot} needs the runs' files. Add output.file, or plot the rate.`);
 
   const interrupted = interruption();
-  await withCluster(loaded, flags, async (client) => {
+  await withCluster(loaded, reading.warnings, flags, async (client) => {
     const onPoint = (point: ScanPoint): void =>
       tell(
         `${taking.points.length} of ${order.values.length}: ${register} = ${point.value}, run ${point.runNumber}, ${plural(point.events, 'event')}, ${formatCount(point.flaggedEvents)} flagged`,
@@ -116,14 +123,14 @@ async function scan(flags: ScanFlags): Promise<void> {
 export function define(command: Command): void {
   withExamples(
     command,
-    'srod scan --register window --values 100..500:50 --duration 10',
-    'srod scan --register depth --values 0..15 --events 2000 --plot share:bunch=1',
+    'srod scan --register window --values 100..500:50 --duration 10s',
+    'srod scan --register depth --values 0..15 --events 2k --plot share:bunch=1',
   )
     .description('take a run for each value of a register, and plot a quantity against it')
     .requiredOption('--register <name>', 'as the configuration names it')
     .requiredOption('--values <list>', 'such as 0..15, 0..100:10 or 3,5,8')
-    .option('--step <n>', 'of a range that has none of its own', integerFrom(1))
-    .option('--events <n>', 'of each run', integerFrom(1))
+    .option('--step <n>', 'of a range that has none of its own', countFrom(1))
+    .option('--events <n>', 'of each run', countFrom(1))
     .option('--duration <seconds>', 'of each run', seconds)
     .option('--link <name>', 'set the register only on this link; may be repeated', each(String))
     .option('--comment <text>', 'kept with each run', parseComment)
@@ -135,5 +142,5 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'the page of plots (default: scan-REGISTER-RUN.html)')
     .option('--force', 'replace the page if it exists')
     .option('--json', 'print the points as JSON');
-  addAddressOptions(command).action(scan);
+  actOnConfig(addAddressOptions(command), scan);
 }

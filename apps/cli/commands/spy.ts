@@ -11,7 +11,7 @@ import { namedFragment } from '../../../libs/quality/describe.js';
 import { viewOf } from '../../../libs/quality/sample-ring.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
 import { describerOption } from '../front-end-options.js';
-import { integerFrom, withExamples } from '../options.js';
+import { countFrom, integerFrom, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { printLines, tell } from '../terminal/output.js';
 
@@ -69,16 +69,16 @@ async function spy(flags: SpyFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  addAddressOptions(withExamples(command, 'srod spy --every 10000', 'srod spy --flagged --words'))
+  addAddressOptions(withExamples(command, 'srod spy --every 10k', 'srod spy --flagged --words'))
     .description('print samples of the events that a cluster is building, until Ctrl-C')
     .option(
       '--every <n>',
       'every Nth event that passes the filters (default: two events a second, or with --flagged all)',
-      integerFrom(1, 2 ** 30),
+      countFrom(1, 2 ** 30),
     )
     .option('--trigger-type <type>', 'only this trigger type', integerFrom(0, 255))
     .option('--flagged', 'only flagged events')
-    .option('--limit <n>', 'end after this many', integerFrom(1))
+    .option('--limit <n>', 'end after this many', countFrom(1))
     .option('--words', 'show every word, as `srod dump` does')
     .option('--json', 'one JSON object a line')
     .addOption(describerOption())

@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { expandHome } from '../../../libs/base/home.js';
+import { nameAmong } from '../../../libs/base/words.js';
 import { loadBoardType, SHIPPED_BOARD_TYPES } from '../../../libs/config/board-types.js';
 import { loadConfig } from '../../../libs/config/load.js';
+import { Reading } from '../../../libs/config/reading.js';
 import type { BoardDescription } from '../../../libs/formats/board-description.js';
 import { FrameReader } from '../../../libs/front-ends/described/frame-reader.js';
 import { findingJson, findingLines } from '../files/recording/finding-text.js';
 import { findingsIn } from '../files/recording/findings.js';
 import { Recording } from '../files/recording/recording.js';
-import { integerFrom, withExamples } from '../options.js';
+import { countFrom, withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
-import { printLines } from '../terminal/output.js';
+import { printLines, tell } from '../terminal/output.js';
 
 const MOST_SKIPS_PAST_LIMIT = 20;
 
@@ -21,10 +24,11 @@ interface TryFlags {
   json?: boolean;
 }
 
-function descriptionOf({ boardType, config }: TryFlags): BoardDescription {
-  if (!config) return loadBoardType(boardType).description;
-  const { boardTypes = {} } = loadConfig(config);
-  if (Object.hasOwn(boardTypes, boardType)) return boardTypes[boardType];
+function descriptionOf({ boardType, config }: TryFlags, reading: Reading): BoardDescription {
+  if (!config) return loadBoardType(boardType, reading).description;
+  const { boardTypes = {} } = loadConfig(config, reading);
+  const name = nameAmong(Object.keys(boardTypes), boardType);
+  if (name) return boardTypes[name];
   const known = Object.keys(boardTypes).join(', ') || 'no described boards';
   throw new SrodError(`There is no board type ${boardType} in ${config}, which has ${known}.`);
 }
@@ -47,7 +51,9 @@ function* linesOf(recording: Recording, reader: FrameReader, flags: TryFlags): G
 }
 
 async function tryDescription(path: string, flags: TryFlags): Promise<void> {
-  const reader = new FrameReader(descriptionOf(flags));
+  const reading = new Reading();
+  const reader = new FrameReader(descriptionOf(flags, reading));
+  for (const warning of reading.warnings) tell(`srod: ${warning}`);
   const recording = new Recording(path);
   try {
     if (recording.around(0).view.byteLength === 0) throw new SrodError(`${path} is empty.`);
@@ -66,10 +72,14 @@ export function define(command: Command): void {
   )
     .description("try a board's description on a recording: show its frames, or where it stops fitting")
     .argument('<file>', 'the bytes that one board sent, as they came')
-    .requiredOption('--board-type <type>', `${SHIPPED_BOARD_TYPES.join(', ')}, or the path of a description`)
+    .requiredOption(
+      '--board-type <type>',
+      `${SHIPPED_BOARD_TYPES.join(', ')}, or the path of a description`,
+      expandHome,
+    )
     .option('-c, --config <file>', "take the type from this configuration's boardTypes")
     .option('--data', "show each frame's words or samples too")
-    .option('--limit <n>', 'show no more frames than this; the rest are still checked', integerFrom(0))
+    .option('--limit <n>', 'show no more frames than this; the rest are still checked', countFrom(0))
     .option('--json', 'one JSON object a line')
     .action(tryDescription);
 }

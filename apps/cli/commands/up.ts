@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { loadConfig } from '../../../libs/config/load.js';
-import { loadPartition, segmentOf } from '../../../libs/config/partition.js';
-import type { Config } from '../../../libs/config/schema.js';
+import { segmentOf } from '../../../libs/config/partition.js';
 import { checkStartOptions } from '../../../libs/control/requests.js';
 import { Cluster } from '../../launch/cluster.js';
+import { ConfigFile } from '../../launch/config-file.js';
+import { load } from '../../launch/config-source.js';
 import { readNatsAccess } from '../../launch/nats-access.js';
-import { readAgain } from '../../launch/read-again.js';
-import { configOption, withExamples } from '../options.js';
+import { actOnConfig, configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
 import { showLiveLine } from '../terminal/live-line.js';
@@ -21,26 +20,30 @@ interface UpFlags extends StartFlags {
 }
 
 function openAlone(path: string): Promise<Cluster> {
-  const readConfig = (): Promise<Config> => readAgain('loadConfig', path);
-  return Cluster.open({ config: loadConfig(path), readConfig, showsMessages: true });
+  const source = { path, kind: 'config' } as const;
+  const loaded = load(source);
+  const file = new ConfigFile(source, loaded);
+  return Cluster.open({ config: loaded.value, file, foundBy: path, showsMessages: true });
 }
 
-async function openSegment(path: string, name: string): Promise<[Cluster, { close(): Promise<void> }]> {
+/** By the partition's file, `srod ctl` finds its root, and no segment. */
+async function openSegment(path: string, segment: string): Promise<[Cluster, { close(): Promise<void> }]> {
   // One PC alone needs no NATS, and does not load it.
   const { PartitionAgent } = await import('../../readout-master/partition-agent.js');
-  const partition = loadPartition(path);
+  const { value: partition, ...reading } = load({ path, kind: 'partition' });
   const nats = readNatsAccess(partition.nats);
-  const readConfig = async (): Promise<Config> => segmentOf(await readAgain('loadPartition', path), name);
-  const cluster = await Cluster.open({ config: segmentOf(partition, name), readConfig, showsMessages: true });
+  const config = segmentOf(partition, segment);
+  const file = new ConfigFile({ path, kind: 'segment', segment }, { ...reading, value: config });
+  const cluster = await Cluster.open({ config, file, showsMessages: true });
   return [cluster, new PartitionAgent(cluster.master, { name: partition.name, nats })];
 }
 
-async function up({ config, partition, segment, start, ...startFlags }: UpFlags): Promise<void> {
+async function up({ config, segment, partition = segment && config, start, ...startFlags }: UpFlags): Promise<void> {
   const options = startOptionsOf(startFlags);
   if (!start && Object.keys(startFlags).length > 0)
-    throw new SrodError("A run's number, limits and comment need --start.");
+    throw new SrodError("A run's number, type, limits and comment need --start.");
   checkStartOptions(options);
-  if (!partition !== !segment) throw new SrodError('--partition and --segment go together.');
+  if (partition && !segment) throw new SrodError('--partition and --segment go together.');
   const interrupted = interruption();
   const [cluster, agent] = partition && segment ? await openSegment(partition, segment) : [await openAlone(config)];
   const endLiveLine = showLiveLine(() => statusLine(cluster.master.status()));
@@ -57,13 +60,13 @@ export function define(command: Command): void {
     command,
     'srod up --config srod.yaml &',
     'srod ctl config && srod ctl start',
-    'srod up --start --duration 3600 --runs endless',
+    'srod up --start --duration 1h --runs endless',
     'srod up --partition partition.yaml --segment A1',
   )
     .description('keep the cluster up for many runs, driven by `srod ctl` or by a partition')
     .addOption(configOption())
     .option('--start', 'configure and start a run at once')
     .addOption(new Option('--partition <file>', 'join this partition').conflicts(['config', 'start']))
-    .option('--segment <name>', 'as this segment');
-  addStartOptions(command).action(up);
+    .addOption(new Option('--segment <name>', 'as this segment').conflicts('start'));
+  actOnConfig(addStartOptions(command), up);
 }

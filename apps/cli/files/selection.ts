@@ -5,7 +5,7 @@ import { FLAG_NAMES, type FlagName, RodHeader } from '../../../libs/formats/rod.
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
 import type { FileEvent, FileRecord } from '../../../libs/run-files/file-items.js';
 import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
-import { each, integerFrom } from '../options.js';
+import { countFrom, each, integerFrom, oneOf } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { DamageReport } from './damage-report.js';
 
@@ -23,17 +23,11 @@ export interface FilterFlags {
 
 function parseRange(text: string): Range {
   const [first, last = first, ...rest] = text.split('-');
-  const parse = integerFrom(0, 0xffffffff);
+  const parse = countFrom(0, 0xffffffff);
   const range: Range = [parse(first || '0'), parse(last || '0xffffffff')];
   if (rest.length > 0) throw new InvalidArgumentError('It must be N, FIRST-LAST or FIRST-.');
   if (range[0] > range[1]) throw new InvalidArgumentError('FIRST must not be above LAST.');
   return range;
-}
-
-function parseFlag(text: string): FlagChoice {
-  const flag = FLAG_CHOICES.find((choice) => choice === text);
-  if (!flag) throw new InvalidArgumentError(`It must be one of ${FLAG_CHOICES.join(', ')}.`);
-  return flag;
 }
 
 function isInRange(extendedL1id: number, [first, last]: Range): boolean {
@@ -59,9 +53,9 @@ export function withFilters(command: Command): Command {
     .option(
       '--flag <flag>',
       `only fragments with this flag: ${FLAG_CHOICES.join(', ')}; may be repeated`,
-      each(parseFlag),
+      each(oneOf(FLAG_CHOICES)),
     )
-    .option('--limit <n>', 'no more fragments than this', integerFrom(1));
+    .option('--limit <n>', 'no more fragments than this', countFrom(1));
 }
 
 /** The limit counts on from one run into the next. */

@@ -1,0 +1,35 @@
+/** What holds for every command, so that none has to ask for it: words have any case, and paths may begin with `~`. */
+import type { Argument, Command, Option } from 'commander';
+import { SrodError } from '../../libs/base/errors.js';
+import { expandHome } from '../../libs/base/home.js';
+import { wordAmong } from '../../libs/base/words.js';
+import { each, oneOf } from './options.js';
+
+/** A value is a path if its name in the help says so. */
+const PATH_NAME = /\b(file|paths?|module|run)(\.\.\.)?>?$/;
+
+function parseLeniently(value: Option | Argument, name: string): void {
+  const parseOne = value.argChoices ? oneOf(value.argChoices) : !value.parseArg && PATH_NAME.test(name) && expandHome;
+  if (parseOne) value.parseArg = (value.variadic ? each(parseOne) : parseOne) as typeof value.parseArg;
+}
+
+/** `typed` is the command line. */
+export function makeLenient(command: Command, typed: readonly string[]): void {
+  for (const option of command.options) if (option.required) parseLeniently(option, option.flags);
+  for (const argument of command.registeredArguments) parseLeniently(argument, argument.name());
+  for (const inner of command.commands) {
+    // Commander knows a command only by its exact name or an alias.
+    inner.aliases([...new Set(typed)].filter((word) => word !== inner.name() && wordAmong([inner.name()], word)));
+    makeLenient(inner, typed);
+  }
+}
+
+/** For `srod status`, which is `srod ctl status`. */
+export function refuseInnerCommand(program: Command, typed: string): void {
+  const meant = program.commands.flatMap((outer) => {
+    const names = outer.commands.map((inner) => inner.name());
+    const name = wordAmong(names, typed);
+    return name ? `\`srod ${outer.name()} ${name}\`` : [];
+  });
+  if (meant.length > 0) throw new SrodError(`There is no command ${typed}. Did you mean ${meant.join(' or ')}?`);
+}

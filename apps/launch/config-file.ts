@@ -1,0 +1,72 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { within } from '../../libs/base/clock.js';
+import { reasonOf } from '../../libs/base/errors.js';
+import { changedKeys } from '../../libs/config/changes.js';
+import type { RunController } from '../../libs/control/run-controller.js';
+import type { Loaded, Source } from './config-source.js';
+import { readAgain } from './read-again.js';
+
+/** How long the answer to START waits for the look at the file. The run does not wait at all. */
+const ANSWER_MS = 2500;
+/** A segment's START is only a part of its partition's, which releases busy later. */
+const SEGMENT_DELAY_MS = 1000;
+const MEND = 'The run has what was configured. To use the file, stop and then UNCONFIG and CONFIG.';
+
+/** The file of a cluster that stays up, which may be edited meanwhile. CONFIGURE reads it, and START looks at it. */
+export class ConfigFile<Value extends object> {
+  private master?: RunController;
+  private looking = new AbortController();
+
+  constructor(
+    private readonly source: Source,
+    private configured: Loaded<Value>,
+  ) {}
+
+  serve(master: RunController): void {
+    this.master = master;
+    master.setConfigWarnings(this.configured.warnings);
+    master.afterStart = async ({ partition }) => {
+      if (partition) void this.look(master, SEGMENT_DELAY_MS);
+      else await within(ANSWER_MS, this.look(master, 0), () => undefined);
+    };
+  }
+
+  readonly read = async (): Promise<Value> => {
+    this.stopLooking();
+    this.configured = (await readAgain(this.source.path, (reader) => reader.load(this.source))) as Loaded<Value>;
+    this.master?.setConfigWarnings(this.configured.warnings);
+    return this.configured.value;
+  };
+
+  stopLooking(): void {
+    this.looking.abort();
+  }
+
+  private async look(master: RunController, delayMs: number): Promise<void> {
+    this.stopLooking();
+    const { signal } = (this.looking = new AbortController());
+    const change = await sleep(delayMs, undefined, { signal })
+      .then(() => this.change(signal))
+      .catch((error: unknown) => `${this.source.path} is broken now. ${reasonOf(error).split('\n')[0]}`);
+    if (signal.aborted) return;
+    // Each START tells of a change anew.
+    master.setConfigWarnings(this.configured.warnings);
+    if (change) master.setConfigWarnings([...this.configured.warnings, `${change} ${MEND}`]);
+  }
+
+  private async change(signal: AbortSignal): Promise<string | undefined> {
+    const { source, configured } = this;
+    const now = await readAgain(
+      source.path,
+      async (reader) => ((await reader.areUntouched(configured.digests)) ? undefined : reader.load(source)),
+      signal,
+    );
+    if (!now) return undefined;
+    const keys = changedKeys(configured.value, now.value);
+    if (keys.length === 0) return void (configured.digests = now.digests);
+    const files = Object.keys(configured.digests).filter(
+      (path) => path in now.digests && now.digests[path] !== configured.digests[path],
+    );
+    return `${files.join(' and ')} ${files.length > 1 ? 'have' : 'has'} changed since CONFIGURE, in ${keys.join(', ')}.`;
+  }
+}
