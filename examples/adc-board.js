@@ -9,7 +9,9 @@ import { readWireWord } from 'srod/front-end';
 const ROD_VERSION = 0x03010800;
 const CHANNELS = 16;
 
+/** @type {(sum: number) => number} */
 const trailerOf = (sum) => (0xe0f0 << 16) | (sum & 0xffff);
+/** @type {(boardId: number, sample: number) => number} */
 const payloadWord = (boardId, sample) => (boardId << 24) | sample;
 
 /** @type {import('srod/front-end').FrontEnd<number[]>} */
@@ -69,7 +71,7 @@ export default {
       frame.push(trailerOf(samples.reduce((sum, sample) => sum + (sample & 0xfff), 0)));
     },
     expectPayload(trigger, boards, payload) {
-      for (const board of boards) for (const sample of board?.data ?? []) payload.push(payloadWord(board.id, sample));
+      for (const board of boards) if (board) for (const word of board.data) payload.push(payloadWord(board.id, word));
     },
   },
 };

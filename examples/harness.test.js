@@ -15,7 +15,7 @@ test('a missing frame costs one board of one event', { timeout: 60_000 }, async 
 
   await emulator.inject('A01-E02:missing@50');
   const readout = await startReadout({ ...emulator.config, directory, output: { ros: ros.link } });
-  onTestFinished(() => readout.stop());
+  onTestFinished(async () => void (await readout.stop()));
 
   const fragments = [];
   for await (const fragment of ros.fragments()) {

@@ -1,7 +1,7 @@
 # Times in three emulated Sector Logic boards. docs/registers.md explains it. Each in a terminal of its own:
 #
-#   srod emulate --config examples/timing-in.yaml
-#   srod scan --config examples/timing-in.yaml --register depth --values 0..15 --events 5000 --plot share:bunch=1
+#   srod emulate examples/timing-in.yaml
+#   srod scan examples/timing-in.yaml --register depth --values 0..15 --events 5k --plot share:bunch=1
 segment: A1
 payload: decoded
 links:

@@ -1,4 +1,6 @@
 /** What `import ... from 'srod'` gives. All of it is kept working across releases, so little is exported. */
+// Our types mention Node's, which TypeScript 6 no longer loads unasked.
+/// <reference types="node" preserve="true" />
 export type { ConfigInput as Configuration } from '../../libs/config/schema.js';
 export type { RunSummary, Status } from '../../libs/control/reports.js';
 export { type DecodedWord, decodeWord } from '../../libs/formats/decoded-words.js';

@@ -1,7 +1,8 @@
 /** YAML makes 1 of `01`, 1.1 of `1.10` and nothing of `~`. Whether that is meant depends on the key. */
 import { type Document, visit } from 'yaml';
 import { SrodError } from '../base/errors.js';
-import type { KeyPath } from './problems.js';
+import { leadingZerosDoubt } from '../base/typed-number.js';
+import type { KeyPath, Problem } from './problems.js';
 
 export const MAX_NESTING = 64;
 const MAX_ALIAS_COUNT = 1000;
@@ -15,18 +16,22 @@ class Spelled {
   ) {}
 
   /** Numbers stay text, which every key for a number takes too. */
-  meaningAt(path: KeyPath): unknown {
+  meaningAt(path: KeyPath, doubts: Problem[]): unknown {
     const { value, source } = this;
     // Only a user's module knows what these should be.
-    if (path.at(-2) === 'frontEndOptions') return value;
+    if (path.at(-2) === 'frontEndOptions') {
+      const message = typeof value === 'number' && leadingZerosDoubt(source, value);
+      if (message) doubts.push({ path, message });
+      return value;
+    }
     const isText =
       typeof value === 'number' || path.at(-2) === 'command' || (path.at(-1) === 'directory' && source === '~');
     return isText ? source : value;
   }
 }
 
-/** The document's value, with its aliases expanded. The document is changed. */
-export function valueAsWritten(document: Document): unknown {
+/** The document's value, with its aliases expanded. It changes the document, and adds to `doubts`. */
+export function valueAsWritten(document: Document, doubts: Problem[]): unknown {
   visit(document, {
     Scalar: (place, scalar) => {
       const { value, source = '' } = scalar;
@@ -38,7 +43,7 @@ export function valueAsWritten(document: Document): unknown {
   let values = 0;
   const meaningOf = (value: unknown, path: KeyPath): unknown => {
     if (++values > MAX_VALUES || path.length > MAX_NESTING) throw new SrodError('there is no end to them');
-    if (value instanceof Spelled) return value.meaningAt(path);
+    if (value instanceof Spelled) return value.meaningAt(path, doubts);
     // macOS stores an accent as a character of its own.
     if (typeof value === 'string' && path.at(-1) === 'name') return value.normalize();
     if (Array.isArray(value)) return value.map((inner, index) => meaningOf(inner, [...path, index]));

@@ -21,8 +21,12 @@ export class Reading {
   /** By path, of each file that was read. */
   readonly digests: Record<string, string> = {};
 
+  /** Of several doubts about one value, the first is enough. */
   warn(doubts: Iterable<Problem>, locate: Locator): void {
+    const places = new Set<string>();
     for (const doubt of doubts) {
+      if (places.has(doubt.path.join())) continue;
+      places.add(doubt.path.join());
       if (this.warnings.length > MAX_WARNINGS) return;
       const text = this.warnings.length < MAX_WARNINGS ? sentenceOf(doubt, locate) : 'There are more such warnings.';
       if (!this.warnings.includes(text)) this.warnings.push(text);

@@ -1,38 +1,10 @@
-import {
-  type Document,
-  isCollection,
-  isMap,
-  isNode,
-  isScalar,
-  LineCounter,
-  parseDocument,
-  visit,
-  type YAMLError,
-} from 'yaml';
+import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { MAX_NESTING, valueAsWritten } from './as-written.js';
-import type { Locator } from './problems.js';
+import type { Locator, Problem } from './problems.js';
 import type { Reading } from './reading.js';
+import { syntaxProblemOf } from './syntax-errors.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
-
-/** JSON is YAML too, but its author does not think of it so. */
-function languageOf(path: string, source: string): string {
-  return /\.json$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*\{\s*"/.test(source)) ? 'JSON' : 'YAML';
-}
-
-/** The parser speaks of YAML's block and flow collections. */
-function jsonCauseOf(message: string): string {
-  const [, bracket] = /end with a ([\]}])/.exec(message) ?? [];
-  if (bracket) return `a ${bracket} is missing`;
-  if (/closing .?quote/i.test(message)) return 'a closing quote is missing';
-  return 'a comma, a colon, a quote or a bracket is missing or too many, here or on the line before';
-}
-
-/** What YAML would take for a key or a value, with a complaint that misleads. */
-const STRAY_LINES: [RegExp, string][] = [
-  [/^```/m, 'this is a code fence, from where the text was copied. Remove it'],
-  [/^[ \t]*\/[/*]/m, 'JSON has no comments, and those of YAML begin with #'],
-];
 
 /** A YAML file's value, and the line of each part of it. */
 export class YamlFile {
@@ -55,16 +27,17 @@ export class YamlFile {
     const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };
     this.document = parseDocument(source, options as object);
     const [error] = this.document.errors;
-    if (error?.code === 'MULTIPLE_DOCS')
-      throw this.errorAt(error.pos[0], 'a second document begins here, and only one is read');
-    if (error) throw this.syntaxError(source, error);
+    const problem = error && syntaxProblemOf(path, source, error);
+    if (problem) throw this.errorAt(problem.offset, problem.message);
     this.checkNodes();
+    const doubts: Problem[] = [];
     try {
-      this.value = valueAsWritten(this.document);
+      this.value = valueAsWritten(this.document, doubts);
     } catch (cause) {
       throw new SrodError(`${path}: its aliases cannot be expanded: ${reasonOf(cause)}.`, { cause });
     }
     if (this.value === null) throw new SrodError(`${path} is empty. ${adviceIfEmpty}`);
+    reading?.warn(doubts, this.locate);
   }
 
   readonly locate: Locator = (keys) => `${this.path}, line ${this.lineOf(keys)}`;
@@ -81,16 +54,6 @@ export class YamlFile {
       if (isNode(located)) offset = located.range?.[0];
     }
     return this.lines.linePos(offset ?? 0).line;
-  }
-
-  private syntaxError(source: string, { pos, message }: YAMLError): SrodError {
-    const invalid = `this is not valid ${languageOf(this.path, source)}`;
-    for (const [pattern, cause] of STRAY_LINES) {
-      const offset = source.search(pattern);
-      if (offset >= 0) return this.errorAt(offset, `${invalid}: ${cause}`);
-    }
-    const cause = invalid.endsWith('JSON') ? jsonCauseOf(message) : message;
-    return this.errorAt(pos[0], `${invalid}: ${cause}`);
   }
 
   private checkNodes(): void {

@@ -1,6 +1,6 @@
 /** The package as users get it: packed, and installed outside the checkout. It asks the npm registry for dependencies. */
 import { execFile } from 'node:child_process';
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -26,7 +26,7 @@ describe.runIf(process.env.SROD_TEST_ALL)('the packed package', () => {
     await run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], '.');
     writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
     const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-    await run('npm', ['install', '--prefer-offline', '--ignore-scripts', `./srod-${version}.tgz`, '@types/node@20']);
+    await run('npm', ['install', '--prefer-offline', '--ignore-scripts', `./srod-${version}.tgz`]);
   }, 180_000);
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -46,18 +46,23 @@ describe.runIf(process.env.SROD_TEST_ALL)('the packed package', () => {
     expect(await srod('check', '--no-boards')).toMatch(/described as adc-sitcp, hul-mhtdc, hul-scaler/);
   });
 
-  test('has types that a strict harness compiles against', async () => {
-    writeFileSync(join(folder, 'harness.ts'), TYPED_HARNESS);
-    const tsc = [
-      join(process.cwd(), 'node_modules/typescript/bin/tsc'),
-      '--noEmit',
-      '--strict',
-      '--module',
-      'nodenext',
-      '--types',
-      'node',
-    ];
-    expect(await run(process.execPath, [...tsc, 'harness.ts']).catch((error) => error.stdout)).toBe('');
+  test("has types that a harness, the examples and the docs' code compile against, with nothing else installed", async () => {
+    const examples = readdirSync('examples').filter((name) => name.endsWith('.js'));
+    for (const name of examples) copyFileSync(join(folder, 'node_modules/srod/examples', name), join(folder, name));
+    const docs = ['harness', 'front-ends'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join('');
+    const snippets = [...docs.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code]) => code);
+    expect(snippets).not.toEqual([]);
+    const typed = [TYPED_HARNESS, ...snippets].map((code, index) => {
+      writeFileSync(join(folder, `typed-${index}.ts`), code);
+      return `typed-${index}.ts`;
+    });
+    const tsc = [join(process.cwd(), 'node_modules/typescript/bin/tsc'), '--noEmit', '--strict', '--checkJs'];
+    const errorsIn = (files) =>
+      run(process.execPath, [...tsc, '--module', 'nodenext', ...files]).catch((error) => error.stdout);
+    expect(await errorsIn(typed)).toBe('');
+    // Only now, since vitest brings Node's types along.
+    symlinkSync(join(process.cwd(), 'node_modules/vitest'), join(folder, 'node_modules/vitest'));
+    expect(await errorsIn(['--skipLibCheck', ...examples])).toBe('');
   });
 });
 

@@ -48,14 +48,18 @@ function brief({ state, runNumber, busy, busyCauses }: Status): string {
 }
 
 async function waitFor(flags: AddressFlags, state: State, timeoutSeconds: number): Promise<Status> {
+  let client: ControlClient | undefined;
   for (const deadlineMs = monotonicMs() + 1000 * timeoutSeconds; ; await sleep(POLL_MS)) {
     const isLate = monotonicMs() > deadlineMs;
-    // A script may wait for a cluster that is still starting.
-    const status = await ControlClient.at(flags)
-      .then((client) => client.ask<Status>('GET', '/api/status'))
-      .catch((error: unknown) => {
-        if (isLate || !(error instanceof Unreachable)) throw error;
-      });
+    let status: Status | undefined;
+    try {
+      client ??= await ControlClient.at(flags);
+      status = await client.ask<Status>('GET', '/api/status');
+    } catch (error) {
+      // A script may wait for a cluster that is still starting, and whose port is not known yet.
+      if (isLate || !(error instanceof Unreachable)) throw error;
+      client = undefined;
+    }
     // Between two runs in a row, the state is CONNECTED for a moment.
     if (status?.state === state && status.transition !== 'START') return status;
     if (status && isLate)

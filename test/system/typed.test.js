@@ -1,0 +1,53 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { configure, expectFailure, jsonOf, outputOf, srod, tempFolder } from '../support/cli.js';
+import { up } from '../support/cluster.js';
+import { startCrate } from '../support/fake-boards.js';
+
+test('words have any case, a path may begin with ~, and a file is an argument', async () => {
+  const home = tempFolder();
+  const options = { env: { HOME: home } };
+  await outputOf(srod(['INIT', '~/c2.yaml', '--segment', 'c2', '--front-end', 'Sector-Logic'], options));
+  const path = join(home, 'c2.yaml');
+  writeFileSync(path, readFileSync(path, 'utf8').replace('segment: C2', 'segment: A1'));
+  const [{ findings }] = await Promise.all([
+    jsonOf(srod(['Check', '~/c2.yaml', '--no-boards', '--json'], options)),
+    expectFailure(srod(['runs', 'Export', '--format', 'JSON', '--directory=~/none'], options), `${home}/none/`),
+    expectFailure(srod(['run', path, '--duration', '1m']), '1min for minutes'),
+    expectFailure(srod(['Status']), '`srod ctl status`'),
+  ]);
+  expect(findings).toContainEqual({
+    subject: 'configuration',
+    result: 'warning',
+    text: expect.stringMatching(/c2.yaml, line 4: sourceId .*C2/),
+  });
+});
+
+test('START tells of an edited file and keeps to what was configured, and ctl finds the cluster meanwhile', async () => {
+  const token = 'a-token-of-some-length';
+  const config = { ...(await startCrate()).config, sourceId: 0x00680012, control: { port: 0, token } };
+  const folder = configure(config);
+  const cluster = await up(folder, { token });
+  const warnings = async () => (await cluster.status()).configWarnings;
+  const doubt = expect.stringMatching(/srod.yaml, line \d+: sourceId .*C2/);
+  await cluster.command('CONFIG');
+  await cluster.hasMessage('WARNING', /sourceId .*C2/);
+
+  writeFileSync(join(folder, 'srod.yaml'), 'control: {\n');
+  const { stdout, stderr } = await srod(['ctl', 'Start', '--run-type', 'Test'], { cwd: folder });
+  expect(stdout).toMatch(/^RUNNING, run 1/);
+  expect(stderr).toMatch(/srod.yaml is broken now.*not valid YAML/);
+  await cluster.stop();
+
+  configure({ ...config, directory: 'elsewhere' }, folder);
+  await cluster.command('START');
+  await cluster.hasMessage('WARNING', /srod.yaml has changed since CONFIGURE, in directory\./);
+  expect(await warnings()).toEqual([doubt, expect.stringContaining('has changed')]);
+  await cluster.stop();
+  expect(existsSync(join(folder, 'elsewhere'))).toBe(false);
+
+  await cluster.command('UNCONFIG');
+  await cluster.command('CONFIGURE');
+  expect(await warnings()).toEqual([doubt]);
+});
