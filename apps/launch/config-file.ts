@@ -10,7 +10,8 @@ import { readAgain } from './read-again.js';
 const ANSWER_MS = 2500;
 /** A segment's START is only a part of its partition's, which releases busy later. */
 const SEGMENT_DELAY_MS = 1000;
-const MEND = 'The run has what was configured. To use the file, stop and then UNCONFIG and CONFIG.';
+const KEPT = 'The run has what was configured.';
+const READ_ONCE = ['control', 'nats'];
 
 /** The file of a cluster that stays up, which may be edited meanwhile. CONFIGURE reads it, and START looks at it. */
 export class ConfigFile<Value extends object> {
@@ -47,11 +48,11 @@ export class ConfigFile<Value extends object> {
     const { signal } = (this.looking = new AbortController());
     const change = await sleep(delayMs, undefined, { signal })
       .then(() => this.change(signal))
-      .catch((error: unknown) => `${this.source.path} is broken now. ${reasonOf(error).split('\n')[0]}`);
+      .catch((error: unknown) => `${this.source.path} is broken now. ${reasonOf(error).split('\n')[0]} ${KEPT}`);
     if (signal.aborted) return;
     // Each START tells of a change anew.
     master.setConfigWarnings(this.configured.warnings);
-    if (change) master.setConfigWarnings([...this.configured.warnings, `${change} ${MEND}`]);
+    if (change) master.setConfigWarnings([...this.configured.warnings, change]);
   }
 
   private async change(signal: AbortSignal): Promise<string | undefined> {
@@ -67,6 +68,7 @@ export class ConfigFile<Value extends object> {
     const files = Object.keys(configured.digests).filter(
       (path) => path in now.digests && now.digests[path] !== configured.digests[path],
     );
-    return `${files.join(' and ')} ${files.length > 1 ? 'have' : 'has'} changed since CONFIGURE, in ${keys.join(', ')}.`;
+    const mend = keys.some((key) => READ_ONCE.includes(key)) ? 'start srod anew' : 'STOP, UNCONFIG and CONFIG';
+    return `${files.join(' and ')} ${files.length > 1 ? 'have' : 'has'} changed since CONFIGURE, in ${keys.join(', ')}. ${KEPT} To use the change, ${mend}.`;
   }
 }

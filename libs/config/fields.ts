@@ -82,9 +82,11 @@ export function bufferSize(least: number, most: number): NumberField {
 }
 
 export function nonZero(): NumberField {
-  const what = 'a number other than 0';
-  const any = numberField({ dimension: 'plain', least: -Number.MAX_VALUE, most: Number.MAX_VALUE }, what);
-  return any.refine((value) => value !== 0, mustBe(what));
+  const complaint = mustBe('a number other than 0');
+  return lenient(
+    (value) => numberIn(value, { dimension: 'plain', least: -Infinity, most: Infinity }),
+    z.number(complaint).refine((value) => value !== 0, complaint),
+  );
 }
 
 export function flag(): z.ZodType<boolean, boolean | string> {

@@ -14,9 +14,13 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     const { root, crates } = await rig.startAll();
     await outputOf(root.ctl('config'));
     await expect(root.command('START', { runNumber: 6 })).rejects.toThrow(/Segment C1: Run number 6 has been used/);
-    expect(await outputOf(root.ctl('start', '--comment', 'cosmics', '--run-type', 'Cosmics'))).toMatch(
-      /RUNNING, run 7/,
-    );
+    rig.write({ user: 'edited' });
+    const start = ['start', '--comment', 'cosmics', '--run-type', 'Cosmics'];
+    expect(await srod(['ctl', '-c', 'partition.yaml', ...start], { cwd: rig.folder })).toEqual({
+      code: 0,
+      stdout: expect.stringMatching(/RUNNING, run 7/),
+      stderr: expect.stringMatching(/partition.yaml has changed since CONFIGURE, in nats/),
+    });
     rig.flow();
     await rig.buildsMore('C1');
 

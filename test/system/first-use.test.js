@@ -48,7 +48,10 @@ function helpOf(command) {
 test('the help of every command and subcommand has an example of it', async () => {
   const overview = await outputOf(srod(['--help']));
   expect(overview).toMatch(/Examples?:\n +srod /);
-  const names = overview.split('Commands:')[1].match(/(?<=^ {2})(?!help|srod)[a-z-]+/gm);
+  const names = overview
+    .split('Get started:')[1]
+    .split('Example')[0]
+    .match(/(?<=^ {2})(?!help|srod)[a-z-]+/gm);
   expect(names).toEqual(expect.arrayContaining(['run', 'demo', 'up', 'ctl', 'runs', 'replay', 'rbcp']));
   for (const name of names) {
     const command = new Command('srod').command(name);

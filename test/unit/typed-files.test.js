@@ -42,7 +42,7 @@ alarms: { noTriggersSeconds: 5min, intervalSeconds: 1h, timeoutMs: 1.5s }`);
     alarms: { noTriggersSeconds: 300, intervalSeconds: 3600, timeoutMs: 1500 },
   });
   const type =
-    '{ byteOrder: Big, headerBytes: 4 B, size: 1 KiB, eventId: { at: 0, bits: '31:16' }, tags: { t: { at: 0, bits: 0x3 } }, steps: { start: [waitMs: 2s] } }';
+    '{ byteOrder: Big, headerBytes: 4 B, size: 1 KiB, eventId: { at: 0, bits: "31:16" }, tags: { t: { at: 0, bits: 0x3 } }, steps: { start: [waitMs: 2s] } }';
   expect(load(standOf(type)).boardTypes.own).toMatchObject({
     headerBytes: 4,
     size: 1024,
