@@ -8,46 +8,15 @@ import { addressSpaceProblem } from './address-space.js';
 import { makeLenient, refuseInnerCommand } from './leniency.js';
 import { preferSmallHeap } from './small-heap.js';
 
-/** Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast. */
-const COMMANDS_BY_TASK: Record<string, Record<string, () => Promise<{ define(command: Command): void }>>> = {
-  'Get started:': {
-    demo: () => import('./commands/demo.js'),
-    init: () => import('./commands/init.js'),
-    check: () => import('./commands/check.js'),
-  },
-  'Take data:': {
-    run: () => import('./commands/run.js'),
-    up: () => import('./commands/up.js'),
-    partition: () => import('./commands/partition.js'),
-    ctl: () => import('./commands/ctl.js'),
-    spy: () => import('./commands/spy.js'),
-    scan: () => import('./commands/scan.js'),
-  },
-  'Look at runs:': {
-    runs: () => import('./commands/runs.js'),
-    report: () => import('./commands/report.js'),
-    dump: () => import('./commands/dump.js'),
-    verify: () => import('./commands/verify.js'),
-    pulses: () => import('./commands/pulses.js'),
-    export: () => import('./commands/export.js'),
-    convert: () => import('./commands/convert.js'),
-    replay: () => import('./commands/replay.js'),
-  },
-  'Work with boards:': {
-    try: () => import('./commands/try.js'),
-    rbcp: () => import('./commands/rbcp.js'),
-  },
-  'Test without hardware:': {
-    emulate: () => import('./commands/emulate.js'),
-    ros: () => import('./commands/ros.js'),
-    bench: () => import('./commands/bench.js'),
-  },
-  'Other tools:': {
-    'import-oks': () => import('./commands/import-oks.js'),
-    schema: () => import('./commands/schema.js'),
-  },
+const COMMANDS_BY_TASK = {
+  'Get started:': ['demo', 'init', 'check'],
+  'Take data:': ['run', 'up', 'partition', 'ctl', 'spy', 'scan'],
+  'Look at runs:': ['runs', 'report', 'dump', 'verify', 'pulses', 'export', 'convert', 'replay'],
+  'Work with boards:': ['try', 'rbcp'],
+  'Test without hardware:': ['emulate', 'ros', 'bench'],
+  'Other tools:': ['import-oks', 'schema'],
 };
-const NAMES = Object.values(COMMANDS_BY_TASK).flatMap(Object.keys);
+const NAMES = Object.values(COMMANDS_BY_TASK).flat();
 
 const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'scan', 'partition', 'runs', 'replay', 'bench'];
 const UNITS = 'Numbers take units, such as 100k, 100kHz, 1500ms, 2min, 4MiB, 2GB or 1%.';
@@ -75,9 +44,12 @@ try {
   if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
-  for (const [task, commands] of Object.entries(COMMANDS_BY_TASK)) {
-    for (const [name, load] of Object.entries(commands))
-      if (!chosen || name === chosen) (await load()).define(program.command(name).helpGroup(task));
+  for (const [task, names] of Object.entries(COMMANDS_BY_TASK)) {
+    // Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast.
+    for (const name of names.filter((known) => !chosen || known === chosen)) {
+      const module = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
+      module.define(program.command(name).helpGroup(task));
+    }
   }
   program.commandsGroup('Other tools:').helpCommand(true);
   if (!chosen) refuseInnerCommand(program, typed);
