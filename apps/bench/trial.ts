@@ -1,6 +1,6 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import type { Role } from '../../libs/cluster/protocol.js';
+import type { Role } from '../../libs/control/reports.js';
 import { Rob } from '../../libs/formats/rob.js';
 import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../demo/demo-run.js';
 import type { Latency } from '../emulator/check/latency-histogram.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { monotonicMs } from '../../libs/base/clock.js';
-import { keys, share } from '../../libs/config/fields.js';
+import { keys, rate, share } from '../../libs/config/fields.js';
 import type { Controller } from '../../libs/control/controller.js';
 import { BadRequest, parseRequest, runNumber } from '../../libs/control/requests.js';
 import type { Asset } from './assets.js';
@@ -14,7 +14,7 @@ const PUBLIC = { config: { isPublic: true } };
 const CONTENT_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'none'; frame-ancestors 'none'; base-uri 'none'";
 
-const adjustmentBody = keys({ rateHz: z.number('must be a number').optional(), occupancy: share().optional() });
+const adjustmentBody = keys({ rateHz: rate(40e6).optional(), occupancy: share().optional() });
 const runPath = keys({ runNumber });
 const faultBody = keys({ fault: z.string('must be text, such as A01-E02:slip') });
 

@@ -1,7 +1,8 @@
 import { knownNames } from '../../libs/base/names.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
-import type { BuilderApi, CollectorApi, Role } from '../../libs/cluster/protocol.js';
+import type { BuilderApi, CollectorApi } from '../../libs/cluster/protocol.js';
 import type { Config } from '../../libs/config/schema.js';
+import type { Role } from '../../libs/control/reports.js';
 import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
 import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
 import { ringFileBytes } from '../../libs/ring/file-memory.js';

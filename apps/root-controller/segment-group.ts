@@ -1,6 +1,7 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { within } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
+import { nameAmong } from '../../libs/base/words.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { runsLeftOf } from '../../libs/control/series.js';
 import type { State } from '../../libs/control/state-machine.js';
@@ -61,11 +62,9 @@ export class SegmentGroup {
   }
 
   named(name: string): SegmentPeer {
-    const peer = this.all.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
-    if (!peer)
-      throw new NotFound(
-        `There is no segment ${name}. The segments are ${this.all.map((known) => known.name).join(', ')}.`,
-      );
+    const names = this.all.map((known) => known.name);
+    const peer = this.all.find((candidate) => candidate.name === nameAmong(names, name));
+    if (!peer) throw new NotFound(`There is no segment ${name}. The segments are ${names.join(', ')}.`);
     return peer;
   }
 

@@ -10,8 +10,6 @@ import type { Message } from '../log/message.js';
 import type { ActiveSelection } from '../quality/sample-ring.js';
 import type { Replaced } from '../registers/setting.js';
 
-export type Role = 'collector' | 'eventbuilder' | 'logger' | 'readout-master';
-
 /** What every app is told first. */
 export interface AppSetup {
   name: string;

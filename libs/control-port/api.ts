@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { choice, flag, integer, keys, wordAmong } from '../config/fields.js';
+import { nameAmong } from '../base/words.js';
+import { choice, flag, integer, keys } from '../config/fields.js';
 import { selectionKeys } from '../config/schema.js';
 import type { Controller } from '../control/controller.js';
 import type { Status } from '../control/reports.js';
@@ -33,7 +34,7 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   const statusAfter = (change: Promise<void>): Promise<Status> => change.then(() => controller.status());
   const linkNamed = (typed: string): string => {
     const names = controller.status().links.map(({ name }) => name);
-    return wordAmong(names, typed) ?? typed;
+    return nameAmong(names, typed) ?? typed;
   };
 
   server.get('/api/status', () => controller.status());

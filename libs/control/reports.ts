@@ -1,9 +1,8 @@
 /** What a cluster says of itself, as JSON. Other programs rely on these names. */
-import type { Role } from '../cluster/protocol.js';
 import type { FaultKind } from '../counters/layouts.js';
 import type { FlagName, RunType } from '../formats/rod.js';
 import type { Stand } from '../front-ends/described/stand.js';
-import type { EventRange } from '../ledger/event-ranges.js';
+import type { Absence, EventRange } from '../ledger/event-ranges.js';
 import type { LossCause, OutputName } from '../ledger/loss.js';
 import type { Plot } from '../plots/plot.js';
 import type { Command, State } from './state-machine.js';
@@ -52,6 +51,8 @@ export interface LinkStatus extends LinkCounts {
   bytesPerSecond?: number;
   watched?: WatchedRegister[];
 }
+
+export type Role = 'collector' | 'eventbuilder' | 'logger' | 'readout-master';
 
 export interface AppStatus {
   name: string;
@@ -168,12 +169,6 @@ export interface Gap {
   /** The extended L1IDs of the events on either side, or null if there is none or it is not known. */
   afterL1id: number | null;
   resumedL1id: number | null;
-}
-
-export interface Absence extends EventRange {
-  link: string;
-  /** By the operator, or in the configuration. */
-  reason: 'removed' | 'disabled';
 }
 
 export interface FlagRange extends EventRange {

@@ -62,6 +62,17 @@ export async function kindOf(
   return config.frontEnd === DESCRIBED ? describedKind(config) : loadFrontEnd(config.frontEnd, onFailure);
 }
 
+/** The kind of a stored run's boards. A record never has a module loaded: only the user's `named` does. */
+export async function kindOfStored(
+  config: Stand & { frontEnd: string },
+  named: string | undefined,
+  onFailure?: (problem: string) => void,
+): Promise<Kind> {
+  if (isModulePath(config.frontEnd) && !named)
+    throw new SrodError(`The run used the module ${config.frontEnd}. If you trust it, name it with --front-end.`);
+  return kindOf({ ...config, frontEnd: named ?? config.frontEnd }, onFailure);
+}
+
 /** For describing fragments of unknown origin: the module that was named, if any, and the built-in ones. */
 export async function describingFrontEnds(
   nameOrPath: string | undefined,

@@ -1,4 +1,3 @@
-import type { Absence } from '../control/reports.js';
 import type { FlagName } from '../formats/rod.js';
 
 /** What can be said of a link in an event. */
@@ -18,6 +17,12 @@ export interface EventRange {
 export interface MarkedRange extends EventRange {
   link: string;
   mark: Mark;
+}
+
+export interface Absence extends EventRange {
+  link: string;
+  /** By the operator, or in the configuration. */
+  reason: 'removed' | 'disabled';
 }
 
 export function disabledThroughout(link: string, events: number): Absence {

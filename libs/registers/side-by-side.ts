@@ -3,15 +3,19 @@ import type { SteeredBoard } from './steered-board.js';
 
 const MOST_TOLD = 5;
 
+/** Throws one error for all the boards that failed, if any did. */
+export function throwAny(errors: readonly unknown[]): void {
+  const more = errors.length > MOST_TOLD ? ` ${errors.length - MOST_TOLD} more boards failed.` : '';
+  if (errors.length > 0) throw new SrodError(errors.slice(0, MOST_TOLD).map(reasonOf).join(' ') + more);
+}
+
 /** Lets every board finish, and then throws for those that failed. */
 export async function sideBySide<Board>(
   boards: readonly Board[],
   work: (board: Board) => Promise<unknown>,
 ): Promise<void> {
   const outcomes = await Promise.allSettled(boards.map(work));
-  const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? reasonOf(outcome.reason) : []));
-  const more = failures.length > MOST_TOLD ? ` ${failures.length - MOST_TOLD} more boards failed.` : '';
-  if (failures.length > 0) throw new SrodError(failures.slice(0, MOST_TOLD).join(' ') + more);
+  throwAny(outcomes.flatMap((outcome): unknown[] => (outcome.status === 'rejected' ? [outcome.reason] : [])));
 }
 
 /** The trigger sources, and the others. */

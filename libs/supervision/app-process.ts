@@ -4,8 +4,9 @@ import { reasonOf, SrodError } from '../base/errors.js';
 import { PendingCalls, type Remote, remoteOf } from '../base/pending-calls.js';
 import { REALTIME_NODE_FLAG } from '../base/realtime-flag.js';
 import { letGoOf } from '../cluster/parent.js';
-import type { AppSetup, Notice, Report, Request, Role, ThreadPlan } from '../cluster/protocol.js';
+import type { AppSetup, Notice, Report, Request, ThreadPlan } from '../cluster/protocol.js';
 import type { Config } from '../config/schema.js';
+import type { Role } from '../control/reports.js';
 import type { CounterBlock } from '../counters/counter-block.js';
 
 /** The kernel is optimised before the run, and nothing is left to the interpreter. The apps make little garbage. */

@@ -75,7 +75,6 @@ async function planOf(flags: DemoFlags): Promise<DemoPlan> {
       realtime: flags.realtime && isLightLoad(flags, emulator, isLight) && realtimeObstacle() === undefined,
       payload: endcap && payload,
       capture,
-      sampling: { every: Math.ceil(rateHz / SAMPLE_RATE_HZ) },
       control: { port: flags.port },
     },
     ros: { bufferBytes: flags.rosBuffer, maxRateHz: flags.rosRate },

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, plural } from '../../../libs/base/units.js';
 import { hex } from '../../../libs/formats/wire.js';
-import { kindOf } from '../../../libs/front-ends/load.js';
+import { kindOfStored } from '../../../libs/front-ends/load.js';
 import {
   checkPulses,
   countWords,
@@ -11,16 +11,24 @@ import {
   type PulseRun,
 } from '../../../libs/quality/pulse-check.js';
 import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import { describerOption } from '../front-end-options.js';
 import { countFrom, withExamples } from '../options.js';
 import { print, printJson } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
-async function readRun(sources: string[], flags: SourceFlags): Promise<PulseRun> {
+interface PulseFlags extends SourceFlags {
+  reference?: string;
+  limit: number;
+  json?: boolean;
+  frontEnd?: string;
+}
+
+async function readRun(sources: string[], flags: PulseFlags): Promise<PulseRun> {
   const run = openRun(oneRunOf(sources, flags));
   run.close();
   const config = run.record?.config;
   if (!config) throw new SrodError(`${run.file.path} needs its run.json beside it, which says what its links are.`);
-  return countWords(run.found.files, await kindOf(config), config);
+  return countWords(run.found.files, await kindOfStored(config, flags.frontEnd), config);
 }
 
 /** Only none and all are shown as 0% and 100%. */
@@ -46,10 +54,7 @@ function linkText({ link, steadyWords, oddWords, isCut }: LinkVerdict, most: num
   return `${heading}, and ${isCut ? 'over ' : ''}${plural(oddWords.length, 'odd one')}\n${rows}${more}`;
 }
 
-async function pulses(
-  sources: string[],
-  flags: SourceFlags & { reference?: string; limit: number; json?: boolean },
-): Promise<void> {
+async function pulses(sources: string[], flags: PulseFlags): Promise<void> {
   const run = await readRun(sources, flags);
   const reference = flags.reference === undefined ? undefined : await readRun([flags.reference], flags);
   const links = checkPulses(run, reference);
@@ -73,6 +78,7 @@ export function define(command: Command): void {
     .option('--reference <run>', 'a run from when the boards were good')
     .option('--limit <n>', 'how many words to show for each link', countFrom(1), 10)
     .option('--json', 'print all words as JSON')
+    .addOption(describerOption())
     .addOption(sourceConfigOption())
     .action(pulses);
 }

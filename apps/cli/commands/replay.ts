@@ -1,10 +1,8 @@
 import { type Command, Option } from 'commander';
-import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, plural } from '../../../libs/base/units.js';
+import { formatCount, listCounts, plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/counters/layouts.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
-import { isModulePath } from '../../../libs/front-ends/catalog.js';
-import { kindOf } from '../../../libs/front-ends/load.js';
+import { kindOfStored } from '../../../libs/front-ends/load.js';
 import { Log } from '../../../libs/log/log.js';
 import { formatMessage } from '../../../libs/log/message.js';
 import { boardMetadata } from '../../../libs/run-files/link-metadata.js';
@@ -20,7 +18,6 @@ import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
 import { Progress } from '../terminal/live-line.js';
 import { print, printJson, tell } from '../terminal/output.js';
-import { listCounts } from '../terminal/run-text.js';
 import { facts } from '../terminal/table.js';
 
 interface ReplayFlags extends SourceFlags {
@@ -71,14 +68,9 @@ async function replay(source: string, flags: ReplayFlags): Promise<void> {
   const record = typeof stored === 'object' ? stored : undefined;
   const parts = Replay.allIn(path, record?.partition !== undefined);
   const [capture] = parts;
-  const { frontEnd: used } = capture.config;
-  if (isModulePath(used) && !flags.frontEnd)
-    throw new SrodError(`The run used the module ${used}. If you trust it, name it with --front-end.`);
   const log = new Log('replay', (message) => tell(formatMessage(message)));
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
-  const kind = await kindOf({ ...capture.config, frontEnd: flags.frontEnd ?? used }, (problem) =>
-    log.repeated(topic, () => problem),
-  );
+  const kind = await kindOfStored(capture.config, flags.frontEnd, (problem) => log.repeated(topic, () => problem));
   const writer = await openOutput(capture, flags);
   const progress = new Progress('Built', 0);
   let builtBytes = 0;

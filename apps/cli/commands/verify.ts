@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { formatBytes, formatCount, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/units.js';
+import { type Fact, lossFacts } from '../../../libs/control/run-facts.js';
 import { checkRun, type FileResult, type RunReport } from '../files/run-check.js';
 import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
 import { type FileReport, Verifier } from '../files/verifier.js';
 import { withExamples } from '../options.js';
 import { print, printJson, tell } from '../terminal/output.js';
-import { type Fact, listCounts, lossFacts } from '../terminal/run-text.js';
 import { facts } from '../terminal/table.js';
 
 function describe(report: FileReport): string {

@@ -1,8 +1,9 @@
-import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { formatCount, formatRate, listCounts, plural } from '../../../libs/base/units.js';
+import type { Fact } from '../../../libs/control/run-facts.js';
 import { isModulePath } from '../../../libs/front-ends/catalog.js';
 import { type DemoResult, hasPassed } from '../../demo/demo-run.js';
 import { shellQuoted } from './output.js';
-import { type Fact, listCounts, runText } from './run-text.js';
+import { runText } from './run-text.js';
 
 function verdictOf(result: DemoResult): string {
   const { lostEvents, wrongEvents, payloadCheckedEvery: every } = result;

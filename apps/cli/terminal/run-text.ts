@@ -11,11 +11,9 @@ import {
 } from '../../../libs/base/units.js';
 import { explainBusy } from '../../../libs/control/busy-causes.js';
 import type { RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
-import { type Fact, linkTrouble, lossFacts, runFacts } from '../../../libs/control/run-facts.js';
+import { type Fact, linkTrouble, runFacts } from '../../../libs/control/run-facts.js';
 import { isConnected } from '../../../libs/control/state-machine.js';
 import { facts, table } from './table.js';
-
-export { type Fact, listCounts, lossFacts };
 
 export function statusLine({
   state,

@@ -4,7 +4,7 @@ import { listNames } from '../../../libs/base/units.js';
 import { Refusal } from '../../../libs/control/state-machine.js';
 import type { Log } from '../../../libs/log/log.js';
 import { linkAmong } from '../../../libs/registers/setting.js';
-import { sideBySide } from '../../../libs/registers/side-by-side.js';
+import { throwAny } from '../../../libs/registers/side-by-side.js';
 import type { RunAccount } from '../account/run-account.js';
 import type { ConfiguredSegment } from '../configured-segment.js';
 
@@ -62,7 +62,7 @@ async function setUpInRun(
       busy.judge.hold('setUp', false),
     );
   }
-  await sideBySide([...failures.values()], (error) => Promise.reject(error as Error));
+  throwAny([...failures.values()]);
 }
 
 export async function setUp(
