@@ -1,18 +1,16 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
 import { expectFailure, outputOf, srod, tempFolder } from '../support/cli.js';
 import { ADC, adcFrame, blockWords, HUL, hulFrame } from '../support/described-boards.js';
 import { startCrate } from '../support/fake-boards.js';
+import { PYTHON_WITH_PANDAS } from '../support/programs.js';
 import { toBytes } from '../support/spec.js';
 import { CONTAINERS, rod } from '../unit/support/containers.js';
 import { decodeBoard, range } from '../unit/support/decoder.js';
 import { rowsOf, takeRun } from './taken-run.js';
-
-const PYTHON = '/usr/bin/python3';
-const HAS_PANDAS = ['pandas', 'matplotlib'].every((name) => existsSync(`/usr/lib/python3/dist-packages/${name}`));
 
 const tableOf = async (name, ...args) =>
   rowsOf(await outputOf(srod(['export', ...args, '--table', name, '--format', 'csv'])));
@@ -183,19 +181,16 @@ test("a cell that the map lacks flags its event's decoded rows, and a run's own 
   await expectFailure(srod(['export', '.', ...args], { cwd }), /is a file of the run/);
 });
 
-test.skipIf(!HAS_PANDAS && !process.env.SROD_TEST_ALL)(
-  "the Analysis page's code makes its plots, from CSV",
-  async () => {
-    const cwd = tempFolder();
-    await outputOf(srod(['export', decodedRun(), '--format', 'csv', '--output', 'run-00000012-tables'], { cwd }));
-    await outputOf(srod(['export', describedRun(), '--table', 'samples', '--output', 'samples.csv'], { cwd }));
-    const page = readFileSync(new URL('../../docs/analysis.md', import.meta.url), 'utf8');
-    const code = [...page.matchAll(/```python\n(.*?)```/gs)].map(([, block]) => block.replaceAll('parquet', 'csv'));
-    const script = [...code, 'print(spectrum.to_json(), waves.to_json(orient="values"))'].join('\n');
-    const env = { ...process.env, MPLBACKEND: 'agg', MPLCONFIGDIR: cwd };
-    expect(execFileSync(PYTHON, ['-c', script], { cwd, env, encoding: 'utf8' })).toBe(
-      '{"3":3,"10":3} [[8,4,2],[80,40,20]]\n',
-    );
-    expect(readdirSync(cwd)).toEqual(expect.arrayContaining(['pt.png', 'waveform.png']));
-  },
-);
+test.skipIf(!PYTHON_WITH_PANDAS)("the Analysis page's code makes its plots, from CSV", async () => {
+  const cwd = tempFolder();
+  await outputOf(srod(['export', decodedRun(), '--format', 'csv', '--output', 'run-00000012-tables'], { cwd }));
+  await outputOf(srod(['export', describedRun(), '--table', 'samples', '--output', 'samples.csv'], { cwd }));
+  const page = readFileSync(new URL('../../docs/analysis.md', import.meta.url), 'utf8');
+  const code = [...page.matchAll(/```python\n(.*?)```/gs)].map(([, block]) => block.replaceAll('parquet', 'csv'));
+  const script = [...code, 'print(spectrum.to_json(), waves.to_json(orient="values"))'].join('\n');
+  const env = { ...process.env, MPLBACKEND: 'agg', MPLCONFIGDIR: cwd };
+  expect(execFileSync(PYTHON_WITH_PANDAS, ['-c', script], { cwd, env, encoding: 'utf8' })).toBe(
+    '{"3":3,"10":3} [[8,4,2],[80,40,20]]\n',
+  );
+  expect(readdirSync(cwd)).toEqual(expect.arrayContaining(['pt.png', 'waveform.png']));
+});

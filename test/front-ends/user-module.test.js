@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { configure, expectFailure, outputOf, srod } from '../support/cli.js';
@@ -25,19 +25,32 @@ const moduleWith = (changes) => `
   const fail = () => { throw new Error('out of order'); };
   export default { name: 'mine', l1idBits: 12, scan, createWriter, describePayload() {}, ${changes} };`;
 
-async function run(source) {
+async function run(source, ...flags) {
   const crate = await startCrate({ boards: 1, mostCells: 0 });
   const links = crate.config.links.map(({ slid, ...link }) => (slid ? { ...link, kind: 'board' } : link));
   const cwd = configure({ ...crate.config, links, frontEnd: './mine.mjs', sourceId: 0x00700001, linkTimeoutMs: 1000 });
   if (source) writeFileSync(join(cwd, 'mine.mjs'), source);
   crate.flow();
-  return { cwd, ended: srod(['run', '--events', 100], { cwd }) };
+  return { cwd, ended: srod(['run', '--events', 100, ...flags], { cwd }) };
 }
 
 test('a module that fits builds events', async () => {
   const { cwd, ended } = await run(moduleWith(''));
   await outputOf(ended);
   expect(readRun(cwd).map(({ payload }) => payload)).toEqual(Array(100).fill([7]));
+});
+
+test("a run's record has no module loaded unless the user names it", async () => {
+  const leavingATrace = `import { writeFileSync } from 'node:fs'; writeFileSync('loaded', '');`;
+  const { cwd, ended } = await run(leavingATrace + moduleWith(''), '--capture');
+  await outputOf(ended);
+  rmSync(join(cwd, 'loaded'));
+  const replay = ['replay', 'runs/run-00000001', '--output', 'again.rob'];
+  for (const args of [['pulses', 1], replay]) await expectFailure(srod(args, { cwd }), /If you trust it/);
+  for (const command of ['dump', 'verify', 'report']) await outputOf(srod([command, 'runs/run-00000001'], { cwd }));
+  expect(existsSync(join(cwd, 'loaded'))).toBe(false);
+  await outputOf(srod([...replay, '--front-end', './mine.mjs'], { cwd }));
+  expect(existsSync(join(cwd, 'loaded'))).toBe(true);
 });
 
 test.each([

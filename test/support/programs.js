@@ -9,3 +9,8 @@ export function optionalProgram(name) {
     throw new Error(`${name} is not installed, and SROD_TEST_ALL asks for its tests.`);
   return path;
 }
+
+const hasDebianModule = (name) => existsSync(`/usr/lib/python3/dist-packages/${name}`);
+
+export const PYTHON_WITH_PANDAS =
+  process.env.SROD_TEST_ALL || ['pandas', 'matplotlib'].every(hasDebianModule) ? '/usr/bin/python3' : undefined;

@@ -1,9 +1,11 @@
+import { execSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { expectFailure, jsonOf, launch, outputOf, srod, tempFolder, until } from '../support/cli.js';
 import { freePorts } from '../support/fake-boards.js';
+import { PYTHON_WITH_PANDAS } from '../support/programs.js';
 import { readRun } from '../support/run-output.js';
 
 /** The template's fixed ports may be taken on this machine. */
@@ -37,6 +39,23 @@ test('init, emulate, check, run and verify work one after the other', async () =
   await outputOf(srod(['verify', ...files], { cwd }));
   emulator.signal('SIGINT');
   expect(await outputOf(emulator.ended)).toMatch(/triggers accepted/);
+});
+
+test.skipIf(!PYTHON_WITH_PANDAS)("the README leads from a board's description to a plot", async () => {
+  const cwd = tempFolder();
+  const readme = readFileSync(new URL('../../README.md', import.meta.url), 'utf8');
+  const [, description, script] = readme.match(/```yaml\n(.*?)```.*?```sh\n(.*?)```/s);
+  writeFileSync(join(cwd, 'tdc.yaml'), description);
+  for (const line of script.trim().split('\n')) {
+    const [program, ...args] = line.replace(/ +(#.*|&.*)/, '').split(' ');
+    if (program === 'python3') {
+      const env = { ...process.env, MPLCONFIGDIR: cwd };
+      execSync(line.replace(program, PYTHON_WITH_PANDAS), { cwd, env });
+    } else if (line.includes(' &')) launch(args, { cwd });
+    else await outputOf(srod(args, { cwd }));
+    if (args[0] === 'init') await moveToFreePorts(join(cwd, 'srod.yaml'));
+  }
+  expect(readFileSync(join(cwd, 'time.png')).toString('latin1', 1, 4)).toBe('PNG');
 });
 
 function helpOf(command) {

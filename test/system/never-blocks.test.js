@@ -110,9 +110,7 @@ describe.skipIf(!C_COMPILER)('on a faulty PC', () => {
     const pc = faultyPc();
     const { cluster } = await startRun({}, pc);
     const view = async (after) => (await fetch(`${cluster.url}/panel/view?after=${after}`)).json();
-    const [[latest]] = await until(
-      async () => (await view(0)).trend.slice(-1).at(0) && (await view(0)).trend.slice(-1),
-    );
+    const { time: latest } = await until(async () => (await view(0)).trend.at(-1));
     pc.set('clock-s', -3600);
     await eventually(async () => (await view(latest)).trend.length).toBeGreaterThan(2);
     expect(Date.now() / 1000 - (await view(0)).clock.wallSeconds).toBeGreaterThan(3000);

@@ -51,7 +51,7 @@ function busyFinding(status: Status, { seconds, busyShare }: Lately['window']): 
       : { topic: 'busy', level: 'warning', text: `Busy was on for ${lately}.`, advice };
   }
   const isLong = state === 'RUNNING' && busyForSeconds >= LONG_BUSY_SECONDS;
-  const spell = state === 'RUNNING' && busyForSeconds >= 1 ? formatTime(busyForSeconds) : undefined;
+  const spell = state === 'RUNNING' && busyForSeconds >= 1 ? formatTime(Math.floor(busyForSeconds)) : undefined;
   const time = !isLong && share >= BUSY_SHARES.warning && busyForSeconds < share * seconds - 1 ? lately : spell;
   const failure = adviceOf(FAILURES, causes);
   return {
