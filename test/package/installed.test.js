@@ -16,7 +16,7 @@ export const events: number = (await startReadout((await startEmulator()).config
 await startReadout({ links: [], layout: 'fibres' });
 `;
 
-describe.runIf(process.env.SROD_TEST_ALL)('the packed package', () => {
+describe('the packed package', () => {
   let folder;
   const run = async (command, args, cwd = folder) => (await promisify(execFile)(command, args, { cwd })).stdout;
   const srod = (...args) => run('npx', ['--no', '--', 'srod', ...args]);
