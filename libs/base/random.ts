@@ -27,6 +27,15 @@ export class Random {
     return this.fraction() < probability;
   }
 
+  /** Deals the numbers below `count` like cards: none comes again until all have come. */
+  dealer(count: number): () => number {
+    let deck: number[] = [];
+    return () => {
+      if (deck.length === 0) deck = [...Array(count).keys()];
+      return deck.splice(this.below(deck.length), 1)[0];
+    };
+  }
+
   exponential(mean: number): number {
     return -Math.log(1 - this.fraction()) * mean;
   }

@@ -27,3 +27,14 @@ test('an occupancy of 1% gives the published 238 Mbit/s in and 1750 bits out', (
 test.each([0, 0.3, 1])('an occupancy of %d sets that share of the cells', (occupancy) => {
   expect(wordsPerEvent(occupancy) / (8 * 304 + 4 * 224)).toBeCloseTo(occupancy, 2);
 });
+
+test.each([
+  ['endcap', 148],
+  ['forward', 64],
+])('at 1%%, no RoI of a %s board looks dead', (kind, rois) => {
+  const candidates = drawPatterns(kind, 0.01, new Random(1))
+    .flat()
+    .filter((word) => ((word >> 16) & 0xff) < 8);
+  const sectorsAndRois = new Set(candidates.map((word) => word & 0x400ff));
+  expect(sectorsAndRois.size).toBe(2 * rois);
+});

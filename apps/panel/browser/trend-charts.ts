@@ -8,7 +8,9 @@ import { formatClock, formatDate } from './formats.js';
 /** Loaded by a script tag of its own. */
 declare const uPlot: typeof UPlot;
 
-const HEIGHT = 108;
+const LEAST_HEIGHT = 108;
+/** Up to this height of the window, the links need all the room that there is. */
+const SMALL_WINDOW_HEIGHT = 800;
 const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400, 604_800];
 
 const colour = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(name);
@@ -30,7 +32,7 @@ function createChart(kind: TrendKind, group: string, holder: HTMLElement, readou
     );
   const options: UPlot.Options = {
     width: 280,
-    height: HEIGHT,
+    height: LEAST_HEIGHT,
     padding: [8, 26, 0, 0],
     legend: { show: false },
     cursor: { y: false, sync: { key: group }, drag: { x: false } },
@@ -76,9 +78,10 @@ export class TrendCharts {
   }
 
   private fit(): void {
+    const height = LEAST_HEIGHT + Math.max(0, Math.round((innerHeight - SMALL_WINDOW_HEIGHT) / 3));
     for (const chart of this.charts) {
       const width = chart.root.parentElement?.clientWidth;
-      if (width) chart.setSize({ width, height: HEIGHT });
+      if (width) chart.setSize({ width, height });
     }
   }
 }

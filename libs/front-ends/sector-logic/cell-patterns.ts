@@ -19,6 +19,9 @@ const TRACK_CELLS = [
 /** The data words of one frame after another. */
 export type Patterns = number[][];
 
+/** One for each of a board's two sectors. Drawn freely, some RoIs would be missing from the pool, and look dead. */
+type RoiDealers = (() => number)[];
+
 /** The place of one candidate, hit or track. Cells are given as data words with nothing in them yet. */
 interface Slot {
   entry: CellMapEntry;
@@ -36,10 +39,10 @@ function slotsOf(entry: CellMapEntry, bunch: number): Slot[] {
   }));
 }
 
-function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): number {
-  if (type === 'bigWheel') return 1 + random.below(0x3ff);
-  if (type !== 'candidate') return 1 + random.below(0xffff);
-  const [roi, pt] = [random.below(ROIS_IN_ETA[kind] * ROIS_IN_PHI), 1 + random.below(PT_NUMBERS)];
+function drawCell(entry: CellMapEntry, roiDealers: RoiDealers, random: Random): number {
+  if (entry.type === 'bigWheel') return 1 + random.below(0x3ff);
+  if (entry.type !== 'candidate') return 1 + random.below(0xffff);
+  const [roi, pt] = [roiDealers[entry.sector](), 1 + random.below(PT_NUMBERS)];
   return encodeWord('candidate', { roi, pt, charge: random.below(2), coincidenceFlags: random.below(8) });
 }
 
@@ -47,12 +50,12 @@ function drawCell({ type }: CellMapEntry, kind: BoardKind, random: Random): numb
  * Slots are filled, not cells, which gives both published sizes at 1%: 238 Mbit/s in and 1750 bits out. Only some tracks
  * reach into their shared cell, so that it is set as often as any other.
  */
-function drawFrame(slots: Slot[], kind: BoardKind, occupancy: number, random: Random): number[] {
+function drawFrame(slots: Slot[], roiDealers: RoiDealers, occupancy: number, random: Random): number[] {
   const words: number[] = [];
   const sharedCells = new Map<number, number>();
   for (const index of drawSlots(slots.length, occupancy, () => random.fraction())) {
     const { entry, cell, shared } = slots[index];
-    words.push(cell | drawCell(entry, kind, random));
+    words.push(cell | drawCell(entry, roiDealers, random));
     if (!shared) continue;
     sharedCells.set(shared.cell, (sharedCells.get(shared.cell) ?? 0) | ((1 + random.below(0xff)) << shared.shift));
   }
@@ -64,6 +67,7 @@ function drawFrame(slots: Slot[], kind: BoardKind, occupancy: number, random: Ra
 export function drawPatterns(kind: BoardKind, occupancy: number, random: Random): Patterns {
   const bunches = [...Array(BUNCHES).keys()];
   const slots = bunches.flatMap((bunch) => DEFAULT_CELL_MAP[kind].flatMap((entry) => slotsOf(entry, bunch)));
+  const roiDealers = [0, 1].map(() => random.dealer(ROIS_IN_ETA[kind] * ROIS_IN_PHI));
   const length = occupancy > LARGE_OCCUPANCY ? POOL_SIZES.large : POOL_SIZES.usual;
-  return Array.from({ length }, () => drawFrame(slots, kind, occupancy, random));
+  return Array.from({ length }, () => drawFrame(slots, roiDealers, occupancy, random));
 }
