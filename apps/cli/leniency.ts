@@ -1,5 +1,7 @@
 /** What holds for every command, so that none has to ask for it: words have any case, and paths may begin with `~`. */
+import { existsSync } from 'node:fs';
 import type { Argument, Command, Option } from 'commander';
+import { isUnit } from '../../libs/base/dimensions.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { expandHome } from '../../libs/base/home.js';
 import { wordAmong } from '../../libs/base/words.js';
@@ -13,10 +15,36 @@ function parseLeniently(value: Option | Argument, name: string): void {
   if (parseOne) value.parseArg = (value.variadic ? each(parseOne) : parseOne) as typeof value.parseArg;
 }
 
+/** Most commands take their configuration as an argument, so people try that with the others. */
+function withArgumentAdvice(command: Command, error: string): string {
+  const takesConfig = [command, command.parent].some((one) => one?.options.some(({ long }) => long === '--config'));
+  const isFileTooMany = error.includes('too many arguments') && /\.(ya?ml|json)$/i.test(command.args.at(-1) ?? '');
+  return takesConfig && isFileTooMany
+    ? `${error}Name the configuration with -c, as in -c ${command.args.at(-1)}\n`
+    : error;
+}
+
+function flagsWithValueOf({ options, commands }: Command): (string | undefined)[] {
+  const own = options.filter(({ required }) => required).flatMap(({ long, short }) => [long, short ?? long]);
+  return [...own, ...commands.flatMap(flagsWithValueOf)];
+}
+
+/** The shell makes two words of the value in `--rate 100 kHz`. */
+export function withUnitsJoined(program: Command, typed: readonly string[]): string[] {
+  const flags = flagsWithValueOf(program);
+  const words: string[] = [];
+  for (const word of typed) {
+    const [, flag = ''] = /(?:^| )(-[a-z-]+)[ =][\d.]+$/.exec(words.slice(-2).join(' ')) ?? [];
+    words.push(flags.includes(flag) && isUnit(word) && !existsSync(word) ? `${words.pop()} ${word}` : word);
+  }
+  return words;
+}
+
 /** `typed` is the command line. */
 export function makeLenient(command: Command, typed: readonly string[]): void {
   for (const option of command.options) if (option.required) parseLeniently(option, option.flags);
   for (const argument of command.registeredArguments) parseLeniently(argument, argument.name());
+  command.configureOutput({ outputError: (text, write) => write(withArgumentAdvice(command, text)) });
   for (const inner of command.commands) {
     // Commander knows a command only by its exact name or an alias.
     inner.aliases([...new Set(typed)].filter((word) => word !== inner.name() && wordAmong([inner.name()], word)));
@@ -28,7 +56,7 @@ export function makeLenient(command: Command, typed: readonly string[]): void {
 export function refuseInnerCommand(program: Command, typed: string): void {
   const meant = program.commands.flatMap((outer) => {
     const names = outer.commands.map((inner) => inner.name());
-    const name = wordAmong(names, typed);
+    const name = wordAmong(names, typed) ?? names.find((known) => typed.length > 3 && known.startsWith(typed));
     return name ? `\`srod ${outer.name()} ${name}\`` : [];
   });
   if (meant.length > 0) throw new SrodError(`There is no command ${typed}. Did you mean ${meant.join(' or ')}?`);

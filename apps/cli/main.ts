@@ -5,7 +5,7 @@ import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { surviveHangUp } from '../../libs/base/hang-up.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { addressSpaceProblem } from './address-space.js';
-import { makeLenient, refuseInnerCommand } from './leniency.js';
+import { makeLenient, refuseInnerCommand, withUnitsJoined } from './leniency.js';
 import { preferSmallHeap } from './small-heap.js';
 
 const COMMANDS_BY_TASK = {
@@ -54,7 +54,10 @@ try {
   program.commandsGroup('Other tools:').helpCommand(true);
   if (!chosen) refuseInnerCommand(program, typed);
   makeLenient(program, rest);
-  await program.parseAsync(typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...rest] : [], { from: 'user' });
+  await program.parseAsync(
+    typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...withUnitsJoined(program, rest)] : [],
+    { from: 'user' },
+  );
 } catch (error) {
   const isExpected = error instanceof SrodError || errorCode(error)?.match(/^E[A-Z]+$/);
   const text = isExpected

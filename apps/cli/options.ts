@@ -1,14 +1,8 @@
 /** Parsers and options that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SrodError } from '../../libs/base/errors.js';
-import type { Endpoint } from '../../libs/base/net.js';
-import {
-  countKind,
-  describeKind,
-  leadingZerosDoubt,
-  type NumberKind,
-  readNumber,
-} from '../../libs/base/typed-number.js';
+import { type Endpoint, withoutPadding } from '../../libs/base/net.js';
+import { countKind, describeKind, spellingDoubt, type NumberKind, readNumber } from '../../libs/base/typed-number.js';
 import { suggestion, wordAmong } from '../../libs/base/words.js';
 import { tell } from './terminal/output.js';
 
@@ -23,7 +17,7 @@ function numberIn(text: string, kind: NumberKind, what = describeKind(kind)): nu
 export function numberOf(kind: NumberKind, what?: string): Parser<number> {
   return (text) => {
     const value = numberIn(text, kind, what);
-    const doubt = leadingZerosDoubt(text, value);
+    const doubt = spellingDoubt(text, value);
     if (doubt) tell(`srod: ${text} ${doubt}.`);
     return value;
   };
@@ -67,7 +61,10 @@ export function endpointWith(defaultPort: number): Parser<Endpoint> {
   return (text) => {
     const match = /^(?:\[(.+)\]|([^:]+))(?::(\d+))?$/.exec(text);
     if (!match) throw new InvalidArgumentError('It must be HOST or HOST:PORT.');
-    return { host: match[1] ?? match[2], port: match[3] ? integerFrom(1, 65535)(match[3]) : defaultPort };
+    return {
+      host: match[1] ?? withoutPadding(match[2]),
+      port: match[3] ? integerFrom(1, 65535)(match[3]) : defaultPort,
+    };
   };
 }
 

@@ -1,4 +1,5 @@
 /** Wires the apps of one readout driver together. */
+import { SrodError } from '../../libs/base/errors.js';
 import type { Config } from '../../libs/config/schema.js';
 import { type ControlPort, openControlPort } from '../../libs/control-port/control-port.js';
 import type { Controller } from '../../libs/control/controller.js';
@@ -13,7 +14,7 @@ import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
 import type { ConfigFile } from './config-file.js';
 import { ENTRIES } from './entries.js';
-import { leaveWhereabouts } from './whereabouts.js';
+import { findWhereabouts, leaveWhereabouts } from './whereabouts.js';
 
 interface Surroundings<Value extends object> {
   /** If the configuration can change. */
@@ -80,7 +81,12 @@ export class Cluster<Head extends RunController & Controller = RunController & C
     } catch (error) {
       observer.stop();
       await master.close();
-      throw error;
+      const first = foundBy && findWhereabouts(foundBy);
+      if (!first) throw error;
+      throw new SrodError(
+        `A cluster is up with ${foundBy} already, at ${first.url}. Drive it with \`srod ctl\`, or end it first.`,
+        { cause: error },
+      );
     }
   }
 

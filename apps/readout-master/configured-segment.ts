@@ -44,6 +44,8 @@ export class ConfiguredSegment {
   /** The run that the builder was last given. */
   run?: RunAccount;
   isConnected = false;
+  /** Since when the boards' data have waited for a run. */
+  idleSinceMs = 0;
   private readonly connector: Connector;
 
   constructor(
@@ -97,6 +99,7 @@ export class ConfiguredSegment {
       throw error;
     }
     this.isConnected = true;
+    this.idleSinceMs = monotonicMs();
   }
 
   async disconnect(): Promise<void> {

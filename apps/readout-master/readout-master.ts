@@ -19,6 +19,7 @@ import { setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { RateMeter } from './rate-meter.js';
+import { refuseOtherData } from './rejoining.js';
 import { RunSteps } from './run-steps.js';
 import { figuresOf, MASTER_NAME } from './status.js';
 
@@ -231,6 +232,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private async configure({ isRejoining, runNumber }: StartOptions): Promise<void> {
     const config = await this.options.readConfig();
+    if (isRejoining && runNumber) await refuseOtherData(this.archive, runNumber, config);
     const { log, loggerAddress } = this.logging;
     const onEventLimit = (): void => {
       // A builder that takes over tells of the limit again, and that may get its turn only in the next run.

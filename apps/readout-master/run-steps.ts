@@ -1,6 +1,7 @@
 import type { Archive } from '../../libs/archive/archive.js';
+import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { listNames, plural } from '../../libs/base/units.js';
+import { formatBytes, formatTime, listNames, plural } from '../../libs/base/units.js';
 import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
 import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
 import { UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
@@ -13,6 +14,8 @@ import { DiskWatch } from './disk-watch.js';
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
 const RECONNECT_MS = 2000;
+/** A START that follows CONNECT at once takes less. */
+const NOTABLE_IDLE_MS = 2000;
 
 /** The steps of one run after another on a configured segment, from START to STOPARCHIVING. */
 export class RunSteps {
@@ -88,6 +91,7 @@ export class RunSteps {
     }
     run.update(segment.dataflow.readCounters());
     run.isBuilding = false;
+    segment.idleSinceMs = monotonicMs();
   }
 
   async record(run: RunAccount): Promise<RunSummary> {
@@ -120,7 +124,9 @@ export class RunSteps {
     if (followsOn) run.followsRun = this.run?.number;
     for (const board of steered) run.registers.set(board.plan.link, { registers: board.namedValues });
     try {
-      await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks: this.quietLinksFor(options) });
+      const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
+      if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
+      await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks });
       this.run = run;
       run.isBuilding = true;
       run.markStarted();
@@ -151,6 +157,18 @@ export class RunSteps {
     if (config.busy.line || boards.sources.length > 0) return linksInUse;
     const gated = linksInUse.filter((link) => boards.named(config.links[link].name)?.plan.steps.start.length);
     return gated.length > 0 || setting ? gated : undefined;
+  }
+
+  private warnOfEarlyData({ number }: RunAccount): void {
+    const { dataflow, idleSinceMs } = this.segment;
+    const idleMs = monotonicMs() - idleSinceMs;
+    const bytes = dataflow.readCounters().links.reduce((sum, { usedBytes }) => sum + usedBytes, 0);
+    if (bytes === 0 || idleMs < NOTABLE_IDLE_MS) return;
+    this.log.write(
+      'WARNING',
+      'earlyData',
+      `Nothing holds the triggers between runs, so run ${number} begins with ${formatBytes(bytes)} from the ${formatTime(idleMs / 1000)} before START, and its mean rate is too high. A busy line or steps prevent that, and so do UNCONFIG and CONFIG just before START.`,
+    );
   }
 
   private async stopBoards(isBlind = false): Promise<void> {

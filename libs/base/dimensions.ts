@@ -73,3 +73,7 @@ export const DIMENSIONS = {
   },
   share: { examples: '1%', factors: { '%': 0.01 } },
 } satisfies Record<string, Dimension>;
+
+export function isUnit(word: string): boolean {
+  return Object.values(DIMENSIONS).some(({ factors }) => Object.hasOwn(factors, word.toLowerCase()));
+}

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { AddressInfo, Server } from 'node:net';
+import { type AddressInfo, isIP, type Server } from 'node:net';
 import { reasonOf, SrodError } from './errors.js';
 
 export const LOOPBACK = '127.0.0.1';
@@ -11,6 +11,18 @@ export interface Endpoint {
 
 export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+/** Instruments show 192.168.010.016, which the system would read as octal, and so as another board. */
+export function withoutPadding(host: string): string {
+  return /^\d{1,3}(\.\d{1,3}){3}$/.test(host) ? host.split('.').map(Number).join('.') : host;
+}
+
+/** Completes a sentence about a host that is neither a name nor a whole address. */
+export function hostDoubt(host: string): string | undefined {
+  if (isIP(host)) return undefined;
+  if (/^[\d.]+$/.test(host)) return 'is no whole IP address. That has four numbers from 0 to 255';
+  return /^[^:]+:\d+$/.test(host) ? 'has a port in it, which needs a key of its own' : undefined;
 }
 
 export function isLoopback(host: string): boolean {

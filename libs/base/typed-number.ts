@@ -41,7 +41,6 @@ function read(typed: string, dimension: NumberKind['dimension']): TypedNumber {
   if (WITH_BASE.test(text)) return { value: Number(text), advice: '' };
   const [, number, unit] = WITH_UNIT.exec(text) ?? [];
   if (unit === '') return { value: Number(number), advice: '' };
-  if (dimension === 'plain' && /^(?=.*\d)[\da-f]+$/i.test(text)) return unread(`If it is hexadecimal, write 0x${text}`);
   if (!number) return unread(commaAdvice(text));
 
   const units: Dimension = DIMENSIONS[dimension];
@@ -60,7 +59,9 @@ function read(typed: string, dimension: NumberKind['dimension']): TypedNumber {
 export function readNumber(text: string, { dimension, least, most, isWhole, isAboveLeast }: NumberKind): TypedNumber {
   const { value, advice } = read(text, dimension);
   const isInRange = (isAboveLeast ? value > least : value >= least) && value <= most;
-  return isInRange && (!isWhole || Number.isInteger(value)) ? { value, advice } : { value: NaN, advice };
+  if (isInRange && (!isWhole || Number.isInteger(value))) return { value, advice };
+  const mayBeHexadecimal = dimension === 'plain' && /^(?=.*[a-f])[\da-f]{1,16}$/i.test(text);
+  return mayBeHexadecimal ? unread(`If it is hexadecimal, write 0x${text}`) : { value: NaN, advice };
 }
 
 export function countKind(least: number, most = Number.MAX_SAFE_INTEGER): NumberKind {
@@ -75,9 +76,14 @@ export function describeKind({ dimension, least, most, isWhole, isAboveLeast }: 
   return `a ${isWhole ? 'whole ' : ''}number ${isAboveLeast ? 'above' : 'from'} ${least}${end}${units}`;
 }
 
-/** Completes a sentence about a number whose leading zeros suggest another base. Below 10, hexadecimal is the same. */
-export function leadingZerosDoubt(text: string, value: number): string | undefined {
-  const [, digits] = /^\s*[+-]?(0\d[\de]*)\s*$/i.exec(text) ?? [];
-  if (!digits || /^0+\d$/.test(digits)) return undefined;
-  return `has leading zeros, and is read as decimal ${value}. Write 0x${digits} if it is hexadecimal, or else ${value}`;
+/** Completes a sentence about a number that looks like another one. Below 10, hexadecimal is the same. */
+export function spellingDoubt(typed: string, value: number): string | undefined {
+  const text = typed.trim().replace(/^[+-]/, '');
+  const choices = `Write 0x${text} if it is hexadecimal, or else ${value}`;
+  if (/^0\d[\de]*$/i.test(text) && !/^0+\d$/.test(text))
+    return `has leading zeros, and is read as decimal ${value}. ${choices}`;
+  if (/^\d+e0\d+$/i.test(text)) return `has an exponent, and is read as ${value}. ${choices}`;
+  if (/^[1-9]\d{0,2}\.000$/.test(text))
+    return `has a decimal point, and is read as ${value}. Write ${value} or ${1000 * value}`;
+  return undefined;
 }

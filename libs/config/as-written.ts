@@ -1,7 +1,7 @@
 /** YAML makes 1 of `01`, 1.1 of `1.10` and nothing of `~`. Whether that is meant depends on the key. */
 import { type Document, visit } from 'yaml';
 import { SrodError } from '../base/errors.js';
-import { leadingZerosDoubt } from '../base/typed-number.js';
+import { spellingDoubt } from '../base/typed-number.js';
 import type { KeyPath, Problem } from './problems.js';
 
 export const MAX_NESTING = 64;
@@ -20,7 +20,7 @@ class Spelled {
     const { value, source } = this;
     // Only a user's module knows what these should be.
     if (path.at(-2) === 'frontEndOptions') {
-      const message = typeof value === 'number' && leadingZerosDoubt(source, value);
+      const message = typeof value === 'number' && spellingDoubt(source, value);
       if (message) doubts.push({ path, message });
       return value;
     }

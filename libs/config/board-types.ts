@@ -10,7 +10,7 @@ import { withoutControls } from '../registers/board-plan.js';
 import { suggestion, wordAmong } from '../base/words.js';
 import { NAME_PATTERN, withoutOwnKeys } from './fields.js';
 import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
-import { paddedNumbers, Reading } from './reading.js';
+import { spellingDoubts, Reading } from './reading.js';
 import type { LinkConfig, ParsedConfig } from './schema.js';
 import { YamlFile } from './yaml-file.js';
 
@@ -33,7 +33,7 @@ function readDescription(path: string, reading: Reading): BoardType {
     throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
   const description = parseWith(descriptionSchema, withoutOwnKeys(file.value), file.locate);
   refuseAny(descriptionProblems(description), file.locate);
-  reading.warn(paddedNumbers(file.value, description), file.locate);
+  reading.warn(spellingDoubts(file.value, description), file.locate);
   return description;
 }
 

@@ -1,6 +1,7 @@
 /** The kinds of value in a configuration. Each takes what a person would mean by it: "0x10", `4 MiB`, `Endcap`. */
 import { z } from 'zod';
 import { expandHome } from '../base/home.js';
+import { withoutPadding } from '../base/net.js';
 import { countKind, describeKind, type NumberKind, readNumber } from '../base/typed-number.js';
 import { nearestWord, suggestion, wordAmong } from '../base/words.js';
 
@@ -97,7 +98,8 @@ export function flag(): z.ZodType<boolean, boolean | string> {
 
 export function text(pattern: RegExp, what: string): z.ZodType<string, string> {
   const toText = (value: unknown): unknown => (typeof value === 'number' ? String(value) : trimmed(value));
-  return lenient(toText, z.string(mustBe(what)).regex(pattern, mustBe(what)));
+  const advice = (input: unknown): string => (typeof input === 'boolean' ? '. As text, it needs quotes' : '');
+  return lenient(toText, z.string(mustBe(what, advice)).regex(pattern, mustBe(what)));
 }
 
 export function choice<const Words extends readonly string[]>(words: Words): z.ZodType<Words[number], Words[number]> {
@@ -171,7 +173,8 @@ export function withoutOwnKeys(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).filter(([key]) => !OWN_KEY.test(key)));
 }
 
-export const host = (): z.ZodType<string, string> => text(/^[\w.:-]{1,253}$/, 'a host name or an IP address');
+export const host = (): z.ZodType<string, string> =>
+  text(/^[\w.:-]{1,253}$/, 'a host name or an IP address').overwrite(withoutPadding);
 export const port = (): z.ZodType<number, number | string> => integer(1, 65535);
 export const name = (): z.ZodType<string, string> => text(/^[^\p{Cc}]{1,64}$/u, 'a name of 1 to 64 characters');
 export const path = (): z.ZodType<string, string> => text(/^[^\p{Cc}]+$/u, 'a path').overwrite(expandHome);

@@ -9,7 +9,7 @@ import { directoryDoubts, segmentWith, sourceIdDoubts } from './doubts.js';
 import { withoutOwnKeys } from './fields.js';
 import { isTtc } from './links.js';
 import { type Locator, parseWith, refuseAny } from './problems.js';
-import { paddedNumbers, Reading } from './reading.js';
+import { spellingDoubts, Reading } from './reading.js';
 import { defaultRingBytes, ringProblems } from './ring-size.js';
 import { knownSourceId, problemsOf } from './rules.js';
 import { type Config, configSchema, type DraftConfig } from './schema.js';
@@ -37,8 +37,12 @@ export function parseConfig(
   locate: Locator = () => 'Configuration',
   reading = new Reading(),
 ): Config {
+  if (Object.hasOwn(Object(value) as object, 'byteOrder'))
+    throw new SrodError(
+      `${locate([])}: this is a board's description, and no configuration. It is for the --board-type of \`srod init\` and \`srod try\`.`,
+    );
   const parsed = parseWith(configSchema, withoutOwnKeys(value), locate);
-  reading.warn([...paddedNumbers(value, parsed), ...sourceIdDoubts(parsed), ...directoryDoubts(parsed)], locate);
+  reading.warn([...spellingDoubts(value, parsed), ...sourceIdDoubts(parsed), ...directoryDoubts(parsed)], locate);
   const { links, boardTypes } = resolveKinds(parsed, baseDirectory, locate, reading);
   const draft = { ...parsed, links, boardTypes, frontEnd: parsed.frontEnd ?? defaultFrontEndOf({ boardTypes }) };
   refuseAny(problemsOf(draft), locate);

@@ -7,7 +7,7 @@ import { directoryDoubts } from './doubts.js';
 import { flag, group, host, keys, list, path, text, withoutOwnKeys } from './fields.js';
 import { parseConfig } from './load.js';
 import { type Locator, parseWith, type Problem, refuseAny } from './problems.js';
-import { paddedNumbers, Reading } from './reading.js';
+import { spellingDoubts, Reading } from './reading.js';
 import { controlProblems } from './rules.js';
 import { type Config, configSchema } from './schema.js';
 import { YamlFile } from './yaml-file.js';
@@ -99,7 +99,7 @@ export function parsePartition(
   reading = new Reading(),
 ): Partition {
   const parsed = parseWith(partitionSchema, withoutOwnKeys(value), locate);
-  reading.warn([...paddedNumbers(value, parsed), ...directoryDoubts(parsed)], locate);
+  reading.warn([...spellingDoubts(value, parsed), ...directoryDoubts(parsed)], locate);
   const has = (at: unknown, path: readonly PropertyKey[]): boolean =>
     path.reduce((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], at) !== undefined;
   const segments = parsed.segments.map(({ host, enabled, ...own }, index) => {

@@ -1,16 +1,24 @@
-import { leadingZerosDoubt } from '../base/typed-number.js';
+import { hostDoubt } from '../base/net.js';
+import { spellingDoubt } from '../base/typed-number.js';
 import { type KeyPath, type Locator, type Problem, sentenceOf } from './problems.js';
 
 const MAX_WARNINGS = 20;
 
-/** The numbers in `parsed` that were written with leading zeros. Only the result tells a number from a name. */
-export function* paddedNumbers(written: unknown, parsed: unknown, path: KeyPath = []): Generator<Problem> {
-  const message = typeof written === 'string' && typeof parsed === 'number' && leadingZerosDoubt(written, parsed);
+function doubtOf(written: unknown, parsed: unknown, key: PropertyKey | undefined): string | undefined {
+  if (typeof parsed === 'number' && typeof written === 'string') return spellingDoubt(written, parsed);
+  if (typeof parsed !== 'string') return undefined;
+  if (/^[“„‘].*[”“’]$/.test(parsed)) return 'has curly quotes, which become part of it. Write straight ones';
+  return key === 'host' ? hostDoubt(parsed) : undefined;
+}
+
+/** The values in `parsed` that look like something else. Only the result tells a number from a name. */
+export function* spellingDoubts(written: unknown, parsed: unknown, path: KeyPath = []): Generator<Problem> {
+  const message = doubtOf(written, parsed, path.at(-1));
   if (message) yield { path, message };
   if (typeof written !== 'object' || typeof parsed !== 'object' || !written || !parsed) return;
   for (const [key, inner] of Object.entries(parsed)) {
     const step = Array.isArray(parsed) ? Number(key) : key;
-    yield* paddedNumbers((written as Record<string, unknown>)[key], inner, [...path, step]);
+    yield* spellingDoubts((written as Record<string, unknown>)[key], inner, [...path, step]);
   }
 }
 

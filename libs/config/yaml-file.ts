@@ -3,7 +3,7 @@ import { reasonOf, SrodError } from '../base/errors.js';
 import { MAX_NESTING, valueAsWritten } from './as-written.js';
 import type { Locator, Problem } from './problems.js';
 import type { Reading } from './reading.js';
-import { syntaxProblemOf } from './syntax-errors.js';
+import { FOREIGN_COMMENT, isJson, jsonProblemOf, NO_COMMENTS, syntaxProblemOf } from './syntax-errors.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
 
 /** A YAML file's value, and the line of each part of it. */
@@ -29,7 +29,9 @@ export class YamlFile {
     const [error] = this.document.errors;
     const problem = error && syntaxProblemOf(path, source, error);
     if (problem) throw this.errorAt(problem.offset, problem.message);
+    if (isJson(path, source)) this.checkJson(source, reading);
     this.checkNodes();
+    this.checkAliases();
     const doubts: Problem[] = [];
     try {
       this.value = valueAsWritten(this.document, doubts);
@@ -69,6 +71,33 @@ export class YamlFile {
       },
       Scalar: (_, { source, range }) => {
         if (source?.includes('\uFFFD')) throw this.errorAt(range?.[0], 'this is not UTF-8. Save the file as UTF-8');
+      },
+    });
+  }
+
+  /** YAML makes text of much that is not JSON. Files that rely on that still load, unless a comment became text. */
+  private checkJson(json: string, reading: Reading | undefined): void {
+    let firstBareWord: number | undefined;
+    visit(this.document, {
+      Scalar: (_, { type, value, range }) => {
+        if (type !== 'PLAIN' || typeof value !== 'string') return;
+        firstBareWord ??= range?.[0];
+        if (FOREIGN_COMMENT.test(value)) throw this.errorAt(range?.[0], `this is not valid JSON: ${NO_COMMENTS}`);
+      },
+    });
+    const problem = /\.json$/i.test(this.path) && jsonProblemOf(json, firstBareWord ?? 0);
+    if (problem)
+      reading?.warnings.push(
+        this.errorAt(problem.offset, `this is not valid JSON, and is read as YAML: ${problem.message}`).message,
+      );
+  }
+
+  private checkAliases(): void {
+    const anchors = new Set<string | undefined>();
+    visit(this.document, {
+      Value: (_, { anchor }) => void anchors.add(anchor),
+      Alias: (_, { source, range }) => {
+        if (!anchors.has(source)) throw this.errorAt(range?.[0], `*${source} has no &${source} above it`);
       },
     });
   }

@@ -1,3 +1,5 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { outputOf } from '../support/cli.js';
 import { extendedL1id } from '../support/spec.js';
@@ -73,7 +75,14 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     await rig.root.ask('PUT', 'segments/C1', { excluded: true });
     await rig.buildsMore('A1');
     await expect(rig.root.ask('PUT', 'segments/A1', { excluded: true })).rejects.toThrow(/last segment/);
-    await rig.root.ask('PUT', 'segments/C1', { excluded: false });
+    const path = join(rig.folder, 'partition.yaml');
+    const file = JSON.parse(readFileSync(path, 'utf8'));
+    const includeWith = (edit) => {
+      writeFileSync(path, JSON.stringify({ ...file, defaults: { ...file.defaults, ...edit } }));
+      return rig.root.ask('PUT', 'segments/C1', { excluded: false });
+    };
+    await expect(includeWith({ payload: 'decoded' })).rejects.toThrow(/changed in payload since run 1 began/);
+    await includeWith({ stopTimeoutMs: '6s' });
     await rig.buildsMore('C1');
     expect(await rig.stop()).toMatchObject({ ending: 'incomplete', problem: expect.stringContaining('C1') });
     rig.expectData('A1');

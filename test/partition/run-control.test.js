@@ -19,7 +19,7 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     expect(await srod(['ctl', '-c', 'partition.yaml', ...start], { cwd: rig.folder })).toEqual({
       code: 0,
       stdout: expect.stringMatching(/RUNNING, run 7/),
-      stderr: expect.stringMatching(/partition.yaml has changed since CONFIGURE, in nats/),
+      stderr: expect.stringMatching(/partition.yaml has changed in nats.*start srod anew/),
     });
     rig.flow();
     await rig.buildsMore('C1');

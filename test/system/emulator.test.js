@@ -12,11 +12,11 @@ const PAD = Buffer.from('dededede', 'hex');
 async function emulate(...options) {
   const [ttcPort, port, rbcpPort] = await freePorts(3);
   const [ttc, board] = linkConfigs([ttcPort, port]);
-  const cwd = configure({ links: [ttc, { ...board, rbcpPort }] });
+  const cwd = configure({ links: [ttc, { ...board, name: '127.9', rbcpPort }] });
   const emulator = launch(['emulate', '--json', '--triggers', 'periodic', '--occupancy', 0, ...options], { cwd });
   await until(() => emulator.stderr.includes('Emulating'));
   const rbcp = (action, ...args) => srod(['rbcp', action, `127.0.0.1:${rbcpPort}`, ...args]);
-  return { emulator, rbcp, ttcPort, port };
+  return { cwd, emulator, rbcp, ttcPort, port };
 }
 
 function client(port) {
@@ -49,6 +49,12 @@ test('Nagle buffering sends whole segments of the MSS that is set', async () => 
   await outputOf(crate.rbcp('write', MSS, '01f4'));
   const { chunks } = await readBoard(crate, 5000);
   expect(chunks.filter(({ length }) => length % 500 !== 0)).toEqual([]);
+});
+
+test('rbcp takes a name that looks like a number for a link, never for an address', async () => {
+  const { cwd } = await emulate();
+  expect(await outputOf(srod(['rbcp', 'read', '127.9', MSS, 2], { cwd }))).toContain('05 b4');
+  await expectFailure(srod(['rbcp', 'read', '127.8', MSS], { cwd }), /neither a link .* nor a whole IP address/);
 });
 
 test('with the Nagle bit cleared, frames do not wait for a segment', async () => {

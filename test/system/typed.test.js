@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { configure, expectFailure, jsonOf, outputOf, srod, tempFolder } from '../support/cli.js';
 import { up } from '../support/cluster.js';
@@ -15,6 +16,8 @@ test('words have any case, a path may begin with ~, and a file is an argument', 
     jsonOf(srod(['Check', '~/c2.yaml', '--no-boards', '--json'], options)),
     expectFailure(srod(['runs', 'Export', '--format', 'JSON', '--directory=~/none'], options), `${home}/none/`),
     expectFailure(srod(['run', path, '--duration', '1m']), '1min for minutes'),
+    expectFailure(srod(['run', path, '--duration', 1, 'm']), '1min for minutes'),
+    expectFailure(srod(['ctl', 'status', 'mine.yaml']), '-c mine.yaml'),
     expectFailure(srod(['Status']), '`srod ctl status`'),
   ]);
   expect(findings).toContainEqual({
@@ -50,4 +53,23 @@ test('START tells of an edited file and keeps to what was configured, and ctl fi
   await cluster.command('UNCONFIG');
   await cluster.command('CONFIGURE');
   expect(await warnings()).toEqual([doubt]);
+
+  configure({ ...config, control: { port: Number(new URL(cluster.url).port) } }, folder);
+  await cluster.command('UNCONFIGURE');
+  await cluster.command('CONFIG');
+  await cluster.command('START');
+  expect(await warnings()).toEqual([doubt, expect.stringMatching(/has changed in control.*start srod anew/)]);
+  await expectFailure(srod(['run'], { cwd: folder }), /A cluster is up with srod.yaml already.*srod ctl/);
+  await expectFailure(srod(['ctl', 'logs', '--link', 'tpo'], { cwd: folder }), /no link tpo. The links are ttc/);
+});
+
+test('START warns if a run begins with data from long before it', async () => {
+  const crate = await startCrate();
+  const cluster = await up(configure({ links: crate.config.links }));
+  await cluster.command('CONFIG');
+  crate.send(100);
+  await sleep(2100);
+  await cluster.command('START');
+  await cluster.hasMessage('WARNING', /run 1 begins with [\d.]+ kB from the \d+ s before START/);
+  await cluster.reaches({ events: 100 });
 });

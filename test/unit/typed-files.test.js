@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { changedKeys } from '#dist/libs/config/changes.js';
 import { loadConfigOrPartition, segmentOf } from '#dist/libs/config/partition.js';
 import { Reading } from '#dist/libs/config/reading.js';
@@ -129,9 +130,22 @@ describe('a warning', () => {
     ['sourceId: 670011', /line 3: sourceId is decimal.*0x00670011/],
     ['sourceId: 0x00680012', /line 3: sourceId .*C2.*0x00670011/],
     ['busy: { line: { host: 127.0.0.1, address: 010 } }', /line 3: busy.line.address has leading zeros/],
+    ['sourceId: 71e001', /sourceId has an exponent.*710.*0x71e001/],
+    ['linkTimeoutMs: 2.000', /linkTimeoutMs has a decimal point.*2 or 2000/],
+    ['busy: { line: { host: 127.0.1 } }', /busy.line.host is no whole IP address/],
+    ['busy: { line: { host: 127.0.0.256 } }', /busy.line.host is no whole IP address/],
+    ['busy: { line: { host: "127.0.0.1:24" } }', /busy.line.host has a port in it/],
+    ['directory: “data”', /line 3: directory has curly quotes/],
     ['directory: $HOME/data', /line 3: directory begins with \$HOME/],
   ])('is given for %s', (line, warning) => {
     expect(warningsOf(A1 + line)).toEqual([expect.stringMatching(warning)]);
+  });
+
+  test('is given for JSON that only YAML can read', () => {
+    const reading = new Reading();
+    const json = JSON.stringify(parse(A1)).replace(/}$/, ',\n"directory": None}');
+    loadConfigOrPartition(scratch.write(json, '.json'), reading);
+    expect(reading.warnings).toEqual([expect.stringMatching(/line 2: this is not valid JSON, and is read as YAML/)]);
   });
 
   test('leaves an old file its meaning', () => {
@@ -156,9 +170,23 @@ describe('a warning', () => {
 test.each([
   ['a comma left out', '{\n"segment": "A1"\n"links": []\n}', /line 3: this is not valid JSON/],
   ['its end left out', '{\n"segment": "A1",\n"links": [', /line 3: this is not valid JSON/],
+  ['a comment after a comma', '{\n"segment": "A1", // ours\n"links": []\n}', /line 2: .*JSON has no comments/],
+  ['a comment after a word', '{\n"directory": data /* fast */\n}', /line 2: .*JSON has no comments/],
   ['a comment', '// A1\n{\n"segment": "A1"\n}', /line 1: this is not valid JSON: JSON has no comments/],
 ])('JSON with %s is called JSON', (_, text, message) => {
   expect(() => loadConfigOrPartition(scratch.write(text, '.json'))).toThrow(message);
+});
+
+test('an IP address with leading zeros is decimal', () => {
+  expect(load(A1.replace('127.0.0.1', '127.000.0.010')).links[0].host).toBe('127.0.0.10');
+});
+
+test.each([
+  ['an alias without its anchor', `${A1}x-a: &a {}\nsampling: *b`, /line 4: \*b has no &b/],
+  ["a board's description", 'byteOrder: big', /is a board's description.*--board-type/],
+  ['a name that YAML takes for a flag', A1.replace('E01', 'True'), /needs quotes/],
+])('%s is named as the cause', (_, text, message) => {
+  expect(() => load(text)).toThrow(message);
 });
 
 test('only a change of meaning is a change', () => {

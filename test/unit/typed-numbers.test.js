@@ -55,6 +55,7 @@ test.each([
   ['share', '1 constructor', /no unit/],
   ['plain', '24k', /no unit/],
   ['plain', '00a10001', /0x00a10001/],
+  ['plain', 'BEEF', /0xBEEF/],
 ])('as a %s, %s is refused with advice', (dimension, text, advice) => {
   expect(read(dimension, text)).toEqual({ value: NaN, advice: expect.stringMatching(advice) });
 });

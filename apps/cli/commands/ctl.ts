@@ -6,6 +6,7 @@ import type { NumberedMessage } from '../../../libs/control/message-board.js';
 import type { Status } from '../../../libs/control/reports.js';
 import { type Command as StateCommand, COMMANDS, type State, STATES } from '../../../libs/control/state-machine.js';
 import { formatMessage, SEVERITIES } from '../../../libs/log/message.js';
+import { linkAmong } from '../../../libs/registers/setting.js';
 import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control-client.js';
 import { countFrom, oneOf, seconds, withExamples } from '../options.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
@@ -75,6 +76,11 @@ async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean)
     ...(flags.app && { application: flags.app }),
     ...(flags.link && { link: flags.link }),
   };
+  if (flags.link)
+    linkAmong(
+      (await client.ask<Status>('GET', '/api/status')).links.map(({ name }) => name),
+      flags.link,
+    );
   for (let after = 0; ; await sleep(2 * POLL_MS)) {
     const query = new URLSearchParams({
       ...filter,
@@ -84,7 +90,7 @@ async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean)
       print(isJson ? JSON.stringify(message) : formatMessage(message));
       after = message.sequence;
     }
-    if (!flags.follow) return;
+    if (!flags.follow) return after === 0 ? tell('srod: No message passes these filters.') : undefined;
   }
 }
 

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import type { Endpoint } from '../../../libs/base/net.js';
+import { type Endpoint, hostDoubt, withoutPadding } from '../../../libs/base/net.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
@@ -46,16 +47,30 @@ function withPort(plan: BoardPlan): BoardPlan {
   return plan;
 }
 
-/** A link of the configuration, or else a host. An address needs no file, so a broken one is then no obstacle. */
+/** An address needs no file, so a broken one is then no obstacle. */
+function plansFor(board: string, config: string | undefined): BoardPlan[] {
+  if (config !== undefined) return plansIn(config);
+  try {
+    return existsSync(DEFAULT_CONFIG) ? plansIn(DEFAULT_CONFIG) : [];
+  } catch (error) {
+    if (isIP(withoutPadding(board)) || /:\d+$|^localhost$/.test(board)) return [];
+    throw error;
+  }
+}
+
+/** A link of the configuration, or else a host. */
 function endpointOf(board: string, config: string | undefined): Endpoint {
-  const mayBeLink = config !== undefined || (existsSync(DEFAULT_CONFIG) && !/:\d+$|^[\d.]+$|^localhost$/.test(board));
-  const plans = mayBeLink ? plansIn(config ?? DEFAULT_CONFIG) : [];
+  const plans = plansFor(board, config);
   const name = nameAmong(
     plans.map(({ link }) => link),
     board,
   );
   const plan = plans.find(({ link }) => link === name);
-  return plan ? withPort(plan).rbcp : parsed('board', board, endpointWith(HARDWARE_PORT));
+  if (plan) return withPort(plan).rbcp;
+  // The system would make an address of 1.10, and some other machine would get the request.
+  if (!board.includes(':') && hostDoubt(withoutPadding(board)))
+    throw new SrodError(`${board} is neither a link of the configuration nor a whole IP address.`);
+  return parsed('board', board, endpointWith(HARDWARE_PORT));
 }
 
 async function withAddress(

@@ -22,9 +22,10 @@ export interface FilterFlags {
 }
 
 function parseRange(text: string): Range {
-  const [first, last = first, ...rest] = text.split('-');
+  const [first, last, ...rest] = text.split('-');
   const parse = countFrom(0, 0xffffffff);
-  const range: Range = [parse(first || '0'), parse(last || '0xffffffff')];
+  const start = parse(first || '0');
+  const range: Range = [start, last === undefined ? start : parse(last || '0xffffffff')];
   if (rest.length > 0) throw new InvalidArgumentError('It must be N, FIRST-LAST or FIRST-.');
   if (range[0] > range[1]) throw new InvalidArgumentError('FIRST must not be above LAST.');
   return range;
