@@ -3,7 +3,6 @@ import { reasonOf } from '../../libs/base/errors.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/cluster/helper-process.js';
 import type { AlarmsConfig } from '../../libs/config/alarms.js';
 import type { Status } from '../../libs/control/reports.js';
-import { isInRun } from '../../libs/control/state-machine.js';
 import type { Log } from '../../libs/log/log.js';
 import { type Alarm, type AlarmFinding, alarmOf } from './alarm.js';
 import { Channel, worstOf } from './channel.js';
@@ -23,16 +22,6 @@ interface Health {
 interface AlarmSource {
   readonly alarms: AlarmsConfig | undefined;
   readonly log: Log;
-}
-
-/** Unlike the panel, which is about the present, it counts a run that has ended badly until the next begins. */
-function alarming({ state, problem, runNumber }: Status, findings: Health['findings']): AlarmFinding[] {
-  const ended = {
-    level: 'error',
-    text: `Run ${runNumber} did not end clean. ${problem}`,
-    advice: 'Its record has the gaps.',
-  };
-  return [...(problem && !isInRun(state) ? [ended] : []), ...findings.filter(({ raisesNoAlarm }) => !raisesNoAlarm)];
 }
 
 /** Watches a cluster's health, and has each change told. Nothing here waits for the webhook or the command. */
@@ -74,7 +63,7 @@ export class Alarms {
       this.herald = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
     const { api } = this.herald;
     const { status, findings: all } = last ?? this.health();
-    const findings = alarming(status, all);
+    const findings = all.filter(({ raisesNoAlarm }) => !raisesNoAlarm);
     api.keepWill({ config, alarm: alarmOf('error', status, [DEATH], 0) }).catch(() => undefined);
     const standing = all.filter(({ level, raisesNoAlarm }) => raisesNoAlarm && level === 'warning');
     const level = worstOf(findings.map((finding) => finding.level));

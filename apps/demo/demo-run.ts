@@ -15,6 +15,7 @@ import type { RosStatus } from '../ros/protocol.js';
 import type { RosOptions } from '../ros/ros-server.js';
 import type { LocalPartition } from './local-partition.js';
 import { TestStand } from './test-stand.js';
+import { TriggersPastLimit } from './triggers-past-limit.js';
 
 /** Long enough for the JIT compilers of all processes, which otherwise hold up the first 100 ms of a run. */
 const WARM_UP_SECONDS = 0.7;
@@ -123,11 +124,12 @@ export class Demo {
     // Only a TTC frame says where the count stands, and a board's own count of frames begins with each run.
     if (this.plan.crates.some(({ links, boardTypes }) => boardTypes !== undefined || !links.some(isTtc)))
       master.on('runEnded', () => void this.stand.emulator.api.resetCounters().catch(() => undefined));
+    const uncounted = new TriggersPastLimit(master, () => this.stand.emulator.api.stats());
     await this.stand.begin({ samplePath: file });
     await this.cluster.startRun({});
     await stop;
     await master.stopRun();
-    return summary && this.resultOf(summary, file);
+    return summary && this.resultOf(summary, file, await uncounted.total());
   }
 
   async close(): Promise<void> {
@@ -137,14 +139,17 @@ export class Demo {
     });
   }
 
-  private async resultOf(summary: RunSummary, file: string): Promise<DemoResult> {
+  private async resultOf(summary: RunSummary, file: string, triggersPastLimit = 0): Promise<DemoResult> {
     const { sent, arrived } = await this.stand.finish();
     const { sampledEvents, ...findings } = arrived;
+    const lostEvents = sent.accepted - triggersPastLimit - arrived.events;
     return {
       ...summary,
       ...findings,
+      // The check notes any gap between two runs.
+      problems: lostEvents === 0 && findings.wrongEvents === 0 ? [] : findings.problems,
       triggers: sent.accepted,
-      lostEvents: sent.accepted - arrived.events,
+      lostEvents,
       payloadCheckedEvery: this.plan.payloadEvery,
       realtime: this.plan.readout.realtime === true,
       emulator: sent,

@@ -9,6 +9,7 @@ import type { RunController } from '../../libs/control/run-controller.js';
 import { isInRun } from '../../libs/control/state-machine.js';
 import { Alarms } from '../alarms/alarms.js';
 import { readPanelAssets } from '../panel/assets.js';
+import { LAST_RUN } from '../panel/health/health.js';
 import { Observer } from '../panel/observer.js';
 import { addPanelRoutes, type EmulatorControl } from '../panel/routes.js';
 import { ReadoutMaster } from '../readout-master/readout-master.js';
@@ -45,7 +46,11 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   ) {
     this.alarms = new Alarms(master, () => {
       const { status, health } = observer.look();
-      return { status, findings: health.findings };
+      // On the panel a run that has ended badly is past, but whoever is away has yet to hear of it.
+      const [ended, others] = [true, false].map((isEnded) =>
+        health.findings.filter(({ topic }) => (topic === LAST_RUN) === isEnded),
+      );
+      return { status, findings: [...ended.map((finding) => ({ ...finding, level: 'error' })), ...others] };
     });
     master.on('runEnded', () => this.alarms.lookNow());
   }

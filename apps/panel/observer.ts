@@ -23,7 +23,7 @@ export class Observer {
 
   constructor(private readonly controller: RunController & Controller) {
     this.keeper = new TrendKeeper(controller);
-    controller.on('runEnded', () => this.keeper.noteEnd(controller.status()));
+    controller.on('runEnded', () => this.keeper.noteEnd(this.look().status));
   }
 
   look(): { status: Status; health: Health } {

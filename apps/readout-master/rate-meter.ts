@@ -1,6 +1,14 @@
 import type { Counters } from './dataflow.js';
 
-const WINDOW_MS = 1000;
+const WINDOWS_MS = { usual: 1000, slow: 10_000 };
+const SLOW_HZ = 5;
+/** Longer than the slow window, so that a fast run that stops reads 0 at once, and stays there. */
+const MEMORY_MS = 20_000;
+
+interface Reading {
+  nowMs: number;
+  counters: Counters;
+}
 
 export interface Rates {
   rateHz: number;
@@ -9,36 +17,45 @@ export interface Rates {
 
 export const NO_RATES: Rates = { rateHz: 0, bytesPerSecond: 0 };
 
-/** Rates over about the last second. */
+function perSecond(readings: Reading[], amountOf: (counters: Counters) => number): number {
+  const [first, last] = [readings.at(0), readings.at(-1)];
+  if (!first || !last || first === last) return 0;
+  const rate = Math.max(0, (1000 * (amountOf(last.counters) - amountOf(first.counters))) / (last.nowMs - first.nowMs));
+  return Number(rate.toFixed(rate < 10 ? 1 : 0));
+}
+
+const eventsOf = ({ builder }: Counters): number => builder.events;
+
+/** Rates over about the last second, or the last ten where one has too few events. */
 export class RateMeter {
-  private readings: { nowMs: number; counters: Counters }[] = [];
+  private memory: Reading[] = [];
+  private window: Reading[] = [];
 
   /** Without counters, nothing is being built. */
   add(nowMs: number, counters: Counters | undefined): void {
-    const isCurrent = (reading: (typeof this.readings)[number]): boolean =>
-      nowMs - reading.nowMs <= WINDOW_MS && reading.counters.builder.runNumber === counters?.builder.runNumber;
-    this.readings = counters ? [...this.readings.filter(isCurrent), { nowMs, counters }] : [];
+    const isWithin = (spanMs: number) => (reading: Reading) =>
+      nowMs - reading.nowMs <= spanMs && reading.counters.builder.runNumber === counters?.builder.runNumber;
+    this.memory = counters ? [...this.memory.filter(isWithin(MEMORY_MS)), { nowMs, counters }] : [];
+    this.window = this.memory.filter(
+      isWithin(WINDOWS_MS[perSecond(this.memory, eventsOf) < SLOW_HZ ? 'slow' : 'usual']),
+    );
   }
 
   get total(): Rates {
     return {
-      rateHz: this.perSecond(({ builder }) => builder.events),
-      bytesPerSecond: this.perSecond(({ builder }) => builder.builtBytes),
+      rateHz: perSecond(this.window, eventsOf),
+      bytesPerSecond: perSecond(this.window, ({ builder }) => builder.builtBytes),
     };
   }
 
   /** The events that have the link's data, and what it sends beside padding. */
   ofLink(link: number): Rates {
     return {
-      rateHz: this.perSecond(({ builder, links }) => builder.events - links[link].missing - links[link].removedEvents),
-      bytesPerSecond: this.perSecond(({ links }) => links[link].takenBytes - links[link].paddingBytes),
+      rateHz: perSecond(
+        this.window,
+        ({ builder, links }) => builder.events - links[link].missing - links[link].removedEvents,
+      ),
+      bytesPerSecond: perSecond(this.window, ({ links }) => links[link].takenBytes - links[link].paddingBytes),
     };
-  }
-
-  private perSecond(amountOf: (counters: Counters) => number): number {
-    const [first, last] = [this.readings.at(0), this.readings.at(-1)];
-    if (!first || !last || first === last) return 0;
-    const amount = amountOf(last.counters) - amountOf(first.counters);
-    return Math.max(0, Math.round((1000 * amount) / (last.nowMs - first.nowMs)));
   }
 }

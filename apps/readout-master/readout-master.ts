@@ -169,6 +169,11 @@ export class ReadoutMaster extends RunController implements Controller {
     return this.queue.run(() => this.segment.recovery.restart(this.runs.activeRun));
   }
 
+  /** Ends the records of runs whose master has died. CONFIGURE does so too, and says what fails. */
+  tidyRuns(): void {
+    this.queue.run(() => this.archive.tidy()).catch(() => undefined);
+  }
+
   /** Stops any run, and ends all apps. */
   async close(): Promise<void> {
     this.isClosing = true;

@@ -3,7 +3,7 @@ import { formatEndpoint } from '../../libs/base/net.js';
 import { isTtc } from '../../libs/config/links.js';
 import type { Config } from '../../libs/config/schema.js';
 import type { LinkState, Status } from '../../libs/control/reports.js';
-import { runsLeftOf } from '../../libs/control/series.js';
+import { limitsOf, runsLeftOf } from '../../libs/control/series.js';
 import { Standing } from '../../libs/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { linkCountsOf, outputsOf, sumOf } from './account/figures.js';
@@ -38,6 +38,7 @@ export function figuresOf(
   now?: Counters,
 ): Figures {
   const counters = run?.counters ?? zeroCounters(config);
+  const earlier = run?.before?.earlier;
   const judge = segment?.busy.judge;
   const busyCauses = judge?.causes ?? ['notRunning'];
   const outputs = outputsOf(config, counters).map(({ name, events }) => {
@@ -53,10 +54,11 @@ export function figuresOf(
     runSeconds: run?.seconds ?? 0,
     runType: (run?.isBuilding ? run.config : config).runType,
     runsLeft: run?.isBuilding ? runsLeftOf(run.options) : 0,
-    events: Math.max(...outputs.map(({ events }) => events)),
-    flaggedEvents: counters.builder.flaggedEvents,
-    flags: sumOf(FLAG_NAMES, counters.builder),
-    bytes: counters.builder.builtBytes,
+    limits: run?.isBuilding ? limitsOf(run.options) : {},
+    events: Math.max(...outputs.map(({ events }) => events)) + (earlier?.events ?? 0),
+    flaggedEvents: counters.builder.flaggedEvents + (earlier?.flaggedEvents ?? 0),
+    flags: sumOf(FLAG_NAMES, counters.builder, earlier?.flags),
+    bytes: counters.builder.builtBytes + (earlier?.bytes ?? 0),
     ...(run?.isBuilding ? meter.total : NO_RATES),
     busy: busyCauses.length > 0,
     busyCauses,

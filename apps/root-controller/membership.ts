@@ -13,6 +13,8 @@ const MAX_REJOINS = 5;
 /** The record goes into one message. */
 const MOST_NOTED = 100;
 
+const isConfigured = (state: State = 'NONE'): boolean => state !== 'NONE' && state !== 'INITIAL';
+
 /** Segments that leave a partition and come back to it, by the operator's wish or by a failure. */
 export class Membership {
   private readonly absentees = new Set<SegmentPeer>();
@@ -45,6 +47,14 @@ export class Membership {
     }
   }
 
+  noteRemovedLinks(): void {
+    for (const { name, status } of this.group.settled) {
+      if (!status || !isConfigured(status.state)) continue;
+      const removed = status.links.filter(({ state }) => state === 'removed').map((link) => link.name);
+      this.record.removedLinks = { ...this.record.removedLinks, [name]: removed };
+    }
+  }
+
   wasRestarted({ name, incarnation, status }: SegmentPeer): boolean {
     return incarnation !== this.record.incarnations[name] && status?.state === 'INITIAL';
   }
@@ -52,12 +62,13 @@ export class Membership {
   /** If all have been restarted, as after a power cut, no run is left to go back into. */
   toRejoin(state: State): SegmentPeer[] {
     const { settled } = this.group;
-    const restarted = state === 'INITIAL' || state === 'NONE' ? [] : settled.filter((peer) => this.wasRestarted(peer));
+    const restarted = isConfigured(state) ? settled.filter((peer) => this.wasRestarted(peer)) : [];
     return restarted.length < settled.length ? restarted : [];
   }
 
   async exclude(peer: SegmentPeer): Promise<void> {
     if (this.group.included.every((other) => other === peer)) throw new Refusal(`${peer.name} is the last segment.`);
+    this.noteRemovedLinks();
     if (!this.group.isExcluded(peer)) this.noteInRun(peer, 'the operator excluded it');
     this.record.excluded = [...new Set([...this.record.excluded, peer.name])];
     try {
@@ -72,6 +83,7 @@ export class Membership {
   /** Takes a segment to the partition's state, and into the run that is under way. */
   async include(peer: SegmentPeer, state: State): Promise<void> {
     const isRejoining = isTakingData(state);
+    if (isConfigured(state) && !isConfigured(peer.status?.state)) await this.configure(peer, isRejoining);
     await this.group.goTo(isInRun(state) && !isRejoining ? 'CONNECTED' : state, [peer], { isRejoining });
     this.record.excluded = this.record.excluded.filter((name) => name !== peer.name);
     if (isRejoining) await this.group.releaseBusy([peer]);
@@ -88,6 +100,15 @@ export class Membership {
     this.noteInRun(peer, 'it was restarted');
     await this.include(peer, state);
     this.log.write('INFO', 'segmentBack', `Segment ${name} was restarted, and is back in the state ${state}.`);
+  }
+
+  /** With the links removed that were so when it left. */
+  private async configure(peer: SegmentPeer, isRejoining: boolean): Promise<void> {
+    const removed = this.record.removedLinks?.[peer.name] ?? [];
+    await this.group.goTo('CONFIGURED', [peer], { isRejoining });
+    for (const { name, state } of peer.status?.links ?? [])
+      if (removed.includes(name) && state !== 'disabled')
+        await this.group.change({ setLink: { name, isRemoved: true } }, [peer]);
   }
 
   /** A dead segment leaves busy on. If PCs have private networks with the same addresses, its line cannot be told. */

@@ -7,7 +7,7 @@ import type { Partition } from '../../libs/config/partition.js';
 import type { Controller, Spies } from '../../libs/control/controller.js';
 import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
 import { RunController } from '../../libs/control/run-controller.js';
-import { runsLeftOf } from '../../libs/control/series.js';
+import { limitsOf, runsLeftOf } from '../../libs/control/series.js';
 import {
   allowedCommands,
   type Command,
@@ -136,6 +136,7 @@ export class RootController extends RunController implements Controller {
       disk: { ...totals.disk, error: this.archive.problem ?? totals.disk.error },
       runNumber: this.record.run?.number ?? totals.runNumber,
       runsLeft: runsLeftOf(this.runOptions),
+      limits: limitsOf(this.runOptions),
       apps,
       segments,
     };
@@ -217,7 +218,8 @@ export class RootController extends RunController implements Controller {
     if (transition === 'START') await this.start(options);
     else if (transition.startsWith('STOP')) await group.stopTo(stateAfter(transition), options.isFollowed);
     else await group.goTo(stateAfter(transition), transition === 'SHUTDOWN' ? group.reachable : undefined);
-    if (transition === 'UNCONFIGURE' || transition === 'SHUTDOWN') this.record.isBusyForced = false;
+    if (transition === 'UNCONFIGURE' || transition === 'SHUTDOWN')
+      [this.record.isBusyForced, this.record.removedLinks] = [false, {}];
     await this.settleIn(stateAfter(transition));
   }
 
@@ -297,6 +299,7 @@ export class RootController extends RunController implements Controller {
   private async reconcile(): Promise<void> {
     const { group, membership, state } = this;
     if (isTakingData(state)) membership.noteLeavers();
+    membership.noteRemovedLinks();
     this.runs.saveProgress();
     this.stopAtSize(this.status().bytes);
     if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});

@@ -27,6 +27,8 @@ export interface RootRecord {
   sequence: number;
   excluded: string[];
   isBusyForced: boolean;
+  /** By segment. One that is excluded or restarted forgets them. */
+  removedLinks?: Record<string, string[]>;
   /** By segment: the incarnation that was last brought to the partition's state. */
   incarnations: Record<string, string>;
   /** Until it is recorded. */

@@ -41,6 +41,13 @@ export function listNames(names: readonly string[]): string {
   return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** The middle goes, since names that begin alike mostly differ at the end. */
+export function abridged(name: string, longest: number): string {
+  const letters = [...name];
+  if (letters.length <= longest) return name;
+  return [...letters.slice(0, longest / 2 - 1), '…', ...letters.slice(-longest / 2)].join('');
+}
+
 /** The counts that are not 0, as in "missing 3, corrupt 1". */
 export function listCounts(counts: Record<string, number>, format = formatCount): string {
   return Object.entries(counts)

@@ -46,7 +46,7 @@ export interface LinkStatus extends LinkCounts {
   state: LinkState;
   /** From 0 to 1. */
   ringFill: number;
-  /** Over the last second: the events that have its data, and the bytes that it has sent beside padding. */
+  /** Like the segment's rates: the events that have its data, and the bytes that it has sent beside padding. */
   rateHz?: number;
   bytesPerSecond?: number;
   watched?: WatchedRegister[];
@@ -93,6 +93,8 @@ export interface Status {
   runSeconds: number;
   /** Of the run under way, or else the configuration's. */
   runType?: RunType;
+  /** Those at which the run under way stops by itself. */
+  limits?: Pick<StartOptions, 'events' | 'durationSeconds' | 'bytes'>;
   /** How many runs are to follow this one by themselves. */
   runsLeft?: number | 'endless';
   events: number;

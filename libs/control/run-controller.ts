@@ -21,6 +21,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   configWarnings: string[] = [];
   /** Follows a START that was commanded, and none of a series. No other command waits for it. */
   afterStart?: (options: StartOptions) => Promise<void>;
+  lastStart?: StartOptions;
   protected readonly queue = new SerialQueue();
   protected transition: Transition | null = null;
   protected error: string | null = null;
@@ -122,6 +123,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
 
   protected async execute(command: Command, options: StartOptions): Promise<void> {
     for (const transition of planCommand(this.state, command)) {
+      if (transition === 'START') this.lastStart = options;
       this.transition = transition;
       try {
         await this.make(transition, options);

@@ -10,6 +10,10 @@ export function runsLeftOf({ runs = 1 }: StartOptions = {}): number | 'endless' 
   return runs === 'endless' ? runs : runs - 1;
 }
 
+export function limitsOf({ events, durationSeconds, bytes }: StartOptions = {}): Status['limits'] {
+  return { events, durationSeconds, bytes };
+}
+
 export function nextOptionsOf(options: StartOptions): StartOptions {
   return { ...options, runNumber: undefined, runs: runsLeftOf(options), followsOn: true };
 }

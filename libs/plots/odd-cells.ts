@@ -13,31 +13,44 @@ function medianOfFilled(counts: number[]): number {
   return filled[(filled.length - 1) >> 1] ?? 0;
 }
 
-/** Where a row should have entries. A board with fewer channels than the map is wide has no dead ones beyond them. */
-function expectedSpan(row: number[]): [first: number, last: number] {
-  const filled = row.filter((count) => count > 0).length;
-  if (filled < LEAST_FILLED || filled >= MOSTLY * row.length) return [0, row.length - 1];
-  return [row.findIndex((count) => count > 0), row.findLastIndex((count) => count > 0)];
+/** Where rows of one kind should have entries. A board with fewer channels than the map is wide has no dead ones beyond them. */
+function expectedSpan(rows: number[][]): [first: number, last: number] {
+  const isFilled = rows[0].map((_, column) => rows.some((row) => row[column] > 0));
+  const filled = isFilled.filter(Boolean).length;
+  if (filled < LEAST_FILLED || filled >= MOSTLY * isFilled.length) return [0, isFilled.length - 1];
+  return [isFilled.indexOf(true), isFilled.lastIndexOf(true)];
 }
 
-/** Marks the dead and the hot cells of a map of counts, each held against the others of its row, and names them. */
-export function withOddCells(plot: GridPlot, nameOf: (row: number, column: number) => string): GridPlot {
-  const { counts, columns, rows } = plot;
+/**
+ * Marks the dead and the hot cells of a map of counts, each held against the others of its row, and names them.
+ * Rows of the same kind should have the same cells.
+ */
+export function withOddCells(
+  plot: GridPlot,
+  nameOf: (row: number, column: number) => string,
+  kindOf: (row: number) => unknown = (row) => row,
+): GridPlot {
+  const width = plot.columns.length;
+  const rows = plot.rows.map((_, row) => plot.counts.slice(row * width, (row + 1) * width));
   const [dead, hot]: number[][] = [[], []];
-  const overall = medianOfFilled(counts);
-  for (const first of rows.map((_, row) => row * columns.length)) {
-    const row = counts.slice(first, first + columns.length);
-    const typical = row.filter((count) => count > 0).length >= LEAST_FILLED ? medianOfFilled(row) : overall;
-    const [from, to] = expectedSpan(row);
-    for (const [column, count] of row.entries()) {
-      if (count === 0 && typical >= LEAST_TYPICAL && column >= from && column <= to) dead.push(first + column);
-      if (count > HOT_FACTOR * typical + HOT_MARGIN) hot.push(first + column);
+  const [deadNames, hotNames]: string[][] = [[], []];
+  const overall = medianOfFilled(plot.counts);
+  for (const [row, counts] of rows.entries()) {
+    const filled = counts.filter((count) => count > 0).length;
+    const typical = filled >= LEAST_FILLED ? medianOfFilled(counts) : overall;
+    const [from, to] = expectedSpan(rows.filter((_, other) => kindOf(other) === kindOf(row)));
+    for (const [column, count] of counts.entries()) {
+      const isDead = count === 0 && typical >= LEAST_TYPICAL && column >= from && column <= to;
+      const isHot = count > HOT_FACTOR * typical + HOT_MARGIN;
+      if (isDead || isHot) (isDead ? dead : hot).push(row * width + column);
+      if (isHot) hotNames.push(nameOf(row, column));
+      if (isDead && filled > 0) deadNames.push(nameOf(row, column));
     }
+    if (filled === 0 && typical >= LEAST_TYPICAL)
+      deadNames.unshift(`all of ${`${plot.yLabel} ${plot.rows[row]}`.trim()}`);
   }
-  const listed = (label: string, cells: number[]): string[] => {
-    const names = cells.map((cell) => nameOf(Math.floor(cell / columns.length), cell % columns.length));
-    return names.length > 0 ? [`${label}: ${listNames(names)}.`] : [];
-  };
-  const note = [...listed('Dead', dead), ...listed('Hot', hot)].join(' ');
+  const listed = (label: string, names: string[]): string[] =>
+    names.length > 0 ? [`${label}: ${listNames(names)}.`] : [];
+  const note = [...listed('Dead', deadNames), ...listed('Hot', hotNames)].join(' ');
   return note ? { ...plot, note, dead, hot } : plot;
 }

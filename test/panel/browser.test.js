@@ -26,10 +26,11 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await page.getByLabel('Run type').selectOption('cosmics');
     await page.getByLabel('Duration').fill('10 parsecs');
     await press('Start the run');
-    await shows('#start-refusal', /10 parsecs/);
+    await shows('#start-refusal', /^Duration must be .*10 parsecs/);
     await page.getByLabel('Duration').fill('10 min');
     await press('Start the run');
     await shows('#health', /Run 2 is healthy/);
+    await shows('#limits', 'Stops at 10 min');
     await shows('#links tr:last-child', /A04-F04✓ up[\d.]+ kHz[\d.]+ kB\/s/);
 
     await inject('A02-E03', 'slip');
@@ -93,6 +94,16 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await press('Save the comment on run 2');
     await expect.poll(async () => (await demo.ask('/api/runs/2')).comment, PATIENTLY).toBe(HOSTILE);
     expect(complaints).toEqual([expect.stringContaining('400')]);
+
+    await demo.ask('/api/commands/START', 'POST', { events: 100 });
+    await shows('#run-rows tbody:first-of-type', /^3.*clean/);
+    await demo.ask('/api/commands/START', 'POST');
+    await shows('#run', '4');
+    await press('STOP');
+    await shows('#confirm', 'Stop run 4?');
+    await demo.ask('/api/commands/STOP', 'POST');
+    await demo.ask('/api/commands/START', 'POST');
+    await expect.poll(() => page.locator('#confirm').isVisible(), PATIENTLY).toBe(false);
 
     const { code, stdout } = await demo.end();
     expect([code, JSON.parse(stdout).wrongEvents]).toEqual([0, 0]);

@@ -66,6 +66,27 @@ describe('green means that all boards are in and data are flowing', () => {
     expect(seen[21].text).toBe('No triggers for 16 s.');
   });
 
+  test('a few stray events after a long silence do not keep it green', () => {
+    const levelsAfter = (events) => watch(3700, (second) => ({ events: second < 3600 ? 0 : events })).slice(3600);
+    expect(levelsAfter(6).findIndex(({ level }) => level === 'warning')).toBe(3);
+    expect(levelsAfter(1).findIndex(({ level }) => level === 'warning')).toBe(45);
+  });
+
+  test('a slow series keeps its pace from run to run', () => {
+    const seen = watch(70, (second) => ({
+      runNumber: 1 + Math.floor(second / 12),
+      events: Math.floor((second % 12) / 5),
+    }));
+    expect(seen.slice(5).filter(({ level }) => level === 'warning')).toEqual([]);
+  });
+
+  test('a run that has ended badly is amber until the next', () => {
+    expect(watch(1, () => ({ state: 'CONNECTED', problem: 'Rings were lost.' })).at(-1)).toMatchObject({
+      level: 'warning',
+      text: 'Run 1 did not end clean. Rings were lost.',
+    });
+  });
+
   test('cosmic rays, one in 8 s, are no silence', () => {
     const seen = watch(200, (second) => ({ events: Math.floor(second / 8) }));
     expect(new Set(seen.slice(8).map(({ level }) => level))).toEqual(new Set(['ok']));

@@ -72,6 +72,8 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
 
   test('when a living segment is excluded and included again', async () => {
     const rig = await startRun();
+    const board = (await rig.segments.C1.status()).links[1].name;
+    await rig.root.ask('PUT', `links/${board}`, { removed: true });
     await rig.root.ask('PUT', 'segments/C1', { excluded: true });
     await rig.buildsMore('A1');
     await expect(rig.root.ask('PUT', 'segments/A1', { excluded: true })).rejects.toThrow(/last segment/);
@@ -83,8 +85,12 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     };
     await expect(includeWith({ payload: 'decoded' })).rejects.toThrow(/changed in payload since run 1 began/);
     await includeWith({ stopTimeoutMs: '6s' });
+    expect((await rig.segments.C1.status()).links[1].state).toBe('removed');
+    await rig.root.ask('PUT', `links/${board}`, { removed: false });
     await rig.buildsMore('C1');
-    expect(await rig.stop()).toMatchObject({ ending: 'incomplete', problem: expect.stringContaining('C1') });
+    const record = await rig.stop();
+    expect(record).toMatchObject({ ending: 'incomplete', problem: expect.stringContaining('C1') });
+    expect(await rig.root.status()).toMatchObject({ events: record.events });
     rig.expectData('A1');
     rig.expectData('C1', { fragments: rig.fragments('C1').slice(-100), triggers: rig.crates.C1.sent.slice(-100) });
   });

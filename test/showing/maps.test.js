@@ -4,10 +4,12 @@ import { withOddCells } from '#dist/libs/plots/odd-cells.js';
 import { drawPlot } from '#dist/libs/plots/svg.js';
 import { range } from './described.js';
 
-function mapOf(...rows) {
+const mapOf = (...rows) => mapByKind(undefined, rows);
+
+function mapByKind(kindOf, rows) {
   const labels = { title: 'map', xLabel: '', yLabel: '', rows: rows.map((_, row) => `tdc${row}`) };
   const plot = { kind: 'grid', ...labels, columns: rows[0].map((_, column) => String(column)), counts: rows.flat() };
-  return withOddCells(plot, (row, column) => `tdc${row} channel ${column}`);
+  return withOddCells(plot, (row, column) => `tdc${row} channel ${column}`, kindOf);
 }
 const channels = (count, odd = {}) => range(32).map((channel) => odd[channel] ?? count);
 
@@ -18,7 +20,15 @@ test('a dead and a hot channel are named, each against its own board', () => {
 
 test('a board that gives nothing is dead throughout, and one with fewer channels is not', () => {
   const narrow = range(32).map((channel) => (channel < 16 ? 100 : 0));
-  expect(mapOf(channels(100), narrow, channels(0)).dead).toEqual(range(32).map((channel) => 64 + channel));
+  expect(mapOf(channels(100), narrow, channels(0))).toMatchObject({
+    dead: range(32).map((channel) => 64 + channel),
+    note: 'Dead: all of tdc2.',
+  });
+});
+
+test('an unplugged cable shows beside a board of the same type', () => {
+  const unplugged = range(32).map((channel) => (channel < 20 ? 0 : 100));
+  expect(mapByKind(() => 'tdc', [unplugged, channels(100)]).dead).toEqual(range(20));
 });
 
 test('the chance zeros and peaks of a thin map are not marked', () => {

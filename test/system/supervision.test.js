@@ -132,10 +132,11 @@ test('after the whole group is killed, the next start marks the run as aborted a
   await cluster.master.ended;
   expect(dataFiles(cluster.folder)[0]).toMatch(/\.writing$/);
   const next = await up(cluster.folder);
-  await next.command('CONFIG');
+  await next.hasMessage('WARNING', /Run 1.*abort/);
   const { ending, events } = await next.ask('GET', 'runs/1');
   expect(ending).toBe('aborted');
   expect(events).toBeGreaterThan(200);
   expectEvents(readRun(cluster.folder), crate.sent.slice(0, events));
+  await next.command('CONFIG');
   expect(await next.command('START')).toMatchObject({ runNumber: 2 });
 });

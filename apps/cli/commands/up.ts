@@ -19,11 +19,14 @@ interface UpFlags extends StartFlags {
   start?: boolean;
 }
 
-function openAlone(path: string): Promise<Cluster> {
+/** Unlike a partition's segment, it never goes back into an earlier run. */
+async function openAlone(path: string): Promise<Cluster> {
   const source = { path, kind: 'config' } as const;
   const loaded = load(source);
   const file = new ConfigFile(source, loaded);
-  return Cluster.open({ config: loaded.value, file, foundBy: path, showsMessages: true });
+  const cluster = await Cluster.open({ config: loaded.value, file, foundBy: path, showsMessages: true });
+  cluster.master.tidyRuns();
+  return cluster;
 }
 
 /** By the partition's file, `srod ctl` finds its root, and no segment. */

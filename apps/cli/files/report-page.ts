@@ -35,7 +35,13 @@ function boardRows({ stand, hasDescribedBoards, links }: RunReader): string[][] 
 
 function factRows(run: RunReader, { findings, problems }: Survey): string[][] {
   const { record = {}, found } = run;
-  const ofRecord = [['Comment', record.comment], ['Lost', record.problem], ...lossFacts(record), ...flagFacts(record)];
+  const ofRecord = [
+    ['Comment', record.comment],
+    ['Lost', record.problem],
+    ['Unfinished', record.ending === 'running' && 'The run goes on, or its master has died.'],
+    ...lossFacts(record),
+    ...flagFacts(record),
+  ];
   return [
     found.files.length > 1
       ? ['Run', `${run.runNumber ?? ''}, in ${plural(found.files.length, 'file')}`]

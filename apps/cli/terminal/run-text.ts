@@ -9,6 +9,7 @@ import {
   listCounts,
   plural,
 } from '../../../libs/base/units.js';
+import { planOf } from '../../../libs/control/run-plan.js';
 import { explainBusy } from '../../../libs/control/busy-causes.js';
 import type { RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
 import { type Fact, linkTrouble, runFacts } from '../../../libs/control/run-facts.js';
@@ -68,11 +69,7 @@ export function statusText(status: Status): string {
     ...(status.configWarnings ?? []).map((warning): Fact => ['Warning', warning]),
     ['Disk', status.disk?.error ?? status.disk?.warning],
     ['Run', runNumber !== null && `${runNumber}, ${status.runSeconds.toFixed(0)} s`],
-    [
-      'To follow',
-      Boolean(status.runsLeft) &&
-        (status.runsLeft === 'endless' ? 'runs without end' : plural(status.runsLeft ?? 0, 'run')),
-    ],
+    ['Plan', planOf(status)],
     ['Events', `${formatCount(events)} at ${formatRate(rateHz)}, ${formatBytes(bytesPerSecond)}/s`],
     ['Flagged', `${formatCount(status.flaggedEvents)}${inBrackets(listCounts(status.flags))}`],
     [

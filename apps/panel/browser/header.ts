@@ -1,8 +1,9 @@
 import { formatCount, formatRate } from '../../../libs/base/units.js';
+import { planOf } from '../../../libs/control/run-plan.js';
 import type { Status } from '../../../libs/control/reports.js';
 import type { Command } from '../../../libs/control/state-machine.js';
 import { change } from './api.js';
-import { confirmed } from './confirm.js';
+import { confirmed, withdrawOutdatedQuestion } from './confirm.js';
 import { byId, element, setText } from './dom.js';
 import { formatDuration, formatFlagged } from './formats.js';
 import { openStartDialog } from './start-dialog.js';
@@ -13,8 +14,14 @@ let status: Status;
 
 function isStopConfirmed(): Promise<boolean> {
   const { runNumber, runsLeft } = status;
-  const paragraphs = ['A stopped run cannot be continued.', ...(runsLeft ? ['No further run will follow it.'] : [])];
-  return confirmed({ title: `Stop run ${runNumber}?`, paragraphs, no: 'Keep running', yes: 'Stop the run' });
+  return confirmed({
+    title: runsLeft ? 'Stop this series of runs?' : `Stop run ${runNumber}?`,
+    paragraphs: ['A stopped run cannot be continued.', ...(runsLeft ? ['No further run will follow it.'] : [])],
+    no: 'Keep running',
+    yes: 'Stop the run',
+    holds: (now) =>
+      (now.commands.includes('STOP') || now.transition !== null) && (Boolean(runsLeft) || now.runNumber === runNumber),
+  });
 }
 
 async function give(command: Command): Promise<void> {
@@ -38,6 +45,8 @@ export function showHeader(now: Status | undefined): void {
   busyButton.disabled = !now || ['NONE', 'INITIAL'].includes(now.state);
   if (!now) return;
   status = now;
+  withdrawOutdatedQuestion(now);
+  setText(byId('limits'), planOf(now));
   setText(busyButton, isForced() ? 'Release busy' : 'Force busy');
   setText(byId('segment'), now.segment);
   setText(byId('state'), now.transition ? `${now.transition}…` : now.state);

@@ -20,7 +20,7 @@ function costOf({ name }: LinkStatus, { links }: Status): string {
   const others = links.filter(
     (link) => link.name !== name && link.kind !== 'ttc' && !['removed', 'disabled'].includes(link.state),
   );
-  return `If you remove it, its data are thrown away until you restore it, in later runs too. Events are then built from ${plural(others.length, 'other board')}, with no flag for this one. The run's record says which events lack it.`;
+  return `If you remove it, its data are thrown away in this run and later ones, until you restore it or give UNCONFIG. Events are then built from ${plural(others.length, 'other board')}, with no flag for this one. The run's record says which events lack it.`;
 }
 
 /** Shows a link, and offers to remove or to restore it. */

@@ -1,26 +1,31 @@
-import type { Status, WatchedRegister } from '../../../libs/control/reports.js';
+import type { LinkStatus, Status, WatchedRegister } from '../../../libs/control/reports.js';
 import { byId, KeyedList, setText, SIGNS, tableRow } from './dom.js';
 
-type Row = WatchedRegister & { link: string };
+type Row = [link: string, register: string, value: string, problem: string];
 
 const rows = new KeyedList<Row, HTMLTableRowElement>(
   byId('registers'),
-  ({ link, name }) => `${link} ${name}`,
+  ([link, register]) => `${link} ${register}`,
   () => tableRow(4, 3),
 );
 
+function rowOf(link: string, { name, value, unit, raw, expected = raw }: WatchedRegister): Row {
+  const isPlain = value === raw && !unit && raw > 0xffff;
+  const shown = isPlain ? `0x${raw.toString(16)}` : `${Number(value.toPrecision(6))} ${unit ?? ''}`;
+  const before = value === raw ? '' : ', before scaling';
+  return [link, name, shown, raw === expected ? '' : `reads ${raw}, and should be ${expected}${before}`];
+}
+
+function rowsOf({ name, watched = [], registerProblem }: LinkStatus): Row[] {
+  const failure: Row[] = registerProblem ? [[name, '', '', registerProblem]] : [];
+  return [...failure, ...watched.map((register) => rowOf(name, register))];
+}
+
 export function showRegisters({ links }: Status): void {
-  const watched = links.flatMap(({ name: link, watched = [] }) => watched.map((register) => ({ ...register, link })));
-  byId('registers-tab').hidden = watched.length === 0;
-  rows.show(watched, ({ cells }, { link, name, value, unit, raw, expected = raw }) => {
-    const isPlain = value === raw && !unit && raw > 0xffff;
-    setText(cells[0], link);
-    setText(cells[1], name);
-    setText(cells[2], isPlain ? `0x${raw.toString(16)}` : `${Number(value.toPrecision(6))} ${unit ?? ''}`);
-    setText(
-      cells[3],
-      raw === expected ? '' : `${SIGNS.warning} reads ${raw}, and should be ${expected}`,
-      'text warning',
-    );
+  const all = links.flatMap(rowsOf);
+  byId('registers-tab').hidden = all.length === 0;
+  rows.show(all, ({ cells }, [link, register, value, problem]) => {
+    for (const [column, text] of [link, register, value].entries()) setText(cells[column], text);
+    setText(cells[3], problem && `${SIGNS.warning} ${problem}`, 'text warning');
   });
 }

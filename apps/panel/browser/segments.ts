@@ -31,12 +31,14 @@ const rows = new KeyedList(byId('segments'), ({ name }: SegmentStatus) => name, 
 function healthOf({ excluded, problem, status }: SegmentStatus, links: ShownLink[]): [Level, string] {
   if (excluded) return ['warning', 'excluded'];
   if (problem) return ['error', 'in trouble'];
+  if (status?.problem && status.commands.includes('STOP')) return ['error', 'data lost'];
   for (const level of ['error', 'warning'] as const) {
     const count = links.filter((link) => link.level === level).length;
     if (count > 0) return [level, plural(count, 'link')];
   }
   if (status?.state !== 'RUNNING') return ['idle', 'idle'];
-  return status.busy ? ['warning', 'busy'] : ['ok', 'ok'];
+  if (status.busy) return ['warning', 'busy'];
+  return status.rateHz > 0 ? ['ok', 'ok'] : ['idle', 'no data'];
 }
 
 async function exclude({ name, status: own }: SegmentStatus, { runNumber, commands }: Status): Promise<void> {

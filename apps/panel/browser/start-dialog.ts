@@ -7,6 +7,11 @@ const form = byId<HTMLFormElement>('start-form');
 const submit = byId<HTMLButtonElement>('start-submit');
 const runType = byId<HTMLSelectElement>('run-type');
 
+function labelOf(key: string): string {
+  const field = form.elements.namedItem(key) as HTMLInputElement | null;
+  return field?.labels?.[0].firstChild?.textContent?.trim() ?? key;
+}
+
 /** A refusal is shown beside what was typed, which stays. */
 async function start(): Promise<void> {
   const typed = [...new FormData(form)].filter(([, text]) => (text as string).trim() !== '');
@@ -16,7 +21,10 @@ async function start(): Promise<void> {
     byId<HTMLInputElement>('start-comment').value = '';
     dialog.close();
   } catch (error) {
-    setText(byId('start-refusal'), (error as Error).message.replaceAll('Bad request: ', ''));
+    setText(
+      byId('start-refusal'),
+      (error as Error).message.replace(/Bad request: (\w+)/g, (_, key: string) => labelOf(key)),
+    );
   }
   submit.disabled = false;
 }

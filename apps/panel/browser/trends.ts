@@ -8,14 +8,17 @@ const LATE_ANSWER_SECONDS = 10;
 
 const charts = new TrendCharts(byId('trends'));
 let points: TrendPoint[] = [];
+let masterPid: number | null = null;
 
 export function latestTrendSeconds(): number {
   return points.at(-1)?.time ?? 0;
 }
 
-export function showTrends({ trend: newPoints, clock: { monotonicSeconds, wallSeconds } }: PanelView): void {
-  // The master's PC has been started again.
-  if (monotonicSeconds < latestTrendSeconds() - LATE_ANSWER_SECONDS) points = [];
+export function showTrends({ status, trend: newPoints, clock: { monotonicSeconds, wallSeconds } }: PanelView): void {
+  const [{ pid }] = status.apps;
+  // Another master has the port, or its PC has been started again.
+  if (pid !== masterPid || monotonicSeconds < latestTrendSeconds() - LATE_ANSWER_SECONDS) points = [];
+  masterPid = pid;
   points = [...points, ...newPoints.filter(({ time }) => time > latestTrendSeconds())].slice(-MOST_POINTS);
   charts.show(points.map((point) => ({ ...point, time: point.time - monotonicSeconds + wallSeconds })));
 }

@@ -11,8 +11,8 @@ const LONG_BUSY_SECONDS = 5;
 /** For busy that comes and goes. */
 const BUSY_SHARES = { warning: 0.1, error: 0.9 };
 const LEAST_SILENCE_SECONDS = 3;
-/** Random triggers leave a gap of ten mean intervals once in 22,000. */
-const SILENT_INTERVALS = 10;
+/** Random triggers leave a gap of 15 median intervals once in 33,000. */
+const SILENT_INTERVALS = 15;
 
 /** These are errors from their first moment. */
 const FAILURES: Record<string, string | undefined> = {
@@ -62,11 +62,10 @@ function busyFinding(status: Status, { seconds, busyShare }: Lately['window']): 
   };
 }
 
-function silenceFinding(status: Status, silentSeconds: number, limitSeconds = Infinity): Finding | undefined {
-  const { state, events, runSeconds } = status;
-  const meanInterval = events > 0 ? Math.max(0, runSeconds - silentSeconds) / events : 0;
+function silenceFinding({ state }: Status, lately: Lately, limitSeconds = Infinity): Finding | undefined {
+  const { silentSeconds, usualIntervalSeconds } = lately;
   const isUnusual =
-    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_INTERVALS * meanInterval);
+    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_INTERVALS * usualIntervalSeconds);
   if (!isUnusual && silentSeconds < limitSeconds) return undefined;
   return {
     topic: 'silence',
@@ -78,7 +77,7 @@ function silenceFinding(status: Status, silentSeconds: number, limitSeconds = In
 }
 
 export function flowFinding(status: Status, lately: Lately, noTriggersSeconds?: number): Finding | undefined {
-  return busyFinding(status, lately.window) ?? silenceFinding(status, lately.silentSeconds, noTriggersSeconds);
+  return busyFinding(status, lately.window) ?? silenceFinding(status, lately, noTriggersSeconds);
 }
 
 /** The links' own findings raise the alarm. This one stays for as long as the run is marked by it. */

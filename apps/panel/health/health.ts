@@ -7,6 +7,9 @@ import type { Finding, Health, Level } from '../view-model.js';
 import { flagFinding, flowFinding } from './flow.js';
 import { linkFindings, linkLevelOf } from './links.js';
 
+/** The topic of a run that has ended badly, until the next begins. */
+export const LAST_RUN = 'lastRun';
+
 const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
 const NEXT_STEPS: Partial<Record<State, string>> = {
   NONE: 'INITIALIZE comes next.',
@@ -22,6 +25,12 @@ function clusterFindings({ state, runNumber, error, busyLineError, problem, disk
     ['command', 'error', error, 'Mend the cause, and give the command again.'],
     ['busyLine', 'error', busyLineError && 'The busy line does not work.', busyLineError ?? ''],
     ['loss', 'error', loss, 'Its record has the gaps. The next run can be clean again.'],
+    [
+      LAST_RUN,
+      'warning',
+      problem && !isInRun(state) && `Run ${runNumber} did not end clean. ${problem}`,
+      'Its record has the gaps.',
+    ],
     ['disk', 'error', disk.error, 'Records are written as soon as they can be.'],
     ['room', 'warning', disk.warning, 'Make room. A full disk holds busy.'],
   ];
@@ -38,10 +47,11 @@ function segmentFindings({ segments = [] }: Status): Finding[] {
   });
 }
 
-function stateFinding({ state, runNumber, events, flaggedEvents, links }: Status): Finding {
+function stateFinding({ state, transition, runNumber, events, flaggedEvents, links }: Status): Finding {
   const idle = { topic: 'state', level: 'idle', raisesNoAlarm: true } as const;
   const text = state === 'PAUSED' ? `Run ${runNumber} is paused.` : 'No run is taking data.';
-  if (state !== 'RUNNING') return { ...idle, text, advice: NEXT_STEPS[state] ?? 'STOP ends the run.' };
+  if (state !== 'RUNNING')
+    return { ...idle, text, advice: transition ? '' : (NEXT_STEPS[state] ?? 'STOP ends the run.') };
   if (events === 0) return { ...idle, text: `Run ${runNumber} waits for its first event.`, advice: '' };
   const disabled = links.filter((link) => link.state === 'disabled').map(({ name }) => name);
   const notes = [

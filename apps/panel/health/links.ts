@@ -44,7 +44,7 @@ function registerFindings({ name, state, watched = [], registerProblem }: LinkSt
   const changed = watched
     .filter(({ raw, expected = raw }) => raw !== expected)
     .map(({ name: own, raw, expected }) => [own, `${name}: ${own} reads ${raw}, and should be ${expected}.`]);
-  const advice = 'If the board has lost its settings, `srod ctl setup` sets it up again.';
+  const advice = 'If the board has lost its settings, the command "srod ctl setup" sets it up again.';
   return [...(registerProblem ? [['', registerProblem]] : []), ...changed].map(([register, text]) => ({
     topic: `register ${name} ${register}`,
     level: 'warning',

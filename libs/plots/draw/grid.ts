@@ -1,3 +1,4 @@
+import { abridged } from '../../base/units.js';
 import { type Html, markup } from '../html.js';
 import type { GridPlot } from '../plot.js';
 import { binLabels, LETTER_WIDTH, longestOf } from './axes.js';
@@ -9,13 +10,6 @@ const NAMED_ROW_HEIGHT = 14;
 const LONGEST_NAME = 20;
 const TALLEST_NAMED_ROW = 56;
 
-/** The middle goes, since names that begin alike mostly differ at the end. */
-function abridged(name: string): string {
-  const letters = [...name];
-  if (letters.length <= LONGEST_NAME) return name;
-  return [...letters.slice(0, LONGEST_NAME / 2 - 1), '…', ...letters.slice(-LONGEST_NAME / 2)].join('');
-}
-
 function canvasForNames(names: string[]): Canvas {
   const margins = { left: 24 + LETTER_WIDTH * longestOf(names), right: SCALE_WIDTH };
   if (names.length <= MOST_ROW_LABELS)
@@ -24,7 +18,7 @@ function canvasForNames(names: string[]): Canvas {
 }
 
 export function drawGrid({ columns, rows, counts, namesEveryRow, dead = [], hot = [] }: GridPlot): Drawing {
-  const names = rows.map(abridged);
+  const names = rows.map((name) => abridged(name, LONGEST_NAME));
   const canvas = namesEveryRow ? canvasForNames(names) : canvasOf({ right: SCALE_WIDTH });
   const { area } = canvas;
   const axis = colourAxis(counts);

@@ -1,5 +1,6 @@
 import { withOddCells } from '../../../plots/odd-cells.js';
 import type { GridPlot } from '../../../plots/plot.js';
+import type { Board } from '../blocks.js';
 import { Spectrum } from './spectrum.js';
 
 const MOST_CELLS = 1 << 14;
@@ -9,8 +10,10 @@ const MOST_COLUMNS = 256;
 export class ChannelMap {
   private readonly entries: Spectrum;
   private readonly sums: Spectrum;
+  private readonly links: string[];
 
-  constructor(private readonly links: string[]) {
+  constructor(private readonly boards: readonly Pick<Board, 'link' | 'type'>[]) {
+    const links = (this.links = boards.map(({ link }) => link));
     const columns = Math.min(MOST_COLUMNS, 2 ** Math.floor(Math.log2(MOST_CELLS / (links.length || 1))));
     this.entries = new Spectrum(links.length, columns);
     this.sums = new Spectrum(links.length, columns);
@@ -27,7 +30,11 @@ export class ChannelMap {
 
   countPlots(title: string): GridPlot[] {
     return this.plots(title, (row) => this.entries.countsOf(row)).map((plot) =>
-      withOddCells(plot, (row, column) => `${plot.rows[row]} channel ${plot.columns[column]}`),
+      withOddCells(
+        plot,
+        (row, column) => `${plot.rows[row]} channel ${plot.columns[column]}`,
+        (row) => this.boards[row].type,
+      ),
     );
   }
 

@@ -25,7 +25,7 @@ export class SamplePlots {
     mostWaveforms: number,
   ) {
     this.boards = boards.filter(({ reader }) => reader.channels > 0);
-    this.heights = new ChannelMap(this.boards.map(({ link }) => link));
+    this.heights = new ChannelMap(this.boards);
     for (const board of this.boards) {
       const length = Math.min(board.reader.channels, MOST_CHANNELS_OF_A_BOARD);
       if ((mostWaveforms -= length) < 0) break;

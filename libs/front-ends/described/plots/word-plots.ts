@@ -23,7 +23,7 @@ export class WordPlots {
     private readonly spectra: Spectra,
   ) {
     this.mapped = boards.filter(hasChannels);
-    this.occupancy = new ChannelMap(this.mapped.map(({ link }) => link));
+    this.occupancy = new ChannelMap(this.mapped);
   }
 
   fill(board: Board, frame: DataView): void {

@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { RateMeter } from '#dist/apps/readout-master/rate-meter.js';
+
+/** The rate at each quarter of a second. */
+function ratesOf(seconds, eventsAt) {
+  const meter = new RateMeter();
+  return Array.from({ length: 4 * seconds }, (_, tick) => {
+    meter.add(250 * tick, { builder: { runNumber: 1, events: Math.floor(eventsAt(tick / 4)), builtBytes: 0 } });
+    return meter.total.rateHz;
+  });
+}
+
+test('one trigger in 2 s reads as 0.5 Hz, and never as 0 or 1', () => {
+  expect(new Set(ratesOf(60, (second) => second / 2).slice(40))).toEqual(new Set([0.5]));
+});
+
+test.each([20, 100_000])('a run at %d Hz that stops reads 0 within a second, and stays there', (hertz) => {
+  const rates = ratesOf(70, (second) => hertz * Math.min(second, 30));
+  expect([rates[120], new Set(rates.slice(124))]).toEqual([hertz, new Set([0])]);
+});
