@@ -6,7 +6,7 @@ import { canChange, openLink, setRemoved } from './link-dialog.js';
 
 /** More links than this are shown as tiles. */
 const MOST_ROWS = 14;
-const LONGEST_NAMES = { row: 40, tile: 24 };
+const LONGEST_NAME = 24;
 /** A link is hot or quiet if it sends this many times more or less than the median one of its kind. */
 const ODD_FACTOR = 3;
 const LEAST_PEERS = 3;
@@ -42,7 +42,7 @@ function stateOf({ state, level }: ShownLink): string {
 
 function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, oddity: string): void {
   const { name, level, rateHz = 0, bytesPerSecond = 0, ringFill } = link;
-  setText(cells[0], abridged(name, LONGEST_NAMES.row));
+  setText(cells[0], abridged(name, LONGEST_NAME));
   cells[0].title = `${name} at ${link.address}`;
   setText(cells[1], `${SIGNS[level]} ${stateOf(link)}`, level);
   setText(cells[2], formatRate(rateHz));
@@ -67,17 +67,14 @@ function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, od
   tile.title = link.name;
   tile.ariaLabel = `Link ${link.name}`;
   tile.onclick = () => openLink(link, status);
-  setText(tile.children[0], `${SIGNS[link.level]} ${abridged(link.name, LONGEST_NAMES.tile)}`);
+  setText(tile.children[0], `${SIGNS[link.level]} ${abridged(link.name, LONGEST_NAME)}`);
   setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === oddity ? 'odd' : '');
 }
 
 export function showLinks(links: ShownLink[], status: Status): void {
   const isTable = links.length <= MOST_ROWS && !status.segments;
   byId('link-table').hidden = !isTable;
-  const nameLength = Math.min(
-    LONGEST_NAMES[isTable ? 'row' : 'tile'],
-    Math.max(...links.map(({ name }) => name.length)),
-  );
+  const nameLength = Math.min(LONGEST_NAME, Math.max(...links.map(({ name }) => name.length)));
   byId('links-card').style.setProperty('--name-length', String(nameLength));
   rows.show(isTable ? links : [], (row, link) => updateRow(row, link, status, oddityOf(link, links, status)));
   tiles.show(isTable ? [] : links, (tile, link) => updateTile(tile, link, status, oddityOf(link, links, status)));
