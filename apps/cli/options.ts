@@ -17,7 +17,7 @@ function numberIn(text: string, kind: NumberKind, what = describeKind(kind)): nu
 export function numberOf(kind: NumberKind, what?: string): Parser<number> {
   return (text) => {
     const value = numberIn(text, kind, what);
-    const doubt = spellingDoubt(text, value);
+    const doubt = spellingDoubt(text, value, kind.isWhole);
     if (doubt) tell(`srod: ${text} ${doubt}.`);
     return value;
   };

@@ -5,17 +5,17 @@ import { meansBetween, type Reading, readingOf } from '../../libs/control/trend.
 /** A link's faults count as new for this long. */
 const NEW_FAULTS_SECONDS = 15;
 const WINDOW_SECONDS = 10;
-const MOST_INTERVALS = 31;
-/** These stand in until real ones outnumber them, so that one stray event in a dead hour sets no pace. */
-const FIRST_INTERVALS = [3, 3, 3];
+const MOST_GAPS = 30;
+/** It stands in while few are known, so that one stray event in a dead hour sets no pace. */
+const GUESSED_GAP = { seconds: 9, untilGaps: 5 };
 
 /** What a status cannot tell by itself. */
 export interface Lately {
   linksWithNewFaults: ReadonlySet<string>;
   /** Since the last event. It counts on from one run into another that follows by itself. */
   silentSeconds: number;
-  /** The median time between the latest events. */
-  usualIntervalSeconds: number;
+  /** The second longest of the latest gaps between events, which may come in groups or spills. */
+  usualGapSeconds: number;
   /** Over the last `seconds` in which triggers were wanted. */
   window: { seconds: number; busyShare: number; flaggedShare: number };
 }
@@ -24,18 +24,19 @@ export interface Lately {
 export class RecentPast {
   private readonly faults = new Map<string, { total: number; roseAt: number }>();
   private lastEvent?: { events: number; runNumber: number | null; at: number };
-  private intervals: number[] = [];
+  private gaps: number[] = [];
   private lookedAt = 0;
   private readings: (Reading & Pick<Status, 'runNumber'>)[] = [];
 
   /** `now` is in seconds, on a clock that is never stepped. */
   add(status: Status, now: number): Lately {
     const silentSeconds = this.silentSeconds(status, now);
+    const gaps = this.gaps.length < GUESSED_GAP.untilGaps ? [...this.gaps, GUESSED_GAP.seconds] : this.gaps;
     this.lookedAt = now;
     return {
       linksWithNewFaults: this.linksWithNewFaults(status, now),
       silentSeconds,
-      usualIntervalSeconds: this.intervals.toSorted((a, b) => a - b)[(this.intervals.length - 1) >> 1] ?? 0,
+      usualGapSeconds: gaps.toSorted((a, b) => b - a)[1] ?? 0,
       window: this.window(status),
     };
   }
@@ -56,19 +57,13 @@ export class RecentPast {
     const { lastEvent } = this;
     const isBetweenRuns = transition === 'START' || transition?.startsWith('STOP');
     const isWaiting = state === 'RUNNING' || isBetweenRuns;
-    if (!isWaiting && !isInRun(state)) this.intervals = [];
+    if (!isWaiting && !isInRun(state)) this.gaps = [];
     const newEvents = events - (runNumber === lastEvent?.runNumber ? lastEvent.events : 0);
     if (lastEvent && isWaiting && newEvents === 0) return now - lastEvent.at;
-    if (lastEvent && isWaiting && newEvents > 0) this.noteIntervals(newEvents, now - lastEvent.at, now - this.lookedAt);
+    if (lastEvent && isWaiting && newEvents > 0)
+      this.gaps = [...this.gaps, this.lookedAt - lastEvent.at].slice(-MOST_GAPS);
     this.lastEvent = { events, runNumber, at: now };
     return 0;
-  }
-
-  /** The first of the new events has ended the silence, and the others have come since the last look. */
-  private noteIntervals(newEvents: number, silentSeconds: number, unseenSeconds: number): void {
-    const others = Array<number>(Math.min(MOST_INTERVALS, newEvents - 1)).fill(unseenSeconds / newEvents);
-    const earlier = this.intervals.length > 0 ? this.intervals : FIRST_INTERVALS;
-    this.intervals = [...earlier, silentSeconds, ...others].slice(-MOST_INTERVALS);
   }
 
   private window(status: Status): Lately['window'] {

@@ -83,6 +83,8 @@ export class Membership {
   /** Takes a segment to the partition's state, and into the run that is under way. */
   async include(peer: SegmentPeer, state: State): Promise<void> {
     const isRejoining = isTakingData(state);
+    // A try that has failed leaves it there, with what the file said then.
+    if (peer.status?.state === 'CONFIGURED' && state !== 'CONFIGURED') await this.group.goTo('INITIAL', [peer]);
     if (isConfigured(state) && !isConfigured(peer.status?.state)) await this.configure(peer, isRejoining);
     await this.group.goTo(isInRun(state) && !isRejoining ? 'CONNECTED' : state, [peer], { isRejoining });
     this.record.excluded = this.record.excluded.filter((name) => name !== peer.name);

@@ -3,11 +3,16 @@ import { spellingDoubt } from '../base/typed-number.js';
 import { type KeyPath, type Locator, type Problem, sentenceOf } from './problems.js';
 
 const MAX_WARNINGS = 20;
+const WHOLE_KEY = /(Ms|Bytes|Words)$|^(every|value)$/;
+const URL_WITH_PADDING = /^\w+:\/\/(\d+\.){0,3}0\d\d(\.\d+)*([:/]|$)/;
 
 function doubtOf(written: unknown, parsed: unknown, key: PropertyKey | undefined): string | undefined {
-  if (typeof parsed === 'number' && typeof written === 'string') return spellingDoubt(written, parsed);
+  if (typeof parsed === 'number' && typeof written === 'string')
+    return spellingDoubt(written, parsed, WHOLE_KEY.test(String(key)));
   if (typeof parsed !== 'string') return undefined;
   if (/^[“„‘].*[”“’]$/.test(parsed)) return 'has curly quotes, which become part of it. Write straight ones';
+  if (URL_WITH_PADDING.test(parsed))
+    return 'has leading zeros in its IP address, which make that octal. Leave them out';
   return key === 'host' ? hostDoubt(parsed) : undefined;
 }
 

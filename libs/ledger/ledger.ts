@@ -39,7 +39,8 @@ export class Ledger {
       const more = entries.size + further - 1;
       return more > 0 ? `${problem} There ${more > 1 ? 'are' : 'is'} ${formatCount(more)} more like it.` : problem;
     });
-    return [...this.earlierProblems, ...own].join(' ') || null;
+    const news = own.filter((text) => !this.earlierProblems.some((earlier) => earlier.includes(text)));
+    return [...this.earlierProblems, ...news].join(' ') || null;
   }
 
   get verdict(): Verdict {

@@ -67,9 +67,16 @@ describe('green means that all boards are in and data are flowing', () => {
   });
 
   test('a few stray events after a long silence do not keep it green', () => {
-    const levelsAfter = (events) => watch(3700, (second) => ({ events: second < 3600 ? 0 : events })).slice(3600);
-    expect(levelsAfter(6).findIndex(({ level }) => level === 'warning')).toBe(3);
-    expect(levelsAfter(1).findIndex(({ level }) => level === 'warning')).toBe(45);
+    const seen = watch(3700, (second) => ({ events: second < 3600 ? 0 : 6 })).slice(3600);
+    expect(seen.findIndex(({ level }) => level === 'warning')).toBe(45);
+  });
+
+  test.each([
+    ['three every 10 s', (second) => 3 * Math.floor(second / 10)],
+    ['a spill of 5 s every 30 s', (second) => 1000 * (5 * Math.floor(second / 30) + Math.min(5, second % 30))],
+  ])('triggers that come in groups, %s, are no silence', (_, eventsAt) => {
+    const seen = watch(600, (second) => ({ events: eventsAt(second) }));
+    expect(new Set(seen.slice(70).map(({ level }) => level))).toEqual(new Set(['ok']));
   });
 
   test('a slow series keeps its pace from run to run', () => {

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { outputOf } from '../support/cli.js';
+import { freePorts } from '../support/fake-boards.js';
 import { extendedL1id } from '../support/spec.js';
 import { NATS_SERVER, startRun } from './rig.js';
 
@@ -80,10 +81,15 @@ describe.skipIf(!NATS_SERVER)('a run goes on unharmed', () => {
     const path = join(rig.folder, 'partition.yaml');
     const file = JSON.parse(readFileSync(path, 'utf8'));
     const includeWith = (edit) => {
-      writeFileSync(path, JSON.stringify({ ...file, defaults: { ...file.defaults, ...edit } }));
+      const segments = [file.segments[0], { ...file.segments[1], ...edit }];
+      writeFileSync(path, JSON.stringify({ ...file, segments }));
       return rig.root.ask('PUT', 'segments/C1', { excluded: false });
     };
     await expect(includeWith({ payload: 'decoded' })).rejects.toThrow(/changed in payload since run 1 began/);
+    expect(await outputOf(rig.root.ctl('logs', '--link', board))).toContain('removed by the operator');
+    await expect(
+      includeWith({ output: { ros: { host: '127.0.0.1', port: (await freePorts(1))[0] } } }),
+    ).rejects.toThrow(/Cannot connect/);
     await includeWith({ stopTimeoutMs: '6s' });
     expect((await rig.segments.C1.status()).links[1].state).toBe('removed');
     await rig.root.ask('PUT', `links/${board}`, { removed: false });

@@ -135,6 +135,7 @@ describe('a warning', () => {
     ['busy: { line: { host: 127.0.1 } }', /busy.line.host is no whole IP address/],
     ['busy: { line: { host: 127.0.0.256 } }', /busy.line.host is no whole IP address/],
     ['busy: { line: { host: "127.0.0.1:24" } }', /busy.line.host has a port in it/],
+    ['alarms: { webhook: "http://127.0.0.010:1/x" }', /alarms.webhook has leading zeros/],
     ['directory: “data”', /line 3: directory has curly quotes/],
     ['directory: $HOME/data', /line 3: directory begins with \$HOME/],
   ])('is given for %s', (line, warning) => {
@@ -146,6 +147,10 @@ describe('a warning', () => {
     const json = JSON.stringify(parse(A1)).replace(/}$/, ',\n"directory": None}');
     loadConfigOrPartition(scratch.write(json, '.json'), reading);
     expect(reading.warnings).toEqual([expect.stringMatching(/line 2: this is not valid JSON, and is read as YAML/)]);
+  });
+
+  test('is not given for a fraction or a usual exponent', () => {
+    expect(warningsOf(`${A1}busy: { assertAt: 1.000 }\noutput: { file: { maxBytes: 2e09 } }`)).toEqual([]);
   });
 
   test('leaves an old file its meaning', () => {

@@ -70,17 +70,19 @@ async function waitFor(flags: AddressFlags, state: State, timeoutSeconds: number
   }
 }
 
+/** With those of segments that are excluded or lost. */
+function linkNamesOf(status: Status): string[] {
+  const parts = status.segments?.flatMap((segment) => segment.status ?? []) ?? [status];
+  return parts.flatMap(({ links }) => links.map(({ name }) => name));
+}
+
 async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean): Promise<void> {
   const filter = {
     severity: flags.severity,
     ...(flags.app && { application: flags.app }),
     ...(flags.link && { link: flags.link }),
   };
-  if (flags.link)
-    linkAmong(
-      (await client.ask<Status>('GET', '/api/status')).links.map(({ name }) => name),
-      flags.link,
-    );
+  if (flags.link) linkAmong(linkNamesOf(await client.ask<Status>('GET', '/api/status')), flags.link);
   for (let after = 0; ; await sleep(2 * POLL_MS)) {
     const query = new URLSearchParams({
       ...filter,

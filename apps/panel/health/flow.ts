@@ -11,8 +11,8 @@ const LONG_BUSY_SECONDS = 5;
 /** For busy that comes and goes. */
 const BUSY_SHARES = { warning: 0.1, error: 0.9 };
 const LEAST_SILENCE_SECONDS = 3;
-/** Random triggers leave a gap of 15 median intervals once in 33,000. */
-const SILENT_INTERVALS = 15;
+/** How many times the usual gap is no longer chance. */
+const SILENT_GAPS = 5;
 
 /** These are errors from their first moment. */
 const FAILURES: Record<string, string | undefined> = {
@@ -63,9 +63,9 @@ function busyFinding(status: Status, { seconds, busyShare }: Lately['window']): 
 }
 
 function silenceFinding({ state }: Status, lately: Lately, limitSeconds = Infinity): Finding | undefined {
-  const { silentSeconds, usualIntervalSeconds } = lately;
+  const { silentSeconds, usualGapSeconds } = lately;
   const isUnusual =
-    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_INTERVALS * usualIntervalSeconds);
+    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_GAPS * usualGapSeconds);
   if (!isUnusual && silentSeconds < limitSeconds) return undefined;
   return {
     topic: 'silence',

@@ -1,7 +1,7 @@
 import type { Config } from '../../../libs/config/schema.js';
 import type { RunSummary } from '../../../libs/control/reports.js';
 import { MARKS } from '../../../libs/counters/layouts.js';
-import { disabledThroughout, EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
+import { type Absence, disabledThroughout, EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
 import type { Counters } from '../dataflow.js';
 
 type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;
@@ -13,6 +13,7 @@ export class LinkHistory {
   private readonly told = new Map<string, number>();
   private upToEvent = 0;
   private readonly eventsBefore: number;
+  private readonly disabledBefore: Absence[];
 
   /** `earlier` is the run's part before the segment came back into it. */
   constructor(
@@ -20,6 +21,7 @@ export class LinkHistory {
     earlier?: RunSummary,
   ) {
     this.eventsBefore = earlier?.events ?? 0;
+    this.disabledBefore = earlier?.absences?.filter(({ reason }) => reason === 'disabled') ?? [];
     for (const { flag, ...range } of earlier?.flagRanges ?? []) this.all.add({ ...range, mark: flag });
     for (const { reason, ...range } of earlier?.absences ?? [])
       if (reason === 'removed') this.all.add({ ...range, mark: reason });
@@ -40,10 +42,7 @@ export class LinkHistory {
   }
 
   ranges(counters: Counters): Ranges {
-    const ranges: Ranges = { absences: [], flagRanges: [] };
-    const events = this.eventsBefore + counters.builder.events;
-    for (const { name: link } of this.config.links.filter(({ enabled }) => !enabled))
-      ranges.absences.push(disabledThroughout(link, events));
+    const ranges: Ranges = { absences: this.disabled(this.eventsBefore + counters.builder.events), flagRanges: [] };
     for (const { link, mark, ...range } of [
       ...this.all.ranges,
       ...this.untold(counters).map((one) => this.shifted(one)),
@@ -52,6 +51,18 @@ export class LinkHistory {
       else ranges.flagRanges.push({ link, flag: mark, ...range });
     }
     return ranges;
+  }
+
+  /** A link may have been disabled or enabled in the file while the segment was out of the run. */
+  private disabled(lastEvent: number): Absence[] {
+    const { disabledBefore, eventsBefore } = this;
+    const links = this.config.links.flatMap(({ name, enabled }) => (enabled ? [] : name));
+    const goingOn = disabledBefore.filter((range) => range.lastEvent === eventsBefore && links.includes(range.link));
+    const current = links.map((link) => {
+      const firstEvent = goingOn.find((range) => range.link === link)?.firstEvent ?? eventsBefore + 1;
+      return { ...disabledThroughout(link, lastEvent), firstEvent, events: lastEvent - firstEvent + 1 };
+    });
+    return [...disabledBefore.filter((range) => !goingOn.includes(range)), ...current];
   }
 
   private untold({ builder, links }: Counters): MarkedRange[] {

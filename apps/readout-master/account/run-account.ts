@@ -232,7 +232,7 @@ export class RunAccount {
       runType: config.runType,
       startedAt: earlier?.startedAt ?? this.startedAt.toISOString(),
       endedAt: this.stopMs === undefined ? null : new Date(this.startedAt.getTime() + 1000 * seconds).toISOString(),
-      seconds,
+      seconds: seconds + (earlier?.seconds ?? 0),
       ending,
       problem,
       comment: this.options.comment ?? '',
