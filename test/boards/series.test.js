@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { configure, jsonOf, launch, membersOf, resourcesOf, srod, until } from '../support/cli.js';
+import { configure, jsonOf, launch, membersOf, MOST_GROWTH_MIB, resourcesOf, srod, until } from '../support/cli.js';
 import { up } from '../support/cluster.js';
 import { startCrate, startRos } from '../support/fake-boards.js';
 import { expectEvents, readRun } from '../support/run-output.js';
@@ -24,7 +24,7 @@ test(
     expect(membersOf(cluster.master.pid)).toEqual(members);
     apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
       expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(8);
-      expect(mib - early[app].mib, apps[app].name).toBeLessThan(30);
+      expect(mib - early[app].mib, apps[app].name).toBeLessThan(MOST_GROWTH_MIB);
     });
     for (let run = 1; run <= 100; run++)
       expectEvents(readRun(cluster.folder, run), crate.sent.slice(50 * (run - 1), 50 * run), { run });

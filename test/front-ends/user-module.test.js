@@ -1,7 +1,8 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { configure, expectFailure, outputOf, srod } from '../support/cli.js';
+import { loadFrontEnd } from '#dist/libs/front-ends/load.js';
+import { configure, expectFailure, outputOf, srod, tempFolder } from '../support/cli.js';
 import { startCrate } from '../support/fake-boards.js';
 import { dataFiles, readRun } from '../support/run-output.js';
 
@@ -55,10 +56,17 @@ test("a run's record has no module loaded unless the user names it", async () =>
 
 test.each([
   ['is not there', undefined, /There is no front end .*mine\.mjs/],
-  ['cannot be parsed', 'export default {', /mine\.mjs cannot be loaded/],
   ['has no default export', 'export const name = 1;', /as its default export/],
   ['has no scan', moduleWith('scan: 1'), /has no function scan/],
   ['has too many L1ID bits', moduleWith('l1idBits: 24'), /l1idBits from 4 to 12/],
+])('a module that %s is refused', async (_, source, cause) => {
+  const path = join(tempFolder(), 'mine.mjs');
+  if (source) writeFileSync(path, source);
+  await expect(loadFrontEnd(path)).rejects.toThrow(cause);
+});
+
+test.each([
+  ['cannot be loaded', 'export default {', /mine\.mjs cannot be loaded/],
   ['throws in createWriter', moduleWith('createWriter: fail'), /mine failed in createWriter: out of order/],
 ])('a module that %s is refused before any file is written', async (_, source, cause) => {
   const { cwd, ended } = await run(source);

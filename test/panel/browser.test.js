@@ -161,7 +161,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     const { page, shows, press } = await openPanel(url);
     await page.getByLabel('needs its token').fill(token);
     await press('Connect');
-    await shows('#links', HOSTILE);
+    await shows('#links', '<img src=x …');
     expect(await page.locator('img, image').count()).toBe(0);
   });
 });

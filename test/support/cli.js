@@ -29,6 +29,9 @@ export function membersOf(group) {
   });
 }
 
+/** A master's size rises and falls by up to 50 MiB between garbage collections. A ring kept from each run would be more. */
+export const MOST_GROWTH_MIB = 64;
+
 export function resourcesOf({ pid }) {
   const [, kib] = /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
   return { descriptors: readdirSync(`/proc/${pid}/fd`).length, mib: kib / 1024 };

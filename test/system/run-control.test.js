@@ -1,5 +1,15 @@
 import { expect, test } from 'vitest';
-import { configure, expectFailure, jsonOf, launch, membersOf, outputOf, resourcesOf, until } from '../support/cli.js';
+import {
+  configure,
+  expectFailure,
+  jsonOf,
+  launch,
+  membersOf,
+  outputOf,
+  MOST_GROWTH_MIB,
+  resourcesOf,
+  until,
+} from '../support/cli.js';
 import { startRun, up } from '../support/cluster.js';
 import { startCrate } from '../support/fake-boards.js';
 import { expectEvents, readRun, withoutFirstBoard } from '../support/run-output.js';
@@ -113,7 +123,7 @@ test('fifteen runs by command leak no event, descriptor or memory', async () => 
   }
   apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
     expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(5);
-    expect(mib - early[app].mib, apps[app].name).toBeLessThan(30);
+    expect(mib - early[app].mib, apps[app].name).toBeLessThan(MOST_GROWTH_MIB);
   });
 });
 
