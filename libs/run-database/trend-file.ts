@@ -1,7 +1,6 @@
 /** A run's trend, beside its record. It is kept out of the database, which is written whole after each run. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
 import type { TrendPart, TrendPoint } from '../control/trend.js';
 import { replaceFile } from './replace-file.js';
 
@@ -10,18 +9,17 @@ const VERSION = 1;
 /** Each master that takes a run over adds a part of its own. */
 const MOST_POINTS = 5000;
 
-const amount = z.number().nonnegative();
-const schema = z.object({
-  version: z.literal(VERSION),
-  points: z
-    .array(z.object({ time: amount, rateHz: amount, bytesPerSecond: amount, busyShare: amount, flaggedShare: amount }))
-    .max(MOST_POINTS),
-});
+const AMOUNTS = ['time', 'rateHz', 'bytesPerSecond', 'busyShare', 'flaggedShare'] as const;
+
+/** By hand, since a schema library would slow the start of every archivist. */
+const isPoint = (point: TrendPoint): boolean => AMOUNTS.every((key) => Number.isFinite(point[key]) && point[key] >= 0);
 
 /** Empty if the run has none that can be read. */
 export function readTrendIn(runDirectory: string): TrendPoint[] {
   try {
-    return schema.parse(JSON.parse(readFileSync(join(runDirectory, TREND_NAME), 'utf8'))).points;
+    const text = readFileSync(join(runDirectory, TREND_NAME), 'utf8');
+    const { version, points } = JSON.parse(text) as { version: number; points: TrendPoint[] };
+    return version === VERSION && points.length <= MOST_POINTS && points.every(isPoint) ? points : [];
   } catch {
     return [];
   }
