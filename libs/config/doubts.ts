@@ -1,7 +1,8 @@
 /** What a configuration may say, and older ones do, but what is hardly meant. */
+import { bitRangeOf, type BoardDescription } from '../formats/board-description.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
-import type { Problem } from './problems.js';
+import type { KeyPath, Problem } from './problems.js';
 import { knownSourceId } from './rules.js';
 import type { ParsedConfig } from './schema.js';
 
@@ -32,4 +33,21 @@ export function* directoryDoubts({ directory }: { directory: string }): Generato
       path: ['directory'],
       message: `begins with ${start}, which becomes a folder of that name. Only ~ and ~/ stand for the home folder`,
     };
+}
+
+/** A word has the first type that fits, so a type gets no word if an earlier one asks for only some of its bits. */
+export function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath = []): Generator<Problem> {
+  const patterns = Object.entries(words).flatMap(([name, { when }]) => {
+    if (!when) return [];
+    const { shift, width } = bitRangeOf(when.bits);
+    return { name, mask: (2 ** width - 1) << shift, bits: when.value << shift };
+  });
+  for (const later of patterns) {
+    const taker = patterns.find(({ mask, bits }) => (later.mask & mask) === mask && (later.bits & mask) === bits);
+    if (taker && taker !== later)
+      yield {
+        path: [...base, 'words', later.name],
+        message: `is never reached: ${taker.name} comes before it and takes all its words. Change the order or a \`when\``,
+      };
+  }
 }

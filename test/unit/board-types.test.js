@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadBoardType } from '#dist/libs/config/board-types.js';
 import { loadConfig, parseConfig } from '#dist/libs/config/load.js';
+import { Reading } from '#dist/libs/config/reading.js';
 import { scratchFolder } from './support/system.js';
 
 const MIB = 1 << 20;
@@ -73,6 +74,25 @@ test.each([
   ['other cases', STAND.replace('little', 'Little').replace('kind: hul', 'kind: HUL').replace('adc-s', 'ADC-S')],
 ])('a description with %s means the same', (_, content) => {
   expect(load(content)).toEqual(load(STAND));
+});
+
+test.each([
+  ['"31:24", value: 0xcd', 1],
+  ['"31:28", value: 0xc', 1],
+  ['31, value: 1', 1],
+  ['"31:24", value: 0xcc', 0],
+  ['"31:28", value: 0xd', 0],
+  ['"31:20", value: 0xcd0', 0],
+  ['"3:0", value: 0', 0],
+])('a word type with bits: %s leaves %i later type without words, in the configuration or in a file', (when, count) => {
+  const stand = STAND.replace('"31:24", value: 0xcc', when);
+  const ownFile = scratch.write(/hul:\n(.*) {2}adc:/s.exec(stand)[1], '.yaml');
+  const [inline, apart] = [new Reading(), new Reading()];
+  loadConfig(scratch.write(stand, '.yaml'), inline);
+  loadBoardType(ownFile, apart);
+  const naming = (line) =>
+    Array(count).fill(expect.stringMatching(`line ${line}: .*trailing is never reached: leading`));
+  expect([inline.warnings, apart.warnings]).toEqual([naming(16), naming(13)]);
 });
 
 describe('is refused', () => {
