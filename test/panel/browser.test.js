@@ -138,6 +138,9 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       await demo.ask('/api/emulator/faults', 'POST', { fault: 'A06-E12:silent+60000' });
       await shows('#health', /A06-E12 sends no usable frames.*remove the link/);
       expect(await overflowing()).toEqual([]);
+      await press('Link A06-E11');
+      await shows('#confirm', /segment A2 are then built from 11 other boards.*flagged while no data come from 1 of/s);
+      await press('Keep the link');
       await press('Go to A06-E12');
       await press('Remove the link');
       await expect.poll(absent, PATIENTLY).toMatchObject([{ name: 'A06-E12' }]);

@@ -3,8 +3,20 @@ import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import { change } from './api.js';
 import { confirmed } from './confirm.js';
 
-export function canChange({ kind, state }: LinkStatus, status: Status): boolean {
-  return kind !== 'ttc' && state !== 'disabled' && !['NONE', 'INITIAL'].includes(status.state);
+/** At a partition's root, the status has the links of all segments, but each segment builds its own events. */
+function segmentOf({ name }: LinkStatus, status: Status): Status {
+  return status.segments?.find((part) => part.status?.links.some((link) => link.name === name))?.status ?? status;
+}
+
+function othersInUse(link: LinkStatus, status: Status): LinkStatus[] {
+  const { links } = segmentOf(link, status);
+  return links.filter(({ name, state }) => name !== link.name && !['removed', 'disabled'].includes(state));
+}
+
+/** Without the TTC link, or without the last link of all, there would be no events. */
+export function canChange(link: LinkStatus, status: Status): boolean {
+  if (link.kind === 'ttc' || link.state === 'disabled' || ['NONE', 'INITIAL'].includes(status.state)) return false;
+  return link.state === 'removed' || othersInUse(link, status).length > 0;
 }
 
 export function setRemoved({ name }: LinkStatus, removed: boolean): Promise<boolean> {
@@ -16,11 +28,17 @@ function factsOf({ kind, address, state, rateHz = 0, bytesPerSecond = 0, faults 
   return `The ${kind} link at ${address} is ${state}. ${flow} Faults in this run: ${listCounts(faults) || 'none'}.`;
 }
 
-function costOf({ name }: LinkStatus, { links }: Status): string {
-  const others = links.filter(
-    (link) => link.name !== name && link.kind !== 'ttc' && !['removed', 'disabled'].includes(link.state),
-  );
-  return `If you remove it, its data are thrown away in this run and later ones, until you restore it or give UNCONFIG. Events are then built from ${plural(others.length, 'other board')}, with no flag for this one. The run's record says which events lack it.`;
+function whatIsLeft(link: LinkStatus, status: Status): string {
+  const boards = othersInUse(link, status).filter(({ kind }) => kind !== 'ttc');
+  const events = status.segments ? `The events of segment ${segmentOf(link, status).segment}` : 'Events';
+  if (boards.length === 0) return `${events} then have no board's data, since it is the last one.`;
+  const lacking = boards.filter(({ state }) => state !== 'up').length;
+  const doubt = lacking > 0 ? ` They stay flagged while no data come from ${lacking} of those.` : '';
+  return `${events} are then built from ${plural(boards.length, 'other board')}, with no flag for this one.${doubt}`;
+}
+
+function costOf(link: LinkStatus, status: Status): string {
+  return `If you remove it, its data are thrown away in this run and later ones, until you restore it or give UNCONFIG. ${whatIsLeft(link, status)} The run's record says which events lack it.`;
 }
 
 /** Shows a link, and offers to remove or to restore it. */
