@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { surviveHangUp } from '../../libs/base/hang-up.js';
+import { preferSmallHeap } from '../../libs/base/small-heap.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { addressSpaceProblem } from './address-space.js';
 import { makeLenient, refuseInnerCommand, withUnitsJoined } from './leniency.js';
-import { preferSmallHeap } from './small-heap.js';
 
 const COMMANDS_BY_TASK = {
   'Get started:': ['demo', 'init', 'check'],

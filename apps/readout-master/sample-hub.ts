@@ -6,18 +6,17 @@ import { Refusal } from '../../libs/control/state-machine.js';
 import type { Stand } from '../../libs/front-ends/described/stand.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { FlaggedEvents, LATEST_FLAGGED } from '../../libs/quality/flagged-events.js';
-import { Histograms } from '../../libs/quality/histograms.js';
 import {
   type ActiveSelection,
   openSampleRing,
   sampleFileBytes,
   SampleRecord,
   type Selection,
-  viewOf,
 } from '../../libs/quality/sample-ring.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { closeSharedFile, createSharedFile } from '../../libs/ring/shared-file.js';
 import { standOf } from '../../libs/run-files/stand-metadata.js';
+import { LiveHistograms } from './live-histograms.js';
 
 const HISTOGRAMS = 1;
 const FLAGGED = 2;
@@ -48,7 +47,7 @@ export class SampleHub {
   private readonly ring: RingReader;
   private readonly spies = new Map<number, Spy>();
   private nextId = FLAGGED + 1;
-  private histograms: Histograms;
+  private live: LiveHistograms;
   private missed = 0;
   private resetAt?: string;
   private readonly flagged: FlaggedEvents;
@@ -58,7 +57,7 @@ export class SampleHub {
     private readonly kind: Kind,
     private readonly onSelectionsChanged: () => void,
   ) {
-    this.histograms = this.emptyHistograms();
+    this.live = new LiveHistograms(kind, config);
     this.flagged = new FlaggedEvents(kind, config);
     this.descriptor = createSharedFile(sampleFileBytes(config));
     this.ring = new RingReader(openSampleRing(this.descriptor));
@@ -81,7 +80,8 @@ export class SampleHub {
 
   resetHistograms(): void {
     this.read();
-    this.histograms = this.emptyHistograms();
+    this.live.close();
+    this.live = new LiveHistograms(this.kind, this.config);
     this.missed = 0;
     this.resetAt = new Date().toISOString();
   }
@@ -97,16 +97,17 @@ export class SampleHub {
       position = (position + sizeBytes) | 0;
     }
     ring.release(position);
+    this.live.work();
     for (const [id, { polledMs }] of this.spies) if (monotonicMs() - polledMs > SPY_EXPIRY_MS) this.removeSpy(id);
   }
 
   quality(): Quality {
     this.read();
     return {
-      sampledEvents: this.histograms.events,
+      sampledEvents: this.live.histograms.events,
       missedSamples: this.missed,
       resetAt: this.resetAt,
-      plots: this.histograms.plots(),
+      plots: this.live.histograms.plots(),
       flagged: this.flagged.annotated(),
     };
   }
@@ -148,11 +149,8 @@ export class SampleHub {
   }
 
   close(): void {
+    this.live.close();
     closeSharedFile(this.descriptor);
-  }
-
-  private emptyHistograms(): Histograms {
-    return new Histograms([this.kind], { config: this.config, isLive: true });
   }
 
   private distribute(record: Int32Array): void {
@@ -165,7 +163,7 @@ export class SampleHub {
     if (id === HISTOGRAMS) this.missed += missed;
     if (spy) spy.missed += missed;
     if (rob.length === 0) return;
-    if (id === HISTOGRAMS) this.histograms.fill(viewOf(rob));
+    if (id === HISTOGRAMS && !this.live.add(rob)) this.missed++;
     if (id === FLAGGED) this.flagged.add(rob);
     if (!spy) return;
     if (spy.words < MAX_SPY_WORDS) spy.robs.push(rob);

@@ -18,17 +18,20 @@ export function boardNameOf(names: readonly string[], board: number): string {
   return names[board] ?? `${place}${ending} board`;
 }
 
+/** Work that is done as it is iterated, so that it can be put down between two steps. */
+export type Steps = Iterable<void>;
+
 /** Makes plots from fragments. */
 export interface Filler {
-  /** Returns false for a fragment that is not of its kind. */
-  fill(fragment: FragmentView): boolean;
+  /** Returns what is left to do for a large fragment, or undefined for one that is not of its kind. */
+  fill(fragment: FragmentView): Steps | undefined;
   plots(): Plot[];
 }
 
 export interface FillerSetup {
   /** A file need not have one beside it. */
   config?: BoardSetup;
-  /** The master fills the panel's plots between its other work, and sends them often. So they must cost less. */
+  /** The panel's plots are sent often, so there are fewer of them. */
   isLive?: boolean;
   /** The names of the boards to plot, for a kind that can tell them apart. By default, all. */
   onlyLinks?: readonly string[];

@@ -1,6 +1,6 @@
 import type { FragmentView } from '../formats/fragment.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { Filler } from '../front-ends/showing.js';
+import type { Filler, Steps } from '../front-ends/showing.js';
 import { withOddCells } from '../plots/odd-cells.js';
 import type { GridPlot, Plot } from '../plots/plot.js';
 
@@ -15,7 +15,7 @@ export class ChannelOccupancy implements Filler {
 
   constructor(private readonly frontEnds: readonly Kind[]) {}
 
-  fill(view: FragmentView): boolean {
+  fill(view: FragmentView): Steps | undefined {
     const fragment = view.toFragment();
     const words = this.frontEnds.map((frontEnd) => frontEnd.describePayload(fragment)).find(Boolean);
     for (const { link, channel } of words ?? []) {
@@ -30,7 +30,7 @@ export class ChannelOccupancy implements Filler {
       this.links.add(link);
       this.channelCount = Math.max(this.channelCount, channel + 1);
     }
-    return words !== undefined;
+    return words && [];
   }
 
   plots(): Plot[] {

@@ -50,13 +50,22 @@ export class Histograms {
   }
 
   fill(fragment: FragmentView): void {
+    const steps = this.stepsToFill(fragment);
+    while (!steps.next().done);
+  }
+
+  *stepsToFill(fragment: FragmentView): Generator<void> {
     const bcid = fragment.header(RodHeader.Bcid);
     this.events++;
     this.sizes.fill(fragment.rodEnd - fragment.rod);
     this.hasBcids ||= bcid !== 0;
     if (bcid < Lhc.CrossingsPerOrbit) this.bcids[Math.floor(bcid / BCIDS_PER_BIN)]++;
-    const filler = this.fillers.find((candidate) => candidate.fill(fragment));
-    if (filler) this.usedFillers.add(filler);
+    for (const filler of this.fillers) {
+      const steps = filler.fill(fragment);
+      if (!steps) continue;
+      this.usedFillers.add(filler);
+      return yield* steps;
+    }
   }
 
   plots(): Plot[] {

@@ -78,11 +78,11 @@ test('a narrow pulse of either sign survives in a long waveform', async () => {
   expect(channels.map(({ largest }) => largest[Math.floor(3001 / samplesPerPoint)])).toEqual([4000, 3]);
 });
 
-test("the panel's plots of 128 boards stay small, and every board has its turn", async () => {
+test("the panel's plots of 128 boards stay small, and have every board", async () => {
   const random = seeded(1);
   const stand = standOf(Array(128).fill('adc'), { adc: { ...ADC, samples: { ...ADC.samples, channels: 16 } } });
   const samples = range(256).map(() => range(16).map(() => random.below(4096)));
-  const plots = await plotsOf(stand, Array(5).fill(Array(128).fill(adcFrame(0, samples))), { isLive: true });
+  const plots = await plotsOf(stand, [Array(128).fill(adcFrame(0, samples))], { isLive: true });
   expect(plots['Mean peak to peak'].counts.filter((height) => height > 0)).toHaveLength(128 * 16);
   expect(JSON.stringify(plots).length).toBeLessThan(300_000);
   expect(plots['adc-3: waveforms'].note).toContain('other 124 boards');

@@ -97,3 +97,30 @@ test.each([
   expect(Math.abs(robs.length - ofSpy)).toBeLessThanOrEqual(1);
   expect([missedSamples, missed]).toEqual([0, 0]);
 });
+
+test('the histograms take a large event in spells, with the master free between them, and miss what piles up', async () => {
+  let nowMs = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs++);
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => {
+    clock.mockRestore();
+    vi.useRealTimers();
+  });
+  const { hub, sampler, build } = await sampling(standOf(['adc']), {});
+  const samplesIn = ({ plots }) =>
+    plots.find(({ title }) => title === 'adc: sample value').counts.reduce((sum, count) => sum + count);
+  const offer = (event) => {
+    nowMs += 1000;
+    sampler.flush();
+    build(rodOf(event, [frameOf(MIB)]));
+    return hub.quality();
+  };
+  const samplesOfAFrame = (MIB - 12) / 2;
+
+  expect(samplesIn(offer(0))).toBeLessThan(samplesOfAFrame / 50);
+  offer(1);
+  expect(offer(2)).toMatchObject({ sampledEvents: 1, missedSamples: 1 });
+  vi.runAllTimers();
+  expect(hub.quality().sampledEvents).toBe(2);
+  expect(samplesIn(hub.quality())).toBe(2 * samplesOfAFrame);
+});

@@ -6,7 +6,7 @@ import { type BoardKind, ROIS_IN_ETA, ROIS_IN_PHI } from '../../formats/sector-l
 import { withOddCells } from '../../plots/odd-cells.js';
 import type { GridPlot, Plot } from '../../plots/plot.js';
 import type { StoredLink } from '../../run-files/link-metadata.js';
-import type { BoardSetup, Filler } from '../showing.js';
+import type { BoardSetup, Filler, Steps } from '../showing.js';
 import { forEachRawBoard, RawDecoder } from './raw-payload.js';
 import { boardsBySector, sectorKeyOf } from './sectors.js';
 import { standardLinks } from './segment-boards.js';
@@ -54,7 +54,7 @@ export class SectorLogicHistograms implements Filler {
     this.boardOfSector = boardsBySector(config.links);
   }
 
-  fill(fragment: FragmentView): boolean {
+  fill(fragment: FragmentView): Steps | undefined {
     const payload = fragment.words.subarray(fragment.payload, fragment.payload + fragment.payloadWords);
     const version = fragment.header(RodHeader.Version);
     if (version === Rod.DecodedVersion) this.fillWords(payload);
@@ -62,7 +62,7 @@ export class SectorLogicHistograms implements Filler {
       forEachRawBoard(fragment, (board, cells) =>
         this.fillWords(this.decoder.decode(board, cells, fragment.header(RodHeader.Bcid))),
       );
-    return version === Rod.DecodedVersion || version === Rod.RawVersion;
+    return version === Rod.DecodedVersion || version === Rod.RawVersion ? [] : undefined;
   }
 
   plots(): Plot[] {

@@ -1,8 +1,10 @@
 import { plural } from '../../../base/units.js';
 import type { Plot, WavePlot } from '../../../plots/plot.js';
+import type { Steps } from '../../showing.js';
 import type { Board } from '../blocks.js';
 import { ChannelMap } from './channel-map.js';
 import type { Spectra } from './spectra.js';
+import { inStretches } from './stretches.js';
 import { Waveforms } from './waveforms.js';
 
 const MOST_CHANNELS_OF_A_BOARD = 64;
@@ -33,7 +35,7 @@ export class SamplePlots {
     }
   }
 
-  fill(board: Board, frame: DataView): void {
+  *fill(board: Board, frame: DataView): Steps {
     const { reader, type } = board;
     const samples = new Float64Array(reader.entriesIn(frame));
     if (samples.length === 0) return;
@@ -42,12 +44,14 @@ export class SamplePlots {
     const heights = this.spectra.of(type, 'peak to peak', 'waveforms');
     for (let channel = 0; channel < reader.channels; channel++) {
       let [lowest, highest] = [Infinity, -Infinity];
-      for (let entry = 0; entry < samples.length; entry++) {
-        const value = (samples[entry] = reader.valueAt(frame, entry, channel));
-        values?.fill(value);
-        lowest = Math.min(lowest, value);
-        highest = Math.max(highest, value);
-      }
+      yield* inStretches(samples.length, (from, to) => {
+        for (let entry = from; entry < to; entry++) {
+          const value = (samples[entry] = reader.valueAt(frame, entry, channel));
+          values?.fill(value);
+          lowest = Math.min(lowest, value);
+          highest = Math.max(highest, value);
+        }
+      });
       heights?.fill(highest - lowest);
       this.heights.measure(row, channel, highest - lowest);
       traced?.channels[channel]?.fill(samples, highest - lowest);

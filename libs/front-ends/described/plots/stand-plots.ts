@@ -1,51 +1,43 @@
 import type { FragmentView } from '../../../formats/fragment.js';
 import { FLAG_NAMES } from '../../../formats/rod.js';
 import type { GridPlot, Plot } from '../../../plots/plot.js';
-import type { Filler, FillerSetup } from '../../showing.js';
+import type { Filler, FillerSetup, Steps } from '../../showing.js';
 import { type Block, blocksOf, type Board, isDescribed } from '../blocks.js';
 import { SamplePlots } from './sample-plots.js';
 import { Spectra } from './spectra.js';
 import { WordPlots } from './word-plots.js';
 
-const LIVE_LIMITS = { spectra: 48, waveforms: 64, bytesOfAnEvent: 1 << 18 };
-const FILE_LIMITS = { spectra: 256, waveforms: 512, bytesOfAnEvent: Infinity };
+const LIVE_LIMITS = { spectra: 48, waveforms: 64 };
+const FILE_LIMITS = { spectra: 256, waveforms: 512 };
 
 /** All plots of described boards. */
 export class StandPlots implements Filler {
-  private readonly limits: typeof LIVE_LIMITS;
   private readonly shown: Set<number>;
   private readonly spectra: Spectra;
   private readonly words: WordPlots;
   private readonly samples: SamplePlots;
   /** By position, then by flag. */
   private readonly flagCounts = new Map<number, number[]>();
-  private nextBlock = 0;
 
   constructor(
     private readonly boards: readonly Board[],
     private readonly setup: FillerSetup,
   ) {
     const shown = boards.filter(({ link }) => setup.onlyLinks?.includes(link) ?? true);
-    this.limits = setup.isLive ? LIVE_LIMITS : FILE_LIMITS;
+    const limits = setup.isLive ? LIVE_LIMITS : FILE_LIMITS;
     this.shown = new Set(shown.map((board) => boards.indexOf(board)));
-    this.spectra = new Spectra(this.limits.spectra);
+    this.spectra = new Spectra(limits.spectra);
     this.words = new WordPlots(shown, this.spectra);
-    this.samples = new SamplePlots(shown, this.spectra, this.limits.waveforms);
+    this.samples = new SamplePlots(shown, this.spectra, limits.waveforms);
   }
 
-  fill(fragment: FragmentView): boolean {
-    if (!isDescribed(fragment)) return false;
+  fill(fragment: FragmentView): Steps | undefined {
+    if (!isDescribed(fragment)) return undefined;
     const blocks = blocksOf(fragment).blocks.filter(
       ({ position }) => !this.setup.onlyLinks || this.shown.has(position),
     );
     for (const block of blocks) this.countFlags(block);
-    // Of an event that is too large to take whole, the boards take turns.
-    for (let done = 0, bytes = 0; done < blocks.length && bytes < this.limits.bytesOfAnEvent; done++) {
-      const block = blocks[this.nextBlock++ % blocks.length];
-      bytes += block.frame.byteLength;
-      this.fillFrame(block);
-    }
-    return true;
+    return this.fillFrames(blocks);
   }
 
   plots(): Plot[] {
@@ -68,13 +60,15 @@ export class StandPlots implements Filler {
     );
   }
 
-  private fillFrame({ position, frame }: Block): void {
-    const board = this.boards.at(position);
-    if (!board || board.reader.misfitOf(frame)) return;
-    const { type, reader } = board;
-    if (reader.layout.size.field) this.spectra.of(type, 'frame size in bytes', 'frames')?.fill(frame.byteLength);
-    for (const [name, field] of reader.layout.tags) this.spectra.of(type, name, 'frames')?.fill(field.read(frame, 0));
-    (reader.channels > 0 ? this.samples : this.words).fill(board, frame);
+  private *fillFrames(blocks: Block[]): Steps {
+    for (const { position, frame } of blocks) {
+      const board = this.boards.at(position);
+      if (!board || board.reader.misfitOf(frame)) continue;
+      const { type, reader } = board;
+      if (reader.layout.size.field) this.spectra.of(type, 'frame size in bytes', 'frames')?.fill(frame.byteLength);
+      for (const [name, field] of reader.layout.tags) this.spectra.of(type, name, 'frames')?.fill(field.read(frame, 0));
+      yield* (reader.channels > 0 ? this.samples : this.words).fill(board, frame);
+    }
   }
 
   private flagPlots(): GridPlot[] {

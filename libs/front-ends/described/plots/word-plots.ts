@@ -1,9 +1,11 @@
 import type { Plot } from '../../../plots/plot.js';
+import type { Steps } from '../../showing.js';
 import type { Board } from '../blocks.js';
 import type { NamedWord } from '../frame-reader.js';
 import { ChannelMap } from './channel-map.js';
 import type { Spectra } from './spectra.js';
 import type { Spectrum } from './spectrum.js';
+import { inStretches } from './stretches.js';
 
 const CHANNEL = 'channel';
 
@@ -26,10 +28,18 @@ export class WordPlots {
     this.occupancy = new ChannelMap(this.mapped);
   }
 
-  fill(board: Board, frame: DataView): void {
+  fill(board: Board, frame: DataView): Steps {
+    return inStretches(board.reader.entriesIn(frame), (from, to) => this.fillWords(board, frame, from, to));
+  }
+
+  plots(): Plot[] {
+    return this.occupancy.countPlots('Channel occupancy');
+  }
+
+  private fillWords(board: Board, frame: DataView, from: number, to: number): void {
     const { reader } = board;
     const row = this.mapped.indexOf(board);
-    for (let entry = 0, entries = reader.entriesIn(frame); entry < entries; entry++) {
+    for (let entry = from; entry < to; entry++) {
       const word = reader.valueAt(frame, entry);
       const type = reader.typeOf(word);
       if (!type) continue;
@@ -40,10 +50,6 @@ export class WordPlots {
         if (field.name === CHANNEL) this.occupancy.count(row, field.of(word));
       }
     }
-  }
-
-  plots(): Plot[] {
-    return this.occupancy.countPlots('Channel occupancy');
   }
 
   private addSpectra(board: Board, type: NamedWord): (Spectrum | undefined)[] {

@@ -8,3 +8,8 @@ export function preferSmallHeap(): void {
   for (const flag of ['--semi-space-growth-factor=1', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering', '--no-opt'])
     setFlagsFromString(flag);
 }
+
+/** For a master that turns out to have much to compute after all. */
+export function allowOptimizer(): void {
+  setFlagsFromString('--opt');
+}
