@@ -47,3 +47,21 @@ test('the colour scale is labelled, and is logarithmic where a hot cell would hi
   expect(ticksOf(mapOf(channels(60, { 0: 100 })))).toEqual(['0', '20', '40', '60', '80', '100']);
   expect(ticksOf(mapOf(channels(60, { 0: 9000 })))).toEqual(['1', '10', '100', '1k', '10k']);
 });
+
+test('every column that has a name shows it, and no two names overlap', () => {
+  const columns = ['bcidMismatch', 'l1idMismatch', 'missing', 'corrupt', 'overflow'];
+  const labels = { title: 'flags', xLabel: '', yLabel: '', rows: ['a-link-of-a-long-name'], namesEveryRow: true };
+  const { text } = drawPlot({ kind: 'grid', ...labels, columns, counts: [0, 0, 5, 1, 0] });
+  const places = columns.map((name) => text.match(new RegExp(`<text x="([\\d.]+)" y="([\\d.]+)"[^>]*>${name}<`)));
+  expect(places).not.toContain(null);
+  expect(places[0][2]).not.toBe(places[1][2]);
+});
+
+test('no seam between cells looks like a dead channel', () => {
+  for (const width of [37, 64, 128, 200, 256]) {
+    const { text } = drawPlot(mapOf(Array(width).fill(100)));
+    const cells = [...text.matchAll(/<rect x="([\d.]+)" y="[\d.]+" width="([\d.]+)"[^>]*><title>100</g)];
+    expect(cells).toHaveLength(width);
+    expect(cells.slice(1).filter(([, x], before) => x > +cells[before][1] + +cells[before][2])).toEqual([]);
+  }
+});

@@ -3,6 +3,7 @@ import { type Html, markup } from '../html.js';
 
 /** Of the plots' type, on average. */
 export const LETTER_WIDTH = 7;
+export const LINE_HEIGHT = 14;
 const MOST_X_LABELS = 16;
 /** Where the fullest bin has this many times the median one, a linear scale would hide the rest. */
 const LOGARITHMIC_RATIO = 30;
@@ -94,8 +95,8 @@ export class Area {
     return markup`<rect class="rule" fill="none" x="${this.left}" y="${this.top}" width="${this.width}" height="${this.height}"/>`;
   }
 
-  xLabel(share: number, text: string): Html {
-    return markup`<text x="${this.xAt(share)}" y="${this.yAt(0) + 16}" text-anchor="middle">${text}</text>`;
+  xLabel(share: number, text: string, line = 0): Html {
+    return markup`<text x="${this.xAt(share)}" y="${this.yAt(0) + 16 + line * LINE_HEIGHT}" text-anchor="middle">${text}</text>`;
   }
 
   yLabel(share: number, text: string): Html {
@@ -118,9 +119,21 @@ export class Area {
   }
 
   xBinLabels(labels: string[]): Html[] {
+    return binLabels(labels, this.roomFor(labels), (share, text) => this.xLabel(share, text));
+  }
+
+  /** A name cannot be guessed from its neighbours as a number can, so names that lack room take turns on several lines. */
+  xNames(names: string[]): Html[] {
+    return names.map((name, bin) => this.xLabel((bin + 0.5) / names.length, name, bin % this.linesFor(names)));
+  }
+
+  linesFor(names: string[]): number {
+    return Math.ceil(names.length / this.roomFor(names));
+  }
+
+  private roomFor(labels: string[]): number {
     const room = LETTER_WIDTH * longestOf(labels) + (labels.length > MOST_X_LABELS ? 14 : 2);
-    const most = Math.max(1, Math.min(MOST_X_LABELS, Math.floor(this.width / room)));
-    return binLabels(labels, most, (share, text) => this.xLabel(share, text));
+    return Math.max(1, Math.min(MOST_X_LABELS, Math.floor(this.width / room)));
   }
 }
 

@@ -1,7 +1,7 @@
 import { abridged } from '../../base/units.js';
 import { type Html, markup } from '../html.js';
 import type { GridPlot } from '../plot.js';
-import { binLabels, LETTER_WIDTH, longestOf } from './axes.js';
+import { binLabels, LETTER_WIDTH, LINE_HEIGHT, longestOf } from './axes.js';
 import { type Canvas, canvasOf, type Drawing, USUAL_AREA_HEIGHT, Width } from './canvas.js';
 import { colourAt, colourAxis, drawColourScale, SCALE_WIDTH } from './colour-scale.js';
 
@@ -9,6 +9,8 @@ const MOST_ROW_LABELS = 16;
 const NAMED_ROW_HEIGHT = 14;
 const LONGEST_NAME = 20;
 const TALLEST_NAMED_ROW = 56;
+/** More than coordinates are rounded by. A seam between two cells would look like a dead channel. */
+const OVERLAP = 0.05;
 
 function canvasForNames(names: string[]): Canvas {
   const margins = { left: 24 + LETTER_WIDTH * longestOf(names), right: SCALE_WIDTH };
@@ -22,7 +24,7 @@ export function drawGrid({ columns, rows, counts, namesEveryRow, dead = [], hot 
   const canvas = namesEveryRow ? canvasForNames(names) : canvasOf({ right: SCALE_WIDTH });
   const { area } = canvas;
   const axis = colourAxis(counts);
-  const size = markup`width="${area.width / columns.length}" height="${area.height / rows.length}"`;
+  const size = markup`width="${area.width / columns.length + OVERLAP}" height="${area.height / rows.length + OVERLAP}"`;
   const cell = (index: number, look: Html): Html => {
     const [row, column] = [Math.floor(index / columns.length), index % columns.length];
     const place = markup`x="${area.xAt(column / columns.length)}" y="${area.yAt(1 - row / rows.length)}"`;
@@ -39,13 +41,16 @@ export function drawGrid({ columns, rows, counts, namesEveryRow, dead = [], hot 
   const rowLabels = binLabels(names, namesEveryRow ? rows.length : MOST_ROW_LABELS, (share, text) =>
     area.yLabel(1 - share, text),
   );
-  const labels = markup`${drawColourScale(area, axis)}${area.xBinLabels(columns)}${rowLabels}`;
+  const hasNamedColumns = columns.some((column) => Number.isNaN(Number(column)));
+  const columnLabels = hasNamedColumns ? area.xNames(columns) : area.xBinLabels(columns);
+  const moreLines = hasNamedColumns ? area.linesFor(columns) - 1 : 0;
+  const labels = markup`${drawColourScale(area, axis)}${columnLabels}${rowLabels}`;
   const keys = [
     dead.length > 0 ? markup` <span class="dead">■ dead</span>` : '',
     hot.length > 0 ? markup` <span class="hot">□ hot</span>` : '',
   ];
   return {
-    canvas,
+    canvas: { ...canvas, height: canvas.height + moreLines * LINE_HEIGHT },
     body: markup`<g class="cells">${filled}</g>${area.frame()}${marks}${labels}`,
     legend: markup`${keys}`,
   };
