@@ -48,14 +48,14 @@ export class RateMeter {
     };
   }
 
-  /** The events that have the link's data, and what it sends beside padding. */
+  /** The events that have the link's data, and its bytes. Those still in its ring may be padding, so they count later. */
   ofLink(link: number): Rates {
     return {
       rateHz: perSecond(
         this.window,
         ({ builder, links }) => builder.events - links[link].missing - links[link].removedEvents,
       ),
-      bytesPerSecond: perSecond(this.window, ({ links }) => links[link].takenBytes - links[link].paddingBytes),
+      bytesPerSecond: perSecond(this.window, ({ links }) => links[link].builtBytes + links[link].discardedBytes),
     };
   }
 }

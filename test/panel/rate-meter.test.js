@@ -18,3 +18,20 @@ test.each([20, 100_000])('a run at %d Hz that stops reads 0 within a second, and
   const rates = ratesOf(70, (second) => hertz * Math.min(second, 30));
   expect([rates[120], new Set(rates.slice(124))]).toEqual([hertz, new Set([0])]);
 });
+
+test('padding that waits in a ring is not taken for data', () => {
+  const meter = new RateMeter();
+  const rates = Array.from({ length: 40 }, (_, tick) => {
+    // Another link holds the events up from the third second to the fifth.
+    const events = 5 * (tick > 8 && tick < 16 ? 8 : tick);
+    const link = {
+      takenBytes: 5 * tick * 1460,
+      builtBytes: 20 * events,
+      paddingBytes: 1440 * events,
+      discardedBytes: 0,
+    };
+    meter.add(250 * tick, { builder: { runNumber: 1, events }, links: [{ ...link, missing: 0, removedEvents: 0 }] });
+    return meter.ofLink(0);
+  });
+  expect(rates.map(({ bytesPerSecond }) => bytesPerSecond)).toEqual(rates.map(({ rateHz }) => 20 * rateHz));
+});
