@@ -7,6 +7,7 @@ import { viewOf } from '../../libs/quality/sample-ring.js';
 
 const [WORK_MS, REST_MS] = [5, 20];
 const MOST_WORDS_WAITING = 1 << 18;
+const WORDS_WORTH_OPTIMIZING = 1 << 13;
 
 /** Fills the panel's histograms in short spells, since the master's thread must be free for busy and for commands. */
 export class LiveHistograms {
@@ -25,6 +26,7 @@ export class LiveHistograms {
     if (this.wordsWaiting >= MOST_WORDS_WAITING) return false;
     this.waiting.push(rob);
     this.wordsWaiting += rob.length;
+    if (this.wordsWaiting >= WORDS_WORTH_OPTIMIZING) allowOptimizer();
     return true;
   }
 
@@ -48,7 +50,6 @@ export class LiveHistograms {
   }
 
   private takeRest(): void {
-    allowOptimizer();
     this.rest = setTimeout(() => {
       this.rest = undefined;
       this.work();
