@@ -15,6 +15,7 @@ const CONTENT_TYPES: Record<string, string> = {
 const SHARED = [
   'base/units.js',
   'control/busy-causes.js',
+  'control/links-in-use.js',
   'control/run-plan.js',
   'plots/html.js',
   'plots/svg.js',

@@ -88,11 +88,11 @@ export function flagFacts({ flagRanges }: Partial<RunSummary>): Fact[] {
   return rangeFacts(flagRanges, 'Flag', ({ flag }) => flag);
 }
 
-export function runFacts(run: RunSummary): Fact[] {
+function totalFacts(run: RunSummary): Fact[] {
+  if (run.segments?.length === 0)
+    return [['Figures', "In the segments' own records. The root gathers those that it can reach when the run ends."]];
   const busyCauses = listCounts(run.busySecondsByCause, (seconds) => `${seconds.toFixed(2)} s`);
   return [
-    ['Problem', run.problem],
-    ['Comment', run.comment],
     [
       'Events',
       `${formatCount(run.events)} in ${run.seconds.toFixed(1)} s${inBrackets(run.seconds > 0 ? formatRate(run.events / run.seconds) : '')}`,
@@ -100,6 +100,14 @@ export function runFacts(run: RunSummary): Fact[] {
     ['Flagged', `${formatCount(run.flaggedEvents)}${inBrackets(listCounts(run.flags))}`],
     ['Data', `${formatBytes(run.bytes)} of ROB fragments`],
     ['Busy', `${formatShare(run.busyFraction)}${inBrackets(busyCauses)}`],
+  ];
+}
+
+export function runFacts(run: RunSummary): Fact[] {
+  return [
+    ['Problem', run.problem],
+    ['Comment', run.comment],
+    ...totalFacts(run),
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
     ...lossFacts(run),
     ...flagFacts(run),

@@ -21,3 +21,12 @@ test.each([
 ])('a link that is enabled in the parts %j of a run is recorded as disabled in just the others', (parts, ranges) => {
   expect(disabledRanges(parts)).toEqual(ranges);
 });
+
+test('a flag that lasts is one range while the run goes on, although the builder has not told of its last events', () => {
+  const history = new LinkHistory({ links: [{ name: 'a', enabled: true }] });
+  const told = { link: 'a', mark: 'missing', firstEvent: 11, lastEvent: 90, firstL1id: 10, lastL1id: 89, events: 80 };
+  history.hear([told], 90);
+  expect(history.ranges({ builder: { events: 100 }, links: [{ missingEvents: 90 }] }).flagRanges).toMatchObject([
+    { firstEvent: 11, lastEvent: 100, events: 90 },
+  ]);
+});

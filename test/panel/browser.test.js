@@ -88,6 +88,14 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await press('Open run 2');
     await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in 1 event.*runType: cosmics/s);
     expect(await page.locator('.run-details canvas:visible').count()).toBe(4);
+    const picture = () =>
+      page
+        .locator('.run-details canvas')
+        .first()
+        .evaluate((canvas) => canvas.toDataURL());
+    const inLight = await picture();
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await expect.poll(picture, PATIENTLY).not.toBe(inLight);
     const { points } = JSON.parse(readFileSync(join(demo.directory, 'run-00000002/trend.json'), 'utf8'));
     expect(points.filter(({ busyShare, rateHz }) => busyShare > 0.99 && rateHz === 0).length).toBeGreaterThan(1);
     await page.getByLabel('Comment on run 2', { exact: true }).fill(HOSTILE);
@@ -130,7 +138,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     "at a partition's root, the advice leads to the link, and excluding a segment asks first",
     async () => {
       const demo = await startKeptDemo('--segments', '2', '--rate', '500');
-      const { complaints, shows, press, overflowing } = await openPanel(demo.url);
+      const { complaints, shows, press, view, overflowing } = await openPanel(demo.url);
       const absent = async () => {
         const { links, segments } = await demo.ask('/api/status');
         return [...links.filter(({ state }) => state === 'removed'), ...segments.filter(({ excluded }) => excluded)];
@@ -152,6 +160,9 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       await press('Exclude A1');
       await press('Exclude the segment');
       await shows('#health', /Segment A1 is excluded/);
+      await view('Runs');
+      await press('Open run 1');
+      await shows('.run-details', /FiguresIn the segments' own records/);
       expect(complaints).toEqual([]);
     },
   );

@@ -137,3 +137,10 @@ test('71 links that are down take one line, which leads to each of them', () => 
   const { all, links: named } = watch(1, () => ({ links })).at(-1);
   expect([all, named.length]).toEqual([['b0, b1, b2, b3 and 67 more are not connected.'], 71]);
 });
+
+test('the advice to remove a link is given only if another board is left to go on with', () => {
+  const adviceWith = (...links) => watch(2, () => ({ links })).at(-1).advice;
+  expect(adviceWith(link('a', 'dropped'), link('b'))).toContain('remove the link');
+  expect(adviceWith(link('a', 'dropped'), link('b', 'removed'))).toBe('Check the board and its cable.');
+  expect(adviceWith(link('a', 'dropped'), link('b', 'dropped'))).toBe('Check the boards and their network.');
+});

@@ -1,17 +1,8 @@
 import { formatBytes, formatRate, listCounts, plural } from '../../../libs/base/units.js';
+import { othersInUse, segmentOf } from '../../../libs/control/links-in-use.js';
 import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import { change } from './api.js';
 import { confirmed } from './confirm.js';
-
-/** At a partition's root, the status has the links of all segments, but each segment builds its own events. */
-function segmentOf({ name }: LinkStatus, status: Status): Status {
-  return status.segments?.find((part) => part.status?.links.some((link) => link.name === name))?.status ?? status;
-}
-
-function othersInUse(link: LinkStatus, status: Status): LinkStatus[] {
-  const { links } = segmentOf(link, status);
-  return links.filter(({ name, state }) => name !== link.name && !['removed', 'disabled'].includes(state));
-}
 
 /** Without the TTC link, or without the last link of all, there would be no events. */
 export function canChange(link: LinkStatus, status: Status): boolean {

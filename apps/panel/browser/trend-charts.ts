@@ -14,6 +14,7 @@ const SMALL_WINDOW_HEIGHT = 800;
 const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400, 604_800];
 
 const colour = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(name);
+const darkScheme = matchMedia('(prefers-color-scheme: dark)');
 let chartGroups = 0;
 
 function withUnit(value: number, { units }: TrendKind, scale = value): string {
@@ -56,6 +57,8 @@ function createChart(kind: TrendKind, group: string, holder: HTMLElement, readou
 export class TrendCharts {
   private readonly charts: UPlot[];
   private readonly resizing = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
+  /** A canvas keeps the colours that it was drawn in. */
+  private readonly recolour = (): void => this.charts.forEach((chart) => chart.redraw());
 
   constructor(parent: HTMLElement) {
     const group = String(chartGroups++);
@@ -65,6 +68,7 @@ export class TrendCharts {
       return createChart(kind, group, holder, readout);
     });
     this.resizing.observe(parent);
+    darkScheme.addEventListener('change', this.recolour);
   }
 
   show(points: TrendPoint[]): void {
@@ -74,6 +78,7 @@ export class TrendCharts {
 
   destroy(): void {
     this.resizing.disconnect();
+    darkScheme.removeEventListener('change', this.recolour);
     for (const chart of this.charts) chart.destroy();
   }
 

@@ -1,5 +1,6 @@
 /** What is wrong with links. Those with the same trouble share a finding, so that a dead crate takes one line. */
 import { listCounts, listNames } from '../../../libs/base/units.js';
+import { othersInUse } from '../../../libs/control/links-in-use.js';
 import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import { isConnected } from '../../../libs/control/state-machine.js';
 import type { Finding, Level } from '../view-model.js';
@@ -17,15 +18,23 @@ function troubleOf({ name, state }: LinkStatus, status: Status, faulty: Readonly
   return state === 'disabled' || (state === 'down' && !isConnected(status.state)) ? undefined : state;
 }
 
-function adviceOf(trouble: Trouble, links: LinkStatus[], boards: LinkStatus[]): string {
+/** Removing them helps only if each leaves a board to build events from. */
+function canGoOnWithout(boards: LinkStatus[], status: Status): boolean {
+  const stays = ({ name, kind }: LinkStatus): boolean => kind !== 'ttc' && !boards.some((board) => board.name === name);
+  return boards.length > 0 && boards.every((board) => othersInUse(board, status).some(stays));
+}
+
+function adviceOf(trouble: Trouble, links: LinkStatus[], boards: LinkStatus[], status: Status): string {
   const isOne = links.length === 1;
   if (trouble === 'removed') return `Events are built without ${isOne ? 'it' : 'them'}, and are not flagged for that.`;
   const what = isOne ? `the ${boards.length > 0 ? '' : 'TTC '}board and its cable` : 'the boards and their network';
-  const otherwise = boards.length > 0 ? `, or remove the link${isOne ? '' : 's'} to go on without flags` : '';
+  const otherwise = canGoOnWithout(boards, status)
+    ? `, or remove the link${isOne ? '' : 's'} to go on without flags`
+    : '';
   return `${trouble === 'faulty' ? 'If they go on, check' : 'Check'} ${what}${otherwise}.`;
 }
 
-function findingOf(trouble: Trouble, links: LinkStatus[]): Finding {
+function findingOf(trouble: Trouble, links: LinkStatus[], status: Status): Finding {
   const { level, one, many } = TROUBLES[trouble];
   const [names, boards] = [links.map(({ name }) => name), links.filter(({ kind }) => kind !== 'ttc')];
   const counts = trouble === 'faulty' && links.length === 1 ? ` (${listCounts(links[0].faults)})` : '';
@@ -33,7 +42,7 @@ function findingOf(trouble: Trouble, links: LinkStatus[]): Finding {
     topic: `${trouble} ${names.join()}`,
     level,
     text: `${listNames(names)} ${links.length === 1 ? one : many}${counts}.`,
-    advice: adviceOf(trouble, links, boards),
+    advice: adviceOf(trouble, links, boards, status),
     links: boards.map(({ name }) => name),
     raisesNoAlarm: trouble === 'removed',
   };
@@ -56,7 +65,7 @@ function registerFindings({ name, state, watched = [], registerProblem }: LinkSt
 export function linkFindings(status: Status, faulty: ReadonlySet<string>): Finding[] {
   const shared = (Object.keys(TROUBLES) as Trouble[]).flatMap((trouble) => {
     const links = status.links.filter((link) => troubleOf(link, status, faulty) === trouble);
-    return links.length > 0 ? findingOf(trouble, links) : [];
+    return links.length > 0 ? findingOf(trouble, links, status) : [];
   });
   return [...shared, ...status.links.flatMap(registerFindings)];
 }

@@ -43,10 +43,10 @@ export class LinkHistory {
 
   ranges(counters: Counters): Ranges {
     const ranges: Ranges = { absences: this.disabled(this.eventsBefore + counters.builder.events), flagRanges: [] };
-    for (const { link, mark, ...range } of [
-      ...this.all.ranges,
-      ...this.untold(counters).map((one) => this.shifted(one)),
-    ]) {
+    const upToNow = new EventRanges();
+    for (const range of [...this.all.ranges, ...this.untold(counters).map((one) => this.shifted(one))])
+      upToNow.add(range);
+    for (const { link, mark, ...range } of upToNow.ranges) {
       if (mark === 'removed') ranges.absences.push({ link, reason: mark, ...range });
       else ranges.flagRanges.push({ link, flag: mark, ...range });
     }
