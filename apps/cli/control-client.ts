@@ -3,8 +3,9 @@ import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { formatEndpoint, LOOPBACK } from '../../libs/base/net.js';
+import { formatEndpoint, hostDoubt, LOOPBACK, withoutPadding } from '../../libs/base/net.js';
 import { DEFAULT_CONTROL_PORT } from '../../libs/control/controller.js';
+import type { Status } from '../../libs/control/reports.js';
 import { findWhereabouts, type Whereabouts } from '../launch/whereabouts.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
@@ -37,6 +38,17 @@ async function statedIn(path: string, isNeeded: boolean): Promise<Whereabouts | 
   return { url: formatEndpoint({ host: ['0.0.0.0', '::'].includes(host) ? LOOPBACK : host, port }), token };
 }
 
+/** A bare number is a port here. The system would make an IP address of it, and send the token there. */
+function originOf(address: string): string {
+  const [, scheme = 'http://', host, rest] = /^(\w+:\/\/)?([^:/]*)(.*)$/s.exec(address) ?? [];
+  const isPort = /^\d+$/.test(address);
+  const doubt = !isPort && hostDoubt(withoutPadding(host));
+  if (doubt) throw new SrodError(`${host} ${doubt}.`);
+  const full = isPort ? `http://${LOOPBACK}:${address}` : scheme + withoutPadding(host) + rest;
+  if (!URL.canParse(full) || scheme !== 'http://') throw new SrodError(`${address} is not an http:// address.`);
+  return new URL(full).origin;
+}
+
 /** Talks to a cluster's control port. */
 export class ControlClient {
   constructor(
@@ -46,14 +58,14 @@ export class ControlClient {
 
   static async at({ url, config }: AddressFlags): Promise<ControlClient> {
     const path = config ?? (url ? undefined : DEFAULT_CONFIG);
-    const known = path ? (findWhereabouts(path) ?? (await statedIn(path, config !== undefined))) : undefined;
+    const noted = path ? findWhereabouts(path) : undefined;
+    const known = noted ?? (path ? await statedIn(path, config !== undefined) : undefined);
     const address = url ?? known?.url ?? formatEndpoint({ host: LOOPBACK, port: DEFAULT_CONTROL_PORT });
     if (address.endsWith(':0') && !url)
       throw new Unreachable(`You have no cluster up with ${path}, whose control.port is 0. For another's, give --url.`);
-    const full = /^\w+:\/\//.test(address) ? address : `http://${address}`;
-    if (!URL.canParse(full) || !full.startsWith('http://'))
-      throw new SrodError(`${address} is not an http:// address.`);
-    return new ControlClient(new URL(full).origin, process.env.SROD_TOKEN ?? known?.token);
+    const client = new ControlClient(originOf(address), process.env.SROD_TOKEN ?? known?.token);
+    if (path && known && !noted && !url) await client.refuseAnotherThan(path);
+    return client;
   }
 
   ask<Answer>(method: keyof typeof TIMEOUTS_MS, path: string, body?: object): Promise<Answer> {
@@ -75,5 +87,14 @@ export class ControlClient {
       );
       call.end(body && JSON.stringify(body));
     });
+  }
+
+  private async refuseAnotherThan(path: string): Promise<void> {
+    const status = await this.ask<Status>('GET', '/api/status');
+    const difference = (await import('./own-cluster.js')).differenceFrom(path, status);
+    if (difference)
+      throw new SrodError(
+        `The cluster at ${this.url} is not that of ${path}: ${difference}. To drive it anyway, give --url ${this.url}`,
+      );
   }
 }

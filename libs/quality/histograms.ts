@@ -54,7 +54,7 @@ export class Histograms {
     while (!steps.next().done);
   }
 
-  *stepsToFill(fragment: FragmentView): Generator<void> {
+  *stepsToFill(fragment: FragmentView): Generator<void, void> {
     const bcid = fragment.header(RodHeader.Bcid);
     this.events++;
     this.sizes.fill(fragment.rodEnd - fragment.rod);
@@ -64,7 +64,8 @@ export class Histograms {
       const steps = filler.fill(fragment);
       if (!steps) continue;
       this.usedFillers.add(filler);
-      return yield* steps;
+      yield* steps;
+      return;
     }
   }
 

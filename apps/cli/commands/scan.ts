@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatEndpoint } from '../../../libs/base/net.js';
 import { formatCount, plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
 import { Reading } from '../../../libs/config/reading.js';
@@ -19,6 +18,7 @@ import { actOnConfig, countFrom, each, seconds, withExamples } from '../options.
 import { interruption } from '../signals.js';
 import { parseComment } from '../start-options.js';
 import { showLiveLine } from '../terminal/live-line.js';
+import { readsBoardsOf } from '../own-cluster.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
@@ -42,12 +42,7 @@ interface ScanFlags extends AddressFlags {
 async function clusterOf(loaded: Config | Partition, flags: ScanFlags): Promise<ControlClient | undefined> {
   const client = await ControlClient.at(flags).catch(() => undefined);
   const status = await client?.ask<Status>('GET', '/api/status').catch(() => undefined);
-  const addresses = enabledConfigsOf(loaded).flatMap(({ links }) => links.map(formatEndpoint));
-  const isOurs =
-    'segments' in loaded
-      ? status?.segment === loaded.name
-      : status?.links?.some(({ address }) => addresses.includes(address));
-  return isOurs ? client : undefined;
+  return status?.links && readsBoardsOf(loaded, status) ? client : undefined;
 }
 
 async function withCluster(
