@@ -180,7 +180,6 @@ export class RunSteps {
 
   private announce({ number, options: { comment } }: RunAccount): void {
     const { segment, log } = this;
-    log.write('INFO', 'runStarted', `Run ${number} has started${comment ? `: ${comment}` : '.'}`);
     const removed = listNames([...segment.removedLinks].map((link) => segment.config.links[link].name));
     if (removed)
       log.write(
@@ -188,6 +187,7 @@ export class RunSteps {
         'linksRemoved',
         `Still removed, and so not in run ${number}: ${removed}. See \`srod ctl link restore\`.`,
       );
+    log.write('INFO', 'runStarted', `Run ${number} has started${comment ? `: ${comment}` : '.'}`);
   }
 
   private async takeNumber(options: StartOptions): Promise<RunAccount> {

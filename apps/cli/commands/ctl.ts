@@ -10,6 +10,7 @@ import { linkAmong } from '../../../libs/registers/setting.js';
 import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control-client.js';
 import { countFrom, oneOf, seconds, withExamples } from '../options.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
+import { listenForStartWarnings } from '../start-warnings.js';
 import { print, printJson, tell } from '../terminal/output.js';
 import { statusText } from '../terminal/run-text.js';
 
@@ -151,8 +152,11 @@ export function define(ctl: Command): void {
     const command = add(name.toLowerCase(), PURPOSES[name]);
     if (name === 'START') addStartOptions(command);
     command.action(async (startFlags: StartFlags) => {
-      const status = await (await client()).ask<Status>('POST', `/api/commands/${name}`, startOptionsOf(startFlags));
+      const cluster = await client();
+      const startWarnings = name === 'START' ? await listenForStartWarnings(cluster) : undefined;
+      const status = await cluster.ask<Status>('POST', `/api/commands/${name}`, startOptionsOf(startFlags));
       if (/^(CONFIG|START)/.test(name)) for (const text of status.configWarnings ?? []) tell(`srod: ${text}`);
+      for (const text of (await startWarnings?.()) ?? []) tell(`srod: ${text}`);
       show(status);
     });
   }
