@@ -26,6 +26,6 @@ test('a missing frame costs one board of one event', { timeout: 60_000 }, async 
   const flagged = fragments.filter(({ flags }) => flags.length > 0);
   expect(flagged).toMatchObject([{ l1id: 50, flags: ['missing'] }]);
   // The second status word has a bit for each board that gave no data. A01-E02 is the second board.
-  expect(flagged[0].status[1]).toBe(0b10);
+  expect(flagged[0]?.status[1]).toBe(0b10);
   expect(await readout.stop()).toMatchObject({ events: 200, flaggedEvents: 1, ending: 'clean' });
 });

@@ -52,7 +52,11 @@ try {
     }
   }
   program.commandsGroup('Other tools:').helpCommand(true);
-  if (!chosen) refuseInnerCommand(program, typed);
+  if (!chosen)
+    refuseInnerCommand(
+      program,
+      wordAmong(['help'], typed) && !wordAmong(NAMES, rest[0] ?? '') ? (rest[0] ?? '') : typed,
+    );
   makeLenient(program, rest);
   await program.parseAsync(
     typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...withUnitsJoined(program, rest)] : [],

@@ -14,11 +14,25 @@ function numberIn(text: string, kind: NumberKind, what = describeKind(kind)): nu
   return value;
 }
 
+function doubtOf(text: string, value: number, { isWhole, dimension }: NumberKind): string | undefined {
+  return spellingDoubt(text, value, { isWhole, isOftenHex: dimension === 'plain' });
+}
+
 export function numberOf(kind: NumberKind, what?: string): Parser<number> {
   return (text) => {
     const value = numberIn(text, kind, what);
-    const doubt = spellingDoubt(text, value, kind.isWhole);
+    const doubt = doubtOf(text, value, kind);
     if (doubt) tell(`srod: ${text} ${doubt}.`);
+    return value;
+  };
+}
+
+/** For what is written to a board, where a warning would come too late. */
+export function undoubtedNumberOf(kind: NumberKind): Parser<number> {
+  return (text) => {
+    const value = numberIn(text, kind);
+    const doubt = doubtOf(text, value, { ...kind, dimension: 'plain' });
+    if (doubt) throw new InvalidArgumentError(`It ${doubt}.`);
     return value;
   };
 }

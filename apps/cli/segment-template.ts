@@ -1,4 +1,5 @@
 import { relative } from 'node:path';
+import { stringify } from 'yaml';
 import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { isTtc } from '../../libs/config/links.js';
@@ -65,8 +66,12 @@ function boardTypeLines(sources: Record<string, string>, directory: string): str
 ${lines.join('\n')}`;
 }
 
-function identityLines({ endcap, sourceId, frontEnd, typeSources }: UsualCrate, directory: string): string {
-  const identity = `segment: ${endcap?.segment ?? 'crate-1 # any name'}\nsourceId: ${hex(sourceId)}`;
+function identityLines(
+  { endcap, sourceId, frontEnd, typeSources }: UsualCrate,
+  directory: string,
+  name: string,
+): string {
+  const identity = `segment: ${endcap?.segment ?? `${stringify(name).trim()} # any name`}\nsourceId: ${hex(sourceId)}`;
   if (endcap) return `${identity}\n${endcap.keyLines}`;
   if (typeSources) return `${identity}\n${boardTypeLines(typeSources, directory)}`;
   const options = BUILT_IN_FRONT_ENDS[frontEnd]?.options.map((option) => `${option}: false`);
@@ -75,8 +80,8 @@ frontEnd: ${JSON.stringify(frontEnd)}
 frontEndOptions: { ${options?.join(', ') ?? ''} } # see docs/front-ends.md`;
 }
 
-/** `directory` is where the file will be. The segment chooses the ports. */
-export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, directory = '.'): string {
+/** `directory` is where the file will be. The segment chooses the ports, and `name` is for a crate that is none of the endcap's. */
+export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, directory = '.', name = 'crate-1'): string {
   const firstPort = firstPortOf(segment);
   const hasTtc = crate.links.some(isTtc);
   // Nobody knows what ids real described boards were given, and a wrong one would flag all their data.
@@ -87,7 +92,7 @@ export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, direct
   const line = `line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 }`;
   return `# srod configuration for one readout PC. As written, it reads the boards of \`srod emulate\` on this machine.
 # \`srod check\` validates it, and docs/configuration.md explains every key.
-${identityLines(crate, directory)}
+${identityLines(crate, directory, name)}
 
 layout: threads # or processes: slower, but any one process may be killed mid-run
 directory: runs # run files, logs and the run database; relative to this file

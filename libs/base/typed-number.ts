@@ -77,13 +77,18 @@ export function describeKind({ dimension, least, most, isWhole, isAboveLeast }: 
 }
 
 /** Completes a sentence about a number that looks like another one. Below 10, hexadecimal is the same. */
-export function spellingDoubt(typed: string, value: number, isWhole = false): string | undefined {
+export function spellingDoubt(
+  typed: string,
+  value: number,
+  { isWhole = false, isOftenHex = false } = {},
+): string | undefined {
   const text = typed.trim().replace(/^[+-]/, '');
   const choices = `Write 0x${text} if it is hexadecimal, or else ${value}`;
   if (/^0\d[\de]*$/i.test(text) && !/^0+\d$/.test(text))
     return `has leading zeros, and is read as decimal ${value}. ${choices}`;
-  if (/^\d+e0\d{2,}$/i.test(text)) return `has an exponent, and is read as ${value}. ${choices}`;
-  if (isWhole && /^[1-9]\d{0,2}\.000$/.test(text))
+  if ((isOftenHex ? /^\d+e\d+$/i : /^\d+e0\d{2,}$/i).test(text))
+    return `has an exponent, and is read as ${value}. ${choices}`;
+  if (isWhole && /^[1-9]\d{0,2}\.000(?![\de])/.test(text) && parseFloat(text) === value)
     return `has a decimal point, and is read as ${value}. Write ${value} or ${1000 * value}`;
   return undefined;
 }

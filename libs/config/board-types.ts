@@ -8,7 +8,7 @@ import { type BoardType, descriptionSchema } from '../front-ends/described/descr
 import { LINK_KINDS } from '../front-ends/keys.js';
 import { withoutControls } from '../registers/board-plan.js';
 import { suggestion, wordAmong } from '../base/words.js';
-import { wordTypeDoubts } from './doubts.js';
+import { descriptionDoubts } from './doubts.js';
 import { NAME_PATTERN, withoutOwnKeys } from './fields.js';
 import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
 import { spellingDoubts, Reading } from './reading.js';
@@ -34,7 +34,7 @@ function readDescription(path: string, reading: Reading): BoardType {
     throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
   const description = parseWith(descriptionSchema, withoutOwnKeys(file.value), file.locate);
   refuseAny(descriptionProblems(description), file.locate);
-  reading.warn([...spellingDoubts(file.value, description), ...wordTypeDoubts(description)], file.locate);
+  reading.warn([...spellingDoubts(file.value, description), ...descriptionDoubts(description)], file.locate);
   return description;
 }
 
@@ -67,7 +67,7 @@ function ownTypesOf(
     } else {
       const problems = descriptionProblems(given).map((inner) => ({ ...inner, path: [...path, ...inner.path] }));
       refuseAny(problems, locate);
-      reading.warn(wordTypeDoubts(given, path), locate);
+      reading.warn(descriptionDoubts(given, path), locate);
       types.set(name, given);
     }
   }

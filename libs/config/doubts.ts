@@ -27,16 +27,16 @@ export function* sourceIdDoubts({ segment, sourceId }: ParsedConfig): Generator<
 }
 
 export function* directoryDoubts({ directory }: { directory: string }): Generator<Problem> {
-  const [start] = /^[~$][^/]*/.exec(directory) ?? [];
-  if (start)
+  const [part] = /^[~$][^/]*|(?<=\/)\$[\w{][^/]*/.exec(directory) ?? [];
+  if (part)
     yield {
       path: ['directory'],
-      message: `begins with ${start}, which becomes a folder of that name. Only ~ and ~/ stand for the home folder`,
+      message: `${directory.startsWith(part) ? 'begins with' : 'has'} ${part}, which becomes a folder of that name. Only ~ and ~/ stand for the home folder`,
     };
 }
 
 /** A word has the first type that fits, so a type gets no word if an earlier one asks for only some of its bits. */
-export function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath = []): Generator<Problem> {
+function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath): Generator<Problem> {
   const patterns = Object.entries(words).flatMap(([name, { when }]) => {
     if (!when) return [];
     const { shift, width } = bitRangeOf(when.bits);
@@ -50,4 +50,20 @@ export function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath 
         message: `is never reached: ${taker.name} comes before it and takes all its words. Change the order or a \`when\``,
       };
   }
+}
+
+/** `bits: 16` is easily written for a width. These are hardly ever a single bit. */
+function* oneBitDoubts(description: BoardDescription, base: KeyPath): Generator<Problem> {
+  for (const key of ['size', 'frameCount', 'boardId', 'samples'] as const) {
+    const field = description[key];
+    if (typeof field === 'object' && typeof field.bits === 'number' && field.bits > 1)
+      yield {
+        path: [...base, key, 'bits'],
+        message: `is bit ${field.bits} alone. For the lowest ${field.bits} bits, write "${field.bits - 1}:0"`,
+      };
+  }
+}
+
+export function descriptionDoubts(description: BoardDescription, base: KeyPath = []): Problem[] {
+  return [...oneBitDoubts(description, base), ...wordTypeDoubts(description, base)];
 }

@@ -4,11 +4,15 @@ import { type KeyPath, type Locator, type Problem, sentenceOf } from './problems
 
 const MAX_WARNINGS = 20;
 const WHOLE_KEY = /(Ms|Bytes|Words)$|^(every|value)$/;
+const HEX_KEY = /^(address|stride|write|expect|value|mask|sourceId|slid|id|first|triggerType)$/;
 const URL_WITH_PADDING = /^\w+:\/\/(\d+\.){0,3}0\d\d(\.\d+)*([:/]|$)/;
 
 function doubtOf(written: unknown, parsed: unknown, key: PropertyKey | undefined): string | undefined {
   if (typeof parsed === 'number' && typeof written === 'string')
-    return spellingDoubt(written, parsed, WHOLE_KEY.test(String(key)));
+    return spellingDoubt(written, parsed, {
+      isWhole: WHOLE_KEY.test(String(key)),
+      isOftenHex: HEX_KEY.test(String(key)),
+    });
   if (typeof parsed !== 'string') return undefined;
   if (/^[“„‘].*[”“’]$/.test(parsed)) return 'has curly quotes, which become part of it. Write straight ones';
   if (URL_WITH_PADDING.test(parsed))

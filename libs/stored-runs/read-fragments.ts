@@ -1,4 +1,5 @@
 import { SrodError } from '../base/errors.js';
+import { expandHome } from '../base/home.js';
 import type { Fragment } from '../formats/fragment.js';
 import { describeDamage, fragmentsOf } from '../run-files/run-file-reader.js';
 import { findRuns } from './find-runs.js';
@@ -12,7 +13,8 @@ export function* readFragments(
   source: string | number | readonly string[],
   { directory = 'runs' }: { directory?: string } = {},
 ): Generator<Fragment, void> {
-  for (const found of findRuns(typeof source === 'object' ? source : [source], () => directory)) {
+  const sources = [source].flat().map((one) => (typeof one === 'string' ? expandHome(one) : one));
+  for (const found of findRuns(sources, () => expandHome(directory))) {
     const missing = found.isWhole && missingFilesText(found);
     if (missing) throw new SrodError(missing);
     const run = new RunReader(found);

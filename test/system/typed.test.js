@@ -19,6 +19,9 @@ test('words have any case, a path may begin with ~, and a file is an argument', 
     expectFailure(srod(['run', path, '--duration', 1, 'm']), '1min for minutes'),
     expectFailure(srod(['ctl', 'status', 'mine.yaml']), '-c mine.yaml'),
     expectFailure(srod(['Status']), '`srod ctl status`'),
+    expectFailure(srod(['help', 'status']), '`srod ctl status`'),
+    expectFailure(srod(['ctl', '--url', '127.0.1:1', 'status']), 'no whole IP address'),
+    expectFailure(srod(['rbcp', 'write', '127.0.0.1:1', '0010', '01']), 'Write 0x0010 if it is hexadecimal'),
   ]);
   expect(findings).toContainEqual({
     subject: 'configuration',
@@ -65,11 +68,36 @@ test('START tells of an edited file and keeps to what was configured, and ctl fi
 
 test('START warns if a run begins with data from long before it', async () => {
   const crate = await startCrate();
-  const cluster = await up(configure({ links: crate.config.links }));
+  const cwd = configure({ links: crate.config.links });
+  const cluster = await up(cwd);
   await cluster.command('CONFIG');
   crate.send(100);
   await sleep(2100);
-  await cluster.command('START');
-  await cluster.hasMessage('WARNING', /run 1 begins with [\d.]+ kB from the \d+ s before START/);
+  const warning = /run 1 begins with [\d.]+ kB from the \d+ s before START/;
+  expect((await srod(['ctl', 'start'], { cwd })).stderr).toMatch(warning);
+  await cluster.hasMessage('WARNING', warning);
   await cluster.reaches({ events: 100 });
+});
+
+test("ctl does not drive another stand's cluster that has the file's control port", async () => {
+  const [{ config }, other] = await Promise.all([startCrate(), startCrate()]);
+  const cluster = await up(configure(config));
+  const control = { port: Number(new URL(cluster.url).port) };
+  const ctl = (own, ...words) => srod(['ctl', ...words], { cwd: configure({ ...own, control }) });
+  await Promise.all([
+    expectFailure(ctl({ ...config, segment: 'C2' }, 'config'), 'it is A1, and the file is for C2'),
+    expectFailure(ctl(other.config, 'config'), "none of the file's boards"),
+  ]);
+  const states = [ctl(config, 'status', '--json'), ctl(other.config, '--url', control.port, 'status', '--json')];
+  expect(await Promise.all(states.map(jsonOf))).toMatchObject([{ state: 'INITIAL' }, { state: 'INITIAL' }]);
+});
+
+test('init writes JSON into a .json file, and gives a stand the name that it is told', async () => {
+  const cwd = tempFolder();
+  await outputOf(srod(['init', 'stand.json', '--board-type', 'adc-sitcp', '--segment', '01'], { cwd }));
+  expect(JSON.parse(readFileSync(join(cwd, 'stand.json'), 'utf8')).segment).toBe('01');
+  const { findings } = await jsonOf(srod(['check', 'stand.json', '--no-boards', '--json'], { cwd }));
+  expect(findings.filter(({ subject }) => subject === 'configuration')).toMatchObject([{ result: 'ok' }]);
+  await expectFailure(srod(['init', '--segment', 'bench'], { cwd }), 'must be one of A1');
+  await expectFailure(srod(['init', '--board-type', 'adc-sitcp', '--segment', 'a b'], { cwd }), 'up to 40 letters');
 });

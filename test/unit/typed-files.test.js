@@ -131,6 +131,9 @@ describe('a warning', () => {
     ['sourceId: 0x00680012', /line 3: sourceId .*C2.*0x00670011/],
     ['busy: { line: { host: 127.0.0.1, address: 010 } }', /line 3: busy.line.address has leading zeros/],
     ['sourceId: 71e001', /sourceId has an exponent.*710.*0x71e001/],
+    ['busy: { line: { host: 127.0.0.1, address: 20e1 } }', /address has an exponent.*200.*0x20e1/],
+    ['linkTimeoutMs: 2.000 ms', /linkTimeoutMs has a decimal point.*2 or 2000/],
+    ['directory: /data/$USER', /directory has \$USER/],
     ['linkTimeoutMs: 2.000', /linkTimeoutMs has a decimal point.*2 or 2000/],
     ['busy: { line: { host: 127.0.1 } }', /busy.line.host is no whole IP address/],
     ['busy: { line: { host: 127.0.0.256 } }', /busy.line.host is no whole IP address/],
@@ -162,6 +165,15 @@ describe('a warning', () => {
     expect(warningsOf(standOf(description))).toEqual([expect.stringContaining(`${description}, line 3: size has`)]);
     expect(warningsOf(`partition: p\nsegments:\n  - { segment: A1, sourceId: 0x00680012, ${LINKS.trim()} }`)).toEqual([
       expect.stringMatching(/line 3, segment A1: sourceId .*C2/),
+    ]);
+  });
+
+  test('is given for a width in place of the bits', () => {
+    const description = scratch.write(
+      'byteOrder: big\nheaderBytes: 8\nsize: 8\neventId: { at: 0 }\nframeCount: { at: 4, bits: 16 }',
+    );
+    expect(warningsOf(standOf(description))).toEqual([
+      expect.stringMatching(/line 5: frameCount.bits is bit 16 alone.*"15:0"/),
     ]);
   });
 

@@ -1,24 +1,43 @@
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { KnownSegment } from '../../../libs/formats/rod.js';
+import { parseDocument } from 'yaml';
+import { SrodError } from '../../../libs/base/errors.js';
+import { wordAmong } from '../../../libs/base/words.js';
+import { valueAsWritten } from '../../../libs/config/as-written.js';
+import { configSchema } from '../../../libs/config/schema.js';
 import type { CrateFlags } from '../../launch/usual-crate.js';
 import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../../launch/usual-crate.js';
 import { addCrateOptions } from '../front-end-options.js';
-import { oneOf, withExamples } from '../options.js';
+import { withExamples } from '../options.js';
 import { partitionTemplate, segmentTemplate } from '../segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, shellQuoted } from '../terminal/output.js';
 
-async function init(
-  file: string | undefined,
-  flags: CrateFlags & { segment: KnownSegment; partition?: boolean; force?: boolean },
-): Promise<void> {
+interface InitFlags extends CrateFlags {
+  segment?: string;
+  partition?: boolean;
+  force?: boolean;
+}
+
+async function segmentText({ segment: name, ...flags }: InitFlags, directory: string): Promise<string> {
+  const known = wordAmong(KNOWN_SEGMENTS, name ?? 'A1');
+  const crate = await usualCrateOf(flags, known ?? 'A1');
+  if (!known && crate.endcap)
+    throw new SrodError(`With these boards, --segment must be one of ${KNOWN_SEGMENTS.join(', ')}.`);
+  const [problem] = configSchema.shape.segment.safeParse(name).error?.issues ?? [];
+  if (problem) throw new SrodError(`--segment ${problem.message}.`);
+  return segmentTemplate(crate, known ?? 'A1', directory, name && (known ?? name));
+}
+
+const asJson = (yaml: string): string => `${JSON.stringify(valueAsWritten(parseDocument(yaml), []), null, 2)}\n`;
+
+async function init(file: string | undefined, flags: InitFlags): Promise<void> {
   const text = flags.partition
     ? partitionTemplate(await endcapCrates({}))
-    : segmentTemplate(await usualCrateOf(flags, flags.segment), flags.segment, dirname(file ?? '.'));
+    : await segmentText(flags, dirname(file ?? '.'));
   if (file === '-') return print(text.trimEnd());
   file ??= flags.partition ? 'partition.yaml' : 'srod.yaml';
-  writeNewFile(file, text, flags.force);
+  writeNewFile(file, /\.json$/i.test(file) ? asJson(text) : text, flags.force);
   const name = shellQuoted(file);
   const others = flags.partition
     ? [
@@ -43,7 +62,7 @@ export function define(command: Command): void {
   )
     .description('write a commented configuration')
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
-    .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')}`, oneOf(KNOWN_SEGMENTS), 'A1')
+    .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')} (default: A1); other boards take any name`)
     .addOption(
       new Option('--partition', 'write the whole endcap, as a partition file').conflicts([
         'segment',

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { type Endpoint, hostDoubt, withoutPadding } from '../../../libs/base/net.js';
+import { countKind, type NumberKind } from '../../../libs/base/typed-number.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
@@ -12,13 +13,14 @@ import { type BoardPlan, findRegister, noSuchRegister, planOf } from '../../../l
 import { formatValue, type Register } from '../../../libs/registers/register.js';
 import { linkAmong } from '../../../libs/registers/setting.js';
 import { SteeredBoard } from '../../../libs/registers/steered-board.js';
-import { bytesFrom, countFrom, endpointWith, integerFrom, withExamples } from '../options.js';
+import { bytesFrom, endpointWith, numberOf, undoubtedNumberOf, withExamples } from '../options.js';
 import { print } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 
 const HARDWARE_PORT = 4660;
 const BYTES_PER_LINE = 16;
 const DEFAULT_CONFIG = 'srod.yaml';
+const ADDRESS: NumberKind = { dimension: 'plain', least: 0, most: 0xffffffff, isWhole: true };
 
 const isName = (register: string | undefined): boolean => !/^\s*[\d+-]/.test(register ?? '');
 
@@ -75,11 +77,11 @@ function endpointOf(board: string, config: string | undefined): Endpoint {
 
 async function withAddress(
   board: Endpoint,
-  text: string,
-  work: (client: RbcpClient, address: number) => Promise<Uint8Array>,
+  address: number,
+  work: (client: RbcpClient) => Promise<Uint8Array>,
 ): Promise<void> {
-  const [client, address] = [new RbcpClient(board), parsed('address', text, integerFrom(0, 0xffffffff))];
-  const bytes = await work(client, address).finally(() => client.close());
+  const client = new RbcpClient(board);
+  const bytes = await work(client).finally(() => client.close());
   for (let at = 0; at < bytes.length; at += BYTES_PER_LINE) {
     const digits = Array.from(bytes.subarray(at, at + BYTES_PER_LINE), (byte) => hex(byte, 2).slice(2));
     print(`${hex(address + at)}  ${digits.join(' ')}`);
@@ -131,7 +133,8 @@ function read(
 ): Promise<void> {
   if (register !== undefined && !isName(register)) {
     const bytes = parsed('length', length ?? '1', bytesFrom(1, Rbcp.MaxLength));
-    return withAddress(endpointOf(board, config), register, (client, address) => client.read(address, bytes));
+    const address = parsed('address', register, numberOf(ADDRESS));
+    return withAddress(endpointOf(board, config), address, (client) => client.read(address, bytes));
   }
   if (length !== undefined) throw new SrodError(`${register} is a name, and so has its length in the configuration.`);
   return withRegisters(board, register, config, (steered, one) => steered.read(one));
@@ -140,11 +143,10 @@ function read(
 function write(board: string, register: string, values: string[], { config }: { config?: string }): Promise<void> {
   if (!isName(register)) {
     const bytes = Buffer.concat(values.map((text) => parsed('value', text, parseBytes)));
-    return withAddress(endpointOf(board, config), register, (client, address) =>
-      client.write(address, bytes).then(() => bytes),
-    );
+    const address = parsed('address', register, undoubtedNumberOf(ADDRESS));
+    return withAddress(endpointOf(board, config), address, (client) => client.write(address, bytes).then(() => bytes));
   }
-  const value = parsed('value', values.join(' '), countFrom(0), ` for ${register} of ${board}`);
+  const value = parsed('value', values.join(' '), undoubtedNumberOf(countKind(0)), ` for ${register} of ${board}`);
   // One with no value in the configuration may be a strobe, which does not read back.
   return withRegisters(board, register, config, (steered, one) =>
     (one.value === undefined ? steered.write(one, value) : steered.set(one, value)).then(() => value),
