@@ -31,13 +31,13 @@ export class RateMeter {
   private memory: Reading[] = [];
   private window: Reading[] = [];
 
-  /** Without counters, nothing is being built. */
-  add(nowMs: number, counters: Counters | undefined): void {
+  /** Without counters, nothing is being built. Under busy, a mean over ten seconds would show events that have ceased. */
+  add(nowMs: number, counters: Counters | undefined, isBusy = false): void {
     const isWithin = (spanMs: number) => (reading: Reading) =>
       nowMs - reading.nowMs <= spanMs && reading.counters.builder.runNumber === counters?.builder.runNumber;
     this.memory = counters ? [...this.memory.filter(isWithin(MEMORY_MS)), { nowMs, counters }] : [];
     this.window = this.memory.filter(
-      isWithin(WINDOWS_MS[perSecond(this.memory, eventsOf) < SLOW_HZ ? 'slow' : 'usual']),
+      isWithin(WINDOWS_MS[!isBusy && perSecond(this.memory, eventsOf) < SLOW_HZ ? 'slow' : 'usual']),
     );
   }
 

@@ -15,7 +15,7 @@ import { appsOf } from '../../libs/supervision/app-status.js';
 import { LoggerHost } from '../../libs/supervision/logger-host.js';
 import { Watchdog } from '../../libs/supervision/watchdog.js';
 import type { RunAccount } from './account/run-account.js';
-import { setUp, type SetUpOrder } from './boards/set-up.js';
+import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './layouts.js';
 import { RateMeter } from './rate-meter.js';
@@ -127,11 +127,10 @@ export class ReadoutMaster extends RunController implements Controller {
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
     return this.queue.run(async () => {
       const { segment } = this;
-      await segment.setLinkRemoved(name, isRemoved);
-      // A link that was removed at START has not had its steps.
-      const board = segment.boards.named(name);
-      if (!isRemoved && isTakingData(this.state) && board?.plan.steps.start.length && !board.isStarted)
-        await setUp(segment, this.runs.activeRun, { links: [name] }, this.log);
+      const run = this.runs.activeRun;
+      if (!isRemoved && isTakingData(this.state) && run && needsSetUpToJoin(segment, run, name))
+        await setUp(segment, run, { links: [name], restores: true }, this.log);
+      else await segment.setLinkRemoved(name, isRemoved);
     });
   }
 
@@ -294,6 +293,6 @@ export class ReadoutMaster extends RunController implements Controller {
     segment?.samples.read();
     runs?.refresh();
     this.stopAtSize(runs?.run?.counters.builder.builtBytes ?? 0);
-    this.rateMeter.add(monotonicMs(), runs?.activeRun?.counters);
+    this.rateMeter.add(monotonicMs(), runs?.activeRun?.counters, Boolean(segment?.busy.judge.causes.length));
   }
 }

@@ -5,7 +5,12 @@ import type { SegmentGroup } from './segment-group.js';
 export async function setUp(group: SegmentGroup, typed: string[] | undefined, isInRun: boolean): Promise<void> {
   const { included } = group;
   const names = included.flatMap(({ config }) => config.links.map(({ name }) => name));
-  const chosen = typed?.map((name) => linkAmong(names, name));
+  const named = typed?.map((name) => linkAmong(names, name));
+  const hasSource = included.some(({ config }) =>
+    config.links.some(({ name, triggerSource }) => triggerSource && named?.includes(name)),
+  );
+  // The trigger source's reset may restart the number that every board gives a trigger.
+  const chosen = isInRun && hasSource ? undefined : named;
   const orders = included.map((peer) => ({
     peer,
     links: peer.config.links.flatMap(({ name }) => (chosen?.includes(name) ? name : [])),

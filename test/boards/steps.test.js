@@ -133,6 +133,41 @@ test('a board is set up again after a power cycle, and then the whole stand, in 
   expect(readFileSync(join(cluster.folder, 'again.rob')).equals(readFileSync(run.files[0]))).toBe(true);
 });
 
+test.each([
+  ['named', (cluster) => cluster.ask('POST', 'setup', { links: ['tdc-0'] })],
+  ['restored after START', (cluster) => cluster.ask('PUT', 'links/tdc-0', { removed: false })],
+])('a trigger source that is %s has all boards set up with it, and costs no flag', async (how, order) => {
+  const stand = await startStand();
+  const cluster = await up(configure(stand.config));
+  await cluster.command('CONFIG');
+  await cluster.ask('PUT', 'links/tdc-0', { removed: how !== 'named' });
+  await cluster.command('START');
+  await cluster.buildsMore();
+  await order(cluster);
+  await cluster.buildsMore();
+  expect(await cluster.stop()).toMatchObject({
+    ending: 'clean',
+    events: stand.triggers,
+    flaggedEvents: 0,
+    setUps: [{ links: ['tdc-0', 'tdc-1', 'tdc-2'] }],
+  });
+  expectTriggers(readRun(cluster.folder));
+});
+
+test('a board that was removed at START is set up as it is restored, and costs no flag', async () => {
+  const stand = await startStand({ type: { steps: { ...CONTROLS.steps, configure: [{ waitMs: 200 }] } } });
+  const cluster = await up(configure(stand.config));
+  await cluster.command('CONFIG');
+  await cluster.ask('PUT', 'links/tdc-1', { removed: true });
+  await cluster.command('START');
+  await cluster.buildsMore();
+  await cluster.ask('PUT', 'links/tdc-1', { removed: false });
+  await cluster.buildsMore();
+  const { flagRanges, absences, events } = await cluster.stop();
+  expect([flagRanges, absences.length, absences[0].lastEvent < events]).toEqual([[], 1, true]);
+  expectTriggers(readRun(cluster.folder));
+});
+
 test('a board that fails its set-up is left shut with a problem, and the others go on', async () => {
   const stand = await startStand();
   const cluster = await up(configure({ ...stand.config, linkTimeoutMs: 200 }));

@@ -28,8 +28,12 @@ describe.skipIf(!NATS_SERVER)('the boards of a partition', () => {
     await rig.buildsMore('A1');
     await rig.root.ask('POST', 'setup', { links: ['C1-ttc'] });
     await rig.buildsMore('C1');
-    expect(await rig.stop()).toMatchObject({ ending: 'clean', setUps: [{ links: ['C1-ttc'] }] });
-    expect(gates()).toEqual([...ONE_RUN, ...ONE_RUN]);
+    await rig.root.ask('POST', 'setup', { links: ['A1-ttc'] });
+    await rig.buildsMore('C1');
+    const { ending, setUps } = await rig.stop();
+    const haveOther = setUps.filter(({ links }) => links.includes('C1-ttc'));
+    expect([ending, haveOther.length, haveOther[0].links]).toEqual(['clean', 2, ['C1-ttc']]);
+    expect(gates()).toEqual([...ONE_RUN, ...ONE_RUN, 'source 0', ...ONE_RUN]);
     rig.expectData('C1');
 
     const first = rig.crates.C1.sent.length;

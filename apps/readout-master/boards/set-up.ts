@@ -15,6 +15,8 @@ export interface SetUpOrder {
   links?: string[];
   /** The root of a partition has paused the triggers, and will start them again. */
   arePausedByRoot?: boolean;
+  /** The links are removed, and are to be restored once the triggers have paused, so that no event is flagged. */
+  restores?: boolean;
 }
 
 function chosenLinks({ config: { links }, linksInUse }: ConfiguredSegment, typed: string[] | undefined): number[] {
@@ -25,12 +27,16 @@ function chosenLinks({ config: { links }, linksInUse }: ConfiguredSegment, typed
   return chosen;
 }
 
+function hasSource(segment: ConfiguredSegment, links: number[]): boolean {
+  return segment.boardsOf(links).some(({ plan }) => plan.isTriggerSource);
+}
+
 /** A board that fails is left shut, and does not keep the others from going on. `onPause` is called when the triggers have paused. */
 async function setUpInRun(
   segment: ConfiguredSegment,
   links: number[],
   order: SetUpOrder,
-  onPause: () => void,
+  onPause: () => Promise<void>,
 ): Promise<void> {
   const { boards, busy, dataflow } = segment;
   const failures = new Map<number, unknown>();
@@ -42,13 +48,13 @@ async function setUpInRun(
     await onEach((link) => boards.configure(segment.boardsOf([link])));
   };
   // The other boards go on taking data for as long as they can.
-  const needsPause = !order.links || segment.boardsOf(links).some(({ plan }) => plan.isTriggerSource);
+  const needsPause = !order.links || hasSource(segment, links);
   if (!needsPause) await configure();
   busy.judge.hold('setUp', true);
   try {
     const holds = [await busy.isAcknowledged(), await boards.pauseSources(), order.arePausedByRoot];
     const isPaused = holds.includes(true) && (await segment.settle());
-    onPause();
+    await onPause();
     if (needsPause) await configure();
     // A board that lost power has not told of the end of its connection.
     const missing = await dataflow.reconnect(goodLinks(), RECONNECT_MS);
@@ -65,22 +71,37 @@ async function setUpInRun(
   throwAny([...failures.values()]);
 }
 
+/** A link that was removed at START has not had its steps. A trigger source has, but its counters have run on unseen. */
+export function needsSetUpToJoin(segment: ConfiguredSegment, run: RunAccount, name: string): boolean {
+  const board = segment.boards.named(name);
+  const link = segment.config.links.findIndex((one) => one.name === name);
+  if (!board?.plan.steps.start.length || !segment.removedLinks.has(link)) return false;
+  const { builtBytes, removedEvents } = run.counters.links[link];
+  // In a partition, only the root can set up all the boards that the source's reset would upset.
+  const hasRunOn = board.plan.isTriggerSource && builtBytes === 0 && removedEvents > 0 && !run.options.partition;
+  return !board.isStarted || hasRunOn;
+}
+
 export async function setUp(
   segment: ConfiguredSegment,
   run: RunAccount | undefined,
   order: SetUpOrder,
   log: Log,
 ): Promise<void> {
-  const links = chosenLinks(segment, order.links);
+  const chosen = chosenLinks(segment, order.links);
+  // The trigger source's reset may restart the number that every board gives a trigger.
+  const links =
+    run && hasSource(segment, chosen) ? [...new Set([...segment.linksInUse, ...chosen])].sort((a, b) => a - b) : chosen;
   const names = links.map((link) => segment.config.links[link].name);
   const entry = run?.noteSetUp(names);
-  const notePlace = (): void => {
+  const onPause = async (): Promise<void> => {
     run?.update(segment.dataflow.readCounters());
     if (run && entry) entry.afterEvent = run.eventsInWholeRun;
+    for (const name of order.restores ? (order.links ?? []) : []) await segment.setLinkRemoved(name, false);
   };
   try {
     await segment.claimBoards();
-    await (run ? setUpInRun(segment, links, order, notePlace) : segment.boards.configure(segment.boardsOf(links)));
+    await (run ? setUpInRun(segment, links, order, onPause) : segment.boards.configure(segment.boardsOf(links)));
   } catch (error) {
     if (entry) entry.problem = reasonOf(error);
     log.write('ERROR', 'stepFailed', `The set-up has failed. ${reasonOf(error)}`);
