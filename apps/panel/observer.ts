@@ -4,7 +4,7 @@ import type { Status } from '../../libs/control/reports.js';
 import type { RunController } from '../../libs/control/run-controller.js';
 import { isTakingData } from '../../libs/control/state-machine.js';
 import { meansBetween, NO_READING, type TrendPoint } from '../../libs/control/trend.js';
-import { judgeHealth } from './health/health.js';
+import { judgeHealth, withAbortedRun } from './health/health.js';
 import { RecentPast } from './recent-past.js';
 import { TrendKeeper } from './trend-keeper.js';
 import type { Finding, Health } from './view-model.js';
@@ -29,7 +29,8 @@ export class Observer {
   look(): { status: Status; health: Health } {
     const [status, now] = [this.controller.status(), monotonicMs() / 1000];
     const health = judgeHealth(status, this.past.add(status, now), this.controller.alarms?.noTriggersSeconds);
-    return { status, health: { ...health, findings: this.withAges(health.findings, now) } };
+    const findings = withAbortedRun(health.findings, status, this.controller.archive.abortedRun);
+    return { status, health: { ...health, findings: this.withAges(findings, now) } };
   }
 
   stop(): void {

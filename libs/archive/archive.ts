@@ -30,6 +30,8 @@ export class Archive {
     () => this.deadlinesMs.size === 0 && void this.saveUnsaved(),
     RETRY_MS,
   ).unref();
+  /** What `tidy` has said of the last run that it found without a master. */
+  abortedRun?: string;
   private savingTrend?: Promise<void>;
   private isClosed = false;
 
@@ -84,7 +86,10 @@ export class Archive {
 
   /** Ends the runs whose master is gone, but for the one that this master is going back into. */
   async tidy(sparedRun?: number): Promise<void> {
-    for (const { id, text } of await this.api.tidy({ sparedRun })) this.log.write('WARNING', id, text);
+    for (const { id, text } of await this.api.tidy({ sparedRun })) {
+      this.log.write('WARNING', id, text);
+      if (id === 'runAborted') this.abortedRun = text;
+    }
   }
 
   /** This one, or if that is another directory, one that takes its place. */

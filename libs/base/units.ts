@@ -42,10 +42,22 @@ export function listNames(names: readonly string[]): string {
 }
 
 /** The middle goes, since names that begin alike mostly differ at the end. */
-export function abridged(name: string, longest: number): string {
+function withoutMiddle(name: string, longest: number): string {
   const letters = [...name];
   if (letters.length <= longest) return name;
   return [...letters.slice(0, longest / 2 - 1), '…', ...letters.slice(-longest / 2)].join('');
+}
+
+/** Names that would then look alike keep the part where they differ instead. */
+export function abridged(name: string, longest: number, among: readonly string[]): string {
+  const short = withoutMiddle(name, longest);
+  const rivals =
+    short === name ? [] : among.filter((other) => other !== name && withoutMiddle(other, longest) === short);
+  if (rivals.length === 0) return short;
+  const letters = [...name];
+  const firstDifference = letters.findIndex((letter, at) => rivals.some((other) => [...other][at] !== letter));
+  const start = Math.max(1, firstDifference - longest / 2 + 1);
+  return `…${letters.slice(start, start + longest - 2).join('')}…`;
 }
 
 /** The counts that are not 0, as in "missing 3, corrupt 1". */

@@ -46,7 +46,7 @@ export interface LinkStatus extends LinkCounts {
   state: LinkState;
   /** From 0 to 1. */
   ringFill: number;
-  /** Like the segment's rates: the events that have its data, and the bytes that it has sent beside padding. */
+  /** Like the segment's rates: the events that have its data, and its bytes that are built or discarded. */
   rateHz?: number;
   bytesPerSecond?: number;
   watched?: WatchedRegister[];

@@ -108,6 +108,12 @@ export function runFacts(run: RunSummary): Fact[] {
     ['Problem', run.problem],
     ['Comment', run.comment],
     ...totalFacts(run),
+    [
+      'Counted',
+      run.ending === 'aborted' &&
+        run.files.length > 0 &&
+        'Events, flagged events and data are from the files. The rest may be from the last save, 10 s earlier.',
+    ],
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
     ...lossFacts(run),
     ...flagFacts(run),

@@ -138,7 +138,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     "at a partition's root, the advice leads to the link, and excluding a segment asks first",
     async () => {
       const demo = await startKeptDemo('--segments', '2', '--rate', '500');
-      const { complaints, shows, press, view, overflowing } = await openPanel(demo.url);
+      const { page, complaints, shows, press, view, overflowing } = await openPanel(demo.url);
       const absent = async () => {
         const { links, segments } = await demo.ask('/api/status');
         return [...links.filter(({ state }) => state === 'removed'), ...segments.filter(({ excluded }) => excluded)];
@@ -148,8 +148,12 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       expect(await overflowing()).toEqual([]);
       await press('Link A06-E11');
       await shows('#confirm', /segment A2 are then built from 11 other boards.*flagged while no data come from 1 of/s);
-      await press('Keep the link');
+      await demo.ask('/api/links/A06-E11', 'PUT', { removed: true });
+      await expect.poll(() => page.locator('#confirm').isVisible(), PATIENTLY).toBe(false);
       await press('Go to A06-E12');
+      await shows('#confirm', /built from 10 other boards/);
+      await demo.ask('/api/links/A06-E11', 'PUT', { removed: false });
+      await shows('#confirm', /built from 11 other boards/);
       await press('Remove the link');
       await expect.poll(absent, PATIENTLY).toMatchObject([{ name: 'A06-E12' }]);
 
@@ -160,6 +164,9 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       await press('Exclude A1');
       await press('Exclude the segment');
       await shows('#health', /Segment A1 is excluded/);
+      await press('Exclude A2');
+      await shows('#confirm', /last segment cannot be excluded/);
+      await press('Close');
       await view('Runs');
       await press('Open run 1');
       await shows('.run-details', /FiguresIn the segments' own records/);

@@ -144,3 +144,36 @@ test('the advice to remove a link is given only if another board is left to go o
   expect(adviceWith(link('a', 'dropped'), link('b', 'removed'))).toBe('Check the board and its cable.');
   expect(adviceWith(link('a', 'dropped'), link('b', 'dropped'))).toBe('Check the boards and their network.');
 });
+
+test('gaps that busy has made do not make a later silence look usual', () => {
+  const isForced = (second) => (second > 10 && second <= 70) || (second > 73 && second <= 133);
+  const count = (second, holds) => Array.from({ length: second }, (_, past) => holds(past + 1)).filter(Boolean).length;
+  const levels = watch(141, (second) => ({
+    events: 100 * count(Math.min(second, 136), (one) => !isForced(one)),
+    busySeconds: count(second, isForced),
+    busyCauses: isForced(second) ? ['forced'] : [],
+  }));
+  expect(levels.at(-1)).toMatchObject({ level: 'warning', text: 'No triggers for 5 s.' });
+});
+
+test('a pause that holds no trigger back is told of, and what was under way at its start is not', () => {
+  const pausedUntil = (lastEvent) => (second) =>
+    second < 10 ? {} : { state: 'PAUSED', busyCauses: ['notRunning'], events: 100 * Math.min(second, lastEvent) };
+  expect(watch(20, pausedUntil(20)).at(-1)).toMatchObject({
+    level: 'warning',
+    text: expect.stringMatching(/still recorded.*paused/),
+    alarms: 0,
+  });
+  expect(
+    new Set(
+      watch(20, pausedUntil(11))
+        .slice(10)
+        .map(({ level }) => level),
+    ),
+  ).toEqual(new Set(['idle']));
+});
+
+test('a wrong counter is not blamed on a cable', () => {
+  const links = (second) => [link('a', 'up', { missing: 1, bcidMismatch: 100 * second }), link('b')];
+  expect(watch(3, (second) => ({ links: links(second) })).at(-1).advice).toMatch(/counters.*offset/);
+});

@@ -35,3 +35,10 @@ test('padding that waits in a ring is not taken for data', () => {
   });
   expect(rates.map(({ bytesPerSecond }) => bytesPerSecond)).toEqual(rates.map(({ rateHz }) => 20 * rateHz));
 });
+
+test('a slow run reads 0 within a second of busy', () => {
+  const meter = new RateMeter();
+  for (let tick = 0; tick <= 124; tick++)
+    meter.add(250 * tick, { builder: { runNumber: 1, events: Math.min(tick, 120) >> 1, builtBytes: 0 } }, tick > 120);
+  expect(meter.total.rateHz).toBe(0);
+});

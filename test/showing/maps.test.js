@@ -65,3 +65,9 @@ test('no seam between cells looks like a dead channel', () => {
     expect(cells.slice(1).filter(([, x], before) => x > +cells[before][1] + +cells[before][2])).toEqual([]);
   }
 });
+
+test('long names that differ only in the middle stay apart', () => {
+  const rows = range(12).map((board) => `upstream-tracker-${board}-calorimeter-adc-board`);
+  const { text } = drawPlot({ ...mapOf(...rows.map(() => [1])), rows, namesEveryRow: true });
+  expect(new Set(text.match(/(?<=text-anchor="end">)[^<]*…[^<]*/g)).size).toBe(12);
+});

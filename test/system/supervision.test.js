@@ -137,6 +137,9 @@ test('after the whole group is killed, the next start marks the run as aborted a
   expect(ending).toBe('aborted');
   expect(events).toBeGreaterThan(200);
   expectEvents(readRun(cluster.folder), crate.sent.slice(0, events));
+  const health = async () => (await (await fetch(`${next.url}/healthz`)).json()).health;
+  expect(await health()).toBe('warning');
   await next.command('CONFIG');
   expect(await next.command('START')).toMatchObject({ runNumber: 2 });
+  expect(await (await fetch(`${next.url}/panel/view`)).text()).not.toMatch(/abort/);
 });

@@ -1,4 +1,5 @@
 import { byId, setText } from './dom.js';
+import { formatClock } from './formats.js';
 
 const QUESTION_TIMEOUT_MS = 3000;
 
@@ -14,7 +15,9 @@ async function send<Answer>(path: string, init: RequestInit): Promise<Answer> {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(init.body && { 'content-type': 'application/json' }),
   };
-  const response = await fetch(path, { ...init, headers });
+  const response = await fetch(path, { ...init, headers }).catch((cause: unknown) => {
+    throw new Error(`The master gave no answer at ${formatClock(Date.now() / 1000)}.`, { cause });
+  });
   const answer = (await response.json()) as Answer & { error: string };
   if (response.status === 401) askForToken();
   if (!response.ok) throw new Error(answer.error);

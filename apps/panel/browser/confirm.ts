@@ -1,5 +1,5 @@
 import type { Status } from '../../../libs/control/reports.js';
-import { byId, element, setText } from './dom.js';
+import { byId, element, KeyedList, setText } from './dom.js';
 
 export interface Question {
   title: string;
@@ -8,25 +8,39 @@ export interface Question {
   no: string;
   /** Without it, there is nothing to decide. */
   yes?: string;
-  /** Whether the question still fits. Someone else may have given a command meanwhile. */
-  holds?(now: Status): boolean;
 }
+
+/** It is put anew with each status, since anything may happen while it is open. Undefined withdraws it. */
+type Asking = (now: Status) => Question | undefined;
 
 const dialog = byId<HTMLDialogElement>('confirm');
-let asked: Question | undefined;
+const paragraphs = new KeyedList(
+  byId('confirm-text'),
+  ([index]: [number, string]) => String(index),
+  () => element('p'),
+);
+let asking: Asking | undefined;
 
-export function withdrawOutdatedQuestion(now: Status): void {
-  if (dialog.open && asked?.holds?.(now) === false) dialog.close('no');
-}
-
-/** The safe answer has the focus, so that a stray Enter changes nothing. */
-export function confirmed(question: Question): Promise<boolean> {
-  const { title, paragraphs, no, yes } = (asked = question);
+function show({ title, paragraphs: texts, no, yes }: Question): void {
   setText(byId('confirm-title'), title);
-  byId('confirm-text').replaceChildren(...paragraphs.map((text) => element('p', {}, text)));
+  paragraphs.show([...texts.entries()], (paragraph, [, text]) => setText(paragraph, text));
   setText(byId('confirm-no'), no);
   setText(byId('confirm-yes'), yes ?? '');
   byId('confirm-yes').hidden = !yes;
+}
+
+export function updateQuestion(now: Status): void {
+  if (!dialog.open) return;
+  const question = asking?.(now);
+  if (question) show(question);
+  else dialog.close('no');
+}
+
+/** The safe answer has the focus, so that a stray Enter changes nothing. */
+export function confirmed(status: Status, questionAt: Asking): Promise<boolean> {
+  const question = (asking = questionAt)(status);
+  if (!question) return Promise.resolve(false);
+  show(question);
   dialog.returnValue = 'no';
   dialog.showModal();
   return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === 'yes')));

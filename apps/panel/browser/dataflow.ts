@@ -48,7 +48,7 @@ function outputStage({ name, state }: Status['outputs'][number], isFlowing: bool
 /** `flowLevel` is the master's verdict on the flow of events. */
 export function showDataflow(status: Status, links: ShownLink[], flowLevel: Level): void {
   const { state, rateHz, bytesPerSecond, busyCauses, apps } = status;
-  const isFlowing = state === 'RUNNING' && (rateHz > 0 || flowLevel === 'ok');
+  const isFlowing = rateHz > 0 || (state === 'RUNNING' && flowLevel === 'ok');
   const level = isFlowing ? 'ok' : 'idle';
   const isFilling = busyCauses.some((cause) => cause.startsWith('ring:') || cause === 'xoff');
   const fullest = formatShare(Math.max(...links.map(({ ringFill }) => ringFill)), 0);

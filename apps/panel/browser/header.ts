@@ -3,7 +3,7 @@ import { planOf } from '../../../libs/control/run-plan.js';
 import type { Status } from '../../../libs/control/reports.js';
 import type { Command } from '../../../libs/control/state-machine.js';
 import { change } from './api.js';
-import { confirmed, withdrawOutdatedQuestion } from './confirm.js';
+import { confirmed, updateQuestion } from './confirm.js';
 import { byId, element, setText } from './dom.js';
 import { formatDuration, formatFlagged } from './formats.js';
 import { openStartDialog } from './start-dialog.js';
@@ -14,14 +14,15 @@ let status: Status;
 
 function isStopConfirmed(): Promise<boolean> {
   const { runNumber, runsLeft } = status;
-  return confirmed({
+  const question = {
     title: runsLeft ? 'Stop this series of runs?' : `Stop run ${runNumber}?`,
     paragraphs: ['A stopped run cannot be continued.', ...(runsLeft ? ['No further run will follow it.'] : [])],
     no: 'Keep running',
     yes: 'Stop the run',
-    holds: (now) =>
-      (now.commands.includes('STOP') || now.transition !== null) && (Boolean(runsLeft) || now.runNumber === runNumber),
-  });
+  };
+  const holds = (now: Status): boolean =>
+    (now.commands.includes('STOP') || now.transition !== null) && (Boolean(runsLeft) || now.runNumber === runNumber);
+  return confirmed(status, (now) => (holds(now) ? question : undefined));
 }
 
 async function give(command: Command): Promise<void> {
@@ -45,7 +46,7 @@ export function showHeader(now: Status | undefined): void {
   busyButton.disabled = !now || ['NONE', 'INITIAL'].includes(now.state);
   if (!now) return;
   status = now;
-  withdrawOutdatedQuestion(now);
+  updateQuestion(now);
   setText(byId('limits'), planOf(now));
   setText(busyButton, isForced() ? 'Release busy' : 'Force busy');
   setText(byId('segment'), now.segment);

@@ -2,7 +2,7 @@ import { formatBytes, formatRate, listCounts, plural } from '../../../libs/base/
 import { othersInUse, segmentOf } from '../../../libs/control/links-in-use.js';
 import type { LinkStatus, Status } from '../../../libs/control/reports.js';
 import { change } from './api.js';
-import { confirmed } from './confirm.js';
+import { confirmed, type Question } from './confirm.js';
 
 /** Without the TTC link, or without the last link of all, there would be no events. */
 export function canChange(link: LinkStatus, status: Status): boolean {
@@ -32,15 +32,23 @@ function costOf(link: LinkStatus, status: Status): string {
   return `If you remove it, its data are thrown away in this run and later ones, until you restore it or give UNCONFIG. ${whatIsLeft(link, status)} The run's record says which events lack it.`;
 }
 
-/** Shows a link, and offers to remove or to restore it. */
-export async function openLink(link: LinkStatus, status: Status): Promise<void> {
+function questionOf(link: LinkStatus, status: Status): Question {
   const isRemoved = link.state === 'removed';
   const isOffered = canChange(link, status);
-  const isWanted = await confirmed({
+  return {
     title: link.name,
     paragraphs: [factsOf(link), ...(isOffered && !isRemoved ? [costOf(link, status)] : [])],
     no: isOffered && !isRemoved ? 'Keep the link' : 'Close',
     yes: isOffered ? `${isRemoved ? 'Restore' : 'Remove'} the link` : undefined,
+  };
+}
+
+/** Shows a link, and offers to remove or to restore it. */
+export async function openLink(link: LinkStatus, status: Status): Promise<void> {
+  const isRemoved = link.state === 'removed';
+  const isWanted = await confirmed(status, (now) => {
+    const current = now.links.find(({ name }) => name === link.name);
+    return current && (current.state === 'removed') === isRemoved ? questionOf(current, now) : undefined;
   });
   if (isWanted) await setRemoved(link, !isRemoved);
 }

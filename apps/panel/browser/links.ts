@@ -18,6 +18,12 @@ export interface ShownLink extends LinkStatus {
 }
 
 const nameOf = ({ name }: ShownLink): string => name;
+const shortNameOf = ({ name }: ShownLink, { links }: Status): string =>
+  abridged(
+    name,
+    LONGEST_NAME,
+    links.map((link) => link.name),
+  );
 const rows = new KeyedList(byId('links'), nameOf, () => {
   const row = tableRow(7, 5);
   row.cells[4].append(element('meter'), element('span'));
@@ -42,7 +48,7 @@ function stateOf({ state, level }: ShownLink): string {
 
 function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, oddity: string): void {
   const { name, level, rateHz = 0, bytesPerSecond = 0, ringFill } = link;
-  setText(cells[0], abridged(name, LONGEST_NAME));
+  setText(cells[0], shortNameOf(link, status));
   cells[0].title = `${name} at ${link.address}`;
   setText(cells[1], `${SIGNS[level]} ${stateOf(link)}`, level);
   setText(cells[2], formatRate(rateHz));
@@ -67,7 +73,7 @@ function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, od
   tile.title = link.name;
   tile.ariaLabel = `Link ${link.name}`;
   tile.onclick = () => openLink(link, status);
-  setText(tile.children[0], `${SIGNS[link.level]} ${abridged(link.name, LONGEST_NAME)}`);
+  setText(tile.children[0], `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
   setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === oddity ? 'odd' : '');
 }
 

@@ -3,7 +3,7 @@ import { explainBusy } from '../../../libs/control/busy-causes.js';
 import type { SegmentStatus, Status } from '../../../libs/control/reports.js';
 import type { Level } from '../view-model.js';
 import { change } from './api.js';
-import { confirmed } from './confirm.js';
+import { confirmed, type Question } from './confirm.js';
 import { byId, element, KeyedList, setOptions, setText, SIGNS, tableRow } from './dom.js';
 import type { ShownLink } from './links.js';
 
@@ -41,20 +41,29 @@ function healthOf({ excluded, problem, status }: SegmentStatus, links: ShownLink
   return status.rateHz > 0 ? ['ok', 'ok'] : ['idle', 'no data'];
 }
 
-async function exclude({ name, status: own }: SegmentStatus, { runNumber, commands }: Status): Promise<void> {
+function exclusionOf(name: string, { segments = [], runNumber, commands }: Status): Question | undefined {
+  const included = segments.filter(({ excluded }) => !excluded);
+  const segment = included.find((one) => one.name === name);
+  if (!segment) return undefined;
+  if (included.length === 1)
+    return { title: `Segment ${name}`, paragraphs: ['The last segment cannot be excluded.'], no: 'Close' };
+  const own = segment.status;
   const links = own ? `All its ${plural(own.links.length, 'link')}` : 'Its links';
   const paragraphs = [
     `${links} are no longer read until you include it again, in later runs too.`,
     ...(commands.includes('STOP') ? [`Run ${runNumber} goes on without them, and will end incomplete.`] : []),
     'To go on without one board, remove its link instead.',
   ];
-  const question = {
+  return {
     title: `Exclude segment ${name}?`,
     paragraphs,
     no: 'Keep the segment',
     yes: 'Exclude the segment',
   };
-  if (await confirmed(question)) await setExcluded(name, true);
+}
+
+async function exclude({ name }: SegmentStatus, root: Status): Promise<void> {
+  if (await confirmed(root, (now) => exclusionOf(name, now))) await setExcluded(name, true);
 }
 
 function setExcluded(name: string, excluded: boolean): Promise<boolean> {

@@ -6,6 +6,7 @@ const dialog = byId<HTMLDialogElement>('start');
 const form = byId<HTMLFormElement>('start-form');
 const submit = byId<HTMLButtonElement>('start-submit');
 const runType = byId<HTMLSelectElement>('run-type');
+let lastRunType: string | undefined;
 
 function labelOf(key: string): string {
   const field = form.elements.namedItem(key) as HTMLInputElement | null;
@@ -19,6 +20,7 @@ async function start(): Promise<void> {
   try {
     await request('POST', '/api/commands/START', Object.fromEntries(typed));
     byId<HTMLInputElement>('start-comment').value = '';
+    lastRunType = runType.value;
     dialog.close();
   } catch (error) {
     setText(
@@ -32,9 +34,9 @@ async function start(): Promise<void> {
 form.onsubmit = (event) => (event.preventDefault(), start());
 byId('start-cancel').onclick = () => dialog.close();
 
-/** The limits of the last run are offered again. */
+/** The type and the limits of the last run are offered again. */
 export function openStartDialog(status: Status): void {
-  runType.value = status.runType ?? 'physics';
+  runType.value = lastRunType ?? status.runType ?? 'physics';
   setText(byId('start-refusal'), '');
   dialog.showModal();
 }

@@ -77,7 +77,15 @@ function silenceFinding({ state }: Status, lately: Lately, limitSeconds = Infini
 }
 
 export function flowFinding(status: Status, lately: Lately, noTriggersSeconds?: number): Finding | undefined {
-  return busyFinding(status, lately.window) ?? silenceFinding(status, lately, noTriggersSeconds);
+  const busy = busyFinding(status, lately.window);
+  if (!lately.isBusyIgnored) return busy ?? silenceFinding(status, lately, noTriggersSeconds);
+  return {
+    topic: 'busy',
+    level: busy?.level ?? 'warning',
+    text: `Events are still recorded, although ${status.state === 'PAUSED' ? 'the run is paused' : 'busy is forced'}.`,
+    advice: 'Only a busy line that reaches the trigger can hold them back. STOP ends the run.',
+    raisesNoAlarm: !busy,
+  };
 }
 
 /** The links' own findings raise the alarm. This one stays for as long as the run is marked by it. */

@@ -11,6 +11,7 @@ import { linkFindings, linkLevelOf } from './links.js';
 export const LAST_RUN = 'lastRun';
 
 const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
+const worstFirst = (a: Finding, b: Finding): number => ORDER.indexOf(a.level) - ORDER.indexOf(b.level);
 const NEXT_STEPS: Partial<Record<State, string>> = {
   NONE: 'INITIALIZE comes next.',
   INITIAL: 'CONFIG comes next.',
@@ -69,7 +70,7 @@ export function judgeHealth(status: Status, lately: Lately, noTriggersSeconds?: 
     ...clusterFindings(status),
     ...segmentFindings(status),
     ...[flow, flagFinding(status, lately)].flatMap((finding) => finding ?? []),
-  ].sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level));
+  ].sort(worstFirst);
   const own = stateFinding(status);
   const notes = (status.configWarnings ?? []).map((text): Finding => ({
     topic: text,
@@ -83,4 +84,17 @@ export function judgeHealth(status: Status, lately: Lately, noTriggersSeconds?: 
     linkLevels: status.links.map((link) => linkLevelOf(link, status, lately.linksWithNewFaults)),
     flowLevel: flow?.level ?? own.level,
   };
+}
+
+/** The status knows only this master's runs. One that the master before it died in shows until the next begins. */
+export function withAbortedRun(findings: Finding[], { runNumber }: Status, text: string | undefined): Finding[] {
+  if (!text || runNumber !== null) return findings;
+  const aborted: Finding = {
+    topic: 'aborted',
+    level: 'warning',
+    text,
+    advice: 'Its record has the gaps.',
+    raisesNoAlarm: true,
+  };
+  return [...findings, aborted].sort(worstFirst);
 }

@@ -13,6 +13,18 @@ const TROUBLES = {
 } as const;
 type Trouble = keyof typeof TROUBLES;
 
+/** For faults that no cable causes. */
+const COUNTER_REMEDY = 'If they go on, check the counters and their timing. The messages give any steady offset.';
+const REMEDIES: Record<string, string | undefined> = {
+  bcidMismatch: COUNTER_REMEDY,
+  l1idMismatch: COUNTER_REMEDY,
+  doubtful: 'If they go on, the ids cannot show which trigger a frame belongs to. A new run mends that.',
+};
+
+function commonestFault(links: LinkStatus[]): string {
+  return links.flatMap(({ faults }) => Object.entries(faults)).sort((a, b) => b[1] - a[1])[0][0];
+}
+
 function troubleOf({ name, state }: LinkStatus, status: Status, faulty: ReadonlySet<string>): Trouble | undefined {
   if (state === 'up') return faulty.has(name) ? 'faulty' : undefined;
   return state === 'disabled' || (state === 'down' && !isConnected(status.state)) ? undefined : state;
@@ -27,6 +39,8 @@ function canGoOnWithout(boards: LinkStatus[], status: Status): boolean {
 function adviceOf(trouble: Trouble, links: LinkStatus[], boards: LinkStatus[], status: Status): string {
   const isOne = links.length === 1;
   if (trouble === 'removed') return `Events are built without ${isOne ? 'it' : 'them'}, and are not flagged for that.`;
+  const remedy = trouble === 'faulty' ? REMEDIES[commonestFault(links)] : undefined;
+  if (remedy) return remedy;
   const what = isOne ? `the ${boards.length > 0 ? '' : 'TTC '}board and its cable` : 'the boards and their network';
   const otherwise = canGoOnWithout(boards, status)
     ? `, or remove the link${isOne ? '' : 's'} to go on without flags`

@@ -20,7 +20,7 @@ function canvasForNames(names: string[]): Canvas {
 }
 
 export function drawGrid({ columns, rows, counts, namesEveryRow, dead = [], hot = [] }: GridPlot): Drawing {
-  const names = rows.map((name) => abridged(name, LONGEST_NAME));
+  const names = rows.map((name) => abridged(name, LONGEST_NAME, rows));
   const canvas = namesEveryRow ? canvasForNames(names) : canvasOf({ right: SCALE_WIDTH });
   const { area } = canvas;
   const axis = colourAxis(counts);
