@@ -15,6 +15,8 @@ export const BATCH_MARGIN_BYTES = 1 << 16;
 const LEAST_BATCH_BYTES = 1 << 16;
 /** A batch has room for an event for several selections at once, as far as that takes no more than so many bytes. */
 const [EVENTS_IN_A_BATCH, AMPLE_BATCH_BYTES] = [4, 3 << 20];
+/** It also holds what the histograms may take between two of the master's reads. */
+const BETWEEN_READS = { events: 64, bytes: 3 << 18 };
 /** Ample for the headers, status words and block headers of an event. */
 const OVERHEAD_BYTES = 1 << 12;
 
@@ -26,6 +28,7 @@ export function sampleFileBytes(stand: Stand): number {
     LEAST_BATCH_BYTES,
     eventBytes,
     Math.min(EVENTS_IN_A_BATCH * eventBytes, AMPLE_BATCH_BYTES),
+    Math.min(BETWEEN_READS.events * frameBytes, BETWEEN_READS.bytes),
   );
   return ringFileBytes(2 ** Math.ceil(Math.log2(batchBytes + BATCH_MARGIN_BYTES)));
 }

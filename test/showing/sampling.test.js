@@ -68,11 +68,11 @@ test('samples of clean events do not crowd out a flagged one', async () => {
   const stand = standOf(['adc', 'adc'], { adc: { ...standOf([]).boardTypes.adc, maxBytes: 4096 } });
   const { hub, build } = await sampling(stand, { sampling: { every: 1 } });
   const frame = frameOf(4096);
-  for (const event of range(50)) build(rodOf(event, [frame, frame]));
-  build(rodOf(50, [frame, { flags: CORRUPT, frame }]), 1);
+  for (const event of range(250)) build(rodOf(event, [frame, frame]));
+  build(rodOf(250, [frame, { flags: CORRUPT, frame }]), 1);
   hub.read();
-  build(rodOf(51, [frame, frame]));
-  expect(hub.quality().flagged.map(({ extendedL1id }) => extendedL1id)).toEqual([50]);
+  build(rodOf(251, [frame, frame]));
+  expect(hub.quality().flagged.map(({ extendedL1id }) => extendedL1id)).toEqual([250]);
 });
 
 test.each([
@@ -123,4 +123,11 @@ test('the histograms take a large event in spells, with the master free between 
   vi.runAllTimers();
   expect(hub.quality().sampledEvents).toBe(2);
   expect(samplesIn(hub.quality())).toBe(2 * samplesOfAFrame);
+});
+
+test('the ring holds a quarter of a second of samples of 8 kB', async () => {
+  const stand = standOf(Array(4).fill('adc'), { adc: { ...standOf([]).boardTypes.adc, maxBytes: 2060 } });
+  const { hub, build } = await sampling(stand, {});
+  for (const event of range(50)) build(rodOf(event, Array(4).fill(frameOf(2060))));
+  await expect.poll(() => hub.quality(), { timeout: 30_000 }).toMatchObject({ sampledEvents: 50, missedSamples: 0 });
 });
