@@ -1,5 +1,5 @@
 const EXPLANATIONS: Record<string, string> = {
-  notRunning: 'no run is taking data',
+  notRunning: 'the state is not RUNNING',
   forced: 'the operator has forced it',
   otherSegments: 'other segments are not yet running',
   setUp: 'boards are being set up again',

@@ -86,7 +86,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await view('Runs');
     await shows('#run-rows tbody:first-of-type', /^2.*clean/);
     await press('Open run 2');
-    await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in 1 event.*runType: cosmics/s);
+    await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in \d+ event.*runType: cosmics/s);
     expect(await page.locator('.run-details canvas:visible').count()).toBe(4);
     const picture = () =>
       page

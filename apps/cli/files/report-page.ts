@@ -1,6 +1,6 @@
 /** What `srod report` finds in a run, and the page that it makes of that. */
 import { basename } from 'node:path';
-import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatCount, inBrackets, listCounts, plural } from '../../../libs/base/units.js';
 import { boardsOf } from '../../../libs/config/links.js';
 import { flagFacts, lossFacts } from '../../../libs/control/run-facts.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
@@ -48,7 +48,7 @@ function factRows(run: RunReader, { findings, problems }: Survey): string[][] {
       : ['File', basename(run.name)],
     ['Content', `${run.file.format}, ${formatBytes(run.doneBytes)}`],
     ['Events', formatCount(findings.events)],
-    ['Flagged', `${formatCount(findings.flaggedFragments)} ${listCounts(findings.flags)}`],
+    ['Flagged', `${formatCount(findings.flaggedFragments)}${inBrackets(listCounts(findings.flags))}`],
     ['L1ID gaps', formatCount(findings.gaps)],
     ...ofRecord.flatMap(([label, text]) => (text ? [[String(label), String(text)]] : [])),
     ...boardRows(run),
