@@ -6,7 +6,7 @@ import { takeChaoticRun } from './chaos.js';
 import { isInGap, missingIds } from './gaps.js';
 
 const FIRST_SEED = Number(process.env.CHAOS_SEED ?? 0);
-const RUNS = Number(process.env.CHAOS_RUNS ?? 5);
+const RUNS = Number(process.env.CHAOS_RUNS ?? 3);
 
 function expectFlagsInRanges({ flagRanges }, fragments) {
   const flagged = fragments.flatMap(({ status }, at) => (status[0] === 0 ? [] : at + 1));

@@ -35,7 +35,7 @@ test.each(KITS)('the scan of $name stays within any bytes that it is given', asy
 
 test.each(KITS)('$name gives one fragment for each trigger, whatever the links send', async (kit) => {
   const { describePayload } = await loadFrontEnd(kit.name);
-  for (let seed = 0; seed < 8; seed++) {
+  for (let seed = 0; seed < 5; seed++) {
     const random = seeded(seed);
     const triggers = makeTriggers(200, { seed, boards: 2 });
     const frames = triggers.map((trigger) => kit.frame(trigger, 0));

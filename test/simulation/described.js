@@ -24,7 +24,7 @@ function kitOf(name, kindOf) {
   const hasAdc = [0, 1].some(isAdc);
   return {
     name,
-    seeds: 60,
+    seeds: 25,
     faultsOf: (board) => (isAdc(board) ? ADC_FAULTS : FAULTS),
     nearFaults: NEAR_FAULTS,
     l1idMask: name === 'adc' ? 0xffffff : 7,

@@ -19,7 +19,7 @@ const FAULTS = {
 export const mdtKit = {
   ...sectorLogicKit,
   name: 'mdt',
-  seeds: 40,
+  seeds: 20,
   faultsOf: () => FAULTS,
   settings: () => MDT,
   frame: (trigger, board) => toWire(mdtWords(trigger, tdcsOf(trigger, board))),

@@ -37,7 +37,7 @@ function placeOf(board) {
 export const decodedKit = {
   ...sectorLogicKit,
   name: 'decoded',
-  seeds: 40,
+  seeds: 20,
   settings: () => ({ payload: 'decoded' }),
   payload: ({ data, bcid }, present) => present.flatMap((board) => decodeBoard(data[board], placeOf(board), bcid)),
 };

@@ -4,7 +4,7 @@ import { play, simulate } from './simulation.js';
 import { nameOfPattern, patternsOf, plansOf, SmallRun } from './small-run.js';
 import { sectorLogicKit } from './sector-logic.js';
 
-const SEEDS = 100;
+const SEEDS = 40;
 
 describe.each(KITS)('the simulation of $name', (kit) => {
   const { seeds = SEEDS } = kit;

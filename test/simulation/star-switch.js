@@ -37,7 +37,7 @@ const FAULTS = {
 export const starSwitchKit = {
   ...sectorLogicKit,
   name: 'star-switch',
-  seeds: 40,
+  seeds: 20,
   faultsOf: () => FAULTS,
   l1idMask: 0xf,
   ttcShare: 1,

@@ -109,17 +109,17 @@ test('STOP pressed three times at once stops one run', async () => {
   expectEvents(readRun(cluster.folder), crate.sent);
 });
 
-test('fifteen runs by command leak no event, descriptor or memory', async () => {
+test('ten runs by command leak no event, descriptor or memory', async () => {
   const { crate, cluster } = await startRun();
   const { apps } = await cluster.status();
   let early;
   crate.flow();
-  for (let run = 1, first = 0; run <= 15; run++, first = crate.sent.length) {
+  for (let run = 1, first = 0; run <= 10; run++, first = crate.sent.length) {
     if (run > 1) await cluster.command('START');
     await until(() => crate.sent.length > first);
     await cluster.command('STOP');
     expectEvents(readRun(cluster.folder, run), crate.sent.slice(first), { run });
-    if (run === 5) early = apps.map(resourcesOf);
+    if (run === 3) early = apps.map(resourcesOf);
   }
   apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
     expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(5);

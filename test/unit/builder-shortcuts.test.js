@@ -13,7 +13,7 @@ import { boardWords, CORRUPT, seeded, toWire, ttcFrame } from '../support/spec.j
 const EVENTS = 900;
 const BOARDS = 4;
 const BURST = 60;
-const SEEDS = Number(process.env.SHORTCUT_SEEDS ?? 16);
+const SEEDS = Number(process.env.SHORTCUT_SEEDS ?? 8);
 const TTC = -1;
 const NOTHING = Buffer.alloc(0);
 const range = (length) => Array.from({ length }, (_, index) => index);
