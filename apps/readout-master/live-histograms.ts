@@ -46,6 +46,7 @@ export class LiveHistograms {
     const rob = this.waiting.shift();
     this.wordsWaiting -= rob?.length ?? 0;
     this.steps = rob && this.histograms.stepsToFill(viewOf(rob));
+    this.steps?.next();
     return rob !== undefined;
   }
 
