@@ -52,11 +52,8 @@ try {
     }
   }
   program.commandsGroup('Other tools:').helpCommand(true);
-  if (!chosen)
-    refuseInnerCommand(
-      program,
-      wordAmong(['help'], typed) && !wordAmong(NAMES, rest[0] ?? '') ? (rest[0] ?? '') : typed,
-    );
+  const wanted = wordAmong(['help'], typed) ? (rest[0] ?? '') : typed;
+  if (!wordAmong(NAMES, wanted)) refuseInnerCommand(program, wanted);
   makeLenient(program, rest);
   await program.parseAsync(
     typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...withUnitsJoined(program, rest)] : [],

@@ -124,7 +124,8 @@ export class Area {
 
   /** A name cannot be guessed from its neighbours as a number can, so names that lack room take turns on several lines. */
   xNames(names: string[]): Html[] {
-    return names.map((name, bin) => this.xLabel((bin + 0.5) / names.length, name, bin % this.linesFor(names)));
+    const lines = this.linesFor(names);
+    return names.map((name, bin) => this.xLabel((bin + 0.5) / names.length, name, bin % lines));
   }
 
   linesFor(names: string[]): number {
