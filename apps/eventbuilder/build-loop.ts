@@ -4,7 +4,7 @@ import type { AccountNotice, Hindrance } from '../../libs/cluster/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
 import { Doorbell } from '../../libs/ring/doorbell.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
-import type { Batch } from './core/batch.js';
+import type { Batch } from './assembly/batch.js';
 import type { BuilderParts } from './core/builder-parts.js';
 import type { EventBuilder } from './core/event-builder.js';
 import { OutputQueue } from './outputs/output-queue.js';
@@ -124,8 +124,8 @@ export class BuildLoop {
   private step(batch: Batch, nowMs: number): boolean {
     const { builder, clock } = this;
     const events = builder.step(batch, clock.nowMs);
-    this.isIdle = events === 0 && !builder.hasPutOffWork;
-    const hasMore = !batch.hasRoom || builder.hasPutOffWork;
+    this.isIdle = events === 0;
+    const hasMore = !batch.hasRoom;
     const builtMs = (batch.builtMs = monotonicMs());
     for (const observer of this.observers) observer.observe(batch, clock.nowMs);
     if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
@@ -154,7 +154,7 @@ export class BuildLoop {
     if (this.marks) return;
     const upToEvent = this.builder.counters[Field.events];
     if (upToEvent > this.markedEvents)
-      this.marks = { kind: 'marks', ranges: this.builder.marks.ranges.take(), upToEvent };
+      this.marks = { kind: 'marks', ranges: this.builder.counts.ranges.take(), upToEvent };
     this.markedEvents = upToEvent;
     this.marksMs = monotonicMs();
   }

@@ -1,5 +1,5 @@
 import type { EventBuilder } from './core/event-builder.js';
-import { Phase } from './core/step.js';
+import { Phase } from './matching/waiting.js';
 import type { OutputQueue } from './outputs/output-queue.js';
 
 /** The links have no more to send once they have been quiet for this long. One lost packet stalls one for 500 ms. */

@@ -26,7 +26,6 @@ import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
-import { LIVE_SEARCHES_PER_STEP } from './core/step.js';
 import { Drain, type DrainLimits } from './drain.js';
 import { leaveBoardsSafe } from './orphan.js';
 import { FileSink } from './outputs/file-sink.js';
@@ -100,7 +99,6 @@ class BuilderApp implements App, BuilderApi {
     const builder = new EventBuilder(parts, counters, {
       runType: order.runType,
       eventLimit: order.eventLimit,
-      searchesPerStep: LIVE_SEARCHES_PER_STEP,
       onLoss: this.reportLoss,
     });
     builder.setRemovedLinks(order.removedLinks);

@@ -10,7 +10,7 @@ import {
 } from '../../libs/quality/sample-ring.js';
 import { RingWriter } from '../../libs/ring/ring-writer.js';
 import type { StepObserver } from './build-loop.js';
-import type { Batch } from './core/batch.js';
+import type { Batch } from './assembly/batch.js';
 
 /** For each selection, on average. So large events are sampled seldom, and copying them cannot slow the data. */
 const MOST_WORDS_PER_SECOND = 1 << 19;

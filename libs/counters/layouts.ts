@@ -65,17 +65,18 @@ export const enum Standing {
 
 /**
  * What a builder that takes over in mid-run must know of a link. `origin` is what its ids count from, and `nextCount` is
- * its next frame's own number: both are 1 more than that, or 0 if it is not known. The last two are its path's.
+ * its next frame's own number: both are 1 more than that, or 0 if it is not known. `framesMissed` are those that it owes.
  */
 export const LINK_MEMORY = [
   'standing',
   'origin',
   'nextCount',
-  'slack',
   'isAdrift',
   'framesMissed',
-  'framesGivenUp',
   'l1idOffset',
+  'aheadBy',
+  'isReset',
+  'suspectedSlip',
 ] as const;
 
 /** What becomes of the bytes that the builder takes from a ring. Each is counted by itself, so their sum is a check. */

@@ -5,7 +5,7 @@ export const enum Job {
   /** In and out: where the next fragment goes. The batch is full from `OutFull` on. */
   Out = 0,
   OutFull = 4,
-  /** In and out: the next TTC frame, or 0 if there is no TTC link. */
+  /** In and out: the next TTC frame, or 0 if the events have none. */
   Ttc = 8,
   TtcEnd = 12,
   /** In and out. */
@@ -19,20 +19,16 @@ export const enum Job {
   LinkCount = 40,
   /** 1 if an L1ID of 0 takes the matching rule, since it may follow an ECR. */
   HasEcr = 44,
-  /** Scratch: the event's ids, and its TTC frame. */
+  /** Scratch: the event's ids. Its BCID is -1 if no link has one. */
   L1id = 48,
   Bcid = 52,
-  EventTtc = 56,
   /** In and out: counts the TTC link's pad words that were passed. */
   TtcPadBytes = 60,
   /** The ROB and ROD headers, 17 words, with all that is the same in every event filled in. */
   Headers = 64,
   /** From here on, each kind has 96 bytes of its own. */
   Own = 144,
-  /** It stops at a trigger with another BCID than this, unless that is negative. */
-  OnlyBcid = 240,
-  /** By how much the TTC link's ids are off. With a wrong L1ID, its orbit and trigger type are not taken. */
-  TtcL1idOffset = 244,
+  /** By how much the TTC link's BCIDs are off. */
   TtcBcidOffset = 248,
   /** Of every event. */
   Flags = 252,
@@ -42,8 +38,6 @@ export const enum Job {
 export const enum JobLink {
   /** In and out: the next frame. */
   Frame = 0,
-  /** Scratch: the frame before it, to go back to if the event fails. */
-  LastFrame = 4,
   End = 8,
   /** The board's own count in the next frame that the call began with. */
   Count = 12,
@@ -55,11 +49,15 @@ export const enum JobLink {
   Oddity = 36,
   L1idOffset = 40,
   BcidOffset = 44,
-  Bytes = 48,
+  /** Out: where the frames of the last two events begin, by their L1ID's lowest bit. A failed event goes back to its own. */
+  LastFrames = 48,
+  Bytes = 56,
 }
 
 export const enum Oddity {
   None,
-  Absent,
   Offset,
+  /** Its ids are not to be checked: the matching has found that they fit no trigger. */
+  OutOfStep,
+  Absent,
 }

@@ -13,11 +13,14 @@ export interface KernelBoard {
   readonly origin: number;
   /** What it does wrong in every event, if anything, and the flags that this causes. */
   readonly isAbsent: boolean;
+  readonly isInStep: boolean;
   readonly isConnected: boolean;
   readonly l1idOffset: number;
   readonly bcidOffset: number;
   readonly otherId?: number;
   readonly flags: number;
+  /** The kind's own error bits, from the scan of its frames. */
+  readonly errors: number;
 }
 
 export function instantiate(
@@ -51,19 +54,11 @@ export abstract class Kernel {
     return this.exports.build(this.job.byteOffset, mostEvents);
   }
 
-  describeTtc({ l1idOffset, bcidOffset }: KernelBoard): void {
-    this.job[Job.TtcL1idOffset / 4] = l1idOffset;
-    this.job[Job.TtcBcidOffset / 4] = bcidOffset;
-  }
-
   describe(place: number, board: KernelBoard): void {
-    const { isAbsent, l1idOffset, bcidOffset } = board;
+    const { isAbsent, isInStep, l1idOffset, bcidOffset } = board;
     const row = this.row(place);
-    row[JobLink.Oddity / 4] = isAbsent
-      ? Oddity.Absent
-      : l1idOffset !== 0 || bcidOffset !== 0
-        ? Oddity.Offset
-        : Oddity.None;
+    const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? Oddity.Offset : Oddity.None;
+    row[JobLink.Oddity / 4] = isAbsent ? Oddity.Absent : isInStep ? inStep : Oddity.OutOfStep;
     row[JobLink.L1idOffset / 4] = l1idOffset;
     row[JobLink.BcidOffset / 4] = bcidOffset;
     this.describeOwn(place, board);

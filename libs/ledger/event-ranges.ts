@@ -106,8 +106,9 @@ export class EventRanges {
   }
 
   /** For the builder, which has this to do for every flag of every event, and keeps the series at hand. */
-  addEvent(series: Series, event: number, l1id: number): void {
-    if (series.add(event, event, l1id, l1id, 1)) this.countOneMore();
+  addEvents(series: Series, events: number, lastEvent: number, lastL1id: number): void {
+    const firstL1id = (lastL1id - events + 1) >>> 0;
+    if (series.add(lastEvent - events + 1, lastEvent, firstL1id, lastL1id >>> 0, events)) this.countOneMore();
   }
 
   /** Hands over all ranges, and begins again. */

@@ -57,7 +57,7 @@ class Simulation {
       if (Math.min(...fates) < 0 || fates.reduce((sum, bytes) => sum + bytes) !== writtenBytes)
         throw new Error(`link ${index} sent ${writtenBytes} bytes, and the account has ${fates.join(' + ')}`);
     }
-    const { ranges } = this.builder.marks.ranges;
+    const { ranges } = this.builder.counts.ranges;
     const isCovered = (event) => ranges.some(({ firstEvent, lastEvent }) => firstEvent <= event && event <= lastEvent);
     const unexplained = rig.fragments.findIndex(({ status }, at) => status[0] !== 0 && !isCovered(at + 1));
     if (unexplained >= 0) throw new Error(`event ${unexplained} has a flag that no link's range explains`);

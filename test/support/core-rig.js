@@ -38,19 +38,11 @@ export class CoreRig {
   }
 
   /** `frontEnd` is the name of a built-in one. */
-  constructor({
-    boards = 12,
-    kinds,
-    hasTtc = true,
-    firstIndex = 0,
-    parse = parseRobs,
-    searchesPerStep,
-    ...settings
-  } = {}) {
+  constructor({ boards = 12, kinds, hasTtc = true, firstIndex = 0, parse = parseRobs, ...settings } = {}) {
     const frontEnd = BUILT_IN.find(({ name }) => name === (settings.frontEnd ?? sectorLogic.name));
     const links = linksOf(frontEnd, boards, kinds).slice(hasTtc ? 0 : 1);
     const config = (this.config = parseConfig({ segment: 'A1', ringBytes: 65536, links, ...settings }));
-    Object.assign(this, { parse, searchesPerStep });
+    Object.assign(this, { parse });
     const arena = createArena(config.links.length, config.ringBytes);
     this.memories = config.links.map((_, link) => new SharedRingMemory(arena.buffer, link, config.ringBytes));
     const log = new Log('test', (message) => this.messages.push(message));
@@ -79,7 +71,6 @@ export class CoreRig {
     this.counters[BUILDER_COUNTERS.app.runNumber] = RUN;
     this.rows = memories.map((_, link) => BUILDER_COUNTERS.row(this.counters, link));
     this.builder = new EventBuilder(this.parts, this.counters, {
-      searchesPerStep: this.searchesPerStep,
       onLoss: (loss) => this.losses.push(loss),
     });
     return this;
@@ -105,6 +96,11 @@ export class CoreRig {
       isMoving = this.step() > 0 || this.unbuilt(left) !== before;
     }
     return this;
+  }
+
+  /** The triggers pause, which ends any wait for more frames. */
+  pause() {
+    return this.wait(700, 50);
   }
 
   wait(ms, tickMs = 10) {

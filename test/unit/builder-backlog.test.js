@@ -12,7 +12,7 @@ function play(rig, frames) {
   rig.beginRun(0);
   rig.feed(frames.map((own, link) => own.slice(0, link === LINK ? FIRST_LOST : FIRST_BACK))).wait(400, 50);
   rig.feed(frames.map((own) => own.slice(FIRST_BACK)));
-  return { fragments: rig.fragments, counters: [...rig.counters], ranges: rig.builder.marks.ranges.ranges };
+  return { fragments: rig.fragments, counters: [...rig.counters], ranges: rig.builder.counts.ranges.ranges };
 }
 
 test.each([

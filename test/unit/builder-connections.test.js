@@ -49,6 +49,7 @@ describe.each([
       send(hits.includes(event) ? frame.subarray(cutAt) : frame);
     }
     read();
+    rig.pause();
 
     expect(rig.fragments.map(({ status }) => status[0] !== 0)).toEqual(triggers.map((_, at) => hits.includes(at)));
     for (const [event, fragment] of rig.fragments.entries()) {

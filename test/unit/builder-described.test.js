@@ -1,5 +1,4 @@
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { FastPath } from '#dist/apps/eventbuilder/core/fast-path.js';
+import { describe, expect, test, vi } from 'vitest';
 import { CoreRig, RUN } from '../support/core-rig.js';
 import { ADC, HUL, adcFrame, blockWords, blocksOf, hulFrame } from '../support/described-boards.js';
 import { BCID, CORRUPT, MISSING, SOURCE_ID, makeTriggers, robWords, seeded, ttcFrame } from '../support/spec.js';
@@ -42,7 +41,7 @@ describe('the payload', () => {
     );
     const rig = rigOf({ adc: ADC, hul: HUL }, ['adc', 'hul', 'adc', 'adc'], { hasTtc });
     rig.builder.setRemovedLinks([3 + Number(hasTtc)]);
-    rig.feed([...(hasTtc ? [triggers.map(ttcFrame)] : []), frames[0].toSpliced(HIT, 1), frames[1], frames[2]]);
+    rig.feed([...(hasTtc ? [triggers.map(ttcFrame)] : []), frames[0].toSpliced(HIT, 1), frames[1], frames[2]]).pause();
     const expected = triggers.map((trigger, event) => {
       const { bcid, type, orbit } = hasTtc ? trigger : { bcid: 0, type: 0, orbit: 0 };
       const lacks = (board) => event === HIT && board === 0;
@@ -60,7 +59,7 @@ describe('the payload', () => {
     const frames = framesOf(128, (event, board) => adcFrame(event, [board]));
     const lacking = [15, 16, 127];
     const rig = alike(ADC, 128);
-    rig.feed(frames.map((sent, board) => (lacking.includes(board) ? sent.toSpliced(HIT, 1) : sent)));
+    rig.feed(frames.map((sent, board) => (lacking.includes(board) ? sent.toSpliced(HIT, 1) : sent))).pause();
     expectClean(rig, frames, ALL_BUT_HIT);
     expect(rig.fragments[HIT].status).toEqual([MISSING, 0x8000, 0]);
     expect(rig.fragments[HIT].payload).toEqual(
@@ -119,7 +118,7 @@ function drawBoard({ below, chance, pick }) {
 }
 
 test.each(range(Number(process.env.FUZZ_RUNS ?? 40), Number(process.env.FUZZ_SEED ?? 0)))(
-  'the kernel and the slow path give the same bytes, whatever the description, cuts and wrap: seed %i',
+  'the kernel and the three stages give the same bytes, whatever the description, cuts and wrap: seed %i',
   (seed) => {
     const random = seeded(seed);
     const boards = range(1 + random.below(4)).map(() => drawBoard(random));
@@ -144,9 +143,6 @@ test.each(range(Number(process.env.FUZZ_RUNS ?? 40), Number(process.env.FUZZ_SEE
     expect(idsOf(rig)).toEqual(range(triggers.length));
     expectClean(rig, frames, range(triggers.length));
     build.mockReturnValue(0);
-    expect(play()).toEqual(withKernel);
-    const fast = vi.spyOn(FastPath.prototype, 'build').mockReturnValue(0);
-    onTestFinished(() => fast.mockRestore());
     expect(play()).toEqual(withKernel);
   },
 );
@@ -199,7 +195,10 @@ describe('a board that differs keeps its data', () => {
 describe('damage', () => {
   const withEndMark = { ...NUMBERED, marks: [...PLAIN.marks, { at: -4, value: END }] };
   const frames = framesOf(2, (event, board) => plainFrame(event, board));
-  const sending = (type, sent) => alike(type, 2).feed([frames[0], frames[1].toSpliced(HIT, 1, sent)]);
+  const sending = (type, sent) =>
+    alike(type, 2)
+      .feed([frames[0], frames[1].toSpliced(HIT, 1, sent)])
+      .pause();
 
   test.each([
     ['a wrong end mark', plainFrame(HIT, 1, 0)],
@@ -230,7 +229,7 @@ describe('which frames make an event', () => {
   test('with `first: any`, the first frame is the first trigger', () => {
     const frames = framesOf(3, (event, board) => plainFrame([1000, 0xfffffffd, 0][board] + event));
     const rig = alike({ ...PLAIN, eventId: { at: 4, first: 'any' } }, 3);
-    rig.feed(frames.with(1, frames[1].toSpliced(HIT, 1)));
+    rig.feed(frames.with(1, frames[1].toSpliced(HIT, 1))).pause();
     expect([idsOf(rig), flagsOf(rig)]).toEqual([range(COUNT), onlyAtHit(MISSING)]);
     expectClean(rig, frames, ALL_BUT_HIT);
   });
@@ -238,7 +237,7 @@ describe('which frames make an event', () => {
   test('a board with only a frameCount is matched by that', () => {
     const frames = framesOf(2, (event, board) => plainFrame(event, board));
     const rig = rigOf({ numbered: NUMBERED, counted: { ...PLAIN, frameCount: { at: 4 } } }, ['numbered', 'counted']);
-    rig.feed([frames[0], frames[1].toSpliced(HIT, 1)]);
+    rig.feed([frames[0], frames[1].toSpliced(HIT, 1)]).pause();
     expect(flagsOf(rig)).toEqual(onlyAtHit(MISSING));
     expectClean(rig, frames, ALL_BUT_HIT);
   });

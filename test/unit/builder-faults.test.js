@@ -61,7 +61,7 @@ describe.each([
   ])('%s costs its own event and no other', (_, sent, fate, flags, message) => {
     const frames = makeFrames(triggers);
     frames[LINK].splice(HIT, 1, ...sent);
-    const rig = new CoreRig({ boards: 3 }).feed(frames);
+    const rig = new CoreRig({ boards: 3 }).feed(frames).pause();
     expect(wordsOf(rig.fragments.toSpliced(HIT, 1))).toEqual(triggers.toSpliced(HIT, 1).map(clean));
     const { payload, status } = rig.fragments[HIT];
     expect(payload).toEqual(rawPayload(hit, fate === 'kept' ? [] : [BOARD]));
@@ -94,7 +94,7 @@ describe.each([
     );
     rig.writers[LINK].setLinkOpen(true);
     rig.feed(frames.map((link, index) => (index === LINK ? link.slice(8) : [])));
-    rig.feed(frames.map((link, index) => (index === LINK ? [] : link.slice(8))));
+    rig.feed(frames.map((link, index) => (index === LINK ? [] : link.slice(8)))).pause();
     expect(wordsOf(rig.fragments.slice(8))).toEqual(triggers.slice(8).map(clean));
   });
 
@@ -109,7 +109,7 @@ describe.each([
       const lost = 6 + distance;
       frames[0][lost] = spoil(frames[0][lost]);
       const rebuilt = robWords(rodWords({ ...aroundEcr[lost], type: 0 }, { run: RUN, status: [CORRUPT, 0, 0] }));
-      expect(wordsOf(new CoreRig({ boards: 3 }).feed(frames).fragments)).toEqual(
+      expect(wordsOf(new CoreRig({ boards: 3 }).feed(frames).pause().fragments)).toEqual(
         aroundEcr.map(clean).with(lost, rebuilt),
       );
     });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { SlowPath } from '#dist/apps/eventbuilder/core/slow-path.js';
+import { EventWriter } from '#dist/apps/eventbuilder/assembly/event-writer.js';
 import { CoreRig } from '../support/core-rig.js';
 import { CORRUPT, linkConfigs, makeFrames, makeTriggers, rawPayload, seeded } from '../support/spec.js';
 import { build } from './support/building.js';
@@ -87,9 +87,9 @@ test('an unknown or repeated cell, anywhere, is flagged and costs no other cell'
 });
 
 test.each(['raw', 'decoded'])('of clean %s events, only the first is built outside the kernel', (payload) => {
-  const buildOne = vi.spyOn(SlowPath.prototype, 'buildOne');
+  const write = vi.spyOn(EventWriter.prototype, 'write');
   expect(build(makeTriggers(50), { payload }).fragments).toHaveLength(50);
-  expect(buildOne.mock.results.filter(({ value }) => value)).toHaveLength(1);
+  expect(write).toHaveBeenCalledOnce();
 });
 
 test("a board's default sector is twice its place among those of its kind", () => {

@@ -51,7 +51,7 @@ function play(rig, bursts, beforeBurst) {
     beforeBurst?.(rig, index);
     rig.feed(burst).wait(250, 50);
   }
-  return { fragments: rig.fragments, counters: [...rig.counters], ranges: rig.builder.marks.ranges.ranges };
+  return { fragments: rig.fragments, counters: [...rig.counters], ranges: rig.builder.counts.ranges.ranges };
 }
 
 /** One fault in each burst, on any link. */

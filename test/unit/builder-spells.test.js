@@ -41,23 +41,6 @@ test('a board that reconnects and stays silent is missing, and not corrupt', () 
   expect(flagsOf(rig)).toEqual([...Array(10).fill(0), ...Array(90).fill(MISSING)]);
 });
 
-test('a backlog that needs the search for every event is spread over steps, with the same result', () => {
-  const random = seeded(5);
-  const wild = (_, event) => (event < 20 ? {} : { l1id: random.below(4096) });
-  const frames = framesWith(makeTriggers(120, { boards: 3, bcid: 1234 }), wild);
-  const [bounded, free] = [4, Infinity].map((searchesPerStep) => new CoreRig({ boards: 3, searchesPerStep }));
-  frames.forEach((own, link) => bounded.writers[link].write(Buffer.concat(own)));
-  expect(bounded.step()).toBeLessThan(30);
-  expect(bounded.builder).toMatchObject({ hasPutOffWork: true, isWaiting: true });
-  for (const [rig, rest] of [
-    [bounded, frames.map(() => [])],
-    [free, frames],
-  ])
-    rig.feed(rest).wait(5000, 500);
-  expect(bounded.fragments).toHaveLength(120);
-  expect(bounded.fragments).toEqual(free.fragments);
-});
-
 /** A mark, 32 bits of L1ID and a BCID, of which each type takes a part. */
 const typeWith = (bits, tags) => ({
   byteOrder: 'little',

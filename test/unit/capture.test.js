@@ -84,14 +84,12 @@ test('a capture keeps which of 128 links were removed', async () => {
 });
 
 test('a capture keeps the pause that shows a board to be in step again', async () => {
-  const rig = rigOf(['adc', 'adc', 'adc']);
+  const rig = rigOf(['any', 'adc', 'adc']);
   const expectSameReplay = capture(rig);
-  // The first board holds frame 3 back through a pause, as if its counter had missed that trigger.
-  const ownNumbers = (number) => (number === 3 ? [] : number === 4 ? [3, 4] : [number]);
-  for (let number = 0; number < 10; number++) {
-    const frames = [ownNumbers(number), [number], [number]].map((numbers) => numbers.map((one) => adcFrame(one)));
-    rig.feed(frames).wait(number === 3 || number === 6 ? 1000 : 10);
-  }
-  expect(rig.fragments.flatMap(({ status, l1id }) => (status[0] === 0 ? [] : [l1id]))).toEqual([3, 4, 5, 6]);
+  // After junk, nothing says that the first board's first frame is the first trigger's.
+  rig.feed([[Buffer.alloc(5, 7)]]);
+  for (let number = 0; number < 10; number++)
+    rig.feed([[FRAME_OF.any(number)], [adcFrame(number)], [adcFrame(number)]]).wait(number === 3 ? 1000 : 10);
+  expect(rig.fragments.flatMap(({ status, l1id }) => (status[0] === 0 ? [] : [l1id]))).toEqual([0, 1, 2, 3]);
   await expectSameReplay();
 });

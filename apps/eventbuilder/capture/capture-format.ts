@@ -34,9 +34,8 @@ export interface CaptureManifest {
   version: number;
   runNumber: number;
   eventLimit?: number;
-  /** A step stopped once it had built this much, or made so many searches. */
+  /** A step stopped once it had built this much. */
   stepWords?: number;
-  searchesPerStep?: number;
   /** Set if an earlier builder began the run: the first if this one carried on from the same rings, else the second. */
   previousL1id?: number;
   l1idBeforeLoss?: number;

@@ -6,10 +6,9 @@ import { publicConfig } from '../../../libs/config/public-config.js';
 import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/counters/layouts.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { StepObserver } from '../build-loop.js';
-import { FULL_WORDS } from '../core/batch.js';
+import { FULL_WORDS } from '../assembly/batch.js';
 import type { BuilderParts } from '../core/builder-parts.js';
 import type { EventBuilder } from '../core/event-builder.js';
-import { LIVE_SEARCHES_PER_STEP } from '../core/step.js';
 import {
   CAPTURE_VERSION,
   type CaptureManifest,
@@ -37,7 +36,6 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
   return {
     version: CAPTURE_VERSION,
     stepWords: FULL_WORDS,
-    searchesPerStep: LIVE_SEARCHES_PER_STEP,
     runNumber: order.runNumber,
     eventLimit: order.eventLimit,
     previousL1id: hasTriggers ? lastL1id : undefined,

@@ -12,7 +12,7 @@ import { Side } from '../../../libs/ring/ring-memory.js';
 import { RingReader } from '../../../libs/ring/ring-reader.js';
 import { RingWriter } from '../../../libs/ring/ring-writer.js';
 import { SharedRingMemory } from '../../../libs/ring/shared-memory.js';
-import type { Batch } from '../core/batch.js';
+import type { Batch } from '../assembly/batch.js';
 import { BuilderParts } from '../core/builder-parts.js';
 import { EventBuilder } from '../core/event-builder.js';
 import {
@@ -102,8 +102,7 @@ export class Replay {
     const steps = this.open(STEPS_NAME);
     const rings = new Map(links.map(({ link, reader }) => [link, reader]));
     const parts = new BuilderParts(config, kind, rings, arena, log);
-    const { eventLimit, searchesPerStep } = this.manifest;
-    const builder = new EventBuilder(parts, counters, { eventLimit, searchesPerStep });
+    const builder = new EventBuilder(parts, counters, { eventLimit: this.manifest.eventLimit });
     const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
     batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);

@@ -7,8 +7,8 @@ import type { Kernel } from '../../../libs/kernel/kernel.js';
 import type { Log } from '../../../libs/log/log.js';
 import { type Arena, Workspace } from '../../../libs/ring/arena.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
-import { Batch } from './batch.js';
-import { formatsOf } from './link-formats.js';
+import { Batch } from '../assembly/batch.js';
+import { formatsOf } from '../framing/link-formats.js';
 
 /** With payloads of the usual limit, together just under 4 MiB. */
 const BATCHES = 5;

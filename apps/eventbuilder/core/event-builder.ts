@@ -2,37 +2,32 @@ import { isTtc } from '../../../libs/config/links.js';
 import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
 import { l1idAt } from '../../../libs/formats/containers.js';
 import { type RunType, runWord } from '../../../libs/formats/rod.js';
-import { l1idOf } from '../../../libs/formats/trigger.js';
 import type { Loss, Place } from '../../../libs/ledger/loss.js';
-import { NONE } from '../rule/evidence.js';
-import type { Trigger } from '../rule/triggers.js';
-import type { Batch } from './batch.js';
+import type { RingReader } from '../../../libs/ring/ring-reader.js';
+import type { Batch } from '../assembly/batch.js';
+import { EventCounts } from '../assembly/event-counts.js';
+import { EventWriter } from '../assembly/event-writer.js';
+import { FragmentAssembler } from '../assembly/fragment-assembler.js';
+import { type Input, LinkData } from '../assembly/link-data.js';
+import { FrameQueue } from '../framing/frame-queue.js';
+import { Link } from '../matching/link.js';
+import { Matcher } from '../matching/matcher.js';
+import { History } from '../matching/triggers.js';
+import { Phase } from '../matching/waiting.js';
 import type { BuilderParts } from './builder-parts.js';
-import { createLinks, numberingOf } from './create-links.js';
-import { FastPath } from './fast-path.js';
-import { reportFault, type Whereabouts } from './fault-messages.js';
-import { FragmentAssembler } from './fragment-assembler.js';
-import { History } from './history.js';
 import { KernelDriver } from './kernel-driver.js';
-import { LinkMarks } from './link-marks.js';
-import { LinkShare } from './link-share.js';
-import type { Link } from './link.js';
-import { Matcher } from './matcher.js';
-import { Patience } from './patience.js';
-import { SlowPath } from './slow-path.js';
-import { Phase, Step } from './step.js';
-import { Tally } from './tally.js';
+import { LinkFaults, type Whereabouts } from './link-faults.js';
+import { forgetPlace, recall, recallTriggers, remember } from './link-memory.js';
 import { TriggerLosses } from './trigger-losses.js';
-import { WriterLoop } from './writer-loop.js';
 
 const Field = BUILDER_COUNTERS.app;
 const DRY_BYTES = 64;
+const MOST_KERNEL_EVENTS = 1 << 20;
 
 export interface RunSettings {
   /** By default, the configuration's. */
   runType?: RunType;
   eventLimit?: number;
-  searchesPerStep?: number;
   /** Hears of triggers that get no fragment. */
   onLoss?: (loss: Loss) => void;
 }
@@ -43,80 +38,59 @@ export interface RunSettings {
  */
 export class EventBuilder {
   removedLinks: readonly number[] = [];
-  readonly marks: LinkMarks;
-  private readonly losses: TriggerLosses;
-  private readonly moment = new Step();
-  private readonly eventLimit: number;
-  private readonly searchesPerStep: number;
+  readonly counts: EventCounts;
+  /** By link of the configuration, for the enabled ones. */
+  private readonly inputs = new Map<number, Input & { row: Float64Array }>();
   private readonly history: History;
-  private readonly hasEcr: boolean;
-  /** Whether the next event is the first of the run, or since the rings were lost. */
-  private isFirst: boolean;
+  private readonly matcher: Matcher;
+  private readonly writer: EventWriter;
+  private readonly kernel: KernelDriver | undefined;
+  private readonly losses: TriggerLosses;
+  private readonly eventLimit: number;
   /** Whether this builder has built any. The counters have the id of its first. */
   private hasBuilt = false;
-  /** By link of the configuration, for the enabled ones. */
-  private readonly links: Map<number, Link>;
-  private readonly tally: Tally;
-  private readonly patience: Patience;
-  private readonly matcher: Matcher;
-  private readonly slowPath: SlowPath;
-  private readonly fastPath: FastPath;
-  private readonly writerLoop: WriterLoop;
   /** Once the run is cut: up to where each link had come. */
-  private cuts?: Map<Link, number>;
+  private cuts?: Map<Input, number>;
 
   /** `counters` are zeros with the run number, or the checkpoint of the builder that began the run. */
   constructor(
     parts: BuilderParts,
     readonly counters: Float64Array,
-    {
-      runType = parts.config.runType,
-      eventLimit = Infinity,
-      searchesPerStep = Infinity,
-      onLoss = () => {},
-    }: RunSettings = {},
+    { runType = parts.config.runType, eventLimit = Infinity, onLoss = () => {} }: RunSettings = {},
   ) {
-    const { config, kind, writer, log, kernel } = parts;
-    const history = (this.history = new History(parts.history));
-    this.eventLimit = eventLimit;
-    this.searchesPerStep = searchesPerStep;
-    this.links = createLinks(parts, counters, (...fault) => reportFault(log, this.whereabouts(), ...fault));
-    const links = [...this.links.values()];
+    const { config, kind } = parts;
     const firstBoard = config.links.findIndex((link) => !isTtc(link));
-    const hasEcr = (this.hasEcr = firstBoard > 0 || !kind.countsStraightOn);
-    const numbering = numberingOf(links, hasEcr);
-    // Where the rings were lost, a trigger's number can only be counted on from the last.
-    const isAfterLoss = counters[Field.hasTriggers] === 0 && counters[Field.events] > 0;
-    this.isFirst = counters[Field.hasTriggers] === 0;
-    if (!this.isFirst) this.recall(links);
-    else if (isAfterLoss && !hasEcr) history.append(counters[Field.lastL1id] | 0, NONE, -1);
-    for (const link of isAfterLoss ? links : []) link.losePlace();
-    const shares = config.links.map((_, index) => new LinkShare(index - firstBoard, this.links.get(index), log));
-    const [ttc] = shares.slice(0, firstBoard);
-    const boards = shares.slice(firstBoard);
+    const history = (this.history = new History(parts.history, firstBoard > 0 || !kind.countsStraightOn));
+    for (const index of parts.rings.keys()) this.inputs.set(index, this.createInput(parts, index));
+    const inputs = [...this.inputs.values()];
+    const links = inputs.map(({ link }) => link);
+    this.eventLimit = eventLimit;
+    this.matcher = new Matcher(links, history, {
+      linkTimeoutMs: config.linkTimeoutMs,
+      backedUpFill: Math.min(config.busy.assertAt, 0.5),
+      busyFill: config.busy.line ? config.busy.releaseAt : Infinity,
+    });
+    this.takeOver(links);
 
+    const data = config.links.map((_, index) => new LinkData(index - firstBoard, this.inputs.get(index)));
+    const [[ttc], boards] = [data.slice(0, firstBoard), data.slice(firstBoard)];
     const source = {
       sourceId: config.sourceId | 0,
-      rodVersion: writer.rodVersion,
+      rodVersion: parts.writer.rodVersion,
       runWord: runWord(runType, counters[Field.runNumber]),
     };
     const maxPayloadWords = Math.min(config.maxPayloadWords ?? Infinity, parts.payloadRoomWords);
-    const assembler = new FragmentAssembler(source, writer, maxPayloadWords, parts.payloadRoomWords);
-    const patience = (this.patience = new Patience(links, config, this.moment));
-    const matcher = (this.matcher = new Matcher(numbering, history, patience, this.moment));
-    this.losses = new TriggerLosses(matcher, () => this.place, onLoss);
-    this.marks = new LinkMarks(this.links, counters);
-    const tally = (this.tally = new Tally(counters, this.marks, shares));
-    const common = { numbering, history, patience, assembler, boards, ttc, view: links[0].view };
-    this.slowPath = new SlowPath({ ...common, matcher, onTrigger: (trigger) => this.noteTrigger(trigger) });
-    const writerLoop = (this.writerLoop = new WriterLoop({ ...common, tally }, kernel !== undefined));
-    const driver = kernel && new KernelDriver(kernel, history, tally, { source, maxPayloadWords, hasEcr });
-    this.fastPath = new FastPath({ ...common, log, driver, writerLoop });
-    this.chooseLinks();
+    const assembler = new FragmentAssembler(source, parts.writer, maxPayloadWords, parts.payloadRoomWords);
+    this.writer = new EventWriter(inputs[0].queue.view, ttc, boards, assembler, history);
+    this.kernel =
+      parts.kernel && new KernelDriver(parts.kernel, this.matcher, history, { source, maxPayloadWords, ttc, boards });
+    this.counts = new EventCounts(counters, data);
+    this.losses = new TriggerLosses(inputs, this.matcher, history, () => this.place, onLoss);
+    this.kernel?.useLinks();
   }
 
   get phase(): Phase {
-    return this.moment.phase;
+    return this.matcher.waiting.phase;
   }
 
   get hasReachedLimit(): boolean {
@@ -125,86 +99,80 @@ export class EventBuilder {
 
   /** Whether something has come that is not built yet, and is still being waited for. */
   get isWaiting(): boolean {
-    return !this.hasReachedLimit && (this.patience.isWaiting || this.slowPath.hasOpenEvent || this.hasPutOffWork);
-  }
-
-  /** Whether the last step has run out of searches. */
-  get hasPutOffWork(): boolean {
-    return this.moment.searchesLeft < 0;
+    return !this.hasReachedLimit && this.matcher.waiting.isWaiting;
   }
 
   /** Whether time alone can change what it makes of a link, even with all rings empty. */
   get isWatchingClock(): boolean {
-    return this.matcher.links.some((link) => link.mayBeOutOfStep);
+    return this.matcher.links.some((link) => !link.isTrusted || link.owed > 0);
   }
 
   /** When the last bytes came on the TTC link or, without one, on any. */
   get lastInputMs(): number {
-    const { links } = this.matcher;
-    return this.patience.lastInputMs(links[0]?.isTtc ? [links[0]] : links);
+    const [first] = this.matcher.links;
+    return first?.isTtc ? first.frames.lastInputMs : this.matcher.waiting.lastInputMs;
   }
 
   get isTtcSilent(): boolean {
-    return this.patience.isTtcSilent;
+    return this.matcher.waiting.isTtcSilent;
   }
 
   /** After the last event. */
   get place(): Place {
-    const { counters } = this;
-    const event = counters[Field.events];
-    return { event, l1id: event === 0 ? null : this.isFirst ? counters[Field.lastL1id] : this.history.last.id >>> 0 };
+    const event = this.counters[Field.events];
+    return {
+      event,
+      l1id: event === 0 ? null : this.hasTriggers ? this.history.lastId >>> 0 : this.counters[Field.lastL1id],
+    };
   }
 
   /** Tells of the triggers that the run's end leaves without a fragment. Those after its limit or its cut are not the run's. */
   finish(triggersStopped: boolean): void {
     if (this.hasReachedLimit) return;
-    const { links } = this.matcher;
-    if (!this.hasReachedCut()) this.losses.noteEnd(this.isWaiting ? links.filter((link) => link.look()) : []);
-    else if (triggersStopped) this.losses.noteEnd(links.filter((link) => link.look()));
+    if (!this.hasReachedCut()) this.losses.noteEnd(this.isWaiting);
+    else if (triggersStopped) this.losses.noteEnd(true);
   }
 
   /** Phases only go forwards. */
   enter(phase: Phase): void {
-    if (phase <= this.moment.phase) return;
-    this.moment.phase = phase;
-    if (phase >= Phase.Cut) this.cuts ??= new Map([...this.links.values()].map((link) => [link, link.ring.end]));
+    if (phase <= this.phase) return;
+    this.matcher.waiting.phase = phase;
+    if (phase >= Phase.Cut)
+      this.cuts ??= new Map([...this.inputs.values()].map((input) => [input, input.queue.ring.end]));
   }
 
   /** `links` are indices into the configuration's links. Those that are no longer listed are restored. */
   setRemovedLinks(links: readonly number[]): void {
     this.removedLinks = links;
-    for (const [index, link] of this.links) {
-      if (links.includes(index)) link.remove(this.history);
-      else if (link.standing === Standing.Removed) {
-        link.restore(this.history);
-        this.patience.noteLife(link);
-      }
+    for (const [index, { link }] of this.inputs) {
+      if (links.includes(index) === (link.standing === Standing.Removed)) continue;
+      this.matcher.setRemoved(link, links.includes(index));
+      this.kernel?.useLinks();
     }
-    this.chooseLinks();
   }
 
   /** No trigger is under way, and these links' counters are reset: their next frames are of the next trigger. */
   beginAgain(links: readonly number[]): void {
-    const nextId = this.hasEcr || this.isFirst ? undefined : this.history.last.id + 1;
-    const chosen = links.flatMap((index) => this.links.get(index) ?? []);
-    const doOthersGoOn =
-      !chosen.some(({ isTtc }) => isTtc) && this.matcher.links.some((link) => !chosen.includes(link));
-    const othersId = this.hasEcr && !this.isFirst && doOthersGoOn ? this.history.last.id + 1 : undefined;
-    for (const link of chosen) link.beginAgain(nextId, othersId);
+    const chosen = links.flatMap((index) => this.inputs.get(index) ?? []);
+    for (const { queue } of chosen) queue.discardAll(false);
+    this.matcher.beginAgain(chosen.map(({ link }) => link));
+    this.kernel?.useLinks();
   }
 
   /** Builds what it can into the batch, and returns how many events that was. */
   step(batch: Batch, nowMs: number): number {
     const { counters } = this;
+    const { waiting } = this.matcher;
     const [eventsBefore, wordsBefore] = [counters[Field.events], batch.length];
-    this.moment.nowMs = nowMs;
-    this.moment.searchesLeft = this.searchesPerStep;
-    for (const link of this.links.values()) {
-      this.patience.refresh(link);
-      if (link.standing === Standing.Removed) link.discardUpTo(link.ring.end);
+    // A frame that is stuck must be given up before a pause is seen.
+    const stallMs = waiting.phase === Phase.Flushing ? 0 : 0.9 * waiting.briefMs;
+    for (const { queue, link } of this.inputs.values()) {
+      queue.refresh(nowMs, stallMs);
+      if (link.standing === Standing.Removed) queue.discardAll(true);
     }
+    waiting.tick(nowMs);
     while (batch.hasRoom && !this.hasReachedLimit && !this.hasReachedCut()) {
-      if (this.buildFast(batch) ? this.hasRunDry() : !this.buildSlowly(batch)) break;
+      if (this.buildInKernel(batch) ? this.hasRunDry() : !this.buildOne(batch)) break;
     }
     if (!this.hasBuilt && batch.length > wordsBefore) counters[Field.firstL1id] = l1idAt(batch.words, wordsBefore);
     this.hasBuilt ||= batch.length > wordsBefore;
@@ -216,80 +184,79 @@ export class EventBuilder {
 
   /** Brings the positions in the counters up to date. Every step ends with it. */
   checkpoint(): void {
-    const { counters, history } = this;
-    counters[Field.hasTriggers] = Number(!this.isFirst);
-    if (!this.isFirst) counters[Field.lastL1id] = history.last.id >>> 0;
-    for (const link of this.links.values()) link.checkpoint();
+    const { counters } = this;
+    counters[Field.hasTriggers] = Number(this.hasTriggers);
+    if (this.hasTriggers) counters[Field.lastL1id] = this.history.lastId >>> 0;
+    for (const { queue, link, row } of this.inputs.values()) {
+      queue.checkpoint();
+      remember(link, row);
+    }
   }
 
-  /** A link may still owe frames to an earlier builder, so the triggers of those are counted back from its last. */
-  private recall(links: readonly Link[]): void {
-    const { history } = this;
-    const lastId = this.counters[Field.lastL1id] | 0;
-    const earlier = Math.max(1, ...links.map(({ framesMissedBefore }) => framesMissedBefore)) - 1;
-    history.count = Math.max(0, earlier - history.capacity);
-    while (history.count <= earlier) history.append((lastId - (earlier - history.count)) | 0, NONE, -1);
-    for (const link of links) {
-      // Ids cannot be counted back past an ECR.
-      link.isPlaceInDoubt ||= this.hasEcr && !link.isTtc && link.framesMissedBefore > l1idOf(lastId) + 1;
-      link.recall(history);
-    }
+  private get hasTriggers(): boolean {
+    return this.history.count > 0 && !this.matcher.isAfterLoss;
+  }
+
+  private createInput({ config, formats, rings, log }: BuilderParts, index: number): Input & { row: Float64Array } {
+    const [own, format, row] = [config.links[index], formats[index], BUILDER_COUNTERS.row(this.counters, index)];
+    const faults = new LinkFaults(own.name, row, log, () => this.whereabouts());
+    const queue = new FrameQueue(format, rings.get(index) as RingReader, row, faults);
+    const link = new Link(isTtc(own), format, queue, faults);
+    recall(link, row);
+    return { config: own, queue, link, faults, row };
+  }
+
+  /** Goes on from the last trigger of an earlier builder or run, if there is one. */
+  private takeOver(links: readonly Link[]): void {
+    const { counters, history, matcher } = this;
+    const lastId = counters[Field.lastL1id] | 0;
+    if (counters[Field.hasTriggers] !== 0) return recallTriggers(history, lastId, links);
+    if (counters[Field.events] === 0) return;
+    matcher.isAfterLoss = true;
+    // Without ECRs, a trigger's number can only be counted on from the last.
+    if (!history.hasEcr) history.append(lastId);
+    for (const link of links) forgetPlace(link, history.hasEcr);
   }
 
   /** Whether no link has a frame left that came before the cut. */
   private hasReachedCut(): boolean {
-    const { cuts } = this;
-    if (!cuts || this.slowPath.hasOpenEvent) return false;
-    const isBeforeCut = (link: Link): boolean =>
-      link.look() !== undefined && ((link.frame(0).position - (cuts.get(link) ?? 0)) | 0) < 0;
-    if (this.matcher.links.some(isBeforeCut)) return false;
-    this.patience.noteIdle();
+    if (!this.cuts || this.matcher.trigger) return false;
+    for (const [{ queue }, end] of this.cuts) if ((((queue.peek(0)?.position ?? end) - end) | 0) < 0) return false;
+    this.matcher.waiting.noteIdle();
     return true;
   }
 
-  private buildFast(batch: Batch): boolean {
-    const { fastPath, history, counters } = this;
-    const isRoutine = !this.isFirst && history.last.overruled === undefined && this.matcher.maySkipRule;
-    if (!isRoutine || this.slowPath.hasOpenEvent) return false;
-    if (fastPath.build(batch, Math.min(this.eventLimit - counters[Field.events], 1 << 20) | 0) === 0) return false;
-    this.patience.noteBuilt(true);
+  private buildInKernel(batch: Batch): boolean {
+    const { kernel } = this;
+    const built = kernel?.build(batch, Math.min(this.eventLimit - this.counters[Field.events], MOST_KERNEL_EVENTS) | 0);
+    if (!kernel || !built) return false;
+    this.counts.add(built, this.history.lastId, kernel.flags);
     this.losses.noteFollowingOn();
     return true;
   }
 
-  /** The usual reason for the fast path to stop. The next step will most likely find the rest of the event. */
+  /** The usual reason for the kernel to stop. The next step will most likely find the rest of the event. */
   private hasRunDry(): boolean {
-    return this.matcher.links.some((link) => link.unreadBytes < DRY_BYTES && link.standing === Standing.Live);
+    for (const { link, queue } of this.inputs.values())
+      if (queue.unreadBytes < DRY_BYTES && link.standing === Standing.Live) return true;
+    return false;
   }
 
-  private buildSlowly(batch: Batch): boolean {
-    const { slowPath, history } = this;
-    const wordsBefore = batch.length;
-    if (!slowPath.buildOne(batch)) return false;
-    batch.slowWords += batch.length - wordsBefore;
-    if (this.isFirst) {
-      this.isFirst = false;
-      for (const link of this.links.values()) link.noteFirstTrigger(history.last.id);
-    }
-    this.tally.noteEvent(history.last.id, slowPath.flags);
+  /** Through the three stages. Returns false if there is no trigger, or if it has to wait. */
+  private buildOne(batch: Batch): boolean {
+    const { matcher } = this;
+    const trigger = matcher.next();
+    if (!trigger) return false;
+    this.losses.noteTrigger(trigger);
+    this.counts.add(1, trigger.id, this.writer.write(batch, trigger, matcher.isAfterLoss));
+    matcher.noteBuilt();
+    this.kernel?.noteEvent();
     return true;
-  }
-
-  private noteTrigger(trigger: Trigger): void {
-    if (!this.isFirst) this.losses.noteTrigger(trigger);
-    else if (this.counters[Field.events] === 0) this.losses.noteFirstTrigger(trigger);
-  }
-
-  private chooseLinks(): void {
-    this.matcher.links = [...this.links.values()].filter(({ standing }) => standing !== Standing.Removed);
-    this.fastPath.useLinks(this.matcher.links);
   }
 
   /** Where the run is, for messages. */
   private whereabouts(): Whereabouts {
-    const { slowPath, writerLoop, history } = this;
-    const open = slowPath.hasOpenEvent ? slowPath : writerLoop.hasOpenEvent ? writerLoop : undefined;
-    if (open) return { at: open.trigger.extendedL1id };
-    return history.count > 0 ? { after: history.last.id } : {};
+    const { matcher, history } = this;
+    return matcher.trigger ? { at: matcher.trigger.id } : history.count > 0 ? { after: history.lastId } : {};
   }
 }

@@ -1,86 +1,175 @@
+import { Standing } from '../../../libs/counters/layouts.js';
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
 import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
+import { TtcFrame } from '../../../libs/formats/ttc-frame.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
-import type { Kernel } from '../../../libs/kernel/kernel.js';
-import type { Batch } from './batch.js';
-import type { History } from './history.js';
-import type { Stretch } from './stretch.js';
-import type { Tally } from './tally.js';
+import { ANY_OFFSET, type Kernel } from '../../../libs/kernel/kernel.js';
+import type { Batch } from '../assembly/batch.js';
+import type { Input, LinkData } from '../assembly/link-data.js';
+import type { FoundFrame } from '../framing/frame-finder.js';
+import type { Matcher } from '../matching/matcher.js';
+import type { History } from '../matching/triggers.js';
 
 export interface KernelRun {
   source: FragmentSource;
   maxPayloadWords: number;
-  hasEcr: boolean;
+  ttc: LinkData | undefined;
+  boards: readonly LinkData[];
 }
 
-/** Has a kind's WebAssembly kernel build a stretch of events: it writes the job, and reads back how far that got. */
+const inputOf = ({ input }: LinkData): Input => input as Input;
+
+/** Has a kind's WebAssembly kernel repeat the last event, for as long as every link does as it did in that. */
 export class KernelDriver {
+  /** Of the events that it has built last. */
+  flags = 0;
+  /** Those that are neither disabled nor removed, and their rows of the job. */
+  private boards: readonly LinkData[] = [];
   private rows: Int32Array[] = [];
-  private disabledMask = 0;
+  /** Those, after the TTC link. */
+  private links: readonly LinkData[] = [];
+  private hasEventToRepeat = false;
+  private isDescribed = false;
 
   constructor(
-    readonly kernel: Kernel,
+    private readonly kernel: Kernel,
+    private readonly matcher: Matcher,
     private readonly history: History,
-    private readonly tally: Tally,
-    { source, maxPayloadWords, hasEcr }: KernelRun,
+    private readonly run: KernelRun,
   ) {
     const { job } = kernel;
-    writeRobHeader(job, Job.Headers / 4, 0, source.sourceId);
-    writeRodHeader(job, Job.Headers / 4 + Rob.HeaderWords, source, 0, 0, 0);
-    job[Job.MaxPayloadBytes / 4] = 4 * maxPayloadWords;
-    job[Job.HasEcr / 4] = Number(hasEcr);
+    writeRobHeader(job, Job.Headers / 4, 0, run.source.sourceId);
+    writeRodHeader(job, Job.Headers / 4 + Rob.HeaderWords, run.source, 0, 0, 0);
+    job[Job.MaxPayloadBytes / 4] = 4 * run.maxPayloadWords;
+    job[Job.HasEcr / 4] = Number(history.hasEcr);
     job[Job.History / 4] = history.words.byteOffset;
     job[Job.HistoryMask / 4] = history.capacity - 1;
   }
 
-  /** By board: whether it takes part. */
-  useBoards(areInUse: readonly boolean[]): void {
-    const masked = areInUse.slice(0, Rod.MaskedBoards);
-    this.disabledMask = masked.reduce((mask, isInUse, board) => mask | (Number(!isInUse) << board), 0);
-    this.rows = areInUse.filter(Boolean).map((_, place) => this.kernel.row(place));
+  /** Links have been removed, restored or reset, so the last event is no model for the next. */
+  useLinks(): void {
+    const { ttc, boards } = this.run;
+    this.boards = boards.filter(({ input }) => input && input.link.standing !== Standing.Removed);
+    this.links = ttc ? [ttc, ...this.boards] : this.boards;
+    this.rows = this.boards.map((_, place) => this.kernel.row(place));
     this.kernel.job[Job.LinkCount / 4] = this.rows.length;
+    this.hasEventToRepeat = false;
+  }
+
+  /** The three stages have built an event. */
+  noteEvent(): void {
+    this.hasEventToRepeat = true;
+    this.isDescribed = false;
   }
 
   /** Returns the number of events built. */
-  build(batch: Batch, stretch: Stretch): number {
-    const { history, kernel, rows } = this;
-    const { boards, ttc, flags } = stretch;
-    // Without the TTC frame, a disputed BCID must be kept out of the history, which the kernel cannot do.
-    if (ttc?.isDiscarded && flags & Flag.BcidMismatch) return 0;
-    this.writeJob(batch, stretch);
-    const built = kernel.build(stretch.mostEvents);
+  build(batch: Batch, mostEvents: number): number {
+    const events = this.hasEventToRepeat ? this.eventsAlike(mostEvents) : 0;
+    if (events === 0) return 0;
+    if (!this.isDescribed) this.describeLinks();
+    this.writeJob(batch);
+    const built = this.kernel.build(events);
     if (built === 0) return 0;
-    for (let place = 0; place < boards.length; place++)
-      boards[place].moveTo(rows[place][JobLink.Frame / 4] >>> 0, rows[place][JobLink.PadBytes / 4]);
-    ttc?.moveTo(kernel.job[Job.Ttc / 4] >>> 0, kernel.job[Job.TtcPadBytes / 4]);
-    history.noteAppended(built);
-    batch.length = ((kernel.job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
+    this.takeFrames(built);
+    this.matcher.noteBuiltAlike(built);
+    batch.length = ((this.kernel.job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
     batch.events += built;
-    if (flags !== 0) batch.flaggedEvents += built;
-    this.tally.noteAlike(built, history.last.id, flags, stretch.states);
+    if (this.flags !== 0) batch.flaggedEvents += built;
     return built;
   }
 
-  private writeJob(batch: Batch, { boards, ttc, flags, onlyBcid }: Stretch): void {
+  private eventsAlike(most: number): number {
+    let isAnyInStep = false;
+    for (const data of this.links) {
+      const { link, queue } = inputOf(data);
+      if (data.isDisabled || data.isConnected !== queue.isOpen || (data.frame && queue.isAtBreak)) return 0;
+      most = Math.min(most, this.matcher.eventsAlike(link));
+      if (most === 0) return 0;
+      if (link.givesFrame && !link.isInStep) most = framesAlike(data, most);
+      else if (link.givesFrame) isAnyInStep = true;
+      else if (!link.isTtc && queue.sendsJunk !== ((data.lastingFlags & Flag.Corrupt) !== 0)) return 0;
+    }
+    return isAnyInStep ? most : 0;
+  }
+
+  private describeLinks(): void {
+    const { kernel, boards } = this;
+    const { ttc } = this.run;
+    let [disabled, absent] = [0, 0];
+    for (const data of this.run.boards.slice(0, Rod.MaskedBoards)) {
+      if (data.isDisabled) disabled |= 1 << data.index;
+      else if (!data.frame) absent |= 1 << data.index;
+    }
+    this.flags = ttc?.lastingFlags ?? 0;
+    for (const [place, data] of boards.entries()) {
+      const { origin, offset, isInStep } = inputOf(data).link;
+      const isTagOff = data.isBcidTagOff || (!isInStep && (data.lastingFlags & Flag.BcidMismatch) !== 0);
+      this.flags |= data.lastingFlags;
+      kernel.describe(place, {
+        index: data.index,
+        isConnected: data.isConnected,
+        errors: data.errors,
+        otherId: data.otherId,
+        flags: data.lastingFlags,
+        isAbsent: !data.frame,
+        isInStep,
+        origin,
+        l1idOffset: offset.l1id,
+        bcidOffset: isTagOff ? ANY_OFFSET : isInStep ? offset.bcid : 0,
+      });
+    }
+    kernel.job[Job.Flags / 4] = this.flags;
+    kernel.job[Job.LinkMasks / 4] = linkMasks(disabled, absent);
+    kernel.job[Job.TtcBcidOffset / 4] = ttc ? inputOf(ttc).link.offset.bcid : 0;
+    this.isDescribed = true;
+  }
+
+  private writeJob(batch: Batch): void {
     const { job } = this.kernel;
-    let absentMask = 0;
-    for (let place = 0; place < boards.length; place++) {
-      const [state, row] = [boards[place], this.rows[place]];
-      if (state.isAbsent && state.index < Rod.MaskedBoards) absentMask |= 1 << state.index;
-      row[JobLink.Frame / 4] = state.at;
-      row[JobLink.End / 4] = state.end;
-      row[JobLink.Count / 4] = state.link.paths[0].count;
+    for (let place = 0; place < this.boards.length; place++) {
+      const [{ queue, link }, row] = [inputOf(this.boards[place]), this.rows[place]];
+      row[JobLink.Frame / 4] = queue.ring.offsetOf(queue.position);
+      row[JobLink.End / 4] = queue.endOfPiece;
+      row[JobLink.Count / 4] = link.nextCount;
       row[JobLink.PadBytes / 4] = 0;
     }
-    job[Job.Flags / 4] = flags;
-    job[Job.LinkMasks / 4] = linkMasks(this.disabledMask, absentMask);
-    job[Job.OnlyBcid / 4] = onlyBcid;
-    job[Job.Ttc / 4] = ttc?.at ?? 0;
-    job[Job.TtcEnd / 4] = ttc?.end ?? 0;
+    const ttc = this.run.ttc?.frame && inputOf(this.run.ttc).queue;
+    job[Job.Ttc / 4] = ttc ? ttc.ring.offsetOf(ttc.position) : 0;
+    job[Job.TtcEnd / 4] = ttc ? ttc.endOfPiece : 0;
     job[Job.TtcPadBytes / 4] = 0;
-    job[Job.PreviousL1id / 4] = this.history.last.id;
+    job[Job.PreviousL1id / 4] = this.history.lastId;
     job[Job.HistoryEnd / 4] = this.history.count;
     job[Job.Out / 4] = batch.words.byteOffset + 4 * batch.length;
     job[Job.OutFull / 4] = batch.words.byteOffset + 4 * batch.fullWords;
   }
+
+  private takeFrames(built: number): void {
+    const { job } = this.kernel;
+    const lastFrame = JobLink.LastFrames / 4 + (job[Job.PreviousL1id / 4] & 1);
+    let place = 0;
+    for (const data of this.links) {
+      const { queue, link, faults } = inputOf(data);
+      const row = link.isTtc ? undefined : this.rows[place++];
+      const end = row ? row[JobLink.Frame / 4] : job[Job.Ttc / 4];
+      const sizeBytes = (end - queue.ring.offsetOf(queue.position)) | 0;
+      if (data.frame && row) queue.takeBuilt(sizeBytes, row[JobLink.PadBytes / 4], (end - row[lastFrame]) | 0);
+      else if (data.frame) queue.takeBuilt(sizeBytes, job[Job.TtcPadBytes / 4], TtcFrame.Bytes);
+      else if (link.givesFrame) for (let frame = 0; frame < built; frame++) queue.take('unusable');
+      for (const kind of data.lastingFaults) faults.repeat(kind, built);
+      data.flags = data.lastingFlags;
+    }
+  }
+}
+
+/** How many of the next frames of a link that is out of step would be written as its last was. */
+function framesAlike(data: LinkData, most: number): number {
+  const { queue, link } = inputOf(data);
+  const last = queue.peek(-1) as FoundFrame;
+  // The kernel has no way to take a TTC frame whose BCID is anything.
+  if (link.isTtc && data.frame) return 0;
+  for (let index = 0; index < most; index++) {
+    const { scan, errors, isAfterBreak, isSuspect } = queue.peek(index) as FoundFrame;
+    if (scan !== last.scan || errors !== last.errors || (data.frame && (isAfterBreak || isSuspect))) return index;
+  }
+  return most;
 }

@@ -9,7 +9,7 @@ import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import { endOfRob, l1idAt } from '../../../libs/formats/containers.js';
 import type { Place } from '../../../libs/ledger/loss.js';
 import type { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
-import type { Batch } from '../core/batch.js';
+import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { Sink } from './sink.js';
 

@@ -1,5 +1,5 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
-import type { Batch } from '../core/batch.js';
+import type { Batch } from '../assembly/batch.js';
 import type { Sink } from './sink.js';
 
 /** A batch on its way out, with the builder's counters as they stood after it. */

@@ -3,7 +3,7 @@ import { plural } from '../../../libs/base/units.js';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import { type ContainerEncoder, l1idAt } from '../../../libs/formats/containers.js';
 import type { Place } from '../../../libs/ledger/loss.js';
-import type { Batch } from '../core/batch.js';
+import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { ReadoutLink } from './readout-link.js';
 import type { Sink } from './sink.js';

@@ -1,5 +1,5 @@
 import type { OutputName } from '../../../libs/ledger/loss.js';
-import type { Batch } from '../core/batch.js';
+import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 
 /** Somewhere that the fragments of one run go. */

@@ -17,9 +17,9 @@ export class MdtKernel extends Kernel {
     this.job[ChamberJob.EndOfEvent / 4] = endOfEvent(0);
   }
 
-  protected describeOwn(place: number, { index, flags, isConnected }: KernelBoard): void {
+  protected describeOwn(place: number, { index, flags, isConnected, errors: scanErrors }: KernelBoard): void {
     const row = this.row(place);
-    const errors = linkErrorsOf(flags, isConnected);
+    const errors = linkErrorsOf(flags, isConnected, scanErrors);
     row[ChamberLink.LinkWord / 4] = linkWord(this.isTransparent ? LINK_FLAGS.transparent : 0, index);
     row[ChamberLink.ErrorWord / 4] = errors === 0 ? 0 : errorWord(errors, 0, index);
     row[ChamberLink.WarningWord / 4] = errorWord(errors, LINK_WARNINGS.tdcErrors, index);

@@ -9,11 +9,15 @@ import { beginOfEvent, endOfEvent, errorWord, LINK_FLAGS, LINK_WARNINGS, linkWor
 const { typeOf } = mdt;
 const { readWireWord } = wire;
 
-/** Those that the matching has found. `flags` are the ones that the link has caused. */
-export function linkErrorsOf(flags: number, isConnected: boolean): number {
+/** Those that the scan and the matching has found. `flags` are the ones that the link has caused. */
+export function linkErrorsOf(flags: number, isConnected: boolean, scanErrors: number): number {
+  const damage = scanErrors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure);
   if (flags & Flag.Missing)
     return (
-      LINK_ERRORS.missing | (isConnected ? 0 : LINK_ERRORS.linkDown) | (flags & Flag.Overflow ? LINK_ERRORS.tooLong : 0)
+      damage |
+      LINK_ERRORS.missing |
+      (isConnected ? 0 : LINK_ERRORS.linkDown) |
+      (flags & Flag.Overflow ? LINK_ERRORS.tooLong : 0)
     );
   return (
     (flags & Flag.L1idMismatch ? LINK_ERRORS.l1idMismatch : 0) |
@@ -25,8 +29,7 @@ function errorsOf(board: BoardData): number {
   const { frame, errors } = board;
   if (frame && errors & LINK_ERRORS.l1idMismatch) board.complain('its words disagree on the L1ID', 'l1idMismatch');
   if (frame && errors & LINK_ERRORS.bcidMismatch) board.complain('its words disagree on the BCID', 'bcidMismatch');
-  const damage = frame ? 0 : errors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure);
-  return linkErrorsOf(board.flags, board.isConnected) | damage;
+  return linkErrorsOf(board.flags, board.isConnected, errors);
 }
 
 export class MdtWriter implements FragmentWriter {

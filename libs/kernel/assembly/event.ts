@@ -40,9 +40,9 @@ export function linksEndOf(job: u32): u32 {
   return job + Job.Links + load<u32>(job, Job.LinkCount) * JobLink.Bytes;
 }
 
-export function firstPresentLink(job: u32): u32 {
+export function firstLinkInStep(job: u32): u32 {
   let link = job + Job.Links;
-  while (load<u32>(link, JobLink.Oddity) == Oddity.Absent) link += JobLink.Bytes;
+  while (load<u32>(link, JobLink.Oddity) >= <u32>Oddity.OutOfStep) link += JobLink.Bytes;
   return link;
 }
 
@@ -56,9 +56,14 @@ export function takeBcid(job: u32, link: u32, sent: u32): void {
   store<u32>(job, crossingAfter(crossing, Lhc.CrossingsPerOrbit - load<u32>(link, JobLink.BcidOffset)), Job.Bcid);
 }
 
+/** Added to a link, it gives the place of the present event's frame among `LastFrames`. */
+export function frameSlotOf(job: u32): u32 {
+  return JobLink.LastFrames + ((load<u32>(job, Job.L1id) & 1) << 2);
+}
+
 export function putBackFrames(job: u32, linksEnd: u32): u32 {
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
-    store<u32>(link, load<u32>(link, JobLink.LastFrame), JobLink.Frame);
+    store<u32>(link, load<u32>(link + frameSlotOf(job)), JobLink.Frame);
   }
   return FAILED;
 }
@@ -73,6 +78,7 @@ export function beginEvent(job: u32): bool {
   if (load<u32>(job, Job.Out) >= load<u32>(job, Job.OutFull)) return false;
   if (((l1id & 0xffffff) == 0 ? load<u32>(job, Job.HasEcr) : 0) != 0) return false;
   store<u32>(job, l1id, Job.L1id);
+  store<i32>(job, -1, Job.Bcid);
   if (load<u32>(job, Job.Ttc) == 0) return true;
 
   const ttcEnd = load<u32>(job, Job.TtcEnd);
@@ -84,23 +90,19 @@ export function beginEvent(job: u32): bool {
   const bcid = ecrAndBcid & 0xffff;
   const strayBits = ((splitL1id | loadWireWord(ttc + 12)) & TtcFrame.CounterSpareBits) | ((ecrAndBcid | footer) >>> 24);
   if (strayBits || (footer & 0xffff) != Wire.FooterMark || bcid >= <u32>Lhc.CrossingsPerOrbit) return false;
-  const l1idOffset = load<u32>(job, Job.TtcL1idOffset);
   store<u32>(job, crossingAfter(bcid, Lhc.CrossingsPerOrbit - load<u32>(job, Job.TtcBcidOffset)), Job.Bcid);
-  store<u32>(job, l1idOffset ? 0 : ttc, Job.EventTtc);
-  return l1id + l1idOffset == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
+  return l1id == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
 }
 
-/** Puts the headers and the trailer round a payload that ends at `payloadEnd`. Returns false if that is too long, or the BCID not the one to go on with. */
+/** Puts the headers and the trailer round a payload that ends at `payloadEnd`. Returns false if that is too long. */
 export function endEvent(job: u32, payloadEnd: u32): bool {
   const rob = load<u32>(job, Job.Out);
   const payloadBytes = payloadEnd - payloadOf(job);
   if (payloadEnd == FAILED) return false;
   const bcid = load<u32>(job, Job.Bcid);
-  const onlyBcid = load<i32>(job, Job.OnlyBcid);
   if (payloadBytes > load<u32>(job, Job.MaxPayloadBytes)) return putBackFrames(job, linksEndOf(job)) != FAILED;
-  if (onlyBcid >= 0) if (bcid != <u32>onlyBcid) return putBackFrames(job, linksEndOf(job)) != FAILED;
   const end = payloadEnd + 4 * Rob.TailWords;
-  const ttc = load<u32>(job, Job.EventTtc);
+  const ttc = load<u32>(job, Job.Ttc);
   const l1id = load<u32>(job, Job.L1id);
 
   v128.store(rob, v128.load(job, Job.Headers));
@@ -109,7 +111,7 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   v128.store(rob, v128.load(job, Job.Headers + 48), 48);
   store<u32>(rob, (end - rob) >>> 2, 4 * Header.TotalWords);
   store<u32>(rob, l1id, ROD + 4 * RodHeader.ExtendedL1id);
-  store<u32>(rob, bcid, ROD + 4 * RodHeader.Bcid);
+  store<u32>(rob, max<i32>(bcid, 0), ROD + 4 * RodHeader.Bcid);
   store<u32>(rob, ttc ? loadWireWord(ttc + 16) >>> 16 : 0, ROD + 4 * RodHeader.TriggerType);
   store<u32>(rob, 0, ROD + 4 * RodHeader.DetectorEventType);
   store<u32>(end + 4 * RodTail.Flags, load<u32>(job, Job.Flags));
@@ -123,7 +125,7 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   store<u64>(load<u32>(job, Job.History) + 8 * (number & load<u32>(job, Job.HistoryMask)), ((<u64>bcid) << 32) | l1id);
   store<u32>(job, number + 1, Job.HistoryEnd);
   store<u32>(job, l1id, Job.PreviousL1id);
-  if (load<u32>(job, Job.Ttc)) store<u32>(job, load<u32>(job, Job.Ttc) + TtcFrame.Bytes, Job.Ttc);
+  if (ttc) store<u32>(job, ttc + TtcFrame.Bytes, Job.Ttc);
   store<u32>(job, end, Job.Out);
   return true;
 }

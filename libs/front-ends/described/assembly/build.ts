@@ -3,6 +3,7 @@ import {
   beginEvent,
   crossingAfter,
   endEvent,
+  frameSlotOf,
   linksEndOf,
   payloadOf,
   putBackFrames,
@@ -64,6 +65,7 @@ function copyFrame(from: u32, to: u32, sizeBytes: u32): void {
 /** Consumes every link's frame, whose `sizes` are known. Returns the payload's end. */
 function writePayload(job: u32, sizes: u32): u32 {
   const linksEnd = linksEndOf(job);
+  const frameSlot = frameSlotOf(job);
   const hasTags = load<u32>(job, BlockJob.HasTags);
   let to = payloadOf(job);
   store<u32>(job, load<u32>(job, BlockJob.Attempt) + 1, BlockJob.Attempt);
@@ -71,7 +73,7 @@ function writePayload(job: u32, sizes: u32): u32 {
     const frame = load<u32>(link, JobLink.Frame);
     const sizeBytes = load<u32>(sizes);
     if (hasTags) if (sizeBytes > 0 && !doTagsHold(job, link, frame)) return putBackFrames(job, link);
-    store<u32>(link, frame, JobLink.LastFrame);
+    store<u32>(link + frameSlot, frame);
     store<u32>(link, frame + sizeBytes, JobLink.Frame);
     store<u32>(to, load<u32>(link, BlockLink.BlockHeader));
     store<u32>(to, sizeBytes, 4);

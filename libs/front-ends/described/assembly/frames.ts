@@ -69,7 +69,8 @@ export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes
   const endMarksEnd = load<u32>(type, BoardType.Tags);
   const boardId = load<i32>(link, BlockLink.BoardId);
   const units = v128.load(type, BoardType.IdUnits);
-  const masks = v128.and(v128.load(type, BoardType.IdMasks), i32x4(-1, -1, boardId == -1 ? 0 : -1, 0));
+  const checked = load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep ? 0 : -1;
+  const masks = v128.and(v128.load(type, BoardType.IdMasks), i32x4(checked, checked, boardId == -1 ? 0 : -1, 0));
   const steps = v128.and(units, i32x4(-1, -1, 0, 0));
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);

@@ -5,7 +5,8 @@ import {
   crossingAfter,
   endEvent,
   FAILED,
-  firstPresentLink,
+  firstLinkInStep,
+  frameSlotOf,
   linksEndOf,
   loadWireWord,
   nextFrameOf,
@@ -27,10 +28,14 @@ function framingWord(type: u32, l1idBits: u32, lowField: u32): u32 {
 function copyFrame(job: u32, link: u32, to: u32, roomBytes: u32): u32 {
   const frame = load<u32>(link, JobLink.Frame);
   const end = frame + min<u32>(load<u32>(link, JobLink.End) - frame, min<u32>(roomBytes, 4 * Mdt.MaxFrameWords));
-  const l1id = ((load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset)) & 0xfff) << 12;
-  const bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
   const framingBytes = ((load<u32>(job, ChamberJob.PassedTypes) >>> MdtWord.BeginOfGroup) & 1) << 2;
   let word = loadWireWord(frame);
+  let l1id = ((load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset)) & 0xfff) << 12;
+  let bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
+  if (load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep) {
+    l1id = word & 0xfff000;
+    bcid = word & 0xfff;
+  }
   if ((word & ~TDC_BITS) != framingWord(MdtWord.BeginOfGroup, l1id, bcid)) return FAILED;
   let at = frame;
   let seenTdcs: u32 = 0;
@@ -68,20 +73,21 @@ function copyFrame(job: u32, link: u32, to: u32, roomBytes: u32): u32 {
 
 function writePayload(job: u32): u32 {
   if (load<u32>(job, Job.Ttc) == 0) {
-    const first = firstPresentLink(job);
+    const first = firstLinkInStep(job);
     takeBcid(job, first, loadWireWord(nextFrameOf(first)) & 0xfff);
   }
   const linksEnd = linksEndOf(job);
+  const frameSlot = frameSlotOf(job);
   const payload = payloadOf(job);
   const limit = payload + load<u32>(job, Job.MaxPayloadBytes);
   let to = payload + 4;
   store<u32>(payload, load<u32>(job, ChamberJob.BeginOfEvent) | (load<u32>(job, Job.L1id) & 0xffffff));
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     store<u32>(link, load<u32>(link, ChamberLink.ErrorWord), ChamberLink.EventErrorWord);
-    store<u32>(link, load<u32>(link, JobLink.Frame), JobLink.LastFrame);
+    store<u32>(link + frameSlot, load<u32>(link, JobLink.Frame));
     if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) continue;
     const frame = consumePadWords(link + JobLink.Frame, load<u32>(link, JobLink.End), link + JobLink.PadBytes);
-    store<u32>(link, frame, JobLink.LastFrame);
+    store<u32>(link + frameSlot, frame);
     store<u32>(to, load<u32>(link, ChamberLink.LinkWord));
     const end = to < limit ? copyFrame(job, link, to + 4, limit - to) : FAILED;
     if (end == FAILED) return putBackFrames(job, link);

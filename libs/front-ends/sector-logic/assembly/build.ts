@@ -5,7 +5,8 @@ import {
   crossingAfter,
   endEvent,
   FAILED,
-  firstPresentLink,
+  firstLinkInStep,
+  frameSlotOf,
   linksEndOf,
   nextFrameOf,
   payloadOf,
@@ -39,19 +40,22 @@ function headerOf(l1id: u32, bcid: u32): u64 {
  */
 function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
   const linksEnd = linksEndOf(job);
+  const frameSlot = frameSlotOf(job);
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     const slid = load<u32>(link, CellLink.Slid);
     let expected = header | ((<u64>slid) << 48);
     let frame = load<u32>(link, JobLink.Frame);
-    store<u32>(link, frame, JobLink.LastFrame);
+    store<u32>(link + frameSlot, frame);
     if (load<u32>(link, JobLink.Oddity) != Oddity.None) {
       if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) continue;
       const bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
       expected = headerOf(load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset), bcid) | ((<u64>slid) << 48);
+      if (load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep)
+        expected = (load<u64>(nextFrameOf(link)) & 0xffffffffffff) | ((<u64>slid) << 48);
     }
     if (load<u64>(frame) != expected) {
       frame = consumePadWords(link + JobLink.Frame, load<u32>(link, JobLink.End), link + JobLink.PadBytes);
-      store<u32>(link, frame, JobLink.LastFrame);
+      store<u32>(link + frameSlot, frame);
       if (load<u64>(frame) != expected) return putBackFrames(job, link);
     }
     store<u32>(to, slid);
@@ -73,7 +77,7 @@ function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
 
 function writePayload(job: u32): u32 {
   if (load<u32>(job, Job.Ttc) == 0) {
-    const first = firstPresentLink(job);
+    const first = firstLinkInStep(job);
     takeBcid(job, first, load<u16>(nextFrameOf(first), 4));
   }
   const cells = load<u32>(job, CellJob.Cells);

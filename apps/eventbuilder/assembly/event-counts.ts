@@ -1,0 +1,43 @@
+import { BUILDER_COUNTERS, MARKS } from '../../../libs/counters/layouts.js';
+import { FLAG_NAMES } from '../../../libs/formats/rod.js';
+import { EventRanges, type Series } from '../../../libs/ledger/event-ranges.js';
+import type { LinkData } from './link-data.js';
+
+const Field = BUILDER_COUNTERS.app;
+/** In a set of marks, the flags have their own bits. */
+const REMOVED = 1 << MARKS.indexOf('removed');
+
+/** Counts the events that are built, and notes which link causes which flag, or is removed, in which of them. */
+export class EventCounts {
+  readonly ranges = new EventRanges();
+  private readonly links: { data: LinkData; series: Series[]; counts: Float64Array }[];
+
+  /** `links` are all those of the configuration. */
+  constructor(
+    private readonly counters: Float64Array,
+    links: readonly LinkData[],
+  ) {
+    this.links = links.flatMap((data, index) => {
+      if (!data.input) return [];
+      const { name } = data.input.config;
+      const series = MARKS.map((mark) => this.ranges.seriesOf(name, mark));
+      return { data, series, counts: BUILDER_COUNTERS.row(counters, index).subarray(-MARKS.length) };
+    });
+  }
+
+  /** So many events that follow on from each other, in which each link has the flags that its data have now. */
+  add(events: number, lastL1id: number, flags: number): void {
+    const { counters } = this;
+    const lastEvent = (counters[Field.events] += events);
+    for (const { data, series, counts } of this.links) {
+      const marks = data.isDisabled ? REMOVED : data.flags;
+      for (let bit = 0; marks >> bit !== 0; bit++) {
+        if ((marks & (1 << bit)) === 0) continue;
+        counts[bit] += events;
+        this.ranges.addEvents(series[bit], events, lastEvent, lastL1id);
+      }
+    }
+    if (flags !== 0) counters[Field.flaggedEvents] += events;
+    for (let bit = 0; flags >> bit !== 0; bit++) counters[Field[FLAG_NAMES[bit]]] += events * ((flags >> bit) & 1);
+  }
+}

@@ -1,0 +1,82 @@
+/** The frames that belong in no event to come: copies, late ones, and one too many. */
+import { l1idOf } from '../../../libs/formats/trigger.js';
+import { type FrameKey, NONE } from './frames.js';
+import { FRAMES_TO_CONFIRM, type Link } from './link.js';
+import { type History, NEAR, type TriggerKey } from './triggers.js';
+
+/** Junk can pass for a few damaged frames in a row. */
+export const MOST_DAMAGED_IN_JUNK = 3;
+
+function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): boolean {
+  if (age > history.depth) return false;
+  return link.mismatch(frame, { id: history.idAt(age), bcid: history.bcidAt(age), known: history.known }) === 0;
+}
+
+/** Whether the frame is that of the first trigger that the link still owes. */
+function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
+  if (link.owed === 0 || link.lostBefore(frame) !== 0 || !isOfBuilt(link, frame, history, link.owed)) return false;
+  // After half a round of its id, a frame of the present can look the same. But those do not come in a burst.
+  return 2 * link.owed < link.round || link.suspectedSlip > 0 || 2 * link.frames.waitingFrames >= link.round;
+}
+
+/** Drops the link's first frame as that of the built trigger with this age. */
+export function dropLate(link: Link, age: number, history: History, builtAtPause: number): void {
+  // A counter that has stood still for a while makes its frames look late too.
+  if (age > NEAR || history.count - age < builtAtPause) link.suspectedSlip = Math.max(link.suspectedSlip, age);
+  link.nextCount = (((link.head as FrameKey).count + 1) & link.countMask) >>> 0;
+  link.owed = age - 1;
+  link.lag = 0;
+  link.frames.drop('late');
+}
+
+/**
+ * Drops the link's first frame if it is late or a copy, and returns whether it did. `present` is the trigger, once
+ * that is settled.
+ */
+export function dropOld(link: Link, history: History, builtAtPause: number, present?: TriggerKey): boolean {
+  const { head } = link;
+  if (!head?.hasIds || link.isReset || link.aheadBy > 0 || link.unplacedFrames >= FRAMES_TO_CONFIRM) return false;
+  // Until the trigger is settled, an id of 0 may as well be the first after another ECR.
+  const mayBeEcr = !present && history.hasEcr && !link.isTtc && link.idError(head, 0) === 0;
+  if (isFirstOwed(link, head, history) && !(mayBeEcr && link.owed === 1 && l1idOf(history.lastId) === 0)) {
+    dropLate(link, link.owed, history, builtAtPause);
+    return true;
+  }
+  const lost = link.lostBefore(head);
+  const age = link.countMask === 0 ? -link.idError(head, history.nextId + link.offset.l1id) : link.owed - lost;
+  const isNear = lost < 0 || (link.countMask === 0 && age >= 1 && age <= link.owed + NEAR);
+  if (!present && (!isNear || mayBeEcr)) return false;
+
+  for (let missedAge = 1; missedAge <= Math.min(NEAR, history.depth); missedAge++) {
+    const number = history.count - missedAge;
+    const isInReach = link.countMask === 0 ? 2 * missedAge < link.round : lost < 0;
+    if (missedAge <= link.owed || !isInReach || link.missed[number % NEAR] !== number) continue;
+    if (!isOfBuilt(link, head, history, missedAge)) continue;
+    link.missed[number % NEAR] = NONE;
+    link.frames.drop('late');
+    return true;
+  }
+  if (!(isNear || isOfBuilt(link, head, history, 1)) || !link.frames.isCopy(0)) return false;
+  link.frames.drop('late');
+  return true;
+}
+
+/** The index of the first whole frame after the one at `index`, if only a few damaged ones lie between. */
+export function nextWholeAfter({ frames }: Link, index: number): number | undefined {
+  for (let next = index + 1; next <= index + MOST_DAMAGED_IN_JUNK; next++) if (frames.peek(next)?.isWhole) return next;
+  return undefined;
+}
+
+/** Drops a first frame that has no place if the present trigger's comes after it, and returns whether it did. */
+export function dropExtra(link: Link, present: TriggerKey): boolean {
+  const { head } = link;
+  const index = nextWholeAfter(link, 0);
+  const next = index === undefined ? undefined : link.frames.peek(index);
+  if (!next?.hasIds || link.mismatch(next, present) !== 0 || link.lostBefore(next) !== 0) return false;
+  // A counter that has just fallen one behind gives the same picture, and wild ids give it by chance.
+  const mayBeOwn = head && (link.idError(head, present.id) === -1 || link.hasShortId || link.unplacedFrames > 0);
+  if (mayBeOwn || (head && link.mismatch(head, present) === 0)) return false;
+  link.hasLostFrame ||= head !== undefined;
+  link.frames.drop('stray');
+  return true;
+}

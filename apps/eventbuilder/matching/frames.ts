@@ -1,0 +1,46 @@
+/** All that the matching knows of a link's data: the ids of its frames, in the order in which they came. */
+import type { FaultKind } from '../../../libs/counters/layouts.js';
+
+/** In place of a BCID or a count that is not known. */
+export const NONE = -1;
+/** This many frames can be held and compared with each other. Any further one is valid only until the next `peek`. */
+export const LOOK_AHEAD = 256;
+
+export interface FrameKey {
+  /** The ids of a damaged frame are not believed. */
+  readonly isWhole: boolean;
+  readonly hasIds: boolean;
+  readonly l1id: number;
+  readonly bcid: number;
+  /** The board's own count of its frames. */
+  readonly count: number;
+  /** Junk, a damaged frame or the end of a connection came before it. */
+  readonly isAfterBreak: boolean;
+}
+
+export interface FrameSource {
+  /** 0 is the first frame that is neither built nor dropped. While the link is out of step, -1 is the one before. */
+  peek(index: number): FrameKey | undefined;
+  /** Whether the frame repeats, byte for byte, the one before it or, at index 0, any that has just gone. */
+  isCopy(index: number): boolean;
+  /** Drops the first frame. */
+  drop(reason: 'late' | 'stray'): void;
+  dropAll(): void;
+  /** An estimate. */
+  readonly waitingFrames: number;
+  readonly isOpen: boolean;
+  /** Goes up whenever the link opens or closes. */
+  readonly connection: number;
+  readonly lastInputMs: number;
+  /** The share of its ring that is unread. */
+  readonly fill: number;
+}
+
+/** Counts and logs what goes wrong on one link. */
+export interface FaultReporter {
+  /** `describe` is called at once or not at all. */
+  fault(kind: FaultKind, describe: () => string): void;
+  /** `topic` follows a number in the totals. */
+  warn(topic: string, text: string): void;
+  rejoined(): void;
+}

@@ -1,0 +1,91 @@
+/** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
+import { Standing } from '../../../libs/counters/layouts.js';
+import { NONE } from './frames.js';
+import { type Link, NO_OFFSET } from './link.js';
+import type { History } from './triggers.js';
+import { hasNearFrame } from './vote.js';
+import type { Waiting } from './waiting.js';
+
+export class Pauses {
+  /** How many triggers were built at the last pause. */
+  builtAtLast = 0;
+  /** The links whose frames were dropped for want of triggers, since the last event that followed on. */
+  readonly unbuilt = new Set<Link>();
+  /** The links that kept a trigger waiting through a pause, which was seen at `pausedMs`. */
+  private behind: readonly Link[] = [];
+  private pausedMs = 0;
+  private idleSinceMs = Infinity;
+
+  /** With more than `busyFill` of its ring unread, a link can keep busy on. */
+  constructor(
+    private readonly history: History,
+    private readonly waiting: Waiting,
+    private readonly busyFill: number,
+    private readonly doBcidsShowPlace: (link: Link) => boolean,
+  ) {}
+
+  /** A trigger waits for some links' frames. */
+  noteWaiting(): void {
+    const { links, isPaused, nowMs } = this.waiting;
+    if (isPaused) [this.behind, this.pausedMs] = [links.filter(({ frames }) => !frames.peek(0)), nowMs];
+  }
+
+  /** A link that still owed a frame at a pause, and gave it only with later triggers, has rather missed one. */
+  noteSettled(): void {
+    const { behind } = this;
+    if (behind.length === 0) return;
+    this.behind = [];
+    if (this.waiting.links.every((link) => behind.includes(link) || link.frames.lastInputMs <= this.pausedMs)) return;
+    for (const link of behind)
+      if (link.givesFrame && link.isInStep && !link.isTtc && !this.doBcidsShowPlace(link))
+        link.doubt('it was still behind when the triggers paused, so its counter may have missed one');
+  }
+
+  noteBuilt(): void {
+    this.idleSinceMs = Infinity;
+  }
+
+  /** There is no trigger to build. */
+  noteIdle(): void {
+    const { waiting } = this;
+    const { isPaused, nowMs, limits } = waiting;
+    const isOverdue = nowMs - (this.idleSinceMs = Math.min(this.idleSinceMs, nowMs)) >= limits.linkTimeoutMs;
+    if (isPaused) this.builtAtLast = this.history.count;
+    for (const link of waiting.links) {
+      // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
+      if (link.frames.fill > this.busyFill && (isOverdue || link.unplacedFrames > 0)) this.dropAll(link);
+      else if (!isPaused || link.isTtc || link.hasNoIds || this.history.count === 0) continue;
+      else if (link.frames.peek(0)) this.noteLeftOver(link);
+      else this.noteDry(link);
+    }
+  }
+
+  private noteLeftOver(link: Link): void {
+    if (this.doBcidsShowPlace(link) || link.standing !== Standing.Live) return;
+    if (link.isTrusted && hasNearFrame(link, this.history))
+      return link.doubt('it has sent frames long before their triggers, so its counter may be ahead');
+    if (link.isInStep && link.offset.l1id === 0 && hasNearFrame(link, this.history)) return;
+    link.hasLostFrame ||= link.isTrusted;
+    this.dropAll(link);
+    link.offset = NO_OFFSET;
+    link.clearFaults();
+  }
+
+  private noteDry(link: Link): void {
+    // What seemed an offset was a loss, if the link is just that many frames short.
+    if (link.owed > 0 && link.owed === link.offset.l1id) link.offset = NO_OFFSET;
+    else if (link.owed > 0) return;
+    link.owed = 0;
+    link.isInStep = true;
+    link.isInDoubt = false;
+    link.suspectedSlip = Number(link.offset.l1id !== 0 || (link.framesWithError > 0 && link.error.l1id !== 0));
+  }
+
+  private dropAll(link: Link): void {
+    if (link.isTrusted) this.unbuilt.add(link);
+    link.frames.dropAll();
+    link.isInStep = false;
+    link.isInDoubt ||= link.hasNoIds;
+    link.nextCount = NONE;
+  }
+}

@@ -1,0 +1,84 @@
+/** Whether a link's frames rise steadily. That takes only its own ids, and so is cheap. */
+import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import { type FrameKey, LOOK_AHEAD } from './frames.js';
+import { FRAMES_TO_CONFIRM, type Link, signed } from './link.js';
+import { NEAR } from './triggers.js';
+
+/** An ECR count that is this far ahead is rather behind. */
+export const FAR_ECRS = 0x80;
+/** A bit that has just stuck shows within so many frames, if it is one of the lowest three. */
+const FIRST_FRAMES = 5;
+const MOST_LATE_FRAMES = 2;
+
+export type Ids = Pick<FrameKey, 'l1id' | 'count'>;
+
+export interface SteadyFrames {
+  /** Without those that are damaged, copies or late. `indices` are their places in the link's queue. */
+  frames: FrameKey[];
+  indices: number[];
+  /** They end at a frame that does not follow, and not for want of more. */
+  isBroken: boolean;
+}
+
+/** How many triggers the board's own count proves from one frame to a later one. Without a count, 1. */
+function countedBetween({ countMask }: Link, before: Ids, frame: Ids): number {
+  return countMask === 0 ? 1 : signed(frame.count - before.count, countMask);
+}
+
+/** Whether the id has been reset between the two. A board's can only be seen to fall to 0, or to near that. */
+export function isResetBetween(link: Link, before: Ids, frame: Ids): boolean {
+  if (link.isTtc) return ecrsBetween(before.l1id, frame.l1id) > 0 && ecrsBetween(before.l1id, frame.l1id) < FAR_ECRS;
+  const id = (frame.l1id - link.origin) & link.idMask;
+  const step = (frame.l1id - before.l1id) & link.idMask;
+  if (id === 0) return step !== (countedBetween(link, before, frame) & link.idMask);
+  return id < NEAR && step > NEAR && step < link.round - NEAR;
+}
+
+/** How many triggers lie from one frame to a later one: 1 if it follows directly, and Infinity if it goes back. */
+export function triggersBetween(link: Link, before: Ids, frame: Ids, hasEcr: boolean): number {
+  const counted = countedBetween(link, before, frame);
+  if (counted < 1) return Infinity;
+  if (hasEcr && isResetBetween(link, before, frame))
+    return Math.max(counted, l1idOf((frame.l1id - link.origin) & link.idMask) + 1);
+  if (link.isTtc && ecrsBetween(before.l1id, frame.l1id) !== 0) return Infinity;
+  const mask = link.isTtc ? L1ID_MASK : link.idMask;
+  const skipped = ((frame.l1id - before.l1id - counted) & mask) >>> 0;
+  return link.countMask === 0 && 2 * skipped > mask >>> 0 ? Infinity : counted + skipped;
+}
+
+/** The triggers between two frames that no count accounts for, or Infinity if they are too many for a steady rise. */
+export function skippedBetween(link: Link, before: Ids, frame: Ids, hasEcr: boolean): number {
+  const skipped = triggersBetween(link, before, frame, hasEcr) - countedBetween(link, before, frame);
+  return skipped <= (link.round > 1 << 12 ? 16 * NEAR : NEAR) ? skipped : Infinity;
+}
+
+/** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
+export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
+  const head = link.head as FrameKey;
+  const steady = { frames: [head], indices: [0], isBroken: true };
+  const headError = link.idError(head, dueId + link.offset.l1id);
+  const isFirstTry = link.unplacedFrames === 0;
+  // A short id cannot be seen to go back. It only seems to skip a whole round.
+  const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
+  let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
+  let [before, lateFrames] = [head, 0];
+
+  for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD; index++) {
+    const frame = link.frames.peek(index);
+    if (!frame) return { ...steady, isBroken: false };
+    if (!frame.isWhole || !frame.hasIds) continue;
+    const error = link.idError(frame, dueId + link.offset.l1id);
+    const skips = skippedBetween(link, before, frame, hasEcr);
+    if (skips === Infinity && link.frames.isCopy(index)) continue;
+    if (skips === Infinity && error >= 0 && error < headError && lateFrames++ < MOST_LATE_FRAMES) continue;
+    // If a later frame is where it would be had nothing happened, the first had merely a wrong id.
+    const isInLine =
+      signed(error - index, link.idMask) === 0 && (link.countMask === 0 || link.lostBefore(frame) === index);
+    const isSoon = index < (isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM);
+    if (headError !== 0 && isInLine && isSoon) return { frames: [head], indices: [0], isBroken: true };
+    if ((skipped += skips) >= mostSkipped) return steady;
+    steady.frames.push((before = frame));
+    steady.indices.push(index);
+  }
+  return steady;
+}

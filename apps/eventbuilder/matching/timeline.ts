@@ -1,0 +1,130 @@
+import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
+import { type FrameKey, NONE } from './frames.js';
+import type { Link } from './link.js';
+import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
+import { afterEcr, type History, type TriggerKey } from './triggers.js';
+
+/** Triggers that the link lacks are filled in, up to so many in all. */
+const MOST_FILLED_IN = 1 << 16;
+/** BCIDs are varied if three quarters of so many triggers in a row have one of their own. */
+const BCID_SAMPLE = 16;
+const LEAST_BCID_SAMPLE = 6;
+
+/** The known triggers around the present one: those that are built, and those to come as one link in step has them. */
+export class Timeline {
+  private readonly ids: number[] = [];
+  private readonly bcids: number[] = [];
+  private readonly knowns: number[] = [];
+  private length = 0;
+  private filledIn = 0;
+  private link: Link | undefined;
+  private nextFrame = 0;
+  private readonly lastFrame: { l1id: number; count: number } = { l1id: 0, count: 0 };
+  private readonly found: TriggerKey = { id: 0, bcid: 0, known: 0 };
+
+  constructor(private readonly history: History) {}
+
+  /** The link's next frame is that of the trigger `aheadBy` after `present`. */
+  begin(present: TriggerKey, link: Link | undefined, aheadBy = 0): this {
+    const head = link?.head;
+    this.link = head && link;
+    this.length = this.filledIn = 0;
+    this.nextFrame = 1;
+    this.push(present.id, present.bcid, present.known);
+    if (!link || !head) return this;
+    for (let distance = 1; distance <= aheadBy; distance++)
+      this.pushNext(distance < aheadBy ? NONE : link.bcidOf(head));
+    this.lastFrame.l1id = head.hasIds ? head.l1id : present.id + link.origin;
+    this.lastFrame.count = head.count;
+    return this;
+  }
+
+  /** The trigger so many after the present one, or before it. It is valid until the next call. */
+  at(distance: number): TriggerKey | undefined {
+    const { found, history } = this;
+    if (-distance > history.depth) return undefined;
+    while (distance >= this.length) if (!this.extend()) return undefined;
+    found.id = distance < 0 ? history.idAt(-distance) : this.ids[distance];
+    found.bcid = distance < 0 ? history.bcidAt(-distance) : this.bcids[distance];
+    found.known = this.knowns[Math.max(0, distance)];
+    return found;
+  }
+
+  isEcrAt(distance: number): boolean {
+    const before = this.at(distance - 1)?.id;
+    const trigger = this.at(distance);
+    return before !== undefined && trigger !== undefined && this.history.isEcr(before, trigger.id);
+  }
+
+  /** How many known triggers there are from that one on, up to the next ECR. */
+  restOfPeriod(distance: number): number {
+    const ecrCount = ecrCountOf((this.at(distance) as TriggerKey).id);
+    const isInPeriod = (trigger?: TriggerKey): boolean =>
+      trigger !== undefined && (!this.history.hasEcr || ecrCountOf(trigger.id) === ecrCount);
+    let end = distance;
+    while (isInPeriod(this.at(end))) end++;
+    return end - distance;
+  }
+
+  /** Whether most bunches are filled, so that a BCID tells a trigger from those around it. */
+  get areBcidsVaried(): boolean {
+    const first = -Math.min(this.history.depth, BCID_SAMPLE - 1);
+    const bcids: number[] = [];
+    let repeats = 0;
+    for (let distance = first; distance < first + BCID_SAMPLE; distance++) {
+      const bcid = this.at(distance)?.bcid ?? NONE;
+      if (bcid !== NONE && bcids.includes(bcid)) repeats++;
+      else if (bcid !== NONE) bcids.push(bcid);
+    }
+    return bcids.length >= LEAST_BCID_SAMPLE && 3 * repeats <= bcids.length;
+  }
+
+  /** Takes in the link's next frame. One that jumps is believed only if the frame after it goes on from there. */
+  private extend(): boolean {
+    const { link, lastFrame, history } = this;
+    const frame = link?.frames.peek(this.nextFrame++);
+    if (!link || !frame) return this.end();
+    if (!frame.isWhole) return true;
+    const ids = frame.hasIds ? { l1id: frame.l1id, count: frame.count } : { l1id: lastFrame.l1id + 1, count: 0 };
+    const bcid = link.bcidOf(frame);
+    const step = triggersBetween(link, lastFrame, ids, history.hasEcr);
+    const isReset = history.hasEcr && isResetBetween(link, lastFrame, ids);
+    if (step > 1 && (this.filledIn + step > MOST_FILLED_IN || !this.isBorneOut(link, ids))) return true;
+    this.filledIn += step - 1;
+    const ecrAt = isReset ? step - l1idOf((ids.l1id - link.origin) & link.idMask) : 0;
+    for (let nth = 1; nth <= step; nth++) {
+      if (nth === ecrAt) this.pushEcr(nth < step ? NONE : bcid);
+      else this.pushNext(nth < step ? NONE : bcid);
+    }
+    lastFrame.l1id = ids.l1id;
+    lastFrame.count = ids.count;
+    return true;
+  }
+
+  private end(): false {
+    this.link = undefined;
+    return false;
+  }
+
+  private isBorneOut(link: Link, ids: Ids): boolean {
+    const next: FrameKey | undefined = link.frames.peek(this.nextFrame);
+    if (!next?.isWhole || !next.hasIds) return true;
+    const isBackInLine = triggersBetween(link, this.lastFrame, next, this.history.hasEcr) === 2;
+    return !isBackInLine && skippedBetween(link, ids, next, this.history.hasEcr) < Infinity;
+  }
+
+  private pushNext(bcid: number): void {
+    this.push(this.history.idAfter(this.ids[this.length - 1]), bcid, this.knowns[this.length - 1]);
+  }
+
+  private pushEcr(bcid: number): void {
+    const { id, known } = afterEcr(this.ids[this.length - 1], this.knowns[this.length - 1]);
+    this.push(id, bcid, known);
+  }
+
+  private push(id: number, bcid: number, known: number): void {
+    this.ids[this.length] = id;
+    this.bcids[this.length] = bcid;
+    this.knowns[this.length++] = known;
+  }
+}

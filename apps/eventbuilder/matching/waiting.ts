@@ -1,0 +1,225 @@
+/** The only part of the matching that has a clock: how long an event waits, and for what. */
+import { Standing } from '../../../libs/counters/layouts.js';
+import type { Link } from './link.js';
+import type { History } from './triggers.js';
+
+/** How far the run is on its way to a stop. */
+export const enum Phase {
+  Running,
+  /** No more triggers are expected. What is under way is still waited for. */
+  Draining,
+  /** Triggers keep coming, but only those that have come are built. */
+  Cut,
+  /** Out of time: what has come is built without any waiting. */
+  Flushing,
+}
+
+/** Longer than the 500 ms for which one lost packet stalls a link. */
+const STALL_MS = 600;
+const LONGEST_CONFIRMATION_MS = 2000;
+/** A link that keeps a trigger waiting for this long is not just a little slower than the others. */
+const LAGGING_MS = 50;
+/** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
+const MOST_LOST_IN_SILENCE = 3;
+const NEVER = Infinity;
+
+export interface Limits {
+  linkTimeoutMs: number;
+  /** With this share of a ring unread, busy stops the triggers, so no more frames can be counted on. */
+  backedUpFill: number;
+}
+
+class LinkClock {
+  /** The connection that was last seen, since when, and the last one that has been given its time to speak. */
+  connection: number;
+  connectedMs = 0;
+  triedConnection: number;
+  /** A dropped link that shows life is briefly waited for once more, but not before `nextChanceMs`. */
+  hasChance = false;
+  nextChanceMs = 0;
+  /** Out of step, it has its time once for all the triggers that were waiting then: up to this number. */
+  sinceMs = 0;
+  backlogEnd = 0;
+
+  constructor({ frames }: Link) {
+    this.connection = this.triedConnection = frames.connection;
+  }
+}
+
+export class Waiting {
+  nowMs = 0;
+  phase = Phase.Running;
+  /** Those that are not removed. */
+  links: readonly Link[];
+  /** The boards send, and the TTC link does not. */
+  isTtcSilent = false;
+  /** How long the links must be quiet for a pause, and the wait for one that is known to be in trouble. */
+  readonly briefMs: number;
+  /** Since when the next event has been waiting. */
+  private sinceMs = NEVER;
+  private isTtcGivenUp = false;
+  private builtInSilence = 0;
+  private readonly clocks: Map<Link, LinkClock>;
+
+  constructor(
+    links: readonly Link[],
+    private readonly history: History,
+    readonly limits: Limits,
+  ) {
+    this.links = links;
+    this.clocks = new Map(links.map((link) => [link, new LinkClock(link)]));
+    this.briefMs = Math.min(limits.linkTimeoutMs, STALL_MS);
+  }
+
+  get isWaiting(): boolean {
+    return this.sinceMs !== NEVER;
+  }
+
+  get lastInputMs(): number {
+    return this.links.reduce((latest, { frames }) => Math.max(latest, frames.lastInputMs), 0);
+  }
+
+  get isBackedUp(): boolean {
+    return this.links.some(({ frames }) => frames.fill >= this.limits.backedUpFill);
+  }
+
+  /** Whether the triggers have paused, and all frames of those so far have come. */
+  get isPaused(): boolean {
+    return this.nowMs - this.lastInputMs >= this.briefMs && !this.isBackedUp;
+  }
+
+  /** Each step begins with it. */
+  tick(nowMs: number): void {
+    this.nowMs = nowMs;
+    for (const [link, clock] of this.clocks) {
+      if (link.frames.connection === clock.connection) continue;
+      [clock.connection, clock.connectedMs] = [link.frames.connection, nowMs];
+      if (link.frames.isOpen) this.noteLife(link);
+    }
+  }
+
+  /** There is no trigger to build. */
+  noteIdle(): void {
+    this.sinceMs = NEVER;
+    this.isTtcSilent = this.isTtcGivenUp = false;
+    for (const clock of this.clocks.values()) clock.backlogEnd = 0;
+  }
+
+  noteBuilt(hasTtcSpoken: boolean): void {
+    this.sinceMs = NEVER;
+    this.builtInSilence = hasTtcSpoken ? 0 : this.builtInSilence + 1;
+    this.isTtcSilent = false;
+    this.isTtcGivenUp &&= !hasTtcSpoken;
+  }
+
+  /** A link that is always a little slower than the others could never rejoin unless it were waited for. */
+  noteLife(link: Link): void {
+    const clock = this.clockOf(link);
+    clock.hasChance ||= link.standing === Standing.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
+  }
+
+  /** A frame of the link has been found to keep pace with the triggers. */
+  noteRejoined(link: Link): void {
+    const clock = this.clockOf(link);
+    clock.hasChance = false;
+    clock.triedConnection = clock.connection;
+    if (link.standing === Standing.Dropped) link.report.rejoined();
+    link.standing = Standing.Live;
+    link.isRestoring = false;
+  }
+
+  isAwaited(link: Link): boolean {
+    return link.standing === Standing.Live || this.clockOf(link).hasChance;
+  }
+
+  /** Whether the event has to wait for links that have no frame. Those whose time is up are dropped. */
+  waitsForFrames(): boolean {
+    this.sinceMs = Math.min(this.sinceMs, this.nowMs);
+    let isAnyAwaited = false;
+    for (const link of this.links)
+      if (!link.frames.peek(0) && (link.isTtc ? this.waitsForTtc(link) : this.waitsForBoard(link))) isAnyAwaited = true;
+    return isAnyAwaited;
+  }
+
+  /** Whether the event may wait for more frames, to confirm the link's place or, with no link, a new sequence. */
+  mayWaitFor(link?: Link): boolean {
+    if (this.phase === Phase.Flushing || this.isPaused || this.isBackedUp) return false;
+    if (!link) return this.lastInputMs - this.sinceMs < this.confirmationMs;
+    this.noteLife(link);
+    if (!this.isAwaited(link)) return false;
+    if (this.lastInputMs - this.awaitedSinceMs(link) < this.confirmationMs) return true;
+    if (link.standing === Standing.Dropped) this.endChance(link);
+    return false;
+  }
+
+  private get confirmationMs(): number {
+    return Math.min(this.limits.linkTimeoutMs, LONGEST_CONFIRMATION_MS);
+  }
+
+  /** A link that babbles slowly must not hold up one event after another. */
+  private awaitedSinceMs(link: Link): number {
+    const clock = this.clockOf(link);
+    if (link.unplacedFrames === 0) return this.sinceMs;
+    if (this.history.count >= clock.backlogEnd)
+      [clock.sinceMs, clock.backlogEnd] = [this.nowMs, this.history.count + Math.max(1, ...this.backlogs())];
+    return clock.sinceMs;
+  }
+
+  private waitsForBoard(link: Link): boolean {
+    if (!this.isAwaited(link)) return false;
+    const clock = this.clockOf(link);
+    const isLive = link.standing === Standing.Live;
+    const isTroubled = !isLive || clock.triedConnection !== clock.connection;
+    const limitMs = !link.frames.isOpen ? 0 : isTroubled ? this.briefMs : this.limits.linkTimeoutMs;
+    if (!this.isWithin(this.sinceMs, Math.min(LAGGING_MS, limitMs))) link.lag = Math.max(0, ...this.backlogs());
+    if (this.isWithin(this.awaitedSinceMs(link), limitMs)) return true;
+
+    if (!isLive) this.endChance(link);
+    else {
+      // At a low rate, one lost frame also ends in a time-out. That is no reason to do without the next.
+      clock.hasChance = limitMs > 0 && this.backlogs().some((frames) => frames <= 1);
+      const reason = limitMs > 0 ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed';
+      link.report.fault('dropped', () => `${reason}. Events are built without it until it rejoins`);
+    }
+    link.standing = Standing.Dropped;
+    return false;
+  }
+
+  private endChance(link: Link): void {
+    const clock = this.clockOf(link);
+    clock.hasChance = link.isRestoring = false;
+    clock.nextChanceMs = this.nowMs + 4 * this.limits.linkTimeoutMs;
+  }
+
+  /** A silent TTC link may yet deliver what it holds. A new connection or a stopped run will not. */
+  private waitsForTtc(link: Link): boolean {
+    if (this.isTtcGivenUp) return false;
+    const clock = this.clockOf(link);
+    const { linkTimeoutMs } = this.limits;
+    const isNew = link.frames.isOpen && clock.triedConnection !== clock.connection;
+    this.isTtcSilent &&= !isNew;
+    const sinceMs = isNew ? Math.max(this.sinceMs, clock.connectedMs) : this.sinceMs;
+    if (this.isWithin(sinceMs, isNew ? this.briefMs : linkTimeoutMs)) return true;
+
+    const lostFrames = this.builtInSilence + Math.max(0, ...this.backlogs());
+    this.isTtcGivenUp = isNew || this.phase !== Phase.Running || lostFrames <= MOST_LOST_IN_SILENCE;
+    if (isNew) clock.triedConnection = clock.connection;
+    if (this.isTtcGivenUp) return false;
+    if (!this.isTtcSilent)
+      link.report.fault('dropped', () => `it has been silent for ${linkTimeoutMs} ms while the boards send`);
+    return (this.isTtcSilent = true);
+  }
+
+  private isWithin(sinceMs: number, limitMs: number): boolean {
+    return this.phase !== Phase.Flushing && this.nowMs - sinceMs < limitMs;
+  }
+
+  /** About how many frames wait on each link in step that has any. */
+  private backlogs(): number[] {
+    return this.links.filter(({ isInStep, head }) => isInStep && head).map(({ frames }) => frames.waitingFrames);
+  }
+
+  private clockOf(link: Link): LinkClock {
+    return this.clocks.get(link) as LinkClock;
+  }
+}
