@@ -1,13 +1,14 @@
 /** Described boards, after the two real kinds: one with a long id and a weak mark, and one with a short id and a count. */
 import { CORRUPT, L1ID, MISSING } from '../support/spec.js';
 import { ADC, adcFrame, blockWords, HUL, hulFrame } from '../support/described-boards.js';
-import { BOARD_FAULTS, junk, lost, NEAR_FAULTS } from './faults.js';
+import { BOARD_FAULTS, junk, lost } from './faults.js';
 
-const { missing, twice, late } = BOARD_FAULTS;
+const { missing, twice, echo, late } = BOARD_FAULTS;
 
 const FAULTS = {
   missing,
   twice,
+  echo,
   late,
   missedTrigger: (context) => ({ ...missing(context), isUncounted: true }),
   /** With no mark at its end, a frame that is cut takes the start of the next for its own, and is flagged. */
@@ -21,15 +22,12 @@ const ADC_FAULTS = {
 
 function kitOf(name, kindOf) {
   const isAdc = (board) => kindOf(board) === 'adc';
-  const hasAdc = [0, 1].some(isAdc);
   return {
     name,
     seeds: 25,
     faultsOf: (board) => (isAdc(board) ? ADC_FAULTS : FAULTS),
-    nearFaults: NEAR_FAULTS,
     l1idMask: name === 'adc' ? 0xffffff : 7,
-    /** The count of frames tells apart those with the same short id. */
-    twinMask: 0xffffff,
+    countsFrames: true,
     hasBcid: false,
     hasEcr: false,
     ttcShare: 0.2,
@@ -37,9 +35,6 @@ function kitOf(name, kindOf) {
     farL1id: 1 << 20,
     longestGap: 3000,
     isToldAlone: (fault) => ['twice', 'junk', 'stall'].includes(fault),
-    hasOutage: (fault) => fault !== 'bcidOffset' && (fault !== 'l1idOffset' || name === 'adc'),
-    isDoubtful: ({ name: fault, first }) => first === 0 || fault === 'cut' || fault === 'reconnection',
-    mayRestart: hasAdc,
     settings: (boards) => ({
       segment: 'stand',
       sourceId: 0x00670011,

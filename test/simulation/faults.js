@@ -1,4 +1,4 @@
-/** What can go wrong with one frame, and what the fault table asks of the builder then. */
+/** What can go wrong with one frame, and what the table of faults asks of a builder then. */
 import { BCID, CORRUPT, L1ID, MISSING, OVERFLOW } from '../support/spec.js';
 
 export const lost = { isAbsent: true, flags: MISSING | CORRUPT };
@@ -26,6 +26,7 @@ export const BOARD_FAULTS = {
   }),
   missing: () => ({ bytes: Buffer.alloc(0), isAbsent: true, flags: MISSING }),
   twice: ({ frame }) => ({ bytes: join(frame, frame) }),
+  echo: ({ lastFrame }) => ({ bytes: lastFrame, isAbsent: true, flags: MISSING }),
   late: ({ frame, random }) => ({
     bytes: Buffer.alloc(0),
     later: { frame, by: 1 + random.below(4) },
@@ -38,14 +39,12 @@ export const BOARD_FAULTS = {
     ...lost,
   }),
   footer: ({ frame }) => ({ bytes: join(frame.subarray(0, -2), Buffer.of(0x11, 0x22)), ...lost }),
+  nearL1id: ({ frameWith, trigger, random }) => ({
+    bytes: frameWith({ l1id: (trigger.l1id + random.pick([1, -1])) & 0xffffff }),
+    flags: L1ID,
+  }),
   junk: ({ frame, random }) => ({ bytes: join(junk(random), frame) }),
   padding: ({ frame, random }) => ({ bytes: join(Buffer.alloc(4 * random.below(365), 0xde), frame) }),
-};
-
-/** An L1ID that a neighbouring trigger has. Only the promise holds for these, not the fault table. */
-export const NEAR_FAULTS = {
-  nextL1id: ({ frameWith, trigger }) => ({ bytes: frameWith({ l1id: trigger.l1id + 1 }), flags: L1ID }),
-  lastL1id: ({ frameWith, trigger }) => ({ bytes: frameWith({ l1id: (trigger.l1id - 1) & 0xffffff }), flags: L1ID }),
 };
 
 export const SECTOR_LOGIC_FAULTS = {

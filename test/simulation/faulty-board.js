@@ -1,53 +1,54 @@
-/** A board, or the TTC board, that does what it is told to do wrong, and notes what the builder must make of it. */
+/** A board, or the TTC board, that does what it is told to do wrong, and notes what a builder must make of it. */
 import { BCID, CORRUPT, L1ID, MISSING, ttcFrame } from '../support/spec.js';
 import { ttcFaultsOf } from './faults.js';
 
 export const TIMEOUT_MS = 200;
 export const TTC = -1;
 const NOTHING = Buffer.alloc(0);
+const ANY_FLAG = BCID | L1ID | MISSING | CORRUPT;
 
-/** The faults that last for more than one frame. Each returns what goes out in place of the frame that it begins at. */
-const OUTAGES = {
-  stall(board, { nowMs, random }) {
-    board.stallUntil(nowMs + random.below(TIMEOUT_MS / 2));
-  },
+const withIds = (idsOf) => (context) => ({ bytes: context.frameWith(idsOf(context)), flags: ANY_FLAG });
+const absent = (bytes = NOTHING) => ({ bytes, isAbsent: true, flags: MISSING | CORRUPT });
+
+/** Each begins a fault, and may return what is then sent in place of each frame, for the fault's length. */
+export const LASTING_FAULTS = {
+  stall: (board, { nowMs, random }) => board.stallUntil(nowMs + random.below(TIMEOUT_MS / 2)),
   longStall(board, { nowMs, random }) {
     board.stallUntil(nowMs + TIMEOUT_MS + random.below(TIMEOUT_MS));
     board.uncertainUntilMs = nowMs + 5 * TIMEOUT_MS;
   },
-  gap(board, { event, length }) {
-    board.gapEndEvent = event + length;
-  },
-  silence(board, { nowMs, random }) {
-    board.deadUntilMs = nowMs + TIMEOUT_MS + random.below(2 * TIMEOUT_MS);
-  },
+  gap: () => () => absent(),
   /** The connection ends in mid-frame, and the next one begins at the same place in a later frame. */
-  reconnection(board, { event, length, nowMs, random, frame }) {
+  reconnection(board, { event: first, nowMs, random, frame }, length) {
     const cut = 1 + random.below(frame.length - 1);
     board.link.send(frame.subarray(0, cut), nowMs);
     board.link.reconnect(nowMs, nowMs + random.below(TIMEOUT_MS));
-    Object.assign(board, { gapEndEvent: event + length, resumesAt: cut, uncertainUntilMs: nowMs + 4 * TIMEOUT_MS });
+    board.uncertainUntilMs = nowMs + 4 * TIMEOUT_MS;
+    return ({ event, frame }) => absent(event === first + length - 1 ? frame.subarray(cut) : NOTHING);
   },
-  bcidOffset(board, { trigger }) {
-    board.offset = { ecr: trigger.ecr, l1id: 0, bcid: 1 };
+  wild: ({ kit }) => withIds(({ trigger, random }) => ({ l1id: trigger.l1id ^ (1 + random.below(kit.l1idMask)) })),
+  stuck(_, { random }) {
+    const [bit, value] = [1 << random.below(3), random.pick([0, -1])];
+    return withIds(({ trigger }) => ({ l1id: (trigger.l1id & ~bit) | (value & bit) }));
   },
-  l1idOffset(board, { trigger, l1idOffset }) {
-    board.offset = { ecr: trigger.ecr, l1id: l1idOffset, bcid: 0 };
+  bcidOffset: () => withIds(({ trigger }) => ({ bcid: (trigger.bcid + 1) % 3564 })),
+  l1idOffset(board, { random }) {
+    const offset = random.pick([1, -1, 5]);
+    board.endsAtEcr = true;
+    return withIds(({ trigger }) => ({ l1id: (trigger.l1id + offset) & 0xffffff }));
   },
 };
 
-export const OUTAGE_NAMES = Object.keys(OUTAGES);
-
 export class FaultyBoard {
-  /** Frames are lost before this time, and before this event. */
-  deadUntilMs = 0;
-  gapEndEvent = 0;
-  /** Before this time, the builder may be doing without the link. */
+  /** The lasting fault, which ends before this event or else at an ECR. */
+  spoil = undefined;
+  endEvent = 0;
+  endsAtEcr = false;
+  /** Before this time, a builder may have dropped the link, and so be doing without it. */
   uncertainUntilMs = 0;
-  outSinceMs = undefined;
-  resumesAt = undefined;
+  silentSinceMs = undefined;
   heldBack = [];
-  offset = undefined;
+  lastFrame = NOTHING;
   frameCount = 0;
   wasCut = false;
 
@@ -56,68 +57,38 @@ export class FaultyBoard {
     Object.assign(this, { index, link, kit, faults: index === TTC ? ttcFaultsOf(kit) : kit.faultsOf(index) });
   }
 
-  isInOutage(event, nowMs) {
-    return (
-      this.offset !== undefined || event < this.gapEndEvent || nowMs < Math.max(this.deadUntilMs, this.uncertainUntilMs)
-    );
-  }
-
   stallUntil(untilMs) {
     this.link.stalledUntilMs = Math.max(this.link.stalledUntilMs, untilMs);
   }
 
-  /** Sends one trigger's frame, with the fault `name` if there is one. Returns what the builder must make of it. */
-  send(name, moment) {
-    const { event, trigger, nowMs } = moment;
-    const isPlain = !name && !trigger.reset && this.resumesAt === undefined && this.outSinceMs === undefined;
-    if (isPlain && !this.wasCut && !this.isInOutage(event, nowMs) && this.heldBack.every((held) => held.event < event))
-      return this.sendPlainly(moment);
-    if (trigger.reset === 'restart') this.frameCount = 0;
-    let claimed = trigger;
-    const frameWith = ({ boardId, ...ids }) => this.frameOf((claimed = { ...trigger, ...ids }), boardId);
-    const { random, length, l1idOffset, isSlow } = moment;
-    const [frame, { farL1id }] = [this.frameOf(trigger), this.kit];
-    const context = { event, trigger, nowMs, random, length, l1idOffset, isSlow, frame, frameWith, farL1id };
-    if (trigger.reset || (this.offset?.bcid && !this.kit.hasEcr)) this.offset = undefined;
-    OUTAGES[name]?.(this, context);
-    const result = this.lastingResult(context) ??
-      (this.faults[name] ?? this.kit.nearFaults?.[name])?.(context) ?? { bytes: context.frame };
+  /** Sends one trigger's frame, with the `fault` that begins there, if any. Returns what a builder must make of it. */
+  send(fault, moment) {
+    const { event, trigger, nowMs, isSlow } = moment;
+    const frameWith = ({ boardId, ...ids }) => this.frameOf({ ...trigger, ...ids }, boardId);
+    const frame = this.frameOf(trigger);
+    const context = { ...moment, frame, frameWith, lastFrame: this.lastFrame, farL1id: this.kit.farL1id };
+    if (this.endsAtEcr ? trigger.reset : event >= this.endEvent) [this.spoil, this.endsAtEcr] = [undefined, false];
+    if (fault?.name in LASTING_FAULTS)
+      [this.spoil, this.endEvent] = [LASTING_FAULTS[fault.name](this, context, fault.length), event + fault.length];
+    const result = (this.spoil ?? this.faults[fault?.name])?.(context) ?? { bytes: frame };
 
     this.link.send(result.bytes, nowMs, this.wasCut || result.isInOnePiece);
     this.wasCut = result.isCut || (this.wasCut && result.bytes.length === 0);
     for (const held of this.heldBack) if (held.event === event) this.link.send(held.frame, nowMs);
     if (result.later) this.heldBack.push({ event: event + result.later.by, frame: result.later.frame });
     if (!result.isUncounted) this.frameCount++;
-    return Object.assign(result, { claimed, frame, isUncertain: nowMs < this.uncertainUntilMs });
-  }
+    this.lastFrame = frame;
 
-  sendPlainly({ trigger, nowMs }) {
-    const frame = this.frameOf(trigger);
-    this.link.send(frame, nowMs);
-    this.frameCount++;
-    return { frame };
+    // If it was silent for long enough to be dropped, its first frames may come after their events are built.
+    if (this.spoil && result.isAbsent) this.silentSinceMs ??= nowMs;
+    else {
+      if (nowMs - this.silentSinceMs > TIMEOUT_MS / 2) this.uncertainUntilMs = nowMs + (isSlow ? 10 : 3) * TIMEOUT_MS;
+      this.silentSinceMs = undefined;
+    }
+    return Object.assign(result, { frame, isUncertain: nowMs < this.uncertainUntilMs });
   }
 
   frameOf(trigger, boardId) {
     return this.index === TTC ? ttcFrame(trigger) : this.kit.frame(trigger, this.index, boardId, this.frameCount);
-  }
-
-  lastingResult({ event, trigger, nowMs, isSlow, frame, frameWith }) {
-    const flags = this.index === TTC ? CORRUPT : MISSING | CORRUPT;
-    if (nowMs < this.deadUntilMs || event < this.gapEndEvent) {
-      this.outSinceMs ??= nowMs;
-      return { bytes: NOTHING, isAbsent: true, flags };
-    }
-    // If it was out for long enough to be dropped, its first frames may come after their events are built.
-    if (nowMs - this.outSinceMs > TIMEOUT_MS / 2) this.uncertainUntilMs = nowMs + (isSlow ? 10 : 3) * TIMEOUT_MS;
-    this.outSinceMs = undefined;
-    if (this.resumesAt !== undefined) {
-      const bytes = frame.subarray(this.resumesAt);
-      this.resumesAt = undefined;
-      return { bytes, isAbsent: true, flags };
-    }
-    if (!this.offset) return undefined;
-    const ids = { l1id: trigger.l1id + this.offset.l1id, bcid: (trigger.bcid + this.offset.bcid) % 3564 };
-    return { bytes: frameWith(ids), flags: this.offset.l1id ? L1ID : BCID };
   }
 }

@@ -15,18 +15,18 @@ const [first, seeds] = [Number(values.first), Number(values.seeds)];
 if (!kit || !(first >= 0 && seeds > 0))
   throw new Error(`Give numbers, and one of ${KITS.map(({ name }) => name).join(', ')}.`);
 
-const totals = { events: 0, faults: 0, byTable: 0, untellable: 0 };
+const totals = { events: 0, faults: 0 };
 let failed = 0;
 for (let seed = first; seed < first + seeds; seed++) {
   try {
-    for (const [name, count] of Object.entries(simulate(seed, kit))) totals[name] += count;
+    const { triggers, faults } = simulate(seed, kit);
+    totals.events += triggers.length;
+    totals.faults += faults.length;
   } catch (error) {
     failed++;
     console.error(error.message);
   }
 }
-const { events, faults, byTable, untellable } = totals;
+const { events, faults } = totals;
 console.log(`${seeds - failed} of ${seeds} seeds passed, with ${events} events and ${faults} faults.`);
-console.log(`${byTable} events were held to the fault table, and the others to the promise.`);
-console.log(`${untellable} were wrong without a flag, in a way that no rule can tell.`);
 process.exitCode = failed > 0 ? 1 : 0;

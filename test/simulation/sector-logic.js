@@ -1,12 +1,11 @@
 import { boardWords, toWire } from '../support/spec.js';
 import { decodeBoard } from '../unit/support/decoder.js';
-import { NEAR_FAULTS, SECTOR_LOGIC_FAULTS } from './faults.js';
+import { SECTOR_LOGIC_FAULTS } from './faults.js';
 
 /** What the simulation needs to know of a front end. */
 export const sectorLogicKit = {
   name: 'sector-logic',
   faultsOf: () => SECTOR_LOGIC_FAULTS,
-  nearFaults: NEAR_FAULTS,
   l1idMask: 0xfff,
   hasBcid: true,
   hasEcr: true,

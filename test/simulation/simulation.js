@@ -4,10 +4,11 @@ import { BusyJudge } from '#dist/apps/readout-master/busy/busy-judge.js';
 import { CoreRig } from '../support/core-rig.js';
 import { seeded } from '../support/spec.js';
 import { FaultyBoard, TIMEOUT_MS, TTC } from './faulty-board.js';
+import { judge } from './judge.js';
 import { Scenario } from './scenario.js';
 import { SimulatedLink } from './simulated-link.js';
 
-const LONGEST_RUN_MS = 400_000;
+const LONGEST_RUN_MS = 4_000_000;
 const IDLE_TICK_MS = 10;
 const DRAIN_LIMITS = { triggersStopped: true, stallMs: 5000, deadlineMs: 60_000 };
 
@@ -31,8 +32,8 @@ class Simulation {
     this.builder = this.rig.builder;
     this.links = this.rig.writers.map((writer) => new SimulatedLink(writer, random));
     this.boards = this.links.map((link, index) => new FaultyBoard(hasTtc ? index + TTC : index, link, kit));
-    this.judge = new BusyJudge((causes) => (this.busyCauses = causes));
-    this.judge.hold('notRunning', false);
+    this.busy = new BusyJudge((causes) => (this.busyCauses = causes));
+    this.busy.hold('notRunning', false);
   }
 
   run() {
@@ -44,7 +45,7 @@ class Simulation {
     // The STOP comes with the last trigger, whatever is still on its way.
     for (const drain = new Drain(this, DRAIN_LIMITS, this.nowMs); !drain.poll(this.nowMs);) this.tick();
     this.builder.finish(true);
-    scenario.check(this.rig.fragments);
+    judge(scenario, this.rig.fragments);
     this.checkAccount();
   }
 
@@ -90,7 +91,7 @@ class Simulation {
     }
     for (let index = 0; index < links.length; index++) {
       const { level } = links[index];
-      if (level !== this.levels[index]) this.judge.setLevel(String(index), (this.levels[index] = level));
+      if (level !== this.levels[index]) this.busy.setLevel(String(index), (this.levels[index] = level));
     }
     if (this.scenario.hasTtc) this.watchTtc();
   }
@@ -102,14 +103,14 @@ class Simulation {
     const state = 2 * Number(isTtcSilent) + Number(link.isOpen);
     if (state !== this.ttcState) {
       this.ttcState = state;
-      this.judge.setHindrances(isTtcSilent ? ['ttcSilent'] : []);
-      this.judge.hold('ttcClosed', !link.isOpen);
+      this.busy.setHindrances(isTtcSilent ? ['ttcSilent'] : []);
+      this.busy.hold('ttcClosed', !link.isOpen);
     }
     if (isTtcSilent && this.queue.isEmpty && link.pieces.length === 0) link.reconnect(this.nowMs + 50, this.nowMs + 60);
   }
 }
 
-/** Runs the scenario that `makeScenario` gives, and returns its tally. */
+/** Runs the scenario that `makeScenario` gives, and returns it. */
 export function play(seed, kit, makeScenario) {
   const simulation = new Simulation(seed, kit, makeScenario);
   const { scenario } = simulation;
@@ -118,7 +119,7 @@ export function play(seed, kit, makeScenario) {
   } catch (cause) {
     throw new Error(`(${scenario.title}): ${cause.message}`, { cause });
   }
-  return scenario.tally;
+  return scenario;
 }
 
 export function simulate(seed, kit) {

@@ -42,11 +42,6 @@ export const starSwitchKit = {
   l1idMask: 0xf,
   ttcShare: 1,
   farL1id: 8,
-  /** Test pulses differ only in four bits: any L1ID fits a nearby one, and a gap of 9 looks like 7 late frames. */
-  fills: ['random', 'random', 'pulses'],
-  longestPulseGap: 6,
-  hasOutage: (name, fill) => fill === 'random' || ['stall', 'gap'].includes(name),
-  isDoubtful: (_, { fill }) => fill === 'pulses',
   settings: () => STAR_SWITCH,
   frame,
   payload(trigger, present, results) {

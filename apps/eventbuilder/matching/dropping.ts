@@ -1,7 +1,7 @@
 /** The frames that belong in no event to come: copies, late ones, and one too many. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
-import { FRAMES_TO_CONFIRM, type Link } from './link.js';
+import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
 import { type History, NEAR, type TriggerKey } from './triggers.js';
 
 /** Junk can pass for a few damaged frames in a row. */
@@ -10,6 +10,13 @@ export const MOST_DAMAGED_IN_JUNK = 3;
 function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): boolean {
   if (age > history.depth) return false;
   return link.mismatch(frame, { id: history.idAt(age), bcid: history.bcidAt(age), known: history.known }) === 0;
+}
+
+/** Whether the link's first frame, which is whole, fits any trigger that was built while it gave none. */
+export function isOwed(link: Link, history: History): boolean {
+  const oldest = Math.min(link.owed, history.depth);
+  for (let age = oldest; age > 0; age--) if (isOfBuilt(link, link.head as FrameKey, history, age)) return true;
+  return false;
 }
 
 /** Whether the frame is that of the first trigger that the link still owes. */
@@ -75,7 +82,7 @@ export function dropExtra(link: Link, present: TriggerKey): boolean {
   if (!next?.hasIds || link.mismatch(next, present) !== 0 || link.lostBefore(next) !== 0) return false;
   // A counter that has just fallen one behind gives the same picture, and wild ids give it by chance.
   const mayBeOwn = head && (link.idError(head, present.id) === -1 || link.hasShortId || link.unplacedFrames > 0);
-  if (mayBeOwn || (head && link.mismatch(head, present) === 0)) return false;
+  if (mayBeOwn || (head && link.mismatch(head, present, NO_OFFSET) === 0)) return false;
   link.hasLostFrame ||= head !== undefined;
   link.frames.drop('stray');
   return true;

@@ -182,6 +182,8 @@ export class Matcher {
       }
       if (link.isReset) takeUpReset(link, trigger, this.history, this.links.length > 1);
       if (link.frames.peek(0)?.isAfterBreak) this.noteBreak(link);
+      // One wrong id at the start is no sign of a counter that was not reset.
+      if (this.history.count === 1 && this.fits(link, trigger)) link.suspectedSlip = 0;
       if (link.isInStep && this.fits(link, trigger) && this.takeUnknownBits(link, trigger)) continue;
       const own = this.place(link, trigger);
       if (own === 'again') return own;
@@ -220,13 +222,13 @@ export class Matcher {
   private place(link: Link, trigger: NextTrigger): Progress {
     const { head } = link;
     if (link.hasNoIds) return 'done';
-    if (this.dropOld(link, trigger) || dropExtra(link, trigger)) return 'again';
-    if (!head?.hasIds || !isWorthSearching(link, 0, trigger, this.history.hasEcr)) return 'done';
-    this.timeline ??= this.places.lookAhead(trigger, this.links);
-    const place = this.places.find(link);
+    if (this.dropOld(link, trigger)) return 'again';
+    const isSearched = head?.hasIds && isWorthSearching(link, 0, trigger, this.history.hasEcr);
+    if (isSearched) this.timeline ??= this.places.lookAhead(trigger, this.links);
+    const place = isSearched ? this.places.find(link) : undefined;
     if (place === 'wait') return place;
     if (place) return this.moveTo(link, place, trigger);
-    return link.isTtc && this.followTtc(link, head, trigger) ? 'again' : 'done';
+    return dropExtra(link, trigger) || (isSearched && link.isTtc && this.followTtc(link, head, trigger)) ? 'again' : 'done';
   }
 
   private moveTo(link: Link, { distance, offset, isCertain }: Place, trigger: NextTrigger): Progress {

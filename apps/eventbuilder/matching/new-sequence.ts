@@ -40,7 +40,7 @@ function proposalOf(link: Link, head: FrameKey, history: History, frames: number
   const least = link.aheadBy || Math.max(0, link.lostBefore(head) - link.owed);
   const forwards = least + (((own - nextId - least) & link.idMask) >>> 0);
   if (hasEcr && own >= least && own < forwards)
-    return { ...common, id: afterEcr(history.lastId, 0).id + own, known: L1ID_MASK, skipped: own };
+    return { ...common, id: afterEcr(history.lastId) + own, known: L1ID_MASK, skipped: own };
   const hasCountGoneBack = link.lostBefore(head) < 0;
   if (!hasCountGoneBack && (link.hasShortId || 2 * (forwards - least) < link.round))
     return { ...common, id: history.idAfter(nextId, forwards), skipped: forwards };

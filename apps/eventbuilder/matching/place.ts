@@ -70,12 +70,12 @@ function nearestFit(link: Link, frames: FrameKey[], timeline: Timeline, reach: n
 }
 
 /** For how many frames the link keeps pace with the triggers at a steady offset, if their BCIDs can show that. */
-function framesKeepingPace(link: Link, { frames, indices }: SteadyFrames, timeline: Timeline): number {
+function framesKeepingPace(link: Link, { frames, slots }: SteadyFrames, timeline: Timeline): number {
   const { bcid: firstBcid, ...present } = timeline.at(0) as TriggerKey;
   const offset = link.errorOf(frames[0], { ...present, bcid: firstBcid });
   let [count, isShown] = [1, offset.l1id === 0 && offset.bcid !== 0];
   for (; count < frames.length; count++) {
-    const trigger = timeline.at(indices[count]);
+    const trigger = timeline.at(slots[count]);
     if (!trigger || link.mismatch(frames[count], trigger, offset) !== 0) break;
     isShown ||= link.hasBcid && trigger.bcid !== firstBcid && trigger.bcid !== NONE;
   }
@@ -153,10 +153,10 @@ export class PlaceFinder {
   }
 
   /** Whether the first frame does not fit, and one of the next few is just where it should be. */
-  private isLoneError(link: Link, { frames, indices }: SteadyFrames): boolean {
+  private isLoneError(link: Link, { frames, slots }: SteadyFrames): boolean {
     const [timeline] = this.leading;
     const isInPlace = (frame: FrameKey, nth: number): boolean => {
-      const trigger = timeline.at(indices[nth]);
+      const trigger = timeline.at(slots[nth]);
       return trigger !== undefined && trigger.bcid !== NONE && link.mismatch(frame, trigger) === 0;
     };
     return link.hasBcid && !link.hasShortId && !isInPlace(frames[0], 0) && frames.slice(0, 4).some(isInPlace);

@@ -13,9 +13,9 @@ const MOST_LATE_FRAMES = 2;
 export type Ids = Pick<FrameKey, 'l1id' | 'count'>;
 
 export interface SteadyFrames {
-  /** Without those that are damaged, copies or late. `indices` are their places in the link's queue. */
+  /** Without those that are damaged, copies or late. `slots` say how many triggers after the first's each would be, had none been lost. */
   frames: FrameKey[];
-  indices: number[];
+  slots: number[];
   /** They end at a frame that does not follow, and not for want of more. */
   isBroken: boolean;
 }
@@ -55,30 +55,34 @@ export function skippedBetween(link: Link, before: Ids, frame: Ids, hasEcr: bool
 /** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;
-  const steady = { frames: [head], indices: [0], isBroken: true };
+  const steady = { frames: [head], slots: [0], isBroken: true };
   const headError = link.idError(head, dueId + link.offset.l1id);
   const isFirstTry = link.unplacedFrames === 0;
   // A short id cannot be seen to go back. It only seems to skip a whole round.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
-  let [before, lateFrames] = [head, 0];
+  let [before, lateFrames, slot] = [head, 0, 0];
 
   for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD; index++) {
     const frame = link.frames.peek(index);
     if (!frame) return { ...steady, isBroken: false };
+    slot++;
     if (!frame.isWhole || !frame.hasIds) continue;
     const error = link.idError(frame, dueId + link.offset.l1id);
     const skips = skippedBetween(link, before, frame, hasEcr);
-    if (skips === Infinity && link.frames.isCopy(index)) continue;
-    if (skips === Infinity && error >= 0 && error < headError && lateFrames++ < MOST_LATE_FRAMES) continue;
+    const isCopy = skips === Infinity && link.frames.isCopy(index);
+    if (isCopy || (skips === Infinity && error >= 0 && error < headError && lateFrames++ < MOST_LATE_FRAMES)) {
+      if (isCopy || error === 0) slot--;
+      continue;
+    }
     // If a later frame is where it would be had nothing happened, the first had merely a wrong id.
     const isInLine =
-      signed(error - index, link.idMask) === 0 && (link.countMask === 0 || link.lostBefore(frame) === index);
+      signed(error - slot, link.idMask) === 0 && (link.countMask === 0 || link.lostBefore(frame) === slot);
     const isSoon = index < (isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM);
-    if (headError !== 0 && isInLine && isSoon) return { frames: [head], indices: [0], isBroken: true };
+    if (headError !== 0 && isInLine && isSoon) return { frames: [head], slots: [0], isBroken: true };
     if ((skipped += skips) >= mostSkipped) return steady;
     steady.frames.push((before = frame));
-    steady.indices.push(index);
+    steady.slots.push(slot);
   }
   return steady;
 }

@@ -1,4 +1,4 @@
-import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
+import { ecrCountOf, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import type { Link } from './link.js';
 import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
@@ -118,8 +118,7 @@ export class Timeline {
   }
 
   private pushEcr(bcid: number): void {
-    const { id, known } = afterEcr(this.ids[this.length - 1], this.knowns[this.length - 1]);
-    this.push(id, bcid, known);
+    this.push(afterEcr(this.ids[this.length - 1]), bcid, L1ID_MASK);
   }
 
   private push(id: number, bcid: number, known: number): void {

@@ -77,8 +77,5 @@ export class History {
   }
 }
 
-/** The first trigger after an ECR. Where triggers are rare, several ECRs may have come, so their count is a guess. */
-export function afterEcr(before: number, known: number): Pick<TriggerKey, 'id' | 'known'> {
-  const id = ((before | L1ID_MASK) + 1) | 0;
-  return { id, known: l1idOf(before) < NEAR ? L1ID_MASK : known | L1ID_MASK };
-}
+/** The first trigger after an ECR. Several may have come, so only a TTC frame can show their count. */
+export const afterEcr = (before: number): number => ((before | L1ID_MASK) + 1) | 0;

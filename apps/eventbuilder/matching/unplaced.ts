@@ -32,7 +32,8 @@ export function isWorthSearching(link: Link, index: number, trigger: TriggerKey,
   if (link.mismatch(frame, trigger, NO_OFFSET) === 0) return true;
   if (!rises(index) || !rises(index + 1)) return false;
   const isDue = (unplaced & (unplaced - 1)) === 0 || unplaced % LONGEST_UNSEARCHED === 0;
-  return isDue || !link.hasWaitedInVain || !rises(index - 1);
+  const isAtEcr = hasEcr && link.idError(frame, 0) === 0;
+  return isDue || isAtEcr || !link.hasWaitedInVain || !rises(index - 1);
 }
 
 function reportOffset(link: Link, { l1id, bcid }: Offset): void {

@@ -1,6 +1,7 @@
 /** Which trigger is next. The links in step vote, among the keys that follow on from the last. */
 import { Standing } from '../../../libs/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import { isOwed } from './dropping.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
 import { FAR_ECRS, skippedBetween, steadyFrames } from './steady.js';
@@ -12,7 +13,7 @@ export function hasNearFrame(link: Link, history: History): boolean {
     const frame = link.frames.peek(index);
     if (!frame?.isWhole) continue;
     const ahead = link.idError(frame, history.nextId + link.offset.l1id);
-    const isAtEcr = history.hasEcr && l1idOf(link.idError(frame, 0)) === 0;
+    const isAtEcr = history.hasEcr && l1idOf(link.idError(frame, 0)) === 0 && !link.frames.isCopy(index);
     if (history.count === 0 || link.isReset || !frame.hasIds || isAtEcr || (ahead >= 0 && ahead < NEAR)) return true;
   }
   return false;
@@ -37,7 +38,7 @@ export function hasQuorum(links: readonly Link[], history: History): boolean {
   const isSteady = (link: Link): boolean =>
     link.head !== undefined &&
     steadyFrames(link, history.nextId, FRAMES_TO_CONFIRM, history.hasEcr).frames.length === FRAMES_TO_CONFIRM;
-  return near.length > 0 || links.some(isSteady);
+  return near.length > 0 || links.some((link) => isSteady(link) && !isOwed(link, history));
 }
 
 /** Whether the link's second frame, if that has come, goes on from its first. */
@@ -68,11 +69,12 @@ export class Vote {
     // No number of boards that were reset makes an ECR which the TTC link has not seen.
     const isTtcNext = ttc !== undefined && (ttc.l1id | 0) === history.nextId;
     if (history.hasEcr && !isTtcNext && this.mostVotes < links.length) {
-      const { id, known } = afterEcr(history.lastId, history.known);
       // Between rare triggers, the count of ECRs can go up by any number.
-      const ecrs = ttc && l1idOf(ttc.l1id) === 0 ? ecrsBetween(history.lastId, ttc.l1id) : 0;
-      if (ttc && ecrs > 1 && ecrs < FAR_ECRS && isBorneOut(links[0], true)) this.count(links, ttc.l1id | 0, L1ID_MASK);
-      else this.count(links, id, ecrs === 1 ? -1 : known);
+      const isTtcAtEcr = ttc !== undefined && l1idOf(ttc.l1id) === 0;
+      const ecrs = isTtcAtEcr ? ecrsBetween(history.lastId, ttc.l1id) : 0;
+      const isCountBelieved = ecrs > 1 && ecrs < FAR_ECRS && isBorneOut(links[0], true);
+      if (ttc && isCountBelieved) this.count(links, ttc.l1id | 0, L1ID_MASK);
+      else this.count(links, afterEcr(history.lastId), isTtcAtEcr ? -1 : L1ID_MASK);
     }
     return this.mostVotes > 0 ? this.winner : undefined;
   }

@@ -34,8 +34,8 @@ class LinkClock {
   connection: number;
   connectedMs = 0;
   triedConnection: number;
-  /** A dropped link that shows life is briefly waited for once more, but not before `nextChanceMs`. */
-  hasChance = false;
+  /** A dropped link that shows life is briefly waited for once more: from this event on, and not before that time. */
+  chanceFromEvent = NEVER;
   nextChanceMs = 0;
   /** Out of step, it has its time once for all the triggers that were waiting then: up to this number. */
   sinceMs = 0;
@@ -115,13 +115,14 @@ export class Waiting {
   /** A link that is always a little slower than the others could never rejoin unless it were waited for. */
   noteLife(link: Link): void {
     const clock = this.clockOf(link);
-    clock.hasChance ||= link.standing === Standing.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
+    const hasChance = link.standing === Standing.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
+    if (hasChance && clock.chanceFromEvent === NEVER) clock.chanceFromEvent = this.history.count;
   }
 
   /** A frame of the link has been found to keep pace with the triggers. */
   noteRejoined(link: Link): void {
     const clock = this.clockOf(link);
-    clock.hasChance = false;
+    clock.chanceFromEvent = NEVER;
     clock.triedConnection = clock.connection;
     if (link.standing === Standing.Dropped) link.report.rejoined();
     link.standing = Standing.Live;
@@ -129,7 +130,7 @@ export class Waiting {
   }
 
   isAwaited(link: Link): boolean {
-    return link.standing === Standing.Live || this.clockOf(link).hasChance;
+    return link.standing === Standing.Live || this.history.count >= this.clockOf(link).chanceFromEvent;
   }
 
   /** Whether the event has to wait for links that have no frame. Those whose time is up are dropped. */
@@ -177,7 +178,7 @@ export class Waiting {
     if (!isLive) this.endChance(link);
     else {
       // At a low rate, one lost frame also ends in a time-out. That is no reason to do without the next.
-      clock.hasChance = limitMs > 0 && this.backlogs().some((frames) => frames <= 1);
+      if (limitMs > 0 && this.backlogs().some((frames) => frames <= 1)) clock.chanceFromEvent = this.history.count + 1;
       const reason = limitMs > 0 ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed';
       link.report.fault('dropped', () => `${reason}. Events are built without it until it rejoins`);
     }
@@ -187,7 +188,8 @@ export class Waiting {
 
   private endChance(link: Link): void {
     const clock = this.clockOf(link);
-    clock.hasChance = link.isRestoring = false;
+    link.isRestoring = false;
+    clock.chanceFromEvent = NEVER;
     clock.nextChanceMs = this.nowMs + 4 * this.limits.linkTimeoutMs;
   }
 
