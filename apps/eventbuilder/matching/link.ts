@@ -162,6 +162,10 @@ export class Link {
     this.isInDoubt = true;
   }
 
+  noteMissed(number: number): void {
+    this.missed[number % NEAR] = number;
+  }
+
   clearFaults(): void {
     this.owed = this.lag = this.unplacedFrames = this.framesWithError = 0;
     this.suspectedSlip = Number(this.offset.l1id !== 0);
@@ -176,7 +180,7 @@ export class Link {
       return;
     }
     const end = first + events;
-    for (let number = Math.max(first, end - NEAR); number < end; number++) this.missed[number % NEAR] = number;
+    for (let number = Math.max(first, end - NEAR); number < end; number++) this.noteMissed(number);
     if (this.aheadBy > 0) this.aheadBy -= events;
     else this.owed += events;
   }

@@ -279,6 +279,7 @@ export class Matcher {
         link.isInDoubt ||= link.hasNoIds;
         link.framesWithError = 0;
       }
+      if (frame && !link.isUsable(frame, link.flags)) link.noteMissed(this.history.count);
     }
     this.pauses.noteSettled();
     for (const link of this.links) if (link.givesFrame && link.isInStep) link.flags ||= flagsInStep(link);

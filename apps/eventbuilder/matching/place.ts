@@ -10,6 +10,8 @@ import type { Waiting } from './waiting.js';
 const MOST_LEADERS = 3;
 /** Where BCIDs are varied, so many frames confirm any place. */
 const FEW_FRAMES = 2;
+/** A frame's trigger is waited for if it would be among the next so many. */
+const FEW_AHEAD = 8;
 /** With two bunches, this many do not fit by chance. */
 const MANY_FRAMES = 32;
 
@@ -113,6 +115,8 @@ export class PlaceFinder {
     const areBcidsVaried = link.hasBcid && first.areBcidsVaried;
     const byBcid = areBcidsVaried ? this.placeByBcid(link, head) : undefined;
     if (byBcid) return byBcid;
+    const ahead = link.idError(head, (first.at(0) as TriggerKey).id);
+    if (areBcidsVaried && ahead > 0 && ahead < FEW_AHEAD && !first.at(ahead) && this.waiting.mayWaitFor(link)) return 'wait';
 
     const most = Math.max(MANY_FRAMES, link.framesToConfirm);
     const steady = steadyFrames(link, (first.at(0) as TriggerKey).id, most, this.history.hasEcr);
@@ -127,6 +131,7 @@ export class PlaceFinder {
     for (const timeline of this.leading) {
       const fit = nearestFit(link, frames, timeline, Infinity);
       if (!fit || fit.frames < pace) continue;
+      if (fit.frames === pace && !isBroken && mayWait) return 'wait';
       const isAtEcr = timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId);
       const isByBcids = needed === FEW_FRAMES && fit.bcids >= Math.min(FEW_FRAMES, fit.frames);
       const isCertain = isByBcids || isAtEcr;

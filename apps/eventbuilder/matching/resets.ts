@@ -19,7 +19,7 @@ export function expectFirstCounts(links: readonly Link[]): void {
 export function noteFirstFrames(links: readonly Link[], first: TriggerKey): void {
   for (const link of links) {
     const { head } = link;
-    if (!head?.hasIds || link.isReset || link.isTtc || link.errorOf(head, first).l1id === 0) continue;
+    if (!head?.hasIds || link.isReset || link.isTtc || link.hasBcid || link.errorOf(head, first).l1id === 0) continue;
     link.suspectedSlip = 1;
     const own = ((head.l1id - link.origin) & link.idMask) >>> 0;
     link.report.warn(

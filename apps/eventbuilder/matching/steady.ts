@@ -71,8 +71,8 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     const error = link.idError(frame, dueId + link.offset.l1id);
     const skips = skippedBetween(link, before, frame, hasEcr);
     const isCopy = skips === Infinity && link.frames.isCopy(index);
-    if (isCopy || (skips === Infinity && error >= 0 && error < headError && lateFrames++ < MOST_LATE_FRAMES)) {
-      if (isCopy || error === 0) slot--;
+    if (isCopy || (skips === Infinity && error >= -link.owed && error < headError && lateFrames++ < MOST_LATE_FRAMES)) {
+      if (isCopy || error <= 0) slot--;
       continue;
     }
     // If a later frame is where it would be had nothing happened, the first had merely a wrong id.

@@ -1,8 +1,8 @@
 import { ecrCountOf, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import { type FrameKey, NONE } from './frames.js';
+import { NONE } from './frames.js';
 import type { Link } from './link.js';
 import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
-import { afterEcr, type History, type TriggerKey } from './triggers.js';
+import { afterEcr, type History, NEAR, type TriggerKey } from './triggers.js';
 
 /** Triggers that the link lacks are filled in, up to so many in all. */
 const MOST_FILLED_IN = 1 << 16;
@@ -79,7 +79,7 @@ export class Timeline {
     return bcids.length >= LEAST_BCID_SAMPLE && 3 * repeats <= bcids.length;
   }
 
-  /** Takes in the link's next frame. One that jumps is believed only if the frame after it goes on from there. */
+  /** Takes in the link's next frame. One that jumps is believed only if the frames after it go on from there. */
   private extend(): boolean {
     const { link, lastFrame, history } = this;
     const frame = link?.frames.peek(this.nextFrame++);
@@ -89,7 +89,7 @@ export class Timeline {
     const bcid = link.bcidOf(frame);
     const step = triggersBetween(link, lastFrame, ids, history.hasEcr);
     const isReset = history.hasEcr && isResetBetween(link, lastFrame, ids);
-    if (step > 1 && (this.filledIn + step > MOST_FILLED_IN || !this.isBorneOut(link, ids))) return true;
+    if (step > 1 && (this.filledIn + step > MOST_FILLED_IN || !this.isBorneOut(link, ids, step))) return true;
     this.filledIn += step - 1;
     const ecrAt = isReset ? step - l1idOf((ids.l1id - link.origin) & link.idMask) : 0;
     for (let nth = 1; nth <= step; nth++) {
@@ -106,11 +106,15 @@ export class Timeline {
     return false;
   }
 
-  private isBorneOut(link: Link, ids: Ids): boolean {
-    const next: FrameKey | undefined = link.frames.peek(this.nextFrame);
-    if (!next?.isWhole || !next.hasIds) return true;
-    const isBackInLine = triggersBetween(link, this.lastFrame, next, this.history.hasEcr) === 2;
-    return !isBackInLine && skippedBetween(link, ids, next, this.history.hasEcr) < Infinity;
+  private isBorneOut(link: Link, ids: Ids, step: number): boolean {
+    const { hasEcr } = this.history;
+    const next = link.frames.peek(this.nextFrame);
+    if (!next?.isWhole || !next.hasIds) return step <= NEAR;
+    if (triggersBetween(link, this.lastFrame, next, hasEcr) === 2) return false;
+    if (step <= NEAR) return skippedBetween(link, ids, next, hasEcr) < Infinity;
+    const isNextDirect = skippedBetween(link, ids, next, hasEcr) === 0;
+    const third = isNextDirect ? link.frames.peek(this.nextFrame + 1) : undefined;
+    return third?.isWhole === true && triggersBetween(link, ids, third, hasEcr) === 2;
   }
 
   private pushNext(bcid: number): void {
