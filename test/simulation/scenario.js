@@ -99,11 +99,11 @@ export class Scenario {
   leavesTrace({ board, name, first, length, isLone }) {
     const { kit, triggers, areMostBunchesFilled } = this;
     if (first >= triggers.length) return false;
-    if (this.linkCount === 1) return kit.isToldAlone(name) && first > 0;
+    if (this.linkCount === 1) return kit.isToldAlone(name) && first > 0 && !triggers[first].reset && !triggers[first + 1]?.reset;
+    if (/^(nearL1id|lowL1id|stuck|l1idOffset)$/.test(name) && !isLone && !areMostBunchesFilled) return false;
     if (board === TTC && /^(highL1id|ecrCount)$/.test(name)) return first > 1 && triggers[first].l1id !== 0;
     if (name === 'bcidOffset') return kit.hasBcid && board !== TTC;
     if (name === 'l1idOffset') return board !== TTC && kit.hasBcid && this.fill !== 'pulses';
-    if (name === 'nearL1id') return isLone || areMostBunchesFilled;
     if (areMostBunchesFilled || board === TTC || !(name in LASTING_FAULTS) || name === 'stall') return true;
     if (this.burst > 3 && !this.isSlow && /longStall|reconnection/.test(name)) return false;
     const isEcrNear = triggers.slice(first, first + length + SPACING).some(({ reset }) => reset);

@@ -12,10 +12,11 @@ function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): 
   return link.mismatch(frame, { id: history.idAt(age), bcid: history.bcidAt(age), known: history.known }) === 0;
 }
 
-/** Whether the link's first frame, which is whole, fits any trigger that was built while it gave none. */
+/** Whether the link's first frame fits any trigger that was built while it gave none. */
 export function isOwed(link: Link, history: History): boolean {
-  const oldest = Math.min(link.owed, history.depth);
-  for (let age = oldest; age > 0; age--) if (isOfBuilt(link, link.head as FrameKey, history, age)) return true;
+  const { head } = link;
+  const oldest = !head || link.isTtc || link.hasShortId ? 0 : Math.min(link.owed, history.depth);
+  for (let age = oldest; age > 0; age--) if (isOfBuilt(link, head as FrameKey, history, age)) return true;
   return false;
 }
 

@@ -12,7 +12,7 @@ import { beginSequence } from './new-sequence.js';
 import { Pauses } from './pauses.js';
 import { type Place, PlaceFinder } from './place.js';
 import { beginAgain, expectFirstCounts, noteFirstFrames, takeUpReset } from './resets.js';
-import { steadyFrames } from './steady.js';
+import { isResetBetween, steadyFrames } from './steady.js';
 import type { Timeline } from './timeline.js';
 import { type History, NEAR, type NextTrigger } from './triggers.js';
 import { eventsUnplaced, giveUnplaced, isWorthSearching } from './unplaced.js';
@@ -259,6 +259,7 @@ export class Matcher {
     if (ttc.mismatch(head, trigger) !== Flag.L1idMismatch || (!isEcr && ((id - trigger.id) & boardsMask) !== 0))
       return false;
     const { frames, isBroken } = steadyFrames(ttc, trigger.id, FRAMES_TO_CONFIRM, true);
+    if (!isEcr && frames.length > 1 && isResetBetween(ttc, head, frames[1])) return false;
     const isAgain = ttc.framesWithError > 0 && ttc.error.l1id === ttc.idError(head, trigger.id);
     if (frames.length < FRAMES_TO_CONFIRM && (isBroken || !(isAgain || isEcr || id === 0))) return false;
     const skipped = ecrsBetween(trigger.id, id) === 0 ? l1idDistance(trigger.id, id) : 0;

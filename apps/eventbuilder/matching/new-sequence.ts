@@ -2,7 +2,7 @@
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, signed } from './link.js';
-import { FAR_ECRS, steadyFrames } from './steady.js';
+import { FAR_ECRS, steadyFrames, triggersBetween } from './steady.js';
 import { afterEcr, type History, MOST_EMPTY_EVENTS, type NextTrigger, type TriggerKey } from './triggers.js';
 
 /** The trigger of some links' next frames. */
@@ -101,7 +101,8 @@ export function beginSequence(links: readonly Link[], history: History, circumst
   const isFirst = history.count === 0;
   const sending = links.filter(({ head, isReset }) => head?.hasIds && !isReset);
   const isAnyInStep = sending.some(({ isInStep }) => isInStep);
-  const proposals: Proposal[] = [];
+  let proposals: Proposal[] = [];
+  const shaky: Proposal[] = [];
   for (const link of sending) {
     const head = link.head as FrameKey;
     const dueId = isFirst ? head.l1id - link.origin : nextId;
@@ -109,9 +110,12 @@ export function beginSequence(links: readonly Link[], history: History, circumst
     const count = link.aheadBy > 0 ? link.framesToConfirm : frames.length;
     if (isBroken && count < (isFirst ? 2 : link.framesToConfirm)) continue;
     const proposal = proposalOf(link, head, history, count);
+    // A first id that the second does not follow may be wrong.
+    if (isFirst && count > 1 && triggersBetween(link, head, frames[1], hasEcr) > 1) shaky.push(proposal);
     // While other links are in step, one that is not can only go on with the sequence.
-    if (link.isInStep || !isAnyInStep || proposal.skipped === 0) proposals.push(proposal);
+    else if (link.isInStep || !isAnyInStep || proposal.skipped === 0) proposals.push(proposal);
   }
+  if (proposals.length === 0) proposals = shaky;
   // With no steady link there is a trigger all the same, and the frames go into it flagged.
   const bcid = sending.map((link) => link.bcidOf(link.head as FrameKey)).find((one) => one !== NONE) ?? NONE;
   const next = { id: nextId, bcid, known: history.known, jump: undefined };

@@ -31,11 +31,14 @@ interface Fit {
   last: number;
   /** How many of those triggers have a known BCID. */
   bcids: number;
+  /** One frame may have a wrong BCID. */
+  hasMisfit: boolean;
 }
 
 /** How many of the frames are, in order, those of the triggers from `distance` on. Undefined if one is of none. */
 function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: number, offset: Offset): Fit | undefined {
-  const fit = { distance, offset, frames: 1, last: distance, bcids: Number(timeline.at(distance)?.bcid !== NONE) };
+  const bcids = Number(timeline.at(distance)?.bcid !== NONE);
+  const fit = { distance, offset, frames: 1, last: distance, bcids, hasMisfit: false };
   for (; fit.frames < frames.length; fit.frames++) {
     const [before, frame] = [frames[fit.frames - 1], frames[fit.frames]];
     let at = fit.last + Math.max(1, (frame.count - before.count) & link.countMask);
@@ -45,9 +48,11 @@ function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: num
     while (trigger && at < mostSkipped && link.mismatch(frame, { ...trigger, bcid: NONE }, offset) !== 0)
       trigger = timeline.at(++at);
     if (!trigger) return fit;
-    if (link.mismatch(frame, trigger, offset) !== 0) return fit.frames < link.framesToConfirm ? undefined : fit;
+    const isMisfit = link.mismatch(frame, trigger, offset) !== 0;
+    if (isMisfit && (fit.hasMisfit || at === mostSkipped)) return fit.frames < link.framesToConfirm ? undefined : fit;
+    fit.hasMisfit ||= isMisfit;
     fit.last = at;
-    fit.bcids += Number(trigger.bcid !== NONE);
+    fit.bcids += Number(trigger.bcid !== NONE && !isMisfit);
   }
   return fit;
 }
@@ -130,7 +135,7 @@ export class PlaceFinder {
     let isWaitWorthwhile = !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
     for (const timeline of this.leading) {
       const fit = nearestFit(link, frames, timeline, Infinity);
-      if (!fit || fit.frames < pace) continue;
+      if (!fit || fit.frames - Number(fit.hasMisfit) < pace) continue;
       if (fit.frames === pace && !isBroken && mayWait) return 'wait';
       const isAtEcr = timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId);
       const isByBcids = needed === FEW_FRAMES && fit.bcids >= Math.min(FEW_FRAMES, fit.frames);

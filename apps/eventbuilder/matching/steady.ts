@@ -8,7 +8,7 @@ import { NEAR } from './triggers.js';
 export const FAR_ECRS = 0x80;
 /** A bit that has just stuck shows within so many frames, if it is one of the lowest three. */
 const FIRST_FRAMES = 5;
-const MOST_LATE_FRAMES = 2;
+const MOST_STRAYS = 2;
 
 export type Ids = Pick<FrameKey, 'l1id' | 'count'>;
 
@@ -61,28 +61,31 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
   // A short id cannot be seen to go back. It only seems to skip a whole round.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
-  let [before, lateFrames, slot] = [head, 0, 0];
+  let [before, strays, slot] = [head, 0, 0];
 
-  for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD; index++) {
+  for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD - 1; index++) {
     const frame = link.frames.peek(index);
     if (!frame) return { ...steady, isBroken: false };
+    const skips = frame.isWhole && frame.hasIds ? skippedBetween(link, before, frame, hasEcr) : undefined;
+    if (skips === Infinity && link.frames.isCopy(index)) continue;
     slot++;
-    if (!frame.isWhole || !frame.hasIds) continue;
-    const error = link.idError(frame, dueId + link.offset.l1id);
-    const skips = skippedBetween(link, before, frame, hasEcr);
-    const isCopy = skips === Infinity && link.frames.isCopy(index);
-    if (isCopy || (skips === Infinity && error >= -link.owed && error < headError && lateFrames++ < MOST_LATE_FRAMES)) {
-      if (isCopy || error <= 0) slot--;
-      continue;
-    }
+    if (skips === undefined) continue;
     // If a later frame is where it would be had nothing happened, the first had merely a wrong id.
     const isInLine =
-      signed(error - slot, link.idMask) === 0 && (link.countMask === 0 || link.lostBefore(frame) === slot);
+      link.idError(frame, dueId + link.offset.l1id + slot) === 0 &&
+      (link.countMask === 0 || link.lostBefore(frame) === slot);
     const isSoon = index < (isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM);
     if (headError !== 0 && isInLine && isSoon) return { frames: [head], slots: [0], isBroken: true };
-    if ((skipped += skips) >= mostSkipped) return steady;
-    steady.frames.push((before = frame));
-    steady.slots.push(slot);
+
+    // A frame that is late or has a wrong id is passed over, if the one after it goes on from the one before.
+    const next = skips > 0 && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
+    const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
+    if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
+    else if ((skipped += skips) >= mostSkipped) return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };
+    else {
+      steady.frames.push((before = frame));
+      steady.slots.push(slot);
+    }
   }
   return steady;
 }

@@ -31,14 +31,15 @@ export function hasQuorum(links: readonly Link[], history: History): boolean {
     if (hasFrame) sending++;
   }
   if (sending === 0 || 2 * sending > live) return sending > 0;
-  const near = links.filter((link) => hasNearFrame(link, history));
+  const current = links.filter((link) => !isOwed(link, history));
+  const near = current.filter((link) => hasNearFrame(link, history));
   const [first] = links;
   if (first.isTtc)
     return near[0] === first || !!first.frames.peek(1) || near.length >= Math.min(2, (live - 1) / 2 || 1);
   const isSteady = (link: Link): boolean =>
     link.head !== undefined &&
     steadyFrames(link, history.nextId, FRAMES_TO_CONFIRM, history.hasEcr).frames.length === FRAMES_TO_CONFIRM;
-  return near.length > 0 || links.some((link) => isSteady(link) && !isOwed(link, history));
+  return near.length > 0 || current.some(isSteady);
 }
 
 /** Whether the link's second frame, if that has come, goes on from its first. */
