@@ -26,7 +26,7 @@ export const LASTING_FAULTS = {
     board.uncertainUntilMs = nowMs + 4 * TIMEOUT_MS;
     return ({ event, frame }) => absent(event === first + length - 1 ? frame.subarray(cut) : NOTHING);
   },
-  wild: ({ kit }) => withIds(({ trigger, random }) => ({ l1id: trigger.l1id ^ (1 + random.below(kit.l1idMask)) })),
+  wild: () => withIds(({ trigger, random }) => ({ l1id: trigger.l1id ^ (1 + random.below(0xfff)) })),
   stuck(_, { random }) {
     const [bit, value] = [1 << random.below(3), random.pick([0, -1])];
     return withIds(({ trigger }) => ({ l1id: (trigger.l1id & ~bit) | (value & bit) }));

@@ -64,7 +64,7 @@ function problemOf(scenario, event, fragment) {
   const reachOf = (fault) => (areMostBunchesFilled || isOne(fault) ? 0 : EVENTS_ON_EACH_SIDE);
   const near = faults.filter((one) => one.first - reachOf(one) <= event && event <= one.last + reachOf(one));
   if (near.length === 0) return `flags are ${fragment.status[0]}, though no fault has touched it`;
-  const isUncertain = [ttc ?? {}, ...boards].some(({ isUncertain }) => isUncertain);
+  const isUncertain = [ttc ?? {}, ...boards].some(({ isUncertain, isCut }) => isUncertain || isCut);
   // Of two links that disagree, either may be the wrong one.
   const hasOneOutcome = near.every(isOne) && linkCount > 2 && !isUncertain;
   return hasOneOutcome ? problemByTable(kit, fragment, triggers[event], sent[event]) : undefined;

@@ -98,9 +98,10 @@ export class Scenario {
   /** False for the cases of "What no rule can tell" in docs/faults.md, where the links look as they might without it. */
   leavesTrace({ board, name, first, length, isLone }) {
     const { kit, triggers, areMostBunchesFilled } = this;
-    if (first >= triggers.length) return false;
+    if (first >= triggers.length || (first === 0 && !kit.hasBcid && board !== TTC)) return false;
     if (this.linkCount === 1) return kit.isToldAlone(name) && first > 0 && !triggers[first].reset && !triggers[first + 1]?.reset;
-    if (/^(nearL1id|lowL1id|stuck|l1idOffset)$/.test(name) && !isLone && !areMostBunchesFilled) return false;
+    const needsBcid = /^(near|low)L1id$/.test(name) || name in LASTING_FAULTS;
+    if (needsBcid && !isLone && !areMostBunchesFilled) return false;
     if (board === TTC && /^(highL1id|ecrCount)$/.test(name)) return first > 1 && triggers[first].l1id !== 0;
     if (name === 'bcidOffset') return kit.hasBcid && board !== TTC;
     if (name === 'l1idOffset') return board !== TTC && kit.hasBcid && this.fill !== 'pulses';

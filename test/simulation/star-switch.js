@@ -42,6 +42,8 @@ export const starSwitchKit = {
   l1idMask: 0xf,
   ttcShare: 1,
   farL1id: 8,
+  /** With few bunches, four bits cannot tell one fault from another. */
+  fills: ['random'],
   settings: () => STAR_SWITCH,
   frame,
   payload(trigger, present, results) {

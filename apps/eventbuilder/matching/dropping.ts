@@ -12,14 +12,6 @@ function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): 
   return link.mismatch(frame, { id: history.idAt(age), bcid: history.bcidAt(age), known: history.known }) === 0;
 }
 
-/** Whether the link's first frame fits any trigger that was built while it gave none. */
-export function isOwed(link: Link, history: History): boolean {
-  const { head } = link;
-  const oldest = !head || link.isTtc || link.hasShortId ? 0 : Math.min(link.owed, history.depth);
-  for (let age = oldest; age > 0; age--) if (isOfBuilt(link, head as FrameKey, history, age)) return true;
-  return false;
-}
-
 /** Whether the frame is that of the first trigger that the link still owes. */
 function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
   if (link.owed === 0 || link.lostBefore(frame) !== 0 || !isOfBuilt(link, frame, history, link.owed)) return false;
@@ -43,6 +35,13 @@ export function dropLate(link: Link, age: number, history: History, builtAtPause
  */
 export function dropOld(link: Link, history: History, builtAtPause: number, present?: TriggerKey): boolean {
   const { head } = link;
+  if (link.owed > 0 && !head && link.frames.peek(0)) {
+    // A frame that is cut short often shows only when the next one comes.
+    if (link.nextCount !== NONE) link.nextCount = ((link.nextCount + 1) & link.countMask) >>> 0;
+    link.owed--;
+    link.frames.drop('stray');
+    return true;
+  }
   if (!head?.hasIds || link.isReset || link.aheadBy > 0 || link.unplacedFrames >= FRAMES_TO_CONFIRM) return false;
   // Until the trigger is settled, an id of 0 may as well be the first after another ECR.
   const mayBeEcr = !present && history.hasEcr && !link.isTtc && link.idError(head, 0) === 0;
@@ -55,7 +54,9 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
   const isNear = lost < 0 || (link.countMask === 0 && age >= 1 && age <= link.owed + NEAR);
   if (!present && (!isNear || mayBeEcr)) return false;
 
-  for (let missedAge = 1; missedAge <= Math.min(NEAR, history.depth); missedAge++) {
+  // Before an ECR there was a trigger with the same id as one that is about to come.
+  const isAhead = !link.hasShortId && age < 0 && age > -FRAMES_TO_CONFIRM && link.countMask === 0;
+  for (let missedAge = 1; !isAhead && missedAge <= Math.min(NEAR, history.depth); missedAge++) {
     const number = history.count - missedAge;
     const isInReach = link.countMask === 0 ? 2 * missedAge < link.round : lost < 0;
     if (missedAge <= link.owed || !isInReach || link.missed[number % NEAR] !== number) continue;

@@ -128,7 +128,7 @@ export class Matcher {
   private settleTrigger(): Progress {
     const { links, history, waiting } = this;
     for (const link of links) this.dropOld(link);
-    if (!hasQuorum(links, history)) return this.idle();
+    if (!hasQuorum(links, history, this.pauses.isOverdue)) return this.idle();
     if (this.waitsForFrames()) return 'wait';
     if (history.count === 0 && !this.isAfterLoss) expectFirstCounts(links);
     const outcome =
@@ -203,6 +203,7 @@ export class Matcher {
     const { history } = this;
     const unknown = link.idMask & ~trigger.known;
     const head = link.head as FrameKey;
+    if (trigger.bcid === NONE) trigger.bcid = link.bcidOf(head);
     if (unknown === 0 || !head.hasIds) return true;
     const id = (trigger.id & ~unknown) | ((head.l1id - link.origin - link.offset.l1id) & unknown);
     if (id === trigger.id) {

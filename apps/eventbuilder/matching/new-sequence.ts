@@ -150,8 +150,8 @@ function follow(chosen: Proposal, links: readonly Link[], history: History, isAf
     }
   }
   // The bits that only one frame has given are a guess until the next bears them out.
-  const widthOf = (nth: number): number => chosen.links.at(nth)?.idMask ?? 0;
-  const known = history.count === 0 && chosen.links[0].isTtc && chosen.frames === 1 ? widthOf(1) : chosen.known;
+  const boardsMask = links.reduce((mask, link) => (link.isTtc ? mask : mask | link.idMask), 0);
+  const known = history.count === 0 && chosen.links[0].isTtc && chosen.frames === 1 ? boardsMask : chosen.known;
   if (isJump) return { id, bcid, known, jump: Math.max(0, skipped) };
   if (skipped > 0) return { id: history.idAfter(id, -skipped), bcid: NONE, known, jump: undefined };
   const trigger = { id, bcid, known, jump: undefined };

@@ -24,6 +24,11 @@ export class Pauses {
     private readonly doBcidsShowPlace: (link: Link) => boolean,
   ) {}
 
+  /** Whether frames have kept coming for `linkTimeoutMs`, and no trigger with them. */
+  get isOverdue(): boolean {
+    return this.waiting.lastInputMs - this.idleSinceMs >= this.waiting.limits.linkTimeoutMs;
+  }
+
   /** A trigger waits for some links' frames. */
   noteWaiting(): void {
     const { links, isPaused, nowMs } = this.waiting;
@@ -49,11 +54,11 @@ export class Pauses {
   noteIdle(): void {
     const { waiting } = this;
     const { isPaused, nowMs, limits } = waiting;
-    const isOverdue = nowMs - (this.idleSinceMs = Math.min(this.idleSinceMs, nowMs)) >= limits.linkTimeoutMs;
+    const isLongIdle = nowMs - (this.idleSinceMs = Math.min(this.idleSinceMs, nowMs)) >= limits.linkTimeoutMs;
     if (isPaused) this.builtAtLast = this.history.count;
     for (const link of waiting.links) {
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
-      if (link.frames.fill > this.busyFill && (isOverdue || link.unplacedFrames > 0)) this.dropAll(link);
+      if (link.frames.fill > this.busyFill && (isLongIdle || link.unplacedFrames > 0)) this.dropAll(link);
       else if (!isPaused || link.isTtc || link.hasNoIds || this.history.count === 0) continue;
       else if (link.frames.peek(0)) this.noteLeftOver(link);
       else this.noteDry(link);

@@ -169,7 +169,8 @@ export class PlaceFinder {
       const trigger = timeline.at(slots[nth]);
       return trigger !== undefined && trigger.bcid !== NONE && link.mismatch(frame, trigger) === 0;
     };
-    return link.hasBcid && !link.hasShortId && !isInPlace(frames[0], 0) && frames.slice(0, 4).some(isInPlace);
+    const mayBeRoundOff = link.hasShortId && link.idError(frames[0], (timeline.at(0) as TriggerKey).id) !== 0;
+    return link.hasBcid && !mayBeRoundOff && !isInPlace(frames[0], 0) && frames.slice(0, 4).some(isInPlace);
   }
 
   /** Fewer frames confirm a place if the link and the others run dry at the same trigger, or no more can come. */

@@ -1,11 +1,13 @@
 /** Which trigger is next. The links in step vote, among the keys that follow on from the last. */
 import { Standing } from '../../../libs/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
-import { isOwed } from './dropping.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
 import { FAR_ECRS, skippedBetween, steadyFrames } from './steady.js';
 import { afterEcr, type History, NEAR, type NextTrigger } from './triggers.js';
+
+/** A link that owes more frames than this may be sending those. */
+const FEW_OWED = 3;
 
 /** Whether one of the link's first frames is of a trigger that is about due. */
 export function hasNearFrame(link: Link, history: History): boolean {
@@ -21,9 +23,10 @@ export function hasNearFrame(link: Link, history: History): boolean {
 
 /**
  * Whether enough links tell of a trigger to wait for the others, and then to build it without them.
- * So a board that babbles makes no events, and gets no healthy link dropped.
+ * So a board that babbles makes no events, and gets no healthy link dropped. Nor does one that delivers a backlog late,
+ * unless that `isOverdue`: it has gone on sending for longer than a link may be silent.
  */
-export function hasQuorum(links: readonly Link[], history: History): boolean {
+export function hasQuorum(links: readonly Link[], history: History, isOverdue: boolean): boolean {
   let [live, sending] = [0, 0];
   for (const { standing, frames } of links) {
     const hasFrame = frames.peek(0) !== undefined;
@@ -31,11 +34,11 @@ export function hasQuorum(links: readonly Link[], history: History): boolean {
     if (hasFrame) sending++;
   }
   if (sending === 0 || 2 * sending > live) return sending > 0;
-  const current = links.filter((link) => !isOwed(link, history));
+  const current = links.filter(({ owed }) => isOverdue || owed <= FEW_OWED);
   const near = current.filter((link) => hasNearFrame(link, history));
   const [first] = links;
   if (first.isTtc)
-    return near[0] === first || !!first.frames.peek(1) || near.length >= Math.min(2, (live - 1) / 2 || 1);
+    return near[0] === first || (current[0] === first && !!first.frames.peek(1)) || near.length >= Math.min(2, (live - 1) / 2 || 1);
   const isSteady = (link: Link): boolean =>
     link.head !== undefined &&
     steadyFrames(link, history.nextId, FRAMES_TO_CONFIRM, history.hasEcr).frames.length === FRAMES_TO_CONFIRM;

@@ -21,6 +21,7 @@ const LONGEST_CONFIRMATION_MS = 2000;
 const LAGGING_MS = 50;
 /** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
 const MOST_LOST_IN_SILENCE = 3;
+const FULL = 0.9;
 const NEVER = Infinity;
 
 export interface Limits {
@@ -79,8 +80,10 @@ export class Waiting {
     return this.links.reduce((latest, { frames }) => Math.max(latest, frames.lastInputMs), 0);
   }
 
+  /** Whether a ring is full, or so full that busy has stopped the triggers. */
   get isBackedUp(): boolean {
-    return this.links.some(({ frames }) => frames.fill >= this.limits.backedUpFill);
+    const fill = this.nowMs - this.lastInputMs < LAGGING_MS ? FULL : this.limits.backedUpFill;
+    return this.links.some(({ frames }) => frames.fill >= fill);
   }
 
   /** Whether the triggers have paused, and all frames of those so far have come. */
@@ -124,6 +127,7 @@ export class Waiting {
     const clock = this.clockOf(link);
     clock.chanceFromEvent = NEVER;
     clock.triedConnection = clock.connection;
+    clock.backlogEnd = 0;
     if (link.standing === Standing.Dropped) link.report.rejoined();
     link.standing = Standing.Live;
     link.isRestoring = false;
