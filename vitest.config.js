@@ -9,7 +9,6 @@ const SLOW_TESTS = [
   'test/package/**',
   'test/panel/{browser,monitoring}.test.js',
   'test/partition/{access,losses,run-control,steps,stopping}.test.js',
-  'test/simulation/**',
   'test/system/{bench,demo,described-demo,never-blocks,realtime,run-control,runs,supervision,systemd}.test.js',
 ];
 

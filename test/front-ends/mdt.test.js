@@ -83,7 +83,7 @@ test('a stump that looks like an empty frame together with the next one does not
   const triggers = [0x02c, 0x02d, 0x02e].map((l1id, event) => ({ ...triggerOf(event), l1id }));
   const [first, ...rest] = triggers.map((trigger) => toWire(mdtWords(trigger, [[HIT]])));
   const rig = new CoreRig({ ...MDT, boards: 1 }).feed([triggers.map(ttcFrame), [first.subarray(0, 2), ...rest]]);
-  expect(rig.fragments.map(({ status }) => status[0] & MISSING)).toEqual([MISSING, 0, 0]);
+  expect(rig.pause().fragments.map(({ status }) => status[0] & MISSING)).toEqual([MISSING, 0, 0]);
 });
 
 test("a TDC's error word is passed on, with a warning", () => {

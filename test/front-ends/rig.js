@@ -16,7 +16,7 @@ export function build(settings, links, events = links[0].length) {
 export function buildInPieces(settings, pieces, events) {
   const rig = new CoreRig({ boards: 1, ...settings }).feed([ttcFrames(events), []]);
   for (const piece of pieces) rig.feed([[], [piece]]);
-  return rig.fragments;
+  return rig.pause().fragments;
 }
 
 /** In two at every byte, and byte by byte. */

@@ -86,6 +86,7 @@ export class KernelDriver {
       most = Math.min(most, this.matcher.eventsAlike(link));
       if (most === 0) return 0;
       if (link.givesFrame && !link.isInStep) most = framesAlike(data, most);
+      else if (link.givesFrame && !data.frame) return 0;
       else if (link.givesFrame) isAnyInStep = true;
       else if (!link.isTtc && queue.sendsJunk !== ((data.lastingFlags & Flag.Corrupt) !== 0)) return 0;
     }

@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
 import { hex, readWireWord } from '../../../libs/formats/wire.js';
 import type { LinkFormat } from '../../../libs/front-ends/building.js';
@@ -149,6 +150,7 @@ export class FrameQueue implements FrameSource {
 
   /** Takes the first frame off the queue. */
   take(fate: 'built' | 'late' | 'unusable'): void {
+    assert(this.length > 0);
     const frame = this.slot(0);
     const end = frame.nextPosition;
     this.passOn(frame.position, frame);

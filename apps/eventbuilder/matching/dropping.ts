@@ -16,7 +16,7 @@ function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): 
 function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
   if (link.owed === 0 || link.lostBefore(frame) !== 0 || !isOfBuilt(link, frame, history, link.owed)) return false;
   // After half a round of its id, a frame of the present can look the same. But those do not come in a burst.
-  return 2 * link.owed < link.round || link.suspectedSlip > 0 || 2 * link.frames.waitingFrames >= link.round;
+  return 2 * link.owed < link.round || link.isCatchingUp || 2 * link.frames.waitingFrames >= link.round;
 }
 
 /** Drops the link's first frame as that of the built trigger with this age. */
@@ -26,6 +26,7 @@ export function dropLate(link: Link, age: number, history: History, builtAtPause
   link.nextCount = (((link.head as FrameKey).count + 1) & link.countMask) >>> 0;
   link.owed = age - 1;
   link.lag = 0;
+  link.isCatchingUp = true;
   link.frames.drop('late');
 }
 

@@ -56,6 +56,8 @@ export class Link {
   aheadBy = 0;
   /** For so many triggers it has given no frame, and may yet. */
   owed = 0;
+  /** Its last frame was late, so its next may be too. */
+  isCatchingUp = false;
   /** So many triggers came while it kept one waiting. */
   lag = 0;
   /** If not 0, its counter may have slipped by this much, so that its ids alone cannot confirm a place. */
@@ -169,7 +171,7 @@ export class Link {
   clearFaults(): void {
     this.owed = this.lag = this.unplacedFrames = this.framesWithError = 0;
     this.suspectedSlip = Number(this.offset.l1id !== 0);
-    this.hasWaitedInVain = false;
+    this.hasWaitedInVain = this.isCatchingUp = false;
   }
 
   /** So many events are built, from the one with the number `first` on, with the link doing in each as is settled. */

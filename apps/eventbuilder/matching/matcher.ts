@@ -159,7 +159,8 @@ export class Matcher {
 
   private dropOld(link: Link, present?: NextTrigger): boolean {
     let isAnyDropped = false;
-    while (!(present && this.fits(link, present)) && dropOld(link, this.history, this.pauses.builtAtLast, present))
+    const isDue = (): boolean => !!present && this.fits(link, present) && !(link.isCatchingUp && link.owed > 0);
+    while (!isDue() && dropOld(link, this.history, this.pauses.builtAtLast, present))
       isAnyDropped = true;
     if (isAnyDropped) this.waiting.noteLife(link);
     return isAnyDropped;

@@ -1,5 +1,6 @@
 /** If no link follows on from the last trigger, or there is none yet, the links that agree begin a new sequence. */
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import { dropExtra } from './dropping.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, signed } from './link.js';
 import { FAR_ECRS, steadyFrames, triggersBetween } from './steady.js';
@@ -119,6 +120,7 @@ export function beginSequence(links: readonly Link[], history: History, circumst
   // With no steady link there is a trigger all the same, and the frames go into it flagged.
   const bcid = sending.map((link) => link.bcidOf(link.head as FrameKey)).find((one) => one !== NONE) ?? NONE;
   const next = { id: nextId, bcid, known: history.known, jump: undefined };
+  if (proposals.length === 0 && !isFirst && links.some((link) => !link.head && dropExtra(link, next))) return 'again';
   if (proposals.length === 0) return isFirst ? { ...next, known: hasEcr ? L1ID_MASK : -1 } : next;
 
   const joined = join(proposals);

@@ -78,7 +78,8 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     if (headError !== 0 && isInLine && isSoon) return { frames: [head], slots: [0], isBroken: true };
 
     // A frame that is late or has a wrong id is passed over, if the one after it goes on from the one before.
-    const next = skips > 0 && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
+    const mayBeStray = link.hasShortId ? skips === Infinity : skips > 0;
+    const next = mayBeStray && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
     const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
     if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
     else if ((skipped += skips) >= mostSkipped) return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };

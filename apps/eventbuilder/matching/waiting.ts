@@ -21,7 +21,6 @@ const LONGEST_CONFIRMATION_MS = 2000;
 const LAGGING_MS = 50;
 /** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
 const MOST_LOST_IN_SILENCE = 3;
-const FULL = 0.9;
 const NEVER = Infinity;
 
 export interface Limits {
@@ -80,10 +79,10 @@ export class Waiting {
     return this.links.reduce((latest, { frames }) => Math.max(latest, frames.lastInputMs), 0);
   }
 
-  /** Whether a ring is full, or so full that busy has stopped the triggers. */
+  /** Whether a ring is so full that busy has stopped the triggers. */
   get isBackedUp(): boolean {
-    const fill = this.nowMs - this.lastInputMs < LAGGING_MS ? FULL : this.limits.backedUpFill;
-    return this.links.some(({ frames }) => frames.fill >= fill);
+    const isQuiet = this.nowMs - this.lastInputMs >= LAGGING_MS;
+    return isQuiet && this.links.some(({ frames }) => frames.fill >= this.limits.backedUpFill);
   }
 
   /** Whether the triggers have paused, and all frames of those so far have come. */

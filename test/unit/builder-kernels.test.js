@@ -1,7 +1,5 @@
-/** The kernels, the writer's loop and the answer for lone faults only save time. Each is held against the builder without it. */
+/** The kernels only save time. Each is held against the three stages. */
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { FastPath } from '#dist/apps/eventbuilder/core/fast-path.js';
-import { LoneFaults } from '#dist/apps/eventbuilder/core/lone-faults.js';
 import { halvesToWire, MDT, mdtWords, sealed } from '../front-ends/frames.js';
 import { ttcFaultsOf } from '../simulation/faults.js';
 import { KITS } from '../simulation/kits.js';
@@ -13,7 +11,7 @@ import { boardWords, CORRUPT, seeded, toWire, ttcFrame } from '../support/spec.j
 const EVENTS = 900;
 const BOARDS = 4;
 const BURST = 60;
-const SEEDS = Number(process.env.SHORTCUT_SEEDS ?? 8);
+const SEEDS = Number(process.env.SHORTCUT_SEEDS ?? 16);
 const TTC = -1;
 const NOTHING = Buffer.alloc(0);
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -24,7 +22,11 @@ const TTC_STATES = {
   l1idOffset: ({ frameWith, trigger }, kit) => frameWith({ l1id: trigger.l1id + (kit.hasBcid ? 2 : kit.farL1id) }),
   bcidOffset: ({ frameWith, trigger }) => frameWith({ bcid: (trigger.bcid + 3563) % 3564 }),
 };
-const STATES = { ...TTC_STATES, silent: () => NOTHING, otherId: ({ frameWith }) => frameWith({ boardId: 15 }) };
+const STATES = {
+  ...TTC_STATES,
+  silent: () => NOTHING,
+  otherId: ({ frameWith }) => frameWith({ boardId: 15 }),
+};
 
 /** Each link's bytes, burst by burst. `spoil` may give other bytes in place of a frame. */
 function burstsOf(kit, random, hasTtc, spoil, fill = 'random') {
@@ -37,7 +39,7 @@ function burstsOf(kit, random, hasTtc, spoil, fill = 'random') {
     const frameWith = ({ boardId, ...ids }) =>
       board === TTC ? ttcFrame({ ...trigger, ...ids }) : kit.frame({ ...trigger, ...ids }, board, boardId, event);
     const frame = frameWith({});
-    return spoil(board, event, { frame, frameWith, trigger, board, event, random, farL1id: kit.farL1id }) ?? frame;
+    return spoil(board, event, { frame, lastFrame: frame, frameWith, trigger, board, event, random, farL1id: kit.farL1id }) ?? frame;
   };
   const links = [...(hasTtc ? [TTC] : []), ...range(BOARDS)].map((board) =>
     range(EVENTS).map((event) => frameOf(board, event)),
@@ -79,25 +81,19 @@ function expectSame(run, other) {
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Plays the bursts as they are built live, then with no kernel, and then with the slow path alone. */
-function expectSlowPathToAgree(rig, bursts, { leastFast, leastInKernel = leastFast, beforeBurst }) {
-  const fast = vi.spyOn(FastPath.prototype, 'build');
-  const kernel = rig.parts.kernel && vi.spyOn(rig.parts.kernel, 'build');
+/** Plays the bursts as they are built live, and then with no kernel. */
+function expectStagesToAgree(rig, bursts, { leastInKernel, beforeBurst }) {
+  const kernel = vi.spyOn(rig.parts.kernel, 'build');
   const live = play(rig, bursts, beforeBurst);
   expect(live.fragments).toHaveLength(EVENTS);
-  expect(sumOf(fast)).toBeGreaterThan(leastFast);
-  if (kernel) {
-    expect(sumOf(kernel)).toBeGreaterThan(leastInKernel);
-    kernel.mockReturnValue(0);
-    expectSame(play(rig, bursts, beforeBurst), live);
-  }
-  fast.mockReturnValue(0);
+  expect(sumOf(kernel)).toBeGreaterThan(leastInKernel);
+  kernel.mockReturnValue(0);
   expectSame(play(rig, bursts, beforeBurst), live);
   return live.fragments;
 }
 
-describe.each(KITS.filter(({ name }) => name !== 'mixed'))('the fast path for $name', (kit) => {
-  test.each(range(SEEDS))("has the slow path's bytes, counters and ranges in lasting states: seed %i", (seed) => {
+describe.each(KITS.filter(({ name }) => name !== 'star-switch'))('the kernel for $name', (kit) => {
+  test.each(range(SEEDS))("has the three stages' bytes, counters and ranges in lasting states: seed %i", (seed) => {
     const random = seeded(seed);
     const hasTtc = random.chance(0.6);
     const isOnTtc = hasTtc && kit.hasBcid && random.chance(0.4);
@@ -110,15 +106,28 @@ describe.each(KITS.filter(({ name }) => name !== 'mixed'))('the fast path for $n
     const spoil = (board, event, context) =>
       spells.find((one) => one.board === board && one.first <= event && event < one.end)?.state(context, kit);
     // Any state takes up more than 380 events.
-    expectSlowPathToAgree(rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, spoil), { leastFast: EVENTS - 380 });
+    expectStagesToAgree(rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, spoil), { leastInKernel: EVENTS - 380 });
   });
 
   test.each(range(SEEDS / 2))('has them around lone faults, which cost it few events: seed %i', (seed) => {
     const random = seeded(seed);
     const hasTtc = random.chance(0.5);
     const bursts = burstsOf(kit, random, hasTtc, loneFaultsOf(kit, random, hasTtc));
-    expectSlowPathToAgree(rigOf(kit, hasTtc), bursts, { leastFast: EVENTS - 75 });
+    expectStagesToAgree(rigOf(kit, hasTtc), bursts, { leastInKernel: EVENTS - 75 });
   });
+
+  test.each(['wild', 'damaged'].flatMap((name) => ['random', 'pulses'].map((fill) => [name, fill])))(
+    'has them while every frame of a board is %s, with %s BCIDs',
+    (name, fill) => {
+      const spoilers = {
+        wild: ({ frameWith, random }) => frameWith({ l1id: random.below(1 << 24) }),
+        damaged: (context) => (kit.faultsOf(1).footer ?? kit.faultsOf(1).junk)(context).bytes,
+      };
+      const spoil = (board, event, context) =>
+        board === 1 && event >= 100 && event < 700 ? spoilers[name](context) : undefined;
+      expectStagesToAgree(rigOf(kit, true), burstsOf(kit, seeded(6), true, spoil, fill), { leastInKernel: 200 });
+    },
+  );
 
   test('has them with a link that closes, and one that is removed', () => {
     const bursts = burstsOf(kit, seeded(1), true, (board, event) =>
@@ -128,7 +137,7 @@ describe.each(KITS.filter(({ name }) => name !== 'mixed'))('the fast path for $n
       if (burst === 2) writers[2].setLinkOpen(false);
       if (burst === 6) builder.setRemovedLinks([4]);
     };
-    expectSlowPathToAgree(rigOf(kit, true), bursts, { leastFast: EVENTS - 100, beforeBurst });
+    expectStagesToAgree(rigOf(kit, true), bursts, { leastInKernel: EVENTS - 100, beforeBurst });
   });
 });
 
@@ -186,18 +195,6 @@ const ODDITIES = [
     flags: 1 << 4,
     isInKernel: false,
   },
-  {
-    name: 'Star Switch frames without slave boards',
-    kit: starSwitch,
-    odd: () => halvesToWire(sealed([0x0800 + (2 << 7), 1, 0xfca0])),
-    flags: 0,
-  },
-  {
-    name: 'a Star Switch that reports an error',
-    kit: starSwitch,
-    odd: () => halvesToWire(sealed([0x0800 + (2 << 7), 1, 0xfca1])),
-    flags: CORRUPT,
-  },
   ...[false, true].map((transparent) => ({
     name: `TDC errors, ${transparent ? 'transparent' : 'stripped'}`,
     kit: withSettings(mdt, { ...MDT, frontEndOptions: { transparent } }),
@@ -206,65 +203,55 @@ const ODDITIES = [
   })),
 ];
 
-test.each(ODDITIES)('the fast path goes on with $name', ({ kit, odd, flags, isInKernel = true }) => {
+test.each(ODDITIES)('the kernel agrees where there is $name', ({ kit, odd, flags, isInKernel = true }) => {
   const spoil = (board, event, context) => (board === 1 && event >= 100 ? odd(context) : undefined);
   const bursts = burstsOf(kit, seeded(2), true, spoil);
-  const least = { leastFast: EVENTS - 150, leastInKernel: isInKernel ? EVENTS - 150 : 0 };
-  expect(expectSlowPathToAgree(rigOf(kit, true), bursts, least).at(-1).status[0]).toBe(flags);
+  const least = { leastInKernel: isInKernel ? EVENTS - 150 : 0 };
+  expect(expectStagesToAgree(rigOf(kit, true), bursts, least).at(-1).status[0]).toBe(flags);
 });
 
-test('after a first trigger without ids, triggers that every link has lost are still flagged', () => {
-  const spoil = (board, event) =>
-    event === 0
-      ? halvesToWire(sealed([0x0800 + ((board + 1) << 7), 1, 0xfca0]))
-      : event >= 100 && event < 103
-        ? NOTHING
-        : undefined;
-  const [first, ...rest] = burstsOf(starSwitch, seeded(4), false, spoil);
-  const bursts = [first.map((frames) => frames.slice(0, 1)), first.map((frames) => frames.slice(1)), ...rest];
-  const fragments = expectSlowPathToAgree(rigOf(starSwitch, false), bursts, { leastFast: EVENTS - 50 });
-  expect(fragments.flatMap(({ status }, event) => (status[0] ? event : []))).toEqual([100, 101, 102]);
-});
-
-test("a writer's complaint of a removed board flags only its own event", () => {
-  const rig = rigOf(starSwitch, true);
-  const { writer } = rig.parts;
-  const write = writer.writePayload.bind(writer);
-  vi.spyOn(writer, 'writePayload').mockImplementation((event, payload) => {
-    if (event.trigger.extendedL1id === 70) event.boards[3].complain('it is missed');
-    write(event, payload);
-  });
-  const beforeBurst = ({ builder }) => builder.setRemovedLinks([4]);
-  const fragments = expectSlowPathToAgree(
-    rig,
-    burstsOf(starSwitch, seeded(5), true, () => undefined),
-    { leastFast: EVENTS - 50, beforeBurst },
-  );
-  expect(fragments.flatMap(({ status }, event) => (status[0] ? event : []))).toEqual([70]);
-});
-
-test.each([sectorLogic, starSwitch])('a place in doubt ends with the test pulses: $name', (kit) => {
+test('a place in doubt ends with the test pulses', () => {
   const [pulses, collisions] = ['pulses', 'random'].map((fill) =>
-    burstsOf(kit, seeded(3), true, () => undefined, fill),
+    burstsOf(sectorLogic, seeded(3), true, () => undefined, fill),
   );
   const mixed = pulses[8].map((frames, link) => [...frames.slice(0, 20), ...collisions[8][link].slice(20)]);
   const bursts = [...pulses.slice(0, 8), mixed, ...collisions.slice(9)];
-  const rig = rigOf(kit, true);
   // A pause in the triggers would end the doubt by itself.
-  const beforeBurst = ({ builder }, burst) => void (builder.links.get(2).isPlaceInDoubt = burst === 8);
-  const fragments = expectSlowPathToAgree(rig, bursts, { leastFast: EVENTS - 30, beforeBurst });
+  const beforeBurst = ({ builder }, burst) => void (builder.inputs.get(2).link.isInDoubt ||= burst === 8);
+  const fragments = expectStagesToAgree(rigOf(sectorLogic, true), bursts, { leastInKernel: EVENTS - 30, beforeBurst });
   expect([8 * BURST + 19, 9 * BURST - 1].map((event) => fragments[event].status[0])).toEqual([CORRUPT, 0]);
 });
 
-describe.each(kitsNamed('sector-logic', 'star-switch', 'mdt'))('with $name', (kit) => {
-  test.each(range(SEEDS))("the answer for lone faults is the search's: seed %i", (seed) => {
-    const random = seeded(seed);
-    const hasTtc = random.chance(0.5);
-    const [rig, bursts] = [rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, loneFaultsOf(kit, random, hasTtc))];
-    const explain = vi.spyOn(LoneFaults.prototype, 'explain');
-    const withShortcut = play(rig, bursts);
-    expect(sumOf(explain)).toBeGreaterThan(5);
-    explain.mockReturnValue(false);
-    expectSame(play(rig, bursts), withShortcut);
+describe('Star Switches, which have no kernel', () => {
+  const flaggedOf = ({ fragments }) => fragments.flatMap(({ status }, event) => (status[0] ? event : []));
+  const withoutSlaves = (board, trailer = 0xfca0) => halvesToWire(sealed([0x0800 + ((board + 1) << 7), 1, trailer]));
+
+  test.each([
+    ['have no slave boards', 0xfca0, 0],
+    ['report an error', 0xfca1, EVENTS - 100],
+  ])('go on with frames that %s', (_, trailer, flagged) => {
+    const spoil = (board, event) => (board === 1 && event >= 100 ? withoutSlaves(1, trailer) : undefined);
+    const run = play(rigOf(starSwitch, true), burstsOf(starSwitch, seeded(2), true, spoil));
+    expect([run.fragments.length, flaggedOf(run).length]).toEqual([EVENTS, flagged]);
+  });
+
+  test('after a first trigger without ids, triggers that every link has lost are still flagged', () => {
+    const spoil = (board, event) =>
+      event === 0 ? withoutSlaves(board) : event >= 100 && event < 103 ? NOTHING : undefined;
+    const [first, ...rest] = burstsOf(starSwitch, seeded(4), false, spoil);
+    const bursts = [first.map((frames) => frames.slice(0, 1)), first.map((frames) => frames.slice(1)), ...rest];
+    expect(flaggedOf(play(rigOf(starSwitch, false), bursts))).toEqual([100, 101, 102]);
+  });
+
+  test("a writer's complaint of a removed board flags only its own event", () => {
+    const rig = rigOf(starSwitch, true);
+    const { writer } = rig.parts;
+    const write = writer.writePayload.bind(writer);
+    vi.spyOn(writer, 'writePayload').mockImplementation((event, payload) => {
+      if (event.trigger.extendedL1id === 70) event.boards[3].complain('it is missed');
+      write(event, payload);
+    });
+    const bursts = burstsOf(starSwitch, seeded(5), true, () => undefined);
+    expect(flaggedOf(play(rig, bursts, ({ builder }) => builder.setRemovedLinks([4])))).toEqual([70]);
   });
 });
