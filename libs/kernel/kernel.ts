@@ -37,16 +37,15 @@ export function instantiate(
  */
 export abstract class Kernel {
   readonly job: Int32Array;
+  /** The job's row for each board that takes part. */
+  readonly rows: readonly Int32Array[];
   private readonly exports: ReturnType<typeof instantiate>;
 
   constructor(program: URL, boardCount: number, workspace: Workspace) {
     this.exports = instantiate(program, workspace);
     this.job = workspace.words((Job.Links + boardCount * JobLink.Bytes) / 4);
-  }
-
-  /** The job's row for the nth board that takes part. */
-  row(place: number): Int32Array {
-    return this.job.subarray((Job.Links + place * JobLink.Bytes) / 4, (Job.Links + (place + 1) * JobLink.Bytes) / 4);
+    const startOf = (place: number): number => (Job.Links + place * JobLink.Bytes) / 4;
+    this.rows = Array.from({ length: boardCount }, (_, at) => this.job.subarray(startOf(at), startOf(at + 1)));
   }
 
   /** Returns the number of events built. */
@@ -56,7 +55,7 @@ export abstract class Kernel {
 
   describe(place: number, board: KernelBoard): void {
     const { isAbsent, isInStep, l1idOffset, bcidOffset } = board;
-    const row = this.row(place);
+    const row = this.rows[place];
     const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? Oddity.Offset : Oddity.None;
     row[JobLink.Oddity / 4] = isAbsent ? Oddity.Absent : isInStep ? inStep : Oddity.OutOfStep;
     row[JobLink.L1idOffset / 4] = l1idOffset;

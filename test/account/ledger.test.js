@@ -41,7 +41,7 @@ describe('ranges of events', () => {
   function rangesOf(eventsByLink) {
     const all = new EventRanges();
     for (const [link, events] of Object.entries(eventsByLink))
-      for (const event of events) all.addEvent(all.seriesOf(link, 'missing'), event, event - 1);
+      for (const event of events) all.addEvents(all.seriesOf(link, 'missing'), 1, event, event - 1);
     return all.ranges;
   }
 

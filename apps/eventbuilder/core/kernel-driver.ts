@@ -23,9 +23,8 @@ const inputOf = ({ input }: LinkData): Input => input as Input;
 export class KernelDriver {
   /** Of the events that it has built last. */
   flags = 0;
-  /** Those that are neither disabled nor removed, and their rows of the job. */
+  /** Those that are neither disabled nor removed. */
   private boards: readonly LinkData[] = [];
-  private rows: Int32Array[] = [];
   /** Those, after the TTC link. */
   private links: readonly LinkData[] = [];
   private hasEventToRepeat = false;
@@ -51,8 +50,7 @@ export class KernelDriver {
     const { ttc, boards } = this.run;
     this.boards = boards.filter(({ input }) => input && input.link.standing !== Standing.Removed);
     this.links = ttc ? [ttc, ...this.boards] : this.boards;
-    this.rows = this.boards.map((_, place) => this.kernel.row(place));
-    this.kernel.job[Job.LinkCount / 4] = this.rows.length;
+    this.kernel.job[Job.LinkCount / 4] = this.boards.length;
     this.hasEventToRepeat = false;
   }
 
@@ -128,7 +126,7 @@ export class KernelDriver {
   private writeJob(batch: Batch): void {
     const { job } = this.kernel;
     for (let place = 0; place < this.boards.length; place++) {
-      const [{ queue, link }, row] = [inputOf(this.boards[place]), this.rows[place]];
+      const [{ queue, link }, row] = [inputOf(this.boards[place]), this.kernel.rows[place]];
       row[JobLink.Frame / 4] = queue.ring.offsetOf(queue.position);
       row[JobLink.End / 4] = queue.endOfPiece;
       row[JobLink.Count / 4] = link.nextCount;
@@ -150,7 +148,7 @@ export class KernelDriver {
     let place = 0;
     for (const data of this.links) {
       const { queue, link, faults } = inputOf(data);
-      const row = link.isTtc ? undefined : this.rows[place++];
+      const row = link.isTtc ? undefined : this.kernel.rows[place++];
       const end = row ? row[JobLink.Frame / 4] : job[Job.Ttc / 4];
       const sizeBytes = (end - queue.ring.offsetOf(queue.position)) | 0;
       if (data.frame && row) queue.takeBuilt(sizeBytes, row[JobLink.PadBytes / 4], (end - row[lastFrame]) | 0);

@@ -103,10 +103,12 @@ export class FrameFinder {
       const scan = bytesLeft === 0 ? 'incomplete' : this.examine(position, bytesLeft, end !== undefined, frame);
       if (scan === 'incomplete') return false;
       if (scan !== 'noHeader') return this.accept(frame, scan);
-      if (this.suspectEnd === undefined || ((position - this.suspectEnd) | 0) >= 0) this.junkBytes++;
+      const isJunk = this.suspectEnd === undefined || ((position - this.suspectEnd) | 0) >= 0;
+      const sizeBytes = isJunk ? this.junkBytesAt(position, bytesLeft) : 1;
+      if (isJunk) this.junkBytes += sizeBytes;
       if (!this.isAfterBreak) this.junkPosition = position;
       this.isAfterBreak = this.isInJunk = true;
-      this.position = (position + 1) | 0;
+      this.position = (position + sizeBytes) | 0;
     }
   }
 
@@ -124,6 +126,16 @@ export class FrameFinder {
       this.abandonedEnd = at;
       return;
     }
+  }
+
+  /** The first byte is junk. So are those after it that plainly begin neither a frame nor a pad word. */
+  private junkBytesAt(position: number, bytesLeft: number): number {
+    const { ring, view, format, probe } = this;
+    const start = ring.offsetOf(position);
+    const end = start + Math.min(bytesLeft, format.maxBytes);
+    let at = start + 1;
+    while (at + 4 <= end && view.getInt32(at) !== Wire.PadWord && format.scan(view, at, end, probe) === 'noHeader') at++;
+    return at - start;
   }
 
   private endOfConnection(position: number): number | undefined {

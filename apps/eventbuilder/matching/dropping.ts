@@ -1,7 +1,7 @@
 /** The frames that belong in no event to come: copies, late ones, and one too many. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
-import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
+import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
 import { type History, NEAR, type TriggerKey } from './triggers.js';
 
 /** Junk can pass for a few damaged frames in a row. */
@@ -43,7 +43,7 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
     link.frames.drop('stray');
     return true;
   }
-  if (!head?.hasIds || link.isReset || link.aheadBy > 0 || link.unplacedFrames >= FRAMES_TO_CONFIRM) return false;
+  if (!head?.hasIds || link.isReset || link.aheadBy > 0 || link.unplacedFrames >= FRAMES_LOOKED_AT) return false;
   // Until the trigger is settled, an id of 0 may as well be the first after another ECR.
   const mayBeEcr = !present && history.hasEcr && !link.isTtc && link.idError(head, 0) === 0;
   if (isFirstOwed(link, head, history) && !(mayBeEcr && link.owed === 1 && l1idOf(history.lastId) === 0)) {
@@ -72,7 +72,7 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
 }
 
 /** The index of the first whole frame after the one at `index`, if only a few damaged ones lie between. */
-export function nextWholeAfter({ frames }: Link, index: number): number | undefined {
+function nextWholeAfter({ frames }: Link, index: number): number | undefined {
   for (let next = index + 1; next <= index + MOST_DAMAGED_IN_JUNK; next++) if (frames.peek(next)?.isWhole) return next;
   return undefined;
 }

@@ -7,6 +7,9 @@ import { NEAR, type TriggerKey } from './triggers.js';
 /** So many frames that rise steadily confirm a place, and so many with the same error make an offset. */
 export const FRAMES_TO_CONFIRM = 12;
 
+/** After so many frames with no place, a link is looked at only where there is a sign of one. */
+export const FRAMES_LOOKED_AT = 4;
+
 /** By how much a frame's ids are above its trigger's. */
 export interface Offset {
   readonly l1id: number;
@@ -69,6 +72,8 @@ export class Link {
   error = NO_OFFSET;
   /** The wait for the triggers of its frames has run out once, and is not repeated until it has a place again. */
   hasWaitedInVain = false;
+  /** The event by which its vain searches are paid for. */
+  paidAtEvent = 0;
   /** A whole frame was dropped that was neither late nor a copy. The next event is flagged for it. */
   hasLostFrame = false;
   /** The numbers of the recent triggers that it has missed, each at its own place. */

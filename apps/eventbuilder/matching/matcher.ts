@@ -7,7 +7,7 @@ import { Flag } from '../../../libs/formats/rod.js';
 import { ecrsBetween, followsDirectly, l1idDistance } from '../../../libs/formats/trigger.js';
 import { dropExtra, dropLate, dropOld } from './dropping.js';
 import { type FrameKey, LOOK_AHEAD, NONE } from './frames.js';
-import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
+import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
 import { beginSequence } from './new-sequence.js';
 import { Pauses } from './pauses.js';
 import { type Place, PlaceFinder } from './place.js';
@@ -99,10 +99,8 @@ export class Matcher {
       if ((link.idMask & ~history.known) !== 0 || link.flags !== flagsInStep(link) || link.unplacedFrames > 0) return 0;
       return link.isInDoubt && link.hasBcid ? -history.count & (NEAR - 1) : Infinity;
     }
-    const next = link.unplacedFrames >= FRAMES_TO_CONFIRM ? this.vote.take(this.links) : undefined;
-    if (!next) return 0;
-    const wasWhole = link.frames.peek(-1)?.isWhole === true;
-    return eventsUnplaced(link, this.places.lookAhead(next, this.links), wasWhole, history.hasEcr);
+    const next = link.unplacedFrames >= FRAMES_LOOKED_AT ? this.vote.take(this.links) : undefined;
+    return next ? eventsUnplaced(link, this.places.lookAhead(next, this.links)) : 0;
   }
 
   /** The kernel has built so many such events, and has put them into the history's words. Their frames are taken. */
@@ -112,9 +110,8 @@ export class Matcher {
     history.count += events;
     for (const link of this.links) {
       const last = link.givesFrame && !link.isInStep ? link.frames.peek(-1) : undefined;
-      if (!last?.isWhole || !link.isUsable(last, link.flags)) continue;
+      if (!last?.isWhole) continue;
       link.error = link.errorOf(last, { id: history.lastId, bcid: history.bcidAt(1), known: history.known });
-      link.framesWithError = 1;
     }
   }
 
@@ -225,7 +222,7 @@ export class Matcher {
     const { head } = link;
     if (link.hasNoIds) return 'done';
     if (this.dropOld(link, trigger)) return 'again';
-    const isSearched = head?.hasIds && isWorthSearching(link, 0, trigger, this.history.hasEcr);
+    const isSearched = head?.hasIds && isWorthSearching(link, head, trigger);
     if (isSearched) this.timeline ??= this.places.lookAhead(trigger, this.links);
     const place = isSearched ? this.places.find(link) : undefined;
     if (place === 'wait') return place;

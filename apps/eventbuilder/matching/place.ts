@@ -12,6 +12,8 @@ const MOST_LEADERS = 3;
 const FEW_FRAMES = 2;
 /** A frame's trigger is waited for if it would be among the next so many. */
 const FEW_AHEAD = 8;
+/** Each trigger that is searched in vain is paid for by 16 events, with this much credit. So no fault can make it slow. */
+const SEARCH_CREDIT = 1 << 23;
 /** With two bunches, this many do not fit by chance. */
 const MANY_FRAMES = 32;
 
@@ -132,9 +134,11 @@ export class PlaceFinder {
     const mayWait = this.waiting.mayWaitFor(link);
     if (frames.length < needed && mayWait && link.frames.isOpen) return 'wait';
 
-    let isWaitWorthwhile = !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
+    const mayBeFar = (ahead !== 0 || link.hasShortId) && !(isBroken && frames.length < 4);
+    const maySearchFar = mayBeFar && link.paidAtEvent < this.history.count + SEARCH_CREDIT;
+    let isWaitWorthwhile = maySearchFar && !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
     for (const timeline of this.leading) {
-      const fit = nearestFit(link, frames, timeline, Infinity);
+      const fit = nearestFit(link, frames, timeline, maySearchFar ? Infinity : NEAR);
       if (!fit || fit.frames - Number(fit.hasMisfit) < pace) continue;
       if (fit.frames === pace && !isBroken && mayWait) return 'wait';
       const isAtEcr = timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId);
@@ -148,6 +152,7 @@ export class PlaceFinder {
       else if (isCertain || this.isLevel(link, fit, timeline)) return { ...fit, isCertain };
     }
     if (isWaitWorthwhile && mayWait) return 'wait';
+    for (const { length } of this.leading) link.paidAtEvent = Math.max(link.paidAtEvent, this.history.count) + 16 * length;
     link.hasWaitedInVain ||= frames.length >= FRAMES_TO_CONFIRM;
     return undefined;
   }

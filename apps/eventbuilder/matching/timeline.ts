@@ -15,7 +15,8 @@ export class Timeline {
   private readonly ids: number[] = [];
   private readonly bcids: number[] = [];
   private readonly knowns: number[] = [];
-  private length = 0;
+  /** How many of those to come have been looked at. */
+  length = 0;
   private filledIn = 0;
   private link: Link | undefined;
   private nextFrame = 0;
@@ -85,6 +86,12 @@ export class Timeline {
     const frame = link?.frames.peek(this.nextFrame++);
     if (!link || !frame) return this.end();
     if (!frame.isWhole) return true;
+    // The usual case, at a fraction of the cost.
+    if (frame.hasIds && frame.l1id === lastFrame.l1id + 1 && link.countMask === 0) {
+      lastFrame.l1id++;
+      this.pushNext(link.bcidOf(frame));
+      return true;
+    }
     const ids = frame.hasIds ? { l1id: frame.l1id, count: frame.count } : { l1id: lastFrame.l1id + 1, count: 0 };
     const bcid = link.bcidOf(frame);
     const step = triggersBetween(link, lastFrame, ids, history.hasEcr);

@@ -1,10 +1,9 @@
 /** While a link has no place, one of its frames goes into each event, flagged. */
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import { nextWholeAfter } from './dropping.js';
+import { MOST_DAMAGED_IN_JUNK } from './dropping.js';
 import { type FrameKey, LOOK_AHEAD } from './frames.js';
-import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET, type Offset } from './link.js';
-import { skippedBetween } from './steady.js';
+import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET, type Offset } from './link.js';
 import type { Timeline } from './timeline.js';
 import type { TriggerKey } from './triggers.js';
 
@@ -18,22 +17,21 @@ export function flagsOf(link: Link, frame: FrameKey, trigger: TriggerKey, index 
 }
 
 /**
- * Whether to look for the place of the whole frame at `index`, which would else go with `trigger`. A link that has long
- * had none is looked at only where a frame fits or begins a steady rise. That keeps its cost for each event small.
+ * Whether to look for the place of a whole frame, which comes after `count` that had none, and after one whose id was off
+ * by `lastError`. Once those are a few, it must fit or go on from the last. That keeps the cost for each event small.
  */
-export function isWorthSearching(link: Link, index: number, trigger: TriggerKey, hasEcr: boolean): boolean {
-  const unplaced = link.unplacedFrames + index;
-  const frame = link.frames.peek(index) as FrameKey;
-  const rises = (at: number): boolean => {
-    const [before, next] = [link.frames.peek(at), link.frames.peek(at + 1)];
-    return !before?.isWhole || !next?.isWhole || skippedBetween(link, before, next, hasEcr) < Infinity;
-  };
-  if (unplaced < FRAMES_TO_CONFIRM || link.mismatch(frame, trigger) === 0) return true;
-  if (link.mismatch(frame, trigger, NO_OFFSET) === 0) return true;
-  if (!rises(index) || !rises(index + 1)) return false;
-  const isDue = (unplaced & (unplaced - 1)) === 0 || unplaced % LONGEST_UNSEARCHED === 0;
-  const isAtEcr = hasEcr && link.idError(frame, 0) === 0;
-  return isDue || isAtEcr || !link.hasWaitedInVain || !rises(index - 1);
+export function isWorthSearching(
+  link: Link,
+  frame: FrameKey,
+  trigger: TriggerKey,
+  count = link.unplacedFrames,
+  lastError = link.error.l1id,
+): boolean {
+  if (count < FRAMES_LOOKED_AT || link.mismatch(frame, trigger, NO_OFFSET) === 0) return true;
+  if (link.offset !== NO_OFFSET && link.mismatch(frame, trigger) === 0) return true;
+  if (link.errorOf(frame, trigger).l1id !== lastError) return false;
+  const isDue = (count & (count - 1)) === 0 || count % LONGEST_UNSEARCHED === 0;
+  return !link.hasWaitedInVain || isDue || link.idError(frame, 0) === 0;
 }
 
 function reportOffset(link: Link, { l1id, bcid }: Offset): void {
@@ -75,21 +73,24 @@ export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey): 
   }
 }
 
-/** For how many more events the link is sure to do as in the last: to give a frame without a place, with the same flags. */
-export function eventsUnplaced(link: Link, timeline: Timeline, wasWhole: boolean, hasEcr: boolean): number {
-  let { error } = link;
-  for (let index = 0; index < LOOK_AHEAD - 4; index++) {
-    const [frame, trigger] = [link.frames.peek(index), timeline.at(index)];
-    if (!frame || !trigger || frame.isWhole !== wasWhole) return index;
-    if (!frame.isWhole) {
-      if (nextWholeAfter(link, index) !== undefined) return index;
-      continue;
-    }
-    if (flagsOf(link, frame, trigger, index) !== link.flags || isWorthSearching(link, index, trigger, hasEcr))
-      return index;
-    // The same error twice may be the beginning of an offset.
-    if (link.isUsable(frame, link.flags) && link.mismatch(frame, trigger, error) === 0) return index;
-    error = link.errorOf(frame, trigger);
+/** For how many more events the link is sure to do as in the last: to give a frame that shows no sign of a place. */
+export function eventsUnplaced(link: Link, timeline: Timeline): number {
+  const { frames } = link;
+  let index = 0;
+  if (!frames.peek(-1)?.isWhole) {
+    while (index < LOOK_AHEAD && frames.peek(index)?.isWhole === false) index++;
+    // The last few may be junk before a whole frame.
+    return Math.max(0, index - MOST_DAMAGED_IN_JUNK);
   }
-  return LOOK_AHEAD - 4;
+  if (link.framesWithError !== 1) return 0;
+  for (let { l1id, bcid } = link.error; index < LOOK_AHEAD; index++) {
+    const frame = frames.peek(index);
+    const trigger = timeline.at(index);
+    if (!frame?.isWhole || !trigger || flagsOf(link, frame, trigger, index) !== link.flags) break;
+    const error = link.errorOf(frame, trigger);
+    const mayBeOffset = error.l1id === l1id && error.bcid === bcid;
+    if (mayBeOffset || isWorthSearching(link, frame, trigger, link.unplacedFrames + index, l1id)) break;
+    ({ l1id, bcid } = error);
+  }
+  return index;
 }

@@ -100,7 +100,7 @@ export class DescribedKernel extends Kernel {
   }
 
   protected describeOwn(place: number, { index, origin, l1idOffset, otherId, flags }: KernelBoard): void {
-    const row = this.row(place);
+    const row = this.rows[place];
     const { first, layout } = this.formats[index];
     row[BlockLink.Type / 4] = this.types[index];
     row[BlockLink.BlockHeader / 4] = (index << 16) | flags;

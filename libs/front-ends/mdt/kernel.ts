@@ -18,7 +18,7 @@ export class MdtKernel extends Kernel {
   }
 
   protected describeOwn(place: number, { index, flags, isConnected, errors: scanErrors }: KernelBoard): void {
-    const row = this.row(place);
+    const row = this.rows[place];
     const errors = linkErrorsOf(flags, isConnected, scanErrors);
     row[ChamberLink.LinkWord / 4] = linkWord(this.isTransparent ? LINK_FLAGS.transparent : 0, index);
     row[ChamberLink.ErrorWord / 4] = errors === 0 ? 0 : errorWord(errors, 0, index);

@@ -30,7 +30,7 @@ export class SectorLogicKernel extends Kernel {
   }
 
   protected describeOwn(place: number, { index, otherId }: KernelBoard): void {
-    const row = this.row(place);
+    const row = this.rows[place];
     const { table = 0, bits = 0 } = this.decodings.at(index) ?? {};
     row[CellLink.Slid / 4] = otherId ?? this.boards[index].slid ?? 0;
     row[CellLink.Table / 4] = table;
