@@ -75,7 +75,8 @@ export function judge(scenario, fragments) {
   const { triggers } = scenario;
   for (const [event, { ecr, l1id }] of triggers.entries()) {
     const problem = problemOf(scenario, event, fragments[event]);
-    if (problem) throw new Error(`event ${event} (ECR ${ecr}, L1ID ${l1id}): ${problem}. ${scenario.faultsNear(event)}`);
+    if (problem)
+      throw new Error(`event ${event} (ECR ${ecr}, L1ID ${l1id}): ${problem}. ${scenario.faultsNear(event)}`);
   }
   if (fragments.length > triggers.length)
     throw new Error(`${fragments.length} fragments for ${triggers.length}. ${scenario.faultsNear(triggers.length)}`);

@@ -99,7 +99,8 @@ export class Scenario {
   leavesTrace({ board, name, first, length, isLone }) {
     const { kit, triggers, areMostBunchesFilled } = this;
     if (first >= triggers.length || (first === 0 && !kit.hasBcid && board !== TTC)) return false;
-    if (this.linkCount === 1) return kit.isToldAlone(name) && first > 0 && !triggers[first].reset && !triggers[first + 1]?.reset;
+    if (this.linkCount === 1)
+      return kit.isToldAlone(name) && first > 0 && !triggers[first].reset && !triggers[first + 1]?.reset;
     const needsBcid = /^(near|low)L1id$/.test(name) || name in LASTING_FAULTS;
     if (needsBcid && !isLone && !areMostBunchesFilled) return false;
     if (board === TTC && /^(highL1id|ecrCount)$/.test(name)) return first > 1 && triggers[first].l1id !== 0;

@@ -39,7 +39,18 @@ function burstsOf(kit, random, hasTtc, spoil, fill = 'random') {
     const frameWith = ({ boardId, ...ids }) =>
       board === TTC ? ttcFrame({ ...trigger, ...ids }) : kit.frame({ ...trigger, ...ids }, board, boardId, event);
     const frame = frameWith({});
-    return spoil(board, event, { frame, lastFrame: frame, frameWith, trigger, board, event, random, farL1id: kit.farL1id }) ?? frame;
+    return (
+      spoil(board, event, {
+        frame,
+        lastFrame: frame,
+        frameWith,
+        trigger,
+        board,
+        event,
+        random,
+        farL1id: kit.farL1id,
+      }) ?? frame
+    );
   };
   const links = [...(hasTtc ? [TTC] : []), ...range(BOARDS)].map((board) =>
     range(EVENTS).map((event) => frameOf(board, event)),

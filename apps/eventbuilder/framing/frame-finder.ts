@@ -134,7 +134,8 @@ export class FrameFinder {
     const start = ring.offsetOf(position);
     const end = start + Math.min(bytesLeft, format.maxBytes);
     let at = start + 1;
-    while (at + 4 <= end && view.getInt32(at) !== Wire.PadWord && format.scan(view, at, end, probe) === 'noHeader') at++;
+    while (at + 4 <= end && view.getInt32(at) !== Wire.PadWord && format.scan(view, at, end, probe) === 'noHeader')
+      at++;
     return at - start;
   }
 

@@ -10,6 +10,7 @@ import { RecentBytes } from './recent-bytes.js';
 const Field = BUILDER_COUNTERS.link;
 /** The frames that are looked at, and one that has gone. A power of two. */
 const KEPT_FRAMES = 2 * LOOK_AHEAD;
+const NOT_SCOUTED = 1 << 30;
 /** The size of the frames that wait is judged by so many. */
 const SAMPLED_FRAMES = 16;
 
@@ -25,13 +26,13 @@ export class FrameQueue implements FrameSource {
   /** Junk, and damaged or stray frames, since its last frame that was built. */
   unusableBytes = 0;
   private readonly finder: FrameFinder;
-  private readonly frames: FoundFrame[] = [];
+  private readonly frames = Array.from({ length: KEPT_FRAMES }, () => new FoundFrame());
   private first = 1;
   private length = 0;
   /** Finds the frames beyond those that are kept, one at a time. */
   private readonly scout: FrameFinder;
   private readonly scouted = new FoundFrame();
-  private scoutedIndex = Infinity;
+  private scoutedIndex = NOT_SCOUTED;
   private readonly recent: RecentBytes;
   private lastFrameBytes = 0;
   /** The counter that the last frame's bytes went to. */
@@ -105,7 +106,7 @@ export class FrameQueue implements FrameSource {
 
   /** Takes in what has come. A link that has stalled in mid-frame for `stallMs` may never send the rest. */
   refresh(nowMs: number, stallMs: number): void {
-    this.scoutedIndex = Infinity;
+    this.scoutedIndex = NOT_SCOUTED;
     if (this.ring.refresh() > 0) this.lastInputMs = nowMs;
     else if (nowMs - this.lastInputMs >= stallMs && this.unreadBytes > 0 && !this.peek(LOOK_AHEAD - 1))
       this.finder.stopWaiting();
@@ -144,7 +145,7 @@ export class FrameQueue implements FrameSource {
     this.counters[Field.discardedBytes] += this.unreadBytes;
     this.finder.restartAt((this.position = this.ring.end), isBreak);
     this.length = 0;
-    this.scoutedIndex = Infinity;
+    this.scoutedIndex = NOT_SCOUTED;
     if (!isBreak) [this.finder.firstPosition, this.unusableBytes] = [this.position, 0];
   }
 
@@ -184,13 +185,16 @@ export class FrameQueue implements FrameSource {
   }
 
   private slot(index: number): FoundFrame {
-    return (this.frames[(this.first + index) & (KEPT_FRAMES - 1)] ??= new FoundFrame());
+    return this.frames[(this.first + index) & (KEPT_FRAMES - 1)];
   }
 
   private shift(): void {
-    this.first = (this.first + 1) & (KEPT_FRAMES - 1);
-    this.length--;
-    this.scoutedIndex = Infinity;
+    this.scoutedIndex = NOT_SCOUTED;
+    if (--this.length > 0) return void (this.first = (this.first + 1) & (KEPT_FRAMES - 1));
+    // While frames are taken one by one, two slots take turns, and so stay in the cache.
+    const gone = this.slot(0);
+    this.frames[this.first] = this.slot(-1);
+    this.frames[(this.first - 1) & (KEPT_FRAMES - 1)] = gone;
   }
 
   private find(index: number): FoundFrame | undefined {
@@ -207,7 +211,7 @@ export class FrameQueue implements FrameSource {
     }
     while (this.scoutedIndex < index && this.scout.find(this.scouted)) this.scoutedIndex++;
     if (this.scoutedIndex === index) return this.scouted;
-    this.scoutedIndex = Infinity;
+    this.scoutedIndex = NOT_SCOUTED;
     return undefined;
   }
 

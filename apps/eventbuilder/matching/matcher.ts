@@ -31,6 +31,7 @@ export class Matcher {
   trigger: NextTrigger | undefined = undefined;
   /** The rings were lost, and no event has been built since. */
   isAfterLoss = false;
+  private readonly due: NextTrigger = { id: 0, bcid: NONE, known: 0, jump: undefined };
   private readonly vote: Vote;
   private readonly places: PlaceFinder;
   /** Made when it is first needed for a trigger. */
@@ -71,6 +72,7 @@ export class Matcher {
 
   /** The trigger to build, with each link's `givesFrame` and `flags` set. Undefined if there is none, or it must wait. */
   next(): NextTrigger | undefined {
+    if (this.isAllInStep()) return this.trigger;
     for (;;) {
       const progress = this.trigger ? this.placeLinks(this.trigger) : this.settleTrigger();
       if (progress === 'wait') return undefined;
@@ -90,7 +92,7 @@ export class Matcher {
   /** For how many more events the rule would settle the same for the link as in the last, if those in step go on fitting. */
   eventsAlike(link: Link): number {
     const { history, waiting } = this;
-    if (this.trigger || link.isReset || link.hasLostFrame) return 0;
+    if (this.trigger || this.pauses.isAnyBehind || link.isReset || link.hasLostFrame) return 0;
     if (!link.givesFrame) {
       if (link.aheadBy > 0) return link.aheadBy;
       return link.isTtc || waiting.isAwaited(link) || link.frames.peek(0) ? 0 : Infinity;
@@ -120,6 +122,25 @@ export class Matcher {
     for (const link of this.allLinks) link.advance(this.history.count, events);
     this.waiting.noteBuilt(links[0].givesFrame || links[0].aheadBy > 0);
     this.pauses.noteBuilt();
+  }
+
+  /** The usual case: the vote is unanimous, and nothing is left to settle for any link. */
+  private isAllInStep(): boolean {
+    const { links, history, due } = this;
+    if (history.count === 0 || this.isAfterLoss || this.trigger || this.pauses.isAnyBehind) return false;
+    due.id = history.nextId;
+    due.bcid = NONE;
+    due.known = history.known;
+    for (const link of links) {
+      const { head } = link;
+      if (!head || head.isAfterBreak || !link.isTrusted || !link.givesFrame || link.flags !== 0) return false;
+      if (link.isReset || link.hasLostFrame || link.unplacedFrames > 0 || (link.idMask & ~due.known) !== 0)
+        return false;
+      if (due.bcid === NONE) due.bcid = link.bcidOf(head);
+      if (link.lostBefore(head) !== 0 || link.mismatch(head, due) !== 0) return false;
+    }
+    this.trigger = due;
+    return true;
   }
 
   private settleTrigger(): Progress {
@@ -157,8 +178,7 @@ export class Matcher {
   private dropOld(link: Link, present?: NextTrigger): boolean {
     let isAnyDropped = false;
     const isDue = (): boolean => !!present && this.fits(link, present) && !(link.isCatchingUp && link.owed > 0);
-    while (!isDue() && dropOld(link, this.history, this.pauses.builtAtLast, present))
-      isAnyDropped = true;
+    while (!isDue() && dropOld(link, this.history, this.pauses.builtAtLast, present)) isAnyDropped = true;
     if (isAnyDropped) this.waiting.noteLife(link);
     return isAnyDropped;
   }
@@ -227,7 +247,9 @@ export class Matcher {
     const place = isSearched ? this.places.find(link) : undefined;
     if (place === 'wait') return place;
     if (place) return this.moveTo(link, place, trigger);
-    return dropExtra(link, trigger) || (isSearched && link.isTtc && this.followTtc(link, head, trigger)) ? 'again' : 'done';
+    return dropExtra(link, trigger) || (isSearched && link.isTtc && this.followTtc(link, head, trigger))
+      ? 'again'
+      : 'done';
   }
 
   private moveTo(link: Link, { distance, offset, isCertain }: Place, trigger: NextTrigger): Progress {

@@ -24,6 +24,10 @@ export class Pauses {
     private readonly doBcidsShowPlace: (link: Link) => boolean,
   ) {}
 
+  get isAnyBehind(): boolean {
+    return this.behind.length > 0;
+  }
+
   /** Whether frames have kept coming for `linkTimeoutMs`, and no trigger with them. */
   get isOverdue(): boolean {
     return this.waiting.lastInputMs - this.idleSinceMs >= this.waiting.limits.linkTimeoutMs;

@@ -123,7 +123,8 @@ export class PlaceFinder {
     const byBcid = areBcidsVaried ? this.placeByBcid(link, head) : undefined;
     if (byBcid) return byBcid;
     const ahead = link.idError(head, (first.at(0) as TriggerKey).id);
-    if (areBcidsVaried && ahead > 0 && ahead < FEW_AHEAD && !first.at(ahead) && this.waiting.mayWaitFor(link)) return 'wait';
+    if (areBcidsVaried && ahead > 0 && ahead < FEW_AHEAD && !first.at(ahead) && this.waiting.mayWaitFor(link))
+      return 'wait';
 
     const most = Math.max(MANY_FRAMES, link.framesToConfirm);
     const steady = steadyFrames(link, (first.at(0) as TriggerKey).id, most, this.history.hasEcr);
@@ -136,7 +137,8 @@ export class PlaceFinder {
 
     const mayBeFar = (ahead !== 0 || link.hasShortId) && !(isBroken && frames.length < 4);
     const maySearchFar = mayBeFar && link.paidAtEvent < this.history.count + SEARCH_CREDIT;
-    let isWaitWorthwhile = maySearchFar && !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
+    let isWaitWorthwhile =
+      maySearchFar && !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
     for (const timeline of this.leading) {
       const fit = nearestFit(link, frames, timeline, maySearchFar ? Infinity : NEAR);
       if (!fit || fit.frames - Number(fit.hasMisfit) < pace) continue;
@@ -152,7 +154,8 @@ export class PlaceFinder {
       else if (isCertain || this.isLevel(link, fit, timeline)) return { ...fit, isCertain };
     }
     if (isWaitWorthwhile && mayWait) return 'wait';
-    for (const { length } of this.leading) link.paidAtEvent = Math.max(link.paidAtEvent, this.history.count) + 16 * length;
+    for (const { length } of this.leading)
+      link.paidAtEvent = Math.max(link.paidAtEvent, this.history.count) + 16 * length;
     link.hasWaitedInVain ||= frames.length >= FRAMES_TO_CONFIRM;
     return undefined;
   }

@@ -82,7 +82,8 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     const next = mayBeStray && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
     const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
     if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
-    else if ((skipped += skips) >= mostSkipped) return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };
+    else if ((skipped += skips) >= mostSkipped)
+      return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };
     else {
       steady.frames.push((before = frame));
       steady.slots.push(slot);

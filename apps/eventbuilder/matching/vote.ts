@@ -38,7 +38,11 @@ export function hasQuorum(links: readonly Link[], history: History, isOverdue: b
   const near = current.filter((link) => hasNearFrame(link, history));
   const [first] = links;
   if (first.isTtc)
-    return near[0] === first || (current[0] === first && !!first.frames.peek(1)) || near.length >= Math.min(2, (live - 1) / 2 || 1);
+    return (
+      near[0] === first ||
+      (current[0] === first && !!first.frames.peek(1)) ||
+      near.length >= Math.min(2, (live - 1) / 2 || 1)
+    );
   const isSteady = (link: Link): boolean =>
     link.head !== undefined &&
     steadyFrames(link, history.nextId, FRAMES_TO_CONFIRM, history.hasEcr).frames.length === FRAMES_TO_CONFIRM;
