@@ -9,6 +9,7 @@ import type { Input, LinkData } from '../assembly/link-data.js';
 import type { FoundFrame } from '../framing/frame-finder.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { History } from '../matching/triggers.js';
+import { eventsAlike, noteBuiltAlike } from './repeats.js';
 
 export interface KernelRun {
   source: FragmentSource;
@@ -62,26 +63,26 @@ export class KernelDriver {
 
   /** Returns the number of events built. */
   build(batch: Batch, mostEvents: number): number {
-    const events = this.hasEventToRepeat ? this.eventsAlike(mostEvents) : 0;
+    const events = this.hasEventToRepeat ? this.eventsToRepeat(mostEvents) : 0;
     if (events === 0) return 0;
     if (!this.isDescribed) this.describeLinks();
     this.writeJob(batch);
     const built = this.kernel.build(events);
     if (built === 0) return 0;
     this.takeFrames(built);
-    this.matcher.noteBuiltAlike(built);
+    noteBuiltAlike(built, this.matcher, this.history);
     batch.length = ((this.kernel.job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
     batch.events += built;
     if (this.flags !== 0) batch.flaggedEvents += built;
     return built;
   }
 
-  private eventsAlike(most: number): number {
+  private eventsToRepeat(most: number): number {
     let isAnyInStep = false;
     for (const data of this.links) {
       const { link, queue } = inputOf(data);
       if (data.isDisabled || data.isConnected !== queue.isOpen || (data.frame && queue.isAtBreak)) return 0;
-      most = Math.min(most, this.matcher.eventsAlike(link));
+      most = Math.min(most, eventsAlike(link, this.matcher, this.history));
       if (most === 0) return 0;
       if (link.givesFrame && !link.isInStep) most = framesAlike(data, most);
       else if (link.givesFrame && !data.frame) return 0;

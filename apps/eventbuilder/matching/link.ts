@@ -116,6 +116,26 @@ export class Link {
     return this.isInStep && !this.isInDoubt && this.offset === NO_OFFSET;
   }
 
+  /** Those of its frames that fit. */
+  get flagsInStep(): number {
+    const { offset } = this;
+    const flags = (offset.l1id === 0 ? 0 : Flag.L1idMismatch) | (offset.bcid === 0 ? 0 : Flag.BcidMismatch);
+    return flags | (this.isInDoubt && offset.l1id === 0 ? Flag.Corrupt : 0);
+  }
+
+  /** Whether it gave the last event a frame in step, and a next one that fits would change nothing. */
+  isSettled(knownBits: number): boolean {
+    if (!this.givesFrame || !this.isInStep || this.isReset || this.hasLostFrame || this.unplacedFrames > 0)
+      return false;
+    return this.flags === this.flagsInStep && (this.idMask & ~knownBits) === 0;
+  }
+
+  /** Whether its next frame is the trigger's. */
+  fits(trigger: TriggerKey): boolean {
+    const { head } = this;
+    return head !== undefined && this.lostBefore(head) === 0 && this.mismatch(head, trigger) === 0;
+  }
+
   /** By how much the frame's id is above `id`, the shorter way round. */
   idError(frame: FrameKey, id: number): number {
     return signed(frame.l1id - this.origin - id, this.idMask);
@@ -160,6 +180,13 @@ export class Link {
     this.aheadBy = distance;
     this.nextCount = this.head?.count ?? NONE;
     this.clearFaults();
+  }
+
+  /** It has no whole frame for the trigger. A link without ids goes on by order, but can never confirm its place. */
+  loseStep(): void {
+    this.isInStep = this.hasNoIds;
+    this.isInDoubt ||= this.hasNoIds;
+    this.framesWithError = 0;
   }
 
   /** `sign` says what suggests that its counter has slipped. */

@@ -5,6 +5,10 @@ import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, signed } from './link.js';
 import { FAR_ECRS, steadyFrames, triggersBetween } from './steady.js';
 import { afterEcr, type History, MOST_EMPTY_EVENTS, type NextTrigger, type TriggerKey } from './triggers.js';
+import { boardsMaskOf } from './upper-bits.js';
+
+/** A guess at fewer bits than these would let a short loss pass for a correction. */
+const LOW_BITS = 0xfff;
 
 /** The trigger of some links' next frames. */
 interface Proposal extends TriggerKey {
@@ -152,8 +156,8 @@ function follow(chosen: Proposal, links: readonly Link[], history: History, isAf
     }
   }
   // The bits that only one frame has given are a guess until the next bears them out.
-  const boardsMask = links.reduce((mask, link) => (link.isTtc ? mask : mask | link.idMask), 0);
-  const known = history.count === 0 && chosen.links[0].isTtc && chosen.frames === 1 ? boardsMask : chosen.known;
+  const isLoneTtcFrame = history.count === 0 && chosen.links[0].isTtc && chosen.frames === 1;
+  const known = isLoneTtcFrame ? boardsMaskOf(links) | LOW_BITS : chosen.known;
   if (isJump) return { id, bcid, known, jump: Math.max(0, skipped) };
   if (skipped > 0) return { id: history.idAfter(id, -skipped), bcid: NONE, known, jump: undefined };
   const trigger = { id, bcid, known, jump: undefined };

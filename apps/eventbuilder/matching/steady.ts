@@ -52,6 +52,12 @@ export function skippedBetween(link: Link, before: Ids, frame: Ids, hasEcr: bool
   return skipped <= (link.round > 1 << 12 ? 16 * NEAR : NEAR) ? skipped : Infinity;
 }
 
+/** Whether the link's second frame, if that has come, goes on from its first. */
+export function isBorneOut(link: Link, hasEcr: boolean): boolean {
+  const next = link.frames.peek(1);
+  return !next?.isWhole || !next.hasIds || skippedBetween(link, link.head as FrameKey, next, hasEcr) < Infinity;
+}
+
 /** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;

@@ -1,14 +1,14 @@
 /** While a link has no place, one of its frames goes into each event, flagged. */
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import { MOST_DAMAGED_IN_JUNK } from './dropping.js';
 import { type FrameKey, LOOK_AHEAD } from './frames.js';
 import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET, type Offset } from './link.js';
-import type { Timeline } from './timeline.js';
+import { steadyFrames } from './steady.js';
 import type { TriggerKey } from './triggers.js';
 
 /** Steady frames that had no place are looked at again ever more seldom, but at least once in so many. */
 const LONGEST_UNSEARCHED = 1 << 14;
+const MOST_FRAMES_TO_CONFIRM = (3 * LOOK_AHEAD) / 4;
 
 /** The flags of a whole frame in the event of a trigger. */
 export function flagsOf(link: Link, frame: FrameKey, trigger: TriggerKey, index = 0): number {
@@ -50,8 +50,16 @@ export function takeOffset(link: Link, offset: Offset): void {
   link.confirm(0, offset);
 }
 
+/** Ids that go back and then rise steadily may have a stuck bit, which must not fool the rule for long. */
+function askMoreIfGoneBack(link: Link, frame: FrameKey, id: number, hasEcr: boolean): void {
+  if (link.idError(frame, id + link.offset.l1id) >= -1) return;
+  if (steadyFrames(link, id, link.framesToConfirm, hasEcr).frames.length === link.framesToConfirm)
+    link.framesToConfirm = Math.min(2 * link.framesToConfirm, MOST_FRAMES_TO_CONFIRM);
+}
+
 /** Its next frame, which is whole, goes with the trigger. Frames that keep pace at a steady offset are in step at that. */
-export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey): void {
+export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey, hasEcr: boolean): void {
+  if (link.isInStep) askMoreIfGoneBack(link, frame, trigger.id, hasEcr);
   const error = frame.hasIds ? link.errorOf(frame, trigger) : NO_OFFSET;
   const isSame = error.l1id === link.error.l1id && error.bcid === link.error.bcid;
   link.flags = flagsOf(link, frame, trigger);
@@ -71,26 +79,4 @@ export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey): 
     );
     link.isInDoubt = true;
   }
-}
-
-/** For how many more events the link is sure to do as in the last: to give a frame that shows no sign of a place. */
-export function eventsUnplaced(link: Link, timeline: Timeline): number {
-  const { frames } = link;
-  let index = 0;
-  if (!frames.peek(-1)?.isWhole) {
-    while (index < LOOK_AHEAD && frames.peek(index)?.isWhole === false) index++;
-    // The last few may be junk before a whole frame.
-    return Math.max(0, index - MOST_DAMAGED_IN_JUNK);
-  }
-  if (link.framesWithError !== 1) return 0;
-  for (let { l1id, bcid } = link.error; index < LOOK_AHEAD; index++) {
-    const frame = frames.peek(index);
-    const trigger = timeline.at(index);
-    if (!frame?.isWhole || !trigger || flagsOf(link, frame, trigger, index) !== link.flags) break;
-    const error = link.errorOf(frame, trigger);
-    const mayBeOffset = error.l1id === l1id && error.bcid === bcid;
-    if (mayBeOffset || isWorthSearching(link, frame, trigger, link.unplacedFrames + index, l1id)) break;
-    ({ l1id, bcid } = error);
-  }
-  return index;
 }

@@ -3,7 +3,7 @@ import { Standing } from '../../../libs/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
-import { FAR_ECRS, skippedBetween, steadyFrames } from './steady.js';
+import { FAR_ECRS, isBorneOut, steadyFrames } from './steady.js';
 import { afterEcr, type History, NEAR, type NextTrigger } from './triggers.js';
 
 /** A link that owes more frames than this may be sending those. */
@@ -47,12 +47,6 @@ export function hasQuorum(links: readonly Link[], history: History, isOverdue: b
     link.head !== undefined &&
     steadyFrames(link, history.nextId, FRAMES_TO_CONFIRM, history.hasEcr).frames.length === FRAMES_TO_CONFIRM;
   return near.length > 0 || current.some(isSteady);
-}
-
-/** Whether the link's second frame, if that has come, goes on from its first. */
-export function isBorneOut(link: Link, hasEcr: boolean): boolean {
-  const next = link.frames.peek(1);
-  return !next?.isWhole || !next.hasIds || skippedBetween(link, link.head as FrameKey, next, hasEcr) < Infinity;
 }
 
 export class Vote {
