@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { KITS } from './kits.js';
 import { simulate } from './simulation.js';
 
-const SEEDS = 40;
+const SEEDS = 60;
 
 describe.each(KITS)('the simulation of $name', (kit) => {
   const { seeds = SEEDS } = kit;

@@ -2,7 +2,9 @@
 import { expect, test } from 'vitest';
 import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
 import { startingCounters } from '#dist/apps/eventbuilder/starting-counters.js';
-import { L1ID, MISSING } from '../support/spec.js';
+import { CoreRig } from '../support/core-rig.js';
+import { ADC, adcFrame, blocksOf } from '../support/described-boards.js';
+import { L1ID, MISSING, SOURCE_ID } from '../support/spec.js';
 import { playMarkedRun, range } from '../support/marked-run.js';
 
 test.each([
@@ -40,4 +42,39 @@ test.each([
   );
   expect(run).toMatchObject({ events: 1000, misplaced: [], flagged: range(600, 100) });
   expect(run.fragments[699].status[0]).toBe(MISSING);
+});
+
+const NEXT_BUILDERS = {
+  'the builder restarts': { runNumber: 77, resume: 'withRings' },
+  'the series begins its next run': { runNumber: 78, followsOn: true },
+};
+
+/** The boards are set up before trigger 100, and the second loses the frame of trigger `lost`. */
+test.each(
+  Object.keys(NEXT_BUILDERS).flatMap((what) =>
+    [100, 101, 120].flatMap((at) => [at, at + 1, 150].filter((lost) => lost > 100).map((lost) => [what, at, lost])),
+  ),
+)('boards with `first: any` keep their places after a set-up, if %s at %i and frame %i is lost', (what, at, lost) => {
+  const boardTypes = { any: { ...ADC, eventId: { at: 8, first: 'any' } } };
+  const rig = new CoreRig({ sourceId: SOURCE_ID, boardTypes, kinds: ['any', 'any', 'any'], hasTtc: false });
+  for (const trigger of range(300)) {
+    if (trigger === 100) rig.pause().builder.beginAgain([0, 1, 2]);
+    if (trigger === at) {
+      rig.builder.checkpoint();
+      rig.counters.set(startingCounters(rig.counters, NEXT_BUILDERS[what], rig.rings));
+      rig.builder = new EventBuilder(rig.parts, rig.counters);
+    }
+    const numberOf = (board) => trigger + (trigger < 100 ? 500 * board : 7000 - 900 * board);
+    const frames = range(3).map((board) =>
+      board === 1 && trigger === lost ? [] : [adcFrame(numberOf(board), [trigger])],
+    );
+    rig.feed(frames).wait(10);
+  }
+  const events = rig.pause().fragments.map(({ payload, status }) => ({
+    flags: status[0],
+    triggers: blocksOf(payload).flatMap(({ frame }) => (frame.length > 0 ? frame.readUInt16BE(12) : [])),
+  }));
+  const eventOf = (trigger) =>
+    trigger === lost ? { flags: MISSING, triggers: [lost, lost] } : { flags: 0, triggers: Array(3).fill(trigger) };
+  expect(events).toEqual(range(300).map(eventOf));
 });

@@ -8,6 +8,7 @@ import { CoreRig, RUN } from '../support/core-rig.js';
 import { ADC, HUL, adcFrame, hulFrame } from '../support/described-boards.js';
 import { SOURCE_ID, parseRobs, seeded } from '../support/spec.js';
 
+const DRAINING = 1;
 const boardTypes = {
   adc: ADC,
   hul: HUL,
@@ -92,4 +93,26 @@ test('a capture keeps the pause that shows a board to be in step again', async (
     rig.feed([[FRAME_OF.any(number)], [adcFrame(number)], [adcFrame(number)]]).wait(number === 3 ? 1000 : 10);
   expect(rig.fragments.flatMap(({ status, l1id }) => (status[0] === 0 ? [] : [l1id]))).toEqual([0, 1, 2, 3]);
   await expectSameReplay();
+});
+
+test('the capture of a builder that waited less than this one replays to its end', async () => {
+  const rig = rigOf(['adc', 'adc']);
+  const directory = tempFolder();
+  const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
+  const observer = writer.watching({ phase: DRAINING, removedLinks: [], isWatchingClock: true });
+  // The second board falls silent for more than a ring of frames, and again just before the end. The record has no time pass.
+  for (let number = 0; number < 9000; number++) {
+    rig.writers[0].write(adcFrame(number));
+    if (number < 100 || (number >= 8000 && number < 8990)) rig.writers[1].write(adcFrame(number));
+    if (number % 10 < 9) continue;
+    rig.nowMs += 10;
+    rig.step();
+    observer.observe(rig.batch, 0);
+  }
+  writer.close();
+  const [replay] = Replay.allIn(directory, false);
+  const flags = [];
+  for (const batch of replay.batches(await kindOf(replay.config), rig.parts.log))
+    flags.push(...parseRobs(batch.words.subarray(0, batch.length)).map(({ status }) => status[0]));
+  expect([flags.length, flags.filter(Boolean).length, replay.isCutShort]).toEqual([9000, 7910, false]);
 });

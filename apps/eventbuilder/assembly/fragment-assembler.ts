@@ -41,7 +41,7 @@ function writeDefaultStatus({ boards, trigger }: MatchedEvent, status: WordList)
   status.push(trigger.orbit);
 }
 
-/** Writes the ROB fragment of an event that the slow path has matched. */
+/** Writes the ROB fragment of an event that the matching has settled. */
 export class FragmentAssembler {
   private readonly payload: BoundedWords;
   private readonly status = new BoundedWords(MAX_STATUS_WORDS);

@@ -15,6 +15,7 @@ import { SharedRingMemory } from '../../../libs/ring/shared-memory.js';
 import type { Batch } from '../assembly/batch.js';
 import { BuilderParts } from '../core/builder-parts.js';
 import { EventBuilder } from '../core/event-builder.js';
+import { Phase } from '../matching/waiting.js';
 import {
   CAPTURE_VERSION,
   type CaptureManifest,
@@ -30,6 +31,7 @@ import {
 } from './capture-format.js';
 
 const Field = BUILDER_COUNTERS.app;
+const TICK_MS = 10;
 
 interface ReplayedLink {
   link: number;
@@ -106,8 +108,29 @@ export class Replay {
     const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
     batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);
+    let [nowMs, addedMs] = [0, 0];
+
+    function* build(): Generator<Batch> {
+      batch.clear();
+      if (builder.step(batch, nowMs + addedMs) > 0) yield batch;
+      for (const { link, reader } of links)
+        reader.release(BUILDER_COUNTERS.row(counters, link)[BUILDER_COUNTERS.link.position]);
+    }
+
+    // The builder of an earlier release may have gone on where this one waits. Its time must pass all the same.
+    const mostWaitMs = 4 * config.linkTimeoutMs;
+    function* waitWhile(isBehind: () => boolean): Generator<Batch> {
+      for (let waitedMs = 0; waitedMs < mostWaitMs && isBehind(); waitedMs += TICK_MS) {
+        addedMs += TICK_MS;
+        yield* build();
+        if (batch.events > 0) waitedMs = 0;
+      }
+    }
+
     try {
       while (counters[Field.events] < this.lastEvent && readSync(steps, step) === step.byteLength) {
+        const sizeAt = (place: number): number => step[linkAt(place, this.manifest.version)];
+        yield* waitWhile(() => links.some((link, place) => sizeAt(place) > roomOf(link)));
         this.isCutShort = !links.every((link, place) => this.follow(link, step, place));
         if (this.isCutShort) return;
         const listed = this.enabledLinks.filter((link) => step[StepField.Removed + (link >> 5)] & (1 << link));
@@ -115,11 +138,13 @@ export class Replay {
         if (step[StepField.Phase] < 0) continue;
         builder.enter(step[StepField.Phase]);
         builder.setRemovedLinks(listed);
-        batch.clear();
-        if (builder.step(batch, step[StepField.NowMs]) > 0) yield batch;
-        for (const { link, reader } of links)
-          reader.release(BUILDER_COUNTERS.row(counters, link)[BUILDER_COUNTERS.link.position]);
+        nowMs = step[StepField.NowMs];
+        yield* build();
       }
+      const hasEnded = builder.phase !== Phase.Running || Number.isFinite(this.lastEvent);
+      yield* waitWhile(
+        () => hasEnded && counters[Field.events] < this.lastEvent && (builder.isWaiting || batch.events > 0),
+      );
       this.isCutShort = Number.isFinite(this.lastEvent) && counters[Field.events] < this.lastEvent;
     } finally {
       for (const file of [steps, ...links.map(({ file }) => file)]) closeSync(file);
@@ -163,10 +188,15 @@ export class Replay {
   }
 }
 
-/** Puts one record's bytes of a link into its ring. Returns false if the capture does not have them. */
-function feed({ writer, file }: ReplayedLink, sizeBytes: number): boolean {
+function roomOf({ writer }: ReplayedLink): number {
   writer.refresh();
-  if (sizeBytes < 0 || sizeBytes > writer.capacityBytes - writer.usedBytes) return false;
+  return writer.capacityBytes - writer.usedBytes;
+}
+
+/** Puts one record's bytes of a link into its ring. Returns false if the capture does not have them. */
+function feed(link: ReplayedLink, sizeBytes: number): boolean {
+  const { writer, file } = link;
+  if (sizeBytes < 0 || sizeBytes > roomOf(link)) return false;
   for (let left = sizeBytes; left > 0;) {
     const got = readSync(file, writer.nextView(left));
     if (got === 0) return false;

@@ -1,7 +1,7 @@
 /** For how long the rule would do as it did in the last event. That is what a kernel may build. */
 import { MOST_DAMAGED_IN_JUNK } from '../matching/dropping.js';
 import { LOOK_AHEAD } from '../matching/frames.js';
-import { FRAMES_LOOKED_AT, type Link } from '../matching/link.js';
+import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link } from '../matching/link.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { Timeline } from '../matching/timeline.js';
 import { type History, NEAR } from '../matching/triggers.js';
@@ -16,14 +16,16 @@ function eventsUnplaced(link: Link, timeline: Timeline): number {
     // The last few may be junk before a whole frame.
     return Math.max(0, index - MOST_DAMAGED_IN_JUNK);
   }
-  if (link.framesWithError !== 1) return 0;
+  // A few frames with the same error may become an offset. More than that are of no use, as on the TTC link.
+  const isErrorSteady = link.framesWithError > FRAMES_TO_CONFIRM;
+  if (link.framesWithError !== 1 && !isErrorSteady) return 0;
   for (let { l1id, bcid } = link.error; index < LOOK_AHEAD; index++) {
     const frame = frames.peek(index);
     const trigger = timeline.at(index);
     if (!frame?.isWhole || !trigger || flagsOf(link, frame, trigger, index) !== link.flags) break;
     const error = link.errorOf(frame, trigger);
-    const mayBeOffset = error.l1id === l1id && error.bcid === bcid;
-    if (mayBeOffset || isWorthSearching(link, frame, trigger, link.unplacedFrames + index, l1id)) break;
+    if ((error.l1id === l1id && error.bcid === bcid) !== isErrorSteady) break;
+    if (isWorthSearching(link, frame, trigger, link.unplacedFrames + index, l1id)) break;
     ({ l1id, bcid } = error);
   }
   return index;
