@@ -1,4 +1,5 @@
 /** For how long the rule would do as it did in the last event. That is what a kernel may build. */
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { MOST_DAMAGED_IN_JUNK } from '../matching/dropping.js';
 import { LOOK_AHEAD } from '../matching/frames.js';
 import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link } from '../matching/link.js';
@@ -23,6 +24,7 @@ function eventsUnplaced(link: Link, timeline: Timeline): number {
     const frame = frames.peek(index);
     const trigger = timeline.at(index);
     if (!frame?.isWhole || !trigger || flagsOf(link, frame, trigger, index) !== link.flags) break;
+    if (l1idOf(trigger.id) === 0) break;
     const error = link.errorOf(frame, trigger);
     if ((error.l1id === l1id && error.bcid === bcid) !== isErrorSteady) break;
     if (isWorthSearching(link, frame, trigger, link.unplacedFrames + index, l1id)) break;

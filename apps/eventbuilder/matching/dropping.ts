@@ -16,7 +16,8 @@ function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): 
 function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
   if (link.owed === 0 || link.lostBefore(frame) !== 0 || !isOfBuilt(link, frame, history, link.owed)) return false;
   // After half a round of its id, a frame of the present can look the same. But those do not come in a burst.
-  return 2 * link.owed < link.round || link.isCatchingUp || 2 * link.frames.waitingFrames >= link.round;
+  const round = ((link.idMask & history.known) >>> 0) + 1;
+  return 2 * link.owed < round || link.isCatchingUp || 2 * link.frames.waitingFrames >= round;
 }
 
 /** Drops the link's first frame as that of the built trigger with this age. */

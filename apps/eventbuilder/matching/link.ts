@@ -65,6 +65,8 @@ export class Link {
   lag = 0;
   /** If not 0, its counter may have slipped by this much, so that its ids alone cannot confirm a place. */
   suspectedSlip = 0;
+  /** When it was last seen not to have got as far as the others, or further. */
+  unlevelMs = 0;
   framesToConfirm = FRAMES_TO_CONFIRM;
   /** How many of its frames in a row had no place, and how many of the last of those had the same error. */
   unplacedFrames = 0;

@@ -235,6 +235,7 @@ export class Matcher {
   private doBcidsShowPlace(link: Link): boolean {
     const { history } = this;
     const present = this.trigger ?? { id: history.nextId, bcid: NONE, known: history.known };
-    return link.hasBcid && this.places.lookAhead(present).areBcidsVaried;
+    const isChecked = link.hasBcid && this.links.some((other) => other !== link && other.hasBcid);
+    return isChecked && this.places.lookAhead(present).areBcidsVaried;
   }
 }

@@ -17,6 +17,8 @@ interface Proposal extends TriggerKey {
   skipped: number;
   /** The fewest steady frames that one of the links has. */
   frames: number;
+  /** Its id is known in full, although its links have only the low bits. */
+  isExact?: boolean;
 }
 
 export interface Circumstances {
@@ -31,12 +33,19 @@ export interface Circumstances {
 /** `hold`: one frame alone cannot be believed, however long the next one takes. `again`: frames were dropped. */
 export type Outcome = NextTrigger | 'wait' | 'hold' | 'again';
 
+/** At the start of a run: a short id of 0 is the number 0 itself, if the board's count is 0 too. */
+function isAtFirst(link: Link, hasEcr: boolean): boolean {
+  const head = link.head as FrameKey;
+  return !hasEcr && link.countMask !== 0 && head.count === 0 && link.idError(head, 0) === 0;
+}
+
 /** Where the link's next frame lies, by the shortest way from the last trigger. */
 function proposalOf(link: Link, head: FrameKey, history: History, frames: number): Proposal {
   const { nextId, hasEcr } = history;
   const own = (head.l1id - link.origin - link.offset.l1id) & link.idMask;
   const common = { links: [link], bcid: link.bcidOf(head), known: history.known | link.idMask, frames };
-  if (history.count === 0) return { ...common, id: own, skipped: 0 };
+  if (history.count === 0)
+    return { ...common, id: own, skipped: 0, ...(isAtFirst(link, hasEcr) && { known: -1, isExact: true }) };
   if (link.isTtc) {
     const ecrs = ecrsBetween(nextId, own);
     const skipped = ecrs === 0 ? signed(own - nextId, L1ID_MASK) : ecrs < FAR_ECRS ? l1idOf(own) : -Infinity;
@@ -53,20 +62,23 @@ function proposalOf(link: Link, head: FrameKey, history: History, frames: number
   return { ...common, id: (nextId & ~link.idMask) | own, skipped };
 }
 
+/** Whether a proposal of one link is of the same trigger as another, whose ids are at least as wide. */
+function agrees(own: Proposal, other: Proposal): boolean {
+  const [link] = own.links;
+  const head = link.head as FrameKey;
+  if (link.mismatch(head, other) !== 0) return false;
+  // A count tells the rounds of a short id apart.
+  if (link.lostBefore(head) > 0 && other.skipped >= 0) return other.skipped === own.skipped;
+  return !own.isExact || own.id === other.id;
+}
+
 /** Joins those of the same trigger. The links with the widest ids come first, and so give a proposal its id. */
 function join(proposals: Proposal[]): Proposal[] {
   const joined: Proposal[] = [];
   for (const proposal of proposals.toSorted((a, b) => b.links[0].round - a.links[0].round)) {
-    const [link] = proposal.links;
-    const agrees = (other: Proposal): boolean =>
-      link.mismatch(link.head as FrameKey, other) === 0 &&
-      (link.countMask === 0 ||
-        other.skipped < 0 ||
-        other.skipped === proposal.skipped ||
-        link.lostBefore(link.head as FrameKey) <= 0);
-    const same = joined.find(agrees);
+    const same = joined.find((other) => agrees(proposal, other));
     if (!same) joined.push(proposal);
-    else Object.assign(same, { links: [...same.links, link], frames: Math.min(same.frames, proposal.frames) });
+    else [same.links, same.frames] = [[...same.links, ...proposal.links], Math.min(same.frames, proposal.frames)];
   }
   return joined;
 }

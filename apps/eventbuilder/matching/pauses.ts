@@ -63,14 +63,14 @@ export class Pauses {
     for (const link of waiting.links) {
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
       if (link.frames.fill > this.busyFill && (isLongIdle || link.unplacedFrames > 0)) this.dropAll(link);
-      else if (!isPaused || link.isTtc || link.hasNoIds || this.history.count === 0) continue;
+      else if (!isPaused || link.hasNoIds || this.history.count === 0) continue;
       else if (link.frames.peek(0)) this.noteLeftOver(link);
       else this.noteDry(link);
     }
   }
 
   private noteLeftOver(link: Link): void {
-    if (this.doBcidsShowPlace(link) || link.standing !== Standing.Live) return;
+    if (link.isTtc || this.doBcidsShowPlace(link) || link.standing !== Standing.Live) return;
     if (link.isTrusted && hasNearFrame(link, this.history))
       return link.doubt('it has sent frames long before their triggers, so its counter may be ahead');
     if (link.isInStep && link.offset.l1id === 0 && hasNearFrame(link, this.history)) return;

@@ -91,10 +91,11 @@ export class PlaceFinder {
       if (!fit || fit.frames - Number(fit.hasMisfit) < pace) continue;
       if (fit.frames === pace && !isBroken && mayWait) return 'wait';
       const isByBcids = needed === FEW_FRAMES && fit.bcids >= Math.min(FEW_FRAMES, fit.frames);
-      const isCertain = isByBcids || (timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId));
+      const isAtEcr = timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId);
       const isEnough = fit.frames >= (isByBcids ? FEW_FRAMES : link.framesToConfirm);
       if (!isEnough && !this.isAllThereIs(link, steady, fit, timeline, mayWait)) mayImprove = true;
-      else if (isCertain || this.isLevel(link, fit, timeline)) return { ...fit, isCertain };
+      else if (isByBcids || this.isLevel(link, fit, timeline, isAtEcr))
+        return { ...fit, isCertain: isByBcids || isAtEcr };
     }
     if (mayImprove && mayWait) return 'wait';
     for (const { length } of this.leading)
@@ -134,21 +135,26 @@ export class PlaceFinder {
 
   /**
    * Where BCIDs do not tell, a counter that has slipped looks just like frames that are lost or late. But then the link
-   * seems to have got further than the others, or less far. A large slip shows at once, and a small one at a pause.
+   * seems to have got further than the others, or less far. A large slip shows at once. A small one shows at a
+   * pause or, at a low rate, in the gaps between the triggers of as long a time.
    */
-  private isLevel(link: Link, { distance, offset }: Fit, timeline: Timeline): boolean {
+  private isLevel(link: Link, { distance, offset }: Fit, timeline: Timeline, isAtEcr: boolean): boolean {
     const head = link.head as FrameKey;
     const lost = link.lostBefore(head);
     const skipped = distance + link.owed - lost;
     const isFarAhead = distance > 0 && skipped > Math.min(NEAR, link.round / 2);
     const isRepeating = distance < -link.owed && !(lost === -1 && distance === -1);
-    const slip = Math.max(link.suspectedSlip, isRepeating ? -distance : 0, Number(lost < -1));
+    const suspectedSlip = isAtEcr ? 0 : link.suspectedSlip;
+    const slip = Math.max(suspectedSlip, isRepeating ? -distance : 0, Number(lost < -1));
     if (offset.l1id !== 0 || (!isFarAhead && slip === 0)) return true;
 
     const own = this.ownTimeline.begin({ ...(timeline.at(distance) as TriggerKey) }, link);
-    const lead = own.restOfPeriod(0) - timeline.restOfPeriod(distance);
+    const lead = own.countFrom(0) - timeline.countFrom(distance);
     if (slip === 0) return 2 * lead < distance;
     const size = Math.max(slip, distance);
-    return size > NEAR ? 2 * Math.abs(lead) < size : lead === 0 && this.waiting.isPaused;
+    if (size > NEAR) return 2 * Math.abs(lead) < size;
+    const { isPaused, isBetweenTriggers, nowMs, sinceMs, briefMs } = this.waiting;
+    if (isBetweenTriggers && lead !== 0) link.unlevelMs = nowMs;
+    return lead === 0 && (isPaused || (isBetweenTriggers && nowMs - Math.max(sinceMs, link.unlevelMs) >= briefMs));
   }
 }

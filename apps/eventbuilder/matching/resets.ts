@@ -59,7 +59,8 @@ export function takeUpReset(link: Link, { id }: TriggerKey, history: History, ha
     return;
   }
   if (link.startsAnywhere) {
-    link.origin = (frame.l1id - id) | 0;
+    // If it has a backlog it was stalled, and its first frame is that of the first trigger which it has missed.
+    link.origin = (frame.l1id - id + (link.frames.waitingFrames > link.owed / 2 + 1 ? link.owed : 0)) | 0;
     link.isInDoubt = hasOthers && (missed > 0 || frame.isAfterBreak);
     return;
   }

@@ -1,4 +1,4 @@
-import { ecrCountOf, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import { L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { NONE } from './frames.js';
 import type { Link } from './link.js';
 import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
@@ -57,14 +57,10 @@ export class Timeline {
     return before !== undefined && trigger !== undefined && this.history.isEcr(before, trigger.id);
   }
 
-  /** How many known triggers there are from that one on, up to the next ECR. */
-  restOfPeriod(distance: number): number {
-    const ecrCount = ecrCountOf((this.at(distance) as TriggerKey).id);
-    const isInPeriod = (trigger?: TriggerKey): boolean =>
-      trigger !== undefined && (!this.history.hasEcr || ecrCountOf(trigger.id) === ecrCount);
-    let end = distance;
-    while (isInPeriod(this.at(end))) end++;
-    return end - distance;
+  /** How many known triggers there are from that one on. */
+  countFrom(distance: number): number {
+    while (this.extend());
+    return this.length - distance;
   }
 
   /** Whether most bunches are filled, so that a BCID tells a trigger from those around it. */

@@ -1,5 +1,6 @@
 /** While a link has no place, one of its frames goes into each event, flagged. */
 import { Flag } from '../../../libs/formats/rod.js';
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import { type FrameKey, LOOK_AHEAD } from './frames.js';
 import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET, type Offset } from './link.js';
@@ -18,7 +19,7 @@ export function flagsOf(link: Link, frame: FrameKey, trigger: TriggerKey, index 
 
 /**
  * Whether to look for the place of a whole frame, which comes after `count` that had none, and after one whose id was off
- * by `lastError`. Once those are a few, it must fit or go on from the last. That keeps the cost for each event small.
+ * by `lastError`. Once those are a few, it must fit, be the first after an ECR, or go on from the last. That keeps the cost for each event small.
  */
 export function isWorthSearching(
   link: Link,
@@ -29,9 +30,10 @@ export function isWorthSearching(
 ): boolean {
   if (count < FRAMES_LOOKED_AT || link.mismatch(frame, trigger, NO_OFFSET) === 0) return true;
   if (link.offset !== NO_OFFSET && link.mismatch(frame, trigger) === 0) return true;
+  if (!link.hasShortId && l1idOf(link.idError(frame, 0)) === 0) return true;
   if (link.errorOf(frame, trigger).l1id !== lastError) return false;
   const isDue = (count & (count - 1)) === 0 || count % LONGEST_UNSEARCHED === 0;
-  return !link.hasWaitedInVain || isDue || link.idError(frame, 0) === 0;
+  return !link.hasWaitedInVain || isDue;
 }
 
 function reportOffset(link: Link, { l1id, bcid }: Offset): void {
@@ -57,9 +59,16 @@ function askMoreIfGoneBack(link: Link, frame: FrameKey, id: number, hasEcr: bool
     link.framesToConfirm = Math.min(2 * link.framesToConfirm, MOST_FRAMES_TO_CONFIRM);
 }
 
+/** An ECR gives the link a new chance. But a short id that does not take it with the others has most likely slipped. */
+function noteMissedEcr(link: Link): void {
+  link.hasWaitedInVain = false;
+  if (link.hasShortId) link.suspectedSlip ||= 1;
+}
+
 /** Its next frame, which is whole, goes with the trigger. Frames that keep pace at a steady offset are in step at that. */
 export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey, hasEcr: boolean): void {
   if (link.isInStep) askMoreIfGoneBack(link, frame, trigger.id, hasEcr);
+  if (hasEcr && l1idOf(trigger.id) === 0) noteMissedEcr(link);
   const error = frame.hasIds ? link.errorOf(frame, trigger) : NO_OFFSET;
   const isSame = error.l1id === link.error.l1id && error.bcid === link.error.bcid;
   link.flags = flagsOf(link, frame, trigger);

@@ -3,7 +3,7 @@ import { Flag } from '../../../libs/formats/rod.js';
 import { ecrsBetween, followsDirectly, l1idDistance } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
-import { isBorneOut, isResetBetween, steadyFrames } from './steady.js';
+import { FAR_ECRS, isBorneOut, isResetBetween, steadyFrames } from './steady.js';
 import type { History, NextTrigger } from './triggers.js';
 
 export const boardsMaskOf = (links: readonly Link[]): number =>
@@ -38,7 +38,7 @@ export function followTtc(ttc: Link, trigger: NextTrigger, links: readonly Link[
   const head = ttc.head as FrameKey;
   if (!ttc.isTtc || ttc.mismatch(head, trigger) !== Flag.L1idMismatch) return false;
   const id = head.l1id | 0;
-  const isEcr = history.count > 0 && followsDirectly(history.lastId, id);
+  const isEcr = history.count > 0 && followsDirectly(history.lastId, id) && ecrsBetween(history.lastId, id) < FAR_ECRS;
   if (!isEcr && ((id - trigger.id) & boardsMaskOf(links)) !== 0) return false;
   const { frames, isBroken } = steadyFrames(ttc, trigger.id, FRAMES_TO_CONFIRM, true);
   // Any id seems to rise into an ECR.

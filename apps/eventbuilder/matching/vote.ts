@@ -6,7 +6,7 @@ import { FRAMES_TO_CONFIRM, type Link } from './link.js';
 import { FAR_ECRS, isBorneOut, steadyFrames } from './steady.js';
 import { afterEcr, type History, NEAR, type NextTrigger } from './triggers.js';
 
-/** A link that owes more frames than this may be sending those. */
+/** A TTC link that owes more frames than this may be sending those. */
 const FEW_OWED = 3;
 
 /** Whether one of the link's first frames is of a trigger that is about due. */
@@ -23,8 +23,8 @@ export function hasNearFrame(link: Link, history: History): boolean {
 
 /**
  * Whether enough links tell of a trigger to wait for the others, and then to build it without them.
- * So a board that babbles makes no events, and gets no healthy link dropped. Nor does one that delivers a backlog late,
- * unless that `isOverdue`: it has gone on sending for longer than a link may be silent.
+ * So a board that babbles makes no events, and gets no healthy link dropped. Nor does one that is not trusted,
+ * which may be delivering a backlog, unless it `isOverdue`: it has gone on sending for longer than a link may be silent.
  */
 export function hasQuorum(links: readonly Link[], history: History, isOverdue: boolean): boolean {
   let [live, sending] = [0, 0];
@@ -34,7 +34,7 @@ export function hasQuorum(links: readonly Link[], history: History, isOverdue: b
     if (hasFrame) sending++;
   }
   if (sending === 0 || 2 * sending > live) return sending > 0;
-  const current = links.filter(({ owed }) => isOverdue || owed <= FEW_OWED);
+  const current = links.filter((link) => isOverdue || link.isTrusted || (link.isTtc && link.owed <= FEW_OWED));
   const near = current.filter((link) => hasNearFrame(link, history));
   const [first] = links;
   if (first.isTtc)

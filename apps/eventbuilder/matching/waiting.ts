@@ -21,6 +21,7 @@ const LONGEST_CONFIRMATION_MS = 2000;
 const LAGGING_MS = 50;
 /** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
 const MOST_LOST_IN_SILENCE = 3;
+const GAP_MS = 5;
 const NEVER = Infinity;
 
 export interface Limits {
@@ -56,7 +57,7 @@ export class Waiting {
   /** How long the links must be quiet for a pause, and the wait for one that is known to be in trouble. */
   readonly briefMs: number;
   /** Since when the next event has been waiting. */
-  private sinceMs = NEVER;
+  sinceMs = NEVER;
   private isTtcGivenUp = false;
   private builtInSilence = 0;
   private readonly clocks: Map<Link, LinkClock>;
@@ -88,6 +89,11 @@ export class Waiting {
   /** Whether the triggers have paused, and all frames of those so far have come. */
   get isPaused(): boolean {
     return this.nowMs - this.lastInputMs >= this.briefMs && !this.isBackedUp;
+  }
+
+  /** At a low rate, all frames of the last trigger have most likely come. */
+  get isBetweenTriggers(): boolean {
+    return this.nowMs - this.lastInputMs >= GAP_MS;
   }
 
   /** Each step begins with it. */
