@@ -63,7 +63,7 @@ export class Link {
   isCatchingUp = false;
   /** So many triggers came while it kept one waiting. */
   lag = 0;
-  /** If not 0, its counter may have slipped by this much, so that its ids alone cannot confirm a place. */
+  /** If not 0, its counter may have slipped by at least this much, so that its ids alone cannot confirm a place. */
   suspectedSlip = 0;
   /** When it was last seen not to have got as far as the others, or further. */
   unlevelMs = 0;

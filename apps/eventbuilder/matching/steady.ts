@@ -64,7 +64,8 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
   const steady = { frames: [head], slots: [0], isBroken: true };
   const headError = link.idError(head, dueId + link.offset.l1id);
   const isFirstTry = link.unplacedFrames === 0;
-  // A short id cannot be seen to go back. It only seems to skip a whole round.
+  // A short id cannot be seen to go back. It only seems to skip a whole round. Dead time can skip as much, so a link
+  // that has been in step is allowed half a round more.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
   let [before, strays, slot] = [head, 0, 0];
@@ -88,10 +89,11 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     const next = mayBeStray && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
     const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
     if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
-    else if ((skipped += skips) >= mostSkipped)
+    else if (skipped + skips >= mostSkipped)
       return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };
     else {
-      steady.frames.push((before = frame));
+      [before, skipped] = [frame, skipped + skips];
+      steady.frames.push(frame);
       steady.slots.push(slot);
     }
   }
