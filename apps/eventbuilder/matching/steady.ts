@@ -8,6 +8,8 @@ import { NEAR } from './triggers.js';
 export const FAR_ECRS = 0x80;
 /** A bit that has just stuck shows within so many frames, if it is one of the lowest three. */
 const FIRST_FRAMES = 5;
+/** Among hundreds of wild short ids, 12 can rise by chance. So many do not. */
+const SURE_FRAMES = 16;
 const MOST_STRAYS = 2;
 
 export type Ids = Pick<FrameKey, 'l1id' | 'count'>;
@@ -61,7 +63,8 @@ export function isBorneOut(link: Link, hasEcr: boolean): boolean {
 /** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;
-  const steady = { frames: [head], slots: [0], isBroken: true };
+  const alone = { frames: [head], slots: [0], isBroken: true };
+  const steady = { ...alone, frames: [head], slots: [0] };
   const headError = link.idError(head, dueId + link.offset.l1id);
   const isFirstTry = link.unplacedFrames === 0;
   // A short id cannot be seen to go back. It only seems to skip a whole round. Dead time can skip as much, so a link
@@ -82,15 +85,15 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
       link.idError(frame, dueId + link.offset.l1id + slot) === 0 &&
       (link.countMask === 0 || link.lostBefore(frame) === slot);
     const isSoon = index < (isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM);
-    if (headError !== 0 && isInLine && isSoon) return { frames: [head], slots: [0], isBroken: true };
+    if (headError !== 0 && isInLine && isSoon) return alone;
 
     // A frame that is late or has a wrong id is passed over, if the one after it goes on from the one before.
     const mayBeStray = link.hasShortId ? skips === Infinity : skips > 0;
     const next = mayBeStray && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
     const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
     if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
-    else if (skipped + skips >= mostSkipped)
-      return { ...steady, isBroken: skips < Infinity || strays === MOST_STRAYS || !!next };
+    else if (skips === Infinity) return { ...steady, isBroken: strays === MOST_STRAYS || next !== undefined };
+    else if (skipped + skips >= mostSkipped) return isFirstTry || index > SURE_FRAMES ? steady : alone;
     else {
       [before, skipped] = [frame, skipped + skips];
       steady.frames.push(frame);
