@@ -20,6 +20,13 @@ function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
   return 2 * link.owed < round || link.isCatchingUp || 2 * link.frames.waitingFrames >= round;
 }
 
+/** Whether the frame is that of a recent event which the link has missed, although it has given frames since. */
+function isLateFor(link: Link, frame: FrameKey, history: History, event: number): boolean {
+  const age = history.count - event;
+  const isInReach = link.countMask === 0 ? 2 * age < link.round : link.lostBefore(frame) < 0;
+  return age > link.owed && age <= NEAR && isInReach && isOfBuilt(link, frame, history, age);
+}
+
 /** Drops the link's first frame as that of the built trigger with this age. */
 export function dropLate(link: Link, age: number, history: History, builtAtPause: number): void {
   // A counter that has stood still for a while makes its frames look late too.
@@ -58,12 +65,9 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
 
   // Before an ECR there was a trigger with the same id as one that is about to come.
   const isAhead = !link.hasShortId && age < 0 && age > -FRAMES_TO_CONFIRM && link.countMask === 0;
-  for (let missedAge = 1; !isAhead && missedAge <= Math.min(NEAR, history.depth); missedAge++) {
-    const number = history.count - missedAge;
-    const isInReach = link.countMask === 0 ? 2 * missedAge < link.round : lost < 0;
-    if (missedAge <= link.owed || !isInReach || link.missed[number % NEAR] !== number) continue;
-    if (!isOfBuilt(link, head, history, missedAge)) continue;
-    link.missed[number % NEAR] = NONE;
+  const late = isAhead ? -1 : link.missed.findLastIndex((number) => isLateFor(link, head, history, number));
+  if (late >= 0) {
+    link.missed.splice(late, 1);
     link.frames.drop('late');
     return true;
   }

@@ -78,8 +78,8 @@ export class Link {
   paidAtEvent = 0;
   /** A whole frame was dropped that was neither late nor a copy. The next event is flagged for it. */
   hasLostFrame = false;
-  /** The numbers of the recent triggers that it has missed, each at its own place. */
-  readonly missed = new Float64Array(NEAR).fill(NONE);
+  /** The numbers of the last few events that it has missed, oldest first. */
+  readonly missed: number[] = [];
 
   /** What the rule has settled for the present trigger: whether the next frame goes with it, and with which flags. */
   givesFrame = false;
@@ -199,7 +199,8 @@ export class Link {
   }
 
   noteMissed(number: number): void {
-    this.missed[number % NEAR] = number;
+    this.missed.push(number);
+    while (this.missed[0] <= number - NEAR) this.missed.shift();
   }
 
   clearFaults(): void {

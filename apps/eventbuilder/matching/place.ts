@@ -1,4 +1,5 @@
 /** Confirms where the frames of a link that is out of step belong. It never asks what went wrong. */
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Fit, framesKeepingPace, isLoneError, nearestFit } from './fit.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, type Offset } from './link.js';
@@ -107,9 +108,12 @@ export class PlaceFinder {
   /** One frame will do if it is that of a near trigger, whose BCID the one that it would else go with has not. */
   private placeByBcid(link: Link, timeline: Timeline, present: TriggerKey): Place | 'wait' | undefined {
     const head = link.head as FrameKey;
-    const fit = nearestFit(link, [head], timeline, NEAR);
+    const ahead = link.idError(head, present.id);
+    // Away from ECRs, the id alone says whether the trigger is near.
+    const isEcrNear = Math.min(l1idOf(head.l1id - link.origin), l1idOf(present.id)) < NEAR;
+    if (Math.abs(ahead) > NEAR && !isEcrNear && link.offset.l1id === 0) return undefined;
+    const fit = nearestFit(link, [head], timeline, ahead === 0 && !isEcrNear && !link.hasShortId ? 0 : NEAR);
     if (!fit) {
-      const ahead = link.idError(head, present.id);
       return ahead > 0 && ahead < FEW_AHEAD && !timeline.at(ahead) && this.waiting.mayWaitFor(link)
         ? 'wait'
         : undefined;
