@@ -38,7 +38,7 @@ export class Matcher {
     this.waiting = new Waiting(allLinks, history, limits);
     this.waiting.links = allLinks.filter(({ standing }) => standing !== Standing.Removed);
     this.pauses = new Pauses(history, this.waiting, limits.busyFill, (link) => this.doBcidsShowPlace(link));
-    this.vote = new Vote(history);
+    this.vote = new Vote(history, this.waiting);
     this.places = new PlaceFinder(history, this.waiting);
   }
 

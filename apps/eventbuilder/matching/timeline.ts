@@ -1,8 +1,8 @@
-import { L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
+import { l1idOf } from '../../../libs/formats/trigger.js';
 import { NONE } from './frames.js';
 import type { Link } from './link.js';
 import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
-import { afterEcr, type History, NEAR, type TriggerKey } from './triggers.js';
+import { afterEcr, type History, knownAfterEcr, NEAR, type TriggerKey } from './triggers.js';
 
 /** Triggers that the link lacks are filled in, up to so many in all. */
 const MOST_FILLED_IN = 1 << 16;
@@ -125,7 +125,8 @@ export class Timeline {
   }
 
   private pushEcr(bcid: number): void {
-    this.push(afterEcr(this.ids[this.length - 1]), bcid, L1ID_MASK);
+    const before = this.ids[this.length - 1];
+    this.push(afterEcr(before), bcid, knownAfterEcr(before, this.knowns[this.length - 1]));
   }
 
   private push(id: number, bcid: number, known: number): void {

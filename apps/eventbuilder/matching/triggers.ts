@@ -77,5 +77,10 @@ export class History {
   }
 }
 
-/** The first trigger after an ECR. Several may have come, so only a TTC frame can show their count. */
+/** The id of the first trigger after one ECR. */
 export const afterEcr = (before: number): number => ((before | L1ID_MASK) + 1) | 0;
+
+/** The bits of that id that are sure. Where triggers are rare, several ECRs may have come. */
+export function knownAfterEcr(before: number, known: number, isAfterPause = false): number {
+  return isAfterPause || l1idOf(before) < NEAR ? L1ID_MASK : known | L1ID_MASK;
+}

@@ -1,6 +1,6 @@
 /** The bits of a trigger's id that only some links have, usually the TTC link alone. Without them they are a guess. */
 import { Flag } from '../../../libs/formats/rod.js';
-import { ecrsBetween, followsDirectly, isAfter, l1idDistance } from '../../../libs/formats/trigger.js';
+import { ecrsBetween, followsDirectly, isAfter, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
 import { FAR_ECRS, isBorneOut, isResetBetween, steadyFrames } from './steady.js';
@@ -26,7 +26,8 @@ export function takeUnknownBits(link: Link, trigger: NextTrigger, history: Histo
   }
   // If the guess came from this link's last frame, that one was wrong, and this event is the first to show it.
   const wasGuessWrong = link.givesFrame && link.flags === 0 && !followsDirectly(history.lastId, id);
-  if (wasGuessWrong || (link.isTtc && history.count > 0 && !isAfter(history.lastId, id))) trigger.jump ??= 0;
+  if (wasGuessWrong || (link.isTtc && history.count > 0 && l1idOf(id) === 0 && !isAfter(history.lastId, id)))
+    trigger.jump ??= 0;
   trigger.id = id;
   return true;
 }

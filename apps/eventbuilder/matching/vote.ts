@@ -4,7 +4,8 @@ import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
 import { FAR_ECRS, isBorneOut, steadyFrames } from './steady.js';
-import { afterEcr, type History, NEAR, type NextTrigger } from './triggers.js';
+import { afterEcr, type History, knownAfterEcr, NEAR, type NextTrigger } from './triggers.js';
+import type { Waiting } from './waiting.js';
 
 /** A TTC link that owes more frames than this may be sending those. */
 const FEW_OWED = 3;
@@ -55,7 +56,10 @@ export class Vote {
   private mostVotes = 0;
   private isAmongTrusted = true;
 
-  constructor(private readonly history: History) {}
+  constructor(
+    private readonly history: History,
+    private readonly waiting: Waiting,
+  ) {}
 
   /** The trigger is valid until the next vote. Links at an offset or in doubt have a say only if no other has. */
   take(links: readonly Link[]): NextTrigger | undefined {
@@ -76,7 +80,10 @@ export class Vote {
       const ecrs = isTtcAtEcr ? ecrsBetween(history.lastId, ttc.l1id) : 0;
       const isCountBelieved = ecrs > 1 && ecrs < FAR_ECRS && isBorneOut(links[0], true);
       if (ttc && isCountBelieved) this.count(links, ttc.l1id | 0, L1ID_MASK);
-      else this.count(links, afterEcr(history.lastId), isTtcAtEcr ? -1 : L1ID_MASK);
+      else {
+        const known = isTtcAtEcr ? -1 : knownAfterEcr(history.lastId, history.known, this.waiting.isLongSinceEvent);
+        this.count(links, afterEcr(history.lastId), known);
+      }
     }
     return this.mostVotes > 0 ? this.winner : undefined;
   }

@@ -58,6 +58,7 @@ export class Waiting {
   readonly briefMs: number;
   /** Since when the next event has been waiting. */
   sinceMs = NEVER;
+  private builtMs = 0;
   private isTtcGivenUp = false;
   private builtInSilence = 0;
   private readonly clocks: Map<Link, LinkClock>;
@@ -91,6 +92,10 @@ export class Waiting {
     return this.nowMs - this.lastInputMs >= this.briefMs && !this.isBackedUp;
   }
 
+  get isLongSinceEvent(): boolean {
+    return this.nowMs - this.builtMs >= this.briefMs;
+  }
+
   /** At a low rate, all frames of the last trigger have most likely come. */
   get isBetweenTriggers(): boolean {
     return this.nowMs - this.lastInputMs >= GAP_MS;
@@ -115,6 +120,7 @@ export class Waiting {
 
   noteBuilt(hasTtcSpoken: boolean): void {
     this.sinceMs = NEVER;
+    this.builtMs = this.nowMs;
     this.builtInSilence = hasTtcSpoken ? 0 : this.builtInSilence + 1;
     this.isTtcSilent = false;
     this.isTtcGivenUp &&= !hasTtcSpoken;
