@@ -5,26 +5,46 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { neverBlocks } from './scripts/never-blocks.js';
 import { noCircles } from './scripts/no-circles.js';
+import { rows } from './scripts/rows.js';
 
 /** AssemblyScript, which its own compiler checks for types. */
 const KERNEL = 'libs/**/assembly/*.ts';
 
-const WIRING_APPS = ['launch', 'demo', 'bench', 'library', 'cli'];
+/** From the top down, as in docs/architecture.md. Folders that share a row do not import each other. */
+const ROWS = [
+  ['apps/cli'],
+  ['tools/bench'],
+  ['tools/demo', 'tools/inspect', 'tools/scan', 'tools/setup'],
+  ['tools/export'],
+  ['api'],
+  readdirSync('apps').flatMap((app) => (app === 'cli' ? [] : `apps/${app}`)),
+  ['libs/run-control'],
+  ['libs/processes'],
+  ['libs/analysis'],
+  ['libs/run-files'],
+  ['libs/run-record', 'libs/config'],
+  ['libs/front-ends'],
+  ['libs/sitcp', 'libs/terminal'],
+  ['libs/runtime', 'libs/schema'],
+  ['libs/kernel', 'libs/plots', 'libs/tables'],
+  ['libs/ring'],
+  ['libs/formats', 'libs/base'],
+];
 
 /** Where busy is decided and carried, apps are supervised, and the control port is served. */
 const NEVER_BLOCKING = [
   'apps/{collector,readout-master,root-controller}/**/*.ts',
   'apps/panel/{,health/}*.ts',
   'apps/alarms/alarms.ts',
-  'libs/control-port/*.ts',
+  'libs/run-control/port/*.ts',
 ];
 /** What those may import although it looks as if it could block. */
 const EXCEPTIONS = {
-  'libs/counters/counter-block.ts': 'tmpfs',
+  'libs/runtime/counters/counter-block.ts': 'tmpfs',
   'libs/ring/shared-file.ts': 'tmpfs',
   'libs/ring/file-memory.ts': 'tmpfs',
-  'libs/quality/sample-ring.ts': 'tmpfs',
-  'libs/archive/spool.ts': 'tmpfs',
+  'libs/analysis/sample-ring.ts': 'tmpfs',
+  'libs/run-record/archive/spool.ts': 'tmpfs',
   'libs/base/cpu-time.ts': '/proc',
   'libs/base/names.ts': 'In the thread pool, one look-up for each name, and never waited for once the name is known',
   'libs/front-ends/load.ts': "A user's module, at CONFIGURE",
@@ -41,9 +61,9 @@ export default defineConfig(
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
-    plugins: { srod: { rules: { 'never-blocks': neverBlocks, 'no-circles': noCircles } } },
+    plugins: { srod: { rules: { 'never-blocks': neverBlocks, 'no-circles': noCircles, rows } } },
   },
-  { files: ['**/*.ts'], rules: { 'srod/no-circles': 'error' } },
+  { files: ['**/*.ts'], rules: { 'srod/no-circles': 'error', 'srod/rows': ['error', ROWS] } },
   {
     files: ['**/*.ts'],
     ignores: [KERNEL],
@@ -58,23 +78,9 @@ export default defineConfig(
   },
   { files: [KERNEL], extends: [typescript.configs.recommended] },
   {
-    files: ['apps/**/*.ts'],
-    ignores: [`apps/{${WIRING_APPS}}/**`],
-    rules: forbidImports(
-      `^(\\.\\./)+(apps/)?(${readdirSync('apps').join('|')})/`,
-      `Only these wire apps together: ${WIRING_APPS.join(', ')}.`,
-    ),
-  },
-  {
-    files: [`apps/{${WIRING_APPS}}/**/*.ts`],
-    ignores: ['apps/cli/**'],
-    rules: forbidImports('/cli/', 'The command line only parses and prints, so nothing needs it.'),
-  },
-  {
     files: NEVER_BLOCKING,
     ignores: Object.keys(EXCEPTIONS),
     rules: { 'srod/never-blocks': ['error', EXCEPTIONS] },
   },
-  { files: ['libs/**/*.ts'], rules: forbidImports('/apps/', 'A library does not know the apps.') },
   { files: ['libs/formats/**/*.ts'], rules: forbidImports('^node:|^\\.\\./', 'libs/formats is pure.') },
 );

@@ -8,12 +8,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { usageOf } from '#dist/apps/bench/usage.js';
+import { usageOf } from '#dist/tools/bench/usage.js';
 import { readDirectly } from '#dist/apps/ros/direct-read.js';
-import { HelperProcess } from '#dist/libs/cluster/helper-process.js';
-import { crateOnFreePorts } from '#dist/apps/launch/free-ports.js';
-import { EMULATOR_ENTRY } from '#dist/apps/launch/entries.js';
-import { usualCrateOf } from '#dist/apps/launch/usual-crate.js';
+import { HelperProcess } from '#dist/libs/processes/app/helper-process.js';
+import { crateOnFreePorts } from '#dist/api/launch/free-ports.js';
+import { EMULATOR_ENTRY } from '#dist/api/launch/entries.js';
+import { usualCrateOf } from '#dist/api/launch/usual-crate.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 
 const defaults = { rounds: '5', seconds: '3', rate: '8e6', occupancy: '0.01', payload: 'raw', layout: 'threads' };

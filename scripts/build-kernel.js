@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 const SHARED = 'libs/kernel/assembly';
 const KINDS = [
   ...readdirSync('libs/front-ends').map((name) => `libs/front-ends/${name}`),
-  'libs/container-kernel',
+  'libs/kernel/container',
 ].filter((kind) => existsSync(`${kind}/assembly`));
 const FORMATS = [
   'wire',

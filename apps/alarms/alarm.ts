@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import type { Status } from '../../libs/control/reports.js';
+import type { Status } from '../../libs/run-control/status.js';
 
 const MOST_FINDINGS = 10;
 

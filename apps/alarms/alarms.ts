@@ -1,15 +1,15 @@
 import { within } from '../../libs/base/clock.js';
 import { reasonOf } from '../../libs/base/errors.js';
-import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/cluster/helper-process.js';
-import type { AlarmsConfig } from '../../libs/config/alarms.js';
-import type { Status } from '../../libs/control/reports.js';
-import type { Log } from '../../libs/log/log.js';
+import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';
+import type { AlarmsConfig } from '../../libs/schema/alarms.js';
+import type { Status } from '../../libs/run-control/status.js';
+import type { Log } from '../../libs/runtime/log/log.js';
 import { type Alarm, type AlarmFinding, alarmOf } from './alarm.js';
 import { Channel, worstOf } from './channel.js';
-import type { Herald } from './main.js';
+import type { AlarmSender } from './main.js';
 
 const LOOK_MS = 1000;
-/** On top of the time-out, for the herald to start and to answer. */
+/** On top of the time-out, for the sender to start and to answer. */
 const HERALD_MS = 3000;
 
 const DEATH = { level: 'error', text: 'srod has died.', advice: 'Its log may say why. Start it again.' };
@@ -28,7 +28,7 @@ interface AlarmSource {
 export class Alarms {
   private readonly timer = setInterval(() => this.look(), LOOK_MS).unref();
   private readonly channels = { webhook: new Channel(), command: new Channel() };
-  private herald?: HelperProcess<Herald>;
+  private sender?: HelperProcess<AlarmSender>;
   private lastLevel = 'ok';
   private isClosed = false;
 
@@ -52,16 +52,16 @@ export class Alarms {
     await delivered();
     if (health) this.look(health);
     await delivered();
-    await this.herald?.end();
+    await this.sender?.end();
   }
 
   private look(last?: Health): void {
     const config = this.source.alarms;
-    if (!config?.webhook && !config?.command) return void this.herald?.end();
+    if (!config?.webhook && !config?.command) return void this.sender?.end();
     const { webhook, command, intervalSeconds, timeoutMs } = config;
-    if (this.herald?.hasEnded !== false)
-      this.herald = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
-    const { api } = this.herald;
+    if (this.sender?.hasEnded !== false)
+      this.sender = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
+    const { api } = this.sender;
     const { status, findings: all } = last ?? this.health();
     const findings = all.filter(({ raisesNoAlarm }) => !raisesNoAlarm);
     api.keepWill({ config, alarm: alarmOf('error', status, [DEATH], 0) }).catch(() => undefined);
@@ -82,7 +82,7 @@ export class Alarms {
   private async deliver(name: string, timeoutMs: number, sending: Promise<void>): Promise<boolean> {
     try {
       await within(timeoutMs + HERALD_MS, sending, async () => {
-        await this.herald?.end();
+        await this.sender?.end();
         throw new Error(`no answer in ${timeoutMs} ms`);
       });
       return true;

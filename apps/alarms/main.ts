@@ -3,8 +3,8 @@ import { spawn } from 'node:child_process';
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { errorCode, reasonOf } from '../../libs/base/errors.js';
-import { serveParent } from '../../libs/cluster/helper-process.js';
-import type { AlarmsConfig } from '../../libs/config/alarms.js';
+import { serveParent } from '../../libs/processes/app/helper-process.js';
+import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Alarm } from './alarm.js';
 
 interface Delivery<Target> {
@@ -18,7 +18,7 @@ interface Will {
   alarm: Alarm;
 }
 
-export class Herald {
+export class AlarmSender {
   private will?: Will;
 
   /** What to tell if the master dies, which is the one thing that it cannot tell itself. */
@@ -83,5 +83,5 @@ export class Herald {
   }
 }
 
-const herald = new Herald();
-serveParent(herald, { lastWords: herald.tellWill });
+const sender = new AlarmSender();
+serveParent(sender, { lastWords: sender.tellWill });

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
-import { type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
+import { type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
 import { reasonOf } from '../../libs/base/errors.js';
-import type { Gap, RunSummary } from '../../libs/control/reports.js';
-import { Ledger } from '../../libs/ledger/ledger.js';
-import { type Loss, type OutputName, RUN_START, UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
+import type { Gap, RunSummary } from '../../libs/run-record/run-summary.js';
+import { Ledger } from '../../libs/run-record/ledger/ledger.js';
+import { type Loss, type OutputName, RUN_START, UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
 import { repairRunFiles } from '../../libs/run-files/repair.js';
-import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
+import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
 
 const FILES_GONE: Loss = {
   cause: 'fileRemoved',

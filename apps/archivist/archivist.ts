@@ -1,18 +1,18 @@
 import { readdirSync, statfsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { ArchivistApi, Inspection } from '../../libs/archive/archivist-api.js';
-import { spooled, unspool } from '../../libs/archive/spool.js';
-import { type RunRecord, type StoredRun, summaryOf } from '../../libs/archive/stored-run.js';
+import type { ArchivistApi, Inspection } from '../../libs/run-record/archive/archivist-api.js';
+import { spooled, unspool } from '../../libs/run-record/archive/spool.js';
+import { type RunRecord, type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
 import { diskAdvice } from '../../libs/base/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { plural } from '../../libs/base/units.js';
-import type { RunSummary } from '../../libs/control/reports.js';
-import type { TrendPart, TrendPoint } from '../../libs/control/trend.js';
-import { isAlive, pidOf } from '../../libs/run-database/owner.js';
-import { RunDatabase } from '../../libs/run-database/run-database.js';
-import { readTrendIn, writeTrendIn } from '../../libs/run-database/trend-file.js';
-import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-files/run-directory.js';
-import { runDirectoryOf } from '../../libs/run-files/run-names.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
+import type { TrendPart, TrendPoint } from '../../libs/run-record/trend.js';
+import { isAlive, pidOf } from '../../libs/run-record/database/owner.js';
+import { RunDatabase } from '../../libs/run-record/database/run-database.js';
+import { readTrendIn, writeTrendIn } from '../../libs/run-record/database/trend-file.js';
+import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
+import { runDirectoryOf } from '../../libs/run-record/folder/run-names.js';
 import { abandoned, interrupted, repaired } from './aborted-run.js';
 import { growReserve, releaseReserve } from './reserve.js';
 

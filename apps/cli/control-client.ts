@@ -4,9 +4,9 @@ import { json } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint, hostDoubt, LOOPBACK, withoutPadding } from '../../libs/base/net.js';
-import { DEFAULT_CONTROL_PORT } from '../../libs/control/controller.js';
-import type { Status } from '../../libs/control/reports.js';
-import { findWhereabouts, type Whereabouts } from '../launch/whereabouts.js';
+import { DEFAULT_CONTROL_PORT } from '../../libs/run-control/controller.js';
+import type { Status } from '../../libs/run-control/status.js';
+import { readClusterAddress, type ClusterAddress } from '../../api/launch/cluster-address.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
 /** A command may take long, and has deadlines of its own. A question should not. */
@@ -32,7 +32,7 @@ export function addAddressOptions(command: Command): Command {
 }
 
 /** For a cluster of another user or PC, which has left no note here. */
-async function statedIn(path: string, isNeeded: boolean): Promise<Whereabouts | undefined> {
+async function statedIn(path: string, isNeeded: boolean): Promise<ClusterAddress | undefined> {
   if (!isNeeded && !existsSync(path)) return undefined;
   const { host, port = DEFAULT_CONTROL_PORT, token } = (await import('../../libs/config/load.js')).loadControl(path);
   return { url: formatEndpoint({ host: ['0.0.0.0', '::'].includes(host) ? LOOPBACK : host, port }), token };
@@ -58,7 +58,7 @@ export class ControlClient {
 
   static async at({ url, config }: AddressFlags): Promise<ControlClient> {
     const path = config ?? (url ? undefined : DEFAULT_CONFIG);
-    const noted = path ? findWhereabouts(path) : undefined;
+    const noted = path ? readClusterAddress(path) : undefined;
     const known = noted ?? (path ? await statedIn(path, config !== undefined) : undefined);
     const address = url ?? known?.url ?? formatEndpoint({ host: LOOPBACK, port: DEFAULT_CONTROL_PORT });
     if (address.endsWith(':0') && !url)

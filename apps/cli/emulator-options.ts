@@ -9,7 +9,7 @@ import {
   TRIGGER_MODES,
 } from '../emulator/settings.js';
 import { each, hertzFrom, integerFrom, millisecondsFrom, share } from './options.js';
-import { table } from './terminal/table.js';
+import { table } from '../../libs/terminal/table.js';
 
 export interface EmulatorFlags {
   rate?: number;

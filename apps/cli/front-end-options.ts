@@ -1,7 +1,12 @@
 import { type Command, Option } from 'commander';
 import { expandHome } from '../../libs/base/home.js';
 import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
-import { DEFAULT_FRONT_END, frontEndNamed, NAMED_FRONT_ENDS, WIDEST_LIMITS } from '../../libs/front-ends/catalog.js';
+import {
+  DEFAULT_FRONT_END,
+  frontEndNamed,
+  NAMED_FRONT_ENDS,
+  WIDEST_LIMITS,
+} from '../../libs/schema/front-ends/catalog.js';
 import { countFrom, each } from './options.js';
 
 const parseFrontEnd = (text: string): string => frontEndNamed(expandHome(text));

@@ -41,12 +41,13 @@ surviveHangUp();
 try {
   const [typed = '', ...rest] = process.argv.slice(2);
   const chosen = wordAmong(NAMES, typed) ?? '';
+  const isVersionAsked = typed === '--version' || typed === '-V';
   if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
   for (const [task, names] of Object.entries(COMMANDS_BY_TASK)) {
     // Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast.
-    for (const name of names.filter((known) => !chosen || known === chosen)) {
+    for (const name of names.filter((known) => (chosen ? known === chosen : !isVersionAsked))) {
       const module = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
       module.define(program.command(name).helpGroup(task));
     }

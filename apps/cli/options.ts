@@ -4,7 +4,7 @@ import { SrodError } from '../../libs/base/errors.js';
 import { type Endpoint, withoutPadding } from '../../libs/base/net.js';
 import { countKind, describeKind, spellingDoubt, type NumberKind, readNumber } from '../../libs/base/typed-number.js';
 import { suggestion, wordAmong } from '../../libs/base/words.js';
-import { tell } from './terminal/output.js';
+import { tell } from '../../libs/terminal/output.js';
 
 type Parser<Value> = (text: string) => Value;
 

@@ -1,8 +1,8 @@
 /** Whether the cluster at a file's control port is that file's. Two stands on one PC may well name the same port. */
 import { formatEndpoint } from '../../libs/base/net.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../libs/config/partition.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Status } from '../../libs/control/reports.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { Status } from '../../libs/run-control/status.js';
 
 export function readsBoardsOf(loaded: Config | Partition, status: Status): boolean {
   if ('segments' in loaded) return status.segment === loaded.name;

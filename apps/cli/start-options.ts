@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { countKind } from '../../libs/base/typed-number.js';
 import { wordAmong } from '../../libs/base/words.js';
-import { MAX_COMMENT_LENGTH, type StartOptions } from '../../libs/control/reports.js';
+import { type StartOptions } from '../../libs/run-control/status.js';
+import { MAX_COMMENT_LENGTH } from '../../libs/run-record/run-summary.js';
 import { RUN_TYPES, type RunType } from '../../libs/formats/rod.js';
 import { bytesFrom, countFrom, numberOf, runNumber, seconds } from './options.js';
 

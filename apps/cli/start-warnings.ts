@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NumberedMessage } from '../../libs/control/message-board.js';
+import type { NumberedMessage } from '../../libs/runtime/log/message-board.js';
 import type { ControlClient } from './control-client.js';
 
 const [POLL_MS, MOST_POLLS] = [20, 25];

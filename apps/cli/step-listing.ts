@@ -1,7 +1,7 @@
 import { listNames } from '../../libs/base/units.js';
-import type { Config } from '../../libs/config/schema.js';
-import { type BoardPlan, describeStep, plansOf, type Stage, STAGES } from '../../libs/registers/board-plan.js';
-import { formatRegister, formatValue } from '../../libs/registers/register.js';
+import type { Config } from '../../libs/schema/config.js';
+import { type BoardPlan, describeStep, plansOf, type Stage, STAGES } from '../../libs/sitcp/registers/board-plan.js';
+import { formatRegister, formatValue } from '../../libs/sitcp/registers/register.js';
 
 /** Boards that take the same steps, side by side with each other and with the other groups of their turn. */
 export interface StepGroup {

@@ -1,8 +1,8 @@
 import { formatEndpoint } from '../../libs/base/net.js';
-import type { AppContext } from '../../libs/cluster/app-host.js';
-import type { RingLevel } from '../../libs/cluster/protocol.js';
-import type { LinkConfig } from '../../libs/config/schema.js';
-import { COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
+import type { AppContext } from '../../libs/processes/app/app-host.js';
+import type { RingLevel } from '../../libs/processes/app/protocol.js';
+import type { LinkConfig } from '../../libs/schema/config.js';
+import { COLLECTOR_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import type { RingWriter } from '../../libs/ring/ring-writer.js';
 import { type LinkEvents, LinkReader } from './link-reader.js';
 import type { ReadPacer } from './read-pacer.js';

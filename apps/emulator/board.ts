@@ -2,18 +2,18 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { listen } from '../../libs/base/net.js';
 import { Random } from '../../libs/base/random.js';
-import type { LinkConfig } from '../../libs/config/schema.js';
+import type { LinkConfig } from '../../libs/schema/config.js';
 import { blankTrigger } from '../../libs/formats/trigger.js';
 import { TtcFrame, writeTtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { CrateModel, Effect, SentIds } from '../../libs/front-ends/crate-model.js';
 import type { PlayedBoard } from '../../libs/front-ends/playing.js';
-import type { BoardPlan } from '../../libs/registers/board-plan.js';
+import type { BoardPlan } from '../../libs/sitcp/registers/board-plan.js';
 import { CoreRegisters } from './core-registers.js';
 import { DataPort } from './data-port.js';
 import { FaultInjector } from './faults/fault-injector.js';
 import type { PlannedFault } from './faults/fault-plan.js';
 import { drawJunk } from './faults/frame-damage.js';
-import type { Recording } from './recording.js';
+import type { RecordingPlayer } from './recording.js';
 import type { EmulatorSettings } from './settings.js';
 import { TriggerBurst } from './trigger-source.js';
 import { UserLogic } from './user-logic.js';
@@ -23,14 +23,14 @@ const STALE_L1IDS = [70, 71, 72];
 /** Stands for the TTC board where a board's position in its crate's model is expected. */
 export const TTC = -1;
 
-export interface BoardSetup {
+export interface EmulatedBoardSetup {
   config: LinkConfig;
   /** In the crate's model, or `TTC`. */
   position: number;
   played: PlayedBoard;
   plan: BoardPlan;
   model(this: void): CrateModel;
-  recording?: Recording;
+  recording?: RecordingPlayer;
 }
 
 /** One emulated link, of the TTC board or of another. */
@@ -41,7 +41,7 @@ export class Board {
   readonly logic: UserLogic;
   readonly port: DataPort;
   readonly faults: FaultInjector;
-  readonly recording?: Recording;
+  readonly recording?: RecordingPlayer;
   readonly position: number;
   private readonly model: () => CrateModel;
   private readonly random: Random;
@@ -52,7 +52,7 @@ export class Board {
   private readonly stretch = new TriggerBurst();
   private scratch = Buffer.alloc(0);
 
-  constructor(setup: BoardSetup, settings: EmulatorSettings) {
+  constructor(setup: EmulatedBoardSetup, settings: EmulatorSettings) {
     this.config = setup.config;
     this.played = setup.played;
     this.position = setup.position;

@@ -11,7 +11,7 @@ import {
   encodePacket,
   Rbcp,
   type RbcpPacket,
-} from '../../libs/rbcp/packet.js';
+} from '../../libs/sitcp/rbcp/packet.js';
 
 const DEFAULT_MSS = 1460;
 const USER_BYTES = 256;

@@ -1,13 +1,13 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import { boardsOf, isTtc } from '../../libs/config/links.js';
-import type { LinkConfig } from '../../libs/config/schema.js';
+import { boardsOf, isTtc } from '../../libs/schema/links.js';
+import type { LinkConfig } from '../../libs/schema/config.js';
 import { scanTtcFrame } from '../../libs/formats/ttc-frame.js';
 import type { CrateModel } from '../../libs/front-ends/crate-model.js';
-import { meansBusy } from '../../libs/rbcp/busy-line.js';
-import { hasControls, planOf } from '../../libs/registers/board-plan.js';
+import { meansBusy } from '../../libs/sitcp/rbcp/busy-line.js';
+import { hasControls, boardPlanOf } from '../../libs/sitcp/registers/board-plan.js';
 import { Board, TTC } from './board.js';
 import type { PlayedCrate } from './played-crate.js';
-import { Recording } from './recording.js';
+import { RecordingPlayer } from './recording.js';
 import type { CrateSpec, EmulatorSettings } from './settings.js';
 import { TTC_BOARD } from './ttc-board.js';
 import { registerValueIn, storeRegister } from './user-logic.js';
@@ -102,9 +102,9 @@ export class Crate {
     const position = isTtc(config) ? TTC : boardsOf(links).indexOf(config);
     const path = recordings?.find(([link]) => link === config.name)?.[1];
     const format = isTtc(config) ? { scan: scanTtcFrame } : this.played.formatOf(position);
-    const recording = path === undefined ? undefined : new Recording(path, format);
+    const recording = path === undefined ? undefined : new RecordingPlayer(path, format);
     return new Board(
-      { config, position, played, plan: planOf(config, this.spec), model: () => this.model, recording },
+      { config, position, played, plan: boardPlanOf(config, this.spec), model: () => this.model, recording },
       this.settings,
     );
   }

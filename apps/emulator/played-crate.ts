@@ -1,5 +1,5 @@
-import { isTtc } from '../../libs/config/links.js';
-import { DEFAULT_FRONT_END } from '../../libs/front-ends/catalog.js';
+import { isTtc } from '../../libs/schema/links.js';
+import { DEFAULT_FRONT_END } from '../../libs/schema/front-ends/catalog.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import { playerOf } from '../../libs/front-ends/players.js';

@@ -23,7 +23,7 @@ function openFile(path: string): number {
 }
 
 /** A link's raw stream from a file. It is sent once, byte for byte, a frame for each trigger. */
-export class Recording {
+export class RecordingPlayer {
   private readonly descriptor: number;
   private readonly window = Buffer.alloc(2 * LOOK_AHEAD_BYTES);
   private readonly view = new DataView(this.window.buffer);

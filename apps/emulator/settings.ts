@@ -1,5 +1,5 @@
 import { SrodError } from '../../libs/base/errors.js';
-import type { Config, LinkConfig } from '../../libs/config/schema.js';
+import type { Config, LinkConfig } from '../../libs/schema/config.js';
 import { Timing } from '../../libs/formats/event-clock.js';
 import { Lhc } from '../../libs/formats/wire.js';
 

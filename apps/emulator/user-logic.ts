@@ -1,5 +1,5 @@
-import { type BoardPlan, gatesOf, STAGES, type Write } from '../../libs/registers/board-plan.js';
-import { addressesOf, bytesOf, type Place, valueOf } from '../../libs/registers/register.js';
+import { type BoardPlan, gatesOf, STAGES, type Write } from '../../libs/sitcp/registers/board-plan.js';
+import { registerAddressesOf, bytesOf, type RegisterLocation, valueOf } from '../../libs/sitcp/registers/register.js';
 import type { CoreRegisters } from './core-registers.js';
 
 /**
@@ -16,13 +16,17 @@ export class UserLogic {
     private readonly registers: CoreRegisters,
   ) {
     const steps = STAGES.flatMap((stage) => plan.steps[stage]).filter((step) => step.kind !== 'wait');
-    this.addresses = new Set([...plan.registers, ...steps.map(({ register }) => register)].flatMap(addressesOf));
+    this.addresses = new Set(
+      [...plan.registers, ...steps.map(({ register }) => register)].flatMap(registerAddressesOf),
+    );
     for (const address of this.addresses) registers.map(address);
     this.gates = gatesOf(plan);
     this.resets = plan.steps.start.flatMap((step) =>
       step.kind === 'write' && !this.gates.includes(step) ? step.register.address : [],
     );
-    const written = new Set(steps.flatMap(({ kind, register }) => (kind === 'write' ? addressesOf(register) : [])));
+    const written = new Set(
+      steps.flatMap(({ kind, register }) => (kind === 'write' ? registerAddressesOf(register) : [])),
+    );
     for (const { kind, register, value } of steps)
       if (kind === 'expect' && !written.has(register.address)) storeRegister(registers, register, value);
   }
@@ -48,11 +52,11 @@ export class UserLogic {
     this.addresses.has(address) ? this.registers.peek(address) : undefined;
 }
 
-export function registerValueIn(registers: CoreRegisters, place: Place): number {
-  return valueOf(addressesOf(place).map((address) => registers.peek(address)));
+export function registerValueIn(registers: CoreRegisters, place: RegisterLocation): number {
+  return valueOf(registerAddressesOf(place).map((address) => registers.peek(address)));
 }
 
-export function storeRegister(registers: CoreRegisters, place: Place, value: number): void {
+export function storeRegister(registers: CoreRegisters, place: RegisterLocation, value: number): void {
   const bytes = bytesOf(value, place);
-  for (const [byte, address] of addressesOf(place).entries()) registers.map(address)[0] = bytes[byte];
+  for (const [byte, address] of registerAddressesOf(place).entries()) registers.map(address)[0] = bytes[byte];
 }

@@ -1,7 +1,7 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import type { AppContext } from '../../libs/cluster/app-host.js';
-import type { AccountNotice, Hindrance } from '../../libs/cluster/protocol.js';
-import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
+import type { AppContext } from '../../libs/processes/app/app-host.js';
+import type { AccountNotice, StallCause } from '../../libs/processes/app/protocol.js';
+import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import { Doorbell } from '../../libs/ring/doorbell.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 import type { Batch } from './assembly/batch.js';
@@ -40,7 +40,7 @@ export class BuildLoop {
   private isStopped = false;
   private lastWorkMs = monotonicMs();
   private lastXoffMs = -Infinity;
-  private hindrances = '';
+  private stallCauses = '';
   private hasToldOfLimit = false;
   /** Marks wait until their events are committed, since a successor might build those differently. */
   private marks?: AccountNotice & { kind: 'marks' };
@@ -69,7 +69,7 @@ export class BuildLoop {
     clearTimeout(this.timer);
     // Ends the wait, which would otherwise keep this run's builder in memory.
     this.doorbell?.ring();
-    this.context.notify({ kind: 'hindrances', hindrances: [] });
+    this.context.notify({ kind: 'stallCauses', stallCauses: [] });
   }
 
   /** A step comes first, which takes in all that the links have sent. */
@@ -101,7 +101,7 @@ export class BuildLoop {
     this.clock.tick(nowMs, slowSinks.length > 0);
     const batch = this.queue.freeBatch;
     const hasMore = batch !== undefined && this.step(batch, nowMs);
-    this.reportHindrances(slowSinks, nowMs);
+    this.reportStallCauses(slowSinks, nowMs);
     if (hasMore) setImmediate(this.turn);
     else this.timer = setTimeout(this.wake, this.pollMs(nowMs));
   };
@@ -159,19 +159,19 @@ export class BuildLoop {
     this.marksMs = monotonicMs();
   }
 
-  private reportHindrances(slowSinks: Sink[], nowMs: number): void {
-    const hindrances: Hindrance[] = [];
+  private reportStallCauses(slowSinks: Sink[], nowMs: number): void {
+    const stallCauses: StallCause[] = [];
     const failing = this.queue.sinks.filter(({ advice }) => advice !== undefined);
     if (slowSinks.some((sink) => sink.name === 'ros' && !failing.includes(sink))) this.lastXoffMs = nowMs;
-    if (nowMs - this.lastXoffMs < XOFF_LINGER_MS) hindrances.push('xoff');
-    for (const { name } of failing) hindrances.push(`${name}Failed`);
-    if (this.builder.isTtcSilent) hindrances.push('ttcSilent');
-    const state = [...hindrances, ...failing.map(({ advice }) => advice)].join();
-    if (state !== this.hindrances) {
+    if (nowMs - this.lastXoffMs < XOFF_LINGER_MS) stallCauses.push('xoff');
+    for (const { name } of failing) stallCauses.push(`${name}Failed`);
+    if (this.builder.isTtcSilent) stallCauses.push('ttcSilent');
+    const state = [...stallCauses, ...failing.map(({ advice }) => advice)].join();
+    if (state !== this.stallCauses) {
       const advice = Object.fromEntries(failing.map(({ name, advice }) => [name, advice]));
-      this.context.notify({ kind: 'hindrances', hindrances, advice });
+      this.context.notify({ kind: 'stallCauses', stallCauses, advice });
     }
-    this.hindrances = state;
+    this.stallCauses = state;
 
     if (this.builder.hasReachedLimit && this.queue.isEmpty && !this.hasToldOfLimit) {
       this.hasToldOfLimit = true;

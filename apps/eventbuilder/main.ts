@@ -2,25 +2,25 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { learnNames } from '../../libs/base/names.js';
 import { makeRealtime } from '../../libs/base/realtime.js';
-import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
-import { openRings } from '../../libs/cluster/open-rings.js';
+import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
+import { openRings } from '../../libs/processes/app/open-rings.js';
 import {
   type BuilderApi,
   type ConnectOrder,
   type DrainOrder,
   type RunOrder,
   STOP_DEADLINE_FACTOR,
-} from '../../libs/cluster/protocol.js';
-import { isTtc } from '../../libs/config/links.js';
-import { KernelEncoder } from '../../libs/container-kernel/kernel-encoder.js';
-import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
+} from '../../libs/processes/app/protocol.js';
+import { isTtc } from '../../libs/schema/links.js';
+import { KernelEncoder } from '../../libs/kernel/container/kernel-encoder.js';
+import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
-import type { Loss, OutputName } from '../../libs/ledger/loss.js';
-import type { ActiveSelection } from '../../libs/quality/sample-ring.js';
-import type { Replaced } from '../../libs/registers/setting.js';
+import type { Loss, OutputName } from '../../libs/run-record/ledger/loss.js';
+import type { ActiveSelection } from '../../libs/analysis/sample-ring.js';
+import type { Replaced } from '../../libs/sitcp/registers/setting.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
-import { fileSeriesOf } from '../../libs/run-files/run-directory.js';
+import { fileSeriesOf } from '../../libs/run-files/file-series.js';
 import { RunFileWriter } from '../../libs/run-files/run-file-writer.js';
 import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';

@@ -1,17 +1,17 @@
 import { reasonOf } from '../../libs/base/errors.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Log } from '../../libs/log/log.js';
-import { BusyLine } from '../../libs/rbcp/busy-line.js';
-import { plansOf } from '../../libs/registers/board-plan.js';
-import type { Replaced } from '../../libs/registers/setting.js';
-import { bySource, sideBySide } from '../../libs/registers/side-by-side.js';
-import { SteeredBoard } from '../../libs/registers/steered-board.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { Log } from '../../libs/runtime/log/log.js';
+import { BusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
+import { plansOf } from '../../libs/sitcp/registers/board-plan.js';
+import type { Replaced } from '../../libs/sitcp/registers/setting.js';
+import { bySource, sideBySide } from '../../libs/sitcp/registers/side-by-side.js';
+import { ControlledBoard } from '../../libs/sitcp/registers/controlled-board.js';
 
 /** Does to the hardware what the dead master would have done at STOP. Resolves to whether the triggers have stopped. */
 export async function leaveBoardsSafe(config: Config, replaced: readonly Replaced[], log: Log): Promise<boolean> {
   const { line } = config.busy;
   const isBusyHeld = line !== undefined && (await new BusyLine(line).settled(1000));
-  const boards = plansOf(config).map((plan) => new SteeredBoard(plan));
+  const boards = plansOf(config).map((plan) => new ControlledBoard(plan));
   const [sources, others] = bySource(boards);
   const attempt = (work: Promise<void>): Promise<boolean> =>
     work.then(

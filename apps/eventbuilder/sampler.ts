@@ -7,7 +7,7 @@ import {
   BATCH_MARGIN_BYTES,
   openSampleRing,
   SampleRecord,
-} from '../../libs/quality/sample-ring.js';
+} from '../../libs/analysis/sample-ring.js';
 import { RingWriter } from '../../libs/ring/ring-writer.js';
 import type { StepObserver } from './build-loop.js';
 import type { Batch } from './assembly/batch.js';

@@ -1,6 +1,6 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import { BUILDER_COUNTERS } from '../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import { Wire } from '../../libs/formats/wire.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 import type { BuilderParts } from './core/builder-parts.js';

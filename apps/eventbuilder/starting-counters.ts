@@ -1,5 +1,5 @@
-import type { RunOrder } from '../../libs/cluster/protocol.js';
-import { BUILDER_COUNTERS, LINK_MEMORY } from '../../libs/counters/layouts.js';
+import type { RunOrder } from '../../libs/processes/app/protocol.js';
+import { BUILDER_COUNTERS, LINK_MEMORY } from '../../libs/runtime/counters/layouts.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 
 const Field = BUILDER_COUNTERS.app;

@@ -8,9 +8,9 @@ import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { Outlet } from '../../libs/base/outlet.js';
 import { plural } from '../../libs/base/units.js';
-import { type App, type AppContext, hostApp } from '../../libs/cluster/app-host.js';
-import type { LoggerApi, LoggerOrder } from '../../libs/cluster/protocol.js';
-import { formatMessage, isAtLeast, type Message } from '../../libs/log/message.js';
+import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
+import type { LoggerApi, LoggerOrder } from '../../libs/processes/app/protocol.js';
+import { formatMessage, isAtLeast, type Message } from '../../libs/runtime/log/message.js';
 import { readMessages } from './message-stream.js';
 
 const LAST_WORDS_MS = 20;

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { Unpackr } from 'msgpackr/unpack';
-import { type Message, SEVERITIES } from '../../libs/log/message.js';
+import { type Message, SEVERITIES } from '../../libs/runtime/log/message.js';
 
 const MAX_RECORD_BYTES = 1 << 18;
 const unpackr = new Unpackr({ useRecords: false });

@@ -14,12 +14,12 @@ const CONTENT_TYPES: Record<string, string> = {
 /** The libraries that the page shares with the server. They use nothing of Node. */
 const SHARED = [
   'base/units.js',
-  'control/busy-causes.js',
-  'control/links-in-use.js',
-  'control/run-plan.js',
+  'run-control/busy-causes.js',
+  'run-control/links-in-use.js',
+  'run-control/run-plan.js',
+  'analysis/trend-plots.js',
   'plots/html.js',
   'plots/svg.js',
-  'plots/trends.js',
   'plots/plots.css',
 ];
 

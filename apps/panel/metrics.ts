@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { LinkStatus, Status } from '../../libs/control/reports.js';
-import { STATES } from '../../libs/control/state-machine.js';
+import type { LinkStatus, Status } from '../../libs/run-control/status.js';
+import { STATES } from '../../libs/run-control/state-machine.js';
 
 type Sample = [value: number, labels?: Record<string, string>];
 type Metric = [name: string, help: string, samplesOf: (status: Status) => Sample[]];

@@ -1,9 +1,10 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import type { Controller } from '../../libs/control/controller.js';
-import type { Status } from '../../libs/control/reports.js';
-import type { RunController } from '../../libs/control/run-controller.js';
-import { isTakingData } from '../../libs/control/state-machine.js';
-import { meansBetween, NO_READING, type TrendPoint } from '../../libs/control/trend.js';
+import type { Controller } from '../../libs/run-control/controller.js';
+import type { Status } from '../../libs/run-control/status.js';
+import type { RunController } from '../../libs/run-control/run-controller.js';
+import { isTakingData } from '../../libs/run-control/state-machine.js';
+import { meansBetween, ZERO_TOTALS } from '../../libs/run-control/trend.js';
+import { type TrendPoint } from '../../libs/run-record/trend.js';
 import { judgeHealth, withAbortedRun } from './health/health.js';
 import { RecentPast } from './recent-past.js';
 import { TrendKeeper } from './trend-keeper.js';
@@ -44,7 +45,7 @@ export class Observer {
 
   private recordTrend(): void {
     const { status } = this.look();
-    const means = meansBetween(this.last?.runNumber === status.runNumber ? this.last : NO_READING, status);
+    const means = meansBetween(this.last?.runNumber === status.runNumber ? this.last : ZERO_TOTALS, status);
     const { rateHz, bytesPerSecond } = status;
     // Busy is always on between runs, where it costs nothing.
     const shares = isTakingData(status.state) ? means : { busyShare: 0, flaggedShare: 0 };

@@ -1,6 +1,6 @@
-import type { Status } from '../../libs/control/reports.js';
-import { isInRun, isTakingData } from '../../libs/control/state-machine.js';
-import { meansBetween, type Reading, readingOf } from '../../libs/control/trend.js';
+import type { Status } from '../../libs/run-control/status.js';
+import { isInRun, isTakingData } from '../../libs/run-control/state-machine.js';
+import { meansBetween, type RunTotals, totalsOf } from '../../libs/run-control/trend.js';
 
 /** A link's faults count as new for this long. */
 const NEW_FAULTS_SECONDS = 15;
@@ -12,7 +12,7 @@ const DRAIN_SECONDS = 2;
 const GUESSED_GAP = { seconds: 9, untilGaps: 5 };
 
 /** What a status cannot tell by itself. */
-export interface Lately {
+export interface RecentChanges {
   linksWithNewFaults: ReadonlySet<string>;
   /** Since the last event. It counts on from one run into another that follows by itself. */
   silentSeconds: number;
@@ -31,10 +31,10 @@ export class RecentPast {
   private hold?: { since: number; events: number };
   private gaps: number[] = [];
   private lookedAt = 0;
-  private readings: (Reading & Pick<Status, 'runNumber'>)[] = [];
+  private readings: (RunTotals & Pick<Status, 'runNumber'>)[] = [];
 
   /** `now` is in seconds, on a clock that is never stepped. */
-  add(status: Status, now: number): Lately {
+  add(status: Status, now: number): RecentChanges {
     const silentSeconds = this.silentSeconds(status, now);
     const gaps = this.gaps.length < GUESSED_GAP.untilGaps ? [...this.gaps, GUESSED_GAP.seconds] : this.gaps;
     const isBusyIgnored = this.isBusyIgnored(status, now);
@@ -85,7 +85,7 @@ export class RecentPast {
     return events > (this.hold?.events ?? Infinity);
   }
 
-  private window(status: Status): Lately['window'] {
+  private window(status: Status): RecentChanges['window'] {
     const { state, runNumber, runSeconds, busyCauses, events } = status;
     const isWanted = state === 'RUNNING' && !busyCauses.some((cause) => /(forced|setUp|otherSegments)$/.test(cause));
     this.readings = this.readings.filter(
@@ -97,7 +97,7 @@ export class RecentPast {
     );
     const last = this.readings.at(-1);
     if (isWanted && (!last || runSeconds - last.runSeconds >= 0.5))
-      this.readings.push({ ...readingOf(status), runNumber });
+      this.readings.push({ ...totalsOf(status), runNumber });
     const [first = status] = this.readings;
     return { seconds: Math.min(WINDOW_SECONDS, runSeconds - first.runSeconds), ...meansBetween(first, status) };
   }

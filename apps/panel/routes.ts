@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { monotonicMs } from '../../libs/base/clock.js';
-import { keys, rate, share } from '../../libs/config/fields.js';
-import type { Controller } from '../../libs/control/controller.js';
-import { BadRequest, parseRequest, runNumber } from '../../libs/control/requests.js';
+import { keys, rate, share } from '../../libs/schema/fields.js';
+import type { Controller } from '../../libs/run-control/controller.js';
+import { BadRequest, parseRequest, runNumber } from '../../libs/run-control/requests.js';
 import type { Asset } from './assets.js';
 import { metricsOf } from './metrics.js';
 import type { Observer } from './observer.js';

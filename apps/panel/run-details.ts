@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
-import type { Archive } from '../../libs/archive/archive.js';
-import { type Fact, runFacts } from '../../libs/control/run-facts.js';
+import type { Archive } from '../../libs/run-control/archive.js';
+import { type Fact, runFacts } from '../../libs/run-control/run-facts.js';
 import type { RunDetails } from './view-model.js';
 
 export async function runDetailsOf(archive: Archive, runNumber: number): Promise<RunDetails> {

@@ -1,6 +1,6 @@
-import type { Controller } from '../../libs/control/controller.js';
-import type { Status } from '../../libs/control/reports.js';
-import { isTakingData } from '../../libs/control/state-machine.js';
+import type { Controller } from '../../libs/run-control/controller.js';
+import type { Status } from '../../libs/run-control/status.js';
+import { isTakingData } from '../../libs/run-control/state-machine.js';
 import { RunTrend } from './run-trend.js';
 
 const SAVE_SECONDS = 10;

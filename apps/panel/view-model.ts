@@ -1,6 +1,6 @@
 /** What the panel's page is sent. Unlike the API, it may change with the page. */
-import type { Status } from '../../libs/control/reports.js';
-import type { TrendPoint } from '../../libs/control/trend.js';
+import type { Status } from '../../libs/run-control/status.js';
+import type { TrendPoint } from '../../libs/run-record/trend.js';
 
 /** A run with this share of flagged events is not green. */
 export const NOTABLE_FLAGGED_SHARE = 0.01;

@@ -1,16 +1,16 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { NotFound } from '../../libs/base/errors.js';
-import { isAccountNotice, type Notice } from '../../libs/cluster/protocol.js';
-import { isTtc } from '../../libs/config/links.js';
-import type { Config } from '../../libs/config/schema.js';
-import { Refusal } from '../../libs/control/state-machine.js';
+import { isAccountNotice, type Notice } from '../../libs/processes/app/protocol.js';
+import { isTtc } from '../../libs/schema/links.js';
+import type { Config } from '../../libs/schema/config.js';
+import { Refusal } from '../../libs/base/errors.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import type { OutputName } from '../../libs/ledger/loss.js';
-import type { Log } from '../../libs/log/log.js';
-import type { AppProcess } from '../../libs/supervision/app-process.js';
+import type { OutputName } from '../../libs/run-record/ledger/loss.js';
+import type { Log } from '../../libs/runtime/log/log.js';
+import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
 import type { RunAccount } from './account/run-account.js';
 import { Boards } from './boards/boards.js';
-import type { TendedBoard } from './boards/tended-board.js';
+import type { MonitoredBoard } from './boards/monitored-board.js';
 import { Busy } from './busy/busy.js';
 import { Connector } from './connector.js';
 import { Dataflow } from './dataflow.js';
@@ -83,7 +83,7 @@ export class ConfiguredSegment {
   }
 
   /** Of these links, the ones with registers or steps. */
-  boardsOf(links: readonly number[]): TendedBoard[] {
+  boardsOf(links: readonly number[]): MonitoredBoard[] {
     return links.flatMap((link) => this.boards.named(this.config.links[link].name) ?? []);
   }
 
@@ -175,7 +175,7 @@ export class ConfiguredSegment {
 
   private onDeath(process: AppProcess): void {
     this.busy.judge.hold('restart', true);
-    if (process === this.dataflow.builderProcess) this.busy.judge.setHindrances([]);
+    if (process === this.dataflow.builderProcess) this.busy.judge.setStallCauses([]);
     for (const { role, rings } of process.spec.apps) {
       if (role === 'collector') for (const { link } of rings) this.onNotice({ kind: 'linkOpen', link, isOpen: false });
     }
@@ -186,8 +186,8 @@ export class ConfiguredSegment {
   private onNotice(notice: Notice): void {
     const { judge } = this.busy;
     if (notice.kind === 'ringLevel') judge.setLevel(this.config.links[notice.link].name, notice.level);
-    if (notice.kind === 'hindrances') judge.setHindrances(notice.hindrances);
-    if (notice.kind === 'hindrances') this.advice = notice.advice ?? {};
+    if (notice.kind === 'stallCauses') judge.setStallCauses(notice.stallCauses);
+    if (notice.kind === 'stallCauses') this.advice = notice.advice ?? {};
     if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
     if (isAccountNotice(notice)) this.run?.hear(notice);
     if (notice.kind !== 'linkOpen') return;

@@ -3,10 +3,10 @@ import { monotonicMs, within } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { addressesOf, isKnown, slowLookUp } from '../../libs/base/names.js';
 import { type Endpoint, formatEndpoint, isLoopback } from '../../libs/base/net.js';
-import { isTtc } from '../../libs/config/links.js';
-import type { Config } from '../../libs/config/schema.js';
-import { type Claimed, Claims } from '../../libs/rbcp/claims.js';
-import { plansOf } from '../../libs/registers/board-plan.js';
+import { isTtc } from '../../libs/schema/links.js';
+import type { Config } from '../../libs/schema/config.js';
+import { type Claimed, Claims } from '../../libs/sitcp/rbcp/claims.js';
+import { plansOf } from '../../libs/sitcp/registers/board-plan.js';
 import type { Busy } from './busy/busy.js';
 import { enabledLinksOf } from './layouts.js';
 

@@ -1,13 +1,13 @@
 import { knownNames } from '../../libs/base/names.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
-import type { BuilderApi, CollectorApi } from '../../libs/cluster/protocol.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Role } from '../../libs/control/reports.js';
-import { CounterBlock, counterBlockBytes } from '../../libs/counters/counter-block.js';
-import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../libs/counters/layouts.js';
+import type { BuilderApi, CollectorApi } from '../../libs/processes/app/protocol.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { Role } from '../../libs/processes/roles.js';
+import { CounterBlock, counterBlockBytes } from '../../libs/runtime/counters/counter-block.js';
+import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import { ringFileBytes } from '../../libs/ring/file-memory.js';
 import { closeSharedFile, createSharedFile } from '../../libs/ring/shared-file.js';
-import { AppProcess, type AppSpec, type ProcessContext } from '../../libs/supervision/app-process.js';
+import { AppProcess, type AppSpec, type ProcessContext } from '../../libs/processes/supervision/app-process.js';
 import { enabledLinksOf, type EntryPoints, processesOf, shareLinks } from './layouts.js';
 
 const BUILDER = 'eventbuilder';

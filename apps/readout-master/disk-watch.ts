@@ -1,8 +1,8 @@
-import type { Archive } from '../../libs/archive/archive.js';
+import type { Archive } from '../../libs/run-control/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { formatBytes, formatTime } from '../../libs/base/units.js';
-import type { DiskStatus } from '../../libs/control/reports.js';
-import type { Log } from '../../libs/log/log.js';
+import type { DiskStatus } from '../../libs/run-control/status.js';
+import type { Log } from '../../libs/runtime/log/log.js';
 import type { RunAccount } from './account/run-account.js';
 
 const INSPECT_MS = 2000;

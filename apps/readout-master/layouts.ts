@@ -2,10 +2,10 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { plural } from '../../libs/base/units.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { AppSpec, ProcessSpec } from '../../libs/supervision/app-process.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { AppSpec, ProcessSpec } from '../../libs/processes/supervision/app-process.js';
 
-const THREAD_HOST = fileURLToPath(new URL('../../libs/cluster/thread-host.js', import.meta.url));
+const THREAD_HOST = fileURLToPath(new URL('../../libs/processes/app/thread-host.js', import.meta.url));
 /** For the builder, the master and the kernel's network work. */
 const CORES_FOR_OTHERS = 3;
 /** Each takes about 50 MB, so the links of a larger crate share them. */

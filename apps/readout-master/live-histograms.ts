@@ -1,9 +1,9 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { allowOptimizer } from '../../libs/base/small-heap.js';
-import type { Config } from '../../libs/config/schema.js';
+import type { Config } from '../../libs/schema/config.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import { Histograms } from '../../libs/quality/histograms.js';
-import { viewOf } from '../../libs/quality/sample-ring.js';
+import { Histograms } from '../../libs/analysis/histograms.js';
+import { viewOf } from '../../libs/analysis/sample-ring.js';
 
 const [WORK_MS, REST_MS] = [5, 20];
 const MOST_WORDS_WAITING = 1 << 18;

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
-import type { Setting } from '../../libs/control/reports.js';
-import { isInRun, stepToward } from '../../libs/control/state-machine.js';
-import { LongAnswers } from '../../libs/partition/long-answers.js';
-import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
+import type { RegisterSetting } from '../../libs/sitcp/registers/setting.js';
+import { isInRun, stepToward } from '../../libs/run-control/state-machine.js';
+import { LongAnswers } from '../../libs/run-control/partition/long-answers.js';
+import { connectNats, isAnswered, type NatsAccess } from '../../libs/run-control/partition/nats-link.js';
 import {
   type Ask,
   type Change,
@@ -18,8 +18,8 @@ import {
   REPLY,
   REQUEST,
   subjects,
-} from '../../libs/partition/protocol.js';
-import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
+} from '../../libs/run-control/partition/protocol.js';
+import { releaseBusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
 import type { ReadoutMaster } from './readout-master.js';
 
 const REDIAL_MS = 1000;
@@ -171,7 +171,7 @@ export class PartitionAgent {
     if (isExcluded && master.config.busy.line) await releaseBusyLine(master.config.busy.line);
   }
 
-  private ownPartOf(setting: GoTo['setting']): Setting | undefined {
+  private ownPartOf(setting: GoTo['setting']): RegisterSetting | undefined {
     const links = setting?.links?.filter((name) => this.master.config.links.some((link) => link.name === name));
     return setting && links?.length ? { ...setting, links } : undefined;
   }

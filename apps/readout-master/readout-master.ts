@@ -1,19 +1,21 @@
-import { Archive } from '../../libs/archive/archive.js';
+import { Archive } from '../../libs/run-control/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
-import type { AlarmsConfig } from '../../libs/config/alarms.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Controller, Spies } from '../../libs/control/controller.js';
-import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
-import { RunController } from '../../libs/control/run-controller.js';
-import { allowedCommands, isTakingData, Refusal, type Transition } from '../../libs/control/state-machine.js';
+import type { AlarmsConfig } from '../../libs/schema/alarms.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { Controller, Spies } from '../../libs/run-control/controller.js';
+import type { StartOptions, Status } from '../../libs/run-control/status.js';
+import type { Quality } from '../../libs/analysis/quality.js';
+import { RunController } from '../../libs/run-control/run-controller.js';
+import { allowedCommands, isTakingData, type Transition } from '../../libs/run-control/state-machine.js';
+import { Refusal } from '../../libs/base/errors.js';
 import { kindOf } from '../../libs/front-ends/load.js';
-import type { Stage } from '../../libs/partition/protocol.js';
-import { linkRegistersOf } from '../../libs/registers/board-plan.js';
-import type { LinkRegisters } from '../../libs/registers/setting.js';
-import type { AppProcess } from '../../libs/supervision/app-process.js';
-import { appsOf } from '../../libs/supervision/app-status.js';
-import { LoggerHost } from '../../libs/supervision/logger-host.js';
-import { Watchdog } from '../../libs/supervision/watchdog.js';
+import type { PartitionStage } from '../../libs/run-control/partition/protocol.js';
+import { linkRegistersOf } from '../../libs/sitcp/registers/board-plan.js';
+import type { LinkRegisters } from '../../libs/sitcp/registers/setting.js';
+import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
+import { appsOf } from '../../libs/processes/supervision/app-status.js';
+import { LoggerHost } from '../../libs/processes/supervision/logger-host.js';
+import { Watchdog } from '../../libs/processes/supervision/watchdog.js';
 import type { RunAccount } from './account/run-account.js';
 import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
@@ -145,7 +147,7 @@ export class ReadoutMaster extends RunController implements Controller {
   }
 
   /** The part of START, STOP or a set-up that a partition's root orders across its segments. */
-  takeStage(stage: Stage): Promise<void> {
+  takeStage(stage: PartitionStage): Promise<void> {
     return this.queue.run(async () => {
       if (!this.configured) return;
       const { boards, busy } = this.segment;

@@ -1,9 +1,9 @@
-import type { RunOrder } from '../../libs/cluster/protocol.js';
-import { isTtc } from '../../libs/config/links.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Log } from '../../libs/log/log.js';
-import type { AppProcess } from '../../libs/supervision/app-process.js';
-import { describeLoss, revive } from '../../libs/supervision/revive.js';
+import type { RunOrder } from '../../libs/processes/app/protocol.js';
+import { isTtc } from '../../libs/schema/links.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { Log } from '../../libs/runtime/log/log.js';
+import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
+import { describeLoss, revive } from '../../libs/processes/supervision/revive.js';
 import type { RunAccount } from './account/run-account.js';
 import type { Busy } from './busy/busy.js';
 import type { Dataflow } from './dataflow.js';
@@ -84,7 +84,7 @@ export class Recovery {
     this.lostProcesses.clear();
     this.fatalLoss = undefined;
     for (const process of processes) process.restarts = 0;
-    this.segment.busy.judge.setHindrances([]);
+    this.segment.busy.judge.setStallCauses([]);
     try {
       await this.segment.dataflow.launch();
       await this.resume(processes, run, { isDrained, hasRosAll });

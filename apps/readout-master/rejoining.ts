@@ -1,9 +1,9 @@
 /** A segment reads its file again when it comes back into a partition's run, and the file may have been edited. */
-import type { Archive } from '../../libs/archive/archive.js';
+import type { Archive } from '../../libs/run-control/archive.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { changedKeys } from '../../libs/config/changes.js';
-import type { Config } from '../../libs/config/schema.js';
-import { kindsLinkKeys, kindsSegmentKeys } from '../../libs/front-ends/keys.js';
+import type { Config } from '../../libs/schema/config.js';
+import { kindsLinkKeys, kindsSegmentKeys } from '../../libs/schema/front-ends/keys.js';
 
 const SEGMENT_KEYS = ['sourceId', 'frontEnd', 'frontEndOptions', ...Object.keys(kindsSegmentKeys)];
 const LINK_KEYS = ['name', 'kind', ...Object.keys(kindsLinkKeys)];

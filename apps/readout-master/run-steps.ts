@@ -1,13 +1,14 @@
-import type { Archive } from '../../libs/archive/archive.js';
+import type { Archive } from '../../libs/run-control/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatBytes, formatTime, listNames, plural } from '../../libs/base/units.js';
-import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/cluster/protocol.js';
-import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
-import { UNREAD_BY_ROS } from '../../libs/ledger/loss.js';
-import type { Log } from '../../libs/log/log.js';
+import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/processes/app/protocol.js';
+import type { StartOptions } from '../../libs/run-control/status.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
+import { UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
+import type { Log } from '../../libs/runtime/log/log.js';
 import { RunAccount } from './account/run-account.js';
-import type { TendedBoard } from './boards/tended-board.js';
+import type { MonitoredBoard } from './boards/monitored-board.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { DiskWatch } from './disk-watch.js';
 
@@ -144,7 +145,7 @@ export class RunSteps {
   }
 
   /** What a stalled board still holds of the last run would pass for this one's, once its counters are reset. */
-  private async dropOwedFrames(steered: readonly TendedBoard[]): Promise<void> {
+  private async dropOwedFrames(steered: readonly MonitoredBoard[]): Promise<void> {
     const { dataflow, openLinks } = this.segment;
     const isOwing = (link: number): boolean => (this.run?.counters.links[link].framesMissed ?? 0) > 0;
     const links = [...openLinks].filter((link) => isOwing(link) && steered.includes(this.segment.boardsOf([link])[0]));

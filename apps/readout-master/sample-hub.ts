@@ -1,18 +1,19 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { NotFound } from '../../libs/base/errors.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { Quality, SpyBatch } from '../../libs/control/reports.js';
-import { Refusal } from '../../libs/control/state-machine.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { SpyBatch } from '../../libs/run-control/status.js';
+import type { Quality } from '../../libs/analysis/quality.js';
+import { Refusal } from '../../libs/base/errors.js';
 import type { Stand } from '../../libs/front-ends/described/stand.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import { FlaggedEvents, LATEST_FLAGGED } from '../../libs/quality/flagged-events.js';
+import { FlaggedEvents, LATEST_FLAGGED } from '../../libs/analysis/flagged-events.js';
 import {
   type ActiveSelection,
   openSampleRing,
   sampleFileBytes,
   SampleRecord,
   type Selection,
-} from '../../libs/quality/sample-ring.js';
+} from '../../libs/analysis/sample-ring.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { closeSharedFile, createSharedFile } from '../../libs/ring/shared-file.js';
 import { standOf } from '../../libs/run-files/stand-metadata.js';

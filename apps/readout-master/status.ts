@@ -1,10 +1,10 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { formatEndpoint } from '../../libs/base/net.js';
-import { isTtc } from '../../libs/config/links.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { LinkState, Status } from '../../libs/control/reports.js';
-import { limitsOf, runsLeftOf } from '../../libs/control/series.js';
-import { Standing } from '../../libs/counters/layouts.js';
+import { isTtc } from '../../libs/schema/links.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { LinkState, Status } from '../../libs/run-control/status.js';
+import { limitsOf, runsLeftOf } from '../../libs/run-control/series.js';
+import { Standing } from '../../libs/runtime/counters/layouts.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { linkCountsOf, outputsOf, sumOf } from './account/figures.js';
 import type { RunAccount } from './account/run-account.js';
@@ -25,7 +25,7 @@ function linkState(
   if (!config.links[link].enabled) return 'disabled';
   if (segment?.removedLinks.has(link)) return 'removed';
   if (!segment?.openLinks.has(link)) return 'down';
-  if (isTtc(config.links[link])) return segment.busy.judge.hasHindrance('ttcSilent') ? 'dropped' : 'up';
+  if (isTtc(config.links[link])) return segment.busy.judge.hasStallCause('ttcSilent') ? 'dropped' : 'up';
   return run?.isBuilding && run.counters.links[link].standing === Standing.Dropped ? 'dropped' : 'up';
 }
 
@@ -42,8 +42,8 @@ export function figuresOf(
   const judge = segment?.busy.judge;
   const busyCauses = judge?.causes ?? ['notRunning'];
   const outputs = outputsOf(config, counters).map(({ name, events }) => {
-    const isXoff = name === 'ros' && judge?.hasHindrance('xoff');
-    if (judge?.hasHindrance(`${name}Failed`))
+    const isXoff = name === 'ros' && judge?.hasStallCause('xoff');
+    if (judge?.hasStallCause(`${name}Failed`))
       return { name, events, state: 'failed', advice: segment?.advice[name] } as const;
     return { name, events, state: isXoff ? 'xoff' : 'ok' } as const;
   });

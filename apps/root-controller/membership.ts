@@ -1,9 +1,10 @@
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint } from '../../libs/base/net.js';
-import type { Status } from '../../libs/control/reports.js';
-import { isInRun, isTakingData, Refusal, type State } from '../../libs/control/state-machine.js';
-import type { Log } from '../../libs/log/log.js';
-import { releaseBusyLine } from '../../libs/rbcp/busy-line.js';
+import type { Status } from '../../libs/run-control/status.js';
+import { isInRun, isTakingData, type State } from '../../libs/run-control/state-machine.js';
+import { Refusal } from '../../libs/base/errors.js';
+import type { Log } from '../../libs/runtime/log/log.js';
+import { releaseBusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
 import type { RootRecord } from './root-memory.js';
 import type { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';

@@ -1,7 +1,7 @@
 import { formatCount } from '../../libs/base/units.js';
-import type { RunSummary } from '../../libs/control/reports.js';
-import { Ledger, type Verdict } from '../../libs/ledger/ledger.js';
-import { RUN_START } from '../../libs/ledger/loss.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
+import { Ledger, type Verdict } from '../../libs/run-record/ledger/ledger.js';
+import { RUN_START } from '../../libs/run-record/ledger/loss.js';
 import type { OpenRun } from './root-memory.js';
 
 export const lossOfSegment = (name: string): string => `Segment ${name} was lost, stopped or excluded during the run.`;

@@ -1,30 +1,31 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import { Archive } from '../../libs/archive/archive.js';
+import { Archive } from '../../libs/run-control/archive.js';
 import { waitUntil } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
-import type { AlarmsConfig } from '../../libs/config/alarms.js';
+import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Partition } from '../../libs/config/partition.js';
-import type { Controller, Spies } from '../../libs/control/controller.js';
-import type { Quality, StartOptions, Status } from '../../libs/control/reports.js';
-import { RunController } from '../../libs/control/run-controller.js';
-import { limitsOf, runsLeftOf } from '../../libs/control/series.js';
+import type { Controller, Spies } from '../../libs/run-control/controller.js';
+import type { StartOptions, Status } from '../../libs/run-control/status.js';
+import type { Quality } from '../../libs/analysis/quality.js';
+import { RunController } from '../../libs/run-control/run-controller.js';
+import { limitsOf, runsLeftOf } from '../../libs/run-control/series.js';
 import {
   allowedCommands,
   type Command,
   isInRun,
   isTakingData,
-  Refusal,
   type State,
   stateAfter,
   type Transition,
-} from '../../libs/control/state-machine.js';
-import { connectNats, isAnswered, type NatsAccess } from '../../libs/partition/nats-link.js';
-import { HEARTBEAT_MS, subjects } from '../../libs/partition/protocol.js';
-import { linkRegistersOf } from '../../libs/registers/board-plan.js';
-import { type LinkRegisters, targetsOf } from '../../libs/registers/setting.js';
-import { appsOf } from '../../libs/supervision/app-status.js';
-import { LoggerHost } from '../../libs/supervision/logger-host.js';
-import { Watchdog } from '../../libs/supervision/watchdog.js';
+} from '../../libs/run-control/state-machine.js';
+import { Refusal } from '../../libs/base/errors.js';
+import { connectNats, isAnswered, type NatsAccess } from '../../libs/run-control/partition/nats-link.js';
+import { HEARTBEAT_MS, subjects } from '../../libs/run-control/partition/protocol.js';
+import { linkRegistersOf } from '../../libs/sitcp/registers/board-plan.js';
+import { type LinkRegisters, targetsOf } from '../../libs/sitcp/registers/setting.js';
+import { appsOf } from '../../libs/processes/supervision/app-status.js';
+import { LoggerHost } from '../../libs/processes/supervision/logger-host.js';
+import { Watchdog } from '../../libs/processes/supervision/watchdog.js';
 import { Membership } from './membership.js';
 import { PartitionRuns } from './partition-runs.js';
 import { RootMemory, type RootRecord } from './root-memory.js';

@@ -3,9 +3,10 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { monotonicMs, within } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
-import type { RunSummary, StartOptions } from '../../libs/control/reports.js';
-import type { State } from '../../libs/control/state-machine.js';
-import type { Log } from '../../libs/log/log.js';
+import type { StartOptions } from '../../libs/run-control/status.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
+import type { State } from '../../libs/run-control/state-machine.js';
+import type { Log } from '../../libs/runtime/log/log.js';
 
 const KEY = 'root';
 const VERSION = 1;

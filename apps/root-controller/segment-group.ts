@@ -3,10 +3,16 @@ import { within } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { nameAmong } from '../../libs/base/words.js';
 import type { Partition } from '../../libs/config/partition.js';
-import { runsLeftOf } from '../../libs/control/series.js';
-import type { State } from '../../libs/control/state-machine.js';
-import { type Change, type GoTo, HEARTBEAT, type Stage, subjects } from '../../libs/partition/protocol.js';
-import { plansOf } from '../../libs/registers/board-plan.js';
+import { runsLeftOf } from '../../libs/run-control/series.js';
+import type { State } from '../../libs/run-control/state-machine.js';
+import {
+  type Change,
+  type GoTo,
+  HEARTBEAT,
+  type PartitionStage,
+  subjects,
+} from '../../libs/run-control/partition/protocol.js';
+import { plansOf } from '../../libs/sitcp/registers/board-plan.js';
 import type { RootMemory } from './root-memory.js';
 import { SegmentPeer } from './segment-peer.js';
 
@@ -121,7 +127,7 @@ export class SegmentGroup {
     return this.included.some(({ config }) => plansOf(config).some(({ isTriggerSource }) => isTriggerSource));
   }
 
-  takeStage(stage: Stage, peers = this.included): Promise<void> {
+  takeStage(stage: PartitionStage, peers = this.included): Promise<void> {
     return this.change({ takeStage: { stage } }, peers);
   }
 

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import type { Config } from '../../libs/config/schema.js';
-import type { NumberedMessage } from '../../libs/control/message-board.js';
-import type { SegmentStatus, Status } from '../../libs/control/reports.js';
-import { isInRun } from '../../libs/control/state-machine.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { NumberedMessage } from '../../libs/runtime/log/message-board.js';
+import type { SegmentStatus, Status } from '../../libs/run-control/status.js';
+import { isInRun } from '../../libs/run-control/state-machine.js';
 import {
   type Ask,
   type Change,
@@ -17,7 +17,7 @@ import {
   type SegmentRequest,
   subjects,
   unpackAnswer,
-} from '../../libs/partition/protocol.js';
+} from '../../libs/run-control/partition/protocol.js';
 
 const SILENCE_MS = 6 * HEARTBEAT_MS;
 /** A request is repeated this often, for as long as the segment is heard from. Its own deadlines bound the work. */

@@ -1,4 +1,4 @@
-import { linkAmong } from '../../libs/registers/setting.js';
+import { linkAmong } from '../../libs/sitcp/registers/setting.js';
 import type { SegmentGroup } from './segment-group.js';
 
 /** Sets boards of any segments up again. In a run, the triggers of the whole partition pause for that. */

@@ -1,7 +1,8 @@
 /** Sums the segments up into one status and one run summary. An event counts once all segments have it. */
-import type { DiskStatus, RunSummary, Status } from '../../libs/control/reports.js';
+import type { DiskStatus, Status } from '../../libs/run-control/status.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../libs/formats/rod.js';
-import type { Verdict } from '../../libs/ledger/ledger.js';
+import type { Verdict } from '../../libs/run-record/ledger/ledger.js';
 import type { OpenRun } from './root-memory.js';
 
 const sum = <Part>(parts: Part[], value: (part: Part) => number): number =>

@@ -2,7 +2,7 @@ import { createServer, type Socket } from 'node:net';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { listen, LOOPBACK } from '../../libs/base/net.js';
-import { WIDEST_LIMITS } from '../../libs/front-ends/catalog.js';
+import { WIDEST_LIMITS } from '../../libs/schema/front-ends/catalog.js';
 import { ArrivalTrigger } from './arrival-trigger.js';
 import { type DriverOptions, HltDriver } from './hlt-driver.js';
 import { type IntakeOptions, LinkIntake } from './link-intake.js';

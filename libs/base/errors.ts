@@ -21,3 +21,6 @@ export function reasonOf(error: unknown): string {
   const { errno } = error as NodeJS.ErrnoException;
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
 }
+
+/** A request that does not fit the present state. Nothing has changed. */
+export class Refusal extends SrodError {}

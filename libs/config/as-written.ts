@@ -2,7 +2,7 @@
 import { type Document, visit } from 'yaml';
 import { SrodError } from '../base/errors.js';
 import { spellingDoubt } from '../base/typed-number.js';
-import type { KeyPath, Problem } from './problems.js';
+import type { KeyPath, Problem } from '../schema/problems.js';
 
 export const MAX_NESTING = 64;
 const MAX_ALIAS_COUNT = 1000;

@@ -4,15 +4,15 @@ import { parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SrodError } from '../base/errors.js';
 import { descriptionProblems } from '../front-ends/described/description-rules.js';
-import { type BoardType, descriptionSchema } from '../front-ends/described/description-schema.js';
-import { LINK_KINDS } from '../front-ends/keys.js';
-import { withoutControls } from '../registers/board-plan.js';
+import { type BoardType, descriptionSchema } from '../schema/front-ends/description.js';
+import { LINK_KINDS } from '../schema/front-ends/keys.js';
+import { withoutControls } from '../sitcp/registers/board-plan.js';
 import { suggestion, wordAmong } from '../base/words.js';
 import { descriptionDoubts } from './doubts.js';
-import { NAME_PATTERN, withoutOwnKeys } from './fields.js';
-import { type Locator, parseWith, refuse, refuseAny } from './problems.js';
-import { spellingDoubts, Reading } from './reading.js';
-import type { LinkConfig, ParsedConfig } from './schema.js';
+import { NAME_PATTERN, withoutOwnKeys } from '../schema/fields.js';
+import { type Locator, parseWith, refuse, refuseAny } from '../schema/problems.js';
+import { spellingDoubts, ConfigReading } from './reading.js';
+import type { LinkConfig, ParsedConfig } from '../schema/config.js';
 import { YamlFile } from './yaml-file.js';
 
 export const SHIPPED_BOARD_TYPES = ['adc-sitcp', 'hul-mhtdc', 'hul-scaler'];
@@ -28,7 +28,7 @@ function neitherTypeNorFile(nameOrPath: string, path: string): string {
   return `is not a type that srod ships (${shipped}), and there is no file ${path}${suggestion(nameOrPath, SHIPPED_BOARD_TYPES) || '.'}`;
 }
 
-function readDescription(path: string, reading: Reading): BoardType {
+function readDescription(path: string, reading: ConfigReading): BoardType {
   const file = new YamlFile(path, reading, 'A description needs byteOrder, headerBytes and size.');
   if (typeof file.value !== 'object' || Array.isArray(file.value) || 'links' in (file.value as object))
     throw new SrodError(`${path} is not a board's description, which has byteOrder, headerBytes and size at its top.`);
@@ -39,7 +39,10 @@ function readDescription(path: string, reading: Reading): BoardType {
 }
 
 /** A shipped type or a description file. A file's type is named after it. */
-export function loadBoardType(nameOrPath: string, reading = new Reading()): { name: string; description: BoardType } {
+export function loadBoardType(
+  nameOrPath: string,
+  reading = new ConfigReading(),
+): { name: string; description: BoardType } {
   const path = fileOf(nameOrPath, '.');
   if (!existsSync(path)) throw new SrodError(`The board type "${nameOrPath}" ${neitherTypeNorFile(nameOrPath, path)}`);
   const stem = parse(path)
@@ -53,7 +56,7 @@ function ownTypesOf(
   { boardTypes = {} }: ParsedConfig,
   base: string,
   locate: Locator,
-  reading: Reading,
+  reading: ConfigReading,
 ): Map<string, BoardType> {
   const types = new Map<string, BoardType>();
   for (const [name, given] of Object.entries(boardTypes)) {
@@ -79,7 +82,7 @@ export function resolveKinds(
   config: ParsedConfig,
   baseDirectory: string,
   locate: Locator,
-  reading: Reading,
+  reading: ConfigReading,
 ): { links: LinkConfig[]; boardTypes?: Record<string, BoardType> } {
   const types = ownTypesOf(config, baseDirectory, locate, reading);
   const known = [...new Set([...LINK_KINDS, ...types.keys(), ...SHIPPED_BOARD_TYPES])];

@@ -2,9 +2,9 @@
 import { bitRangeOf, type BoardDescription } from '../formats/board-description.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
-import type { KeyPath, Problem } from './problems.js';
+import type { KeyPath, Problem } from '../schema/problems.js';
 import { knownSourceId } from './rules.js';
-import type { ParsedConfig } from './schema.js';
+import type { ParsedConfig } from '../schema/config.js';
 
 export function segmentWith(sourceId: number): string | undefined {
   return Object.entries(SEGMENT_SOURCE_IDS).find(([, id]) => id === sourceId)?.[0];

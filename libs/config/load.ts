@@ -1,18 +1,18 @@
 import { dirname, resolve } from 'node:path';
 import { SrodError } from '../base/errors.js';
 import { hex } from '../formats/wire.js';
-import { defaultFrontEndOf, isModulePath } from '../front-ends/catalog.js';
+import { defaultFrontEndOf, isModulePath } from '../schema/front-ends/catalog.js';
 import { sizedTypesOf } from '../front-ends/described/frame-sizes.js';
-import { withAbsoluteCommand } from './alarms.js';
+import { withAbsoluteCommand } from '../schema/alarms.js';
 import { resolveKinds } from './board-types.js';
 import { directoryDoubts, segmentWith, sourceIdDoubts } from './doubts.js';
-import { withoutOwnKeys } from './fields.js';
-import { isTtc } from './links.js';
-import { type Locator, parseWith, refuseAny } from './problems.js';
-import { spellingDoubts, Reading } from './reading.js';
+import { withoutOwnKeys } from '../schema/fields.js';
+import { isTtc } from '../schema/links.js';
+import { type Locator, parseWith, refuseAny } from '../schema/problems.js';
+import { spellingDoubts, ConfigReading } from './reading.js';
 import { defaultRingBytes, ringProblems } from './ring-size.js';
 import { knownSourceId, problemsOf } from './rules.js';
-import { type Config, configSchema, type DraftConfig } from './schema.js';
+import { type Config, configSchema, type DraftConfig } from '../schema/config.js';
 import { YamlFile } from './yaml-file.js';
 
 function complete(draft: DraftConfig, baseDirectory: string): Config {
@@ -35,7 +35,7 @@ export function parseConfig(
   value: unknown,
   baseDirectory = '.',
   locate: Locator = () => 'Configuration',
-  reading = new Reading(),
+  reading = new ConfigReading(),
 ): Config {
   if (Object.hasOwn(Object(value) as object, 'byteOrder'))
     throw new SrodError(
@@ -51,7 +51,7 @@ export function parseConfig(
   return complete(sized, baseDirectory);
 }
 
-export function loadConfig(path: string, reading?: Reading): Config {
+export function loadConfig(path: string, reading?: ConfigReading): Config {
   const file = new YamlFile(path, reading);
   if (Object.hasOwn(Object(file.value) as object, 'segments')) {
     throw new SrodError(`${path} is a partition file. It is for \`srod partition\` and \`srod up --partition\`.`);

@@ -2,14 +2,14 @@ import { dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { SrodError } from '../base/errors.js';
 import { nameAmong } from '../base/words.js';
-import { type AlarmsConfig, withAbsoluteCommand } from './alarms.js';
+import { type AlarmsConfig, withAbsoluteCommand } from '../schema/alarms.js';
 import { directoryDoubts } from './doubts.js';
-import { flag, group, host, keys, list, path, text, withoutOwnKeys } from './fields.js';
+import { flag, group, host, keys, list, path, text, withoutOwnKeys } from '../schema/fields.js';
 import { parseConfig } from './load.js';
-import { type Locator, parseWith, type Problem, refuseAny } from './problems.js';
-import { spellingDoubts, Reading } from './reading.js';
+import { type Locator, parseWith, type Problem, refuseAny } from '../schema/problems.js';
+import { spellingDoubts, ConfigReading } from './reading.js';
 import { controlProblems } from './rules.js';
-import { type Config, configSchema } from './schema.js';
+import { type Config, configSchema } from '../schema/config.js';
 import { YamlFile } from './yaml-file.js';
 
 const MAX_SEGMENTS = 32;
@@ -96,7 +96,7 @@ export function parsePartition(
   value: unknown,
   base: string,
   locate: Locator = () => 'Partition',
-  reading = new Reading(),
+  reading = new ConfigReading(),
 ): Partition {
   const parsed = parseWith(partitionSchema, withoutOwnKeys(value), locate);
   reading.warn([...spellingDoubts(value, parsed), ...directoryDoubts(parsed)], locate);
@@ -124,11 +124,11 @@ export function parsePartition(
   return partition;
 }
 
-function partitionOf(file: YamlFile, reading?: Reading): Partition {
+function partitionOf(file: YamlFile, reading?: ConfigReading): Partition {
   return parsePartition(file.value, dirname(file.path), file.locate, reading);
 }
 
-export function loadPartition(path: string, reading?: Reading): Partition {
+export function loadPartition(path: string, reading?: ConfigReading): Partition {
   const file = new YamlFile(path, reading);
   if (isGroup(file.value) && 'links' in file.value && !('segments' in file.value))
     throw new SrodError(
@@ -138,7 +138,7 @@ export function loadPartition(path: string, reading?: Reading): Partition {
 }
 
 /** For commands that take either kind of file. */
-export function loadConfigOrPartition(path: string, reading?: Reading): Config | Partition {
+export function loadConfigOrPartition(path: string, reading?: ConfigReading): Config | Partition {
   const file = new YamlFile(path, reading);
   if (isGroup(file.value) && 'segments' in file.value) return partitionOf(file, reading);
   return parseConfig(file.value, dirname(path), file.locate, reading);

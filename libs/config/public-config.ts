@@ -1,4 +1,4 @@
-import type { Config } from './schema.js';
+import type { Config } from '../schema/config.js';
 
 /** The configuration as it may be stored with a run or shown: without its secrets. */
 export function publicConfig(config: Config): Config {

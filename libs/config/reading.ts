@@ -1,6 +1,6 @@
 import { hostDoubt } from '../base/net.js';
 import { spellingDoubt } from '../base/typed-number.js';
-import { type KeyPath, type Locator, type Problem, sentenceOf } from './problems.js';
+import { type KeyPath, type Locator, type Problem, sentenceOf } from '../schema/problems.js';
 
 const MAX_WARNINGS = 20;
 const WHOLE_KEY = /(Ms|Bytes|Words)$|^(every|value)$/;
@@ -32,7 +32,7 @@ export function* spellingDoubts(written: unknown, parsed: unknown, path: KeyPath
 }
 
 /** What the reading of a configuration finds besides its value. */
-export class Reading {
+export class ConfigReading {
   /** What is taken as it stands, but is hardly what was meant. */
   readonly warnings: string[] = [];
   /** By path, of each file that was read. */

@@ -1,7 +1,7 @@
 import { MIN_RING_BYTES } from '../ring/ring-memory.js';
-import { boardsOf } from './links.js';
-import type { Problem } from './problems.js';
-import type { DraftConfig } from './schema.js';
+import { boardsOf } from '../schema/links.js';
+import type { Problem } from '../schema/problems.js';
+import type { DraftConfig } from '../schema/config.js';
 
 const USUAL_RING_BYTES = 1 << 22;
 /** Of all rings together. They lie in one WebAssembly memory, which ends at 4 GiB. */

@@ -1,12 +1,12 @@
 /** The rules that span several keys. */
 import { formatEndpoint, isLoopback } from '../base/net.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
-import { limitsOfFrontEnd } from '../front-ends/catalog.js';
+import { limitsOfFrontEnd } from '../schema/front-ends/catalog.js';
 import { kindProblems } from '../front-ends/rules.js';
-import { linkControlProblems, placeProblems } from '../registers/rules.js';
-import { boardsOf, isTtc, repeats } from './links.js';
-import type { Problem } from './problems.js';
-import type { DraftConfig } from './schema.js';
+import { linkControlProblems, placeProblems } from '../sitcp/registers/rules.js';
+import { boardsOf, isTtc, repeats } from '../schema/links.js';
+import type { Problem } from '../schema/problems.js';
+import type { DraftConfig } from '../schema/config.js';
 
 export function knownSourceId(segment: string | undefined): number | undefined {
   return Object.entries(SEGMENT_SOURCE_IDS).find(([known]) => known === segment?.toUpperCase())?.[1];

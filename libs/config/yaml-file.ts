@@ -1,8 +1,8 @@
 import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { reasonOf, SrodError } from '../base/errors.js';
 import { MAX_NESTING, valueAsWritten } from './as-written.js';
-import type { Locator, Problem } from './problems.js';
-import type { Reading } from './reading.js';
+import type { Locator, Problem } from '../schema/problems.js';
+import type { ConfigReading } from './reading.js';
 import { FOREIGN_COMMENT, isJson, jsonProblemOf, NO_COMMENTS, syntaxProblemOf } from './syntax-errors.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
 
@@ -14,7 +14,7 @@ export class YamlFile {
 
   constructor(
     readonly path: string,
-    reading?: Reading,
+    reading?: ConfigReading,
     adviceIfEmpty = '`srod init` writes a configuration to start from.',
   ) {
     const text = readTextFile(path, CONFIG_LIMIT_MIB);
@@ -76,7 +76,7 @@ export class YamlFile {
   }
 
   /** YAML makes text of much that is not JSON. Files that rely on that still load, unless a comment became text. */
-  private checkJson(json: string, reading: Reading | undefined): void {
+  private checkJson(json: string, reading: ConfigReading | undefined): void {
     let firstBareWord: number | undefined;
     visit(this.document, {
       Scalar: (_, { type, value, range }) => {

@@ -1,6 +1,6 @@
 import { Random } from '../base/random.js';
-import { boardsOf } from '../config/links.js';
-import type { LinkConfig } from '../config/schema.js';
+import { boardsOf } from '../schema/links.js';
+import type { LinkConfig } from '../schema/config.js';
 import type { FragmentView } from '../formats/fragment.js';
 import type { Trigger } from '../formats/trigger.js';
 import { writeWireWord } from '../formats/wire.js';

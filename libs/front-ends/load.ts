@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { reasonOf, SrodError } from '../base/errors.js';
-import { isModulePath, MAX_BOARDS } from './catalog.js';
+import { isModulePath, MAX_BOARDS } from '../schema/front-ends/catalog.js';
 import { describedKind } from './described/index.js';
 import { DESCRIBED, type Stand } from './described/stand.js';
 import type { FrontEnd } from './front-end.js';

@@ -1,4 +1,4 @@
-import type { LinkConfig } from '../config/schema.js';
+import type { LinkConfig } from '../schema/config.js';
 import type { KnownSegment } from '../formats/rod.js';
 import type { CrateModel, Effect } from './crate-model.js';
 

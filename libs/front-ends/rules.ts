@@ -1,8 +1,8 @@
 /** The rules that the kinds of board add to a configuration. */
 import { suggestion } from '../base/words.js';
-import { isTtc } from '../config/links.js';
-import type { Problem } from '../config/problems.js';
-import type { DraftConfig } from '../config/schema.js';
+import { isTtc } from '../schema/links.js';
+import type { Problem } from '../schema/problems.js';
+import type { DraftConfig } from '../schema/config.js';
 import {
   BUILT_IN_FRONT_ENDS,
   DESCRIBED,
@@ -10,7 +10,7 @@ import {
   NAMED_FRONT_ENDS,
   PLAIN_BOARD,
   SECTOR_LOGIC,
-} from './catalog.js';
+} from '../schema/front-ends/catalog.js';
 import { describedProblems } from './described/rules.js';
 import { sectorLogicProblems, straySectorLogicKeys } from './sector-logic/rules.js';
 

@@ -1,8 +1,8 @@
-import type { Config } from '../config/schema.js';
+import type { Config } from '../schema/config.js';
 import type { Fragment, FragmentView } from '../formats/fragment.js';
 import type { FlagName } from '../formats/rod.js';
 import type { Plot } from '../plots/plot.js';
-import type { StoredLink } from '../run-files/link-metadata.js';
+import type { StoredLink } from '../schema/links.js';
 import type { Cell, Table } from '../tables/table.js';
 import type { WordFields } from './front-end.js';
 

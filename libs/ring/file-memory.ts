@@ -1,5 +1,5 @@
 import { readSync, writeSync } from 'node:fs';
-import { Ends, HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+import { Ends, HEADER_BYTES, type RingCursor, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
 
 type PositionedIo = (descriptor: number, bytes: Uint8Array, offset: number, size: number, position: number) => number;
 
@@ -33,7 +33,7 @@ export class FileRingMemory implements RingMemory {
   }
 
   /** A read can tear against a write. If it keeps tearing, `into` keeps its older mark, which is always safe. */
-  loadMark(side: Side, into: Mark): void {
+  loadMark(side: Side, into: RingCursor): void {
     const { record } = this;
     for (let attempt = 0; attempt < MAX_TORN_READS; attempt++) {
       readSync(this.descriptor, record, 0, RECORD_BYTES, side);
@@ -45,7 +45,7 @@ export class FileRingMemory implements RingMemory {
     }
   }
 
-  storeMark(side: Side, { index, connection, ends }: Mark): void {
+  storeMark(side: Side, { index, connection, ends }: RingCursor): void {
     const { record } = this;
     record[0] = index;
     record[1] = connection;

@@ -20,7 +20,7 @@ export const enum Ends {
   Count = 16,
 }
 
-export interface Mark {
+export interface RingCursor {
   /** Bytes written or released since the ring was made, as a 32-bit integer that is free to wrap. */
   index: number;
   /** The writer's count of connections opened and closed: odd while its link is open. */
@@ -35,8 +35,8 @@ export interface RingMemory {
   /** This thread's view of the arena. The ring's data start at `dataOffset`. */
   readonly bytes: Uint8Array;
   readonly dataOffset: number;
-  loadMark(side: Side, into: Mark): void;
-  storeMark(side: Side, mark: Mark): void;
+  loadMark(side: Side, into: RingCursor): void;
+  storeMark(side: Side, mark: RingCursor): void;
   loadEnds(): Int32Array;
   storeEnd(place: number, position: number): void;
   /** Makes bytes that the writer has put into its view visible to the reader. */

@@ -1,4 +1,4 @@
-import { Ends, type Mark, OVERLAP_BYTES, overlapRoomBytes, type RingMemory, Side } from './ring-memory.js';
+import { Ends, type RingCursor, OVERLAP_BYTES, overlapRoomBytes, type RingMemory, Side } from './ring-memory.js';
 
 /**
  * The one reader of a ring. A *position* counts bytes since the ring was made and is free to wrap at 32 bits, so
@@ -11,8 +11,8 @@ export class RingReader {
   /** Where connections have ended, from the released position on, in order. */
   readonly ends: number[] = [];
   private overlapBytes = OVERLAP_BYTES;
-  private readonly written: Mark = { index: 0, connection: 0, ends: 0 };
-  private readonly released: Mark = { index: 0, connection: 0, ends: 0 };
+  private readonly written: RingCursor = { index: 0, connection: 0, ends: 0 };
+  private readonly released: RingCursor = { index: 0, connection: 0, ends: 0 };
 
   constructor(private readonly memory: RingMemory) {
     this.capacityBytes = memory.capacityBytes;

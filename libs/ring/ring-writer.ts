@@ -1,10 +1,10 @@
-import { Ends, type Mark, type RingMemory, Side } from './ring-memory.js';
+import { Ends, type RingCursor, type RingMemory, Side } from './ring-memory.js';
 
 /** The one writer of a ring. It carries on from the marks it finds, so it may replace a writer that died. */
 export class RingWriter {
   readonly capacityBytes: number;
-  private readonly written: Mark = { index: 0, connection: 0, ends: 0 };
-  private readonly released: Mark = { index: 0, connection: 0, ends: 0 };
+  private readonly written: RingCursor = { index: 0, connection: 0, ends: 0 };
+  private readonly released: RingCursor = { index: 0, connection: 0, ends: 0 };
   /** Of the ends that the header lists, the one whose place is taken next. */
   private oldestEnd?: number;
 

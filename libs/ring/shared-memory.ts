@@ -1,4 +1,4 @@
-import { Ends, HEADER_BYTES, type Mark, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
+import { Ends, HEADER_BYTES, type RingCursor, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
 
 /** A ring between threads: both sides see the same bytes, and `Atomics` on the marks order them. */
 export class SharedRingMemory implements RingMemory {
@@ -17,7 +17,7 @@ export class SharedRingMemory implements RingMemory {
     this.dataOffset = start + HEADER_BYTES;
   }
 
-  loadMark(side: Side, into: Mark): void {
+  loadMark(side: Side, into: RingCursor): void {
     // The two must be of one moment: a closed link has no bytes still to show up, and none of its next connection.
     do {
       into.connection = Atomics.load(this.header, side / 4 + 1);
@@ -26,7 +26,7 @@ export class SharedRingMemory implements RingMemory {
     } while (into.connection !== Atomics.load(this.header, side / 4 + 1));
   }
 
-  storeMark(side: Side, mark: Mark): void {
+  storeMark(side: Side, mark: RingCursor): void {
     Atomics.store(this.header, side / 4, mark.index);
     Atomics.store(this.header, side / 4 + 2, mark.ends);
     Atomics.store(this.header, side / 4 + 1, mark.connection);

@@ -3,12 +3,11 @@
  *
  *     Links={"version":1,"links":[{"name":"ttc","kind":"ttc"},{"name":"A01-E01","kind":"endcap","slid":1},...]}
  */
-import type { Config, LinkConfig } from '../config/schema.js';
+import type { StoredLink } from '../schema/links.js';
+import type { Config } from '../schema/config.js';
 import { standMetadata } from './stand-metadata.js';
 
 export const LINKS_KEY = 'Links=';
-
-export type StoredLink = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'sector' | 'id'>;
 
 export function linkMetadata(all: readonly StoredLink[]): string[] {
   const links = all.map(({ name, kind, slid, sector, id }) => ({ name, kind, slid, sector, id }));

@@ -10,9 +10,9 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename } from 'node:path';
-import type { ClosedFiles } from '../archive/stored-run.js';
+import type { ClosedFiles } from '../run-record/archive/stored-run.js';
 import { SrodError } from '../base/errors.js';
-import type { FileChecksum } from '../control/reports.js';
+import type { FileChecksum } from '../run-record/run-summary.js';
 import { l1idAt } from '../formats/containers.js';
 import {
   END_RECORD_EVENTS_IN_FILE,
@@ -23,7 +23,7 @@ import {
 } from '../formats/event-storage.js';
 import { FragmentView } from '../formats/fragment.js';
 import { FileWindow } from './file-window.js';
-import { closedNameOf, dataFilesIn, fileNumberOf } from './run-directory.js';
+import { closedNameOf, dataFilesIn, fileNumberOf } from '../run-record/folder/run-directory.js';
 import { RunFileReader } from './run-file-reader.js';
 
 /** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */

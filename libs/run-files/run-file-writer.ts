@@ -5,7 +5,7 @@ import { crc32 } from 'node:zlib';
 import { monotonicMs } from '../base/clock.js';
 import { errorCode, reasonOf, SrodError } from '../base/errors.js';
 import { SerialQueue } from '../base/serial-queue.js';
-import type { FileChecksum } from '../control/reports.js';
+import type { FileChecksum } from '../run-record/run-summary.js';
 import { ContainerEncoder, type ContainerFormat, type EventShape } from '../formats/containers.js';
 import { EventClock } from '../formats/event-clock.js';
 import {
@@ -15,7 +15,7 @@ import {
   openingRecords,
   WRITING_SUFFIX,
 } from '../formats/event-storage.js';
-import { exists, syncFolder } from './folders.js';
+import { exists, syncFolder } from '../run-record/folder/files.js';
 
 /** Syncing as the file grows keeps the last sync, which STOP and the next file wait for, short. */
 const SYNC_EVERY_BYTES = 1 << 26;

@@ -9,7 +9,7 @@
  */
 import { SrodError } from '../base/errors.js';
 import type { Stand } from '../front-ends/described/stand.js';
-import { withoutControls } from '../registers/board-plan.js';
+import { withoutControls } from '../sitcp/registers/board-plan.js';
 
 const VERSION = '1';
 const VERSION_KEY = 'StandVersion=';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { EventRanges } from '#dist/libs/ledger/event-ranges.js';
-import { Ledger } from '#dist/libs/ledger/ledger.js';
+import { EventRanges } from '#dist/libs/run-record/ledger/event-ranges.js';
+import { Ledger } from '#dist/libs/run-record/ledger/ledger.js';
 
 const lossAfter = (event, more) => ({ cause: 'jump', problem: 'Lost.', after: { event, l1id: 10 * event }, ...more });
 

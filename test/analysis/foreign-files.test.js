@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readFragments } from '#dist/apps/library/index.js';
+import { readFragments } from '#dist/api/index.js';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
-import { SourceTiming } from '#dist/libs/quality/source-timing.js';
+import { SourceTiming } from '#dist/libs/analysis/source-timing.js';
 import { toBytes, toWords } from '../support/spec.js';
 import { eventStorage, fullEvent, rob, rod } from '../unit/support/containers.js';
 import { range } from '../unit/support/decoder.js';

@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync, renameSync, rmSync, truncateSync, writeFile
 import { basename, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readFragments } from '#dist/apps/library/index.js';
+import { readFragments } from '#dist/api/index.js';
 import { jsonOf, outputOf, srod } from '../support/cli.js';
 import { startRun } from '../support/cluster.js';
 import { dataFiles, runFolder } from '../support/run-output.js';

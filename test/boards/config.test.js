@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseValues } from '#dist/apps/scan/values.js';
+import { parseValues } from '#dist/tools/scan/values.js';
 import { parseConfig } from '#dist/libs/config/load.js';
-import { plansOf } from '#dist/libs/registers/board-plan.js';
+import { plansOf } from '#dist/libs/sitcp/registers/board-plan.js';
 import { HUL } from '../support/described-boards.js';
 import { CONTROLS } from './stand.js';
 

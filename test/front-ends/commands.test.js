@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { describingFrontEnds } from '#dist/libs/front-ends/load.js';
-import { Histograms } from '#dist/libs/quality/histograms.js';
+import { Histograms } from '#dist/libs/analysis/histograms.js';
 import { jsonOf, outputOf, srod, tempFolder } from '../support/cli.js';
 import { robWords, toBytes } from '../support/spec.js';
 import { viewOf } from './rig.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
 import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
-import { Histograms } from '#dist/libs/quality/histograms.js';
+import { Histograms } from '#dist/libs/analysis/histograms.js';
 import { linkConfigs, robWords, rodWords, toBytes } from '../support/spec.js';
 import { scratchFolder, srod } from './stand.js';
 

@@ -2,8 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadPartition } from '#dist/libs/config/partition.js';
-import { OksDatabase } from '#dist/libs/oks/database.js';
-import { importPartition } from '#dist/libs/oks/to-partition.js';
+import { OksDatabase } from '#dist/libs/config/oks/database.js';
+import { importPartition } from '#dist/libs/config/oks/to-partition.js';
 import { expectFailure, outputOf, srod, tempFolder } from '../support/cli.js';
 
 const OLDER = {

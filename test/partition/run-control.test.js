@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { REPLY, REQUEST } from '#dist/libs/partition/protocol.js';
+import { REPLY, REQUEST } from '#dist/libs/run-control/partition/protocol.js';
 import { eventually, expectFailure, outputOf, srod, until } from '../support/cli.js';
 import { runFolder } from '../support/run-output.js';
 import { NATS_SERVER, planPartition, startPartition, startRun } from './rig.js';

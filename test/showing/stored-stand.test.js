@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseConfig } from '#dist/libs/config/load.js';
-import { fileSeriesOf } from '#dist/libs/run-files/run-directory.js';
+import { fileSeriesOf } from '#dist/libs/run-files/file-series.js';
 import { RunFileWriter } from '#dist/libs/run-files/run-file-writer.js';
 import { expectFailure, jsonOf, outputOf, srod, tempFolder } from '../support/cli.js';
 import { optionalProgram } from '../support/programs.js';

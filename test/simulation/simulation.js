@@ -103,7 +103,7 @@ class Simulation {
     const state = 2 * Number(isTtcSilent) + Number(link.isOpen);
     if (state !== this.ttcState) {
       this.ttcState = state;
-      this.busy.setHindrances(isTtcSilent ? ['ttcSilent'] : []);
+      this.busy.setStallCauses(isTtcSilent ? ['ttcSilent'] : []);
       this.busy.hold('ttcClosed', !link.isOpen);
     }
     if (isTtcSilent && this.queue.isEmpty && link.pieces.length === 0) link.reconnect(this.nowMs + 50, this.nowMs + 60);

@@ -1,12 +1,12 @@
 import { BuilderParts } from '#dist/apps/eventbuilder/core/builder-parts.js';
 import { EventBuilder } from '#dist/apps/eventbuilder/core/event-builder.js';
 import { parseConfig } from '#dist/libs/config/load.js';
-import { BUILDER_COUNTERS } from '#dist/libs/counters/layouts.js';
+import { BUILDER_COUNTERS } from '#dist/libs/runtime/counters/layouts.js';
 import { describedKind } from '#dist/libs/front-ends/described/index.js';
 import { mdt } from '#dist/libs/front-ends/mdt/index.js';
 import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
 import { starSwitch } from '#dist/libs/front-ends/star-switch/index.js';
-import { Log } from '#dist/libs/log/log.js';
+import { Log } from '#dist/libs/runtime/log/log.js';
 import { createArena } from '#dist/libs/ring/arena.js';
 import { RingReader } from '#dist/libs/ring/ring-reader.js';
 import { RingWriter } from '#dist/libs/ring/ring-writer.js';

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadBoardType } from '#dist/libs/config/board-types.js';
 import { loadConfig, parseConfig } from '#dist/libs/config/load.js';
-import { Reading } from '#dist/libs/config/reading.js';
+import { ConfigReading } from '#dist/libs/config/reading.js';
 import { scratchFolder } from './support/system.js';
 
 const MIB = 1 << 20;
@@ -87,7 +87,7 @@ test.each([
 ])('a word type with bits: %s leaves %i later type without words, in the configuration or in a file', (when, count) => {
   const stand = STAND.replace('"31:24", value: 0xcc', when);
   const ownFile = scratch.write(/hul:\n(.*) {2}adc:/s.exec(stand)[1], '.yaml');
-  const [inline, apart] = [new Reading(), new Reading()];
+  const [inline, apart] = [new ConfigReading(), new ConfigReading()];
   loadConfig(scratch.write(stand, '.yaml'), inline);
   loadBoardType(ownFile, apart);
   const naming = (line) =>

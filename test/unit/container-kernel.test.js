@@ -1,6 +1,6 @@
 import { EventClock } from '#dist/libs/formats/event-clock.js';
 import { expect, test, vi } from 'vitest';
-import { KernelEncoder } from '#dist/libs/container-kernel/kernel-encoder.js';
+import { KernelEncoder } from '#dist/libs/kernel/container/kernel-encoder.js';
 import { ContainerEncoder } from '#dist/libs/formats/containers.js';
 import { createArena, Workspace } from '#dist/libs/ring/arena.js';
 import { makeTriggers, robWords, rodWords } from '../support/spec.js';

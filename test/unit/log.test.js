@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Log } from '#dist/libs/log/log.js';
-import { formatMessage } from '#dist/libs/log/message.js';
+import { Log } from '#dist/libs/runtime/log/log.js';
+import { formatMessage } from '#dist/libs/runtime/log/message.js';
 
 let log, messages;
 beforeEach(() => {

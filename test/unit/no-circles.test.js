@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { Linter } from 'eslint';
 import typescript from 'typescript-eslint';
 import { expect, test } from 'vitest';
 import { noCircles } from '../../scripts/no-circles.js';
+import { rows } from '../../scripts/rows.js';
 import { scratchFolder } from '../panel/stand.js';
 
 test('the linter refuses a circle of imports, even of types, and allows two ways to one file', () => {
@@ -25,4 +26,19 @@ test('the linter refuses a circle of imports, even of types, and allows two ways
   expect(new Linter({ cwd: folder }).verify(readFileSync(path, 'utf8'), config, path)).toMatchObject([
     { line: 1, message: expect.stringMatching(/b\.ts > .*c\.ts > .*a\.ts/) },
   ]);
+});
+
+test.each([
+  ['the row above', "import type { A } from '../../apps/a/main.js';", 1],
+  ['its own row', "export { b } from '../b/main.js';", 1],
+  ['the row below', "import { c } from '../c/main.js';", 0],
+  ['its own folder', "import { d } from './inner/d.js';", 0],
+])('the linter has a folder import only from below: %s', (_, source, errors) => {
+  const config = {
+    files: ['**/*.ts'],
+    languageOptions: { parser: typescript.parser },
+    plugins: { srod: { rules: { rows } } },
+    rules: { 'srod/rows': ['error', [['apps/a'], ['libs/a', 'libs/b'], ['libs/c']]] },
+  };
+  expect(new Linter().verify(source, config, resolve('libs/a/main.ts'))).toHaveLength(errors);
 });

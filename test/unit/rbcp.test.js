@@ -2,9 +2,9 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { BusyLine } from '#dist/libs/rbcp/busy-line.js';
-import { RbcpClient } from '#dist/libs/rbcp/client.js';
-import { decodePacket, encodePacket } from '#dist/libs/rbcp/packet.js';
+import { BusyLine } from '#dist/libs/sitcp/rbcp/busy-line.js';
+import { RbcpClient } from '#dist/libs/sitcp/rbcp/client.js';
+import { decodePacket, encodePacket } from '#dist/libs/sitcp/rbcp/packet.js';
 import { mutated } from './support/mutation.js';
 import { until } from './support/system.js';
 

@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test } from 'vitest';
-import { CounterBlock, counterBlockBytes } from '#dist/libs/counters/counter-block.js';
+import { CounterBlock, counterBlockBytes } from '#dist/libs/runtime/counters/counter-block.js';
 import { createArena } from '#dist/libs/ring/arena.js';
 import { FileRingMemory, ringFileBytes } from '#dist/libs/ring/file-memory.js';
 import { RingReader } from '#dist/libs/ring/ring-reader.js';

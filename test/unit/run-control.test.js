@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BusyJudge } from '#dist/apps/readout-master/busy/busy-judge.js';
-import { Refusal, STATES, planCommand, stateAfter } from '#dist/libs/control/state-machine.js';
+import { STATES, planCommand, stateAfter } from '#dist/libs/run-control/state-machine.js';
+import { Refusal } from '#dist/libs/base/errors.js';
 
 const STOP = ['STOPROIB', 'STOPDC', 'STOPHLT', 'STOPRECORDING', 'STOPGATHERING', 'STOPARCHIVING'];
 
@@ -72,11 +73,11 @@ describe('busy', () => {
   test('comes from XOFF only once a ring has filled, and from a failed sink at once', () => {
     const judge = new BusyJudge(() => undefined);
     judge.hold('notRunning', false);
-    judge.setHindrances(['xoff']);
+    judge.setStallCauses(['xoff']);
     expect(judge.causes).toEqual([]);
     judge.setLevel('a', 'high');
     expect(judge.causes).toEqual(['xoff']);
-    judge.setHindrances(['fileFailed']);
+    judge.setStallCauses(['fileFailed']);
     expect(judge.causes).toEqual(['fileFailed', 'ring:a']);
   });
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { readFragments } from 'srod';
 import { describe, expect, test } from 'vitest';
 import { repairRunFiles } from '#dist/libs/run-files/repair.js';
-import { fileSeriesOf } from '#dist/libs/run-files/run-directory.js';
+import { fileSeriesOf } from '#dist/libs/run-files/file-series.js';
 import { RunFileWriter } from '#dist/libs/run-files/run-file-writer.js';
 import { toBytes, toWords } from '../support/spec.js';
 import { CONTAINERS, eventStorage, fullEvent, rob, rod, slink } from './support/containers.js';

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { changedKeys } from '#dist/libs/config/changes.js';
 import { loadConfigOrPartition, segmentOf } from '#dist/libs/config/partition.js';
-import { Reading } from '#dist/libs/config/reading.js';
-import { configJsonSchema } from '#dist/libs/config/schema.js';
+import { ConfigReading } from '#dist/libs/config/reading.js';
+import { configJsonSchema } from '#dist/libs/schema/config.js';
 import { scratchFolder } from './support/system.js';
 
 const scratch = scratchFolder();
@@ -18,7 +18,7 @@ boardTypes: { own: ${type} }
 links: [{ name: a, kind: own, host: 127.0.0.1, port: 1, rbcpPort: 2 }]`;
 
 function warningsOf(text) {
-  const reading = new Reading();
+  const reading = new ConfigReading();
   load(text, reading);
   return reading.warnings;
 }
@@ -146,7 +146,7 @@ describe('a warning', () => {
   });
 
   test('is given for JSON that only YAML can read', () => {
-    const reading = new Reading();
+    const reading = new ConfigReading();
     const json = JSON.stringify(parse(A1)).replace(/}$/, ',\n"directory": None}');
     loadConfigOrPartition(scratch.write(json, '.json'), reading);
     expect(reading.warnings).toEqual([expect.stringMatching(/line 2: this is not valid JSON, and is read as YAML/)]);

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseFault } from '#dist/apps/emulator/faults/fault-plan.js';
-import { parseValues } from '#dist/apps/scan/values.js';
+import { parseValues } from '#dist/tools/scan/values.js';
 import { readNumber } from '#dist/libs/base/typed-number.js';
-import { keys } from '#dist/libs/config/fields.js';
-import { parseRequest, startKeys } from '#dist/libs/control/requests.js';
+import { keys } from '#dist/libs/schema/fields.js';
+import { parseRequest, startKeys } from '#dist/libs/run-control/requests.js';
 
 const DIMENSIONS = ['plain', 'count', 'rate', 'seconds', 'milliseconds', 'size', 'bufferSize', 'share'];
 const read = (dimension, text) => readNumber(text, { dimension, least: -Infinity, most: Infinity });

@@ -4,16 +4,16 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { expandHome } from '../../../libs/base/home.js';
 import { checkCanCreate } from '../../../libs/run-files/single-file.js';
-import { benchPage } from '../../bench/bench-page.js';
-import { benchNotes, benchTables } from '../../bench/bench-tables.js';
-import { runBench, STUDY_NAMES, type StudyName } from '../../bench/bench.js';
-import { fileObstacleIn } from '../../bench/burden-studies.js';
-import type { CrateFlags } from '../../launch/usual-crate.js';
+import { benchPage } from '../../../tools/bench/bench-page.js';
+import { benchNotes, benchTables } from '../../../tools/bench/bench-tables.js';
+import { runBench, STUDY_NAMES, type StudyName } from '../../../tools/bench/bench.js';
+import { fileObstacleIn } from '../../../tools/bench/burden-studies.js';
+import type { CrateFlags } from '../../../api/launch/usual-crate.js';
 import { addCrateOptions } from '../front-end-options.js';
 import { secondsFrom, share, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
-import { print, printJson, tell } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
 const TRIAL_SECONDS = { quick: 0.7, full: 4 };
 

@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, segmentOf } from '../../../libs/config/partition.js';
-import { Reading } from '../../../libs/config/reading.js';
-import type { Config } from '../../../libs/config/schema.js';
+import { ConfigReading } from '../../../libs/config/reading.js';
+import type { Config } from '../../../libs/schema/config.js';
 import { hex } from '../../../libs/formats/wire.js';
-import { summaryOfFrontEnd } from '../../../libs/front-ends/catalog.js';
+import { summaryOfFrontEnd } from '../../../libs/schema/front-ends/catalog.js';
 import { kindOf } from '../../../libs/front-ends/load.js';
 import { actOnConfig, configOption, withExamples } from '../options.js';
-import { checkBoards, checkMachine, type Finding } from '../preflight.js';
+import { checkBoards, checkMachine, type CheckFinding } from '../../../tools/setup/preflight.js';
 import { stepGroupsOf, stepGroupText } from '../step-listing.js';
-import { print, printJson } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { print, printJson } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
-function describe(config: Config): Finding {
+function describe(config: Config): CheckFinding {
   const { segment, sourceId, links } = config;
   const enabled = plural(links.filter((link) => link.enabled).length, 'enabled link');
   return {
@@ -23,7 +23,7 @@ function describe(config: Config): Finding {
 }
 
 async function check(flags: { config: string; segment?: string; boards: boolean; json?: boolean }): Promise<void> {
-  const reading = new Reading();
+  const reading = new ConfigReading();
   const loaded = loadConfigOrPartition(flags.config, reading);
   // A partition's segments are on different PCs, so this machine and its boards are checked only for the one named.
   const own = 'segments' in loaded ? (flags.segment ? segmentOf(loaded, flags.segment) : undefined) : loaded;
@@ -31,7 +31,7 @@ async function check(flags: { config: string; segment?: string; boards: boolean;
   const configs = own ? [own] : enabledConfigsOf(loaded);
   const findings = [
     ...configs.map(describe),
-    ...reading.warnings.map((text): Finding => ({ subject: 'configuration', result: 'warning', text })),
+    ...reading.warnings.map((text): CheckFinding => ({ subject: 'configuration', result: 'warning', text })),
     ...(own ? [...checkMachine(own), ...(flags.boards ? await checkBoards(own) : [])] : []),
   ];
   const steps = stepGroupsOf(configs);

@@ -9,18 +9,18 @@ import { Checksum } from '../../../libs/formats/rob.js';
 import { EventBatch } from '../../../libs/run-files/event-batch.js';
 import type { FileItem } from '../../../libs/run-files/file-items.js';
 import { boardMetadata } from '../../../libs/run-files/link-metadata.js';
-import { linksIn } from '../../../libs/stored-runs/stored-links.js';
+import { linksIn } from '../../../libs/run-files/stored/stored-links.js';
 import { fragmentsOf } from '../../../libs/run-files/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
 import { isStandMetadata } from '../../../libs/run-files/stand-metadata.js';
-import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
-import { DamageReport } from '../files/damage-report.js';
-import { outputFormatOf } from '../files/output-format.js';
-import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import type { RunReader } from '../../../libs/run-files/stored/run-reader.js';
+import { DamageReport } from '../../../tools/inspect/damage-report.js';
+import { outputFormatOf } from '../output-format.js';
+import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../run-sources.js';
 import { withExamples } from '../options.js';
-import { Progress } from '../terminal/live-line.js';
-import { print, tell } from '../terminal/output.js';
+import { Progress } from '../../../libs/terminal/live-line.js';
+import { print, tell } from '../../../libs/terminal/output.js';
 
 type ConvertFlags = SourceFlags & { format?: ContainerFormat; crc?: boolean };
 

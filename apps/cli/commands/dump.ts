@@ -2,13 +2,14 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import type { RunReader } from '../../../libs/stored-runs/run-reader.js';
-import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../files/dump-formats.js';
-import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
-import { type FilterFlags, Selection, withFilters } from '../files/selection.js';
+import type { RunReader } from '../../../libs/run-files/stored/run-reader.js';
+import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../../../tools/inspect/dump-formats.js';
+import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../run-sources.js';
+import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filter.js';
+import { withFilters } from '../filter-options.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
-import { print, printLines } from '../terminal/output.js';
+import { print, printLines } from '../../../libs/terminal/output.js';
 
 interface DumpFlags extends FilterFlags, SourceFlags {
   json?: boolean;
@@ -16,13 +17,13 @@ interface DumpFlags extends FilterFlags, SourceFlags {
   frontEnd?: string;
 }
 
-function* linesOf(run: RunReader, format: DumpFormat, selection: Selection): Generator<string> {
+function* linesOf(run: RunReader, format: DumpFormat, selection: EventFilter): Generator<string> {
   for (const item of selection.itemsOf(run, { showsProgress: !process.stdout.isTTY }))
     yield* item.kind === 'record' ? (format.record?.(item) ?? []) : format.fragment(selection.view, item);
 }
 
 async function dump(sources: string[], flags: DumpFlags): Promise<void> {
-  const selection = new Selection(flags);
+  const selection = new EventFilter(flags);
   let undecoded = 0;
   for (const [index, found] of runsOf(sources, flags).entries()) {
     if (selection.isComplete) break;

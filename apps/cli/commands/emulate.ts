@@ -4,14 +4,14 @@ import { expandHome } from '../../../libs/base/home.js';
 import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
-import { gatesOf, plansOf } from '../../../libs/registers/board-plan.js';
+import { gatesOf, plansOf } from '../../../libs/sitcp/registers/board-plan.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
 import type { CrateSpec } from '../../emulator/settings.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
 import { actOnConfig, configOption, countFrom, each, seconds, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
-import { showLiveLine } from '../terminal/live-line.js';
-import { print, printJson, tell } from '../terminal/output.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
 
 interface EmulateFlags extends EmulatorFlags {
   config: string;

@@ -6,13 +6,13 @@ import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import { eightDigits } from '../../../libs/run-files/run-names.js';
-import { RunReader } from '../../../libs/stored-runs/run-reader.js';
+import { eightDigits } from '../../../libs/run-record/folder/run-names.js';
+import { RunReader } from '../../../libs/run-files/stored/run-reader.js';
 import { CsvWriter } from '../../../libs/tables/csv.js';
 import type { Table, TableWriter } from '../../../libs/tables/table.js';
-import { EVENTS, RunTables, writtenFormsOf } from '../../export/run-tables.js';
-import { TABLE_FORMATS, TableFile, type TableFormat } from '../../export/table-files.js';
-import { tabulatorOf } from '../../export/tabulator.js';
+import { EVENTS, RunTables, writtenFormsOf } from '../../../tools/export/run-tables.js';
+import { TABLE_FORMATS, TableFile, type TableFormat } from '../../../tools/export/table-files.js';
+import { tabulatorOf } from '../../../tools/export/tabulator.js';
 import {
   oneRunOf,
   openRun,
@@ -20,11 +20,12 @@ import {
   runArgument,
   sourceConfigOption,
   type SourceFlags,
-} from '../files/run-sources.js';
-import { type FilterFlags, Selection, withFilters } from '../files/selection.js';
+} from '../run-sources.js';
+import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filter.js';
+import { withFilters } from '../filter-options.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
-import { print, tell } from '../terminal/output.js';
+import { print, tell } from '../../../libs/terminal/output.js';
 
 interface ExportFlags extends FilterFlags, SourceFlags {
   table?: string;
@@ -39,7 +40,7 @@ function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Genera
   if (flags.table === EVENTS.name) return;
   if (!statSync(found.files[0]).isFile())
     throw new SrodError(`${found.files[0]} must be a plain file: this front end's words are read twice.`);
-  const all = new Selection({ limit: flags.l1id || flags.flag || flags.ecr !== undefined ? undefined : flags.limit });
+  const all = new EventFilter({ limit: flags.l1id || flags.flag || flags.ecr !== undefined ? undefined : flags.limit });
   for (const item of all.itemsOf(new RunReader(found), { tellsOfDamage: false }))
     if (item.kind === 'event') yield all.view;
 }
@@ -94,7 +95,7 @@ async function fill(
   flags: ExportFlags,
   showsProgress: boolean,
 ): Promise<void> {
-  const selection = new Selection(flags);
+  const selection = new EventFilter(flags);
   for (const item of selection.itemsOf(run, { showsProgress })) {
     if (item.kind === 'event') tables.read(selection.view, item);
     if (writers[0].backlog) await writers[0].backlog;

@@ -4,12 +4,12 @@ import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { parsePartition } from '../../../libs/config/partition.js';
-import { printable } from '../../../libs/log/message.js';
-import { OksDatabase } from '../../../libs/oks/database.js';
-import { type Imported, importPartition } from '../../../libs/oks/to-partition.js';
+import { printable } from '../../../libs/runtime/log/message.js';
+import { OksDatabase } from '../../../libs/config/oks/database.js';
+import { type Imported, importPartition } from '../../../libs/config/oks/to-partition.js';
 import { withExamples } from '../options.js';
 import { writeNewFile } from '../terminal/new-file.js';
-import { print, tell } from '../terminal/output.js';
+import { print, tell } from '../../../libs/terminal/output.js';
 
 interface ImportFlags {
   output?: string;

@@ -4,14 +4,14 @@ import { parseDocument } from 'yaml';
 import { SrodError } from '../../../libs/base/errors.js';
 import { wordAmong } from '../../../libs/base/words.js';
 import { valueAsWritten } from '../../../libs/config/as-written.js';
-import { configSchema } from '../../../libs/config/schema.js';
-import type { CrateFlags } from '../../launch/usual-crate.js';
-import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../../launch/usual-crate.js';
+import { configSchema } from '../../../libs/schema/config.js';
+import type { CrateFlags } from '../../../api/launch/usual-crate.js';
+import { endcapCrates, KNOWN_SEGMENTS, usualCrateOf } from '../../../api/launch/usual-crate.js';
 import { addCrateOptions } from '../front-end-options.js';
 import { withExamples } from '../options.js';
-import { partitionTemplate, segmentTemplate } from '../segment-template.js';
+import { partitionTemplate, segmentTemplate } from '../../../tools/setup/segment-template.js';
 import { writeNewFile } from '../terminal/new-file.js';
-import { print, shellQuoted } from '../terminal/output.js';
+import { print, shellQuoted } from '../../../libs/terminal/output.js';
 
 interface InitFlags extends CrateFlags {
   segment?: string;

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import { openRoot } from '../../launch/root.js';
+import { openRoot } from '../../../api/launch/root.js';
 import { actOnConfig, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
-import { showLiveLine } from '../terminal/live-line.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
 
 async function partition(flags: { config: string }): Promise<void> {

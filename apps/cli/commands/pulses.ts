@@ -9,12 +9,12 @@ import {
   type LinkVerdict,
   type OddWord,
   type PulseRun,
-} from '../../../libs/quality/pulse-check.js';
-import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+} from '../../../libs/analysis/pulse-check.js';
+import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../run-sources.js';
 import { describerOption } from '../front-end-options.js';
 import { countFrom, withExamples } from '../options.js';
-import { print, printJson } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { print, printJson } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
 interface PulseFlags extends SourceFlags {
   reference?: string;

@@ -7,15 +7,15 @@ import { countKind, type NumberKind } from '../../../libs/base/typed-number.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
-import { RbcpClient } from '../../../libs/rbcp/client.js';
-import { Rbcp } from '../../../libs/rbcp/packet.js';
-import { type BoardPlan, findRegister, noSuchRegister, planOf } from '../../../libs/registers/board-plan.js';
-import { formatValue, type Register } from '../../../libs/registers/register.js';
-import { linkAmong } from '../../../libs/registers/setting.js';
-import { SteeredBoard } from '../../../libs/registers/steered-board.js';
+import { RbcpClient } from '../../../libs/sitcp/rbcp/client.js';
+import { Rbcp } from '../../../libs/sitcp/rbcp/packet.js';
+import { type BoardPlan, findRegister, noSuchRegister, boardPlanOf } from '../../../libs/sitcp/registers/board-plan.js';
+import { formatValue, type Register } from '../../../libs/sitcp/registers/register.js';
+import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
+import { ControlledBoard } from '../../../libs/sitcp/registers/controlled-board.js';
 import { bytesFrom, endpointWith, numberOf, undoubtedNumberOf, withExamples } from '../options.js';
-import { print } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { print } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
 const HARDWARE_PORT = 4660;
 const BYTES_PER_LINE = 16;
@@ -40,7 +40,7 @@ function parseBytes(text: string): Buffer {
 
 function plansIn(path: string): BoardPlan[] {
   return enabledConfigsOf(loadConfigOrPartition(path)).flatMap((config) =>
-    config.links.map((link) => planOf(link, config)),
+    config.links.map((link) => boardPlanOf(link, config)),
   );
 }
 
@@ -93,7 +93,7 @@ async function withRegisters(
   link: string,
   name: string | undefined,
   config = DEFAULT_CONFIG,
-  work: (board: SteeredBoard, register: Register) => Promise<number>,
+  work: (board: ControlledBoard, register: Register) => Promise<number>,
 ): Promise<void> {
   const plans = plansIn(config);
   const plan = plans.find(
@@ -107,7 +107,7 @@ async function withRegisters(
   const registers =
     name === undefined ? withPort(plan).registers : [findRegister(withPort(plan).registers, name) ?? []].flat();
   if (registers.length === 0) throw noSuchRegister(plan.link, plan.registers, name ?? 'to read');
-  const board = new SteeredBoard(plan);
+  const board = new ControlledBoard(plan);
   const rows: string[][] = [];
   try {
     for (const register of registers) {

@@ -1,24 +1,24 @@
 import { type Command, Option } from 'commander';
 import { formatCount, listCounts, plural } from '../../../libs/base/units.js';
-import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/containers.js';
 import { kindOfStored } from '../../../libs/front-ends/load.js';
-import { Log } from '../../../libs/log/log.js';
-import { formatMessage } from '../../../libs/log/message.js';
+import { Log } from '../../../libs/runtime/log/log.js';
+import { formatMessage } from '../../../libs/runtime/log/message.js';
 import { boardMetadata } from '../../../libs/run-files/link-metadata.js';
 import { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/single-file.js';
-import { pathOfSource } from '../../../libs/stored-runs/find-runs.js';
-import { readRecordIn } from '../../../libs/stored-runs/stored-record.js';
+import { pathOfSource } from '../../../libs/run-files/stored/find-runs.js';
+import { readRecordIn } from '../../../libs/run-files/stored/stored-record.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
 import { sumOf } from '../../readout-master/account/figures.js';
-import { outputFormatOf } from '../files/output-format.js';
-import { directoryOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
+import { outputFormatOf } from '../output-format.js';
+import { directoryOf, sourceConfigOption, type SourceFlags } from '../run-sources.js';
 import { describerOption } from '../front-end-options.js';
 import { withExamples } from '../options.js';
-import { Progress } from '../terminal/live-line.js';
-import { print, printJson, tell } from '../terminal/output.js';
-import { facts } from '../terminal/table.js';
+import { Progress } from '../../../libs/terminal/live-line.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
+import { facts } from '../../../libs/terminal/table.js';
 
 interface ReplayFlags extends SourceFlags {
   output?: string;

@@ -3,10 +3,10 @@ import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { nameAmong } from '../../../libs/base/words.js';
-import { boardsOf } from '../../../libs/config/links.js';
+import { boardsOf } from '../../../libs/schema/links.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import { pageOf, survey } from '../files/report-page.js';
+import { reportPageOf, survey } from '../../../tools/inspect/report-page.js';
 import {
   oneRunOf,
   openRun,
@@ -14,11 +14,11 @@ import {
   runArgument,
   sourceConfigOption,
   type SourceFlags,
-} from '../files/run-sources.js';
+} from '../run-sources.js';
 import { describerOption } from '../front-end-options.js';
 import { each, withExamples } from '../options.js';
 import { writeNewFile } from '../terminal/new-file.js';
-import { print } from '../terminal/output.js';
+import { print } from '../../../libs/terminal/output.js';
 
 interface ReportFlags extends SourceFlags {
   output?: string;
@@ -47,7 +47,7 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
   const run = openRun(found);
   const links = flags.link && boardsNamed(flags.link, run.stand);
   const seen = survey(run, await describingFrontEnds(flags.frontEnd, run.stand), links);
-  writeNewFile(output, pageOf(run, seen), true);
+  writeNewFile(output, reportPageOf(run, seen), true);
   print(`Wrote ${output}.`);
   if (seen.findings.problemCount > 0)
     throw new SrodError(`${run.name} is broken, so the plots show only what could be read. See \`srod verify\`.`);

@@ -11,9 +11,9 @@ import { RosServer } from '../../ros/ros-server.js';
 import { each, integerFrom, seconds, share, withExamples } from '../options.js';
 import { addDriverOptions, type DriverFlags } from '../ros-options.js';
 import { interruption } from '../signals.js';
-import { showLiveLine } from '../terminal/live-line.js';
-import { print, printJson, tell } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
 interface RosFlags extends DriverFlags {
   host: string;

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/units.js';
-import type { Config } from '../../../libs/config/schema.js';
-import type { RunSummary } from '../../../libs/control/reports.js';
-import { checkStartOptions } from '../../../libs/control/requests.js';
-import { Cluster } from '../../launch/cluster.js';
-import { load } from '../../launch/config-source.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { RunSummary } from '../../../libs/run-record/run-summary.js';
+import { checkStartOptions } from '../../../libs/run-control/requests.js';
+import { Cluster } from '../../../api/launch/cluster.js';
+import { load } from '../../../api/launch/config-source.js';
 import { actOnConfig, configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
-import { showLiveLine } from '../terminal/live-line.js';
-import { print, printJson, tell } from '../terminal/output.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { runText, statusLine } from '../terminal/run-text.js';
 
 interface RunFlags extends StartFlags {

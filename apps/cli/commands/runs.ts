@@ -2,15 +2,15 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/units.js';
 import { loadConfigOrPartition } from '../../../libs/config/partition.js';
-import type { RunSummary } from '../../../libs/control/reports.js';
+import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
-import type { Absence } from '../../../libs/ledger/event-ranges.js';
-import { RunDatabase } from '../../../libs/run-database/run-database.js';
+import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
+import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
 import { csvRow } from '../../../libs/tables/csv.js';
 import { configOption, countFrom, runNumber, withExamples } from '../options.js';
-import { print, printJson, printLines, tell } from '../terminal/output.js';
+import { print, printJson, printLines, tell } from '../../../libs/terminal/output.js';
 import { runText } from '../terminal/run-text.js';
-import { table } from '../terminal/table.js';
+import { table } from '../../../libs/terminal/table.js';
 
 const PLAIN_COLUMNS = [
   'runNumber',

@@ -3,25 +3,25 @@ import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, plural } from '../../../libs/base/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
-import { Reading } from '../../../libs/config/reading.js';
-import type { Config } from '../../../libs/config/schema.js';
-import type { Status } from '../../../libs/control/reports.js';
-import { linkRegistersOf } from '../../../libs/registers/board-plan.js';
+import { ConfigReading } from '../../../libs/config/reading.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { Status } from '../../../libs/run-control/status.js';
+import { linkRegistersOf } from '../../../libs/sitcp/registers/board-plan.js';
 import { checkCanCreate } from '../../../libs/run-files/single-file.js';
-import { Cluster } from '../../launch/cluster.js';
-import { labelOf, Meter, parseQuantity } from '../../scan/quantity.js';
-import { pageOf, resultOf, rowsOf, type ScanResult } from '../../scan/scan-result.js';
-import { Scan, type ScanOrder, type ScanPoint } from '../../scan/scan.js';
-import { parseValues } from '../../scan/values.js';
+import { Cluster } from '../../../api/launch/cluster.js';
+import { labelOf, Meter, parseQuantity } from '../../../tools/scan/quantity.js';
+import { scanPageOf, resultOf, rowsOf, type ScanOutcome } from '../../../tools/scan/scan-result.js';
+import { Scan, type ScanOrder, type ScanPoint } from '../../../tools/scan/scan.js';
+import { parseValues } from '../../../tools/scan/values.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
 import { actOnConfig, countFrom, each, seconds, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { parseComment } from '../start-options.js';
-import { showLiveLine } from '../terminal/live-line.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { readsBoardsOf } from '../own-cluster.js';
 import { writeNewFile } from '../terminal/new-file.js';
-import { print, printJson, tell } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
+import { table } from '../../../libs/terminal/table.js';
 
 interface ScanFlags extends AddressFlags {
   register: string;
@@ -65,12 +65,12 @@ async function withCluster(
   await work(new ControlClient(cluster.url, loaded.control.token)).finally(() => cluster.close());
 }
 
-function report(result: ScanResult, flags: ScanFlags): void {
+function report(result: ScanOutcome, flags: ScanFlags): void {
   const [first] = result.points;
   const page = first && (flags.output ?? `scan-${result.register}-${first.runNumber}.html`);
   if (flags.json) printJson({ ...result, page });
   else if (first) print(`${result.quantity}\n${table(rowsOf(result))}`);
-  if (page) writeNewFile(page, pageOf(result), flags.force ?? !flags.output);
+  if (page) writeNewFile(page, scanPageOf(result), flags.force ?? !flags.output);
   if (page) tell(`The plots are in ${page}.`);
 }
 
@@ -86,7 +86,7 @@ async function scan(flags: ScanFlags): Promise<void> {
     links: flags.link,
     limits: { events, durationSeconds: duration, comment },
   };
-  const reading = new Reading();
+  const reading = new ConfigReading();
   const loaded = flags.url ? undefined : loadConfigOrPartition(flags.config ?? 'srod.yaml', reading);
   if (loaded) Scan.check(order, linkRegistersOf(...enabledConfigsOf(loaded)));
   // Hits are read from the runs' files, which another PC may have.

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { configJsonSchema } from '../../../libs/config/schema.js';
+import { configJsonSchema } from '../../../libs/schema/config.js';
 import { withExamples } from '../options.js';
-import { printJson } from '../terminal/output.js';
+import { printJson } from '../../../libs/terminal/output.js';
 
 export function define(command: Command): void {
   withExamples(command, 'srod schema > srod.schema.json')

@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/units.js';
-import type { SpyBatch } from '../../../libs/control/reports.js';
+import type { SpyBatch } from '../../../libs/run-control/status.js';
 import type { Fragment } from '../../../libs/formats/fragment.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import { annotate } from '../../../libs/quality/annotate.js';
-import { namedFragment } from '../../../libs/quality/describe.js';
-import { viewOf } from '../../../libs/quality/sample-ring.js';
+import { annotate } from '../../../libs/analysis/annotate.js';
+import { namedFragment } from '../../../libs/analysis/describe.js';
+import { viewOf } from '../../../libs/analysis/sample-ring.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
 import { describerOption } from '../front-end-options.js';
 import { countFrom, integerFrom, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
-import { printLines, tell } from '../terminal/output.js';
+import { printLines, tell } from '../../../libs/terminal/output.js';
 
 const POLL_MS = 100;
 

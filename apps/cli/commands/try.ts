@@ -4,15 +4,15 @@ import { expandHome } from '../../../libs/base/home.js';
 import { nameAmong } from '../../../libs/base/words.js';
 import { loadBoardType, SHIPPED_BOARD_TYPES } from '../../../libs/config/board-types.js';
 import { loadConfig } from '../../../libs/config/load.js';
-import { Reading } from '../../../libs/config/reading.js';
+import { ConfigReading } from '../../../libs/config/reading.js';
 import type { BoardDescription } from '../../../libs/formats/board-description.js';
 import { FrameReader } from '../../../libs/front-ends/described/frame-reader.js';
-import { findingJson, findingLines } from '../files/recording/finding-text.js';
-import { findingsIn } from '../files/recording/findings.js';
-import { Recording } from '../files/recording/recording.js';
+import { findingJson, findingLines } from '../../../tools/inspect/recording/finding-text.js';
+import { findingsIn } from '../../../tools/inspect/recording/findings.js';
+import { Recording } from '../../../tools/inspect/recording/recording.js';
 import { countFrom, withExamples } from '../options.js';
-import { Progress } from '../terminal/live-line.js';
-import { printLines, tell } from '../terminal/output.js';
+import { Progress } from '../../../libs/terminal/live-line.js';
+import { printLines, tell } from '../../../libs/terminal/output.js';
 
 const MOST_SKIPS_PAST_LIMIT = 20;
 
@@ -24,7 +24,7 @@ interface TryFlags {
   json?: boolean;
 }
 
-function descriptionOf({ boardType, config }: TryFlags, reading: Reading): BoardDescription {
+function descriptionOf({ boardType, config }: TryFlags, reading: ConfigReading): BoardDescription {
   if (!config) return loadBoardType(boardType, reading).description;
   const { boardTypes = {} } = loadConfig(config, reading);
   const name = nameAmong(Object.keys(boardTypes), boardType);
@@ -51,7 +51,7 @@ function* linesOf(recording: Recording, reader: FrameReader, flags: TryFlags): G
 }
 
 async function tryDescription(path: string, flags: TryFlags): Promise<void> {
-  const reading = new Reading();
+  const reading = new ConfigReading();
   const reader = new FrameReader(descriptionOf(flags, reading));
   for (const warning of reading.warnings) tell(`srod: ${warning}`);
   const recording = new Recording(path);

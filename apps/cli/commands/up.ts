@@ -1,15 +1,15 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { segmentOf } from '../../../libs/config/partition.js';
-import { checkStartOptions } from '../../../libs/control/requests.js';
-import { Cluster } from '../../launch/cluster.js';
-import { ConfigFile } from '../../launch/config-file.js';
-import { load } from '../../launch/config-source.js';
-import { readNatsAccess } from '../../launch/nats-access.js';
+import { checkStartOptions } from '../../../libs/run-control/requests.js';
+import { Cluster } from '../../../api/launch/cluster.js';
+import { ConfigFile } from '../../../api/launch/config-file.js';
+import { load } from '../../../api/launch/config-source.js';
+import { readNatsAccess } from '../../../api/launch/nats-access.js';
 import { actOnConfig, configOption, withExamples } from '../options.js';
 import { interruption } from '../signals.js';
 import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
-import { showLiveLine } from '../terminal/live-line.js';
+import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
 
 interface UpFlags extends StartFlags {

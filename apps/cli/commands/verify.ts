@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/units.js';
-import { type Fact, lossFacts } from '../../../libs/control/run-facts.js';
-import { checkRun, type FileResult, type RunReport } from '../files/run-check.js';
-import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../files/run-sources.js';
-import { type FileReport, Verifier } from '../files/verifier.js';
+import { type Fact, lossFacts } from '../../../libs/run-control/run-facts.js';
+import { checkRun, type FileResult, type RunReport } from '../../../tools/inspect/run-check.js';
+import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../run-sources.js';
+import { type FileReport, Verifier } from '../../../tools/inspect/verifier.js';
 import { withExamples } from '../options.js';
-import { print, printJson, tell } from '../terminal/output.js';
-import { facts } from '../terminal/table.js';
+import { print, printJson, tell } from '../../../libs/terminal/output.js';
+import { facts } from '../../../libs/terminal/table.js';
 
 function describe(report: FileReport): string {
   const { file, format, events, fragments, problems, problemCount, gaps, outOfOrder } = report;

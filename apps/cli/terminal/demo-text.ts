@@ -1,8 +1,8 @@
 import { formatCount, formatRate, listCounts, plural } from '../../../libs/base/units.js';
-import type { Fact } from '../../../libs/control/run-facts.js';
-import { isModulePath } from '../../../libs/front-ends/catalog.js';
-import { type DemoResult, hasPassed } from '../../demo/demo-run.js';
-import { shellQuoted } from './output.js';
+import type { Fact } from '../../../libs/run-control/run-facts.js';
+import { isModulePath } from '../../../libs/schema/front-ends/catalog.js';
+import { type DemoResult, hasPassed } from '../../../tools/demo/demo-run.js';
+import { shellQuoted } from '../../../libs/terminal/output.js';
 import { runText } from './run-text.js';
 
 function verdictOf(result: DemoResult): string {

@@ -9,12 +9,13 @@ import {
   listCounts,
   plural,
 } from '../../../libs/base/units.js';
-import { planOf } from '../../../libs/control/run-plan.js';
-import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { RunSummary, SegmentStatus, Status } from '../../../libs/control/reports.js';
-import { type Fact, linkTrouble, runFacts } from '../../../libs/control/run-facts.js';
-import { isConnected } from '../../../libs/control/state-machine.js';
-import { facts, table } from './table.js';
+import { planOf } from '../../../libs/run-control/run-plan.js';
+import { explainBusy } from '../../../libs/run-control/busy-causes.js';
+import type { SegmentStatus, Status } from '../../../libs/run-control/status.js';
+import type { RunSummary } from '../../../libs/run-record/run-summary.js';
+import { type Fact, linkTrouble, runFacts } from '../../../libs/run-control/run-facts.js';
+import { isConnected } from '../../../libs/run-control/state-machine.js';
+import { facts, table } from '../../../libs/terminal/table.js';
 
 export function statusLine({
   state,

@@ -2,7 +2,7 @@
  * What the emulator sent, for a check in another process: one record for each accepted trigger, in a ring of its own.
  * A record is there before any frame of its trigger has left.
  */
-import { boardsOf } from '../../../libs/config/links.js';
+import { boardsOf } from '../../../libs/schema/links.js';
 import { Effect } from '../../../libs/front-ends/crate-model.js';
 import { createArena } from '../../../libs/ring/arena.js';
 import { FileRingMemory, ringFileBytes } from '../../../libs/ring/file-memory.js';

@@ -1,6 +1,6 @@
-import { BUILDER_COUNTERS, MARKS } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, MARKS } from '../../../libs/runtime/counters/layouts.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
-import { EventRanges, type Series } from '../../../libs/ledger/event-ranges.js';
+import { EventRanges, type Series } from '../../../libs/run-record/ledger/event-ranges.js';
 import type { LinkData } from './link-data.js';
 
 const Field = BUILDER_COUNTERS.app;

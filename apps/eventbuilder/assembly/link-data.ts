@@ -1,5 +1,5 @@
-import type { LinkConfig } from '../../../libs/config/schema.js';
-import { type FaultKind, Standing } from '../../../libs/counters/layouts.js';
+import type { LinkConfig } from '../../../libs/schema/config.js';
+import { type FaultKind, Standing } from '../../../libs/runtime/counters/layouts.js';
 import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { FoundFrame } from '../framing/frame-finder.js';

@@ -12,7 +12,7 @@
  *
  * Version 1 has 2 words of removed links, no records with a phase below 0, and of a link's memory only its standing.
  */
-import type { LINK_MEMORY } from '../../../libs/counters/layouts.js';
+import type { LINK_MEMORY } from '../../../libs/runtime/counters/layouts.js';
 
 export const CAPTURE_VERSION = 2;
 export const MANIFEST_NAME = 'capture.json';

@@ -1,9 +1,9 @@
 import { closeSync, existsSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import type { RunOrder } from '../../../libs/cluster/protocol.js';
+import type { RunOrder } from '../../../libs/processes/app/protocol.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
-import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, LINK_MEMORY } from '../../../libs/runtime/counters/layouts.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { StepObserver } from '../build-loop.js';
 import { FULL_WORDS } from '../assembly/batch.js';

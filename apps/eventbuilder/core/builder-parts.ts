@@ -1,10 +1,10 @@
-import { isTtc } from '../../../libs/config/links.js';
-import type { Config } from '../../../libs/config/schema.js';
+import { isTtc } from '../../../libs/schema/links.js';
+import type { Config } from '../../../libs/schema/config.js';
 import type { LinkFormat } from '../../../libs/front-ends/building.js';
 import type { FragmentWriter } from '../../../libs/front-ends/front-end.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';
-import type { Log } from '../../../libs/log/log.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
 import { type Arena, Workspace } from '../../../libs/ring/arena.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { Batch } from '../assembly/batch.js';

@@ -1,8 +1,8 @@
-import { isTtc } from '../../../libs/config/links.js';
-import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
+import { isTtc } from '../../../libs/schema/links.js';
+import { BUILDER_COUNTERS, Standing } from '../../../libs/runtime/counters/layouts.js';
 import { l1idAt } from '../../../libs/formats/containers.js';
 import { type RunType, runWord } from '../../../libs/formats/rod.js';
-import type { Loss, Place } from '../../../libs/ledger/loss.js';
+import type { Loss, RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { Batch } from '../assembly/batch.js';
 import { EventCounts } from '../assembly/event-counts.js';
@@ -16,7 +16,7 @@ import { History } from '../matching/triggers.js';
 import { Phase } from '../matching/waiting.js';
 import type { BuilderParts } from './builder-parts.js';
 import { KernelDriver } from './kernel-driver.js';
-import { LinkFaults, type Whereabouts } from './link-faults.js';
+import { LinkFaults, type FaultPosition } from './link-faults.js';
 import { forgetPlace, recall, recallTriggers, remember } from './link-memory.js';
 import { TriggerLosses } from './trigger-losses.js';
 
@@ -118,7 +118,7 @@ export class EventBuilder {
   }
 
   /** After the last event. */
-  get place(): Place {
+  get place(): RunPosition {
     const event = this.counters[Field.events];
     return {
       event,
@@ -199,7 +199,7 @@ export class EventBuilder {
 
   private createInput({ config, formats, rings, log }: BuilderParts, index: number): Input & { row: Float64Array } {
     const [own, format, row] = [config.links[index], formats[index], BUILDER_COUNTERS.row(this.counters, index)];
-    const faults = new LinkFaults(own.name, row, log, () => this.whereabouts());
+    const faults = new LinkFaults(own.name, row, log, () => this.position());
     const queue = new FrameQueue(format, rings.get(index) as RingReader, row, faults);
     const link = new Link(isTtc(own), format, queue, faults);
     recall(link, row);
@@ -255,7 +255,7 @@ export class EventBuilder {
   }
 
   /** Where the run is, for messages. */
-  private whereabouts(): Whereabouts {
+  private position(): FaultPosition {
     const { matcher, history } = this;
     return matcher.trigger ? { at: matcher.trigger.id } : history.count > 0 ? { after: history.lastId } : {};
   }

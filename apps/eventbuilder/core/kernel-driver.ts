@@ -1,4 +1,4 @@
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
 import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
 import { TtcFrame } from '../../../libs/formats/ttc-frame.js';

@@ -1,6 +1,6 @@
-import { BUILDER_COUNTERS, type FaultKind } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, type FaultKind } from '../../../libs/runtime/counters/layouts.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
-import type { Log, Topic } from '../../../libs/log/log.js';
+import type { Log, Topic } from '../../../libs/runtime/log/log.js';
 import type { FaultReporter } from '../matching/frames.js';
 
 const TOPICS: Record<FaultKind, Topic> = {
@@ -19,12 +19,12 @@ const TOPICS: Record<FaultKind, Topic> = {
 };
 
 /** The extended L1ID of the event that is being built, or else of the last one. */
-export interface Whereabouts {
+export interface FaultPosition {
   at?: number;
   after?: number;
 }
 
-function placeInRun({ at, after }: Whereabouts): string {
+function placeInRun({ at, after }: FaultPosition): string {
   const name = (id: number): string => `L1ID ${l1idOf(id)} (ECR ${ecrCountOf(id)})`;
   return at !== undefined
     ? `at ${name(at)}`
@@ -41,7 +41,7 @@ export class LinkFaults implements FaultReporter {
     private readonly name: string,
     private readonly counters: Float64Array,
     private readonly log: Log,
-    private readonly whereabouts: () => Whereabouts,
+    private readonly position: () => FaultPosition,
   ) {
     const own = Object.entries(TOPICS).map(([kind, topic]) => [kind, { ...topic, link: name }]);
     this.topics = Object.fromEntries(own) as Record<FaultKind, Topic>;
@@ -49,7 +49,7 @@ export class LinkFaults implements FaultReporter {
 
   fault(kind: FaultKind, describe: () => string, count = 1): void {
     this.counters[BUILDER_COUNTERS.link[kind]] += count;
-    this.log.repeated(this.topics[kind], () => `${this.name} ${placeInRun(this.whereabouts())}: ${describe()}.`);
+    this.log.repeated(this.topics[kind], () => `${this.name} ${placeInRun(this.position())}: ${describe()}.`);
   }
 
   /** So many more like one that has been reported. */

@@ -1,5 +1,5 @@
 /** What the matching knows of a link, as it is kept in the counters for the next builder or the next run of a series. */
-import { BUILDER_COUNTERS, Standing } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS, Standing } from '../../../libs/runtime/counters/layouts.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Link, NO_OFFSET, signed } from '../matching/link.js';
 import type { History } from '../matching/triggers.js';

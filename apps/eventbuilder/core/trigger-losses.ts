@@ -1,8 +1,8 @@
 import { listNames, plural } from '../../../libs/base/units.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
-import type { Loss, Place } from '../../../libs/ledger/loss.js';
-import { Standing } from '../../../libs/counters/layouts.js';
+import type { Loss, RunPosition } from '../../../libs/run-record/ledger/loss.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import type { Input } from '../assembly/link-data.js';
 import { LEAST_HEADER_BYTES } from '../framing/frame-queue.js';
 import type { Matcher } from '../matching/matcher.js';
@@ -14,7 +14,7 @@ export class TriggerLosses {
     private readonly allInputs: readonly Input[],
     private readonly matcher: Matcher,
     private readonly history: History,
-    private readonly place: () => Place,
+    private readonly place: () => RunPosition,
     private readonly tell: (loss: Loss) => void,
   ) {}
 

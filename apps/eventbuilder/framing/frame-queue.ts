@@ -1,5 +1,5 @@
 import assert from 'node:assert';
-import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import { hex, readWireWord } from '../../../libs/formats/wire.js';
 import type { LinkFormat } from '../../../libs/front-ends/building.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';

@@ -1,5 +1,5 @@
-import { boardsOf, isTtc } from '../../../libs/config/links.js';
-import type { LinkConfig } from '../../../libs/config/schema.js';
+import { boardsOf, isTtc } from '../../../libs/schema/links.js';
+import type { LinkConfig } from '../../../libs/schema/config.js';
 import { scanTtcFrame } from '../../../libs/formats/ttc-frame.js';
 import type { LinkFormat } from '../../../libs/front-ends/building.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';

@@ -1,5 +1,5 @@
 /** All that the matching knows of a link's data: the ids of its frames, in the order in which they came. */
-import type { FaultKind } from '../../../libs/counters/layouts.js';
+import type { FaultKind } from '../../../libs/runtime/counters/layouts.js';
 
 /** In place of a BCID or a count that is not known. */
 export const NONE = -1;

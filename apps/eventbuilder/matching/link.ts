@@ -1,4 +1,4 @@
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import { type FaultReporter, type FrameKey, type FrameSource, NONE } from './frames.js';

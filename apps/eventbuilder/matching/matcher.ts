@@ -2,7 +2,7 @@
  * Confirm, never explain. The links in step vote on the next trigger. A link in step whose frame fits it is trusted.
  * Any other is out of step, and its frames are flagged until they confirm a place. docs/faults.md has the whole rule.
  */
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { dropExtra, dropLate, dropOld } from './dropping.js';
 import { type FrameKey, NONE } from './frames.js';
 import type { Link } from './link.js';

@@ -1,5 +1,5 @@
 /** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { NONE } from './frames.js';
 import { type Link, NO_OFFSET } from './link.js';
 import type { History } from './triggers.js';

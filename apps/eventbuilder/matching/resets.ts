@@ -1,5 +1,5 @@
 /** Where a link's counters begin: at the start of a run, and when its board is set up again. */
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { type FrameKey, NONE } from './frames.js';
 import { type Link, NO_OFFSET } from './link.js';
 import type { History, TriggerKey } from './triggers.js';

@@ -1,5 +1,5 @@
 /** The only part of the matching that has a clock: how long an event waits, and for what. */
-import { Standing } from '../../../libs/counters/layouts.js';
+import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import type { Link } from './link.js';
 import type { History } from './triggers.js';
 

@@ -4,10 +4,10 @@ import { diskAdvice, SILENT_DISK_ADVICE } from '../../../libs/base/disk-advice.j
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { SerialQueue } from '../../../libs/base/serial-queue.js';
 import { plural } from '../../../libs/base/units.js';
-import type { AppContext } from '../../../libs/cluster/app-host.js';
-import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
+import type { AppContext } from '../../../libs/processes/app/app-host.js';
+import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import { endOfRob, l1idAt } from '../../../libs/formats/containers.js';
-import type { Place } from '../../../libs/ledger/loss.js';
+import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
@@ -36,7 +36,7 @@ export class FileSink implements Sink {
   private readonly watcher = setInterval(() => this.watch(), WATCH_MS);
   private failure?: { reason: string; advice: string };
   /** Up to where the events are known to be on the disk, or are in doubt already. */
-  private synced: Place;
+  private synced: RunPosition;
   private isWatching = false;
   private isGivenUp = false;
   private endWrite?: () => void;

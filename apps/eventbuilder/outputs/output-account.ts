@@ -1,4 +1,4 @@
-import type { Loss, LossCause, OutputName, Place } from '../../../libs/ledger/loss.js';
+import type { Loss, LossCause, OutputName, RunPosition } from '../../../libs/run-record/ledger/loss.js';
 
 /** How far one output has come, and what it may have lost on the way. */
 export class OutputAccount {
@@ -7,18 +7,18 @@ export class OutputAccount {
 
   constructor(
     private readonly output: OutputName,
-    public written: Place,
+    public written: RunPosition,
     private readonly tell: (loss: Loss) => void,
   ) {}
 
   /** All that was written since `after` is in doubt. */
-  doubt(cause: LossCause, after: Place, problem: string): void {
+  doubt(cause: LossCause, after: RunPosition, problem: string): void {
     const loss = { cause, output: this.output, after, problem };
     this.open.push(loss);
     this.tell(loss);
   }
 
-  noteWritten(firstL1id: number, written: Place): void {
+  noteWritten(firstL1id: number, written: RunPosition): void {
     this.written = written;
     if (this.open.length === 0) return;
     for (const loss of this.open.splice(0)) this.tell({ ...loss, resumedL1id: firstL1id });

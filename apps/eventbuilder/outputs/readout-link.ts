@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, within } from '../../../libs/base/clock.js';
 import { formatEndpoint } from '../../../libs/base/net.js';
 import { Redialer } from '../../../libs/base/redialer.js';
-import type { RosOutputConfig } from '../../../libs/config/schema.js';
-import type { Log } from '../../../libs/log/log.js';
+import type { RosOutputConfig } from '../../../libs/schema/config.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
 import { tcpStateOf } from './tcp-table.js';
 
 const WATCH_MS = 1000;

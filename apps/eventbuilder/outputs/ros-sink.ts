@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { plural } from '../../../libs/base/units.js';
-import { BUILDER_COUNTERS } from '../../../libs/counters/layouts.js';
+import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import { type ContainerEncoder, l1idAt } from '../../../libs/formats/containers.js';
-import type { Place } from '../../../libs/ledger/loss.js';
+import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { ReadoutLink } from './readout-link.js';
@@ -18,7 +18,7 @@ const BYTES_BETWEEN_MARKS = 1 << 20;
 export class RosSink implements Sink {
   readonly name = 'ros';
   /** Of this connection: places that the ROS may not have read past, the earliest first. */
-  private marks: { place: Place; sentBytes: number }[] = [];
+  private marks: { place: RunPosition; sentBytes: number }[] = [];
   private sentBytes = 0;
   private isWriting = false;
   /** Why it was given up. */

@@ -1,4 +1,4 @@
-import type { OutputName } from '../../../libs/ledger/loss.js';
+import type { OutputName } from '../../../libs/run-record/ledger/loss.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 

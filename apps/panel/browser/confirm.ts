@@ -1,4 +1,4 @@
-import type { Status } from '../../../libs/control/reports.js';
+import type { Status } from '../../../libs/run-control/status.js';
 import { byId, element, KeyedList, setText } from './dom.js';
 
 export interface Question {

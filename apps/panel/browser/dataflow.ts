@@ -1,6 +1,6 @@
 import { formatBytes, formatRate, formatShare } from '../../../libs/base/units.js';
-import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { Status } from '../../../libs/control/reports.js';
+import { explainBusy } from '../../../libs/run-control/busy-causes.js';
+import type { Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS } from './dom.js';
 import type { ShownLink } from './links.js';

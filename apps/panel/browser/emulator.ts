@@ -1,4 +1,4 @@
-import type { LinkStatus } from '../../../libs/control/reports.js';
+import type { LinkStatus } from '../../../libs/run-control/status.js';
 import type { PanelView } from '../view-model.js';
 import { change } from './api.js';
 import { byId, setOptions } from './dom.js';

@@ -1,4 +1,4 @@
-import type { LinkStatus, Status } from '../../../libs/control/reports.js';
+import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import type { Finding } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS } from './dom.js';
 import { formatClock } from './formats.js';

@@ -1,7 +1,7 @@
 import { formatCount, formatRate } from '../../../libs/base/units.js';
-import { planOf } from '../../../libs/control/run-plan.js';
-import type { Status } from '../../../libs/control/reports.js';
-import type { Command } from '../../../libs/control/state-machine.js';
+import { planOf } from '../../../libs/run-control/run-plan.js';
+import type { Status } from '../../../libs/run-control/status.js';
+import type { Command } from '../../../libs/run-control/state-machine.js';
 import { change } from './api.js';
 import { confirmed, updateQuestion } from './confirm.js';
 import { byId, element, setText } from './dom.js';

@@ -1,6 +1,6 @@
 import { formatBytes, formatRate, listCounts, plural } from '../../../libs/base/units.js';
-import { othersInUse, segmentOf } from '../../../libs/control/links-in-use.js';
-import type { LinkStatus, Status } from '../../../libs/control/reports.js';
+import { othersInUse, segmentOf } from '../../../libs/run-control/links-in-use.js';
+import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import { change } from './api.js';
 import { confirmed, type Question } from './confirm.js';
 

@@ -1,5 +1,5 @@
 import { abridged, formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/units.js';
-import type { LinkStatus, Status } from '../../../libs/control/reports.js';
+import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS, tableRow } from './dom.js';
 import { canChange, openLink, setRemoved } from './link-dialog.js';

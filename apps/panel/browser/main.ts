@@ -1,4 +1,4 @@
-import type { Status } from '../../../libs/control/reports.js';
+import type { Status } from '../../../libs/run-control/status.js';
 import type { Finding, PanelView } from '../view-model.js';
 import { get } from './api.js';
 import { showDataflow } from './dataflow.js';

@@ -1,5 +1,5 @@
-import type { NumberedMessage } from '../../../libs/control/message-board.js';
-import type { Status } from '../../../libs/control/reports.js';
+import type { NumberedMessage } from '../../../libs/runtime/log/message-board.js';
+import type { Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';
 import { get } from './api.js';
 import { byId, KeyedList, setOptions, setText, SIGNS, tableRow } from './dom.js';

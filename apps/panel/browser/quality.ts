@@ -1,5 +1,6 @@
 import { formatCount, plural } from '../../../libs/base/units.js';
-import type { Quality, Status } from '../../../libs/control/reports.js';
+import type { Status } from '../../../libs/run-control/status.js';
+import type { Quality } from '../../../libs/analysis/quality.js';
 import { markup } from '../../../libs/plots/html.js';
 import { drawPlot } from '../../../libs/plots/svg.js';
 import { change, get } from './api.js';

@@ -1,4 +1,4 @@
-import type { LinkStatus, Status, WatchedRegister } from '../../../libs/control/reports.js';
+import type { LinkStatus, Status, WatchedRegister } from '../../../libs/run-control/status.js';
 import { byId, KeyedList, setText, SIGNS, tableRow } from './dom.js';
 
 type Row = [link: string, register: string, value: string, problem: string];

@@ -1,5 +1,6 @@
 import { formatCount, formatShare } from '../../../libs/base/units.js';
-import type { RunSummary, Status } from '../../../libs/control/reports.js';
+import type { Status } from '../../../libs/run-control/status.js';
+import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 import { change, get } from './api.js';
 import { byId, element, KeyedList, setText, SIGNS, tableRow, VIEW_IS_OLD } from './dom.js';

@@ -1,6 +1,6 @@
 import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
-import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { SegmentStatus, Status } from '../../../libs/control/reports.js';
+import { explainBusy } from '../../../libs/run-control/busy-causes.js';
+import type { SegmentStatus, Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';
 import { change } from './api.js';
 import { confirmed, type Question } from './confirm.js';

@@ -1,4 +1,4 @@
-import type { Status } from '../../../libs/control/reports.js';
+import type { Status } from '../../../libs/run-control/status.js';
 import { request } from './api.js';
 import { byId, setText } from './dom.js';
 

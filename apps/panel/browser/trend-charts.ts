@@ -1,7 +1,7 @@
 import type UPlot from 'uplot';
 import { unitFor } from '../../../libs/base/units.js';
-import type { TrendPoint } from '../../../libs/control/trend.js';
-import { TREND_KINDS, type TrendKind } from '../../../libs/plots/trends.js';
+import type { TrendPoint } from '../../../libs/run-record/trend.js';
+import { TREND_KINDS, type TrendKind } from '../../../libs/analysis/trend-plots.js';
 import { element, setText } from './dom.js';
 import { formatClock, formatDate } from './formats.js';
 

@@ -1,4 +1,4 @@
-import type { TrendPoint } from '../../../libs/control/trend.js';
+import type { TrendPoint } from '../../../libs/run-record/trend.js';
 import type { PanelView } from '../view-model.js';
 import { byId } from './dom.js';
 import { TrendCharts } from './trend-charts.js';

@@ -1,8 +1,8 @@
 /** Turns a status into what a shifter needs first: whether all is well, and if not, who is to blame and what to do. */
 import { listNames, plural } from '../../../libs/base/units.js';
-import type { Status } from '../../../libs/control/reports.js';
-import { isInRun, type State } from '../../../libs/control/state-machine.js';
-import type { Lately } from '../recent-past.js';
+import type { Status } from '../../../libs/run-control/status.js';
+import { isInRun, type State } from '../../../libs/run-control/state-machine.js';
+import type { RecentChanges } from '../recent-past.js';
 import type { Finding, Health, Level } from '../view-model.js';
 import { flagFinding, flowFinding } from './flow.js';
 import { linkFindings, linkLevelOf } from './links.js';
@@ -63,7 +63,7 @@ function stateFinding({ state, transition, runNumber, events, flaggedEvents, lin
 }
 
 /** `noTriggersSeconds` is the silence that the user wants an alarm for. */
-export function judgeHealth(status: Status, lately: Lately, noTriggersSeconds?: number): Health {
+export function judgeHealth(status: Status, lately: RecentChanges, noTriggersSeconds?: number): Health {
   const flow = flowFinding(status, lately, noTriggersSeconds);
   const troubles = [
     ...linkFindings(status, lately.linksWithNewFaults),

@@ -1,8 +1,8 @@
 /** What is wrong with links. Those with the same trouble share a finding, so that a dead crate takes one line. */
 import { listCounts, listNames } from '../../../libs/base/units.js';
-import { othersInUse } from '../../../libs/control/links-in-use.js';
-import type { LinkStatus, Status } from '../../../libs/control/reports.js';
-import { isConnected } from '../../../libs/control/state-machine.js';
+import { othersInUse } from '../../../libs/run-control/links-in-use.js';
+import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
+import { isConnected } from '../../../libs/run-control/state-machine.js';
 import type { Finding, Level } from '../view-model.js';
 
 const TROUBLES = {

@@ -1,8 +1,8 @@
 /** What the counters say, in the shape of a status and of a run's record. */
-import type { Config } from '../../../libs/config/schema.js';
-import type { LinkCounts } from '../../../libs/control/reports.js';
-import { BYTE_FATES, FAULT_KINDS } from '../../../libs/counters/layouts.js';
-import type { OutputName } from '../../../libs/ledger/loss.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { LinkCounts } from '../../../libs/run-record/run-summary.js';
+import { BYTE_FATES, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
+import type { OutputName } from '../../../libs/run-record/ledger/loss.js';
 import type { Counters } from '../dataflow.js';
 
 /** The counts under these keys, added up. */

@@ -1,9 +1,9 @@
-import { type Loss, type Place, RUN_START } from '../../../libs/ledger/loss.js';
+import { type Loss, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
 
 /** Where in the run each of its files begins, so that one which is removed can be told as a gap. */
 export class FilePlaces {
   /** In the order of their numbers. */
-  private readonly starts: { fileNumber: number; after: Place; firstL1id: number }[] = [];
+  private readonly starts: { fileNumber: number; after: RunPosition; firstL1id: number }[] = [];
   /** The removed files after which no other has begun. */
   private readonly open = new Set<number>();
   private readonly removed = new Set<number>();
@@ -11,7 +11,7 @@ export class FilePlaces {
   constructor(private readonly directory: string) {}
 
   /** Returns the losses whose end is known now. */
-  noteBegun(fileNumber: number, after: Place, firstL1id: number): Loss[] {
+  noteBegun(fileNumber: number, after: RunPosition, firstL1id: number): Loss[] {
     // A builder that takes over may begin files again.
     this.starts.length = this.countUpTo(fileNumber - 1);
     this.starts.push({ fileNumber, after, firstL1id });

@@ -1,7 +1,12 @@
-import type { Config } from '../../../libs/config/schema.js';
-import type { RunSummary } from '../../../libs/control/reports.js';
-import { MARKS } from '../../../libs/counters/layouts.js';
-import { type Absence, disabledThroughout, EventRanges, type MarkedRange } from '../../../libs/ledger/event-ranges.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { RunSummary } from '../../../libs/run-record/run-summary.js';
+import { MARKS } from '../../../libs/runtime/counters/layouts.js';
+import {
+  type Absence,
+  disabledThroughout,
+  EventRanges,
+  type MarkedRange,
+} from '../../../libs/run-record/ledger/event-ranges.js';
 import type { Counters } from '../dataflow.js';
 
 type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;

@@ -1,8 +1,8 @@
 import { formatCount } from '../../../libs/base/units.js';
-import type { Config } from '../../../libs/config/schema.js';
-import { BYTE_FATES } from '../../../libs/counters/layouts.js';
-import type { Ledger } from '../../../libs/ledger/ledger.js';
-import { type Loss, RUN_START } from '../../../libs/ledger/loss.js';
+import type { Config } from '../../../libs/schema/config.js';
+import { BYTE_FATES } from '../../../libs/runtime/counters/layouts.js';
+import type { Ledger } from '../../../libs/run-record/ledger/ledger.js';
+import { type Loss, RUN_START } from '../../../libs/run-record/ledger/loss.js';
 import type { Counters } from '../dataflow.js';
 import { outputsOf } from './figures.js';
 

@@ -1,16 +1,17 @@
-import type { ClosedFiles, StoredRun } from '../../../libs/archive/stored-run.js';
+import type { ClosedFiles, StoredRun } from '../../../libs/run-record/archive/stored-run.js';
 import { monotonicMs } from '../../../libs/base/clock.js';
-import type { AccountNotice } from '../../../libs/cluster/protocol.js';
-import { isTtc } from '../../../libs/config/links.js';
+import type { AccountNotice } from '../../../libs/processes/app/protocol.js';
+import { isTtc } from '../../../libs/schema/links.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
-import type { Config } from '../../../libs/config/schema.js';
-import type { FileChecksum, LinkCounts, RunSummary, SetUp, StartOptions } from '../../../libs/control/reports.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { StartOptions } from '../../../libs/run-control/status.js';
+import type { FileChecksum, LinkCounts, RunSummary, SetUp } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
-import { Ledger } from '../../../libs/ledger/ledger.js';
-import { type Loss, type OutputName, type Place, RUN_START } from '../../../libs/ledger/loss.js';
-import type { Log } from '../../../libs/log/log.js';
-import { runDirectoryOf } from '../../../libs/run-files/run-names.js';
+import { Ledger } from '../../../libs/run-record/ledger/ledger.js';
+import { type Loss, type OutputName, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
+import { runDirectoryOf } from '../../../libs/run-record/folder/run-names.js';
 import { BusyAccount } from '../busy/busy-account.js';
 import { type Counters, zeroCounters } from '../dataflow.js';
 import { linkCountsOf, outputsOf, sumOf } from './figures.js';
@@ -45,7 +46,7 @@ export class RunAccount {
   private readonly checksums: Map<string, FileChecksum>;
   private readonly restarts: RunSummary['restarts'];
   /** The rings were lost here, and no event has come since to show whether any trigger was. */
-  private interruption?: { loss: Loss & { after: Place }; wasDrained: boolean };
+  private interruption?: { loss: Loss & { after: RunPosition }; wasDrained: boolean };
   private startedAt = new Date();
   private startMs?: number;
   private stopMs?: number;
@@ -83,7 +84,7 @@ export class RunAccount {
   }
 
   /** After the last event that is known to be in all outputs. */
-  get place(): Place {
+  get place(): RunPosition {
     const { events, lastL1id } = this.counters.builder;
     return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
   }

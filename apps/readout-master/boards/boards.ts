@@ -1,28 +1,28 @@
 import { reasonOf } from '../../../libs/base/errors.js';
-import type { Config } from '../../../libs/config/schema.js';
-import type { Setting } from '../../../libs/control/reports.js';
-import type { Log } from '../../../libs/log/log.js';
-import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/registers/board-plan.js';
-import { type Replaced, targetsOf } from '../../../libs/registers/setting.js';
-import { bySource, sideBySide } from '../../../libs/registers/side-by-side.js';
-import { TendedBoard } from './tended-board.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
+import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/sitcp/registers/board-plan.js';
+import { type Replaced, targetsOf } from '../../../libs/sitcp/registers/setting.js';
+import { bySource, sideBySide } from '../../../libs/sitcp/registers/side-by-side.js';
+import { MonitoredBoard } from './monitored-board.js';
 
 const WATCH_MS = 10_000;
 
 /** The boards of a segment that have registers or steps. Trigger sources start last, and stop first. */
 export class Boards {
-  readonly all: TendedBoard[];
-  readonly sources: TendedBoard[];
-  private readonly others: TendedBoard[];
+  readonly all: MonitoredBoard[];
+  readonly sources: MonitoredBoard[];
+  private readonly others: MonitoredBoard[];
   /** The steps that the sources wait with, until all other boards are ready. */
-  private readonly dueSteps = new Map<TendedBoard, Step[]>();
+  private readonly dueSteps = new Map<MonitoredBoard, Step[]>();
   private watcher?: NodeJS.Timeout;
 
   constructor(
     private readonly config: Config,
     private readonly log: Log,
   ) {
-    this.all = plansOf(config).map((plan) => new TendedBoard(plan, log));
+    this.all = plansOf(config).map((plan) => new MonitoredBoard(plan, log));
     [this.sources, this.others] = bySource(this.all);
   }
 
@@ -30,7 +30,7 @@ export class Boards {
     return this.all.flatMap(({ replaced }) => replaced ?? []);
   }
 
-  named(link: string): TendedBoard | undefined {
+  named(link: string): MonitoredBoard | undefined {
     return this.all.find(({ plan }) => plan.link === link);
   }
 
@@ -42,8 +42,8 @@ export class Boards {
 
   /** Makes a run's setting, and reads what its record is to have. `keepSafe` is given the old values first. */
   async prepare(
-    boards: readonly TendedBoard[],
-    setting: Setting | undefined,
+    boards: readonly MonitoredBoard[],
+    setting: RegisterSetting | undefined,
     keepSafe: (replaced: Replaced[]) => Promise<void>,
   ): Promise<void> {
     const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
@@ -58,12 +58,12 @@ export class Boards {
   }
 
   /** For a run that follows on. A board that does not answer is no reason to end a night's runs. */
-  async readAgain(boards: readonly TendedBoard[]): Promise<void> {
+  async readAgain(boards: readonly MonitoredBoard[]): Promise<void> {
     await Promise.all(boards.map((board) => board.readAll().catch(() => board.values.clear())));
   }
 
   /** The sources among them wait for `startSources`. */
-  async start(boards: readonly TendedBoard[]): Promise<void> {
+  async start(boards: readonly MonitoredBoard[]): Promise<void> {
     const [sources, others] = bySource(boards);
     await sideBySide(others, (board) => this.open(board, board.plan.steps.start));
     for (const source of sources) this.dueSteps.set(source, source.plan.steps.start);
@@ -104,14 +104,14 @@ export class Boards {
 
   /** Whether `stop` has left no way for a trigger to reach these links. */
   haveStoppedTriggers(links: readonly string[]): boolean {
-    const isShut = (board?: TendedBoard): boolean =>
+    const isShut = (board?: MonitoredBoard): boolean =>
       board !== undefined && board.plan.steps.stop.length > 0 && !board.isStarted && !board.stepProblem;
     return (this.sources.length > 0 && this.sources.every(isShut)) || links.every((link) => isShut(this.named(link)));
   }
 
   /** Resolves to whether all have done it. */
-  async shut(boards: readonly TendedBoard[]): Promise<boolean> {
-    const stopOne = async (board: TendedBoard): Promise<void> => {
+  async shut(boards: readonly MonitoredBoard[]): Promise<boolean> {
+    const stopOne = async (board: MonitoredBoard): Promise<void> => {
       board.isStarted = false;
       board.stepProblem = undefined;
       await board.stop().catch((error) => this.fail(board, error, 'Its gate may still be open.'));
@@ -121,7 +121,7 @@ export class Boards {
   }
 
   /** For those whose set-up has failed. They show why, until their steps next succeed. */
-  async leaveShut(boards: readonly TendedBoard[], error: unknown): Promise<void> {
+  async leaveShut(boards: readonly MonitoredBoard[], error: unknown): Promise<void> {
     await this.shut(boards.filter(({ isStarted }) => isStarted));
     for (const board of boards) {
       this.dueSteps.delete(board);
@@ -134,7 +134,7 @@ export class Boards {
     await Promise.all(this.all.map((board) => board.close()));
   }
 
-  private async open(board: TendedBoard, steps: readonly Step[]): Promise<void> {
+  private async open(board: MonitoredBoard, steps: readonly Step[]): Promise<void> {
     board.isStarted = true;
     await board.take(steps).catch((error: unknown) => {
       board.stepProblem = reasonOf(error);
@@ -143,12 +143,12 @@ export class Boards {
     board.stepProblem = undefined;
   }
 
-  private fail(board: TendedBoard, error: unknown, outcome: string): void {
+  private fail(board: MonitoredBoard, error: unknown, outcome: string): void {
     board.stepProblem = `${reasonOf(error)} ${outcome}`;
     this.log.write('ERROR', 'stepFailed', board.stepProblem, board.plan.link);
   }
 
-  private async watch(boards: readonly TendedBoard[]): Promise<void> {
+  private async watch(boards: readonly MonitoredBoard[]): Promise<void> {
     await Promise.all(boards.map((board) => board.watch()));
   }
 }

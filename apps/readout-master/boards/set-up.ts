@@ -1,10 +1,10 @@
 /** Sets boards up again, as after a power cycle. In a run, the triggers pause while their counters are reset. */
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { listNames } from '../../../libs/base/units.js';
-import { Refusal } from '../../../libs/control/state-machine.js';
-import type { Log } from '../../../libs/log/log.js';
-import { linkAmong } from '../../../libs/registers/setting.js';
-import { throwAny } from '../../../libs/registers/side-by-side.js';
+import { Refusal } from '../../../libs/base/errors.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
+import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
+import { throwAny } from '../../../libs/sitcp/registers/side-by-side.js';
 import type { RunAccount } from '../account/run-account.js';
 import type { ConfiguredSegment } from '../configured-segment.js';
 

@@ -1,4 +1,4 @@
-import type { Hindrance, RingLevel } from '../../../libs/cluster/protocol.js';
+import type { StallCause, RingLevel } from '../../../libs/processes/app/protocol.js';
 
 /** What holds busy whatever the rings say. */
 export type Hold = 'notRunning' | 'forced' | 'restart' | 'setUp' | 'otherSegments' | 'ttcClosed';
@@ -9,15 +9,15 @@ export class BusyJudge {
   private readonly levels = new Map<string, RingLevel>();
   /** The rings that have reached `assertAt` since all were last at `releaseAt` or less. */
   private readonly fullRings = new Set<string>();
-  private hindrances: readonly Hindrance[] = [];
+  private stallCauses: readonly StallCause[] = [];
 
   constructor(private readonly onChange: (causes: string[]) => void) {}
 
   /** Empty while busy is off. */
   get causes(): string[] {
-    const isXoff = this.hindrances.includes('xoff');
+    const isXoff = this.stallCauses.includes('xoff');
     const rings = [...this.fullRings].map((name) => (isXoff ? 'xoff' : `ring:${name}`));
-    return [...new Set([...this.holds, ...this.hindrances.filter((cause) => cause !== 'xoff'), ...rings])];
+    return [...new Set([...this.holds, ...this.stallCauses.filter((cause) => cause !== 'xoff'), ...rings])];
   }
 
   hold(hold: Hold, isHeld: boolean): void {
@@ -33,12 +33,12 @@ export class BusyJudge {
     this.onChange(this.causes);
   }
 
-  hasHindrance(hindrance: Hindrance): boolean {
-    return this.hindrances.includes(hindrance);
+  hasStallCause(stallCause: StallCause): boolean {
+    return this.stallCauses.includes(stallCause);
   }
 
-  setHindrances(hindrances: readonly Hindrance[]): void {
-    this.hindrances = hindrances;
+  setStallCauses(stallCauses: readonly StallCause[]): void {
+    this.stallCauses = stallCauses;
     this.onChange(this.causes);
   }
 }

@@ -1,7 +1,7 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
-import { explainBusy } from '../../../libs/control/busy-causes.js';
-import type { Log } from '../../../libs/log/log.js';
-import { BusyLine, type BusyLineAddress } from '../../../libs/rbcp/busy-line.js';
+import { explainBusy } from '../../../libs/run-control/busy-causes.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
+import { BusyLine, type BusyLineAddress } from '../../../libs/sitcp/rbcp/busy-line.js';
 import type { BusyAccount } from './busy-account.js';
 import { BusyJudge } from './busy-judge.js';
 

@@ -1,12 +1,12 @@
 /** Takes apart the payload that writer.ts writes. */
-import { boardsOf } from '../../config/links.js';
+import { boardsOf } from '../../schema/links.js';
 import { Described } from '../../formats/board-description.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { RodHeader } from '../../formats/rod.js';
 import { FrameReader } from './frame-reader.js';
 import type { Stand } from './stand.js';
 
-export interface Board {
+export interface DescribedBoard {
   link: string;
   type: string;
   reader: FrameReader;
@@ -21,7 +21,7 @@ export interface Block {
 }
 
 /** By position. Boards of one type share their reader. */
-export function boardsIn({ links, boardTypes = {} }: Stand): Board[] {
+export function boardsIn({ links, boardTypes = {} }: Stand): DescribedBoard[] {
   const readers = new Map(Object.entries(boardTypes).map(([name, type]) => [name, new FrameReader(type)]));
   return boardsOf(links).map(({ name, kind }) => ({
     link: name,

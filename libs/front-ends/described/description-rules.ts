@@ -1,11 +1,11 @@
 /** Finds the descriptions that cannot work, though each of their values is in range. */
-import type { KeyPath, Problem } from '../../config/problems.js';
+import type { KeyPath, Problem } from '../../schema/problems.js';
 import { bitRangeOf, type Bits, type BoardDescription, type FieldSpec } from '../../formats/board-description.js';
 import { FrameLayout } from '../../formats/described-frame.js';
 import { hex } from '../../formats/wire.js';
-import { controlsProblems } from '../../registers/rules.js';
+import { controlsProblems } from '../../sitcp/registers/rules.js';
 import { placesOf } from './bit-places.js';
-import type { BoardType } from './description-schema.js';
+import type { BoardType } from '../../schema/front-ends/description.js';
 
 const MIN_COUNTER_BITS = 3;
 const BCID_BITS = 12;

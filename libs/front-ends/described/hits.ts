@@ -1,6 +1,6 @@
 import type { WordFields } from '../front-end.js';
 import type { HitReader } from '../showing.js';
-import { blocksOf, type Board } from './blocks.js';
+import { blocksOf, type DescribedBoard } from './blocks.js';
 import type { FrameReader } from './frame-reader.js';
 
 function fieldsOf(reader: FrameReader, word: number): WordFields {
@@ -11,7 +11,7 @@ function fieldsOf(reader: FrameReader, word: number): WordFields {
 }
 
 /** A body that the description does not name is taken for words. */
-export function hitReaderOf(boards: readonly Board[]): HitReader {
+export function hitReaderOf(boards: readonly DescribedBoard[]): HitReader {
   return (fragment, visit) => {
     for (const { position, frame } of blocksOf(fragment).blocks) {
       const reader = boards[position]?.reader;

@@ -1,4 +1,4 @@
-import { boardsOf, isTtc } from '../../config/links.js';
+import { boardsOf, isTtc } from '../../schema/links.js';
 import { Described } from '../../formats/board-description.js';
 import type { Kind } from '../kind.js';
 import { DescribedFormat } from './format.js';

@@ -1,4 +1,4 @@
-import type { LinkConfig } from '../../config/schema.js';
+import type { LinkConfig } from '../../schema/config.js';
 import type { Field } from '../../formats/board-description.js';
 import type { Mark } from '../../formats/described-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';

@@ -2,7 +2,7 @@ import type { FragmentView } from '../../formats/fragment.js';
 import { Flag, flagNames, parseLinkMasks, Rod } from '../../formats/rod.js';
 import { hex } from '../../formats/wire.js';
 import { boardNameOf, type Listing } from '../showing.js';
-import { type Block, blocksOf, type Board } from './blocks.js';
+import { type Block, blocksOf, type DescribedBoard } from './blocks.js';
 import type { FrameReader } from './frame-reader.js';
 import { bodyJson, byteLines, bytesJson, formatHeader, frameLines } from './frame-text.js';
 
@@ -10,9 +10,9 @@ const BOARDS_IN_MASKS = 16;
 const INDENT = ' '.repeat(14);
 
 /** A block has a `reader` if its frame can be read by name, and a `problem` if it should have been but cannot. */
-type ReadBlock = Block & { board?: Board; reader?: FrameReader; problem?: string };
+type ReadBlock = Block & { board?: DescribedBoard; reader?: FrameReader; problem?: string };
 
-function read(block: Block, board: Board | undefined): ReadBlock {
+function read(block: Block, board: DescribedBoard | undefined): ReadBlock {
   const { frame, sizeBytes } = block;
   if (frame.byteLength < sizeBytes) return { ...block, board, problem: `cut after ${frame.byteLength} bytes` };
   if (!board || sizeBytes === 0) return { ...block, board };
@@ -34,7 +34,7 @@ export class BlockListing implements Listing {
 
   constructor(
     private readonly fragment: FragmentView,
-    private readonly boards: readonly Board[],
+    private readonly boards: readonly DescribedBoard[],
   ) {
     const { blocks, rest } = blocksOf(fragment);
     this.blocks = blocks.map((block) => read(block, boards[block.position]));

@@ -1,6 +1,6 @@
 import { Random } from '../../base/random.js';
-import { boardsOf, isTtc } from '../../config/links.js';
-import type { LinkConfig } from '../../config/schema.js';
+import { boardsOf, isTtc } from '../../schema/links.js';
+import type { LinkConfig } from '../../schema/config.js';
 import type { CounterSpec, Field } from '../../formats/board-description.js';
 import type { FrameLayout } from '../../formats/described-frame.js';
 import type { FragmentView } from '../../formats/fragment.js';

@@ -1,5 +1,5 @@
-import { boardsOf, isTtc } from '../../config/links.js';
-import type { LinkConfig } from '../../config/schema.js';
+import { boardsOf, isTtc } from '../../schema/links.js';
+import type { LinkConfig } from '../../schema/config.js';
 import type { FrameLayout } from '../../formats/described-frame.js';
 import type { PlayedBoard, Playing } from '../playing.js';
 import { faultsOf } from './faults.js';

@@ -1,10 +1,10 @@
 /** What a configuration of described boards must keep to, beyond each description's own rules. */
-import { boardsOf, isTtc } from '../../config/links.js';
-import type { Problem } from '../../config/problems.js';
-import type { DraftConfig } from '../../config/schema.js';
+import { boardsOf, isTtc } from '../../schema/links.js';
+import type { Problem } from '../../schema/problems.js';
+import type { DraftConfig } from '../../schema/config.js';
 import { bitRangeOf, Described } from '../../formats/board-description.js';
 import { descriptionProblems } from './description-rules.js';
-import { MAX_TAGS } from './description-schema.js';
+import { MAX_TAGS } from '../../schema/front-ends/description.js';
 import { fairShareOf, statedBytesOf } from './frame-sizes.js';
 
 function* linkProblems({ links, boardTypes = {} }: DraftConfig): Generator<Problem> {

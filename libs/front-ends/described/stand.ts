@@ -1,9 +1,9 @@
-import { boardsOf } from '../../config/links.js';
-import type { LinkConfig } from '../../config/schema.js';
+import { boardsOf } from '../../schema/links.js';
+import type { LinkConfig } from '../../schema/config.js';
 import type { BoardDescription } from '../../formats/board-description.js';
 import { FrameLayout } from '../../formats/described-frame.js';
 
-export { DESCRIBED } from '../catalog.js';
+export { DESCRIBED } from '../../schema/front-ends/catalog.js';
 
 /** As much of a configuration as it takes to read described boards. Each board's `kind` is one of the types. */
 export interface Stand {

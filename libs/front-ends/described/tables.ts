@@ -2,7 +2,7 @@ import type { FragmentView } from '../../formats/fragment.js';
 import { flagNames } from '../../formats/rod.js';
 import { type Cell, type Column, ColumnUnion, smallIntegers, type Table } from '../../tables/table.js';
 import type { RowSink, Tabulator } from '../showing.js';
-import { type Block, blocksOf, type Board, isDescribed } from './blocks.js';
+import { type Block, blocksOf, type DescribedBoard, isDescribed } from './blocks.js';
 import type { FrameReader, NamedWord } from './frame-reader.js';
 
 const IDS = ['eventId', 'frameCount', 'boardId'] as const;
@@ -19,7 +19,7 @@ export class DescribedTables implements Tabulator {
   private readonly otherWords: Table = { name: 'words', columns: [integerOf('value', 32)] };
   private readonly byWordName = new Map<string, Table>();
 
-  constructor(private readonly boards: readonly Board[]) {
+  constructor(private readonly boards: readonly DescribedBoard[]) {
     const readers = [...new Set(boards.map(({ reader }) => reader))];
     const sampling = readers.filter(({ channels }) => channels > 0);
     this.ids = IDS.filter((id) => readers.some(({ layout }) => layout[id]));

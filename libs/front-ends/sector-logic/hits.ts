@@ -1,4 +1,4 @@
-import type { Config } from '../../config/schema.js';
+import type { Config } from '../../schema/config.js';
 import { decodeWord } from '../../formats/decoded-words.js';
 import { Rod, RodHeader } from '../../formats/rod.js';
 import { parseDataWord } from '../../formats/sector-logic-frame.js';

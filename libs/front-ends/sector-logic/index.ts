@@ -1,5 +1,5 @@
 import { scanSectorLogicFrame } from '../../formats/sector-logic-frame.js';
-import { SECTOR_LOGIC } from '../catalog.js';
+import { SECTOR_LOGIC } from '../../schema/front-ends/catalog.js';
 import type { Kind } from '../kind.js';
 import { wordFormat } from '../word-format.js';
 import { SectorLogicKernel } from './kernel.js';

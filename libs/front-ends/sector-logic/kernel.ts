@@ -1,5 +1,5 @@
-import { boardsOf } from '../../config/links.js';
-import type { Config, LinkConfig } from '../../config/schema.js';
+import { boardsOf } from '../../schema/links.js';
+import type { Config, LinkConfig } from '../../schema/config.js';
 import { SectorLogic } from '../../formats/sector-logic-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';
 import type { Workspace } from '../../ring/arena.js';

@@ -1,5 +1,5 @@
 import { Random } from '../../base/random.js';
-import type { LinkConfig } from '../../config/schema.js';
+import type { LinkConfig } from '../../schema/config.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { Rod } from '../../formats/rod.js';
 import { footerWord, headerWord, idWord, SectorLogic } from '../../formats/sector-logic-frame.js';

@@ -1,4 +1,4 @@
-import type { LinkConfig } from '../../config/schema.js';
+import type { LinkConfig } from '../../schema/config.js';
 import { lowerSectorOf } from './sectors.js';
 import { BUNCHES, DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
 import { encodeWord } from '../../formats/decoded-words.js';

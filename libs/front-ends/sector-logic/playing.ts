@@ -1,4 +1,4 @@
-import { boardsOf } from '../../config/links.js';
+import { boardsOf } from '../../schema/links.js';
 import type { Playing } from '../playing.js';
 import { faults } from './faults.js';
 import { SectorLogicModel } from './model.js';

@@ -1,8 +1,8 @@
-import { isTtc, repeats } from '../../config/links.js';
-import type { Problem } from '../../config/problems.js';
-import type { DraftConfig } from '../../config/schema.js';
+import { isTtc, repeats } from '../../schema/links.js';
+import type { Problem } from '../../schema/problems.js';
+import type { DraftConfig } from '../../schema/config.js';
 import { lowerSectorOf } from './sectors.js';
-import { HIGHEST_LOWER_SECTOR, sectorLogicKeys } from './keys.js';
+import { HIGHEST_LOWER_SECTOR, sectorLogicKeys } from '../../schema/front-ends/sector-logic.js';
 
 export function* sectorLogicProblems({ links, payload }: DraftConfig): Generator<Problem> {
   for (const [index, link] of links.entries()) {

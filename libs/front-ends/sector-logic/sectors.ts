@@ -1,5 +1,5 @@
-import { boardsOf } from '../../config/links.js';
-import type { StoredLink } from '../../run-files/link-metadata.js';
+import { boardsOf } from '../../schema/links.js';
+import type { StoredLink } from '../../schema/links.js';
 
 /** By default, twice the link's position among the links of its kind. */
 export function lowerSectorOf(link: StoredLink, links: readonly StoredLink[]): number {

@@ -1,5 +1,5 @@
 import type { KnownSegment } from '../../formats/rod.js';
-import type { StoredLink } from '../../run-files/link-metadata.js';
+import type { StoredLink } from '../../schema/links.js';
 import type { LinkSeed } from '../playing.js';
 
 const SECTORS_PER_SEGMENT = 4;

@@ -1,7 +1,7 @@
-import { boardsOf } from '../../config/links.js';
+import { boardsOf } from '../../schema/links.js';
 import type { BoardSetup } from '../showing.js';
 import { lowerSectorOf } from './sectors.js';
-import type { Config } from '../../config/schema.js';
+import type { Config } from '../../schema/config.js';
 import { boardBits, compileCellMap, decodeCells, isKnownCell, placeCell } from '../../formats/cell-decoder.js';
 import { DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
 import { opensPair } from '../../formats/decoded-words.js';

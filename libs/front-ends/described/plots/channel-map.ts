@@ -1,6 +1,6 @@
 import { withOddCells } from '../../../plots/odd-cells.js';
 import type { GridPlot } from '../../../plots/plot.js';
-import type { Board } from '../blocks.js';
+import type { DescribedBoard } from '../blocks.js';
 import { Spectrum } from './spectrum.js';
 
 const MOST_CELLS = 1 << 14;
@@ -12,7 +12,7 @@ export class ChannelMap {
   private readonly sums: Spectrum;
   private readonly links: string[];
 
-  constructor(private readonly boards: readonly Pick<Board, 'link' | 'type'>[]) {
+  constructor(private readonly boards: readonly Pick<DescribedBoard, 'link' | 'type'>[]) {
     const links = (this.links = boards.map(({ link }) => link));
     const columns = Math.min(MOST_COLUMNS, 2 ** Math.floor(Math.log2(MOST_CELLS / (links.length || 1))));
     this.entries = new Spectrum(links.length, columns);

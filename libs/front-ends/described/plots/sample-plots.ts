@@ -1,7 +1,7 @@
 import { plural } from '../../../base/units.js';
 import type { Plot, WavePlot } from '../../../plots/plot.js';
 import type { Steps } from '../../showing.js';
-import type { Board } from '../blocks.js';
+import type { DescribedBoard } from '../blocks.js';
 import { ChannelMap } from './channel-map.js';
 import type { Spectra } from './spectra.js';
 import { inStretches } from './stretches.js';
@@ -16,13 +16,13 @@ interface Traced {
 
 /** For boards that send `samples`: their spectra, the pulse heights by link and channel, and the waveforms. */
 export class SamplePlots {
-  private readonly boards: Board[];
+  private readonly boards: DescribedBoard[];
   private readonly heights: ChannelMap;
-  private readonly traced = new Map<Board, Traced>();
+  private readonly traced = new Map<DescribedBoard, Traced>();
 
   /** The first boards get waveforms, up to `mostWaveforms` channels in all. */
   constructor(
-    boards: readonly Board[],
+    boards: readonly DescribedBoard[],
     private readonly spectra: Spectra,
     mostWaveforms: number,
   ) {
@@ -35,7 +35,7 @@ export class SamplePlots {
     }
   }
 
-  *fill(board: Board, frame: DataView): Steps {
+  *fill(board: DescribedBoard, frame: DataView): Steps {
     const { reader, type } = board;
     const samples = new Float64Array(reader.entriesIn(frame));
     if (samples.length === 0) return;
@@ -71,7 +71,7 @@ export class SamplePlots {
   }
 }
 
-function wavePlotOf({ link, reader }: Board, { frames, channels }: Traced): WavePlot {
+function wavePlotOf({ link, reader }: DescribedBoard, { frames, channels }: Traced): WavePlot {
   const { samplesPerPoint } = channels[0];
   const part = channels.length < reader.channels ? `, the first ${channels.length} of ${reader.channels} channels` : '';
   return {

@@ -2,7 +2,7 @@ import type { FragmentView } from '../../../formats/fragment.js';
 import { FLAG_NAMES } from '../../../formats/rod.js';
 import type { GridPlot, Plot } from '../../../plots/plot.js';
 import type { Filler, FillerSetup, Steps } from '../../showing.js';
-import { type Block, blocksOf, type Board, isDescribed } from '../blocks.js';
+import { type Block, blocksOf, type DescribedBoard, isDescribed } from '../blocks.js';
 import { SamplePlots } from './sample-plots.js';
 import { Spectra } from './spectra.js';
 import { WordPlots } from './word-plots.js';
@@ -20,7 +20,7 @@ export class StandPlots implements Filler {
   private readonly flagCounts = new Map<number, number[]>();
 
   constructor(
-    private readonly boards: readonly Board[],
+    private readonly boards: readonly DescribedBoard[],
     private readonly setup: FillerSetup,
   ) {
     const shown = boards.filter(({ link }) => setup.onlyLinks?.includes(link) ?? true);

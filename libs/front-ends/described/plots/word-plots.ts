@@ -1,6 +1,6 @@
 import type { Plot } from '../../../plots/plot.js';
 import type { Steps } from '../../showing.js';
-import type { Board } from '../blocks.js';
+import type { DescribedBoard } from '../blocks.js';
 import type { NamedWord } from '../frame-reader.js';
 import { ChannelMap } from './channel-map.js';
 import type { Spectra } from './spectra.js';
@@ -9,26 +9,26 @@ import { inStretches } from './stretches.js';
 
 const CHANNEL = 'channel';
 
-function hasChannels({ reader }: Board): boolean {
+function hasChannels({ reader }: DescribedBoard): boolean {
   return reader.wordTypes.some(({ fields }) => fields.some(({ name }) => name === CHANNEL));
 }
 
 /** For boards that send `words`: a spectrum for each field, and the occupancy. */
 export class WordPlots {
-  private readonly mapped: Board[];
+  private readonly mapped: DescribedBoard[];
   private readonly occupancy: ChannelMap;
   /** In the order of the type's fields. */
   private readonly spectraByType = new Map<NamedWord, (Spectrum | undefined)[]>();
 
   constructor(
-    boards: readonly Board[],
+    boards: readonly DescribedBoard[],
     private readonly spectra: Spectra,
   ) {
     this.mapped = boards.filter(hasChannels);
     this.occupancy = new ChannelMap(this.mapped);
   }
 
-  fill(board: Board, frame: DataView): Steps {
+  fill(board: DescribedBoard, frame: DataView): Steps {
     return inStretches(board.reader.entriesIn(frame), (from, to) => this.fillWords(board, frame, from, to));
   }
 
@@ -36,7 +36,7 @@ export class WordPlots {
     return this.occupancy.countPlots('Channel occupancy');
   }
 
-  private fillWords(board: Board, frame: DataView, from: number, to: number): void {
+  private fillWords(board: DescribedBoard, frame: DataView, from: number, to: number): void {
     const { reader } = board;
     const row = this.mapped.indexOf(board);
     for (let entry = from; entry < to; entry++) {
@@ -52,7 +52,7 @@ export class WordPlots {
     }
   }
 
-  private addSpectra(board: Board, type: NamedWord): (Spectrum | undefined)[] {
+  private addSpectra(board: DescribedBoard, type: NamedWord): (Spectrum | undefined)[] {
     const spectra = type.fields.map(({ name }) => this.spectra.of(board.type, `${type.name}.${name}`, 'words'));
     this.spectraByType.set(type, spectra);
     return spectra;

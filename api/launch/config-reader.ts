@@ -1,0 +1,21 @@
+/** Reads a configuration for a master that is up, which must not wait for the disk that it is on. */
+import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from '../../libs/config/text-file.js';
+import type { Loaded, Source } from './config-source.js';
+
+const reader = {
+  /** It needs no parser, and so takes a fraction of the time of `load`. */
+  areUntouched(this: void, digests: Record<string, string>): boolean {
+    try {
+      return Object.entries(digests).every(([path, was]) => digestOf(readTextFile(path, CONFIG_LIMIT_MIB)) === was);
+    } catch {
+      return false;
+    }
+  },
+  async load(this: void, source: Source): Promise<Loaded> {
+    return (await import('./config-source.js')).load(source);
+  },
+};
+export type ConfigReader = typeof reader;
+
+serveParent(reader);

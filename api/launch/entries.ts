@@ -1,0 +1,13 @@
+import { fileURLToPath } from 'node:url';
+import type { EntryPoints } from '../../apps/readout-master/layouts.js';
+
+const entryOf = (app: string): URL => new URL(`../../apps/${app}/main.js`, import.meta.url);
+
+export const ENTRIES: EntryPoints = {
+  archivist: entryOf('archivist'),
+  logger: fileURLToPath(entryOf('logger')),
+  collector: fileURLToPath(entryOf('collector')),
+  eventbuilder: fileURLToPath(entryOf('eventbuilder')),
+};
+
+export const EMULATOR_ENTRY = entryOf('emulator');

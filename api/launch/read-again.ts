@@ -1,0 +1,26 @@
+import { within } from '../../libs/base/clock.js';
+import { SILENT_DISK_ADVICE } from '../../libs/base/disk-advice.js';
+import { SrodError } from '../../libs/base/errors.js';
+import type { Remote } from '../../libs/base/pending-calls.js';
+import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';
+import type { ConfigReader } from './config-reader.js';
+
+const ENTRY = new URL('./config-reader.js', import.meta.url);
+const TIMEOUT_MS = 15_000;
+
+/** Has a file read in a process of its own, which `signal` ends. */
+export async function readAgain<Result>(
+  path: string,
+  work: (reader: Remote<ConfigReader>) => Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const helper = new HelperProcess<ConfigReader>('configuration reader', ENTRY, { flags: SMALL_HELPER_FLAGS });
+  signal?.addEventListener('abort', () => void helper.end());
+  try {
+    return await within(TIMEOUT_MS, work(helper.api), () => {
+      throw new SrodError(`Cannot read ${path}: the disk does not answer. ${SILENT_DISK_ADVICE}`);
+    });
+  } finally {
+    await helper.end();
+  }
+}

@@ -1,8 +1,0 @@
-import { type Ros, startLocalRos } from '../ros/local-ros.js';
-import type { RosOptions } from '../ros/ros-server.js';
-import { optionsOf } from './options.js';
-
-/** Starts a ROS in this process. It holds fragments until they are cleared or iterated over. */
-export async function startRos(options: RosOptions = {}): Promise<Ros> {
-  return startLocalRos(optionsOf('startRos', options));
-}

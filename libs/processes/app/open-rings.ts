@@ -1,0 +1,21 @@
+import { workerData } from 'node:worker_threads';
+import { type Arena, createArena } from '../../ring/arena.js';
+import { FileRingMemory } from '../../ring/file-memory.js';
+import type { RingMemory } from '../../ring/ring-memory.js';
+import { SharedRingMemory } from '../../ring/shared-memory.js';
+import type { AppSetup } from './protocol.js';
+
+/** An app's rings by link, over the kind of memory that its layout has. */
+export function openRings({ rings, config: { ringBytes } }: AppSetup): {
+  arena: Arena;
+  memories: [number, RingMemory][];
+} {
+  const arena = (workerData as { arena: Arena } | null)?.arena ?? createArena(rings.length, ringBytes);
+  const memories = rings.map(({ link, descriptor }, slot): [number, RingMemory] => [
+    link,
+    descriptor === undefined
+      ? new SharedRingMemory(arena.buffer, link, ringBytes)
+      : new FileRingMemory(descriptor, arena.buffer, slot, ringBytes),
+  ]);
+  return { arena, memories };
+}

@@ -1,0 +1,169 @@
+import { monotonicMs, within } from '../base/clock.js';
+import { SILENT_DISK_ADVICE } from '../base/disk-advice.js';
+import { NotFound, reasonOf, SrodError } from '../base/errors.js';
+import { remoteOf } from '../base/pending-calls.js';
+import { HelperProcess, SMALL_HELPER_FLAGS } from '../processes/app/helper-process.js';
+import type { RunSummary } from '../run-record/run-summary.js';
+import { Refusal } from '../base/errors.js';
+import type { TrendPart } from '../run-record/trend.js';
+import type { Log } from '../runtime/log/log.js';
+import type { ArchivistApi } from '../run-record/archive/archivist-api.js';
+import { spool } from '../run-record/archive/spool.js';
+import { type RunRecord, type StoredRun, summaryOf } from '../run-record/archive/stored-run.js';
+
+/** A disk that keeps a call waiting for this long is not waited for, and is asked nothing more until it answers. */
+const SILENCE_MS = 8000;
+/** These may have to read a whole run file, or every run's record. */
+const LONG_CALLS: string[] = ['tidy', 'rejoin', 'repair'] satisfies (keyof ArchivistApi)[];
+const LONG_CALL_MS = 60_000;
+const RETRY_MS = 2000;
+const TIMER_SLACK_MS = 5;
+
+/** A master's only way to the disk under `directory`. Every call ends by a deadline, and none blocks the thread. */
+export class Archive {
+  readonly api = remoteOf<ArchivistApi>((method, argument) => this.call(method, argument));
+  private archivist: HelperProcess<Record<string, (argument: unknown) => unknown>>;
+  private readonly deadlinesMs = new Set<{ ms: number }>();
+  /** Ended runs whose record is not written yet. They are tried again and again. */
+  private readonly unsaved = new Map<StoredRun, string>();
+  private readonly retrier = setInterval(
+    () => this.deadlinesMs.size === 0 && void this.saveUnsaved(),
+    RETRY_MS,
+  ).unref();
+  /** What `tidy` has said of the last run that it found without a master. */
+  abortedRun?: string;
+  private savingTrend?: Promise<void>;
+  private isClosed = false;
+
+  constructor(
+    readonly directory: string,
+    private readonly entry: URL,
+    private readonly log: Log,
+  ) {
+    this.archivist = this.launch();
+  }
+
+  /** What is wrong with the disk, as far as the records show. */
+  get problem(): string | undefined {
+    return [...this.unsaved.values()][0] ?? this.silence;
+  }
+
+  /** Set while the disk owes an answer that is overdue. */
+  get silence(): string | undefined {
+    return [...this.deadlinesMs].some(({ ms }) => monotonicMs() > ms) ? this.noAnswer : undefined;
+  }
+
+  /** If the disk answers too late, the number is given back. */
+  begin(wanted: number | undefined, run: StoredRun): Promise<number> {
+    const onLateResult = (runNumber: unknown): void => void this.api.cancel(runNumber as number).catch(() => undefined);
+    return this.call('begin', { wanted, run }, onLateResult) as Promise<number>;
+  }
+
+  /** Records a run that has ended, now or when that can be done. Resolves to its summary with its files. */
+  async end(run: StoredRun): Promise<RunSummary> {
+    let summary = summaryOf(run);
+    try {
+      summary = await this.complete(run);
+      await this.api.save({ ...summary, config: run.config });
+    } catch (error) {
+      const problem = `Run ${run.runNumber} is not recorded yet. ${reasonOf(error)}`;
+      this.unsaved.set(run, problem);
+      this.log.write('ERROR', 'cannotOpen', `${problem} It is tried again.`);
+    }
+    return summary;
+  }
+
+  /** Nothing waits for it. A disk that does not take it is told of with the run's record. */
+  saveTrend(part: TrendPart): void {
+    this.savingTrend = this.api.saveTrend(part).catch(() => undefined);
+  }
+
+  /** Also for a run whose record is not written yet. */
+  async recordOf(runNumber: number): Promise<RunRecord> {
+    const unsaved = [...this.unsaved.keys()].find((run) => run.runNumber === runNumber);
+    return unsaved ? { ...summaryOf(unsaved), config: unsaved.config } : this.api.get(runNumber);
+  }
+
+  /** Ends the runs whose master is gone, but for the one that this master is going back into. */
+  async tidy(sparedRun?: number): Promise<void> {
+    for (const { id, text } of await this.api.tidy({ sparedRun })) {
+      this.log.write('WARNING', id, text);
+      if (id === 'runAborted') this.abortedRun = text;
+    }
+  }
+
+  /** This one, or if that is another directory, one that takes its place. */
+  async movedTo(directory: string): Promise<Archive> {
+    if (directory === this.directory) return this;
+    await this.close();
+    return new Archive(directory, this.entry, this.log);
+  }
+
+  async close(): Promise<void> {
+    await this.savingTrend;
+    await this.saveUnsaved();
+    this.isClosed = true;
+    clearInterval(this.retrier);
+    for (const run of this.unsaved.keys()) this.leaveToNextMaster(run);
+    this.unsaved.clear();
+    await this.archivist.end();
+  }
+
+  private get noAnswer(): string {
+    return `The disk under ${this.directory} does not answer. ${SILENT_DISK_ADVICE}`;
+  }
+
+  private complete(run: StoredRun): Promise<RunSummary> {
+    return run.ending === 'aborted' ? this.api.repair(run) : this.api.listFiles(run);
+  }
+
+  private launch(): Archive['archivist'] {
+    const options = { args: [this.directory], flags: SMALL_HELPER_FLAGS, errorClasses: [NotFound, Refusal] };
+    return new HelperProcess('archivist', this.entry, options);
+  }
+
+  private async call(method: string, argument: unknown, onLateResult?: (result: unknown) => void): Promise<unknown> {
+    if (this.isClosed) throw new SrodError('The cluster is shutting down.');
+    if (this.silence) throw new SrodError(this.noAnswer);
+    const timeoutMs = LONG_CALLS.includes(method) ? LONG_CALL_MS : SILENCE_MS;
+    // To wait behind a long call is no sign of a silent disk.
+    const deadline = {
+      ms: Math.max(monotonicMs() + timeoutMs, ...[...this.deadlinesMs].map(({ ms }) => ms)) - TIMER_SLACK_MS,
+    };
+    this.deadlinesMs.add(deadline);
+    // All that it does is safe to cut off, and to do again.
+    const answer = this.ask(method, argument)
+      .catch((error: Error) => (this.archivist.hasEnded ? this.ask(method, argument) : Promise.reject(error)))
+      .finally(() => this.deadlinesMs.delete(deadline));
+    return within(timeoutMs, answer, () => {
+      answer.then(onLateResult, () => undefined);
+      throw new SrodError(this.noAnswer);
+    });
+  }
+
+  private ask(method: string, argument: unknown): Promise<unknown> {
+    if (this.archivist.hasEnded && !this.isClosed) this.archivist = this.launch();
+    return this.archivist.api[method](argument);
+  }
+
+  private async saveUnsaved(): Promise<void> {
+    for (const run of [...this.unsaved.keys()]) {
+      try {
+        await this.api.save({ ...(await this.complete(run)), config: run.config });
+      } catch {
+        return;
+      }
+      if (this.unsaved.delete(run)) this.log.write('INFO', 'runRecorded', `Run ${run.runNumber} is recorded now.`);
+    }
+  }
+
+  private leaveToNextMaster(run: StoredRun): void {
+    let outcome: string;
+    try {
+      outcome = `It waits in ${spool(this.directory, run)} for the next CONFIGURE.`;
+    } catch (error) {
+      outcome = `Nor can it be kept (${reasonOf(error)}), so the run will count as aborted.`;
+    }
+    this.log.write('ERROR', 'cannotOpen', `The record of run ${run.runNumber} is not written. ${outcome}`);
+  }
+}

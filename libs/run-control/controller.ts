@@ -1,0 +1,41 @@
+import type { Archive } from './archive.js';
+import type { AlarmsConfig } from '../schema/alarms.js';
+import type { Selection } from '../analysis/sample-ring.js';
+import type { LinkRegisters } from '../sitcp/registers/setting.js';
+import type { MessageBoard } from '../runtime/log/message-board.js';
+import type { SpyBatch, StartOptions, Status } from './status.js';
+import type { Quality } from '../analysis/quality.js';
+import type { Command } from './state-machine.js';
+
+export const DEFAULT_CONTROL_PORT = 8080;
+
+/** What the control port drives. */
+export interface Controller {
+  readonly messages: MessageBoard;
+  /** The records of the runs. */
+  readonly archive: Archive;
+  /** These two are from the configuration as it was last read. */
+  readonly alarms: AlarmsConfig | undefined;
+  readonly registers: LinkRegisters[];
+  status(): Status;
+  /** Resolves once the command is done. Commands wait for each other. */
+  command(command: Command, options?: StartOptions): Promise<void>;
+  forceBusy(isForced: boolean): Promise<void>;
+  setLinkRemoved(name: string, isRemoved: boolean): Promise<void>;
+  restart(): Promise<void>;
+  /** Takes these links, or all, through their steps again. */
+  setUp(order: { links?: string[] }): Promise<void>;
+  /** A partition gives that of one segment: by default its first. */
+  quality(segment?: string): Promise<Quality>;
+  /** Empties the histograms: at a root, those of one segment, or of all. */
+  resetQuality(segment?: string): Promise<void>;
+  /** Throws a refusal where there are no events to spy on. */
+  readonly spies: Spies;
+  setSegmentExcluded(name: string, isExcluded: boolean): Promise<void>;
+}
+
+export interface Spies {
+  addSpy(selection: Selection): number;
+  pollSpy(id: number): SpyBatch;
+  removeSpy(id: number): void;
+}

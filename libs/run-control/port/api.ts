@@ -1,0 +1,82 @@
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { nameAmong } from '../../base/words.js';
+import { choice, flag, integer, keys } from '../../schema/fields.js';
+import { selectionKeys } from '../../schema/config.js';
+import type { Controller } from '../controller.js';
+import type { Status } from '../status.js';
+import { comment, count, linkNames, parseRequest, runNumber, startKeys } from '../requests.js';
+import { COMMANDS } from '../state-machine.js';
+import { SEVERITIES } from '../../runtime/log/message.js';
+
+const commandPath = keys({ command: choice(COMMANDS) });
+const runPath = keys({ runNumber });
+const startBody = keys(startKeys);
+const messageQuery = keys({
+  after: integer(0, Number.MAX_SAFE_INTEGER).optional(),
+  severity: choice(SEVERITIES).optional(),
+  application: z.string().optional(),
+  link: z.string().optional(),
+  limit: count.optional(),
+});
+const setUpBody = keys({ links: linkNames.optional() });
+const busyBody = keys({ forced: flag() });
+const linkBody = keys({ removed: flag() });
+const segmentBody = keys({ excluded: flag() });
+const qualityQuery = keys({ segment: z.string().optional() });
+const spyBody = keys(selectionKeys);
+const spyPath = keys({ id: count });
+const commentBody = keys({ comment });
+const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
+
+/** The routes of docs/api.md. Those that change something answer with the status after the change. */
+export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
+  const statusAfter = (change: Promise<void>): Promise<Status> => change.then(() => controller.status());
+  const linkNamed = (typed: string): string => {
+    const names = controller.status().links.map(({ name }) => name);
+    return nameAmong(names, typed) ?? typed;
+  };
+
+  server.get('/api/status', () => controller.status());
+  server.post('/api/commands/:command', ({ params, body }) => {
+    const [{ command }, options] = [parseRequest(commandPath, params), parseRequest(startBody, body)];
+    const setting = options.setting && { ...options.setting, links: options.setting.links?.map(linkNamed) };
+    return statusAfter(controller.command(command, { ...options, setting }));
+  });
+  server.post('/api/restart', () => statusAfter(controller.restart()));
+  server.post('/api/setup', ({ body }) =>
+    statusAfter(controller.setUp({ links: parseRequest(setUpBody, body).links?.map(linkNamed) })),
+  );
+  server.get('/api/registers', () => controller.registers);
+  server.put('/api/busy', ({ body }) => statusAfter(controller.forceBusy(parseRequest(busyBody, body).forced)));
+  server.put<{ Params: { name: string } }>('/api/links/:name', ({ params, body }) =>
+    statusAfter(controller.setLinkRemoved(linkNamed(params.name), parseRequest(linkBody, body).removed)),
+  );
+  server.get('/api/messages', ({ query }) => {
+    const filter = parseRequest(messageQuery, { ...(query as object) });
+    return controller.messages.find({ ...filter, link: filter.link && linkNamed(filter.link) });
+  });
+  server.put<{ Params: { name: string } }>('/api/segments/:name', ({ params, body }) =>
+    statusAfter(controller.setSegmentExcluded(params.name, parseRequest(segmentBody, body).excluded)),
+  );
+  server.get('/api/quality', ({ query }) =>
+    controller.quality(parseRequest(qualityQuery, { ...(query as object) }).segment),
+  );
+  server.delete('/api/quality', ({ query }) =>
+    statusAfter(controller.resetQuality(parseRequest(qualityQuery, { ...(query as object) }).segment)),
+  );
+  server.post('/api/spies', ({ body }) => ({ id: controller.spies.addSpy(parseRequest(spyBody, body)) }));
+  server.get('/api/spies/:id', ({ params }) => controller.spies.pollSpy(parseRequest(spyPath, params).id));
+  server.delete('/api/spies/:id', ({ params }) => (controller.spies.removeSpy(parseRequest(spyPath, params).id), {}));
+  server.get('/api/runs', ({ query }) =>
+    controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) }).limit),
+  );
+  server.get('/api/runs/:runNumber', ({ params }) =>
+    controller.archive.recordOf(parseRequest(runPath, params).runNumber),
+  );
+  server.put('/api/runs/:runNumber/comment', async ({ params, body }) => {
+    const number = parseRequest(runPath, params).runNumber;
+    await controller.archive.api.setComment({ runNumber: number, ...parseRequest(commentBody, body) });
+    return controller.archive.api.get(number);
+  });
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { SrodError } from '../base/errors.js';
+import { parseWith } from '../schema/problems.js';
+import { choice, count as countFrom, duration, either, integer, keys, list, name, size } from '../schema/fields.js';
+import { runType } from '../schema/config.js';
+import { MAX_RUN_NUMBER } from '../formats/rod.js';
+import { registerName, registerValue } from '../schema/registers.js';
+import { type StartOptions } from './status.js';
+import { MAX_COMMENT_LENGTH } from '../run-record/run-summary.js';
+
+const MAX_DURATION_SECONDS = 2_000_000;
+
+export const comment = z
+  .string('must be text')
+  .max(MAX_COMMENT_LENGTH, `has more than ${MAX_COMMENT_LENGTH} characters`);
+export const runNumber = integer(1, MAX_RUN_NUMBER);
+export const count = countFrom(1);
+
+export const linkNames = list(name(), 4096).min(1, 'needs a link');
+
+/** What a run may be started with. */
+export const startKeys = {
+  runNumber: runNumber.optional(),
+  events: count.optional(),
+  durationSeconds: duration(MAX_DURATION_SECONDS).optional(),
+  bytes: size(1).optional(),
+  runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
+  setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
+  comment: comment.optional(),
+  runType: runType.optional(),
+};
+
+/** A request whose parameters are wrong. */
+export class BadRequest extends SrodError {}
+
+export function checkStartOptions({ runs = 1, events, durationSeconds, bytes, setting }: StartOptions): void {
+  if (runs !== 1 && (events ?? durationSeconds ?? bytes) === undefined)
+    throw new BadRequest('Runs follow each other only at a limit. Give the events, the duration or the size of each.');
+  if (runs !== 1 && setting) throw new BadRequest('A setting is for one run, and not for several.');
+}
+
+export function parseRequest<Output>(schema: z.ZodType<Output>, value: unknown): Output {
+  try {
+    return parseWith(schema, value ?? {}, () => 'Bad request');
+  } catch (error) {
+    throw new BadRequest((error as Error).message.replace('the configuration', 'the body'));
+  }
+}

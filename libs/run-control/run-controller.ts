@@ -1,0 +1,143 @@
+import { EventEmitter } from 'node:events';
+import { reasonOf } from '../base/errors.js';
+import { SerialQueue } from '../base/serial-queue.js';
+import type { Log } from '../runtime/log/log.js';
+import type { LoggerHost } from '../processes/supervision/logger-host.js';
+import type { MessageBoard } from '../runtime/log/message-board.js';
+import type { StartOptions, Status } from './status.js';
+import type { RunSummary } from '../run-record/run-summary.js';
+import { checkStartOptions } from './requests.js';
+import { nextOptionsOf, obstacleAfter, runsLeftOf } from './series.js';
+import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
+
+interface RunControllerEvents {
+  runEnded: [RunSummary];
+  /** No run can go on, and it takes an operator to mend that. */
+  broken: [string];
+}
+
+/** What a segment's master and a partition's root have in common: they walk the state machine, one command at a time. */
+export abstract class RunController extends EventEmitter<RunControllerEvents> {
+  state: State = 'NONE';
+  configWarnings: string[] = [];
+  /** Follows a START that was commanded, and none of a series. No other command waits for it. */
+  afterStart?: (options: StartOptions) => Promise<void>;
+  lastStart?: StartOptions;
+  protected readonly queue = new SerialQueue();
+  protected transition: Transition | null = null;
+  protected error: string | null = null;
+  protected pendingShutdowns = 0;
+  private durationTimer?: NodeJS.Timeout;
+  private lastRun?: RunSummary;
+
+  constructor(readonly logging: LoggerHost) {
+    super();
+    this.on('runEnded', (run) => (this.lastRun = run));
+  }
+
+  get log(): Log {
+    return this.logging.log;
+  }
+
+  get messages(): MessageBoard {
+    return this.logging.messages;
+  }
+
+  async command(command: Command, options: StartOptions = {}): Promise<void> {
+    if (command === 'START') checkStartOptions(options);
+    if (command === 'SHUTDOWN') this.pendingShutdowns++;
+    try {
+      await this.queue.run(() => this.execute(command, options));
+    } finally {
+      if (command === 'SHUTDOWN') this.pendingShutdowns--;
+    }
+    if (command === 'START' && !options.followsOn) await this.afterStart?.(options);
+  }
+
+  /** Logs those that are new. */
+  setConfigWarnings(warnings: string[]): void {
+    for (const text of warnings)
+      if (!this.configWarnings.includes(text)) this.log.write('WARNING', 'configuration', text);
+    this.configWarnings = warnings;
+  }
+
+  /** Like STOP, but no error if the run has stopped by the time it is this command's turn. */
+  stopRun(options: StartOptions = {}): Promise<void> {
+    return this.queue.run(async () => (isInRun(this.state) ? this.execute('STOP', options) : undefined));
+  }
+
+  /** Resolves once the commands so far are done, with any START that follows a run by itself. */
+  settled(): Promise<void> {
+    return this.queue.run(() => Promise.resolve());
+  }
+
+  abstract status(): Status;
+
+  /** Lets go of everything that would keep the process alive. */
+  abstract close(): Promise<void>;
+
+  /** Of the run that is under way. */
+  protected abstract get runOptions(): StartOptions | undefined;
+
+  protected abstract make(transition: Transition, options: StartOptions): Promise<void>;
+
+  /** For boards that were left going for a run that does not come. */
+  protected abstract stopBoards(): Promise<void>;
+
+  /** The run has reached a limit. */
+  protected stopByItself(isStillDue: () => boolean): void {
+    const stop = async (): Promise<void> => {
+      if (!isInRun(this.state) || !isStillDue()) return;
+      const [options = {}, atLimit] = [this.runOptions, this.status()];
+      // A run that followed a paused one would let the triggers through.
+      const hasNext = runsLeftOf(options) !== 0 && this.state === 'RUNNING';
+      await this.execute('STOP', { isFollowed: hasNext || options.isFollowed });
+      await this.startNext(options, atLimit, hasNext);
+    };
+    this.queue.run(stop).catch((error) => this.emit('broken', reasonOf(error)));
+  }
+
+  protected stopAtSize(bytes: number): void {
+    const { runOptions: options } = this;
+    if (bytes >= (options?.bytes ?? Infinity) && !this.transition) this.stopByItself(() => this.runOptions === options);
+  }
+
+  /** After a run with these options has ended at its limit. */
+  protected async startNext(options: StartOptions, atLimit: Status, wasRunning = true): Promise<void> {
+    if (runsLeftOf(options) === 0) return;
+    const obstacle = wasRunning
+      ? obstacleAfter(this.lastRun as RunSummary, atLimit, this.status())
+      : 'The run was not taking data at its limit.';
+    if (!obstacle && this.pendingShutdowns === 0) return this.execute('START', nextOptionsOf(options));
+    await this.stopBoards();
+    if (!obstacle) return;
+    this.error = `No further run is started. ${obstacle}`;
+    this.log.write('ERROR', 'seriesEnded', this.error);
+  }
+
+  /** Replaces any earlier time limit. */
+  protected stopAfter(seconds: number | undefined, isStillDue: () => boolean): void {
+    clearTimeout(this.durationTimer);
+    if (seconds !== undefined)
+      this.durationTimer = setTimeout(() => this.stopByItself(isStillDue), Math.max(0, 1000 * seconds)).unref();
+  }
+
+  protected async execute(command: Command, options: StartOptions): Promise<void> {
+    for (const transition of planCommand(this.state, command)) {
+      if (transition === 'START') this.lastStart = options;
+      this.transition = transition;
+      try {
+        await this.make(transition, options);
+      } catch (error) {
+        this.error = `${transition} failed: ${reasonOf(error)}`;
+        this.logging.reportFailure(transition === 'CONNECT' ? 'cannotConnect' : 'transitionFailed', this.error, error);
+        throw error;
+      } finally {
+        this.transition = null;
+      }
+      this.error = null;
+      this.state = stateAfter(transition);
+      this.log.write('LOG', 'state', `${transition}: the state is ${this.state}.`);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+/** A run's record in words, for the terminal, the panel and the report. */
+import {
+  formatBytes,
+  formatCount,
+  formatRate,
+  formatShare,
+  inBrackets,
+  listCounts,
+  listNames,
+  plural,
+} from '../base/units.js';
+import { hex } from '../formats/wire.js';
+import type { EventRange } from '../run-record/ledger/event-ranges.js';
+import type { Gap, LinkCounts, RunSummary, SetUp } from '../run-record/run-summary.js';
+
+const MOST_LISTED = 20;
+
+/** One without a text is left out. */
+export type Fact = [label: string, text: string | false | null | undefined];
+
+export function linkTrouble({ faults, discardedBytes, staleBytes }: LinkCounts): string {
+  return listCounts({ ...faults, 'discarded bytes': discardedBytes, 'stale bytes': staleBytes });
+}
+
+function describeGap({ cause, segment, output, afterEvent, afterL1id, resumedL1id }: Gap): string {
+  const from =
+    afterEvent === undefined
+      ? 'after an earlier event'
+      : afterEvent === 0
+        ? 'from the start'
+        : `after event ${formatCount(afterEvent)}`;
+  const to = resumedL1id === null ? 'to the end' : `up to extended L1ID ${hex(resumedL1id)}`;
+  const whose = [segment, output, cause].filter(Boolean).join(', ');
+  return `${whose && `${whose}: `}${from}${afterL1id === null ? '' : ` (extended L1ID ${hex(afterL1id)})`} ${to}`;
+}
+
+/** A fact for each link and what is said of it, as in "tdc-1: missing in 4 events (7, 100 to 102)". */
+function rangeFacts<Range extends EventRange & { link: string }>(
+  ranges: Range[] = [],
+  label: string,
+  markOf: (range: Range) => string,
+): Fact[] {
+  const byHeading = new Map<string, Range[]>();
+  for (const range of ranges) {
+    const heading = `${range.link}: ${markOf(range)}`;
+    byHeading.set(heading, [...(byHeading.get(heading) ?? []), range]);
+  }
+  const spanOf = ({ firstEvent, lastEvent, events }: Range): string =>
+    `${events <= lastEvent - firstEvent ? 'some of ' : ''}${firstEvent}${lastEvent > firstEvent ? ` to ${lastEvent}` : ''}`;
+  return [...byHeading].map(([heading, own]) => {
+    const events = own.reduce((sum, range) => sum + range.events, 0);
+    return [
+      label,
+      `${heading} in ${plural(events, 'event')}${inBrackets(events > 0 ? listNames(own.map(spanOf)) : '')}`,
+    ];
+  });
+}
+
+/** The first few of a list that may be long. The JSON has all. */
+function someOf(label: string, texts: string[]): Fact[] {
+  const more = texts.length - MOST_LISTED;
+  return [...texts.slice(0, MOST_LISTED), ...(more > 0 ? [`and ${formatCount(more)} more`] : [])].map((text) => [
+    label,
+    text,
+  ]);
+}
+
+function registerTexts({ name, registers = {}, registerProblem }: LinkCounts): string[] {
+  const values = Object.entries(registers).map(
+    ([register, value]) => `${register} ${value > 0xffff ? `0x${value.toString(16)}` : value}`,
+  );
+  return [
+    ...(values.length > 0 ? [`${name}: ${values.join(', ')}`] : []),
+    ...(registerProblem ? [registerProblem] : []),
+  ];
+}
+
+function describeSetUp({ links, afterEvent, problem }: SetUp): string {
+  return `${listNames(links)}, after event ${formatCount(afterEvent)}${problem ? `, failed. ${problem}` : ''}`;
+}
+
+/** Where a run has less than all its links and triggers. */
+export function lossFacts({ absences, gaps = [] }: Partial<Pick<RunSummary, 'absences' | 'gaps'>>): Fact[] {
+  return [...rangeFacts(absences, 'Without', ({ reason }) => reason), ...someOf('Gap', gaps.map(describeGap))];
+}
+
+export function flagFacts({ flagRanges }: Partial<RunSummary>): Fact[] {
+  return rangeFacts(flagRanges, 'Flag', ({ flag }) => flag);
+}
+
+function totalFacts(run: RunSummary): Fact[] {
+  if (run.segments?.length === 0)
+    return [['Figures', "In the segments' own records. The root gathers those that it can reach when the run ends."]];
+  const busyCauses = listCounts(run.busySecondsByCause, (seconds) => `${seconds.toFixed(2)} s`);
+  return [
+    [
+      'Events',
+      `${formatCount(run.events)} in ${run.seconds.toFixed(1)} s${inBrackets(run.seconds > 0 ? formatRate(run.events / run.seconds) : '')}`,
+    ],
+    ['Flagged', `${formatCount(run.flaggedEvents)}${inBrackets(listCounts(run.flags))}`],
+    ['Data', `${formatBytes(run.bytes)} of ROB fragments`],
+    ['Busy', `${formatShare(run.busyFraction)}${inBrackets(busyCauses)}`],
+  ];
+}
+
+export function runFacts(run: RunSummary): Fact[] {
+  return [
+    ['Problem', run.problem],
+    ['Comment', run.comment],
+    ...totalFacts(run),
+    [
+      'Counted',
+      run.ending === 'aborted' &&
+        run.files.length > 0 &&
+        'Events, flagged events and data are from the files. The rest may be from the last save, 10 s earlier.',
+    ],
+    ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
+    ...lossFacts(run),
+    ...flagFacts(run),
+    [
+      'Setting',
+      run.setting &&
+        `${run.setting.register} = ${run.setting.value}${run.setting.links ? ` on ${listNames(run.setting.links)}` : ''}`,
+    ],
+    ['Follows', run.followsRun !== undefined && `run ${run.followsRun}, with no trigger between them`],
+    ...someOf('Registers', run.links.flatMap(registerTexts)),
+    ...someOf('Set-up', (run.setUps ?? []).map(describeSetUp)),
+    ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
+    ...run.files.map((file): Fact => ['File', file]),
+  ];
+}

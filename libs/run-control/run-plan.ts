@@ -1,0 +1,18 @@
+import { formatBytes, plural } from '../base/units.js';
+import type { Status } from './status.js';
+
+function formatLimit(seconds: number): string {
+  if (seconds % 3600 === 0) return `${seconds / 3600} h`;
+  return seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`;
+}
+
+/** When the run under way stops by itself, and what follows it. Empty if it goes on until STOP. */
+export function planOf({ limits: { events, durationSeconds, bytes } = {}, runsLeft }: Status): string {
+  const limits = [
+    events && plural(events, 'event'),
+    durationSeconds && formatLimit(durationSeconds),
+    bytes && formatBytes(bytes),
+  ].filter(Boolean);
+  const rest = runsLeft === 'endless' ? 'runs without end' : plural(runsLeft ?? 0, 'more run');
+  return limits.length > 0 ? `Stops at ${limits.join(' or ')}${runsLeft ? `; then ${rest}` : ''}` : '';
+}

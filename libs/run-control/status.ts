@@ -1,0 +1,133 @@
+/** What a cluster says of itself, as JSON. Other programs rely on these names. */
+import type { LinkCounts } from '../run-record/run-summary.js';
+import type { RegisterSetting } from '../sitcp/registers/setting.js';
+import type { AppStatus } from '../processes/roles.js';
+import type { FlagName, RunType } from '../formats/rod.js';
+import type { Stand } from '../front-ends/described/stand.js';
+import type { OutputName } from '../run-record/ledger/loss.js';
+import type { Command, State } from './state-machine.js';
+
+export interface WatchedRegister {
+  name: string;
+  /** `raw` times the register's `scale`. */
+  value: number;
+  unit?: string;
+  raw: number;
+  /** What `raw` should be, if the register has a value. */
+  expected?: number;
+}
+
+export type LinkState = 'up' | 'down' | 'dropped' | 'removed' | 'disabled';
+
+export interface LinkStatus extends LinkCounts {
+  kind: string;
+  address: string;
+  state: LinkState;
+  /** From 0 to 1. */
+  ringFill: number;
+  /** Like the segment's rates: the events that have its data, and its bytes that are built or discarded. */
+  rateHz?: number;
+  bytesPerSecond?: number;
+  watched?: WatchedRegister[];
+}
+
+/** The disk under `directory`. */
+export interface DiskStatus {
+  /** Null while it is not known. */
+  freeBytes: number | null;
+  /** Until it is full, at the rate at which the run writes. Null if that writes nothing. */
+  secondsLeft: number | null;
+  /** That it is running out of room. */
+  warning: string | null;
+  /** That it does not answer, or would not take a run's record. */
+  error: string | null;
+}
+
+export interface Status {
+  segment: string;
+  state: State;
+  /** The transition under way, if any. */
+  transition: string | null;
+  /** Why the last command failed, or what has broken for good. */
+  error: string | null;
+  commands: Command[];
+  /** What is odd in the configuration file, and that it had changed between CONFIGURE and the last START. */
+  configWarnings?: string[];
+  /** What the current or the last run has lost, or has in doubt. It will not end `clean` with this. */
+  problem: string | null;
+  /** Of the current run, or else of the last. Null before the first. */
+  runNumber: number | null;
+  runSeconds: number;
+  /** Of the run under way, or else the configuration's. */
+  runType?: RunType;
+  /** Those at which the run under way stops by itself. */
+  limits?: Pick<StartOptions, 'events' | 'durationSeconds' | 'bytes'>;
+  /** How many runs are to follow this one by themselves. */
+  runsLeft?: number | 'endless';
+  events: number;
+  flaggedEvents: number;
+  flags: Record<FlagName, number>;
+  /** Of the ROB fragments built. */
+  bytes: number;
+  rateHz: number;
+  bytesPerSecond: number;
+  busy: boolean;
+  busyCauses: string[];
+  /** For how long triggers have been wanted and busy on, without a break. */
+  busyForSeconds?: number;
+  /** The time in this run with busy on: in all, and for each cause. Causes can overlap. */
+  busySeconds: number;
+  busySecondsByCause: Record<string, number>;
+  /** Why the busy line does not work, if it does not. */
+  busyLineError: string | null;
+  /** One that has failed has `advice` on how to mend it. */
+  outputs: { name: OutputName; state: 'ok' | 'xoff' | 'failed'; events: number; advice?: string }[];
+  disk: DiskStatus;
+  links: LinkStatus[];
+  apps: AppStatus[];
+  /** Only at the root of a partition, where the rest sums up these. */
+  segments?: SegmentStatus[];
+}
+
+export interface SegmentStatus {
+  name: string;
+  excluded: boolean;
+  reachable: boolean;
+  /** What keeps an included segment from taking part, if anything does. */
+  problem: string | null;
+  /** The last that was heard. */
+  status: Status | null;
+}
+
+export interface SpyBatch {
+  /** ROB fragments in base64. */
+  robs: string[];
+  /** Since the last batch. */
+  missed: number;
+  /** For described boards, in a spy's first batch: the links' names and kinds, and the descriptions. */
+  stand?: Stand;
+}
+
+export interface StartOptions {
+  /** By default, one more than the highest that was used. */
+  runNumber?: number;
+  /** The run stops by itself after this many events, after this time, or soon after this many bytes of fragments. */
+  events?: number;
+  durationSeconds?: number;
+  bytes?: number;
+  /** How many runs to take. Each begins when the one before has reached a limit. */
+  runs?: number | 'endless';
+  /** It is made before the run, and taken back after it. */
+  setting?: RegisterSetting;
+  comment?: string;
+  /** By default, the configuration's. */
+  runType?: RunType;
+  /** @internal Another run is to follow this one, or this one follows the last. The boards go on between the two. */
+  isFollowed?: boolean;
+  /** @internal */
+  followsOn?: boolean;
+  /** @internal The run is a partition's and under way, so its number may have been used here before a crash. */
+  isRejoining?: boolean;
+  /** @internal The partition that has started it. */
+  partition?: string;
+}

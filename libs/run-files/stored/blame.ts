@@ -1,0 +1,45 @@
+/** Which link caused an event's flags. The fragment tells for some kinds and flags, and the run's record for the rest. */
+import type { FlagRange } from '../../run-record/run-summary.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { type FlagName, flagNames, RodHeader } from '../../formats/rod.js';
+import type { Kind } from '../../front-ends/kind.js';
+import { boardNameOf } from '../../front-ends/showing.js';
+import type { RunReader } from './run-reader.js';
+
+/** A name ends in `?` if the record cannot tell it from another link that caused the flag about then. */
+export type Causes = Partial<Record<FlagName, string[]>>;
+
+function hasL1id({ firstL1id, lastL1id }: FlagRange, l1id: number): boolean {
+  return firstL1id === null || lastL1id === null || (l1id - firstL1id) >>> 0 <= (lastL1id - firstL1id) >>> 0;
+}
+
+function recordedCauses(run: RunReader, flag: FlagName, l1id: number): string[] {
+  const { number, isAsRecorded } = run.numbering;
+  const ranges = (run.record?.flagRanges ?? []).filter(
+    (range) =>
+      range.flag === flag &&
+      (isAsRecorded ? number >= range.firstEvent && number <= range.lastEvent : hasL1id(range, l1id)),
+  );
+  const isUnbroken = ({ firstEvent, lastEvent, events, firstL1id }: FlagRange): boolean =>
+    events > lastEvent - firstEvent && (isAsRecorded || firstL1id !== null);
+  const isAtEnd = ({ firstL1id, lastL1id }: FlagRange): boolean =>
+    [firstL1id, lastL1id].some((own) => own !== null && own >>> 0 === l1id);
+  const sure = new Set(ranges.filter((range) => isUnbroken(range) || isAtEnd(range)).map(({ link }) => link));
+  const links = [...new Set(ranges.map(({ link }) => link))];
+  // An overflow may be no link's.
+  const isOnlyOne = links.length === 1 && flag !== 'overflow';
+  return links.map((link) => (isOnlyOne || sure.has(link) ? link : `${link}?`));
+}
+
+/** For the fragment of the event that `run` has just given. */
+export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunReader): Causes {
+  if (view.flags === 0) return {};
+  const own = kinds.map((kind) => kind.boardsBehindFlags?.(view)).find(Boolean);
+  const causes: Causes = {};
+  for (const flag of flagNames(view.flags)) {
+    const boards = own?.[flag]?.map((board) => boardNameOf(run.boardNames, board)) ?? [];
+    const links = boards.length > 0 ? boards : recordedCauses(run, flag, view.header(RodHeader.ExtendedL1id));
+    if (links.length > 0) causes[flag] = links;
+  }
+  return causes;
+}

@@ -1,0 +1,35 @@
+import { FullEvent, globalIdOf } from '../../formats/full-event.js';
+import { Header } from '../../formats/rob.js';
+
+/** Gives events the numbers that the run's record knows them by, where the files and the record allow. */
+export class EventNumbering {
+  /** Of the latest event. Where it is not known, it counts on from the last. */
+  number = 0;
+  /** Whether the record knows that event by that number. */
+  isAsRecorded = false;
+  private expected?: number;
+  /** From the global ids, which begin again when a segment comes back into its partition's run. */
+  private shift?: number;
+  private isRecorded = false;
+
+  /** `firstEvent` is given if it is known. `followsOn` if the file before it was the last to be read. */
+  beginFile(file: { isRecorded: boolean; firstEvent?: number; followsOn: boolean }): void {
+    this.isRecorded = file.isRecorded;
+    this.expected = file.firstEvent ?? (file.followsOn ? this.expected : undefined);
+    this.shift = undefined;
+  }
+
+  loseCount(): void {
+    this.expected = undefined;
+  }
+
+  count(header: Int32Array | undefined): void {
+    const id = header?.[Header.SourceId] === FullEvent.SourceId ? globalIdOf(header) : undefined;
+    const told = id ? id + (this.shift ??= (this.expected ?? id) - id) : this.expected;
+    // No two events share a number, whatever their headers say.
+    const known = told !== undefined && told > this.number ? told : undefined;
+    this.number = known ?? this.number + 1;
+    this.expected = known === undefined ? undefined : known + 1;
+    this.isAsRecorded = this.isRecorded && known !== undefined;
+  }
+}

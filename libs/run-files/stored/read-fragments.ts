@@ -1,0 +1,27 @@
+import { SrodError } from '../../base/errors.js';
+import { expandHome } from '../../base/home.js';
+import type { Fragment } from '../../formats/fragment.js';
+import { describeDamage, fragmentsOf } from '../run-file-reader.js';
+import { findRuns } from './find-runs.js';
+import { missingFilesText, RunReader } from './run-reader.js';
+
+/**
+ * Streams the fragments of a run's folder, of the run with that number in `directory`, or of `rob`, `slink` or
+ * `eventstorage` files. It throws at the first damage, and at once if a run lacks a file.
+ */
+export function* readFragments(
+  source: string | number | readonly string[],
+  { directory = 'runs' }: { directory?: string } = {},
+): Generator<Fragment, void> {
+  const sources = [source].flat().map((one) => (typeof one === 'string' ? expandHome(one) : one));
+  for (const found of findRuns(sources, () => expandHome(directory))) {
+    const missing = found.isWhole && missingFilesText(found);
+    if (missing) throw new SrodError(missing);
+    const run = new RunReader(found);
+    for (const item of run.items()) {
+      if (item.kind === 'damage')
+        throw new SrodError(`${item.path ?? run.file.path} is damaged ${describeDamage(item)}.`);
+      if (item.kind === 'event') for (const view of fragmentsOf(item)) yield view.toFragment();
+    }
+  }
+}

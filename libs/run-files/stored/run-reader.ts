@@ -1,0 +1,175 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { SrodError } from '../../base/errors.js';
+import { listNames } from '../../base/units.js';
+import { boardsOf } from '../../schema/links.js';
+import type { FileChecksum } from '../../run-record/run-summary.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { hex } from '../../formats/wire.js';
+import { isDescribed } from '../../front-ends/described/blocks.js';
+import type { Stand } from '../../front-ends/described/stand.js';
+import type { FileDamage, FileItem } from '../file-items.js';
+import type { StoredLink } from '../../schema/links.js';
+import { closedNameOf, fileNumberOf } from '../../run-record/folder/run-directory.js';
+import { fragmentsOf, RunFileReader } from '../run-file-reader.js';
+import { runNumberOf } from '../single-file.js';
+import { standOf } from '../stand-metadata.js';
+import { linksIn } from './stored-links.js';
+import { EventNumbering } from './event-numbering.js';
+import { type FoundRun, listedFilesOf } from './find-runs.js';
+import { recordPathIn, type StoredRecord } from './stored-record.js';
+import { standIn } from './stored-stand.js';
+
+const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+
+/** The record, unless it cannot be read or is of another run than the events. */
+export function recordOf({ record, folder }: FoundRun, runNumber?: number): { record?: StoredRecord; note?: string } {
+  if (record === 'unreadable') return { note: `${recordPathIn(folder)} cannot be read, and is left aside.` };
+  if (runNumber === undefined || (record?.runNumber ?? runNumber) === runNumber) return { record };
+  return { note: `${recordPathIn(folder)} is not of run ${runNumber}, and is left aside.` };
+}
+
+export function checksumsOf({ record }: FoundRun): Map<string, FileChecksum> {
+  return new Map(typeof record === 'object' ? record.fileChecksums?.map((one) => [one.name, one]) : []);
+}
+
+/** A `rob` or `slink` file with no events has no bytes. Only its run's record can tell that this is as it should be. */
+export function openFileOf({ record }: FoundRun, path: string): RunFileReader {
+  const isOwn = typeof record === 'object' && (record.files ?? []).some((own) => basename(own) === basename(path));
+  return new RunFileReader(path, { mayBeEmpty: isOwn });
+}
+
+/** How a file that has been read through differs from what its run's record has. */
+export function changeOf({ offset, crc32 }: RunFileReader, recorded: FileChecksum | undefined): FileDamage | undefined {
+  if (!recorded) return undefined;
+  const { sizeBytes } = recorded;
+  const damage = { kind: 'damage', sizeBytes: 0 } as const;
+  if (offset !== sizeBytes)
+    return {
+      ...damage,
+      offset: Math.min(offset, sizeBytes),
+      problem: `the file has ${offset} bytes, and had ${sizeBytes} when it was closed`,
+    };
+  if (recorded.crc32 === null || crc32 === recorded.crc32) return undefined;
+  return {
+    ...damage,
+    offset: 0,
+    problem: `the file has changed since it was closed: its CRC-32 is ${hex(crc32)}, and was ${hex(recorded.crc32)}`,
+  };
+}
+
+export function missingFilesText({ missingFiles, folder }: FoundRun): string | undefined {
+  const numbers = listNames(missingFiles.map(String));
+  if (missingFiles.length === 0) return undefined;
+  return `${missingFiles.length === 1 ? `File ${numbers} of the run is` : `Files ${numbers} of the run are`} missing in ${folder}.`;
+}
+
+/** Reads a run's files as one, and knows what can be known of its links. It can be gone through once. */
+export class RunReader {
+  readonly numbering = new EventNumbering();
+  readonly sizeBytes: number;
+  readonly record?: StoredRecord;
+  readonly runNumber?: number;
+  /** Of the first file. */
+  readonly metadata: string[];
+  /** Undefined unless the boards are described ones, and their descriptions are at hand. */
+  readonly stand?: Stand;
+  readonly hasDescribedBoards: boolean;
+  readonly links?: readonly StoredLink[];
+  readonly boardNames: string[];
+  /** What the reader should be told, and what makes the data less than the whole truth. */
+  readonly notes: string[] = [];
+  readonly problems: string[] = [];
+  /** The file that the latest item is of. */
+  file: RunFileReader;
+  private bytesBefore = 0;
+
+  constructor(readonly found: FoundRun) {
+    this.file = openFileOf(found, found.files[0]);
+    this.sizeBytes = found.files.reduce((sum, path) => sum + sizeOf(path), 0);
+    const opening = this.file.opening();
+    const event = opening.find((item) => item.kind === 'event');
+    const runNumber = event && event.end > event.start ? runNumberOf(event.robs.subarray(event.start)) : undefined;
+    const { record, note } = recordOf(found, runNumber);
+    this.record = record;
+    this.runNumber = runNumber ?? record?.runNumber;
+    this.metadata = opening.flatMap((item) => (item.kind === 'record' && item.name === 'metadata' ? item.strings : []));
+    this.hasDescribedBoards = this.firstFragments().some(isDescribed);
+    const { stand, problem } = standIn(this.metadata);
+    this.stand = stand ?? (record?.config && standOf(record.config));
+    this.links = record?.config?.links ?? this.stand?.links ?? linksIn(this.metadata);
+    this.boardNames = boardsOf(this.stand?.links ?? this.links ?? []).map(({ name }) => name);
+
+    if (note) this.notes.push(note);
+    if (this.hasDescribedBoards && !this.stand)
+      this.notes.push(`To have the boards' fields named, put the run's run.json beside ${this.file.path}.`);
+    for (const path of found.extraFiles) this.notes.push(`${path} is left out: the run's record does not have it.`);
+    if (problem) this.problems.push(`${this.file.path} has ${problem}.`);
+    const missing = missingFilesText(found);
+    if (missing && found.isWhole) this.problems.push(missing);
+  }
+
+  /** What to call it in a message. */
+  get name(): string {
+    return this.found.files.length === 1 ? this.found.files[0] : this.found.folder;
+  }
+
+  get doneBytes(): number {
+    return this.bytesBefore + this.file.offset;
+  }
+
+  /** Those of the first event, before `items` is begun. */
+  firstFragments(): FragmentView[] {
+    const event = this.file.opening().find((item) => item.kind === 'event');
+    const views: FragmentView[] = [];
+    for (const view of event ? fragmentsOf(event) : []) views.push(view.copy());
+    return views;
+  }
+
+  /** A later file that cannot be read at all is given as damage. */
+  *items(): Generator<FileItem, void> {
+    const { found, numbering } = this;
+    const [checksums, listed] = [checksumsOf(found), new Set(listedFilesOf(this.record))];
+    let lastRead = NaN;
+    for (const [index, path] of found.files.entries()) {
+      const problem = index > 0 ? this.moveTo(path) : undefined;
+      if (problem) {
+        yield { kind: 'damage', offset: 0, sizeBytes: 0, problem, path };
+        continue;
+      }
+      const [name, number] = [closedNameOf(basename(path)), fileNumberOf(path)];
+      numbering.beginFile({
+        isRecorded: listed.has(name) || (number > 0 && this.record?.ending === 'running'),
+        firstEvent: checksums.get(name)?.firstEvent ?? (number === 1 ? 1 : undefined),
+        followsOn: number === lastRead + 1,
+      });
+      lastRead = number;
+      let isDamaged = false;
+      for (const item of this.file.items()) {
+        if (item.kind === 'event') numbering.count(item.header);
+        else if (item.kind === 'damage') numbering.loseCount();
+        isDamaged ||= item.kind === 'damage';
+        yield item;
+      }
+      const change = isDamaged ? undefined : changeOf(this.file, checksums.get(basename(this.file.path)));
+      if (change) yield change;
+    }
+  }
+
+  close(): void {
+    this.file.close();
+  }
+
+  private moveTo(path: string): string | undefined {
+    try {
+      const { doneBytes } = this;
+      // A run under way may have closed it since.
+      this.file = openFileOf(this.found, statSync(path, { throwIfNoEntry: false }) ? path : closedNameOf(path));
+      this.bytesBefore = doneBytes;
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof SrodError)) throw error;
+      return error.message.replace(path, 'it').replace(/\.$/, '');
+    }
+  }
+}

@@ -1,0 +1,46 @@
+/** A run's `run.json`, as far as those who read its files need it. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { parseConfig } from '../../config/load.js';
+import type { Config } from '../../schema/config.js';
+import { readTextFile } from '../../config/text-file.js';
+import type { RunSummary } from '../../run-record/run-summary.js';
+
+const LIMIT_MIB = 16;
+
+const range = { link: z.string(), firstEvent: z.number(), lastEvent: z.number(), events: z.number() };
+const id = z.number().nullable();
+const checksum = z.object({ name: z.string(), sizeBytes: z.number(), crc32: id, firstEvent: z.number() });
+const all = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodArray<z.ZodObject<Shape, z.core.$loose>> =>
+  z.array(z.looseObject(shape));
+
+/** It checks what is relied on, and lets the rest pass. */
+const schema = z.looseObject({
+  runNumber: z.number().optional(),
+  files: z.array(z.string()).optional(),
+  fileChecksums: z.array(checksum).optional(),
+  outputs: all({ name: z.string(), events: z.number() }).optional(),
+  gaps: all({ afterL1id: id, resumedL1id: id }).optional(),
+  absences: all(range).optional(),
+  flagRanges: all({ ...range, flag: z.string(), firstL1id: id, lastL1id: id }).optional(),
+  segments: all({ segment: z.string() }).optional(),
+});
+
+/** A partition's own has no `config`. */
+export type StoredRecord = Partial<RunSummary> & { config?: Config };
+
+export function recordPathIn(folder: string): string {
+  return join(folder, 'run.json');
+}
+
+/** Undefined if the folder has none. */
+export function readRecordIn(folder: string): StoredRecord | 'unreadable' | undefined {
+  if (!existsSync(recordPathIn(folder))) return undefined;
+  try {
+    const record = schema.parse(JSON.parse(readTextFile(recordPathIn(folder), LIMIT_MIB)));
+    return { ...(record as StoredRecord), config: record.segments ? undefined : parseConfig(record.config) };
+  } catch {
+    return 'unreadable';
+  }
+}

@@ -1,0 +1,23 @@
+import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { syncFolder } from '../folder/files.js';
+
+/** Whoever reads `path`, and whenever the power fails, it is the old file or the new one. `write` makes the new one. */
+export async function replaceFile(path: string, write: (draftPath: string) => void): Promise<void> {
+  const draftPath = `${path}.new`;
+  try {
+    rmSync(draftPath, { force: true });
+    write(draftPath);
+    const draft = openSync(draftPath, 'r');
+    try {
+      fsyncSync(draft);
+    } finally {
+      closeSync(draft);
+    }
+    renameSync(draftPath, path);
+  } catch (error) {
+    rmSync(draftPath, { force: true });
+    throw error;
+  }
+  await syncFolder(dirname(path));
+}

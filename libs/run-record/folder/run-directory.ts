@@ -1,0 +1,81 @@
+/** Where a run's files go, and what they are called. */
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorCode } from '../../base/errors.js';
+import { WRITING_SUFFIX } from '../../formats/event-storage.js';
+
+const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
+const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
+const MAX_DEPTH = 8;
+const MOST_MISSING = 100_000;
+
+/** A folder that is not there is empty. One that cannot be read is not. */
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? '')) return [];
+    throw error;
+  }
+}
+
+/** 0 if it is not the name of a run's file. */
+export function fileNumberOf(path: string): number {
+  return Number(DATA_FILE.exec(path)?.[1] ?? 0);
+}
+
+/** What a file is called once it is closed. */
+export function closedNameOf(path: string): string {
+  return path.endsWith(WRITING_SUFFIX) ? path.slice(0, -WRITING_SUFFIX.length) : path;
+}
+
+/** What the paths of one run's files have in common. Undefined if it is not the name of such a file. */
+export function seriesOf(path: string): string | undefined {
+  return DATA_FILE.test(path) ? closedNameOf(path).replace(/\d+(\.\w+)$/, '$1') : undefined;
+}
+
+/** The numbers of the runs that have a folder right in the directory. */
+export function runFoldersIn(directory: string): number[] {
+  const names = namesIn(directory);
+  return names.flatMap((name) => (/^run-\d{8}$/.test(name) ? Number(name.slice(-8)) : []));
+}
+
+export function dataFilesIn(runDirectory: string): string[] {
+  const names = namesIn(runDirectory);
+  return names
+    .filter((name) => DATA_FILE.test(name))
+    .sort((a, b) => fileNumberOf(a) - fileNumberOf(b))
+    .map((name) => join(runDirectory, name));
+}
+
+/** The numbers from `first` to `last` that none of the files has. */
+export function missingAmong(files: string[], first: number, last: number): number[] {
+  const present = new Set(files.map(fileNumberOf));
+  // A name may bear any number, and nobody reads a longer list.
+  const length = Math.min(last - first + 1, present.size + MOST_MISSING);
+  return Array.from({ length }, (_, index) => first + index).filter((number) => !present.has(number));
+}
+
+/** The numbers up to `lastFile` that no file of the run has. */
+export function missingFilesOf(runDirectory: string, lastFile: number): number[] {
+  const files = dataFilesIn(runDirectory);
+  const missing = missingAmong(files, 1, lastFile);
+  // A file that is being closed may be under neither of its names in one listing.
+  return missing.length === 0 ? missing : missingAmong([...files, ...dataFilesIn(runDirectory)], 1, lastFile);
+}
+
+/** The run numbers that folders and files below the directory bear. */
+export function* runNumbersOnDisk(directory: string, depth = 0): Generator<number> {
+  let entries;
+  try {
+    entries = readdirSync(directory, { withFileTypes: true });
+  } catch {
+    // Such as lost+found. A folder that cannot be read holds no run of ours.
+    return;
+  }
+  for (const entry of entries) {
+    const match = RUN_IN_NAME.exec(entry.name);
+    if (match) yield Number(match[1] ?? match[2]);
+    else if (entry.isDirectory() && depth < MAX_DEPTH) yield* runNumbersOnDisk(join(directory, entry.name), depth + 1);
+  }
+}

@@ -1,0 +1,45 @@
+/** What a run's ledger is told: each way in which events are lost, or may be. */
+
+export type OutputName = 'file' | 'ros';
+
+/** docs/runs.md says what each means. */
+export type LossCause =
+  | 'restart'
+  | 'crash'
+  | 'jump'
+  | 'unbuilt'
+  | 'gaveUp'
+  | 'rosLost'
+  | 'notSynced'
+  | 'fileRemoved'
+  | 'frontEndFailed'
+  | 'segmentLost'
+  | 'unaccounted';
+
+/** The place after a run's first `event` events. `l1id` is the extended L1ID of the last of them, if that is known. */
+export interface RunPosition {
+  event: number;
+  l1id: number | null;
+}
+
+export const RUN_START: RunPosition = { event: 0, l1id: null };
+
+export interface Loss {
+  cause: LossCause;
+  /** A sentence for people. */
+  problem: string;
+  /** Set if the other output is not touched. */
+  output?: OutputName;
+  /** Up to where all is well. Without it, no events are missing. */
+  after?: RunPosition;
+  /** The first event that is safe again. The same loss may be told once more when this is known. */
+  resumedL1id?: number;
+}
+
+/** What a ROS had read by the time of a crash, nobody knows. */
+export const UNREAD_BY_ROS: Loss = {
+  cause: 'rosLost',
+  output: 'ros',
+  problem: 'The ROS may lack events from before the crash.',
+  after: RUN_START,
+};

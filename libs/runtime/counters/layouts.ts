@@ -1,0 +1,121 @@
+import { FLAG_NAMES } from '../../formats/rod.js';
+
+function indexed<Name extends string>(names: readonly Name[]): Record<Name, number> {
+  return Object.fromEntries(names.map((name, index) => [name, index])) as Record<Name, number>;
+}
+
+function named<Name extends string>(index: Record<Name, number>, values: Float64Array): Record<Name, number> {
+  return Object.fromEntries(Object.entries<number>(index).map(([name, at]) => [name, values[at]])) as typeof index;
+}
+
+/** Names the values of a counter block: some for the app, then a row for each link. */
+class CounterLayout<AppField extends string, LinkField extends string> {
+  readonly app: Record<AppField, number>;
+  readonly link: Record<LinkField, number>;
+
+  constructor(
+    private readonly appFields: readonly AppField[],
+    private readonly linkFields: readonly LinkField[],
+  ) {
+    this.app = indexed(appFields);
+    this.link = indexed(linkFields);
+  }
+
+  valueCount(linkCount: number): number {
+    return this.appFields.length + linkCount * this.linkFields.length;
+  }
+
+  row(values: Float64Array, link: number): Float64Array {
+    return values.subarray(this.valueCount(link), this.valueCount(link + 1));
+  }
+
+  readApp(values: Float64Array): Record<AppField, number> {
+    return named(this.app, values);
+  }
+
+  readLink(values: Float64Array, link: number): Record<LinkField, number> {
+    return named(this.link, this.row(values, link));
+  }
+}
+
+export const FAULT_KINDS = [
+  'bcidMismatch',
+  'l1idMismatch',
+  'missing',
+  'late',
+  'stray',
+  'damaged',
+  'tooLong',
+  'junk',
+  'wrongBoard',
+  'badData',
+  'doubtful',
+  'dropped',
+] as const;
+export type FaultKind = (typeof FAULT_KINDS)[number];
+
+/** How the builder treats a link. */
+export const enum Standing {
+  Live,
+  /** Not waited for, and flagged as missing, until one of its frames fits a trigger. */
+  Dropped,
+  /** Taken out by the operator: its data are discarded, and fragments show it as disabled. */
+  Removed,
+}
+
+/**
+ * What a builder that takes over in mid-run must know of a link. `origin` is what its ids count from, and `nextCount` is
+ * its next frame's own number: both are 1 more than that, or 0 if it is not known. `framesMissed` are those that it owes.
+ */
+export const LINK_MEMORY = [
+  'standing',
+  'origin',
+  'nextCount',
+  'isAdrift',
+  'framesMissed',
+  'l1idOffset',
+  'aheadBy',
+  'isReset',
+  'suspectedSlip',
+] as const;
+
+/** What becomes of the bytes that the builder takes from a ring. Each is counted by itself, so their sum is a check. */
+export const BYTE_FATES = ['builtBytes', 'paddingBytes', 'discardedBytes', 'staleBytes', 'leftoverBytes'] as const;
+
+/** A link's row ends with the number of events in which it has each. */
+export const MARKS = [...FLAG_NAMES, 'removed'] as const;
+
+/** The builder's counters are also its checkpoint: they are published only once the outputs have all they count. */
+export const BUILDER_COUNTERS = new CounterLayout(
+  [
+    'runNumber',
+    'events',
+    'flaggedEvents',
+    ...FLAG_NAMES,
+    'builtBytes',
+    'buildMs',
+    'outputMs',
+    'hasTriggers',
+    'firstL1id',
+    'lastL1id',
+    'fileEvents',
+    'fileNumber',
+    'bytesInFile',
+    'crcOfFile',
+    'eventsInFile',
+    'fileBytes',
+    'rosEvents',
+    'rosReadEvents',
+    'rosReadL1id',
+  ],
+  [
+    'position',
+    ...LINK_MEMORY,
+    'takenBytes',
+    ...BYTE_FATES,
+    ...FAULT_KINDS,
+    ...MARKS.map((mark) => `${mark}Events` as const),
+  ],
+);
+
+export const COLLECTOR_COUNTERS = new CounterLayout([], ['receivedBytes', 'reads', 'usedBytes', 'connections']);

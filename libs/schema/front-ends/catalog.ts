@@ -1,0 +1,79 @@
+/** What the configuration must know of the built-in front ends, without loading them. */
+import { wordAmong } from '../../base/words.js';
+import { Described } from '../../formats/board-description.js';
+
+export const SECTOR_LOGIC = 'sector-logic';
+export const DESCRIBED = 'described';
+export const DEFAULT_FRONT_END = SECTOR_LOGIC;
+
+/** The `kind` of a link whose front end has only one. */
+export const PLAIN_BOARD = 'board';
+
+/** Of a front end that is written in code: each has a bit in a 32-bit mask. */
+export const MAX_BOARDS = 32;
+
+interface Limits {
+  maxBoards: number;
+  maxPayloadWords: number;
+}
+
+interface Summarised {
+  frontEnd: string;
+  payload: string;
+  boardTypes?: object;
+}
+
+interface BuiltIn extends Partial<Limits> {
+  /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
+  options: string[];
+  /** For `srod init` and `srod demo`. Sector Logic's follows from the segment. */
+  sourceId?: number;
+  /** What `srod check` says in place of its name. */
+  summaryOf?(config: Summarised): string;
+}
+
+const USUAL_LIMITS: Limits = { maxBoards: MAX_BOARDS, maxPayloadWords: 1 << 16 };
+
+/** Those of described boards. Each board's block has its header, and may fill up a last word. */
+export const WIDEST_LIMITS: Limits = {
+  maxBoards: Described.MaxBoards,
+  maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
+};
+
+export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = Object.assign(
+  Object.create(null) as object,
+  {
+    [SECTOR_LOGIC]: { maxBoards: 16, options: [], summaryOf: ({ payload }) => `${payload} payload` },
+    'star-switch': { maxBoards: 12, options: ['rawBlock'], sourceId: 0x00670001 },
+    mdt: { options: ['transparent'], sourceId: 0x00610001 },
+    [DESCRIBED]: {
+      ...WIDEST_LIMITS,
+      options: [],
+      summaryOf: ({ boardTypes = {} }) => `described as ${Object.keys(boardTypes).join(', ')}`,
+    },
+  } satisfies Record<string, BuiltIn>,
+);
+
+/** Those that a user asks for by name. Described boards show in the links' kinds. */
+export const NAMED_FRONT_ENDS = Object.keys(BUILT_IN_FRONT_ENDS).filter((name) => name !== DESCRIBED);
+
+/** A built-in one in any case. Anything else is left as it is. */
+export function frontEndNamed(nameOrPath: string): string {
+  return wordAmong(Object.keys(BUILT_IN_FRONT_ENDS), nameOrPath) ?? nameOrPath;
+}
+
+export function defaultFrontEndOf({ boardTypes }: { boardTypes?: object }): string {
+  return boardTypes ? DESCRIBED : DEFAULT_FRONT_END;
+}
+
+export function limitsOfFrontEnd(frontEnd: string): Limits {
+  return { ...USUAL_LIMITS, ...BUILT_IN_FRONT_ENDS[frontEnd] };
+}
+
+export function summaryOfFrontEnd(config: Summarised): string {
+  return BUILT_IN_FRONT_ENDS[config.frontEnd]?.summaryOf?.(config) ?? config.frontEnd;
+}
+
+export function isModulePath(frontEnd: string): boolean {
+  return /\/|\.[cm]?js$/.test(frontEnd);
+}

@@ -1,0 +1,127 @@
+import { NotFound } from '../../base/errors.js';
+import type { Endpoint } from '../../base/net.js';
+import { suggestion, wordAmong } from '../../base/words.js';
+import type { Config, LinkConfig } from '../../schema/config.js';
+import { hex } from '../../formats/wire.js';
+import { formatRegister, formatValue, type Register } from './register.js';
+import type { Controls, StepSpec } from '../../schema/registers.js';
+
+export const STAGES = ['configure', 'start', 'stop'] as const;
+export type Stage = (typeof STAGES)[number];
+const EXPECT_TIMEOUT_MS = 1000;
+
+export type Write = { kind: 'write'; register: Register; value: number };
+export type Step =
+  | Write
+  | { kind: 'expect'; register: Register; value: number; mask?: number; timeoutMs: number }
+  | { kind: 'wait'; ms: number };
+
+/** A link's registers and steps, with its type's, and with every name looked up. */
+export interface BoardPlan {
+  link: string;
+  rbcp: Endpoint;
+  isTriggerSource: boolean;
+  registers: Register[];
+  steps: Record<Stage, Step[]>;
+}
+
+type Stand = Pick<Config, 'links' | 'boardTypes'>;
+
+export function hasControls({ registers = {}, steps = {} }: Controls): boolean {
+  return Object.keys(registers).length > 0 || STAGES.some((stage) => steps[stage]?.length);
+}
+
+export function withoutControls<Type extends object>(type: Type): Type {
+  return Object.fromEntries(Object.entries(type).filter(([key]) => key !== 'registers' && key !== 'steps')) as Type;
+}
+
+/** Later keys of a register win. */
+export function registersOf(...layers: Controls[]): Register[] {
+  const names = new Set(layers.flatMap(({ registers = {} }) => Object.keys(registers)));
+  const keysOf = (name: string): [string, unknown][] =>
+    layers.flatMap(({ registers = {} }) => (Object.hasOwn(registers, name) ? Object.entries(registers[name]) : []));
+  return [...names].map(
+    (name) =>
+      ({ name, bytes: 1, ...Object.fromEntries(keysOf(name).filter(([, value]) => value !== undefined)) }) as Register,
+  );
+}
+
+/** Undefined for a name that is none of the registers'. */
+export function targetOf({ write, expect }: StepSpec, registers: readonly Register[]): Register | undefined {
+  const target = write ?? expect;
+  if (typeof target === 'number') return { name: hex(target), address: target, bytes: 1 };
+  return registers.find(({ name }) => name === target);
+}
+
+function stepOf(spec: StepSpec, registers: readonly Register[]): Step {
+  const { waitMs, value = 0, mask, timeoutMs = EXPECT_TIMEOUT_MS } = spec;
+  if (waitMs !== undefined) return { kind: 'wait', ms: waitMs };
+  const register = targetOf(spec, registers) as Register;
+  return spec.write !== undefined
+    ? { kind: 'write', register, value }
+    : { kind: 'expect', register, value, mask, timeoutMs };
+}
+
+export function controlsOfType({ kind }: LinkConfig, { boardTypes = {} }: Pick<Stand, 'boardTypes'>): Controls {
+  return Object.hasOwn(boardTypes, kind) ? boardTypes[kind] : {};
+}
+
+export function boardPlanOf(link: LinkConfig, stand: Pick<Stand, 'boardTypes'>): BoardPlan {
+  const layers = [controlsOfType(link, stand), link];
+  const registers = registersOf(...layers);
+  const stepsAt = (stage: Stage): Step[] =>
+    layers.flatMap(({ steps }) => steps?.[stage] ?? []).map((spec) => stepOf(spec, registers));
+  return {
+    link: link.name,
+    rbcp: { host: link.host, port: link.rbcpPort ?? 0 },
+    isTriggerSource: link.triggerSource === true,
+    registers,
+    steps: { configure: stepsAt('configure'), start: stepsAt('start'), stop: stepsAt('stop') },
+  };
+}
+
+/** Of the enabled links that have any registers or steps. */
+export function plansOf(stand: Stand): BoardPlan[] {
+  const isSteered = (link: LinkConfig): boolean => hasControls(link) || hasControls(controlsOfType(link, stand));
+  return stand.links.filter((link) => link.enabled && isSteered(link)).map((link) => boardPlanOf(link, stand));
+}
+
+/** The writes at START that STOP takes back. The others, such as a counter's reset, are not to be made twice. */
+export function gatesOf({ steps }: BoardPlan): Write[] {
+  const writesOf = (stage: Stage): Write[] => steps[stage].filter((step) => step.kind === 'write');
+  const isTakenBack = ({ register, value }: Write): boolean =>
+    writesOf('stop').some((other) => other.register.address === register.address && other.value !== value);
+  return writesOf('start').filter(isTakenBack);
+}
+
+/** In any case. */
+export function findRegister(registers: readonly Register[], name: string): Register | undefined {
+  const known = wordAmong(
+    registers.map((register) => register.name),
+    name,
+  );
+  return registers.find((register) => register.name === known);
+}
+
+export function noSuchRegister(links: string, registers: readonly Register[], name: string): NotFound {
+  const known = [...new Set(registers.map((register) => register.name))];
+  const others = known.length > 0 ? `The registers are ${known.join(', ')}` : 'None is configured';
+  return new NotFound(`${links}: there is no register ${name}. ${others}${suggestion(name, known) || '.'}`);
+}
+
+export function describeStep(step: Step): string {
+  if (step.kind === 'wait') return `wait ${step.ms} ms`;
+  const [register, value] = [formatRegister(step.register), formatValue(step.value)];
+  if (step.kind === 'write') return `write ${value} to ${register}`;
+  const mask = step.mask === undefined ? '' : ` under the mask 0x${step.mask.toString(16)}`;
+  return `expect ${value} in ${register}${mask}, for up to ${step.timeoutMs} ms`;
+}
+
+/** Of every enabled link, be they none. */
+export function linkRegistersOf(...stands: Stand[]): Pick<BoardPlan, 'link' | 'registers'>[] {
+  return stands.flatMap((stand) =>
+    stand.links.flatMap((link) =>
+      link.enabled ? { link: link.name, registers: registersOf(controlsOfType(link, stand), link) } : [],
+    ),
+  );
+}

@@ -1,0 +1,85 @@
+/** Finds the registers and steps that cannot work, though each of their values is in range. */
+import { suggestion } from '../../base/words.js';
+import type { KeyPath, Problem } from '../../schema/problems.js';
+import type { DraftConfig } from '../../schema/config.js';
+import { touchesEeprom } from '../rbcp/packet.js';
+import { hasControls, boardPlanOf, registersOf, STAGES, targetOf, controlsOfType } from './board-plan.js';
+import { registerAddressesOf, masked, misfitOf, type RegisterLocation, type Register } from './register.js';
+import type { Controls, StepSpec } from '../../schema/registers.js';
+
+const ACTIONS = ['write', 'expect', 'waitMs'] as const;
+const KEYS_OF = { write: ['value'], expect: ['value', 'mask', 'timeoutMs'], waitMs: [] as string[] };
+
+export function* placeProblems(path: KeyPath, place: RegisterLocation, isWritten: boolean): Generator<Problem> {
+  const addresses = registerAddressesOf(place);
+  if (addresses.some((address) => address > 0xffffffff)) yield { path, message: 'passes the last address' };
+  if (isWritten && addresses.some((address) => touchesEeprom(address, 1)))
+    yield { path, message: "lies in the board's EEPROM, which srod never writes" };
+}
+
+function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Register[]): Generator<Problem, void, void> {
+  const at = (key: string, message: string): Problem => ({ path: [...path, key], message });
+  const [action, ...more] = ACTIONS.filter((key) => step[key] !== undefined);
+  if (!action || more.length > 0) return yield { path, message: `must have one of ${ACTIONS.join(', ')}` };
+  for (const [key, value] of Object.entries(step))
+    if (value !== undefined && key !== action && !KEYS_OF[action].includes(key))
+      yield at(key, `does not go with ${action}`);
+  if (action === 'waitMs') return;
+  const register = targetOf(step, registers);
+  const names = registers.map(({ name }) => name);
+  if (!register)
+    return yield at(
+      action,
+      `is "${step[action]}", and there is no such register${suggestion(String(step[action]), names)}`,
+    );
+  if (step.value === undefined) return yield { path, message: 'needs a value' };
+  for (const key of ['value', 'mask'] as const) {
+    const misfit = misfitOf(step[key] ?? 0, register);
+    if (misfit) yield at(key, misfit);
+  }
+  if (masked(step.value, step.mask) !== step.value) yield at('value', 'has bits that are outside the mask');
+  if (action === 'write') yield* placeProblems([...path, action], register, true);
+}
+
+/** Of a type's registers and steps or, with `inherited`, of a link's own. */
+export function* controlsProblems(own: Controls, inherited: Controls = {}): Generator<Problem> {
+  const registers = registersOf(inherited, own);
+  for (const register of registers.filter(({ name }) => Object.hasOwn(own.registers ?? {}, name))) {
+    const path = ['registers', register.name];
+    const misfit = misfitOf(register.value ?? 0, register);
+    if (misfit) yield { path: [...path, 'value'], message: misfit };
+    const advice = suggestion(register.name, Object.keys(inherited.registers ?? {}));
+    if (register.address === undefined) yield { path, message: `needs an address${advice}` };
+    else yield* placeProblems(path, register, register.value !== undefined);
+  }
+  for (const stage of STAGES)
+    for (const [index, step] of (own.steps?.[stage] ?? []).entries())
+      yield* stepProblems(['steps', stage, index], step, registers);
+}
+
+export function* linkControlProblems(config: DraftConfig): Generator<Problem> {
+  for (const [index, link] of config.links.entries()) {
+    const type = controlsOfType(link, config);
+    const own = [...controlsProblems(link, type)];
+    // A link can narrow or move a register that its type's steps write.
+    const ofType =
+      own.length > 0
+        ? []
+        : [
+            ...controlsProblems(
+              { steps: type.steps },
+              { registers: Object.fromEntries(registersOf(type, link).map((one) => [one.name, one])) },
+            ),
+          ];
+    const onLink = (path: KeyPath, message: string): Problem => ({
+      path: ['links', index, ...path],
+      message: `of link ${link.name} ${message}`,
+    });
+    for (const { path, message } of own) yield onLink(path, message);
+    for (const { message } of ofType) yield onLink(['registers'], `spoil a step of its type: it ${message}`);
+    if (link.enabled && link.rbcpPort === undefined && (hasControls(link) || hasControls(type)))
+      yield onLink(['rbcpPort'], 'is missing, and its registers and steps need it. A real board has 4660');
+    if (link.triggerSource && own.length + ofType.length === 0 && boardPlanOf(link, config).steps.start.length === 0)
+      yield onLink(['triggerSource'], 'has no effect, since the link has no start steps');
+  }
+}

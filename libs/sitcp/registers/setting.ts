@@ -1,0 +1,54 @@
+import { NotFound, SrodError } from '../../base/errors.js';
+import { listNames } from '../../base/units.js';
+import { nameAmong } from '../../base/words.js';
+import { touchesEeprom } from '../rbcp/packet.js';
+import { type BoardPlan, findRegister, noSuchRegister } from './board-plan.js';
+import { registerAddressesOf, checkFit, type Register } from './register.js';
+
+/** What a run's setting has replaced on one board. */
+export interface Replaced {
+  link: string;
+  register: Register;
+  value: number;
+}
+
+export type LinkRegisters = Pick<BoardPlan, 'link' | 'registers'>;
+
+/** The link's name as it is configured, from one in any case. */
+export function linkAmong(names: readonly string[], typed: string): string {
+  const name = nameAmong(names, typed);
+  if (name === undefined) throw new NotFound(`There is no link ${typed}. The links are ${names.join(', ')}.`);
+  return name;
+}
+
+/** Where a setting goes: to the links that it names, or else to all that have its register. Throws unless it can. */
+export function targetsOf(
+  { register: name, value, links }: RegisterSetting,
+  all: readonly LinkRegisters[],
+): Omit<Replaced, 'value'>[] {
+  const names = all.map(({ link }) => link);
+  const named = links?.map((typed) => linkAmong(names, typed));
+  const chosen = all.filter(({ link, registers }) => named?.includes(link) ?? findRegister(registers, name));
+  if (chosen.length === 0)
+    throw noSuchRegister(
+      listNames(names),
+      all.flatMap(({ registers }) => registers),
+      name,
+    );
+  return chosen.map(({ link, registers }) => {
+    const register = findRegister(registers, name);
+    if (!register) throw noSuchRegister(link, registers, name);
+    checkFit(link, register, value);
+    if (registerAddressesOf(register).some((address) => touchesEeprom(address, 1)))
+      throw new SrodError(`${link}: ${register.name} lies in the board's EEPROM, which srod never writes.`);
+    return { link, register };
+  });
+}
+
+/** A value that a register has for one run. */
+export interface RegisterSetting {
+  register: string;
+  value: number;
+  /** By default, all that have the register. */
+  links?: string[];
+}

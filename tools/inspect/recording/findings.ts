@@ -1,0 +1,60 @@
+/** Goes through a recording with a description, frame by frame. */
+import type { FrameLayout } from '../../../libs/formats/described-frame.js';
+import { COUNTERS, type CounterSummary, CounterWatch, type Skip } from './counter-watch.js';
+import { firstFrameIn } from './frame-search.js';
+import { hintFor } from './hints.js';
+import { type Misfit, misfitAt } from './misfit.js';
+import type { Recording } from './recording.js';
+
+export interface Summary {
+  /** Whether there are frames, and nothing else but a part of one at either end. */
+  fits: boolean;
+  frames: number;
+  /** Of these frames. */
+  bytes: number;
+  smallestBytes?: number;
+  largestBytes?: number;
+  /** Of a frame that began before the recording did, and of one that it ends in. */
+  leadingBytes: number;
+  trailingBytes: number;
+  counters: CounterSummary[];
+  /** A change to the description with which it would fit. */
+  hint?: string;
+}
+
+export type RecordingFinding =
+  | { kind: 'frame'; index: number; offset: number; frame: DataView }
+  | ({ kind: 'skip' } & Skip)
+  | ({ kind: 'misfit' } & Misfit)
+  | ({ kind: 'summary' } & Summary);
+
+/** It stops at the first misfit, and always ends with the summary. A frame is valid until the next finding. */
+export function* findingsIn(recording: Recording, layout: FrameLayout): Generator<RecordingFinding> {
+  const watches = COUNTERS.flatMap((name) => (layout[name] ? new CounterWatch(name, layout[name]) : []));
+  const leadingBytes = firstFrameIn(layout, recording.around(0));
+  const summary: Summary = { fits: false, frames: 0, bytes: 0, leadingBytes, trailingBytes: 0, counters: [] };
+  const scanned = { sizeBytes: 0, problem: '' };
+  for (let offset = leadingBytes; ; offset += scanned.sizeBytes) {
+    const stretch = recording.around(offset);
+    const [{ view }, start] = [stretch, offset - stretch.offset];
+    const result = start === view.byteLength ? 'incomplete' : layout.scan(view, start, view.byteLength, scanned);
+    if (result !== 'whole') {
+      if (result === 'incomplete') summary.trailingBytes = view.byteLength - start;
+      else yield { kind: 'misfit', ...misfitAt(layout, stretch, offset, scanned.problem) };
+      summary.fits = result === 'incomplete' && summary.frames > 0;
+      if (!summary.fits) summary.hint = hintFor(layout, stretch, offset, leadingBytes);
+      break;
+    }
+    const { sizeBytes } = scanned;
+    const frame = new DataView(view.buffer, start, sizeBytes);
+    for (const watch of watches) {
+      const skip = watch.follow(frame, offset);
+      if (skip) yield { kind: 'skip', ...skip };
+    }
+    yield { kind: 'frame', index: summary.frames++, offset, frame };
+    summary.bytes += sizeBytes;
+    summary.smallestBytes = Math.min(summary.smallestBytes ?? sizeBytes, sizeBytes);
+    summary.largestBytes = Math.max(summary.largestBytes ?? sizeBytes, sizeBytes);
+  }
+  yield { kind: 'summary', ...summary, counters: watches.flatMap((watch) => watch.summary ?? []) };
+}

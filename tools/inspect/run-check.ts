@@ -1,0 +1,70 @@
+/** Holds a run's files against its record. */
+import { basename } from 'node:path';
+import { SrodError } from '../../libs/base/errors.js';
+import { formatCount, plural } from '../../libs/base/units.js';
+import type { FileChecksum, RunSummary } from '../../libs/run-record/run-summary.js';
+import { type FoundRun, listedFilesOf } from '../../libs/run-files/stored/find-runs.js';
+import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../libs/run-files/stored/run-reader.js';
+import { closedNameOf } from '../../libs/run-record/folder/run-directory.js';
+import type { FileReport, Verifier } from './verifier.js';
+
+export type FileResult = FileReport | { file: string; error: string };
+
+export interface RunReport extends Partial<Pick<RunSummary, 'runNumber' | 'ending' | 'problem' | 'gaps' | 'absences'>> {
+  folder: string;
+  /** Whether it was checked for having all its files and events. */
+  isWhole: boolean;
+  files: number;
+  /** Those that were held against a size and a CRC-32. */
+  filesWithChecksum: number;
+  events: number;
+  /** Beside those of its files. */
+  problems: string[];
+}
+
+/** `onFile` hears of each file as soon as it is read. */
+export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: FileResult) => void): RunReport {
+  const checksums = checksumsOf(found);
+  const listed = new Set(listedFilesOf(found.record));
+  let [events, filesWithChecksum] = [0, 0];
+  verifier.forgetOrder();
+  for (const file of found.files) {
+    const checksum: FileChecksum | undefined = checksums.get(basename(file));
+    try {
+      const report = verifier.verify(openFileOf(found, file), checksum);
+      events += report.events;
+      if (typeof checksum?.crc32 === 'number') filesWithChecksum++;
+      onFile(report);
+    } catch (error) {
+      if (!(error instanceof SrodError)) throw error;
+      onFile({ file, error: error.message });
+    }
+  }
+  const isOwn = found.isWhole || found.files.some((file) => listed.has(closedNameOf(basename(file))));
+  const { record, note } = isOwn ? recordOf(found) : {};
+  const recorded =
+    listed.size > 0 && found.isWhole ? record?.outputs?.find(({ name }) => name === 'file')?.events : undefined;
+  const problems = [
+    note,
+    (found.isWhole || !verifier.allowsGaps) && missingFilesText(found),
+    ...found.extraFiles.map((file) => `${file} is extra: the run's record does not have it.`),
+    recorded !== undefined &&
+      recorded !== events &&
+      `The files hold ${plural(events, 'event')}, and the record has ${formatCount(recorded)}.`,
+  ].filter((problem) => typeof problem === 'string');
+  const { runNumber, ending, problem, gaps, absences } = record ?? {};
+  const { folder, isWhole, files } = found;
+  return {
+    folder,
+    runNumber,
+    ending,
+    problem,
+    isWhole,
+    files: files.length,
+    filesWithChecksum,
+    events,
+    gaps,
+    absences,
+    problems,
+  };
+}

@@ -1,0 +1,96 @@
+/** What a scan measures for each link. */
+import { SrodError } from '../../libs/base/errors.js';
+import { nameAmong, suggestion } from '../../libs/base/words.js';
+import { boardsOf } from '../../libs/schema/links.js';
+import type { Config } from '../../libs/schema/config.js';
+import type { RunSummary } from '../../libs/run-record/run-summary.js';
+import { kindOf } from '../../libs/front-ends/load.js';
+import { readHits } from '../../libs/analysis/hits.js';
+
+export interface Quantity {
+  kind: 'rate' | 'hits' | 'mean' | 'share';
+  field?: string;
+  value?: string;
+  /** Only words of this type count. */
+  word?: string;
+}
+
+/** By link. Null where there was nothing to measure it on. */
+export type Measures = [link: string, measure: number | null][];
+
+export function parseQuantity(text: string): Quantity {
+  const match = /^(?:(rate|hits)|(mean):([\w-]+)|(share):([\w-]+)=([\w-]+))$/i.exec(text.trim());
+  if (!match) throw new SrodError('--plot must be rate, hits, mean:FIELD or share:FIELD=VALUE.');
+  const [kind, field, value] = match.slice(1).filter((part) => part !== undefined);
+  return { kind: kind.toLowerCase() as Quantity['kind'], field, value };
+}
+
+export function labelOf({ kind, field, value, word }: Quantity): string {
+  const hits = word ? `${word} hits` : 'hits';
+  const labels = {
+    rate: 'frames a second',
+    hits: `${hits} per event`,
+    mean: `mean ${field} of ${hits}`,
+    share: `% of ${hits} with ${field} = ${value}`,
+  };
+  return labels[kind];
+}
+
+const isSame = (found: unknown, typed: string): boolean =>
+  typeof found === 'string' && found.toLowerCase() === typed.toLowerCase();
+
+function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary, { links }: Config): Measures {
+  const lacking = [...flagRanges.filter(({ flag }) => flag === 'missing'), ...absences];
+  const framesOf = (name: string): number =>
+    lacking.reduce((left, range) => left - (range.link === name ? range.events : 0), events);
+  return boardsOf(links).map(({ name }) => [name, seconds > 0 ? framesOf(name) / seconds : null]);
+}
+
+/** Measures one run after another, and notes what their hits have. */
+export class Meter {
+  private readonly types = new Set<string>();
+  private readonly fields = new Set<string>();
+
+  constructor(readonly quantity: Quantity) {}
+
+  /** Set if there were hits, but none of the type or with the field that was asked for. */
+  get misfit(): string | undefined {
+    const { word, field } = this.quantity;
+    const lacks = (what: string, name: string | undefined, known: Set<string>): string | undefined =>
+      name && known.size > 0 && !nameAmong([...known], name)
+        ? `No hit has the ${what} ${name}. They have ${[...known].join(', ')}${suggestion(name, [...known]) || '.'}`
+        : undefined;
+    return lacks('type', word, this.types) ?? lacks('field', field, this.fields);
+  }
+
+  /** Of the enabled boards. */
+  async measure(run: RunSummary, config: Config): Promise<Measures> {
+    const all = this.quantity.kind === 'rate' ? ratesOf(run, config) : await this.measureHits(run, config);
+    return all.filter((_, board) => boardsOf(config.links)[board].enabled);
+  }
+
+  private async measureHits(run: RunSummary, config: Config): Promise<Measures> {
+    const { kind, field: typed = '', value = '', word } = this.quantity;
+    const boards = boardsOf(config.links).map(({ name }) => ({ name, hits: 0, sum: 0 }));
+    let events = 0;
+    await readHits(run.events > 0 ? run.files : [], await kindOf(config), config, {
+      event: () => void events++,
+      hit: (board, _, fields) => {
+        this.types.add(fields.type);
+        if (word && !isSame(fields.type, word)) return;
+        const field = !typed || Object.hasOwn(fields, typed) ? typed : (nameAmong(Object.keys(fields), typed) ?? '');
+        if (kind !== 'hits' && !field) return Object.keys(fields).forEach((name) => this.fields.add(name));
+        this.fields.add(field);
+        boards[board].hits++;
+        boards[board].sum +=
+          kind === 'mean'
+            ? Number(fields[field])
+            : 100 * Number(isSame(fields[field], value) || fields[field] === Number(value));
+      },
+    });
+    return boards.map(({ name, hits, sum }) => {
+      const measure = kind === 'hits' ? hits / events : sum / hits;
+      return [name, Number.isFinite(measure) ? measure : null];
+    });
+  }
+}

@@ -1,0 +1,118 @@
+import { relative } from 'node:path';
+import { stringify } from 'yaml';
+import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
+import { wordAmong } from '../../libs/base/words.js';
+import { isTtc } from '../../libs/schema/links.js';
+import type { KnownSegment } from '../../libs/formats/rod.js';
+import { hex } from '../../libs/formats/wire.js';
+import { BUILT_IN_FRONT_ENDS } from '../../libs/schema/front-ends/catalog.js';
+import type { LinkSeed } from '../../libs/front-ends/playing.js';
+import { KNOWN_SEGMENTS, type UsualCrate } from '../../api/launch/usual-crate.js';
+
+const FIRST_PORT = 24000;
+const PORTS_PER_SEGMENT = 150;
+const RBCP_PORT_OFFSET = 100;
+
+function linkLine({ name, kind, slid, id }: LinkSeed, port: number, isSource = false): string {
+  const ids = slid !== undefined ? ` slid: ${slid},` : id !== undefined ? ` id: ${id},` : '';
+  return `  - { name: ${name}, kind: ${kind},${ids} host: 127.0.0.1, port: ${port}, rbcpPort: ${port + RBCP_PORT_OFFSET}${isSource ? ', triggerSource: true' : ''} }`;
+}
+
+/** Each segment gets ports of its own, so that several can be emulated on one PC. */
+function firstPortOf(segment: KnownSegment): number {
+  return FIRST_PORT + PORTS_PER_SEGMENT * KNOWN_SEGMENTS.indexOf(segment);
+}
+
+function partitionEntry({ sourceId, links: seeds }: UsualCrate, segment: KnownSegment): string {
+  const firstPort = firstPortOf(segment);
+  const links = seeds.map((link, index) => `    ${linkLine(link, firstPort + index)}`);
+  return `  - segment: ${segment}
+    sourceId: ${hex(sourceId)}
+    host: 127.0.0.1
+    control: { port: ${8081 + KNOWN_SEGMENTS.indexOf(segment)} }
+    busy: { line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 } }
+    links:
+${links.join('\n')}`;
+}
+
+export function partitionTemplate(crates: UsualCrate[]): string {
+  return `# The endcap as one srod partition. As written, it reads the boards of \`srod emulate\` on this machine.
+# Every PC gets the same file. docs/deploying.md explains it.
+partition: TGC
+nats: # started with JetStream; user, password, token, credentialsFile and tls may be added
+  servers: [nats://127.0.0.1:4222]
+directory: runs # the root's run database and logs, and below it a folder for each segment
+control: { port: 8080 } # the root's panel, for \`srod ctl\`
+
+defaults: # any key of a segment's configuration; a segment's own keys win
+  payload: decoded
+  output:
+    file: { format: eventstorage }
+    # ros: { host: 127.0.0.1, port: 25000, format: rob }
+
+# \`host\` names the segment's PC in messages. Add \`enabled: false\` to leave out a segment or a link.
+segments:
+${crates.map((crate, index) => partitionEntry(crate, KNOWN_SEGMENTS[index])).join('\n\n')}
+`;
+}
+
+function boardTypeLines(sources: Record<string, string>, directory: string): string {
+  const lines = Object.entries(sources).map(([name, source]) => {
+    const shipped = wordAmong(SHIPPED_BOARD_TYPES, source);
+    const path = relative(directory, source);
+    return `  ${name}: ${shipped ?? JSON.stringify(path.startsWith('../') ? path : `./${path}`)}`;
+  });
+  return `boardTypes: # each a type that srod ships, a file, or a description; see docs/your-own-board.md
+${lines.join('\n')}`;
+}
+
+function identityLines(
+  { endcap, sourceId, frontEnd, typeSources }: UsualCrate,
+  directory: string,
+  name: string,
+): string {
+  const identity = `segment: ${endcap?.segment ?? `${stringify(name).trim()} # any name`}\nsourceId: ${hex(sourceId)}`;
+  if (endcap) return `${identity}\n${endcap.keyLines}`;
+  if (typeSources) return `${identity}\n${boardTypeLines(typeSources, directory)}`;
+  const options = BUILT_IN_FRONT_ENDS[frontEnd]?.options.map((option) => `${option}: false`);
+  return `${identity}
+frontEnd: ${JSON.stringify(frontEnd)}
+frontEndOptions: { ${options?.join(', ') ?? ''} } # see docs/front-ends.md`;
+}
+
+/** `directory` is where the file will be. The segment chooses the ports, and `name` is for a crate that is none of the endcap's. */
+export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, directory = '.', name = 'crate-1'): string {
+  const firstPort = firstPortOf(segment);
+  const hasTtc = crate.links.some(isTtc);
+  // Nobody knows what ids real described boards were given, and a wrong one would flag all their data.
+  const links = crate.boardTypes ? crate.links.map((link) => ({ ...link, id: undefined })) : crate.links;
+  const source = hasTtc ? undefined : links.find(({ kind }) => crate.boardTypes?.[kind]?.steps?.start?.length);
+  const sourceNote =
+    '\n# `triggerSource` goes on the board whose gate lets the triggers through. It is opened last, and shut first.';
+  const line = `line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 }`;
+  return `# srod configuration for one readout PC. As written, it reads the boards of \`srod emulate\` on this machine.
+# \`srod check\` validates it, and docs/configuration.md explains every key.
+${identityLines(crate, directory, name)}
+
+layout: threads # or processes: slower, but any one process may be killed mid-run
+directory: runs # run files, logs and the run database; relative to this file
+${crate.boardTypes ? '# ' : ''}ringBytes: 4 MiB # for each link; a power of two from 64 KiB${crate.boardTypes ? ', by default to suit the frames' : ''}
+linkTimeoutMs: 2s # a link that is silent for this long is dropped until it rejoins
+
+# ${hasTtc ? 'One TTC board, then the' : 'The'} boards in payload order. Real boards have port 24 and rbcpPort 4660.
+# Add \`enabled: false\` to leave a board out.${source ? sourceNote : ''}
+links:
+${links.map((link, index) => linkLine(link, firstPort + index, link === source)).join('\n')}
+
+output: # either or both
+  file: { format: eventstorage } # or rob, or slink
+  # ros: { host: 127.0.0.1, port: 25000, format: rob }
+
+busy:
+  assertAt: 50% # busy goes on when any ring is this full,
+  releaseAt: 25% # and off when none is fuller than this
+  ${hasTtc ? `${line} # the TTC board's busy register` : `# ${line} # a register that stops the triggers, if a board has one`}
+
+control: { port: ${8080 + KNOWN_SEGMENTS.indexOf(segment)} } # HTTP on 127.0.0.1, for \`srod ctl\`
+`;
+}
