@@ -1,6 +1,6 @@
 /** The frames that belong in no event to come: copies, late ones, and one too many. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
-import { type FrameKey, NONE } from './frames.js';
+import type { FrameKey } from './frames.js';
 import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
 import { type History, NEAR, type TriggerKey } from './triggers.js';
 
@@ -46,7 +46,7 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
   const { head } = link;
   if (link.owed > 0 && !head && link.frames.peek(0)) {
     // A frame that is cut short often shows only when the next one comes.
-    if (link.nextCount !== NONE) link.nextCount = ((link.nextCount + 1) & link.countMask) >>> 0;
+    link.countFrames(1);
     link.owed--;
     link.frames.drop('stray');
     return true;
@@ -76,17 +76,17 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
   return true;
 }
 
-/** The index of the first whole frame after the one at `index`, if only a few damaged ones lie between. */
-function nextWholeAfter({ frames }: Link, index: number): number | undefined {
-  for (let next = index + 1; next <= index + MOST_DAMAGED_IN_JUNK; next++) if (frames.peek(next)?.isWhole) return next;
+/** The first whole frame after the link's first, if only a few damaged ones lie between. */
+function nextWholeOf({ frames }: Link): FrameKey | undefined {
+  for (let index = 1; index <= MOST_DAMAGED_IN_JUNK; index++)
+    if (frames.peek(index)?.isWhole) return frames.peek(index);
   return undefined;
 }
 
 /** Drops a first frame that has no place if the present trigger's comes after it, and returns whether it did. */
 export function dropExtra(link: Link, present: TriggerKey): boolean {
   const { head } = link;
-  const index = nextWholeAfter(link, 0);
-  const next = index === undefined ? undefined : link.frames.peek(index);
+  const next = nextWholeOf(link);
   if (!next?.hasIds || link.mismatch(next, present) !== 0 || link.lostBefore(next) !== 0) return false;
   // A counter that has just fallen one behind gives the same picture, and wild ids give it by chance.
   const mayBeOwn = head && (link.idError(head, present.id) === -1 || link.hasShortId || link.unplacedFrames > 0);

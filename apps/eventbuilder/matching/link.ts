@@ -198,6 +198,11 @@ export class Link {
     this.isInDoubt = true;
   }
 
+  /** So many of its frames have gone, so its own count must be that much further on. */
+  countFrames(frames: number): void {
+    if (this.nextCount !== NONE) this.nextCount = ((this.nextCount + frames) & this.countMask) >>> 0;
+  }
+
   noteMissed(number: number): void {
     this.missed.push(number);
     while (this.missed[0] <= number - NEAR) this.missed.shift();
@@ -212,7 +217,7 @@ export class Link {
   /** So many events are built, from the one with the number `first` on, with the link doing in each as is settled. */
   advance(first: number, events: number): void {
     if (this.givesFrame) {
-      if (this.nextCount !== NONE) this.nextCount = ((this.nextCount + events) & this.countMask) >>> 0;
+      this.countFrames(events);
       if (!this.isInStep) this.unplacedFrames += events;
       return;
     }

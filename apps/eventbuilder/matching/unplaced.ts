@@ -19,7 +19,8 @@ export function flagsOf(link: Link, frame: FrameKey, trigger: TriggerKey, index 
 
 /**
  * Whether to look for the place of a whole frame, which comes after `count` that had none, and after one whose id was off
- * by `lastError`. Once those are a few, it must fit, be the first after an ECR, or go on from the last. That keeps the cost for each event small.
+ * by `lastError`. Once those are a few, it must fit, be the first after an ECR, or go on from the last.
+ * That keeps the cost for each event small.
  */
 export function isWorthSearching(
   link: Link,
