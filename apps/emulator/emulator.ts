@@ -115,7 +115,10 @@ export class Emulator {
     this.resetCounters();
     this.acceptedBefore = 0;
     Object.assign(this.vetoed, { busy: 0, fifo: 0, emulator: 0 });
-    for (const { port } of this.boards) port.sentBytes = port.padWords = 0;
+    for (const { port, faults } of this.boards) {
+      port.sentBytes = port.padWords = 0;
+      faults.rewind();
+    }
   }
 
   stats(): EmulatorStats {

@@ -1,3 +1,4 @@
+import { isByChance } from '../../emulator/faults/fault-plan.js';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -98,8 +99,8 @@ async function takeCheckedRun(plan: DemoPlan, flags: DemoFlags): Promise<DemoRes
       demo.cluster.master.log.write('INFO', 'demo', `Open the panel at ${demo.cluster.url}/ and press Ctrl-C to end.`);
       return await demo.keepUntil(interrupted);
     }
-    // Faults are placed by event number and by connection, so they have to hit the first run.
-    if (flags.warmUp && plan.emulator.rateHz >= WARM_UP_RATE_HZ && !flags.fault) {
+    // A fault that is placed by event number or by connection has to hit the first run.
+    if (flags.warmUp && plan.emulator.rateHz >= WARM_UP_RATE_HZ && plan.emulator.faults.every(isByChance)) {
       const warmUp = await demo.warmUp(interrupted);
       if (!warmUp || !hasPassed(warmUp)) return warmUp;
     }

@@ -48,6 +48,13 @@ export class FaultInjector {
     this.missedTriggers = triggers;
   }
 
+  /** Between runs: what the last run's faults have left behind is forgotten. */
+  rewind(): void {
+    this.injected = this.heldBack.length = 0;
+    this.hasBcidOffset = false;
+    this.ecrWithL1idOffset = -1;
+  }
+
   missTriggers(count: number): void {
     this.missedTriggers += count;
   }

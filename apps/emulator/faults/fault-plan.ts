@@ -51,6 +51,8 @@ export interface PlannedFault {
   durationMs?: number;
 }
 
+export const isByChance = (text: string): boolean => SYNTAX.exec(text)?.groups?.probability !== undefined;
+
 /** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+TIME`. */
 export function parseFault(text: string, boards: ReadonlyMap<string, Pick<PlayedBoard, 'faults'>>): PlannedFault {
   const refuse = (why: string): never => {

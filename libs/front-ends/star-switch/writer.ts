@@ -101,9 +101,10 @@ export class StarSwitchWriter implements FragmentWriter {
   private decodeCell(link: BoardData, cell: number, hitBits: number): void {
     const address = (cell >>> 8) & 0x1f;
     if (!this.holds(address <= StarSwitch.HighestCell, link, 'badCellAddress') || channelOf(address, 0) < 0) return;
-    for (let bit = 0; bit < 8; bit++) {
-      if (!(cell & (1 << bit)) || !this.holds(this.hitCount < MAX_HITS, link, 'tooManyHits', 'overflow')) continue;
-      this.hits[this.hitCount++] = hitBits | channelOf(address, bit);
+    for (let bits = cell & 0xff; bits !== 0; bits &= bits - 1) {
+      const lowestBit = 31 - Math.clz32(bits & -bits);
+      if (this.holds(this.hitCount < MAX_HITS, link, 'tooManyHits', 'overflow'))
+        this.hits[this.hitCount++] = hitBits | channelOf(address, lowestBit);
     }
   }
 
