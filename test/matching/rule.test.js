@@ -1,14 +1,9 @@
 /** table.js has the notation. In each table one link has faults, and the others send every frame as they should. */
 import { describe, expect, test } from 'vitest';
+import { STANDS } from './stands.js';
 import { match, spelledOut } from './table.js';
 
-const SECTOR_LOGIC = { ids: { l1idBits: 12 } };
-const FULL = { ...SECTOR_LOGIC, bcidOf: (trigger) => (trigger * 997) % 3563 };
-const TWO_BUNCHES = { ...SECTOR_LOGIC, bcidOf: (trigger) => [1, 1786][(0x9d2c5680 >>> (trigger % 31)) & 1] };
-const PULSES = { ...SECTOR_LOGIC, bcidOf: () => 1234 };
-const NO_BCID = { ids: { l1idBits: 16 } };
-const HUL = { ids: { l1idBits: 3, countBits: 16 } };
-
+const { FULL, TWO_BUNCHES, PULSES, NO_BCID, HUL } = STANDS;
 const SOUND = '0..49';
 
 function matchOne(stand, name, row, sound = SOUND) {
@@ -150,4 +145,30 @@ describe('where ids cannot tell', () => {
     const { a } = match({ ids: { l1idBits: 0 } }, { a: '0..9 x 11..19', b: '0..19' });
     expect(a).toEqual(spelledOut('0..9 - 11..19?'));
   });
+});
+
+describe('around an ECR', () => {
+  test.each(Object.entries({ FULL, TWO_BUNCHES, PULSES }))('its first frame comes late: %s', (_, stand) => {
+    const { a } = matchOne({ ...stand, ecrAt: 20 }, 'a', '0..19 21..22 20 23..49');
+    expect(a).toEqual(spelledOut('0..19 - 21..49'));
+  });
+
+  test('an offset is not taken for a loss because its ids fit later triggers whose BCIDs are unknown', () => {
+    const stand = { ...FULL, ecrAt: 100 };
+    const { a } = match(stand, { ttc: '0..109 190..249', a: '0..19 20..99+5 100..249' });
+    expect(a.slice(0, 110)).toEqual(spelledOut('0..19 20..99? 100..109'));
+  });
+});
+
+test('ids that keep rising in the wrong place cost a bounded search for each event', () => {
+  const peeksWith = (events) => {
+    const stretchOf = (nth) => `${13 * nth}..${13 * nth + 12}+${100 + ((nth * 611) % 3800)}b`;
+    const a = Array.from({ length: events / 13 }, (_, nth) =>
+      nth % 2 ? stretchOf(nth) : `${13 * nth}..${13 * nth + 12}`,
+    );
+    const sound = `0..${events - 1}`;
+    return match(FULL, { ttc: sound, a: a.join(' '), b: sound }).peeks;
+  };
+  // Were all waiting triggers searched each time, three times the events would cost nine times as much.
+  expect(peeksWith(19_500) / peeksWith(6500)).toBeLessThan(4);
 });

@@ -36,12 +36,14 @@ class FrameList {
   connection = 1;
   lastInputMs = 0;
   fill = 0;
+  peeks = 0;
 
   get waitingFrames() {
     return this.frames.length;
   }
 
   peek(index) {
+    this.peeks++;
     return index < 0 ? this.gone.at(index) : this.frames[index];
   }
 
@@ -71,7 +73,7 @@ function framesOf(token, { bcidOf, ecrAt = Infinity, first = 0, uncounted = [] }
   });
 }
 
-/** `rows` are by link, and the one named `ttc` comes first. Returns each link's outcome, the ids and the warnings. */
+/** `rows` are by link, and the one named `ttc` comes first. Returns each link's outcome, the ids, the warnings, and how often it looked at a frame. */
 export function match(stand, rows) {
   const names = Object.keys(rows);
   const warnings = [];
@@ -109,5 +111,5 @@ export function match(stand, rows) {
       for (let trigger; (trigger = matcher.next());) build(trigger);
     }
   }
-  return result;
+  return { ...result, peeks: links.reduce((sum, { frames }) => sum + frames.peeks, 0) };
 }

@@ -28,6 +28,8 @@ function kitOf(name, kindOf) {
     faultsOf: (board) => (isAdc(board) ? ADC_FAULTS : FAULTS),
     l1idMask: name === 'adc' ? 0xffffff : 7,
     countsFrames: true,
+    /** A 3-bit tag cannot show what the number has gone back to. */
+    showsRestart: name !== 'hul',
     hasBcid: false,
     hasEcr: false,
     ttcShare: 0.2,

@@ -18,6 +18,12 @@ export const LASTING_FAULTS = {
     board.uncertainUntilMs = nowMs + 5 * TIMEOUT_MS;
   },
   gap: () => () => absent(),
+  /** Its frames are lost for longer than a builder waits, however many those are. */
+  silence(board, { nowMs, random }) {
+    const untilMs = nowMs + TIMEOUT_MS + random.below(2 * TIMEOUT_MS);
+    board.endsWith = (moment) => moment.nowMs >= untilMs;
+    return () => absent();
+  },
   /** The connection ends in mid-frame, and the next one begins at the same place in a later frame. */
   reconnection(board, { event: first, nowMs, random, frame }, length) {
     const cut = 1 + random.below(frame.length - 1);
@@ -34,16 +40,15 @@ export const LASTING_FAULTS = {
   bcidOffset: () => withIds(({ trigger }) => ({ bcid: (trigger.bcid + 1) % 3564 })),
   l1idOffset(board, { random }) {
     const offset = random.pick([1, -1, 5]);
-    board.endsAtEcr = true;
+    board.endsWith = ({ trigger }) => trigger.reset;
     return withIds(({ trigger }) => ({ l1id: (trigger.l1id + offset) & 0xffffff }));
   },
 };
 
 export class FaultyBoard {
-  /** The lasting fault, which ends before this event or else at an ECR. */
+  /** The lasting fault, and whether it is over at a trigger. */
   spoil = undefined;
-  endEvent = 0;
-  endsAtEcr = false;
+  endsWith = () => true;
   /** Before this time, a builder may have dropped the link, and so be doing without it. */
   uncertainUntilMs = 0;
   silentSinceMs = undefined;
@@ -64,12 +69,15 @@ export class FaultyBoard {
   /** Sends one trigger's frame, with the `fault` that begins there, if any. Returns what a builder must make of it. */
   send(fault, moment) {
     const { event, trigger, nowMs, isSlow } = moment;
+    if (trigger.reset === 'restart') this.frameCount = 0;
     const frameWith = ({ boardId, ...ids }) => this.frameOf({ ...trigger, ...ids }, boardId);
     const frame = this.frameOf(trigger);
     const context = { ...moment, frame, frameWith, lastFrame: this.lastFrame, farL1id: this.kit.farL1id };
-    if (this.endsAtEcr ? trigger.reset : event >= this.endEvent) [this.spoil, this.endsAtEcr] = [undefined, false];
-    if (fault?.name in LASTING_FAULTS)
-      [this.spoil, this.endEvent] = [LASTING_FAULTS[fault.name](this, context, fault.length), event + fault.length];
+    if (this.endsWith(moment)) this.spoil = undefined;
+    if (fault?.name in LASTING_FAULTS) {
+      this.endsWith = (later) => later.event >= event + fault.length;
+      this.spoil = LASTING_FAULTS[fault.name](this, context, fault.length);
+    }
     const result = (this.spoil ?? this.faults[fault?.name])?.(context) ?? { bytes: frame };
 
     this.link.send(result.bytes, nowMs, this.wasCut || result.isInOnePiece);

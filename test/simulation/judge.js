@@ -5,6 +5,7 @@
  * 3. A fault costs the events that it touched and no others. With few bunches or no BCID, faults close together may
  *    also cost four events on each side.
  * 4. A lone fault has the outcome that the table of faults gives it.
+ * 5. If all counters restart together, that event may be flagged.
  */
 import { RUN } from '../support/core-rig.js';
 import { extendedL1id } from '../support/spec.js';
@@ -60,6 +61,7 @@ function problemOf(scenario, event, fragment) {
     const problem = problemUnlessRight(kit, fragment, triggers[event], sent[event]);
     return problem && `${problem}, and it has no flag`;
   }
+  if (triggers[event].reset === 'restart') return undefined;
   const isOne = ({ isLone, name }) => isLone && !(name in LASTING_FAULTS);
   const reachOf = (fault) => (areMostBunchesFilled || isOne(fault) ? 0 : EVENTS_ON_EACH_SIDE);
   const near = faults.filter((one) => one.first - reachOf(one) <= event && event <= one.last + reachOf(one));

@@ -1,6 +1,6 @@
 /** What happens in one simulated run: its crate, its triggers and its faults. */
 import { LASTING_FAULTS, TTC } from './faulty-board.js';
-import { drawResets, FILLS, makeRun } from './patterns.js';
+import { addRestart, drawResets, FILLS, makeRun } from './patterns.js';
 
 /** So many sound events lie between one group of faults and the next. */
 const SPACING = 40;
@@ -57,6 +57,8 @@ export class Scenario {
     const isCosmic = hasTtc && this.areMostBunchesFilled && random.chance(0.5);
     const leastEpoch = !hasEcr ? Infinity : isCosmic ? 1 : 60;
     const resets = drawResets({ count, leastEpoch, isSlow: isSlow && hasTtc }, random);
+    if (kit.hasEcr === hasTtc && kit.showsRestart && count >= 200 && random.chance(0.2))
+      addRestart(resets, count, random);
     const firstL1id = random.pick(hasTtc ? [0, 0xfff - 30, 0xffffff - 30] : kit.firstNumbers);
     return makeRun({ count, boards: boardCount, fill, firstL1id, resets, hasEcr }, random);
   }
@@ -99,6 +101,9 @@ export class Scenario {
   leavesTrace({ board, name, first, length, isLone }) {
     const { kit, triggers, areMostBunchesFilled } = this;
     if (first >= triggers.length || (first === 0 && !kit.hasBcid && board !== TTC)) return false;
+    const reach = name === 'silence' ? undefined : first + length + SPACING;
+    if (triggers.slice(Math.max(0, first - SPACING), reach).some(({ reset }) => reset === 'restart')) return false;
+    if (name === 'silence' && (board === TTC || !(areMostBunchesFilled || kit.countsFrames))) return false;
     if (this.linkCount === 1)
       return kit.isToldAlone(name) && first > 0 && !triggers[first].reset && !triggers[first + 1]?.reset;
     const needsBcid = /^(near|low)L1id$/.test(name) || name in LASTING_FAULTS;

@@ -9,6 +9,7 @@ export const sectorLogicKit = {
   l1idMask: 0xfff,
   hasBcid: true,
   hasEcr: true,
+  showsRestart: true,
   /** Of the runs, the share with a TTC link. The others begin at one of `firstNumbers`. */
   ttcShare: 0.85,
   firstNumbers: [0, 0xfff - 30],

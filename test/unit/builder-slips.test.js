@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { CoreRig } from '../support/core-rig.js';
 import { ADC, adcFrame, HUL, hulFrame } from '../support/described-boards.js';
 import { markedFrame, playMarkedRun, range } from '../support/marked-run.js';
-import { SOURCE_ID } from '../support/spec.js';
+import { boardWords, makeTriggers, SOURCE_ID, toWire, ttcFrame } from '../support/spec.js';
 
 const WITH_TTC = { boards: 2, hasTtc: true, events: 500, hasPulses: true };
 
@@ -61,4 +61,16 @@ test('the backlog of a board with no ids makes no events of its own', () => {
     rig.feed([[adcFrame(number)], number >= 100 && number < 250 ? [] : held.splice(0)]).wait(20);
   }
   expect(rig.wait(5000, 50).fragments).toHaveLength(400);
+});
+
+test('a stall that is long over casts no doubt on a link that then loses a frame among test pulses', () => {
+  const triggers = makeTriggers(2400, { boards: 2, bcid: 1234, mostCells: 0 });
+  const framesOf = (some, board) => some.map((trigger) => toWire(boardWords(trigger, board + 1, [])));
+  const [first, backlog, later] = [triggers.slice(0, 20), triggers.slice(20, 2300), triggers.slice(2300)];
+  const rig = new CoreRig({ boards: 2 });
+  rig.feed([first.map(ttcFrame), framesOf(first, 0), framesOf(first, 1)]);
+  rig.feed([backlog.map(ttcFrame), framesOf(backlog, 0), []]).wait(100);
+  rig.feed([[], [], framesOf(backlog, 1)]);
+  rig.feed([later.map(ttcFrame), framesOf(later, 0), framesOf(later.toSpliced(50, 1), 1)]);
+  expect(rig.fragments.flatMap(({ status }, event) => (status[0] === 0 ? [] : event))).toEqual([2350]);
 });

@@ -127,8 +127,8 @@ export class Link {
 
   /** Whether it gave the last event a frame in step, and a next one that fits would change nothing. */
   isSettled(knownBits: number): boolean {
-    if (!this.givesFrame || !this.isInStep || this.isReset || this.hasLostFrame || this.unplacedFrames > 0)
-      return false;
+    const hasFaultToClear = this.isReset || this.hasLostFrame || this.unplacedFrames > 0 || this.lag > 0;
+    if (!this.givesFrame || !this.isInStep || hasFaultToClear) return false;
     return this.flags === this.flagsInStep && (this.idMask & ~knownBits) === 0;
   }
 
@@ -139,7 +139,7 @@ export class Link {
   }
 
   /** By how much the frame's id is above `id`, the shorter way round. */
-  idError(frame: FrameKey, id: number): number {
+  idError(frame: Pick<FrameKey, 'l1id'>, id: number): number {
     return signed(frame.l1id - this.origin - id, this.idMask);
   }
 

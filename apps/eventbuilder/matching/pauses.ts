@@ -1,7 +1,7 @@
 /** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
 import { Standing } from '../../../libs/runtime/counters/layouts.js';
 import { NONE } from './frames.js';
-import { type Link, NO_OFFSET } from './link.js';
+import { FRAMES_LOOKED_AT, type Link, NO_OFFSET } from './link.js';
 import type { History } from './triggers.js';
 import { hasNearFrame } from './vote.js';
 import type { Waiting } from './waiting.js';
@@ -62,7 +62,8 @@ export class Pauses {
     if (isPaused) this.builtAtLast = this.history.count;
     for (const link of waiting.links) {
       // A link that sends frames without triggers would fill its ring, and so keep busy on for good.
-      if (link.frames.fill > this.busyFill && (isLongIdle || link.unplacedFrames > 0)) this.dropAll(link);
+      if (link.frames.fill > this.busyFill && (isLongIdle || link.unplacedFrames >= FRAMES_LOOKED_AT))
+        this.dropAll(link);
       else if (!isPaused || link.hasNoIds || this.history.count === 0) continue;
       else if (link.frames.peek(0)) this.noteLeftOver(link);
       else this.noteDry(link);

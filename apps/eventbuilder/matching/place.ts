@@ -30,6 +30,14 @@ export interface Place {
   isCertain: boolean;
 }
 
+/** What a place has to clear. */
+interface Bar {
+  /** So many frames confirm one. */
+  needed: number;
+  /** So many keep pace with the triggers at an offset, so it must fit as many BCIDs. */
+  pace: number;
+}
+
 export class PlaceFinder {
   private readonly timelines: Timeline[];
   private readonly ownTimeline: Timeline;
@@ -71,38 +79,41 @@ export class PlaceFinder {
     return this.placeSteady(link, steady, present, { pace, needed });
   }
 
-  /** `pace` frames keep pace with the triggers at an offset, so a place must fit more. */
-  private placeSteady(
-    link: Link,
-    steady: SteadyFrames,
-    present: TriggerKey,
-    { pace, needed }: { pace: number; needed: number },
-  ): Place | 'wait' | undefined {
+  /** Holds the steady frames against the triggers of each link that leads. */
+  private placeSteady(link: Link, steady: SteadyFrames, present: TriggerKey, bar: Bar): Place | 'wait' | undefined {
     const { frames, isBroken } = steady;
-    const { count } = this.history;
     const mayWait = this.waiting.mayWaitFor(link);
-    const isIdDue = link.idError(frames[0], present.id) === 0 && !link.hasShortId;
-    const mayBeFar =
-      !isIdDue && (!isBroken || frames.length >= LEAST_FAR_FRAMES) && link.paidAtEvent < count + CREDIT_EVENTS;
-    // Its triggers may be yet to come.
-    let mayImprove =
-      mayBeFar && !link.hasWaitedInVain && pace < needed && (!isBroken || frames.length >= FRAMES_TO_CONFIRM);
+    const mayBeFar = this.mayBeFar(link, steady, present);
+    const isLongEnough = !isBroken || frames.length >= FRAMES_TO_CONFIRM;
+    let mayFitLater = mayBeFar && isLongEnough && !link.hasWaitedInVain && bar.pace < bar.needed;
     for (const timeline of this.leading) {
       const fit = nearestFit(link, frames, timeline, mayBeFar ? Infinity : NEAR);
-      if (!fit || fit.frames - Number(fit.hasMisfit) < pace) continue;
-      if (fit.frames === pace && !isBroken && mayWait) return 'wait';
-      const isByBcids = needed === FEW_FRAMES && fit.bcids >= Math.min(FEW_FRAMES, fit.frames);
+      if (!fit || fit.bcids < bar.pace) continue;
+      // An offset fits just as well so far.
+      if (fit.frames === bar.pace && !isBroken && mayWait) return 'wait';
+      const isByBcids = bar.needed === FEW_FRAMES && fit.bcids >= Math.min(FEW_FRAMES, fit.frames);
       const isAtEcr = timeline.isEcrAt(fit.distance) && (fit.distance === 0 || !link.hasShortId);
       const isEnough = fit.frames >= (isByBcids ? FEW_FRAMES : link.framesToConfirm);
-      if (!isEnough && !this.isAllThereIs(link, steady, fit, timeline, mayWait)) mayImprove = true;
+      if (!isEnough && !this.isAllThereIs(link, steady, fit, timeline, mayWait)) mayFitLater = true;
       else if (isByBcids || this.isLevel(link, fit, timeline, isAtEcr))
         return { ...fit, isCertain: isByBcids || isAtEcr };
     }
-    if (mayImprove && mayWait) return 'wait';
-    for (const { length } of this.leading)
-      link.paidAtEvent = Math.max(link.paidAtEvent, count) + EVENTS_PER_SEARCHED * length;
-    link.hasWaitedInVain ||= frames.length >= FRAMES_TO_CONFIRM;
+    if (mayFitLater && mayWait) return 'wait';
+    this.noteVainSearch(link, frames.length);
     return undefined;
+  }
+
+  /** Whether all known triggers are worth searching, and not only the near ones. */
+  private mayBeFar(link: Link, { frames, isBroken }: SteadyFrames, present: TriggerKey): boolean {
+    const isIdDue = link.idError(frames[0], present.id) === 0 && !link.hasShortId;
+    const hasCredit = link.paidAtEvent < this.history.count + CREDIT_EVENTS;
+    return !isIdDue && hasCredit && (!isBroken || frames.length >= LEAST_FAR_FRAMES);
+  }
+
+  private noteVainSearch(link: Link, frames: number): void {
+    const searched = this.leading.reduce((sum, { length }) => sum + length, 0);
+    link.paidAtEvent = Math.max(link.paidAtEvent, this.history.count) + EVENTS_PER_SEARCHED * searched;
+    link.hasWaitedInVain ||= frames >= FRAMES_TO_CONFIRM;
   }
 
   /** One frame will do if it is that of a near trigger, whose BCID the one that it would else go with has not. */

@@ -60,13 +60,35 @@ export function isBorneOut(link: Link, hasEcr: boolean): boolean {
   return !next?.isWhole || !next.hasIds || skippedBetween(link, link.head as FrameKey, next, hasEcr) < Infinity;
 }
 
+/**
+ * Whether the frame at `index` is late or has a wrong id, which shows if the one after it goes on from the one before.
+ * Returns how many triggers lie between those two, or else undefined.
+ */
+function stepPastStray(link: Link, before: Ids, index: number, hasEcr: boolean): number | undefined {
+  const frame = link.frames.peek(index) as FrameKey;
+  const skips = skippedBetween(link, before, frame, hasEcr);
+  const seemsReset = hasEcr && link.idError(before, 0) !== 0 && isResetBetween(link, before, frame);
+  const isOutOfLine = link.hasShortId ? skips === Infinity : skips > 0 || seemsReset;
+  const next = isOutOfLine ? link.frames.peek(index + 1) : undefined;
+  const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
+  return step <= 2 ? step : undefined;
+}
+
+/** Whether the frame in this slot has the id that is due there, after any frames that the link's count shows lost. */
+function isInLine(link: Link, frame: FrameKey, dueId: number, slot: number): boolean {
+  const distance = link.countMask === 0 ? slot : link.lostBefore(frame);
+  return distance >= slot && link.idError(frame, dueId + link.offset.l1id + distance) === 0;
+}
+
 /** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;
   const alone = { frames: [head], slots: [0], isBroken: true };
-  const steady = { ...alone, frames: [head], slots: [0] };
+  const steady = { frames: [head], slots: [0], isBroken: true };
   const headError = link.idError(head, dueId + link.offset.l1id);
+  const mayHeadBeWrong = headError !== 0 && !isInLine(link, head, dueId, 0);
   const isFirstTry = link.unplacedFrames === 0;
+  const soon = isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM;
   // A short id cannot be seen to go back. It only seems to skip a whole round. Dead time can skip as much, so a link
   // that has been in step is allowed half a round more.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
@@ -80,19 +102,13 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     if (skips === Infinity && link.frames.isCopy(index)) continue;
     slot++;
     if (skips === undefined) continue;
-    // If a later frame is where it would be had nothing happened, the first had merely a wrong id.
-    const isInLine =
-      link.idError(frame, dueId + link.offset.l1id + slot) === 0 &&
-      (link.countMask === 0 || link.lostBefore(frame) === slot);
-    const isSoon = index < (isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM);
-    if (headError !== 0 && isInLine && isSoon) return alone;
+    // The first frame had merely a wrong id.
+    if (mayHeadBeWrong && index < soon && isInLine(link, frame, dueId, slot)) return alone;
 
-    // A frame that is late or has a wrong id is passed over, if the one after it goes on from the one before.
-    const mayBeStray = link.hasShortId ? skips === Infinity : skips > 0;
-    const next = mayBeStray && strays < MOST_STRAYS ? link.frames.peek(index + 1) : undefined;
-    const step = next?.isWhole ? triggersBetween(link, before, next, hasEcr) : Infinity;
-    if (step <= 2) [strays, slot] = [strays + 1, slot + step - 2];
-    else if (skips === Infinity) return { ...steady, isBroken: strays === MOST_STRAYS || next !== undefined };
+    const mayPassOver = strays < MOST_STRAYS;
+    const step = mayPassOver ? stepPastStray(link, before, index, hasEcr) : undefined;
+    if (step !== undefined) [strays, slot] = [strays + 1, slot + step - 2];
+    else if (skips === Infinity) return { ...steady, isBroken: !mayPassOver || !!link.frames.peek(index + 1) };
     else if (skipped + skips >= mostSkipped) return isFirstTry || index > SURE_FRAMES ? steady : alone;
     else {
       [before, skipped] = [frame, skipped + skips];
