@@ -68,7 +68,7 @@ export default defineConfig(
     files: ['**/*.ts'],
     ignores: [KERNEL],
     extends: [typescript.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    languageOptions: { parserOptions: { project: ['tsconfig.json', 'tsconfig.browser.json'] } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // Binary layouts are const enums, which the compiler inlines, and are compared with plain words.

@@ -19,9 +19,10 @@ if (!installed && !process.argv.includes('--no-install')) {
 console.error(
   `srod: Building${changedAt('dist/.tsbuildinfo') ? ' what has changed' : '. The first time takes about half a minute'}.`,
 );
-for (const project of ['.', 'apps/panel/browser'])
-  run(process.execPath, 'node_modules/typescript/bin/tsc', '-p', project);
+run(process.execPath, 'node_modules/typescript/bin/tsc');
 await buildKernel();
-for (const asset of ['libs/plots/plots.css', 'libs/front-ends/described/types', 'apps/panel/static'])
+// It needs a dependency, so it is loaded only now.
+await (await import('./build-pages.js')).buildPages();
+for (const asset of ['libs/front-ends/described/types', 'apps/panel/static'])
   cpSync(asset, `dist/${asset}`, { recursive: true });
 chmodSync('dist/apps/cli/main.js', 0o755);

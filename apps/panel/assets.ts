@@ -1,8 +1,5 @@
-import { readdirSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { readdir, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { fileURLToPath } from 'node:url';
 
 const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html',
@@ -11,18 +8,6 @@ const CONTENT_TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-/** The libraries that the page shares with the server. They use nothing of Node. */
-const SHARED = [
-  'base/units.js',
-  'run-control/busy-causes.js',
-  'run-control/links-in-use.js',
-  'run-control/run-plan.js',
-  'analysis/trend-plots.js',
-  'plots/html.js',
-  'plots/svg.js',
-  'plots/plots.css',
-];
-
 export interface Asset {
   content: Buffer;
   contentType: string;
@@ -30,25 +15,15 @@ export interface Asset {
 
 /** Every file that the panel serves, by URL. They are read once, so that no request waits for a disk. */
 export async function readPanelAssets(): Promise<Map<string, Asset>> {
-  const inPackage = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-  const listed = (folder: string): string[] => readdirSync(inPackage(folder)).map((name) => `${folder}/${name}`);
-  const own = [
-    ...listed('apps/panel/static'),
-    ...listed('apps/panel/browser'),
-    'apps/panel/view-model.js',
-    ...listed('libs/plots/draw'),
-    ...SHARED.map((path) => `libs/${path}`),
+  const folder = new URL('./static/', import.meta.url);
+  const files: [string, URL][] = [
+    ['/', new URL('index.html', folder)],
+    ['/assets/plots.css', new URL('../../libs/plots/plots.css', import.meta.url)],
+    ...(await readdir(folder)).map((name): [string, URL] => [`/assets/${name}`, new URL(name, folder)]),
   ];
-  const require = createRequire(import.meta.url);
-  const paths = [
-    ['/', inPackage('apps/panel/static/index.html')],
-    ['/assets/uplot.js', require.resolve('uplot/dist/uPlot.iife.min.js')],
-    ['/assets/uplot.css', require.resolve('uplot/dist/uPlot.min.css')],
-    ...own.filter((path) => extname(path) in CONTENT_TYPES).map((path) => [`/assets/${path}`, inPackage(path)]),
-  ];
-  const assetOf = async (path: string): Promise<Asset> => ({
-    content: await readFile(path),
-    contentType: `${CONTENT_TYPES[extname(path)]}; charset=utf-8`,
+  const assetOf = async (file: URL): Promise<Asset> => ({
+    content: await readFile(file),
+    contentType: `${CONTENT_TYPES[extname(file.pathname)]}; charset=utf-8`,
   });
-  return new Map(await Promise.all(paths.map(async ([url, path]) => [url, await assetOf(path)] as const)));
+  return new Map(await Promise.all(files.map(async ([url, file]) => [url, await assetOf(file)] as const)));
 }

@@ -1,7 +1,8 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { figureOf } from './figure.js';
 import { Html, markup } from './html.js';
 import type { Plot } from './plot.js';
-import { drawPlot } from './svg.js';
 
 export function htmlTable([head, ...rows]: string[][]): Html {
   const body = rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>`);
@@ -9,21 +10,25 @@ export function htmlTable([head, ...rows]: string[][]): Html {
 }
 
 export function htmlPlots(plots: Plot[]): Html {
-  return markup`<div class="plots">${plots.map(drawPlot)}</div>`;
+  return markup`<div class="plots">${plots.map(figureOf)}</div>`;
 }
 
-/** A page that stands alone: it has no script, and asks for nothing. */
+/** A page that stands alone: it has its script and style in it, and asks for nothing. */
 export function standalonePage(title: string, body: Html): string {
-  const style = new Html(readFileSync(new URL('./plots.css', import.meta.url), 'utf8'));
+  const [style, script] = ['plots.css', 'page-script.js'].map(
+    (name) => new Html(readFileSync(new URL(name, import.meta.url), 'utf8')),
+  );
+  const digest = createHash('sha256').update(script.text).digest('base64');
   return markup`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${digest}'">
 <title>${title}</title>
 <style>${style}</style>
 <h1>${title}</h1>
 ${body}
+<script type="module">${script}</script>
 </html>
 `.text;
 }

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { optionalProgram } from '../support/programs.js';
 import { linkConfigs } from '../support/spec.js';
-import { CHROMIUM, openPanel } from './page.js';
+import { CHROMIUM } from '../support/drawn-page.js';
+import { openPanel } from './page.js';
 import { PATIENTLY, scratchFolder, startKeptDemo, startWithPort } from './stand.js';
 
 const HOSTILE = '<img src=x onerror=alert(1)>=1+1';
@@ -65,7 +66,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await view('Data quality');
     await shows('#histograms', /RoI map, endcap/);
     await shows('#flagged-events', /boards without data: A02-E03;/);
-    expect(await page.locator('#histograms .colour-scale').count()).toBe(3);
+    expect(await page.locator('#histograms .grid canvas').count()).toBe(3);
     await press('PAUSE');
     await shows('#rate', /^0 Hz$/);
     await press('Reset histograms');

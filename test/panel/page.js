@@ -1,12 +1,6 @@
-import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
-import { optionalProgram } from '../support/programs.js';
+import { expect } from 'vitest';
+import { newPage } from '../support/drawn-page.js';
 import { PATIENTLY } from './stand.js';
-
-export const CHROMIUM = optionalProgram('chromium');
-
-let browser;
-afterAll(async () => (await browser)?.close());
 
 /** Runs in the page, where nobody hears the speaker. */
 function countBeeps() {
@@ -21,9 +15,7 @@ function countBeeps() {
 
 /** The panel at 1280 x 800, driven by keyboard. */
 export async function openPanel(url) {
-  browser ??= chromium.launch({ executablePath: CHROMIUM });
-  const page = await (await browser).newPage({ viewport: { width: 1280, height: 800 } });
-  onTestFinished(() => page.close());
+  const page = await newPage();
   const complaints = [];
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
   page.on('pageerror', (error) => complaints.push(error.message));

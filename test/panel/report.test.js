@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
 import { sectorLogic } from '#dist/libs/front-ends/sector-logic/index.js';
 import { Histograms } from '#dist/libs/analysis/histograms.js';
+import { CHROMIUM, drawPage } from '../support/drawn-page.js';
 import { linkConfigs, robWords, rodWords, toBytes } from '../support/spec.js';
 import { scratchFolder, srod } from './stand.js';
 
@@ -62,9 +63,10 @@ test("srod report writes one page that stands alone, in which users' text stays 
   const report = () => srod('report', join(folder, 'run.rob'), '--output', join(folder, 'page.html'));
   await report();
   const page = readFileSync(join(folder, 'page.html'), 'utf8');
-  expect(page.match(/<svg/g)).toHaveLength(7);
+  expect(page.match(/<figure/g)).toHaveLength(7);
+  if (CHROMIUM) expect((await drawPage(join(folder, 'page.html'))).charts).toHaveLength(7);
   expect(page).toContain('&lt;script&gt;alert(1)');
   expect(page).toContain('&lt;script&gt;board-2');
-  expect(page).not.toMatch(/<script|src=|href=/);
+  expect(page).not.toMatch(/<script>|src=|href=/);
   await expect(report()).rejects.toThrow(/exists already/);
 });

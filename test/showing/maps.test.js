@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { withOddCells } from '#dist/libs/plots/odd-cells.js';
-import { drawPlot } from '#dist/libs/plots/svg.js';
+import { CHROMIUM, drawPlots } from '../support/drawn-page.js';
 import { range } from './described.js';
 
 const mapOf = (...rows) => mapByKind(undefined, rows);
@@ -39,35 +39,54 @@ test('the chance zeros and peaks of a thin map are not marked', () => {
   );
 });
 
-test('the colour scale is labelled, and is logarithmic where a hot cell would hide the rest', () => {
-  const ticksOf = (map) =>
-    drawPlot(map)
-      .text.match(/colour-scale.*?<\/g>/s)[0]
-      .match(/(?<=>)[^<>]+(?=<\/text>)/g);
-  expect(ticksOf(mapOf(channels(60, { 0: 100 })))).toEqual(['0', '20', '40', '60', '80', '100']);
-  expect(ticksOf(mapOf(channels(60, { 0: 9000 })))).toEqual(['1', '10', '100', '1k', '10k']);
-});
+describe.skipIf(!CHROMIUM)('in a browser', () => {
+  test('the colour scale is labelled, and is logarithmic where a hot cell would hide the rest', async () => {
+    const { charts } = await drawPlots(mapOf(channels(60, { 0: 100 })), mapOf(channels(60, { 0: 9000 })));
+    expect(charts[0].texts.slice(-2)).toEqual(['0', '100']);
+    expect(charts[1].texts.slice(-2)).toEqual(['100', '1k']);
+  });
 
-test('every column that has a name shows it, and no two names overlap', () => {
-  const columns = ['bcidMismatch', 'l1idMismatch', 'missing', 'corrupt', 'overflow'];
-  const labels = { title: 'flags', xLabel: '', yLabel: '', rows: ['a-link-of-a-long-name'], namesEveryRow: true };
-  const { text } = drawPlot({ kind: 'grid', ...labels, columns, counts: [0, 0, 5, 1, 0] });
-  const places = columns.map((name) => text.match(new RegExp(`<text x="([\\d.]+)" y="([\\d.]+)"[^>]*>${name}<`)));
-  expect(places).not.toContain(null);
-  expect(places[0][2]).not.toBe(places[1][2]);
-});
+  test('every column that has a name shows it, and the cursor tells a cell', async () => {
+    const columns = ['bcidMismatch', 'l1idMismatch', 'missing', 'corrupt', 'overflow'];
+    const labels = { title: 'flags', xLabel: '', yLabel: '', rows: ['first', 'second'], namesEveryRow: true };
+    const { page, charts } = await drawPlots({ kind: 'grid', ...labels, columns, counts: range(10) });
+    expect(charts[0].texts).toEqual(expect.arrayContaining(columns));
+    await page.locator('.u-over').hover({ position: { x: 5, y: 100 } });
+    await expect.poll(() => page.locator('output').textContent()).toBe('second, bcidMismatch: 5');
+  });
 
-test('no seam between cells looks like a dead channel', () => {
-  for (const width of [37, 64, 128, 200, 256]) {
-    const { text } = drawPlot(mapOf(Array(width).fill(100)));
-    const cells = [...text.matchAll(/<rect x="([\d.]+)" y="[\d.]+" width="([\d.]+)"[^>]*><title>100</g)];
-    expect(cells).toHaveLength(width);
-    expect(cells.slice(1).filter(([, x], before) => x > +cells[before][1] + +cells[before][2])).toEqual([]);
-  }
-});
+  test('no seam between cells looks like a dead channel', async () => {
+    const widths = [37, 64, 128, 200, 256];
+    const { charts } = await drawPlots(...widths.map((width) => mapOf(Array(width).fill(100))));
+    for (const [nth, width] of widths.entries()) {
+      const cells = charts[nth].boxes.slice(0, width);
+      expect(cells.flat().every(Number.isInteger)).toBe(true);
+      expect(cells.slice(1).filter(([left], before) => left > cells[before][0] + cells[before][2])).toEqual([]);
+    }
+  });
 
-test('long names that differ only in the middle stay apart', () => {
-  const rows = range(12).map((board) => `upstream-tracker-${board}-calorimeter-adc-board`);
-  const { text } = drawPlot({ ...mapOf(...rows.map(() => [1])), rows, namesEveryRow: true });
-  expect(new Set(text.match(/(?<=text-anchor="end">)[^<]*…[^<]*/g)).size).toBe(12);
+  test('long names that differ only in the middle stay apart', async () => {
+    const rows = range(12).map((board) => `upstream-tracker-${board}-calorimeter-adc-board`);
+    const { charts } = await drawPlots({ ...mapOf(...rows.map(() => [1])), rows, namesEveryRow: true });
+    expect(new Set(charts[0].texts.filter((text) => text.includes('…'))).size).toBe(12);
+  });
+
+  test('plots with nothing, one entry or extreme values in them are drawn', async () => {
+    const titled = { title: 't', xLabel: 'x', yLabel: 'y' };
+    const linesOf = (points, more) => ({ kind: 'lines', ...titled, series: [{ name: 'a', points }], ...more });
+    const waves = { name: 'channel 0', mean: [5], lowest: [5], highest: [5], largest: [5] };
+    const plots = [
+      mapOf([0, 0]),
+      { kind: 'bars', ...titled, labels: ['a', 'b'], counts: [0, 0] },
+      { kind: 'spectrum', ...titled, first: 2 ** 32 - 1, binWidth: 1, counts: [1] },
+      { kind: 'spectrum', ...titled, first: -(2 ** 31), binWidth: 2 ** 25, counts: [1, 1, 0, 1e9] },
+      { kind: 'waves', ...titled, samplesPerPoint: 1, channels: [waves] },
+      linesOf([]),
+      linesOf([[0, 0]], { isLogarithmic: true }),
+      linesOf([[-3, -0.002]], { fitsRange: true }),
+    ];
+    const { charts } = await drawPlots(...plots);
+    expect(charts).toHaveLength(plots.length);
+    expect(charts[2].texts).toContain('4294967295');
+  });
 });

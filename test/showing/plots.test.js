@@ -4,20 +4,26 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Spectrum } from '#dist/libs/front-ends/described/plots/spectrum.js';
 import { describingFrontEnds } from '#dist/libs/front-ends/load.js';
-import { drawPlot } from '#dist/libs/plots/svg.js';
 import { annotate } from '#dist/libs/analysis/annotate.js';
 import { Histograms } from '#dist/libs/analysis/histograms.js';
 import { viewOf } from '#dist/libs/analysis/sample-ring.js';
 import { expectFailure, outputOf, srod, tempFolder } from '../support/cli.js';
+import { CHROMIUM, drawPlots } from '../support/drawn-page.js';
 import { MISSING, seeded } from '../support/spec.js';
 import { ADC, adcFrame, big, dataFile, hit, hulFrame, oddFrame, range, robOf, rodOf, standOf } from './described.js';
 
 const viewOfRod = (rod) => viewOf(new Int32Array(new Uint8Array(robOf(rod)).buffer));
 
+async function expectDrawable(plots) {
+  // JSON has null for a number that is not finite.
+  expect(JSON.stringify(plots)).not.toMatch(/null|NaN|undefined/);
+  if (CHROMIUM) expect((await drawPlots(...plots)).charts.length).toBeGreaterThanOrEqual(plots.length);
+}
+
 async function plotsOf(stand, events, setup) {
   const histograms = new Histograms(await describingFrontEnds(undefined, stand), setup);
   events.forEach((boards, l1id) => histograms.fill(viewOfRod(rodOf(l1id, boards))));
-  for (const plot of histograms.plots()) expect(drawPlot(plot).text).not.toMatch(/NaN|Infinity|undefined/);
+  await expectDrawable(histograms.plots());
   return Object.fromEntries(histograms.plots().map((plot) => [plot.title, plot]));
 }
 
@@ -98,12 +104,7 @@ test('no damage to a payload breaks its listing or its plots', async () => {
     expect([...annotate(viewOfRod(rod), kinds, 'rod')].join()).not.toMatch(/NaN|undefined/);
     histograms.fill(viewOfRod(rod));
   }
-  expect(
-    histograms
-      .plots()
-      .map((plot) => drawPlot(plot).text)
-      .join(),
-  ).not.toMatch(/NaN|Infinity/);
+  await expectDrawable(histograms.plots());
 });
 
 test('srod report needs only the file, keeps names as text, and can take one link', async () => {
@@ -117,7 +118,7 @@ test('srod report needs only the file, keeps names as text, and can take one lin
   };
   const page = await pageWith();
   expect(page).toMatch(/adc-0: waveforms.*&lt;script&gt;: waveforms/s);
-  expect(page).not.toContain('<script');
+  expect(page.match(/<script[^>]*>/g)).toEqual(['<script type="module">']);
   expect(await pageWith('--link', '<script>')).not.toContain('adc-0');
   await expectFailure(srod(['report', file, '--link', 'adc-9']), /no board adc-9/);
 });

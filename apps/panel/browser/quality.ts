@@ -2,7 +2,9 @@ import { formatCount, plural } from '../../../libs/base/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { Quality } from '../../../libs/analysis/quality.js';
 import { markup } from '../../../libs/plots/html.js';
-import { drawPlot } from '../../../libs/plots/svg.js';
+import type { Chart } from '../../../libs/plots/browser/chart.js';
+import { drawFigures } from '../../../libs/plots/browser/draw.js';
+import { figureOf } from '../../../libs/plots/figure.js';
 import { change, get } from './api.js';
 import { byId, element, KeyedList, setText, VIEW_IS_OLD } from './dom.js';
 import { formatDate } from './formats.js';
@@ -19,6 +21,19 @@ const flaggedList = new KeyedList(
   },
 );
 
+let [shownFigures, charts] = ['', [] as Chart[]];
+
+function showPlots(plots: Quality['plots']): void {
+  const [holder, figures] = [byId('histograms'), markup`${plots.map(figureOf)}`.text];
+  if (figures === shownFigures) return;
+  // The page must not shrink, and so scroll, while the charts are made anew.
+  holder.style.minHeight = `${holder.offsetHeight}px`;
+  for (const chart of charts) chart.destroy();
+  holder.innerHTML = shownFigures = figures;
+  charts = drawFigures(holder);
+  requestAnimationFrame(() => holder.style.removeProperty('min-height'));
+}
+
 function chosenQuery(): Record<string, string> {
   return chosenSegment() ? { segment: chosenSegment() } : {};
 }
@@ -34,7 +49,7 @@ export async function refreshQuality({ segments }: Status): Promise<void> {
   const source = `${plural(sampledEvents, 'sampled event')}${segment ? ` of segment ${segment}` : ''}`;
   const since = resetAt ? `the reset at ${formatDate(Date.parse(resetAt) / 1000)}` : 'the start of the run';
   setText(byId('sampling'), `From ${source}, since ${since}. Samples missed: ${formatCount(missedSamples)}.`);
-  byId('histograms').innerHTML = markup`${plots.map(drawPlot)}`.text;
+  showPlots(plots);
   byId('none-flagged').hidden = flagged.length > 0;
   // An event that is being read stays, however fast new ones come.
   if (!byId('flagged-events').querySelector('[open]')) flaggedList.show(flagged);
