@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs';
 import type { Argument, Command, Option } from 'commander';
 import { isUnit } from '../../libs/base/dimensions.js';
-import { SrodError } from '../../libs/base/errors.js';
 import { expandHome } from '../../libs/base/home.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { each, oneOf } from './options.js';
@@ -13,15 +12,6 @@ const PATH_NAME = /\b(file|paths?|module|run)(\.\.\.)?>?$/;
 function parseLeniently(value: Option | Argument, name: string): void {
   const parseOne = value.argChoices ? oneOf(value.argChoices) : !value.parseArg && PATH_NAME.test(name) && expandHome;
   if (parseOne) value.parseArg = (value.variadic ? each(parseOne) : parseOne) as typeof value.parseArg;
-}
-
-/** Most commands take their configuration as an argument, so people try that with the others. */
-function withArgumentAdvice(command: Command, error: string): string {
-  const takesConfig = [command, command.parent].some((one) => one?.options.some(({ long }) => long === '--config'));
-  const isFileTooMany = error.includes('too many arguments') && /\.(ya?ml|json)$/i.test(command.args.at(-1) ?? '');
-  return takesConfig && isFileTooMany
-    ? `${error}Name the configuration with -c, as in -c ${command.args.at(-1)}\n`
-    : error;
 }
 
 function flagsWithValueOf({ options, commands }: Command): (string | undefined)[] {
@@ -44,20 +34,9 @@ export function withUnitsJoined(program: Command, typed: readonly string[]): str
 export function makeLenient(command: Command, typed: readonly string[]): void {
   for (const option of command.options) if (option.required) parseLeniently(option, option.flags);
   for (const argument of command.registeredArguments) parseLeniently(argument, argument.name());
-  command.configureOutput({ outputError: (text, write) => write(withArgumentAdvice(command, text)) });
   for (const inner of command.commands) {
     // Commander knows a command only by its exact name or an alias.
     inner.aliases([...new Set(typed)].filter((word) => word !== inner.name() && wordAmong([inner.name()], word)));
     makeLenient(inner, typed);
   }
-}
-
-/** For `srod status`, which is `srod ctl status`. */
-export function refuseInnerCommand(program: Command, typed: string): void {
-  const meant = program.commands.flatMap((outer) => {
-    const names = outer.commands.map((inner) => inner.name());
-    const name = wordAmong(names, typed) ?? names.find((known) => typed.length > 3 && known.startsWith(typed));
-    return name ? `\`srod ${outer.name()} ${name}\`` : [];
-  });
-  if (meant.length > 0) throw new SrodError(`There is no command ${typed}. Did you mean ${meant.join(' or ')}?`);
 }

@@ -6,7 +6,7 @@ import { surviveHangUp } from '../../libs/base/hang-up.js';
 import { preferSmallHeap } from '../../libs/base/small-heap.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { addressSpaceProblem } from './address-space.js';
-import { makeLenient, refuseInnerCommand, withUnitsJoined } from './leniency.js';
+import { makeLenient, withUnitsJoined } from './leniency.js';
 
 const COMMANDS_BY_TASK = {
   'Get started:': ['demo', 'init', 'check'],
@@ -53,8 +53,6 @@ try {
     }
   }
   program.commandsGroup('Other tools:').helpCommand(true);
-  const wanted = wordAmong(['help'], typed) ? (rest[0] ?? '') : typed;
-  if (!wordAmong(NAMES, wanted)) refuseInnerCommand(program, wanted);
   makeLenient(program, rest);
   await program.parseAsync(
     typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...withUnitsJoined(program, rest)] : [],

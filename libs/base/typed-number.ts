@@ -21,16 +21,8 @@ const WITH_BASE = /^0(x[\da-f]+|o[0-7]+|b[01]+)$/i;
 const WITH_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([\p{L}%]*)$/iu;
 /** One comma may be a decimal one, but two cannot. */
 const IN_THOUSANDS = /^[1-9]\d{0,2}(?:(?:[ _']\d{3})+|(?:,\d{3}){2,})(?![\d,])/;
-const WITH_COMMA = /^([+-]?\d+),(\d+)([^,.]*)$/;
 
 const unread = (advice?: string): TypedNumber => ({ value: NaN, advice: advice ? `. ${advice}` : '' });
-
-function commaAdvice(text: string): string | undefined {
-  const [, before, after, unit] = WITH_COMMA.exec(text) ?? [];
-  if (!before) return undefined;
-  const [whole, fraction] = [Number(before + after), Number(`${before}.${after}`)];
-  return `A comma is ambiguous. Write ${fraction}${unit} or ${whole}${unit}`;
-}
 
 function read(typed: string, dimension: NumberKind['dimension']): TypedNumber {
   const text = typed
@@ -41,7 +33,7 @@ function read(typed: string, dimension: NumberKind['dimension']): TypedNumber {
   if (WITH_BASE.test(text)) return { value: Number(text), advice: '' };
   const [, number, unit] = WITH_UNIT.exec(text) ?? [];
   if (unit === '') return { value: Number(number), advice: '' };
-  if (!number) return unread(commaAdvice(text));
+  if (!number) return unread(text.includes(',') ? 'A comma is ambiguous. Write a decimal point, or leave it out' : undefined);
 
   const units: Dimension = DIMENSIONS[dimension];
   const choices = units.choices?.(number, unit);
@@ -59,9 +51,7 @@ function read(typed: string, dimension: NumberKind['dimension']): TypedNumber {
 export function readNumber(text: string, { dimension, least, most, isWhole, isAboveLeast }: NumberKind): TypedNumber {
   const { value, advice } = read(text, dimension);
   const isInRange = (isAboveLeast ? value > least : value >= least) && value <= most;
-  if (isInRange && (!isWhole || Number.isInteger(value))) return { value, advice };
-  const mayBeHexadecimal = dimension === 'plain' && /^(?=.*[a-f])[\da-f]{1,16}$/i.test(text);
-  return mayBeHexadecimal ? unread(`If it is hexadecimal, write 0x${text}`) : { value: NaN, advice };
+  return { value: isInRange && (!isWhole || Number.isInteger(value)) ? value : NaN, advice };
 }
 
 export function countKind(least: number, most = Number.MAX_SAFE_INTEGER): NumberKind {

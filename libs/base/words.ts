@@ -1,26 +1,14 @@
 /** Words as people type them: in any case, and with slips. */
+import editDistance from 'damerau-levenshtein';
 
-/** Two neighbours that are swapped count as one slip. */
-function editDistance(a: string, b: string): number {
-  const rows = [[...Array(b.length + 1).keys()]];
-  for (let i = 0; i < a.length; i++) {
-    const [row, next] = [rows[i], [i + 1]];
-    for (let j = 0; j < b.length; j++) {
-      const swap = a[i] === b[j - 1] && a[i - 1] === b[j] ? rows[i - 1][j - 1] + 1 : Infinity;
-      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + Number(a[i] !== b[j]), swap));
-    }
-    rows.push(next);
-  }
-  return rows[a.length][b.length];
-}
+const folded = (word: string): string => word.normalize('NFKC').trim().toLowerCase();
 
 /** The known word that `word` is most likely a misspelling of. */
 export function nearestWord(word: string, known: readonly string[]): string | undefined {
-  const typed = word.slice(0, 64).toLowerCase();
-  const [best] = known
-    .map((candidate) => ({ candidate, distance: editDistance(typed, candidate.toLowerCase()) }))
-    .sort((a, b) => a.distance - b.distance);
-  return best && best.distance <= Math.max(2, best.candidate.length / 2) ? best.candidate : undefined;
+  const typed = folded(word.slice(0, 64));
+  const stepsTo = (candidate: string): number => editDistance(typed, folded(candidate)).steps;
+  const [nearest] = known.toSorted((one, other) => stepsTo(one) - stepsTo(other));
+  return nearest && stepsTo(nearest) <= Math.max(2, nearest.length / 2) ? nearest : undefined;
 }
 
 /** For the end of a message. */
@@ -28,8 +16,6 @@ export function suggestion(word: string, known: readonly string[]): string {
   const nearest = nearestWord(word, known);
   return nearest ? `. Did you mean "${nearest}"?` : '';
 }
-
-const folded = (word: string): string => word.normalize('NFKC').trim().toLowerCase();
 
 /** The known word that `typed` is exactly, or else all that it is in another case. */
 function wordsAmong<Word extends string>(known: readonly Word[], typed: string): Word[] {

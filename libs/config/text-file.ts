@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
+import { legacyHookDecode as decodeByBom } from '@exodus/bytes/encoding-lite.js';
 import { reasonOf, SrodError } from '../base/errors.js';
 
 function readAtMost(path: string, limitBytes: number): Buffer {
@@ -15,20 +16,13 @@ function readAtMost(path: string, limitBytes: number): Buffer {
   }
 }
 
-/** Our files begin with an ASCII character, so UTF-16 shows even without a byte-order mark. */
-function encodingOf([first, second]: Buffer): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
-  return 'utf-8';
-}
-
 export const CONFIG_LIMIT_MIB = 1;
 
 export function digestOf(text: string): string {
   return createHash('sha256').update(text).digest('base64');
 }
 
-/** Reads a file that a person wrote: UTF-8 or UTF-16, with any line ends. Bytes that are neither become U+FFFD. */
+/** Reads a file that a person wrote: UTF-8, or UTF-16 with a byte-order mark, and any line ends. Bytes that are neither become U+FFFD. */
 export function readTextFile(path: string, limitMiB: number): string {
   const limitBytes = limitMiB << 20;
   let bytes: Buffer;
@@ -38,8 +32,5 @@ export function readTextFile(path: string, limitMiB: number): string {
     throw new SrodError(`Cannot read ${path}: ${reasonOf(error)}.`, { cause: error });
   }
   if (bytes.length > limitBytes) throw new SrodError(`${path} is larger than the limit of ${limitMiB} MiB.`);
-  return new TextDecoder(encodingOf(bytes))
-    .decode(bytes)
-    .replace(/^\uFEFF+/, '')
-    .replace(/\r+\n?/g, '\n');
+  return decodeByBom(bytes).replace(/\r+\n?/g, '\n');
 }

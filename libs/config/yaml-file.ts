@@ -3,7 +3,6 @@ import { reasonOf, SrodError } from '../base/errors.js';
 import { MAX_NESTING, valueAsWritten } from './as-written.js';
 import type { Locator, Problem } from '../schema/problems.js';
 import type { ConfigReading } from './reading.js';
-import { FOREIGN_COMMENT, isJson, jsonProblemOf, NO_COMMENTS, syntaxProblemOf } from './syntax-errors.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
 
 /** A YAML file's value, and the line of each part of it. */
@@ -21,17 +20,17 @@ export class YamlFile {
     if (reading) reading.digests[path] = digestOf(text);
     // Text pasted from a web page has no-break spaces where YAML needs plain ones.
     const source = text.replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
-    if (source.includes('\0')) throw new SrodError(`${path} is not a text file in UTF-8 or UTF-16.`);
+    if (source.includes('\0')) throw new SrodError(`${path} is not text in UTF-8, or in UTF-16 with a byte-order mark.`);
     if (new RegExp(`([[{]\\s*|- +){${MAX_NESTING}}`).test(source)) throw new SrodError(`${path} is nested too deeply.`);
     // The library's own check for repeated keys takes quadratic time.
     const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };
     this.document = parseDocument(source, options as object);
     const [error] = this.document.errors;
-    const problem = error && syntaxProblemOf(path, source, error);
-    if (problem) throw this.errorAt(problem.offset, problem.message);
-    if (isJson(path, source)) this.checkJson(source, reading);
+    const isJson = /\.json$/i.test(path);
+    if (error?.code === 'MULTIPLE_DOCS') throw this.errorAt(error.pos[0], 'a second document begins here');
+    if (error) throw this.errorAt(error.pos[0], `this is not valid ${isJson ? 'JSON' : 'YAML'}: ${error.message}`);
+    if (isJson) this.checkJson(source, reading);
     this.checkNodes();
-    this.checkAliases();
     const doubts: Problem[] = [];
     try {
       this.value = valueAsWritten(this.document, doubts);
@@ -75,31 +74,13 @@ export class YamlFile {
     });
   }
 
-  /** YAML makes text of much that is not JSON. Files that rely on that still load, unless a comment became text. */
+  /** YAML makes text of much that is not JSON, such as a comment. */
   private checkJson(json: string, reading: ConfigReading | undefined): void {
-    let firstBareWord: number | undefined;
-    visit(this.document, {
-      Scalar: (_, { type, value, range }) => {
-        if (type !== 'PLAIN' || typeof value !== 'string') return;
-        firstBareWord ??= range?.[0];
-        if (FOREIGN_COMMENT.test(value)) throw this.errorAt(range?.[0], `this is not valid JSON: ${NO_COMMENTS}`);
-      },
-    });
-    const problem = /\.json$/i.test(this.path) && jsonProblemOf(json, firstBareWord ?? 0);
-    if (problem)
-      reading?.warnings.push(
-        this.errorAt(problem.offset, `this is not valid JSON, and is read as YAML: ${problem.message}`).message,
-      );
-  }
-
-  private checkAliases(): void {
-    const anchors = new Set<string | undefined>();
-    visit(this.document, {
-      Value: (_, { anchor }) => void anchors.add(anchor),
-      Alias: (_, { source, range }) => {
-        if (!anchors.has(source)) throw this.errorAt(range?.[0], `*${source} has no &${source} above it`);
-      },
-    });
+    try {
+      JSON.parse(json);
+    } catch (error) {
+      reading?.warnings.push(`${this.path} is not valid JSON, and is read as YAML: ${reasonOf(error)}.`);
+    }
   }
 
   private errorAt(offset: number | undefined, message: string): SrodError {

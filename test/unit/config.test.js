@@ -37,7 +37,6 @@ test.each([
   ['a BOM', `\ufeff${CLEAN}`],
   ['UTF-16LE', utf16(`\ufeff${CLEAN}`)],
   ['UTF-16BE', utf16(`\ufeff${CLEAN}`).swap16()],
-  ['UTF-16 and no BOM', utf16(CLEAN)],
   ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
   ['quoted numbers', CLEAN.replace(/: (0x10|0\.5|\d+)(?=[,\s])/g, ': "$1"')],
   ['no-break spaces', CLEAN.replaceAll(': ', ':\u00a0').replaceAll('  ', '\u00a0\u00a0')],
@@ -73,6 +72,7 @@ describe('is refused', () => {
   const bomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [${Array(9).fill(`*k${n}`)}]`);
   test.each([
     ['empty', '', /empty/],
+    ['UTF-16 with no byte-order mark', utf16(CLEAN), /UTF-16 with a byte-order mark/],
     ['over 1 MiB', `${CLEAN}#${'x'.repeat(1 << 20)}`, /1 MiB/],
     ['an alias bomb', ['k0: &k0 [x]', ...bomb].join('\n'), /aliases/],
     ['nested without end', `links: ${'['.repeat(100_000)}`, /nested/],

@@ -47,16 +47,16 @@ test.each([
   ['size', '2Gb', /2 GB .* 0\.25 GB/],
   ['bufferSize', '4M', /4 MiB.* 4 MB/],
   ['bufferSize', '4 MB', /4 MiB.* 4 MB/],
-  ['count', '1,000', /1 or 1000/],
-  ['seconds', '1,5s', /1\.5s or 15s/],
+  ['count', '1,000', /comma is ambiguous/],
+  ['seconds', '1,5s', /comma is ambiguous/],
   ['seconds', '10 kHz', /"kHz" is no unit/],
   ['milliseconds', '2k', /"k" is no unit/],
   ['count', '2GB', /"GB" is no unit/],
   ['share', '1 constructor', /no unit/],
   ['plain', '24k', /no unit/],
-  ['plain', '00a10001', /0x00a10001/],
-  ['plain', 'BEEF', /0xBEEF/],
-])('as a %s, %s is refused with advice', (dimension, text, advice) => {
+  ['plain', 'BEEF', /^$/],
+  ['plain', '00a10001', /^$/],
+])('as a %s, %s is refused, with any advice', (dimension, text, advice) => {
   expect(read(dimension, text)).toEqual({ value: NaN, advice: expect.stringMatching(advice) });
 });
 
@@ -78,7 +78,7 @@ test('START takes its limits as they are typed', () => {
   });
   expect(() => start({ durationSeconds: '1m' })).toThrow(/durationSeconds .*"1m".*1min/);
   expect(() => start({ events: '1.0005k' })).toThrow(/events must be a whole number/);
-  expect(() => start({ runs: '1,000' })).toThrow(/runs .*1 or 1000/);
+  expect(() => start({ runs: '1,000' })).toThrow(/runs .*comma is ambiguous/);
 });
 
 test('a fault has units, and any case', () => {
