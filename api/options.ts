@@ -1,5 +1,5 @@
 /** A harness in plain JavaScript has no compiler to catch a wrong option, so the library's are checked as a file's are. */
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   bufferSize,
   choice,

@@ -21,7 +21,8 @@ console.error(
 );
 run(process.execPath, 'node_modules/typescript/bin/tsc');
 await buildKernel();
-// It needs a dependency, so it is loaded only now.
+// These need a dependency, so they are loaded only now.
+await (await import('./build-programs.js')).buildPrograms();
 await (await import('./build-pages.js')).buildPages();
 for (const asset of ['libs/front-ends/described/types', 'apps/panel/static'])
   cpSync(asset, `dist/${asset}`, { recursive: true });

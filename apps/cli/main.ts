@@ -6,17 +6,10 @@ import { surviveHangUp } from '../../libs/base/hang-up.js';
 import { preferSmallHeap } from '../../libs/base/small-heap.js';
 import { wordAmong } from '../../libs/base/words.js';
 import { addressSpaceProblem } from './address-space.js';
+import { COMMANDS_BY_TASK } from './command-table.js';
 import { makeLenient, withUnitsJoined } from './leniency.js';
 
-const COMMANDS_BY_TASK = {
-  'Get started:': ['demo', 'init', 'check'],
-  'Take data:': ['run', 'up', 'partition', 'ctl', 'spy', 'scan'],
-  'Look at runs:': ['runs', 'report', 'dump', 'verify', 'pulses', 'export', 'convert', 'replay'],
-  'Work with boards:': ['try', 'rbcp'],
-  'Test without hardware:': ['emulate', 'ros', 'bench'],
-  'Other tools:': ['import-oks', 'schema'],
-};
-const NAMES = Object.values(COMMANDS_BY_TASK).flat();
+const NAMES = Object.values(COMMANDS_BY_TASK).flatMap(Object.keys);
 
 const NEEDING_WEBASSEMBLY = ['demo', 'check', 'run', 'up', 'scan', 'partition', 'runs', 'replay', 'bench'];
 const UNITS = 'Numbers take units, such as 100k, 100kHz, 1500ms, 2min, 4MiB, 2GB or 1%.';
@@ -41,15 +34,14 @@ surviveHangUp();
 try {
   const [typed = '', ...rest] = process.argv.slice(2);
   const chosen = wordAmong(NAMES, typed) ?? '';
-  const isVersionAsked = typed === '--version' || typed === '-V';
-  if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
+  if (['run', 'up', 'partition', 'demo', 'runs'].includes(chosen)) preferSmallHeap();
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
-  for (const [task, names] of Object.entries(COMMANDS_BY_TASK)) {
-    // Only the module of the command that runs is loaded: the master stays small, and `srod ctl` starts fast.
-    for (const name of names.filter((known) => (chosen ? known === chosen : !isVersionAsked))) {
-      const module = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
-      module.define(program.command(name).helpGroup(task));
+  const needed = wordAmong(['help'], typed) ? wordAmong(NAMES, rest[0] ?? '') : chosen;
+  for (const [task, entries] of Object.entries(COMMANDS_BY_TASK)) {
+    for (const [name, [description, load]] of Object.entries(entries)) {
+      const command = program.command(name).description(description).helpGroup(task);
+      if (name === needed) (await load()).define(command);
     }
   }
   program.commandsGroup('Other tools:').helpCommand(true);

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { keys, rate, share } from '../../libs/schema/fields.js';
 import type { Controller } from '../../libs/run-control/controller.js';

@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { SrodError } from '../base/errors.js';
 import { nameAmong } from '../base/words.js';
 import { type AlarmsConfig, withAbsoluteCommand } from '../schema/alarms.js';

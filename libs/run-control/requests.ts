@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { SrodError } from '../base/errors.js';
 import { parseWith } from '../schema/problems.js';
 import { choice, count as countFrom, duration, either, integer, keys, list, name, size } from '../schema/fields.js';

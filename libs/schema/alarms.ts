@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { expandHome } from '../base/home.js';
 import { duration, group, lenient, wholeMilliseconds } from './fields.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LOOPBACK } from '../base/net.js';
 import { CONTAINER_FORMATS } from '../formats/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';

@@ -1,5 +1,5 @@
 /** The kinds of value in a configuration. Each takes what a person would mean by it: "0x10", `4 MiB`, `Endcap`. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { expandHome } from '../base/home.js';
 import { withoutPadding } from '../base/net.js';
 import { countKind, describeKind, type NumberKind, readNumber } from '../base/typed-number.js';

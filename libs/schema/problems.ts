@@ -1,5 +1,5 @@
 /** How what is wrong with a file gets to the user: by key and line. */
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { SrodError } from '../base/errors.js';
 
 const MAX_PROBLEMS_SHOWN = 10;

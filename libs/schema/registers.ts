@@ -1,5 +1,5 @@
 /** The keys by which a board type or a link gets registers and steps. What spans several of them is in rules.ts. */
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   count,
   either,
@@ -15,8 +15,8 @@ import {
   wholeMilliseconds,
 } from './fields.js';
 
-export const MAX_REGISTER_BYTES = 6;
-export const MAX_REGISTER_VALUE = 256 ** MAX_REGISTER_BYTES - 1;
+const MAX_REGISTER_BYTES = 6;
+const MAX_REGISTER_VALUE = 256 ** MAX_REGISTER_BYTES - 1;
 
 const MAX_REGISTERS = 256;
 const MAX_STEPS = 256;

@@ -52,7 +52,6 @@ async function bench(flags: BenchFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command.description('measure what this machine can read out, of any boards (about 8 minutes)');
   addCrateOptions(command)
     .option('--occupancy <share>', "as for `srod demo` (default: the boards' usual one)", share)
     .addOption(

@@ -49,7 +49,6 @@ async function check(flags: { config: string; segment?: string; boards: boolean;
 
 export function define(command: Command): void {
   withExamples(command, 'srod check srod.yaml')
-    .description('validate a configuration, report on the machine and the boards, and list their steps')
     .addOption(configOption())
     .option('--segment <name>', 'with a partition file: the segment that this PC is')
     .option('--no-boards', 'do not ask the boards over RBCP')

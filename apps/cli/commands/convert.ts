@@ -108,7 +108,6 @@ async function convert(paths: string[], flags: ConvertFlags): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod convert run.rob run.data', 'srod convert 12 whole.rob')
-    .description("put a run's fragments into one file, in any container")
     .usage('[options] <run...> <output>')
     .argument(
       '<paths...>',

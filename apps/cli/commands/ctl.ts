@@ -99,7 +99,6 @@ async function showLogs(client: ControlClient, flags: LogFlags, isJson: boolean)
 
 export function define(ctl: Command): void {
   addAddressOptions(withExamples(ctl, 'srod ctl config', 'srod ctl start --comment "cosmics"', 'srod ctl status'))
-    .description('drive a cluster over its control port')
     .option('--json', 'print JSON')
     .configureHelp({ showGlobalOptions: true });
   const flags = (): AddressFlags & { json?: boolean } => ctl.opts();

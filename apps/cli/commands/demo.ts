@@ -130,7 +130,6 @@ async function demo(flags: DemoFlags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description('run the emulator, the cluster and a ROS on loopback, and check every event')
     .option('--duration <seconds>', 'of the run', seconds, 10)
     .addOption(new Option('--keep', 'go on until Ctrl-C, to be driven from the panel').conflicts('duration'))
     .option('--segments <n>', 'more than one makes a partition, which needs nats-server', countFrom(1, 6), 1)

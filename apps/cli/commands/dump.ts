@@ -49,7 +49,6 @@ export function define(command: Command): void {
     'srod dump runs/run-00000012 --flag missing --json',
     'srod dump FILE --candidates csv > muons.csv',
   )
-    .description("print a run's fragments, word by word")
     .addArgument(runArgument())
     .option('--json', 'one JSON object a line for each fragment')
     .addOption(

@@ -80,7 +80,6 @@ async function emulate(flags: EmulateFlags): Promise<void> {
 export function define(command: Command): void {
   addEmulatorOptions(
     command
-      .description('serve the links of a configuration or a partition with emulated boards, until Ctrl-C')
       .addOption(configOption()),
   )
     .option(

@@ -142,7 +142,6 @@ export function define(command: Command): void {
     'srod export runs/run-00000012 --table candidate --output muons.parquet',
     'srod export 12 --table samples --format csv --limit 10',
   )
-    .description('write a run as tables, for pandas, DuckDB, ROOT or a spreadsheet')
     .addArgument(runArgument())
     .option('--table <name>', 'only this one: events, samples, or a word type such as candidate')
     .addOption(

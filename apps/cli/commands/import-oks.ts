@@ -55,7 +55,6 @@ function importOks(file: string, flags: ImportFlags): void {
 
 export function define(command: Command): void {
   withExamples(command, 'TDAQ_DB_PATH=databases srod import-oks tgc.data.xml --output partition.yaml')
-    .description('turn an ATLAS OKS database into a partition file')
     .argument('<file>', 'an OKS data file; its includes are looked for beside it and along TDAQ_DB_PATH')
     .option('-o, --output <file>', 'in place of standard output')
     .option('--force', 'replace that file if it exists')

@@ -60,7 +60,6 @@ export function define(command: Command): void {
     'srod init --partition',
     'srod init --board-type adc-sitcp --boards 2',
   )
-    .description('write a commented configuration')
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
     .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')} (default: A1); other boards take any name`)
     .addOption(

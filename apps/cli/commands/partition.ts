@@ -16,7 +16,6 @@ async function partition(flags: { config: string }): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod partition --config partition.yaml &', 'srod ctl --config partition.yaml config')
-    .description("be a partition's root controller; ending it leaves the segments as they are")
     .addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'));
   actOnConfig(command, partition);
 }

@@ -73,7 +73,6 @@ async function pulses(sources: string[], flags: PulseFlags): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod pulses runs/run-00000012 --reference runs/run-00000007')
-    .description('list the words of a test-pulse run that are not in every event, or differ from a reference run')
     .addArgument(runArgument())
     .option('--reference <run>', 'a run from when the boards were good')
     .option('--limit <n>', 'how many words to show for each link', countFrom(1), 10)

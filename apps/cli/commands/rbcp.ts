@@ -156,7 +156,7 @@ function write(board: string, register: string, values: string[], { config }: { 
 export function define(rbcp: Command): void {
   const reads = ['srod rbcp read tdc-1 window', 'srod rbcp read 127.0.0.1:24101 0xffffff20 2'];
   const writes = ['srod rbcp write tdc-1 window 300', 'srod rbcp write 127.0.0.1:24101 0xffffff20 0200'];
-  withExamples(rbcp, ...reads, ...writes).description("read and write a board's registers");
+  withExamples(rbcp, ...reads, ...writes);
   const add = (name: string, examples: string[]): Command =>
     withExamples(rbcp.command(name), ...examples)
       .option('-c, --config <file>', `where links and registers have their names (default: ${DEFAULT_CONFIG})`)

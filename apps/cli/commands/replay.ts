@@ -93,7 +93,6 @@ async function replay(source: string, flags: ReplayFlags): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod run --capture --duration 5', 'srod replay runs/run-00000001 --output again.rob')
-    .description("build a run's fragments again from its capture, with the same faults and messages")
     .argument('<run>', "a run's folder or number, or the folder of one of its captures")
     .option('-o, --output <file>', 'a new file for the fragments, ending in .rob, .slink or .data')
     .addOption(new Option('--format <format>', 'in place of the ending').choices(CONTAINER_FORMATS))

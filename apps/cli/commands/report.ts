@@ -55,7 +55,6 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod report 12 --output quality.html')
-    .description("make the panel's data quality plots from a run, as one HTML page")
     .addArgument(runArgument())
     .option('-o, --output <file>', "the page (default: the run's or the file's name with .html, in this folder)")
     .option('--force', 'replace the page if it exists')

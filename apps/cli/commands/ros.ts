@@ -81,7 +81,6 @@ export function define(command: Command): void {
     'srod ros --port 25000 --record accepted.data',
     'srod ros --no-driver   # your harness requests and clears',
   )
-    .description('be a readout system that takes readout links, until Ctrl-C')
     .option('--host <address>', 'where to listen; neither port has any authentication', LOOPBACK)
     .option('--port <port>', 'for readout links, as rob or slink', integerFrom(0, 65535), 25000)
     .option('--request-port <port>', 'for the requests of proto/ros.proto', integerFrom(0, 65535), 25001)

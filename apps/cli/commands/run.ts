@@ -74,7 +74,6 @@ async function run(flags: RunFlags): Promise<void> {
 
 export function define(command: Command): void {
   withExamples(command, 'srod run srod.yaml --events 1M', 'srod run --duration 1h --runs 8')
-    .description('take one run, until Ctrl-C or a limit')
     .addOption(configOption());
   addStartOptions(command)
     .option('--capture', "save each link's bytes, for `srod replay`")

@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/units.js';
-import { loadConfigOrPartition } from '../../../libs/config/partition.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
@@ -93,16 +92,19 @@ function tableOf(runs: RunSummary[]): string {
   ]);
 }
 
+async function directoryIn(configPath: string): Promise<string> {
+  return (await import('../../../libs/config/partition.js')).loadConfigOrPartition(configPath).directory;
+}
+
 export function define(runs: Command): void {
   withExamples(runs, 'srod runs', 'srod runs show 12', 'srod runs export > runs.csv')
-    .description('list, show, comment on and export past runs')
     .addOption(configOption())
     .option('--directory <path>', 'where the runs are, in place of a configuration')
     .option('--json', 'print JSON')
     .configureHelp({ showGlobalOptions: true });
   const flags = (): { config: string; directory?: string; json?: boolean } => runs.opts();
   const open = async (): Promise<RunDatabase> => {
-    const database = new RunDatabase(flags().directory ?? loadConfigOrPartition(flags().config).directory);
+    const database = new RunDatabase(flags().directory ?? (await directoryIn(flags().config)));
     if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
     // Where that is not allowed, the runs' own records are read instead.
     if (await database.mend().catch(() => false)) tell(`srod: ${database.path} is rebuilt from the runs' own records.`);

@@ -121,7 +121,6 @@ export function define(command: Command): void {
     'srod scan --register window --values 100..500:50 --duration 10s',
     'srod scan --register depth --values 0..15 --events 2k --plot share:bunch=1',
   )
-    .description('take a run for each value of a register, and plot a quantity against it')
     .requiredOption('--register <name>', 'as the configuration names it')
     .requiredOption('--values <list>', 'such as 0..15, 0..100:10 or 3,5,8')
     .option('--step <n>', 'of a range that has none of its own', countFrom(1))

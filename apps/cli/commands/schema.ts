@@ -5,6 +5,5 @@ import { printJson } from '../../../libs/terminal/output.js';
 
 export function define(command: Command): void {
   withExamples(command, 'srod schema > srod.schema.json')
-    .description("print the configuration's JSON Schema, for editors")
     .action(() => printJson(configJsonSchema()));
 }

@@ -70,7 +70,6 @@ async function spy(flags: SpyFlags): Promise<void> {
 
 export function define(command: Command): void {
   addAddressOptions(withExamples(command, 'srod spy --every 10k', 'srod spy --flagged --words'))
-    .description('print samples of the events that a cluster is building, until Ctrl-C')
     .option(
       '--every <n>',
       'every Nth event that passes the filters (default: two events a second, or with --flagged all)',

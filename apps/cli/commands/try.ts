@@ -70,7 +70,6 @@ export function define(command: Command): void {
     'srod try board.dat --board-type adc-sitcp --data --limit 1',
     'srod try board.dat --board-type hul --config srod.yaml --json',
   )
-    .description("try a board's description on a recording: show its frames, or where it stops fitting")
     .argument('<file>', 'the bytes that one board sent, as they came')
     .requiredOption(
       '--board-type <type>',

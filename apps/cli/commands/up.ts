@@ -66,7 +66,6 @@ export function define(command: Command): void {
     'srod up --start --duration 1h --runs endless',
     'srod up --partition partition.yaml --segment A1',
   )
-    .description('keep the cluster up for many runs, driven by `srod ctl` or by a partition')
     .addOption(configOption())
     .option('--start', 'configure and start a run at once')
     .addOption(new Option('--partition <file>', 'join this partition').conflicts(['config', 'start']))

@@ -74,7 +74,6 @@ function verify(sources: string[], flags: SourceFlags & { allowGaps?: boolean; j
 
 export function define(command: Command): void {
   withExamples(command, 'srod verify 12', 'srod verify runs/run-*')
-    .description('check a run: its files against its record, their structure, CRCs and L1ID order')
     .addArgument(runArgument())
     .option('--allow-gaps', 'for files that hold only some of the events')
     .option('--json', 'print the findings as JSON')

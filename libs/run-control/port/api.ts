@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import { nameAmong } from '../../base/words.js';
 import { choice, flag, integer, keys } from '../../schema/fields.js';
 import { selectionKeys } from '../../schema/config.js';

@@ -1,5 +1,5 @@
 /** Reads the links that a file names. It is apart from the writing, so that a builder starts without the checker. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { integer, list, name } from '../../schema/fields.js';
 import { LINKS_KEY } from '../link-metadata.js';
 import { type StoredLink } from '../../schema/links.js';

@@ -1,7 +1,7 @@
 /** A run's `run.json`, as far as those who read its files need it. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseConfig } from '../../config/load.js';
 import type { Config } from '../../schema/config.js';
 import { readTextFile } from '../../config/text-file.js';

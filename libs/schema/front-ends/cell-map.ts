@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { addressesOf, type CellMapEntry } from '../../formats/cell-map.js';
 import { hex } from '../../formats/wire.js';
 import { choice, group, integer, keys, list } from '../fields.js';

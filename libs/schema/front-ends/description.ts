@@ -1,5 +1,5 @@
 /** The keys of a board's description. What spans several of them is in description-rules.ts. */
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   choice,
   count,

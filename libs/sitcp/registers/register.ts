@@ -1,4 +1,3 @@
-import { MAX_REGISTER_VALUE } from '../../schema/registers.js';
 import { SrodError } from '../../base/errors.js';
 import { hex } from '../../formats/wire.js';
 import type { RbcpClient } from '../rbcp/client.js';
@@ -32,8 +31,8 @@ export function valueOf(lowestFirst: readonly number[]): number {
   return lowestFirst.reduceRight((value, byte) => 256 * value + byte, 0);
 }
 
-export function masked(value: number, mask = MAX_REGISTER_VALUE): number {
-  return Number(BigInt(value) & BigInt(mask));
+export function masked(value: number, mask?: number): number {
+  return mask === undefined ? value : Number(BigInt(value) & BigInt(mask));
 }
 
 /** As in "500 (0x1f4)". */
