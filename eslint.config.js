@@ -45,12 +45,13 @@ const EXCEPTIONS = {
   'libs/ring/file-memory.ts': 'tmpfs',
   'libs/analysis/sample-ring.ts': 'tmpfs',
   'libs/run-record/archive/spool.ts': 'tmpfs',
-  'libs/base/cpu-time.ts': '/proc',
-  'libs/base/names.ts': 'In the thread pool, one look-up for each name, and never waited for once the name is known',
+  'libs/base/os/cpu-time.ts': '/proc',
+  'libs/base/network/names.ts':
+    'In the thread pool, one look-up for each name, and never waited for once the name is known',
   'libs/front-ends/load.ts': "A user's module, at CONFIGURE",
-  'libs/base/realtime.ts': 'At CONFIGURE',
+  'libs/base/os/realtime.ts': 'At CONFIGURE',
   'libs/kernel/kernel.ts': 'Only the builder makes one',
-  'libs/base/hang-up.ts': 'As the process exits',
+  'libs/base/os/hang-up.ts': 'As the process exits',
   'apps/panel/assets.ts': 'Before the port opens',
 };
 
@@ -82,5 +83,5 @@ export default defineConfig(
     ignores: Object.keys(EXCEPTIONS),
     rules: { 'srod/never-blocks': ['error', EXCEPTIONS] },
   },
-  { files: ['libs/formats/**/*.ts'], rules: forbidImports('^node:|^\\.\\./', 'libs/formats is pure.') },
+  { files: ['libs/formats/**/*.ts'], rules: forbidImports('^node:|/base/', 'libs/formats is pure.') },
 );

@@ -2,14 +2,17 @@ import { defineConfig } from 'vitest/config';
 
 /** They wait for real time-outs, start many clusters, or need other programs. */
 const SLOW_TESTS = [
-  'test/account/{chaos,database,disk,losses,small-disk}.test.js',
-  'test/analysis/whole-run.test.js',
-  'test/boards/{alarms,scan,series,steps}.test.js',
-  'test/front-ends/{commands,scan,user-module}.test.js',
+  'test/apps/alarms/**',
+  'test/apps/cli/{runs,systemd}.test.js',
+  'test/apps/panel/{browser,monitoring}.test.js',
+  'test/apps/readout-master/{never-blocks,realtime,run-control,series,steps,supervision}.test.js',
+  'test/apps/readout-master/account/{chaos,disk,losses,small-disk}.test.js',
+  'test/apps/root-controller/**',
+  'test/libs/front-ends/{commands,scan,user-module}.test.js',
+  'test/libs/run-files/whole-run.test.js',
+  'test/libs/run-record/database.test.js',
   'test/package/**',
-  'test/panel/{browser,monitoring}.test.js',
-  'test/partition/{access,losses,run-control,steps,stopping}.test.js',
-  'test/system/{bench,demo,described-demo,never-blocks,realtime,run-control,runs,supervision,systemd}.test.js',
+  'test/tools/{bench,demo,scan}/**',
 ];
 
 export default defineConfig({

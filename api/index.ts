@@ -4,8 +4,8 @@
 export type { ConfigInput as Configuration } from '../libs/schema/config.js';
 export type { Status } from '../libs/run-control/status.js';
 export type { RunSummary } from '../libs/run-record/run-summary.js';
-export { type DecodedWord, decodeWord } from '../libs/formats/decoded-words.js';
-export { encodeSectorLogicFrame, encodeTtcFrame } from '../libs/formats/encode.js';
+export { type DecodedWord, decodeWord } from '../libs/formats/decoding/decoded-words.js';
+export { encodeSectorLogicFrame, encodeTtcFrame } from '../libs/formats/files/encode.js';
 export type { Fragment } from '../libs/formats/fragment.js';
 export type { FlagName } from '../libs/formats/rod.js';
 export type { Trigger } from '../libs/formats/trigger.js';

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { usageOf } from '#dist/tools/bench/usage.js';
-import { readDirectly } from '#dist/apps/ros/direct-read.js';
+import { readDirectly } from '#dist/apps/ros/intake/direct-read.js';
 import { HelperProcess } from '#dist/libs/processes/app/helper-process.js';
 import { crateOnFreePorts } from '#dist/api/launch/free-ports.js';
 import { EMULATOR_ENTRY } from '#dist/api/launch/entries.js';

@@ -8,18 +8,9 @@ const KINDS = [
   'libs/kernel/container',
 ].filter((kind) => existsSync(`${kind}/assembly`));
 const FORMATS = [
-  'wire',
-  'ttc-frame',
-  'sector-logic-frame',
-  'mdt-frame',
-  'rod',
-  'rob',
-  'cell-decoder',
-  'board-description',
-  'event-clock',
-  'event-storage',
-  'full-event',
-  'slink',
+  ...['wire', 'rod', 'rob', 'decoding/cell-decoder'],
+  ...['ttc-frame', 'sector-logic-frame', 'mdt-frame', 'board-description'].map((name) => `frames/${name}`),
+  ...['event-clock', 'event-storage', 'full-event', 'slink'].map((name) => `files/${name}`),
 ];
 const FLAGS =
   '--optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory --noExportMemory';

@@ -43,7 +43,9 @@ export async function buildPrograms() {
     format: 'esm',
     external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
     // The packages that are CommonJS need it for Node's own modules.
-    banner: { js: "import { createRequire as requireAt } from 'node:module';\nconst require = requireAt(import.meta.url);" },
+    banner: {
+      js: "import { createRequire as requireAt } from 'node:module';\nconst require = requireAt(import.meta.url);",
+    },
     plugins: [keepModuleUrls],
     metafile: true,
     logLevel: 'warning',

@@ -18,18 +18,18 @@ import type { ConfigFile } from './config-file.js';
 import { ENTRIES } from './entries.js';
 import { readClusterAddress, writeClusterAddress } from './cluster-address.js';
 
-interface Surroundings<Value extends object> {
+interface ClusterContext<Value extends object> {
   /** If the configuration can change. */
   file?: ConfigFile<Value>;
   /** Of one that cannot. */
   warnings?: string[];
   /** The path by which `srod ctl` finds the cluster. */
   foundBy?: string;
-  /** Lets the panel steer the emulator. */
+  /** Lets the panel control the emulator. */
   emulator?: EmulatorControl;
 }
 
-export interface ClusterOptions extends Surroundings<Config> {
+export interface ClusterOptions extends ClusterContext<Config> {
   config: Config;
   showsMessages: boolean;
 }
@@ -70,7 +70,7 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   static async around<Head extends RunController & Controller>(
     master: Head,
     control: Config['control'],
-    { file, warnings = [], foundBy, emulator }: Surroundings<object>,
+    { file, warnings = [], foundBy, emulator }: ClusterContext<object>,
   ): Promise<Cluster<Head>> {
     const observer = new Observer(master);
     try {

@@ -3,7 +3,7 @@ import { within } from '../../libs/base/clock.js';
 import { reasonOf } from '../../libs/base/errors.js';
 import { changedKeys } from '../../libs/config/changes.js';
 import type { RunController } from '../../libs/run-control/run-controller.js';
-import type { Loaded, Source } from './config-source.js';
+import type { LoadedConfig, ConfigSource } from './config-source.js';
 import { readAgain } from './read-again.js';
 
 /** How long the answer to START waits for the look at the file. The run does not wait at all. */
@@ -19,8 +19,8 @@ export class ConfigFile<Value extends object> {
   private readonly atLaunch: Value;
 
   constructor(
-    private readonly source: Source,
-    private configured: Loaded<Value>,
+    private readonly source: ConfigSource,
+    private configured: LoadedConfig<Value>,
   ) {
     this.atLaunch = configured.value;
   }
@@ -36,7 +36,7 @@ export class ConfigFile<Value extends object> {
 
   readonly read = async (): Promise<Value> => {
     this.stopLooking();
-    this.configured = (await readAgain(this.source.path, (reader) => reader.load(this.source))) as Loaded<Value>;
+    this.configured = (await readAgain(this.source.path, (reader) => reader.load(this.source))) as LoadedConfig<Value>;
     this.master?.setConfigWarnings([...this.configured.warnings, ...this.readOnceChanges(this.configured.value)]);
     return this.configured.value;
   };

@@ -1,7 +1,7 @@
 /** Reads a configuration for a master that is up, which must not wait for the disk that it is on. */
 import { serveParent } from '../../libs/processes/app/helper-process.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from '../../libs/config/text-file.js';
-import type { Loaded, Source } from './config-source.js';
+import type { LoadedConfig, ConfigSource } from './config-source.js';
 
 const reader = {
   /** It needs no parser, and so takes a fraction of the time of `load`. */
@@ -12,7 +12,7 @@ const reader = {
       return false;
     }
   },
-  async load(this: void, source: Source): Promise<Loaded> {
+  async load(this: void, source: ConfigSource): Promise<LoadedConfig> {
     return (await import('./config-source.js')).load(source);
   },
 };

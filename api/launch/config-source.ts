@@ -4,18 +4,18 @@ import { ConfigReading } from '../../libs/config/reading.js';
 import type { Config } from '../../libs/schema/config.js';
 
 /** Where a cluster's configuration is: a file of its own, a partition file, or one segment of that. */
-export type Source = { path: string } & ({ kind: 'config' | 'partition' } | { kind: 'segment'; segment: string });
+export type ConfigSource = { path: string } & ({ kind: 'config' | 'partition' } | { kind: 'segment'; segment: string });
 
-export interface Loaded<Value = Config | Partition> {
+export interface LoadedConfig<Value = Config | Partition> {
   value: Value;
   warnings: ConfigReading['warnings'];
   digests: ConfigReading['digests'];
 }
 
-export function load(source: Source & { kind: 'partition' }): Loaded<Partition>;
-export function load(source: Source & { kind: 'config' | 'segment' }): Loaded<Config>;
-export function load(source: Source): Loaded;
-export function load(source: Source): Loaded {
+export function load(source: ConfigSource & { kind: 'partition' }): LoadedConfig<Partition>;
+export function load(source: ConfigSource & { kind: 'config' | 'segment' }): LoadedConfig<Config>;
+export function load(source: ConfigSource): LoadedConfig;
+export function load(source: ConfigSource): LoadedConfig {
   const reading = new ConfigReading();
   const whole = (source.kind === 'config' ? loadConfig : loadPartition)(source.path, reading);
   const value = source.kind === 'segment' ? segmentOf(whole as Partition, source.segment) : whole;

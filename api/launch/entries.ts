@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { EntryPoints } from '../../apps/readout-master/layouts.js';
+import type { EntryPoints } from '../../apps/readout-master/supervision/layouts.js';
 
 const entryOf = (app: string): URL => new URL(`../../apps/${app}/main.js`, import.meta.url);
 

@@ -1,4 +1,4 @@
-import { LOOPBACK } from '../../libs/base/net.js';
+import { LOOPBACK } from '../../libs/base/network/net.js';
 import { withoutControls } from '../../libs/sitcp/registers/board-plan.js';
 import type { CrateSpec } from '../../apps/emulator/settings.js';
 import type { UsualCrate } from './usual-crate.js';

@@ -1,5 +1,5 @@
 import { within } from '../../libs/base/clock.js';
-import { SILENT_DISK_ADVICE } from '../../libs/base/disk-advice.js';
+import { SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { SrodError } from '../../libs/base/errors.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';

@@ -1,11 +1,11 @@
 /** The crates that `srod init` and `srod demo` make up. */
 import { resolve } from 'node:path';
 import { SrodError } from '../../libs/base/errors.js';
-import { LOOPBACK } from '../../libs/base/net.js';
+import { LOOPBACK } from '../../libs/base/network/net.js';
 import { loadBoardType } from '../../libs/config/board-types.js';
 import { parseConfig } from '../../libs/config/load.js';
 import type { Config } from '../../libs/schema/config.js';
-import { bitRangeOf } from '../../libs/formats/board-description.js';
+import { bitRangeOf } from '../../libs/formats/frames/board-description.js';
 import { type KnownSegment, SEGMENT_SOURCE_IDS } from '../../libs/formats/rod.js';
 import {
   BUILT_IN_FRONT_ENDS,
@@ -15,7 +15,7 @@ import {
 } from '../../libs/schema/front-ends/catalog.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
-import type { LinkSeed } from '../../libs/front-ends/playing.js';
+import type { LinkSeed } from '../../libs/front-ends/emulation/support.js';
 
 /** No subdetector, module 1. */
 const OWN_SOURCE_ID = 0x00000001;

@@ -5,7 +5,7 @@ import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Status } from '../../libs/run-control/status.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import { type Alarm, type AlarmFinding, alarmOf } from './alarm.js';
-import { Channel, worstOf } from './channel.js';
+import { AlarmChannel, worstOf } from './channel.js';
 import type { AlarmSender } from './main.js';
 
 const LOOK_MS = 1000;
@@ -27,7 +27,7 @@ interface AlarmSource {
 /** Watches a cluster's health, and has each change told. Nothing here waits for the webhook or the command. */
 export class Alarms {
   private readonly timer = setInterval(() => this.look(), LOOK_MS).unref();
-  private readonly channels = { webhook: new Channel(), command: new Channel() };
+  private readonly channels = { webhook: new AlarmChannel(), command: new AlarmChannel() };
   private sender?: HelperProcess<AlarmSender>;
   private lastLevel = 'ok';
   private isClosed = false;

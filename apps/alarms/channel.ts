@@ -5,7 +5,7 @@ const ALARMS_IN_A_ROW = 3;
 const RANKS: AlarmLevel[] = ['ok', 'warning', 'error'];
 
 /** One way to tell of alarms. It remembers what it has told, so that the latest health is always told in the end. */
-export class Channel {
+export class AlarmChannel {
   /** The delivery that is under way. */
   delivery?: Promise<void>;
   private told: AlarmLevel = 'ok';

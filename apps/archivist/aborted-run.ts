@@ -4,7 +4,7 @@ import { reasonOf } from '../../libs/base/errors.js';
 import type { Gap, RunSummary } from '../../libs/run-record/run-summary.js';
 import { Ledger } from '../../libs/run-record/ledger/ledger.js';
 import { type Loss, type OutputName, RUN_START, UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
-import { repairRunFiles } from '../../libs/run-files/repair.js';
+import { repairRunFiles } from '../../libs/run-files/writing/repair.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
 
 const FILES_GONE: Loss = {

@@ -1,11 +1,11 @@
 import { readdirSync, statfsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { ArchivistApi, Inspection } from '../../libs/run-record/archive/archivist-api.js';
+import type { ArchivistApi, DiskInspection } from '../../libs/run-record/archive/archivist-api.js';
 import { spooled, unspool } from '../../libs/run-record/archive/spool.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
-import { diskAdvice } from '../../libs/base/disk-advice.js';
+import { diskAdvice } from '../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { plural } from '../../libs/base/units.js';
+import { plural } from '../../libs/base/text/units.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import type { TrendPart, TrendPoint } from '../../libs/run-record/trend.js';
 import { isAlive, pidOf } from '../../libs/run-record/database/owner.js';
@@ -63,7 +63,7 @@ export class Archivist implements ArchivistApi {
     return true;
   }
 
-  inspect({ runNumber, lastFile }: { runNumber?: number; lastFile: number }): Inspection {
+  inspect({ runNumber, lastFile }: { runNumber?: number; lastFile: number }): DiskInspection {
     const missingFiles = runNumber ? missingFilesOf(this.folderOf(runNumber), lastFile) : [];
     return { freeBytes: this.freeBytes(), missingFiles };
   }

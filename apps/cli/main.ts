@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
-import { surviveHangUp } from '../../libs/base/hang-up.js';
-import { preferSmallHeap } from '../../libs/base/small-heap.js';
-import { wordAmong } from '../../libs/base/words.js';
+import { surviveHangUp } from '../../libs/base/os/hang-up.js';
+import { preferSmallHeap } from '../../libs/base/os/small-heap.js';
+import { wordAmong } from '../../libs/base/text/words.js';
 import { addressSpaceProblem } from './address-space.js';
 import { COMMANDS_BY_TASK } from './command-table.js';
-import { makeLenient, withUnitsJoined } from './leniency.js';
+import { makeLenient, withUnitsJoined } from './options/leniency.js';
 
 const NAMES = Object.values(COMMANDS_BY_TASK).flatMap(Object.keys);
 

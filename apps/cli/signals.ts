@@ -1,4 +1,4 @@
-import { hasTerminal } from '../../libs/base/hang-up.js';
+import { hasTerminal } from '../../libs/base/os/hang-up.js';
 
 /**
  * Resolves at the first SIGINT or SIGTERM, when our own terminal hangs up, or after the time if one is given.

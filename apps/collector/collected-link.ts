@@ -1,4 +1,4 @@
-import { formatEndpoint } from '../../libs/base/net.js';
+import { formatEndpoint } from '../../libs/base/network/net.js';
 import type { AppContext } from '../../libs/processes/app/app-host.js';
 import type { RingLevel } from '../../libs/processes/app/protocol.js';
 import type { LinkConfig } from '../../libs/schema/config.js';

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import type { Endpoint } from '../../libs/base/net.js';
-import { Redialer } from '../../libs/base/redialer.js';
+import type { Endpoint } from '../../libs/base/network/net.js';
+import { Reconnector } from '../../libs/base/network/reconnector.js';
 import type { RingWriter } from '../../libs/ring/ring-writer.js';
 
 const LARGEST_READ_BYTES = 1 << 18;
@@ -13,7 +13,7 @@ export interface LinkEvents {
 
 /** One board's TCP stream, read straight into its ring. It knows nothing of frames. */
 export class LinkReader {
-  readonly connection: Redialer;
+  readonly connection: Reconnector;
   private socket?: Socket;
   /** While reading is paused: the size of the view that the socket holds, which must be free before it goes on. */
   private awaitedBytes = 0;
@@ -24,7 +24,7 @@ export class LinkReader {
     private readonly events: LinkEvents,
   ) {
     ring.setLinkOpen(false);
-    this.connection = new Redialer(board, {
+    this.connection = new Reconnector(board, {
       options: { onread: { buffer: () => this.nextView(), callback: (sizeBytes) => this.onRead(sizeBytes) } },
       dialled: (socket) => this.dialled(socket),
       opened: () => {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { waitUntil } from '../../libs/base/clock.js';
-import { learnNames } from '../../libs/base/names.js';
-import { makeRealtime } from '../../libs/base/realtime.js';
+import { learnNames } from '../../libs/base/network/names.js';
+import { makeRealtime } from '../../libs/base/os/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import type { CollectorApi, ConnectOrder } from '../../libs/processes/app/protocol.js';

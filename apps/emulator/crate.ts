@@ -1,16 +1,16 @@
 import { monotonicMs } from '../../libs/base/clock.js';
 import { boardsOf, isTtc } from '../../libs/schema/links.js';
 import type { LinkConfig } from '../../libs/schema/config.js';
-import { scanTtcFrame } from '../../libs/formats/ttc-frame.js';
-import type { CrateModel } from '../../libs/front-ends/crate-model.js';
+import { scanTtcFrame } from '../../libs/formats/frames/ttc-frame.js';
+import type { CrateModel } from '../../libs/front-ends/emulation/crate-model.js';
 import { meansBusy } from '../../libs/sitcp/rbcp/busy-line.js';
 import { hasControls, boardPlanOf } from '../../libs/sitcp/registers/board-plan.js';
-import { Board, TTC } from './board.js';
-import type { PlayedCrate } from './played-crate.js';
-import { RecordingPlayer } from './recording.js';
+import { Board, TTC } from './boards/board.js';
+import type { EmulatedCrate } from './emulated-crate.js';
+import { RecordingPlayer } from './boards/recording.js';
 import type { CrateSpec, EmulatorSettings } from './settings.js';
-import { TTC_BOARD } from './ttc-board.js';
-import { registerValueIn, storeRegister } from './user-logic.js';
+import { TTC_BOARD } from './boards/ttc-board.js';
+import { registerValueIn, storeRegister } from './boards/user-logic.js';
 
 /** The boards of one segment, and the busy register of the first: its TTC board, if it has one. */
 export class Crate {
@@ -25,7 +25,7 @@ export class Crate {
   private hasBeenConnected = false;
 
   constructor(
-    private readonly played: PlayedCrate,
+    private readonly played: EmulatedCrate,
     private readonly settings: EmulatorSettings,
     private readonly onCounterReset: (board: Board) => void,
   ) {

@@ -1,12 +1,12 @@
 import { monotonicMs, nap } from '../../libs/base/clock.js';
-import type { Board } from './board.js';
+import type { Board } from './boards/board.js';
 import { TruthLayout, TruthWriter } from './check/truth-log.js';
 import { Crate } from './crate.js';
 import { parseFault } from './faults/fault-plan.js';
-import { type PlayedCrate, playedCrateOf } from './played-crate.js';
+import { type EmulatedCrate, emulatedCrateOf } from './emulated-crate.js';
 import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings } from './settings.js';
 import { BURST_CAPACITY, type Ecrs, TriggerBurst, TriggerSource } from './trigger-source.js';
-import type { UserLogic } from './user-logic.js';
+import type { UserLogic } from './boards/user-logic.js';
 
 /** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
@@ -31,7 +31,7 @@ export interface EmulatorStats {
   hiddenValues: Record<string, Record<string, number>>;
 }
 
-function ecrsFor(crates: PlayedCrate[]): Ecrs {
+function ecrsFor(crates: EmulatedCrate[]): Ecrs {
   const withoutTtc = crates.filter(({ hasTtc }) => !hasTtc);
   if (withoutTtc.length === 0) return 'all';
   return withoutTtc.every(({ player }) => player.isLhcBoard) ? 'plain' : 'none';
@@ -56,7 +56,7 @@ export class Emulator {
   private wereAllOpen = false;
   private isClosed = false;
 
-  private constructor(played: PlayedCrate[], settings: EmulatorSettings, truthDescriptor?: number) {
+  private constructor(played: EmulatedCrate[], settings: EmulatorSettings, truthDescriptor?: number) {
     checkSettings(settings);
     this.settings = { ...settings };
     this.crates = played.map((crate) => new Crate(crate, this.settings, (board) => this.resetCountersOf(board)));
@@ -70,7 +70,7 @@ export class Emulator {
 
   /** With `truthDescriptor`, it records what it sends in that ring file. */
   static async create(specs: CrateSpec[], settings: EmulatorSettings, truthDescriptor?: number): Promise<Emulator> {
-    return new Emulator(await Promise.all(specs.map(playedCrateOf)), settings, truthDescriptor);
+    return new Emulator(await Promise.all(specs.map(emulatedCrateOf)), settings, truthDescriptor);
   }
 
   /** Opens all ports, and resolves to the crates with the ports that they got. */

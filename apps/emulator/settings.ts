@@ -1,6 +1,6 @@
 import { SrodError } from '../../libs/base/errors.js';
 import type { Config, LinkConfig } from '../../libs/schema/config.js';
-import { Timing } from '../../libs/formats/event-clock.js';
+import { Timing } from '../../libs/formats/files/event-clock.js';
 import { Lhc } from '../../libs/formats/wire.js';
 
 export const CROSSINGS_PER_MS: number = Timing.CrossingsPerMs;

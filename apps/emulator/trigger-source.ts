@@ -1,7 +1,7 @@
 import { Random } from '../../libs/base/random.js';
 import { ecrCountOf, extendL1id, nextL1id } from '../../libs/formats/trigger.js';
 import { Lhc } from '../../libs/formats/wire.js';
-import type { Triggers } from '../../libs/front-ends/crate-model.js';
+import type { TriggerColumns } from '../../libs/front-ends/emulation/crate-model.js';
 import { CROSSINGS_PER_MS, type EmulatorSettings } from './settings.js';
 
 /** No trigger follows another within 4 crossings. */
@@ -13,7 +13,7 @@ export const BURST_CAPACITY = 4096;
 export type Ecrs = 'all' | 'plain' | 'none';
 
 /** The triggers of one tick, column by column. */
-export class TriggerBurst implements Triggers {
+export class TriggerBurst implements TriggerColumns {
   length = 0;
   firstEvent = 0;
   readonly extendedL1ids = new Int32Array(BURST_CAPACITY);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { learnNames } from '../../libs/base/names.js';
-import { makeRealtime } from '../../libs/base/realtime.js';
+import { learnNames } from '../../libs/base/network/names.js';
+import { makeRealtime } from '../../libs/base/os/realtime.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import {
@@ -17,11 +17,11 @@ import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import type { Loss, OutputName } from '../../libs/run-record/ledger/loss.js';
-import type { ActiveSelection } from '../../libs/analysis/sample-ring.js';
-import type { Replaced } from '../../libs/sitcp/registers/setting.js';
+import type { ActiveSampleFilter } from '../../libs/analysis/sample-ring.js';
+import type { ReplacedValues } from '../../libs/sitcp/registers/setting.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
-import { fileSeriesOf } from '../../libs/run-files/file-series.js';
-import { RunFileWriter } from '../../libs/run-files/run-file-writer.js';
+import { fileSeriesOf } from '../../libs/run-files/writing/file-series.js';
+import { RunFileWriter } from '../../libs/run-files/writing/run-file-writer.js';
 import { BuildLoop } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
@@ -52,7 +52,7 @@ class BuilderApp implements App, BuilderApi {
   private draining?: Promise<void>;
   private closing?: Promise<void>;
   /** Set for as long as the boards may be going. */
-  private replaced?: Replaced[];
+  private replaced?: ReplacedValues[];
 
   constructor(
     private readonly context: AppContext,
@@ -127,11 +127,11 @@ class BuilderApp implements App, BuilderApi {
     this.replaced = undefined;
   }
 
-  noteReplaced(replaced: Replaced[]): void {
+  noteReplaced(replaced: ReplacedValues[]): void {
     this.replaced = replaced;
   }
 
-  selectSamples(selections: ActiveSelection[]): void {
+  selectSamples(selections: ActiveSampleFilter[]): void {
     this.sampler.select(selections);
   }
 

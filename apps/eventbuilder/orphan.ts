@@ -3,12 +3,12 @@ import type { Config } from '../../libs/schema/config.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import { BusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
 import { plansOf } from '../../libs/sitcp/registers/board-plan.js';
-import type { Replaced } from '../../libs/sitcp/registers/setting.js';
+import type { ReplacedValues } from '../../libs/sitcp/registers/setting.js';
 import { bySource, sideBySide } from '../../libs/sitcp/registers/side-by-side.js';
 import { ControlledBoard } from '../../libs/sitcp/registers/controlled-board.js';
 
 /** Does to the hardware what the dead master would have done at STOP. Resolves to whether the triggers have stopped. */
-export async function leaveBoardsSafe(config: Config, replaced: readonly Replaced[], log: Log): Promise<boolean> {
+export async function leaveBoardsSafe(config: Config, replaced: readonly ReplacedValues[], log: Log): Promise<boolean> {
   const { line } = config.busy;
   const isBusyHeld = line !== undefined && (await new BusyLine(line).settled(1000));
   const boards = plansOf(config).map((plan) => new ControlledBoard(plan));

@@ -1,9 +1,9 @@
 import { monotonicMs } from '../../libs/base/clock.js';
-import { endOfRob } from '../../libs/formats/containers.js';
+import { endOfRob } from '../../libs/formats/files/containers.js';
 import { Rob } from '../../libs/formats/rob.js';
 import { Rod, RodHeader, RodTail } from '../../libs/formats/rod.js';
 import {
-  type ActiveSelection,
+  type ActiveSampleFilter,
   BATCH_MARGIN_BYTES,
   openSampleRing,
   SampleRecord,
@@ -20,7 +20,7 @@ const FLUSH_MS = 50;
 const COMMON_SHARE = 3 / 4;
 
 interface Tap {
-  selection: ActiveSelection;
+  selection: ActiveSampleFilter;
   /** How many events that pass the filters are still to go by before the next sample. */
   toSkip: number;
   /** In samples, and in words. A large event overdraws the words, and the next has to wait. */
@@ -30,7 +30,7 @@ interface Tap {
 }
 
 /** Sampling by time saves up little, so that it is spread over the run and a burst fits the outbox. */
-function mostCreditOf({ every, mostPerSecond }: ActiveSelection): number {
+function mostCreditOf({ every, mostPerSecond }: ActiveSampleFilter): number {
   return every === undefined ? 1 + mostPerSecond / 4 : mostPerSecond;
 }
 
@@ -38,7 +38,7 @@ function hasCredit({ credit, wordCredit }: Tap): boolean {
   return credit >= 1 && wordCredit > 0;
 }
 
-function passes({ triggerType, flaggedOnly }: ActiveSelection, words: Int32Array, rob: number): boolean {
+function passes({ triggerType, flaggedOnly }: ActiveSampleFilter, words: Int32Array, rob: number): boolean {
   if (triggerType !== undefined && words[rob + Rob.HeaderWords + RodHeader.TriggerType] !== triggerType) return false;
   const end = endOfRob(words, rob);
   return !flaggedOnly || words[end - Rod.TrailerWords - words[end + RodTail.StatusWords]] !== 0;
@@ -58,8 +58,8 @@ export class Sampler implements StepObserver {
     this.outbox = new Int32Array((this.ring.capacityBytes - BATCH_MARGIN_BYTES) / 4);
   }
 
-  select(selections: ActiveSelection[]): void {
-    const tapOf = (selection: ActiveSelection): Tap =>
+  select(selections: ActiveSampleFilter[]): void {
+    const tapOf = (selection: ActiveSampleFilter): Tap =>
       this.taps.find((tap) => tap.selection.id === selection.id) ?? {
         selection,
         toSkip: 0,

@@ -4,10 +4,10 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { waitUntil, within } from '../../libs/base/clock.js';
-import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/disk-advice.js';
+import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { Outlet } from '../../libs/base/outlet.js';
-import { plural } from '../../libs/base/units.js';
+import { NonBlockingWriter } from '../../libs/base/os/non-blocking-writer.js';
+import { plural } from '../../libs/base/text/units.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import type { LoggerApi, LoggerOrder } from '../../libs/processes/app/protocol.js';
 import { formatMessage, isAtLeast, type Message } from '../../libs/runtime/log/message.js';
@@ -24,13 +24,14 @@ const LINE_START = isatty(2) ? '\r\x1b[K' : '';
 class Logger implements App, LoggerApi {
   private readonly clients = new Set<Socket>();
   private readonly server = createServer((client) => this.accept(client));
-  private terminal?: Outlet;
-  private file?: { handle: FileHandle; outlet: Outlet };
+  private terminal?: NonBlockingWriter;
+  private file?: { handle: FileHandle; outlet: NonBlockingWriter };
 
   constructor(private readonly context: AppContext) {}
 
   async open({ path, showsOnTerminal, isRestart }: LoggerOrder): Promise<void> {
-    if (showsOnTerminal) this.terminal = new Outlet(2, { dropped: (count) => this.tellOfDropped(count, 'terminal') });
+    if (showsOnTerminal)
+      this.terminal = new NonBlockingWriter(2, { dropped: (count) => this.tellOfDropped(count, 'terminal') });
     const timeout = (): never => {
       throw new SrodError(`Cannot open the log ${path}: the disk does not answer. ${SILENT_DISK_ADVICE}`);
     };
@@ -65,7 +66,7 @@ class Logger implements App, LoggerApi {
       const handle = await open(path, 'a');
       this.file = {
         handle,
-        outlet: new Outlet(handle.fd, { failed, dropped: (count) => this.tellOfDropped(count, 'log file') }),
+        outlet: new NonBlockingWriter(handle.fd, { failed, dropped: (count) => this.tellOfDropped(count, 'log file') }),
       };
     } catch (cause) {
       throw new SrodError(`Cannot open the log ${path}: ${reasonOf(cause)}. ${diskAdvice(cause)}`);

@@ -8,7 +8,7 @@ import { type TrendPoint } from '../../libs/run-record/trend.js';
 import { judgeHealth, withAbortedRun } from './health/health.js';
 import { RecentPast } from './recent-past.js';
 import { TrendKeeper } from './trend-keeper.js';
-import type { Finding, Health } from './view-model.js';
+import type { HealthFinding, Health } from './view-model.js';
 
 const TREND_SECONDS = 600;
 
@@ -38,7 +38,7 @@ export class Observer {
     clearInterval(this.timer);
   }
 
-  private withAges(findings: Finding[], now: number): Finding[] {
+  private withAges(findings: HealthFinding[], now: number): HealthFinding[] {
     this.firstSeen = new Map(findings.map(({ topic }) => [topic, this.firstSeen.get(topic) ?? now]));
     return findings.map((finding) => ({ ...finding, ageSeconds: now - (this.firstSeen.get(finding.topic) ?? now) }));
   }

@@ -18,7 +18,7 @@ const adjustmentBody = keys({ rateHz: rate(40e6).optional(), occupancy: share().
 const runPath = keys({ runNumber });
 const faultBody = keys({ fault: z.string('must be text, such as A01-E02:slip') });
 
-/** An emulator that the panel may steer. */
+/** An emulator that the panel may control. */
 export interface EmulatorControl {
   /** What each fault does, by name. */
   faults: Record<string, string>;
@@ -55,9 +55,9 @@ export function addPanelRoutes(
     const stats = await emulator?.stats().catch(() => undefined);
     const trend = observer.trend.filter(({ time }) => time > Number(query.after ?? 0));
     const clock = { monotonicSeconds: monotonicMs() / 1000, wallSeconds: Date.now() / 1000 };
-    const steering =
+    const control =
       emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
-    return { ...observer.look(), trend, clock, emulator: steering };
+    return { ...observer.look(), trend, clock, emulator: control };
   });
   server.get('/panel/runs/:runNumber', ({ params }) =>
     runDetailsOf(controller.archive, parseRequest(runPath, params).runNumber),

@@ -7,7 +7,7 @@ export const NOTABLE_FLAGGED_SHARE = 0.01;
 
 export type Level = 'ok' | 'idle' | 'warning' | 'error';
 
-export interface Finding {
+export interface HealthFinding {
   /** The same for as long as the matter lasts, whatever its figures do. */
   topic: string;
   level: Level;
@@ -22,7 +22,7 @@ export interface Finding {
 
 export interface Health {
   /** The first is the worst, and stands for the whole. Never empty. */
-  findings: Finding[];
+  findings: HealthFinding[];
   /** In the order of the status's links. */
   linkLevels: Level[];
   /** Of the flow of events: `ok` only while they come, and busy is no trouble. */

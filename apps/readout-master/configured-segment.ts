@@ -12,11 +12,11 @@ import type { RunAccount } from './account/run-account.js';
 import { Boards } from './boards/boards.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
 import { Busy } from './busy/busy.js';
-import { Connector } from './connector.js';
-import { Dataflow } from './dataflow.js';
-import { enabledLinksOf, type EntryPoints } from './layouts.js';
-import { type BuildingOrder, Recovery } from './recovery.js';
-import { SampleHub } from './sample-hub.js';
+import { Connector } from './supervision/connector.js';
+import { Dataflow } from './supervision/dataflow.js';
+import { enabledLinksOf, type EntryPoints } from './supervision/layouts.js';
+import { type BuildingOrder, Recovery } from './supervision/recovery.js';
+import { SampleHub } from './monitoring/sample-hub.js';
 
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;

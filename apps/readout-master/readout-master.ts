@@ -19,11 +19,11 @@ import { Watchdog } from '../../libs/processes/supervision/watchdog.js';
 import type { RunAccount } from './account/run-account.js';
 import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
-import { type EntryPoints, realtimeCrowding } from './layouts.js';
-import { RateMeter } from './rate-meter.js';
-import { refuseOtherData } from './rejoining.js';
+import { type EntryPoints, realtimeCrowding } from './supervision/layouts.js';
+import { RateMeter } from './monitoring/rate-meter.js';
+import { refuseOtherData } from './partition/rejoining.js';
 import { RunSteps } from './run-steps.js';
-import { figuresOf, MASTER_NAME } from './status.js';
+import { figuresOf, MASTER_NAME } from './monitoring/status.js';
 
 const TICK_MS = 250;
 

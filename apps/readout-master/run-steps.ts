@@ -1,7 +1,7 @@
 import type { Archive } from '../../libs/run-control/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { formatBytes, formatTime, listNames, plural } from '../../libs/base/units.js';
+import { formatBytes, formatTime, listNames, plural } from '../../libs/base/text/units.js';
 import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/processes/app/protocol.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
@@ -10,7 +10,7 @@ import type { Log } from '../../libs/runtime/log/log.js';
 import { RunAccount } from './account/run-account.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
 import type { ConfiguredSegment } from './configured-segment.js';
-import { DiskWatch } from './disk-watch.js';
+import { DiskWatch } from './monitoring/disk-watch.js';
 
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
@@ -116,14 +116,14 @@ export class RunSteps {
       throw new SrodError(`The busy line does not work: ${busy.lineFailure ?? 'it does not answer.'}`);
     await this.disk.inspect(undefined);
     // A removed link may still be what gives the triggers.
-    const steered = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
+    const controlled = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
     await (followsOn
-      ? boards.readAgain(steered)
-      : boards.prepare(steered, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced)));
-    if (!followsOn) await this.dropOwedFrames(steered);
+      ? boards.readAgain(controlled)
+      : boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced)));
+    if (!followsOn) await this.dropOwedFrames(controlled);
     const run = await this.takeNumber(options);
     if (followsOn) run.followsRun = this.run?.number;
-    for (const board of steered) run.registers.set(board.plan.link, { registers: board.namedValues });
+    for (const board of controlled) run.registers.set(board.plan.link, { registers: board.namedValues });
     try {
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
@@ -131,7 +131,7 @@ export class RunSteps {
       this.run = run;
       run.isBuilding = true;
       run.markStarted();
-      if (!followsOn) await boards.start(steered);
+      if (!followsOn) await boards.start(controlled);
       // In a partition, they wait until all segments have started their other boards.
       if (options.partition === undefined) await boards.startSources();
     } catch (error) {
@@ -145,10 +145,12 @@ export class RunSteps {
   }
 
   /** What a stalled board still holds of the last run would pass for this one's, once its counters are reset. */
-  private async dropOwedFrames(steered: readonly MonitoredBoard[]): Promise<void> {
+  private async dropOwedFrames(controlled: readonly MonitoredBoard[]): Promise<void> {
     const { dataflow, openLinks } = this.segment;
     const isOwing = (link: number): boolean => (this.run?.counters.links[link].framesMissed ?? 0) > 0;
-    const links = [...openLinks].filter((link) => isOwing(link) && steered.includes(this.segment.boardsOf([link])[0]));
+    const links = [...openLinks].filter(
+      (link) => isOwing(link) && controlled.includes(this.segment.boardsOf([link])[0]),
+    );
     if (links.length > 0) await dataflow.reconnect(links, RECONNECT_MS);
   }
 

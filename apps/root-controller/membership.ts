@@ -1,5 +1,5 @@
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { formatEndpoint } from '../../libs/base/net.js';
+import { formatEndpoint } from '../../libs/base/network/net.js';
 import type { Status } from '../../libs/run-control/status.js';
 import { isInRun, isTakingData, type State } from '../../libs/run-control/state-machine.js';
 import { Refusal } from '../../libs/base/errors.js';

@@ -1,6 +1,6 @@
 import type { Archive } from '../../libs/run-control/archive.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
-import { plural } from '../../libs/base/units.js';
+import { plural } from '../../libs/base/text/units.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { publicConfig } from '../../libs/config/public-config.js';
 import type { StartOptions } from '../../libs/run-control/status.js';

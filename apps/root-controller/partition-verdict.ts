@@ -1,4 +1,4 @@
-import { formatCount } from '../../libs/base/units.js';
+import { formatCount } from '../../libs/base/text/units.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { Ledger, type Verdict } from '../../libs/run-record/ledger/ledger.js';
 import { RUN_START } from '../../libs/run-record/ledger/loss.js';

@@ -1,13 +1,13 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { within } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
-import { nameAmong } from '../../libs/base/words.js';
+import { nameAmong } from '../../libs/base/text/words.js';
 import type { Partition } from '../../libs/config/partition.js';
 import { runsLeftOf } from '../../libs/run-control/series.js';
 import type { State } from '../../libs/run-control/state-machine.js';
 import {
-  type Change,
-  type GoTo,
+  type SegmentChange,
+  type TargetState,
   HEARTBEAT,
   type PartitionStage,
   subjects,
@@ -88,16 +88,16 @@ export class SegmentGroup {
     return outcomes.map((outcome) => (outcome as PromiseFulfilledResult<Result>).value);
   }
 
-  change(change: Change, peers = this.included): Promise<void> {
+  change(change: SegmentChange, peers = this.included): Promise<void> {
     return this.changeEach(peers.map((peer) => [peer, change]));
   }
 
-  async changeEach(changes: (readonly [SegmentPeer, Change])[]): Promise<void> {
+  async changeEach(changes: (readonly [SegmentPeer, SegmentChange])[]): Promise<void> {
     const [sequence, byPeer] = [this.nextSequence(), new Map(changes)];
-    await this.each((peer) => peer.change(sequence, byPeer.get(peer) as Change), [...byPeer.keys()]);
+    await this.each((peer) => peer.change(sequence, byPeer.get(peer) as SegmentChange), [...byPeer.keys()]);
   }
 
-  goTo(state: State, peers = this.included, extras: Partial<GoTo> = {}): Promise<void> {
+  goTo(state: State, peers = this.included, extras: Partial<TargetState> = {}): Promise<void> {
     return this.change(this.changeTo(state, peers, extras), peers);
   }
 
@@ -153,7 +153,7 @@ export class SegmentGroup {
     return this.memory.nextSequence(Math.max(0, ...this.all.map(({ lastSequence }) => lastSequence)));
   }
 
-  private changeTo(state: State, peers: SegmentPeer[], extras: Partial<GoTo> = {}): Change {
+  private changeTo(state: State, peers: SegmentPeer[], extras: Partial<TargetState> = {}): SegmentChange {
     const { run, incarnations } = this.memory.record;
     const { events, setting, runType } = run?.options ?? {};
     for (const { name, incarnation } of peers) incarnations[name] = incarnation;

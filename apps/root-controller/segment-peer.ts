@@ -7,8 +7,8 @@ import type { NumberedMessage } from '../../libs/runtime/log/message-board.js';
 import type { SegmentStatus, Status } from '../../libs/run-control/status.js';
 import { isInRun } from '../../libs/run-control/state-machine.js';
 import {
-  type Ask,
-  type Change,
+  type SegmentQuery,
+  type SegmentChange,
   type Heartbeat,
   HEARTBEAT_MS,
   REPLY,
@@ -80,11 +80,11 @@ export class SegmentPeer {
     ];
   }
 
-  async change(sequence: number, change: Change): Promise<void> {
+  async change(sequence: number, change: SegmentChange): Promise<void> {
     await this.request({ sequence, ...change });
   }
 
-  async ask<Answer>(ask: Ask): Promise<Answer> {
+  async ask<Answer>(ask: SegmentQuery): Promise<Answer> {
     const { answer, answerId, answerBytes = 0 } = await this.request({ sequence: 0, ask });
     const pieces = [answer];
     for (let offset = answer.length; offset < answerBytes; offset += (pieces.at(-1) as Uint8Array).length)

@@ -1,7 +1,7 @@
 import { SrodError } from '../../libs/base/errors.js';
 import { hex } from '../../libs/formats/wire.js';
 import type { RosStatus } from './protocol.js';
-import { RosLink } from './ros-link.js';
+import { RosLink } from './intake/ros-link.js';
 
 export const MAX_ROS_LINKS = 64;
 const MAX_TAKE_WORDS = 1 << 18;

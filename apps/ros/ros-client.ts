@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { formatEndpoint, LOOPBACK } from '../../libs/base/net.js';
+import { formatEndpoint, LOOPBACK } from '../../libs/base/network/net.js';
 import { PendingCalls } from '../../libs/base/pending-calls.js';
 import {
   MessageSplitter,

@@ -1,11 +1,11 @@
 import { createServer, type Socket } from 'node:net';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import { listen, LOOPBACK } from '../../libs/base/net.js';
+import { listen, LOOPBACK } from '../../libs/base/network/net.js';
 import { WIDEST_LIMITS } from '../../libs/schema/front-ends/catalog.js';
-import { ArrivalTrigger } from './arrival-trigger.js';
-import { type DriverOptions, HltDriver } from './hlt-driver.js';
-import { type IntakeOptions, LinkIntake } from './link-intake.js';
+import { ArrivalTrigger } from './hlt/arrival-trigger.js';
+import { type DriverOptions, HltDriver } from './hlt/hlt-driver.js';
+import { type IntakeOptions, LinkIntake } from './intake/link-intake.js';
 import { MAX_ROS_LINKS, ReadoutSystem } from './readout-system.js';
 import { serveRequests } from './request-port.js';
 
@@ -15,7 +15,7 @@ const MAX_CONNECTIONS = 2 * MAX_ROS_LINKS;
 const MAX_ROD_WORDS = WIDEST_LIMITS.maxPayloadWords + 256;
 export const MIN_BUFFER_BYTES = 1 << 16;
 export const MAX_BUFFER_BYTES = 1 << 30;
-export const DEFAULT_BUFFER_BYTES = 1 << 24;
+const DEFAULT_BUFFER_BYTES = 1 << 24;
 
 export interface RosOptions {
   host?: string;

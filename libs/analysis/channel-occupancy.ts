@@ -1,6 +1,6 @@
 import type { FragmentView } from '../formats/fragment.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { Filler, Steps } from '../front-ends/showing.js';
+import type { HistogramFiller, SlicedWork } from '../front-ends/analysis-support.js';
 import { withOddCells } from '../plots/odd-cells.js';
 import type { GridPlot, Plot } from '../plots/plot.js';
 
@@ -8,14 +8,14 @@ const MAX_LINKS = 32;
 const MAX_CHANNELS = 256;
 
 /** For any front end whose words are described with the fields `link` and `channel`. */
-export class ChannelOccupancy implements Filler {
+export class ChannelOccupancy implements HistogramFiller {
   private readonly counts = new Float64Array(MAX_LINKS * MAX_CHANNELS);
   private readonly links = new Set<number>();
   private channelCount = 1;
 
   constructor(private readonly frontEnds: readonly Kind[]) {}
 
-  fill(view: FragmentView): Steps | undefined {
+  fill(view: FragmentView): SlicedWork | undefined {
     const fragment = view.toFragment();
     const words = this.frontEnds.map((frontEnd) => frontEnd.describePayload(fragment)).find(Boolean);
     for (const { link, channel } of words ?? []) {

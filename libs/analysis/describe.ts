@@ -5,7 +5,7 @@ import { type FlagName, parseLinkMasks, Rod } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
-import { boardNameOf, type Listing } from '../front-ends/showing.js';
+import { boardNameOf, type Listing } from '../front-ends/analysis-support.js';
 import type { StoredLink } from '../schema/links.js';
 
 export interface DescribeOptions {

@@ -3,7 +3,7 @@ import type { FragmentView } from '../formats/fragment.js';
 import { RodHeader } from '../formats/rod.js';
 import { Lhc } from '../formats/wire.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { Filler, FillerSetup } from '../front-ends/showing.js';
+import type { HistogramFiller, HistogramSetup } from '../front-ends/analysis-support.js';
 import type { BarPlot, Plot } from '../plots/plot.js';
 import { ChannelOccupancy } from './channel-occupancy.js';
 
@@ -40,11 +40,11 @@ export class Histograms {
   events = 0;
   private readonly sizes = new SizeHistogram();
   private readonly bcids = new Array<number>(Lhc.CrossingsPerOrbit / BCIDS_PER_BIN).fill(0);
-  private readonly fillers: Filler[];
-  private readonly usedFillers = new Set<Filler>();
+  private readonly fillers: HistogramFiller[];
+  private readonly usedFillers = new Set<HistogramFiller>();
   private hasBcids: boolean;
 
-  constructor(kinds: readonly Kind[], setup: FillerSetup = {}) {
+  constructor(kinds: readonly Kind[], setup: HistogramSetup = {}) {
     this.fillers = [...kinds.flatMap((kind) => kind.createFiller?.(setup) ?? []), new ChannelOccupancy(kinds)];
     this.hasBcids = setup.config?.links.some(isTtc) ?? false;
   }

@@ -5,8 +5,8 @@ import { SrodError } from '../base/errors.js';
 import { boardsOf } from '../schema/links.js';
 import type { Config } from '../schema/config.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { HitReader, HitVisitor } from '../front-ends/showing.js';
-import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/run-file-reader.js';
+import type { HitReader, HitVisitor } from '../front-ends/analysis-support.js';
+import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/reading/run-file-reader.js';
 import { boardOfLinkIn } from './describe.js';
 
 /** A scan's own cluster has its master in this process. */

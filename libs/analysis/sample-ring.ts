@@ -4,7 +4,7 @@
  *     size in words, selection id, samples missed since the selection's last record, ROB fragment (if any)
  */
 import { fstatSync } from 'node:fs';
-import { Described } from '../formats/board-description.js';
+import { Described } from '../formats/frames/board-description.js';
 import { FragmentView } from '../formats/fragment.js';
 import { layoutsOf, type Stand } from '../front-ends/described/stand.js';
 import { FileRingMemory, ringFileBytes } from '../ring/file-memory.js';
@@ -41,13 +41,13 @@ export const enum SampleRecord {
 }
 
 /** Which events to sample: of those that pass the filters, every Nth, or else so many a second. */
-export interface Selection {
+export interface SampleFilter {
   every?: number;
   triggerType?: number;
   flaggedOnly?: boolean;
 }
 
-export interface ActiveSelection extends Selection {
+export interface ActiveSampleFilter extends SampleFilter {
   id: number;
   /** So that sampling cannot slow the data. With `every`, samples beyond this many are counted as missed. */
   mostPerSecond: number;

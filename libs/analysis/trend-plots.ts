@@ -1,5 +1,5 @@
 /** The trends of a run, for the panel and the report alike. */
-import { BYTE_UNITS, RATE_UNITS, unitFor } from '../base/units.js';
+import { BYTE_UNITS, RATE_UNITS, unitFor } from '../base/text/units.js';
 import type { TrendPoint } from '../run-record/trend.js';
 import type { LinePlot } from '../plots/plot.js';
 

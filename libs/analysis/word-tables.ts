@@ -2,7 +2,7 @@ import { SrodError } from '../base/errors.js';
 import type { FragmentView } from '../formats/fragment.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { RowSink, Tabulator } from '../front-ends/showing.js';
+import type { RowSink, TableMaker } from '../front-ends/analysis-support.js';
 import type { StoredLink } from '../schema/links.js';
 import { type Cell, type Column, ColumnUnion, type Table } from '../tables/table.js';
 import { boardOfLinkIn } from './describe.js';
@@ -28,7 +28,7 @@ function columnsOf(fields: WordFields): Column[] {
 }
 
 /** The tables of a kind that only names its words one by one. It must be shown all fragments first, to learn their columns. */
-export class WordTables implements Tabulator {
+export class WordTables implements TableMaker {
   private readonly unions = new Map<string, ColumnUnion>();
   private byType?: Map<string, Table>;
   private readonly boardOf: (link: number) => number;

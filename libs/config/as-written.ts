@@ -1,7 +1,7 @@
 /** YAML makes 1 of `01`, 1.1 of `1.10` and nothing of `~`. Whether that is meant depends on the key. */
 import { type Document, visit } from 'yaml';
 import { SrodError } from '../base/errors.js';
-import { spellingDoubt } from '../base/typed-number.js';
+import { spellingDoubt } from '../base/text/typed-number.js';
 import type { KeyPath, Problem } from '../schema/problems.js';
 
 export const MAX_NESTING = 64;

@@ -7,7 +7,7 @@ import { descriptionProblems } from '../front-ends/described/description-rules.j
 import { type BoardType, descriptionSchema } from '../schema/front-ends/description.js';
 import { LINK_KINDS } from '../schema/front-ends/keys.js';
 import { withoutControls } from '../sitcp/registers/board-plan.js';
-import { suggestion, wordAmong } from '../base/words.js';
+import { suggestion, wordAmong } from '../base/text/words.js';
 import { descriptionDoubts } from './doubts.js';
 import { NAME_PATTERN, withoutOwnKeys } from '../schema/fields.js';
 import { type Locator, parseWith, refuse, refuseAny } from '../schema/problems.js';

@@ -1,5 +1,5 @@
 /** What a configuration may say, and older ones do, but what is hardly meant. */
-import { bitRangeOf, type BoardDescription } from '../formats/board-description.js';
+import { bitRangeOf, type BoardDescription } from '../formats/frames/board-description.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { KeyPath, Problem } from '../schema/problems.js';

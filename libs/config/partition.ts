@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { SrodError } from '../base/errors.js';
-import { nameAmong } from '../base/words.js';
+import { nameAmong } from '../base/text/words.js';
 import { type AlarmsConfig, withAbsoluteCommand } from '../schema/alarms.js';
 import { directoryDoubts } from './doubts.js';
 import { flag, group, host, keys, list, path, text, withoutOwnKeys } from '../schema/fields.js';

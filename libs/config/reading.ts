@@ -1,5 +1,5 @@
-import { hostDoubt } from '../base/net.js';
-import { spellingDoubt } from '../base/typed-number.js';
+import { hostDoubt } from '../base/network/net.js';
+import { spellingDoubt } from '../base/text/typed-number.js';
 import { type KeyPath, type Locator, type Problem, sentenceOf } from '../schema/problems.js';
 
 const MAX_WARNINGS = 20;

@@ -1,5 +1,5 @@
 /** The rules that span several keys. */
-import { formatEndpoint, isLoopback } from '../base/net.js';
+import { formatEndpoint, isLoopback } from '../base/network/net.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { limitsOfFrontEnd } from '../schema/front-ends/catalog.js';
 import { kindProblems } from '../front-ends/rules.js';

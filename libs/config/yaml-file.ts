@@ -20,7 +20,8 @@ export class YamlFile {
     if (reading) reading.digests[path] = digestOf(text);
     // Text pasted from a web page has no-break spaces where YAML needs plain ones.
     const source = text.replace(/(?<=^|[:,{-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
-    if (source.includes('\0')) throw new SrodError(`${path} is not text in UTF-8, or in UTF-16 with a byte-order mark.`);
+    if (source.includes('\0'))
+      throw new SrodError(`${path} is not text in UTF-8, or in UTF-16 with a byte-order mark.`);
     if (new RegExp(`([[{]\\s*|- +){${MAX_NESTING}}`).test(source)) throw new SrodError(`${path} is nested too deeply.`);
     // The library's own check for repeated keys takes quadratic time.
     const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };

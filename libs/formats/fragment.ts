@@ -1,7 +1,7 @@
-import { crc16Pair } from './crc16.js';
+import { crc16Pair } from './files/crc16.js';
 import { Checksum, Header, Rob } from './rob.js';
 import { type FlagName, flagNames, parseRunWord, Rod, RodHeader, RodTail } from './rod.js';
-import { trailerFits } from './slink.js';
+import { trailerFits } from './files/slink.js';
 import { ecrCountOf, l1idOf } from './trigger.js';
 import { hex } from './wire.js';
 

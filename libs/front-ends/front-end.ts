@@ -1,7 +1,7 @@
 /** All that srod needs to know of a kind of board. Matching, time-outs, resynchronising and busy are not part of it. */
 import type { Config } from '../schema/config.js';
 import type { Fragment } from '../formats/fragment.js';
-import type { Frame, ScanResult } from '../formats/frame.js';
+import type { Frame, ScanResult } from '../formats/frames/frame.js';
 import type { FlagName } from '../formats/rod.js';
 import type { Trigger } from '../formats/trigger.js';
 

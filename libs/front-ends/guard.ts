@@ -1,6 +1,6 @@
 /** Stands between srod and a user's front end, so that whatever that does, the output stays well-formed and is flagged. */
 import { reasonOf, SrodError } from '../base/errors.js';
-import type { Frame, ScanResult } from '../formats/frame.js';
+import type { Frame, ScanResult } from '../formats/frames/frame.js';
 import type { FragmentWriter, FrontEnd, FrontEndSetup, MatchedEvent, WordList } from './front-end.js';
 import type { Kind } from './kind.js';
 import { wordFormat } from './word-format.js';

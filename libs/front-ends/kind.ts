@@ -1,7 +1,7 @@
-import type { Building } from './building.js';
+import type { BuilderSupport } from './builder-support.js';
 import type { FrontEnd } from './front-end.js';
-import type { Playing } from './playing.js';
-import type { Showing } from './showing.js';
+import type { EmulationSupport } from './emulation/support.js';
+import type { AnalysisSupport } from './analysis-support.js';
 
 /** A kind of board: what the builder, the emulator and the tools that show data know of it. A user's module becomes one. */
-export type Kind = Omit<FrontEnd, 'scan' | 'l1idBits'> & Building & Playing & Showing;
+export type Kind = Omit<FrontEnd, 'scan' | 'l1idBits'> & BuilderSupport & EmulationSupport & AnalysisSupport;

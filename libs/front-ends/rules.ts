@@ -1,5 +1,5 @@
 /** The rules that the kinds of board add to a configuration. */
-import { suggestion } from '../base/words.js';
+import { suggestion } from '../base/text/words.js';
 import { isTtc } from '../schema/links.js';
 import type { Problem } from '../schema/problems.js';
 import type { DraftConfig } from '../schema/config.js';

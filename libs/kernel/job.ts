@@ -45,8 +45,8 @@ export const enum JobLink {
   Own = 16,
   /** In and out: counts the pad words that were passed. */
   PadBytes = 32,
-  /** Its `Oddity`, and by how much its ids are off. */
-  Oddity = 36,
+  /** Its `LinkMode`, and by how much its ids are off. */
+  LinkMode = 36,
   L1idOffset = 40,
   BcidOffset = 44,
   /** Out: where the frames of the last two events begin, by their L1ID's lowest bit. A failed event goes back to its own. */
@@ -54,8 +54,8 @@ export const enum JobLink {
   Bytes = 56,
 }
 
-export const enum Oddity {
-  None,
+export const enum LinkMode {
+  InStep,
   Offset,
   /** Its ids are not to be checked: the matching has found that they fit no trigger. */
   OutOfStep,

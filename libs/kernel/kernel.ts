@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Workspace } from '../ring/arena.js';
-import { Job, JobLink, Oddity } from './job.js';
+import { Job, JobLink, LinkMode } from './job.js';
 
 /** As the BCID offset of a board that has only some of its bits, as a tag. */
 export const ANY_OFFSET = -1;
@@ -56,8 +56,8 @@ export abstract class Kernel {
   describe(place: number, board: KernelBoard): void {
     const { isAbsent, isInStep, l1idOffset, bcidOffset } = board;
     const row = this.rows[place];
-    const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? Oddity.Offset : Oddity.None;
-    row[JobLink.Oddity / 4] = isAbsent ? Oddity.Absent : isInStep ? inStep : Oddity.OutOfStep;
+    const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? LinkMode.Offset : LinkMode.InStep;
+    row[JobLink.LinkMode / 4] = isAbsent ? LinkMode.Absent : isInStep ? inStep : LinkMode.OutOfStep;
     row[JobLink.L1idOffset / 4] = l1idOffset;
     row[JobLink.BcidOffset / 4] = bcidOffset;
     this.describeOwn(place, board);

@@ -11,7 +11,11 @@ const lineKey = (name: string, nth: number): Html => key(`series-${nth}`, LINE_P
 
 function legendOf(plot: Plot): (Html | '')[] {
   if (plot.kind === 'lines') return plot.series.map(({ name }, nth) => (name ? lineKey(name, nth) : ''));
-  if (plot.kind === 'waves') return [...['mean', 'largest pulse'].map(lineKey), markup` <span><span class="band">█</span> lowest to highest</span>`];
+  if (plot.kind === 'waves')
+    return [
+      ...['mean', 'largest pulse'].map(lineKey),
+      markup` <span><span class="band">█</span> lowest to highest</span>`,
+    ];
   if (plot.kind !== 'grid') return [];
   return [plot.dead?.length ? key('mark', '■', 'dead') : '', plot.hot?.length ? key('mark', '□', 'hot') : ''];
 }

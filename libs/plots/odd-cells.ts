@@ -1,4 +1,4 @@
-import { listNames } from '../base/units.js';
+import { listNames } from '../base/text/units.js';
 import type { GridPlot } from './plot.js';
 
 /** By chance, a cell that should have this many is empty once in 160,000. */

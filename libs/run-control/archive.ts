@@ -1,5 +1,5 @@
 import { monotonicMs, within } from '../base/clock.js';
-import { SILENT_DISK_ADVICE } from '../base/disk-advice.js';
+import { SILENT_DISK_ADVICE } from '../base/os/disk-advice.js';
 import { NotFound, reasonOf, SrodError } from '../base/errors.js';
 import { remoteOf } from '../base/pending-calls.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../processes/app/helper-process.js';

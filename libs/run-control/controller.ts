@@ -1,6 +1,6 @@
 import type { Archive } from './archive.js';
 import type { AlarmsConfig } from '../schema/alarms.js';
-import type { Selection } from '../analysis/sample-ring.js';
+import type { SampleFilter } from '../analysis/sample-ring.js';
 import type { LinkRegisters } from '../sitcp/registers/setting.js';
 import type { MessageBoard } from '../runtime/log/message-board.js';
 import type { SpyBatch, StartOptions, Status } from './status.js';
@@ -35,7 +35,7 @@ export interface Controller {
 }
 
 export interface Spies {
-  addSpy(selection: Selection): number;
+  addSpy(selection: SampleFilter): number;
   pollSpy(id: number): SpyBatch;
   removeSpy(id: number): void;
 }

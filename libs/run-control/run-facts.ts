@@ -8,7 +8,7 @@ import {
   listCounts,
   listNames,
   plural,
-} from '../base/units.js';
+} from '../base/text/units.js';
 import { hex } from '../formats/wire.js';
 import type { EventRange } from '../run-record/ledger/event-ranges.js';
 import type { Gap, LinkCounts, RunSummary, SetUp } from '../run-record/run-summary.js';

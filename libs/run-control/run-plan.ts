@@ -1,4 +1,4 @@
-import { formatBytes, plural } from '../base/units.js';
+import { formatBytes, plural } from '../base/text/units.js';
 import type { Status } from './status.js';
 
 function formatLimit(seconds: number): string {

@@ -9,7 +9,7 @@ import { standMetadata } from './stand-metadata.js';
 
 export const LINKS_KEY = 'Links=';
 
-export function linkMetadata(all: readonly StoredLink[]): string[] {
+function linkMetadata(all: readonly StoredLink[]): string[] {
   const links = all.map(({ name, kind, slid, sector, id }) => ({ name, kind, slid, sector, id }));
   return [LINKS_KEY + JSON.stringify({ version: 1, links })];
 }

@@ -27,7 +27,7 @@ export interface LinkCounts {
 }
 
 /**
- * - `clean`: every trigger that any link bore witness to is in every output once, and the files are safely on disk.
+ * - `clean`: every trigger that any link has shown is in every output once, and the files are safely on disk.
  * - `incomplete`: stopped, but something is lost or in doubt.
  * - `aborted`: the builder or the master died, and the files were closed afterwards.
  */

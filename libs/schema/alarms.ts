@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import * as z from 'zod';
-import { expandHome } from '../base/home.js';
+import { expandHome } from '../base/os/home.js';
 import { duration, group, lenient, wholeMilliseconds } from './fields.js';
 
 /** Whoever has the address can post to it, so no message repeats it. */

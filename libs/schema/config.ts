@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { LOOPBACK } from '../base/net.js';
-import { CONTAINER_FORMATS } from '../formats/containers.js';
+import { LOOPBACK } from '../base/network/net.js';
+import { CONTAINER_FORMATS } from '../formats/files/containers.js';
 import { RUN_TYPES, type RunType } from '../formats/rod.js';
 import { frontEndNamed, NAMED_FRONT_ENDS, WIDEST_LIMITS } from './front-ends/catalog.js';
 import type { BoardType } from './front-ends/description.js';

@@ -1,9 +1,9 @@
 /** The kinds of value in a configuration. Each takes what a person would mean by it: "0x10", `4 MiB`, `Endcap`. */
 import * as z from 'zod';
-import { expandHome } from '../base/home.js';
-import { withoutPadding } from '../base/net.js';
-import { countKind, describeKind, type NumberKind, readNumber } from '../base/typed-number.js';
-import { nearestWord, suggestion, wordAmong } from '../base/words.js';
+import { expandHome } from '../base/os/home.js';
+import { withoutPadding } from '../base/network/net.js';
+import { countKind, describeKind, type NumberKind, readNumber } from '../base/text/typed-number.js';
+import { nearestWord, suggestion, wordAmong } from '../base/text/words.js';
 
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 

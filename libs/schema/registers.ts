@@ -63,4 +63,4 @@ export const controlKeys = {
 };
 
 export type StepSpec = z.output<typeof step>;
-export type Controls = z.output<z.ZodObject<typeof controlKeys>>;
+export type RegistersAndSteps = z.output<z.ZodObject<typeof controlKeys>>;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { monotonicMs } from '../base/clock.js';
-import { Outlet } from '../base/outlet.js';
-import { formatBytes, formatShare } from '../base/units.js';
+import { NonBlockingWriter } from '../base/os/non-blocking-writer.js';
+import { formatBytes, formatShare } from '../base/text/units.js';
 import { printable } from '../runtime/log/message.js';
 
 const REDRAW_MS = 250;
@@ -19,7 +19,7 @@ function draw(text: string): void {
 /** Keeps one line of the terminal up to date, and never waits for it. Returns the function that ends it. */
 export function showLiveLine(describe: () => string): () => void {
   if (!process.stderr.isTTY) return () => undefined;
-  const terminal = new Outlet(process.stderr.fd);
+  const terminal = new NonBlockingWriter(process.stderr.fd);
   const timer = setInterval(() => terminal.isIdle && terminal.write(lineOf(describe())), REDRAW_MS);
   return () => {
     clearInterval(timer);

@@ -1,5 +1,5 @@
-import { formatBytes, formatCount, formatRate, formatShare, listNames, plural } from '../../libs/base/units.js';
-import type { BenchResult, Burdened, FlatOut } from './result.js';
+import { formatBytes, formatCount, formatRate, formatShare, listNames, plural } from '../../libs/base/text/units.js';
+import type { BenchResult, LoadComparison, FlatOut } from './result.js';
 
 /** Sugizaki 2021, chapter 6: C++ on 12 cores, with boards in hardware. */
 export const PUBLISHED_RATES_HZ = new Map([
@@ -26,7 +26,7 @@ const FLAT_OUT: Columns<FlatOut> = {
   Memory: ({ residentBytes }) => formatBytes(residentBytes),
   'Limited by': ({ limit }) => limit,
 };
-const BURDENED: Columns<Burdened> = {
+const BURDENED: Columns<LoadComparison> = {
   'Flat out': ({ rateHz }) => formatRate(rateHz),
   'Of the rate without': ({ rateHz, plain }) => formatShare(rateHz / plain.rateHz, 0),
   'CPU an event': ({ cpuNs }) => ns(cpuNs),

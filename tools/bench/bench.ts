@@ -1,11 +1,11 @@
 import { availableParallelism, cpus, release, type as osType } from 'node:os';
-import { realtimeObstacle } from '../../libs/base/realtime.js';
+import { realtimeObstacle } from '../../libs/base/os/realtime.js';
 import { boardsOf, isTtc } from '../../libs/schema/links.js';
-import { badLinkStudy, fileStudy } from './burden-studies.js';
-import { largestStudy, latencyStudy, sizeStudy } from './load-studies.js';
+import { badLinkStudy, fileStudy } from './studies/burden-studies.js';
+import { largestStudy, latencyStudy, sizeStudy } from './studies/load-studies.js';
 import type { BenchResult } from './result.js';
-import { boardStudy, layoutStudy } from './shape-studies.js';
-import { type BenchPlan, Workbench } from './workbench.js';
+import { boardStudy, layoutStudy } from './studies/shape-studies.js';
+import { type BenchPlan, BenchSetup } from './bench-setup.js';
 
 /** By name: what each adds to the result. */
 const STUDIES = {
@@ -16,7 +16,7 @@ const STUDIES = {
   boards: async (bench) => ({ boards: await boardStudy(bench) }),
   'bad-links': async (bench) => ({ badLinks: await badLinkStudy(bench) }),
   file: async (bench) => ({ file: await fileStudy(bench) }),
-} satisfies Record<string, (bench: Workbench) => Promise<Partial<BenchResult>>>;
+} satisfies Record<string, (bench: BenchSetup) => Promise<Partial<BenchResult>>>;
 
 export type StudyName = keyof typeof STUDIES;
 export const STUDY_NAMES = Object.keys(STUDIES) as StudyName[];
@@ -28,7 +28,7 @@ export async function runBench(
   onProgress: (text: string) => void,
 ): Promise<BenchResult> {
   let step = '';
-  const bench = await Workbench.open(plan, stop, (trial) => onProgress(`${step}: ${trial}`));
+  const bench = await BenchSetup.open(plan, stop, (trial) => onProgress(`${step}: ${trial}`));
   const { links } = bench.spec;
   const result: BenchResult = {
     version: 1,

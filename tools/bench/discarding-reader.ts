@@ -1,6 +1,6 @@
 /** Reads the boards' streams and throws them away: no readout on this machine can be faster than this. */
 import { connect } from 'node:net';
-import type { Endpoint } from '../../libs/base/net.js';
+import type { Endpoint } from '../../libs/base/network/net.js';
 import { serveParent } from '../../libs/processes/app/helper-process.js';
 
 export class DiscardingReader {

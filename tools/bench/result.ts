@@ -6,7 +6,7 @@ import type { Trial } from './trial.js';
 export type FlatOut = Pick<Trial, 'rateHz' | 'limit' | 'cpuNs' | 'residentBytes'>;
 
 /** A trial under some burden, beside one without it just before. */
-export interface Burdened extends FlatOut {
+export interface LoadComparison extends FlatOut {
   plain: FlatOut;
 }
 
@@ -34,7 +34,7 @@ export interface BenchResult {
   layouts: ({ layout: Layout } & FlatOut)[];
   boards: ({ boards: number } & FlatOut)[];
   /** `fault` is as `srod demo --fault` takes it. */
-  badLinks: ({ what: string; fault: string; flaggedShare: number } & Burdened)[];
+  badLinks: ({ what: string; fault: string; flaggedShare: number } & LoadComparison)[];
   /** `syncedHz` counts the time until the last byte is on the disk. */
-  file: ({ directory: string; syncedHz: number; syncedBytesPerSecond: number } & Burdened) | null;
+  file: ({ directory: string; syncedHz: number; syncedBytesPerSecond: number } & LoadComparison) | null;
 }

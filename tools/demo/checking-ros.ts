@@ -1,16 +1,16 @@
 /** The demo's ROS, as a process of its own: it checks each fragment against the emulator's truth log as it arrives. */
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { HELPER_DESCRIPTOR, serveParent } from '../../libs/processes/app/helper-process.js';
-import type { CrateModel } from '../../libs/front-ends/crate-model.js';
+import type { CrateModel } from '../../libs/front-ends/emulation/crate-model.js';
 import { standMetadata } from '../../libs/run-files/stand-metadata.js';
 import { type CheckCounts, FragmentCheck } from '../../apps/emulator/check/fragment-check.js';
 import { type Latency, LatencyHistogram } from '../../apps/emulator/check/latency-histogram.js';
-import { openTruthReader, Truth, TruthLayout } from '../../apps/emulator/check/truth-log.js';
-import { type PlayedCrate, playedCrateOf } from '../../apps/emulator/played-crate.js';
+import { openTruthReader, TruthRecord, TruthLayout } from '../../apps/emulator/check/truth-log.js';
+import { type EmulatedCrate, emulatedCrateOf } from '../../apps/emulator/emulated-crate.js';
 import type { CrateSpec } from '../../apps/emulator/settings.js';
-import type { DriverOptions, HltDriver } from '../../apps/ros/hlt-driver.js';
+import type { DriverOptions, HltDriver } from '../../apps/ros/hlt/hlt-driver.js';
 import type { RosStatus } from '../../apps/ros/protocol.js';
-import { Recorder } from '../../apps/ros/recorder.js';
+import { Recorder } from '../../apps/ros/hlt/recorder.js';
 import { type DriverSetup, type RosOptions, RosServer } from '../../apps/ros/ros-server.js';
 
 /** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
@@ -44,7 +44,7 @@ export class CheckingRos {
   private driver!: DriverSetup;
   private acceptShare = 0;
   private order!: CheckOrder;
-  private played: PlayedCrate[] = [];
+  private played: EmulatedCrate[] = [];
   /** The models of the latest occupancy, by crate. */
   private models = { occupancy: NaN, byCrate: [] as CrateModel[] };
   private recordBytes = 0;
@@ -54,7 +54,7 @@ export class CheckingRos {
 
   async start(order: CheckOrder): Promise<{ host: string; port: number }> {
     this.order = order;
-    this.played = await Promise.all(order.crates.map(playedCrateOf));
+    this.played = await Promise.all(order.crates.map(emulatedCrateOf));
     this.prepare(order);
     const layout = new TruthLayout(order.crates);
     this.recordBytes = layout.recordBytes;
@@ -143,10 +143,11 @@ export class CheckingRos {
       this.triggerPosition = (this.triggerPosition + recordBytes) | 0
     ) {
       const record = truth.offsetOf(this.triggerPosition);
-      const isOfInterest = truthView.getUint8(record + Truth.IsTouched) === 1 && this.touchedEvents++ < SAMPLE_EVENTS;
+      const isOfInterest =
+        truthView.getUint8(record + TruthRecord.IsTouched) === 1 && this.touchedEvents++ < SAMPLE_EVENTS;
       driver.trigger(
-        truthView.getInt32(record + Truth.ExtendedL1id, true),
-        truthView.getFloat64(record + Truth.TimeMs, true),
+        truthView.getInt32(record + TruthRecord.ExtendedL1id, true),
+        truthView.getFloat64(record + TruthRecord.TimeMs, true),
         isOfInterest,
       );
     }

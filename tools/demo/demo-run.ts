@@ -11,7 +11,7 @@ import type { EmulatorSettings } from '../../apps/emulator/settings.js';
 import { Cluster } from '../../api/launch/cluster.js';
 import { crateOnFreePorts } from '../../api/launch/free-ports.js';
 import type { UsualCrate } from '../../api/launch/usual-crate.js';
-import type { DriverOptions } from '../../apps/ros/hlt-driver.js';
+import type { DriverOptions } from '../../apps/ros/hlt/hlt-driver.js';
 import type { RosStatus } from '../../apps/ros/protocol.js';
 import type { RosOptions } from '../../apps/ros/ros-server.js';
 import type { LocalPartition } from './local-partition.js';

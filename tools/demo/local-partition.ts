@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { waitUntil } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
-import { LOOPBACK } from '../../libs/base/net.js';
+import { LOOPBACK } from '../../libs/base/network/net.js';
 import type { ConfigInput } from '../../libs/schema/config.js';
 import type { Cluster } from '../../api/launch/cluster.js';
 import { openRoot } from '../../api/launch/root.js';

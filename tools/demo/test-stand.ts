@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs';
-import { makeRealtime } from '../../libs/base/realtime.js';
+import { makeRealtime } from '../../libs/base/os/realtime.js';
 import { HELPER_DESCRIPTOR, HelperProcess } from '../../libs/processes/app/helper-process.js';
 import { createSharedFile } from '../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../apps/emulator/check/truth-log.js';

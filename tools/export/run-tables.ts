@@ -1,12 +1,12 @@
 /** The tables of a run: `events`, and those of its kind of board. Every row begins with the same columns. */
 import type { FragmentView } from '../../libs/formats/fragment.js';
-import { EventField, eventFieldOf, globalIdOf } from '../../libs/formats/full-event.js';
+import { EventField, eventFieldOf, globalIdOf } from '../../libs/formats/files/full-event.js';
 import { flagNames, isOurVersion, parseRunWord, Rod, RodHeader } from '../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../libs/formats/trigger.js';
 import { isDescribed } from '../../libs/front-ends/described/blocks.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import { boardNameOf, type RowSink, type Tabulator } from '../../libs/front-ends/showing.js';
-import type { FileEvent } from '../../libs/run-files/file-items.js';
+import { boardNameOf, type RowSink, type TableMaker } from '../../libs/front-ends/analysis-support.js';
+import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { type Cell, type Column, smallIntegers, type Table, type TableWriter } from '../../libs/tables/table.js';
@@ -75,7 +75,7 @@ export class RunTables implements RowSink {
   constructor(
     private readonly run: RunReader,
     private readonly kinds: readonly Kind[],
-    private readonly tabulator: Tabulator | undefined,
+    private readonly tabulator: TableMaker | undefined,
     private readonly writers: Map<Table, TableWriter>,
   ) {}
 

@@ -1,6 +1,6 @@
 import type { FragmentView } from '../../libs/formats/fragment.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import type { Tabulator } from '../../libs/front-ends/showing.js';
+import type { TableMaker } from '../../libs/front-ends/analysis-support.js';
 import { WordTables } from '../../libs/analysis/word-tables.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 
@@ -12,7 +12,7 @@ export function tabulatorOf(
   run: RunReader,
   kinds: readonly Kind[],
   allFragments: Iterable<FragmentView>,
-): Tabulator | undefined {
+): TableMaker | undefined {
   const config = run.record?.config;
   const setup = { ...config, links: run.links };
   const firstFragments = run.firstFragments();

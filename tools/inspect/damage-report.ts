@@ -1,8 +1,8 @@
 import { hex } from '../../libs/formats/wire.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
 import { RodHeader } from '../../libs/formats/rod.js';
-import type { FileDamage, FileEvent } from '../../libs/run-files/file-items.js';
-import { describeDamage } from '../../libs/run-files/run-file-reader.js';
+import type { FileDamage, FileEvent } from '../../libs/run-files/reading/file-items.js';
+import { describeDamage } from '../../libs/run-files/reading/run-file-reader.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { tell } from '../../libs/terminal/output.js';
 

@@ -1,14 +1,14 @@
 /** The ways in which `srod dump` can print a file. */
 import type { FragmentView } from '../../libs/formats/fragment.js';
-import { EventField, eventFieldOf } from '../../libs/formats/full-event.js';
+import { EventField, eventFieldOf } from '../../libs/formats/files/full-event.js';
 import { RodHeader } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import type { Candidates } from '../../libs/front-ends/showing.js';
+import type { CandidateTable } from '../../libs/front-ends/analysis-support.js';
 import { printable } from '../../libs/runtime/log/message.js';
 import { annotate } from '../../libs/analysis/annotate.js';
 import { namedFragment } from '../../libs/analysis/describe.js';
-import type { FileEvent, FileRecord } from '../../libs/run-files/file-items.js';
+import type { FileEvent, FileRecord } from '../../libs/run-files/reading/file-items.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { csvRow } from '../../libs/tables/csv.js';
@@ -64,7 +64,7 @@ const EVENT_COLUMNS = ['runNumber', 'sourceId', 'ecrCount', 'l1id', 'bcid'] as c
 /** `onOtherPayload` is told of each fragment that has no payload to take candidates from. */
 export function candidateFormat(
   format: 'csv' | 'jsonl',
-  candidates: Candidates,
+  candidates: CandidateTable,
   onOtherPayload: () => void,
 ): DumpFormat {
   const columns = [...EVENT_COLUMNS, 'flags', ...candidates.columns];

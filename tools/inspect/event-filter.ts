@@ -2,7 +2,7 @@
 import { FragmentView } from '../../libs/formats/fragment.js';
 import { FLAG_NAMES, type FlagName, RodHeader } from '../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../libs/formats/trigger.js';
-import type { FileEvent, FileRecord } from '../../libs/run-files/file-items.js';
+import type { FileEvent, FileRecord } from '../../libs/run-files/reading/file-items.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { Progress } from '../../libs/terminal/live-line.js';
 import { DamageReport } from './damage-report.js';

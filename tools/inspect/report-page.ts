@@ -1,6 +1,6 @@
 /** What `srod report` finds in a run, and the page that it makes of that. */
 import { basename } from 'node:path';
-import { formatBytes, formatCount, inBrackets, listCounts, plural } from '../../libs/base/units.js';
+import { formatBytes, formatCount, inBrackets, listCounts, plural } from '../../libs/base/text/units.js';
 import { boardsOf } from '../../libs/schema/links.js';
 import { flagFacts, lossFacts } from '../../libs/run-control/run-facts.js';
 import { RodHeader } from '../../libs/formats/rod.js';
@@ -15,7 +15,7 @@ import { describeFlags } from '../../libs/analysis/annotate.js';
 import { Histograms } from '../../libs/analysis/histograms.js';
 import { SourceTiming } from '../../libs/analysis/source-timing.js';
 import { readTrendIn } from '../../libs/run-record/database/trend-file.js';
-import { fragmentsOf } from '../../libs/run-files/run-file-reader.js';
+import { fragmentsOf } from '../../libs/run-files/reading/run-file-reader.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { type FileReport, Verifier } from './verifier.js';

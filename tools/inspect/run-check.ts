@@ -1,7 +1,7 @@
 /** Holds a run's files against its record. */
 import { basename } from 'node:path';
 import { SrodError } from '../../libs/base/errors.js';
-import { formatCount, plural } from '../../libs/base/units.js';
+import { formatCount, plural } from '../../libs/base/text/units.js';
 import type { FileChecksum, RunSummary } from '../../libs/run-record/run-summary.js';
 import { type FoundRun, listedFilesOf } from '../../libs/run-files/stored/find-runs.js';
 import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../libs/run-files/stored/run-reader.js';

@@ -1,14 +1,14 @@
 import type { FileChecksum } from '../../libs/run-record/run-summary.js';
-import type { ContainerFormat } from '../../libs/formats/containers.js';
-import { SAMPLED_METADATA } from '../../libs/formats/event-storage.js';
+import type { ContainerFormat } from '../../libs/formats/files/containers.js';
+import { SAMPLED_METADATA } from '../../libs/formats/files/event-storage.js';
 import { FragmentView } from '../../libs/formats/fragment.js';
 import { RobStatus } from '../../libs/formats/rob.js';
 import { FLAG_NAMES, type FlagName, isOurVersion, RodHeader } from '../../libs/formats/rod.js';
 import { followsDirectly, isAfter } from '../../libs/formats/trigger.js';
 import { hex } from '../../libs/formats/wire.js';
 import { isDescribed } from '../../libs/front-ends/described/blocks.js';
-import type { FileEvent, FileItem, FileRecord } from '../../libs/run-files/file-items.js';
-import type { RunFileReader } from '../../libs/run-files/run-file-reader.js';
+import type { FileEvent, FileItem, FileRecord } from '../../libs/run-files/reading/file-items.js';
+import type { RunFileReader } from '../../libs/run-files/reading/run-file-reader.js';
 import { changeOf } from '../../libs/run-files/stored/run-reader.js';
 import { standIn } from '../../libs/run-files/stored/stored-stand.js';
 import { Progress } from '../../libs/terminal/live-line.js';

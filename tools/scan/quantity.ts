@@ -1,6 +1,6 @@
 /** What a scan measures for each link. */
 import { SrodError } from '../../libs/base/errors.js';
-import { nameAmong, suggestion } from '../../libs/base/words.js';
+import { nameAmong, suggestion } from '../../libs/base/text/words.js';
 import { boardsOf } from '../../libs/schema/links.js';
 import type { Config } from '../../libs/schema/config.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
@@ -16,7 +16,7 @@ export interface Quantity {
 }
 
 /** By link. Null where there was nothing to measure it on. */
-export type Measures = [link: string, measure: number | null][];
+export type Measurements = [link: string, measure: number | null][];
 
 export function parseQuantity(text: string): Quantity {
   const match = /^(?:(rate|hits)|(mean):([\w-]+)|(share):([\w-]+)=([\w-]+))$/i.exec(text.trim());
@@ -39,7 +39,7 @@ export function labelOf({ kind, field, value, word }: Quantity): string {
 const isSame = (found: unknown, typed: string): boolean =>
   typeof found === 'string' && found.toLowerCase() === typed.toLowerCase();
 
-function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary, { links }: Config): Measures {
+function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary, { links }: Config): Measurements {
   const lacking = [...flagRanges.filter(({ flag }) => flag === 'missing'), ...absences];
   const framesOf = (name: string): number =>
     lacking.reduce((left, range) => left - (range.link === name ? range.events : 0), events);
@@ -47,7 +47,7 @@ function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary
 }
 
 /** Measures one run after another, and notes what their hits have. */
-export class Meter {
+export class ScanMeter {
   private readonly types = new Set<string>();
   private readonly fields = new Set<string>();
 
@@ -64,12 +64,12 @@ export class Meter {
   }
 
   /** Of the enabled boards. */
-  async measure(run: RunSummary, config: Config): Promise<Measures> {
+  async measure(run: RunSummary, config: Config): Promise<Measurements> {
     const all = this.quantity.kind === 'rate' ? ratesOf(run, config) : await this.measureHits(run, config);
     return all.filter((_, board) => boardsOf(config.links)[board].enabled);
   }
 
-  private async measureHits(run: RunSummary, config: Config): Promise<Measures> {
+  private async measureHits(run: RunSummary, config: Config): Promise<Measurements> {
     const { kind, field: typed = '', value = '', word } = this.quantity;
     const boards = boardsOf(config.links).map(({ name }) => ({ name, hits: 0, sum: 0 }));
     let events = 0;

@@ -1,4 +1,4 @@
-import { formatCount } from '../../libs/base/units.js';
+import { formatCount } from '../../libs/base/text/units.js';
 import { markup } from '../../libs/plots/html.js';
 import { htmlPlots, htmlTable, standalonePage } from '../../libs/plots/page.js';
 import type { LinePlot } from '../../libs/plots/plot.js';

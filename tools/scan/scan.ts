@@ -7,7 +7,7 @@ import type { StartOptions, Status } from '../../libs/run-control/status.js';
 import type { RunEnding } from '../../libs/run-record/run-summary.js';
 import { type Command, isInRun, stepToward } from '../../libs/run-control/state-machine.js';
 import { type LinkRegisters, targetsOf } from '../../libs/sitcp/registers/setting.js';
-import type { Measures, Meter } from './quantity.js';
+import type { Measurements, ScanMeter } from './quantity.js';
 
 const POLL_MS = 50;
 
@@ -42,7 +42,7 @@ export class Scan {
   constructor(
     private readonly cluster: ScannedCluster,
     private readonly order: ScanOrder,
-    private readonly meter: Meter,
+    private readonly meter: ScanMeter,
     private readonly onPoint: (point: ScanPoint) => void,
   ) {}
 
@@ -103,7 +103,7 @@ export class Scan {
     const configs = segments
       ? (run.config as { segments: { name: string; config: unknown }[] }).segments
       : [{ name: run.segment, config: run.config }];
-    const measures: Measures = [];
+    const measures: Measurements = [];
     for (const part of segments ?? [run])
       measures.push(
         ...(await this.meter.measure(part, parseConfig(configs.find(({ name }) => name === part.segment)?.config))),

@@ -1,7 +1,7 @@
 import { SrodError } from '../../libs/base/errors.js';
-import { countKind, readNumber } from '../../libs/base/typed-number.js';
+import { countKind, readNumber } from '../../libs/base/text/typed-number.js';
 
-export const MAX_POINTS = 4096;
+const MAX_POINTS = 4096;
 
 const PART = /^([^:]+?)(?:\.\.([^:]+)(?::([^:]+))?)?$/;
 /** Nobody lists 1 and then 000. */

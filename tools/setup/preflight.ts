@@ -3,9 +3,9 @@ import { accessSync, constants, existsSync, readFileSync, statfsSync } from 'nod
 import { availableParallelism, freemem } from 'node:os';
 import { dirname } from 'node:path';
 import { reasonOf } from '../../libs/base/errors.js';
-import { type Endpoint, formatEndpoint } from '../../libs/base/net.js';
-import { REALTIME_MEND, realtimeObstacle } from '../../libs/base/realtime.js';
-import { formatBytes, plural } from '../../libs/base/units.js';
+import { type Endpoint, formatEndpoint } from '../../libs/base/network/net.js';
+import { REALTIME_MEND, realtimeObstacle } from '../../libs/base/os/realtime.js';
+import { formatBytes, plural } from '../../libs/base/text/units.js';
 import type { Config, LinkConfig } from '../../libs/schema/config.js';
 import { hex } from '../../libs/formats/wire.js';
 import { meansBusy } from '../../libs/sitcp/rbcp/busy-line.js';
@@ -13,7 +13,7 @@ import { RbcpClient } from '../../libs/sitcp/rbcp/client.js';
 import { ControlBit, CoreRegister } from '../../libs/sitcp/rbcp/packet.js';
 import { readRegister } from '../../libs/sitcp/registers/register.js';
 import { SHARED_DIRECTORY } from '../../libs/ring/shared-file.js';
-import { realtimeCrowding } from '../../apps/readout-master/layouts.js';
+import { realtimeCrowding } from '../../apps/readout-master/supervision/layouts.js';
 
 export interface CheckFinding {
   subject: string;

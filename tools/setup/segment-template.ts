@@ -1,12 +1,12 @@
 import { relative } from 'node:path';
 import { stringify } from 'yaml';
 import { SHIPPED_BOARD_TYPES } from '../../libs/config/board-types.js';
-import { wordAmong } from '../../libs/base/words.js';
+import { wordAmong } from '../../libs/base/text/words.js';
 import { isTtc } from '../../libs/schema/links.js';
 import type { KnownSegment } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
 import { BUILT_IN_FRONT_ENDS } from '../../libs/schema/front-ends/catalog.js';
-import type { LinkSeed } from '../../libs/front-ends/playing.js';
+import type { LinkSeed } from '../../libs/front-ends/emulation/support.js';
 import { KNOWN_SEGMENTS, type UsualCrate } from '../../api/launch/usual-crate.js';
 
 const FIRST_PORT = 24000;

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, segmentOf } from '../../../libs/config/partition.js';
 import { ConfigReading } from '../../../libs/config/reading.js';
 import type { Config } from '../../../libs/schema/config.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { summaryOfFrontEnd } from '../../../libs/schema/front-ends/catalog.js';
 import { kindOf } from '../../../libs/front-ends/load.js';
-import { actOnConfig, configOption, withExamples } from '../options.js';
+import { actOnConfig, configOption, withExamples } from '../options/parsers.js';
 import { checkBoards, checkMachine, type CheckFinding } from '../../../tools/setup/preflight.js';
-import { stepGroupsOf, stepGroupText } from '../step-listing.js';
+import { stepGroupsOf, stepGroupText } from '../terminal/step-listing.js';
 import { print, printJson } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
 

@@ -7,10 +7,10 @@ import type { Status } from '../../../libs/run-control/status.js';
 import { type Command as StateCommand, COMMANDS, type State, STATES } from '../../../libs/run-control/state-machine.js';
 import { formatMessage, SEVERITIES } from '../../../libs/runtime/log/message.js';
 import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
-import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control-client.js';
-import { countFrom, oneOf, seconds, withExamples } from '../options.js';
-import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
-import { listenForStartWarnings } from '../start-warnings.js';
+import { addAddressOptions, type AddressFlags, ControlClient, Unreachable } from '../control/control-client.js';
+import { countFrom, oneOf, seconds, withExamples } from '../options/parsers.js';
+import { addStartOptions, type StartFlags, startOptionsOf } from '../options/start-options.js';
+import { listenForStartWarnings } from '../control/start-warnings.js';
 import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { statusText } from '../terminal/run-text.js';
 

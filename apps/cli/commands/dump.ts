@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import type { RunReader } from '../../../libs/run-files/stored/run-reader.js';
 import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../../../tools/inspect/dump-formats.js';
-import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../run-sources.js';
+import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
 import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filter.js';
-import { withFilters } from '../filter-options.js';
-import { describerOption } from '../front-end-options.js';
-import { withExamples } from '../options.js';
+import { withFilters } from '../options/filter-options.js';
+import { describerOption } from '../options/front-end-options.js';
+import { withExamples } from '../options/parsers.js';
 import { print, printLines } from '../../../libs/terminal/output.js';
 
 interface DumpFlags extends FilterFlags, SourceFlags {

@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { expandHome } from '../../../libs/base/home.js';
-import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/units.js';
-import { nameAmong } from '../../../libs/base/words.js';
+import { expandHome } from '../../../libs/base/os/home.js';
+import { formatBytes, formatCount, formatRate, plural } from '../../../libs/base/text/units.js';
+import { nameAmong } from '../../../libs/base/text/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { gatesOf, plansOf } from '../../../libs/sitcp/registers/board-plan.js';
 import { Emulator, type EmulatorStats } from '../../emulator/emulator.js';
 import type { CrateSpec } from '../../emulator/settings.js';
-import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../emulator-options.js';
-import { actOnConfig, configOption, countFrom, each, seconds, withExamples } from '../options.js';
+import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../options/emulator-options.js';
+import { actOnConfig, configOption, countFrom, each, seconds, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { print, printJson, tell } from '../../../libs/terminal/output.js';
@@ -78,10 +78,7 @@ async function emulate(flags: EmulateFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  addEmulatorOptions(
-    command
-      .addOption(configOption()),
-  )
+  addEmulatorOptions(command.addOption(configOption()))
     .option(
       '--play <link=file>',
       'send a raw recording on a link, a frame for each trigger; may be repeated',

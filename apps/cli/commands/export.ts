@@ -3,7 +3,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { eightDigits } from '../../../libs/run-record/folder/run-names.js';
@@ -20,11 +20,11 @@ import {
   runArgument,
   sourceConfigOption,
   type SourceFlags,
-} from '../run-sources.js';
+} from '../options/run-sources.js';
 import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filter.js';
-import { withFilters } from '../filter-options.js';
-import { describerOption } from '../front-end-options.js';
-import { withExamples } from '../options.js';
+import { withFilters } from '../options/filter-options.js';
+import { describerOption } from '../options/front-end-options.js';
+import { withExamples } from '../options/parsers.js';
 import { print, tell } from '../../../libs/terminal/output.js';
 
 interface ExportFlags extends FilterFlags, SourceFlags {

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
 import { SrodError } from '../../../libs/base/errors.js';
-import { plural } from '../../../libs/base/units.js';
-import { nameAmong } from '../../../libs/base/words.js';
+import { plural } from '../../../libs/base/text/units.js';
+import { nameAmong } from '../../../libs/base/text/words.js';
 import { parsePartition } from '../../../libs/config/partition.js';
 import { printable } from '../../../libs/runtime/log/message.js';
 import { OksDatabase } from '../../../libs/config/oks/database.js';
-import { type Imported, importPartition } from '../../../libs/config/oks/to-partition.js';
-import { withExamples } from '../options.js';
+import { type ImportedPartition, importPartition } from '../../../libs/config/oks/to-partition.js';
+import { withExamples } from '../options/parsers.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, tell } from '../../../libs/terminal/output.js';
 
@@ -18,7 +18,7 @@ interface ImportFlags {
   segment?: string;
 }
 
-function oneSegmentOf({ segments, defaults }: Imported, name: string): object {
+function oneSegmentOf({ segments, defaults }: ImportedPartition, name: string): object {
   const names = segments.map(({ segment }) => segment);
   const found = segments.find(({ segment }) => segment === nameAmong(names, name));
   if (!found) throw new SrodError(`The database has no segment ${name}. It has ${names.join(', ')}.`);

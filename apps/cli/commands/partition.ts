@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { openRoot } from '../../../api/launch/root.js';
-import { actOnConfig, withExamples } from '../options.js';
+import { actOnConfig, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
 import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
@@ -15,7 +15,10 @@ async function partition(flags: { config: string }): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod partition --config partition.yaml &', 'srod ctl --config partition.yaml config')
-    .addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'));
+  withExamples(
+    command,
+    'srod partition --config partition.yaml &',
+    'srod ctl --config partition.yaml config',
+  ).addOption(new Option('-c, --config <file>', 'the partition file').default('partition.yaml'));
   actOnConfig(command, partition);
 }

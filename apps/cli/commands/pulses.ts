@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, formatShare, plural } from '../../../libs/base/units.js';
+import { formatCount, formatShare, plural } from '../../../libs/base/text/units.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { kindOfStored } from '../../../libs/front-ends/load.js';
 import {
@@ -10,9 +10,9 @@ import {
   type OddWord,
   type PulseRun,
 } from '../../../libs/analysis/pulse-check.js';
-import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../run-sources.js';
-import { describerOption } from '../front-end-options.js';
-import { countFrom, withExamples } from '../options.js';
+import { oneRunOf, openRun, runArgument, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
+import { describerOption } from '../options/front-end-options.js';
+import { countFrom, withExamples } from '../options/parsers.js';
 import { print, printJson } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
 

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { type Endpoint, hostDoubt, withoutPadding } from '../../../libs/base/net.js';
-import { countKind, type NumberKind } from '../../../libs/base/typed-number.js';
-import { nameAmong } from '../../../libs/base/words.js';
+import { type Endpoint, hostDoubt, withoutPadding } from '../../../libs/base/network/net.js';
+import { countKind, type NumberKind } from '../../../libs/base/text/typed-number.js';
+import { nameAmong } from '../../../libs/base/text/words.js';
 import { enabledConfigsOf, loadConfigOrPartition } from '../../../libs/config/partition.js';
 import { hex } from '../../../libs/formats/wire.js';
 import { RbcpClient } from '../../../libs/sitcp/rbcp/client.js';
@@ -13,7 +13,7 @@ import { type BoardPlan, findRegister, noSuchRegister, boardPlanOf } from '../..
 import { formatValue, type Register } from '../../../libs/sitcp/registers/register.js';
 import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
 import { ControlledBoard } from '../../../libs/sitcp/registers/controlled-board.js';
-import { bytesFrom, endpointWith, numberOf, undoubtedNumberOf, withExamples } from '../options.js';
+import { bytesFrom, endpointWith, numberOf, undoubtedNumberOf, withExamples } from '../options/parsers.js';
 import { print } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
 
@@ -137,7 +137,7 @@ function read(
     return withAddress(endpointOf(board, config), address, (client) => client.read(address, bytes));
   }
   if (length !== undefined) throw new SrodError(`${register} is a name, and so has its length in the configuration.`);
-  return withRegisters(board, register, config, (steered, one) => steered.read(one));
+  return withRegisters(board, register, config, (controlled, one) => controlled.read(one));
 }
 
 function write(board: string, register: string, values: string[], { config }: { config?: string }): Promise<void> {
@@ -148,8 +148,8 @@ function write(board: string, register: string, values: string[], { config }: { 
   }
   const value = parsed('value', values.join(' '), undoubtedNumberOf(countKind(0)), ` for ${register} of ${board}`);
   // One with no value in the configuration may be a strobe, which does not read back.
-  return withRegisters(board, register, config, (steered, one) =>
-    (one.value === undefined ? steered.write(one, value) : steered.set(one, value)).then(() => value),
+  return withRegisters(board, register, config, (controlled, one) =>
+    (one.value === undefined ? controlled.write(one, value) : controlled.set(one, value)).then(() => value),
   );
 }
 

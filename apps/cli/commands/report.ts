@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { nameAmong } from '../../../libs/base/words.js';
+import { nameAmong } from '../../../libs/base/text/words.js';
 import { boardsOf } from '../../../libs/schema/links.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
@@ -14,9 +14,9 @@ import {
   runArgument,
   sourceConfigOption,
   type SourceFlags,
-} from '../run-sources.js';
-import { describerOption } from '../front-end-options.js';
-import { each, withExamples } from '../options.js';
+} from '../options/run-sources.js';
+import { describerOption } from '../options/front-end-options.js';
+import { each, withExamples } from '../options/parsers.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print } from '../../../libs/terminal/output.js';
 

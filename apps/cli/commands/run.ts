@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { checkStartOptions } from '../../../libs/run-control/requests.js';
 import { Cluster } from '../../../api/launch/cluster.js';
 import { load } from '../../../api/launch/config-source.js';
-import { actOnConfig, configOption, withExamples } from '../options.js';
+import { actOnConfig, configOption, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
-import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
+import { addStartOptions, type StartFlags, startOptionsOf } from '../options/start-options.js';
 import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { runText, statusLine } from '../terminal/run-text.js';
@@ -73,8 +73,7 @@ async function run(flags: RunFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withExamples(command, 'srod run srod.yaml --events 1M', 'srod run --duration 1h --runs 8')
-    .addOption(configOption());
+  withExamples(command, 'srod run srod.yaml --events 1M', 'srod run --duration 1h --runs 8').addOption(configOption());
   addStartOptions(command)
     .option('--capture', "save each link's bytes, for `srod replay`")
     .option('--json', 'print the summary as JSON');

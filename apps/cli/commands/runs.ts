@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/units.js';
+import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/text/units.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
 import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
 import { csvRow } from '../../../libs/tables/csv.js';
-import { configOption, countFrom, runNumber, withExamples } from '../options.js';
+import { configOption, countFrom, runNumber, withExamples } from '../options/parsers.js';
 import { print, printJson, printLines, tell } from '../../../libs/terminal/output.js';
 import { runText } from '../terminal/run-text.js';
 import { table } from '../../../libs/terminal/table.js';

@@ -1,24 +1,24 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, plural } from '../../../libs/base/units.js';
+import { formatCount, plural } from '../../../libs/base/text/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
 import { ConfigReading } from '../../../libs/config/reading.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { linkRegistersOf } from '../../../libs/sitcp/registers/board-plan.js';
-import { checkCanCreate } from '../../../libs/run-files/single-file.js';
+import { checkCanCreate } from '../../../libs/run-files/writing/single-file.js';
 import { Cluster } from '../../../api/launch/cluster.js';
-import { labelOf, Meter, parseQuantity } from '../../../tools/scan/quantity.js';
+import { labelOf, ScanMeter, parseQuantity } from '../../../tools/scan/quantity.js';
 import { scanPageOf, resultOf, rowsOf, type ScanOutcome } from '../../../tools/scan/scan-result.js';
 import { Scan, type ScanOrder, type ScanPoint } from '../../../tools/scan/scan.js';
 import { parseValues } from '../../../tools/scan/values.js';
-import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
-import { actOnConfig, countFrom, each, seconds, withExamples } from '../options.js';
+import { addAddressOptions, type AddressFlags, ControlClient } from '../control/control-client.js';
+import { actOnConfig, countFrom, each, seconds, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
-import { parseComment } from '../start-options.js';
+import { parseComment } from '../options/start-options.js';
 import { showLiveLine } from '../../../libs/terminal/live-line.js';
-import { readsBoardsOf } from '../own-cluster.js';
+import { readsBoardsOf } from '../control/own-cluster.js';
 import { writeNewFile } from '../terminal/new-file.js';
 import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
@@ -101,7 +101,7 @@ async function scan(flags: ScanFlags): Promise<void> {
       tell(
         `${taking.points.length} of ${order.values.length}: ${register} = ${point.value}, run ${point.runNumber}, ${plural(point.events, 'event')}, ${formatCount(point.flaggedEvents)} flagged`,
       );
-    const taking: Scan = new Scan(client, order, new Meter(quantity), onPoint);
+    const taking: Scan = new Scan(client, order, new ScanMeter(quantity), onPoint);
     void interrupted.then(() => (taking.isCancelled = true));
     const endLiveLine = showLiveLine(() => taking.progress);
     await taking.take().finally(() => {

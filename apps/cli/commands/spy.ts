@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import type { SpyBatch } from '../../../libs/run-control/status.js';
 import type { Fragment } from '../../../libs/formats/fragment.js';
 import { hex } from '../../../libs/formats/wire.js';
@@ -9,9 +9,9 @@ import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { annotate } from '../../../libs/analysis/annotate.js';
 import { namedFragment } from '../../../libs/analysis/describe.js';
 import { viewOf } from '../../../libs/analysis/sample-ring.js';
-import { addAddressOptions, type AddressFlags, ControlClient } from '../control-client.js';
-import { describerOption } from '../front-end-options.js';
-import { countFrom, integerFrom, withExamples } from '../options.js';
+import { addAddressOptions, type AddressFlags, ControlClient } from '../control/control-client.js';
+import { describerOption } from '../options/front-end-options.js';
+import { countFrom, integerFrom, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
 import { printLines, tell } from '../../../libs/terminal/output.js';
 

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { expandHome } from '../../../libs/base/home.js';
-import { nameAmong } from '../../../libs/base/words.js';
+import { expandHome } from '../../../libs/base/os/home.js';
+import { nameAmong } from '../../../libs/base/text/words.js';
 import { loadBoardType, SHIPPED_BOARD_TYPES } from '../../../libs/config/board-types.js';
 import { loadConfig } from '../../../libs/config/load.js';
 import { ConfigReading } from '../../../libs/config/reading.js';
-import type { BoardDescription } from '../../../libs/formats/board-description.js';
+import type { BoardDescription } from '../../../libs/formats/frames/board-description.js';
 import { FrameReader } from '../../../libs/front-ends/described/frame-reader.js';
 import { findingJson, findingLines } from '../../../tools/inspect/recording/finding-text.js';
 import { findingsIn } from '../../../tools/inspect/recording/findings.js';
 import { Recording } from '../../../tools/inspect/recording/recording.js';
-import { countFrom, withExamples } from '../options.js';
+import { countFrom, withExamples } from '../options/parsers.js';
 import { Progress } from '../../../libs/terminal/live-line.js';
 import { printLines, tell } from '../../../libs/terminal/output.js';
 

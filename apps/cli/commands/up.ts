@@ -6,9 +6,9 @@ import { Cluster } from '../../../api/launch/cluster.js';
 import { ConfigFile } from '../../../api/launch/config-file.js';
 import { load } from '../../../api/launch/config-source.js';
 import { readNatsAccess } from '../../../api/launch/nats-access.js';
-import { actOnConfig, configOption, withExamples } from '../options.js';
+import { actOnConfig, configOption, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
-import { addStartOptions, type StartFlags, startOptionsOf } from '../start-options.js';
+import { addStartOptions, type StartFlags, startOptionsOf } from '../options/start-options.js';
 import { showLiveLine } from '../../../libs/terminal/live-line.js';
 import { statusLine } from '../terminal/run-text.js';
 
@@ -32,7 +32,7 @@ async function openAlone(path: string): Promise<Cluster> {
 /** By the partition's file, `srod ctl` finds its root, and no segment. */
 async function openSegment(path: string, segment: string): Promise<[Cluster, { close(): Promise<void> }]> {
   // One PC alone needs no NATS, and does not load it.
-  const { PartitionAgent } = await import('../../readout-master/partition-agent.js');
+  const { PartitionAgent } = await import('../../readout-master/partition/partition-agent.js');
   const { value: partition, ...reading } = load({ path, kind: 'partition' });
   const nats = readNatsAccess(partition.nats);
   const config = segmentOf(partition, segment);

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/text/units.js';
 import { type Fact, lossFacts } from '../../../libs/run-control/run-facts.js';
 import { checkRun, type FileResult, type RunReport } from '../../../tools/inspect/run-check.js';
-import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../run-sources.js';
+import { runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
 import { type FileReport, Verifier } from '../../../tools/inspect/verifier.js';
-import { withExamples } from '../options.js';
+import { withExamples } from '../options/parsers.js';
 import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { facts } from '../../../libs/terminal/table.js';
 

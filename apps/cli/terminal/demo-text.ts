@@ -1,4 +1,4 @@
-import { formatCount, formatRate, listCounts, plural } from '../../../libs/base/units.js';
+import { formatCount, formatRate, listCounts, plural } from '../../../libs/base/text/units.js';
 import type { Fact } from '../../../libs/run-control/run-facts.js';
 import { isModulePath } from '../../../libs/schema/front-ends/catalog.js';
 import { type DemoResult, hasPassed } from '../../../tools/demo/demo-run.js';

@@ -8,7 +8,7 @@ import {
   inBrackets,
   listCounts,
   plural,
-} from '../../../libs/base/units.js';
+} from '../../../libs/base/text/units.js';
 import { planOf } from '../../../libs/run-control/run-plan.js';
 import { explainBusy } from '../../../libs/run-control/busy-causes.js';
 import type { SegmentStatus, Status } from '../../../libs/run-control/status.js';

@@ -3,11 +3,11 @@ import { EFORMAT_VERSION, Header } from '../../../libs/formats/rob.js';
 import { RodHeader } from '../../../libs/formats/rod.js';
 import { isAfter } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
-import type { CrateModel, SentEvent } from '../../../libs/front-ends/crate-model.js';
+import type { CrateModel, SentEvent } from '../../../libs/front-ends/emulation/crate-model.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import type { LatencyHistogram } from './latency-histogram.js';
 import { SentEvents } from './sent-events.js';
-import { Truth, type TruthLayout } from './truth-log.js';
+import { TruthRecord, type TruthLayout } from './truth-log.js';
 
 const MAX_PROBLEMS = 5;
 
@@ -76,7 +76,7 @@ export class FragmentCheck implements CheckCounts {
     this.position = (this.position + this.recordBytes) | 0;
     this.events++;
     if (fragment.flags !== 0) this.flaggedEvents++;
-    this.latency.add(arrivalMs - this.view.getFloat64(record + Truth.TimeMs, true));
+    this.latency.add(arrivalMs - this.view.getFloat64(record + TruthRecord.TimeMs, true));
   }
 
   /** Skips the records of triggers that were lost. Returns the record's offset, or -1. */
@@ -86,7 +86,7 @@ export class FragmentCheck implements CheckCounts {
       if (truth.bytesFrom(position) < recordBytes) truth.refresh();
       if (truth.bytesFrom(position) < recordBytes) return -1;
       const record = truth.offsetOf(position);
-      const expected = this.view.getInt32(record + Truth.ExtendedL1id, true);
+      const expected = this.view.getInt32(record + TruthRecord.ExtendedL1id, true);
       if (expected !== l1id && !isAfter(expected, l1id)) return -1;
       if (expected !== l1id) continue;
       if (position !== this.position) this.note(`Events are lost before extended L1ID ${hex(l1id)}.`);
@@ -96,7 +96,7 @@ export class FragmentCheck implements CheckCounts {
   }
 
   private problemOf(fragment: FragmentView, record: number): string | undefined {
-    const model = this.modelFor(this.view.getFloat64(record + Truth.Occupancy, true));
+    const model = this.modelFor(this.view.getFloat64(record + TruthRecord.Occupancy, true));
     const sent = this.sentEvents.read(record);
     const headerProblem = this.headerProblemOf(fragment, sent, model);
     if (headerProblem) return headerProblem;

@@ -1,7 +1,7 @@
 import { blankTrigger } from '../../../libs/formats/trigger.js';
-import { Effect, type SentEvent } from '../../../libs/front-ends/crate-model.js';
+import { FaultEffect, type SentEvent } from '../../../libs/front-ends/emulation/crate-model.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
-import { CrateTruth, Truth, type TruthLayout } from './truth-log.js';
+import { CrateTruth, TruthRecord, type TruthLayout } from './truth-log.js';
 
 /** Within this many events of a fault the ids may leave doubt, which the builder shows by a flag. */
 const DOUBT_EVENTS = 4;
@@ -40,20 +40,20 @@ export class SentEvents {
   allowDoubt(position: number): boolean {
     const { sent } = this;
     if (sent.event - this.lastHitEvent > DOUBT_EVENTS && !this.isFaultAhead(position)) return false;
-    for (const board of sent.effects.keys()) sent.effects[board] |= Effect.Uncertain;
+    for (const board of sent.effects.keys()) sent.effects[board] |= FaultEffect.Uncertain;
     sent.hasEffects = true;
     return true;
   }
 
   private readTrigger(record: number): void {
     const { view, sent } = this;
-    sent.event = view.getFloat64(record + Truth.Event, true);
-    sent.isTtcLost = (view.getUint8(record + this.partOffset + CrateTruth.Ttc) & Effect.Absent) !== 0;
+    sent.event = view.getFloat64(record + TruthRecord.Event, true);
+    sent.isTtcLost = (view.getUint8(record + this.partOffset + CrateTruth.Ttc) & FaultEffect.Absent) !== 0;
     const hasTtcFrame = this.crate.hasTtc && !sent.isTtcLost;
-    sent.trigger.extendedL1id = view.getInt32(record + Truth.ExtendedL1id, true);
-    sent.trigger.bcid = view.getUint16(record + Truth.Bcid, true);
-    sent.trigger.triggerType = hasTtcFrame ? view.getUint8(record + Truth.TriggerType) : 0;
-    sent.trigger.orbit = hasTtcFrame ? view.getInt32(record + Truth.Orbit, true) : 0;
+    sent.trigger.extendedL1id = view.getInt32(record + TruthRecord.ExtendedL1id, true);
+    sent.trigger.bcid = view.getUint16(record + TruthRecord.Bcid, true);
+    sent.trigger.triggerType = hasTtcFrame ? view.getUint8(record + TruthRecord.TriggerType) : 0;
+    sent.trigger.orbit = hasTtcFrame ? view.getInt32(record + TruthRecord.Orbit, true) : 0;
   }
 
   private readEffects(part: number): void {
@@ -64,14 +64,14 @@ export class SentEvents {
       this.lastHitEvent = -Infinity;
     }
     const any = view.getUint8(part + CrateTruth.Any);
-    this.isAtFault = (any & Effect.Hit) !== 0 || any !== this.lastEffects;
+    this.isAtFault = (any & FaultEffect.Hit) !== 0 || any !== this.lastEffects;
     this.lastEffects = any;
-    if (any === Effect.None && !sent.hasEffects) return;
-    sent.hasEffects = any !== Effect.None;
-    if (any & (Effect.Hit | Effect.Absent)) this.lastHitEvent = sent.event;
+    if (any === FaultEffect.None && !sent.hasEffects) return;
+    sent.hasEffects = any !== FaultEffect.None;
+    if (any & (FaultEffect.Hit | FaultEffect.Absent)) this.lastHitEvent = sent.event;
     for (let board = 0; board < effects.length; board++) {
       effects[board] = view.getUint8(part + CrateTruth.Boards + board);
-      if (effects[board] & Effect.MissedTrigger) missedTriggers[board]++;
+      if (effects[board] & FaultEffect.MissedTrigger) missedTriggers[board]++;
     }
   }
 
@@ -82,7 +82,8 @@ export class SentEvents {
     for (let ahead = 1; ahead <= DOUBT_EVENTS; ahead++) {
       const position = (from + ahead * recordBytes) | 0;
       if (truth.bytesFrom(position) < recordBytes) break;
-      if (this.view.getUint8(truth.offsetOf(position) + this.partOffset + CrateTruth.Any) & Effect.Hit) return true;
+      if (this.view.getUint8(truth.offsetOf(position) + this.partOffset + CrateTruth.Any) & FaultEffect.Hit)
+        return true;
     }
     return false;
   }

@@ -3,12 +3,12 @@
  * A record is there before any frame of its trigger has left.
  */
 import { boardsOf } from '../../../libs/schema/links.js';
-import { Effect } from '../../../libs/front-ends/crate-model.js';
+import { FaultEffect } from '../../../libs/front-ends/emulation/crate-model.js';
 import { createArena } from '../../../libs/ring/arena.js';
 import { FileRingMemory, ringFileBytes } from '../../../libs/ring/file-memory.js';
 import { RingReader } from '../../../libs/ring/ring-reader.js';
 import { RingWriter } from '../../../libs/ring/ring-writer.js';
-import { TTC } from '../board.js';
+import { TTC } from '../boards/board.js';
 import type { CrateSpec } from '../settings.js';
 import { BURST_CAPACITY, type TriggerBurst } from '../trigger-source.js';
 
@@ -16,7 +16,7 @@ const RING_BYTES = 1 << 24;
 export const TRUTH_FILE_BYTES = ringFileBytes(RING_BYTES);
 
 /** Byte offsets in a record. The trigger's part is followed by one part for each crate. */
-export const enum Truth {
+export const enum TruthRecord {
   TimeMs = 0,
   Event = 8,
   Occupancy = 16,
@@ -39,7 +39,7 @@ export const enum CrateTruth {
 }
 
 export class TruthLayout {
-  readonly recordBytes: number = Truth.Crates;
+  readonly recordBytes: number = TruthRecord.Crates;
   /** By crate: where its part starts, and how many boards it has. */
   readonly parts: { offset: number; boardCount: number }[] = [];
 
@@ -86,21 +86,21 @@ export class TruthWriter {
     this.sizeBytes = burst.length * recordBytes;
     this.bytes.fill(0, 0, this.sizeBytes);
     for (let index = 0, at = 0; index < burst.length; index++, at += recordBytes) {
-      view.setFloat64(at + Truth.TimeMs, burst.timesMs[index], true);
-      view.setFloat64(at + Truth.Occupancy, occupancy, true);
-      view.setInt32(at + Truth.ExtendedL1id, burst.extendedL1ids[index], true);
-      view.setUint16(at + Truth.Bcid, burst.bcids[index], true);
-      view.setUint8(at + Truth.TriggerType, burst.triggerTypes[index]);
-      view.setInt32(at + Truth.Orbit, burst.orbits[index], true);
-      view.setFloat64(at + Truth.Event, burst.firstEvent + index, true);
+      view.setFloat64(at + TruthRecord.TimeMs, burst.timesMs[index], true);
+      view.setFloat64(at + TruthRecord.Occupancy, occupancy, true);
+      view.setInt32(at + TruthRecord.ExtendedL1id, burst.extendedL1ids[index], true);
+      view.setUint16(at + TruthRecord.Bcid, burst.bcids[index], true);
+      view.setUint8(at + TruthRecord.TriggerType, burst.triggerTypes[index]);
+      view.setInt32(at + TruthRecord.Orbit, burst.orbits[index], true);
+      view.setFloat64(at + TruthRecord.Event, burst.firstEvent + index, true);
     }
   }
 
-  noteEffect(crate: number, index: number, position: number, effect: Effect): void {
+  noteEffect(crate: number, index: number, position: number, effect: FaultEffect): void {
     const { bytes, layout } = this;
     const record = index * layout.recordBytes;
     const part = record + layout.parts[crate].offset;
-    if (effect & (Effect.Absent | Effect.Flagged)) bytes[record + Truth.IsTouched] = 1;
+    if (effect & (FaultEffect.Absent | FaultEffect.Flagged)) bytes[record + TruthRecord.IsTouched] = 1;
     bytes[part + CrateTruth.Any] |= effect;
     bytes[part + (position === TTC ? CrateTruth.Ttc : CrateTruth.Boards + position)] = effect;
   }

@@ -1,10 +1,10 @@
 import type { Random } from '../../../libs/base/random.js';
 import { ecrCountOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
-import { Effect, type SentIds, wrongBoardId } from '../../../libs/front-ends/crate-model.js';
+import { FaultEffect, type SentIds, wrongBoardId } from '../../../libs/front-ends/emulation/crate-model.js';
 import type { FrameIds } from '../../../libs/front-ends/front-end.js';
-import type { FrameFault, PlayedBoard } from '../../../libs/front-ends/playing.js';
-import type { DataPort } from '../data-port.js';
+import type { FrameFault, EmulatedBoardTraits } from '../../../libs/front-ends/emulation/support.js';
+import type { DataPort } from '../boards/data-port.js';
 import type { PlannedFault } from './fault-plan.js';
 import { DAMAGE, drawJunk } from './frame-damage.js';
 
@@ -18,7 +18,7 @@ const FAR_L1ID = 0x400;
 
 export interface FaultSite {
   port: DataPort;
-  board: PlayedBoard;
+  board: EmulatedBoardTraits;
   isTtc: boolean;
   isPulsed: boolean;
   random: Random;
@@ -99,23 +99,24 @@ export class FaultInjector {
   }
 
   /** Of a whole frame with these ids. */
-  effectOf(sent: FrameIds, trueIds: FrameIds, timeMs: number): Effect {
-    const misnamed = sent.boardId === trueIds.boardId ? Effect.None : Effect.Misnamed;
-    const flagged = sent.l1id !== trueIds.l1id || sent.bcid !== trueIds.bcid || misnamed ? Effect.Flagged : Effect.None;
-    return flagged | misnamed | (timeMs < this.uncertainUntilMs ? Effect.Uncertain : Effect.None);
+  effectOf(sent: FrameIds, trueIds: FrameIds, timeMs: number): FaultEffect {
+    const misnamed = sent.boardId === trueIds.boardId ? FaultEffect.None : FaultEffect.Misnamed;
+    const flagged =
+      sent.l1id !== trueIds.l1id || sent.bcid !== trueIds.bcid || misnamed ? FaultEffect.Flagged : FaultEffect.None;
+    return flagged | misnamed | (timeMs < this.uncertainUntilMs ? FaultEffect.Uncertain : FaultEffect.None);
   }
 
-  send(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): Effect {
+  send(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): FaultEffect {
     if (!fault) return this.sendWith(undefined, event, timeMs, trueIds);
     this.begin(fault, timeMs, trueIds);
-    return this.sendWith(fault, event, timeMs, trueIds) | Effect.Hit;
+    return this.sendWith(fault, event, timeMs, trueIds) | FaultEffect.Hit;
   }
 
-  private sendWith(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): Effect {
+  private sendWith(fault: PlannedFault | undefined, event: number, timeMs: number, trueIds: FrameIds): FaultEffect {
     const { port, isTtc } = this.site;
     if (!port.isConnected || timeMs < this.silentUntilMs) {
       if (!isTtc) this.doubtUntil(timeMs + REJOIN_MS);
-      return Effect.Absent;
+      return FaultEffect.Absent;
     }
     const ids = this.falsify(trueIds, fault);
     const frame = this.site.frameWith(ids);
@@ -129,9 +130,9 @@ export class FaultInjector {
     }
     if (fault?.name === 'close') port.hangUp();
 
-    if (damage && damage.effect & Effect.MissedTrigger) this.missedTriggers++;
+    if (damage && damage.effect & FaultEffect.MissedTrigger) this.missedTriggers++;
     if (damage) return damage.effect;
-    if (fault?.name === 'late' || fault?.name === 'both-ids') return Effect.Absent;
+    if (fault?.name === 'late' || fault?.name === 'both-ids') return FaultEffect.Absent;
     return this.effectOf(ids, trueIds, timeMs);
   }
 

@@ -1,8 +1,8 @@
 import { SrodError } from '../../../libs/base/errors.js';
-import { countKind, describeKind, type NumberKind, readNumber } from '../../../libs/base/typed-number.js';
-import { nameAmong, nearestWord, wordAmong } from '../../../libs/base/words.js';
-import { KINDS_FAULTS } from '../../../libs/front-ends/players.js';
-import type { PlayedBoard } from '../../../libs/front-ends/playing.js';
+import { countKind, describeKind, type NumberKind, readNumber } from '../../../libs/base/text/typed-number.js';
+import { nameAmong, nearestWord, wordAmong } from '../../../libs/base/text/words.js';
+import { KINDS_FAULTS } from '../../../libs/front-ends/emulation/crate-emulations.js';
+import type { EmulatedBoardTraits } from '../../../libs/front-ends/emulation/support.js';
 
 const COMMON_FAULTS = {
   bcid: 'the BCID is one too high',
@@ -54,7 +54,10 @@ export interface PlannedFault {
 export const isByChance = (text: string): boolean => SYNTAX.exec(text)?.groups?.probability !== undefined;
 
 /** Reads `LINK:FAULT@EVENT` or `LINK:FAULT@p=PROBABILITY`. A stall or a silence may add `+TIME`. */
-export function parseFault(text: string, boards: ReadonlyMap<string, Pick<PlayedBoard, 'faults'>>): PlannedFault {
+export function parseFault(
+  text: string,
+  boards: ReadonlyMap<string, Pick<EmulatedBoardTraits, 'faults'>>,
+): PlannedFault {
   const refuse = (why: string): never => {
     throw new SrodError(`Cannot inject "${text}": ${why}`);
   };

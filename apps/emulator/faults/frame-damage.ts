@@ -1,6 +1,6 @@
 import type { Random } from '../../../libs/base/random.js';
-import { Effect } from '../../../libs/front-ends/crate-model.js';
-import type { FrameFault } from '../../../libs/front-ends/playing.js';
+import { FaultEffect } from '../../../libs/front-ends/emulation/crate-model.js';
+import type { FrameFault } from '../../../libs/front-ends/emulation/support.js';
 
 /** Takes out `count` bytes, `fromEnd` before the end. Of a very short frame, the first byte stays. */
 function without(fromEnd: number, count: number): FrameFault {
@@ -8,7 +8,7 @@ function without(fromEnd: number, count: number): FrameFault {
     const at = Math.max(Math.min(1, frame.length - 1), frame.length - fromEnd);
     return Buffer.concat([frame.subarray(0, at), frame.subarray(at + count)]);
   };
-  return { alter, effect: Effect.Absent };
+  return { alter, effect: FaultEffect.Absent };
 }
 
 function withWrongFooter(frame: Buffer): Buffer {
@@ -19,12 +19,12 @@ function withWrongFooter(frame: Buffer): Buffer {
 
 /** The faults after which a frame's data cannot be used. */
 export const DAMAGE: Partial<Record<string, FrameFault>> = {
-  missing: { alter: () => Buffer.alloc(0), effect: Effect.Absent },
+  missing: { alter: () => Buffer.alloc(0), effect: FaultEffect.Absent },
   cut: without(4, 4),
   close: without(6, 6),
   slip: without(4, 2),
   'slip-byte': without(3, 1),
-  footer: { alter: withWrongFooter, effect: Effect.Absent },
+  footer: { alter: withWrongFooter, effect: FaultEffect.Absent },
 };
 
 /** No header of a built-in front end or a shipped board type can come about among these bytes. */

@@ -1,6 +1,6 @@
 import { BUILDER_COUNTERS, MARKS } from '../../../libs/runtime/counters/layouts.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
-import { EventRanges, type Series } from '../../../libs/run-record/ledger/event-ranges.js';
+import { EventRanges, type MarkedEvents } from '../../../libs/run-record/ledger/event-ranges.js';
 import type { LinkData } from './link-data.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -10,7 +10,7 @@ const REMOVED = 1 << MARKS.indexOf('removed');
 /** Counts the events that are built, and notes which link causes which flag, or is removed, in which of them. */
 export class EventCounts {
   readonly ranges = new EventRanges();
-  private readonly links: { data: LinkData; series: Series[]; counts: Float64Array }[];
+  private readonly links: { data: LinkData; series: MarkedEvents[]; counts: Float64Array }[];
 
   /** `links` are all those of the configuration. */
   constructor(

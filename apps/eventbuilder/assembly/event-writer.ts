@@ -1,6 +1,6 @@
 import { Flag } from '../../../libs/formats/rod.js';
 import { blankTrigger } from '../../../libs/formats/trigger.js';
-import { readTtcFrame } from '../../../libs/formats/ttc-frame.js';
+import { readTtcFrame } from '../../../libs/formats/frames/ttc-frame.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { MatchedEvent } from '../../../libs/front-ends/front-end.js';
 import type { History, NextTrigger } from '../matching/triggers.js';

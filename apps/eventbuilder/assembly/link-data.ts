@@ -1,5 +1,5 @@
 import type { LinkConfig } from '../../../libs/schema/config.js';
-import { type FaultKind, Standing } from '../../../libs/runtime/counters/layouts.js';
+import { type FaultKind, LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { Flag, FLAG_NAMES, type FlagName } from '../../../libs/formats/rod.js';
 import type { BoardData } from '../../../libs/front-ends/front-end.js';
 import type { FoundFrame } from '../framing/frame-finder.js';
@@ -9,7 +9,7 @@ import type { Link } from '../matching/link.js';
 import type { TriggerKey } from '../matching/triggers.js';
 
 /** An enabled link, as each stage has it. */
-export interface Input {
+export interface LinkInput {
   readonly config: LinkConfig;
   readonly queue: FrameQueue;
   readonly link: Link;
@@ -39,7 +39,7 @@ export class LinkData implements BoardData {
   /** `index` counts the boards. One that is switched off has no input. */
   constructor(
     readonly index: number,
-    readonly input: Input | undefined,
+    readonly input: LinkInput | undefined,
   ) {}
 
   complain(problem: string, flag: FlagName = 'corrupt', count = 1): void {
@@ -64,8 +64,8 @@ export class LinkData implements BoardData {
     if (this.lastingFaults.length > 0) this.lastingFaults.length = 0;
     if (!input) return;
     const { link, queue } = input;
-    const frame = link.standing !== Standing.Removed && link.givesFrame ? queue.peek(0) : undefined;
-    this.isDisabled = link.standing === Standing.Removed || link.isRestoring;
+    const frame = link.standing !== LinkStanding.Removed && link.givesFrame ? queue.peek(0) : undefined;
+    this.isDisabled = link.standing === LinkStanding.Removed || link.isRestoring;
     this.isConnected = queue.isOpen;
     if (this.isDisabled) return frame && queue.take('unusable');
     if (frame && link.isUsable(frame, link.flags)) this.keep(input, frame, trigger);
@@ -81,7 +81,7 @@ export class LinkData implements BoardData {
     if (this.frame) this.input?.queue.take('built');
   }
 
-  private keep({ link, queue, config }: Input, frame: FoundFrame, trigger: TriggerKey): void {
+  private keep({ link, queue, config }: LinkInput, frame: FoundFrame, trigger: TriggerKey): void {
     const ownId = config.slid ?? config.id;
     this.frame = frame;
     this.start = queue.ring.offsetOf(frame.position);
@@ -120,7 +120,7 @@ export class LinkData implements BoardData {
     this.blame(Flag.Corrupt, 'wrongBoard', () => `expected ${name} ${slid ?? id}, got ${name} ${otherId}`);
   }
 
-  private goWithout({ link, queue }: Input, frame: FoundFrame | undefined): void {
+  private goWithout({ link, queue }: LinkInput, frame: FoundFrame | undefined): void {
     let flags = Flag.Missing | (frame || queue.sendsJunk ? Flag.Corrupt : 0);
     if (frame) {
       if (frame.scan === 'tooLong') flags = Flag.Missing | Flag.Overflow;

@@ -1,6 +1,6 @@
 import { isTtc } from '../../../libs/schema/links.js';
 import type { Config } from '../../../libs/schema/config.js';
-import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { FragmentWriter } from '../../../libs/front-ends/front-end.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import type { Kernel } from '../../../libs/kernel/kernel.js';

@@ -1,6 +1,6 @@
 import { isTtc } from '../../../libs/schema/links.js';
-import { BUILDER_COUNTERS, Standing } from '../../../libs/runtime/counters/layouts.js';
-import { l1idAt } from '../../../libs/formats/containers.js';
+import { BUILDER_COUNTERS, LinkStanding } from '../../../libs/runtime/counters/layouts.js';
+import { l1idAt } from '../../../libs/formats/files/containers.js';
 import { type RunType, runWord } from '../../../libs/formats/rod.js';
 import type { Loss, RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
@@ -8,7 +8,7 @@ import type { Batch } from '../assembly/batch.js';
 import { EventCounts } from '../assembly/event-counts.js';
 import { EventWriter } from '../assembly/event-writer.js';
 import { FragmentAssembler } from '../assembly/fragment-assembler.js';
-import { type Input, LinkData } from '../assembly/link-data.js';
+import { type LinkInput, LinkData } from '../assembly/link-data.js';
 import { FrameQueue } from '../framing/frame-queue.js';
 import { Link } from '../matching/link.js';
 import { Matcher } from '../matching/matcher.js';
@@ -40,7 +40,7 @@ export class EventBuilder {
   removedLinks: readonly number[] = [];
   readonly counts: EventCounts;
   /** By link of the configuration, for the enabled ones. */
-  private readonly inputs = new Map<number, Input & { row: Float64Array }>();
+  private readonly inputs = new Map<number, LinkInput & { row: Float64Array }>();
   private readonly history: History;
   private readonly matcher: Matcher;
   private readonly writer: EventWriter;
@@ -50,7 +50,7 @@ export class EventBuilder {
   /** Whether this builder has built any. The counters have the id of its first. */
   private hasBuilt = false;
   /** Once the run is cut: up to where each link had come. */
-  private cuts?: Map<Input, number>;
+  private cuts?: Map<LinkInput, number>;
 
   /** `counters` are zeros with the run number, or the checkpoint of the builder that began the run. */
   constructor(
@@ -145,7 +145,7 @@ export class EventBuilder {
   setRemovedLinks(links: readonly number[]): void {
     this.removedLinks = links;
     for (const [index, { link }] of this.inputs) {
-      if (links.includes(index) === (link.standing === Standing.Removed)) continue;
+      if (links.includes(index) === (link.standing === LinkStanding.Removed)) continue;
       this.matcher.setRemoved(link, links.includes(index));
       this.kernel?.useLinks();
     }
@@ -168,7 +168,7 @@ export class EventBuilder {
     const stallMs = waiting.phase === Phase.Flushing ? 0 : 0.9 * waiting.briefMs;
     for (const { queue, link } of this.inputs.values()) {
       queue.refresh(nowMs, stallMs);
-      if (link.standing === Standing.Removed) queue.discardAll(true);
+      if (link.standing === LinkStanding.Removed) queue.discardAll(true);
     }
     waiting.tick(nowMs);
     while (batch.hasRoom && !this.hasReachedLimit && !this.hasReachedCut()) {
@@ -197,7 +197,7 @@ export class EventBuilder {
     return this.history.count > 0 && !this.matcher.isAfterLoss;
   }
 
-  private createInput({ config, formats, rings, log }: BuilderParts, index: number): Input & { row: Float64Array } {
+  private createInput({ config, formats, rings, log }: BuilderParts, index: number): LinkInput & { row: Float64Array } {
     const [own, format, row] = [config.links[index], formats[index], BUILDER_COUNTERS.row(this.counters, index)];
     const faults = new LinkFaults(own.name, row, log, () => this.position());
     const queue = new FrameQueue(format, rings.get(index) as RingReader, row, faults);
@@ -238,7 +238,7 @@ export class EventBuilder {
   /** The usual reason for the kernel to stop. The next step will most likely find the rest of the event. */
   private hasRunDry(): boolean {
     for (const { link, queue } of this.inputs.values())
-      if (queue.unreadBytes < DRY_BYTES && link.standing === Standing.Live) return true;
+      if (queue.unreadBytes < DRY_BYTES && link.standing === LinkStanding.Live) return true;
     return false;
   }
 

@@ -1,11 +1,11 @@
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
 import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
-import { TtcFrame } from '../../../libs/formats/ttc-frame.js';
+import { TtcFrame } from '../../../libs/formats/frames/ttc-frame.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
 import { ANY_OFFSET, type Kernel } from '../../../libs/kernel/kernel.js';
 import type { Batch } from '../assembly/batch.js';
-import type { Input, LinkData } from '../assembly/link-data.js';
+import type { LinkInput, LinkData } from '../assembly/link-data.js';
 import type { FoundFrame } from '../framing/frame-finder.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { History } from '../matching/triggers.js';
@@ -18,7 +18,7 @@ export interface KernelRun {
   boards: readonly LinkData[];
 }
 
-const inputOf = ({ input }: LinkData): Input => input as Input;
+const inputOf = ({ input }: LinkData): LinkInput => input as LinkInput;
 
 /** Has a kind's WebAssembly kernel repeat the last event, for as long as every link does as it did in that. */
 export class KernelDriver {
@@ -49,7 +49,7 @@ export class KernelDriver {
   /** Links have been removed, restored or reset, so the last event is no model for the next. */
   useLinks(): void {
     const { ttc, boards } = this.run;
-    this.boards = boards.filter(({ input }) => input && input.link.standing !== Standing.Removed);
+    this.boards = boards.filter(({ input }) => input && input.link.standing !== LinkStanding.Removed);
     this.links = ttc ? [ttc, ...this.boards] : this.boards;
     this.kernel.job[Job.LinkCount / 4] = this.boards.length;
     this.hasEventToRepeat = false;

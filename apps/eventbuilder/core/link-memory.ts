@@ -1,5 +1,5 @@
 /** What the matching knows of a link, as it is kept in the counters for the next builder or the next run of a series. */
-import { BUILDER_COUNTERS, Standing } from '../../../libs/runtime/counters/layouts.js';
+import { BUILDER_COUNTERS, LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Link, NO_OFFSET, signed } from '../matching/link.js';
 import type { History } from '../matching/triggers.js';
@@ -36,7 +36,7 @@ export function recall(link: Link, row: Float64Array): void {
   link.offset = l1id === 0 ? NO_OFFSET : { l1id, bcid: 0 };
   link.suspectedSlip = row[Field.suspectedSlip];
   link.isInDoubt = row[Field.isAdrift] > (link.hasNoIds ? Drift.InStep : Drift.OutOfStep);
-  link.isInStep = link.hasNoIds || (row[Field.isAdrift] !== Drift.OutOfStep && link.standing === Standing.Live);
+  link.isInStep = link.hasNoIds || (row[Field.isAdrift] !== Drift.OutOfStep && link.standing === LinkStanding.Live);
 }
 
 /** Links may still owe frames to an earlier builder, so the triggers of those are counted back from its last. */

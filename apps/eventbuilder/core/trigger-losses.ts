@@ -1,17 +1,17 @@
-import { listNames, plural } from '../../../libs/base/units.js';
+import { listNames, plural } from '../../../libs/base/text/units.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { hex } from '../../../libs/formats/wire.js';
 import type { Loss, RunPosition } from '../../../libs/run-record/ledger/loss.js';
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
-import type { Input } from '../assembly/link-data.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
+import type { LinkInput } from '../assembly/link-data.js';
 import { LEAST_HEADER_BYTES } from '../framing/frame-queue.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { History, NextTrigger } from '../matching/triggers.js';
 
-/** Tells of the triggers that some link bears witness to, and that get no fragment. */
+/** Tells of the triggers that some link has shown, and that get no fragment. */
 export class TriggerLosses {
   constructor(
-    private readonly allInputs: readonly Input[],
+    private readonly allInputs: readonly LinkInput[],
     private readonly matcher: Matcher,
     private readonly history: History,
     private readonly place: () => RunPosition,
@@ -47,18 +47,18 @@ export class TriggerLosses {
 
   /** The run is over. With `isOutOfTime`, any link may have frames of triggers that there was no time to build. */
   noteEnd(isOutOfTime: boolean): void {
-    const hasLeftOver = ({ link, queue }: Input): boolean => {
+    const hasLeftOver = ({ link, queue }: LinkInput): boolean => {
       const isSound = link.isInStep && link.aheadBy === 0;
       return link.hasLostFrame || (queue.peek(0) ? isOutOfTime || link.isInStep : isSound && queue.endsInMidFrame);
     };
     this.tellOfUnbuilt([...this.inputs.filter(hasLeftOver), ...this.dropped(), ...this.garbled()]);
   }
 
-  private get inputs(): Input[] {
-    return this.allInputs.filter(({ link }) => link.standing !== Standing.Removed);
+  private get inputs(): LinkInput[] {
+    return this.allInputs.filter(({ link }) => link.standing !== LinkStanding.Removed);
   }
 
-  private dropped(): Input[] {
+  private dropped(): LinkInput[] {
     return this.inputs.filter(({ link }) => this.matcher.pauses.unbuilt.has(link));
   }
 
@@ -66,9 +66,9 @@ export class TriggerLosses {
    * The links that have sent what may have been frames since the last event, unless a sound one vouches that there was no
    * trigger. Of a link whose last frame may account for some of that, it takes more than two usual ones.
    */
-  private garbled(usualBytes = ({ queue }: Input): number => queue.builtBytes / this.place().event): Input[] {
+  private garbled(usualBytes = ({ queue }: LinkInput): number => queue.builtBytes / this.place().event): LinkInput[] {
     const { inputs } = this;
-    const isGarbled = (input: Input): boolean => {
+    const isGarbled = (input: LinkInput): boolean => {
       const { link, queue } = input;
       const isExplained = !link.isInStep || !link.givesFrame;
       const sizeBytes = queue.unusableBytes + (queue.peek(0)?.junkBytes ?? 0);
@@ -78,7 +78,7 @@ export class TriggerLosses {
     return inputs.some((input) => input.link.owed === 0 && !garbled.includes(input)) ? [] : garbled;
   }
 
-  private tellOfUnbuilt(inputs: Input[], resumedL1id?: number): void {
+  private tellOfUnbuilt(inputs: LinkInput[], resumedL1id?: number): void {
     if (inputs.length === 0) return;
     const names = listNames([...new Set(inputs)].map(({ config }) => config.name));
     const problem = `The data of ${names} tell of triggers that were not built.`;

@@ -1,6 +1,6 @@
-import type { Frame, ScanResult } from '../../../libs/formats/frame.js';
+import type { Frame, ScanResult } from '../../../libs/formats/frames/frame.js';
 import { Wire } from '../../../libs/formats/wire.js';
-import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { type FrameKey, NONE } from '../matching/frames.js';
 

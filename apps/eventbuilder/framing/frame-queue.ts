@@ -1,7 +1,7 @@
 import assert from 'node:assert';
 import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import { hex, readWireWord } from '../../../libs/formats/wire.js';
-import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { type FaultReporter, type FrameSource, LOOK_AHEAD } from '../matching/frames.js';
 import { FoundFrame, FrameFinder } from './frame-finder.js';

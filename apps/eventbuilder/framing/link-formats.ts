@@ -1,7 +1,7 @@
 import { boardsOf, isTtc } from '../../../libs/schema/links.js';
 import type { LinkConfig } from '../../../libs/schema/config.js';
-import { scanTtcFrame } from '../../../libs/formats/ttc-frame.js';
-import type { LinkFormat } from '../../../libs/front-ends/building.js';
+import { scanTtcFrame } from '../../../libs/formats/frames/ttc-frame.js';
+import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import { wordFormat } from '../../../libs/front-ends/word-format.js';
 

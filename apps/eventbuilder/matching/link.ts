@@ -1,4 +1,4 @@
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { Flag } from '../../../libs/formats/rod.js';
 import { Lhc } from '../../../libs/formats/wire.js';
 import { type FaultReporter, type FrameKey, type FrameSource, NONE } from './frames.js';
@@ -42,7 +42,7 @@ export class Link {
   /** After so many triggers its id comes round. */
   readonly round: number;
 
-  standing = Standing.Live;
+  standing = LinkStanding.Live;
   /** Restored by the operator: it counts as disabled until it rejoins, or its time for that is up. */
   isRestoring = false;
   /** What its ids count from. */

@@ -2,7 +2,7 @@
  * Confirm, never explain. The links in step vote on the next trigger. A link in step whose frame fits it is trusted.
  * Any other is out of step, and its frames are flagged until they confirm a place. docs/faults.md has the whole rule.
  */
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { dropExtra, dropLate, dropOld } from './dropping.js';
 import { type FrameKey, NONE } from './frames.js';
 import type { Link } from './link.js';
@@ -14,7 +14,7 @@ import { type History, NEAR, type NextTrigger } from './triggers.js';
 import { giveUnplaced, isWorthSearching } from './unplaced.js';
 import { followTtc, takeUnknownBits } from './upper-bits.js';
 import { hasQuorum, Vote } from './vote.js';
-import { type Limits, Phase, Waiting } from './waiting.js';
+import { type WaitLimits, Phase, Waiting } from './waiting.js';
 
 /** `again`: frames were dropped or the trigger has changed, so the links must be looked at anew. */
 type Progress = 'done' | 'wait' | 'again';
@@ -33,10 +33,10 @@ export class Matcher {
   constructor(
     private readonly allLinks: readonly Link[],
     private readonly history: History,
-    limits: Limits & { busyFill: number },
+    limits: WaitLimits & { busyFill: number },
   ) {
     this.waiting = new Waiting(allLinks, history, limits);
-    this.waiting.links = allLinks.filter(({ standing }) => standing !== Standing.Removed);
+    this.waiting.links = allLinks.filter(({ standing }) => standing !== LinkStanding.Removed);
     this.pauses = new Pauses(history, this.waiting, limits.busyFill, (link) => this.doBcidsShowPlace(link));
     this.vote = new Vote(history, this.waiting);
     this.places = new PlaceFinder(history, this.waiting);
@@ -49,11 +49,11 @@ export class Matcher {
 
   /** A link that is restored rejoins like one that was dropped. */
   setRemoved(link: Link, isRemoved: boolean): void {
-    link.standing = isRemoved ? Standing.Removed : Standing.Dropped;
+    link.standing = isRemoved ? LinkStanding.Removed : LinkStanding.Dropped;
     link.isRestoring = !isRemoved;
     link.givesFrame = false;
     link.loseStep();
-    this.waiting.links = this.allLinks.filter(({ standing }) => standing !== Standing.Removed);
+    this.waiting.links = this.allLinks.filter(({ standing }) => standing !== LinkStanding.Removed);
     this.waiting.noteLife(link);
   }
 

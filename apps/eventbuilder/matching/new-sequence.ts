@@ -21,7 +21,7 @@ interface Proposal extends TriggerKey {
   isExact?: boolean;
 }
 
-export interface Circumstances {
+export interface SequenceContext {
   /** Whether more frames may be waited for. */
   mayWait: boolean;
   /** Whether no trigger will come after those that have. */
@@ -112,7 +112,7 @@ function withUpperBits(trigger: NextTrigger, ttc: Link): NextTrigger {
   return trigger;
 }
 
-export function beginSequence(links: readonly Link[], history: History, circumstances: Circumstances): Outcome {
+export function beginSequence(links: readonly Link[], history: History, circumstances: SequenceContext): Outcome {
   const { mayWait, isFinal, isAfterLoss } = circumstances;
   const { nextId, hasEcr } = history;
   const isFirst = history.count === 0;

@@ -1,5 +1,5 @@
 /** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { NONE } from './frames.js';
 import { FRAMES_LOOKED_AT, type Link, NO_OFFSET } from './link.js';
 import type { History } from './triggers.js';
@@ -71,7 +71,7 @@ export class Pauses {
   }
 
   private noteLeftOver(link: Link): void {
-    if (link.isTtc || this.doBcidsShowPlace(link) || link.standing !== Standing.Live) return;
+    if (link.isTtc || this.doBcidsShowPlace(link) || link.standing !== LinkStanding.Live) return;
     if (link.isTrusted && hasNearFrame(link, this.history))
       return link.doubt('it has sent frames long before their triggers, so its counter may be ahead');
     if (link.isInStep && link.offset.l1id === 0 && hasNearFrame(link, this.history)) return;

@@ -1,5 +1,5 @@
 /** Where a link's counters begin: at the start of a run, and when its board is set up again. */
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { type FrameKey, NONE } from './frames.js';
 import { type Link, NO_OFFSET } from './link.js';
 import type { History, TriggerKey } from './triggers.js';
@@ -40,7 +40,7 @@ export function beginAgain(chosen: readonly Link[], links: readonly Link[], hist
     link.aheadBy = 0;
     link.nextCount = NONE;
     link.isReset = link.startsAnywhere || (history.count > 0 && (doOthersGoOn || !history.hasEcr));
-    if (link.standing === Standing.Dropped) link.standing = Standing.Live;
+    if (link.standing === LinkStanding.Dropped) link.standing = LinkStanding.Live;
   }
 }
 

@@ -9,7 +9,7 @@ import type { History, NextTrigger } from './triggers.js';
 export const boardsMaskOf = (links: readonly Link[]): number =>
   links.reduce((mask, link) => (link.isTtc ? mask : mask | link.idMask), 0);
 
-/** A frame that fits has the last word on what was a guess. Returns false if the link's next frame gainsays it. */
+/** A frame that fits has the last word on what was a guess. Returns false if the link's next frame contradicts it. */
 export function takeUnknownBits(link: Link, trigger: NextTrigger, history: History): boolean {
   const unknown = link.idMask & ~trigger.known;
   const head = link.head as FrameKey;

@@ -1,5 +1,5 @@
 /** Which trigger is next. The links in step vote, among the keys that follow on from the last. */
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
@@ -31,7 +31,7 @@ export function hasQuorum(links: readonly Link[], history: History, isOverdue: b
   let [live, sending] = [0, 0];
   for (const { standing, frames } of links) {
     const hasFrame = frames.peek(0) !== undefined;
-    if (hasFrame || (standing === Standing.Live && frames.isOpen)) live++;
+    if (hasFrame || (standing === LinkStanding.Live && frames.isOpen)) live++;
     if (hasFrame) sending++;
   }
   if (sending === 0 || 2 * sending > live) return sending > 0;

@@ -1,5 +1,5 @@
 /** The only part of the matching that has a clock: how long an event waits, and for what. */
-import { Standing } from '../../../libs/runtime/counters/layouts.js';
+import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import type { Link } from './link.js';
 import type { History } from './triggers.js';
 
@@ -24,7 +24,7 @@ const MOST_LOST_IN_SILENCE = 3;
 const GAP_MS = 5;
 const NEVER = Infinity;
 
-export interface Limits {
+export interface WaitLimits {
   linkTimeoutMs: number;
   /** With this share of a ring unread, busy stops the triggers, so no more frames can be counted on. */
   backedUpFill: number;
@@ -66,7 +66,7 @@ export class Waiting {
   constructor(
     links: readonly Link[],
     private readonly history: History,
-    readonly limits: Limits,
+    readonly limits: WaitLimits,
   ) {
     this.links = links;
     this.clocks = new Map(links.map((link) => [link, new LinkClock(link)]));
@@ -129,7 +129,7 @@ export class Waiting {
   /** A link that is always a little slower than the others could never rejoin unless it were waited for. */
   noteLife(link: Link): void {
     const clock = this.clockOf(link);
-    const hasChance = link.standing === Standing.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
+    const hasChance = link.standing === LinkStanding.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
     if (hasChance && clock.chanceFromEvent === NEVER) clock.chanceFromEvent = this.history.count;
   }
 
@@ -139,13 +139,13 @@ export class Waiting {
     clock.chanceFromEvent = NEVER;
     clock.triedConnection = clock.connection;
     clock.backlogEnd = 0;
-    if (link.standing === Standing.Dropped) link.report.rejoined();
-    link.standing = Standing.Live;
+    if (link.standing === LinkStanding.Dropped) link.report.rejoined();
+    link.standing = LinkStanding.Live;
     link.isRestoring = false;
   }
 
   isAwaited(link: Link): boolean {
-    return link.standing === Standing.Live || this.history.count >= this.clockOf(link).chanceFromEvent;
+    return link.standing === LinkStanding.Live || this.history.count >= this.clockOf(link).chanceFromEvent;
   }
 
   /** Whether the event has to wait for links that have no frame. Those whose time is up are dropped. */
@@ -164,7 +164,7 @@ export class Waiting {
     this.noteLife(link);
     if (!this.isAwaited(link)) return false;
     if (this.lastInputMs - this.awaitedSinceMs(link) < this.confirmationMs) return true;
-    if (link.standing === Standing.Dropped) this.endChance(link);
+    if (link.standing === LinkStanding.Dropped) this.endChance(link);
     return false;
   }
 
@@ -184,7 +184,7 @@ export class Waiting {
   private waitsForBoard(link: Link): boolean {
     if (!this.isAwaited(link)) return false;
     const clock = this.clockOf(link);
-    const isLive = link.standing === Standing.Live;
+    const isLive = link.standing === LinkStanding.Live;
     const isTroubled = !isLive || clock.triedConnection !== clock.connection;
     const limitMs = !link.frames.isOpen ? 0 : isTroubled ? this.briefMs : this.limits.linkTimeoutMs;
     if (!this.isWithin(this.sinceMs, Math.min(LAGGING_MS, limitMs))) link.lag = Math.max(0, ...this.backlogs());
@@ -197,7 +197,7 @@ export class Waiting {
       const reason = limitMs > 0 ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed';
       link.report.fault('dropped', () => `${reason}. Events are built without it until it rejoins`);
     }
-    link.standing = Standing.Dropped;
+    link.standing = LinkStanding.Dropped;
     return false;
   }
 

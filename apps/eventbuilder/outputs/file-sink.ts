@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, within } from '../../../libs/base/clock.js';
-import { diskAdvice, SILENT_DISK_ADVICE } from '../../../libs/base/disk-advice.js';
+import { diskAdvice, SILENT_DISK_ADVICE } from '../../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { SerialQueue } from '../../../libs/base/serial-queue.js';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import type { AppContext } from '../../../libs/processes/app/app-host.js';
 import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
-import { endOfRob, l1idAt } from '../../../libs/formats/containers.js';
+import { endOfRob, l1idAt } from '../../../libs/formats/files/containers.js';
 import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
-import type { RunFileWriter } from '../../../libs/run-files/run-file-writer.js';
+import type { RunFileWriter } from '../../../libs/run-files/writing/run-file-writer.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { Sink } from './sink.js';

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, within } from '../../../libs/base/clock.js';
-import { formatEndpoint } from '../../../libs/base/net.js';
-import { Redialer } from '../../../libs/base/redialer.js';
+import { formatEndpoint } from '../../../libs/base/network/net.js';
+import { Reconnector } from '../../../libs/base/network/reconnector.js';
 import type { RosOutputConfig } from '../../../libs/schema/config.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { tcpStateOf } from './tcp-table.js';
@@ -18,7 +18,7 @@ const LEAVE_MS = 1000;
 
 /** The TCP connection to the ROS. It lasts from CONNECT to DISCONNECT, across runs, and comes back by itself. */
 export class ReadoutLink {
-  readonly connection: Redialer;
+  readonly connection: Reconnector;
   readonly description: string;
   /** Hears that a connection has ended, and unless the ROS is known to have read all of it, why. */
   onEnded?: (doubt: string | undefined) => void;
@@ -32,7 +32,7 @@ export class ReadoutLink {
     private readonly log: Log,
   ) {
     this.description = `the ROS at ${formatEndpoint(config)}`;
-    this.connection = new Redialer(config, {
+    this.connection = new Reconnector(config, {
       options: { noDelay: true, allowHalfOpen: true },
       // The ROS sends nothing, but only a socket that is read notices that it has gone.
       dialled: (socket) => socket.resume(),

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { plural } from '../../../libs/base/units.js';
+import { plural } from '../../../libs/base/text/units.js';
 import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
-import { type ContainerEncoder, l1idAt } from '../../../libs/formats/containers.js';
+import { type ContainerEncoder, l1idAt } from '../../../libs/formats/files/containers.js';
 import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';

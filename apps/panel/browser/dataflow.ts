@@ -1,4 +1,4 @@
-import { formatBytes, formatRate, formatShare } from '../../../libs/base/units.js';
+import { formatBytes, formatRate, formatShare } from '../../../libs/base/text/units.js';
 import { explainBusy } from '../../../libs/run-control/busy-causes.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';

@@ -1,5 +1,5 @@
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
-import type { Finding } from '../view-model.js';
+import type { HealthFinding } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS } from './dom.js';
 import { formatClock } from './formats.js';
 import { canChange, openLink } from './link-dialog.js';
@@ -14,7 +14,7 @@ interface Line {
 const lines = new WeakMap<Element, Line>();
 const list = new KeyedList(
   byId('health'),
-  ({ topic }: Finding) => topic,
+  ({ topic }: HealthFinding) => topic,
   ({ ageSeconds = 0 }) => {
     const line = element('p', {}, element('b'), element('span'), element('span'), element('small'));
     const buttons = new KeyedList(
@@ -28,7 +28,7 @@ const list = new KeyedList(
 );
 
 /** Without a status, the master is lost. */
-export function showFindings(findings: Finding[], status?: Status): void {
+export function showFindings(findings: HealthFinding[], status?: Status): void {
   const [{ level }] = findings;
   byId('health').className = level;
   document.title = `${SIGNS[level]} srod ${byId('segment').textContent}`;

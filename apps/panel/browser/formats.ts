@@ -1,4 +1,4 @@
-import { formatCount, formatShare } from '../../../libs/base/units.js';
+import { formatCount, formatShare } from '../../../libs/base/text/units.js';
 
 export function formatDuration(seconds: number): string {
   const two = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');

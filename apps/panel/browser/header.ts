@@ -1,4 +1,4 @@
-import { formatCount, formatRate } from '../../../libs/base/units.js';
+import { formatCount, formatRate } from '../../../libs/base/text/units.js';
 import { planOf } from '../../../libs/run-control/run-plan.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { Command } from '../../../libs/run-control/state-machine.js';

@@ -1,4 +1,4 @@
-import { formatBytes, formatRate, listCounts, plural } from '../../../libs/base/units.js';
+import { formatBytes, formatRate, listCounts, plural } from '../../../libs/base/text/units.js';
 import { othersInUse, segmentOf } from '../../../libs/run-control/links-in-use.js';
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import { change } from './api.js';

@@ -1,4 +1,4 @@
-import { abridged, formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/units.js';
+import { abridged, formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/text/units.js';
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS, tableRow } from './dom.js';
@@ -33,7 +33,7 @@ const rows = new KeyedList(byId('links'), nameOf, () => {
 const tiles = new KeyedList(byId('link-tiles'), nameOf, () => element('button', {}, element('b'), element('span')));
 
 /** Low rates are too ragged from second to second, so there this goes by the whole run. */
-function oddityOf(link: ShownLink, links: ShownLink[], { events, rateHz }: Status): string {
+function warningOf(link: ShownLink, links: ShownLink[], { events, rateHz }: Status): string {
   const sizeOf = (own: ShownLink): number => (rateHz >= LEAST_EVENTS ? own.bytesPerSecond : own.builtBytes) ?? 0;
   const isSteady = ({ state, faults }: ShownLink): boolean => state === 'up' && faults.missing < events / 2;
   const peers = links.filter((other) => other.kind === link.kind && isSteady(other)).map(sizeOf);
@@ -46,13 +46,13 @@ function stateOf({ state, level }: ShownLink): string {
   return state === 'up' && level === 'warning' ? 'faults' : state;
 }
 
-function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, oddity: string): void {
+function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, warning: string): void {
   const { name, level, rateHz = 0, bytesPerSecond = 0, ringFill } = link;
   setText(cells[0], shortNameOf(link, status));
   cells[0].title = `${name} at ${link.address}`;
   setText(cells[1], `${SIGNS[level]} ${stateOf(link)}`, level);
   setText(cells[2], formatRate(rateHz));
-  setText(cells[3], `${formatBytes(bytesPerSecond)}/s ${oddity}`, oddity && 'odd');
+  setText(cells[3], `${formatBytes(bytesPerSecond)}/s ${warning}`, warning && 'odd');
   (cells[4].children[0] as HTMLMeterElement).value = ringFill;
   setText(cells[4].children[1], formatShare(ringFill, 0));
   setText(cells[5], (cells[5].title = listCounts(link.faults)));
@@ -66,15 +66,15 @@ function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Stat
   button.onclick = () => (isRemoved ? setRemoved(link, false) : openLink(link, status));
 }
 
-function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, oddity: string): void {
+function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, warning: string): void {
   const isFilling = link.level === 'ok' && status.busyCauses.includes(`ring:${link.name}`);
-  const word = isFilling ? 'ring full' : link.level === 'ok' ? oddity : stateOf(link);
+  const word = isFilling ? 'ring full' : link.level === 'ok' ? warning : stateOf(link);
   tile.className = isFilling ? 'warning' : link.level;
   tile.title = link.name;
   tile.ariaLabel = `Link ${link.name}`;
   tile.onclick = () => openLink(link, status);
   setText(tile.children[0], `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
-  setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === oddity ? 'odd' : '');
+  setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === warning ? 'odd' : '');
 }
 
 export function showLinks(links: ShownLink[], status: Status): void {
@@ -82,6 +82,6 @@ export function showLinks(links: ShownLink[], status: Status): void {
   byId('link-table').hidden = !isTable;
   const nameLength = Math.min(LONGEST_NAME, Math.max(...links.map(({ name }) => name.length)));
   byId('links-card').style.setProperty('--name-length', String(nameLength));
-  rows.show(isTable ? links : [], (row, link) => updateRow(row, link, status, oddityOf(link, links, status)));
-  tiles.show(isTable ? [] : links, (tile, link) => updateTile(tile, link, status, oddityOf(link, links, status)));
+  rows.show(isTable ? links : [], (row, link) => updateRow(row, link, status, warningOf(link, links, status)));
+  tiles.show(isTable ? [] : links, (tile, link) => updateTile(tile, link, status, warningOf(link, links, status)));
 }

@@ -1,5 +1,5 @@
 import type { Status } from '../../../libs/run-control/status.js';
-import type { Finding, PanelView } from '../view-model.js';
+import type { HealthFinding, PanelView } from '../view-model.js';
 import { get } from './api.js';
 import { showDataflow } from './dataflow.js';
 import { byId, setText, VIEW_IS_OLD } from './dom.js';
@@ -61,7 +61,7 @@ function show(view: PanelView): void {
 function showLoss(): void {
   const since = lastContact ? `What you see is from ${formatDate(lastContact)}. ` : '';
   const advice = `${since}Check that srod is running. Trying again.`;
-  const loss: Finding = { topic: 'contact', level: 'error', text: 'No contact with the readout master.', advice };
+  const loss: HealthFinding = { topic: 'contact', level: 'error', text: 'No contact with the readout master.', advice };
   showHeader(undefined);
   showFindings([loss]);
   soundFor([loss]);

@@ -1,4 +1,4 @@
-import { formatCount, plural } from '../../../libs/base/units.js';
+import { formatCount, plural } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { Quality } from '../../../libs/analysis/quality.js';
 import { markup } from '../../../libs/plots/html.js';

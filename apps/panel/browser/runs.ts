@@ -1,4 +1,4 @@
-import { formatCount, formatShare } from '../../../libs/base/units.js';
+import { formatCount, formatShare } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { NOTABLE_FLAGGED_SHARE } from '../view-model.js';

@@ -1,4 +1,4 @@
-import { formatCount, formatRate, plural } from '../../../libs/base/units.js';
+import { formatCount, formatRate, plural } from '../../../libs/base/text/units.js';
 import { explainBusy } from '../../../libs/run-control/busy-causes.js';
 import type { SegmentStatus, Status } from '../../../libs/run-control/status.js';
 import type { Level } from '../view-model.js';

@@ -1,5 +1,5 @@
 /** Beeps while there is an error that the shifter has not silenced. */
-import type { Finding } from '../view-model.js';
+import type { HealthFinding } from '../view-model.js';
 import { byId, setText } from './dom.js';
 
 const BEEP_EVERY_MS = 2000;
@@ -38,7 +38,7 @@ wanted.onchange = async () => {
 silence.onclick = () => (silenced = errors);
 for (const gesture of ['click', 'keydown']) addEventListener(gesture, () => void wakeAudio());
 
-export function soundFor(findings: Finding[]): void {
+export function soundFor(findings: HealthFinding[]): void {
   errors = findings.filter(({ level }) => level === 'error').map(({ topic }) => topic);
   silenced = silenced.filter((topic) => errors.includes(topic));
   const isDue = wanted.checked && errors.length > silenced.length;

@@ -1,4 +1,4 @@
-import { unitFor } from '../../../libs/base/units.js';
+import { unitFor } from '../../../libs/base/text/units.js';
 import type { TrendPoint } from '../../../libs/run-record/trend.js';
 import { TREND_KINDS, type TrendKind } from '../../../libs/analysis/trend-plots.js';
 import { axis, colour } from '../../../libs/plots/browser/axes.js';

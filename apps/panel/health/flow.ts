@@ -1,10 +1,10 @@
 /** Whether events flow, and whether they are good. */
-import { formatShare, formatTime } from '../../../libs/base/units.js';
+import { formatShare, formatTime } from '../../../libs/base/text/units.js';
 import { explainBusy } from '../../../libs/run-control/busy-causes.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { isTakingData } from '../../../libs/run-control/state-machine.js';
 import type { RecentChanges } from '../recent-past.js';
-import { type Finding, NOTABLE_FLAGGED_SHARE } from '../view-model.js';
+import { type HealthFinding, NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 
 /** Busy is an error once it has lasted this long, whatever its cause. */
 const LONG_BUSY_SECONDS = 5;
@@ -39,7 +39,7 @@ function mendOf(status: Status): string | undefined {
   return parts.flatMap((part) => part?.outputs ?? []).find(({ advice }) => advice)?.advice;
 }
 
-function busyFinding(status: Status, { seconds, busyShare }: RecentChanges['window']): Finding | undefined {
+function busyFinding(status: Status, { seconds, busyShare }: RecentChanges['window']): HealthFinding | undefined {
   const { state, busyCauses, busyForSeconds = 0 } = status;
   const causes = busyCauses.filter((cause) => cause !== 'notRunning');
   const share = seconds >= LONG_BUSY_SECONDS ? busyShare : 0;
@@ -62,7 +62,7 @@ function busyFinding(status: Status, { seconds, busyShare }: RecentChanges['wind
   };
 }
 
-function silenceFinding({ state }: Status, lately: RecentChanges, limitSeconds = Infinity): Finding | undefined {
+function silenceFinding({ state }: Status, lately: RecentChanges, limitSeconds = Infinity): HealthFinding | undefined {
   const { silentSeconds, usualGapSeconds } = lately;
   const isUnusual =
     state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_GAPS * usualGapSeconds);
@@ -76,7 +76,11 @@ function silenceFinding({ state }: Status, lately: RecentChanges, limitSeconds =
   };
 }
 
-export function flowFinding(status: Status, lately: RecentChanges, noTriggersSeconds?: number): Finding | undefined {
+export function flowFinding(
+  status: Status,
+  lately: RecentChanges,
+  noTriggersSeconds?: number,
+): HealthFinding | undefined {
   const busy = busyFinding(status, lately.window);
   if (!lately.isBusyIgnored) return busy ?? silenceFinding(status, lately, noTriggersSeconds);
   return {
@@ -89,7 +93,10 @@ export function flowFinding(status: Status, lately: RecentChanges, noTriggersSec
 }
 
 /** The links' own findings raise the alarm. This one stays for as long as the run is marked by it. */
-export function flagFinding({ state, events, flaggedEvents }: Status, { window }: RecentChanges): Finding | undefined {
+export function flagFinding(
+  { state, events, flaggedEvents }: Status,
+  { window }: RecentChanges,
+): HealthFinding | undefined {
   const share = Math.min(1, flaggedEvents / (events || 1));
   if (!isTakingData(state) || Math.max(share, window.flaggedShare) < NOTABLE_FLAGGED_SHARE) return undefined;
   const recent = window.flaggedShare > 0 ? formatShare(window.flaggedShare) : 'None';

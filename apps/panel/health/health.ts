@@ -1,9 +1,9 @@
 /** Turns a status into what a shifter needs first: whether all is well, and if not, who is to blame and what to do. */
-import { listNames, plural } from '../../../libs/base/units.js';
+import { listNames, plural } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { isInRun, type State } from '../../../libs/run-control/state-machine.js';
 import type { RecentChanges } from '../recent-past.js';
-import type { Finding, Health, Level } from '../view-model.js';
+import type { HealthFinding, Health, Level } from '../view-model.js';
 import { flagFinding, flowFinding } from './flow.js';
 import { linkFindings, linkLevelOf } from './links.js';
 
@@ -11,7 +11,7 @@ import { linkFindings, linkLevelOf } from './links.js';
 export const LAST_RUN = 'lastRun';
 
 const ORDER: Level[] = ['error', 'warning', 'idle', 'ok'];
-const worstFirst = (a: Finding, b: Finding): number => ORDER.indexOf(a.level) - ORDER.indexOf(b.level);
+const worstFirst = (a: HealthFinding, b: HealthFinding): number => ORDER.indexOf(a.level) - ORDER.indexOf(b.level);
 const NEXT_STEPS: Partial<Record<State, string>> = {
   NONE: 'INITIALIZE comes next.',
   INITIAL: 'CONFIG comes next.',
@@ -20,7 +20,7 @@ const NEXT_STEPS: Partial<Record<State, string>> = {
   PAUSED: 'CONTINUE releases busy.',
 };
 
-function clusterFindings({ state, runNumber, error, busyLineError, problem, disk }: Status): Finding[] {
+function clusterFindings({ state, runNumber, error, busyLineError, problem, disk }: Status): HealthFinding[] {
   const loss = problem && isInRun(state) && `Run ${runNumber} is incomplete. ${problem}`;
   const all: [string, Level, string | false | null, string][] = [
     ['command', 'error', error, 'Mend the cause, and give the command again.'],
@@ -38,8 +38,8 @@ function clusterFindings({ state, runNumber, error, busyLineError, problem, disk
   return all.flatMap(([topic, level, text, advice]) => (text ? { topic, level, text, advice } : []));
 }
 
-function segmentFindings({ segments = [] }: Status): Finding[] {
-  return segments.flatMap(({ name, problem, excluded }): Finding | [] => {
+function segmentFindings({ segments = [] }: Status): HealthFinding[] {
+  return segments.flatMap(({ name, problem, excluded }): HealthFinding | [] => {
     const topic = `segment ${name}`;
     if (problem)
       return { topic, level: 'error', text: `Segment ${name}: ${problem}`, advice: 'Bring it back, or exclude it.' };
@@ -48,7 +48,7 @@ function segmentFindings({ segments = [] }: Status): Finding[] {
   });
 }
 
-function stateFinding({ state, transition, runNumber, events, flaggedEvents, links }: Status): Finding {
+function stateFinding({ state, transition, runNumber, events, flaggedEvents, links }: Status): HealthFinding {
   const idle = { topic: 'state', level: 'idle', raisesNoAlarm: true } as const;
   const text = state === 'PAUSED' ? `Run ${runNumber} is paused.` : 'No run is taking data.';
   if (state !== 'RUNNING')
@@ -72,7 +72,7 @@ export function judgeHealth(status: Status, lately: RecentChanges, noTriggersSec
     ...[flow, flagFinding(status, lately)].flatMap((finding) => finding ?? []),
   ].sort(worstFirst);
   const own = stateFinding(status);
-  const notes = (status.configWarnings ?? []).map((text): Finding => ({
+  const notes = (status.configWarnings ?? []).map((text): HealthFinding => ({
     topic: text,
     level: 'idle',
     text,
@@ -87,9 +87,13 @@ export function judgeHealth(status: Status, lately: RecentChanges, noTriggersSec
 }
 
 /** The status knows only this master's runs. One that the master before it died in shows until the next begins. */
-export function withAbortedRun(findings: Finding[], { runNumber }: Status, text: string | undefined): Finding[] {
+export function withAbortedRun(
+  findings: HealthFinding[],
+  { runNumber }: Status,
+  text: string | undefined,
+): HealthFinding[] {
   if (!text || runNumber !== null) return findings;
-  const aborted: Finding = {
+  const aborted: HealthFinding = {
     topic: 'aborted',
     level: 'warning',
     text,

@@ -1,9 +1,9 @@
 /** What is wrong with links. Those with the same trouble share a finding, so that a dead crate takes one line. */
-import { listCounts, listNames } from '../../../libs/base/units.js';
+import { listCounts, listNames } from '../../../libs/base/text/units.js';
 import { othersInUse } from '../../../libs/run-control/links-in-use.js';
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import { isConnected } from '../../../libs/run-control/state-machine.js';
-import type { Finding, Level } from '../view-model.js';
+import type { HealthFinding, Level } from '../view-model.js';
 
 const TROUBLES = {
   down: { level: 'error', one: 'is not connected', many: 'are not connected' },
@@ -48,7 +48,7 @@ function adviceOf(trouble: Trouble, links: LinkStatus[], boards: LinkStatus[], s
   return `${trouble === 'faulty' ? 'If they go on, check' : 'Check'} ${what}${otherwise}.`;
 }
 
-function findingOf(trouble: Trouble, links: LinkStatus[], status: Status): Finding {
+function findingOf(trouble: Trouble, links: LinkStatus[], status: Status): HealthFinding {
   const { level, one, many } = TROUBLES[trouble];
   const [names, boards] = [links.map(({ name }) => name), links.filter(({ kind }) => kind !== 'ttc')];
   const counts = trouble === 'faulty' && links.length === 1 ? ` (${listCounts(links[0].faults)})` : '';
@@ -62,7 +62,7 @@ function findingOf(trouble: Trouble, links: LinkStatus[], status: Status): Findi
   };
 }
 
-function registerFindings({ name, state, watched = [], registerProblem }: LinkStatus): Finding[] {
+function registerFindings({ name, state, watched = [], registerProblem }: LinkStatus): HealthFinding[] {
   if (state === 'removed') return [];
   const changed = watched
     .filter(({ raw, expected = raw }) => raw !== expected)
@@ -76,7 +76,7 @@ function registerFindings({ name, state, watched = [], registerProblem }: LinkSt
   }));
 }
 
-export function linkFindings(status: Status, faulty: ReadonlySet<string>): Finding[] {
+export function linkFindings(status: Status, faulty: ReadonlySet<string>): HealthFinding[] {
   const shared = (Object.keys(TROUBLES) as Trouble[]).flatMap((trouble) => {
     const links = status.links.filter((link) => troubleOf(link, status, faulty) === trouble);
     return links.length > 0 ? findingOf(trouble, links, status) : [];

@@ -3,7 +3,7 @@ import type { Config } from '../../../libs/schema/config.js';
 import type { LinkCounts } from '../../../libs/run-record/run-summary.js';
 import { BYTE_FATES, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
 import type { OutputName } from '../../../libs/run-record/ledger/loss.js';
-import type { Counters } from '../dataflow.js';
+import type { Counters } from '../supervision/dataflow.js';
 
 /** The counts under these keys, added up. */
 export function sumOf<Key extends string>(

@@ -7,7 +7,7 @@ import {
   EventRanges,
   type MarkedRange,
 } from '../../../libs/run-record/ledger/event-ranges.js';
-import type { Counters } from '../dataflow.js';
+import type { Counters } from '../supervision/dataflow.js';
 
 type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;
 

@@ -1,13 +1,13 @@
-import { formatCount } from '../../../libs/base/units.js';
+import { formatCount } from '../../../libs/base/text/units.js';
 import type { Config } from '../../../libs/schema/config.js';
 import { BYTE_FATES } from '../../../libs/runtime/counters/layouts.js';
 import type { Ledger } from '../../../libs/run-record/ledger/ledger.js';
 import { type Loss, RUN_START } from '../../../libs/run-record/ledger/loss.js';
-import type { Counters } from '../dataflow.js';
+import type { Counters } from '../supervision/dataflow.js';
 import { outputsOf } from './figures.js';
 
 /** The steps of STOP that were seen to succeed. */
-export interface Evidence {
+export interface StopEvidence {
   /** The builder has drained the links, synced and closed its outputs, and told of all that it lost. */
   isClosed: boolean;
   /** After that, every file was looked for, and they had this size. */
@@ -15,7 +15,7 @@ export interface Evidence {
 }
 
 /** What keeps a run from being clean, beyond the losses that were told. It trusts no part to have told of its own. */
-export function* doubtsOf(config: Config, counters: Counters, evidence: Evidence, ledger: Ledger): Generator<Loss> {
+export function* doubtsOf(config: Config, counters: Counters, evidence: StopEvidence, ledger: Ledger): Generator<Loss> {
   if (ledger.has({ cause: 'crash' })) return;
   const cause = 'unaccounted';
   if (!evidence.isClosed) yield { cause, problem: 'The builder has not closed its outputs.', after: RUN_START };

@@ -13,11 +13,11 @@ import { type Loss, type OutputName, type RunPosition, RUN_START } from '../../.
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { runDirectoryOf } from '../../../libs/run-record/folder/run-names.js';
 import { BusyAccount } from '../busy/busy-account.js';
-import { type Counters, zeroCounters } from '../dataflow.js';
+import { type Counters, zeroCounters } from '../supervision/dataflow.js';
 import { linkCountsOf, outputsOf, sumOf } from './figures.js';
 import { FilePlaces } from './file-places.js';
 import { LinkHistory } from './link-history.js';
-import { doubtsOf, type Evidence } from './proof.js';
+import { doubtsOf, type StopEvidence } from './proof.js';
 
 const MOST_RESTARTS = 500;
 
@@ -31,7 +31,7 @@ export interface EarlierPart {
 export class RunAccount {
   readonly directory: string;
   readonly busyAccount = new BusyAccount();
-  readonly evidence: Evidence = { isClosed: false };
+  readonly evidence: StopEvidence = { isClosed: false };
   /** Whether a builder has, or should have, the outputs open. */
   isBuilding = false;
   counters: Counters;

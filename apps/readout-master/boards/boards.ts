@@ -3,7 +3,7 @@ import type { Config } from '../../../libs/schema/config.js';
 import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/sitcp/registers/board-plan.js';
-import { type Replaced, targetsOf } from '../../../libs/sitcp/registers/setting.js';
+import { type ReplacedValues, targetsOf } from '../../../libs/sitcp/registers/setting.js';
 import { bySource, sideBySide } from '../../../libs/sitcp/registers/side-by-side.js';
 import { MonitoredBoard } from './monitored-board.js';
 
@@ -26,7 +26,7 @@ export class Boards {
     [this.sources, this.others] = bySource(this.all);
   }
 
-  get replaced(): Replaced[] {
+  get replaced(): ReplacedValues[] {
     return this.all.flatMap(({ replaced }) => replaced ?? []);
   }
 
@@ -44,7 +44,7 @@ export class Boards {
   async prepare(
     boards: readonly MonitoredBoard[],
     setting: RegisterSetting | undefined,
-    keepSafe: (replaced: Replaced[]) => Promise<void>,
+    keepSafe: (replaced: ReplacedValues[]) => Promise<void>,
   ): Promise<void> {
     const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
     await sideBySide(boards, async (board) => {

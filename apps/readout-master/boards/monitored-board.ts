@@ -3,14 +3,14 @@ import type { LinkStatus, WatchedRegister } from '../../../libs/run-control/stat
 import type { Log } from '../../../libs/runtime/log/log.js';
 import type { BoardPlan } from '../../../libs/sitcp/registers/board-plan.js';
 import { formatValue, type Register } from '../../../libs/sitcp/registers/register.js';
-import type { Replaced } from '../../../libs/sitcp/registers/setting.js';
+import type { ReplacedValues } from '../../../libs/sitcp/registers/setting.js';
 import { ControlledBoard } from '../../../libs/sitcp/registers/controlled-board.js';
 
 /** A board as the master keeps it: whether its gates may be open, what a run has set on it, and what is wrong with it. */
 export class MonitoredBoard extends ControlledBoard {
   isStarted = false;
   /** Until it is put back. */
-  replaced?: Replaced & { setTo: number };
+  replaced?: ReplacedValues & { setTo: number };
   /** Why its steps failed, until they next succeed. */
   stepProblem?: string;
   private watchProblem?: string;

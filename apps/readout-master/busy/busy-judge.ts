@@ -1,11 +1,11 @@
 import type { StallCause, RingLevel } from '../../../libs/processes/app/protocol.js';
 
 /** What holds busy whatever the rings say. */
-export type Hold = 'notRunning' | 'forced' | 'restart' | 'setUp' | 'otherSegments' | 'ttcClosed';
+export type BusyHold = 'notRunning' | 'forced' | 'restart' | 'setUp' | 'otherSegments' | 'ttcClosed';
 
 /** Decides whether busy is on, and why. The collectors report the levels, so a blocked builder cannot delay it. */
 export class BusyJudge {
-  private readonly holds = new Set<Hold>(['notRunning']);
+  private readonly holds = new Set<BusyHold>(['notRunning']);
   private readonly levels = new Map<string, RingLevel>();
   /** The rings that have reached `assertAt` since all were last at `releaseAt` or less. */
   private readonly fullRings = new Set<string>();
@@ -20,7 +20,7 @@ export class BusyJudge {
     return [...new Set([...this.holds, ...this.stallCauses.filter((cause) => cause !== 'xoff'), ...rings])];
   }
 
-  hold(hold: Hold, isHeld: boolean): void {
+  hold(hold: BusyHold, isHeld: boolean): void {
     if (isHeld) this.holds.add(hold);
     else this.holds.delete(hold);
     this.onChange(this.causes);

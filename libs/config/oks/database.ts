@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, resolve } from 'node:path';
 import { DOMParser, type Element } from '@xmldom/xmldom';
 import { SrodError } from '../../base/errors.js';
-import { expandHome } from '../../base/home.js';
+import { expandHome } from '../../base/os/home.js';
 import { readTextFile } from '../text-file.js';
 
 const MAX_FILES = 500;

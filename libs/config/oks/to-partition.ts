@@ -1,6 +1,6 @@
 /** Turns the readout driver's objects in an OKS database into a partition file's content. */
 import { SrodError } from '../../base/errors.js';
-import { nameAmong } from '../../base/words.js';
+import { nameAmong } from '../../base/text/words.js';
 import { integerOf, type OksDatabase, type OksObject } from './database.js';
 import { disabledObjects, withDescendants } from './disabling.js';
 import { fillInVariables } from './variables.js';
@@ -20,7 +20,7 @@ export interface ImportedSegment {
   links: object[];
 }
 
-export interface Imported {
+export interface ImportedPartition {
   partition: string;
   defaults: object;
   segments: ImportedSegment[];
@@ -52,7 +52,7 @@ class Importer {
     this.off = disabledObjects(database, this.root);
   }
 
-  import(): Imported {
+  import(): ImportedPartition {
     const { database, root } = this;
     const candidates = root ? [...withDescendants(database, [root], ['Segments'])] : database.objects;
     const segments = candidates
@@ -166,6 +166,6 @@ class Importer {
 }
 
 /** What cannot be carried over is added to the database's notes. */
-export function importPartition(database: OksDatabase, partitionId?: string): Imported {
+export function importPartition(database: OksDatabase, partitionId?: string): ImportedPartition {
   return database.namingMissingIncludes(() => new Importer(database, partitionId).import());
 }

@@ -1,4 +1,4 @@
-import type { Field } from '../../formats/board-description.js';
+import type { Field } from '../../formats/frames/board-description.js';
 
 /** Where each of a field's bits lies in the frame, lowest first: 8 times its byte's offset, plus its bit in that byte. */
 export function placesOf({ at, bytes, shift, width, isLittleEndian }: Field): number[] {

@@ -1,6 +1,6 @@
 /** Takes apart the payload that writer.ts writes. */
 import { boardsOf } from '../../schema/links.js';
-import { Described } from '../../formats/board-description.js';
+import { Described } from '../../formats/frames/board-description.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { RodHeader } from '../../formats/rod.js';
 import { FrameReader } from './frame-reader.js';
@@ -12,7 +12,7 @@ export interface DescribedBoard {
   reader: FrameReader;
 }
 
-export interface Block {
+export interface BoardBlock {
   position: number;
   flags: number;
   /** What the block says. Its `frame` has fewer if the payload was cut. */
@@ -35,11 +35,11 @@ export function isDescribed(fragment: FragmentView): boolean {
 }
 
 /** `rest` is what follows the last block: nothing, unless the payload was cut or is damaged. */
-export function blocksOf({ words, payload, payloadWords }: FragmentView): { blocks: Block[]; rest: DataView } {
+export function blocksOf({ words, payload, payloadWords }: FragmentView): { blocks: BoardBlock[]; rest: DataView } {
   const end = payload + payloadWords;
   const bytesFrom = (at: number, mostBytes: number): DataView =>
     new DataView(words.buffer, words.byteOffset + 4 * at, Math.min(mostBytes, 4 * (end - at)));
-  const blocks: Block[] = [];
+  const blocks: BoardBlock[] = [];
   let at = payload;
   while (at + Described.BlockHeaderWords <= end) {
     const [position, flags, sizeBytes] = [words[at] >>> 16, words[at] & 0xffff, words[at + 1] >>> 0];

@@ -1,7 +1,12 @@
 /** Finds the descriptions that cannot work, though each of their values is in range. */
 import type { KeyPath, Problem } from '../../schema/problems.js';
-import { bitRangeOf, type Bits, type BoardDescription, type FieldSpec } from '../../formats/board-description.js';
-import { FrameLayout } from '../../formats/described-frame.js';
+import {
+  bitRangeOf,
+  type Bits,
+  type BoardDescription,
+  type FieldSpec,
+} from '../../formats/frames/board-description.js';
+import { FrameLayout } from '../../formats/frames/described-frame.js';
 import { hex } from '../../formats/wire.js';
 import { controlsProblems } from '../../sitcp/registers/rules.js';
 import { placesOf } from './bit-places.js';

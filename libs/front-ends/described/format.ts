@@ -1,7 +1,7 @@
-import type { CounterSpec, Field } from '../../formats/board-description.js';
-import type { FrameLayout } from '../../formats/described-frame.js';
-import type { Frame, ScanResult } from '../../formats/frame.js';
-import type { LinkFormat } from '../building.js';
+import type { CounterSpec, Field } from '../../formats/frames/board-description.js';
+import type { FrameLayout } from '../../formats/frames/described-frame.js';
+import type { Frame, ScanResult } from '../../formats/frames/frame.js';
+import type { LinkFormat } from '../builder-support.js';
 
 /** An id of this many bits tells by itself how many frames are lost. */
 const LONG_ID_BITS = 16;

@@ -6,8 +6,8 @@ import {
   type BoardDescription,
   Field,
   type WordType,
-} from '../../formats/board-description.js';
-import { FrameLayout } from '../../formats/described-frame.js';
+} from '../../formats/frames/board-description.js';
+import { FrameLayout } from '../../formats/frames/described-frame.js';
 
 export interface HeaderFields {
   eventId?: number;

@@ -1,6 +1,6 @@
 /** How an event's room is shared among described boards. */
-import { type BoardDescription, Described } from '../../formats/board-description.js';
-import { FrameLayout } from '../../formats/described-frame.js';
+import { type BoardDescription, Described } from '../../formats/frames/board-description.js';
+import { FrameLayout } from '../../formats/frames/described-frame.js';
 import { layoutsOf, type Stand } from './stand.js';
 
 export function statedBytesOf({ size, maxBytes }: BoardDescription): number | undefined {

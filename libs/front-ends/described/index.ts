@@ -1,10 +1,10 @@
 import { boardsOf, isTtc } from '../../schema/links.js';
-import { Described } from '../../formats/board-description.js';
+import { Described } from '../../formats/frames/board-description.js';
 import type { Kind } from '../kind.js';
 import { DescribedFormat } from './format.js';
 import { DescribedKernel } from './kernel.js';
-import { playingOf } from './playing.js';
-import { showingOf } from './showing.js';
+import { playingOf } from './emulation/index.js';
+import { showingOf } from './analysis/index.js';
 import { DESCRIBED, layoutsOf, type Stand } from './stand.js';
 import { tagsOf } from './tags.js';
 import { BlockWriter } from './writer.js';

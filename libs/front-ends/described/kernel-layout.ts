@@ -9,12 +9,12 @@ export const enum BlockJob {
   HasTags = Job.Own + 8,
 }
 
-export const enum Round {
+export const enum BlockLimit {
   MostEvents = 128,
 }
 
 export const enum BlockLink {
-  /** Its `BoardType`. */
+  /** Its `KernelType`. */
   Type = JobLink.Own,
   /** The first word of its blocks. */
   BlockHeader = JobLink.Own + 4,
@@ -51,7 +51,7 @@ export const enum KernelTag {
   Bytes = 16,
 }
 
-export const enum BoardType {
+export const enum KernelType {
   /** Three ids are checked at once, in a lane each: the event's, the board's count, and the board's own. */
   IdPlaces = 0,
   IdMasks = 16,

@@ -1,10 +1,10 @@
 import type { LinkConfig } from '../../schema/config.js';
-import type { Field } from '../../formats/board-description.js';
-import type { Mark } from '../../formats/described-frame.js';
+import type { Field } from '../../formats/frames/board-description.js';
+import type { FrameMark } from '../../formats/frames/described-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';
 import type { Workspace } from '../../ring/arena.js';
 import type { DescribedFormat } from './format.js';
-import { BlockJob, BlockLink, BoardType, KernelMark, KernelTag, Round } from './kernel-layout.js';
+import { BlockJob, BlockLink, KernelType, KernelMark, KernelTag, BlockLimit } from './kernel-layout.js';
 import type { Tag } from './tags.js';
 
 const NO_ID = -1;
@@ -36,7 +36,7 @@ interface MarkGroup {
 }
 
 /** Marks that lie close together are checked as one. */
-function markWords(marks: readonly Mark[], firstAt?: number): number[] {
+function markWords(marks: readonly FrameMark[], firstAt?: number): number[] {
   const groupAt = (at: number): MarkGroup => ({ at, bytes: new Uint8Array(KernelMark.At) });
   const groups = firstAt === undefined ? [] : [groupAt(firstAt)];
   for (const { field, value } of marks.toSorted((a, b) => a.field.at - b.field.at)) {
@@ -56,15 +56,15 @@ function writeType(format: DescribedFormat, tags: number[], workspace: Workspace
   const { layout } = format;
   const isBigEndian = layout.description.byteOrder === 'big';
   const lists = [markWords(layout.headerMarks, 0), markWords(layout.endMarks), tags];
-  const type = workspace.words(BoardType.Marks / 4 + lists.flat().length);
+  const type = workspace.words(KernelType.Marks / 4 + lists.flat().length);
   const { field, times, plus } = layout.size;
   const least = field ? Math.max(0, Math.ceil((layout.minBytes - plus) / times)) : 0;
   const most = field ? Math.floor((layout.maxBytes - plus) / times) : 0;
   type.set([...idWords(format, isBigEndian), ...fieldWords(field)]);
-  type.set([Number(isBigEndian), times, plus, least, most - least, layout.headerBytes], BoardType.IsBigEndian / 4);
-  type.set(lists.flat(), BoardType.Marks / 4);
-  let listEnd = type.byteOffset + BoardType.Marks;
-  for (const [index, list] of lists.entries()) type[BoardType.EndMarks / 4 + index] = listEnd += 4 * list.length;
+  type.set([Number(isBigEndian), times, plus, least, most - least, layout.headerBytes], KernelType.IsBigEndian / 4);
+  type.set(lists.flat(), KernelType.Marks / 4);
+  let listEnd = type.byteOffset + KernelType.Marks;
+  for (const [index, list] of lists.entries()) type[KernelType.EndMarks / 4 + index] = listEnd += 4 * list.length;
   return type.byteOffset;
 }
 
@@ -80,7 +80,7 @@ export class DescribedKernel extends Kernel {
     workspace: Workspace,
   ) {
     super(new URL('./assembly/build.wasm', import.meta.url), boards.length, workspace);
-    this.job[BlockJob.Sizes / 4] = workspace.words(Round.MostEvents * boards.length).byteOffset;
+    this.job[BlockJob.Sizes / 4] = workspace.words(BlockLimit.MostEvents * boards.length).byteOffset;
     this.job[BlockJob.HasTags / 4] = Number(tags.length > 0);
     const places = tags.map(({ name }) => {
       const place = workspace.words(KernelTag.Bytes / 4);

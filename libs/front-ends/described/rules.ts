@@ -2,7 +2,7 @@
 import { boardsOf, isTtc } from '../../schema/links.js';
 import type { Problem } from '../../schema/problems.js';
 import type { DraftConfig } from '../../schema/config.js';
-import { bitRangeOf, Described } from '../../formats/board-description.js';
+import { bitRangeOf, Described } from '../../formats/frames/board-description.js';
 import { descriptionProblems } from './description-rules.js';
 import { MAX_TAGS } from '../../schema/front-ends/description.js';
 import { fairShareOf, statedBytesOf } from './frame-sizes.js';

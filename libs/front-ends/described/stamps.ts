@@ -1,6 +1,6 @@
 /** Writes the fields of a described frame. */
-import type { Field } from '../../formats/board-description.js';
-import type { FrameLayout } from '../../formats/described-frame.js';
+import type { Field } from '../../formats/frames/board-description.js';
+import type { FrameLayout } from '../../formats/frames/described-frame.js';
 
 /** Takes as many low bits of `value` as the field has, and leaves the bits around it alone. */
 export function writeField(field: Field, view: DataView, origin: number, value: number): void {

@@ -1,7 +1,7 @@
 import { boardsOf } from '../../schema/links.js';
 import type { LinkConfig } from '../../schema/config.js';
-import type { BoardDescription } from '../../formats/board-description.js';
-import { FrameLayout } from '../../formats/described-frame.js';
+import type { BoardDescription } from '../../formats/frames/board-description.js';
+import { FrameLayout } from '../../formats/frames/described-frame.js';
 
 export { DESCRIBED } from '../../schema/front-ends/catalog.js';
 

@@ -1,5 +1,5 @@
-import type { Field } from '../../formats/board-description.js';
-import type { FrameLayout } from '../../formats/described-frame.js';
+import type { Field } from '../../formats/frames/board-description.js';
+import type { FrameLayout } from '../../formats/frames/described-frame.js';
 import type { MatchedEvent } from '../front-end.js';
 
 /** A value that all boards which have it give alike for one trigger. They are compared on the bits that all have. */

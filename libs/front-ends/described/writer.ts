@@ -5,7 +5,7 @@
  *     word 1   the frame's size in bytes, or 0
  *              the frame's bytes as they came, filled with zeros to a whole word
  */
-import { Described } from '../../formats/board-description.js';
+import { Described } from '../../formats/frames/board-description.js';
 import type { FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
 import { checkTag, type Tag } from './tags.js';
 

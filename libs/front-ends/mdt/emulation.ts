@@ -1,5 +1,5 @@
-import { framingWord, LINK_ERRORS, Mdt, MdtWord } from '../../formats/mdt-frame.js';
-import { drawSlots } from '../draw.js';
+import { framingWord, LINK_ERRORS, Mdt, MdtWord } from '../../formats/frames/mdt-frame.js';
+import { drawSlots } from '../emulation/draw.js';
 import type { Emulation } from '../front-end.js';
 import { beginOfEvent, CHANNELS_PER_TDC, endOfEvent, errorsIn, linkWord } from './payload.js';
 

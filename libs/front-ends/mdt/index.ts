@@ -1,4 +1,4 @@
-import { scanMdtFrame } from '../../formats/mdt-scan.js';
+import { scanMdtFrame } from '../../formats/frames/mdt-scan.js';
 import type { Kind } from '../kind.js';
 import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';

@@ -1,4 +1,4 @@
-import { MdtWord } from '../../formats/mdt-frame.js';
+import { MdtWord } from '../../formats/frames/mdt-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';
 import type { Workspace } from '../../ring/arena.js';
 import { ChamberJob, ChamberLink } from './kernel-layout.js';

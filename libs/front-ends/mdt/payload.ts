@@ -6,7 +6,7 @@
  *     0x91   error word       23:16 errors, 15:12 warnings, 11:0 link
  *     0xf    end of event     23:0 words, with itself
  */
-import { l1idIn, LINK_ERRORS, lowFieldOf, MdtWord, tdcOf, typeOf } from '../../formats/mdt-frame.js';
+import { l1idIn, LINK_ERRORS, lowFieldOf, MdtWord, tdcOf, typeOf } from '../../formats/frames/mdt-frame.js';
 import { hex, namesOfBits } from '../../formats/wire.js';
 import type { WordFields } from '../front-end.js';
 
@@ -16,22 +16,22 @@ export const CHANNELS_PER_TDC = 24;
 export const LINK_FLAGS = { transparent: 1 } as const;
 export const LINK_WARNINGS = { tdcErrors: 1 } as const;
 
-const enum Mark {
+const enum PayloadMark {
   BeginOfEvent = 0x8,
   Link = 0x18,
   Error = 0x91,
   EndOfEvent = 0xf,
 }
 
-export const beginOfEvent = (l1id: number): number => (Mark.BeginOfEvent << 28) | (l1id & 0xffffff);
-export const linkWord = (flags: number, link: number): number => (Mark.Link << 24) | (flags << 12) | link;
+export const beginOfEvent = (l1id: number): number => (PayloadMark.BeginOfEvent << 28) | (l1id & 0xffffff);
+export const linkWord = (flags: number, link: number): number => (PayloadMark.Link << 24) | (flags << 12) | link;
 export const errorWord = (errors: number, warnings: number, link: number): number =>
-  (Mark.Error << 24) | (errors << 16) | (warnings << 12) | link;
-export const endOfEvent = (words: number): number => (Mark.EndOfEvent << 28) | words;
+  (PayloadMark.Error << 24) | (errors << 16) | (warnings << 12) | link;
+export const endOfEvent = (words: number): number => (PayloadMark.EndOfEvent << 28) | words;
 
 /** The link errors in a word, or 0 if it is no error word. */
 export function errorsIn(word: number): number {
-  return word >>> 24 === Mark.Error ? (word >>> 16) & 0xff : 0;
+  return word >>> 24 === PayloadMark.Error ? (word >>> 16) & 0xff : 0;
 }
 
 function describeTdcWord(word: number, link: number): WordFields {
@@ -83,11 +83,11 @@ function describeTdcWord(word: number, link: number): WordFields {
 export function describeWords(payload: number[]): WordFields[] {
   let link = 0;
   return payload.map((word): WordFields => {
-    if (word >>> 28 === Mark.BeginOfEvent) return { type: 'beginOfEvent', l1id: word & 0xffffff };
-    if (word >>> 28 === Mark.EndOfEvent) return { type: 'endOfEvent', words: word & 0xffffff };
-    if (word >>> 24 === Mark.Link)
+    if (word >>> 28 === PayloadMark.BeginOfEvent) return { type: 'beginOfEvent', l1id: word & 0xffffff };
+    if (word >>> 28 === PayloadMark.EndOfEvent) return { type: 'endOfEvent', words: word & 0xffffff };
+    if (word >>> 24 === PayloadMark.Link)
       return { type: 'link', link: (link = word & 0xfff), flags: namesOfBits(word >>> 12, LINK_FLAGS) };
-    if (word >>> 24 !== Mark.Error) return describeTdcWord(word, link);
+    if (word >>> 24 !== PayloadMark.Error) return describeTdcWord(word, link);
     return {
       type: 'error',
       link: word & 0xfff,

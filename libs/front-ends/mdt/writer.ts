@@ -1,5 +1,5 @@
-import * as mdt from '../../formats/mdt-frame.js';
-import { LINK_ERRORS, MdtWord } from '../../formats/mdt-frame.js';
+import * as mdt from '../../formats/frames/mdt-frame.js';
+import { LINK_ERRORS, MdtWord } from '../../formats/frames/mdt-frame.js';
 import { Flag } from '../../formats/rod.js';
 import * as wire from '../../formats/wire.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';

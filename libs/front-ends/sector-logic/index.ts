@@ -1,10 +1,10 @@
-import { scanSectorLogicFrame } from '../../formats/sector-logic-frame.js';
+import { scanSectorLogicFrame } from '../../formats/frames/sector-logic-frame.js';
 import { SECTOR_LOGIC } from '../../schema/front-ends/catalog.js';
 import type { Kind } from '../kind.js';
 import { wordFormat } from '../word-format.js';
 import { SectorLogicKernel } from './kernel.js';
-import { playing } from './playing.js';
-import { showing } from './showing.js';
+import { playing } from './emulation/index.js';
+import { showing } from './analysis/index.js';
 import { DecodedWriter, RawWriter } from './writer.js';
 
 export const sectorLogic: Kind = {

@@ -6,12 +6,12 @@ export const enum CellJob {
   BunchSteps = Job.Own,
   /** Scratch room for an event's cells, or 0 for the raw payload. */
   Cells = Job.Own + 64,
-  /** Scratch room for what is `Made` of each cell. */
-  Made = Job.Own + 68,
+  /** Scratch room for what is `DecodedCell` of each cell. */
+  DecodedCell = Job.Own + 68,
 }
 
 /** A cell's four words, and the bytes that count: of the first two words, and of all. */
-export const enum Made {
+export const enum DecodedCell {
   Words = 0,
   FirstBytes = 16,
   OutBytes = 20,

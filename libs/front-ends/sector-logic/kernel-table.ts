@@ -1,4 +1,4 @@
-import { CellRow, trackLayoutOf } from '../../formats/cell-decoder.js';
+import { CellRow, trackLayoutOf } from '../../formats/decoding/cell-decoder.js';
 import type { Workspace } from '../../ring/arena.js';
 import { KernelCell } from './kernel-layout.js';
 

@@ -1,10 +1,10 @@
 import { boardsOf } from '../../schema/links.js';
 import type { Config, LinkConfig } from '../../schema/config.js';
-import { SectorLogic } from '../../formats/sector-logic-frame.js';
+import { SectorLogic } from '../../formats/frames/sector-logic-frame.js';
 import { Kernel, type KernelBoard } from '../../kernel/kernel.js';
 import type { Workspace } from '../../ring/arena.js';
 import type { FragmentWriter } from '../front-end.js';
-import { CellJob, CellLink, KernelLimit, Made } from './kernel-layout.js';
+import { CellJob, CellLink, KernelLimit, DecodedCell } from './kernel-layout.js';
 import { writeKernelTable } from './kernel-table.js';
 import { DecodedWriter } from './writer.js';
 
@@ -22,7 +22,9 @@ export class SectorLogicKernel extends Kernel {
     const tables = new Map<Int32Array, number>();
     this.boards = boardsOf(links);
     this.job[CellJob.Cells / 4] = isDecoded ? workspace.words(CELL_ROOM_WORDS).byteOffset : 0;
-    this.job[CellJob.Made / 4] = isDecoded ? workspace.words((KernelLimit.Cells * Made.Bytes) / 4).byteOffset : 0;
+    this.job[CellJob.DecodedCell / 4] = isDecoded
+      ? workspace.words((KernelLimit.Cells * DecodedCell.Bytes) / 4).byteOffset
+      : 0;
     this.decodings = (isDecoded ? writer.decodings : []).map(({ table, bits }) => {
       if (!tables.has(table)) tables.set(table, writeKernelTable(table, workspace));
       return { table: tables.get(table) as number, bits };

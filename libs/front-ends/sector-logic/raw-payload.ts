@@ -1,8 +1,8 @@
 /** Reads a raw payload that is stored: which board sent what, and what the builder would have decoded it to. */
-import { decodeCells, isKnownCell, placeCell } from '../../formats/cell-decoder.js';
+import { decodeCells, isKnownCell, placeCell } from '../../formats/decoding/cell-decoder.js';
 import type { FragmentView } from '../../formats/fragment.js';
-import { isDataWord, SectorLogic } from '../../formats/sector-logic-frame.js';
-import type { BoardSetup } from '../showing.js';
+import { isDataWord, SectorLogic } from '../../formats/frames/sector-logic-frame.js';
+import type { BoardSetup } from '../analysis-support.js';
 import { type BoardDecoding, decodingsOf, MAX_WORDS_PER_CELL } from './writer.js';
 
 /** A board may send another's SLID, so its place among those that gave data says which it is. */

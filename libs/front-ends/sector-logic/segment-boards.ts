@@ -1,6 +1,6 @@
 import type { KnownSegment } from '../../formats/rod.js';
 import type { StoredLink } from '../../schema/links.js';
-import type { LinkSeed } from '../playing.js';
+import type { LinkSeed } from '../emulation/support.js';
 
 const SECTORS_PER_SEGMENT = 4;
 

@@ -1,12 +1,12 @@
 import { boardsOf } from '../../schema/links.js';
-import type { BoardSetup } from '../showing.js';
+import type { BoardSetup } from '../analysis-support.js';
 import { lowerSectorOf } from './sectors.js';
 import type { Config } from '../../schema/config.js';
-import { boardBits, compileCellMap, decodeCells, isKnownCell, placeCell } from '../../formats/cell-decoder.js';
-import { DEFAULT_CELL_MAP } from '../../formats/cell-map.js';
-import { opensPair } from '../../formats/decoded-words.js';
+import { boardBits, compileCellMap, decodeCells, isKnownCell, placeCell } from '../../formats/decoding/cell-decoder.js';
+import { DEFAULT_CELL_MAP } from '../../formats/decoding/cell-map.js';
+import { opensPair } from '../../formats/decoding/decoded-words.js';
 import { Rod } from '../../formats/rod.js';
-import { SectorLogic } from '../../formats/sector-logic-frame.js';
+import { SectorLogic } from '../../formats/frames/sector-logic-frame.js';
 import { hex, readWireWord } from '../../formats/wire.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
 

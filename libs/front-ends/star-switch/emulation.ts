@@ -1,7 +1,7 @@
-import { Item, StarSwitch } from '../../formats/star-switch-frame.js';
-import { drawSlots } from '../draw.js';
+import { Item, StarSwitch } from '../../formats/frames/star-switch-frame.js';
+import { drawSlots } from '../emulation/draw.js';
 import type { Emulation, WordList } from '../front-end.js';
-import { Block, countWord, HIT_OK, HitBunch, hitWord } from './payload.js';
+import { BlockId, countWord, HIT_OK, HitBunch, hitWord } from './payload.js';
 
 const SLAVE_BOARDS = 3;
 const CHANNELS = 160;
@@ -84,7 +84,7 @@ export const emulation: Emulation<SlaveBoard[]> = {
       for (const { hits } of link.data)
         for (const hit of hits) payload.push(hit | hitWord(0 as HitBunch, link.id, 0, 0, 0));
     }
-    payload.set(0, countWord(Block.Hits, payload.length - 1));
+    payload.set(0, countWord(BlockId.Hits, payload.length - 1));
   },
 
   // The hits of a frame with a wrong id are kept, but not as ok.

@@ -1,7 +1,7 @@
-import { EVENT_ERRORS, scanStarSwitchFrame } from '../../formats/star-switch-frame.js';
+import { EVENT_ERRORS, scanStarSwitchFrame } from '../../formats/frames/star-switch-frame.js';
 import { namesOfBits, numbersOfBits } from '../../formats/wire.js';
 import type { Kind } from '../kind.js';
-import { boardNameOf } from '../showing.js';
+import { boardNameOf } from '../analysis-support.js';
 import { wordFormat } from '../word-format.js';
 import { emulation } from './emulation.js';
 import { describeWords, ROD_VERSION } from './payload.js';

@@ -6,7 +6,7 @@
  */
 import type { WordFields } from '../front-end.js';
 
-export const enum Block {
+export const enum BlockId {
   Raw = 1,
   Hits = 2,
   /** Athena takes a raw word that begins like one of these for a count word, unless they are listed, empty. */
@@ -14,7 +14,7 @@ export const enum Block {
   SectorLogic = 9,
 }
 
-export const BLOCKS_WITH_RAW = [Block.Raw, Block.Hits, Block.HighPt, Block.SectorLogic];
+export const BLOCKS_WITH_RAW = [BlockId.Raw, BlockId.Hits, BlockId.HighPt, BlockId.SectorLogic];
 
 export const enum HitBunch {
   Next = 1,
@@ -25,7 +25,7 @@ export const enum HitBunch {
 export const ROD_VERSION = 0x03010600;
 export const HIT_OK = 1 << 31;
 
-export function countWord(block: Block, words: number): number {
+export function countWord(block: BlockId, words: number): number {
   return (block << 24) | words;
 }
 
@@ -40,10 +40,10 @@ export function hitWord(
 }
 
 /** The raw block is there if the first count word is its. Early releases listed no empty blocks with it. */
-function blocksOf(payload: ArrayLike<number>): Block[] {
-  if (payload[0] >>> 24 !== Block.Raw) return [Block.Hits];
+function blocksOf(payload: ArrayLike<number>): BlockId[] {
+  if (payload[0] >>> 24 !== BlockId.Raw) return [BlockId.Hits];
   const isEarly = payload.length === 2 + (payload[0] & 0xffffff) + (payload[1] & 0xffffff);
-  return isEarly ? [Block.Raw, Block.Hits] : BLOCKS_WITH_RAW;
+  return isEarly ? [BlockId.Raw, BlockId.Hits] : BLOCKS_WITH_RAW;
 }
 
 export function describeWords(payload: number[]): WordFields[] {

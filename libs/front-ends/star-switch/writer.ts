@@ -1,7 +1,7 @@
 import { Flag, type FlagName } from '../../formats/rod.js';
-import { channelOf, EVENT_ERRORS, Item, StarSwitch } from '../../formats/star-switch-frame.js';
+import { channelOf, EVENT_ERRORS, Item, StarSwitch } from '../../formats/frames/star-switch-frame.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
-import { Block, BLOCKS_WITH_RAW, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
+import { BlockId, BLOCKS_WITH_RAW, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
 
 const MAX_HITS = 4096;
 const BUNCH_OF_CELL: Record<number, HitBunch> = {
@@ -25,10 +25,10 @@ export class StarSwitchWriter implements FragmentWriter {
   private readonly hits = new Int32Array(MAX_HITS);
   private hitCount = 0;
 
-  private readonly blocks: Block[];
+  private readonly blocks: BlockId[];
 
   constructor(private readonly hasRawBlock: boolean) {
-    this.blocks = hasRawBlock ? BLOCKS_WITH_RAW : [Block.Hits];
+    this.blocks = hasRawBlock ? BLOCKS_WITH_RAW : [BlockId.Hits];
   }
 
   writePayload(event: MatchedEvent, payload: WordList): void {
@@ -38,11 +38,11 @@ export class StarSwitchWriter implements FragmentWriter {
       this.errors |= linkErrorsOf(board);
       if (board.frame) this.decode(event, board, board.frame.boardId, board.start + board.frame.sizeBytes - 6);
     }
-    for (const block of this.blocks) payload.push(countWord(block, block === Block.Hits ? this.hitCount : 0));
+    for (const block of this.blocks) payload.push(countWord(block, block === BlockId.Hits ? this.hitCount : 0));
     if (this.hasRawBlock) {
       for (const board of event.boards)
         if (board.frame) copyRaw(event.view, board.start, board.frame.sizeBytes, payload);
-      payload.set(0, countWord(Block.Raw, payload.length - this.blocks.length));
+      payload.set(0, countWord(BlockId.Raw, payload.length - this.blocks.length));
     }
     for (let hit = 0; hit < this.hitCount; hit++) payload.push(this.hits[hit]);
   }
@@ -52,7 +52,7 @@ export class StarSwitchWriter implements FragmentWriter {
     for (const { index, frame, isDisabled } of boards) if (!frame && !isDisabled) absent |= 1 << index;
     status.push(this.errors);
     status.push(absent);
-    status.push((this.hasRawBlock ? 1 << Block.Raw : 0) | (1 << Block.Hits));
+    status.push((this.hasRawBlock ? 1 << BlockId.Raw : 0) | (1 << BlockId.Hits));
     status.push(trigger.orbit);
   }
 

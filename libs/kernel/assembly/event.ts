@@ -4,7 +4,7 @@
  * Within loops, conditions are not joined by `&&` or `||`, which would compile to more instructions than two branches.
  * `layouts` is made by the build from the const enums of the TypeScript side, so each layout is still declared once.
  */
-import { Header, Job, JobLink, Lhc, Oddity, Rob, Rod, RodHeader, RodTail, TtcFrame, Wire } from './layouts';
+import { Header, Job, JobLink, Lhc, LinkMode, Rob, Rod, RodHeader, RodTail, TtcFrame, Wire } from './layouts';
 
 export const FAILED: u32 = 0;
 const ROD: u32 = 4 * Rob.HeaderWords;
@@ -42,7 +42,7 @@ export function linksEndOf(job: u32): u32 {
 
 export function firstLinkInStep(job: u32): u32 {
   let link = job + Job.Links;
-  while (load<u32>(link, JobLink.Oddity) >= <u32>Oddity.OutOfStep) link += JobLink.Bytes;
+  while (load<u32>(link, JobLink.LinkMode) >= <u32>LinkMode.OutOfStep) link += JobLink.Bytes;
   return link;
 }
 

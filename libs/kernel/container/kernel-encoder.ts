@@ -1,7 +1,12 @@
-import { ContainerEncoder, type ContainerFormat, type Encoded, type EncoderLimits } from '../../formats/containers.js';
-import { crcOfHalf } from '../../formats/crc16.js';
-import { RecordWords, writeSeparator } from '../../formats/event-storage.js';
-import { FullEvent, writeFullEventHeader } from '../../formats/full-event.js';
+import {
+  ContainerEncoder,
+  type ContainerFormat,
+  type Encoded,
+  type EncoderLimits,
+} from '../../formats/files/containers.js';
+import { crcOfHalf } from '../../formats/files/crc16.js';
+import { RecordWords, writeSeparator } from '../../formats/files/event-storage.js';
+import { FullEvent, writeFullEventHeader } from '../../formats/files/full-event.js';
 import { Rob } from '../../formats/rob.js';
 import { instantiate } from '../kernel.js';
 import type { Workspace } from '../../ring/arena.js';

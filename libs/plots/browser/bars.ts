@@ -1,6 +1,16 @@
 import uPlot from 'uplot';
 import type { BarPlot, SpectrumPlot } from '../plot.js';
-import { axis, colour, columnAxis, LABEL_HEIGHT, LETTER_WIDTH, longestOf, needsLogScale, short, ticksAs } from './axes.js';
+import {
+  axis,
+  colour,
+  columnAxis,
+  LABEL_HEIGHT,
+  LETTER_WIDTH,
+  longestOf,
+  needsLogScale,
+  short,
+  ticksAs,
+} from './axes.js';
 import { type ChartSpec, USUAL_HEIGHT } from './chart.js';
 
 /** A spectrum of fewer bins is drawn with empty ones on either side. */

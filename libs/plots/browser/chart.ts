@@ -27,7 +27,8 @@ export class Chart {
     const common = { legend: { show: false }, cursor: { y: false, drag: { x: false }, ...options.cursor } };
     const hooks = { ...options.hooks, setCursor: [readOut] };
     this.uplot = new uPlot({ ...options, ...common, hooks, width: holder.clientWidth || 280 }, data, holder);
-    const fit = (): unknown => holder.clientWidth && this.uplot.setSize({ width: holder.clientWidth, height: heightOf() });
+    const fit = (): unknown =>
+      holder.clientWidth && this.uplot.setSize({ width: holder.clientWidth, height: heightOf() });
     this.resizing = new ResizeObserver(() => requestAnimationFrame(fit));
     // The height can follow the window's.
     for (const watched of [holder, document.documentElement]) this.resizing.observe(watched);

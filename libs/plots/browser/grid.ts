@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { abridged } from '../../base/units.js';
+import { abridged } from '../../base/text/units.js';
 import type { GridPlot } from '../plot.js';
 import { axis, binAxis, colour, columnAxis, LETTER_WIDTH, longestOf, needsLogScale, short } from './axes.js';
 import { type ChartSpec, USUAL_HEIGHT } from './chart.js';
@@ -64,7 +64,10 @@ export function gridOf(plot: GridPlot): ChartSpec {
       height: (namesEveryRow ? namedHeight : usualHeight) + MARGINS + xAxis.size,
       padding: [10, SCALE_ROOM, 0, 0],
       cursor: { y: true },
-      scales: { x: { time: false, range: [-0.5, columns.length - 0.5] }, y: { dir: -1, range: [-0.5, rows.length - 0.5] } },
+      scales: {
+        x: { time: false, range: [-0.5, columns.length - 0.5] },
+        y: { dir: -1, range: [-0.5, rows.length - 0.5] },
+      },
       axes: [
         axis({ label: plot.xLabel, ...xAxis }),
         axis({ label: plot.yLabel, size: 12 + LETTER_WIDTH * longestOf(names), ...yAxis }),

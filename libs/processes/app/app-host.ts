@@ -1,6 +1,6 @@
 /** The frame that every app runs in, be it a thread or a process of its own. */
 import { parentPort } from 'node:worker_threads';
-import { threadCpuSeconds } from '../../base/cpu-time.js';
+import { threadCpuSeconds } from '../../base/os/cpu-time.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { CounterBlock } from '../../runtime/counters/counter-block.js';
 import { LogChannel } from '../../runtime/log/log-channel.js';

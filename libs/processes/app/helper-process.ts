@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { within } from '../../base/clock.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { type Answer, PendingCalls, type Remote, remoteOf } from '../../base/pending-calls.js';
-import { REALTIME_NODE_FLAG } from '../../base/realtime-flag.js';
+import { REALTIME_NODE_FLAG } from '../../base/os/realtime-flag.js';
 import { SerialQueue } from '../../base/serial-queue.js';
 import { leaveSignalsToParent, letGoOf, sendToParent } from './parent.js';
 import type { Request } from './protocol.js';

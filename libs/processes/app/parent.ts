@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { parentPort } from 'node:worker_threads';
-import { surviveHangUp } from '../../base/hang-up.js';
+import { surviveHangUp } from '../../base/os/hang-up.js';
 import type { Request } from './protocol.js';
 
 /** Ctrl-C reaches the whole process group, but only the master decides how a run ends. */

@@ -1,5 +1,5 @@
 /** What the readout master and its apps say to each other. No event data pass this way. */
-import type { KnownNames } from '../../base/names.js';
+import type { KnownNames } from '../../base/network/names.js';
 import type { Answer } from '../../base/pending-calls.js';
 import type { Config } from '../../schema/config.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
@@ -7,8 +7,8 @@ import type { RunType } from '../../formats/rod.js';
 import type { MarkedRange } from '../../run-record/ledger/event-ranges.js';
 import type { Loss, OutputName, RunPosition } from '../../run-record/ledger/loss.js';
 import type { Message } from '../../runtime/log/message.js';
-import type { ActiveSelection } from '../../analysis/sample-ring.js';
-import type { Replaced } from '../../sitcp/registers/setting.js';
+import type { ActiveSampleFilter } from '../../analysis/sample-ring.js';
+import type { ReplacedValues } from '../../sitcp/registers/setting.js';
 
 /** What every app is told first. */
 export interface AppSetup {
@@ -60,7 +60,7 @@ export interface RunOrder {
   /** The run goes on from the last one's last trigger. */
   followsOn?: boolean;
   /** What to put back if the master dies. */
-  replaced: Replaced[];
+  replaced: ReplacedValues[];
   /** Set if the run began earlier than now. */
   startedAtMs?: number;
   /** Set when an earlier builder began the run. Its checkpoint is in the counter block. */
@@ -93,8 +93,8 @@ export interface BuilderApi {
   /** The boards that were left going have been stopped after all. */
   noteBoardsStopped(): void;
   /** These are about to be set for a run, and must be put back if the master dies. */
-  noteReplaced(replaced: Replaced[]): void;
-  selectSamples(selections: ActiveSelection[]): void;
+  noteReplaced(replaced: ReplacedValues[]): void;
+  selectSamples(selections: ActiveSampleFilter[]): void;
   drain(options: DrainOrder): Promise<void>;
   /** By the time that it resolves, the builder has told of all that it has lost, and its counters are final. */
   closeOutputs(options: DrainOrder): Promise<void>;

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { waitUntil } from '../../base/clock.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { PendingCalls, type Remote, remoteOf } from '../../base/pending-calls.js';
-import { REALTIME_NODE_FLAG } from '../../base/realtime-flag.js';
+import { REALTIME_NODE_FLAG } from '../../base/os/realtime-flag.js';
 import { letGoOf } from '../app/parent.js';
 import type { AppSetup, Notice, Report, Request, ThreadPlan } from '../app/protocol.js';
 import type { Config } from '../../schema/config.js';

@@ -1,5 +1,5 @@
 import type { AppStatus } from '../roles.js';
-import { threadCpuSeconds } from '../../base/cpu-time.js';
+import { threadCpuSeconds } from '../../base/os/cpu-time.js';
 import type { AppProcess } from './app-process.js';
 
 export function appsOf(masterName: string, processes: AppProcess[]): AppStatus[] {

@@ -12,7 +12,7 @@ const schema = protobuf.loadSync(fileURLToPath(new URL('../../../../proto/partit
 
 export const HEARTBEAT_MS = 500;
 
-export interface GoTo {
+export interface TargetState {
   state: State;
   runNumber?: number;
   eventLimit?: number;
@@ -26,8 +26,8 @@ export interface GoTo {
 
 export type PartitionStage = 'HOLD_BUSY' | 'START_SOURCES' | 'STOP_SOURCES' | 'PAUSE_SOURCES' | 'STOP_BOARDS';
 
-export interface Change {
-  goTo?: GoTo;
+export interface SegmentChange {
+  goTo?: TargetState;
   setBusy?: { isForced: boolean; awaitsOthers: boolean };
   setLink?: { name: string; isRemoved: boolean };
   restart?: object;
@@ -36,15 +36,15 @@ export interface Change {
   setUp?: { links: string[]; arePausedByRoot: boolean };
 }
 
-export interface Ask {
+export interface SegmentQuery {
   topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST';
   number?: number;
   offset?: number;
 }
 
-export interface SegmentRequest extends Change {
+export interface SegmentRequest extends SegmentChange {
   sequence: number;
-  ask?: Ask;
+  ask?: SegmentQuery;
 }
 
 export interface Heartbeat {

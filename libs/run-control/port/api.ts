@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import * as z from 'zod';
-import { nameAmong } from '../../base/words.js';
+import { nameAmong } from '../../base/text/words.js';
 import { choice, flag, integer, keys } from '../../schema/fields.js';
 import { selectionKeys } from '../../schema/config.js';
 import type { Controller } from '../controller.js';

@@ -1,7 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { NotFound, errorCode, reasonOf } from '../../base/errors.js';
-import { formatEndpoint, listenError, LOOPBACK } from '../../base/net.js';
+import { formatEndpoint, listenError, LOOPBACK } from '../../base/network/net.js';
 import type { Config } from '../../schema/config.js';
 import { type Controller, DEFAULT_CONTROL_PORT } from '../controller.js';
 import { BadRequest } from '../requests.js';

@@ -3,11 +3,11 @@ import type { FlagRange } from '../../run-record/run-summary.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { type FlagName, flagNames, RodHeader } from '../../formats/rod.js';
 import type { Kind } from '../../front-ends/kind.js';
-import { boardNameOf } from '../../front-ends/showing.js';
+import { boardNameOf } from '../../front-ends/analysis-support.js';
 import type { RunReader } from './run-reader.js';
 
 /** A name ends in `?` if the record cannot tell it from another link that caused the flag about then. */
-export type Causes = Partial<Record<FlagName, string[]>>;
+export type LinksByFlag = Partial<Record<FlagName, string[]>>;
 
 function hasL1id({ firstL1id, lastL1id }: FlagRange, l1id: number): boolean {
   return firstL1id === null || lastL1id === null || (l1id - firstL1id) >>> 0 <= (lastL1id - firstL1id) >>> 0;
@@ -32,10 +32,10 @@ function recordedCauses(run: RunReader, flag: FlagName, l1id: number): string[] 
 }
 
 /** For the fragment of the event that `run` has just given. */
-export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunReader): Causes {
+export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunReader): LinksByFlag {
   if (view.flags === 0) return {};
   const own = kinds.map((kind) => kind.boardsBehindFlags?.(view)).find(Boolean);
-  const causes: Causes = {};
+  const causes: LinksByFlag = {};
   for (const flag of flagNames(view.flags)) {
     const boards = own?.[flag]?.map((board) => boardNameOf(run.boardNames, board)) ?? [];
     const links = boards.length > 0 ? boards : recordedCauses(run, flag, view.header(RodHeader.ExtendedL1id));

@@ -1,4 +1,4 @@
-import { FullEvent, globalIdOf } from '../../formats/full-event.js';
+import { FullEvent, globalIdOf } from '../../formats/files/full-event.js';
 import { Header } from '../../formats/rob.js';
 
 /** Gives events the numbers that the run's record knows them by, where the files and the record allow. */

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SrodError } from '../../base/errors.js';
-import { FILE_ENDINGS } from '../../formats/containers.js';
+import { FILE_ENDINGS } from '../../formats/files/containers.js';
 import {
   closedNameOf,
   dataFilesIn,

@@ -1,7 +1,7 @@
 import { SrodError } from '../../base/errors.js';
-import { expandHome } from '../../base/home.js';
+import { expandHome } from '../../base/os/home.js';
 import type { Fragment } from '../../formats/fragment.js';
-import { describeDamage, fragmentsOf } from '../run-file-reader.js';
+import { describeDamage, fragmentsOf } from '../reading/run-file-reader.js';
 import { findRuns } from './find-runs.js';
 import { missingFilesText, RunReader } from './run-reader.js';
 

@@ -3,7 +3,7 @@ import { SrodError } from '../../base/errors.js';
 import { keys, list, name, named } from '../../schema/fields.js';
 import { isTtc } from '../../schema/links.js';
 import { type Locator, parseWith, refuse, refuseAny } from '../../schema/problems.js';
-import { Described } from '../../formats/board-description.js';
+import { Described } from '../../formats/frames/board-description.js';
 import { descriptionProblems } from '../../front-ends/described/description-rules.js';
 import { descriptionSchema } from '../../schema/front-ends/description.js';
 import type { Stand } from '../../front-ends/described/stand.js';

@@ -2,7 +2,7 @@ import type { RunSummary } from '../run-summary.js';
 import type { TrendPart, TrendPoint } from '../trend.js';
 import type { RunRecord, StoredRun } from './stored-run.js';
 
-export interface Inspection {
+export interface DiskInspection {
   /** Null if the file system does not tell. */
   freeBytes: number | null;
   /** The numbers of the run's files that should be there and are not. */
@@ -19,7 +19,7 @@ export interface ArchivistApi {
   rejoin(runNumber: number): Promise<{ earlier: RunSummary; lastFile: number } | undefined>;
   /** Gives back the number of a run that could not start, unless it has left files. Resolves to whether it did. */
   cancel(runNumber: number): Promise<boolean>;
-  inspect(run: { runNumber?: number; lastFile: number }): Inspection;
+  inspect(run: { runNumber?: number; lastFile: number }): DiskInspection;
   /** The size of the run's files after number `filesBefore`. */
   bytesOf(run: { runNumber: number; filesBefore: number }): number;
   saveProgress(run: StoredRun): Promise<void>;

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, rmSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database } from 'node-sqlite3-wasm';
 import { type RunRecord, type StoredRun, summaryOf } from '../archive/stored-run.js';
-import { diskAdvice } from '../../base/disk-advice.js';
+import { diskAdvice } from '../../base/os/disk-advice.js';
 import { NotFound, reasonOf, SrodError } from '../../base/errors.js';
 import { MAX_COMMENT_LENGTH, type RunSummary } from '../run-summary.js';
 import { Refusal } from '../../base/errors.js';

@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../base/errors.js';
-import { WRITING_SUFFIX } from '../../formats/event-storage.js';
+import { WRITING_SUFFIX } from '../../formats/files/event-storage.js';
 
 const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
 const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;

@@ -32,7 +32,7 @@ export function disabledThroughout(link: string, events: number): Absence {
 const MOST_RANGES = 500;
 
 /** The events in which one link has one mark. */
-export class Series {
+export class MarkedEvents {
   ranges: EventRange[] = [];
   /** Ranges that are no more than this many events apart are joined. */
   private reach = 1;
@@ -83,7 +83,7 @@ export class Series {
  * joined, so a flood on one link does not blur another's. No series goes below one range.
  */
 export class EventRanges {
-  private readonly all = new Map<string, Series>();
+  private readonly all = new Map<string, MarkedEvents>();
   private count = 0;
 
   get ranges(): MarkedRange[] {
@@ -93,9 +93,9 @@ export class EventRanges {
     return each.sort((a, b) => a.firstEvent - b.firstEvent);
   }
 
-  seriesOf(link: string, mark: LinkMark): Series {
+  seriesOf(link: string, mark: LinkMark): MarkedEvents {
     const key = `${mark} ${link}`;
-    const series = this.all.get(key) ?? new Series(link, mark);
+    const series = this.all.get(key) ?? new MarkedEvents(link, mark);
     this.all.set(key, series);
     return series;
   }
@@ -106,7 +106,7 @@ export class EventRanges {
   }
 
   /** For the builder, which has this to do for every flag of every event, and keeps the series at hand. */
-  addEvents(series: Series, events: number, lastEvent: number, lastL1id: number): void {
+  addEvents(series: MarkedEvents, events: number, lastEvent: number, lastL1id: number): void {
     const firstL1id = (lastL1id - events + 1) >>> 0;
     if (series.add(lastEvent - events + 1, lastEvent, firstL1id, lastL1id >>> 0, events)) this.countOneMore();
   }

@@ -1,4 +1,4 @@
-import { formatCount } from '../../base/units.js';
+import { formatCount } from '../../base/text/units.js';
 import type { Gap, RunEnding, RunSummary } from '../run-summary.js';
 import type { Loss } from './loss.js';
 

@@ -55,7 +55,7 @@ export const FAULT_KINDS = [
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
 /** How the builder treats a link. */
-export const enum Standing {
+export const enum LinkStanding {
   Live,
   /** Not waited for, and flagged as missing, until one of its frames fits a trigger. */
   Dropped,

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { formatCount } from '../../base/units.js';
+import { formatCount } from '../../base/text/units.js';
 import { codeOf, type Message, type Severity } from './message.js';
 
 const FULL_MESSAGES = 3;

@@ -36,7 +36,7 @@ export function isAtLeast(severity: Severity, least: Severity): boolean {
   return SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(least);
 }
 
-/** Replaces control characters, so that text from outside cannot steer a terminal or fake a line. */
+/** Replaces control characters, so that text from outside cannot control a terminal or fake a line. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}+/gu, ' ');
 }

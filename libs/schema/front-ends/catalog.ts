@@ -1,6 +1,6 @@
 /** What the configuration must know of the built-in front ends, without loading them. */
-import { wordAmong } from '../../base/words.js';
-import { Described } from '../../formats/board-description.js';
+import { wordAmong } from '../../base/text/words.js';
+import { Described } from '../../formats/frames/board-description.js';
 
 export const SECTOR_LOGIC = 'sector-logic';
 export const DESCRIBED = 'described';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { addressesOf, type CellMapEntry } from '../../formats/cell-map.js';
+import { addressesOf, type CellMapEntry } from '../../formats/decoding/cell-map.js';
 import { hex } from '../../formats/wire.js';
 import { choice, group, integer, keys, list } from '../fields.js';
 

@@ -15,7 +15,7 @@ import {
   numberIn,
   size,
 } from '../fields.js';
-import { type Bits, type BoardDescription, Described } from '../../formats/board-description.js';
+import { type Bits, type BoardDescription, Described } from '../../formats/frames/board-description.js';
 import { controlKeys } from '../registers.js';
 
 export const MAX_TAGS = 8;

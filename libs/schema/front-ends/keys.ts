@@ -1,7 +1,7 @@
 /** The keys that the kinds of board add to a configuration. */
 import { either, named, path } from '../fields.js';
 import { descriptionSchema } from './description.js';
-import { Described } from '../../formats/board-description.js';
+import { Described } from '../../formats/frames/board-description.js';
 import { PLAIN_BOARD } from './catalog.js';
 import { sectorLogicKeys } from './sector-logic.js';
 

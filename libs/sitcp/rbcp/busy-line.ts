@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../base/clock.js';
 import { reasonOf } from '../../base/errors.js';
-import type { Endpoint } from '../../base/net.js';
+import type { Endpoint } from '../../base/network/net.js';
 import { masked, readRegister, writeRegister } from '../registers/register.js';
-import { Claims } from './claims.js';
+import { BoardLocks } from './board-locks.js';
 import { RbcpClient } from './client.js';
 
 const RETRY_MS = 10;
@@ -106,7 +106,7 @@ export class BusyLine {
 
 /** For a segment that is out of the run, so that its line does not hold up the others. Unless a cluster here has it. */
 export async function releaseBusyLine(line: BusyLineAddress): Promise<void> {
-  const claims = new Claims(`process ${process.pid}`);
+  const claims = new BoardLocks(`process ${process.pid}`);
   const client = new RbcpClient(line);
   try {
     await claims.take([{ ...line, name: 'The busy line' }]);

@@ -1,8 +1,8 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { reasonOf, SrodError } from '../../base/errors.js';
-import { addressesOf } from '../../base/names.js';
-import { type Endpoint, formatEndpoint } from '../../base/net.js';
+import { addressesOf } from '../../base/network/names.js';
+import { type Endpoint, formatEndpoint } from '../../base/network/net.js';
 import { SerialQueue } from '../../base/serial-queue.js';
 import { hex } from '../../formats/wire.js';
 import { decodePacket, encodePacket, Rbcp, type RbcpPacket, touchesEeprom } from './packet.js';

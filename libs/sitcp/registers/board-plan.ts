@@ -1,13 +1,13 @@
 import { NotFound } from '../../base/errors.js';
-import type { Endpoint } from '../../base/net.js';
-import { suggestion, wordAmong } from '../../base/words.js';
+import type { Endpoint } from '../../base/network/net.js';
+import { suggestion, wordAmong } from '../../base/text/words.js';
 import type { Config, LinkConfig } from '../../schema/config.js';
 import { hex } from '../../formats/wire.js';
 import { formatRegister, formatValue, type Register } from './register.js';
-import type { Controls, StepSpec } from '../../schema/registers.js';
+import type { RegistersAndSteps, StepSpec } from '../../schema/registers.js';
 
 export const STAGES = ['configure', 'start', 'stop'] as const;
-export type Stage = (typeof STAGES)[number];
+export type StepStage = (typeof STAGES)[number];
 const EXPECT_TIMEOUT_MS = 1000;
 
 export type Write = { kind: 'write'; register: Register; value: number };
@@ -22,12 +22,12 @@ export interface BoardPlan {
   rbcp: Endpoint;
   isTriggerSource: boolean;
   registers: Register[];
-  steps: Record<Stage, Step[]>;
+  steps: Record<StepStage, Step[]>;
 }
 
 type Stand = Pick<Config, 'links' | 'boardTypes'>;
 
-export function hasControls({ registers = {}, steps = {} }: Controls): boolean {
+export function hasControls({ registers = {}, steps = {} }: RegistersAndSteps): boolean {
   return Object.keys(registers).length > 0 || STAGES.some((stage) => steps[stage]?.length);
 }
 
@@ -36,7 +36,7 @@ export function withoutControls<Type extends object>(type: Type): Type {
 }
 
 /** Later keys of a register win. */
-export function registersOf(...layers: Controls[]): Register[] {
+export function registersOf(...layers: RegistersAndSteps[]): Register[] {
   const names = new Set(layers.flatMap(({ registers = {} }) => Object.keys(registers)));
   const keysOf = (name: string): [string, unknown][] =>
     layers.flatMap(({ registers = {} }) => (Object.hasOwn(registers, name) ? Object.entries(registers[name]) : []));
@@ -62,14 +62,17 @@ function stepOf(spec: StepSpec, registers: readonly Register[]): Step {
     : { kind: 'expect', register, value, mask, timeoutMs };
 }
 
-export function controlsOfType({ kind }: LinkConfig, { boardTypes = {} }: Pick<Stand, 'boardTypes'>): Controls {
+export function controlsOfType(
+  { kind }: LinkConfig,
+  { boardTypes = {} }: Pick<Stand, 'boardTypes'>,
+): RegistersAndSteps {
   return Object.hasOwn(boardTypes, kind) ? boardTypes[kind] : {};
 }
 
 export function boardPlanOf(link: LinkConfig, stand: Pick<Stand, 'boardTypes'>): BoardPlan {
   const layers = [controlsOfType(link, stand), link];
   const registers = registersOf(...layers);
-  const stepsAt = (stage: Stage): Step[] =>
+  const stepsAt = (stage: StepStage): Step[] =>
     layers.flatMap(({ steps }) => steps?.[stage] ?? []).map((spec) => stepOf(spec, registers));
   return {
     link: link.name,
@@ -88,7 +91,7 @@ export function plansOf(stand: Stand): BoardPlan[] {
 
 /** The writes at START that STOP takes back. The others, such as a counter's reset, are not to be made twice. */
 export function gatesOf({ steps }: BoardPlan): Write[] {
-  const writesOf = (stage: Stage): Write[] => steps[stage].filter((step) => step.kind === 'write');
+  const writesOf = (stage: StepStage): Write[] => steps[stage].filter((step) => step.kind === 'write');
   const isTakenBack = ({ register, value }: Write): boolean =>
     writesOf('stop').some((other) => other.register.address === register.address && other.value !== value);
   return writesOf('start').filter(isTakenBack);

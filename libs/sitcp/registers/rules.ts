@@ -1,11 +1,11 @@
 /** Finds the registers and steps that cannot work, though each of their values is in range. */
-import { suggestion } from '../../base/words.js';
+import { suggestion } from '../../base/text/words.js';
 import type { KeyPath, Problem } from '../../schema/problems.js';
 import type { DraftConfig } from '../../schema/config.js';
 import { touchesEeprom } from '../rbcp/packet.js';
 import { hasControls, boardPlanOf, registersOf, STAGES, targetOf, controlsOfType } from './board-plan.js';
 import { registerAddressesOf, masked, misfitOf, type RegisterLocation, type Register } from './register.js';
-import type { Controls, StepSpec } from '../../schema/registers.js';
+import type { RegistersAndSteps, StepSpec } from '../../schema/registers.js';
 
 const ACTIONS = ['write', 'expect', 'waitMs'] as const;
 const KEYS_OF = { write: ['value'], expect: ['value', 'mask', 'timeoutMs'], waitMs: [] as string[] };
@@ -42,7 +42,7 @@ function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Regist
 }
 
 /** Of a type's registers and steps or, with `inherited`, of a link's own. */
-export function* controlsProblems(own: Controls, inherited: Controls = {}): Generator<Problem> {
+export function* controlsProblems(own: RegistersAndSteps, inherited: RegistersAndSteps = {}): Generator<Problem> {
   const registers = registersOf(inherited, own);
   for (const register of registers.filter(({ name }) => Object.hasOwn(own.registers ?? {}, name))) {
     const path = ['registers', register.name];

@@ -1,12 +1,12 @@
 import { NotFound, SrodError } from '../../base/errors.js';
-import { listNames } from '../../base/units.js';
-import { nameAmong } from '../../base/words.js';
+import { listNames } from '../../base/text/units.js';
+import { nameAmong } from '../../base/text/words.js';
 import { touchesEeprom } from '../rbcp/packet.js';
 import { type BoardPlan, findRegister, noSuchRegister } from './board-plan.js';
 import { registerAddressesOf, checkFit, type Register } from './register.js';
 
 /** What a run's setting has replaced on one board. */
-export interface Replaced {
+export interface ReplacedValues {
   link: string;
   register: Register;
   value: number;
@@ -25,7 +25,7 @@ export function linkAmong(names: readonly string[], typed: string): string {
 export function targetsOf(
   { register: name, value, links }: RegisterSetting,
   all: readonly LinkRegisters[],
-): Omit<Replaced, 'value'>[] {
+): Omit<ReplacedValues, 'value'>[] {
   const names = all.map(({ link }) => link);
   const named = links?.map((typed) => linkAmong(names, typed));
   const chosen = all.filter(({ link, registers }) => named?.includes(link) ?? findRegister(registers, name));

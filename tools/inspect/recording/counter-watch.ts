@@ -1,4 +1,4 @@
-import type { Field } from '../../../libs/formats/board-description.js';
+import type { Field } from '../../../libs/formats/frames/board-description.js';
 
 /** A counter this short cannot be told to have gone back, rather than ahead. */
 const SHORT_COUNTER_BITS = 8;
@@ -6,7 +6,7 @@ const SHORT_COUNTER_BITS = 8;
 export const COUNTERS = ['eventId', 'frameCount'] as const;
 type Counter = (typeof COUNTERS)[number];
 
-export interface Skip {
+export interface CounterSkip {
   /** Of the frame after it. */
   offset: number;
   counter: Counter;
@@ -34,7 +34,7 @@ export class CounterWatch {
     private readonly field: Field,
   ) {}
 
-  follow(frame: DataView, offset: number): Skip | undefined {
+  follow(frame: DataView, offset: number): CounterSkip | undefined {
     const { counter, field, summary } = this;
     const to = field.read(frame, 0);
     if (!summary) {

@@ -1,14 +1,19 @@
 /** How `srod try` words what it finds. */
-import { formatBytes, formatCount, plural } from '../../../libs/base/units.js';
-import type { BoardDescription, CounterSpec } from '../../../libs/formats/board-description.js';
+import { formatBytes, formatCount, plural } from '../../../libs/base/text/units.js';
+import type { BoardDescription, CounterSpec } from '../../../libs/formats/frames/board-description.js';
 import type { FrameReader } from '../../../libs/front-ends/described/frame-reader.js';
-import { bodyJson, formatHeader, frameLines, spacedHex } from '../../../libs/front-ends/described/frame-text.js';
+import {
+  bodyJson,
+  formatHeader,
+  frameLines,
+  spacedHex,
+} from '../../../libs/front-ends/described/analysis/frame-text.js';
 import { facts } from '../../../libs/terminal/table.js';
-import type { CounterSummary, Skip } from './counter-watch.js';
-import type { RecordingFinding, Summary } from './findings.js';
+import type { CounterSummary, CounterSkip } from './counter-watch.js';
+import type { RecordingFinding, RecordingSummary } from './findings.js';
 import { type Misfit, ROW_BYTES } from './misfit.js';
 
-function skipLine({ offset, counter, from, to, missing }: Skip): string {
+function skipLine({ offset, counter, from, to, missing }: CounterSkip): string {
   const where = `! at byte ${offset}, ${counter}`;
   if (missing > 0) return `${where} skips from ${from} to ${to}: ${formatCount(missing)} missing`;
   return from === to ? `${where} stays at ${to}` : `${where} goes back from ${from} to ${to}`;
@@ -36,7 +41,7 @@ function counterText({ first, last, skips, missing }: CounterSummary, expectedFi
   return `${first} to ${last}, ${course}${isExpected ? '' : `. If a run begins so, it needs first: ${first}`}`;
 }
 
-function* summaryLines(summary: Summary, description: BoardDescription): Generator<string> {
+function* summaryLines(summary: RecordingSummary, description: BoardDescription): Generator<string> {
   const { fits, frames, bytes, smallestBytes, largestBytes, leadingBytes, trailingBytes, counters, hint } = summary;
   const sizes = smallestBytes === largestBytes ? `${largestBytes}` : `${smallestBytes} to ${largestBytes}`;
   // A recording that begins in mid-frame does not begin with a run.

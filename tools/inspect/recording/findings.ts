@@ -1,12 +1,12 @@
 /** Goes through a recording with a description, frame by frame. */
-import type { FrameLayout } from '../../../libs/formats/described-frame.js';
-import { COUNTERS, type CounterSummary, CounterWatch, type Skip } from './counter-watch.js';
+import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
+import { COUNTERS, type CounterSummary, CounterWatch, type CounterSkip } from './counter-watch.js';
 import { firstFrameIn } from './frame-search.js';
 import { hintFor } from './hints.js';
 import { type Misfit, misfitAt } from './misfit.js';
 import type { Recording } from './recording.js';
 
-export interface Summary {
+export interface RecordingSummary {
   /** Whether there are frames, and nothing else but a part of one at either end. */
   fits: boolean;
   frames: number;
@@ -24,15 +24,15 @@ export interface Summary {
 
 export type RecordingFinding =
   | { kind: 'frame'; index: number; offset: number; frame: DataView }
-  | ({ kind: 'skip' } & Skip)
+  | ({ kind: 'skip' } & CounterSkip)
   | ({ kind: 'misfit' } & Misfit)
-  | ({ kind: 'summary' } & Summary);
+  | ({ kind: 'summary' } & RecordingSummary);
 
 /** It stops at the first misfit, and always ends with the summary. A frame is valid until the next finding. */
 export function* findingsIn(recording: Recording, layout: FrameLayout): Generator<RecordingFinding> {
   const watches = COUNTERS.flatMap((name) => (layout[name] ? new CounterWatch(name, layout[name]) : []));
   const leadingBytes = firstFrameIn(layout, recording.around(0));
-  const summary: Summary = { fits: false, frames: 0, bytes: 0, leadingBytes, trailingBytes: 0, counters: [] };
+  const summary: RecordingSummary = { fits: false, frames: 0, bytes: 0, leadingBytes, trailingBytes: 0, counters: [] };
   const scanned = { sizeBytes: 0, problem: '' };
   for (let offset = leadingBytes; ; offset += scanned.sizeBytes) {
     const stretch = recording.around(offset);

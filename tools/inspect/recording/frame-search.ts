@@ -1,6 +1,6 @@
 /** Judges where frames are, by how many follow one another. */
-import type { FrameLayout } from '../../../libs/formats/described-frame.js';
-import type { Stretch } from './recording.js';
+import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
+import type { ByteRange } from './recording.js';
 
 /** So many in a row are no accident. */
 const CONVINCING_FRAMES = 3;
@@ -11,7 +11,7 @@ const CONVINCING_MARK_BITS = 16;
 /** The sizes of the frames from `start` on, up to `most` of them. Undefined if one does not fit, or too few are there. */
 export function chainAt(
   layout: FrameLayout,
-  stretch: Stretch,
+  stretch: ByteRange,
   start: number,
   most = FRAMES_TO_TRY,
 ): number[] | undefined {
@@ -34,7 +34,7 @@ function hasConvincingMarks({ headerMarks }: FrameLayout): boolean {
 }
 
 /** By its marks alone, if they are convincing. Without any marks, every place would look like one. */
-export function looksLikeFrame(layout: FrameLayout, stretch: Stretch, start: number): boolean {
+export function looksLikeFrame(layout: FrameLayout, stretch: ByteRange, start: number): boolean {
   const { view } = stretch;
   const { headerMarks, headerBytes } = layout;
   if (headerMarks.length === 0 || start + headerBytes > view.byteLength) return false;
@@ -43,7 +43,7 @@ export function looksLikeFrame(layout: FrameLayout, stretch: Stretch, start: num
 }
 
 /** Where the first whole frame is, in the first stretch of a recording: past 0 only if that begins in mid-frame. */
-export function firstFrameIn(layout: FrameLayout, stretch: Stretch): number {
+export function firstFrameIn(layout: FrameLayout, stretch: ByteRange): number {
   const { view } = stretch;
   const frame = { sizeBytes: 0, problem: '' };
   const result = layout.scan(view, 0, view.byteLength, frame);

@@ -1,8 +1,8 @@
 /** Looks for one change to a description with which a recording fits. A change is named only once it has been tried. */
-import { type BoardDescription, Described } from '../../../libs/formats/board-description.js';
-import { FrameLayout } from '../../../libs/formats/described-frame.js';
+import { type BoardDescription, Described } from '../../../libs/formats/frames/board-description.js';
+import { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import { chainAt, firstFrameIn, looksLikeFrame } from './frame-search.js';
-import type { Stretch } from './recording.js';
+import type { ByteRange } from './recording.js';
 
 const MOST_FRAMES_TRIED = 10_000;
 const UNITS = [1, 2, 4, 8];
@@ -26,13 +26,13 @@ function* changesOfSize(description: BoardDescription): Generator<Change> {
 }
 
 /** A size that is too large can fit too, by taking several frames for one. */
-function swallows(layout: FrameLayout, stretch: Stretch, start: number, sizeBytes: number): boolean {
+function swallows(layout: FrameLayout, stretch: ByteRange, start: number, sizeBytes: number): boolean {
   for (let at = start + 1; at < start + sizeBytes; at++) if (looksLikeFrame(layout, stretch, at)) return true;
   return false;
 }
 
 /** Whether frames follow one another from `start` until past `beyond`, and on as far as is tried. */
-function fits(layout: FrameLayout, stretch: Stretch, start: number, beyond: number): boolean {
+function fits(layout: FrameLayout, stretch: ByteRange, start: number, beyond: number): boolean {
   const sizes = chainAt(layout, stretch, start, MOST_FRAMES_TRIED) ?? [];
   const end = sizes.reduce((sum, size) => sum + size, start);
   if (end <= beyond || (sizes.length < 2 && end < stretch.view.byteLength)) return false;
@@ -45,7 +45,7 @@ function fits(layout: FrameLayout, stretch: Stretch, start: number, beyond: numb
 /** `offset` is that of the frame that does not fit, and `firstOffset` that of the recording's first. */
 export function hintFor(
   layout: FrameLayout,
-  stretch: Stretch,
+  stretch: ByteRange,
   offset: number,
   firstOffset: number,
 ): string | undefined {

@@ -1,7 +1,7 @@
-import type { Field } from '../../../libs/formats/board-description.js';
-import type { FrameLayout } from '../../../libs/formats/described-frame.js';
+import type { Field } from '../../../libs/formats/frames/board-description.js';
+import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import { hex } from '../../../libs/formats/wire.js';
-import type { Stretch } from './recording.js';
+import type { ByteRange } from './recording.js';
 
 export const ROW_BYTES = 16;
 const ROWS_AROUND = 2;
@@ -40,7 +40,7 @@ function evidenceOf(layout: FrameLayout, view: DataView, start: number, key: str
   };
 }
 
-export function misfitAt(layout: FrameLayout, stretch: Stretch, offset: number, key: string): Misfit {
+export function misfitAt(layout: FrameLayout, stretch: ByteRange, offset: number, key: string): Misfit {
   const { view } = stretch;
   const { field, origin, expected, found } = evidenceOf(layout, view, offset - stretch.offset, key);
   const fieldOffset = stretch.offset + origin + field.at;

@@ -1,13 +1,13 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
-import { Described } from '../../../libs/formats/board-description.js';
+import { Described } from '../../../libs/formats/frames/board-description.js';
 
 /** Enough to judge a place by the frames that follow it. */
 const AHEAD_BYTES = 5 * Described.MaxFrameBytes;
 const BEHIND_BYTES = 64;
 
 /** Some bytes of a recording. */
-export interface Stretch {
+export interface ByteRange {
   view: DataView;
   /** Of the view's first byte, in the recording. */
   offset: number;
@@ -18,14 +18,14 @@ export interface Stretch {
 export class Recording {
   private readonly bytes = new Uint8Array(2 * AHEAD_BYTES);
   private readonly descriptor: number;
-  private held: Stretch = { view: new DataView(this.bytes.buffer, 0, 0), offset: 0, isLast: false };
+  private held: ByteRange = { view: new DataView(this.bytes.buffer, 0, 0), offset: 0, isLast: false };
 
   constructor(readonly path: string) {
     this.descriptor = this.guard(() => openSync(path, 'r'));
   }
 
   /** A few bytes before `offset`, and several frames after it. Offsets never go back. Valid until the next call. */
-  around(offset: number): Stretch {
+  around(offset: number): ByteRange {
     const { bytes, held } = this;
     if (held.isLast || offset + AHEAD_BYTES <= held.offset + held.view.byteLength) return held;
     const dropped = Math.max(0, offset - BEHIND_BYTES - held.offset);

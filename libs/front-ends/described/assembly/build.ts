@@ -11,13 +11,13 @@ import {
 import {
   BlockJob,
   BlockLink,
-  BoardType,
+  KernelType,
   Described,
   Job,
   JobLink,
   KernelField,
   KernelTag,
-  Round,
+  BlockLimit,
 } from '../../../kernel/assembly/layouts';
 import { bitsOf, measureFrames } from './frames';
 
@@ -28,8 +28,8 @@ function doTagsHold(job: u32, link: u32, frame: u32): bool {
   const type = load<u32>(link, BlockLink.Type);
   const attempt = load<u32>(job, BlockJob.Attempt);
   for (
-    let field = load<u32>(type, BoardType.Tags);
-    field < load<u32>(type, BoardType.TagsEnd);
+    let field = load<u32>(type, KernelType.Tags);
+    field < load<u32>(type, KernelType.TagsEnd);
     field += KernelField.Bytes
   ) {
     const tag = load<u32>(field, KernelField.Tag);
@@ -91,7 +91,7 @@ export function build(job: u32, mostEvents: u32): u32 {
   let events: u32;
   do {
     const l1id = load<u32>(job, Job.PreviousL1id) + 1;
-    events = min<u32>(mostEvents - built, Round.MostEvents);
+    events = min<u32>(mostEvents - built, BlockLimit.MostEvents);
     for (let place: u32 = 0; place < linkCount; place++)
       events = measureFrames(
         job + Job.Links + place * JobLink.Bytes,

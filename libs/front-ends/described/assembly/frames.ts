@@ -1,5 +1,5 @@
 /** Checks a link's next frames against its description. One link at a time, so that all it needs stays at hand. */
-import { BlockLink, BoardType, JobLink, KernelField, KernelMark, Oddity } from '../../../kernel/assembly/layouts';
+import { BlockLink, KernelType, JobLink, KernelField, KernelMark, LinkMode } from '../../../kernel/assembly/layouts';
 
 /** Large frames soon fill a batch, so to look further ahead would be in vain. */
 const MOST_BYTES_AHEAD: u32 = 8192;
@@ -9,7 +9,7 @@ const CACHE_LINE_BYTES: u32 = 64;
 /** The field's bits, with whatever stands above them. */
 export function bitsOf(type: u32, field: u32, frame: u32): u32 {
   const word = load<u32>(frame + load<u32>(field, KernelField.At));
-  return (load<u32>(type, BoardType.IsBigEndian) ? bswap<u32>(word) : word) >>> load<u32>(field, KernelField.Shift);
+  return (load<u32>(type, KernelType.IsBigEndian) ? bswap<u32>(word) : word) >>> load<u32>(field, KernelField.Shift);
 }
 
 function strayBitsOf(mark: u32, at: u32): v128 {
@@ -23,17 +23,17 @@ function doMarksHold(mark: u32, marksEnd: u32, origin: u32): bool {
 }
 
 function sizeFieldOf(type: u32, frame: u32): u32 {
-  return bitsOf(type, type + BoardType.Size, frame) & load<u32>(type, BoardType.Size + KernelField.Mask);
+  return bitsOf(type, type + KernelType.Size, frame) & load<u32>(type, KernelType.Size + KernelField.Mask);
 }
 
 function isOutOfRange(type: u32, size: u32): bool {
-  return size - load<u32>(type, BoardType.LeastSize) > load<u32>(type, BoardType.SizeRange);
+  return size - load<u32>(type, KernelType.LeastSize) > load<u32>(type, KernelType.SizeRange);
 }
 
 function isHeaderAt(type: u32, frame: u32, end: u32): bool {
   return (
-    end - frame >= load<u32>(type, BoardType.HeaderBytes) &&
-    doMarksHold(type + BoardType.Marks, load<u32>(type, BoardType.EndMarks), frame) &&
+    end - frame >= load<u32>(type, KernelType.HeaderBytes) &&
+    doMarksHold(type + KernelType.Marks, load<u32>(type, KernelType.EndMarks), frame) &&
     !isOutOfRange(type, sizeFieldOf(type, frame))
   );
 }
@@ -46,10 +46,10 @@ function fetch(at: u32, end: u32, scratch: u32): void {
 }
 
 function idsOf(type: u32, frame: u32): v128 {
-  let ids = v128.load32_zero(frame + load<u32>(type, BoardType.IdPlaces));
-  ids = v128.load32_lane(frame + load<u32>(type, BoardType.IdPlaces + 4), ids, 1);
-  ids = v128.load32_lane(frame + load<u32>(type, BoardType.IdPlaces + 8), ids, 2);
-  return v128.swizzle(ids, v128.load(type, BoardType.ByteOrder));
+  let ids = v128.load32_zero(frame + load<u32>(type, KernelType.IdPlaces));
+  ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 4), ids, 1);
+  ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 8), ids, 2);
+  return v128.swizzle(ids, v128.load(type, KernelType.ByteOrder));
 }
 
 /**
@@ -57,20 +57,20 @@ function idsOf(type: u32, frame: u32): v128 {
  * sizes. The first is to have `l1id`, and `built` events have been built in this call.
  */
 export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes: u32, sizesStride: u32): u32 {
-  if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) {
+  if (load<u32>(link, JobLink.LinkMode) == LinkMode.Absent) {
     for (let frame: u32 = 0; frame < most; frame++) store<u32>(sizes + frame * sizesStride, 0);
     return most;
   }
   const type = load<u32>(link, BlockLink.Type);
   const start = load<u32>(link, JobLink.Frame);
   const end = load<u32>(link, JobLink.End);
-  const otherMarks = type + BoardType.Marks + KernelMark.Bytes;
-  const endMarks = load<u32>(type, BoardType.EndMarks);
-  const endMarksEnd = load<u32>(type, BoardType.Tags);
+  const otherMarks = type + KernelType.Marks + KernelMark.Bytes;
+  const endMarks = load<u32>(type, KernelType.EndMarks);
+  const endMarksEnd = load<u32>(type, KernelType.Tags);
   const boardId = load<i32>(link, BlockLink.BoardId);
-  const units = v128.load(type, BoardType.IdUnits);
-  const checked = load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep ? 0 : -1;
-  const masks = v128.and(v128.load(type, BoardType.IdMasks), i32x4(checked, checked, boardId == -1 ? 0 : -1, 0));
+  const units = v128.load(type, KernelType.IdUnits);
+  const checked = load<u32>(link, JobLink.LinkMode) == LinkMode.OutOfStep ? 0 : -1;
+  const masks = v128.and(v128.load(type, KernelType.IdMasks), i32x4(checked, checked, boardId == -1 ? 0 : -1, 0));
   const steps = v128.and(units, i32x4(-1, -1, 0, 0));
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);
@@ -83,10 +83,10 @@ export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes
   for (; frames < most; frames++, sizes += sizesStride) {
     if (frame >= lastStart) break;
     const strayIds = v128.and(v128.xor(idsOf(type, frame), due), masks);
-    if (v128.any_true(v128.or(strayIds, strayBitsOf(type + BoardType.Marks, frame)))) break;
+    if (v128.any_true(v128.or(strayIds, strayBitsOf(type + KernelType.Marks, frame)))) break;
     const size = sizeFieldOf(type, frame);
     if (isOutOfRange(type, size)) break;
-    const sizeBytes = size * load<u32>(type, BoardType.Times) + load<u32>(type, BoardType.Plus);
+    const sizeBytes = size * load<u32>(type, KernelType.Times) + load<u32>(type, KernelType.Plus);
     if (sizeBytes > end - frame) break;
     if (otherMarks < endMarksEnd) {
       if (!doMarksHold(otherMarks, endMarks, frame)) break;

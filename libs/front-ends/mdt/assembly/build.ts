@@ -14,7 +14,7 @@ import {
   putBackFrames,
   takeBcid,
 } from '../../../kernel/assembly/event';
-import { ChamberJob, ChamberLink, Job, JobLink, Mdt, MdtWord, Oddity } from '../../../kernel/assembly/layouts';
+import { ChamberJob, ChamberLink, Job, JobLink, Mdt, MdtWord, LinkMode } from '../../../kernel/assembly/layouts';
 
 const TDC_BITS: u32 = 0x0f000000;
 const DATA_TYPES: u32 = (2 << MdtWord.Debug) - (1 << MdtWord.Masked);
@@ -32,7 +32,7 @@ function copyFrame(job: u32, link: u32, to: u32, roomBytes: u32): u32 {
   let word = loadWireWord(frame);
   let l1id = ((load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset)) & 0xfff) << 12;
   let bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
-  if (load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep) {
+  if (load<u32>(link, JobLink.LinkMode) == LinkMode.OutOfStep) {
     l1id = word & 0xfff000;
     bcid = word & 0xfff;
   }
@@ -85,7 +85,7 @@ function writePayload(job: u32): u32 {
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes) {
     store<u32>(link, load<u32>(link, ChamberLink.ErrorWord), ChamberLink.EventErrorWord);
     store<u32>(link + frameSlot, load<u32>(link, JobLink.Frame));
-    if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) continue;
+    if (load<u32>(link, JobLink.LinkMode) == LinkMode.Absent) continue;
     const frame = consumePadWords(link + JobLink.Frame, load<u32>(link, JobLink.End), link + JobLink.PadBytes);
     store<u32>(link + frameSlot, frame);
     store<u32>(to, load<u32>(link, ChamberLink.LinkWord));

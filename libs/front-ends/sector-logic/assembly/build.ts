@@ -19,7 +19,7 @@ import {
   Job,
   JobLink,
   KernelLimit,
-  Oddity,
+  LinkMode,
   SectorLogic,
   Wire,
 } from '../../../kernel/assembly/layouts';
@@ -46,11 +46,11 @@ function gatherFrames(job: u32, header: u64, to: u32, slidBytes: u32): u32 {
     let expected = header | ((<u64>slid) << 48);
     let frame = load<u32>(link, JobLink.Frame);
     store<u32>(link + frameSlot, frame);
-    if (load<u32>(link, JobLink.Oddity) != Oddity.None) {
-      if (load<u32>(link, JobLink.Oddity) == Oddity.Absent) continue;
+    if (load<u32>(link, JobLink.LinkMode) != LinkMode.InStep) {
+      if (load<u32>(link, JobLink.LinkMode) == LinkMode.Absent) continue;
       const bcid = crossingAfter(load<u32>(job, Job.Bcid), load<u32>(link, JobLink.BcidOffset));
       expected = headerOf(load<u32>(job, Job.L1id) + load<u32>(link, JobLink.L1idOffset), bcid) | ((<u64>slid) << 48);
-      if (load<u32>(link, JobLink.Oddity) == Oddity.OutOfStep)
+      if (load<u32>(link, JobLink.LinkMode) == LinkMode.OutOfStep)
         expected = (load<u64>(nextFrameOf(link)) & 0xffffffffffff) | ((<u64>slid) << 48);
     }
     if (load<u64>(frame) != expected) {

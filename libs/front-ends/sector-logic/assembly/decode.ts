@@ -1,4 +1,4 @@
-import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, Made, Track } from '../../../kernel/assembly/layouts';
+import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, DecodedCell, Track } from '../../../kernel/assembly/layouts';
 
 /** Of a cell's key: its link's number in bits 15:12, its bunch tag in 11:8, and its address. */
 const ADDRESS_BITS: u32 = 0xff;
@@ -48,7 +48,7 @@ function templatesOf(job: u32, link: u32, row: u32, key: u32): v128 {
  */
 function makeWords(job: u32, cell: u32, cellsEnd: u32, made: u32): u32 {
   store<i32>(cellsEnd, -1);
-  for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4, made += Made.Bytes) {
+  for (let carried = i32x4.splat(0); cell < cellsEnd; cell += 4, made += DecodedCell.Bytes) {
     const key = keyOf(cell);
     const link = job + (key >>> 12) * JobLink.Bytes;
     const row = load<u32>(link, Job.Links + CellLink.Table) + (key & ADDRESS_BITS) * KernelCell.Bytes;
@@ -62,20 +62,20 @@ function makeWords(job: u32, cell: u32, cellsEnd: u32, made: u32): u32 {
     const sizes = row + i64x2.bitmask(i64x2.eq(tracks, i64x2.splat(0)));
     const carryMask = (distanceToNext - cellsToTripleEnd) >> 31;
     carried = v128.and(tracks, i32x4.splat(carryMask));
-    v128.store(made, v128.or(templatesOf(job, link, row, key), fieldsOf(row, tracks)), Made.Words);
-    store<u32>(made, load<u8>(sizes, KernelCell.FirstBytes), Made.FirstBytes);
-    store<u32>(made, (<u32>load<u8>(sizes, KernelCell.OutBytes)) & ~carryMask, Made.OutBytes);
+    v128.store(made, v128.or(templatesOf(job, link, row, key), fieldsOf(row, tracks)), DecodedCell.Words);
+    store<u32>(made, load<u8>(sizes, KernelCell.FirstBytes), DecodedCell.FirstBytes);
+    store<u32>(made, (<u32>load<u8>(sizes, KernelCell.OutBytes)) & ~carryMask, DecodedCell.OutBytes);
   }
   return made;
 }
 
 /** A pass of its own, so that the processor need not know where one cell's words go before it makes the next one's. */
 function keepWordsThatCount(made: u32, madeEnd: u32, out: u32): u32 {
-  for (; made < madeEnd; made += Made.Bytes) {
-    const firstBytes = load<u32>(made, Made.FirstBytes);
-    const outBytes = load<u32>(made, Made.OutBytes);
-    const first = load<u64>(made, Made.Words);
-    const second = load<u64>(made, Made.Words + 8);
+  for (; made < madeEnd; made += DecodedCell.Bytes) {
+    const firstBytes = load<u32>(made, DecodedCell.FirstBytes);
+    const outBytes = load<u32>(made, DecodedCell.OutBytes);
+    const first = load<u64>(made, DecodedCell.Words);
+    const second = load<u64>(made, DecodedCell.Words + 8);
     store<u64>(out, first);
     store<u64>(out + firstBytes, second);
     out += outBytes;
@@ -88,7 +88,7 @@ function keepWordsThatCount(made: u32, madeEnd: u32, out: u32): u32 {
  * 0 if a cell is unknown or out of order.
  */
 export function decodeCells(job: u32, cells: u32, cellsEnd: u32, eventBcid: u32, out: u32): u32 {
-  const made = load<u32>(job, CellJob.Made);
+  const made = load<u32>(job, CellJob.DecodedCell);
   noteBunchSteps(job, eventBcid);
   const madeEnd = makeWords(job, cells, cellsEnd, made);
   return madeEnd == 0 ? 0 : keepWordsThatCount(made, madeEnd, out);

@@ -1,0 +1,50 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { countKind } from '../../../libs/base/text/typed-number.js';
+import { wordAmong } from '../../../libs/base/text/words.js';
+import { type StartOptions } from '../../../libs/run-control/status.js';
+import { MAX_COMMENT_LENGTH } from '../../../libs/run-record/run-summary.js';
+import { RUN_TYPES, type RunType } from '../../../libs/formats/rod.js';
+import { bytesFrom, countFrom, numberOf, runNumber, seconds } from './parsers.js';
+
+export interface StartFlags {
+  runNumber?: number;
+  events?: number;
+  duration?: number;
+  size?: number;
+  runs?: number | 'endless';
+  comment?: string;
+  runType?: RunType;
+}
+
+export function parseComment(text: string): string {
+  if (text.length > MAX_COMMENT_LENGTH)
+    throw new InvalidArgumentError(`It has more than ${MAX_COMMENT_LENGTH} characters.`);
+  return text;
+}
+
+function parseRuns(text: string): number | 'endless' {
+  return wordAmong(['endless'] as const, text) ?? numberOf(countKind(1), 'a whole number from 1, or endless')(text);
+}
+
+export function addStartOptions(command: Command): Command {
+  return command
+    .option('--run-number <n>', 'by default, the next that is free', runNumber)
+    .option('--events <n>', 'stop after this many events, such as 100k', countFrom(1))
+    .option('--duration <seconds>', 'stop after this time, such as 90 or 2min', seconds)
+    .option('--size <bytes>', 'stop soon after this many bytes of fragments, such as 2GB', bytesFrom(1))
+    .option('--runs <n>', 'at a limit, start the next run, until this many are taken; or endless', parseRuns)
+    .addOption(new Option('--run-type <type>', "by default, the configuration's").choices(Object.keys(RUN_TYPES)))
+    .option('--comment <text>', 'kept with the run', parseComment);
+}
+
+export function startOptionsOf({
+  runNumber,
+  events,
+  duration,
+  size,
+  runs,
+  comment,
+  runType,
+}: StartFlags): StartOptions {
+  return { runNumber, events, durationSeconds: duration, bytes: size, runs, comment, runType };
+}

@@ -1,0 +1,48 @@
+import { listNames } from '../../../libs/base/text/units.js';
+import type { Config } from '../../../libs/schema/config.js';
+import {
+  type BoardPlan,
+  describeStep,
+  plansOf,
+  type StepStage,
+  STAGES,
+} from '../../../libs/sitcp/registers/board-plan.js';
+import { formatRegister, formatValue } from '../../../libs/sitcp/registers/register.js';
+
+/** Boards that take the same steps, side by side with each other and with the other groups of their turn. */
+export interface StepGroup {
+  transition: string;
+  links: string[];
+  isTriggerSource: boolean;
+  steps: string[];
+}
+
+function stepsOf({ steps, registers }: BoardPlan, stage: StepStage): string[] {
+  const values = registers.flatMap((register) =>
+    stage === 'configure' && register.value !== undefined
+      ? `set ${formatRegister(register)} to ${formatValue(register.value)}, and read it back`
+      : [],
+  );
+  return [...steps[stage].map(describeStep), ...values];
+}
+
+/** In the order in which they are taken. */
+export function stepGroupsOf(configs: readonly Config[]): StepGroup[] {
+  const plans = configs.flatMap(plansOf);
+  return STAGES.flatMap((stage) => {
+    const groups = new Map<string, StepGroup>();
+    for (const plan of plans) {
+      const [steps, isTriggerSource] = [stepsOf(plan, stage), plan.isTriggerSource && stage !== 'configure'];
+      const key = JSON.stringify([steps, isTriggerSource]);
+      const group = groups.get(key) ?? { transition: stage.toUpperCase(), links: [], isTriggerSource, steps };
+      if (steps.length > 0) groups.set(key, group).get(key)?.links.push(plan.link);
+    }
+    const turnOf = ({ isTriggerSource }: StepGroup): number => Number(isTriggerSource) * (stage === 'stop' ? -1 : 1);
+    return [...groups.values()].sort((a, b) => turnOf(a) - turnOf(b));
+  });
+}
+
+export function stepGroupText({ transition, links, isTriggerSource, steps }: StepGroup): string {
+  const turn = !isTriggerSource ? '' : `, ${transition === 'STOP' ? 'first' : 'last'}, as the trigger source`;
+  return [`At ${transition}, ${listNames(links)}${turn}:`, ...steps].join('\n  ');
+}

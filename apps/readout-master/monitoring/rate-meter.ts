@@ -1,0 +1,61 @@
+import type { Counters } from '../supervision/dataflow.js';
+
+const WINDOWS_MS = { usual: 1000, slow: 10_000 };
+const SLOW_HZ = 5;
+/** Longer than the slow window, so that a fast run that stops reads 0 at once, and stays there. */
+const MEMORY_MS = 20_000;
+
+interface Reading {
+  nowMs: number;
+  counters: Counters;
+}
+
+export interface Rates {
+  rateHz: number;
+  bytesPerSecond: number;
+}
+
+export const NO_RATES: Rates = { rateHz: 0, bytesPerSecond: 0 };
+
+function perSecond(readings: Reading[], amountOf: (counters: Counters) => number): number {
+  const [first, last] = [readings.at(0), readings.at(-1)];
+  if (!first || !last || first === last) return 0;
+  const rate = Math.max(0, (1000 * (amountOf(last.counters) - amountOf(first.counters))) / (last.nowMs - first.nowMs));
+  return Number(rate.toFixed(rate < 10 ? 1 : 0));
+}
+
+const eventsOf = ({ builder }: Counters): number => builder.events;
+
+/** Rates over about the last second, or the last ten where one has too few events. */
+export class RateMeter {
+  private memory: Reading[] = [];
+  private window: Reading[] = [];
+
+  /** Without counters, nothing is being built. Under busy, a mean over ten seconds would show events that have ceased. */
+  add(nowMs: number, counters: Counters | undefined, isBusy = false): void {
+    const isWithin = (spanMs: number) => (reading: Reading) =>
+      nowMs - reading.nowMs <= spanMs && reading.counters.builder.runNumber === counters?.builder.runNumber;
+    this.memory = counters ? [...this.memory.filter(isWithin(MEMORY_MS)), { nowMs, counters }] : [];
+    this.window = this.memory.filter(
+      isWithin(WINDOWS_MS[!isBusy && perSecond(this.memory, eventsOf) < SLOW_HZ ? 'slow' : 'usual']),
+    );
+  }
+
+  get total(): Rates {
+    return {
+      rateHz: perSecond(this.window, eventsOf),
+      bytesPerSecond: perSecond(this.window, ({ builder }) => builder.builtBytes),
+    };
+  }
+
+  /** The events that have the link's data, and its bytes. Those still in its ring may be padding, so they count later. */
+  ofLink(link: number): Rates {
+    return {
+      rateHz: perSecond(
+        this.window,
+        ({ builder, links }) => builder.events - links[link].missing - links[link].removedEvents,
+      ),
+      bytesPerSecond: perSecond(this.window, ({ links }) => links[link].builtBytes + links[link].discardedBytes),
+    };
+  }
+}

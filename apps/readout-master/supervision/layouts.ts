@@ -1,0 +1,51 @@
+/** Which apps a configuration needs, and how they are put into processes. */
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { plural } from '../../../libs/base/text/units.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { AppSpec, ProcessSpec } from '../../../libs/processes/supervision/app-process.js';
+
+const THREAD_HOST = fileURLToPath(new URL('../../../libs/processes/app/thread-host.js', import.meta.url));
+/** For the builder, the master and the kernel's network work. */
+const CORES_FOR_OTHERS = 3;
+/** Each takes about 50 MB, so the links of a larger crate share them. */
+const MAX_AUTO_PROCESSES = 33;
+
+/** The scripts that the master launches. It does not know the other apps itself. */
+export interface EntryPoints {
+  archivist: URL;
+  logger: string;
+  collector: string;
+  eventbuilder: string;
+}
+
+export function enabledLinksOf(config: Config): number[] {
+  return config.links.flatMap(({ enabled }, link) => (enabled ? link : []));
+}
+
+/** The links of each collector. With few cores, one thread for all links is faster than one for each. */
+export function shareLinks(config: Config): number[][] {
+  const links = enabledLinksOf(config);
+  const auto =
+    config.layout === 'processes' ? MAX_AUTO_PROCESSES : Math.max(1, availableParallelism() - CORES_FOR_OTHERS);
+  const count = Math.min(links.length, config.collectors === 'auto' ? auto : config.collectors);
+  return Array.from({ length: count }, (_, collector) => links.filter((_, index) => index % count === collector));
+}
+
+/** Set if the configuration asks for more real-time threads than there are cores. */
+export function realtimeCrowding(config: Config): string | undefined {
+  const [threads, cores] = [shareLinks(config).length + 1, availableParallelism()];
+  if (!config.realtime || threads <= cores) return undefined;
+  return `${threads} real-time threads on ${plural(cores, 'core')} can starve all else; set fewer collectors, or realtime: false`;
+}
+
+export function processesOf(config: Config, apps: AppSpec[], entries: EntryPoints): ProcessSpec[] {
+  const entryOf = ({ role }: AppSpec): string => (role === 'collector' ? entries.collector : entries.eventbuilder);
+  if (config.layout === 'processes') return apps.map((app) => ({ name: app.name, entry: entryOf(app), apps: [app] }));
+  const plan = {
+    threads: apps.map((app) => ({ name: app.name, entry: entryOf(app) })),
+    linkCount: config.links.length,
+    ringBytes: config.ringBytes,
+  };
+  return [{ name: 'dataflow', entry: THREAD_HOST, apps, plan }];
+}

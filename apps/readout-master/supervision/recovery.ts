@@ -1,0 +1,144 @@
+import type { RunOrder } from '../../../libs/processes/app/protocol.js';
+import { isTtc } from '../../../libs/schema/links.js';
+import type { Config } from '../../../libs/schema/config.js';
+import type { Log } from '../../../libs/runtime/log/log.js';
+import type { AppProcess } from '../../../libs/processes/supervision/app-process.js';
+import { describeLoss, revive } from '../../../libs/processes/supervision/revive.js';
+import type { RunAccount } from '../account/run-account.js';
+import type { Busy } from '../busy/busy.js';
+import type { Dataflow } from './dataflow.js';
+import { enabledLinksOf } from './layouts.js';
+
+const RECONNECT_WAIT_MS = 1000;
+
+const RINGS_LOST = 'The dataflow process was restarted, and the triggers in its rings or of that time may be lost.';
+const NOT_READ = 'No link was read while collectors were restarted, so the triggers of that time may be lost.';
+
+/** How a builder takes up its run. */
+export type BuildingOrder = Pick<RunOrder, 'quietLinks' | 'followsOn' | 'resume' | 'hasRosAll'>;
+
+interface Segment {
+  readonly config: Config;
+  readonly dataflow: Dataflow;
+  readonly busy: Busy;
+  readonly isConnected: boolean;
+  readonly linksInUse: number[];
+  readonly openLinks: ReadonlySet<number>;
+  readonly removedLinks: ReadonlySet<number>;
+  settle(): Promise<boolean>;
+  startBuilding(run: RunAccount, how: BuildingOrder): Promise<void>;
+}
+
+/** Keeps a segment going when its processes die or are restarted, and enters what that costs the run. */
+export class Recovery {
+  /** Set once a process without which no run can go on is lost for good. */
+  fatalLoss?: string;
+  private readonly lostProcesses = new Set<AppProcess>();
+
+  constructor(
+    private readonly segment: Segment,
+    private readonly log: Log,
+  ) {}
+
+  get deadProcesses(): AppProcess[] {
+    return this.segment.dataflow.processes.filter((process) => process.death && !this.lostProcesses.has(process));
+  }
+
+  get livingProcesses(): AppProcess[] {
+    return this.segment.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
+  }
+
+  /** The links that tell of triggers: the TTC link, or else all boards that are read. */
+  get triggerLinks(): number[] {
+    if (isTtc(this.segment.config.links[0])) return [0];
+    const lostLinks = [...this.lostProcesses].flatMap(linksOf);
+    return this.segment.linksInUse.filter((link) => !lostLinks.includes(link));
+  }
+
+  /** Restarts what has died, and takes it to where the others are. */
+  async recover(run: RunAccount | undefined): Promise<void> {
+    const recoverOne = async (process: AppProcess): Promise<void> => {
+      run?.noteRestart(process.spec.name, process.death ?? '');
+      if (!(await revive(process, this.log, () => this.resume([process], run)))) this.giveUpOn(process);
+    };
+    while (this.deadProcesses.length > 0) await Promise.all(this.deadProcesses.map(recoverOne));
+    if (!this.fatalLoss) this.segment.busy.judge.hold('restart', false);
+  }
+
+  /** Kills a process that a restart would not help. */
+  abandon(process: AppProcess, reason: string): void {
+    process.restarts = Infinity;
+    process.kill(reason);
+  }
+
+  /** Restarts all apps with busy on. If busy stops the triggers, nothing is lost. */
+  async restart(run: RunAccount | undefined): Promise<void> {
+    const { processes } = this.segment.dataflow;
+    this.segment.busy.judge.hold('restart', true);
+    const isHeld = await this.segment.busy.isAcknowledged();
+    const isDrained = run?.isBuilding === true && (await this.segment.settle());
+    const hasRosAll = await this.segment.dataflow.builder.leaveRos().catch(() => false);
+    await Promise.all(processes.map((process) => process.end()));
+    run?.noteRestart('all', 'the operator asked for it');
+    this.noteEnd(processes, run, isDrained, isHeld);
+    this.lostProcesses.clear();
+    this.fatalLoss = undefined;
+    for (const process of processes) process.restarts = 0;
+    this.segment.busy.judge.setStallCauses([]);
+    try {
+      await this.segment.dataflow.launch();
+      await this.resume(processes, run, { isDrained, hasRosAll });
+    } catch (error) {
+      for (const process of processes) process.kill('could not be restarted');
+      throw error;
+    }
+    this.segment.busy.judge.hold('restart', false);
+  }
+
+  private async resume(
+    processes: AppProcess[],
+    run: RunAccount | undefined,
+    planned?: { isDrained: boolean; hasRosAll: boolean },
+  ): Promise<void> {
+    if (this.segment.isConnected) await this.segment.dataflow.connect(RECONNECT_WAIT_MS, processes);
+    if (!run?.isBuilding || !processes.includes(this.segment.dataflow.builderProcess)) return;
+    const hasRings = this.segment.config.layout === 'processes';
+    await this.segment.startBuilding(run, {
+      resume: hasRings ? 'withRings' : 'withoutRings',
+      quietLinks: this.segment.config.busy.line && !hasRings ? this.segment.linksInUse : undefined,
+      hasRosAll: planned?.hasRosAll,
+    });
+    const text = `Run ${run.number} goes on${planned?.isDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
+    this.log.write(planned?.isDrained ? 'INFO' : 'WARNING', 'runResumed', text);
+  }
+
+  /** Enters what the end of these processes costs the run. The rings may have been empty, and the triggers held. */
+  noteEnd(processes: AppProcess[], run: RunAccount | undefined, isDrained = false, isHeld = false): void {
+    if (!run?.isBuilding) return;
+    const { dataflow, config } = this.segment;
+    const hasBuilder = processes.includes(dataflow.builderProcess);
+    if (hasBuilder) run.noteBuilderEnd(dataflow.readCounters());
+    // Unless some link was read all along, nothing can show the triggers of that time.
+    const isDeaf = enabledLinksOf(config).every(
+      (link) => this.segment.removedLinks.has(link) || !this.segment.openLinks.has(link),
+    );
+    const isAll = processes.length === dataflow.processes.length;
+    if (isAll && isDrained) run.interrupt(NOT_READ, isHeld);
+    else if (isAll && config.layout === 'threads') run.interrupt(RINGS_LOST, false);
+    else if (isAll || (isDeaf && !hasBuilder)) run.enter({ cause: 'restart', problem: NOT_READ, after: run.place });
+  }
+
+  private giveUpOn(process: AppProcess): void {
+    const links = linksOf(process);
+    const isFatal = this.triggerLinks.every((link) => links.includes(link));
+    this.lostProcesses.add(process);
+    if (isFatal) this.fatalLoss = describeLoss(process);
+    else for (const link of links) this.segment.busy.judge.setLevel(this.segment.config.links[link].name, 'low');
+    this.log.write(isFatal ? 'FATAL' : 'ERROR', 'appLost', describeLoss(process));
+  }
+}
+
+/** The builder has all links, so its loss too leaves none to tell of triggers. */
+function linksOf(process: AppProcess): number[] {
+  return process.spec.apps.flatMap(({ rings }) => rings.map(({ link }) => link));
+}

@@ -1,0 +1,87 @@
+/** Plausible data for what follows a described header. */
+import type { Random } from '../../../base/random.js';
+import {
+  bitRangeOf,
+  type Bits,
+  type BoardDescription,
+  Field,
+  type WordType,
+} from '../../../formats/frames/board-description.js';
+import { writeField } from '../stamps.js';
+
+/** However low the occupancy, there is something to look at. */
+const LEAST = { samples: 64, bytes: 16 };
+const PULSE_CHANCE = 0.25;
+const BACKGROUND_SHARE = 0.2;
+
+/** Roughly normal, with a standard deviation of 1. */
+function bell(random: Random): number {
+  return 2 * (random.fraction() + random.fraction() + random.fraction() - 1.5);
+}
+
+function placed(bits: Bits | undefined, value: number, word: number): number {
+  const { shift, width } = bitRangeOf(bits);
+  const mask = (-1 >>> (32 - width)) << shift;
+  return (word & ~mask) | ((value << shift) & mask);
+}
+
+/** Channels are hit evenly. Any other field has a peak on a flat background, at 0 if it is signed. */
+function drawWord({ when, fields }: WordType, random: Random): number {
+  let word = 0;
+  for (const [name, spec] of Object.entries(fields)) {
+    const { bits, signed = false } = typeof spec === 'object' ? spec : { bits: spec };
+    const isFlat = name === 'channel' || random.chance(BACKGROUND_SHARE);
+    const share = isFlat ? random.fraction() : (signed ? 0 : 0.4) + 0.05 * bell(random);
+    word = placed(bits, Math.floor(share * 2 ** bitRangeOf(bits).width), word);
+  }
+  return when ? placed(when.bits, when.value, word) : word;
+}
+
+/** Beside types that look like hits, each other type comes once, as a frame's own information would. */
+function fillWords(body: DataView, types: WordType[], isLittleEndian: boolean, random: Random): void {
+  const hits = types.filter(({ when, fields }) => !when || 'channel' in fields);
+  const once = types.filter((type) => !hits.includes(type));
+  const repeated = hits.length > 0 ? hits : types;
+  for (let index = 0; 4 * index + 4 <= body.byteLength; index++) {
+    const type = once[index] ?? repeated[random.below(repeated.length)];
+    body.setInt32(4 * index, drawWord(type, random), isLittleEndian);
+  }
+}
+
+/** Each channel has a pedestal of its own with some noise, and now and then a pulse that rises fast and decays. */
+function fillSamples(body: DataView, channels: number, sample: Field, random: Random): void {
+  const strideBytes = channels * sample.bytes;
+  const count = Math.ceil(body.byteLength / strideBytes);
+  const range = 2 ** sample.width;
+  for (let channel = 0; channel < channels; channel++) {
+    const pedestal = range * (0.125 + 0.002 * (channel % 8));
+    const height = random.chance(PULSE_CHANCE) ? range * (0.1 + 0.6 * random.fraction()) : 0;
+    const onset = count * (0.25 + 0.01 * bell(random));
+    for (let time = 0, at = channel * sample.bytes; at + sample.bytes <= body.byteLength; time++, at += strideBytes) {
+      const age = Math.max(0, time - onset) / (0.06 * count);
+      const pulse = height && height * age * Math.exp(1 - age);
+      writeField(sample, body, at, Math.round(pedestal + pulse + 0.001 * range * bell(random)));
+    }
+  }
+}
+
+export function fillBody(body: DataView, { byteOrder, words = {}, samples }: BoardDescription, random: Random): void {
+  const isLittleEndian = byteOrder === 'little';
+  const types = Object.values(words);
+  if (samples) fillSamples(body, samples.channels, new Field({ ...samples, at: 0 }, isLittleEndian), random);
+  else if (types.length > 0) fillWords(body, types, isLittleEndian, random);
+  else for (let at = 0; at < body.byteLength; at++) body.setUint8(at, random.bits());
+}
+
+/**
+ * The occupancy is the share of `roomBytes` that is filled on average. `chance` is from 0 to 1, and makes the sizes vary,
+ * except those of waveforms.
+ */
+export function bodyBytesOf(type: BoardDescription, roomBytes: number, occupancy: number, chance = 0.5): number {
+  const { words, samples } = type;
+  const unitBytes = samples ? samples.channels * (samples.bytes ?? 4) : words ? 4 : 1;
+  const leastBytes = occupancy === 0 ? 0 : samples ? LEAST.samples * unitBytes : LEAST.bytes;
+  const meanBytes = Math.min(roomBytes, Math.max(leastBytes, occupancy * roomBytes));
+  const spreadBytes = samples ? 0 : Math.min(meanBytes, roomBytes - meanBytes);
+  return unitBytes * Math.floor((meanBytes + (chance - 0.5) * spreadBytes) / unitBytes);
+}

@@ -1,0 +1,93 @@
+import type { FragmentView } from '../../../formats/fragment.js';
+import { flagNames } from '../../../formats/rod.js';
+import { type Cell, type Column, ColumnUnion, smallIntegers, type Table } from '../../../tables/table.js';
+import type { RowSink, TableMaker } from '../../analysis-support.js';
+import { type BoardBlock, blocksOf, type DescribedBoard, isDescribed } from '../blocks.js';
+import type { FrameReader, NamedWord } from '../frame-reader.js';
+
+const IDS = ['eventId', 'frameCount', 'boardId'] as const;
+const wide = (name: string): Column => ({ name, type: 'int64', isOptional: true });
+const integerOf = (name: string, bits: number): Column => ({ name, type: bits > 31 ? 'int64' : 'int32' });
+
+/** `frames` has the headers, `samples` the waveforms, and `words` what no word type names. Types of one name share a table. */
+export class DescribedTables implements TableMaker {
+  readonly tables: Table[];
+  private readonly ids: (typeof IDS)[number][];
+  private readonly tags: string[];
+  private readonly frames: Table;
+  private readonly samples: Table;
+  private readonly otherWords: Table = { name: 'words', columns: [integerOf('value', 32)] };
+  private readonly byWordName = new Map<string, Table>();
+
+  constructor(private readonly boards: readonly DescribedBoard[]) {
+    const readers = [...new Set(boards.map(({ reader }) => reader))];
+    const sampling = readers.filter(({ channels }) => channels > 0);
+    this.ids = IDS.filter((id) => readers.some(({ layout }) => layout[id]));
+    this.tags = [...new Set(readers.flatMap(({ layout }) => [...layout.tags.keys()]))];
+    const linkFlags: Column = { name: 'linkFlags', type: 'text', isOptional: true };
+    this.frames = {
+      name: 'frames',
+      columns: [linkFlags, ...smallIntegers(['sizeBytes']), ...[...this.ids, ...this.tags].map(wide)],
+    };
+    const value = integerOf('value', Math.max(...sampling.map(({ sampleBits }) => sampleBits)));
+    this.samples = { name: 'samples', columns: [...smallIntegers(['channel', 'sample']), value] };
+    const types = readers.flatMap(({ wordTypes }) => wordTypes);
+    for (const name of new Set(types.map((type) => type.name))) {
+      const union = new ColumnUnion();
+      for (const { fields } of types.filter((type) => type.name === name))
+        union.add(fields.map((field) => integerOf(field.name, field.width)));
+      this.byWordName.set(name, { name, columns: union.columns });
+    }
+    this.tables = [
+      this.frames,
+      ...(sampling.length > 0 ? [this.samples] : []),
+      ...(sampling.length < readers.length ? [this.otherWords] : []),
+      ...this.byWordName.values(),
+    ];
+  }
+
+  read(fragment: FragmentView, rows: RowSink): boolean {
+    if (!isDescribed(fragment)) return false;
+    for (const block of blocksOf(fragment).blocks) {
+      const { position, frame, sizeBytes } = block;
+      const own = this.boards.at(position)?.reader;
+      const reader = own && frame.byteLength === sizeBytes && sizeBytes > 0 && !own.misfitOf(frame) ? own : undefined;
+      if (rows.wants(this.frames)) rows.add(this.frames, position, this.headerOf(block, reader));
+      if (reader) this.readBody(block, reader, rows);
+      else if (sizeBytes > 0) rows.leaveOut('frame', 'cut, or not as described. `srod dump` shows the bytes', 1);
+    }
+    return true;
+  }
+
+  private headerOf({ flags, sizeBytes, frame }: BoardBlock, reader: FrameReader | undefined): Cell[] {
+    const header = reader?.headerOf(frame);
+    const tags = new Map(Object.entries(header?.tags ?? {}));
+    return [
+      flagNames(flags).join(' ') || null,
+      sizeBytes,
+      ...this.ids.map((id) => header?.[id] ?? null),
+      ...this.tags.map((tag) => tags.get(tag) ?? null),
+    ];
+  }
+
+  private readBody({ position, frame }: BoardBlock, reader: FrameReader, rows: RowSink): void {
+    if (reader.channels > 0 && !rows.wants(this.samples)) return;
+    const bodyBytes = frame.byteLength - reader.layout.minBytes;
+    if (bodyBytes % reader.entryBytes > 0)
+      rows.leaveOut('byte', 'after the last whole word or sample of a frame', bodyBytes % reader.entryBytes);
+    const entries = Math.floor(bodyBytes / reader.entryBytes);
+    for (let channel = 0; channel < reader.channels; channel++)
+      for (let sample = 0; sample < entries; sample++)
+        rows.add(this.samples, position, [channel, sample, reader.valueAt(frame, sample, channel)]);
+    for (let entry = 0; entry < entries && reader.channels === 0; entry++) {
+      const word = reader.valueAt(frame, entry);
+      const type = reader.typeOf(word);
+      const table = type ? (this.byWordName.get(type.name) as Table) : this.otherWords;
+      if (rows.wants(table)) rows.add(table, position, type ? valuesOf(type, table, word) : [word]);
+    }
+  }
+}
+
+function valuesOf({ fields }: NamedWord, { columns }: Table, word: number): Cell[] {
+  return columns.map(({ name }) => fields.find((field) => field.name === name)?.of(word) ?? null);
+}

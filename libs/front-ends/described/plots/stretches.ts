@@ -1,9 +1,0 @@
-import type { Steps } from '../../showing.js';
-
-const ENTRIES_A_STEP = 1024;
-
-/** Goes through a frame's entries, a stretch at each step. */
-export function* inStretches(entries: number, visit: (from: number, to: number) => void): Steps {
-  for (let from = 0; from < entries; from += ENTRIES_A_STEP)
-    yield visit(from, Math.min(entries, from + ENTRIES_A_STEP));
-}

@@ -1,0 +1,117 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { reasonOf, SrodError } from '../../base/errors.js';
+
+/** All of it is moved to line the words up again after an item of odd size. */
+const CHUNK_BYTES = 1 << 17;
+
+/** A window of words that slides over a file, so that a file of any size is read in bounded memory. */
+export class FileWindow {
+  /** 0 for a pipe. */
+  readonly sizeBytes: number;
+  /** Of all that has been read. */
+  crc32 = 0;
+  words = new Int32Array(CHUNK_BYTES / 4);
+  private bytes = new Uint8Array(this.words.buffer);
+  private readonly descriptor: number;
+  private bufferOffset = 0;
+  private cursorBytes = 0;
+  private heldBytes = 0;
+
+  constructor(readonly path: string) {
+    this.descriptor = this.guard(() => openSync(path, 'r'));
+    this.sizeBytes = fstatSync(this.descriptor).size;
+  }
+
+  /** The cursor, in the file. */
+  get offset(): number {
+    return this.bufferOffset + this.cursorBytes;
+  }
+
+  /** The cursor, in `words`. Valid after `has`. */
+  get at(): number {
+    return this.cursorBytes >> 2;
+  }
+
+  get isAtEnd(): boolean {
+    return !this.has(1) && this.cursorBytes === this.heldBytes;
+  }
+
+  /** Brings that many words from the cursor into the window, if the file has them. This may move `at` and `words`. */
+  has(wordCount: number): boolean {
+    return this.hasBytes(wordCount * 4);
+  }
+
+  hasBytes(wantedBytes: number): boolean {
+    if (this.cursorBytes % 4 === 0 && this.cursorBytes + wantedBytes <= this.heldBytes) return true;
+    if (wantedBytes > CHUNK_BYTES && this.sizeBytes > 0 && this.offset + wantedBytes > this.sizeBytes) return false;
+    this.slide(wantedBytes);
+    while (this.heldBytes < wantedBytes) {
+      const room = this.bytes.length - this.heldBytes;
+      const got = this.guard(() => readSync(this.descriptor, this.bytes, this.heldBytes, room, null));
+      if (got === 0) return false;
+      this.crc32 = crc32(this.bytes.subarray(this.heldBytes, this.heldBytes + got), this.crc32);
+      this.heldBytes += got;
+    }
+    return true;
+  }
+
+  word(index: number): number {
+    return this.words[this.at + index];
+  }
+
+  skipWords(count: number): void {
+    this.cursorBytes += count * 4;
+  }
+
+  /** Valid after `has`. */
+  bytesAt(startBytes: number, sizeBytes: number): Uint8Array {
+    return this.bytes.subarray(this.cursorBytes + startBytes, this.cursorBytes + startBytes + sizeBytes);
+  }
+
+  skipBytes(count: number): void {
+    this.cursorBytes += count;
+  }
+
+  skipToEnd(): void {
+    while (!this.isAtEnd) this.cursorBytes = this.heldBytes;
+  }
+
+  /** Moves to the next byte at which `isStart` likes the two words, or to the end. Gives up after `mostBytes`. */
+  seek(isStart: (first: number, second: number) => boolean, mostBytes = Infinity): boolean {
+    const lastOffset = this.offset + mostBytes;
+    this.cursorBytes = Math.min(this.cursorBytes + 1, this.heldBytes);
+    while (this.offset < lastOffset && (this.cursorBytes + 8 <= this.heldBytes || this.has(2))) {
+      const view = new DataView(this.bytes.buffer);
+      for (; this.cursorBytes + 8 <= this.heldBytes; this.cursorBytes++) {
+        if (isStart(view.getInt32(this.cursorBytes, true), view.getInt32(this.cursorBytes + 4, true))) return true;
+      }
+    }
+    this.cursorBytes = this.heldBytes;
+    return false;
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private slide(wantedBytes: number): void {
+    const kept = this.bytes.subarray(this.cursorBytes, this.heldBytes);
+    if (wantedBytes > this.bytes.length) {
+      this.words = new Int32Array(Math.ceil((wantedBytes + CHUNK_BYTES) / 4));
+      this.bytes = new Uint8Array(this.words.buffer);
+    }
+    this.bytes.set(kept);
+    this.bufferOffset += this.cursorBytes;
+    this.heldBytes = kept.length;
+    this.cursorBytes = 0;
+  }
+
+  private guard<Result>(access: () => Result): Result {
+    try {
+      return access();
+    } catch (cause) {
+      throw new SrodError(`Cannot read ${this.path}: ${reasonOf(cause)}.`, { cause });
+    }
+  }
+}

@@ -1,0 +1,135 @@
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  renameSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { basename } from 'node:path';
+import type { ClosedFiles } from '../../run-record/archive/stored-run.js';
+import { SrodError } from '../../base/errors.js';
+import type { FileChecksum } from '../../run-record/run-summary.js';
+import { l1idAt } from '../../formats/files/containers.js';
+import {
+  END_RECORD_EVENTS_IN_FILE,
+  endRecord,
+  RecordMark,
+  RecordWords,
+  WRITING_SUFFIX,
+} from '../../formats/files/event-storage.js';
+import { FragmentView } from '../../formats/fragment.js';
+import { FileWindow } from '../reading/file-window.js';
+import { closedNameOf, dataFilesIn, fileNumberOf } from '../../run-record/folder/run-directory.js';
+import { RunFileReader } from '../reading/run-file-reader.js';
+
+/** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
+const ALWAYS_READ_BYTES = 1 << 26;
+/** The repair has a deadline. */
+const MOST_CHECKSUM_BYTES = 2 ** 32;
+
+/** `flaggedEvents` and `bytes` count only what had to be read. */
+export interface RunContent {
+  events: number;
+  flaggedEvents: number;
+  /** Of the ROB fragments. */
+  bytes: number;
+  /** Of the last event, if that had to be read. */
+  lastL1id: number | null;
+}
+
+interface FileContent extends RunContent {
+  /** Where the last whole event or opening record ends. */
+  wholeBytes: number;
+}
+
+function contentByEndRecord(path: string): FileContent | undefined {
+  const record = new Int32Array(RecordWords.End);
+  const file = openSync(path, 'r');
+  const wholeBytes = fstatSync(file).size - record.byteLength;
+  if (wholeBytes > ALWAYS_READ_BYTES) readSync(file, record, 0, record.byteLength, wholeBytes);
+  closeSync(file);
+  const isGood = record[0] === RecordMark.End && record.at(-1) === RecordMark.EndMark;
+  return isGood
+    ? { events: record[END_RECORD_EVENTS_IN_FILE], flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes }
+    : undefined;
+}
+
+function contentByReading(path: string): FileContent {
+  const content: FileContent = { events: 0, flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes: 0 };
+  const view = new FragmentView();
+  try {
+    const reader = new RunFileReader(path);
+    for (const item of reader.items()) {
+      if (item.kind === 'damage' || (item.kind === 'record' && item.name === 'end')) continue;
+      content.wholeBytes = reader.offset;
+      if (item.kind !== 'event') continue;
+      content.events++;
+      content.lastL1id = l1idAt(item.robs, item.start);
+      content.bytes += 4 * (item.end - item.start);
+      if (!view.read(item.robs, item.start, item.end) && view.flags !== 0) content.flaggedEvents++;
+    }
+  } catch (error) {
+    // An empty file, or one cut within its first words, holds no events. One that cannot be read is another matter.
+    if (!(error instanceof SrodError) || error.cause) throw error;
+    content.wholeBytes = statSync(path).size < 4 * RecordWords.Start ? 0 : statSync(path).size;
+  }
+  return content;
+}
+
+function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
+  const isWriting = path.endsWith(WRITING_SUFFIX);
+  const file = openSync(path, 'r+');
+  try {
+    ftruncateSync(file, wholeBytes);
+    if (isWriting && wholeBytes > 0) writeSync(file, record, 0, record.byteLength, wholeBytes);
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
+  if (isWriting) renameSync(path, closedNameOf(path));
+}
+
+function checksumOf(path: string, firstEvent: number): FileChecksum {
+  const checksum = { name: basename(path), sizeBytes: statSync(path).size, firstEvent };
+  if (checksum.sizeBytes > MOST_CHECKSUM_BYTES) return { ...checksum, crc32: null };
+  const window = new FileWindow(path);
+  try {
+    window.skipToEnd();
+    return { ...checksum, crc32: window.crc32 };
+  } finally {
+    window.close();
+  }
+}
+
+/**
+ * Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold, with the
+ * checksums of those that were not `closed`.
+ */
+export function repairRunFiles(
+  runDirectory: string,
+  closed: ClosedFiles = { count: 0, events: 0 },
+): RunContent & { checksums: FileChecksum[] } {
+  const checksums: FileChecksum[] = [];
+  const run: RunContent = { events: closed.events, flaggedEvents: 0, bytes: 0, lastL1id: null };
+  const paths = dataFilesIn(runDirectory);
+  const isClosed = (path: string): boolean => fileNumberOf(path) <= closed.count;
+  let bytesInRun = paths.filter(isClosed).reduce((sum, path) => sum + statSync(path).size, 0);
+  for (const path of paths.filter((one) => !isClosed(one))) {
+    const { events, flaggedEvents, bytes, lastL1id, wholeBytes } = contentByEndRecord(path) ?? contentByReading(path);
+    if (events > 0) run.lastL1id = lastL1id;
+    run.events += events;
+    run.flaggedEvents += flaggedEvents;
+    run.bytes += bytes;
+    bytesInRun += wholeBytes;
+    const isLast = path === paths.at(-1);
+    const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };
+    if (path.endsWith(WRITING_SUFFIX) || (isLast && !path.endsWith('.data')))
+      closeAt(path, wholeBytes, endRecord(totals, new Date(), isLast));
+    checksums.push(checksumOf(closedNameOf(path), run.events - events + 1));
+  }
+  return { ...run, checksums };
+}

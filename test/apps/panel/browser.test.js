@@ -1,0 +1,189 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { optionalProgram } from '../../support/programs.js';
+import { linkConfigs } from '../../support/spec.js';
+import { CHROMIUM } from '../../support/drawn-page.js';
+import { openPanel } from './page.js';
+import { PATIENTLY, scratchFolder, startKeptDemo, startWithPort } from './stand.js';
+
+const HOSTILE = '<img src=x onerror=alert(1)>=1+1';
+
+describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
+  test('a shifter takes a run by keyboard, sees who is to blame, and finds the run afterwards', async () => {
+    const demo = await startKeptDemo();
+    await demo.ask('/api/commands/STOP', 'POST');
+    await demo.ask('/api/commands/UNCONFIG', 'POST');
+    const { page, complaints, button, shows, press, view, inject, beeps, places, overflowing } = await openPanel(
+      demo.url,
+    );
+    const level = () => page.locator('#health').getAttribute('class');
+    await shows('#state', /^INITIAL$/);
+    const firstPlaces = await places();
+    expect(await button('START').isDisabled()).toBe(true);
+    await press('CONFIG');
+    await press('START');
+    await page.getByLabel('Comment', { exact: true }).fill('night shift');
+    await page.getByLabel('Run type').selectOption('cosmics');
+    await page.getByLabel('Duration').fill('10 parsecs');
+    await press('Start the run');
+    await shows('#start-refusal', /^Duration must be .*10 parsecs/);
+    await page.getByLabel('Duration').fill('10 min');
+    await press('Start the run');
+    await shows('#health', /Run 2 is healthy/);
+    await shows('#limits', 'Stops at 10 min');
+    await shows('#links tr:last-child', /A04-F04✓ up[\d.]+ kHz[\d.]+ kB\/s/);
+
+    await inject('A02-E03', 'slip');
+    await shows('#health', /A02-E03 has new faults/);
+    expect(await page.locator('#links tr', { hasText: /damaged 1/ }).allTextContents()).toEqual([
+      expect.stringContaining('A02-E03'),
+    ]);
+    await press('Remove A02-E03');
+    await shows('#confirm', /thrown away.*11 other boards/s);
+    await press('Keep the link');
+    expect((await demo.ask('/api/status')).links.filter(({ state }) => state !== 'up')).toEqual([]);
+    await press('Remove A02-E03');
+    await press('Remove the link');
+    await shows('#health', /A02-E03 is removed/);
+    expect(await level()).toBe('warning');
+
+    await page.getByLabel('Sound on error').press('Space');
+    await expect.poll(beeps, PATIENTLY).toBe(1);
+    await press('Force busy');
+    await shows('#health', /Busy has been on for ([5-9]|\d\d) s, because the operator has forced it/);
+    await shows('#dataflow', /no data/);
+    expect([await level(), (await fetch(`${demo.url}/healthz`)).status]).toEqual(['error', 503]);
+    await expect.poll(beeps, PATIENTLY).toBeGreaterThan(1);
+    await press('Silence');
+    await expect.poll(() => button('Silence').isDisabled(), PATIENTLY).toBe(true);
+    expect([await places(), await overflowing()]).toEqual([firstPlaces, []]);
+    await press('Release busy');
+    await press('Restore A02-E03');
+    await page.locator('#trends .u-over').first().hover();
+    await shows('#trends .card:last-child .readout', /% at \d\d-\d\d \d\d:\d\d:\d\d/);
+
+    await view('Data quality');
+    await shows('#histograms', /RoI map, endcap/);
+    await shows('#flagged-events', /boards without data: A02-E03;/);
+    expect(await page.locator('#histograms .grid canvas').count()).toBe(3);
+    await press('PAUSE');
+    await shows('#rate', /^0 Hz$/);
+    await press('Reset histograms');
+    await shows('#sampling', /^From 0 sampled events, since the reset at/);
+    await view('Messages');
+    await shows('#message-rows', /\d{4}-\d\d-\d\d \d\d:\d\d:\d\dINFO[^.]*Run 2 has started: night shift/);
+    await page.getByLabel('About link').selectOption('A02-E03');
+    await shows('#message-rows', /^(?!.*has started).*A02-E03 is restored by the operator/);
+    await page.getByLabel('At least').selectOption('WARNING');
+    await shows('#message-rows', /^(?!.*restored by).*A02-E03/);
+
+    await press('STOP');
+    await press('Keep running');
+    expect((await demo.ask('/api/status')).state).toBe('PAUSED');
+    await press('STOP');
+    await press('Stop the run');
+    await shows('#state', /^CONNECTED$/);
+    await view('Runs');
+    await shows('#run-rows tbody:first-of-type', /^2.*clean/);
+    await press('Open run 2');
+    await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in \d+ event.*runType: cosmics/s);
+    expect(await page.locator('.run-details canvas:visible').count()).toBe(4);
+    const picture = () =>
+      page
+        .locator('.run-details canvas')
+        .first()
+        .evaluate((canvas) => canvas.toDataURL());
+    const inLight = await picture();
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await expect.poll(picture, PATIENTLY).not.toBe(inLight);
+    const { points } = JSON.parse(readFileSync(join(demo.directory, 'run-00000002/trend.json'), 'utf8'));
+    expect(points.filter(({ busyShare, rateHz }) => busyShare > 0.99 && rateHz === 0).length).toBeGreaterThan(1);
+    await page.getByLabel('Comment on run 2', { exact: true }).fill(HOSTILE);
+    await press('Save the comment on run 2');
+    await expect.poll(async () => (await demo.ask('/api/runs/2')).comment, PATIENTLY).toBe(HOSTILE);
+    expect(complaints).toEqual([expect.stringContaining('400')]);
+
+    await demo.ask('/api/commands/START', 'POST', { events: 100 });
+    await shows('#run-rows tbody:first-of-type', /^3.*clean/);
+    await demo.ask('/api/commands/START', 'POST');
+    await shows('#run', '4');
+    await press('STOP');
+    await shows('#confirm', 'Stop run 4?');
+    await demo.ask('/api/commands/STOP', 'POST');
+    await demo.ask('/api/commands/START', 'POST');
+    await expect.poll(() => page.locator('#confirm').isVisible(), PATIENTLY).toBe(false);
+
+    const { code, stdout } = await demo.end();
+    expect([code, JSON.parse(stdout).wrongEvents]).toEqual([0, 0]);
+    await shows('#health', /No contact with the readout master/);
+    expect(await button('START').isDisabled()).toBe(true);
+  });
+
+  test('71 described boards at 20 Hz fit the screen, and fill the histograms at once', async () => {
+    const demo = await startKeptDemo('--board-type', 'hul-mhtdc', '--boards', '71', '--rate', '20');
+    const { name } = (await demo.ask('/api/status')).links[70];
+    const { page, complaints, shows, view, inject, overflowing } = await openPanel(demo.url);
+    await shows('#health', /is healthy/);
+    await inject(name, 'missing');
+    await shows('#link-tiles .warning', `${name}faults`);
+    expect([await page.locator('#link-tiles button').count(), await overflowing()]).toEqual([71, []]);
+    await view('Data quality');
+    await shows('#sampling', /^From [1-9]\d+ sampled events/);
+    await shows('#histograms', 'Channel occupancy');
+    await shows('#flagged-events', `board 70, ${name} (hul-mhtdc), flags: missing`);
+    expect(complaints).toEqual([]);
+  });
+
+  test.skipIf(!optionalProgram('nats-server'))(
+    "at a partition's root, the advice leads to the link, and excluding a segment asks first",
+    async () => {
+      const demo = await startKeptDemo('--segments', '2', '--rate', '500');
+      const { page, complaints, shows, press, view, overflowing } = await openPanel(demo.url);
+      const absent = async () => {
+        const { links, segments } = await demo.ask('/api/status');
+        return [...links.filter(({ state }) => state === 'removed'), ...segments.filter(({ excluded }) => excluded)];
+      };
+      await demo.ask('/api/emulator/faults', 'POST', { fault: 'A06-E12:silent+60000' });
+      await shows('#health', /A06-E12 sends no usable frames.*remove the link/);
+      expect(await overflowing()).toEqual([]);
+      await press('Link A06-E11');
+      await shows('#confirm', /segment A2 are then built from 11 other boards.*flagged while no data come from 1 of/s);
+      await demo.ask('/api/links/A06-E11', 'PUT', { removed: true });
+      await expect.poll(() => page.locator('#confirm').isVisible(), PATIENTLY).toBe(false);
+      await press('Go to A06-E12');
+      await shows('#confirm', /built from 10 other boards/);
+      await demo.ask('/api/links/A06-E11', 'PUT', { removed: false });
+      await shows('#confirm', /built from 11 other boards/);
+      await press('Remove the link');
+      await expect.poll(absent, PATIENTLY).toMatchObject([{ name: 'A06-E12' }]);
+
+      await press('Exclude A1');
+      await shows('#confirm', /13 links.*will end incomplete/s);
+      await press('Keep the segment');
+      expect(await absent()).toHaveLength(1);
+      await press('Exclude A1');
+      await press('Exclude the segment');
+      await shows('#health', /Segment A1 is excluded/);
+      await press('Exclude A2');
+      await shows('#confirm', /last segment cannot be excluded/);
+      await press('Close');
+      await view('Runs');
+      await press('Open run 1');
+      await shows('.run-details', /FiguresIn the segments' own records/);
+      expect(complaints).toEqual([]);
+    },
+  );
+
+  test('it asks for the token, and shows markup in a link name as text', async () => {
+    const [folder, token] = [scratchFolder(), 'a-token-of-some-length'];
+    const links = linkConfigs([1, 2]).map((link) => (link.slid ? { ...link, name: HOSTILE } : link));
+    writeFileSync(join(folder, 'srod.yaml'), JSON.stringify({ segment: 'A1', links, control: { port: 0, token } }));
+    const { url } = await startWithPort('up', '--config', join(folder, 'srod.yaml'));
+    const { page, shows, press } = await openPanel(url);
+    await page.getByLabel('needs its token').fill(token);
+    await press('Connect');
+    await shows('#links', '<img src=x …');
+    expect(await page.locator('img, image').count()).toBe(0);
+  });
+});
