@@ -17,18 +17,18 @@ const IDLE_POLL_MS = 5;
 /** With a doorbell and nothing coming, the timer is only for the time-outs. */
 const ASLEEP_POLL_MS = 25;
 const IDLE_AFTER_MS = 250;
-/** A batch that waits this long for a sink is held up, not just under way. */
+/** A batch that waits this long for a sink counts as blocked. */
 const HELD_UP_MS = 20;
 const XOFF_LINGER_MS = 200;
 const MARKS_MS = 100;
 
-/** Sees each step, such as to capture its input or to sample its output. */
+/** Called after each step of the builder, to capture its input or sample its output. */
 export interface StepObserver {
   observe(batch: Batch, nowMs: number): void;
   observeNewBeginning?(links: readonly number[]): void;
 }
 
-/** Drives the core for one run: it has the timers, idles when there is nothing to do, and commits what was written. */
+/** Runs the `EventBuilder` for one run: schedules its steps, sleeps when idle, and commits what was written. */
 export class BuildLoop {
   readonly queue: OutputQueue;
   /** Whether the last step found nothing to build. */
@@ -42,7 +42,7 @@ export class BuildLoop {
   private lastXoffMs = -Infinity;
   private stallCauses = '';
   private hasToldOfLimit = false;
-  /** Marks wait until their events are committed, since a successor might build those differently. */
+  /** Flagged event ranges, held until their events are committed: a restarted builder might build them differently. */
   private marks?: AccountNotice & { kind: 'marks' };
   private marksMs = 0;
   private markedEvents = 0;
@@ -57,7 +57,7 @@ export class BuildLoop {
     this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters));
     this.positions = [...rings].map(([link, ring]) => [ring, BUILDER_COUNTERS.row(context.block.values, link)]);
     if (config.layout === 'threads') this.doorbell = new Doorbell(arena);
-    // A successor must find this run in the block, even if no batch ever gets through.
+    // A restarted builder must find this run in the counter block, even if no batch was ever written.
     builder.checkpoint();
     context.block.values.set(builder.counters);
     context.block.publish();
@@ -72,7 +72,7 @@ export class BuildLoop {
     this.context.notify({ kind: 'stallCauses', stallCauses: [] });
   }
 
-  /** A step comes first, which takes in all that the links have sent. */
+  /** Tells the builder that these links' counters were reset, after one step to take in what they sent before. */
   beginAgain(links: readonly number[]): void {
     const batch = this.queue.freeBatch;
     if (!batch) return;
@@ -81,7 +81,7 @@ export class BuildLoop {
     for (const observer of this.observers) observer.observeNewBeginning?.(links);
   }
 
-  /** Publishes the final counters. All batches have left. */
+  /** Publishes the final counters. Call it once all batches are written. */
   close(): void {
     const { builder } = this;
     builder.checkpoint();
@@ -94,7 +94,7 @@ export class BuildLoop {
 
   private readonly turn = (): void => {
     if (this.isStopped) return;
-    // Listening begins before the rings are read, so that no ring of the bell falls in between.
+    // Listen before reading the rings, so that no wake-up is missed in between.
     this.doorbell?.listen(this.wake);
     const nowMs = monotonicMs();
     const slowSinks = this.queue.sinksSlowerThan(HELD_UP_MS, nowMs);
@@ -135,7 +135,7 @@ export class BuildLoop {
     return hasMore;
   }
 
-  /** The checkpoint goes out before the rings are released, so that a successor finds all it has yet to build. */
+  /** Publishes the counters, then frees ring space, so that a restarted builder finds all it has yet to build. */
   private commit(counters: Float64Array): void {
     const { block } = this.context;
     const position = BUILDER_COUNTERS.link.position;

@@ -5,17 +5,17 @@ import type { OutputQueue } from './outputs/output-queue.js';
 /** The links have no more to send once they have been quiet for this long. One lost packet stalls one for 500 ms. */
 const QUIET_MS = 600;
 const SLOW_SINK_MS = 150;
-/** How long triggers that keep coming are still built: without a working busy line, and in spite of one. */
+/** How long STOP goes on building if triggers keep coming: with no working busy line, and with one. */
 const CUT_WITHOUT_BUSY_MS = 500;
 const CUT_DESPITE_BUSY_MS = 2000;
 
 export interface DrainLimits {
   triggersStopped: boolean;
-  /** What has not come yet is left to the next run. */
+  /** Build only what has already arrived, and leave the rest to the next run. */
   cutsAtOnce?: boolean;
-  /** Sinks are given up, and links no longer waited for, once nothing has moved for this long. */
+  /** After this long with no progress, blocked sinks are abandoned and links are no longer waited for. */
   stallMs: number;
-  /** The same happens after this long, even if things still move. */
+  /** After this long they are abandoned even if there is progress. */
   deadlineMs: number;
 }
 
@@ -27,7 +27,7 @@ interface Drained {
   readonly isIdle: boolean;
 }
 
-/** Builds and writes all that is under way. It needs no triggers to finish, and ends by the deadline whatever happens. */
+/** At STOP, builds and writes all events in flight. It needs no further triggers, and always ends by the deadline. */
 export class Drain {
   private lastInputMs: number;
   private flowingSinceMs = Infinity;

@@ -51,7 +51,7 @@ class BuilderApp implements App, BuilderApi {
   private capture?: CaptureWriter;
   private draining?: Promise<void>;
   private closing?: Promise<void>;
-  /** Set for as long as the boards may be going. */
+  /** Register values to restore if the master dies. Set while the boards may be running. */
   private replaced?: ReplacedValues[];
 
   constructor(
@@ -146,7 +146,7 @@ class BuilderApp implements App, BuilderApi {
 
   async end({ isOrphaned }: { isOrphaned: boolean }): Promise<void> {
     const { config, log } = this.context;
-    // Outside a run, busy is on and the gates are shut already, or the boards are not ours.
+    // Outside a run, busy is already on and the boards are stopped, or they are not ours to touch.
     if (!isOrphaned || !(this.loop ?? this.replaced)) return;
     log.write('FATAL', 'masterLost', 'The readout master has died. Holding busy and closing the outputs.');
     const triggersStopped = await leaveBoardsSafe(config, this.replaced ?? [], log);
@@ -170,7 +170,7 @@ class BuilderApp implements App, BuilderApi {
     loop.builder.finish(limits.triggersStopped);
   }
 
-  /** A builder that took over in mid-STOP has not drained yet. */
+  /** Drains and closes the outputs. It drains too because a builder restarted during STOP has not done so. */
   private async closeWithin(limits: DrainLimits): Promise<void> {
     const { loop, context } = this;
     if (!loop) return;

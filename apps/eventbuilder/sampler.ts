@@ -12,24 +12,24 @@ import { RingWriter } from '../../libs/ring/ring-writer.js';
 import type { StepObserver } from './build-loop.js';
 import type { Batch } from './assembly/batch.js';
 
-/** For each selection, on average. So large events are sampled seldom, and copying them cannot slow the data. */
+/** The average limit for each selection. So large events are sampled rarely, and copying cannot slow the data. */
 const MOST_WORDS_PER_SECOND = 1 << 19;
 /** Samples wait this long to go out together. */
 const FLUSH_MS = 50;
-/** The rest of the outbox is kept for flagged events, which are rare and must not be crowded out. */
+/** How much of the outbox ordinary samples may fill. The rest is kept for flagged events, which are rare. */
 const COMMON_SHARE = 3 / 4;
 
 interface Tap {
   selection: ActiveSampleFilter;
   /** How many events that pass the filters are still to go by before the next sample. */
   toSkip: number;
-  /** In samples, and in words. A large event overdraws the words, and the next has to wait. */
+  /** Token buckets, in samples and in words. A large event overdraws the words, and the next has to wait. */
   credit: number;
   wordCredit: number;
   missed: number;
 }
 
-/** Sampling by time saves up little, so that it is spread over the run and a burst fits the outbox. */
+/** The token bucket's size. Small when sampling by time, so that samples spread out and a burst fits the outbox. */
 function mostCreditOf({ every, mostPerSecond }: ActiveSampleFilter): number {
   return every === undefined ? 1 + mostPerSecond / 4 : mostPerSecond;
 }
@@ -47,7 +47,7 @@ function passes({ triggerType, flaggedOnly }: ActiveSampleFilter, words: Int32Ar
 /** Copies selected events out of each batch. It never waits: what it has no room or credit for, it counts. */
 export class Sampler implements StepObserver {
   private readonly ring: RingWriter;
-  /** A fragment that is larger than this is counted as missed. */
+  /** Samples waiting for the next flush. A fragment too large for it is counted as missed. */
   private readonly outbox: Int32Array;
   private outboxWords = 0;
   private taps: Tap[] = [];

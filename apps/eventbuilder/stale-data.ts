@@ -15,7 +15,7 @@ function holdsOnlyPadding(ring: RingReader): boolean {
   return true;
 }
 
-/** With the triggers held, discards and counts what the links send: for 100 ms, and until these have been quiet for as long. */
+/** With triggers held, discards and counts what the links send, until `quietLinks` have been quiet for 100 ms. */
 export async function discardStaleData(
   { rings, config, log }: BuilderParts,
   counters: Float64Array,

@@ -5,7 +5,7 @@ import type { RingReader } from '../../libs/ring/ring-reader.js';
 const Field = BUILDER_COUNTERS.app;
 const LinkField = BUILDER_COUNTERS.link;
 
-/** Zeros, but for what the matching knows if the run follows on from the last. */
+/** A new run's counters: zeros, except for the matching state if the run follows on from the last. */
 function freshCounters(last: Float64Array, { runNumber, followsOn }: RunOrder, links: Iterable<number>): Float64Array {
   const counters = new Float64Array(last.length);
   counters[Field.runNumber] = runNumber;
@@ -17,7 +17,7 @@ function freshCounters(last: Float64Array, { runNumber, followsOn }: RunOrder, l
   return counters;
 }
 
-/** `last` is the checkpoint that this builder's last run, or the last builder, has left in the counter block. */
+/** The counters to start from. `last` is the checkpoint of the previous run, or of the builder that died. */
 export function startingCounters(
   last: Float64Array,
   order: RunOrder,

@@ -1,4 +1,4 @@
-/** No more than this is believed of one interval: a longer one means that we were held up, not the links. */
+/** The most that one tick adds. A longer interval means that the builder was held up, not the links. */
 const LONGEST_TICK_MS = 50;
 
 /** The time that link time-outs are measured in. It stands still while the builder is not free to read the links. */

@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import type { Workspace } from '../ring/arena.js';
 import { Job, JobLink, LinkMode } from './job.js';
 
-/** As the BCID offset of a board that has only some of its bits, as a tag. */
+/** A `bcidOffset` that accepts any value, for a board whose `bcid` tag has only some of the BCID's bits. */
 export const ANY_OFFSET = -1;
 
 /** A board that takes part in the kernel's events. */
 export interface KernelBoard {
-  /** Its position in the configuration. */
+  /** The board's position among the configuration's boards. */
   readonly index: number;
-  /** What is taken off its ids, beyond what its kind knows of. */
+  /** Subtracted from the board's L1IDs, on top of any offset that its kind applies. */
   readonly origin: number;
-  /** What it does wrong in every event, if anything, and the flags that this causes. */
+  /** The board's state in the event to repeat, and the flags that this causes. */
   readonly isAbsent: boolean;
   readonly isInStep: boolean;
   readonly isConnected: boolean;
@@ -32,8 +32,8 @@ export function instantiate(
 }
 
 /**
- * A WebAssembly program that builds the events of one kind of board for as long as each board goes on as it
- * did. At anything else it stops, having consumed nothing of that event. It is set up once, at CONFIGURE.
+ * The fast path: a WebAssembly program that builds events of one kind of board while each board behaves as before. At
+ * anything else it stops, having consumed nothing of that event. It is set up once, at CONFIGURE.
  */
 export abstract class Kernel {
   readonly job: Int32Array;

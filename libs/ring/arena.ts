@@ -18,7 +18,7 @@ export function createArena(slots: number, ringBytes: number): Arena {
   return arena;
 }
 
-/** Hands out the room after the rings. */
+/** Allocates from the arena's space after the rings. Nothing is ever freed. */
 export class Workspace {
   private nextByte: number;
 

@@ -1,6 +1,6 @@
 import type { Arena } from './arena.js';
 
-/** In the first ring's header, on a cache line that neither mark is on. */
+/** In the first ring's header, on a cache line apart from both cursors. */
 const BYTE_OFFSET = 64;
 
 /** Lets collector threads wake the builder. Between processes it reaches nobody, and the builder polls. */
@@ -16,7 +16,7 @@ export class Doorbell {
     Atomics.notify(this.cell, 0);
   }
 
-  /** Calls back at the next ring. One that comes before this is missed, so the listener also needs a timer. */
+  /** Calls back at the next `ring()`. An earlier one is missed, so the listener also needs a timer. */
   listen(onRing: () => void): void {
     if (this.isListening) return;
     this.isListening = true;

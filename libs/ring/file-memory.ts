@@ -10,7 +10,7 @@ export function ringFileBytes(capacityBytes: number): number {
   return HEADER_BYTES + capacityBytes;
 }
 
-/** Zero for the zeros of a new file. */
+/** A checksum of a cursor, to detect torn reads. It is 0 for the zeros of a new file. */
 function checkValue(record: Int32Array): number {
   const mixed = Math.imul(record[0], 0x9e3779b1) ^ Math.imul(record[1], 0x85ebca6b) ^ Math.imul(record[2], 0xc2b2ae35);
   return mixed ^ (mixed >>> 15);
@@ -32,7 +32,7 @@ export class FileRingMemory implements RingMemory {
     this.dataOffset = slot * ringSlotBytes(capacityBytes) + HEADER_BYTES;
   }
 
-  /** A read can tear against a write. If it keeps tearing, `into` keeps its older mark, which is always safe. */
+  /** Reads a cursor, retrying torn reads. If all are torn, `into` keeps its older value, which is always safe. */
   loadMark(side: Side, into: RingCursor): void {
     const { record } = this;
     for (let attempt = 0; attempt < MAX_TORN_READS; attempt++) {

@@ -1,12 +1,12 @@
 export const MIN_RING_BYTES = 1 << 16;
 export const MAX_RING_BYTES = 1 << 26;
 
-/** The ring's first bytes stand again after its end, so that a frame across the wrap can be read in one piece. */
+/** The ring's first bytes are repeated after its end, so that a frame across the wrap is contiguous. */
 export const OVERLAP_BYTES = 1 << 15;
 /** For boards with larger frames, the overlap can grow to this. */
 const MAX_OVERLAP_BYTES = (1 << 20) + OVERLAP_BYTES;
 
-/** Where each side's mark stands in the ring's header, in bytes: far enough apart not to share a cache line. */
+/** The byte offset of each side's cursor in the ring's header, far enough apart not to share a cache line. */
 export const enum Side {
   Writer = 0,
   Reader = 128,
@@ -14,7 +14,7 @@ export const enum Side {
 
 export const HEADER_BYTES = 256;
 
-/** The header ends with the positions at which the link's last connections ended. The nth has place n modulo `Count`. */
+/** The header ends with a circular list of the positions at which the link's last `Count` connections ended. */
 export const enum Ends {
   Offset = 192,
   Count = 16,
@@ -25,7 +25,7 @@ export interface RingCursor {
   index: number;
   /** The writer's count of connections opened and closed: odd while its link is open. */
   connection: number;
-  /** How many ends of connections the writer has listed. */
+  /** How many connection ends the writer has listed. */
   ends: number;
 }
 

@@ -39,7 +39,7 @@ export class RingReader {
     return (this.written.connection & 1) === 1;
   }
 
-  /** Sees to it that any `sizeBytes` in a row can be read in one piece, wrap or not. */
+  /** Grows the overlap so that any `sizeBytes` in a row are contiguous, even across the wrap. */
   keepInOnePiece(sizeBytes: number): void {
     const { dataOffset } = this.memory;
     this.overlapBytes = Math.min(Math.max(sizeBytes, OVERLAP_BYTES), overlapRoomBytes(this.capacityBytes));
@@ -74,7 +74,7 @@ export class RingReader {
     return Math.min(this.bytesFrom(position), toWrap + this.overlapBytes);
   }
 
-  /** The bytes in one piece of their own, however long. */
+  /** A contiguous copy of the bytes, however many. */
   copy(position: number, sizeBytes: number): Uint8Array {
     const copy = new Uint8Array(sizeBytes);
     for (let done = 0; done < sizeBytes;) {

@@ -1,11 +1,11 @@
 import { Ends, type RingCursor, type RingMemory, Side } from './ring-memory.js';
 
-/** The one writer of a ring. It carries on from the marks it finds, so it may replace a writer that died. */
+/** The one writer of a ring. It continues from the stored cursors, so it can replace a writer that died. */
 export class RingWriter {
   readonly capacityBytes: number;
   private readonly written: RingCursor = { index: 0, connection: 0, ends: 0 };
   private readonly released: RingCursor = { index: 0, connection: 0, ends: 0 };
-  /** Of the ends that the header lists, the one whose place is taken next. */
+  /** The oldest listed connection end, while the list is full and the reader has not yet passed it. */
   private oldestEnd?: number;
 
   constructor(private readonly memory: RingMemory) {
@@ -21,12 +21,12 @@ export class RingWriter {
     if (this.oldestEnd !== undefined && !this.isUnreleased(this.oldestEnd)) this.oldestEnd = undefined;
   }
 
-  /** As of the last refresh, so never too low. */
+  /** The bytes not yet released, as of the last refresh, so never too low. */
   get usedBytes(): number {
     return (this.written.index - this.released.index) | 0;
   }
 
-  /** A ring whose list of ends is full is full too, since the reader must learn of every end. */
+  /** 0 also while the list of connection ends is full, since the reader must learn of every end. */
   get freeBytes(): number {
     return this.oldestEnd === undefined ? this.capacityBytes - this.usedBytes : 0;
   }

@@ -1,6 +1,6 @@
 import { Ends, HEADER_BYTES, type RingCursor, type RingMemory, ringSlotBytes, type Side } from './ring-memory.js';
 
-/** A ring between threads: both sides see the same bytes, and `Atomics` on the marks order them. */
+/** A ring between threads: both sides see the same bytes, and `Atomics` on the cursors order the accesses. */
 export class SharedRingMemory implements RingMemory {
   readonly bytes: Uint8Array;
   readonly dataOffset: number;
@@ -18,7 +18,7 @@ export class SharedRingMemory implements RingMemory {
   }
 
   loadMark(side: Side, into: RingCursor): void {
-    // The two must be of one moment: a closed link has no bytes still to show up, and none of its next connection.
+    // Retry until index and connection agree: a closed link must show all its bytes, and none of its next connection.
     do {
       into.connection = Atomics.load(this.header, side / 4 + 1);
       into.ends = Atomics.load(this.header, side / 4 + 2);

@@ -3,7 +3,7 @@ import type { Workspace } from '../../../libs/ring/arena.js';
 
 /** A step stops once it has built this much: enough to outweigh its own cost, and still in the cache when it is sent. */
 export const FULL_WORDS = 1 << 17;
-/** It stops sooner where JavaScript builds the events, since commands wait for its end. */
+/** A lower limit for words built in JavaScript, not by the kernel, since commands wait for the step to end. */
 const MOST_SLOW_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;
 /** The kernel writes past the end of a frame that turns out to be too long. */
@@ -17,11 +17,11 @@ export class Batch {
   events = 0;
   flaggedEvents = 0;
   slowWords = 0;
-  /** A replay takes that of its capture. */
+  /** The length at which the batch is full. A replay sets the value that its capture was made with. */
   fullWords = FULL_WORDS;
   /** The extended L1ID of its last event. */
   lastL1id = 0;
-  /** On the monotonic clock. */
+  /** When the batch was built, on the monotonic clock. */
   builtMs = 0;
 
   constructor(workspace: Workspace, payloadRoomWords: number) {

@@ -4,7 +4,7 @@ import { EventRanges, type MarkedEvents } from '../../../libs/run-record/ledger/
 import type { LinkData } from './link-data.js';
 
 const Field = BUILDER_COUNTERS.app;
-/** In a set of marks, the flags have their own bits. */
+/** The bit for a removed link in a mask of `MARKS`, whose lower bits are the event flags. */
 const REMOVED = 1 << MARKS.indexOf('removed');
 
 /** Counts the events that are built, and notes which link causes which flag, or is removed, in which of them. */
@@ -25,7 +25,7 @@ export class EventCounts {
     });
   }
 
-  /** So many events that follow on from each other, in which each link has the flags that its data have now. */
+  /** Counts `events` consecutive events, in all of which each link has the flags now in its `LinkData`. */
   add(events: number, lastL1id: number, flags: number): void {
     const { counters } = this;
     const lastEvent = (counters[Field.events] += events);

@@ -8,7 +8,7 @@ import type { Batch } from './batch.js';
 import type { FragmentAssembler } from './fragment-assembler.js';
 import type { LinkData } from './link-data.js';
 
-/** Writes the event of a trigger that the matching has settled, and takes its frames off their queues. */
+/** Writes the event of a matched trigger, and takes its frames off their queues. */
 export class EventWriter implements MatchedEvent {
   readonly trigger = blankTrigger();
   ttcBcid: number | undefined = undefined;
@@ -32,7 +32,7 @@ export class EventWriter implements MatchedEvent {
     this.ttcBcid = ttc?.frame?.bcid;
     trigger.extendedL1id = next.id;
     trigger.bcid = Math.max(0, next.bcid);
-    // Among boards that count straight on, a jump forwards is a gap and casts no doubt on the event after it.
+    // Without ECRs, a forward jump of the L1ID is recorded as a gap, and the event after it is not flagged.
     if (next.jump !== undefined && !isAfterLoss && (next.jump === 0 || this.history.hasEcr)) this.flagJump(next.id);
     const flags = this.assembler.append(batch, this, ttc?.flags ?? 0);
     ttc?.close();
@@ -41,7 +41,7 @@ export class EventWriter implements MatchedEvent {
     return flags;
   }
 
-  /** Without a TTC link, the boards have to bear the flag. */
+  /** Flags an L1ID jump on the TTC link or, without one, on every board that has a frame. */
   private flagJump(id: number): void {
     const blamed = this.ttc ? [this.ttc] : this.boards.filter(({ frame }) => frame);
     for (const data of blamed) data.flags |= Flag.Corrupt;

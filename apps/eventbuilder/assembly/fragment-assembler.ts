@@ -3,7 +3,7 @@ import { Flag, linkMasks, Rod, writeRodTrailer } from '../../../libs/formats/rod
 import type { FragmentWriter, MatchedEvent, WordList } from '../../../libs/front-ends/front-end.js';
 import { type Batch, MAX_STATUS_WORDS } from './batch.js';
 
-/** A stretch of a batch that a front end may fill, and no more. */
+/** A bounds-checked window on a batch, for a front end to write into. */
 class BoundedWords implements WordList {
   length = 0;
   hasOverflowed = false;
@@ -41,7 +41,7 @@ function writeDefaultStatus({ boards, trigger }: MatchedEvent, status: WordList)
   status.push(trigger.orbit);
 }
 
-/** Writes the ROB fragment of an event that the matching has settled. */
+/** Writes the ROB fragment of a matched event. */
 export class FragmentAssembler {
   private readonly payload: BoundedWords;
   private readonly status = new BoundedWords(MAX_STATUS_WORDS);

@@ -8,19 +8,19 @@ import { type FaultReporter, NONE } from '../matching/frames.js';
 import type { Link } from '../matching/link.js';
 import type { TriggerKey } from '../matching/triggers.js';
 
-/** An enabled link, as each stage has it. */
+/** An enabled link: its configuration, frame queue, matching state and fault reporter. */
 export interface LinkInput {
   readonly config: LinkConfig;
   readonly queue: FrameQueue;
   readonly link: Link;
   readonly faults: FaultReporter & {
     fault(kind: FaultKind, describe: () => string, count?: number): void;
-    /** So many more like one that has been reported. */
+    /** Counts `count` more faults like one already reported, with no new message. */
     repeat(kind: FaultKind, count: number): void;
   };
 }
 
-/** What one link gives to the event that is being written. It stays as it is until the next. */
+/** One link's contribution to the event being written. Valid until the next event. */
 export class LinkData implements BoardData {
   isDisabled = true;
   isConnected = false;
@@ -28,15 +28,15 @@ export class LinkData implements BoardData {
   start = 0;
   flags = 0;
   errors = 0;
-  /** The flags and faults that it would have in any event like this one, so without those of the frame's contents. */
+  /** The flags and faults that recur if the kernel repeats this event: all but those from the frame's contents. */
   lastingFlags = 0;
   readonly lastingFaults: FaultKind[] = [];
   /** Whether the frame's `bcid` tag is not the TTC link's BCID. */
   isBcidTagOff = false;
-  /** The id in the frame, if that is another board's. */
+  /** The board id in the frame, if it is not the configured one. */
   otherId: number | undefined = undefined;
 
-  /** `index` counts the boards. One that is switched off has no input. */
+  /** `index` is the position among the boards. A disabled board has no `input`. */
   constructor(
     readonly index: number,
     readonly input: LinkInput | undefined,
@@ -55,7 +55,7 @@ export class LinkData implements BoardData {
     this.input?.faults.fault('bcidMismatch', () => problem);
   }
 
-  /** Takes what the matching has settled for the link. */
+  /** Begins an event: takes the link's frame and flags as the matcher decided them. */
   open(trigger: TriggerKey): void {
     const { input } = this;
     this.frame = this.otherId = undefined;
@@ -76,7 +76,7 @@ export class LinkData implements BoardData {
     input.faults.fault('doubtful', () => 'it has sent a frame too many before this one, which is dropped');
   }
 
-  /** The event is written, so its frame can go. */
+  /** Ends the event: takes the frame off the link's queue. */
   close(): void {
     if (this.frame) this.input?.queue.take('built');
   }

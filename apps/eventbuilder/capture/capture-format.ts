@@ -34,9 +34,9 @@ export interface CaptureManifest {
   version: number;
   runNumber: number;
   eventLimit?: number;
-  /** A step stopped once it had built this much. */
+  /** The batch size, in words, at which a step stopped. */
   stepWords?: number;
-  /** Set if an earlier builder began the run: the first if this one carried on from the same rings, else the second. */
+  /** The last L1ID of an earlier builder of this run: `previousL1id` if the rings survived, else `l1idBeforeLoss`. */
   previousL1id?: number;
   l1idBeforeLoss?: number;
   eventsBefore: number;
@@ -44,7 +44,7 @@ export interface CaptureManifest {
   config: unknown;
 }
 
-/** Where the words of the nth enabled link stand in a record. Those of the link after the last are its end. */
+/** The word offset of an enabled link's fields in a step record. With the link count, the record's length. */
 export function linkAt(place: number, version = CAPTURE_VERSION): number {
   return StepField.Removed + (version === 1 ? 2 : 5) + StepField.WordsPerLink * place;
 }

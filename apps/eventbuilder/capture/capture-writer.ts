@@ -25,9 +25,9 @@ import {
 interface CapturedLink {
   ring: RingReader;
   file: number;
-  /** How far the ring is saved. */
+  /** The ring position up to which the bytes are saved. */
   position: number;
-  /** The last end of a connection that is saved. */
+  /** The ring position of the last connection end that was saved. */
   lastEnd?: number;
 }
 
@@ -132,7 +132,7 @@ export class CaptureWriter {
     writeFileSync(this.steps, step);
   }
 
-  /** Each takes a record of its own, in which the other links have nothing. */
+  /** Writes one record for each connection end of the link, with no bytes for the other links. */
   private recordEnds(link: CapturedLink, place: number): void {
     for (const end of link.ring.ends) {
       const sizeBytes = (end - link.position) | 0;

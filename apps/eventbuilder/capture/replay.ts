@@ -64,7 +64,7 @@ export class Replay {
   /** Set if the capture ends in the middle of a step, as after a crash. */
   isCutShort = false;
 
-  /** The events that the next builder took over at. This one may have built more, which never reached the outputs. */
+  /** The event count at which the next builder took over. Any later events of this one never reached the outputs. */
   private lastEvent = Infinity;
 
   constructor(readonly directory: string) {
@@ -90,7 +90,7 @@ export class Replay {
       parts.push(new Replay(join(path, captureName(part))));
     if (parts.length === 0) throw new SrodError(`${path} holds no capture. Set \`capture: true\` to make one.`);
     for (const [index, { manifest }] of parts.slice(1).entries()) {
-      // A segment that comes back into its partition's run counts from 0 again.
+      // A segment that rejoins its partition's run counts events from 0 again.
       if (manifest.eventsBefore > 0 || !isPartitions) parts[index].lastEvent = manifest.eventsBefore;
     }
     return parts;
@@ -117,7 +117,7 @@ export class Replay {
         reader.release(BUILDER_COUNTERS.row(counters, link)[BUILDER_COUNTERS.link.position]);
     }
 
-    // The builder of an earlier release may have gone on where this one waits. Its time must pass all the same.
+    // An earlier release may not have waited where this one does, so the replay adds time until the wait ends.
     const mostWaitMs = 4 * config.linkTimeoutMs;
     function* waitWhile(isBehind: () => boolean): Generator<Batch> {
       for (let waitedMs = 0; waitedMs < mostWaitMs && isBehind(); waitedMs += TICK_MS) {
@@ -151,7 +151,7 @@ export class Replay {
     }
   }
 
-  /** Does to a link's ring what the record says. Returns false if the capture does not have its bytes. */
+  /** Applies a step record to a link's ring. Returns false if the capture lacks the bytes. */
   private follow(link: ReplayedLink, step: Int32Array, place: number): boolean {
     const { version } = this.manifest;
     const [sizeBytes, connection] = step.subarray(linkAt(place, version));

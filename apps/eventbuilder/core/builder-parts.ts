@@ -10,18 +10,18 @@ import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { Batch } from '../assembly/batch.js';
 import { formatsOf } from '../framing/link-formats.js';
 
-/** With payloads of the usual limit, together just under 4 MiB. */
+/** With the usual payload limit, the batches take just under 4 MiB in all. */
 const BATCHES = 5;
 const USUAL_PAYLOAD_WORDS = 1 << 16;
-/** The matching looks back this many triggers. */
+/** How many built triggers the matcher remembers. */
 const HISTORY = 1 << 17;
 
 /** What the builder is given at CONFIGURE, and uses for one run after another. */
 export class BuilderParts {
-  /** By link. */
+  /** Each link's frame format, by its index in the configuration. */
   readonly formats: LinkFormat[];
   readonly writer: FragmentWriter;
-  /** The most that a payload can have, whatever the configuration says. */
+  /** The hard limit on a payload's size, whatever the configuration says. */
   readonly payloadRoomWords: number;
   /** Whether each fragment's last status word is its trigger's orbit. */
   readonly hasOrbits: boolean;
@@ -30,7 +30,7 @@ export class BuilderParts {
   readonly kernel?: Kernel;
   readonly workspace: Workspace;
 
-  /** `rings` are by link, for the enabled ones, and lie in the arena. */
+  /** `rings` has each enabled link's ring, by link index. They lie in `arena`. */
   constructor(
     readonly config: Config,
     readonly kind: Kind,

@@ -25,21 +25,21 @@ const DRY_BYTES = 64;
 const MOST_KERNEL_EVENTS = 1 << 20;
 
 export interface RunSettings {
-  /** By default, the configuration's. */
+  /** Defaults to the configuration's run type. */
   runType?: RunType;
   eventLimit?: number;
-  /** Hears of triggers that get no fragment. */
+  /** Called when triggers get no fragment. */
   onLoss?: (loss: Loss) => void;
 }
 
 /**
- * The builder's core, for one run: a plain synchronous step from rings to a batch. It has no sockets, timers or clock,
- * so a simulation or a replay can drive it. It never releases ring space: `counters` say how far that is safe.
+ * The builder's core, for one run: a synchronous step from rings to a batch. It has no sockets, timers or clock, so a
+ * simulation or a replay can drive it. It never frees ring space: `counters` say how far the caller may.
  */
 export class EventBuilder {
   removedLinks: readonly number[] = [];
   readonly counts: EventCounts;
-  /** By link of the configuration, for the enabled ones. */
+  /** The enabled links, by their index in the configuration. */
   private readonly inputs = new Map<number, LinkInput & { row: Float64Array }>();
   private readonly history: History;
   private readonly matcher: Matcher;
@@ -47,9 +47,9 @@ export class EventBuilder {
   private readonly kernel: KernelDriver | undefined;
   private readonly losses: TriggerLosses;
   private readonly eventLimit: number;
-  /** Whether this builder has built any. The counters have the id of its first. */
+  /** Whether this builder has built an event yet. If so, the counters have its first L1ID. */
   private hasBuilt = false;
-  /** Once the run is cut: up to where each link had come. */
+  /** Each ring's end position when `Phase.Cut` began. Later frames start no event. */
   private cuts?: Map<LinkInput, number>;
 
   /** `counters` are zeros with the run number, or the checkpoint of the builder that began the run. */
@@ -97,17 +97,17 @@ export class EventBuilder {
     return this.counters[Field.events] >= this.eventLimit;
   }
 
-  /** Whether something has come that is not built yet, and is still being waited for. */
+  /** Whether an event has begun to arrive, and the rest of it is still awaited. */
   get isWaiting(): boolean {
     return !this.hasReachedLimit && this.matcher.waiting.isWaiting;
   }
 
-  /** Whether time alone can change what it makes of a link, even with all rings empty. */
+  /** Whether a time-out could change a link's state, even with all rings empty. */
   get isWatchingClock(): boolean {
     return this.matcher.links.some((link) => !link.isTrusted || link.owed > 0);
   }
 
-  /** When the last bytes came on the TTC link or, without one, on any. */
+  /** When bytes last came on the TTC link or, without one, on any link. */
   get lastInputMs(): number {
     const [first] = this.matcher.links;
     return first?.isTtc ? first.frames.lastInputMs : this.matcher.waiting.lastInputMs;
@@ -117,7 +117,7 @@ export class EventBuilder {
     return this.matcher.waiting.isTtcSilent;
   }
 
-  /** After the last event. */
+  /** The run's position: the event count and the last L1ID. */
   get place(): RunPosition {
     const event = this.counters[Field.events];
     return {
@@ -126,14 +126,14 @@ export class EventBuilder {
     };
   }
 
-  /** Tells of the triggers that the run's end leaves without a fragment. Those after its limit or its cut are not the run's. */
+  /** Reports the triggers left unbuilt at the run's end. Those past the event limit or the cut do not count. */
   finish(triggersStopped: boolean): void {
     if (this.hasReachedLimit) return;
     if (!this.hasReachedCut()) this.losses.noteEnd(this.isWaiting);
     else if (triggersStopped) this.losses.noteEnd(true);
   }
 
-  /** Phases only go forwards. */
+  /** Moves to a later phase. An earlier one is ignored. */
   enter(phase: Phase): void {
     if (phase <= this.phase) return;
     this.matcher.waiting.phase = phase;
@@ -151,7 +151,7 @@ export class EventBuilder {
     }
   }
 
-  /** No trigger is under way, and these links' counters are reset: their next frames are of the next trigger. */
+  /** Notes that these links' counters were reset while no trigger was in flight, and discards their old data. */
   beginAgain(links: readonly number[]): void {
     const chosen = links.flatMap((index) => this.inputs.get(index) ?? []);
     for (const { queue } of chosen) queue.discardAll(false);
@@ -164,7 +164,7 @@ export class EventBuilder {
     const { counters } = this;
     const { waiting } = this.matcher;
     const [eventsBefore, wordsBefore] = [counters[Field.events], batch.length];
-    // A frame that is stuck must be given up before a pause is seen.
+    // Give up on a half-received frame a little before the silence counts as a pause.
     const stallMs = waiting.phase === Phase.Flushing ? 0 : 0.9 * waiting.briefMs;
     for (const { queue, link } of this.inputs.values()) {
       queue.refresh(nowMs, stallMs);
@@ -182,7 +182,7 @@ export class EventBuilder {
     return counters[Field.events] - eventsBefore;
   }
 
-  /** Brings the positions in the counters up to date. Every step ends with it. */
+  /** Writes the last L1ID and each link's position and state into the counters. Every step ends with this. */
   checkpoint(): void {
     const { counters } = this;
     counters[Field.hasTriggers] = Number(this.hasTriggers);
@@ -235,14 +235,14 @@ export class EventBuilder {
     return true;
   }
 
-  /** The usual reason for the kernel to stop. The next step will most likely find the rest of the event. */
+  /** Whether a live link's ring is nearly empty, which is why the kernel usually stops. The step then ends. */
   private hasRunDry(): boolean {
     for (const { link, queue } of this.inputs.values())
       if (queue.unreadBytes < DRY_BYTES && link.standing === LinkStanding.Live) return true;
     return false;
   }
 
-  /** Through the three stages. Returns false if there is no trigger, or if it has to wait. */
+  /** Builds one event in JavaScript. Returns false if there is no trigger, or the event has to wait. */
   private buildOne(batch: Batch): boolean {
     const { matcher } = this;
     const trigger = matcher.next();

@@ -20,13 +20,13 @@ export interface KernelRun {
 
 const inputOf = ({ input }: LinkData): LinkInput => input as LinkInput;
 
-/** Has a kind's WebAssembly kernel repeat the last event, for as long as every link does as it did in that. */
+/** Runs the WebAssembly kernel (the fast path) for as long as every link behaves as it did in the last event. */
 export class KernelDriver {
-  /** Of the events that it has built last. */
+  /** The flags of the events that the kernel built last. */
   flags = 0;
-  /** Those that are neither disabled nor removed. */
+  /** The boards that are neither disabled nor removed. */
   private boards: readonly LinkData[] = [];
-  /** Those, after the TTC link. */
+  /** The TTC link, if there is one, and then `boards`. */
   private links: readonly LinkData[] = [];
   private hasEventToRepeat = false;
   private isDescribed = false;
@@ -46,7 +46,7 @@ export class KernelDriver {
     job[Job.HistoryMask / 4] = history.capacity - 1;
   }
 
-  /** Links have been removed, restored or reset, so the last event is no model for the next. */
+  /** Call after links are removed, restored or reset. The kernel then waits for a new event to repeat. */
   useLinks(): void {
     const { ttc, boards } = this.run;
     this.boards = boards.filter(({ input }) => input && input.link.standing !== LinkStanding.Removed);
@@ -55,7 +55,7 @@ export class KernelDriver {
     this.hasEventToRepeat = false;
   }
 
-  /** The three stages have built an event. */
+  /** Call after JavaScript has built an event, which becomes the one that the kernel repeats. */
   noteEvent(): void {
     this.hasEventToRepeat = true;
     this.isDescribed = false;
@@ -161,11 +161,11 @@ export class KernelDriver {
   }
 }
 
-/** How many of the next frames of a link that is out of step would be written as its last was. */
+/** How many of an out-of-step link's next frames, up to `most`, would be handled just like its last. */
 function framesAlike(data: LinkData, most: number): number {
   const { queue, link } = inputOf(data);
   const last = queue.peek(-1) as FoundFrame;
-  // The kernel has no way to take a TTC frame whose BCID is anything.
+  // The kernel cannot use a TTC frame whose BCID is arbitrary.
   if (link.isTtc && data.frame) return 0;
   for (let index = 0; index < most; index++) {
     const { scan, errors, isAfterBreak, isSuspect } = queue.peek(index) as FoundFrame;

@@ -33,7 +33,7 @@ function placeInRun({ at, after }: FaultPosition): string {
       : 'before the first trigger';
 }
 
-/** Counts one link's faults, and says what it did and at which trigger. */
+/** Counts one link's faults, and logs each with the trigger at which it happened. */
 export class LinkFaults implements FaultReporter {
   private readonly topics: Record<FaultKind, Topic>;
 
@@ -52,7 +52,7 @@ export class LinkFaults implements FaultReporter {
     this.log.repeated(this.topics[kind], () => `${this.name} ${placeInRun(this.position())}: ${describe()}.`);
   }
 
-  /** So many more like one that has been reported. */
+  /** Counts `count` more faults like one already reported, with no new message. */
   repeat(kind: FaultKind, count: number): void {
     this.counters[BUILDER_COUNTERS.link[kind]] += count;
     this.log.addToTotals(this.topics[kind], count);

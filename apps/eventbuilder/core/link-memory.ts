@@ -1,4 +1,4 @@
-/** What the matching knows of a link, as it is kept in the counters for the next builder or the next run of a series. */
+/** Saves and restores a link's matching state in the counters, for a restarted builder or a series' next run. */
 import { BUILDER_COUNTERS, LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Link, NO_OFFSET, signed } from '../matching/link.js';
@@ -25,7 +25,7 @@ export function remember(link: Link, row: Float64Array): void {
   row[Field.isAdrift] = link.isInDoubt ? Drift.InDoubt : link.isInStep ? Drift.InStep : Drift.OutOfStep;
 }
 
-/** A row of zeros leaves the link as it is at the start of a run. */
+/** Restores a link's state from its counter row. A row of zeros gives the state at the start of a run. */
 export function recall(link: Link, row: Float64Array): void {
   const l1id = signed(row[Field.l1idOffset], link.idMask);
   link.standing = row[Field.standing];
@@ -39,7 +39,7 @@ export function recall(link: Link, row: Float64Array): void {
   link.isInStep = link.hasNoIds || (row[Field.isAdrift] !== Drift.OutOfStep && link.standing === LinkStanding.Live);
 }
 
-/** Links may still owe frames to an earlier builder, so the triggers of those are counted back from its last. */
+/** Refills the history, counting back from `lastId`, with the triggers for which links still owe frames. */
 export function recallTriggers(history: History, lastId: number, links: readonly Link[]): void {
   const owed = Math.max(1, ...links.map(({ owed }) => owed));
   // Ids cannot be counted back past an ECR.
@@ -47,7 +47,7 @@ export function recallTriggers(history: History, lastId: number, links: readonly
   for (let age = depth - 1; age >= 0; age--) history.append((lastId - age) | 0);
 }
 
-/** The rings are lost, and any number of the link's frames with them. */
+/** Resets a link's matching state after the rings were lost, with an unknown number of its frames. */
 export function forgetPlace(link: Link, hasEcr: boolean): void {
   const isCounted = link.countMask !== 0 && !hasEcr;
   link.aheadBy = 0;

@@ -1,4 +1,4 @@
-/** For how long the rule would do as it did in the last event. That is what a kernel may build. */
+/** Predicts for how many events the matcher would decide as in the last one, so that the kernel may build them. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { MOST_DAMAGED_IN_JUNK } from '../matching/dropping.js';
 import { LOOK_AHEAD } from '../matching/frames.js';
@@ -8,7 +8,7 @@ import type { Timeline } from '../matching/timeline.js';
 import { type History, NEAR } from '../matching/triggers.js';
 import { flagsOf, isWorthSearching } from '../matching/unplaced.js';
 
-/** For how many more events the link is sure to do as in the last: to give a frame that shows no sign of a place. */
+/** For how many more events an out-of-step link is sure to stay so, with the same flags. */
 function eventsUnplaced(link: Link, timeline: Timeline): number {
   const { frames } = link;
   let index = 0;
@@ -17,7 +17,7 @@ function eventsUnplaced(link: Link, timeline: Timeline): number {
     // The last few may be junk before a whole frame.
     return Math.max(0, index - MOST_DAMAGED_IN_JUNK);
   }
-  // A few frames with the same error may become an offset. More than that are of no use, as on the TTC link.
+  // A few frames with the same id error may yet become an offset. After more, as on the TTC link, they will not.
   const isErrorSteady = link.framesWithError > FRAMES_TO_CONFIRM;
   if (link.framesWithError !== 1 && !isErrorSteady) return 0;
   for (let { l1id, bcid } = link.error; index < LOOK_AHEAD; index++) {
@@ -33,7 +33,7 @@ function eventsUnplaced(link: Link, timeline: Timeline): number {
   return index;
 }
 
-/** For how many more events the rule would settle the same for the link, if those in step go on fitting. */
+/** For how many more events the matcher would decide the same for the link, if the links in step keep matching. */
 export function eventsAlike(link: Link, matcher: Matcher, history: History): number {
   if (matcher.trigger || matcher.pauses.isAnyBehind || link.isReset || link.hasLostFrame) return 0;
   if (!link.givesFrame) {
@@ -42,14 +42,14 @@ export function eventsAlike(link: Link, matcher: Matcher, history: History): num
   }
   if (link.isInStep) {
     if (!link.isSettled(history.known)) return 0;
-    // Whether the BCIDs can end a doubt is looked at once in so many events.
+    // Every `NEAR` events, the matcher must check whether the BCIDs now clear the doubt.
     return link.isInDoubt && link.hasBcid ? -history.count & (NEAR - 1) : Infinity;
   }
   const next = link.unplacedFrames >= FRAMES_LOOKED_AT ? matcher.vote.take(matcher.links) : undefined;
   return next ? eventsUnplaced(link, matcher.places.lookAhead(next)) : 0;
 }
 
-/** A kernel has built so many such events, and has put them into the history's words. Their frames are taken. */
+/** Updates the matcher after the kernel has built `events` events and written their ids into the history. */
 export function noteBuiltAlike(events: number, matcher: Matcher, history: History): void {
   matcher.advance(events);
   history.count += events;

@@ -8,7 +8,7 @@ import { LEAST_HEADER_BYTES } from '../framing/frame-queue.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { History, NextTrigger } from '../matching/triggers.js';
 
-/** Tells of the triggers that some link has shown, and that get no fragment. */
+/** Reports as losses the triggers that some link gave a sign of, but that got no fragment. */
 export class TriggerLosses {
   constructor(
     private readonly allInputs: readonly LinkInput[],
@@ -18,12 +18,12 @@ export class TriggerLosses {
     private readonly tell: (loss: Loss) => void,
   ) {}
 
-  /** The trigger's event is to be built. */
+  /** Call before building a trigger's event, to report any triggers lost just before it. */
   noteTrigger({ id, jump }: NextTrigger): void {
     const { history, matcher } = this;
     if (matcher.isAfterLoss) return;
     if (history.count === 0) {
-      // To begin in the middle of one frame is usual.
+      // A run often begins in the middle of a frame, so one frame's worth of junk is no loss.
       if (l1idOf(id) !== 0)
         this.tellOfUnbuilt(
           this.garbled(({ queue }) => queue.peek(0)?.sizeBytes ?? 0),
@@ -39,13 +39,13 @@ export class TriggerLosses {
     this.noteFollowingOn();
   }
 
-  /** No trigger fits between two events that follow on, whatever was dropped there. */
+  /** Call after consecutive events: no trigger was lost between them, whatever frames were dropped. */
   noteFollowingOn(): void {
     const { unbuilt } = this.matcher.pauses;
     if (unbuilt.size > 0) unbuilt.clear();
   }
 
-  /** The run is over. With `isOutOfTime`, any link may have frames of triggers that there was no time to build. */
+  /** Reports what is unbuilt at the run's end. With `isOutOfTime`, any link's leftover frames count as a loss. */
   noteEnd(isOutOfTime: boolean): void {
     const hasLeftOver = ({ link, queue }: LinkInput): boolean => {
       const isSound = link.isInStep && link.aheadBy === 0;
@@ -63,8 +63,8 @@ export class TriggerLosses {
   }
 
   /**
-   * The links that have sent what may have been frames since the last event, unless a sound one vouches that there was no
-   * trigger. Of a link whose last frame may account for some of that, it takes more than two usual ones.
+   * The links whose junk since the last event may have been frames; none if a healthy link shows there was no trigger.
+   * If a link's own last frame may explain some junk, it takes more than two usual frames' worth.
    */
   private garbled(usualBytes = ({ queue }: LinkInput): number => queue.builtBytes / this.place().event): LinkInput[] {
     const { inputs } = this;

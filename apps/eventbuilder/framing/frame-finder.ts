@@ -20,11 +20,11 @@ export class FoundFrame implements Frame, FrameKey {
   isAfterBreak = false;
   /** No header follows it, so it may have been cut, and have swallowed the start of the next. */
   isSuspect = false;
-  /** The bytes before it that are of no frame, and where they begin if no damaged frame accounts for them. */
+  /** The junk bytes before this frame, and where they begin unless a damaged frame explains them. */
   junkBytes = 0;
   junkPosition: number | undefined = undefined;
 
-  /** As a scan expects it. */
+  /** Clears the fields, ready for a scanner to fill in. */
   reset(): void {
     this.l1id = NONE;
     this.bcid = this.errors = 0;
@@ -42,17 +42,17 @@ export class FoundFrame implements Frame, FrameKey {
 export class FrameFinder {
   /** Whether junk, a damaged frame or the end of a connection has come since the last good frame. */
   isAfterBreak = false;
-  /** Likewise, but only junk or damage, and on the present connection. */
+  /** Whether junk or a damaged frame has come on the current connection since the last good frame. */
   isInJunk = false;
-  /** Since the last frame. */
+  /** The junk bytes since the last frame. */
   junkBytes = 0;
   junkPosition: number | undefined = undefined;
   private position: number;
-  /** No break comes before the frame that begins here. */
+  /** Where reading began. A connection that ended just here does not count as a break. */
   firstPosition: number;
-  /** The end of a suspect frame, whose bytes are no junk although they are searched again. */
+  /** The end of a suspect frame. Its bytes are searched again for a header, but not counted as junk. */
   private suspectEnd: number | undefined = undefined;
-  /** No more is waited for: of the bytes up to here, and to complete a frame that begins before here. */
+  /** Set by `stopWaiting`: the ring's end at the stall, and the position before which partial frames are given up. */
   private stalledEnd: number | undefined = undefined;
   private abandonedEnd: number | undefined = undefined;
   private readonly probe = new FoundFrame();
@@ -65,12 +65,12 @@ export class FrameFinder {
     this.position = this.firstPosition = ring.start;
   }
 
-  /** All bytes before it are of frames that were found, junk, or pad words. */
+  /** The position searched up to. All bytes before it are found frames, junk or pad words. */
   get searched(): number {
     return this.position;
   }
 
-  /** Goes on from where another has got to. */
+  /** Continues from another finder's position. */
   follow(other: FrameFinder): void {
     this.restartAt(other.position, other.isAfterBreak);
     [this.firstPosition, this.stalledEnd, this.abandonedEnd] = [
@@ -128,7 +128,7 @@ export class FrameFinder {
     }
   }
 
-  /** The first byte is junk. So are those after it that plainly begin neither a frame nor a pad word. */
+  /** The length of the junk at `position`: one byte, plus those after it that cannot begin a frame or a pad word. */
   private junkBytesAt(position: number, bytesLeft: number): number {
     const { ring, view, format, probe } = this;
     const start = ring.offsetOf(position);

@@ -8,28 +8,28 @@ import { FoundFrame, FrameFinder } from './frame-finder.js';
 import { RecentBytes } from './recent-bytes.js';
 
 const Field = BUILDER_COUNTERS.link;
-/** The frames that are looked at, and one that has gone. A power of two. */
+/** Slots for the look-ahead frames and the one taken last. A power of two. */
 const KEPT_FRAMES = 2 * LOOK_AHEAD;
 const NOT_SCOUTED = 1 << 30;
-/** The size of the frames that wait is judged by so many. */
+/** How many frames are averaged to estimate the number waiting. */
 const SAMPLED_FRAMES = 16;
 
-/** Fewer bytes than this could be anything. */
+/** Fewer bytes than this cannot be recognised as the start of a frame. */
 export const LEAST_HEADER_BYTES = 8;
 
-/** A link's bytes as a queue of frames, with an account of every byte that is in none. */
+/** A link's bytes as a queue of frames. Bytes outside frames are counted as padding or discarded. */
 export class FrameQueue implements FrameSource {
   readonly view: DataView;
   /** Everything before this position is built or discarded. */
   position: number;
   lastInputMs = 0;
-  /** Junk, and damaged or stray frames, since its last frame that was built. */
+  /** The bytes of junk and of damaged or stray frames since the last frame that was built. */
   unusableBytes = 0;
   private readonly finder: FrameFinder;
   private readonly frames = Array.from({ length: KEPT_FRAMES }, () => new FoundFrame());
   private first = 1;
   private length = 0;
-  /** Finds the frames beyond those that are kept, one at a time. */
+  /** Finds frames beyond the look-ahead, one at a time and without storing them. */
   private readonly scout: FrameFinder;
   private readonly scouted = new FoundFrame();
   private scoutedIndex = NOT_SCOUTED;
@@ -37,10 +37,10 @@ export class FrameQueue implements FrameSource {
   private lastFrameBytes = 0;
   /** The counter that the last frame's bytes went to. */
   private fateField = Field.builtBytes;
-  /** Up to where the ring's bytes are counted as taken. */
+  /** The ring position up to which bytes are counted in `takenBytes`. */
   private takenEnd: number;
 
-  /** `counters` are the link's row of the builder's. */
+  /** `counters` is this link's row of the builder's counters. */
   constructor(
     readonly format: LinkFormat,
     readonly ring: RingReader,
@@ -84,27 +84,27 @@ export class FrameQueue implements FrameSource {
     return this.length > 0 ? this.slot(0).isAfterBreak : this.finder.isAfterBreak;
   }
 
-  /** Whether what its open connection sent last is junk. */
+  /** Whether the link is open and its latest bytes are junk. */
   get sendsJunk(): boolean {
     return this.isOpen && !this.peek(0) && this.finder.isInJunk;
   }
 
-  /** Whether its bytes end with a header that the rest of the frame has not followed. */
+  /** Whether the unread bytes are only the start of a frame. */
   get endsInMidFrame(): boolean {
     return !this.peek(0) && this.unreadBytes >= LEAST_HEADER_BYTES;
   }
 
-  /** As an offset in the ring's memory: the end of the bytes of one connection that lie in one piece. */
+  /** The memory offset at which the contiguous unread bytes of the current connection end. */
   get endOfPiece(): number {
     const { ring, position } = this;
     const inOnePiece = ring.contiguousBytesFrom(position);
-    // A frame that ends with the piece must not pass for one that nothing follows yet.
+    // Stop a byte short if more data follow, so that the kernel does not take a frame there for the last one.
     let sizeBytes = inOnePiece < this.unreadBytes ? inOnePiece - 1 : inOnePiece;
     for (const end of ring.ends) if (((end - position) | 0) >= 0) sizeBytes = Math.min(sizeBytes, (end - position) | 0);
     return ring.offsetOf(position) + sizeBytes;
   }
 
-  /** Takes in what has come. A link that has stalled in mid-frame for `stallMs` may never send the rest. */
+  /** Takes in new bytes, and stops waiting for a frame that has been incomplete for `stallMs`. */
   refresh(nowMs: number, stallMs: number): void {
     this.scoutedIndex = NOT_SCOUTED;
     if (this.ring.refresh() > 0) this.lastInputMs = nowMs;
@@ -140,7 +140,7 @@ export class FrameQueue implements FrameSource {
     this.discardAll(true);
   }
 
-  /** With no message. Unless that `isBreak`, the next bytes begin afresh. */
+  /** Discards all unread bytes, with no message. `isBreak` marks the next frame as coming after a break. */
   discardAll(isBreak: boolean): void {
     this.counters[Field.discardedBytes] += this.unreadBytes;
     this.finder.restartAt((this.position = this.ring.end), isBreak);
@@ -174,7 +174,7 @@ export class FrameQueue implements FrameSource {
     if (((this.finder.searched - end) | 0) < 0) this.finder.restartAt(end, false);
   }
 
-  /** Brings the account up to date. The ring may then be released as far as the position. */
+  /** Updates the link's byte counters. The ring may then be released up to `position`. */
   checkpoint(): void {
     const { counters, ring } = this;
     this.recent.keep(this.position, this.lastFrameBytes);
@@ -230,7 +230,7 @@ export class FrameQueue implements FrameSource {
     return frame.hasIds && ids.length > 0 ? ids.join(' and ') : 'no ids';
   }
 
-  /** Goes on to where a frame begins. What is no junk on the way is padding, or else the rest of a suspect frame. */
+  /** Skips to `position`, counting the bytes passed as junk, padding or the rest of a suspect frame. */
   private passOn(position: number, before: Pick<FoundFrame, 'junkBytes' | 'junkPosition'>): void {
     const { junkBytes, junkPosition } = before;
     const field = this.format.hasPadWords ? Field.paddingBytes : this.fateField;

@@ -5,7 +5,7 @@ import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import { wordFormat } from '../../../libs/front-ends/word-format.js';
 
-/** By link. The TTC link is a board like any other, whose L1ID is the extended one. */
+/** Each link's frame format. The TTC link is framed like a board, with the 32-bit extended L1ID as its id. */
 export function formatsOf(links: readonly LinkConfig[], kind: Kind): LinkFormat[] {
   const boards = boardsOf(links);
   return links.map((link) => (isTtc(link) ? wordFormat(scanTtcFrame, 32) : kind.formatOf(boards.indexOf(link))));

@@ -2,7 +2,7 @@ import type { RingReader } from '../../../libs/ring/ring-reader.js';
 
 const KEPT_BYTES = 1024;
 
-/** The last bytes that were taken from a ring, with all of the last frame. The ring may overwrite them after each step. */
+/** A copy of the last bytes taken from a ring, at least one whole frame, for spotting repeated frames. */
 export class RecentBytes {
   private bytes = Buffer.alloc(KEPT_BYTES);
   private length = 0;

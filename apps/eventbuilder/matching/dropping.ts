@@ -1,4 +1,4 @@
-/** The frames that belong in no event to come: copies, late ones, and one too many. */
+/** Drops the frames that belong to no future event: copies, late frames and extra ones. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import type { FrameKey } from './frames.js';
 import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
@@ -12,22 +12,22 @@ function isOfBuilt(link: Link, frame: FrameKey, history: History, age: number): 
   return link.mismatch(frame, { id: history.idAt(age), bcid: history.bcidAt(age), known: history.known }) === 0;
 }
 
-/** Whether the frame is that of the first trigger that the link still owes. */
+/** Whether the frame belongs to the oldest trigger for which the link still owes one. */
 function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
   if (link.owed === 0 || link.lostBefore(frame) !== 0 || !isOfBuilt(link, frame, history, link.owed)) return false;
-  // After half a round of its id, a frame of the present can look the same. But those do not come in a burst.
+  // Half the id's range later, a current frame can have the same id. But only late ones come in a burst.
   const round = ((link.idMask & history.known) >>> 0) + 1;
   return 2 * link.owed < round || link.isCatchingUp || 2 * link.frames.waitingFrames >= round;
 }
 
-/** Whether the frame is that of a recent event which the link has missed, although it has given frames since. */
+/** Whether the frame belongs to the recent event number `event`, which the link missed before giving later frames. */
 function isLateFor(link: Link, frame: FrameKey, history: History, event: number): boolean {
   const age = history.count - event;
   const isInReach = link.countMask === 0 ? 2 * age < link.round : link.lostBefore(frame) < 0;
   return age > link.owed && age <= NEAR && isInReach && isOfBuilt(link, frame, history, age);
 }
 
-/** Drops the link's first frame as that of the built trigger with this age. */
+/** Drops the link's first frame as late. It belongs to the trigger built `age` events ago. */
 export function dropLate(link: Link, age: number, history: History, builtAtPause: number): void {
   // A counter that has stood still for a while makes its frames look late too.
   if (age > NEAR || history.count - age < builtAtPause) link.suspectedSlip = Math.max(link.suspectedSlip, age);
@@ -39,8 +39,8 @@ export function dropLate(link: Link, age: number, history: History, builtAtPause
 }
 
 /**
- * Drops the link's first frame if it is late or a copy, and returns whether it did. `present` is the trigger, once
- * that is settled.
+ * Drops the link's first frame if it is late or a copy, and returns whether it did. `present` is the current trigger,
+ * once that is chosen.
  */
 export function dropOld(link: Link, history: History, builtAtPause: number, present?: TriggerKey): boolean {
   const { head } = link;
@@ -63,7 +63,7 @@ export function dropOld(link: Link, history: History, builtAtPause: number, pres
   const isNear = lost < 0 || (link.countMask === 0 && age >= 1 && age <= link.owed + NEAR);
   if (!present && (!isNear || mayBeEcr)) return false;
 
-  // Before an ECR there was a trigger with the same id as one that is about to come.
+  // An id slightly ahead is an upcoming trigger's, even if a missed one before an ECR had the same id.
   const isAhead = !link.hasShortId && age < 0 && age > -FRAMES_TO_CONFIRM && link.countMask === 0;
   const late = isAhead ? -1 : link.missed.findLastIndex((number) => isLateFor(link, head, history, number));
   if (late >= 0) {
@@ -83,12 +83,12 @@ function nextWholeOf({ frames }: Link): FrameKey | undefined {
   return undefined;
 }
 
-/** Drops a first frame that has no place if the present trigger's comes after it, and returns whether it did. */
+/** Drops an unmatched first frame if the current trigger's frame follows it. Returns whether it did. */
 export function dropExtra(link: Link, present: TriggerKey): boolean {
   const { head } = link;
   const next = nextWholeOf(link);
   if (!next?.hasIds || link.mismatch(next, present) !== 0 || link.lostBefore(next) !== 0) return false;
-  // A counter that has just fallen one behind gives the same picture, and wild ids give it by chance.
+  // A counter that has just fallen one behind looks the same, and random ids can do so by chance.
   const mayBeOwn = head && (link.idError(head, present.id) === -1 || link.hasShortId || link.unplacedFrames > 0);
   if (mayBeOwn || (head && link.mismatch(head, present, NO_OFFSET) === 0)) return false;
   link.hasLostFrame ||= head !== undefined;

@@ -1,4 +1,4 @@
-/** Holds a link's steady frames against the known triggers. */
+/** Compares a link's steadily rising frames with the known triggers. */
 import { type FrameKey, NONE } from './frames.js';
 import { type Link, NO_OFFSET, type Offset } from './link.js';
 import type { SteadyFrames } from './steady.js';
@@ -6,19 +6,19 @@ import type { Timeline } from './timeline.js';
 import { NEAR, type TriggerKey } from './triggers.js';
 
 export interface Fit {
-  /** The first frame is of the trigger so many after the present one, or before it. */
+  /** The first frame's trigger, relative to the current one. Negative for a trigger already built. */
   distance: number;
   offset: Offset;
-  /** How many of the frames are those of known triggers, and the distance of the last of them. */
+  /** How many frames match known triggers, and the `distance` of the last that does. */
   frames: number;
   last: number;
-  /** How many of those triggers have a known BCID. */
+  /** How many of the matched triggers have a known BCID. */
   bcids: number;
-  /** One frame may have a wrong BCID. */
+  /** Whether one frame had a wrong BCID. One is tolerated. */
   hasMisfit: boolean;
 }
 
-/** How many of the frames are, in order, those of the triggers from `distance` on. Undefined if one is of none. */
+/** Matches the frames in order to the triggers from `distance` on. Undefined if too few match before a mismatch. */
 function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: number, offset: Offset): Fit | undefined {
   const bcids = Number(timeline.at(distance)?.bcid !== NONE);
   const fit = { distance, offset, frames: 1, last: distance, bcids, hasMisfit: false };
@@ -40,7 +40,7 @@ function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: num
   return fit;
 }
 
-/** The nearest fit within `reach` triggers. The board's own count says how far it must at least have got. */
+/** The nearest fit within `reach` triggers. The board's frame count, if any, limits how far back it can be. */
 export function nearestFit(link: Link, frames: FrameKey[], timeline: Timeline, reach: number): Fit | undefined {
   const lost = link.lostBefore(frames[0]);
   const oldest = link.countMask === 0 ? -(link.owed + link.unplacedFrames + NEAR) : lost - link.owed;
@@ -59,7 +59,7 @@ export function nearestFit(link: Link, frames: FrameKey[], timeline: Timeline, r
   return undefined;
 }
 
-/** For how many frames the link keeps pace with the triggers at a steady offset, if their BCIDs can show that. */
+/** How many frames follow the triggers at a constant offset. 0 unless the BCIDs confirm that offset. */
 export function framesKeepingPace(link: Link, { frames, slots }: SteadyFrames, timeline: Timeline): number {
   const present = timeline.at(0) as TriggerKey;
   const [firstBcid, offset] = [present.bcid, link.errorOf(frames[0], present)];

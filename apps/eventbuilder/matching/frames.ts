@@ -3,11 +3,11 @@ import type { FaultKind } from '../../../libs/runtime/counters/layouts.js';
 
 /** In place of a BCID or a count that is not known. */
 export const NONE = -1;
-/** This many frames can be held and compared with each other. Any further one is valid only until the next `peek`. */
+/** How many frames can be held at once. A frame peeked beyond these is valid only until the next `peek`. */
 export const LOOK_AHEAD = 256;
 
 export interface FrameKey {
-  /** The ids of a damaged frame are not believed. */
+  /** False for a damaged frame, whose ids are not trusted. */
   readonly isWhole: boolean;
   readonly hasIds: boolean;
   readonly l1id: number;
@@ -21,26 +21,26 @@ export interface FrameKey {
 export interface FrameSource {
   /** 0 is the first frame that is neither built nor dropped. While the link is out of step, -1 is the one before. */
   peek(index: number): FrameKey | undefined;
-  /** Whether the frame repeats, byte for byte, the one before it or, at index 0, any that has just gone. */
+  /** Whether the frame is a byte-for-byte copy of the one before it or, at index 0, of any recently taken. */
   isCopy(index: number): boolean;
   /** Drops the first frame. */
   drop(reason: 'late' | 'stray'): void;
   dropAll(): void;
-  /** An estimate. */
+  /** An estimate of how many frames are unread. */
   readonly waitingFrames: number;
   readonly isOpen: boolean;
   /** Goes up whenever the link opens or closes. */
   readonly connection: number;
   readonly lastInputMs: number;
-  /** The share of its ring that is unread. */
+  /** The fraction of the link's ring that is unread. */
   readonly fill: number;
 }
 
 /** Counts and logs what goes wrong on one link. */
 export interface FaultReporter {
-  /** `describe` is called at once or not at all. */
+  /** Counts a fault. `describe` makes its message, and is called at once or not at all. */
   fault(kind: FaultKind, describe: () => string): void;
-  /** `topic` follows a number in the totals. */
+  /** Logs a warning. `topic` names it in the totals, after a count, as in "3 steady offsets". */
   warn(topic: string, text: string): void;
   rejoined(): void;
 }

@@ -4,10 +4,10 @@ import { Lhc } from '../../../libs/formats/wire.js';
 import { type FaultReporter, type FrameKey, type FrameSource, NONE } from './frames.js';
 import { NEAR, type TriggerKey } from './triggers.js';
 
-/** So many frames that rise steadily confirm a place, and so many with the same error make an offset. */
+/** How many steadily rising frames put a link back in step, and how many with the same id error make an offset. */
 export const FRAMES_TO_CONFIRM = 12;
 
-/** After so many frames with no place, a link is looked at only where there is a sign of one. */
+/** After this many unmatched frames, a match is searched for only if `isWorthSearching` sees a sign of one. */
 export const FRAMES_LOOKED_AT = 4;
 
 /** By how much a frame's ids are above its trigger's. */
@@ -19,7 +19,7 @@ export interface Offset {
 export const NO_OFFSET: Offset = { l1id: 0, bcid: 0 };
 
 export interface LinkIds {
-  /** Either may be 0. */
+  /** The widths of the frame's L1ID and frame count. 0 if the board has no such field. */
   readonly l1idBits: number;
   readonly countBits: number;
   readonly hasBcid: boolean;
@@ -27,7 +27,7 @@ export interface LinkIds {
   readonly startsAnywhere: boolean;
 }
 
-/** A difference of two counters with these bits, taken the shorter way round. */
+/** The signed difference of two counters that wrap at `mask`, taken the shorter way round. */
 export function signed(difference: number, mask: number): number {
   const spareBits = Math.clz32(mask);
   return mask === 0 ? 0 : (difference << spareBits) >> spareBits;
@@ -39,49 +39,49 @@ export class Link {
   readonly startsAnywhere: boolean;
   readonly idMask: number;
   readonly countMask: number;
-  /** After so many triggers its id comes round. */
+  /** The range of the link's L1ID: it wraps after this many triggers. */
   readonly round: number;
 
   standing = LinkStanding.Live;
-  /** Restored by the operator: it counts as disabled until it rejoins, or its time for that is up. */
+  /** Restored by the operator. The link counts as disabled until it rejoins or its time to do so runs out. */
   isRestoring = false;
-  /** What its ids count from. */
+  /** Subtracted from the link's L1IDs to give the triggers'. */
   origin = 0;
-  /** Its counters have begun again, and its next frame shows from where. */
+  /** The link's counters were reset, and its next frame will set `origin`. */
   isReset: boolean;
   nextCount = NONE;
 
   isInStep = true;
   offset = NO_OFFSET;
-  /** In step, but only a pause, an ECR or varied BCIDs can show that its ids are true. Its data are flagged. */
+  /** In step, but its counter may have slipped. Its data are flagged until a pause, an ECR or varied BCIDs clear it. */
   isInDoubt = false;
-  /** Its next frame is that of the trigger so many after the present one. */
+  /** The link's next frame belongs this many triggers after the current one. */
   aheadBy = 0;
-  /** For so many triggers it has given no frame, and may yet. */
+  /** For how many built triggers the link has given no frame. Those frames may still come, late. */
   owed = 0;
-  /** Its last frame was late, so its next may be too. */
+  /** The link's last frame was late, so its next may be too. */
   isCatchingUp = false;
-  /** So many triggers came while it kept one waiting. */
+  /** How many triggers queued up on other links while an event waited for this one. */
   lag = 0;
-  /** If not 0, its counter may have slipped by at least this much, so that its ids alone cannot confirm a place. */
+  /** If not 0, the link's counter may have slipped by at least this much, so its ids alone cannot confirm a match. */
   suspectedSlip = 0;
-  /** When it was last seen not to have got as far as the others, or further. */
+  /** When the link was last seen to be ahead of or behind the others. */
   unlevelMs = 0;
   framesToConfirm = FRAMES_TO_CONFIRM;
-  /** How many of its frames in a row had no place, and how many of the last of those had the same error. */
+  /** How many frames in a row matched no trigger, and how many of the latest had the same id `error`. */
   unplacedFrames = 0;
   framesWithError = 0;
   error = NO_OFFSET;
-  /** The wait for the triggers of its frames has run out once, and is not repeated until it has a place again. */
+  /** A wait for its frames' triggers has timed out. There is no second wait until the link matches again. */
   hasWaitedInVain = false;
-  /** The event by which its vain searches are paid for. */
+  /** Rate limit on searches: the event count at which the cost of the link's failed searches is paid off. */
   paidAtEvent = 0;
   /** A whole frame was dropped that was neither late nor a copy. The next event is flagged for it. */
   hasLostFrame = false;
-  /** The numbers of the last few events that it has missed, oldest first. */
+  /** The numbers of the last few events that the link missed, oldest first. */
   readonly missed: number[] = [];
 
-  /** What the rule has settled for the present trigger: whether the next frame goes with it, and with which flags. */
+  /** The matcher's decision for the current trigger: whether the link's next frame goes in, and with which flags. */
   givesFrame = false;
   flags = 0;
 
@@ -98,18 +98,18 @@ export class Link {
     this.countMask = (2 ** ids.countBits - 1) | 0;
   }
 
-  /** Its next frame, if that is whole. */
+  /** The link's next frame, unless that is damaged. */
   get head(): FrameKey | undefined {
     const frame = this.frames.peek(0);
     return frame?.isWhole ? frame : undefined;
   }
 
-  /** Whether its frames can only be matched by their order. */
+  /** Whether the link's frames can be matched only by their order. */
   get hasNoIds(): boolean {
     return this.idMask === 0 && this.countMask === 0 && !this.hasBcid;
   }
 
-  /** Whether ids that fit, or nearly, may do so by chance. */
+  /** Whether the L1ID has so few bits that it may match, or nearly, by chance. */
   get hasShortId(): boolean {
     return this.round <= 2 * NEAR;
   }
@@ -118,21 +118,21 @@ export class Link {
     return this.isInStep && !this.isInDoubt && this.offset === NO_OFFSET;
   }
 
-  /** Those of its frames that fit. */
+  /** The flags that even a matching frame gets, because of the link's offset or doubt. */
   get flagsInStep(): number {
     const { offset } = this;
     const flags = (offset.l1id === 0 ? 0 : Flag.L1idMismatch) | (offset.bcid === 0 ? 0 : Flag.BcidMismatch);
     return flags | (this.isInDoubt && offset.l1id === 0 ? Flag.Corrupt : 0);
   }
 
-  /** Whether it gave the last event a frame in step, and a next one that fits would change nothing. */
+  /** Whether the link was in step in the last event, and another matching frame would not change its state. */
   isSettled(knownBits: number): boolean {
     const hasFaultToClear = this.isReset || this.hasLostFrame || this.unplacedFrames > 0 || this.lag > 0;
     if (!this.givesFrame || !this.isInStep || hasFaultToClear) return false;
     return this.flags === this.flagsInStep && (this.idMask & ~knownBits) === 0;
   }
 
-  /** Whether its next frame is the trigger's. */
+  /** Whether the link's next frame matches the trigger. */
   fits(trigger: TriggerKey): boolean {
     const { head } = this;
     return head !== undefined && this.lostBefore(head) === 0 && this.mismatch(head, trigger) === 0;
@@ -159,23 +159,23 @@ export class Link {
     return (isIdWrong ? Flag.L1idMismatch : 0) | (isBcidWrong ? Flag.BcidMismatch : 0);
   }
 
-  /** With the offset taken off. */
+  /** The frame's BCID with the link's offset taken off, or `NONE`. */
   bcidOf({ hasIds, bcid }: FrameKey, offset = this.offset): number {
     if (!this.hasBcid || !hasIds) return NONE;
     return bcid - offset.bcid + (bcid < offset.bcid ? Lhc.CrossingsPerOrbit : 0);
   }
 
-  /** How many frames its own count says are lost before this one. Below 0, the count has gone back. */
+  /** How many frames were lost before this one, by the board's frame count. Negative if the count went back. */
   lostBefore(frame: FrameKey): number {
     return this.nextCount === NONE ? 0 : signed(frame.count - this.nextCount, this.countMask);
   }
 
-  /** With both ids wrong, nothing vouches for a frame. A TTC frame has nothing but its ids to give. */
+  /** Whether the frame may go into an event: not if it is damaged, has both ids wrong, or a wrong TTC L1ID. */
   isUsable(frame: FrameKey, flags: number): boolean {
     return frame.isWhole && !(flags & Flag.L1idMismatch && (this.isTtc || flags & Flag.BcidMismatch));
   }
 
-  /** Its next frame belongs to the trigger that is `distance` after the present one. */
+  /** Puts the link in step, with its next frame `distance` triggers after the current one. */
   confirm(distance: number, offset = this.offset): void {
     this.isInStep = true;
     this.offset = offset;
@@ -184,21 +184,21 @@ export class Link {
     this.clearFaults();
   }
 
-  /** It has no whole frame for the trigger. A link without ids goes on by order, but can never confirm its place. */
+  /** Puts the link out of step. One without ids goes on matching by order, but stays in doubt. */
   loseStep(): void {
     this.isInStep = this.hasNoIds;
     this.isInDoubt ||= this.hasNoIds;
     this.framesWithError = 0;
   }
 
-  /** `sign` says what suggests that its counter has slipped. */
+  /** Puts the link in doubt and reports it. `sign` is the evidence that its counter has slipped. */
   doubt(sign: string): void {
     if (!this.isInDoubt)
       this.report.fault('doubtful', () => `${sign}. Its earlier data may be in the wrong events too, with no flag`);
     this.isInDoubt = true;
   }
 
-  /** So many of its frames have gone, so its own count must be that much further on. */
+  /** Advances the frame count expected from the board by `frames`. */
   countFrames(frames: number): void {
     if (this.nextCount !== NONE) this.nextCount = ((this.nextCount + frames) & this.countMask) >>> 0;
   }
@@ -214,7 +214,7 @@ export class Link {
     this.hasWaitedInVain = this.isCatchingUp = false;
   }
 
-  /** So many events are built, from the one with the number `first` on, with the link doing in each as is settled. */
+  /** Updates the link after `events` events, numbered from `first`, were built with the current `givesFrame`. */
   advance(first: number, events: number): void {
     if (this.givesFrame) {
       this.countFrames(events);

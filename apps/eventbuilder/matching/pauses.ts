@@ -1,4 +1,4 @@
-/** Time shows what ids cannot: when the triggers pause, every link that is in step runs dry. */
+/** Uses pauses in the triggers to find slipped counters: in a pause, a link in step has no frame left or owed. */
 import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { NONE } from './frames.js';
 import { FRAMES_LOOKED_AT, type Link, NO_OFFSET } from './link.js';
@@ -9,7 +9,7 @@ import type { Waiting } from './waiting.js';
 export class Pauses {
   /** How many triggers were built at the last pause. */
   builtAtLast = 0;
-  /** The links whose frames were dropped for want of triggers, since the last event that followed on. */
+  /** The links whose frames were dropped for lack of triggers, since the last event with a consecutive id. */
   readonly unbuilt = new Set<Link>();
   /** The links that kept a trigger waiting through a pause, which was seen at `pausedMs`. */
   private behind: readonly Link[] = [];
@@ -28,18 +28,18 @@ export class Pauses {
     return this.behind.length > 0;
   }
 
-  /** Whether frames have kept coming for `linkTimeoutMs`, and no trigger with them. */
+  /** Whether frames have kept coming for `linkTimeoutMs` without making a trigger. */
   get isOverdue(): boolean {
     return this.waiting.lastInputMs - this.idleSinceMs >= this.waiting.limits.linkTimeoutMs;
   }
 
-  /** A trigger waits for some links' frames. */
+  /** Call while a trigger waits for frames. In a pause, it notes which links are behind. */
   noteWaiting(): void {
     const { links, isPaused, nowMs } = this.waiting;
     if (isPaused) [this.behind, this.pausedMs] = [links.filter(({ frames }) => !frames.peek(0)), nowMs];
   }
 
-  /** A link that still owed a frame at a pause, and gave it only with later triggers, has rather missed one. */
+  /** Puts a link in doubt if it owed a frame at a pause and gave it only with later triggers: it likely missed one. */
   noteSettled(): void {
     const { behind } = this;
     if (behind.length === 0) return;
@@ -54,7 +54,7 @@ export class Pauses {
     this.idleSinceMs = Infinity;
   }
 
-  /** There is no trigger to build. */
+  /** Call when there is no trigger to build. In a pause, it checks each link for leftover frames. */
   noteIdle(): void {
     const { waiting } = this;
     const { isPaused, nowMs, limits } = waiting;
@@ -82,7 +82,7 @@ export class Pauses {
   }
 
   private noteDry(link: Link): void {
-    // What seemed an offset was a loss, if the link is just that many frames short.
+    // The apparent offset was really lost frames, if the link is exactly that many short.
     if (link.owed > 0 && link.owed === link.offset.l1id) link.offset = NO_OFFSET;
     else if (link.owed > 0) return;
     link.owed = 0;

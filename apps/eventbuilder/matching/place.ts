@@ -1,4 +1,4 @@
-/** Confirms where the frames of a link that is out of step belong. It never asks what went wrong. */
+/** Finds the place of an out-of-step link: the trigger that its next frame belongs to. */
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Fit, framesKeepingPace, isLoneError, nearestFit } from './fit.js';
 import { type FrameKey, NONE } from './frames.js';
@@ -8,40 +8,40 @@ import { Timeline } from './timeline.js';
 import { type History, NEAR, type TriggerKey } from './triggers.js';
 import type { Waiting } from './waiting.js';
 
-/** A link that leads may have faults of its own, so a few are tried. */
+/** How many links in step are tried as the reference for upcoming triggers, since one may have faults of its own. */
 const MOST_LEADERS = 3;
-/** Where BCIDs are varied, so many frames confirm any place. */
+/** Where BCIDs vary, this many frames confirm any place. */
 const FEW_FRAMES = 2;
-/** A frame's trigger is waited for if it would be among the next so many. */
+/** A frame's trigger is waited for if it is fewer than this many ahead. */
 const FEW_AHEAD = 8;
-/** Each trigger that is searched in vain is paid for by so many events, with some credit. So no fault makes it slow. */
+/** Rate limit: each trigger searched in vain costs this many events, up to a credit, so no fault slows the builder. */
 const EVENTS_PER_SEARCHED = 16;
 const CREDIT_EVENTS = 1 << 23;
 /** Fewer steady frames than this are looked for only among near triggers. */
 const LEAST_FAR_FRAMES = 4;
-/** With two bunches, this many do not fit by chance. */
+/** Enough frames not to match by chance, even with only two bunches filled. */
 const MANY_FRAMES = 32;
 
 export interface Place {
-  /** The link's next frame is of the trigger so many after the present one, or before it. */
+  /** The trigger of the link's next frame, relative to the current one. Negative for one already built. */
   distance: number;
   offset: Offset;
-  /** Its BCIDs or an ECR show it, which a counter that has slipped could not. */
+  /** Confirmed by BCIDs or an ECR, which a slipped counter could not imitate. */
   isCertain: boolean;
 }
 
-/** What a place has to clear. */
+/** The thresholds for accepting a place. */
 interface Bar {
-  /** So many frames confirm one. */
+  /** How many matching frames confirm a place. */
   needed: number;
-  /** So many keep pace with the triggers at an offset, so it must fit as many BCIDs. */
+  /** How many frames a constant offset would explain. A place must match at least as many BCIDs. */
   pace: number;
 }
 
 export class PlaceFinder {
   private readonly timelines: Timeline[];
   private readonly ownTimeline: Timeline;
-  /** One for each link that leads, or one with no triggers to come. */
+  /** One timeline for each reference link or, if there is none, one with no upcoming triggers. */
   private leading: Timeline[] = [];
 
   constructor(
@@ -52,7 +52,7 @@ export class PlaceFinder {
     this.ownTimeline = new Timeline(history);
   }
 
-  /** The triggers to come are those of the links in step that have the present one, or else a later one. */
+  /** Reads the upcoming triggers from links in step, preferring those with the current one. Returns the best. */
   lookAhead(present: TriggerKey): Timeline {
     const inStep = this.waiting.links.filter(({ isInStep, head, offset }) => isInStep && head && offset.l1id === 0);
     const fits = (link: Link): boolean => link.aheadBy === 0 && link.mismatch(link.head as FrameKey, present) === 0;
@@ -62,7 +62,7 @@ export class PlaceFinder {
     return this.leading[0];
   }
 
-  /** Returns undefined if the link's next frame, which is whole, has no place. */
+  /** Finds the place of the link's next frame, which must be whole. Undefined if it has none. */
   find(link: Link, present: TriggerKey): Place | 'wait' | undefined {
     const timeline = this.lookAhead(present);
     const areBcidsVaried = link.hasBcid && timeline.areBcidsVaried;
@@ -79,7 +79,7 @@ export class PlaceFinder {
     return this.placeSteady(link, steady, present, { pace, needed });
   }
 
-  /** Holds the steady frames against the triggers of each link that leads. */
+  /** Compares the link's steadily rising frames with the triggers of each reference link. */
   private placeSteady(link: Link, steady: SteadyFrames, present: TriggerKey, bar: Bar): Place | 'wait' | undefined {
     const { frames, isBroken } = steady;
     const mayWait = this.waiting.mayWaitFor(link);
@@ -116,7 +116,7 @@ export class PlaceFinder {
     link.hasWaitedInVain ||= frames >= FRAMES_TO_CONFIRM;
   }
 
-  /** One frame will do if it is that of a near trigger, whose BCID the one that it would else go with has not. */
+  /** Places a single frame by its BCID, if that matches a near trigger and rules out the obvious alternative. */
   private placeByBcid(link: Link, timeline: Timeline, present: TriggerKey): Place | 'wait' | undefined {
     const head = link.head as FrameKey;
     const ahead = link.idError(head, present.id);
@@ -134,7 +134,7 @@ export class PlaceFinder {
     return isOwn ? { ...fit, isCertain: true } : undefined;
   }
 
-  /** Fewer frames confirm a place if the link and the others run dry at the same trigger, or no more can come. */
+  /** Whether fewer frames will do: the link and the others run out at the same trigger, or no more can come. */
   private isAllThereIs(
     link: Link,
     { frames, isBroken }: SteadyFrames,
@@ -149,9 +149,9 @@ export class PlaceFinder {
   }
 
   /**
-   * Where BCIDs do not tell, a counter that has slipped looks just like frames that are lost or late. But then the link
-   * seems to have got further than the others, or less far. A large slip shows at once. A small one shows at a
-   * pause or, at a low rate, in the gaps between the triggers of as long a time.
+   * Whether the link has got as far as the others. Without telling BCIDs, that is all that separates lost or late
+   * frames from a slipped counter. A large slip shows at once. A small one shows at a pause or, at a low rate, over as
+   * long a time in the gaps between triggers.
    */
   private isLevel(link: Link, { distance, offset }: Fit, timeline: Timeline, isAtEcr: boolean): boolean {
     const head = link.head as FrameKey;

@@ -1,33 +1,36 @@
-/** Whether a link's frames rise steadily. That takes only its own ids, and so is cheap. */
+/** Tests whether a link's frames rise steadily. That needs only the link's own ids, so it is cheap. */
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, LOOK_AHEAD } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, signed } from './link.js';
 import { NEAR } from './triggers.js';
 
-/** An ECR count that is this far ahead is rather behind. */
+/** An ECR count this far ahead or more is taken to have gone back. */
 export const FAR_ECRS = 0x80;
-/** A bit that has just stuck shows within so many frames, if it is one of the lowest three. */
+/** A newly stuck bit among the lowest three shows within this many frames. */
 const FIRST_FRAMES = 5;
-/** Among hundreds of wild short ids, 12 can rise by chance. So many do not. */
+/** Among hundreds of random short ids, 12 in a row can rise by chance. This many do not. */
 const SURE_FRAMES = 16;
 const MOST_STRAYS = 2;
 
 export type Ids = Pick<FrameKey, 'l1id' | 'count'>;
 
 export interface SteadyFrames {
-  /** Without those that are damaged, copies or late. `slots` say how many triggers after the first's each would be, had none been lost. */
+  /**
+   * The frames, without damaged, repeated or late ones. `slots` has each one's distance in triggers from the first,
+   * assuming that none was lost.
+   */
   frames: FrameKey[];
   slots: number[];
-  /** They end at a frame that does not follow, and not for want of more. */
+  /** True if the sequence ended at a frame that does not follow, false if no more frames have come. */
   isBroken: boolean;
 }
 
-/** How many triggers the board's own count proves from one frame to a later one. Without a count, 1. */
+/** How many triggers the board's frame count advances between two frames. 1 if it has no count. */
 function countedBetween({ countMask }: Link, before: Ids, frame: Ids): number {
   return countMask === 0 ? 1 : signed(frame.count - before.count, countMask);
 }
 
-/** Whether the id has been reset between the two. A board's can only be seen to fall to 0, or to near that. */
+/** Whether an ECR lies between two frames. On a board, that shows only as an id that falls to 0 or near it. */
 export function isResetBetween(link: Link, before: Ids, frame: Ids): boolean {
   if (link.isTtc) return ecrsBetween(before.l1id, frame.l1id) > 0 && ecrsBetween(before.l1id, frame.l1id) < FAR_ECRS;
   const id = (frame.l1id - link.origin) & link.idMask;
@@ -54,7 +57,7 @@ export function skippedBetween(link: Link, before: Ids, frame: Ids, hasEcr: bool
   return skipped <= (link.round > 1 << 12 ? 16 * NEAR : NEAR) ? skipped : Infinity;
 }
 
-/** Whether the link's second frame, if that has come, goes on from its first. */
+/** Whether the link's second frame follows on from its first. True if there is none to compare. */
 export function isBorneOut(link: Link, hasEcr: boolean): boolean {
   const next = link.frames.peek(1);
   return !next?.isWhole || !next.hasIds || skippedBetween(link, link.head as FrameKey, next, hasEcr) < Infinity;
@@ -80,7 +83,7 @@ function isInLine(link: Link, frame: FrameKey, dueId: number, slot: number): boo
   return distance >= slot && link.idError(frame, dueId + link.offset.l1id + distance) === 0;
 }
 
-/** Up to `most` of the link's next frames, for as long as they rise. `dueId` is that of the present trigger. */
+/** Up to `most` of the link's next frames, for as long as their ids rise. `dueId` is the current trigger's. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;
   const alone = { frames: [head], slots: [0], isBroken: true };
@@ -89,8 +92,8 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
   const mayHeadBeWrong = headError !== 0 && !isInLine(link, head, dueId, 0);
   const isFirstTry = link.unplacedFrames === 0;
   const soon = isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM;
-  // A short id cannot be seen to go back. It only seems to skip a whole round. Dead time can skip as much, so a link
-  // that has been in step is allowed half a round more.
+  // A short id that goes back only seems to skip nearly its whole range. Dead time can skip as much, so a link that was
+  // in step is allowed half the range more.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
   let [before, strays, slot] = [head, 0, 0];

@@ -4,18 +4,18 @@ import type { Link } from './link.js';
 import { type Ids, isResetBetween, skippedBetween, triggersBetween } from './steady.js';
 import { afterEcr, type History, knownAfterEcr, NEAR, type TriggerKey } from './triggers.js';
 
-/** Triggers that the link lacks are filled in, up to so many in all. */
+/** Triggers that the link skips are filled in, up to this many in all. */
 const MOST_FILLED_IN = 1 << 16;
-/** BCIDs are varied if three quarters of so many triggers in a row have one of their own. */
+/** BCIDs count as varied if, among this many triggers in a row, three quarters of the known ones are distinct. */
 const BCID_SAMPLE = 16;
 const LEAST_BCID_SAMPLE = 6;
 
-/** The known triggers around the present one: those that are built, and those to come as one link in step has them. */
+/** The known triggers around the current one: built ones from the history, upcoming ones from a link in step. */
 export class Timeline {
   private readonly ids: number[] = [];
   private readonly bcids: number[] = [];
   private readonly knowns: number[] = [];
-  /** How many of those to come have been looked at. */
+  /** How many triggers have been read so far, from the current one on. */
   length = 0;
   private filledIn = 0;
   private link: Link | undefined;
@@ -25,7 +25,7 @@ export class Timeline {
 
   constructor(private readonly history: History) {}
 
-  /** The link's next frame is that of the trigger `aheadBy` after `present`. */
+  /** Restarts at `present`. The link's next frame belongs `aheadBy` triggers after that. */
   begin(present: TriggerKey, link: Link | undefined, aheadBy = 0): this {
     const head = link?.head;
     this.link = head && link;
@@ -40,7 +40,7 @@ export class Timeline {
     return this;
   }
 
-  /** The trigger so many after the present one, or before it. It is valid until the next call. */
+  /** The trigger `distance` after the current one, or before it if negative. Valid until the next call. */
   at(distance: number): TriggerKey | undefined {
     const { found, history } = this;
     if (-distance > history.depth) return undefined;
@@ -57,7 +57,7 @@ export class Timeline {
     return before !== undefined && trigger !== undefined && this.history.isEcr(before, trigger.id);
   }
 
-  /** How many known triggers there are from that one on. */
+  /** How many known triggers there are from `distance` on. */
   countFrom(distance: number): number {
     while (this.extend());
     return this.length - distance;

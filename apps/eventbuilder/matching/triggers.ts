@@ -1,9 +1,9 @@
 import { L1ID_MASK, l1idOf, nextL1id } from '../../../libs/formats/trigger.js';
 import { NONE } from './frames.js';
 
-/** Up to this many triggers that no link has get empty fragments. More are a gap. */
+/** Up to this many triggers that all links skip get empty fragments. More are recorded as a gap. */
 export const MOST_EMPTY_EVENTS = 8;
-/** Triggers that are no further apart than this are near each other. */
+/** The distance, in triggers, within which ids count as near each other. */
 export const NEAR = 64;
 
 export interface TriggerKey {
@@ -15,15 +15,15 @@ export interface TriggerKey {
 }
 
 export interface NextTrigger extends TriggerKey {
-  /** Set if it does not follow on from the last: how many triggers at least lie between, or 0 for a restart. */
+  /** Set if the id does not follow the last: the least number of triggers skipped, or 0 for a restart. */
   jump: number | undefined;
 }
 
-/** The triggers that are built. The kernel appends to `words` too. */
+/** A circular buffer of the built triggers' ids. The kernel appends to `words` too. */
 export class History {
   count = 0;
   readonly capacity: number;
-  /** Of the last trigger's id. */
+  /** A mask of the bits of `lastId` that frames have shown. The others are a guess. */
   known = 0;
 
   /**
@@ -46,12 +46,12 @@ export class History {
     return this.count === 0 ? 0 : this.idAfter(this.lastId);
   }
 
-  /** How many are remembered. */
+  /** How many triggers are remembered. */
   get depth(): number {
     return Math.min(this.count, this.capacity);
   }
 
-  /** The last trigger has the age 1. */
+  /** The id of the trigger built `age` events ago. The last has age 1. */
   idAt(age: number): number {
     return this.words[2 * ((this.count - age) & (this.capacity - 1))];
   }
@@ -80,7 +80,7 @@ export class History {
 /** The id of the first trigger after one ECR. */
 export const afterEcr = (before: number): number => ((before | L1ID_MASK) + 1) | 0;
 
-/** The bits of that id that are sure. Where triggers are rare, several ECRs may have come. */
+/** The known bits of the first id after an ECR. Where triggers are rare, several ECRs may have come. */
 export function knownAfterEcr(before: number, known: number, isAfterPause = false): number {
   return isAfterPause || l1idOf(before) < NEAR ? L1ID_MASK : known | L1ID_MASK;
 }

@@ -1,4 +1,4 @@
-/** While a link has no place, one of its frames goes into each event, flagged. */
+/** While a link's frames match no trigger (are unplaced), one of them goes into each event, flagged. */
 import { Flag } from '../../../libs/formats/rod.js';
 import { l1idOf } from '../../../libs/formats/trigger.js';
 import { Lhc } from '../../../libs/formats/wire.js';
@@ -7,20 +7,20 @@ import { FRAMES_LOOKED_AT, FRAMES_TO_CONFIRM, type Link, NO_OFFSET, type Offset 
 import { steadyFrames } from './steady.js';
 import type { TriggerKey } from './triggers.js';
 
-/** Steady frames that had no place are looked at again ever more seldom, but at least once in so many. */
+/** Steady but unmatched frames are searched again ever more rarely, but at least once in this many. */
 const LONGEST_UNSEARCHED = 1 << 14;
 const MOST_FRAMES_TO_CONFIRM = (3 * LOOK_AHEAD) / 4;
 
-/** The flags of a whole frame in the event of a trigger. */
+/** The flags that an unmatched, whole frame gets in the trigger's event. Never 0. */
 export function flagsOf(link: Link, frame: FrameKey, trigger: TriggerKey, index = 0): number {
   const isCountWrong = link.countMask !== 0 && link.nextCount >= 0 && link.lostBefore(frame) !== index;
   return link.mismatch(frame, trigger, NO_OFFSET) | (isCountWrong ? Flag.L1idMismatch : 0) || Flag.Corrupt;
 }
 
 /**
- * Whether to look for the place of a whole frame, which comes after `count` that had none, and after one whose id was off
- * by `lastError`. Once those are a few, it must fit, be the first after an ECR, or go on from the last.
- * That keeps the cost for each event small.
+ * Whether to search for the trigger of a whole frame that follows `count` unmatched ones, the last with its id off by
+ * `lastError`. After a few, the frame must fit, be the first after an ECR, or follow on from the last. That keeps the
+ * cost for each event small.
  */
 export function isWorthSearching(
   link: Link,
@@ -47,13 +47,13 @@ function reportOffset(link: Link, { l1id, bcid }: Offset): void {
   );
 }
 
-/** The link is in step with its next frame in the present event, at this offset. */
+/** Puts the link in step at this offset, with its next frame in the current event. Reports a new offset. */
 export function takeOffset(link: Link, offset: Offset): void {
   if (offset.l1id !== link.offset.l1id || offset.bcid !== link.offset.bcid) reportOffset(link, offset);
   link.confirm(0, offset);
 }
 
-/** Ids that go back and then rise steadily may have a stuck bit, which must not fool the rule for long. */
+/** Doubles `framesToConfirm` if the ids went back and then rise steadily, as they do with a stuck bit. */
 function askMoreIfGoneBack(link: Link, frame: FrameKey, id: number, hasEcr: boolean): void {
   if (link.idError(frame, id + link.offset.l1id) >= -1) return;
   if (steadyFrames(link, id, link.framesToConfirm, hasEcr).frames.length === link.framesToConfirm)
@@ -66,7 +66,7 @@ function noteMissedEcr(link: Link): void {
   if (link.hasShortId) link.suspectedSlip ||= 1;
 }
 
-/** Its next frame, which is whole, goes with the trigger. Frames that keep pace at a steady offset are in step at that. */
+/** Puts an unmatched, whole frame into the event, flagged. A constant id error, once confirmed, becomes an offset. */
 export function giveUnplaced(link: Link, frame: FrameKey, trigger: TriggerKey, hasEcr: boolean): void {
   if (link.isInStep) askMoreIfGoneBack(link, frame, trigger.id, hasEcr);
   if (hasEcr && l1idOf(trigger.id) === 0) noteMissedEcr(link);

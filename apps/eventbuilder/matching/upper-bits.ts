@@ -9,7 +9,7 @@ import type { History, NextTrigger } from './triggers.js';
 export const boardsMaskOf = (links: readonly Link[]): number =>
   links.reduce((mask, link) => (link.isTtc ? mask : mask | link.idMask), 0);
 
-/** A frame that fits has the last word on what was a guess. Returns false if the link's next frame contradicts it. */
+/** Fills in the trigger's guessed bits from the link's matching frame. False if the frame after contradicts them. */
 export function takeUnknownBits(link: Link, trigger: NextTrigger, history: History): boolean {
   const unknown = link.idMask & ~trigger.known;
   const head = link.head as FrameKey;
@@ -33,8 +33,8 @@ export function takeUnknownBits(link: Link, trigger: NextTrigger, history: Histo
 }
 
 /**
- * What the boards cannot know, steady TTC frames decide: the id's upper bits, and an ECR that no board has taken.
- * Returns whether the link is the TTC link, and has changed the trigger.
+ * Lets steady TTC frames decide what the boards cannot know: the id's upper bits, and an ECR that no board took.
+ * Returns whether it changed the trigger, which only the TTC link can.
  */
 export function followTtc(ttc: Link, trigger: NextTrigger, links: readonly Link[], history: History): boolean {
   const head = ttc.head as FrameKey;
@@ -43,7 +43,7 @@ export function followTtc(ttc: Link, trigger: NextTrigger, links: readonly Link[
   const isEcr = history.count > 0 && followsDirectly(history.lastId, id) && ecrsBetween(history.lastId, id) < FAR_ECRS;
   if (!isEcr && ((id - trigger.id) & boardsMaskOf(links)) !== 0) return false;
   const { frames, isBroken } = steadyFrames(ttc, trigger.id, FRAMES_TO_CONFIRM, true);
-  // Any id seems to rise into an ECR.
+  // Any id, even a wrong one, looks steady if an ECR follows it.
   if (!isEcr && frames.length > 1 && isResetBetween(ttc, head, frames[1])) return false;
   const isAgain = ttc.framesWithError > 0 && ttc.error.l1id === ttc.idError(head, trigger.id);
   if (frames.length < FRAMES_TO_CONFIRM && (isBroken || !(isAgain || isEcr || id === 0))) return false;

@@ -1,4 +1,4 @@
-/** Which trigger is next. The links in step vote, among the keys that follow on from the last. */
+/** Chooses the next trigger. The links in step vote among the ids that can follow the last one. */
 import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
@@ -7,7 +7,7 @@ import { FAR_ECRS, isBorneOut, steadyFrames } from './steady.js';
 import { afterEcr, type History, knownAfterEcr, NEAR, type NextTrigger } from './triggers.js';
 import type { Waiting } from './waiting.js';
 
-/** A TTC link that owes more frames than this may be sending those. */
+/** A TTC link that owes more frames than this may be sending its backlog, not new triggers. */
 const FEW_OWED = 3;
 
 /** Whether one of the link's first frames is of a trigger that is about due. */
@@ -23,9 +23,9 @@ export function hasNearFrame(link: Link, history: History): boolean {
 }
 
 /**
- * Whether enough links tell of a trigger to wait for the others, and then to build it without them.
- * So a board that babbles makes no events, and gets no healthy link dropped. Nor does one that is not trusted,
- * which may be delivering a backlog, unless it `isOverdue`: it has gone on sending for longer than a link may be silent.
+ * Whether enough links show a trigger to wait for the others, and then to build it without them. So one board sending
+ * nonsense makes no events, and gets no healthy link dropped. Nor does an untrusted one, which may be delivering a
+ * backlog, unless `isOverdue`: it has gone on sending for longer than a link may be silent.
  */
 export function hasQuorum(links: readonly Link[], history: History, isOverdue: boolean): boolean {
   let [live, sending] = [0, 0];
@@ -61,7 +61,7 @@ export class Vote {
     private readonly waiting: Waiting,
   ) {}
 
-  /** The trigger is valid until the next vote. Links at an offset or in doubt have a say only if no other has. */
+  /** The winning trigger, valid until the next vote. Links with an offset or in doubt vote only if no other does. */
   take(links: readonly Link[]): NextTrigger | undefined {
     return this.among(links, true) ?? this.among(links, false);
   }
@@ -72,7 +72,7 @@ export class Vote {
     this.mostVotes = 0;
     this.count(links, history.nextId, history.known);
     const ttc = links[0].isTtc ? this.ballotOf(links[0]) : undefined;
-    // No number of boards that were reset makes an ECR which the TTC link has not seen.
+    // However many boards were reset, there is no ECR unless the TTC link shows it.
     const isTtcNext = ttc !== undefined && (ttc.l1id | 0) === history.nextId;
     if (history.hasEcr && !isTtcNext && this.mostVotes < links.length) {
       // Between rare triggers, the count of ECRs can go up by any number.
@@ -88,7 +88,7 @@ export class Vote {
     return this.mostVotes > 0 ? this.winner : undefined;
   }
 
-  /** Tries `id` with each BCID that a link gives it. A tie goes to the first, so to the TTC link. */
+  /** Counts the votes for `id` with each BCID that a link gives it. A tie goes to the first link, the TTC link. */
   private count(links: readonly Link[], id: number, known: number): void {
     const { key } = this;
     key.id = id;

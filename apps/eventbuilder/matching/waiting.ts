@@ -8,7 +8,7 @@ export const enum Phase {
   Running,
   /** No more triggers are expected. What is under way is still waited for. */
   Draining,
-  /** Triggers keep coming, but only those that have come are built. */
+  /** Triggers keep coming, but only those that had arrived when this phase began are built. */
   Cut,
   /** Out of time: what has come is built without any waiting. */
   Flushing,
@@ -19,26 +19,26 @@ const STALL_MS = 600;
 const LONGEST_CONFIRMATION_MS = 2000;
 /** A link that keeps a trigger waiting for this long is not just a little slower than the others. */
 const LAGGING_MS = 50;
-/** Up to this many triggers without a TTC frame are taken for lost frames. More are taken for a silent link. */
+/** Up to this many triggers without a TTC frame count as lost frames. More mean that the link is silent. */
 const MOST_LOST_IN_SILENCE = 3;
 const GAP_MS = 5;
 const NEVER = Infinity;
 
 export interface WaitLimits {
   linkTimeoutMs: number;
-  /** With this share of a ring unread, busy stops the triggers, so no more frames can be counted on. */
+  /** The ring fill, as a fraction, at which busy stops the triggers, so that no more frames can be expected. */
   backedUpFill: number;
 }
 
 class LinkClock {
-  /** The connection that was last seen, since when, and the last one that has been given its time to speak. */
+  /** The link's connection count, when that last changed, and the last connection given its time to send. */
   connection: number;
   connectedMs = 0;
   triedConnection: number;
-  /** A dropped link that shows life is briefly waited for once more: from this event on, and not before that time. */
+  /** A dropped link that sends again gets one brief wait, from `chanceFromEvent` on and not before `nextChanceMs`. */
   chanceFromEvent = NEVER;
   nextChanceMs = 0;
-  /** Out of step, it has its time once for all the triggers that were waiting then: up to this number. */
+  /** Out of step, a link gets one time-out, from `sinceMs`, for all the events up to number `backlogEnd`. */
   sinceMs = 0;
   backlogEnd = 0;
 
@@ -50,13 +50,13 @@ class LinkClock {
 export class Waiting {
   nowMs = 0;
   phase = Phase.Running;
-  /** Those that are not removed. */
+  /** The links that are not removed. */
   links: readonly Link[];
   /** The boards send, and the TTC link does not. */
   isTtcSilent = false;
-  /** How long the links must be quiet for a pause, and the wait for one that is known to be in trouble. */
+  /** How long the links must be quiet for a pause. Also the time-out for a link that is known to be in trouble. */
   readonly briefMs: number;
-  /** Since when the next event has been waiting. */
+  /** When the next event began to wait, or `NEVER`. */
   sinceMs = NEVER;
   private builtMs = 0;
   private isTtcGivenUp = false;
@@ -96,12 +96,12 @@ export class Waiting {
     return this.nowMs - this.builtMs >= this.briefMs;
   }
 
-  /** At a low rate, all frames of the last trigger have most likely come. */
+  /** Whether the links have been quiet just long enough for the last trigger's frames to have come. */
   get isBetweenTriggers(): boolean {
     return this.nowMs - this.lastInputMs >= GAP_MS;
   }
 
-  /** Each step begins with it. */
+  /** Sets the time, and notes links that opened or closed. Each step begins with this. */
   tick(nowMs: number): void {
     this.nowMs = nowMs;
     for (const [link, clock] of this.clocks) {
@@ -111,7 +111,7 @@ export class Waiting {
     }
   }
 
-  /** There is no trigger to build. */
+  /** Call when there is no trigger to build. It ends any wait. */
   noteIdle(): void {
     this.sinceMs = NEVER;
     this.isTtcSilent = this.isTtcGivenUp = false;
@@ -126,14 +126,14 @@ export class Waiting {
     this.isTtcGivenUp &&= !hasTtcSpoken;
   }
 
-  /** A link that is always a little slower than the others could never rejoin unless it were waited for. */
+  /** Grants a dropped link one more wait. Otherwise one that is always a little slow could never rejoin. */
   noteLife(link: Link): void {
     const clock = this.clockOf(link);
     const hasChance = link.standing === LinkStanding.Dropped && (link.isRestoring || this.nowMs >= clock.nextChanceMs);
     if (hasChance && clock.chanceFromEvent === NEVER) clock.chanceFromEvent = this.history.count;
   }
 
-  /** A frame of the link has been found to keep pace with the triggers. */
+  /** Makes the link live again, once one of its frames has matched in step. */
   noteRejoined(link: Link): void {
     const clock = this.clockOf(link);
     clock.chanceFromEvent = NEVER;
@@ -172,7 +172,7 @@ export class Waiting {
     return Math.min(this.limits.linkTimeoutMs, LONGEST_CONFIRMATION_MS);
   }
 
-  /** A link that babbles slowly must not hold up one event after another. */
+  /** When the wait for the link began. One that sends nonsense slowly must not hold up every event afresh. */
   private awaitedSinceMs(link: Link): number {
     const clock = this.clockOf(link);
     if (link.unplacedFrames === 0) return this.sinceMs;
@@ -192,7 +192,7 @@ export class Waiting {
 
     if (!isLive) this.endChance(link);
     else {
-      // At a low rate, one lost frame also ends in a time-out. That is no reason to do without the next.
+      // At a low rate, a single lost frame also ends in a time-out, so the next frame is still waited for.
       if (limitMs > 0 && this.backlogs().some((frames) => frames <= 1)) clock.chanceFromEvent = this.history.count + 1;
       const reason = limitMs > 0 ? `it has sent no frame for ${limitMs} ms` : 'its connection is closed';
       link.report.fault('dropped', () => `${reason}. Events are built without it until it rejoins`);
@@ -208,7 +208,7 @@ export class Waiting {
     clock.nextChanceMs = this.nowMs + 4 * this.limits.linkTimeoutMs;
   }
 
-  /** A silent TTC link may yet deliver what it holds. A new connection or a stopped run will not. */
+  /** Whether to keep waiting for the TTC link. A silent one may yet deliver; not so once reconnected or at STOP. */
   private waitsForTtc(link: Link): boolean {
     if (this.isTtcGivenUp) return false;
     const clock = this.clockOf(link);

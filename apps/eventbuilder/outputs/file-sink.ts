@@ -15,7 +15,7 @@ import type { Sink } from './sink.js';
 
 const Field = BUILDER_COUNTERS.app;
 const RETRY_MS = 250;
-/** How often the file is synced, and looked for. */
+/** How often the file is synced, and checked for having been removed. */
 const WATCH_MS = 1000;
 /** A disk that keeps a call waiting for this long has failed, for now. */
 const SILENCE_MS = 5000;
@@ -27,15 +27,15 @@ function lastL1idBefore({ words, length, lastL1id }: Batch, start: number, end: 
   return l1idAt(words, start);
 }
 
-/** The run's files. Nothing here waits for the disk without a way out. */
+/** Writes batches to the run's files. Every wait for the disk has a time-out or can be given up. */
 export class FileSink implements Sink {
   readonly name = 'file';
-  /** All calls of the writer but its syncs, and since when the present one has been under way. */
+  /** Serialises the calls to the writer, except syncs. `calledMs` is when the current call began. */
   private readonly calls = new SerialQueue();
   private calledMs = Infinity;
   private readonly watcher = setInterval(() => this.watch(), WATCH_MS);
   private failure?: { reason: string; advice: string };
-  /** Up to where the events are known to be on the disk, or are in doubt already. */
+  /** The position up to which events are synced to disk, or already reported as possibly lost. */
   private synced: RunPosition;
   private isWatching = false;
   private isGivenUp = false;
@@ -165,14 +165,14 @@ export class FileSink implements Sink {
     this.synced = written;
   }
 
-  /** The rest of the run goes into a new file. Resolves to whether it had to. */
+  /** If the file was deleted, moves on to a new one for the rest of the run. Resolves to whether it did. */
   private async leaveIfRemoved(): Promise<boolean> {
     const isRemoved = await this.writer.leaveIfRemoved();
     if (isRemoved) this.context.notify({ kind: 'fileRemoved', fileNumber: this.writer.progress.fileNumber });
     return isRemoved;
   }
 
-  /** Linux tells of a failed sync only once, and drops what it could not write. */
+  /** Reports the unsynced events as possibly lost: Linux reports a failed sync once, and drops the unwritten data. */
   private doubtUnsynced(cause: unknown): void {
     const advice = reasonOf(cause) === SILENCE ? SILENT_DISK_ADVICE : diskAdvice(cause);
     const problem = `${this.writer.path} could not be synced (${reasonOf(cause)}), so it may lack some events.`;

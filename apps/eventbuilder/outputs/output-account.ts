@@ -11,7 +11,7 @@ export class OutputAccount {
     private readonly tell: (loss: Loss) => void,
   ) {}
 
-  /** All that was written since `after` is in doubt. */
+  /** Reports everything written since `after` as possibly lost. */
   doubt(cause: LossCause, after: RunPosition, problem: string): void {
     const loss = { cause, output: this.output, after, problem };
     this.open.push(loss);

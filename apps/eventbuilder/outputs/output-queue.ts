@@ -2,7 +2,7 @@ import { monotonicMs } from '../../../libs/base/clock.js';
 import type { Batch } from '../assembly/batch.js';
 import type { Sink } from './sink.js';
 
-/** A batch on its way out, with the builder's counters as they stood after it. */
+/** A queued batch, with the builder's counters as they stood after it. */
 interface Parcel {
   batch: Batch;
   counters: Float64Array;
@@ -32,7 +32,7 @@ export class OutputQueue {
     });
   }
 
-  /** The batch that was used last, since it is the most likely to be in the cache. */
+  /** The free batch that was used last, since it is the most likely to be in the cache. */
   get freeBatch(): Batch | undefined {
     return this.free.at(-1)?.batch;
   }

@@ -9,7 +9,7 @@ import type { Log } from '../../../libs/runtime/log/log.js';
 import { tcpStateOf } from './tcp-table.js';
 
 const WATCH_MS = 1000;
-/** Left to itself, Linux would send again for a quarter of an hour to a PC that has lost power. */
+/** The time-out for a silent ROS. Linux alone would retransmit for 15 minutes to a PC that has lost power. */
 const SILENCE_MS = 6000;
 /** Under XOFF, probes are far apart. One that is lost must not cost the connection. */
 const LEAST_UNANSWERED = 2;
@@ -20,7 +20,7 @@ const LEAVE_MS = 1000;
 export class ReadoutLink {
   readonly connection: Reconnector;
   readonly description: string;
-  /** Hears that a connection has ended, and unless the ROS is known to have read all of it, why. */
+  /** Called when a connection ends, with the reason unless the ROS is known to have read everything. */
   onEnded?: (doubt: string | undefined) => void;
   private socket?: Socket;
   private wasLost = false;
@@ -49,18 +49,18 @@ export class ReadoutLink {
     return !this.connection.isOpen || this.isSilent;
   }
 
-  /** Resolves to whether the kernel took all the bytes. Under XOFF, that waits. */
+  /** Resolves to whether the operating system took all the bytes. Under XOFF, that waits. */
   send(bytes: Uint8Array): Promise<boolean> {
     const socket = this.socket as Socket;
     return new Promise((resolve) => socket.write(bytes, (error) => resolve(!error && !socket.destroyed)));
   }
 
-  /** Resolves to whether all that was sent has reached the ROS's PC. It waits for as long as more does. */
+  /** Resolves to whether the ROS's PC acknowledged all that was sent. Gives up after `stallMs` with no progress. */
   async isDelivered(stallMs: number): Promise<boolean> {
     const { socket } = this;
     for (let [least, sinceMs] = [Infinity, 0]; socket?.writable; await sleep(ACKNOWLEDGEMENT_POLL_MS)) {
       const state = await tcpStateOf(socket);
-      // A connection that has been reset is gone from the table a moment before the socket knows.
+      // A reset connection leaves /proc/net/tcp a moment before the socket notices.
       if (!state) return sleep(ACKNOWLEDGEMENT_POLL_MS).then(() => socket.writable);
       if (state.unacknowledgedBytes === 0) return true;
       if (state.unacknowledgedBytes < least) [least, sinceMs] = [state.unacknowledgedBytes, monotonicMs()];
@@ -81,7 +81,7 @@ export class ReadoutLink {
     return within(LEAVE_MS, closing, () => false).finally(() => this.connection.stop());
   }
 
-  /** Part of a fragment may have left, so only a new connection can carry whole ones again. */
+  /** Reconnects. Part of a fragment may have been sent, so only a new connection can carry whole ones again. */
   reset(): void {
     this.connection.stop();
     this.connection.start();
@@ -100,7 +100,7 @@ export class ReadoutLink {
     );
   }
 
-  /** A peer that closes with bytes unread resets the connection. So an orderly end vouches for all that it acknowledged. */
+  /** Handles the ROS closing in order: it has read all it acknowledged, since unread bytes would cause a reset. */
   private async endAfterPeer(socket: Socket): Promise<void> {
     this.socket = undefined;
     const isWriting = socket.writableLength > 0;

@@ -17,11 +17,11 @@ const BYTES_BETWEEN_MARKS = 1 << 20;
 
 export class RosSink implements Sink {
   readonly name = 'ros';
-  /** Of this connection: places that the ROS may not have read past, the earliest first. */
+  /** Run positions on this connection that the ROS may not have read past, earliest first. */
   private marks: { place: RunPosition; sentBytes: number }[] = [];
   private sentBytes = 0;
   private isWriting = false;
-  /** Why it was given up. */
+  /** Why this sink was given up, if it was. */
   private obstacle?: string;
 
   constructor(
@@ -68,7 +68,7 @@ export class RosSink implements Sink {
     counters[Field.rosReadL1id] = read.l1id ?? UNKNOWN;
   }
 
-  /** The builder that left these counters has died, with its connection. */
+  /** Reports that the ROS may lack or repeat events, since the builder that left these counters died. */
   takeOver(counters: Float64Array): void {
     const l1id = counters[Field.rosReadL1id];
     const after = { event: counters[Field.rosReadEvents], l1id: l1id === UNKNOWN ? null : l1id };
@@ -82,7 +82,7 @@ export class RosSink implements Sink {
       const problem = `STOP gave up ${plural(givenUp, 'event')} that the ROS did not take (${this.obstacle}).`;
       account.doubt('gaveUp', marks[0]?.place ?? account.written, problem);
     } else if (marks.length > 0 && !(await link.isDelivered(stallMs))) {
-      // A connection that has just ended has its own say.
+      // If the connection has just ended, let its own handler report that first.
       if (!link.isWritable) await sleep(RETRY_MS);
       this.endConnection('STOP could not wait for the ROS to take its last fragments');
     }

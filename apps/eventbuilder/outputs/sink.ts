@@ -2,11 +2,11 @@ import type { OutputName } from '../../../libs/run-record/ledger/loss.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 
-/** Somewhere that the fragments of one run go. */
+/** An output for one run's fragments: the run file or the ROS. */
 export interface Sink {
   readonly name: OutputName;
   readonly account: OutputAccount;
-  /** What would mend it, while it is failing. */
+  /** What the operator should do, while the sink is failing. */
   readonly advice: string | undefined;
   /** Resolves once the batch is taken. A sink that fails tries again until it is given up. One write at a time. */
   write(batch: Batch): Promise<void>;
@@ -15,8 +15,8 @@ export interface Sink {
   /** Writes its progress into the builder's counters. */
   checkpoint(counters: Float64Array): void;
   /**
-   * Sees its events safely to their end, or else enters those that are not in its account. `builtEvents` is what it
-   * should have. It waits for no longer than `stallMs` while nothing moves.
+   * Flushes and closes, and reports as lost any of the `builtEvents` that it could not deliver. It gives up after
+   * `stallMs` with no progress.
    */
   close(builtEvents: number, stallMs: number): Promise<void>;
 }

@@ -1,4 +1,4 @@
-/** What Linux knows of a connection, and Node has no call for. */
+/** A connection's state from /proc/net/tcp, which Node has no call for. */
 import { readFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 

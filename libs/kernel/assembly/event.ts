@@ -26,7 +26,7 @@ function skipPadWords(at: u32, end: u32): u32 {
   return at;
 }
 
-/** Moves the position that stands at `cursor` past any pad words, for good, and adds them to the count at `counter`. */
+/** Moves the pointer stored at `cursor` past any pad words, and adds their bytes to the count at `counter`. */
 export function consumePadWords(cursor: u32, end: u32, counter: u32): u32 {
   const start = load<u32>(cursor);
   const at = skipPadWords(start, end);
@@ -50,13 +50,13 @@ export function nextFrameOf(link: u32): u32 {
   return skipPadWords(load<u32>(link, JobLink.Frame), load<u32>(link, JobLink.End));
 }
 
-/** Without a TTC link, the event has the BCID that a board has sent. One that is no crossing then fits no frame. */
+/** Takes the event's BCID from a board, for lack of a TTC link. One out of range is clamped, so fits no frame. */
 export function takeBcid(job: u32, link: u32, sent: u32): void {
   const crossing = min<u32>(sent, Lhc.CrossingsPerOrbit - 1);
   store<u32>(job, crossingAfter(crossing, Lhc.CrossingsPerOrbit - load<u32>(link, JobLink.BcidOffset)), Job.Bcid);
 }
 
-/** Added to a link, it gives the place of the present event's frame among `LastFrames`. */
+/** The offset, in a link's row, of the current event's entry in `LastFrames`. */
 export function frameSlotOf(job: u32): u32 {
   return JobLink.LastFrames + ((load<u32>(job, Job.L1id) & 1) << 2);
 }

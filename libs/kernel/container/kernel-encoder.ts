@@ -12,7 +12,7 @@ import { instantiate } from '../kernel.js';
 import type { Workspace } from '../../ring/arena.js';
 import { Container, Packing } from './kernel-layout.js';
 
-/** Enough for a full batch of the smallest events. One that is larger than this is left to JavaScript. */
+/** Enough for a full batch of the smallest events. A batch that needs more is encoded in JavaScript. */
 const OUT_WORDS = 1 << 19;
 /** The kernel copies 16 words at a time. */
 const SLACK_WORDS = 32;
@@ -27,7 +27,7 @@ function writeCrcTables(tables: Uint16Array): void {
   }
 }
 
-/** For the builder's batches, which lie in the kernels' memory. It gives the same bytes as the class that it extends. */
+/** A WebAssembly `ContainerEncoder` with identical output, for batches that lie in the kernels' memory. */
 export class KernelEncoder extends ContainerEncoder {
   private readonly build: (job: number) => number;
   private readonly job: Int32Array;
@@ -83,7 +83,7 @@ export class KernelEncoder extends ContainerEncoder {
     this.clockFloats.set([orbits, anchorNs, eventNs]);
   }
 
-  /** Those of the first event. The kernel changes what differs in the others. */
+  /** Writes the first event's headers as a template. The kernel changes the fields that differ in the others. */
   private writeHeaders(robs: Int32Array, start: number): void {
     const [separator, event] = [Packing.Headers / 4, Packing.Headers / 4 + RecordWords.Separator];
     const rob = event + FullEvent.HeaderWords;

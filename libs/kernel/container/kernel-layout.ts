@@ -6,14 +6,14 @@ export const enum Packing {
   InEnd = 4,
   Out = 8,
   OutEnd = 12,
-  /** Its `Container`. */
+  /** The output format, as a `Container`. */
   Container = 16,
   AddsCrc = 20,
-  /** In and out, 64 bits. */
+  /** In and out: the next event's global id, of 64 bits. */
   GlobalId = 24,
-  /** 45 words: a separator, a full event's header with all that is the same in every event, and room to make that. */
+  /** 45 words: templates of the separator and the full-event header, and scratch room for making them. */
   Headers = 32,
-  /** Of the `EventClock`, with 64-bit floats from `Orbits` on. Its state is in and out. */
+  /** In and out: the `EventClock`'s state. The fields from `Orbits` on are 64-bit floats. */
   HasOrbits = 216,
   Orbit = 220,
   StartSeconds = 224,

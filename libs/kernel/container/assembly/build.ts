@@ -1,4 +1,4 @@
-/** Puts the builder's own ROB fragments into their containers, each as an event. libs/formats/containers.ts takes any. */
+/** Packs the builder's own ROB fragments into containers, one event each. Any others take `ContainerEncoder`. */
 import {
   Checksum,
   Container,
@@ -20,7 +20,7 @@ const EVENT: u32 = 4 * RecordWords.Separator;
 const EVENT_FIELDS: u32 = EVENT + 4 * Rob.HeaderWords;
 const EVENT_HEADER_BYTES: u32 = EVENT + 4 * FullEvent.HeaderWords;
 
-/** What it writes past the end is overwritten, or is in the room that is left for that. */
+/** Copies in 64-byte blocks. The overrun is overwritten later, or falls in the buffer's slack. */
 function copy(from: u32, to: u32, sizeBytes: u32): void {
   for (let done: u32 = 0; done < sizeBytes; done += 64) {
     v128.store(to + done, v128.load(from + done));
@@ -46,7 +46,7 @@ function writeEventHeader(job: u32, rob: u32, out: u32, payloadBytes: u32): void
   store<u64>(job, globalId + 1, Packing.GlobalId);
 }
 
-/** Returns the number of events that had room, and whose time it could tell. */
+/** Packs events until one has no room or needs JavaScript for its timestamp. Returns how many it packed. */
 export function build(job: u32): u32 {
   const isSlink = load<u32>(job, Packing.Container) == Container.Slink;
   const headerBytes = load<u32>(job, Packing.Container) == Container.EventStorage ? EVENT_HEADER_BYTES : 0;

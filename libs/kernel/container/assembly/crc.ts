@@ -1,6 +1,6 @@
 import { Packing } from '../../assembly/layouts';
 
-/** What the half word at `at` adds to a CRC, as number `place` of four. */
+/** The CRC contribution of the 16-bit half at `at`, as number `place` in a group of four. */
 function partOf(tables: u32, at: u32, place: u32): u32 {
   const table = tables + 2 * place * Packing.CrcTableBytes;
   return (
@@ -20,7 +20,7 @@ function stepOf(tables: u32, half: u32, place: u32): u32 {
  * XORs of words: each that leaves at the top comes back 4, 11 and 16 words later.
  */
 function fold(at: u32, end: u32, remainder: u32): void {
-  // Zeros in front change nothing, and to begin from all ones is to invert the first word.
+  // Leading zeros do not change the CRC, and an initial value of all ones equals inverting the first word.
   const zerosInFront = ((at - end) >>> 2) & 3;
   const distances = i32x4.sub(i32x4(0, 1, 2, 3), i32x4.splat(zerosInFront));
   const none = i32x4.splat(0);
@@ -42,7 +42,7 @@ function fold(at: u32, end: u32, remainder: u32): void {
   v128.store(remainder, fourth, 48);
 }
 
-/** The CRCs of the words' upper and lower halves. Of four words, only the first has to wait for the step before. */
+/** The CRC-16s of the words' upper and lower halves. Of four words, only the first depends on the CRC so far. */
 export function crc16Pair(job: u32, start: u32, end: u32): u32 {
   const tables = job + Packing.CrcTables;
   const remainder = job + Packing.CrcRemainder;

@@ -1,11 +1,11 @@
-/** The usual step of libs/formats/event-clock.ts, with the same arithmetic. */
+/** Event timestamps: the usual case of libs/formats/files/event-clock.ts, with the same arithmetic. */
 import { EventField, Flag, Lhc, Packing, Rob, RodHeader, RodTail, Timing } from '../../assembly/layouts';
 
 const ROD: u32 = 4 * Rob.HeaderWords;
 const NS_PER_CROSSING: f64 = 1e6 / <f64>Timing.CrossingsPerMs;
 const NS_PER_SECOND: u64 = 1000000000;
 
-/** Returns false if the event's orbit needs more than a step forwards. */
+/** Advances the clock to the event's orbit. Returns false unless that is a plain step forwards. */
 export function advanceClock(job: u32, rob: u32, robEnd: u32): bool {
   const orbit = load<u32>(robEnd + 4 * RodTail.Orbit);
   if ((orbit | load<u32>(rob, ROD + 4 * RodHeader.TriggerType)) == 0) {
