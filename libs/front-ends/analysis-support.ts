@@ -11,39 +11,39 @@ export interface BoardSetup extends Pick<Config, 'cellMap'> {
   links: readonly StoredLink[];
 }
 
-/** For lack of its name, its place in the configuration, in words that cannot be taken to count from 0. */
+/** A board's name or, failing that, its position as in "3rd board", which cannot be mistaken for an index. */
 export function boardNameOf(names: readonly string[], board: number): string {
   const place = board + 1;
   const ending = place % 100 >= 11 && place % 100 <= 13 ? 'th' : (['th', 'st', 'nd', 'rd'][place % 10] ?? 'th');
   return names[board] ?? `${place}${ending} board`;
 }
 
-/** Work that is done as it is iterated, so that it can be put down between two steps. */
+/** Work that is done as it is iterated, so that the caller can pause between steps. */
 export type SlicedWork = Iterable<void>;
 
 /** Makes plots from fragments. */
 export interface HistogramFiller {
-  /** Returns what is left to do for a large fragment, or undefined for one that is not of its kind. */
+  /** Returns the work that remains for a large fragment, or undefined for a fragment of another kind. */
   fill(fragment: FragmentView): SlicedWork | undefined;
   plots(): Plot[];
 }
 
 export interface HistogramSetup {
-  /** A file need not have one beside it. */
+  /** Absent for a file that has no configuration beside it. */
   config?: BoardSetup;
-  /** The panel's plots are sent often, so there are fewer of them. */
+  /** Set for the panel, which gets fewer plots since they are sent often. */
   isLive?: boolean;
   /** The names of the boards to plot, for a kind that can tell them apart. By default, all. */
   onlyLinks?: readonly string[];
 }
 
-/** A payload that does not come apart into words with one meaning each. */
+/** The text form of a payload that cannot be described word by word. */
 export interface Listing {
-  /** In place of a line for each word. Long frames are cut short, to stay near `mostLines`. */
+  /** The payload as lines of text. Long frames are cut short, to stay near `mostLines`. */
   lines(mostLines: number): Iterable<string>;
   /** One text for each status word after the flags. */
   status(): string[];
-  /** The keys that it adds to the fragment's JSON. */
+  /** The keys to add to the fragment's JSON. */
   json(): object;
 }
 
@@ -60,18 +60,18 @@ export type HitReader = (fragment: FragmentView, visit: HitVisitor) => void;
 
 export interface RowSink {
   wants(table: Table): boolean;
-  /** `board` is a position among the boards, if the row is of one. */
+  /** Adds a row. `board` is a position among the boards, if the row belongs to one. */
   add(table: Table, board: number | undefined, values: Cell[]): void;
-  /** The fragment's rows from here on have these flags too. */
+  /** Adds these flags to the fragment's later rows. */
   flag(flags: number): void;
-  /** For what no table can hold. The user is told. */
+  /** Reports to the user `count` items that no table can hold. */
   leaveOut(noun: string, why: string, count: number): void;
 }
 
-/** Turns payloads into rows. The columns that say which event and link a row is of are added for it. */
+/** Turns payloads into rows. The caller adds the columns that identify each row's event and link. */
 export interface TableMaker {
   readonly tables: Table[];
-  /** What it has to take for granted when there is no configuration. */
+  /** What was assumed for lack of a configuration. */
   readonly assumptions?: string[];
   /** Returns false for a fragment that is not of its kind. */
   read(fragment: FragmentView, rows: RowSink): boolean;
@@ -81,15 +81,15 @@ export interface TableMaker {
 export interface AnalysisSupport {
   /** Without it, the words' `link` and `channel` fill an occupancy plot. */
   createFiller?(setup: HistogramSetup): HistogramFiller;
-  /** Undefined for a fragment of another kind. */
+  /** The payload's listing, or undefined for a fragment of another kind. */
   listingOf?(fragment: FragmentView): Listing | undefined;
   /** Without it, the hits are the words with a `link` and a `channel`. */
   createHitReader?(config: Pick<Config, 'links'>): HitReader;
-  /** Undefined if `first` is of another kind. A run with no events has none. Without this, each type of word makes a table. */
+  /** Undefined if `first`, any first fragment of the run, is of another kind. By default each word type is a table. */
   createTabulator?(setup: Partial<BoardSetup & Pick<Config, 'payload'>>, first?: FragmentView): TableMaker | undefined;
-  /** Their positions, for the flags whose cause the fragment itself tells. Undefined for one of another kind. */
+  /** For each flag, the positions of the boards that caused it, if the fragment says. Undefined for another kind. */
   boardsBehindFlags?(fragment: FragmentView): Partial<Record<FlagName, number[]>> | undefined;
-  /** What a described word's `link` is of its board. By default the id, or for lack of one the position. */
+  /** What the `link` field of a word from `describePayload` holds. By default the board's id, or else its position. */
   readonly linkMeans?: 'id' | 'position';
   /** Takes the place of `describeStatus`. */
   nameStatus?(this: void, fragment: Fragment, boardNames: readonly string[]): string[];

@@ -88,7 +88,7 @@ export interface Emulation<Data = unknown> {
     boards: readonly ({ id: number; data: Data } | undefined)[],
     payload: WordList,
   ): void;
-  /** Where a fragment has these, if its status words are not the default ones. */
+  /** Read the absent-board mask and the orbit from a fragment, if its status words are not the default ones. */
   absentBoards?(fragment: Fragment): number;
   orbit?(fragment: Fragment): number;
   /** A flagged event's payload without the error words in it, which `expectPayload` cannot foresee. */

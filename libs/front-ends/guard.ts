@@ -50,7 +50,7 @@ function guardedWriter(frontEnd: FrontEnd, setup: FrontEndSetup, fail: Fail): Fr
   return { rodVersion: writer.rodVersion, writePayload: guard('writePayload'), writeStatus, cutPayload };
 }
 
-/** Without `onFailure`, a failure is thrown as a clear error. */
+/** Wraps a user's front end as a `Kind`. Its failures go to `onFailure` or, without that, are thrown. */
 export function guarded(frontEnd: FrontEnd, onFailure?: (problem: string) => void): Kind {
   const { name, l1idBits, hasBoardIds, emulation } = frontEnd;
   const fail: Fail = (method, cause) => {

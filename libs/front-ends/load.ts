@@ -33,7 +33,7 @@ function misfitOf(frontEnd: Partial<FrontEnd> | undefined): string | undefined {
   );
 }
 
-/** A built-in front end by name, or a module by path. `onFailure` hears of what a module does wrong while it works. */
+/** A built-in front end by name, or a module by path. `onFailure` is called when a module fails at run time. */
 export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: string) => void): Promise<Kind> {
   const builtIn = BUILT_IN.find(({ name }) => name === nameOrPath);
   if (builtIn) return builtIn;
@@ -62,7 +62,7 @@ export async function kindOf(
   return config.frontEnd === DESCRIBED ? describedKind(config) : loadFrontEnd(config.frontEnd, onFailure);
 }
 
-/** The kind of a stored run's boards. A record never has a module loaded: only the user's `named` does. */
+/** The kind of a stored run's boards. It loads a module only if the user has `named` it, never from the record. */
 export async function kindOfStored(
   config: Stand & { frontEnd: string },
   named: string | undefined,

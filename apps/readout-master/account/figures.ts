@@ -1,4 +1,4 @@
-/** What the counters say, in the shape of a status and of a run's record. */
+/** Turns the apps' counters into the figures of a status and of a run's record. */
 import type { Config } from '../../../libs/schema/config.js';
 import type { LinkCounts } from '../../../libs/run-record/run-summary.js';
 import { BYTE_FATES, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
@@ -14,7 +14,7 @@ export function sumOf<Key extends string>(
   return Object.fromEntries(keys.map((key) => [key, totalOf(key)])) as Record<Key, number>;
 }
 
-/** `earlier` are the counts of the run's part before the segment came back into it. */
+/** Each link's totals. `earlier` has the counts from before the segment rejoined the run, which are added. */
 export function linkCountsOf({ links }: Config, counters: Counters, earlier: LinkCounts[] = []): LinkCounts[] {
   return counters.links.map((link, index) => {
     const { name } = links[index];

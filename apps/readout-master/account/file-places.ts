@@ -1,8 +1,8 @@
 import { type Loss, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
 
-/** Where in the run each of its files begins, so that one which is removed can be told as a gap. */
+/** Where in the run each file begins, so that a deleted file can be reported as a gap. */
 export class FilePlaces {
-  /** In the order of their numbers. */
+  /** Each file's start, sorted by file number. */
   private readonly starts: { fileNumber: number; after: RunPosition; firstL1id: number }[] = [];
   /** The removed files after which no other has begun. */
   private readonly open = new Set<number>();
@@ -10,7 +10,7 @@ export class FilePlaces {
 
   constructor(private readonly directory: string) {}
 
-  /** Returns the losses whose end is known now. */
+  /** Notes a new file. Returns the losses of earlier deleted files, whose end is now known. */
   noteBegun(fileNumber: number, after: RunPosition, firstL1id: number): Loss[] {
     // A builder that takes over may begin files again.
     this.starts.length = this.countUpTo(fileNumber - 1);
@@ -20,7 +20,7 @@ export class FilePlaces {
     return ended.map((number) => this.lossOf(number));
   }
 
-  /** Returns the loss, unless it is known. */
+  /** Notes a deleted file. Returns its loss, unless that was already reported. */
   noteRemoved(fileNumber: number): Loss[] {
     if (this.removed.has(fileNumber)) return [];
     const loss = this.lossOf(fileNumber);
@@ -29,7 +29,7 @@ export class FilePlaces {
     return [loss];
   }
 
-  /** By bisection, since thousands of files may go at once. */
+  /** How many starts have a file number up to this. A binary search, since thousands of files may go at once. */
   private countUpTo(fileNumber: number): number {
     let [least, most] = [0, this.starts.length];
     while (least < most) {
@@ -40,7 +40,7 @@ export class FilePlaces {
     return least;
   }
 
-  /** A file with no events has no start, and nor has one from before a restart. Then the gap is wider. */
+  /** A deleted file's gap. It is wider if the file's start is unknown: it had no events, or predates a restart. */
   private lossOf(fileNumber: number): Loss {
     const count = this.countUpTo(fileNumber);
     const [own, next] = [count > 0 ? this.starts[count - 1] : undefined, this.starts.at(count)];

@@ -11,16 +11,16 @@ import type { Counters } from '../supervision/dataflow.js';
 
 type Ranges = Required<Pick<RunSummary, 'absences' | 'flagRanges'>>;
 
-/** In which events each link caused which flag, or was not read. The builder tells the ranges, and counts the events. */
+/** The event ranges in which each link caused a flag or was not read, as the builder reports and counts them. */
 export class LinkHistory {
   private readonly all = new EventRanges();
-  /** By mark and link: in how many events this builder and those before it have told of it. */
+  /** By mark and link: how many events the builders of this run have reported in ranges so far. */
   private readonly told = new Map<string, number>();
   private upToEvent = 0;
   private readonly eventsBefore: number;
   private readonly disabledBefore: Absence[];
 
-  /** `earlier` is the run's part before the segment came back into it. */
+  /** `earlier` is the run's summary from before the segment rejoined it. */
   constructor(
     private readonly config: Config,
     earlier?: RunSummary,
@@ -41,7 +41,7 @@ export class LinkHistory {
     this.upToEvent = upToEvent;
   }
 
-  /** For a builder that has died: what it counted and did not live to tell becomes one range. */
+  /** After a builder dies: adds the events that it counted but never reported, as one range per link and mark. */
   catchUp(counters: Counters): void {
     this.hear(this.untold(counters), counters.builder.events);
   }

@@ -8,13 +8,13 @@ import { outputsOf } from './figures.js';
 
 /** The steps of STOP that were seen to succeed. */
 export interface StopEvidence {
-  /** The builder has drained the links, synced and closed its outputs, and told of all that it lost. */
+  /** The builder has drained the links, synced and closed its outputs, and reported all its losses. */
   isClosed: boolean;
-  /** After that, every file was looked for, and they had this size. */
+  /** The total size of the run's files, as checked after they were closed. */
   bytesOnDisk?: number;
 }
 
-/** What keeps a run from being clean, beyond the losses that were told. It trusts no part to have told of its own. */
+/** Cross-checks the counters and files for losses that no app reported. Any of these keeps a run from being clean. */
 export function* doubtsOf(config: Config, counters: Counters, evidence: StopEvidence, ledger: Ledger): Generator<Loss> {
   if (ledger.has({ cause: 'crash' })) return;
   const cause = 'unaccounted';

@@ -27,7 +27,7 @@ export interface EarlierPart {
   lastFile: number;
 }
 
-/** What the master knows of one run. */
+/** The master's record of one run: its counters, losses, restarts and files. */
 export class RunAccount {
   readonly directory: string;
   readonly busyAccount = new BusyAccount();
@@ -36,16 +36,16 @@ export class RunAccount {
   isBuilding = false;
   counters: Counters;
   followsRun?: number;
-  /** By link: what is known of its registers. */
+  /** By link name: its register values, and any problem with them. */
   readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
   private readonly setUps: SetUp[];
   private readonly ledger: Ledger;
   private readonly history: LinkHistory;
   private readonly files: FilePlaces;
-  /** By name, since a builder that takes over may close a file again. */
+  /** By file name, since a restarted builder may close a file again. */
   private readonly checksums: Map<string, FileChecksum>;
   private readonly restarts: RunSummary['restarts'];
-  /** The rings were lost here, and no event has come since to show whether any trigger was. */
+  /** Set after the rings were lost, until the next event shows whether any trigger was lost with them. */
   private interruption?: { loss: Loss & { after: RunPosition }; wasDrained: boolean };
   private startedAt = new Date();
   private startMs?: number;
@@ -70,7 +70,7 @@ export class RunAccount {
     if (earlier) this.interrupt('The segment was out of the run for a while.', false);
   }
 
-  /** From the release of busy to the first step of STOP. */
+  /** The run's duration, from the release of busy to the first step of STOP. */
   get seconds(): number {
     return this.startMs === undefined ? 0 : Math.round((this.stopMs ?? monotonicMs()) - this.startMs) / 1000;
   }
@@ -83,13 +83,13 @@ export class RunAccount {
     return this.ledger.problem;
   }
 
-  /** After the last event that is known to be in all outputs. */
+  /** The run's position after the last event that is known to be in all outputs. */
   get place(): RunPosition {
     const { events, lastL1id } = this.counters.builder;
     return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
   }
 
-  /** With those of an earlier part. */
+  /** The event count, including the events from before the segment rejoined the run. */
   get eventsInWholeRun(): number {
     return this.place.event + (this.before?.earlier.events ?? 0);
   }
@@ -112,7 +112,7 @@ export class RunAccount {
     if (this.restarts.length < MOST_RESTARTS) this.restarts.push({ time: new Date().toISOString(), app, reason });
   }
 
-  /** Returns the entry, for any problem to be added. */
+  /** Records a set-up of these links. Returns the entry, so that the caller can add any problem. */
   noteSetUp(links: string[]): SetUp {
     const entry = { time: new Date().toISOString(), links, afterEvent: this.eventsInWholeRun, problem: null };
     if (this.setUps.length < MOST_RESTARTS) this.setUps.push(entry);
@@ -135,7 +135,7 @@ export class RunAccount {
     for (const loss of this.files.noteBegun(notice.fileNumber, notice.after, notice.firstL1id)) this.enter(loss);
   }
 
-  /** Its place counts the events of this part of the run. */
+  /** Records and logs a loss. Its position counts only the events of this part of the run. */
   enter(loss: Loss): void {
     // A front end's failure is logged where it happens.
     if (this.ledger.enter(this.inWholeRun(loss)) && loss.cause !== 'frontEndFailed') this.tell(loss);
@@ -146,14 +146,14 @@ export class RunAccount {
     this.history.catchUp(this.counters);
   }
 
-  /** The rings are lost. `wasDrained` if they were empty, and a busy line has held the triggers since before that. */
+  /** Notes that the rings were lost. `wasDrained`: they were empty, with the triggers held by a busy line. */
   interrupt(problem: string, wasDrained: boolean): void {
     const loss = this.interruption?.loss ?? { cause: 'restart' as const, problem, after: this.place };
     this.interruption = { loss, wasDrained: wasDrained && this.interruption?.wasDrained !== false };
     if (!this.interruption.wasDrained) this.ledger.enter(this.inWholeRun(loss));
   }
 
-  /** For a run that never came to take data. */
+  /** Closes the account of a run that failed before it took data. */
   abort(problem: string): void {
     this.ledger.close([{ cause: 'crash', problem }]);
   }
@@ -171,7 +171,7 @@ export class RunAccount {
     };
   }
 
-  /** An ECR can hide any number of triggers, and so can a board's short id. */
+  /** Decides from the first new event whether the interruption lost triggers. An ECR or a short id can hide them. */
   private resume({ loss, wasDrained }: NonNullable<RunAccount['interruption']>): void {
     const [{ l1id }, resumedL1id] = [loss.after, this.counters.builder.firstL1id];
     const followsOn = l1id !== null && isTtc(this.config.links[0]) && (resumedL1id | 0) === nextL1id(l1id);
@@ -211,7 +211,7 @@ export class RunAccount {
     return this.before?.earlier.outputs.find((output) => output.name === name);
   }
 
-  /** The archive lists the files. */
+  /** The run's summary. `files` is left empty, for the archive to fill in. */
   private summary(): RunSummary {
     const { config, counters, seconds } = this;
     const { builder } = counters;

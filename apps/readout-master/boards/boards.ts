@@ -14,7 +14,7 @@ export class Boards {
   readonly all: MonitoredBoard[];
   readonly sources: MonitoredBoard[];
   private readonly others: MonitoredBoard[];
-  /** The steps that the sources wait with, until all other boards are ready. */
+  /** The trigger sources' pending steps, held back until all other boards are ready. */
   private readonly dueSteps = new Map<MonitoredBoard, Step[]>();
   private watcher?: NodeJS.Timeout;
 
@@ -40,7 +40,7 @@ export class Boards {
     this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
   }
 
-  /** Makes a run's setting, and reads what its record is to have. `keepSafe` is given the old values first. */
+  /** Applies a run's register setting, and reads the registers for its record. `keepSafe` first gets the old values. */
   async prepare(
     boards: readonly MonitoredBoard[],
     setting: RegisterSetting | undefined,
@@ -57,12 +57,12 @@ export class Boards {
     });
   }
 
-  /** For a run that follows on. A board that does not answer is no reason to end a night's runs. */
+  /** Rereads the registers for the next run of a series. A board that does not answer does not end the series. */
   async readAgain(boards: readonly MonitoredBoard[]): Promise<void> {
     await Promise.all(boards.map((board) => board.readAll().catch(() => board.values.clear())));
   }
 
-  /** The sources among them wait for `startSources`. */
+  /** Runs the boards' start steps. Those of trigger sources wait for `startSources`. */
   async start(boards: readonly MonitoredBoard[]): Promise<void> {
     const [sources, others] = bySource(boards);
     await sideBySide(others, (board) => this.open(board, board.plan.steps.start));
@@ -109,7 +109,7 @@ export class Boards {
     return (this.sources.length > 0 && this.sources.every(isShut)) || links.every((link) => isShut(this.named(link)));
   }
 
-  /** Resolves to whether all have done it. */
+  /** Runs the boards' stop steps. Resolves to whether all succeeded. */
   async shut(boards: readonly MonitoredBoard[]): Promise<boolean> {
     const stopOne = async (board: MonitoredBoard): Promise<void> => {
       board.isStarted = false;
@@ -120,7 +120,7 @@ export class Boards {
     return boards.every(({ stepProblem }) => !stepProblem);
   }
 
-  /** For those whose set-up has failed. They show why, until their steps next succeed. */
+  /** Stops boards whose set-up failed. Their status shows the error until their steps next succeed. */
   async leaveShut(boards: readonly MonitoredBoard[], error: unknown): Promise<void> {
     await this.shut(boards.filter(({ isStarted }) => isStarted));
     for (const board of boards) {

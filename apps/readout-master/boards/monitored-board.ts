@@ -6,17 +6,17 @@ import { formatValue, type Register } from '../../../libs/sitcp/registers/regist
 import type { ReplacedValues } from '../../../libs/sitcp/registers/setting.js';
 import { ControlledBoard } from '../../../libs/sitcp/registers/controlled-board.js';
 
-/** A board as the master keeps it: whether its gates may be open, what a run has set on it, and what is wrong with it. */
+/** A board's state in the master: whether it is started, which register a run has changed, and any problem. */
 export class MonitoredBoard extends ControlledBoard {
   isStarted = false;
-  /** Until it is put back. */
+  /** The register that the run has changed, with its old and new values, until it is put back. */
   replaced?: ReplacedValues & { setTo: number };
-  /** Why its steps failed, until they next succeed. */
+  /** Why the board's steps failed, until they next succeed. */
   stepProblem?: string;
   private watchProblem?: string;
   private readonly watchedValues = new Map<Register, number>();
   private readonly drifted = new Set<Register>();
-  /** Goes up as it is set up and as that ends. What is read meanwhile says nothing. */
+  /** Odd while registers are being written. A watch discards any reading that overlaps a change. */
   private changes = 0;
 
   constructor(
@@ -34,7 +34,7 @@ export class MonitoredBoard extends ControlledBoard {
     return { watched, registerProblem: this.stepProblem ?? this.watchProblem };
   }
 
-  /** Those that a run's record has. */
+  /** The register values by name, for the run's record. */
   get namedValues(): Record<string, number> {
     return Object.fromEntries(
       this.plan.registers.flatMap(({ name }) =>
@@ -43,7 +43,7 @@ export class MonitoredBoard extends ControlledBoard {
     );
   }
 
-  /** With any setting of the run that is under way. */
+  /** Configures the board, and applies the current run's register setting again, if there is one. */
   override configure(): Promise<void> {
     return this.change(async () => {
       await super.configure();
@@ -59,7 +59,7 @@ export class MonitoredBoard extends ControlledBoard {
         this.noteValue(register, await this.read(register));
   }
 
-  /** `beforeWrite` is called once `replaced` has the old value. */
+  /** Sets a register for this run. `beforeWrite` is called once `replaced` has the old value. */
   replace(register: Register, setTo: number, beforeWrite: () => Promise<void>): Promise<void> {
     return this.change(async () => {
       this.replaced = { link: this.plan.link, register, value: await this.read(register), setTo };

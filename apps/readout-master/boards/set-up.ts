@@ -11,7 +11,7 @@ import type { ConfiguredSegment } from '../configured-segment.js';
 const RECONNECT_MS = 5000;
 
 export interface SetUpOrder {
-  /** By default, all that are in use. */
+  /** The links to set up. By default, all that are in use. */
   links?: string[];
   /** The root of a partition has paused the triggers, and will start them again. */
   arePausedByRoot?: boolean;
@@ -56,7 +56,7 @@ async function setUpInRun(
     const isPaused = holds.includes(true) && (await segment.settle());
     await onPause();
     if (needsPause) await configure();
-    // A board that lost power has not told of the end of its connection.
+    // Reconnect, since a board that lost power never closed its old connection.
     const missing = await dataflow.reconnect(goodLinks(), RECONNECT_MS);
     for (const link of goodLinks().filter((one) => missing.length > 0 && !segment.openLinks.has(one)))
       failures.set(link, new SrodError(`Cannot connect to ${segment.config.links[link].name}.`));
@@ -71,7 +71,7 @@ async function setUpInRun(
   throwAny([...failures.values()]);
 }
 
-/** A link that was removed at START has not had its steps. A trigger source has, but its counters have run on unseen. */
+/** Whether a link removed since START needs a set-up: it was never started or, as a trigger source, counted on. */
 export function needsSetUpToJoin(segment: ConfiguredSegment, run: RunAccount, name: string): boolean {
   const board = segment.boards.named(name);
   const link = segment.config.links.findIndex((one) => one.name === name);

@@ -5,7 +5,7 @@ export class BusyAccount {
   private causes: readonly string[] = [];
   private sinceMs = 0;
 
-  /** These causes hold from now on. */
+  /** Charges the time so far to the previous causes, and switches to these. */
   record(causes: readonly string[], nowMs: number): void {
     const elapsedMs = nowMs - this.sinceMs;
     if (this.causes.length > 0) this.totalMs += elapsedMs;

@@ -1,6 +1,6 @@
 import type { StallCause, RingLevel } from '../../../libs/processes/app/protocol.js';
 
-/** What holds busy whatever the rings say. */
+/** Reasons to hold busy, whatever the rings' levels. */
 export type BusyHold = 'notRunning' | 'forced' | 'restart' | 'setUp' | 'otherSegments' | 'ttcClosed';
 
 /** Decides whether busy is on, and why. The collectors report the levels, so a blocked builder cannot delay it. */
@@ -13,7 +13,7 @@ export class BusyJudge {
 
   constructor(private readonly onChange: (causes: string[]) => void) {}
 
-  /** Empty while busy is off. */
+  /** Why busy is on. Empty while it is off. */
   get causes(): string[] {
     const isXoff = this.stallCauses.includes('xoff');
     const rings = [...this.fullRings].map((name) => (isXoff ? 'xoff' : `ring:${name}`));

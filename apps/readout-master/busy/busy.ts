@@ -9,7 +9,7 @@ const ACKNOWLEDGEMENT_MS = 1500;
 /** Causes that the operator knows of already. */
 const EXPECTED = ['notRunning', 'forced', 'restart', 'setUp', 'otherSegments'];
 
-/** Carries the judge's verdict to the busy line, the run's account and the log. */
+/** Passes the `BusyJudge`'s decision on to the busy line, the run's account and the log. */
 export class Busy {
   readonly judge = new BusyJudge((causes) => this.apply(causes));
   private line?: BusyLine;
@@ -23,7 +23,7 @@ export class Busy {
     return this.line?.failure;
   }
 
-  /** For how long busy has kept a run from its triggers. */
+  /** For how long busy has now been on without a break, during a run. */
   get spellSeconds(): number {
     return this.spellStartMs === undefined ? 0 : Math.round(monotonicMs() - this.spellStartMs) / 1000;
   }
@@ -45,7 +45,7 @@ export class Busy {
     return (await this.line?.settled(timeoutMs)) ?? false;
   }
 
-  /** Time is put down to this account from now on. */
+  /** Charges busy time to this account from now on. */
   chargeTo(account: BusyAccount | undefined): void {
     this.account?.record([], monotonicMs());
     this.account = account;

@@ -9,7 +9,7 @@ const INSPECT_MS = 2000;
 const SAVE_PROGRESS_MS = 10_000;
 const LOW_BYTES = 2 ** 30;
 const LOW_SECONDS = 1800;
-/** The rate is taken over this many inspections. */
+/** How many readings the write rate is averaged over. */
 const READINGS = 15;
 
 /** Watches the room on the disk and the files of the run that is under way, and saves that run's progress. */

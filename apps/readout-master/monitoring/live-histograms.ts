@@ -21,7 +21,7 @@ export class LiveHistograms {
     this.histograms = new Histograms([kind], { config, isLive: true });
   }
 
-  /** Returns false if it is too far behind to take the fragment. */
+  /** Queues a fragment. Returns false if too many are waiting. */
   add(rob: Int32Array): boolean {
     if (this.wordsWaiting >= MOST_WORDS_WAITING) return false;
     this.waiting.push(rob);
@@ -30,7 +30,7 @@ export class LiveHistograms {
     return true;
   }
 
-  /** Goes on by itself until nothing waits. */
+  /** Fills from the queue in time slices, rescheduling itself until the queue is empty. */
   work(): void {
     if (this.rest) return;
     const untilMs = monotonicMs() + WORK_MS;

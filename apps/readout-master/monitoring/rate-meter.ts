@@ -26,12 +26,12 @@ function perSecond(readings: Reading[], amountOf: (counters: Counters) => number
 
 const eventsOf = ({ builder }: Counters): number => builder.events;
 
-/** Rates over about the last second, or the last ten where one has too few events. */
+/** Rates over about the last second, or over the last ten seconds at a low rate. */
 export class RateMeter {
   private memory: Reading[] = [];
   private window: Reading[] = [];
 
-  /** Without counters, nothing is being built. Under busy, a mean over ten seconds would show events that have ceased. */
+  /** Adds a reading; `counters` is undefined outside a run. Busy selects the short window, so rates fall at once. */
   add(nowMs: number, counters: Counters | undefined, isBusy = false): void {
     const isWithin = (spanMs: number) => (reading: Reading) =>
       nowMs - reading.nowMs <= spanMs && reading.counters.builder.runNumber === counters?.builder.runNumber;
@@ -48,7 +48,7 @@ export class RateMeter {
     };
   }
 
-  /** The events that have the link's data, and its bytes. Those still in its ring may be padding, so they count later. */
+  /** A link's event and byte rates. Bytes still in its ring may be padding, so they count only later. */
   ofLink(link: number): Rates {
     return {
       rateHz: perSecond(

@@ -21,10 +21,10 @@ import { LiveHistograms } from './live-histograms.js';
 
 const HISTOGRAMS = 1;
 const FLAGGED = 2;
-/** Samples a second: where they go by time, and at most where they go by count. */
+/** Samples a second: [the rate when sampling by time, the limit when sampling every Nth event]. */
 const PER_SECOND = { histograms: [200, 500], spy: [2, 2000] };
 const MAX_SPIES = 4;
-/** A spy that has this many waiting misses further samples. */
+/** A spy with this many words waiting misses further samples. */
 const MAX_SPY_WORDS = 1 << 18;
 const SPY_EXPIRY_MS = 10_000;
 
@@ -34,7 +34,7 @@ interface Spy {
   words: number;
   missed: number;
   polledMs: number;
-  /** Until the first batch has taken it. */
+  /** The boards' descriptions, sent only with the spy's first batch. */
   stand?: Stand;
 }
 

@@ -25,7 +25,7 @@ import type { ReadoutMaster } from '../readout-master.js';
 const REDIAL_MS = 1000;
 const MESSAGES_AT_A_TIME = 200;
 
-/** Puts a segment's master at the root's command. The master never waits for NATS, and runs on without it. */
+/** Carries out the root controller's commands on a segment's master, which never waits for NATS and runs without it. */
 export class PartitionAgent {
   private readonly incarnation = randomUUID();
   private readonly subject: string;
@@ -106,7 +106,7 @@ export class PartitionAgent {
     this.send(() => message.respond(REPLY.encode({ ...reply, heartbeat: this.heartbeat() })));
   }
 
-  /** Whatever NATS refuses, the segment goes on. */
+  /** Logs a message that NATS refuses, without throwing, so that the segment goes on. */
   private send(work: (connection: NatsConnection) => void): void {
     try {
       if (this.connection?.isClosed() === false) work(this.connection);
@@ -159,7 +159,7 @@ export class PartitionAgent {
   private async goTo(order: TargetState): Promise<void> {
     const { master } = this;
     const { state, runNumber, eventLimit, isRejoining, isExcluded, isFollowed, followsOn } = order;
-    // It has stopped by itself, at the event limit, or is in a run that the partition knows nothing of.
+    // Stop first if the segment has reached the event limit, or is in a run that the partition does not know.
     const isOtherRun = isInRun(master.state) && master.status().runNumber !== runNumber;
     if (isOtherRun || (eventLimit && master.status().events >= eventLimit && state !== 'RUNNING'))
       await master.stopRun({ isFollowed: isFollowed && !isOtherRun });

@@ -11,7 +11,7 @@ const LINK_KEYS = ['name', 'kind', ...Object.keys(kindsLinkKeys)];
 const only = (keys: string[], value: object): object =>
   Object.fromEntries(Object.entries(value).filter(([key]) => keys.includes(key)));
 
-/** What a reader of the fragments must know. Addresses, registers and limits may be mended in mid-run. */
+/** The keys needed to read the fragments. Others, such as addresses, registers and limits, may change in mid-run. */
 function meaningOfData(config: Config): object {
   const types = Object.entries(config.boardTypes ?? {});
   return {
@@ -23,7 +23,7 @@ function meaningOfData(config: Config): object {
   };
 }
 
-/** A run's record has one configuration for all its files. */
+/** Throws if those keys changed since the run began, since its record has one configuration for all its files. */
 export async function refuseOtherData(archive: Archive, runNumber: number, config: Config): Promise<void> {
   const begun = await archive.api.get(runNumber).catch(() => undefined);
   const keys =

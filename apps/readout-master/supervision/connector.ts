@@ -33,7 +33,7 @@ async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<str
   return (await Promise.all(peers.filter(({ host }) => !isKnown(host)).map(failureOf))).flat();
 }
 
-/** Gives what repeats attempts until they find nothing missing, all within one deadline. */
+/** Returns a function that retries an attempt until nothing is missing. All its calls share one deadline. */
 function persistence(isCancelled: () => boolean): (attempt: () => Promise<string[]>, mend: string) => Promise<void> {
   const deadlineMs = monotonicMs() + TIMEOUT_MS;
   return async (attempt, mend) => {
@@ -43,11 +43,11 @@ function persistence(isCancelled: () => boolean): (attempt: () => Promise<string
   };
 }
 
-/** Makes a segment's connections, in an order that disturbs no other cluster: names, claims, links, and the busy line. */
+/** Connects a segment in an order that disturbs no other cluster: name look-ups, board locks, links, busy line. */
 export class Connector {
   private readonly claims: BoardLocks;
   private readonly boards: BoardLock[];
-  /** Both ports of the boards that have registers or steps. */
+  /** The data and RBCP ports of the boards that have registers or steps. */
   private readonly controlled: BoardLock[];
 
   constructor(
@@ -72,7 +72,7 @@ export class Connector {
     ];
   }
 
-  /** To be done before any register is written. */
+  /** Locks the boards that have registers or steps. Call it before any register is written. */
   async claimSteered(isCancelled: () => boolean): Promise<void> {
     await persistence(isCancelled)(() => unknownNames(this.controlled.filter(({ address }) => address)), NAME_MEND);
     await this.claims.take(this.controlled);
@@ -94,7 +94,7 @@ export class Connector {
     this.claims.release();
   }
 
-  /** A board has one client. So whoever has the TTC link, or else all boards, has the triggers and may stop them. */
+  /** A board takes one client, so the busy line is driven only once we have the TTC link, or else all boards. */
   private async connectBoards(): Promise<string[]> {
     const { config, apps, busy } = this;
     const { line } = config.busy;

@@ -91,7 +91,7 @@ export class Dataflow {
     this.closeDescriptors();
   }
 
-  /** Reads the run-control memory. The hot loop is not asked. */
+  /** Reads the apps' counter blocks, without interrupting the apps. */
   readCounters(): Counters {
     const built = this.builderApp.block.read();
     const links = zeroCounters(this.config).links;

@@ -6,9 +6,9 @@ import type { Config } from '../../../libs/schema/config.js';
 import type { AppSpec, ProcessSpec } from '../../../libs/processes/supervision/app-process.js';
 
 const THREAD_HOST = fileURLToPath(new URL('../../../libs/processes/app/thread-host.js', import.meta.url));
-/** For the builder, the master and the kernel's network work. */
+/** The cores left for the builder, the master and Linux's network stack. */
 const CORES_FOR_OTHERS = 3;
-/** Each takes about 50 MB, so the links of a larger crate share them. */
+/** Each collector process takes about 50 MB, so beyond this many, links share them. */
 const MAX_AUTO_PROCESSES = 33;
 
 /** The scripts that the master launches. It does not know the other apps itself. */
@@ -32,7 +32,7 @@ export function shareLinks(config: Config): number[][] {
   return Array.from({ length: count }, (_, collector) => links.filter((_, index) => index % count === collector));
 }
 
-/** Set if the configuration asks for more real-time threads than there are cores. */
+/** A warning, if the configuration asks for more real-time threads than there are cores. */
 export function realtimeCrowding(config: Config): string | undefined {
   const [threads, cores] = [shareLinks(config).length + 1, availableParallelism()];
   if (!config.realtime || threads <= cores) return undefined;

@@ -14,7 +14,7 @@ const RECONNECT_WAIT_MS = 1000;
 const RINGS_LOST = 'The dataflow process was restarted, and the triggers in its rings or of that time may be lost.';
 const NOT_READ = 'No link was read while collectors were restarted, so the triggers of that time may be lost.';
 
-/** How a builder takes up its run. */
+/** How a builder starts or resumes its run. */
 export type BuildingOrder = Pick<RunOrder, 'quietLinks' | 'followsOn' | 'resume' | 'hasRosAll'>;
 
 interface Segment {
@@ -29,9 +29,9 @@ interface Segment {
   startBuilding(run: RunAccount, how: BuildingOrder): Promise<void>;
 }
 
-/** Keeps a segment going when its processes die or are restarted, and enters what that costs the run. */
+/** Keeps a segment going when its processes die or are restarted, and records any loss to the run. */
 export class Recovery {
-  /** Set once a process without which no run can go on is lost for good. */
+  /** Describes the permanent loss of a process that no run can do without, once that has happened. */
   fatalLoss?: string;
   private readonly lostProcesses = new Set<AppProcess>();
 
@@ -48,14 +48,14 @@ export class Recovery {
     return this.segment.dataflow.processes.filter((process) => !this.lostProcesses.has(process));
   }
 
-  /** The links that tell of triggers: the TTC link, or else all boards that are read. */
+  /** The links that can show a trigger: the TTC link, or else all boards that are read. */
   get triggerLinks(): number[] {
     if (isTtc(this.segment.config.links[0])) return [0];
     const lostLinks = [...this.lostProcesses].flatMap(linksOf);
     return this.segment.linksInUse.filter((link) => !lostLinks.includes(link));
   }
 
-  /** Restarts what has died, and takes it to where the others are. */
+  /** Restarts the dead processes, and brings them to the state of the others. */
   async recover(run: RunAccount | undefined): Promise<void> {
     const recoverOne = async (process: AppProcess): Promise<void> => {
       run?.noteRestart(process.spec.name, process.death ?? '');
@@ -112,7 +112,7 @@ export class Recovery {
     this.log.write(planned?.isDrained ? 'INFO' : 'WARNING', 'runResumed', text);
   }
 
-  /** Enters what the end of these processes costs the run. The rings may have been empty, and the triggers held. */
+  /** Records what the run loses as these processes end. `isDrained`: the rings were empty. `isHeld`: busy was on. */
   noteEnd(processes: AppProcess[], run: RunAccount | undefined, isDrained = false, isHeld = false): void {
     if (!run?.isBuilding) return;
     const { dataflow, config } = this.segment;
@@ -138,7 +138,7 @@ export class Recovery {
   }
 }
 
-/** The builder has all links, so its loss too leaves none to tell of triggers. */
+/** The links that a process handles. The builder has all of them, so losing it is always fatal. */
 function linksOf(process: AppProcess): number[] {
   return process.spec.apps.flatMap(({ rings }) => rings.map(({ link }) => link));
 }

@@ -15,12 +15,12 @@ export interface DescribedBoard {
 export interface BoardBlock {
   position: number;
   flags: number;
-  /** What the block says. Its `frame` has fewer if the payload was cut. */
+  /** The size that the block's header gives. `frame` is shorter if the payload was cut. */
   sizeBytes: number;
   frame: DataView;
 }
 
-/** By position. Boards of one type share their reader. */
+/** The stand's boards, by position. Boards of one type share their reader. */
 export function boardsIn({ links, boardTypes = {} }: Stand): DescribedBoard[] {
   const readers = new Map(Object.entries(boardTypes).map(([name, type]) => [name, new FrameReader(type)]));
   return boardsOf(links).map(({ name, kind }) => ({

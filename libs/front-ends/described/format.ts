@@ -3,9 +3,9 @@ import type { FrameLayout } from '../../formats/frames/described-frame.js';
 import type { Frame, ScanResult } from '../../formats/frames/frame.js';
 import type { LinkFormat } from '../builder-support.js';
 
-/** An id of this many bits tells by itself how many frames are lost. */
+/** An id of this many bits shows how many frames are lost, with no need for a frame count. */
 const LONG_ID_BITS = 16;
-/** Marks of this many bits are not met by chance in a frame's data. */
+/** Marks of this many bits do not occur by chance in a frame's data. */
 const SURE_MARK_BITS = 16;
 const L1ID_BITS = 24;
 const BCID_BITS = 12;

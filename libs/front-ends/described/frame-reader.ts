@@ -56,13 +56,13 @@ function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
   };
 }
 
-/** A `frame` is a view of exactly one. An *entry* of its body is a word, or one sample of all channels. */
+/** Each `frame` argument is a view of exactly one frame. An *entry* is a body word, or one sample of all channels. */
 export class FrameReader {
   readonly layout: FrameLayout;
   readonly wordTypes: NamedWord[];
-  /** 0 unless the body is samples. */
+  /** The number of sampled channels, or 0 unless the body is samples. */
   readonly channels: number;
-  /** A word, or one channel's sample. */
+  /** The field that reads one word, or one channel's sample. */
   private readonly value: Field;
 
   constructor(description: BoardDescription) {
@@ -99,7 +99,7 @@ export class FrameReader {
     };
   }
 
-  /** Whole ones, between the header and the trailer. None if the description names nothing there. */
+  /** The number of whole entries between header and trailer. 0 if the description names neither words nor samples. */
   entriesIn(frame: DataView): number {
     const isNamed = this.channels > 0 || this.wordTypes.length > 0;
     return isNamed ? Math.floor((frame.byteLength - this.layout.minBytes) / this.entryBytes) : 0;

@@ -7,7 +7,7 @@ export function statedBytesOf({ size, maxBytes }: BoardDescription): number | un
   return typeof size === 'number' ? size : maxBytes;
 }
 
-/** The most for a board that states no size: an equal part of what the others leave, or cannot use. */
+/** The frame size limit for a board that states none: an equal share of what the others leave, or cannot use. */
 export function fairShareOf(stand: Stand): number {
   const layouts = layoutsOf(stand);
   const open = layouts.filter(({ description }) => statedBytesOf(description) === undefined);

@@ -18,7 +18,7 @@ export function describedKind(stand: Stand): Kind {
     name: DESCRIBED,
     formatOf: (board) => formats[board],
     countsStraightOn: true,
-    // Each frame may be filled up by most of a word.
+    // Each frame is padded to a whole word.
     maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
     createWriter: () => new BlockWriter(tags),
     createKernel: ({ config }, _, workspace) =>

@@ -2,7 +2,7 @@
 import { Job, JobLink } from '../../kernel/job.js';
 
 export const enum BlockJob {
-  /** Scratch: counts the events that were begun. */
+  /** Scratch: the number of events begun, including those that failed. */
   Attempt = Job.Own,
   /** Where the sizes of a round's frames are noted, by event and then by link. */
   Sizes = Job.Own + 4,
@@ -14,22 +14,22 @@ export const enum BlockLimit {
 }
 
 export const enum BlockLink {
-  /** Its `KernelType`. */
+  /** The address of the board's `KernelType`. */
   Type = JobLink.Own,
-  /** The first word of its blocks. */
+  /** The first word of the board's block in the payload. */
   BlockHeader = JobLink.Own + 4,
-  /** What its ids count from. */
+  /** What the board's L1IDs count from. */
   Origin = JobLink.Own + 8,
-  /** The id that its frames must have, or -1. */
+  /** The board id that its frames must have, or -1. */
   BoardId = JobLink.Own + 12,
 }
 
-/** A field is `(word >>> Shift) & Mask` of the four bytes at `At`, once they are in order. With a mask of 0 it is none. */
+/** A field is `(word >>> Shift) & Mask` of the four bytes at `At`, in its byte order. A mask of 0 means no field. */
 export const enum KernelField {
   At = 0,
   Shift = 4,
   Mask = 8,
-  /** For a tag: its `KernelTag`. */
+  /** For a tag: the address of its `KernelTag`. */
   Tag = 12,
   Bytes = 16,
 }
@@ -42,7 +42,7 @@ export const enum KernelMark {
   Bytes = 36,
 }
 
-/** Scratch: the value that a tag has in an event, beside the number of that attempt to build one. */
+/** Scratch: a tag's value in the current event, and the `BlockJob.Attempt` in which it was set. */
 export const enum KernelTag {
   Attempt = 0,
   Value = 4,
@@ -52,7 +52,7 @@ export const enum KernelTag {
 }
 
 export const enum KernelType {
-  /** Three ids are checked at once, in a lane each: the event's, the board's count, and the board's own. */
+  /** Three ids are checked at once, one SIMD lane each: the event id, the frame count and the board id. */
   IdPlaces = 0,
   IdMasks = 16,
   /** The lowest bit of each mask. */
@@ -63,7 +63,7 @@ export const enum KernelType {
   IsBigEndian = 80,
   Times = 84,
   Plus = 88,
-  /** The least and the most that the size field may say. */
+  /** The smallest value that the size field may have, and the range above that. */
   LeastSize = 92,
   SizeRange = 96,
   HeaderBytes = 100,
@@ -71,6 +71,6 @@ export const enum KernelType {
   EndMarks = 104,
   Tags = 108,
   TagsEnd = 112,
-  /** The first is always that of the frame's first 16 bytes. */
+  /** The first mark always covers the frame's first 16 bytes. */
   Marks = 116,
 }

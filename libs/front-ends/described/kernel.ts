@@ -10,7 +10,7 @@ import type { Tag } from './tags.js';
 const NO_ID = -1;
 const MARKED_BYTES = KernelMark.Value - KernelMark.Mask;
 
-/** Of the field within the four bytes that begin with it. */
+/** The field's shift within the 32-bit word that begins at its first byte. */
 function shiftOf(field: Field | undefined): number {
   return !field ? 0 : field.shift + (field.isLittleEndian ? 0 : 8 * (4 - field.bytes));
 }
@@ -51,7 +51,7 @@ function markWords(marks: readonly FrameMark[], firstAt?: number): number[] {
   return groups.flatMap(({ at, bytes }) => [...new Int32Array(bytes.buffer), at]);
 }
 
-/** Puts a board's description into the form that the kernel reads, and returns where it lies. */
+/** Writes a board's description in the form that the kernel reads, and returns its address. */
 function writeType(format: DescribedFormat, tags: number[], workspace: Workspace): number {
   const { layout } = format;
   const isBigEndian = layout.description.byteOrder === 'big';
@@ -69,7 +69,7 @@ function writeType(format: DescribedFormat, tags: number[], workspace: Workspace
 }
 
 export class DescribedKernel extends Kernel {
-  /** By board. */
+  /** By board: the address of its `KernelType`. */
   private readonly types: number[];
 
   constructor(

@@ -11,7 +11,7 @@ export interface Stand {
   boardTypes?: Readonly<Record<string, BoardDescription>>;
 }
 
-/** By board. Boards of one type share theirs. */
+/** Each board's frame layout. Boards of one type share theirs. */
 export function layoutsOf({ links, boardTypes = {} }: Stand): FrameLayout[] {
   const layouts = new Map(Object.entries(boardTypes).map(([name, type]) => [name, new FrameLayout(type)]));
   return boardsOf(links).map(({ kind }) => layouts.get(kind) as FrameLayout);

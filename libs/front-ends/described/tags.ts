@@ -2,11 +2,11 @@ import type { Field } from '../../formats/frames/board-description.js';
 import type { FrameLayout } from '../../formats/frames/described-frame.js';
 import type { MatchedEvent } from '../front-end.js';
 
-/** A value that all boards which have it give alike for one trigger. They are compared on the bits that all have. */
+/** A header value that must agree among the boards for one trigger. It is compared on the bits that all have. */
 export interface Tag {
   name: string;
   mask: number;
-  /** By board. */
+  /** Each board's field for the tag, if it has one. */
   fields: (Field | undefined)[];
 }
 

@@ -5,7 +5,7 @@ import type { Kind } from '../kind.js';
 import type { CrateEmulation } from './support.js';
 import { SECTOR_LOGIC_FAULTS } from '../sector-logic/emulation/faults.js';
 
-/** For a module in plain JavaScript that names none. */
+/** The default for a plain JavaScript module whose `emulation` gives no occupancy. */
 const USUAL_OCCUPANCY = 0.01;
 
 /** The faults that only one kind of board has: whose they are, and what each means. */
@@ -14,7 +14,7 @@ export const KINDS_FAULTS: { owner: string; meanings: Record<string, string> }[]
   { owner: 'described boards', meanings: DESCRIBED_FAULTS },
 ];
 
-/** The kind's own, or one that is made from its `emulation`. */
+/** The kind's own crate emulation, or else one made from its `emulation`. */
 export function playerOf({ player, emulation, name }: Kind): CrateEmulation {
   if (player) return player;
   if (!emulation) throw new SrodError(`The front end ${name} has no \`emulation\`, so its boards cannot be played.`);

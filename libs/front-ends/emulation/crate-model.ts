@@ -5,7 +5,7 @@ import type { FrameIds } from '../front-end.js';
 /** Consecutive triggers, column by column. */
 export interface TriggerColumns {
   readonly length: number;
-  /** The number of the first, counted from 0 over all accepted triggers. */
+  /** The first trigger's number, counted from 0 over all accepted triggers. */
   readonly firstEvent: number;
   readonly extendedL1ids: Int32Array;
   readonly bcids: Int32Array;
@@ -19,12 +19,12 @@ export interface SentIds extends FrameIds {
 /** What a fault does to one link's part of one event, and so what the builder should make of it. */
 export const enum FaultEffect {
   None = 0,
-  /** Its data are lost. */
+  /** The link's data are lost. */
   Absent = 1,
-  /** Its data are kept, with a flag. */
+  /** The link's data are kept, with a flag. */
   Flagged = 2,
   Misnamed = 4,
-  /** It may be there, be flagged or be missing. */
+  /** The link's data may be clean, flagged or missing. */
   Uncertain = 8,
   MissedTrigger = 16,
   /** A fault was injected here, even if it should cost nothing. */
@@ -36,9 +36,9 @@ export interface SentEvent {
   readonly trigger: Trigger;
   event: number;
   isTtcLost: boolean;
-  /** False if all `effects` are none. */
+  /** False if all `effects` are `FaultEffect.None`. */
   hasEffects: boolean;
-  /** By board. */
+  /** Each board's `FaultEffect` bits. */
   readonly effects: Uint8Array;
   readonly missedTriggers: Int32Array;
 }
@@ -55,10 +55,10 @@ export interface CrateModel {
   /** Both return the offset after what they wrote. */
   writeFrames(board: number, triggers: TriggerColumns, view: DataView, at: number): number;
   writeFrame(board: number, ids: SentIds, event: number, view: DataView, at: number): number;
-  /** These do beforehand what would slow down the first frames, or the first check. */
+  /** Optional warm-ups, for work that would otherwise slow the first frames or the first check. */
   prepareFrames?(): void;
   prepareCheck?(): void;
-  /** Changes a board's data as its registers say. No check knows of that. Returns what a scan of them should find. */
+  /** Makes a board's data follow its registers, unknown to the check. Returns the values that a scan should find. */
   obey?(board: number, registers: RegisterBytes): Record<string, number> | undefined;
   orbitOf(fragment: FragmentView): number;
   /** What is wrong with the fragment's flags, masks or payload. The payload of a clean event may be left unchecked. */
@@ -72,7 +72,7 @@ export function wrongBoardId(boardId: number): number {
 
 const BOARD_STRIDE = 167;
 
-/** The data of a model repeat. Each board goes through the `count` patterns from a place of its own. */
+/** Which of `count` repeating patterns a board sends for an event. Each board starts at a different one. */
 export function patternOf(event: number, board: number, count: number): number {
   return (event + BOARD_STRIDE * board) % count;
 }

@@ -11,7 +11,7 @@ import { MaskedCheck } from './masked-check.js';
 const PATTERNS = 1021;
 const MAX_WORDS = 1 << 16;
 
-/** Words that go straight onto a link. */
+/** A `WordList` that writes in the link's byte order. */
 class WireWords implements WordList {
   length = 0;
   view: DataView = new DataView(new ArrayBuffer(4 * MAX_WORDS));
@@ -90,7 +90,7 @@ export class EmulationModel extends MaskedCheck implements CrateModel {
     return fragment.flags === 0 ? 0 : this.emulation.absentBoards(fragment.toFragment());
   }
 
-  /** Only the default status words name them. */
+  /** The mask of disabled boards, which only the default status words have. */
   protected override disabledBoards(fragment: FragmentView): number {
     return this.emulation.orbit ? 0 : super.disabledBoards(fragment);
   }

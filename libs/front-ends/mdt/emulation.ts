@@ -46,7 +46,7 @@ export const emulation: Emulation<Chamber> = {
   absentBoards: ({ payload }) =>
     payload.reduce((mask, word) => (errorsIn(word) & LINK_ERRORS.missing ? mask | (1 << word) : mask), 0),
 
-  // Which errors a link has depends on the fault, so only the boards that they name are checked.
+  // A link's errors depend on the fault, so error words are left out of this comparison.
   dataOf(payload) {
     const data = payload.slice(0, -1).filter((word) => errorsIn(word) === 0);
     return payload.at(-1) === endOfEvent(payload.length) >>> 0 ? [...data, endOfEvent(data.length + 1)] : payload;

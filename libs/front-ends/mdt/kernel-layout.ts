@@ -11,9 +11,9 @@ export const enum ChamberJob {
 
 export const enum ChamberLink {
   LinkWord = JobLink.Own,
-  /** The error word of its lasting state or 0, and the one that it gets when a TDC reports errors. */
+  /** The link's error word for its lasting state, or 0, and the word that it gets when a TDC reports errors. */
   ErrorWord = JobLink.Own + 4,
   WarningWord = JobLink.Own + 8,
-  /** Scratch: the one of those that the event has. */
+  /** Scratch: whichever of those two the current event has. */
   EventErrorWord = JobLink.Own + 12,
 }

@@ -12,7 +12,7 @@ import type { WordFields } from '../front-end.js';
 
 export const ROD_VERSION = 0x03010700;
 export const CHANNELS_PER_TDC = 24;
-/** Ours. */
+/** These bits are srod's own, not the NIMROD's. */
 export const LINK_FLAGS = { transparent: 1 } as const;
 export const LINK_WARNINGS = { tdcErrors: 1 } as const;
 

@@ -9,7 +9,7 @@ import { beginOfEvent, endOfEvent, errorWord, LINK_FLAGS, LINK_WARNINGS, linkWor
 const { typeOf } = mdt;
 const { readWireWord } = wire;
 
-/** Those that the scan and the matching has found. `flags` are the ones that the link has caused. */
+/** A link's error bits, from the event `flags` that it caused and the errors of its frame's scan. */
 export function linkErrorsOf(flags: number, isConnected: boolean, scanErrors: number): number {
   const damage = scanErrors & (LINK_ERRORS.wordCount | LINK_ERRORS.badStructure);
   if (flags & Flag.Missing)
@@ -58,7 +58,7 @@ export class MdtWriter implements FragmentWriter {
     return limit;
   }
 
-  /** Unless transparent, it strips the framing and leaves an empty link out. Returns whether a TDC reports errors. */
+  /** Copies a link's words, without framing or empty links unless transparent. Returns whether a TDC reports errors. */
   private writeLink(view: DataView, { start, index }: BoardData, end: number, payload: WordList): boolean {
     const before = payload.length;
     let hasTdcErrors = false;

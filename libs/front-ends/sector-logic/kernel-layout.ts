@@ -6,11 +6,11 @@ export const enum CellJob {
   BunchSteps = Job.Own,
   /** Scratch room for an event's cells, or 0 for the raw payload. */
   Cells = Job.Own + 64,
-  /** Scratch room for what is `DecodedCell` of each cell. */
+  /** Scratch room for one `DecodedCell` for each cell. */
   DecodedCell = Job.Own + 68,
 }
 
-/** A cell's four words, and the bytes that count: of the first two words, and of all. */
+/** A cell's four words, and how many bytes are valid: of the first two words, and of all four. */
 export const enum DecodedCell {
   Words = 0,
   FirstBytes = 16,
@@ -34,12 +34,12 @@ export const enum KernelCell {
   /** A track's part of each word is `(track * factor >> 16) & mask`. */
   Factors = 16,
   Masks = 32,
-  /** Of the first word. */
+  /** The fixed bits of the first word. */
   Template = 48,
-  /** The bytes that count, of the first two words and of all four. Each is indexed by the mask of empty tracks. */
+  /** How many bytes are valid, of the first two words and of all four. Each is indexed by the mask of empty tracks. */
   FirstBytes = 52,
   OutBytes = 56,
-  /** With itself: 3, 2 or 1 for a track's cell, 1 for any other, and 0 for an unknown one. */
+  /** Cells left in the triple, with this one: 3, 2 or 1 for a track's cell, 1 for any other, 0 for an unknown one. */
   CellsToTripleEnd = 60,
   Bytes = 64,
 }

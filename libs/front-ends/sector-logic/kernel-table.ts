@@ -7,7 +7,7 @@ const ADDRESSES = 256;
 const CELLS_PER_TRIPLE = 3;
 /** Which of a triple's six bytes each of the four words is made from. */
 const TRACK_BYTES = [0, 1, 2, -1, 0, 1, 2, -1, 3, 4, 5, -1, 3, 4, 5, -1];
-/** By the mask of a triple's empty tracks. A cell that stands alone always makes one word. */
+/** Valid output bytes, by the mask of a triple's empty tracks. A cell that stands alone always makes one word. */
 const TRIPLE_BYTES = { first: [8, 0, 8, 0], out: [16, 8, 8, 0] };
 const SINGLE_BYTES = { first: [4, 4, 4, 4], out: [4, 4, 4, 4] };
 
@@ -28,7 +28,7 @@ function placementOf(place: number): number[] {
   return TRACK_BYTES.map((byte) => (byte >> 1 === place ? byte & 1 : -1));
 }
 
-/** Puts a compiled cell map into the form that the kernel reads, and returns where it lies. */
+/** Writes a compiled cell map in the form that the kernel reads, and returns its address. */
 export function writeKernelTable(cellTable: Int32Array, workspace: Workspace): number {
   const { buffer, byteOffset } = workspace.words((ADDRESSES * KernelCell.Bytes) / 4);
   for (let row = 0; row < ADDRESSES; row++) {

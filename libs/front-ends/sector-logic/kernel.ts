@@ -13,7 +13,7 @@ const CELL_ROOM_WORDS = SectorLogic.MaxLinks * SectorLogic.MaxFrameWords + 16;
 
 export class SectorLogicKernel extends Kernel {
   private readonly boards: LinkConfig[];
-  /** By board. Empty for the raw payload. */
+  /** Each board's cell table and shared word bits. Empty for the raw payload. */
   private readonly decodings: { table: number; bits: number }[];
 
   constructor({ links }: Config, writer: FragmentWriter, workspace: Workspace) {

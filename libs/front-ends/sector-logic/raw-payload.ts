@@ -5,7 +5,7 @@ import { isDataWord, SectorLogic } from '../../formats/frames/sector-logic-frame
 import type { BoardSetup } from '../analysis-support.js';
 import { type BoardDecoding, decodingsOf, MAX_WORDS_PER_CELL } from './writer.js';
 
-/** A board may send another's SLID, so its place among those that gave data says which it is. */
+/** Visits each board's cells. Boards are identified by order, since one may send another's SLID. */
 export function forEachRawBoard(
   { words, payload, payloadWords, status, statusWords }: FragmentView,
   visit: (board: number, cells: Int32Array) => void,
@@ -40,7 +40,7 @@ export class RawDecoder {
     return count;
   }
 
-  /** The words are valid until the next call. */
+  /** Decodes a board's data words. The result is valid until the next call. */
   decode(board: number, dataWords: Int32Array, bcid: number): Int32Array {
     const { cells, words } = this;
     const count = this.gather(board, dataWords);

@@ -23,7 +23,7 @@ export function* sectorLogicProblems({ links, payload }: DraftConfig): Generator
   yield* repeats(links, 'slid', (link) => (isTtc(link) ? undefined : link.slid));
 }
 
-/** For a configuration of any other front end. */
+/** Problems with Sector Logic's keys in a configuration of another front end. */
 export function* straySectorLogicKeys({ links, sourceId, payload, cellMap }: DraftConfig): Generator<Problem> {
   if (sourceId === undefined)
     yield { path: ['sourceId'], message: "is missing; only Sector Logic's follows from the segment" };

@@ -1,7 +1,7 @@
 import { boardsOf } from '../../schema/links.js';
 import type { StoredLink } from '../../schema/links.js';
 
-/** By default, twice the link's position among the links of its kind. */
+/** The lower of the board's two trigger sectors. By default, twice its position among the links of its kind. */
 export function lowerSectorOf(link: StoredLink, links: readonly StoredLink[]): number {
   return link.sector ?? 2 * links.filter(({ kind }) => kind === link.kind).indexOf(link);
 }
@@ -10,7 +10,7 @@ export function sectorKeyOf(forwardBit: number, sector: number): number {
   return 16 * forwardBit + sector;
 }
 
-/** By that key: the position of the board that serves the trigger sector. It is -1 where two boards do. */
+/** By `sectorKeyOf`: the position of the board that serves the trigger sector, or -1 where two boards do. */
 export function boardsBySector(links: readonly StoredLink[]): number[] {
   const boards: number[] = [];
   const served = new Set<number>();

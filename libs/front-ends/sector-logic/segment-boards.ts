@@ -18,7 +18,7 @@ export function boardsOfSegment(segment: KnownSegment): LinkSeed[] {
   return boards.map((board, index) => ({ ...board, slid: index + 1 }));
 }
 
-/** For data of which nothing more is known. */
+/** A standard segment's boards, for data that come with no configuration. */
 export function standardLinks(): StoredLink[] {
   return boardsOfSegment('A1').map(({ kind, slid }) => ({ name: `SLID ${slid}`, kind, slid }));
 }

@@ -28,7 +28,7 @@ export interface BoardDecoding {
   bits: number;
 }
 
-/** By board. */
+/** Each board's compiled cell map, and the bits that all its words share. */
 export function decodingsOf({ links, cellMap }: BoardSetup): BoardDecoding[] {
   const endcap = compileCellMap(cellMap?.endcap ?? DEFAULT_CELL_MAP.endcap);
   const forward = compileCellMap(cellMap?.forward ?? DEFAULT_CELL_MAP.forward);

@@ -15,7 +15,7 @@ const CROSSINGS = [
 interface SlaveBoard {
   id: number;
   cells: number[];
-  /** Hit words, but for the Star Switch's id. */
+  /** The hit words, without the Star Switch's id. */
   hits: number[];
 }
 
@@ -50,7 +50,7 @@ class Halves {
 
 export const emulation: Emulation<SlaveBoard[]> = {
   boardCount: 10,
-  // It makes frames of about 22 bytes.
+  // This makes frames of about 22 bytes.
   occupancy: 0.00016,
 
   // The first board is always listed, since it carries the ids. The others are left out unless they have hits.

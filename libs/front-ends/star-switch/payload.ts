@@ -39,7 +39,7 @@ export function hitWord(
   return (bunch << 21) | (switchId << 17) | (boardType << 13) | (boardId << 8) | channel;
 }
 
-/** The raw block is there if the first count word is its. Early releases listed no empty blocks with it. */
+/** The blocks in a payload, told by its first count word. Early releases listed no empty blocks with the raw one. */
 function blocksOf(payload: ArrayLike<number>): BlockId[] {
   if (payload[0] >>> 24 !== BlockId.Raw) return [BlockId.Hits];
   const isEarly = payload.length === 2 + (payload[0] & 0xffffff) + (payload[1] & 0xffffff);

@@ -10,7 +10,7 @@ const BUNCH_OF_CELL: Record<number, HitBunch> = {
   [Item.NextCell]: HitBunch.Next,
 };
 
-/** What the matching has found, as error bits. */
+/** A link's flags and state, as the payload's error bits. */
 function linkErrorsOf({ frame, flags, errors, isConnected }: BoardData): number {
   const mismatch = flags & Flag.L1idMismatch ? EVENT_ERRORS.l1idMismatch : 0;
   if (frame) return mismatch | (flags & Flag.Corrupt ? EVENT_ERRORS.wrongStarSwitchId : 0);

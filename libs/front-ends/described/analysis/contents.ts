@@ -9,7 +9,7 @@ import {
 } from '../../../formats/frames/board-description.js';
 import { writeField } from '../stamps.js';
 
-/** However low the occupancy, there is something to look at. */
+/** The smallest body at a non-zero occupancy, so that there is always something to look at. */
 const LEAST = { samples: 64, bytes: 16 };
 const PULSE_CHANCE = 0.25;
 const BACKGROUND_SHARE = 0.2;
@@ -37,7 +37,7 @@ function drawWord({ when, fields }: WordType, random: Random): number {
   return when ? placed(when.bits, when.value, word) : word;
 }
 
-/** Beside types that look like hits, each other type comes once, as a frame's own information would. */
+/** Fills a body with words: first one of each type that is not a hit, as frame information, and then random hits. */
 function fillWords(body: DataView, types: WordType[], isLittleEndian: boolean, random: Random): void {
   const hits = types.filter(({ when, fields }) => !when || 'channel' in fields);
   const once = types.filter((type) => !hits.includes(type));

@@ -46,13 +46,13 @@ function* sampleLines(reader: FrameReader, frame: DataView): Generator<string> {
   }
 }
 
-/** Where the bytes stand that are neither header, whole entries nor trailer. */
+/** The byte range that is neither header, whole entries nor trailer. */
 function unnamedOf(reader: FrameReader, frame: DataView): [start: number, end: number] {
   const { headerBytes, trailerBytes } = reader.layout;
   return [headerBytes + reader.entriesIn(frame) * reader.entryBytes, frame.byteLength - trailerBytes];
 }
 
-/** Of a frame that fits its description. */
+/** The lines of text for a frame, which must fit its description. */
 export function* frameLines(reader: FrameReader, frame: DataView): Generator<string> {
   const [unnamed, trailer] = unnamedOf(reader, frame);
   yield* byteLines(frame, 'header', 0, reader.layout.headerBytes);
@@ -65,7 +65,7 @@ export function bytesJson(frame: DataView, start = 0, end = frame.byteLength): {
   return start < end ? { bytes: bytesOf(frame, start, end).toString('hex') } : {};
 }
 
-/** `samples` by channel and then by time, or `words`; and as `bytes`, what these leave over. */
+/** A frame's body as JSON: `samples` by channel and then by time, or `words`, with any rest as `bytes`. */
 export function bodyJson(reader: FrameReader, frame: DataView): object {
   const entries = range(reader.entriesIn(frame));
   const waveformOf = (channel: number): number[] => entries.map((entry) => reader.valueAt(frame, entry, channel));

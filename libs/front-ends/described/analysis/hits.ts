@@ -10,7 +10,7 @@ function fieldsOf(reader: FrameReader, word: number): WordFields {
   return type ? fields : { ...fields, value: word };
 }
 
-/** A body that the description does not name is taken for words. */
+/** Reads the hits of described boards. A body that the description does not name is read as plain words. */
 export function hitReaderOf(boards: readonly DescribedBoard[]): HitReader {
   return (fragment, visit) => {
     for (const { position, frame } of blocksOf(fragment).blocks) {

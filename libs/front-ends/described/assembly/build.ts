@@ -23,7 +23,7 @@ import { bitsOf, measureFrames } from './frames';
 
 const BLOCK_HEADER_BYTES: u32 = 4 * Described.BlockHeaderWords;
 
-/** The first board that has a tag sets it for the others. */
+/** Whether the frame's tags agree with the event's. The first board that has a tag sets it for the others. */
 function doTagsHold(job: u32, link: u32, frame: u32): bool {
   const type = load<u32>(link, BlockLink.Type);
   const attempt = load<u32>(job, BlockJob.Attempt);
@@ -50,7 +50,7 @@ function doTagsHold(job: u32, link: u32, frame: u32): bool {
   return true;
 }
 
-/** It takes 48 bytes at once, so that a small frame costs no branch. What it writes past the frame is overwritten. */
+/** Copies 48 bytes at a time, so that a small frame costs no branch. The overrun is overwritten later. */
 function copyFrame(from: u32, to: u32, sizeBytes: u32): void {
   let done: u32 = 0;
   do {
@@ -83,7 +83,7 @@ function writePayload(job: u32, sizes: u32): u32 {
   return to;
 }
 
-/** Goes in rounds: first along each link, and then across them. Returns the number of events built. */
+/** Builds in rounds: checks each link's next frames, then assembles their events. Returns how many it built. */
 export function build(job: u32, mostEvents: u32): u32 {
   const linkCount = load<u32>(job, Job.LinkCount);
   const sizes = load<u32>(job, BlockJob.Sizes);

@@ -1,4 +1,4 @@
-/** Checks a link's next frames against its description. One link at a time, so that all it needs stays at hand. */
+/** Checks a link's next frames against its description. One link at a time, so that its tables stay in the cache. */
 import { BlockLink, KernelType, JobLink, KernelField, KernelMark, LinkMode } from '../../../kernel/assembly/layouts';
 
 /** Large frames soon fill a batch, so to look further ahead would be in vain. */
@@ -38,7 +38,7 @@ function isHeaderAt(type: u32, frame: u32, end: u32): bool {
   );
 }
 
-/** Each header says where the next is, so their cache misses would come one by one. These loads do not wait for each other. */
+/** Prefetches frames. Following the headers would take the cache misses one by one; these loads overlap. */
 function fetch(at: u32, end: u32, scratch: u32): void {
   let sum: u32 = 0;
   for (; at < end; at += CACHE_LINE_BYTES) sum += load<u8>(at);

@@ -3,13 +3,13 @@ import type { FragmentView } from '../../../formats/fragment.js';
 import { flagNames, Rod, RodHeader } from '../../../formats/rod.js';
 import { FaultEffect, type SentEvent } from '../../emulation/crate-model.js';
 
-/** The status words' masks cover only so many. Of a later board, only the lack of its block says that it is removed. */
+/** How many boards the status words' masks cover. A later board shows as removed only by having no block. */
 const MASKED_BOARDS = 16;
 
 /** Writes the frame that a board sent at the start of `view`, and returns its size. */
 type Rewrite = (board: number, sent: SentEvent, view: DataView) => number;
 
-/** Holds each board's block against what it sent: the same bytes, or a flag that a fault accounts for. */
+/** Compares each board's block with what it sent: the same bytes, or a flag that a fault accounts for. */
 export class BlockCheck {
   private readonly expected: Int32Array;
   private readonly expectedView: DataView;

@@ -7,7 +7,7 @@ import { DescribedModel } from './model.js';
 import { frameBytesOf } from './patterns.js';
 import { layoutsOf, type Stand } from '../stand.js';
 
-/** What a test stand is played at unless told otherwise: a load that any PC bears, whatever the boards. */
+/** Limits on the emulator's default rate: a load that any PC can take, whatever the boards. */
 const USUAL_MOST = { rateHz: 10_000, framesPerSecond: 200_000, bytesPerSecond: 20e6 };
 
 function usualRateHz(layouts: FrameLayout[], occupancy: number): number {

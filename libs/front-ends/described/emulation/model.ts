@@ -16,7 +16,7 @@ import { BlockCheck } from './block-check.js';
 import { drawPatterns } from './patterns.js';
 import { stampFraming, writeField } from '../stamps.js';
 
-/** For the patterns of all types together. */
+/** The memory for the pre-generated frames of all board types together. */
 const POOL_BYTES = 1 << 23;
 /** A tag steps on after this many events, as a spill's number would. */
 const EVENTS_PER_TAG = 1000;

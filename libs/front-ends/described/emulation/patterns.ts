@@ -1,4 +1,4 @@
-/** Frames that are drawn beforehand, with only their ids left to fill in. */
+/** Pre-generated frames, with only their ids left to fill in. */
 import { SrodError } from '../../../base/errors.js';
 import type { Random } from '../../../base/random.js';
 import type { FrameLayout } from '../../../formats/frames/described-frame.js';
@@ -9,7 +9,7 @@ import { stampFraming } from '../stamps.js';
 const POOL_SIZES = [1021, 251, 61, 13];
 const LEAST_POOL_SIZE = 3;
 
-/** The size nearest below what is wanted that the size field can say, or else the smallest. */
+/** The largest size up to `wantedBytes` that the size field can encode, or else the smallest. */
 function sayableBytes({ size: { times, plus }, minBytes }: FrameLayout, wantedBytes: number): number {
   if (times === 0) return plus;
   const least = Math.max(0, Math.ceil((minBytes - plus) / times));
@@ -21,7 +21,7 @@ export function frameBytesOf(layout: FrameLayout, occupancy: number, chance?: nu
   return sayableBytes(layout, minBytes + bodyBytesOf(description, maxBytes - minBytes, occupancy, chance));
 }
 
-/** A mark may lie over some bits of the size, so that not all sizes can be said. A smaller one is then tried. */
+/** Generates a frame. If a mark overlaps the size field and rules out this size, a smaller one is tried. */
 function drawFrame(layout: FrameLayout, sizeBytes: number, random: Random): Uint8Array {
   const view = new DataView(new ArrayBuffer(sizeBytes));
   stampFraming(layout, view, 0, sizeBytes);

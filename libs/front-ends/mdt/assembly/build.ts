@@ -19,7 +19,7 @@ import { ChamberJob, ChamberLink, Job, JobLink, Mdt, MdtWord, LinkMode } from '.
 const TDC_BITS: u32 = 0x0f000000;
 const DATA_TYPES: u32 = (2 << MdtWord.Debug) - (1 << MdtWord.Masked);
 
-/** `l1idBits` are in their place already. The TDC's number is 0. */
+/** A header or trailer word, for TDC number 0. `l1idBits` are already shifted into place. */
 function framingWord(type: u32, l1idBits: u32, lowField: u32): u32 {
   return (type << 28) | l1idBits | lowField;
 }

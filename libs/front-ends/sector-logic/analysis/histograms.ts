@@ -36,7 +36,7 @@ const zeros = (length: number): number[] => new Array<number>(length).fill(0);
 export class SectorLogicHistograms implements HistogramFiller {
   private readonly boards: StoredLink[];
   private readonly decoder: RawDecoder;
-  /** By forward bit and trigger sector. */
+  /** The board's position, by forward bit and trigger sector. */
   private readonly boardOfSector: number[];
   private readonly pt = zeros(16);
   private readonly bunches = zeros(BUNCHES.length);

@@ -17,7 +17,7 @@ export class SectorLogicTables implements TableMaker {
   readonly tables: Table[];
   readonly assumptions: string[] = [];
   private readonly boardOfSector: number[];
-  /** By type of word. It is asked for most words, and does not change. */
+  /** By word type: whether its table is wanted. Cached, since it is needed for most words. */
   private isWanted?: boolean[];
   private readonly decoder: RawDecoder;
 
@@ -52,7 +52,7 @@ export class SectorLogicTables implements TableMaker {
     let leftOut = 0;
     forEachRawBoard(fragment, (board, cells) => (leftOut += cells.length - this.decoder.gather(board, cells)));
     if (leftOut > 0) {
-      // As the builder would have.
+      // Flag the rows, as the builder would have flagged the event.
       rows.flag(Flag.Corrupt);
       rows.leaveOut(
         'cell',

@@ -1,6 +1,6 @@
 import { CellJob, CellLink, Job, JobLink, KernelCell, Lhc, DecodedCell, Track } from '../../../kernel/assembly/layouts';
 
-/** Of a cell's key: its link's number in bits 15:12, its bunch tag in 11:8, and its address. */
+/** A cell's key has its link's number in bits 15:12, its bunch tag in 11:8, and its address in 7:0. */
 const ADDRESS_BITS: u32 = 0xff;
 const UNKNOWN_TAG_BITS: u32 = 0x300;
 
@@ -29,7 +29,7 @@ function tracksOf(row: u32, cell: u32): v128 {
   return i8x16.swizzle(v128.load32_zero(cell), v128.load(row, KernelCell.Placement));
 }
 
-/** The tracks' bits, where they belong in each of four words. A product shifts each word by an amount of its own. */
+/** Moves the tracks' bits into place in four words. Multiplying shifts each SIMD lane by a different amount. */
 function fieldsOf(row: u32, tracks: v128): v128 {
   const shifted = i32x4.shr_u(i32x4.mul(tracks, v128.load(row, KernelCell.Factors)), 16);
   return v128.and(shifted, v128.load(row, KernelCell.Masks));
@@ -42,9 +42,9 @@ function templatesOf(job: u32, link: u32, row: u32, key: u32): v128 {
 }
 
 /**
- * Which cells are set is random, so a branch on their type would be mispredicted all the time. Instead every cell is
- * treated as one of three that hold two tracks: four words are made, with a note of how many count. If the next cell is
- * of the same triple, none counts, and the bits are carried over to it. Returns the end of what it made, or 0.
+ * Which cells are set is random, so a branch on their type would often be mispredicted. Instead every cell is treated
+ * as part of a triple that holds two tracks: four words are made, with a note of how many are valid. If the next cell
+ * is of the same triple, none is, and the bits carry over to it. Returns the end of its output, or 0.
  */
 function makeWords(job: u32, cell: u32, cellsEnd: u32, made: u32): u32 {
   store<i32>(cellsEnd, -1);
@@ -69,7 +69,7 @@ function makeWords(job: u32, cell: u32, cellsEnd: u32, made: u32): u32 {
   return made;
 }
 
-/** A pass of its own, so that the processor need not know where one cell's words go before it makes the next one's. */
+/** Compacts the valid words. A separate pass, so that making a cell's words need not wait for the last cell's count. */
 function keepWordsThatCount(made: u32, madeEnd: u32, out: u32): u32 {
   for (; made < madeEnd; made += DecodedCell.Bytes) {
     const firstBytes = load<u32>(made, DecodedCell.FirstBytes);

@@ -16,10 +16,10 @@ const TRACK_CELLS = [
   { own: 5, shared: 4, shift: 8 },
 ];
 
-/** The data words of one frame after another. */
+/** The data words of each pre-generated frame. */
 export type Patterns = number[][];
 
-/** One for each of a board's two sectors. Drawn freely, some RoIs would be missing from the pool, and look dead. */
+/** Shuffled RoI sources, one for each of a board's two sectors. Free draws would miss some RoIs, which look dead. */
 type RoiDealers = (() => number)[];
 
 /** The place of one candidate, hit or track. Cells are given as data words with nothing in them yet. */

@@ -1,4 +1,4 @@
-/** Two registers of the emulated boards. They are ours, and act only on a link whose configuration has them. */
+/** Two registers of the emulated boards. They are srod's invention, and act only if a link's configuration has them. */
 import { Random } from '../../../base/random.js';
 import { BUNCHES } from '../../../formats/decoding/cell-map.js';
 import { dataWord, parseDataWord } from '../../../formats/frames/sector-logic-frame.js';
@@ -7,11 +7,11 @@ import type { Patterns } from './cell-patterns.js';
 
 /** The depth of the buffer in which hits wait for their trigger. */
 export const DEPTH = 0x20;
-/** Unless it is 0, every frame has the same words. */
+/** While this register is not 0, every frame has the same words. */
 const TEST_PATTERN = 0x21;
 
 const CURRENT = 1;
-/** No two boards of a segment have the same. */
+/** The range of correct depths, stepped so that the boards of a segment differ. */
 const RIGHT_DEPTHS = { least: 2, count: 12, step: 5 };
 /** One frame in so many keeps its hits of the other crossings, as background. */
 const FRAMES_PER_BACKGROUND = 10;

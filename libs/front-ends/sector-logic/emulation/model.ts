@@ -12,7 +12,7 @@ import { drawPatterns, type Patterns } from './cell-patterns.js';
 import { DEPTH, patternsUnder, rightDepthOf } from './emulated-registers.js';
 import { PayloadCheck } from './payload-check.js';
 
-/** On the link, a frame's L1ID and BCID are neighbouring halves, here. */
+/** The byte offset in a frame of the L1ID and the BCID, which are adjacent 16-bit halves. */
 const IDS_OFFSET = 2;
 
 /** One board's patterns as whole frames, back to back, with only their ids left to fill in. */

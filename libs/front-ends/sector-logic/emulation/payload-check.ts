@@ -22,7 +22,7 @@ function classOf(word: number): number {
 
 const [NSW_ANGLE, RPC_ANGLE] = [classOf(encodeWord('nswAngle', {})), classOf(encodeWord('rpcAngle', {}))];
 
-/** Works out each payload from the patterns that were sent. They repeat, so it does that once for each. */
+/** Works out the expected payloads from the patterns that were sent, and caches them, since the patterns repeat. */
 export class PayloadCheck {
   private readonly boards: { slid: number; sectorBits: number; raw: Patterns; decoded: Patterns }[];
   private readonly patternCount: number;
@@ -69,7 +69,7 @@ export class PayloadCheck {
     return difference === 0;
   }
 
-  /** With 0 for the BCIDs of angle words. */
+  /** The expected payload, with 0 for the BCIDs of angle words. */
   private expected(version: number, event: number, present: number, misnamed: number): Int32Array {
     const { current, cache } = this;
     if (current.version !== version || current.present !== present || current.misnamed !== misnamed) {

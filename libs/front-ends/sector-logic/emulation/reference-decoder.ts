@@ -1,4 +1,4 @@
-/** The decoded payload, written for plainness rather than speed. The check holds the builder's decoder against it. */
+/** A decoder written for clarity rather than speed. The check compares the builder's decoder with it. */
 import { addressesOf, BUNCHES, type CellMapEntry } from '../../../formats/decoding/cell-map.js';
 import { encodeWord } from '../../../formats/decoding/decoded-words.js';
 import { parseDataWord } from '../../../formats/frames/sector-logic-frame.js';

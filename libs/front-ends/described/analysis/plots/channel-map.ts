@@ -45,7 +45,7 @@ export class ChannelMap {
     });
   }
 
-  /** None while it is empty. A link that gave nothing keeps its row, since that is what one looks for. */
+  /** No plots while the map is empty. A link with no entries keeps its row, since that is what one looks for. */
   private plots(title: string, cellsOf: (row: number) => number[]): GridPlot[] {
     const { first, binWidth, binCount } = this.entries;
     if (binCount === 0) return [];

@@ -9,7 +9,7 @@ interface Named {
   spectrum: Spectrum;
 }
 
-/** The spectra of a stand, each of all boards of a type. They are made as values turn up, until there are `most`. */
+/** A stand's spectra, each summed over the boards of a type. They are made as values turn up, up to `most`. */
 export class Spectra {
   private readonly byKey = new Map<string, Named>();
   private readonly leftOut = new Set<string>();

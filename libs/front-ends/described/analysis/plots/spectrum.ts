@@ -4,8 +4,8 @@ import type { SpectrumPlot } from '../../../../plots/plot.js';
 const USUAL_BINS = 128;
 
 /**
- * Histograms of whole numbers, one a row, whose common bins follow the values: as fine as they can be while all fit.
- * Bins are kept in a circle, so the range can grow either way without moving them.
+ * Histograms of integers, one a row, with shared bins that widen just enough for all values to fit. The bins are a
+ * circular buffer, so the range can grow either way without moving them.
  */
 export class Spectrum {
   entries = 0;
@@ -44,7 +44,7 @@ export class Spectrum {
     return Array.from({ length: binCount }, (_, bin) => this.counts[this.slotOf(first + bin * binWidth, row)]);
   }
 
-  /** None while it is empty. */
+  /** No plots while the spectrum is empty. */
   plots(title: string, xLabel: string, yLabel: string): SpectrumPlot[] {
     const { entries, first, binWidth, least, most } = this;
     if (entries === 0) return [];

@@ -16,7 +16,7 @@ export class StandPlots implements HistogramFiller {
   private readonly spectra: Spectra;
   private readonly words: WordPlots;
   private readonly samples: SamplePlots;
-  /** By position, then by flag. */
+  /** Counts by board position, then by flag. */
   private readonly flagCounts = new Map<number, number[]>();
 
   constructor(

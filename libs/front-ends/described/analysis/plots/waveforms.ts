@@ -11,7 +11,7 @@ function paired(values: number[], merge: (first: number, second: number) => numb
 
 const add = (first: number, second: number): number => first + second;
 
-/** The mean, the bounds and the largest of one channel's waveforms. Long ones have several samples to a point. */
+/** The mean, the envelope and the largest of one channel's waveforms. Long ones have several samples to a point. */
 export class Waveforms {
   samplesPerPoint = 1;
   private sums: number[] = [];
@@ -20,7 +20,7 @@ export class Waveforms {
   private highest: number[] = [];
   private largest: number[] = [];
   private largestPeakToPeak = -1;
-  /** The mean of the largest one. */
+  /** The mean level of the largest waveform. */
   private level = 0;
 
   fill(samples: Float64Array, peakToPeak: number): void {

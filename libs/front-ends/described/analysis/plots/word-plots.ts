@@ -17,7 +17,7 @@ function hasChannels({ reader }: DescribedBoard): boolean {
 export class WordPlots {
   private readonly mapped: DescribedBoard[];
   private readonly occupancy: ChannelMap;
-  /** In the order of the type's fields. */
+  /** Each word type's spectra, in the order of its fields. */
   private readonly spectraByType = new Map<NamedWord, (Spectrum | undefined)[]>();
 
   constructor(
