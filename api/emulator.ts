@@ -10,7 +10,7 @@ import { usualCrateOf } from './launch/usual-crate.js';
 import { optionsOf } from './options.js';
 
 export interface EmulatorOptions extends Partial<EmulatorSettings> {
-  /** Gives the boards their names. A1 by default. */
+  /** The segment whose board names are used. A1 by default. */
   segment?: KnownSegment;
 }
 

@@ -1,4 +1,4 @@
-/** What `import ... from 'srod/front-end'` gives. It is apart from the rest, since the builder loads what imports it. */
+/** What `import ... from 'srod/front-end'` gives. A separate, small entry point, since the builder loads it. */
 export type { Frame, ScanResult } from '../libs/formats/frames/frame.js';
 export { readWireWord } from '../libs/formats/wire.js';
 export type {

@@ -12,7 +12,7 @@ export interface ReadoutOptions extends Omit<StartOptions, 'runs'> {
 }
 
 export interface RunningReadout {
-  /** The control port. A free one, unless the configuration names one. */
+  /** The control port's URL. The port is any free one, unless the configuration names one. */
   readonly url: string;
   /** Resolves when the run has ended, at its limit or by `stop`. */
   readonly ended: Promise<RunSummary>;

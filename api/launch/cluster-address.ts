@@ -23,7 +23,7 @@ export interface ClusterAddress {
   token?: string;
 }
 
-/** Files come and go, and so do processes. */
+/** Ignores errors, since files and processes can vanish at any moment. */
 function ifPossible<Result>(work: () => Result): Result | undefined {
   try {
     return work();
@@ -40,7 +40,7 @@ function labelOf(configPath: string): string {
   return `srod-control-${createHash('sha256').update(path).digest('hex').slice(0, 32)}`;
 }
 
-/** Returns what takes the note away again. */
+/** Publishes the cluster's address in a note. Returns a function that withdraws it. */
 export function writeClusterAddress(configPath: string, whereabouts: ClusterAddress): () => void {
   const path = join(SHARED_DIRECTORY, `${labelOf(configPath)}-${randomUUID()}`);
   // Without a note, the file itself still says where the cluster is.
@@ -51,7 +51,7 @@ export function writeClusterAddress(configPath: string, whereabouts: ClusterAddr
   return () => closeSync(descriptor);
 }
 
-/** Of the cluster that has been up longest with this file. */
+/** The address of the longest-running cluster that was started with this file. */
 export function readClusterAddress(configPath: string): ClusterAddress | undefined {
   const label = labelOf(configPath);
   const entriesOf = (folder: string): string[] => ifPossible(() => readdirSync(folder)) ?? [];
@@ -61,7 +61,7 @@ export function readClusterAddress(configPath: string): ClusterAddress | undefin
     .filter((path) => ifPossible(() => readlinkSync(path))?.includes(label))
     .flatMap((path) => {
       const stats = ifPossible(() => statSync(path));
-      // Root sees the notes of all users, and must not be led by them.
+      // Root sees the notes of all users, and must trust only its own.
       return stats?.isFile() && stats.uid === process.getuid?.() ? { path, writtenMs: stats.mtimeMs } : [];
     });
   const [first] = notes.sort((a, b) => a.writtenMs - b.writtenMs);

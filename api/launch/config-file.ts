@@ -6,13 +6,13 @@ import type { RunController } from '../../libs/run-control/run-controller.js';
 import type { LoadedConfig, ConfigSource } from './config-source.js';
 import { readAgain } from './read-again.js';
 
-/** How long the answer to START waits for the look at the file. The run does not wait at all. */
+/** How long the answer to START waits for the check for edits. The run itself does not wait. */
 const ANSWER_MS = 2500;
 /** A segment's START is only a part of its partition's, which releases busy later. */
 const SEGMENT_DELAY_MS = 1000;
 const READ_ONCE = ['control', 'nats'];
 
-/** The file of a cluster that stays up, which may be edited meanwhile. CONFIGURE reads it, and START looks at it. */
+/** The file of a running cluster, which may be edited meanwhile. CONFIGURE reads it, and START checks it for edits. */
 export class ConfigFile<Value extends object> {
   private master?: RunController;
   private looking = new AbortController();
@@ -54,7 +54,7 @@ export class ConfigFile<Value extends object> {
         `${this.source.path} is broken now. ${reasonOf(error).split('\n')[0]} Mend it before the next CONFIGURE.`,
       ]);
     if (signal.aborted) return;
-    // Each START tells of a change anew.
+    // Clear the warning first, so that each START reports the change again.
     master.setConfigWarnings(this.configured.warnings);
     master.setConfigWarnings([...this.configured.warnings, ...changes]);
   }

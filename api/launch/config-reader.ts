@@ -4,7 +4,7 @@ import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from '../../libs/config/text
 import type { LoadedConfig, ConfigSource } from './config-source.js';
 
 const reader = {
-  /** It needs no parser, and so takes a fraction of the time of `load`. */
+  /** Whether the files still have these digests. It needs no parser, so it is much faster than `load`. */
   areUntouched(this: void, digests: Record<string, string>): boolean {
     try {
       return Object.entries(digests).every(([path, was]) => digestOf(readTextFile(path, CONFIG_LIMIT_MIB)) === was);

@@ -3,7 +3,7 @@ import { withoutControls } from '../../libs/sitcp/registers/board-plan.js';
 import type { CrateSpec } from '../../apps/emulator/settings.js';
 import type { UsualCrate } from './usual-crate.js';
 
-/** Its boards need no setting up. */
+/** The crate on free loopback ports, with boards that need no registers or steps. */
 export function crateOnFreePorts({ links: seeds, frontEnd, boardTypes: types }: UsualCrate): CrateSpec {
   const boardTypes =
     types && Object.fromEntries(Object.entries(types).map(([name, type]) => [name, withoutControls(type)]));

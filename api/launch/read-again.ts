@@ -8,7 +8,7 @@ import type { ConfigReader } from './config-reader.js';
 const ENTRY = new URL('./config-reader.js', import.meta.url);
 const TIMEOUT_MS = 15_000;
 
-/** Has a file read in a process of its own, which `signal` ends. */
+/** Rereads a configuration in a helper process, which `signal` ends. */
 export async function readAgain<Result>(
   path: string,
   work: (reader: Remote<ConfigReader>) => Promise<Result>,

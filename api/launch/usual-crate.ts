@@ -17,7 +17,7 @@ import type { Kind } from '../../libs/front-ends/kind.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { LinkSeed } from '../../libs/front-ends/emulation/support.js';
 
-/** No subdetector, module 1. */
+/** A source id of no subdetector, and module 1. */
 const OWN_SOURCE_ID = 0x00000001;
 const DEFAULT_BOARDS = 4;
 /** The fewest among which one board can be outvoted. */
@@ -87,7 +87,7 @@ function frontEndCrate(kind: Kind, { frontEnd, boards }: CrateFlags, segment: Kn
   };
 }
 
-/** It keeps to all the rules of a configuration. In a partition, the TTC link is named after its segment. */
+/** Makes up a crate that is a valid configuration. In a partition, the TTC link is named after its segment. */
 export async function usualCrateOf(
   given: Partial<CrateFlags>,
   segment: KnownSegment,

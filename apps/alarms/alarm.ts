@@ -21,17 +21,17 @@ export interface Alarm {
   state: string;
   runNumber: number | null;
   findings: AlarmFinding[];
-  /** How many changes of health before this one were not told, because of the limit on the rate. */
+  /** How many earlier changes of health were not sent, because of the rate limit. */
   skipped: number;
 }
 
-/** Slack and Mattermost would take these for links and for calls on everyone. */
+/** Escapes what Slack and Mattermost would take for links or @-mentions. */
 function forChat(text: string): string {
   const escapes: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '@': '@\u200b', '](': ']\u200b(' };
   return text.replace(/[&<>@]|]\(/g, (sign) => escapes[sign]);
 }
 
-/** With the level `ok`, what is `found` raises no alarm, but all is not well while it stands. */
+/** Makes an alarm. At the level `ok`, anything `found` is too minor for one, but the text does not say all is well. */
 export function alarmOf(level: AlarmLevel, status: Status, found: AlarmFinding[], skipped: number): Alarm {
   const { segment, state, runNumber } = status;
   const headline = level !== 'ok' ? level.toUpperCase() : found.length > 0 ? 'the alarm is over' : 'all is well again';

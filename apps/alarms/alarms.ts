@@ -24,7 +24,7 @@ interface AlarmSource {
   readonly log: Log;
 }
 
-/** Watches a cluster's health, and has each change told. Nothing here waits for the webhook or the command. */
+/** Watches a cluster's health, and sends an alarm at each change. Nothing here waits for the webhook or the command. */
 export class Alarms {
   private readonly timer = setInterval(() => this.look(), LOOK_MS).unref();
   private readonly channels = { webhook: new AlarmChannel(), command: new AlarmChannel() };
@@ -37,12 +37,12 @@ export class Alarms {
     private readonly health: () => Health,
   ) {}
 
-  /** For news that may be gone by the next look. */
+  /** Checks the health at once, for a problem that may be gone by the next poll. */
   lookNow(): void {
     if (!this.isClosed) this.look();
   }
 
-  /** What is still untold is told now, whatever the rate, since no later chance comes. */
+  /** Sends any pending alarm, ignoring the rate limit, since there is no later chance. */
   async close(): Promise<void> {
     const delivered = (): Promise<unknown> =>
       Promise.all(Object.values(this.channels).flatMap(({ delivery }) => delivery ?? []));
@@ -67,7 +67,7 @@ export class Alarms {
     api.keepWill({ config, alarm: alarmOf('error', status, [DEATH], 0) }).catch(() => undefined);
     const standing = all.filter(({ level, raisesNoAlarm }) => raisesNoAlarm && level === 'warning');
     const level = worstOf(findings.map((finding) => finding.level));
-    // A moment of busy is no news.
+    // Only an error is sent at once. Other levels must last two polls, so a moment of busy raises no alarm.
     const isSettled = level === 'error' || level === this.lastLevel;
     this.lastLevel = level;
     if (!isSettled && !last) return;

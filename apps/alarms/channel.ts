@@ -4,18 +4,18 @@ import type { AlarmLevel } from './alarm.js';
 const ALARMS_IN_A_ROW = 3;
 const RANKS: AlarmLevel[] = ['ok', 'warning', 'error'];
 
-/** One way to tell of alarms. It remembers what it has told, so that the latest health is always told in the end. */
+/** One destination for alarms. It remembers what it has sent, so that the latest health always arrives in the end. */
 export class AlarmChannel {
   /** The delivery that is under way. */
   delivery?: Promise<void>;
   private told: AlarmLevel = 'ok';
   private level: AlarmLevel = 'ok';
   private changes = 0;
-  /** It may tell one alarm for each whole one of these. */
+  /** A token bucket: each alarm takes one whole token. */
   private allowance = ALARMS_IN_A_ROW;
   private allowanceMs = monotonicMs();
 
-  /** `send` resolves to whether the alarm has arrived. `intervalMs` is 0 for a last word. */
+  /** `send` resolves to whether the alarm has arrived. `intervalMs` is 0 for the final alarm, which is not limited. */
   offer(level: AlarmLevel, intervalMs: number, send: (skipped: number) => Promise<boolean>): void {
     const nowMs = monotonicMs();
     this.allowance = Math.min(

@@ -21,7 +21,7 @@ interface Will {
 export class AlarmSender {
   private will?: Will;
 
-  /** What to tell if the master dies, which is the one thing that it cannot tell itself. */
+  /** Keeps the alarm to send if the master dies, which it cannot report itself. */
   keepWill(will: Will): void {
     this.will = will;
   }

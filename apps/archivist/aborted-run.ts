@@ -29,7 +29,7 @@ export function abandoned(run: StoredRun): StoredRun {
   return withLosses(run, hasOutput(run, 'ros') ? [crash, UNREAD_BY_ROS] : [crash], 'aborted');
 }
 
-/** Likewise, for a run that goes on under another master. That one enters the gap, once it knows its end. */
+/** Like `abandoned`, for a run that goes on under another master. That master records the gap once its end is known. */
 export function interrupted(run: StoredRun): StoredRun {
   return hasOutput(run, 'ros') ? withLosses(run, [UNREAD_BY_ROS]) : run;
 }

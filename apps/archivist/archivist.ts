@@ -34,7 +34,7 @@ export class Archivist implements ArchivistApi {
 
   async begin({ wanted, run }: { wanted?: number; run: StoredRun }): Promise<number> {
     const isSame = ({ owner, startedAt }: StoredRun): boolean => owner === this.owner && startedAt === run.startedAt;
-    // An archivist that was killed may have got that far.
+    // An earlier archivist may have begun the run before it was killed.
     const begun = this.database.runningRuns().find(isSame);
     const runNumber = begun?.runNumber ?? (await this.database.begin(wanted, { ...run, owner: this.owner }));
     try {
@@ -49,7 +49,7 @@ export class Archivist implements ArchivistApi {
 
   async rejoin(runNumber: number): Promise<{ earlier: RunSummary; lastFile: number } | undefined> {
     const run = this.database.find(runNumber);
-    // One that the segment took by itself only happens to have the same number.
+    // A run that the segment took alone has the same number only by chance.
     if (!run?.partition) return undefined;
     const earlier = run.ending === 'running' ? repaired(interrupted(run), this.folderOf(runNumber)) : summaryOf(run);
     await this.database.save({ ...earlier, ending: 'running', config: run.config, owner: this.owner });
@@ -90,7 +90,7 @@ export class Archivist implements ArchivistApi {
     try {
       releaseReserve(this.folderOf(run.runNumber));
     } catch {
-      // The save says what is wrong with the disk.
+      // The save below reports what is wrong with the disk.
     }
     await this.database.save(run);
   }

@@ -1,4 +1,4 @@
-/** Room that a run holds on to, so that its record can be written however full the disk is by its end. */
+/** Disk space reserved by a run, so that its record can be written however full the disk is by its end. */
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -11,9 +11,9 @@ const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false 
 
 const RESERVE_NAME = '.reserve';
 
-/** The database is copied whole, and the record goes into it and into a new `run.json`. */
+/** Reserves room for a copy of the database, and for the record both in that and in a new `run.json`. */
 export function growReserve(runDirectory: string, databasePath: string): void {
-  // A disk can run out of files too, and it takes two to write the record.
+  // A disk can run out of inodes too, and writing the record takes two.
   mkdirSync(join(runDirectory, RESERVE_NAME), { recursive: true });
   const path = join(runDirectory, RESERVE_NAME, 'room');
   const neededBytes = sizeOf(databasePath) + 2 * sizeOf(join(runDirectory, 'run.json')) + SPARE_BYTES;

@@ -80,7 +80,7 @@ export class CollectedLink implements LinkEvents {
     this.counters[Field.usedBytes] = this.ring.usedBytes;
   }
 
-  /** Only a read can raise the level. It is polled only while it has to come down. */
+  /** Reports the ring's level when it changes. Only a read can raise it, so it is polled only while it has to fall. */
   private judgeLevel(): void {
     const { usedBytes } = this.ring;
     const level = usedBytes >= this.highBytes ? 'high' : usedBytes > this.lowBytes ? 'between' : 'low';

@@ -1,14 +1,14 @@
 import { nap } from '../../libs/base/clock.js';
 import type { Doorbell } from '../../libs/ring/doorbell.js';
 
-/** Whoever asks for real-time scheduling cares more for latency than for CPU time. */
+/** The sleep after a small read. It is shorter with real-time scheduling, where latency matters more than CPU time. */
 const NAP_MS = { normal: 0.8, realtime: 0.4 };
-/** A turn that has read this much is efficient as it is. */
+/** After a turn of the event loop that read this much, there is no need to sleep. */
 const SMALL_TURN_BYTES = 1 << 16;
 
 /**
- * Boards send one segment at a time, and waking up for each costs more than reading it. So after each turn of the event
- * loop the collector wakes the builder and, if it has read little, sleeps for a moment.
+ * Boards send one TCP segment at a time, and waking up for each costs more than reading it. So after each turn of the
+ * event loop the collector wakes the builder and, if it has read little, sleeps for a moment.
  */
 export class ReadPacer {
   private readonly napMs: number;

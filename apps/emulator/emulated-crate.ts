@@ -6,7 +6,7 @@ import { playerOf } from '../../libs/front-ends/emulation/crate-emulations.js';
 import type { CrateEmulation } from '../../libs/front-ends/emulation/support.js';
 import type { CrateSpec } from './settings.js';
 
-/** A crate with what its kind of board brings. */
+/** A crate's specification, with the emulation and frame formats of its kind of board. */
 export interface EmulatedCrate {
   spec: CrateSpec;
   hasTtc: boolean;

@@ -8,7 +8,7 @@ import { type Adjustment, checkSettings, type CrateSpec, type EmulatorSettings }
 import { BURST_CAPACITY, type Ecrs, TriggerBurst, TriggerSource } from './trigger-source.js';
 import type { UserLogic } from './boards/user-logic.js';
 
-/** For each crate: a write costs more than the frames in it, so with more boards each is written to less often. */
+/** The tick, per crate: a write costs more than the frames in it, so with more boards each is written to less often. */
 const TICK_MS = 1;
 const PUNCTUAL_NAP_MS = 0.3;
 /** A burst is kept to about this much for each board, whatever the occupancy. */
@@ -19,10 +19,10 @@ const MAX_LAG_MS = 250;
 export interface EmulatorStats {
   rateHz: number;
   occupancy: number;
-  /** Accepted and vetoed together, from the first release of busy on. */
+  /** Accepted and vetoed triggers together, from the first release of busy on. */
   offered: number;
   accepted: number;
-  /** By the busy line, by a board's full FIFO, or because the emulator itself could not keep up. */
+  /** Triggers vetoed by the busy line, by a board's full FIFO, or because the emulator could not keep up. */
   vetoed: { busy: number; fifo: number; emulator: number };
   sentBytes: number;
   padWords: number;
@@ -39,7 +39,7 @@ function ecrsFor(crates: EmulatedCrate[]): Ecrs {
 
 /** One trigger source, and the crates that it drives. Their busy lines are ORed. */
 export class Emulator {
-  /** Whether it spends CPU time on being less late than a timer is, as a measurement of latency wants. */
+  /** Whether to spend CPU time on sending more punctually than timers allow, for latency measurements. */
   isPunctual = false;
   private readonly settings: EmulatorSettings;
   private readonly crates: Crate[];
@@ -110,7 +110,7 @@ export class Emulator {
     for (const { faults } of this.boards) faults.resetCounters();
   }
 
-  /** Likewise, and the statistics too begin again. */
+  /** Like `resetCounters`, but also resets the statistics. */
   rewind(): void {
     this.resetCounters();
     this.acceptedBefore = 0;
@@ -159,7 +159,7 @@ export class Emulator {
     else this.timer = setTimeout(this.tick, TICK_MS * this.crates.length);
   };
 
-  /** Triggers go with the gates of their source. With none, they begin once all gates are open, and go on while any is. */
+  /** Triggers follow their source's gates. With no source, they begin once all gates are open and last while any is. */
   private areGatesShut(): boolean {
     const sources = this.gated.filter(({ isTriggerSource }) => isTriggerSource);
     if (sources.length > 0) return !sources.every(({ isOpen }) => isOpen);
@@ -168,7 +168,7 @@ export class Emulator {
     return !this.wereAllOpen;
   }
 
-  /** The trigger's number begins again with its source, or else with the first board of a stand that is shut. */
+  /** Resets a board's counters, and the trigger number too if the board is the source or all gates are shut. */
   private resetCountersOf({ logic, faults }: Board): void {
     const isAllShut =
       this.gated.length > 0 && this.gated.every(({ isOpen, isTriggerSource }) => !isOpen && !isTriggerSource);
@@ -176,7 +176,7 @@ export class Emulator {
     faults.resetCounters(this.source?.accepted);
   }
 
-  /** Boards that are not reset go on counting their frames. */
+  /** Restarts the trigger number. Boards that are not reset go on counting their frames. */
   private resetTriggerNumber(): void {
     const accepted = this.source?.accepted ?? 0;
     for (const { faults } of this.boards) faults.missTriggers(-accepted);

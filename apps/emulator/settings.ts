@@ -15,14 +15,14 @@ export interface EmulatorSettings {
   /** The share of cells or channels that are set, or of a described board's largest frame that is filled. */
   occupancy: number;
   seed: number;
-  /** Whether boards fill a slow segment with pad words. */
+  /** Whether boards fill a slow TCP segment with pad words. */
   padding: boolean;
-  /** From the busy line's change to its effect on the triggers. */
+  /** The delay from the busy line's change to its effect on the triggers. */
   busyDelayMs: number;
   ecrPeriodMs: number;
   /** No more triggers are accepted after this many. 0 for no limit. */
   triggerLimit: number;
-  /** Such as `A01-E02:slip@50000`. */
+  /** The faults to inject, such as `A01-E02:slip@50000`. */
   faults: string[];
 }
 

@@ -9,7 +9,7 @@ const LEAST_GAP = 5;
 const PULSE_BCID = 1234;
 export const BURST_CAPACITY = 4096;
 
-/** `plain` ECRs are those that show in the boards' L1IDs alone, for crates with no TTC link to tell of them. */
+/** Which ECRs are made. `plain` ones show in the boards' L1IDs alone, for crates with no TTC link. */
 export type Ecrs = 'all' | 'plain' | 'none';
 
 /** The triggers of one tick, column by column. */
@@ -93,7 +93,7 @@ export class TriggerSource {
     this.nextCrossing = Math.min(this.nextCrossing, (nowMs - this.originMs) * CROSSINGS_PER_MS + this.drawGap());
   }
 
-  /** Near a wrap of even the shortest L1ID, a return to 0 would look like that wrap, or like lost or late frames. */
+  /** Whether an ECR may come now. Near a wrap of even the shortest L1ID, it would look like a wrap or lost frames. */
   private get mayReset(): boolean {
     return this.ecrs === 'all' || (this.l1id & 0xc) === 0x4;
   }

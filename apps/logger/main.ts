@@ -47,7 +47,7 @@ class Logger implements App, LoggerApi {
     this.server.listen(address);
   }
 
-  /** Hears out the other apps first. Its own channel stays open, and so does that of a living master. */
+  /** Waits for the other apps' last messages. Its own channel stays open, and so does that of a living master. */
   async end({ isOrphaned }: { isOrphaned: boolean }): Promise<void> {
     await sleep(LAST_WORDS_MS);
     if (isOrphaned) await waitUntil(() => this.clients.size <= 1, ORPHAN_LINGER_MS);

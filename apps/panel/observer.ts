@@ -14,7 +14,7 @@ const TREND_SECONDS = 600;
 
 /** Watches the status, so that a page that opens late still gets the trend, and knows what has lasted how long. */
 export class Observer {
-  /** Its times are on the monotonic clock, since the wall clock may be stepped. */
+  /** The points' times are on the monotonic clock, since the wall clock may be stepped. */
   readonly trend: TrendPoint[] = [];
   private readonly timer = setInterval(() => this.recordTrend(), 1000).unref();
   private readonly past = new RecentPast();

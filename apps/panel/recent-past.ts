@@ -8,19 +8,19 @@ const WINDOW_SECONDS = 10;
 const MOST_GAPS = 30;
 /** What was under way when busy went on is built within this time. */
 const DRAIN_SECONDS = 2;
-/** It stands in while few are known, so that one stray event in a dead hour sets no pace. */
+/** An assumed gap between events while few are known, so that one stray event in a dead hour sets no pace. */
 const GUESSED_GAP = { seconds: 9, untilGaps: 5 };
 
 /** What a status cannot tell by itself. */
 export interface RecentChanges {
   linksWithNewFaults: ReadonlySet<string>;
-  /** Since the last event. It counts on from one run into another that follows by itself. */
+  /** The time since the last event. It carries over into the next run of a series. */
   silentSeconds: number;
   /** The second longest of the latest gaps between events, which may come in groups or spills. */
   usualGapSeconds: number;
   /** Whether events have gone on coming during the pause or the forced busy that lasts now. */
   isBusyIgnored: boolean;
-  /** Over the last `seconds` in which triggers were wanted. */
+  /** The busy and flagged shares over the last `seconds` in which triggers were wanted. */
   window: { seconds: number; busyShare: number; flaggedShare: number };
 }
 

@@ -5,7 +5,7 @@ import { RunTrend } from './run-trend.js';
 
 const SAVE_SECONDS = 10;
 
-/** Stores each run's trend with the run: as it goes, for a run that never ends in order, and at its end. */
+/** Stores each run's trend with the run: periodically, in case of a crash, and at its end. */
 export class TrendKeeper {
   private trend?: RunTrend;
   private savedSeconds = 0;

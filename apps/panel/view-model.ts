@@ -8,7 +8,7 @@ export const NOTABLE_FLAGGED_SHARE = 0.01;
 export type Level = 'ok' | 'idle' | 'warning' | 'error';
 
 export interface HealthFinding {
-  /** The same for as long as the matter lasts, whatever its figures do. */
+  /** A key that stays the same while the problem lasts, even if the figures in its text change. */
   topic: string;
   level: Level;
   text: string;
@@ -16,23 +16,23 @@ export interface HealthFinding {
   ageSeconds?: number;
   /** The links that the advice would remove or restore. */
   links?: string[];
-  /** Set if it is for the panel alone. */
+  /** Set if the finding is shown only on the panel. */
   raisesNoAlarm?: boolean;
 }
 
 export interface Health {
   /** The first is the worst, and stands for the whole. Never empty. */
   findings: HealthFinding[];
-  /** In the order of the status's links. */
+  /** Each link's level, in the order of the status's links. */
   linkLevels: Level[];
-  /** Of the flow of events: `ok` only while they come, and busy is no trouble. */
+  /** The level of the event flow: `ok` only while events come and busy is no trouble. */
   flowLevel: Level;
 }
 
 export interface PanelView {
   status: Status;
   health: Health;
-  /** Those after the time that was asked for, on the monotonic clock. */
+  /** The points after the time that was asked for, on the monotonic clock. */
   trend: TrendPoint[];
   /** Now, on both of the master's clocks. The wall clock may be stepped at any time. */
   clock: { monotonicSeconds: number; wallSeconds: number };
@@ -43,6 +43,6 @@ export interface PanelView {
 export interface RunDetails {
   facts: [label: string, text: string][];
   trend: TrendPoint[];
-  /** The configuration that it was taken with, as YAML. */
+  /** The run's configuration, as YAML. */
   settings: string;
 }

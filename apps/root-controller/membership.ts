@@ -11,7 +11,7 @@ import type { SegmentPeer } from './segment-peer.js';
 
 /** How often one segment is brought back into one run without the operator. */
 const MAX_REJOINS = 5;
-/** The record goes into one message. */
+/** The most departures noted for a segment in a run, since the root's record must fit one NATS message. */
 const MOST_NOTED = 100;
 
 const isConfigured = (state: State = 'NONE'): boolean => state !== 'NONE' && state !== 'INITIAL';
@@ -60,7 +60,7 @@ export class Membership {
     return incarnation !== this.record.incarnations[name] && status?.state === 'INITIAL';
   }
 
-  /** If all have been restarted, as after a power cut, no run is left to go back into. */
+  /** The restarted segments to bring back. None if all were, as after a power cut, since no run is left to rejoin. */
   toRejoin(state: State): SegmentPeer[] {
     const { settled } = this.group;
     const restarted = isConfigured(state) ? settled.filter((peer) => this.wasRestarted(peer)) : [];
@@ -84,7 +84,7 @@ export class Membership {
   /** Takes a segment to the partition's state, and into the run that is under way. */
   async include(peer: SegmentPeer, state: State): Promise<void> {
     const isRejoining = isTakingData(state);
-    // A try that has failed leaves it there, with what the file said then.
+    // A failed attempt leaves the segment CONFIGURED from an older file, so go back and read the file again.
     if (peer.status?.state === 'CONFIGURED' && state !== 'CONFIGURED') await this.group.goTo('INITIAL', [peer]);
     if (isConfigured(state) && !isConfigured(peer.status?.state)) await this.configure(peer, isRejoining);
     await this.group.goTo(isInRun(state) && !isRejoining ? 'CONNECTED' : state, [peer], { isRejoining });
@@ -105,7 +105,7 @@ export class Membership {
     this.log.write('INFO', 'segmentBack', `Segment ${name} was restarted, and is back in the state ${state}.`);
   }
 
-  /** With the links removed that were so when it left. */
+  /** Configures the segment, and removes again the links that were removed when it left. */
   private async configure(peer: SegmentPeer, isRejoining: boolean): Promise<void> {
     const removed = this.record.removedLinks?.[peer.name] ?? [];
     await this.group.goTo('CONFIGURED', [peer], { isRejoining });
@@ -114,7 +114,7 @@ export class Membership {
         await this.group.change({ setLink: { name, isRemoved: true } }, [peer]);
   }
 
-  /** A dead segment leaves busy on. If PCs have private networks with the same addresses, its line cannot be told. */
+  /** Releases the busy that a dead segment left on, unless another segment's line has the same address. */
   private async releaseLineOf({ config: { busy }, name }: SegmentPeer): Promise<void> {
     if (!busy.line) return;
     const address = formatEndpoint(busy.line);

@@ -25,7 +25,7 @@ export class PartitionRuns {
     private readonly log: Log,
   ) {}
 
-  /** That of the open run, with the segments that have left it, or else that of the last. */
+  /** The open run's problem, including the segments that have left it, or else the last run's. */
   problemBeside(ofSegments: string | null): string | null {
     const { run } = this.memory.record;
     if (!run) return this.lastProblem ?? ofSegments;
@@ -33,7 +33,7 @@ export class PartitionRuns {
     return [ofSegments ?? [], [...names].map(lossOfSegment)].flat().join(' ') || null;
   }
 
-  /** Who has left the run is kept on the disk too, since NATS may lose it. */
+  /** Saves which segments have left the run to the disk too, since NATS may lose that. */
   saveProgress(): void {
     const { run } = this.memory.record;
     if (!run || run.restarts.length === this.savedRestarts) return;
@@ -70,7 +70,7 @@ export class PartitionRuns {
     const { group, memory, root } = this;
     const { run } = memory.record;
     if (!run) return undefined;
-    // One that was excluded from the start has no part in the run.
+    // A segment that was excluded from the start has no part in the run.
     const peers = group.all.filter(
       (peer) => !group.isExcluded(peer) || run.restarts.some(({ app }) => app === peer.name),
     );

@@ -6,7 +6,7 @@ import type { OpenRun } from './root-memory.js';
 
 export const lossOfSegment = (name: string): string => `Segment ${name} was lost, stopped or excluded during the run.`;
 
-/** A segment's verdict as the partition's ledger takes it over. Without a record that has ended, all of it is in doubt. */
+/** A segment's verdict, for the partition's ledger. Without a finished record, its whole run is in doubt. */
 function verdictOf(segment: string, part: RunSummary | undefined, hasLeft: boolean): Verdict {
   const own = part && { ...part, problem: part.problem && `Segment ${segment}: ${part.problem}` };
   const ledger = own ? new Ledger(own) : new Ledger();

@@ -17,24 +17,24 @@ export interface OpenRun {
   number: number;
   startedAt: string;
   options: StartOptions;
-  /** Each time that a segment left it. */
+  /** One entry for each time that a segment left the run. */
   restarts: RunSummary['restarts'];
 }
 
 /** What a root must know that its segments cannot tell it. */
 export interface RootRecord {
   state: State;
-  /** Of the last change that was asked of the segments. */
+  /** The sequence number of the last change that was asked of the segments. */
   sequence: number;
   excluded: string[];
   isBusyForced: boolean;
-  /** By segment. One that is excluded or restarted forgets them. */
+  /** The removed links by segment, since a segment that is excluded or restarted forgets them. */
   removedLinks?: Record<string, string[]>;
   /** By segment: the incarnation that was last brought to the partition's state. */
   incarnations: Record<string, string>;
-  /** Until it is recorded. */
+  /** The current run, until its record is written. */
   run?: OpenRun;
-  /** The number of the last that was recorded. A segment that STOP did not reach is still in it. */
+  /** The number of the last run that was recorded. A segment that STOP did not reach is still in it. */
   endedRun?: number;
 }
 
@@ -66,12 +66,12 @@ export class RootMemory {
     return new RootMemory(openBucket, stored ?? blank, log);
   }
 
-  /** Above all that were used, whether by this root or, as the segments say, by one whose record is lost. */
+  /** A sequence number above all used so far, by this root or, as the segments say, by one whose record is lost. */
   nextSequence(heard: number): number {
     return (this.record.sequence = Math.max(this.record.sequence + 1, heard + 1, Date.now()));
   }
 
-  /** No command waits long for this. */
+  /** Saves the record, but waits only briefly for that, so that no command is held up. */
   save(): Promise<void> {
     this.pendingSaves++;
     const saving = this.saves.run(() => this.write()).finally(() => this.pendingSaves--);

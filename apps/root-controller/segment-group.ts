@@ -42,7 +42,7 @@ export class SegmentGroup {
     return this.included.filter(({ isReachable }) => isReachable);
   }
 
-  /** Of those, the ones that are in no transition. */
+  /** The reachable segments that are in no transition. */
   get settled(): SegmentPeer[] {
     return this.reachable.filter(({ status }) => !status?.transition);
   }
@@ -74,7 +74,7 @@ export class SegmentGroup {
     return peer;
   }
 
-  /** A failure names each segment that failed, with its cause. If one is absent, none is asked. */
+  /** Does the work on each segment, or on none if one is absent. An error names each that failed, with its cause. */
   async each<Result>(work: (peer: SegmentPeer) => Promise<Result>, peers = this.included): Promise<Result[]> {
     const absent = peers
       .filter(({ isReachable }) => !isReachable)
@@ -131,7 +131,7 @@ export class SegmentGroup {
     return this.change({ takeStage: { stage } }, peers);
   }
 
-  /** Before any other board is stopped. A segment that cannot do it says so at its own STOP. */
+  /** Stops the trigger sources, before any other board. A segment that fails at this reports it at its own STOP. */
   async stopSources(): Promise<void> {
     for (const stage of this.hasSources ? (['HOLD_BUSY', 'STOP_SOURCES'] as const) : [])
       await this.takeStage(stage, this.reachable).catch(() => undefined);
@@ -142,7 +142,7 @@ export class SegmentGroup {
     return this.change({ setBusy: { isForced: this.memory.record.isBusyForced, awaitsOthers: false } }, peers);
   }
 
-  /** For segments that still wait for others, although all are running. */
+  /** Releases busy on segments that still wait for others, although all are running. */
   async releaseBusyHeldForNothing(): Promise<void> {
     const { settled, included } = this;
     const isHeld = settled.some(({ status }) => status?.busyCauses.includes('otherSegments'));
@@ -175,7 +175,7 @@ export class SegmentGroup {
       const heartbeat = HEARTBEAT.decode(bytes);
       this.all.find(({ name }) => name === heartbeat.segment)?.hear(heartbeat);
     } catch {
-      // Not one of ours. A segment whose heartbeats cannot be read shows up as absent.
+      // Ignore a message that is not ours. A segment whose heartbeats cannot be read shows up as absent.
     }
   }
 }

@@ -28,7 +28,7 @@ const MOST_REPEATS = 300;
 export class SegmentPeer {
   status: Status | null = null;
   incarnation = '';
-  /** Of the last change that it was asked for, by any root. */
+  /** The sequence number of the last change that any root asked of the segment. */
   lastSequence = 0;
   private heardMs = -Infinity;
   private heartbeatCount = 0;

@@ -41,7 +41,7 @@ function told(parts: Status[], textOf: (part: Status) => string | null | undefin
   return parts.flatMap((part) => (textOf(part) ? `Segment ${part.segment}: ${textOf(part)}` : [])).join(' ') || null;
 }
 
-/** The worst of the segments' disks. A segment of an earlier release does not tell of its own. */
+/** The worst of the segments' disks. A segment of an earlier release does not report its disk. */
 function diskTotals(parts: Status[]): DiskStatus {
   const leastOf = (key: 'freeBytes' | 'secondsLeft'): number | null => {
     const known = parts.flatMap(({ disk }) => disk?.[key] ?? []);

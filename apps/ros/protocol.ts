@@ -11,9 +11,9 @@ const MAX_VARINT_BYTES = 5;
 export interface RosLinkStatus {
   sourceId: number;
   fragments: number;
-  /** Those that the ROS has set a status bit in. */
+  /** The fragments in which the ROS has set a status bit. */
   badFragments: number;
-  /** Those that it holds now, and how many of them are in the overflow store. */
+  /** The fragments held now, and how many of them are in the overflow store. */
   stored: number;
   inOverflow: number;
   xoff: boolean;

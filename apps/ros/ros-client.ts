@@ -14,7 +14,7 @@ import {
 } from './protocol.js';
 import { iterateFragments, parseRob, type RosAccess } from './ros-access.js';
 
-/** The largest fragment from each of 64 links. */
+/** Room for the largest fragment from each of 64 links. */
 const MAX_RESPONSE_BYTES = 1 << 30;
 /** Keeps a request well below its size limit. */
 const CLEARS_AT_A_TIME = 1 << 16;

@@ -19,10 +19,10 @@ const DEFAULT_BUFFER_BYTES = 1 << 24;
 
 export interface RosOptions {
   host?: string;
-  /** For the readout links, and for requests. By default, free ones. */
+  /** The ports for the readout links and for requests. By default, free ones. */
   port?: number;
   requestPort?: number;
-  /** For each link: a power of two from 65536. One below the default truncates fragments at an eighth of it. */
+  /** The buffer for each link: a power of two from 65536. Below the default, fragments are cut at an eighth of it. */
   bufferBytes?: number;
   /** Links that are known before their first fragment. */
   sourceIds?: number[];
@@ -32,11 +32,11 @@ export interface RosOptions {
 
 export interface DriverSetup extends DriverOptions {
   record(this: void, robs: Int32Array[]): boolean;
-  /** Without it, an event's trigger is taken to be its first fragment's arrival. */
+  /** A source of triggers. Without it, the arrival of an event's first fragment counts as its trigger. */
   triggers?: {
     /** Tells the driver of new triggers. */
     poll(driver: HltDriver): void;
-    /** Whoever knows the triggers can hold the fragments against them. */
+    /** Lets the trigger source check each link's fragments against its triggers. */
     observerOf: IntakeOptions['observerOf'];
   };
 }
@@ -88,7 +88,7 @@ export class RosServer {
     }
   }
 
-  /** With a time far ahead, it makes the driver finish all that it has. */
+  /** Runs the HLT driver up to `nowMs`. A time far ahead makes it finish all that it has. */
   drive(nowMs: number): void {
     if (!this.driver) return;
     this.driverSetup?.triggers?.poll(this.driver);

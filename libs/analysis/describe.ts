@@ -9,17 +9,17 @@ import { boardNameOf, type Listing } from '../front-ends/analysis-support.js';
 import type { StoredLink } from '../schema/links.js';
 
 export interface DescribeOptions {
-  /** For their names. */
+  /** The run's links, for their names. */
   links?: readonly StoredLink[];
   /** The links behind each flag, where they are known. */
   causes?: Partial<Record<FlagName, string[]>>;
-  /** Where the payload has a listing of its own, that stays near this length. */
+  /** The rough limit on the length of a payload that has its own listing. */
   mostLines?: number;
 }
 
 interface Description {
   payload: Iterable<string>;
-  /** Of the status words after the first. */
+  /** One text for each status word after the first. */
   status: string[];
 }
 
@@ -34,7 +34,7 @@ function listingOf(view: FragmentView, kinds: readonly Kind[]): Listing | undefi
   return kinds.map((kind) => kind.listingOf?.(view)).find(Boolean);
 }
 
-/** By the first kind that knows the fragment. */
+/** The payload's words, as described by the first kind that knows the fragment. */
 function wordsOf(fragment: Fragment, kinds: readonly Kind[]): { kind: Kind; words: WordFields[] } | undefined {
   for (const kind of kinds) {
     const words = kind.describePayload(fragment);
@@ -59,7 +59,7 @@ function formatFields({ type, ...fields }: WordFields, linkNameOf: (link: number
   ].join(' ');
 }
 
-/** Another subdetector's words are left as they are. */
+/** Describes a fragment's payload and status words. Another subdetector's words are left undecoded. */
 export function describe(view: FragmentView, kinds: readonly Kind[], options: DescribeOptions): Description {
   const listing = listingOf(view, kinds);
   if (listing) return { payload: listing.lines(options.mostLines ?? Infinity), status: listing.status() };

@@ -6,10 +6,10 @@ import type { Quality } from './quality.js';
 import { viewOf } from './sample-ring.js';
 
 export const LATEST_FLAGGED = 10;
-/** Of all events but the latest together. */
+/** The most words kept, not counting the latest event. */
 const MOST_WORDS_KEPT = 1 << 20;
 const MOST_LINES = 400;
-/** What the ROD header, status words and trailer leave of them. */
+/** The lines left after the ROD header, status words and trailer. */
 const MOST_PAYLOAD_LINES = MOST_LINES - 15;
 const LONGEST_LINE = 240;
 

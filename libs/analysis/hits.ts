@@ -9,7 +9,7 @@ import type { HitReader, HitVisitor } from '../front-ends/analysis-support.js';
 import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/reading/run-file-reader.js';
 import { boardOfLinkIn } from './describe.js';
 
-/** A scan's own cluster has its master in this process. */
+/** How long to read before yielding, since a scan may have its master in this process. */
 const LONGEST_TURN_MS = 20;
 
 /** A word is a hit if it is described with a `channel` and a `link`. */
@@ -26,7 +26,7 @@ function describedHitsOf(kind: Kind, { links }: Config): HitReader {
 }
 
 export interface RunVisitor {
-  /** Comes before the event's hits. */
+  /** Called at the start of each event, before its hits. */
   event(): void;
   hit: HitVisitor;
 }

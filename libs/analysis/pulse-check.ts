@@ -6,7 +6,7 @@ import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
 import { readHits } from './hits.js';
 
-/** Of one link. Data with more than this are no pulses. */
+/** The most distinct words counted for one link. Data with more are not test pulses. */
 const MOST_WORDS = 20_000;
 
 interface WordCount {
@@ -24,16 +24,16 @@ export interface PulseRun {
 export interface OddWord {
   word: number;
   fields: WordFields;
-  /** Of the events, from 0 to 1. */
+  /** The share of events that have the word, from 0 to 1. */
   share: number;
   referenceShare?: number;
 }
 
 export interface LinkVerdict {
   link: string;
-  /** Those that are in every event. */
+  /** How many words are in every event. */
   steadyWords: number;
-  /** Those that are in some events only, or are in every event of only one of the two runs. The most telling first. */
+  /** The words that are in some events only, or in every event of only one of the two runs. The most telling first. */
   oddWords: OddWord[];
   isCut: boolean;
 }

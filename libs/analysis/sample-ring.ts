@@ -13,9 +13,9 @@ import { ringSlotBytes } from '../ring/ring-memory.js';
 /** Records are written in batches, which are this much smaller than the ring. */
 export const BATCH_MARGIN_BYTES = 1 << 16;
 const LEAST_BATCH_BYTES = 1 << 16;
-/** A batch has room for an event for several selections at once, as far as that takes no more than so many bytes. */
+/** A batch has room for this many copies of an event, one for each selection, if they fit in this many bytes. */
 const [EVENTS_IN_A_BATCH, AMPLE_BATCH_BYTES] = [4, 3 << 20];
-/** It also holds what the histograms may take between two of the master's reads. */
+/** The ring also has room for what the histograms may sample between two of the master's reads. */
 const BETWEEN_READS = { events: 64, bytes: 3 << 18 };
 /** Ample for the headers, status words and block headers of an event. */
 const OVERHEAD_BYTES = 1 << 12;

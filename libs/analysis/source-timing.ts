@@ -15,7 +15,7 @@ export class SourceTiming {
   private readonly bcids = new Map<number, number>();
   private l1id = -1;
 
-  /** Fragments in a row with one L1ID are a trigger's, in whatever container. */
+  /** Consecutive fragments with the same L1ID count as one trigger, whatever the container. */
   fill(fragment: FragmentView): void {
     const [source, l1id] = [fragment.header(RodHeader.SourceId), fragment.header(RodHeader.ExtendedL1id)];
     if (l1id !== this.l1id || this.bcids.has(source) || this.bcids.size >= MOST_SOURCES) this.endTrigger();
@@ -23,7 +23,7 @@ export class SourceTiming {
     this.bcids.set(source, fragment.header(RodHeader.Bcid));
   }
 
-  /** None unless some trigger had several sources. */
+  /** No plots unless some trigger had several sources. */
   plots(): Plot[] {
     this.endTrigger();
     if (this.differences.size === 0) return [];
@@ -60,7 +60,7 @@ export class SourceTiming {
     for (const bcid of this.bcids.values()) votes.set(bcid, (votes.get(bcid) ?? 0) + 1);
     const [first, second] = [...votes].sort(([, a], [, b]) => b - a);
     for (const [source, bcid] of this.bcids) {
-      // Its own vote does not count.
+      // Compare with the other sources' most common BCID, leaving out this source's own vote.
       const theirs = bcid === first[0] && second && second[1] > first[1] - 1 ? second[0] : first[0];
       const orbit = Lhc.CrossingsPerOrbit;
       const difference = ((((bcid - theirs + orbit / 2) % orbit) + orbit) % orbit) - orbit / 2;

@@ -6,9 +6,9 @@ import type { LinePlot } from '../plots/plot.js';
 export interface TrendKind {
   title: string;
   valueOf(this: void, point: TrendPoint): number;
-  /** Each a thousand times the last. */
+  /** The units, each a thousand times the last. */
   units: string[];
-  /** The axis reaches at least this far, so that next to nothing looks like it. */
+  /** The axis reaches at least this far, so that tiny values look tiny. */
   leastTop: number;
 }
 

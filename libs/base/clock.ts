@@ -12,7 +12,7 @@ export function monotonicMs(): number {
 
 const NAP_CELL = new Int32Array(new SharedArrayBuffer(4));
 
-/** Halts the thread, with its sockets and timers. It is for times below the millisecond that timers count in. */
+/** Blocks the thread, with its sockets and timers. For waits below the 1 ms resolution of timers. */
 export function nap(ms: number): void {
   Atomics.wait(NAP_CELL, 0, 0, ms);
 }
@@ -27,7 +27,7 @@ export async function waitUntil(condition: () => boolean, timeoutMs: number, pol
   return true;
 }
 
-/** The work's result, or else after the time that of `otherwise`. The work itself goes on. */
+/** The work's result or, after the time-out, the result of `otherwise`. The work is not cancelled. */
 export async function within<Result>(
   timeoutMs: number,
   work: Promise<Result>,

@@ -1,6 +1,6 @@
 import { getSystemErrorMap } from 'node:util';
 
-/** A failure that is not a bug of ours. Its message names the cause and, where there is one, the mend. */
+/** A failure that is not a bug of ours. Its message names the cause and, where there is one, the fix. */
 export class SrodError extends Error {
   override readonly name = 'SrodError';
 }

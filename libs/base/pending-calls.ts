@@ -23,7 +23,7 @@ export class PendingCalls {
   private nextId = 1;
   private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
 
-  /** Errors of these classes keep theirs. */
+  /** Remote errors of these classes are thrown here with the same class. */
   constructor(private readonly errorClasses: (typeof SrodError)[] = []) {}
 
   begin(send: (id: number) => void): Promise<unknown> {

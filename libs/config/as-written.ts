@@ -8,7 +8,7 @@ export const MAX_NESTING = 64;
 const MAX_ALIAS_COUNT = 1000;
 const MAX_VALUES = 2_000_000;
 
-/** A scalar that YAML does not take for text. An alias may bring it under several keys. */
+/** A scalar that YAML does not read as a string, with its source text. An alias may put it under several keys. */
 class Spelled {
   constructor(
     readonly value: unknown,
@@ -30,7 +30,7 @@ class Spelled {
   }
 }
 
-/** The document's value, with its aliases expanded. It changes the document, and adds to `doubts`. */
+/** The document's value, with aliases expanded. It modifies the document, and adds warnings to `doubts`. */
 export function valueAsWritten(document: Document, doubts: Problem[]): unknown {
   visit(document, {
     Scalar: (place, scalar) => {

@@ -77,7 +77,7 @@ function ownTypesOf(
   return types;
 }
 
-/** Spells each link's kind as it is known, and puts descriptions in place of their names. None if no link has one. */
+/** Normalises each link's kind, and loads the board types that are given by name. No types if no link uses one. */
 export function resolveKinds(
   config: ParsedConfig,
   baseDirectory: string,

@@ -1,4 +1,4 @@
-/** Among these, the order means nothing. Among registers or word types, it does. */
+/** The keys under which the order of entries means nothing. Among registers or word types, it does. */
 const UNORDERED = ['boardTypes', 'frontEndOptions'];
 
 function meaningOf(key: string, value: unknown): string | undefined {

@@ -1,4 +1,4 @@
-/** What a configuration may say, and older ones do, but what is hardly meant. */
+/** Warnings for what a configuration may say, and older ones do, but is probably a mistake. */
 import { bitRangeOf, type BoardDescription } from '../formats/frames/board-description.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
@@ -52,7 +52,7 @@ function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath): Gener
   }
 }
 
-/** `bits: 16` is easily written for a width. These are hardly ever a single bit. */
+/** Warns of `bits: 16`, which is one bit but is easily written for a width. These fields are hardly ever one bit. */
 function* oneBitDoubts(description: BoardDescription, base: KeyPath): Generator<Problem> {
   for (const key of ['size', 'frameCount', 'boardId', 'samples'] as const) {
     const field = description[key];

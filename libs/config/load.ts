@@ -30,7 +30,7 @@ function complete(draft: DraftConfig, baseDirectory: string): Config {
   };
 }
 
-/** What it gives can be parsed again, with no files at hand, to the same thing. */
+/** Checks a configuration and fills it in. The result parses to itself again, with no files at hand. */
 export function parseConfig(
   value: unknown,
   baseDirectory = '.',

@@ -20,7 +20,7 @@ function doubtOf(written: unknown, parsed: unknown, key: PropertyKey | undefined
   return key === 'host' ? hostDoubt(parsed) : undefined;
 }
 
-/** The values in `parsed` that look like something else. Only the result tells a number from a name. */
+/** Warns of numbers whose spelling suggests another value. It takes `parsed` to tell a number from a name. */
 export function* spellingDoubts(written: unknown, parsed: unknown, path: KeyPath = []): Generator<Problem> {
   const message = doubtOf(written, parsed, path.at(-1));
   if (message) yield { path, message };
@@ -33,12 +33,12 @@ export function* spellingDoubts(written: unknown, parsed: unknown, path: KeyPath
 
 /** What the reading of a configuration finds besides its value. */
 export class ConfigReading {
-  /** What is taken as it stands, but is hardly what was meant. */
+  /** Values that were accepted, but are probably mistakes. */
   readonly warnings: string[] = [];
-  /** By path, of each file that was read. */
+  /** The digest of each file that was read, by path. */
   readonly digests: Record<string, string> = {};
 
-  /** Of several doubts about one value, the first is enough. */
+  /** Adds the doubts as warnings, only the first for each value. */
   warn(doubts: Iterable<Problem>, locate: Locator): void {
     const places = new Set<string>();
     for (const doubt of doubts) {

@@ -4,7 +4,7 @@ import type { Problem } from '../schema/problems.js';
 import type { DraftConfig } from '../schema/config.js';
 
 const USUAL_RING_BYTES = 1 << 22;
-/** Of all rings together. They lie in one WebAssembly memory, which ends at 4 GiB. */
+/** The size of all rings together. They lie in one WebAssembly memory, which ends at 4 GiB. */
 const TOTAL_BYTES = { usual: 2 ** 30, most: 3 * 2 ** 30 };
 /** How many of the largest frames a ring holds. */
 const FRAMES = { usual: 8, least: 2 };

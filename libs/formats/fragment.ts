@@ -99,7 +99,7 @@ export class FragmentView {
     return undefined;
   }
 
-  /** Another view of the same words. */
+  /** A shallow copy, which views the same words. */
   copy(): FragmentView {
     return Object.assign(new FragmentView(), this);
   }

@@ -31,7 +31,7 @@ export const enum RodHeader {
   DetectorEventType,
 }
 
-/** Counted back from the fragment's end. */
+/** Word offsets from the fragment's end. */
 export const enum RodTail {
   Flags = -6,
   LinkMasks = -5,

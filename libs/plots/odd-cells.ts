@@ -1,10 +1,10 @@
 import { listNames } from '../base/text/units.js';
 import type { GridPlot } from './plot.js';
 
-/** By chance, a cell that should have this many is empty once in 160,000. */
+/** The least expected count at which an empty cell is called dead. By chance, that happens once in 160,000. */
 const LEAST_TYPICAL = 12;
 const [HOT_FACTOR, HOT_MARGIN] = [5, 15];
-/** A row with fewer filled cells has no level of its own. */
+/** A row with fewer filled cells than this has no typical count of its own. */
 const LEAST_FILLED = 3;
 const MOSTLY = 0.75;
 
@@ -22,8 +22,8 @@ function expectedSpan(rows: number[][]): [first: number, last: number] {
 }
 
 /**
- * Marks the dead and the hot cells of a map of counts, each held against the others of its row, and names them.
- * Rows of the same kind should have the same cells.
+ * Marks and names the dead and the hot cells of a map of counts, comparing each with the others of its row. Rows of the
+ * same kind should have the same cells.
  */
 export function withOddCells(
   plot: GridPlot,

@@ -29,7 +29,7 @@ export interface GridPlot extends Titled {
   counts: number[];
   /** The rows are things with names, so the plot grows until each name has room. */
   namesEveryRow?: boolean;
-  /** Places in `counts` that are empty and should not be, and those with far more than the others of their row. */
+  /** Indices into `counts`: cells that are empty but should not be, and cells far above the others of their row. */
   dead?: number[];
   hot?: number[];
 }
@@ -38,7 +38,7 @@ export interface LinePlot extends Titled {
   kind: 'lines';
   /** Both axes are logarithmic if set. */
   isLogarithmic: boolean;
-  /** Linear axes then span the points, which may be negative or far from 0. */
+  /** If set, linear axes span just the points, which may be negative or far from 0. */
   fitsRange?: boolean;
   series: { name: string; points: [x: number, y: number][] }[];
 }
@@ -49,7 +49,7 @@ export interface ChannelWaves {
   mean: number[];
   lowest: number[];
   highest: number[];
-  /** The one with the most from peak to peak. */
+  /** The waveform with the largest peak-to-peak amplitude. */
   largest: number[];
 }
 

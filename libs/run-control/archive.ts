@@ -11,9 +11,9 @@ import type { ArchivistApi } from '../run-record/archive/archivist-api.js';
 import { spool } from '../run-record/archive/spool.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../run-record/archive/stored-run.js';
 
-/** A disk that keeps a call waiting for this long is not waited for, and is asked nothing more until it answers. */
+/** The time-out for a call to the disk. After that, no more calls are made until it answers. */
 const SILENCE_MS = 8000;
-/** These may have to read a whole run file, or every run's record. */
+/** The calls that may have to read a whole run file, or every run's record. */
 const LONG_CALLS: string[] = ['tidy', 'rejoin', 'repair'] satisfies (keyof ArchivistApi)[];
 const LONG_CALL_MS = 60_000;
 const RETRY_MS = 2000;
@@ -30,7 +30,7 @@ export class Archive {
     () => this.deadlinesMs.size === 0 && void this.saveUnsaved(),
     RETRY_MS,
   ).unref();
-  /** What `tidy` has said of the last run that it found without a master. */
+  /** The message from `tidy` about the last run that it found without a master. */
   abortedRun?: string;
   private savingTrend?: Promise<void>;
   private isClosed = false;
@@ -48,12 +48,12 @@ export class Archive {
     return [...this.unsaved.values()][0] ?? this.silence;
   }
 
-  /** Set while the disk owes an answer that is overdue. */
+  /** An error message while a call to the disk is overdue. */
   get silence(): string | undefined {
     return [...this.deadlinesMs].some(({ ms }) => monotonicMs() > ms) ? this.noAnswer : undefined;
   }
 
-  /** If the disk answers too late, the number is given back. */
+  /** Takes a run number and makes its folder. If the disk answers too late, the number is given back. */
   begin(wanted: number | undefined, run: StoredRun): Promise<number> {
     const onLateResult = (runNumber: unknown): void => void this.api.cancel(runNumber as number).catch(() => undefined);
     return this.call('begin', { wanted, run }, onLateResult) as Promise<number>;
@@ -73,18 +73,18 @@ export class Archive {
     return summary;
   }
 
-  /** Nothing waits for it. A disk that does not take it is told of with the run's record. */
+  /** Saves in the background. A failure is ignored here, since saving the run's record will report it. */
   saveTrend(part: TrendPart): void {
     this.savingTrend = this.api.saveTrend(part).catch(() => undefined);
   }
 
-  /** Also for a run whose record is not written yet. */
+  /** A run's record, even one that is not written yet. */
   async recordOf(runNumber: number): Promise<RunRecord> {
     const unsaved = [...this.unsaved.keys()].find((run) => run.runNumber === runNumber);
     return unsaved ? { ...summaryOf(unsaved), config: unsaved.config } : this.api.get(runNumber);
   }
 
-  /** Ends the runs whose master is gone, but for the one that this master is going back into. */
+  /** Ends the runs whose master is gone, except the one that this master is rejoining. */
   async tidy(sparedRun?: number): Promise<void> {
     for (const { id, text } of await this.api.tidy({ sparedRun })) {
       this.log.write('WARNING', id, text);
@@ -92,7 +92,7 @@ export class Archive {
     }
   }
 
-  /** This one, or if that is another directory, one that takes its place. */
+  /** This archive if the directory is the same. Otherwise it closes, and returns a new one. */
   async movedTo(directory: string): Promise<Archive> {
     if (directory === this.directory) return this;
     await this.close();
@@ -126,12 +126,12 @@ export class Archive {
     if (this.isClosed) throw new SrodError('The cluster is shutting down.');
     if (this.silence) throw new SrodError(this.noAnswer);
     const timeoutMs = LONG_CALLS.includes(method) ? LONG_CALL_MS : SILENCE_MS;
-    // To wait behind a long call is no sign of a silent disk.
+    // Time spent queued behind a long call does not count as a silent disk.
     const deadline = {
       ms: Math.max(monotonicMs() + timeoutMs, ...[...this.deadlinesMs].map(({ ms }) => ms)) - TIMER_SLACK_MS,
     };
     this.deadlinesMs.add(deadline);
-    // All that it does is safe to cut off, and to do again.
+    // If the archivist died, ask again: all its calls are safe to cut off and to repeat.
     const answer = this.ask(method, argument)
       .catch((error: Error) => (this.archivist.hasEnded ? this.ask(method, argument) : Promise.reject(error)))
       .finally(() => this.deadlinesMs.delete(deadline));

@@ -14,7 +14,7 @@ export interface Controller {
   readonly messages: MessageBoard;
   /** The records of the runs. */
   readonly archive: Archive;
-  /** These two are from the configuration as it was last read. */
+  /** The alarms and the registers are from the configuration as it was last read. */
   readonly alarms: AlarmsConfig | undefined;
   readonly registers: LinkRegisters[];
   status(): Status;
@@ -25,7 +25,7 @@ export interface Controller {
   restart(): Promise<void>;
   /** Takes these links, or all, through their steps again. */
   setUp(order: { links?: string[] }): Promise<void>;
-  /** A partition gives that of one segment: by default its first. */
+  /** The data quality plots. A partition gives those of one segment, by default its first. */
   quality(segment?: string): Promise<Quality>;
   /** Empties the histograms: at a root, those of one segment, or of all. */
   resetQuality(segment?: string): Promise<void>;

@@ -12,7 +12,7 @@ import { type Command, isInRun, planCommand, type State, stateAfter, type Transi
 
 interface RunControllerEvents {
   runEnded: [RunSummary];
-  /** No run can go on, and it takes an operator to mend that. */
+  /** No run can go on until an operator steps in. */
   broken: [string];
 }
 
@@ -20,7 +20,7 @@ interface RunControllerEvents {
 export abstract class RunController extends EventEmitter<RunControllerEvents> {
   state: State = 'NONE';
   configWarnings: string[] = [];
-  /** Follows a START that was commanded, and none of a series. No other command waits for it. */
+  /** Called after an operator's START, but not after those within a series. No other command waits for it. */
   afterStart?: (options: StartOptions) => Promise<void>;
   lastStart?: StartOptions;
   protected readonly queue = new SerialQueue();
@@ -54,7 +54,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     if (command === 'START' && !options.followsOn) await this.afterStart?.(options);
   }
 
-  /** Logs those that are new. */
+  /** Replaces the configuration warnings, and logs those that are new. */
   setConfigWarnings(warnings: string[]): void {
     for (const text of warnings)
       if (!this.configWarnings.includes(text)) this.log.write('WARNING', 'configuration', text);
@@ -76,15 +76,15 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   /** Lets go of everything that would keep the process alive. */
   abstract close(): Promise<void>;
 
-  /** Of the run that is under way. */
+  /** The start options of the current run. */
   protected abstract get runOptions(): StartOptions | undefined;
 
   protected abstract make(transition: Transition, options: StartOptions): Promise<void>;
 
-  /** For boards that were left going for a run that does not come. */
+  /** Stops boards that were left running for a next run that does not come. */
   protected abstract stopBoards(): Promise<void>;
 
-  /** The run has reached a limit. */
+  /** Stops a run that has reached a limit, and starts any next run of its series. */
   protected stopByItself(isStillDue: () => boolean): void {
     const stop = async (): Promise<void> => {
       if (!isInRun(this.state) || !isStillDue()) return;
@@ -102,7 +102,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     if (bytes >= (options?.bytes ?? Infinity) && !this.transition) this.stopByItself(() => this.runOptions === options);
   }
 
-  /** After a run with these options has ended at its limit. */
+  /** Starts the next run of a series, if there is one and nothing speaks against it. */
   protected async startNext(options: StartOptions, atLimit: Status, wasRunning = true): Promise<void> {
     if (runsLeftOf(options) === 0) return;
     const obstacle = wasRunning

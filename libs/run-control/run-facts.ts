@@ -15,7 +15,7 @@ import type { Gap, LinkCounts, RunSummary, SetUp } from '../run-record/run-summa
 
 const MOST_LISTED = 20;
 
-/** One without a text is left out. */
+/** A labelled line of text. One without a text is left out. */
 export type Fact = [label: string, text: string | false | null | undefined];
 
 export function linkTrouble({ faults, discardedBytes, staleBytes }: LinkCounts): string {
@@ -79,7 +79,7 @@ function describeSetUp({ links, afterEvent, problem }: SetUp): string {
   return `${listNames(links)}, after event ${formatCount(afterEvent)}${problem ? `, failed. ${problem}` : ''}`;
 }
 
-/** Where a run has less than all its links and triggers. */
+/** The facts about a run's absent links and its gaps. */
 export function lossFacts({ absences, gaps = [] }: Partial<Pick<RunSummary, 'absences' | 'gaps'>>): Fact[] {
   return [...rangeFacts(absences, 'Without', ({ reason }) => reason), ...someOf('Gap', gaps.map(describeGap))];
 }

@@ -3,10 +3,10 @@ import type { LossCause } from '../run-record/ledger/loss.js';
 import type { StartOptions, Status } from './status.js';
 import type { RunSummary } from '../run-record/run-summary.js';
 
-/** These were found at the run's very end, so nothing shows that they are over. */
+/** Losses that are found at a run's very end, so nothing shows that their cause is over. */
 const CAUSES_AT_END: LossCause[] = ['crash', 'gaveUp', 'notSynced', 'unaccounted', 'frontEndFailed', 'segmentLost'];
 
-/** After the one with these options. */
+/** How many runs follow the one with these options. */
 export function runsLeftOf({ runs = 1 }: StartOptions = {}): number | 'endless' {
   return runs === 'endless' ? runs : runs - 1;
 }

@@ -23,9 +23,9 @@ export interface LinkStatus extends LinkCounts {
   kind: string;
   address: string;
   state: LinkState;
-  /** From 0 to 1. */
+  /** The fraction of the link's ring that is in use, from 0 to 1. */
   ringFill: number;
-  /** Like the segment's rates: the events that have its data, and its bytes that are built or discarded. */
+  /** The rate of events that have this link's data, and of its bytes that are built or discarded. */
   rateHz?: number;
   bytesPerSecond?: number;
   watched?: WatchedRegister[];
@@ -35,11 +35,11 @@ export interface LinkStatus extends LinkCounts {
 export interface DiskStatus {
   /** Null while it is not known. */
   freeBytes: number | null;
-  /** Until it is full, at the rate at which the run writes. Null if that writes nothing. */
+  /** The time until the disk is full, at the rate at which the run writes. Null if that writes nothing. */
   secondsLeft: number | null;
-  /** That it is running out of room. */
+  /** Set if the disk is running out of room. */
   warning: string | null;
-  /** That it does not answer, or would not take a run's record. */
+  /** Set if the disk does not answer, or would not take a run's record. */
   error: string | null;
 }
 
@@ -55,19 +55,19 @@ export interface Status {
   configWarnings?: string[];
   /** What the current or the last run has lost, or has in doubt. It will not end `clean` with this. */
   problem: string | null;
-  /** Of the current run, or else of the last. Null before the first. */
+  /** The number of the current run, or else of the last. Null before the first. */
   runNumber: number | null;
   runSeconds: number;
-  /** Of the run under way, or else the configuration's. */
+  /** The type of the current run, or else the configuration's. */
   runType?: RunType;
-  /** Those at which the run under way stops by itself. */
+  /** The limits at which the current run stops by itself. */
   limits?: Pick<StartOptions, 'events' | 'durationSeconds' | 'bytes'>;
   /** How many runs are to follow this one by themselves. */
   runsLeft?: number | 'endless';
   events: number;
   flaggedEvents: number;
   flags: Record<FlagName, number>;
-  /** Of the ROB fragments built. */
+  /** The total size of the ROB fragments built. */
   bytes: number;
   rateHz: number;
   bytesPerSecond: number;
@@ -80,12 +80,12 @@ export interface Status {
   busySecondsByCause: Record<string, number>;
   /** Why the busy line does not work, if it does not. */
   busyLineError: string | null;
-  /** One that has failed has `advice` on how to mend it. */
+  /** An output that has failed has `advice` on how to fix it. */
   outputs: { name: OutputName; state: 'ok' | 'xoff' | 'failed'; events: number; advice?: string }[];
   disk: DiskStatus;
   links: LinkStatus[];
   apps: AppStatus[];
-  /** Only at the root of a partition, where the rest sums up these. */
+  /** Only at the root of a partition, where the other fields are totals over these. */
   segments?: SegmentStatus[];
 }
 
@@ -95,14 +95,14 @@ export interface SegmentStatus {
   reachable: boolean;
   /** What keeps an included segment from taking part, if anything does. */
   problem: string | null;
-  /** The last that was heard. */
+  /** The last status that the segment sent. */
   status: Status | null;
 }
 
 export interface SpyBatch {
   /** ROB fragments in base64. */
   robs: string[];
-  /** Since the last batch. */
+  /** The samples missed since the last batch. */
   missed: number;
   /** For described boards, in a spy's first batch: the links' names and kinds, and the descriptions. */
   stand?: Stand;
@@ -117,7 +117,7 @@ export interface StartOptions {
   bytes?: number;
   /** How many runs to take. Each begins when the one before has reached a limit. */
   runs?: number | 'endless';
-  /** It is made before the run, and taken back after it. */
+  /** A register value that is set before the run, and restored after it. */
   setting?: RegisterSetting;
   comment?: string;
   /** By default, the configuration's. */
@@ -128,6 +128,6 @@ export interface StartOptions {
   followsOn?: boolean;
   /** @internal The run is a partition's and under way, so its number may have been used here before a crash. */
   isRejoining?: boolean;
-  /** @internal The partition that has started it. */
+  /** @internal The partition that has started the run. */
   partition?: string;
 }

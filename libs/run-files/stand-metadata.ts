@@ -27,7 +27,7 @@ export function standOf({ links, boardTypes = {} }: Stand): Stand | undefined {
   };
 }
 
-/** None unless the boards are described ones. */
+/** The metadata strings that describe the boards. Empty unless they are described boards. */
 export function standMetadata(config: Stand): string[] {
   const stand = standOf(config);
   if (!stand) return [];

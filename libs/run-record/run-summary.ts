@@ -37,7 +37,7 @@ export type RunEnding = 'running' | 'clean' | 'incomplete' | 'aborted';
 export interface Gap {
   time: string;
   cause?: LossCause;
-  /** Set if only this output lacks them, and in a partition's record, whose they are. */
+  /** `output` is set if only that one lacks the events. In a partition's record, `segment` says whose they are. */
   output?: OutputName;
   segment?: string;
   /** How many events come before it. */
@@ -53,10 +53,10 @@ export interface FlagRange extends EventRange {
 }
 
 export interface FileChecksum {
-  /** Without its folder. */
+  /** The file's name, without its folder. */
   name: string;
   sizeBytes: number;
-  /** Of the whole file, as zlib has it. Null for a file of over 4 GiB that was closed after a crash. */
+  /** zlib's CRC-32 of the whole file. Null for a file of over 4 GiB that was closed after a crash. */
   crc32: number | null;
   /** The number that its first event has in the run. */
   firstEvent: number;
@@ -107,7 +107,7 @@ export interface RunSummary {
   /** The links that events were built without, and which link caused which flag. Early records lack these two. */
   absences?: Absence[];
   flagRanges?: FlagRange[];
-  /** Only for a partition, where the rest sums up these. */
+  /** Only for a partition, where the other fields are totals over these. */
   segments?: RunSummary[];
 }
 

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { expandHome } from '../base/os/home.js';
 import { duration, group, lenient, wholeMilliseconds } from './fields.js';
 
-/** Whoever has the address can post to it, so no message repeats it. */
+/** The webhook's address is a secret, so no error message repeats it. */
 const ADDRESS = 'must be an http:// or https:// address';
 const COMMAND = 'must be a list: the program, and then its arguments';
 

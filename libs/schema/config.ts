@@ -157,7 +157,7 @@ export type FileOutputConfig = z.output<typeof fileOutput>;
 export type RosOutputConfig = z.output<typeof rosOutput>;
 export type Layout = ParsedConfig['layout'];
 
-/** With the kinds of its boards looked up, ready to be checked. */
+/** A configuration with its board types looked up, ready to be checked. */
 export interface DraftConfig extends Omit<ParsedConfig, 'boardTypes'> {
   frontEnd: string;
   boardTypes?: Record<string, BoardType>;

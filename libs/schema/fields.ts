@@ -7,7 +7,7 @@ import { nearestWord, suggestion, wordAmong } from '../base/text/words.js';
 
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 
-/** No number is a name, so names keep their order as an object's keys. Nor is `__proto__`. */
+/** A name begins with a letter, so names keep their order as an object's keys, and `__proto__` is excluded. */
 export const NAME_PATTERN = /^[A-Za-z][\w-]{0,39}$/;
 
 type Complaint = { error: (issue: { input?: unknown }) => string };
@@ -39,7 +39,7 @@ const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.
 
 type NumberField = z.ZodType<number, number | string>;
 
-/** What does not fit stays as it was typed, for the message. */
+/** Parses a typed number. Anything else is returned unchanged, for the error message. */
 export function numberIn(value: unknown, kind: NumberKind): unknown {
   const number = typeof value === 'string' ? readNumber(value, kind).value : NaN;
   return Number.isNaN(number) ? value : number;
@@ -115,7 +115,7 @@ export function list<Item extends z.ZodType>(item: Item, most: number): z.ZodArr
 /** What `mustBe` puts after a text that does not fit. */
 const ADVICE = /, but is "[^"]*"(\. .+)$/;
 
-/** A value of two forms. */
+/** A value that may have either of two forms. */
 export function either<A extends z.ZodType, B extends z.ZodType>(a: A, b: B, what: string): z.ZodUnion<[A, B]> {
   return z.union([a, b], {
     error: (issue) => {

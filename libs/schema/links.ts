@@ -12,7 +12,7 @@ export function boardsOf<Link extends HasKind>(links: readonly Link[]): Link[] {
   return links.filter((link) => !isTtc(link));
 }
 
-/** The links whose `key` an earlier one has already. */
+/** A problem for each link whose `key` has the same value as an earlier link's. */
 export function* repeats(
   links: readonly LinkConfig[],
   key: keyof LinkConfig,

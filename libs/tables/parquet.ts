@@ -31,7 +31,7 @@ const isPacked = ({ type, isOptional }: Column): boolean => type.endsWith('int32
 export class ParquetTableWriter implements TableWriter {
   rowCount = 0;
   private readonly file: ParquetWriter;
-  /** For each column, one of the two has its cells. */
+  /** Each column's cells are either in `packed` or in `cells`. */
   private readonly packed: (Int32Array | undefined)[];
   private readonly cells: Cell[][];
   private readonly groupRows: number;

@@ -16,10 +16,10 @@ export interface Table {
 
 /** Takes a table's rows, in bounded memory. */
 export interface TableWriter {
-  /** A row is the cells of `head` and then those of `rest`. Rows in a row may have the same head, which is never changed. */
+  /** Adds a row: the cells of `head`, then of `rest`. Consecutive rows may share a head, which must not change. */
   add(head: readonly Cell[], rest: readonly Cell[]): void;
   readonly rowCount: number;
-  /** Set when the writer would rather be waited for than be given more. */
+  /** Back-pressure: when set, wait for it before adding more rows. */
   readonly backlog?: Promise<unknown>;
   end(): void;
 }

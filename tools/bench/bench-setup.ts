@@ -11,12 +11,12 @@ import { FLAT_OUT_HZ, type Load, type StandSetup, type Trial, TrialStand } from 
 
 export interface BenchPlan {
   crate: CrateFlags;
-  /** By default, the usual one of the boards' kind. */
+  /** By default, the usual occupancy of the boards' kind. */
   occupancy?: number;
   trialSeconds: number;
-  /** With fewer points in each study. */
+  /** Whether each study measures fewer points. */
   isQuick: boolean;
-  /** On the disk that run files are to go to. */
+  /** A directory on the disk that run files are to go to. */
   fileDirectory: string;
 }
 
@@ -27,7 +27,7 @@ export function flatOutOf({ rateHz, limit, cpuNs, residentBytes }: Trial): FlatO
 /** What all studies work with: the boards that are to be read, and a stand of them for each setup. */
 export class BenchSetup {
   readonly occupancy: number;
-  /** Whether the original's figures are for such a crate. */
+  /** Whether the original system's published figures are for such a crate. */
   readonly isPublished: boolean;
   private readonly directory = mkdtempSync(join(tmpdir(), 'srod-bench-'));
 

@@ -14,7 +14,7 @@ const NO_BAD_LINKS_NOTE =
   'The bad-link study has measured nothing. It needs 3 links or more, and boards with an eventId or frameCount.';
 
 type Table = [title: string, rows: string[][]];
-/** By heading. */
+/** A table's cell formatters, by column heading. */
 type Columns<Point> = Record<string, (point: Point) => string>;
 
 const ms = (value: number): string => `${value.toFixed(1)} ms`;
@@ -34,7 +34,7 @@ const BURDENED: Columns<LoadComparison> = {
   'Limited by': ({ limit, plain }) => (limit === plain.limit ? limit : `${limit} (without: ${plain.limit})`),
 };
 
-/** None if there are no points. */
+/** A table of the points, or none if there are no points. */
 function tableOf<Point>(title: string, points: Point[] | Point | null, columns: Columns<Point>): Table[] {
   const rows = ([points ?? []].flat() as Point[]).map((point) => Object.values(columns).map((cell) => cell(point)));
   return rows.length === 0 ? [] : [[title, [Object.keys(columns), ...rows]]];

@@ -10,14 +10,14 @@ import { type Usage, usageOf } from './usage.js';
 
 /** One trigger in five crossings is the most that the trigger rules allow. */
 export const FLAT_OUT_HZ = 8_000_000;
-/** The rings fill in the first part of a run, which would flatter the rate. */
+/** The part of a run that is not measured: the rings fill then, which would flatter the rate. */
 export const SETTLING_SHARE = 0.3;
 const PAYLOAD_EVERY = 32;
 const READING_MS = 50;
 
 export interface StandSetup extends Pick<DemoPlan, 'directory' | 'readout'> {
   crate: UsualCrate;
-  /** Of the warm-up. */
+  /** The load during the warm-up. */
   load: Load;
 }
 
@@ -41,7 +41,7 @@ export interface Trial {
   /** CPU time for each event: of three stages, and of the collectors' and the builder's processes as a whole. */
   stagesNs: { collect: number; build: number; send: number };
   cpuNs: number;
-  /** Of those processes. */
+  /** The resident memory of the collectors' and the builder's processes. */
   residentBytes: number;
 }
 
@@ -83,7 +83,7 @@ export class TrialStand {
     return new TrialStand(demo, stop);
   }
 
-  /** It lasts for all later trials. */
+  /** Injects a fault, which lasts for all later trials. */
   inject(fault: string): Promise<void> {
     return this.demo.stand.emulator.api.inject(fault);
   }

@@ -8,7 +8,7 @@ export interface Usage {
   residentBytes: number;
 }
 
-/** Empty if the process has ended. */
+/** A file of /proc/PID, or nothing if the process has ended. */
 function recordOf(pid: number, name: string): string {
   try {
     return readFileSync(`/proc/${pid}/${name}`, 'latin1');
@@ -17,7 +17,7 @@ function recordOf(pid: number, name: string): string {
   }
 }
 
-/** Of these processes together, with all their threads. */
+/** The CPU time and memory of these processes together, with all their threads. */
 export function usageOf(pids: Iterable<number>): Usage {
   const usage = { cpuSeconds: 0, residentBytes: 0 };
   for (const pid of new Set(pids)) {

@@ -15,7 +15,7 @@ import { type DriverSetup, type RosOptions, RosServer } from '../../apps/ros/ros
 
 /** The sample holds up to this many events that were accepted by chance, and as many again that a fault has hit. */
 const SAMPLE_EVENTS = 1000;
-/** Large events end it sooner. */
+/** The sample's size limit, which large events reach first. */
 const SAMPLE_BYTES = 1 << 26;
 const STALL_MS = 1500;
 
@@ -133,7 +133,7 @@ export class CheckingRos {
     return new FragmentCheck(checked, this.truth, layout, payloadEvery, this.latency);
   }
 
-  /** The driver learns of triggers as the real one does: from the trigger, not from the data. */
+  /** Gives the HLT driver its triggers from the truth log, as the real HLT gets them from the trigger, not the data. */
   private passTriggers(driver: HltDriver): void {
     const { truth, truthView, recordBytes } = this;
     truth.refresh();

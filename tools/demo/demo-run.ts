@@ -107,7 +107,7 @@ export class Demo {
     return this.takeRun({ durationSeconds: WARM_UP_SECONDS, comment: 'warm-up' }, stop, false);
   }
 
-  /** Undefined if `stop` resolved before the run had started. */
+  /** Takes one checked run. Undefined if `stop` resolved before the run had started. */
   async takeRun(options: StartOptions, stop: Promise<void>, keepsSample: boolean): Promise<DemoResult | undefined> {
     const runNumber = await this.cluster.master.archive.api.chooseNumber({});
     const file = join(this.plan.directory, `sample-${runNumber}.data`);

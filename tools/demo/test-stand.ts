@@ -31,7 +31,7 @@ export class TestStand {
     return { crates, ros: { host, port } };
   }
 
-  /** They stand for hardware and for another PC, which would not wait for this one's scheduler. */
+  /** Makes the emulator and the ROS real-time, since real hardware would not wait for this PC's scheduler. */
   async enterRealtime(): Promise<void> {
     await this.emulator.api.bePunctual();
     for (const { pid } of [this.emulator, this.ros]) makeRealtime(pid);

@@ -35,7 +35,7 @@ export const EVENTS: Table = {
   ],
 };
 
-/** A later one that is taken already, in any case, is renamed. */
+/** Makes names unique, ignoring case, by renaming the later of two. */
 function distinct(names: string[], rename: (name: string) => string): string[] {
   const taken = new Set<string>();
   return names.map((name) => {
@@ -65,7 +65,7 @@ export function writtenFormsOf(tables: Table[]): Map<Table, Table> {
 
 /** Hands the rows of one fragment after another to the writers of their tables. */
 export class RunTables implements RowSink {
-  /** By why. */
+  /** What was left out of the tables, by reason. */
   readonly leftOut = new Map<string, { noun: string; count: number }>();
   private eventCells: Cell[] = [];
   private flags = 0;

@@ -5,8 +5,8 @@ import { WordTables } from '../../libs/analysis/word-tables.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 
 /**
- * By the first kind that knows a fragment of the first event, or else by the run's record. `allFragments` is gone
- * through only for a kind that must learn its columns.
+ * The table maker of the first kind that knows a fragment of the first event, or else of the run's record.
+ * `allFragments` is iterated only for a kind that must learn its columns.
  */
 export function tabulatorOf(
   run: RunReader,

@@ -31,7 +31,7 @@ function isWanted(view: FragmentView, { l1id: ranges, ecr, flag: flags }: Filter
 
 /** The limit counts on from one run into the next. */
 export class EventFilter {
-  /** The fragment that an event is given for. */
+  /** The fragment for which the current event was yielded. */
   readonly view = new FragmentView();
   private left: number;
 
@@ -43,7 +43,7 @@ export class EventFilter {
     return this.left <= 0;
   }
 
-  /** Gives an event once for each of its fragments that is wanted. It reads past damage, and tells of it. */
+  /** Yields an event once for each of its fragments that is wanted. It reads past damage, and reports it. */
   *itemsOf(run: RunReader, { showsProgress = true, tellsOfDamage = true } = {}): Generator<FileEvent | FileRecord> {
     const { view } = this;
     const progress = showsProgress ? new Progress(run.name, run.sizeBytes) : undefined;

@@ -104,7 +104,7 @@ function flaggedSection({ flagged, findings }: Survey): Html {
   return markup`<h2>Flagged events</h2>${htmlTable([['Event', 'ECR', 'L1ID', 'BCID', 'Source', 'Flags (links)'], ...flagged])}${more}`;
 }
 
-/** A trend that stands beside a file is that file's only if the record there is. */
+/** The run's trend plots, only if the record beside the file is of its run. */
 function trendSection({ record, found }: RunReader): Html {
   const plots = record ? trendPlots(readTrendIn(found.folder), record.startedAt) : [];
   return plots.length > 0 ? markup`<h2>The run over time</h2>${htmlPlots(plots)}` : markup``;

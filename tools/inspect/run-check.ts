@@ -1,4 +1,4 @@
-/** Holds a run's files against its record. */
+/** Checks a run's files against its record. */
 import { basename } from 'node:path';
 import { SrodError } from '../../libs/base/errors.js';
 import { formatCount, plural } from '../../libs/base/text/units.js';
@@ -15,14 +15,14 @@ export interface RunReport extends Partial<Pick<RunSummary, 'runNumber' | 'endin
   /** Whether it was checked for having all its files and events. */
   isWhole: boolean;
   files: number;
-  /** Those that were held against a size and a CRC-32. */
+  /** How many files were checked against a size and a CRC-32. */
   filesWithChecksum: number;
   events: number;
-  /** Beside those of its files. */
+  /** The problems of the run as a whole, apart from those of its files. */
   problems: string[];
 }
 
-/** `onFile` hears of each file as soon as it is read. */
+/** `onFile` is called for each file as soon as it is read. */
 export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: FileResult) => void): RunReport {
   const checksums = checksumsOf(found);
   const listed = new Set(listedFilesOf(found.record));

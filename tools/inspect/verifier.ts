@@ -31,7 +31,7 @@ export interface FileReport {
   gaps: number;
   outOfOrder: number;
   problemCount: number;
-  /** The first few. */
+  /** The first few problems. */
   problems: { offset: number; problem: string }[];
 }
 
@@ -84,7 +84,7 @@ export class Verifier {
     else this.complain(item.offset, item.problem + (item.sizeBytes > 0 ? ` (${item.sizeBytes} bytes skipped)` : ''));
   }
 
-  /** The next file does not go on from the last. */
+  /** Forgets the last L1IDs, for a next file that does not follow on from the last. */
   forgetOrder(): void {
     this.lastBySource.clear();
   }

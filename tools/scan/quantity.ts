@@ -15,7 +15,7 @@ export interface Quantity {
   word?: string;
 }
 
-/** By link. Null where there was nothing to measure it on. */
+/** Each link's result, or null where there was nothing to measure. */
 export type Measurements = [link: string, measure: number | null][];
 
 export function parseQuantity(text: string): Quantity {
@@ -63,7 +63,7 @@ export class ScanMeter {
     return lacks('type', word, this.types) ?? lacks('field', field, this.fields);
   }
 
-  /** Of the enabled boards. */
+  /** Measures the quantity for each enabled board. */
   async measure(run: RunSummary, config: Config): Promise<Measurements> {
     const all = this.quantity.kind === 'rate' ? ratesOf(run, config) : await this.measureHits(run, config);
     return all.filter((_, board) => boardsOf(config.links)[board].enabled);

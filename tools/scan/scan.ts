@@ -46,7 +46,7 @@ export class Scan {
     private readonly onPoint: (point: ScanPoint) => void,
   ) {}
 
-  /** Refuses all that it can before a board is touched. */
+  /** Checks as much of the order as it can before a board is touched. */
   static check({ register, values, links }: ScanOrder, all: LinkRegisters[]): void {
     targetsOf({ register, links, value: Math.max(...values) }, all);
   }

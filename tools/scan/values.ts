@@ -4,7 +4,7 @@ import { countKind, readNumber } from '../../libs/base/text/typed-number.js';
 const MAX_POINTS = 4096;
 
 const PART = /^([^:]+?)(?:\.\.([^:]+)(?::([^:]+))?)?$/;
-/** Nobody lists 1 and then 000. */
+/** Matches a thousands separator, as in 1,000, which nobody means as a list of 1 and 000. */
 const THOUSANDS = /\b([1-9]\d{0,2}),(0\d\d)\b/;
 
 function refuse(part: string, advice = ''): never {

@@ -24,9 +24,9 @@ import { print, tell } from '../../../libs/terminal/output.js';
 
 type ConvertFlags = SourceFlags & { format?: ContainerFormat; crc?: boolean };
 
-/** Those that the new file has its own of, or that no longer hold for it. */
+/** Metadata that is not copied: the new file writes its own, or it no longer holds. */
 const RENEWED_METADATA = /^(GUID|Stream|Project|LumiBlock|Compression)=/;
-/** In the run record, the words from the trigger type on. */
+/** The index of the trigger type in the run record, where the run's conditions begin. */
 const FIRST_RUN_CONDITION = 5;
 
 /** A file's own strings are passed on as they are, so that not even those of a newer srod are lost. */
@@ -38,7 +38,7 @@ function metadataFor(run: RunReader, output: string, format: ContainerFormat): s
   return config && !own.some(isStandMetadata) && !linksIn(own) ? [...own, ...boardMetadata(config)] : own;
 }
 
-/** What the item has that the new file will not. */
+/** What the conversion loses of this item, if anything. */
 function lossIn(item: FileItem, format: ContainerFormat): string | undefined {
   if (item.kind === 'record' && item.name === 'run' && item.words.slice(FIRST_RUN_CONDITION).some(Boolean))
     return "the run record's trigger type, detector mask and beam";

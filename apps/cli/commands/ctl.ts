@@ -71,7 +71,7 @@ async function waitFor(flags: AddressFlags, state: State, timeoutSeconds: number
   }
 }
 
-/** With those of segments that are excluded or lost. */
+/** All link names, including those of segments that are excluded or lost. */
 function linkNamesOf(status: Status): string[] {
   const parts = status.segments?.flatMap((segment) => segment.status ?? []) ?? [status];
   return parts.flatMap(({ links }) => links.map(({ name }) => name));

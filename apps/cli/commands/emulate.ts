@@ -27,7 +27,7 @@ function parseRecording(text: string): [link: string, path: string] {
   return [match[1], expandHome(match[2])];
 }
 
-/** With each link's name as it is configured. */
+/** The recordings to play, with each link's name spelt as in the configuration. */
 function recordingsOf(typed: [string, string][], linkNames: string[]): [string, string][] {
   const recordings = new Map<string, string>();
   for (const [name, path] of typed) {

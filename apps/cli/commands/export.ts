@@ -35,7 +35,7 @@ interface ExportFlags extends FilterFlags, SourceFlags {
   frontEnd?: string;
 }
 
-/** With no filter but a limit, so that a table has the same columns whatever is selected. */
+/** The fragments that decide the columns. Only a limit applies, so the columns are the same whatever is selected. */
 function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Generator<FragmentView> {
   if (flags.table === EVENTS.name) return;
   if (!statSync(found.files[0]).isFile())
@@ -45,7 +45,7 @@ function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Genera
     if (item.kind === 'event') yield all.view;
 }
 
-/** In any case, and with or without a plural's s. */
+/** Finds the wanted table, ignoring case and a plural's s. */
 function chosenOf(forms: Map<Table, Table>, wanted: string): Map<Table, Table> {
   const stem = (name: string): string => name.toLowerCase().replace(/s$/, '');
   const all = [...forms];
@@ -64,7 +64,7 @@ function formatOf({ format, output, table }: ExportFlags): TableFormat {
   return format ?? byEnding ?? 'parquet';
 }
 
-/** None for standard output. */
+/** Each table's output file. Empty when writing to standard output. */
 function filesOf(
   run: RunReader,
   forms: Map<Table, Table>,

@@ -49,7 +49,7 @@ function importOks(file: string, flags: ImportFlags): void {
       ...notes.map((note) => `- ${note}`),
     ].join('\n'),
   );
-  // The file is written all the same, since the mend is easier there.
+  // The file is written even if invalid, since it is easier to fix there.
   parsePartition(imported, '.', () => 'What was imported needs mending');
 }
 

@@ -31,7 +31,7 @@ async function readRun(sources: string[], flags: PulseFlags): Promise<PulseRun> 
   return countWords(run.found.files, await kindOfStored(config, flags.frontEnd), config);
 }
 
-/** Only none and all are shown as 0% and 100%. */
+/** Formats a share so that only exactly none and all show as 0% and 100%. */
 function shareText(share: number | undefined): string {
   return share === undefined
     ? ''

@@ -49,7 +49,7 @@ function withPort(plan: BoardPlan): BoardPlan {
   return plan;
 }
 
-/** An address needs no file, so a broken one is then no obstacle. */
+/** The configuration's boards. A broken default file is ignored if the board is given by address. */
 function plansFor(board: string, config: string | undefined): BoardPlan[] {
   if (config !== undefined) return plansIn(config);
   try {
@@ -60,7 +60,7 @@ function plansFor(board: string, config: string | undefined): BoardPlan[] {
   }
 }
 
-/** A link of the configuration, or else a host. */
+/** The RBCP endpoint of `board`, which is a link of the configuration or else a host. */
 function endpointOf(board: string, config: string | undefined): Endpoint {
   const plans = plansFor(board, config);
   const name = nameAmong(
@@ -88,7 +88,7 @@ async function withAddress(
   }
 }
 
-/** Without a name, for each of the link's registers. */
+/** Does the work on the named register or, without a name, on each of the link's. */
 async function withRegisters(
   link: string,
   name: string | undefined,
@@ -147,7 +147,7 @@ function write(board: string, register: string, values: string[], { config }: { 
     return withAddress(endpointOf(board, config), address, (client) => client.write(address, bytes).then(() => bytes));
   }
   const value = parsed('value', values.join(' '), undoubtedNumberOf(countKind(0)), ` for ${register} of ${board}`);
-  // One with no value in the configuration may be a strobe, which does not read back.
+  // A register with no value in the configuration may be a strobe, which does not read back.
   return withRegisters(board, register, config, (controlled, one) =>
     (one.value === undefined ? controlled.write(one, value) : controlled.set(one, value)).then(() => value),
   );

@@ -23,7 +23,7 @@ const MOST_LISTED_RUNS = 10_000;
 
 type ListedRun = Pick<RunSummary, 'runNumber' | 'events' | 'flaggedEvents' | 'ending'>;
 
-/** What is kept of the runs as they end, however many they are. */
+/** A bounded list of the runs that have ended, and the first bad one. */
 class Taken {
   readonly runs: ListedRun[] = [];
   firstBad?: RunSummary;

@@ -19,7 +19,7 @@ interface UpFlags extends StartFlags {
   start?: boolean;
 }
 
-/** Unlike a partition's segment, it never goes back into an earlier run. */
+/** Opens a cluster that is in no partition. Unlike a segment, it never rejoins an earlier run. */
 async function openAlone(path: string): Promise<Cluster> {
   const source = { path, kind: 'config' } as const;
   const loaded = load(source);
@@ -29,7 +29,7 @@ async function openAlone(path: string): Promise<Cluster> {
   return cluster;
 }
 
-/** By the partition's file, `srod ctl` finds its root, and no segment. */
+/** Opens a partition's segment. `srod ctl` with the partition's file finds the root, not this. */
 async function openSegment(path: string, segment: string): Promise<[Cluster, { close(): Promise<void> }]> {
   // One PC alone needs no NATS, and does not load it.
   const { PartitionAgent } = await import('../../readout-master/partition/partition-agent.js');

@@ -9,7 +9,7 @@ import type { Status } from '../../../libs/run-control/status.js';
 import { readClusterAddress, type ClusterAddress } from '../../../api/launch/cluster-address.js';
 
 const DEFAULT_CONFIG = 'srod.yaml';
-/** A command may take long, and has deadlines of its own. A question should not. */
+/** A command may take long, and has deadlines of its own. A query should answer soon. */
 const TIMEOUTS_MS = { GET: 10_000, DELETE: 10_000, POST: 600_000, PUT: 600_000 };
 
 export interface AddressFlags {
@@ -31,7 +31,7 @@ export function addAddressOptions(command: Command): Command {
     );
 }
 
-/** For a cluster of another user or PC, which has left no note here. */
+/** The address that the file states, for a cluster of another user or PC, which `readClusterAddress` cannot find. */
 async function statedIn(path: string, isNeeded: boolean): Promise<ClusterAddress | undefined> {
   if (!isNeeded && !existsSync(path)) return undefined;
   const { host, port = DEFAULT_CONTROL_PORT, token } = (await import('../../../libs/config/load.js')).loadControl(path);

@@ -10,7 +10,7 @@ export function readsBoardsOf(loaded: Config | Partition, status: Status): boole
   return status.links.some(({ address }) => addresses.includes(address));
 }
 
-/** Undefined if it may be the file's own, as it may if the file is in mid-edit. */
+/** How the running cluster differs from the file. Undefined if it may match, or the file cannot be read. */
 export function differenceFrom(path: string, status: Status): string | undefined {
   let loaded: Config | Partition;
   try {

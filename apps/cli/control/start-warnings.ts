@@ -4,7 +4,7 @@ import type { ControlClient } from './control-client.js';
 
 const [POLL_MS, MOST_POLLS] = [20, 25];
 
-/** Call it before START, and what it returns after. That gives the warnings that the master has logged in between. */
+/** Call this before START, and the returned function after it, to get the warnings logged in between. */
 export async function listenForStartWarnings(client: ControlClient): Promise<() => Promise<string[]>> {
   const messages = (query: string): Promise<NumberedMessage[]> => client.ask('GET', `/api/messages?${query}`);
   const after = (await messages('limit=1')).at(-1)?.sequence ?? 0;

@@ -1,4 +1,4 @@
-/** What holds for every command, so that none has to ask for it: words have any case, and paths may begin with `~`. */
+/** Makes the arguments of every command lenient: words may have any case, and paths may begin with `~`. */
 import { existsSync } from 'node:fs';
 import type { Argument, Command, Option } from 'commander';
 import { isUnit } from '../../../libs/base/text/dimensions.js';
@@ -19,7 +19,7 @@ function flagsWithValueOf({ options, commands }: Command): (string | undefined)[
   return [...own, ...commands.flatMap(flagsWithValueOf)];
 }
 
-/** The shell makes two words of the value in `--rate 100 kHz`. */
+/** Joins a number and its unit, which the shell splits in `--rate 100 kHz`. */
 export function withUnitsJoined(program: Command, typed: readonly string[]): string[] {
   const flags = flagsWithValueOf(program);
   const words: string[] = [];

@@ -33,7 +33,7 @@ export function numberOf(kind: NumberKind, what?: string): Parser<number> {
   };
 }
 
-/** For what is written to a board, where a warning would come too late. */
+/** Rejects an ambiguously written number. For values written to a board, where a warning would come too late. */
 export function undoubtedNumberOf(kind: NumberKind): Parser<number> {
   return (text) => {
     const value = numberIn(text, kind);
@@ -59,11 +59,11 @@ export const secondsFrom = ranged('seconds');
 
 export const share = ranged('share')(0, 1);
 export const seconds = secondsFrom(0.001, 2_000_000);
-/** Folders and files have it with leading zeros, so those raise no doubt. */
+/** Leading zeros are accepted without a warning, since folders and files have them. */
 export const runNumber: Parser<number> = (text) =>
   numberIn(text, { dimension: 'plain', least: 1, most: 0xffffff, isWhole: true });
 
-/** In any case. */
+/** Accepts one of the words, ignoring case. */
 export function oneOf<Word extends string>(words: readonly Word[]): Parser<Word> {
   return (text) => {
     const word = wordAmong(words, text);

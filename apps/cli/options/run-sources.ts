@@ -42,7 +42,7 @@ export function oneRunOf(sources: string[], flags: SourceFlags): FoundRun {
   return runs[0];
 }
 
-/** Tells what there is to know before its data. */
+/** Opens a run, and prints its notes and problems. */
 export function openRun(found: FoundRun): RunReader {
   const run = new RunReader(found);
   for (const text of [...run.notes, ...run.problems]) tell(`srod: ${text}`);
@@ -50,7 +50,7 @@ export function openRun(found: FoundRun): RunReader {
   return run;
 }
 
-/** Not even with --force. */
+/** Refuses an output that is one of the run's own files, even with --force. */
 export function refuseToReplaceOwn({ files, folder }: FoundRun, output: string): void {
   const identityOf = (path: string): string | undefined => {
     const stats = statSync(path, { throwIfNoEntry: false });

@@ -37,7 +37,7 @@ export function demoText(result: DemoResult): string {
   return runText(result, facts);
 }
 
-/** In a checkout, or under npx, `srod` is not on the PATH by itself. */
+/** Says how to look at the sample. In a checkout, or under npx, the command is `npx srod`. */
 export function sampleAdvice({ sample, flaggedEvents }: DemoResult, frontEnd: string): string {
   if (!sample) return 'No events were sampled.';
   const srod = process.env.npm_command ? 'npx srod' : 'srod';

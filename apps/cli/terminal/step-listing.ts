@@ -9,7 +9,7 @@ import {
 } from '../../../libs/sitcp/registers/board-plan.js';
 import { formatRegister, formatValue } from '../../../libs/sitcp/registers/register.js';
 
-/** Boards that take the same steps, side by side with each other and with the other groups of their turn. */
+/** Boards that take the same steps. They run in parallel, as do the other groups of the same stage. */
 export interface StepGroup {
   transition: string;
   links: string[];
@@ -26,7 +26,7 @@ function stepsOf({ steps, registers }: BoardPlan, stage: StepStage): string[] {
   return [...steps[stage].map(describeStep), ...values];
 }
 
-/** In the order in which they are taken. */
+/** The groups of steps, in the order in which they run. */
 export function stepGroupsOf(configs: readonly Config[]): StepGroup[] {
   const plans = configs.flatMap(plansOf);
   return STAGES.flatMap((stage) => {

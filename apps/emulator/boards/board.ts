@@ -25,7 +25,7 @@ export const TTC = -1;
 
 export interface EmulatedBoardSetup {
   config: LinkConfig;
-  /** In the crate's model, or `TTC`. */
+  /** The board's position in the crate's model, or `TTC`. */
   position: number;
   played: EmulatedBoardTraits;
   plan: BoardPlan;
@@ -91,7 +91,7 @@ export class Board {
     else this.faults.add(fault);
   }
 
-  /** Writes the frames of a burst, and tells of each that a fault has touched. */
+  /** Writes the frames of a burst, and calls `onEffect` for each that a fault has touched. */
   write(burst: TriggerBurst, onEffect: (index: number, position: number, effect: FaultEffect) => void): void {
     const { faults, position, stretch } = this;
     if (!this.logic.isOpen) return faults.missTriggers(burst.length);

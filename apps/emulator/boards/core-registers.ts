@@ -54,7 +54,7 @@ export class CoreRegisters {
     this.setShort(CoreRegister.TcpPort, port);
   }
 
-  /** One byte of user logic, such as the busy register. */
+  /** Maps one byte of user logic, such as the busy register, and returns a view of it. */
   map(address: number): Buffer {
     if (!this.regionOf(address)) this.regions.push({ start: address, bytes: Buffer.alloc(1), isWritable: true });
     const { start, bytes } = this.regionOf(address) as Region;

@@ -24,7 +24,7 @@ export class DataPort {
   view = new DataView(new ArrayBuffer(1 << 16));
   end = 0;
   private bytes = new Uint8Array(this.view.buffer);
-  /** The bytes before this are in the socket's hands, and must not move while `isSending`. */
+  /** The bytes before this were handed to the socket, and must not move while `isSending`. */
   private start = 0;
   private isSending = false;
   private client?: Socket;

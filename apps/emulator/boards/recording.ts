@@ -5,7 +5,7 @@ import type { Frame } from '../../../libs/formats/frames/frame.js';
 import type { LinkFormat } from '../../../libs/front-ends/builder-support.js';
 import type { DataPort } from './data-port.js';
 
-/** What is no frame goes with the next one. A file of nothing else is played in pieces of this size. */
+/** Junk is sent with the next frame. A file of nothing but junk is sent in pieces of this size. */
 const MAX_JUNK_BYTES = 1 << 16;
 const LOOK_AHEAD_BYTES = MAX_JUNK_BYTES + Described.MaxFrameBytes;
 

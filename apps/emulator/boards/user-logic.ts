@@ -8,8 +8,8 @@ import {
 import type { CoreRegisters } from './core-registers.js';
 
 /**
- * Makes an emulated board obey its registers, as its steps show what they mean. What START writes and STOP takes back is
- * a gate, what else START writes resets the counters, and what a step expects of a register that none writes is there.
+ * Makes an emulated board obey its registers, inferring their meaning from its steps. What START writes and STOP undoes
+ * is a gate, any other START write resets the counters, and a register that no step writes reads as expected.
  */
 export class UserLogic {
   private readonly gates: Write[];
@@ -52,7 +52,7 @@ export class UserLogic {
     return this.resets.includes(address);
   }
 
-  /** Undefined unless the configuration has a register there. */
+  /** The byte at an address, or undefined unless the configuration has a register there. */
   readonly byteAt = (address: number): number | undefined =>
     this.addresses.has(address) ? this.registers.peek(address) : undefined;
 }

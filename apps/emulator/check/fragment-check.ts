@@ -25,17 +25,17 @@ export interface CheckCounts {
   events: number;
   flaggedEvents: number;
   wrongEvents: number;
-  /** The first few that were wrong or lost, in words. */
+  /** Descriptions of the first few events that were wrong or lost. */
   problems: string[];
 }
 
-/** Holds one crate's fragments against the truth log: each trigger once and in order, flagged just where a fault hit. */
+/** Checks a crate's fragments against the truth log: each trigger once, in order, flagged just where a fault hit. */
 export class FragmentCheck implements CheckCounts {
   events = 0;
   flaggedEvents = 0;
   wrongEvents = 0;
   readonly problems: string[] = [];
-  /** The next trigger's record. */
+  /** The position of the next trigger's record in the truth log. */
   position: number;
   private readonly view: DataView;
   private readonly recordBytes: number;
@@ -130,7 +130,7 @@ export class FragmentCheck implements CheckCounts {
   }
 }
 
-/** Apart, since V8 would otherwise turn the number into text for every fragment. */
+/** A separate function, since V8 would otherwise turn the number into text for every fragment. */
 function shouldBe(field: string, value: number): string {
   return `its ${field} should be ${value}`;
 }

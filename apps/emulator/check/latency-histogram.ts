@@ -13,7 +13,7 @@ export class LatencyHistogram {
   private readonly counts = new Float64Array(BINS);
   private total = 0;
   private maxMs = 0;
-  /** Triggers that come together have much the same latency, which saves most logarithms. */
+  /** The last bin used. Triggers that come together have much the same latency, so this saves most logarithms. */
   private bin = 0;
   private binFromMs = 0;
   private binToMs = 0;

@@ -29,9 +29,9 @@ export const enum TruthRecord {
   Crates = 36,
 }
 
-/** Each byte is an `Effect`. */
+/** Byte offsets in a crate's part of a record. Each byte has `FaultEffect` bits. */
 export const enum CrateTruth {
-  /** All the others, ORed. */
+  /** The effects of all the crate's links, ORed. */
   Any = 0,
   Ttc = 1,
   /** One for each board. */

@@ -13,7 +13,7 @@ const SILENCE_MS = 3000;
 const LATE_BY_EVENTS = 3;
 /** For this long after a link is back, whether the builder has it again depends on timing. */
 const REJOIN_MS = 1000;
-/** Far enough that the frame fits no nearby trigger, even among test pulses. */
+/** An L1ID error so large that the frame fits no nearby trigger, even among test pulses. */
 const FAR_L1ID = 0x400;
 
 export interface FaultSite {
@@ -43,7 +43,7 @@ export class FaultInjector {
     this.plan.push(fault);
   }
 
-  /** The board counts its frames from 0 again, after so many triggers. */
+  /** Restarts the board's frame count at 0, when `triggers` triggers have already been sent. */
   resetCounters(triggers = 0): void {
     this.missedTriggers = triggers;
   }
@@ -67,7 +67,7 @@ export class FaultInjector {
     return isDue || isLasting || fromMs < this.uncertainUntilMs || !this.site.port.isConnected;
   }
 
-  /** One fault an event at most. Another that is due then hits the next event. */
+  /** The fault for this event, if any. A second one that is due hits the next event. */
   takeFault(event: number): PlannedFault | undefined {
     for (let index = 0; index < this.plan.length; index++) {
       const { probability, event: due = 0 } = this.plan[index];
@@ -98,7 +98,7 @@ export class FaultInjector {
     };
   }
 
-  /** Of a whole frame with these ids. */
+  /** The effect of a whole frame that is sent with these ids. */
   effectOf(sent: FrameIds, trueIds: FrameIds, timeMs: number): FaultEffect {
     const misnamed = sent.boardId === trueIds.boardId ? FaultEffect.None : FaultEffect.Misnamed;
     const flagged =

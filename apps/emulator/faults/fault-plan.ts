@@ -26,7 +26,7 @@ const COMMON_FAULTS = {
   'after-fin': "data keep coming after the host's FIN",
 };
 
-/** What each means, by name. */
+/** Each fault's meaning, by name. */
 export const FAULTS: Readonly<Record<string, string>> = Object.fromEntries([
   ...Object.entries(COMMON_FAULTS),
   ...KINDS_FAULTS.flatMap(({ owner, meanings }) =>
@@ -45,7 +45,7 @@ const NUMBERS = {
 export interface PlannedFault {
   link: string;
   name: string;
-  /** Counted from 0. With neither this nor a probability, the fault hits the next event. */
+  /** The event to hit, counted from 0. With neither this nor a probability, the fault hits the next event. */
   event?: number;
   probability?: number;
   durationMs?: number;

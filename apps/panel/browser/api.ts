@@ -31,7 +31,7 @@ export function get<Answer>(path: string, query: Record<string, string | number>
 
 type Method = 'POST' | 'PUT' | 'DELETE';
 
-/** Rejects with the master's reason. */
+/** Sends a request to the master, and rejects with the master's reason if it fails. */
 export function request(method: Method, path: string, body: object): Promise<unknown> {
   return send(path, { method, body: JSON.stringify(body) });
 }

@@ -3,14 +3,14 @@ import { byId, element, KeyedList, setText } from './dom.js';
 
 export interface Question {
   title: string;
-  /** What there is to know, and what it will cost. */
+  /** What the user should know, and what the action will cost. */
   paragraphs: string[];
   no: string;
-  /** Without it, there is nothing to decide. */
+  /** The label of the confirming button. Without it, the dialog only informs. */
   yes?: string;
 }
 
-/** It is put anew with each status, since anything may happen while it is open. Undefined withdraws it. */
+/** Makes the question afresh from each status, since anything may happen while it is open. Undefined closes it. */
 type Asking = (now: Status) => Question | undefined;
 
 const dialog = byId<HTMLDialogElement>('confirm');

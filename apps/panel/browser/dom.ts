@@ -3,7 +3,7 @@ import type { Level } from '../view-model.js';
 /** Each level has a sign as well as a colour. */
 export const SIGNS: Record<Level, string> = { ok: '✓', idle: '–', warning: '▲', error: '✕' };
 
-/** An event on the window, which has the chosen view fetched again. */
+/** A window event that has the chosen view fetched again. */
 export const VIEW_IS_OLD = 'viewisold';
 
 export function byId<Kind extends Element = HTMLElement>(id: string): Kind {
@@ -50,7 +50,7 @@ export class KeyedList<Item, Kind extends Element> {
     private readonly parent: Element,
     private readonly keyOf: (item: Item) => string,
     private readonly create: (item: Item) => Kind,
-    /** So many of the parent's children come before the list. */
+    /** How many of the parent's children come before the list. */
     private readonly offset = 0,
   ) {}
 

@@ -27,7 +27,7 @@ const list = new KeyedList(
   },
 );
 
-/** Without a status, the master is lost. */
+/** Shows the health findings. `status` is undefined while the master does not answer. */
 export function showFindings(findings: HealthFinding[], status?: Status): void {
   const [{ level }] = findings;
   byId('health').className = level;

@@ -39,7 +39,7 @@ const busyButton = element(
 );
 byId('commands').append(...buttons, busyButton);
 
-/** Undefined while the master is lost: the last figures stay, and no command can be given. */
+/** `now` is undefined while the master does not answer: the last figures stay, and no command can be given. */
 export function showHeader(now: Status | undefined): void {
   for (const [index, button] of buttons.entries())
     button.disabled = now?.transition !== null || !now.commands.includes(COMMANDS[index]);

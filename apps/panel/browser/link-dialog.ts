@@ -4,7 +4,7 @@ import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import { change } from './api.js';
 import { confirmed, type Question } from './confirm.js';
 
-/** Without the TTC link, or without the last link of all, there would be no events. */
+/** Whether the link may be removed or restored. The TTC link and the last board must stay, or there are no events. */
 export function canChange(link: LinkStatus, status: Status): boolean {
   if (link.kind === 'ttc' || link.state === 'disabled' || ['NONE', 'INITIAL'].includes(status.state)) return false;
   return link.state === 'removed' || othersInUse(link, status).length > 0;

@@ -10,7 +10,7 @@ const LONGEST_NAME = 24;
 /** A link is hot or quiet if it sends this many times more or less than the median one of its kind. */
 const ODD_FACTOR = 3;
 const LEAST_PEERS = 3;
-/** Before this, the few frames tell nothing. */
+/** With fewer events than this, the links are not compared. */
 const LEAST_EVENTS = 100;
 
 export interface ShownLink extends LinkStatus {
@@ -32,7 +32,7 @@ const rows = new KeyedList(byId('links'), nameOf, () => {
 });
 const tiles = new KeyedList(byId('link-tiles'), nameOf, () => element('button', {}, element('b'), element('span')));
 
-/** Low rates are too ragged from second to second, so there this goes by the whole run. */
+/** Warns of a hot or quiet link. Low rates fluctuate too much, so there it compares the whole run's bytes. */
 function warningOf(link: ShownLink, links: ShownLink[], { events, rateHz }: Status): string {
   const sizeOf = (own: ShownLink): number => (rateHz >= LEAST_EVENTS ? own.bytesPerSecond : own.builtBytes) ?? 0;
   const isSteady = ({ state, faults }: ShownLink): boolean => state === 'up' && faults.missing < events / 2;

@@ -27,7 +27,7 @@ const VIEWS: Record<string, (status: Status) => Promise<void> | void> = {
   runs: refreshRuns,
 };
 
-/** In seconds since 1970. */
+/** When the master last answered, in seconds since 1970. */
 let lastContact: number | undefined;
 let lastStatus: Status | undefined;
 let viewsUnderWay = 0;

@@ -13,7 +13,7 @@ function labelOf(key: string): string {
   return field?.labels?.[0].firstChild?.textContent?.trim() ?? key;
 }
 
-/** A refusal is shown beside what was typed, which stays. */
+/** Sends START. A refusal is shown in the dialog, which keeps what was typed. */
 async function start(): Promise<void> {
   const typed = [...new FormData(form)].filter(([, text]) => (text as string).trim() !== '');
   submit.disabled = true;

@@ -8,13 +8,13 @@ import { type HealthFinding, NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 
 /** Busy is an error once it has lasted this long, whatever its cause. */
 const LONG_BUSY_SECONDS = 5;
-/** For busy that comes and goes. */
+/** Thresholds on the busy fraction, for busy that comes and goes. */
 const BUSY_SHARES = { warning: 0.1, error: 0.9 };
 const LEAST_SILENCE_SECONDS = 3;
-/** How many times the usual gap is no longer chance. */
+/** A silence this many times the usual gap between events is not chance. */
 const SILENT_GAPS = 5;
 
-/** These are errors from their first moment. */
+/** The busy causes that are errors at once, each with its advice. */
 const FAILURES: Record<string, string | undefined> = {
   fileFailed: 'The messages say what is wrong with the disk.',
   rosFailed: 'Bring the ROS back. It is reconnected by itself.',
@@ -92,7 +92,7 @@ export function flowFinding(
   };
 }
 
-/** The links' own findings raise the alarm. This one stays for as long as the run is marked by it. */
+/** Reports a notable share of flagged events while the run has it. The links' own findings raise the alarm. */
 export function flagFinding(
   { state, events, flaggedEvents }: Status,
   { window }: RecentChanges,

@@ -86,7 +86,7 @@ export function judgeHealth(status: Status, lately: RecentChanges, noTriggersSec
   };
 }
 
-/** The status knows only this master's runs. One that the master before it died in shows until the next begins. */
+/** Adds the finding of a run that the previous master died in, which the status lacks, until the next run begins. */
 export function withAbortedRun(
   findings: HealthFinding[],
   { runNumber }: Status,

@@ -13,7 +13,7 @@ const TROUBLES = {
 } as const;
 type Trouble = keyof typeof TROUBLES;
 
-/** For faults that no cable causes. */
+/** The advice for faults that no cable causes. */
 const COUNTER_REMEDY = 'If they go on, check the counters and their timing. The messages give any steady offset.';
 const REMEDIES: Record<string, string | undefined> = {
   bcidMismatch: COUNTER_REMEDY,

@@ -4,7 +4,7 @@ import { isAfter } from '../../../libs/formats/trigger.js';
 import type { HltDriver } from './hlt-driver.js';
 import type { FragmentObserver } from '../intake/link-intake.js';
 
-/** For a ROS that hears of no triggers: it takes each event's first fragment, from any link, for its trigger. */
+/** For a ROS with no trigger input: each event's first fragment, from any link, counts as its trigger. */
 export class ArrivalTrigger implements FragmentObserver {
   private runWord = -1;
   private newestL1id = 0;

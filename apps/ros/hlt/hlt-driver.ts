@@ -19,7 +19,7 @@ const enum Fate {
   Ignored,
   Requested,
   Accepted,
-  /** Its clear came too early. */
+  /** The event was cleared before its fragment had come. */
   Garbage,
 }
 

@@ -17,10 +17,10 @@ export class FragmentSplitter {
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
   private readonly mended: Int32Array;
-  /** Always a whole number of words. */
+  /** Where the unread bytes begin, always on a word boundary. */
   private startBytes: number;
   private endBytes: number;
-  /** Before it, there is space for the longest unfinished fragment. */
+  /** Where reads go. The space before it holds the longest unfinished fragment. */
   private readonly roomStart: number;
   /** What is still to be dropped of the last fragment. The rest of a truncated one may have yet to come. */
   private skipBytes = 0;
@@ -36,7 +36,7 @@ export class FragmentSplitter {
     this.mended = new Int32Array(Rob.HeaderWords + maxRodWords + SMALLEST_ROD_WORDS);
   }
 
-  /** Whether `fragment` is a copy, which the next one overwrites. */
+  /** Whether `fragment` is a repaired copy, which the next repair overwrites. */
   get isMended(): boolean {
     return this.fragment.words === this.mended;
   }
@@ -53,7 +53,7 @@ export class FragmentSplitter {
     this.endBytes += sizeBytes;
   }
 
-  /** Moves the unread bytes out of the room, and keeps words aligned. The last fragment is no longer valid. */
+  /** Moves the unread bytes out of the read area, keeping words aligned. The last fragment is no longer valid. */
   prepareRead(): void {
     const unreadBytes = this.endBytes - this.startBytes;
     if (unreadBytes <= READ_BYTES) this.moveUnread((this.roomStart - unreadBytes) & ~3);
@@ -75,7 +75,7 @@ export class FragmentSplitter {
     this.skipBytes -= skipped;
   }
 
-  /** Points `fragment` at it, if a whole ROB fragment is there that needs no mending. */
+  /** Whether a whole ROB fragment that needs no repair is at `at`. If so, `fragment` points at it. */
   private isGoodRob(at: number, end: number): boolean {
     const { words, fragment } = this;
     return (

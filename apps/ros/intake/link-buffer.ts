@@ -4,13 +4,13 @@ import { ecrCountOf } from '../../../libs/formats/trigger.js';
 /** What is known of each fragment in the circular buffer, in the order in which they came. */
 const enum Entry {
   ExtendedL1id,
-  /** Where it lies, or NONE once it is gone. */
+  /** The fragment's offset in the buffer, or NONE once it is gone. */
   Start,
   Words,
 }
 
 const NONE = -1;
-/** There is an entry, and a slot of the index, for every so many words: fewer than the smallest fragment has. */
+/** One entry and one index slot for every this many words, which is fewer than the smallest fragment has. */
 const WORDS_PER_ENTRY = 16;
 
 /**
@@ -84,7 +84,7 @@ export class LinkBuffer {
     this.uncopiedWords = 0;
   }
 
-  /** Valid until the next `store`. */
+  /** The event's fragment, if it is stored. Valid until the next `store`. */
   find(extendedL1id: number): Int32Array | undefined {
     const entry = this.entryOf(extendedL1id);
     return entry === NONE ? this.overflow.get(extendedL1id) : this.robOf(entry);

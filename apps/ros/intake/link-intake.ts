@@ -23,7 +23,7 @@ export interface IntakeOptions {
   observerOf(this: void, sourceId: number): FragmentObserver | undefined;
 }
 
-/** One connection of a readout link. Its first fragment says whose it is. XOFF is not reading it. */
+/** One connection of a readout link. Its first fragment identifies the source. XOFF means not reading the socket. */
 export class LinkIntake {
   private readonly splitter: FragmentSplitter;
   private link?: RosLink;
@@ -46,7 +46,7 @@ export class LinkIntake {
     this.socket.on('error', () => undefined).resume();
   }
 
-  /** Whether it has no more to store. What came before the connection closed is stored all the same. */
+  /** Whether the connection has closed, and all that came before that is stored. */
   get isDone(): boolean {
     return this.socket.closed && !this.timer;
   }

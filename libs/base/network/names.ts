@@ -1,4 +1,4 @@
-/** Name look-ups that nothing has to wait for twice. */
+/** Cached DNS look-ups, so that nothing waits for the same name twice. */
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
 import { isIP, type LookupFunction } from 'node:net';
@@ -6,7 +6,7 @@ import { isIP, type LookupFunction } from 'node:net';
 export type KnownNames = Record<string, LookupAddress[]>;
 
 const known = new Map<string, LookupAddress[]>();
-/** One at a time for each name, so that a slow name server cannot use up the thread pool. */
+/** The look-ups in progress, one for each name, so that a slow name server cannot use up the thread pool. */
 const underWay = new Map<string, Promise<LookupAddress[]>>();
 
 function lookUp(name: string): Promise<LookupAddress[]> {
@@ -35,7 +35,7 @@ export function knownNames(): KnownNames {
   return Object.fromEntries(known);
 }
 
-/** Takes over what another process has found. */
+/** Adds the addresses that another process has looked up to the cache. */
 export function learnNames(names: KnownNames): void {
   for (const [name, addresses] of Object.entries(names)) known.set(name, addresses);
 }

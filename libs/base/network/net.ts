@@ -13,12 +13,12 @@ export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-/** Instruments show 192.168.010.016, which the system would read as octal, and so as another board. */
+/** Strips leading zeros. Instruments show 192.168.010.016, which the system would read as octal. */
 export function withoutPadding(host: string): string {
   return /^\d{1,3}(\.\d{1,3}){3}$/.test(host) ? host.split('.').map(Number).join('.') : host;
 }
 
-/** Completes a sentence about a host that is neither a name nor a whole address. */
+/** What is wrong with a host that is neither a name nor a whole address, as the rest of a sentence. */
 export function hostDoubt(host: string): string | undefined {
   if (isIP(host)) return undefined;
   if (/^[\d.]+$/.test(host)) return 'is no whole IP address. That has four numbers from 0 to 255';

@@ -16,7 +16,7 @@ const ADVICE: Record<string, string> = {
   ENOENT: 'Check `directory` in the configuration, and that its disk is mounted.',
 };
 
-/** What mends a failed file operation. */
+/** Advice for the operator on a failed file operation. */
 export function diskAdvice(error: unknown): string {
   const code = errorCode(error) ?? errorCode((error as Error | undefined)?.cause);
   return ADVICE[code ?? ''] ?? 'Check the disk, and see dmesg for its errors.';

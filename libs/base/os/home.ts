@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 
-/** No shell sees a path in a file, or one after `--output=`. */
+/** Expands a leading `~`. The shell does not, for a path in a file or after `--output=`. */
 export function expandHome(path: string): string {
   return path.replace(/^~(?=\/|$)/, () => homedir());
 }

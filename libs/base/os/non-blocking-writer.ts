@@ -5,9 +5,9 @@ const MOST_WAITING_CHARACTERS = 1 << 20;
 const RETRY_MS = 50;
 
 export interface NonBlockingWriterHooks {
-  /** The text of that write is lost. */
+  /** Called when a write fails. Its text is lost. */
   failed?(error: Error): void;
-  /** It moves again, after so many texts had no room to wait in. */
+  /** Called when writing resumes, with how many texts were dropped for lack of room. */
   dropped?(count: number): void;
 }
 

@@ -4,7 +4,7 @@ import { readlinkSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { SrodError } from '../errors.js';
 
-/** The lowest there is, so that the kernel's interrupt threads stay ahead. */
+/** The lowest real-time priority, so that Linux's interrupt threads stay ahead. */
 const PRIORITY = '1';
 
 export const REALTIME_MEND = `Allow it with LimitRTPRIO=${PRIORITY} in a systemd unit or rtprio in limits.conf, or set realtime: false`;
@@ -32,7 +32,7 @@ export function realtimeObstacle(): string | undefined {
   return chrt(PRIORITY, 'true');
 }
 
-/** For one thread alone: V8's helper threads, and what it starts later, stay as they are. A pid names a main thread. */
+/** Makes one thread real-time, but not V8's helper threads or any that it starts later. A pid names a main thread. */
 export function makeRealtime(threadId = ownThreadId()): void {
   const obstacle = chrt('--pid', PRIORITY, String(threadId));
   if (obstacle) throw refusal(obstacle);

@@ -1,10 +1,10 @@
 /** The units that people may type, by what is measured. */
 
 export interface Dimension {
-  /** What a bare number counts. */
+  /** The unit of a number that is typed without one. */
   bareUnit?: string;
   examples?: string;
-  /** By unit in lower case: how many of the bare unit it is. */
+  /** Each unit's size in bare units, by its name in lower case. */
   factors: Record<string, number>;
   /** For a unit that can be taken in two ways: what to write in its place. */
   choices?(number: string, unit: string): string | undefined;

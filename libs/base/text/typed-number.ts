@@ -6,7 +6,7 @@ export interface NumberKind {
   least: number;
   most: number;
   isWhole?: boolean;
-  /** Whether `least` itself is too little. */
+  /** Whether the number must be strictly above `least`. */
   isAboveLeast?: boolean;
 }
 
@@ -19,7 +19,7 @@ export interface TypedNumber {
 const LONGEST = 100;
 const WITH_BASE = /^0(x[\da-f]+|o[0-7]+|b[01]+)$/i;
 const WITH_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([\p{L}%]*)$/iu;
-/** One comma may be a decimal one, but two cannot. */
+/** Digits grouped in thousands. A single comma may be a decimal one, so it takes two. */
 const IN_THOUSANDS = /^[1-9]\d{0,2}(?:(?:[ _']\d{3})+|(?:,\d{3}){2,})(?![\d,])/;
 
 const unread = (advice?: string): TypedNumber => ({ value: NaN, advice: advice ? `. ${advice}` : '' });
@@ -59,7 +59,7 @@ export function countKind(least: number, most = Number.MAX_SAFE_INTEGER): Number
   return { dimension: 'count', least, most, isWhole: true };
 }
 
-/** Follows "must be". */
+/** Describes the allowed numbers, as the rest of a sentence after "must be". */
 export function describeKind({ dimension, least, most, isWhole, isAboveLeast }: NumberKind): string {
   const { bareUnit, examples }: Dimension = DIMENSIONS[dimension];
   const end = most === Number.MAX_SAFE_INTEGER ? '' : ` ${isAboveLeast ? 'and up ' : ''}to ${most}`;
@@ -67,7 +67,7 @@ export function describeKind({ dimension, least, most, isWhole, isAboveLeast }: 
   return `a ${isWhole ? 'whole ' : ''}number ${isAboveLeast ? 'above' : 'from'} ${least}${end}${units}`;
 }
 
-/** Completes a sentence about a number that looks like another one. Below 10, hexadecimal is the same. */
+/** Warns of a number whose spelling suggests another value, as the rest of a sentence. Below 10, hex is the same. */
 export function spellingDoubt(
   typed: string,
   value: number,

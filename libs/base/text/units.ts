@@ -12,7 +12,7 @@ export function plural(count: number, noun: string): string {
 export const RATE_UNITS = ['Hz', 'kHz', 'MHz'];
 export const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 
-/** Of units that are each a thousand times the last: the one that suits the value, and its size. */
+/** The unit that suits the value, and its size, from units that are each a thousand times the last. */
 export function unitFor(value: number, units: readonly string[]): [unit: string, size: number] {
   const step = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(value || 1) / 3)));
   return [units[step], 1000 ** step];
@@ -41,14 +41,14 @@ export function listNames(names: readonly string[]): string {
   return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** The middle goes, since names that begin alike mostly differ at the end. */
+/** Shortens a name by cutting its middle, since names that begin alike mostly differ at the end. */
 function withoutMiddle(name: string, longest: number): string {
   const letters = [...name];
   if (letters.length <= longest) return name;
   return [...letters.slice(0, longest / 2 - 1), '…', ...letters.slice(-longest / 2)].join('');
 }
 
-/** Names that would then look alike keep the part where they differ instead. */
+/** Shortens a name. If it would then look like another in `among`, it keeps the part where they differ. */
 export function abridged(name: string, longest: number, among: readonly string[]): string {
   const short = withoutMiddle(name, longest);
   const rivals =

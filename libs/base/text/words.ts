@@ -1,4 +1,4 @@
-/** Words as people type them: in any case, and with slips. */
+/** Matches words as people type them: in any case, and with typos. */
 import editDistance from 'damerau-levenshtein';
 
 const folded = (word: string): string => word.normalize('NFKC').trim().toLowerCase();
@@ -11,19 +11,19 @@ export function nearestWord(word: string, known: readonly string[]): string | un
   return nearest && stepsTo(nearest) <= Math.max(2, nearest.length / 2) ? nearest : undefined;
 }
 
-/** For the end of a message. */
+/** A "Did you mean" for the end of a message, or nothing. */
 export function suggestion(word: string, known: readonly string[]): string {
   const nearest = nearestWord(word, known);
   return nearest ? `. Did you mean "${nearest}"?` : '';
 }
 
-/** The known word that `typed` is exactly, or else all that it is in another case. */
+/** The exact match for `typed` among the known words, or else all that match it ignoring case. */
 function wordsAmong<Word extends string>(known: readonly Word[], typed: string): Word[] {
   const exact = known.find((word) => word === typed);
   return exact === undefined ? known.filter((word) => folded(word) === folded(typed)) : [exact];
 }
 
-/** The known word that `typed` is, in any case. */
+/** The known word that matches `typed`, ignoring case. */
 export function wordAmong<Word extends string>(known: readonly Word[], typed: string): Word | undefined {
   return wordsAmong(known, typed).at(0);
 }

@@ -17,7 +17,7 @@ export interface OksObject {
   /** The file and line, for messages. */
   origin: string;
   attributes: Map<string, string[]>;
-  /** Each as a class and an id. */
+  /** By relation name: the related objects, each as a class and an id. */
   relations: Map<string, [string, string][]>;
 }
 
@@ -48,7 +48,7 @@ interface Place {
   columnNumber?: number;
 }
 
-/** The parser's place does not move for an end tag or an entity, so those are looked for from there on. */
+/** The line of an XML error. The parser's position lags for an end tag or an entity, so those are searched for. */
 function lineOfProblem(text: string, message: string, { lineNumber = 1, columnNumber = 1 }: Place = {}): number {
   const [, endTag, entity] = /tag mismatch: .* != "([^"]*)"|entity not found:(\S+)/.exec(message) ?? [];
   const line = Math.max(1, lineNumber);
@@ -129,7 +129,7 @@ export class OksDatabase {
     );
   }
 
-  /** Its own class first. */
+  /** The object's class, and then all its superclasses. */
   private classesOf({ className }: OksObject): Set<string> {
     const classes = new Set([className]);
     for (const known of classes) for (const superclass of this.superclasses.get(known) ?? []) classes.add(superclass);
@@ -199,7 +199,7 @@ export class OksDatabase {
   }
 }
 
-/** Undefined if it is left out, and no schema gives its default. */
+/** An attribute as an integer. Undefined if it is left out, and no schema gives its default. */
 export function integerOf(object: OksObject, name: string): number | undefined {
   const text = object.attributes.get(name)?.[0]?.trim();
   if (text === undefined) return undefined;

@@ -11,7 +11,7 @@ export function withDescendants(
   return found;
 }
 
-/** What the partition's `Disabled` names is off, and all below it. Sets go off with their members, until nothing changes. */
+/** The objects in the partition's `Disabled`, all below them, and the resource sets that this disables in turn. */
 export function disabledObjects(database: OksDatabase, partition: OksObject | undefined): Set<OksObject> {
   let off = withDescendants(database, partition ? database.related(partition, 'Disabled') : []);
   const goesOff = (set: OksObject): boolean => {

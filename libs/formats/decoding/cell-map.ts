@@ -44,7 +44,7 @@ const ON_EVERY_BOARD: CellMapEntry[] = [
   ...range(6).map((input): CellMapEntry => ({ address: 0x10 + input * CELLS_PER_INPUT, type: 'nsw', input })),
 ];
 
-/** Ours, since the firmware's addresses are not published. It has the published 76 and 56 cells a crossing. */
+/** srod's own map, as the firmware's addresses are not published. It has the published 76 and 56 cells a crossing. */
 export const DEFAULT_CELL_MAP: CellMap = {
   endcap: [
     ...ON_EVERY_BOARD,

@@ -60,7 +60,7 @@ export function typeNumberOf(word: number): number {
   return word >>> TYPE_SHIFT;
 }
 
-/** In the order of its layout's fields. */
+/** The word's field values, in the order of its entry in `WORD_LAYOUTS`. */
 export function fieldValuesOf(word: number): number[] {
   return FIELDS_BY_TYPE[word >>> TYPE_SHIFT].map((field) => valueOf(word, field[1]));
 }
@@ -69,7 +69,7 @@ export function wordTypeOf(word: number): DecodedWordType {
   return TYPE_NAMES[word >>> TYPE_SHIFT];
 }
 
-/** A position word, which its angle word must follow at once. */
+/** Whether this is a position word, which its angle word must follow at once. */
 export function opensPair(word: number): boolean {
   const type = wordTypeOf(word);
   return type === 'nswPosition' || type === 'rpcPosition';

@@ -28,7 +28,7 @@ export function l1idAt(robs: Int32Array, start: number): number {
 
 /** For events that come from another file. Each function is given where an event starts. */
 export interface EventShape {
-  /** For events of several ROB fragments. */
+  /** Finds an event's end, for events of several ROB fragments. */
   endOfEvent?: typeof endOfRob;
   /** The header that a full event is to keep. */
   headerOfEvent?: (start: number) => Int32Array | undefined;
@@ -36,7 +36,7 @@ export interface EventShape {
 
 export interface EncoderLimits extends EventShape {
   roomBytes?: number;
-  /** Whether the first event is taken even if it has no room. */
+  /** Whether the first event is encoded even if it exceeds `roomBytes`. */
   takesOne?: boolean;
 }
 
@@ -109,7 +109,7 @@ export class ContainerEncoder {
     return bytes;
   }
 
-  /** A clock with orbits is only given the builder's own fragments. One that has lost its TTC frame has no orbit. */
+  /** Moves the clock to the event's orbit. Only the builder's fragments get here; one without a TTC frame has none. */
   protected advanceClock(robs: Int32Array, start: number): void {
     if (!this.clock.hasOrbits) return;
     const [rod, end] = [start + robs[start + Header.HeaderWords], endOfRob(robs, start)];

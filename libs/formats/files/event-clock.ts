@@ -2,7 +2,7 @@ import { Lhc } from '../wire.js';
 
 export const enum Timing {
   OrbitMask = 0xffffff,
-  /** An orbit counter that seems to have gone further than this may as well have gone back. */
+  /** A larger step of the orbit counter may mean that it went back. */
   LongestStep = 0x7fffff,
   CrossingsPerMs = 40_079,
   LuminosityBlockSeconds = 60,
@@ -12,12 +12,12 @@ export const enum Timing {
 const NS_PER_CROSSING = 1e6 / Timing.CrossingsPerMs;
 const NS_PER_ORBIT = Lhc.CrossingsPerOrbit * NS_PER_CROSSING;
 const ORBITS_PER_WRAP = Timing.OrbitMask + 1;
-/** For the drift between the two clocks, and for how late the first event was built. */
+/** The allowance for drift between the orbit and wall clocks, and for how late the first event was built. */
 const SLACK_NS = 60e9;
 
 /** Times are in nanoseconds from the whole second in which the run began. */
 export interface ClockState {
-  /** Of the last event that had one, and how many orbits that was after `anchorNs`. */
+  /** The last orbit counter seen, and how many orbits that was after `anchorNs`. */
   orbit: number;
   orbits: number;
   anchorNs: number;
@@ -25,7 +25,7 @@ export interface ClockState {
 }
 
 /**
- * Gives each event of a run its time. The first with an orbit is taken to be from when it was built, and the others
+ * Gives each event of a run its timestamp. The first with an orbit gets the time at which it was built, and the others
  * follow from their orbit and BCID. One that has lost its TTC frame gets the time of the event before it.
  */
 export class EventClock {
@@ -61,7 +61,7 @@ export class EventClock {
     if (this.state.orbit === Timing.NoOrbit) this.state.eventNs = this.builtNs;
   }
 
-  /** The orbit counter may have been reset. */
+  /** Call when the orbit counter may have been reset. The next event then anchors the clock again. */
   dropAnchor(): void {
     this.state.orbit = Timing.NoOrbit;
   }
@@ -74,7 +74,7 @@ export class EventClock {
     const spareNs = builtNs + SLACK_NS - timeOf(state.orbits + step);
     if (state.orbit === Timing.NoOrbit || (step > Timing.LongestStep && spareNs < 0))
       [state.orbits, state.anchorNs] = [0, builtNs - Math.floor(bcid * NS_PER_CROSSING)];
-    // The counter comes round every 25 minutes, and between two cosmic rays it may do so unseen.
+    // The counter wraps every 25 minutes, and between two cosmic rays it may do so unseen.
     else state.orbits += step + ORBITS_PER_WRAP * Math.max(0, Math.floor(spareNs / (ORBITS_PER_WRAP * NS_PER_ORBIT)));
     state.orbit = orbit;
     state.eventNs = timeOf(state.orbits);

@@ -13,7 +13,7 @@ export const enum RecordMark {
   Separator = 0x1234cccc,
   End = 0x1234dddd,
   EndMark = 0x1234eeee,
-  /** Before whole files that are merged into one. Its third word is its size in bytes. */
+  /** Precedes whole files that are merged into one. The record's third word is its size in bytes. */
   Merged = 0x1ba2baba,
 }
 
@@ -31,7 +31,7 @@ export const enum SeparatorField {
 
 export const END_RECORD_EVENTS_IN_FILE = 4;
 export const WRITING_SUFFIX = '.writing';
-/** Ours: marks a file that holds only some of a run's events, so that gaps in it are no fault. */
+/** srod's own key: marks a file that holds only some of a run's events, so that gaps in it are no fault. */
 export const SAMPLED_METADATA = 'Selection=sampled';
 /** Each event of such a file is deflated as a whole, with no padding after it. */
 export const DEFLATED_METADATA = 'Compression=zlib';

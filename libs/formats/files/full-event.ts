@@ -4,9 +4,9 @@ import { parseRunWord, RodHeader } from '../rod.js';
 
 export const enum FullEvent {
   Marker = 0xaa1234aa | 0,
-  /** With one status word and the four counted lists empty. */
+  /** The header's length with one status word and the four counted lists empty. */
   HeaderWords = 24,
-  /** Ours: no subdetector, module 0. */
+  /** srod's choice: no subdetector, module 0. */
   SourceId = 0,
 }
 
@@ -23,7 +23,7 @@ export const enum EventField {
   Bcid,
   TriggerType,
   Compression,
-  /** Before compression. */
+  /** The payload's length before compression. */
   PayloadWords,
   /** Four counted lists follow: Level-1, Level-2, HLT, stream tags. */
   Lists,
@@ -72,7 +72,7 @@ export function writeFullEventHeader(
   for (let list = 0; list < 4; list++) words[own + EventField.Lists + list] = 0;
 }
 
-/** A word of the header of a full event. Undefined if it has none such. */
+/** A field of a full event's header. Undefined if the header lacks it. */
 export function eventFieldOf(header: Int32Array | undefined, field: EventField): number | undefined {
   if (!header) return undefined;
   // In version 4.0 the global id is one word, and nothing is compressed.

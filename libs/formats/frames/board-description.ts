@@ -3,7 +3,7 @@
 /** `"high:low"`, or one bit. */
 export type Bits = string | number;
 
-/** By default four bytes, and all their bits. */
+/** Where a field lies in a frame. By default it has four bytes, and all their bits. */
 export interface FieldSpec {
   at: number;
   bytes?: number;
@@ -23,7 +23,7 @@ export interface BoardDescription {
   headerBytes: number;
   /** A negative `at` counts from the frame's end. */
   marks?: (FieldSpec & { value: number })[];
-  /** Of the whole frame, in bytes. */
+  /** The size of the whole frame, in bytes. */
   size: number | (FieldSpec & { times?: number; plus?: number });
   maxBytes?: number;
   eventId?: CounterSpec;
@@ -38,7 +38,7 @@ export const enum Described {
   RodVersion = 0x03011000,
   MaxBoards = 128,
   MaxFrameBytes = 1 << 20,
-  /** Of all its frames together. */
+  /** The most bytes in all frames of one event together. */
   MaxEventBytes = 1 << 23,
   /** Before each board's frame in the payload: its position and flags, then the frame's size in bytes. */
   BlockHeaderWords = 2,
@@ -61,7 +61,7 @@ export class Field {
   readonly bytes: number;
   readonly shift: number;
   readonly width: number;
-  /** Of the bits once they are shifted down, as a signed integer. */
+  /** The mask of the field's bits once they are shifted down, as a signed integer. */
   readonly mask: number;
 
   constructor(

@@ -2,7 +2,7 @@ import { type BoardDescription, Described, Field, type FieldSpec } from './board
 import type { Frame, ScanResult } from './frame.js';
 
 export interface FrameMark {
-  /** Where it stands in the description, such as `marks[1]`. */
+  /** Where the mark stands in the description, such as `marks[1]`. */
   key: string;
   field: Field;
   value: number;
@@ -11,7 +11,7 @@ export interface FrameMark {
 /** A description, made ready for reading frames. */
 export class FrameLayout {
   readonly headerBytes: number;
-  /** What the marks at the end take up. */
+  /** The bytes that the end marks take up. */
   readonly trailerBytes: number;
   readonly maxBytes: number;
   readonly headerMarks: FrameMark[];
@@ -47,13 +47,13 @@ export class FrameLayout {
     return this.headerBytes + this.trailerBytes;
   }
 
-  /** What the header at `start` says, be it possible or not. */
+  /** The frame size that the header at `start` gives, unchecked. */
   sizeAt(view: DataView, start: number): number {
     const { field, times, plus } = this.size;
     return (field?.read(view, start) ?? 0) * times + plus;
   }
 
-  /** Fills in `sizeBytes`, and for what is no whole frame, the key that it does not fit as the `problem`. */
+  /** Scans for a frame, and fills in `sizeBytes`. On a mismatch, `problem` is the description's key that failed. */
   scan(view: DataView, start: number, end: number, frame: Pick<Frame, 'sizeBytes' | 'problem'>): ScanResult {
     const misfit = (key: string, result: ScanResult): ScanResult => ((frame.problem = key), result);
     for (const { key, field, value } of this.headerMarks) {

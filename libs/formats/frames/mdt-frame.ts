@@ -27,7 +27,7 @@ export const enum Mdt {
   MaxFrameWords = 0xfff,
 }
 
-/** Ours: bits 23:16 of an error word. */
+/** srod's own error bits, which go in bits 23:16 of an error word. */
 export const LINK_ERRORS = {
   missing: 1,
   linkDown: 2,

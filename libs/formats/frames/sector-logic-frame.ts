@@ -15,7 +15,7 @@ export const enum SectorLogic {
   MaxFrameBytes = MaxFrameWords * 4,
   IdMask = 0xfff,
   DataMark = 0xf,
-  /** Each has a bit in the link masks of the fragment's status. */
+  /** Each link has a bit in the link masks of the fragment's status. */
   MaxLinks = 16,
 }
 

@@ -13,7 +13,7 @@ import { Lhc, readWireWord, Wire, writeWireWord } from '../wire.js';
 export const enum TtcFrame {
   Bytes = 20,
   Header = Wire.HeaderMark << 16,
-  /** Of the L1ID and orbit words. */
+  /** The unused bits of the L1ID and orbit words. */
   CounterSpareBits = 0xf000f000 | 0,
 }
 

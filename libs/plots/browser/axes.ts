@@ -1,9 +1,9 @@
 /** Axes in the page's colours, and their labels. */
 import uPlot from 'uplot';
 
-/** Of the axes' type, on average. */
+/** The average width of a letter in the axes' font, in pixels. */
 export const LETTER_WIDTH = 7;
-/** Of an x axis with one line of labels. */
+/** The height of an x axis with one line of labels, in pixels. */
 export const LABEL_HEIGHT = 24;
 /** Where the fullest bin has this many times the median one, a linear scale would hide the rest. */
 const LOGARITHMIC_RATIO = 30;

@@ -15,7 +15,7 @@ import { type ChartSpec, USUAL_HEIGHT } from './chart.js';
 
 /** A spectrum of fewer bins is drawn with empty ones on either side. */
 const LEAST_BINS = 9;
-/** Half a decade below 1, so that a single entry shows. */
+/** The bottom of a logarithmic axis: half a decade below 1, so that a single entry shows. */
 const LEAST_LOG_COUNT = 0.32;
 const WHOLE_STEPS = Array.from({ length: 12 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
 

@@ -1,4 +1,4 @@
-/** What all of srod's uPlot charts have in common: a read-out, and the width of their place in it. */
+/** What all of srod's uPlot charts share: a cursor read-out, and resizing to the width of their container. */
 import uPlot from 'uplot';
 
 export const USUAL_HEIGHT = 260;
@@ -15,7 +15,7 @@ export interface ChartSpec {
 export class Chart {
   readonly uplot: uPlot;
   private readonly resizing: ResizeObserver;
-  /** A canvas keeps the colours that it was drawn in. */
+  /** Redraws when the colour scheme changes, since a canvas keeps the colours that it was drawn in. */
   private readonly recolour = (): void => this.uplot.redraw();
 
   constructor(spec: ChartSpec, holder: HTMLElement, readout: Element, heightOf = () => spec.options.height) {

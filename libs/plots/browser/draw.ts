@@ -24,7 +24,7 @@ export function drawFigures(parent: ParentNode): Chart[] {
   return [...parent.querySelectorAll<HTMLElement>('[data-plot]')].flatMap((charts) => {
     const specs = specsOf(JSON.parse(charts.dataset.plot as string) as Plot);
     const readout = charts.parentElement?.querySelector('output') as Element;
-    // All places are made first, so that each chart finds its final width.
+    // All containers are made first, so that each chart finds its final width.
     const holders = specs.map(() => charts.appendChild(document.createElement('div')));
     return specs.map((spec, nth) => new Chart(spec, holders[nth], readout));
   });

@@ -1,7 +1,7 @@
 import { SrodError } from '../../base/errors.js';
 import type { SegmentReply } from './protocol.js';
 
-/** NATS takes 1 MiB in a message, unless its server is set otherwise. The rest is for the reply's heartbeat. */
+/** NATS takes 1 MiB in a message by default. This leaves room for the reply's heartbeat. */
 const PIECE_BYTES = 896 << 10;
 const MOST_KEPT = 8;
 

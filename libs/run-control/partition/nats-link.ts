@@ -38,7 +38,7 @@ function identityCheckOf(servers: string[]): typeof checkServerIdentity {
   };
 }
 
-/** Dials once. From then on the connection comes back by itself, for good. */
+/** Connects, or fails after one attempt. Once connected, it reconnects by itself for ever. */
 export async function connectNats(access: NatsAccess, name: string, log: Log): Promise<NatsConnection> {
   const { servers, user, password, token, credentials, tls } = access;
   try {

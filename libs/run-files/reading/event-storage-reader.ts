@@ -123,7 +123,7 @@ export class EventStorageReader implements ContainerReader {
     return event;
   }
 
-  /** The event at `at` is whole, and has a good header. */
+  /** Reads the event at `at`, which must be whole and have a good header. */
   private eventIn(words: Int32Array, at: number, offset: number): FileEvent | string {
     const totalWords = words[at + Header.TotalWords];
     const checksumType = checksumTypeAt(words, at);

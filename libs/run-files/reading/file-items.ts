@@ -23,7 +23,7 @@ export interface FileRecord {
 export interface FileDamage {
   kind: 'damage';
   offset: number;
-  /** What was skipped to get to the next thing that can be read. */
+  /** The bytes skipped to get to the next thing that can be read. */
   sizeBytes: number;
   problem: string;
   /** Set for a file of a run that could not be opened. */

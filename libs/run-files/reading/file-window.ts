@@ -2,14 +2,14 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { reasonOf, SrodError } from '../../base/errors.js';
 
-/** All of it is moved to line the words up again after an item of odd size. */
+/** Kept small, since the whole chunk is moved to realign the words after an item of odd size. */
 const CHUNK_BYTES = 1 << 17;
 
 /** A window of words that slides over a file, so that a file of any size is read in bounded memory. */
 export class FileWindow {
-  /** 0 for a pipe. */
+  /** The file's size, or 0 for a pipe. */
   readonly sizeBytes: number;
-  /** Of all that has been read. */
+  /** The CRC-32 of all that has been read. */
   crc32 = 0;
   words = new Int32Array(CHUNK_BYTES / 4);
   private bytes = new Uint8Array(this.words.buffer);
@@ -23,12 +23,12 @@ export class FileWindow {
     this.sizeBytes = fstatSync(this.descriptor).size;
   }
 
-  /** The cursor, in the file. */
+  /** The cursor, as a byte offset in the file. */
   get offset(): number {
     return this.bufferOffset + this.cursorBytes;
   }
 
-  /** The cursor, in `words`. Valid after `has`. */
+  /** The cursor, as an index into `words`. Valid after `has`. */
   get at(): number {
     return this.cursorBytes >> 2;
   }
@@ -77,7 +77,7 @@ export class FileWindow {
     while (!this.isAtEnd) this.cursorBytes = this.heldBytes;
   }
 
-  /** Moves to the next byte at which `isStart` likes the two words, or to the end. Gives up after `mostBytes`. */
+  /** Moves to the next byte at which `isStart` accepts the two words, or to the end. Gives up after `mostBytes`. */
   seek(isStart: (first: number, second: number) => boolean, mostBytes = Infinity): boolean {
     const lastOffset = this.offset + mostBytes;
     this.cursorBytes = Math.min(this.cursorBytes + 1, this.heldBytes);

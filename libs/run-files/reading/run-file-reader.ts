@@ -40,18 +40,18 @@ export class RunFileReader {
     return this.window.offset;
   }
 
-  /** Of the whole file, once `items` has ended. */
+  /** The CRC-32 of the whole file, once `items` has ended. */
   get crc32(): number {
     return this.window.crc32;
   }
 
-  /** For a file whose `items` are not gone through. */
+  /** Closes a file whose `items` are not iterated. */
   close(): void {
     this.opening();
     this.source.return();
   }
 
-  /** The items up to and with the first event, before `items` is begun. That gives them again, even from a pipe. */
+  /** Peeks at the items up to and including the first event. `items` still yields them, even from a pipe. */
   opening(): readonly FileItem[] {
     const { lookedAt } = this;
     while (lookedAt.at(-1)?.kind !== 'event' && lookedAt.length < MOST_OPENING_ITEMS) {
@@ -62,7 +62,7 @@ export class RunFileReader {
     return lookedAt;
   }
 
-  /** Can be gone through once. It closes the file when it ends or is left. */
+  /** Can be iterated only once. It closes the file when the loop ends or is left. */
   items(): Generator<FileItem, void> {
     return this.lookedAt.length === 0 ? this.source : this.readAgain();
   }

@@ -8,7 +8,7 @@ import { type ContainerReader, CUT_SHORT, type FileItem } from './file-items.js'
 import type { FileWindow } from './file-window.js';
 
 const SMALLEST_ROD_WORDS = Rod.HeaderWords + Rod.TrailerWords;
-/** Past what looks like the next fragment, the true end is looked for this much further. It may have been data. */
+/** What looks like the next fragment may be data, so the true end is looked for this much further. */
 const BENEFIT_OF_DOUBT_WORDS = 1 << 17;
 
 /** Gives each ROD fragment a ROB header, so that all containers yield the same thing. */

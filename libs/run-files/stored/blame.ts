@@ -31,7 +31,7 @@ function recordedCauses(run: RunReader, flag: FlagName, l1id: number): string[] 
   return links.map((link) => (isOnlyOne || sure.has(link) ? link : `${link}?`));
 }
 
-/** For the fragment of the event that `run` has just given. */
+/** The links behind each flag of a fragment, which must be of the event that `run` has just yielded. */
 export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunReader): LinksByFlag {
   if (view.flags === 0) return {};
   const own = kinds.map((kind) => kind.boardsBehindFlags?.(view)).find(Boolean);

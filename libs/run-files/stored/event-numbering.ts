@@ -3,12 +3,12 @@ import { Header } from '../../formats/rob.js';
 
 /** Gives events the numbers that the run's record knows them by, where the files and the record allow. */
 export class EventNumbering {
-  /** Of the latest event. Where it is not known, it counts on from the last. */
+  /** The latest event's number. Where that is not known, it counts on from the last. */
   number = 0;
-  /** Whether the record knows that event by that number. */
+  /** Whether the run's record uses the same number for that event. */
   isAsRecorded = false;
   private expected?: number;
-  /** From the global ids, which begin again when a segment comes back into its partition's run. */
+  /** Added to a global id to give the event's number, since those ids restart when a segment rejoins its run. */
   private shift?: number;
   private isRecorded = false;
 

@@ -20,7 +20,7 @@ export interface FoundRun {
   folder: string;
   /** In the order of their events. */
   files: string[];
-  /** The folder's. A file that was put there may be of another run. */
+  /** The folder's run record. A file that was copied there may be of another run. */
   record: ReturnType<typeof readRecordIn>;
   /** Whether the run was asked for, and not just some of its files. */
   isWhole: boolean;
@@ -33,7 +33,7 @@ export interface FoundRun {
 const nameOf = (path: string): string => closedNameOf(basename(path));
 const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
-/** Undefined unless the record is final. */
+/** The names of the files that the record lists. Undefined unless the record is final. */
 export function listedFilesOf(record: FoundRun['record']): string[] | undefined {
   return typeof record === 'object' && record.ending !== 'running' ? record.files?.map(nameOf) : undefined;
 }
@@ -82,7 +82,7 @@ function runsIn(folder: string): FoundRun[] {
   return [{ folder, files, record, isWhole: true, missingFiles, extraFiles }];
 }
 
-/** A file that srod did not name is a series of its own. */
+/** Groups paths by run. A file that srod did not name is a group of its own. */
 function seriesAmong(paths: string[]): string[][] {
   const bySeries = new Map<string | number, Map<string, string>>();
   for (const [index, path] of paths.entries()) {
@@ -97,7 +97,7 @@ function runOfFiles(files: string[]): FoundRun {
   const record = readRecordIn(folder);
   const [first, last] = [files[0], files[files.length - 1]].map(fileNumberOf);
   const listed = listedFilesOf(record);
-  // A shell's * gives all that there are. One file by itself may be a sample that was copied with the record.
+  // All of a run's files, as from a shell's *, count as the run. One alone may be a sample copied with the record.
   if (listed?.includes(nameOf(files[0])) && (files.length > 1 || listed.length === 1)) {
     const own = dataFilesIn(folder).filter((path) => seriesOf(resolve(path)) === seriesOf(resolve(files[0])));
     if (own.map(nameOf).join() === files.map(nameOf).join()) {
@@ -109,7 +109,7 @@ function runOfFiles(files: string[]): FoundRun {
   return { folder, files, record, isWhole: false, missingFiles, extraFiles: [] };
 }
 
-/** In the order in which they are first named. `directoryOf` is asked only for a run number. */
+/** The runs, in the order in which they are first named. `directoryOf` is called only for a run number. */
 export function findRuns(sources: readonly RunSource[], directoryOf: () => string): FoundRun[] {
   const given = sources.map((source) => pathOfSource(source, directoryOf));
   // A shell's * also gives a run's record, its trend and its captures.

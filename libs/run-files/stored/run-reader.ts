@@ -70,14 +70,14 @@ export class RunReader {
   readonly sizeBytes: number;
   readonly record?: StoredRecord;
   readonly runNumber?: number;
-  /** Of the first file. */
+  /** The first file's metadata strings. */
   readonly metadata: string[];
   /** Undefined unless the boards are described ones, and their descriptions are at hand. */
   readonly stand?: Stand;
   readonly hasDescribedBoards: boolean;
   readonly links?: readonly StoredLink[];
   readonly boardNames: string[];
-  /** What the reader should be told, and what makes the data less than the whole truth. */
+  /** Messages for the user: `notes` only inform, and `problems` mean that the data are incomplete or in doubt. */
   readonly notes: string[] = [];
   readonly problems: string[] = [];
   /** The file that the latest item is of. */
@@ -118,7 +118,7 @@ export class RunReader {
     return this.bytesBefore + this.file.offset;
   }
 
-  /** Those of the first event, before `items` is begun. */
+  /** The first event's fragments. Call it before `items`. */
   firstFragments(): FragmentView[] {
     const event = this.file.opening().find((item) => item.kind === 'event');
     const views: FragmentView[] = [];

@@ -27,7 +27,7 @@ const schema = z.looseObject({
   segments: all({ segment: z.string() }).optional(),
 });
 
-/** A partition's own has no `config`. */
+/** A partition's record has no `config`. */
 export type StoredRecord = Partial<RunSummary> & { config?: Config };
 
 export function recordPathIn(folder: string): string {

@@ -30,7 +30,7 @@ function parseStand(value: unknown): Stand {
   return { links, boardTypes };
 }
 
-/** From a file's metadata strings. Neither of the two if they have no stand. */
+/** The stand in a file's metadata strings, or the problem with it. Empty if they have none. */
 export function standIn(metadata: readonly string[]): { stand?: Stand; problem?: string } {
   try {
     const value = joinStandMetadata(metadata);

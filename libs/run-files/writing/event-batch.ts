@@ -7,7 +7,7 @@ export class EventBatch {
   private words = new Int32Array(1 << 12);
   private length = 0;
   private readonly ends: number[] = [];
-  /** By where their events start. */
+  /** The full-event headers to keep, by where their events start. */
   private readonly headers = new Map<number, Int32Array>();
 
   get isEmpty(): boolean {
@@ -18,7 +18,7 @@ export class EventBatch {
     return this.length >= FULL_WORDS;
   }
 
-  /** The first ROB fragment is at its start. */
+  /** The batch's words, with the first ROB fragment at the start. */
   get robs(): Int32Array {
     return this.words;
   }

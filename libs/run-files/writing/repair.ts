@@ -28,16 +28,16 @@ import { RunFileReader } from '../reading/run-file-reader.js';
 
 /** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
 const ALWAYS_READ_BYTES = 1 << 26;
-/** The repair has a deadline. */
+/** A larger file gets no checksum, since the repair has a deadline. */
 const MOST_CHECKSUM_BYTES = 2 ** 32;
 
 /** `flaggedEvents` and `bytes` count only what had to be read. */
 export interface RunContent {
   events: number;
   flaggedEvents: number;
-  /** Of the ROB fragments. */
+  /** The total size of the ROB fragments. */
   bytes: number;
-  /** Of the last event, if that had to be read. */
+  /** The last event's extended L1ID, if that event had to be read. */
   lastL1id: number | null;
 }
 

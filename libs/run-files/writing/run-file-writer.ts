@@ -28,7 +28,7 @@ export interface FileSeries {
   maxBytes: number;
   identity: FileIdentity;
   metadata: string[];
-  /** For the times of full events. By default the run begins now, and they are from when they are written. */
+  /** For the timestamps of full events. By default the run begins now, and each has the time at which it is written. */
   startedAtMs?: number;
   hasOrbits?: boolean;
   pathOf(fileNumber: number): string;
@@ -36,13 +36,13 @@ export interface FileSeries {
 
 export interface FileProgress extends FileTotals {
   fileNumber: number;
-  /** Of the `bytesInFile`, which leave out the end record. */
+  /** The CRC-32 of the `bytesInFile`, which leave out the end record. */
   crcOfFile: number;
 }
 
 const bytesOf = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 
-/** Given no memory at all, zlib begins again from 0. */
+/** Skips empty input, since zlib restarts from 0 when it is given no buffer. */
 const crcAfter = (crc: number, bytes: Uint8Array): number => (bytes.length > 0 ? crc32(bytes, crc) : crc);
 
 /**
@@ -59,12 +59,12 @@ export class RunFileWriter {
     bytesInRun: 0,
   };
   onClosed?: (checksum: FileChecksum) => void;
-  /** Hears at once that what was written since the last sync may not be on the disk. Otherwise `sync` and `close` throw. */
+  /** Called at once if unsynced data may not have reached the disk. Without it, `sync` and `close` throw. */
   onSyncFailure?: (error: unknown) => void;
   private file?: FileHandle;
   private syncedBytes = 0;
   private readonly syncs = new SerialQueue();
-  /** Of a sync that nobody waited for. */
+  /** The error of a background sync, until it is thrown. */
   private syncError?: unknown;
   private hasLeftFile = false;
   private isAbandoned = false;
@@ -158,7 +158,7 @@ export class RunFileWriter {
     while (start < end) start = await this.writeSome(robs, start, end, shape);
   }
 
-  /** Puts all that is written on the disk. */
+  /** Flushes all that is written to the disk. */
   async sync(): Promise<void> {
     this.syncInBackground(() => this.file?.datasync());
     await this.syncs.run(() => Promise.resolve());
@@ -228,7 +228,7 @@ export class RunFileWriter {
     );
   }
 
-  /** Resolves to what follows that event. */
+  /** Truncates the file after its last whole event, and writes any end record. Resolves to that record. */
   private async endOnLastEvent(isLastFile: boolean): Promise<Uint8Array> {
     const file = this.file as FileHandle;
     const tail = this.tail(this.progress, isLastFile);

@@ -33,7 +33,7 @@ export function checkCanCreate(path: string): void {
   }
 }
 
-/** Of the ROB fragment at the start. */
+/** The run number in the first ROB fragment. */
 export function runNumberOf(robs: Int32Array): number {
   return parseRunWord(robs[robs[Header.HeaderWords] + RodHeader.Run]).runNumber;
 }

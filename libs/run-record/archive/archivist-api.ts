@@ -15,7 +15,7 @@ export interface ArchivistApi {
   chooseNumber(options: { wanted?: number }): number;
   /** Takes a number, makes the run's folder, and sets room aside for its record. */
   begin(options: { wanted?: number; run: StoredRun }): Promise<number>;
-  /** For a partition's run that the segment was in before: that part of it, and the number of its last file. */
+  /** Rejoins a partition's run. Resolves to the segment's earlier part of it, and the number of its last file. */
   rejoin(runNumber: number): Promise<{ earlier: RunSummary; lastFile: number } | undefined>;
   /** Gives back the number of a run that could not start, unless it has left files. Resolves to whether it did. */
   cancel(runNumber: number): Promise<boolean>;
@@ -23,11 +23,11 @@ export interface ArchivistApi {
   /** The size of the run's files after number `filesBefore`. */
   bytesOf(run: { runNumber: number; filesBefore: number }): number;
   saveProgress(run: StoredRun): Promise<void>;
-  /** These two give an ended run's summary with its files. For an aborted one, they are closed and counted first. */
+  /** Both give an ended run's summary with its files. `repair`, for an aborted run, first closes and counts them. */
   listFiles(run: StoredRun): RunSummary;
   repair(run: StoredRun): RunSummary;
   save(run: RunRecord): Promise<void>;
-  /** Mends the database, and ends the runs whose master is gone. Resolves to what there is to say of that. */
+  /** Repairs the database, and ends the runs whose master is gone. Resolves to messages about what it did. */
   tidy(options: { sparedRun?: number }): Promise<{ id: string; text: string }[]>;
   list(limit: number): RunSummary[];
   get(runNumber: number): RunRecord;

@@ -10,14 +10,14 @@ function pathOf(directory: string, runNumber: number, masterPid: number): string
   return join(SHARED_DIRECTORY, `srod-record-${runNumber}-${hash}.json`);
 }
 
-/** Returns where it lies. */
+/** Writes the record to tmpfs, and returns its path. */
 export function spool(directory: string, run: StoredRun): string {
   const path = pathOf(directory, run.runNumber, process.pid);
   writeFileSync(path, JSON.stringify(run), { flag: 'wx' });
   return path;
 }
 
-/** Anyone can write there, so only our own user's files are believed. */
+/** Reads a spooled record. Anyone can write to tmpfs, so only our own user's files are trusted. */
 export function spooled(directory: string, runNumber: number, masterPid: number): StoredRun | undefined {
   try {
     const path = pathOf(directory, runNumber, masterPid);

@@ -13,7 +13,7 @@ export interface RunRecord extends RunSummary {
 
 /** A run as it is kept. Only one that is still running needs more than its record. */
 export interface StoredRun extends RunRecord {
-  /** Its master, so that a later one can tell whether that has died. */
+  /** Identifies the run's master, so that a later one can tell whether that has died. */
   owner?: string;
   closedFiles?: ClosedFiles;
   /** The extended L1ID of the last of its `events`. */

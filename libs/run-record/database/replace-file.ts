@@ -2,7 +2,7 @@ import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { syncFolder } from '../folder/files.js';
 
-/** Whoever reads `path`, and whenever the power fails, it is the old file or the new one. `write` makes the new one. */
+/** Replaces a file atomically, even across a power cut. `write` makes the new one, at a temporary path. */
 export async function replaceFile(path: string, write: (draftPath: string) => void): Promise<void> {
   const draftPath = `${path}.new`;
   try {

@@ -31,8 +31,8 @@ function insert(database: Database, run: StoredRun): void {
 }
 
 /**
- * The runs taken in one directory. Each has a `run.json`, which is written first and is believed wherever the database
- * lacks the run or has it as running. So the database may be behind, damaged or lost, and nothing is.
+ * The runs taken in one directory. Each has a `run.json`, which is written first and wins wherever the database lacks
+ * the run or has it as running. So no run is lost if the database is behind, damaged or deleted.
  */
 export class RunDatabase {
   readonly path: string;
@@ -154,7 +154,7 @@ export class RunDatabase {
     return new Map(rows.map(({ number, ending }) => [Number(number), ending as string]));
   }
 
-  /** The runs whose own record says more than a database with these endings. */
+  /** The runs that the database lacks or has as running, read from their `run.json`. `endings` are the database's. */
   private unindexed(endings: Map<number, string>): StoredRun[] {
     return runFoldersIn(this.directory).flatMap((number) => {
       if (!endings.has(number)) return this.readOwn(number) ?? [];

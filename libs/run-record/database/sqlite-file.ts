@@ -55,7 +55,7 @@ function open<Result>(path: string, readOnly: boolean, work: (database: Database
   }
 }
 
-/** A process that is killed leaves its folder behind. */
+/** Removes the temporary folders that killed processes have left behind. */
 function sweepFolders(): void {
   for (const name of readdirSync(SHARED_DIRECTORY).filter((one) => one.startsWith(FOLDER_PREFIX))) {
     const path = join(SHARED_DIRECTORY, name);
@@ -94,7 +94,7 @@ export function isIntact(path: string): boolean {
   return readDatabase(path, isWhole) === true;
 }
 
-/** Replaces the file by a changed copy or, with `isFresh`, by a new one. A file that is replaced so is kept aside. */
+/** Replaces the file by a changed copy or, with `isFresh`, by a new one. In that case the old file is kept aside. */
 export async function writeDatabase(path: string, isFresh: boolean, work: (database: Database) => void): Promise<void> {
   sweepFolders();
   await replaceFile(path, (draftPath) => {
@@ -110,7 +110,7 @@ export async function writeDatabase(path: string, isFresh: boolean, work: (datab
       database.exec('COMMIT');
     });
     if (isFresh && existsSync(path)) renameSync(path, `${path}.damaged-${Date.now()}`);
-    // What a crash of an earlier release has left. Real SQLite would play that journal back into the new file.
+    // Remove what a crash of an earlier release left. Real SQLite would play that journal back into the new file.
     for (const ending of ['-journal', '.lock']) rmSync(path + ending, { recursive: true, force: true });
   });
 }

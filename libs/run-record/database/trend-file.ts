@@ -11,7 +11,7 @@ const MOST_POINTS = 5000;
 
 const AMOUNTS = ['time', 'rateHz', 'bytesPerSecond', 'busyShare', 'flaggedShare'] as const;
 
-/** By hand, since a schema library would slow the start of every archivist. */
+/** Checked without a schema library, which would slow the start of every archivist. */
 const isPoint = (point: TrendPoint): boolean => AMOUNTS.every((key) => Number.isFinite(point[key]) && point[key] >= 0);
 
 /** Empty if the run has none that can be read. */

@@ -11,7 +11,7 @@ const RETRY_MS = 20;
 const UNKNOWN_OWNER_MS = 4000;
 const TIMEOUT_MS = 30_000;
 
-/** A link gets its text at the moment that it is made, and needs no room on the disk. Not every file system has links. */
+/** Takes the lock as a symlink, which is atomic and needs no disk space. Not every file system has symlinks. */
 function take(path: string): boolean {
   try {
     try {

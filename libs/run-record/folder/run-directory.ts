@@ -9,7 +9,7 @@ const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)
 const MAX_DEPTH = 8;
 const MOST_MISSING = 100_000;
 
-/** A folder that is not there is empty. One that cannot be read is not. */
+/** The names in a folder. A missing folder counts as empty, but an unreadable one throws. */
 function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder);
@@ -19,7 +19,7 @@ function namesIn(folder: string): string[] {
   }
 }
 
-/** 0 if it is not the name of a run's file. */
+/** The file's number within its run, or 0 if it is not named as a run's file. */
 export function fileNumberOf(path: string): number {
   return Number(DATA_FILE.exec(path)?.[1] ?? 0);
 }
@@ -51,7 +51,7 @@ export function dataFilesIn(runDirectory: string): string[] {
 /** The numbers from `first` to `last` that none of the files has. */
 export function missingAmong(files: string[], first: number, last: number): number[] {
   const present = new Set(files.map(fileNumberOf));
-  // A name may bear any number, and nobody reads a longer list.
+  // The list is capped, since a file's name may have any number in it.
   const length = Math.min(last - first + 1, present.size + MOST_MISSING);
   return Array.from({ length }, (_, index) => first + index).filter((number) => !present.has(number));
 }
@@ -70,7 +70,7 @@ export function* runNumbersOnDisk(directory: string, depth = 0): Generator<numbe
   try {
     entries = readdirSync(directory, { withFileTypes: true });
   } catch {
-    // Such as lost+found. A folder that cannot be read holds no run of ours.
+    // An unreadable folder, such as lost+found, holds no run of ours.
     return;
   }
   for (const entry of entries) {

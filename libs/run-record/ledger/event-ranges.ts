@@ -1,16 +1,16 @@
 import type { FlagName } from '../../formats/rod.js';
 
-/** What can be said of a link in an event. */
+/** A link's state in an event: a flag that it caused, or that it was removed. */
 export type LinkMark = FlagName | 'removed';
 
 /** Events are numbered from 1, in the order of the outputs. */
 export interface EventRange {
   firstEvent: number;
   lastEvent: number;
-  /** The extended L1IDs of those two, where they are known. */
+  /** The extended L1IDs of the first and the last event, where they are known. */
   firstL1id: number | null;
   lastL1id: number | null;
-  /** How many events of the range it holds for: all, unless ranges had to be joined. */
+  /** How many events of the range have the mark: all, unless ranges had to be joined. */
   events: number;
 }
 
@@ -21,7 +21,7 @@ export interface MarkedRange extends EventRange {
 
 export interface Absence extends EventRange {
   link: string;
-  /** By the operator, or in the configuration. */
+  /** Removed by the operator, or disabled in the configuration. */
   reason: 'removed' | 'disabled';
 }
 
@@ -46,7 +46,7 @@ export class MarkedEvents {
     return this.ranges.reduce((sum, { events }) => sum + events, 0);
   }
 
-  /** Returns whether that took a new range. */
+  /** Adds events after those so far. Returns whether that took a new range. */
   add(
     firstEvent: number,
     lastEvent: number,
@@ -100,12 +100,12 @@ export class EventRanges {
     return series;
   }
 
-  /** A series takes its ranges in order. */
+  /** Adds a range. Those of one link and mark must come in order. */
   add({ link, mark, firstEvent, lastEvent, firstL1id, lastL1id, events }: MarkedRange): void {
     if (this.seriesOf(link, mark).add(firstEvent, lastEvent, firstL1id, lastL1id, events)) this.countOneMore();
   }
 
-  /** For the builder, which has this to do for every flag of every event, and keeps the series at hand. */
+  /** A faster `add` for the builder, which calls it for every flag of every event and keeps the series at hand. */
   addEvents(series: MarkedEvents, events: number, lastEvent: number, lastL1id: number): void {
     const firstL1id = (lastL1id - events + 1) >>> 0;
     if (series.add(lastEvent - events + 1, lastEvent, firstL1id, lastL1id >>> 0, events)) this.countOneMore();

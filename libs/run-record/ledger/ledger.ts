@@ -8,11 +8,11 @@ export type Verdict = Pick<RunSummary, 'ending' | 'problem' | 'gaps'>;
 
 /** The losses of one cause in one output. */
 interface Heading {
-  /** That of the first. */
+  /** The first loss's description. */
   problem: string;
   /** By the event that they come after, or by their problem if no events are missing. */
   entries: Map<number | string, Gap | undefined>;
-  /** Beyond `MOST_GAPS`: the gap that grows to cover all further ones, and how many those are. */
+  /** Beyond `MOST_GAPS`, this gap grows to cover all further ones. `further` counts them. */
   last?: Gap;
   /** The event that the latest of the losses in that gap comes after. */
   latest: number;
@@ -26,7 +26,7 @@ export class Ledger {
   private readonly earlierProblems: string[] = [];
   private isClosed = false;
 
-  /** It goes on from the verdict of a run's earlier part, or from those of a partition's segments. */
+  /** Starts from the verdict of a run's earlier part, or from those of a partition's segments. */
   constructor(...earlier: Verdict[]) {
     for (const { problem, gaps } of earlier) {
       if (problem) this.earlierProblems.push(problem);
@@ -47,7 +47,7 @@ export class Ledger {
     return { ending: this.ending, problem: this.problem, gaps: [...this.gaps].map((gap) => ({ ...gap })) };
   }
 
-  /** A loss may be told again, by a builder that took over or with its end known. Returns whether it is news. */
+  /** Records a loss, and returns whether it is new. A new builder, or learning its end, may report it again. */
   enter(loss: Loss): boolean {
     const { cause, output, problem, after, resumedL1id = null } = loss;
     const heading: Heading = this.headings.get(headingOf(loss)) ?? {
@@ -78,7 +78,7 @@ export class Ledger {
     return true;
   }
 
-  /** For a doubt that has been cleared up. */
+  /** Removes a suspected loss that turned out to be none. */
   withdraw(loss: Loss): void {
     const heading = this.headings.get(headingOf(loss));
     const key = loss.after?.event ?? loss.problem;
@@ -93,7 +93,7 @@ export class Ledger {
     return this.headings.has(headingOf(loss));
   }
 
-  /** `doubts` are what is left of the proof that nothing is lost. Only this can make a run clean. */
+  /** Ends the run, adding the losses that the final checks found. Only a closed ledger can be clean. */
   close(doubts: Iterable<Loss>): void {
     for (const loss of doubts) this.enter(loss);
     this.isClosed = true;

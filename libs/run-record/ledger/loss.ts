@@ -28,15 +28,15 @@ export interface Loss {
   cause: LossCause;
   /** A sentence for people. */
   problem: string;
-  /** Set if the other output is not touched. */
+  /** Set if only this output is affected. */
   output?: OutputName;
-  /** Up to where all is well. Without it, no events are missing. */
+  /** The last position before the loss. Without it, no events are missing. */
   after?: RunPosition;
-  /** The first event that is safe again. The same loss may be told once more when this is known. */
+  /** The extended L1ID of the first event after the loss. The loss may be reported again once this is known. */
   resumedL1id?: number;
 }
 
-/** What a ROS had read by the time of a crash, nobody knows. */
+/** The loss for the ROS after a crash, since nobody knows how much it had read. */
 export const UNREAD_BY_ROS: Loss = {
   cause: 'rosLost',
   output: 'ros',

@@ -42,7 +42,7 @@ export class CounterBlock {
     return this.copy[Slot.HeartbeatMs];
   }
 
-  /** Of the app's own thread, since its last start. */
+  /** The CPU time of the app's own thread, since its last start. */
   get cpuSeconds(): number {
     return this.copy[Slot.CpuSeconds];
   }

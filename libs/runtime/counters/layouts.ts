@@ -64,8 +64,8 @@ export const enum LinkStanding {
 }
 
 /**
- * What a builder that takes over in mid-run must know of a link. `origin` is what its ids count from, and `nextCount` is
- * its next frame's own number: both are 1 more than that, or 0 if it is not known. `framesMissed` are those that it owes.
+ * What a restarted builder must know of a link. `origin` (what its ids count from) and `nextCount` (its next frame
+ * count) are stored plus 1, or as 0 if unknown. `framesMissed` is the number of frames that it owes.
  */
 export const LINK_MEMORY = [
   'standing',
@@ -82,7 +82,7 @@ export const LINK_MEMORY = [
 /** What becomes of the bytes that the builder takes from a ring. Each is counted by itself, so their sum is a check. */
 export const BYTE_FATES = ['builtBytes', 'paddingBytes', 'discardedBytes', 'staleBytes', 'leftoverBytes'] as const;
 
-/** A link's row ends with the number of events in which it has each. */
+/** What a link can be marked with in an event. Its counter row ends with an event count for each. */
 export const MARKS = [...FLAG_NAMES, 'removed'] as const;
 
 /** The builder's counters are also its checkpoint: they are published only once the outputs have all they count. */

@@ -6,7 +6,7 @@ const FULL_MESSAGES = 3;
 const TOTALS_INTERVAL_MS = 10_000;
 const HOST = hostname();
 
-/** What may happen again and again: one kind of trouble, on one link. */
+/** A kind of message that may repeat, such as one kind of fault on one link. */
 export interface Topic {
   severity: Severity;
   id: string;
@@ -24,9 +24,9 @@ class Flood {
   constructor(readonly topic: Topic) {}
 }
 
-/** An app's way to say things. It never blocks, and sums up floods topic by topic. */
+/** An app's logger. It never blocks, and sums up floods of messages topic by topic. */
 export class Log {
-  /** By link. A flood comes with every event, which is too often to join strings into a key. */
+  /** The floods by link, not by a joined string key, which would be too slow for a message with every event. */
   private readonly floods = new Map<string | undefined, Flood[]>();
   private readonly timer = setInterval(() => this.reportTotals(), TOTALS_INTERVAL_MS).unref();
 
@@ -86,7 +86,7 @@ export class Log {
       const { severity, id, link, what } = flood.topic;
       const text = `${formatCount(flood.unreported)} more ${what}, ${formatCount(flood.total)} in all.`;
       if (flood.unreported > 0) this.write(severity, id, link ? `${link}: ${text}` : text, link);
-      // After a quiet interval, the next one is news again.
+      // After a quiet interval, messages are given in full again.
       if (flood.total === flood.totalAtLastInterval) flood.fullMessagesLeft = FULL_MESSAGES;
       flood.totalAtLastInterval = flood.total;
       flood.unreported = 0;

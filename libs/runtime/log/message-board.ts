@@ -13,7 +13,7 @@ export interface MessageFilter {
   /** Part of the application's name. */
   application?: string;
   link?: string;
-  /** The next so many if `after` is given, and otherwise the latest. */
+  /** How many messages to return: the next ones if `after` is given, and otherwise the latest. */
   limit?: number;
 }
 

@@ -9,7 +9,7 @@ export const DEFAULT_FRONT_END = SECTOR_LOGIC;
 /** The `kind` of a link whose front end has only one. */
 export const PLAIN_BOARD = 'board';
 
-/** Of a front end that is written in code: each has a bit in a 32-bit mask. */
+/** The limit for a front end that is written in code: each board has a bit in a 32-bit mask. */
 export const MAX_BOARDS = 32;
 
 interface Limits {
@@ -26,7 +26,7 @@ interface Summarised {
 interface BuiltIn extends Partial<Limits> {
   /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
   options: string[];
-  /** For `srod init` and `srod demo`. Sector Logic's follows from the segment. */
+  /** The source id for `srod init` and `srod demo`. Sector Logic's follows from the segment. */
   sourceId?: number;
   /** What `srod check` says in place of its name. */
   summaryOf?(config: Summarised): string;
@@ -34,7 +34,7 @@ interface BuiltIn extends Partial<Limits> {
 
 const USUAL_LIMITS: Limits = { maxBoards: MAX_BOARDS, maxPayloadWords: 1 << 16 };
 
-/** Those of described boards. Each board's block has its header, and may fill up a last word. */
+/** The limits for described boards. Each board's block has a header, and is padded to a whole word. */
 export const WIDEST_LIMITS: Limits = {
   maxBoards: Described.MaxBoards,
   maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
@@ -54,10 +54,10 @@ export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = O
   } satisfies Record<string, BuiltIn>,
 );
 
-/** Those that a user asks for by name. Described boards show in the links' kinds. */
+/** The front ends that a user asks for by name. Described boards are implied by the links' kinds. */
 export const NAMED_FRONT_ENDS = Object.keys(BUILT_IN_FRONT_ENDS).filter((name) => name !== DESCRIBED);
 
-/** A built-in one in any case. Anything else is left as it is. */
+/** The name of the built-in front end that matches, ignoring case. Anything else is returned unchanged. */
 export function frontEndNamed(nameOrPath: string): string {
   return wordAmong(Object.keys(BUILT_IN_FRONT_ENDS), nameOrPath) ?? nameOrPath;
 }

@@ -5,7 +5,7 @@ import { Described } from '../../formats/frames/board-description.js';
 import { PLAIN_BOARD } from './catalog.js';
 import { sectorLogicKeys } from './sector-logic.js';
 
-/** Besides the names of board types. */
+/** The link kinds that are built in. The names of board types are kinds too. */
 export const LINK_KINDS = ['ttc', ...sectorLogicKeys.kinds, PLAIN_BOARD] as const;
 
 export const kindsLinkKeys = sectorLogicKeys.link;

@@ -1,6 +1,6 @@
 /**
- * Which cluster of this PC has which board. A claim is an abstract socket: only one process can listen on it, it needs no
- * disk, and it ends with its process, however that ends.
+ * Locks that keep two clusters of this PC off the same board. Each is an abstract socket: only one process can listen
+ * on it, it needs no disk, and it ends with its process, however that ends.
  */
 import { once } from 'node:events';
 import { connect, createServer, type Server } from 'node:net';
@@ -30,10 +30,10 @@ async function holderOf(path: string): Promise<string> {
 export class BoardLocks {
   private readonly servers = new Map<string, Server>();
 
-  /** `holder` is what others are told. */
+  /** `holder` describes us to any process that finds a board locked. */
   constructor(private readonly holder: string) {}
 
-  /** Throws if another has one of them. */
+  /** Locks them all. Throws if another process holds one. */
   async take(all: readonly BoardLock[]): Promise<void> {
     for (const claimed of all) {
       for (const { address } of await addressesOf(claimed.host))

@@ -104,7 +104,7 @@ export class BusyLine {
   }
 }
 
-/** For a segment that is out of the run, so that its line does not hold up the others. Unless a cluster here has it. */
+/** Releases the busy of a segment that is out of the run. Throws if a cluster on this PC has locked the line. */
 export async function releaseBusyLine(line: BusyLineAddress): Promise<void> {
   const claims = new BoardLocks(`process ${process.pid}`);
   const client = new RbcpClient(line);

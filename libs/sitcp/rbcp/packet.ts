@@ -37,7 +37,7 @@ export const EEPROM_START = 0xfffffc00;
 export const EEPROM_END = 0xfffffd00;
 
 export interface RbcpPacket {
-  /** With its flags. */
+  /** The command byte, with its flags. */
   command: number;
   id: number;
   length: number;

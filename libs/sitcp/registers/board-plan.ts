@@ -35,7 +35,7 @@ export function withoutControls<Type extends object>(type: Type): Type {
   return Object.fromEntries(Object.entries(type).filter(([key]) => key !== 'registers' && key !== 'steps')) as Type;
 }
 
-/** Later keys of a register win. */
+/** Merges the layers' registers by name. A later layer's keys win. */
 export function registersOf(...layers: RegistersAndSteps[]): Register[] {
   const names = new Set(layers.flatMap(({ registers = {} }) => Object.keys(registers)));
   const keysOf = (name: string): [string, unknown][] =>
@@ -46,7 +46,7 @@ export function registersOf(...layers: RegistersAndSteps[]): Register[] {
   );
 }
 
-/** Undefined for a name that is none of the registers'. */
+/** The register that a step writes or reads. Undefined if no register has that name. */
 export function targetOf({ write, expect }: StepSpec, registers: readonly Register[]): Register | undefined {
   const target = write ?? expect;
   if (typeof target === 'number') return { name: hex(target), address: target, bytes: 1 };
@@ -83,13 +83,13 @@ export function boardPlanOf(link: LinkConfig, stand: Pick<Stand, 'boardTypes'>):
   };
 }
 
-/** Of the enabled links that have any registers or steps. */
+/** The plans of the enabled links that have any registers or steps. */
 export function plansOf(stand: Stand): BoardPlan[] {
   const isSteered = (link: LinkConfig): boolean => hasControls(link) || hasControls(controlsOfType(link, stand));
   return stand.links.filter((link) => link.enabled && isSteered(link)).map((link) => boardPlanOf(link, stand));
 }
 
-/** The writes at START that STOP takes back. The others, such as a counter's reset, are not to be made twice. */
+/** The gates: the writes at START that STOP undoes. The others, such as a counter's reset, must not be repeated. */
 export function gatesOf({ steps }: BoardPlan): Write[] {
   const writesOf = (stage: StepStage): Write[] => steps[stage].filter((step) => step.kind === 'write');
   const isTakenBack = ({ register, value }: Write): boolean =>
@@ -97,7 +97,7 @@ export function gatesOf({ steps }: BoardPlan): Write[] {
   return writesOf('start').filter(isTakenBack);
 }
 
-/** In any case. */
+/** Finds a register by name, ignoring case. */
 export function findRegister(registers: readonly Register[], name: string): Register | undefined {
   const known = wordAmong(
     registers.map((register) => register.name),
@@ -120,7 +120,7 @@ export function describeStep(step: Step): string {
   return `expect ${value} in ${register}${mask}, for up to ${step.timeoutMs} ms`;
 }
 
-/** Of every enabled link, be they none. */
+/** The registers of every enabled link, including links that have none. */
 export function linkRegistersOf(...stands: Stand[]): Pick<BoardPlan, 'link' | 'registers'>[] {
   return stands.flatMap((stand) =>
     stand.links.flatMap((link) =>

@@ -43,7 +43,7 @@ export class ControlledBoard {
     );
   }
 
-  /** Its `configure` steps, and then every register that has a value. */
+  /** Runs the `configure` steps, and then writes every register that has a value. */
   async configure(): Promise<void> {
     await this.take(this.plan.steps.configure);
     for (const register of this.plan.registers)
@@ -54,7 +54,7 @@ export class ControlledBoard {
     for (const step of steps) await this.takeOne(step);
   }
 
-  /** Its `stop` steps. After one has failed, the writes that follow are still made, since any may shut a gate. */
+  /** Runs the `stop` steps. After one has failed, the later writes are still made, since any may shut a gate. */
   async stop(): Promise<void> {
     let failure: Error | undefined;
     for (const step of this.plan.steps.stop)

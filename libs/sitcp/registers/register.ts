@@ -10,7 +10,7 @@ export interface RegisterLocation {
 }
 
 export interface Register extends RegisterLocation {
-  /** One that a step gives only by address is named after that. */
+  /** A register that a step gives only by address has that as its name. */
   name: string;
   value?: number;
   watch?: boolean;
@@ -18,7 +18,7 @@ export interface Register extends RegisterLocation {
   unit?: string;
 }
 
-/** Of its bytes, lowest first. */
+/** The address of each of the register's bytes, least significant first. */
 export function registerAddressesOf({ address, bytes, stride }: RegisterLocation): number[] {
   return Array.from({ length: bytes }, (_, byte) => address + (stride ? stride * byte : bytes - 1 - byte));
 }
@@ -44,7 +44,7 @@ export function formatRegister({ name, address }: Register): string {
   return name === hex(address) ? name : `${name} (${hex(address)})`;
 }
 
-/** Completes a sentence about a value, if the register is too small for it. */
+/** If the value is too large for the register, the rest of a sentence that says so. */
 export function misfitOf(value: number, { name, bytes }: Pick<Register, 'name' | 'bytes'>): string | undefined {
   return value < 256 ** bytes ? undefined : `does not fit ${name}, which holds at most ${256 ** bytes - 1}`;
 }

@@ -41,7 +41,7 @@ function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Regist
   if (action === 'write') yield* placeProblems([...path, action], register, true);
 }
 
-/** Of a type's registers and steps or, with `inherited`, of a link's own. */
+/** The problems in a type's registers and steps or, with `inherited`, in a link's own. */
 export function* controlsProblems(own: RegistersAndSteps, inherited: RegistersAndSteps = {}): Generator<Problem> {
   const registers = registersOf(inherited, own);
   for (const register of registers.filter(({ name }) => Object.hasOwn(own.registers ?? {}, name))) {

@@ -14,14 +14,14 @@ export interface ReplacedValues {
 
 export type LinkRegisters = Pick<BoardPlan, 'link' | 'registers'>;
 
-/** The link's name as it is configured, from one in any case. */
+/** The configured name of the link that matches `typed`, ignoring case. Throws if there is none. */
 export function linkAmong(names: readonly string[], typed: string): string {
   const name = nameAmong(names, typed);
   if (name === undefined) throw new NotFound(`There is no link ${typed}. The links are ${names.join(', ')}.`);
   return name;
 }
 
-/** Where a setting goes: to the links that it names, or else to all that have its register. Throws unless it can. */
+/** The registers that a setting writes: on the links that it names, or else on all that have it. Throws if invalid. */
 export function targetsOf(
   { register: name, value, links }: RegisterSetting,
   all: readonly LinkRegisters[],
@@ -49,6 +49,6 @@ export function targetsOf(
 export interface RegisterSetting {
   register: string;
   value: number;
-  /** By default, all that have the register. */
+  /** The links to set it on. By default, all that have the register. */
   links?: string[];
 }

@@ -9,7 +9,7 @@ export function throwAny(errors: readonly unknown[]): void {
   if (errors.length > 0) throw new SrodError(errors.slice(0, MOST_TOLD).map(reasonOf).join(' ') + more);
 }
 
-/** Lets every board finish, and then throws for those that failed. */
+/** Does the work on all boards in parallel, lets every one finish, and then throws for those that failed. */
 export async function sideBySide<Board>(
   boards: readonly Board[],
   work: (board: Board) => Promise<unknown>,

@@ -11,12 +11,12 @@ import type { BenchResult } from '../result.js';
 import type { Trial } from '../trial.js';
 import { flatOutOf, type BenchSetup } from '../bench-setup.js';
 
-/** With fewer, no majority shows which one is bad. */
+/** With fewer links, no majority shows which one is bad. */
 const LEAST_LINKS = 3;
 const PAIRS = 5;
 const LINK_TIMEOUT_MS = 700;
 const FOR_GOOD_MS = 3_600_000;
-/** Each has the first of its faults that the board can have. */
+/** The bad-link cases. Each uses the first of its `faults` that the board can have. */
 const BAD_LINKS = [
   { what: 'is silent', faults: ['silent'], suffix: `+${FOR_GOOD_MS}`, leadSeconds: 1 },
   { what: 'has a steady offset', faults: ['bcid-offset', 'l1id-offset'], suffix: '@100', leadSeconds: 0 },
@@ -29,7 +29,7 @@ const MOST_DISK_SHARE = 1 / 2;
 
 type Pair = [plain: Trial, burdened: Trial];
 
-/** A machine's speed drifts, so one pair of trials may mislead. Of several short ones, this gives that of the median ratio. */
+/** The pair with the median ratio of several short pairs of trials, since a machine's speed drifts. */
 async function medianPair(bench: BenchSetup, measure: (seconds: number) => Promise<Pair>): Promise<Pair> {
   const { isQuick, trialSeconds } = bench.plan;
   const pairs: Pair[] = [];

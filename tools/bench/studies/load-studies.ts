@@ -65,7 +65,7 @@ export function largestStudy(bench: BenchSetup): Promise<BenchResult['largestAt1
   });
 }
 
-/** With empty frames, which are the slowest to fill a segment. It is about padding, so only for boards that can pad. */
+/** Latency with and without padding, so only for boards that can pad. Empty frames fill a TCP segment slowest. */
 export async function latencyStudy(bench: BenchSetup): Promise<BenchResult['latency']> {
   const { isQuick, trialSeconds } = bench.plan;
   if (!bench.player.isLhcBoard) return [];

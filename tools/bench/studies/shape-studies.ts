@@ -6,9 +6,9 @@ import { usualCrateOf } from '../../../api/launch/usual-crate.js';
 import type { BenchResult } from '../result.js';
 import { flatOutOf, type BenchSetup } from '../bench-setup.js';
 
-/** Of the crate's boards. */
+/** The fractions of the crate's boards to try. */
 const SHARES = { quick: [0.1, 1 / 3, 1], full: [0.1, 1 / 6, 1 / 3, 2 / 3, 1] };
-/** Each link then has a process of some 50 MiB. */
+/** In the `processes` layout, each link has a process of some 50 MiB. */
 const MOST_LINKS_IN_PROCESSES = 33;
 
 export async function layoutStudy(bench: BenchSetup): Promise<BenchResult['layouts']> {

@@ -7,7 +7,7 @@ export const COUNTERS = ['eventId', 'frameCount'] as const;
 type Counter = (typeof COUNTERS)[number];
 
 export interface CounterSkip {
-  /** Of the frame after it. */
+  /** The byte offset of the frame after the skip. */
   offset: number;
   counter: Counter;
   from: number;

@@ -10,11 +10,11 @@ export interface RecordingSummary {
   /** Whether there are frames, and nothing else but a part of one at either end. */
   fits: boolean;
   frames: number;
-  /** Of these frames. */
+  /** The total size of those frames. */
   bytes: number;
   smallestBytes?: number;
   largestBytes?: number;
-  /** Of a frame that began before the recording did, and of one that it ends in. */
+  /** The bytes of a partial frame at the recording's start, and at its end. */
   leadingBytes: number;
   trailingBytes: number;
   counters: CounterSummary[];

@@ -2,10 +2,10 @@
 import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import type { ByteRange } from './recording.js';
 
-/** So many in a row are no accident. */
+/** This many frames in a row are no accident. */
 const CONVINCING_FRAMES = 3;
 const FRAMES_TO_TRY = 8;
-/** Marks of so many bits seldom hold by chance. */
+/** Marks of this many bits seldom match by chance. */
 const CONVINCING_MARK_BITS = 16;
 
 /** The sizes of the frames from `start` on, up to `most` of them. Undefined if one does not fit, or too few are there. */
@@ -33,7 +33,7 @@ function hasConvincingMarks({ headerMarks }: FrameLayout): boolean {
   return headerMarks.reduce((bits, { field }) => bits + field.width, 0) >= CONVINCING_MARK_BITS;
 }
 
-/** By its marks alone, if they are convincing. Without any marks, every place would look like one. */
+/** Whether a frame seems to begin here, by its marks and, if those are weak, the frames after. Never without marks. */
 export function looksLikeFrame(layout: FrameLayout, stretch: ByteRange, start: number): boolean {
   const { view } = stretch;
   const { headerMarks, headerBytes } = layout;
@@ -52,7 +52,7 @@ export function firstFrameIn(layout: FrameLayout, stretch: ByteRange): number {
   for (let start = 1; start < Math.min(layout.maxBytes, view.byteLength); start++) {
     const sizes = chainAt(layout, stretch, start);
     if (!sizes) continue;
-    // Where all frames are of one size, as much as that is no part of one, but a frame that does not fit.
+    // If all frames have one size, a lead of that size or more is a frame that does not fit, not part of one.
     const isOfOneSize = sizes.length === FRAMES_TO_TRY && sizes.every((size) => size === sizes[0]);
     return isOfOneSize && start >= sizes[0] ? 0 : start;
   }

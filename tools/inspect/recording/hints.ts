@@ -25,7 +25,7 @@ function* changesOfSize(description: BoardDescription): Generator<Change> {
   }
 }
 
-/** A size that is too large can fit too, by taking several frames for one. */
+/** Whether another frame begins inside this one. A size that is too large can fit by taking several for one. */
 function swallows(layout: FrameLayout, stretch: ByteRange, start: number, sizeBytes: number): boolean {
   for (let at = start + 1; at < start + sizeBytes; at++) if (looksLikeFrame(layout, stretch, at)) return true;
   return false;

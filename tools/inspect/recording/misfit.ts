@@ -8,9 +8,9 @@ const ROWS_AROUND = 2;
 
 /** Where a recording stops fitting its description. */
 export interface Misfit {
-  /** Of the frame that should be there. */
+  /** The byte offset of the frame that should be there. */
   offset: number;
-  /** In the description. */
+  /** The description's key that does not fit. */
   key: string;
   /** The bytes that the key was read from. */
   field: { offset: number; sizeBytes: number };

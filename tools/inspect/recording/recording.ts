@@ -9,7 +9,7 @@ const BEHIND_BYTES = 64;
 /** Some bytes of a recording. */
 export interface ByteRange {
   view: DataView;
-  /** Of the view's first byte, in the recording. */
+  /** The offset of the view's first byte in the recording. */
   offset: number;
   isLast: boolean;
 }
