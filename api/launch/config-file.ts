@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { within } from '../../libs/base/clock.js';
+import { withTimeout } from '../../libs/base/clock.js';
 import { reasonOf } from '../../libs/base/errors.js';
 import { changedKeys } from '../../libs/config/changes.js';
 import type { RunController } from '../../libs/run-control/run-controller.js';
@@ -30,7 +30,7 @@ export class ConfigFile<Value extends object> {
     master.setConfigWarnings(this.configured.warnings);
     master.afterStart = async ({ partition }) => {
       if (partition) void this.look(master, SEGMENT_DELAY_MS);
-      else await within(ANSWER_MS, this.look(master, 0), () => undefined);
+      else await withTimeout(ANSWER_MS, this.look(master, 0), () => undefined);
     };
   }
 

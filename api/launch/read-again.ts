@@ -1,4 +1,4 @@
-import { within } from '../../libs/base/clock.js';
+import { withTimeout } from '../../libs/base/clock.js';
 import { SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { SrodError } from '../../libs/base/errors.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
@@ -17,7 +17,7 @@ export async function readAgain<Result>(
   const helper = new HelperProcess<ConfigReader>('configuration reader', ENTRY, { flags: SMALL_HELPER_FLAGS });
   signal?.addEventListener('abort', () => void helper.end());
   try {
-    return await within(TIMEOUT_MS, work(helper.api), () => {
+    return await withTimeout(TIMEOUT_MS, work(helper.api), () => {
       throw new SrodError(`Cannot read ${path}: the disk does not answer. ${SILENT_DISK_ADVICE}`);
     });
   } finally {

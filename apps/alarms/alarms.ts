@@ -1,4 +1,4 @@
-import { within } from '../../libs/base/clock.js';
+import { withTimeout } from '../../libs/base/clock.js';
 import { reasonOf } from '../../libs/base/errors.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';
 import type { AlarmsConfig } from '../../libs/schema/alarms.js';
@@ -81,7 +81,7 @@ export class Alarms {
 
   private async deliver(name: string, timeoutMs: number, sending: Promise<void>): Promise<boolean> {
     try {
-      await within(timeoutMs + HERALD_MS, sending, async () => {
+      await withTimeout(timeoutMs + HERALD_MS, sending, async () => {
         await this.sender?.end();
         throw new Error(`no answer in ${timeoutMs} ms`);
       });

@@ -4,7 +4,7 @@ import type { Log } from '../../libs/runtime/log/log.js';
 import { BusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
 import { plansOf } from '../../libs/sitcp/registers/board-plan.js';
 import type { ReplacedValues } from '../../libs/sitcp/registers/setting.js';
-import { bySource, sideBySide } from '../../libs/sitcp/registers/side-by-side.js';
+import { bySource, inParallel } from '../../libs/sitcp/registers/in-parallel.js';
 import { ControlledBoard } from '../../libs/sitcp/registers/controlled-board.js';
 
 /** Does to the hardware what the dead master would have done at STOP. Resolves to whether the triggers have stopped. */
@@ -18,10 +18,10 @@ export async function leaveBoardsSafe(config: Config, replaced: readonly Replace
       () => true,
       (error) => (log.write('ERROR', 'stepFailed', reasonOf(error)), false),
     );
-  const haveSourcesStopped = await attempt(sideBySide(sources, (board) => board.stop()));
-  await attempt(sideBySide(others, (board) => board.stop()));
+  const haveSourcesStopped = await attempt(inParallel(sources, (board) => board.stop()));
+  await attempt(inParallel(others, (board) => board.stop()));
   await attempt(
-    sideBySide(replaced, async ({ link, register, value }) =>
+    inParallel(replaced, async ({ link, register, value }) =>
       boards.find(({ plan }) => plan.link === link)?.set(register, value),
     ),
   );

@@ -3,7 +3,7 @@ import { createServer, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { waitUntil, within } from '../../libs/base/clock.js';
+import { waitUntil, withTimeout } from '../../libs/base/clock.js';
 import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { NonBlockingWriter } from '../../libs/base/os/non-blocking-writer.js';
@@ -36,7 +36,7 @@ class Logger implements App, LoggerApi {
       throw new SrodError(`Cannot open the log ${path}: the disk does not answer. ${SILENT_DISK_ADVICE}`);
     };
     try {
-      await within(OPEN_TIMEOUT_MS, this.openFile(path), timeout);
+      await withTimeout(OPEN_TIMEOUT_MS, this.openFile(path), timeout);
     } catch (error) {
       // In mid-run, the terminal and the panel still want the messages.
       if (!isRestart) throw error;

@@ -1,6 +1,6 @@
 import { type KV, Kvm } from '@nats-io/kv';
 import type { NatsConnection } from '@nats-io/transport-node';
-import { monotonicMs, within } from '../../libs/base/clock.js';
+import { monotonicMs, withTimeout } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
@@ -75,7 +75,7 @@ export class RootMemory {
   save(): Promise<void> {
     this.pendingSaves++;
     const saving = this.saves.run(() => this.write()).finally(() => this.pendingSaves--);
-    return within(this.failure ? 0 : SAVE_WAIT_MS, saving, () => undefined);
+    return withTimeout(this.failure ? 0 : SAVE_WAIT_MS, saving, () => undefined);
   }
 
   /** A server may come back with an empty store at any time, so the record is written again every few seconds. */

@@ -1,5 +1,5 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import { within } from '../../libs/base/clock.js';
+import { withTimeout } from '../../libs/base/clock.js';
 import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { nameAmong } from '../../libs/base/text/words.js';
 import type { Partition } from '../../libs/config/partition.js';
@@ -116,11 +116,13 @@ export class SegmentGroup {
     );
     if (this.reachable.length === this.included.length) return;
     // Silence says nothing of a segment while NATS is away.
-    await within(NATS_ANSWER_MS, this.connection.flush(), () => Promise.reject(new Error('no answer'))).catch(() => {
-      throw new SrodError(
-        'NATS does not answer, so the segments may be running still. Mend it, or stop each at its own port.',
-      );
-    });
+    await withTimeout(NATS_ANSWER_MS, this.connection.flush(), () => Promise.reject(new Error('no answer'))).catch(
+      () => {
+        throw new SrodError(
+          'NATS does not answer, so the segments may be running still. Mend it, or stop each at its own port.',
+        );
+      },
+    );
   }
 
   get hasSources(): boolean {

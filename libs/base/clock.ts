@@ -28,7 +28,7 @@ export async function waitUntil(condition: () => boolean, timeoutMs: number, pol
 }
 
 /** The work's result or, after the time-out, the result of `otherwise`. The work is not cancelled. */
-export async function within<Result>(
+export async function withTimeout<Result>(
   timeoutMs: number,
   work: Promise<Result>,
   otherwise: () => Result | Promise<Result>,

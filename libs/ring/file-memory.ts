@@ -33,7 +33,7 @@ export class FileRingMemory implements RingMemory {
   }
 
   /** Reads a cursor, retrying torn reads. If all are torn, `into` keeps its older value, which is always safe. */
-  loadMark(side: Side, into: RingCursor): void {
+  loadCursor(side: Side, into: RingCursor): void {
     const { record } = this;
     for (let attempt = 0; attempt < MAX_TORN_READS; attempt++) {
       readSync(this.descriptor, record, 0, RECORD_BYTES, side);
@@ -45,7 +45,7 @@ export class FileRingMemory implements RingMemory {
     }
   }
 
-  storeMark(side: Side, { index, connection, ends }: RingCursor): void {
+  storeCursor(side: Side, { index, connection, ends }: RingCursor): void {
     const { record } = this;
     record[0] = index;
     record[1] = connection;

@@ -35,8 +35,8 @@ export interface RingMemory {
   /** This thread's view of the arena. The ring's data start at `dataOffset`. */
   readonly bytes: Uint8Array;
   readonly dataOffset: number;
-  loadMark(side: Side, into: RingCursor): void;
-  storeMark(side: Side, mark: RingCursor): void;
+  loadCursor(side: Side, into: RingCursor): void;
+  storeCursor(side: Side, mark: RingCursor): void;
   loadEnds(): Int32Array;
   storeEnd(place: number, position: number): void;
   /** Makes bytes that the writer has put into its view visible to the reader. */

@@ -17,7 +17,7 @@ export class RingReader {
   constructor(private readonly memory: RingMemory) {
     this.capacityBytes = memory.capacityBytes;
     this.bytes = memory.bytes;
-    memory.loadMark(Side.Reader, this.released);
+    memory.loadCursor(Side.Reader, this.released);
     this.written.index = this.released.index;
   }
 
@@ -49,7 +49,7 @@ export class RingReader {
   /** Takes in what the writer has published, and returns the number of new bytes. */
   refresh(): number {
     const { index: before, ends: endsBefore } = this.written;
-    this.memory.loadMark(Side.Writer, this.written);
+    this.memory.loadCursor(Side.Writer, this.written);
     if (this.written.ends !== endsBefore) this.takeInEnds(endsBefore);
     const newBytes = this.bytesFrom(before);
     if (newBytes === 0) return 0;
@@ -90,7 +90,7 @@ export class RingReader {
   release(position: number): void {
     if (position === this.released.index) return;
     this.released.index = position;
-    this.memory.storeMark(Side.Reader, this.released);
+    this.memory.storeCursor(Side.Reader, this.released);
     while (this.ends.length > 0 && ((this.ends[0] - position) | 0) < 0) this.ends.shift();
   }
 

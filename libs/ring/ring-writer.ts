@@ -10,14 +10,14 @@ export class RingWriter {
 
   constructor(private readonly memory: RingMemory) {
     this.capacityBytes = memory.capacityBytes;
-    memory.loadMark(Side.Writer, this.written);
+    memory.loadCursor(Side.Writer, this.written);
     this.refresh();
     this.noteOldestEnd();
   }
 
   /** Takes note of what the reader has released. */
   refresh(): void {
-    this.memory.loadMark(Side.Reader, this.released);
+    this.memory.loadCursor(Side.Reader, this.released);
     if (this.oldestEnd !== undefined && !this.isUnreleased(this.oldestEnd)) this.oldestEnd = undefined;
   }
 
@@ -42,7 +42,7 @@ export class RingWriter {
   publish(sizeBytes: number): void {
     this.memory.push(this.written.index & (this.capacityBytes - 1), sizeBytes);
     this.written.index = (this.written.index + sizeBytes) | 0;
-    this.memory.storeMark(Side.Writer, this.written);
+    this.memory.storeCursor(Side.Writer, this.written);
   }
 
   /** Copies in as much of `bytes` as fits, and returns how much that was. */
@@ -76,7 +76,7 @@ export class RingWriter {
 
   setConnection(count: number): void {
     this.written.connection = count;
-    this.memory.storeMark(Side.Writer, this.written);
+    this.memory.storeCursor(Side.Writer, this.written);
   }
 
   private noteOldestEnd(): void {

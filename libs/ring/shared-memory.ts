@@ -17,7 +17,7 @@ export class SharedRingMemory implements RingMemory {
     this.dataOffset = start + HEADER_BYTES;
   }
 
-  loadMark(side: Side, into: RingCursor): void {
+  loadCursor(side: Side, into: RingCursor): void {
     // Retry until index and connection agree: a closed link must show all its bytes, and none of its next connection.
     do {
       into.connection = Atomics.load(this.header, side / 4 + 1);
@@ -26,7 +26,7 @@ export class SharedRingMemory implements RingMemory {
     } while (into.connection !== Atomics.load(this.header, side / 4 + 1));
   }
 
-  storeMark(side: Side, mark: RingCursor): void {
+  storeCursor(side: Side, mark: RingCursor): void {
     Atomics.store(this.header, side / 4, mark.index);
     Atomics.store(this.header, side / 4 + 2, mark.ends);
     Atomics.store(this.header, side / 4 + 1, mark.connection);

@@ -1,4 +1,4 @@
-import { monotonicMs, within } from '../base/clock.js';
+import { monotonicMs, withTimeout } from '../base/clock.js';
 import { SILENT_DISK_ADVICE } from '../base/os/disk-advice.js';
 import { NotFound, reasonOf, SrodError } from '../base/errors.js';
 import { remoteOf } from '../base/pending-calls.js';
@@ -135,7 +135,7 @@ export class Archive {
     const answer = this.ask(method, argument)
       .catch((error: Error) => (this.archivist.hasEnded ? this.ask(method, argument) : Promise.reject(error)))
       .finally(() => this.deadlinesMs.delete(deadline));
-    return within(timeoutMs, answer, () => {
+    return withTimeout(timeoutMs, answer, () => {
       answer.then(onLateResult, () => undefined);
       throw new SrodError(this.noAnswer);
     });

@@ -1,6 +1,15 @@
 /** The package as users get it: packed, and installed outside the checkout. It asks the npm registry for dependencies. */
 import { execFile } from 'node:child_process';
-import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -39,6 +48,17 @@ describe('the packed package', () => {
     expect(await srod('dump', result.sample.file, '--front-end', './adc-board.js')).toMatch(
       /sample link=\d channel=\d+ adc=\d+/,
     );
+  });
+
+  test('has everything that its docs link to', async () => {
+    const remark = ['node_modules/remark-cli/cli.js', '--quiet', '--frail', '--no-stdout', '--no-ignore'];
+    // The checker passes over whatever is in node_modules.
+    const pages = join(folder, 'packed');
+    cpSync(join(folder, 'node_modules/srod'), pages, { recursive: true });
+    const check = () => run(process.execPath, [...remark, '--use', 'validate-links=repository:false', pages], '.');
+    await check();
+    rmSync(join(pages, 'examples'), { recursive: true });
+    await expect(check()).rejects.toThrow(/Cannot find file/);
   });
 
   test('has the shipped board types', async () => {

@@ -29,14 +29,6 @@ export function membersOf(group) {
   });
 }
 
-/** A master's size rises and falls by up to 50 MiB between garbage collections. A ring kept from each run would be more. */
-export const MOST_GROWTH_MIB = 64;
-
-export function resourcesOf({ pid }) {
-  const [, kib] = /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
-  return { descriptors: readdirSync(`/proc/${pid}/fd`).length, mib: kib / 1024 };
-}
-
 /** Starts `srod` as the leader of a new process group: under the program `prefix`, after the command `shell`. */
 export function launch(args, { cwd = tempFolder(), prefix = [], shell, env, main = MAIN } = {}) {
   const preparation = shell ? ['sh', '-c', `${shell} && exec "$@"`, 'sh'] : [];

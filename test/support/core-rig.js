@@ -59,7 +59,7 @@ export class CoreRig {
     Object.assign(this, { fragments: [], messages: [], losses: [], nowMs: 0 });
     this.parts.log.endFloods();
     for (const memory of memories)
-      for (const side of MARKS) memory.storeMark(side, { index: firstIndex, connection: 1, ends: 0 });
+      for (const side of MARKS) memory.storeCursor(side, { index: firstIndex, connection: 1, ends: 0 });
     this.writers = memories.map((memory) => new RingWriter(memory));
     this.readers = memories.map((memory) => new RingReader(memory));
     for (const [link, reader] of this.readers.entries()) {

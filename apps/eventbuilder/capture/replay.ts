@@ -170,7 +170,7 @@ export class Replay {
     return this.enabledLinks.map((link, slot) => {
       const { position, connection, ...remembered } = this.manifest.links[slot];
       const memory = new SharedRingMemory(arena.buffer, slot, ringBytes);
-      for (const side of [Side.Writer, Side.Reader]) memory.storeMark(side, { index: position, connection, ends: 0 });
+      for (const side of [Side.Writer, Side.Reader]) memory.storeCursor(side, { index: position, connection, ends: 0 });
       const row = BUILDER_COUNTERS.row(this.counters, link);
       for (const key of LINK_MEMORY) row[BUILDER_COUNTERS.link[key]] = remembered[key] ?? 0;
       const reader = new RingReader(memory);

@@ -17,7 +17,7 @@ import { Phase } from '../matching/waiting.js';
 import type { BuilderParts } from './builder-parts.js';
 import { KernelDriver } from './kernel-driver.js';
 import { LinkFaults, type FaultPosition } from './link-faults.js';
-import { forgetPlace, recall, recallTriggers, remember } from './link-memory.js';
+import { forgetPlace, restoreLinkState, recallTriggers, saveLinkState } from './link-memory.js';
 import { TriggerLosses } from './trigger-losses.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -189,7 +189,7 @@ export class EventBuilder {
     if (this.hasTriggers) counters[Field.lastL1id] = this.history.lastId >>> 0;
     for (const { queue, link, row } of this.inputs.values()) {
       queue.checkpoint();
-      remember(link, row);
+      saveLinkState(link, row);
     }
   }
 
@@ -202,7 +202,7 @@ export class EventBuilder {
     const faults = new LinkFaults(own.name, row, log, () => this.position());
     const queue = new FrameQueue(format, rings.get(index) as RingReader, row, faults);
     const link = new Link(isTtc(own), format, queue, faults);
-    recall(link, row);
+    restoreLinkState(link, row);
     return { config: own, queue, link, faults, row };
   }
 

@@ -9,7 +9,7 @@ import type { LinkInput, LinkData } from '../assembly/link-data.js';
 import type { FoundFrame } from '../framing/frame-finder.js';
 import type { Matcher } from '../matching/matcher.js';
 import type { History } from '../matching/triggers.js';
-import { eventsAlike, noteBuiltAlike } from './repeats.js';
+import { repeatableEvents, noteRepeated } from './repeats.js';
 
 export interface KernelRun {
   source: FragmentSource;
@@ -70,7 +70,7 @@ export class KernelDriver {
     const built = this.kernel.build(events);
     if (built === 0) return 0;
     this.takeFrames(built);
-    noteBuiltAlike(built, this.matcher, this.history);
+    noteRepeated(built, this.matcher, this.history);
     batch.length = ((this.kernel.job[Job.Out / 4] >>> 0) - batch.words.byteOffset) / 4;
     batch.events += built;
     if (this.flags !== 0) batch.flaggedEvents += built;
@@ -82,9 +82,9 @@ export class KernelDriver {
     for (const data of this.links) {
       const { link, queue } = inputOf(data);
       if (data.isDisabled || data.isConnected !== queue.isOpen || (data.frame && queue.isAtBreak)) return 0;
-      most = Math.min(most, eventsAlike(link, this.matcher, this.history));
+      most = Math.min(most, repeatableEvents(link, this.matcher, this.history));
       if (most === 0) return 0;
-      if (link.givesFrame && !link.isInStep) most = framesAlike(data, most);
+      if (link.givesFrame && !link.isInStep) most = repeatableFrames(data, most);
       else if (link.givesFrame && !data.frame) return 0;
       else if (link.givesFrame) isAnyInStep = true;
       else if (!link.isTtc && queue.sendsJunk !== ((data.lastingFlags & Flag.Corrupt) !== 0)) return 0;
@@ -162,7 +162,7 @@ export class KernelDriver {
 }
 
 /** How many of an out-of-step link's next frames, up to `most`, would be handled just like its last. */
-function framesAlike(data: LinkData, most: number): number {
+function repeatableFrames(data: LinkData, most: number): number {
   const { queue, link } = inputOf(data);
   const last = queue.peek(-1) as FoundFrame;
   // The kernel cannot use a TTC frame whose BCID is arbitrary.

@@ -13,7 +13,7 @@ const enum Drift {
   InDoubt = 3,
 }
 
-export function remember(link: Link, row: Float64Array): void {
+export function saveLinkState(link: Link, row: Float64Array): void {
   row[Field.standing] = link.standing;
   row[Field.origin] = (link.origin >>> 0) + 1;
   row[Field.isReset] = Number(link.isReset);
@@ -26,7 +26,7 @@ export function remember(link: Link, row: Float64Array): void {
 }
 
 /** Restores a link's state from its counter row. A row of zeros gives the state at the start of a run. */
-export function recall(link: Link, row: Float64Array): void {
+export function restoreLinkState(link: Link, row: Float64Array): void {
   const l1id = signed(row[Field.l1idOffset], link.idMask);
   link.standing = row[Field.standing];
   if (row[Field.origin] > 0) [link.origin, link.isReset] = [(row[Field.origin] - 1) | 0, row[Field.isReset] > 0];

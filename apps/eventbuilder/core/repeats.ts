@@ -34,7 +34,7 @@ function eventsUnplaced(link: Link, timeline: Timeline): number {
 }
 
 /** For how many more events the matcher would decide the same for the link, if the links in step keep matching. */
-export function eventsAlike(link: Link, matcher: Matcher, history: History): number {
+export function repeatableEvents(link: Link, matcher: Matcher, history: History): number {
   if (matcher.trigger || matcher.pauses.isAnyBehind || link.isReset || link.hasLostFrame) return 0;
   if (!link.givesFrame) {
     if (link.aheadBy > 0) return link.aheadBy;
@@ -50,7 +50,7 @@ export function eventsAlike(link: Link, matcher: Matcher, history: History): num
 }
 
 /** Updates the matcher after the kernel has built `events` events and written their ids into the history. */
-export function noteBuiltAlike(events: number, matcher: Matcher, history: History): void {
+export function noteRepeated(events: number, matcher: Matcher, history: History): void {
   matcher.advance(events);
   history.count += events;
   for (const link of matcher.links) {

@@ -23,7 +23,7 @@ function isFirstOwed(link: Link, frame: FrameKey, history: History): boolean {
 /** Whether the frame belongs to the recent event number `event`, which the link missed before giving later frames. */
 function isLateFor(link: Link, frame: FrameKey, history: History, event: number): boolean {
   const age = history.count - event;
-  const isInReach = link.countMask === 0 ? 2 * age < link.round : link.lostBefore(frame) < 0;
+  const isInReach = link.countMask === 0 ? 2 * age < link.idRange : link.lostBefore(frame) < 0;
   return age > link.owed && age <= NEAR && isInReach && isOfBuilt(link, frame, history, age);
 }
 

@@ -26,7 +26,7 @@ function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: num
     const [before, frame] = [frames[fit.frames - 1], frames[fit.frames]];
     let at = fit.last + Math.max(1, (frame.count - before.count) & link.countMask);
     // The id says which trigger it must be, and the BCID must then agree.
-    const mostSkipped = at + Math.min(link.round, 16 * NEAR);
+    const mostSkipped = at + Math.min(link.idRange, 16 * NEAR);
     let trigger = timeline.at(at);
     while (trigger && at < mostSkipped && link.mismatch(frame, { ...trigger, bcid: NONE }, offset) !== 0)
       trigger = timeline.at(++at);

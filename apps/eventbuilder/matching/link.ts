@@ -40,7 +40,7 @@ export class Link {
   readonly idMask: number;
   readonly countMask: number;
   /** The range of the link's L1ID: it wraps after this many triggers. */
-  readonly round: number;
+  readonly idRange: number;
 
   standing = LinkStanding.Live;
   /** Restored by the operator. The link counts as disabled until it rejoins or its time to do so runs out. */
@@ -93,8 +93,8 @@ export class Link {
   ) {
     this.hasBcid = ids.hasBcid;
     this.isReset = this.startsAnywhere = ids.startsAnywhere;
-    this.round = 2 ** ids.l1idBits;
-    this.idMask = (this.round - 1) | 0;
+    this.idRange = 2 ** ids.l1idBits;
+    this.idMask = (this.idRange - 1) | 0;
     this.countMask = (2 ** ids.countBits - 1) | 0;
   }
 
@@ -111,7 +111,7 @@ export class Link {
 
   /** Whether the L1ID has so few bits that it may match, or nearly, by chance. */
   get hasShortId(): boolean {
-    return this.round <= 2 * NEAR;
+    return this.idRange <= 2 * NEAR;
   }
 
   get isTrusted(): boolean {

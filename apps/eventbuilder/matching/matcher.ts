@@ -1,6 +1,6 @@
 /**
- * Confirm, never explain. The links in step vote on the next trigger. A link in step whose frame fits it is trusted.
- * Any other is out of step, and its frames are flagged until they confirm a place. docs/faults.md has the whole rule.
+ * Matches frames to triggers. The links in step vote on the next trigger, and one whose frame fits it is trusted. Any
+ * other is out of step, and is flagged until its frames match known triggers. docs/faults.md has the whole rule.
  */
 import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { dropExtra, dropLate, dropOld } from './dropping.js';
@@ -24,7 +24,7 @@ export class Matcher {
   readonly pauses: Pauses;
   readonly vote: Vote;
   readonly places: PlaceFinder;
-  /** The trigger that is settled, and not yet built. */
+  /** The trigger that is chosen but not yet built. */
   trigger: NextTrigger | undefined = undefined;
   /** The rings were lost, and no event has been built since. */
   isAfterLoss = false;
@@ -42,7 +42,7 @@ export class Matcher {
     this.places = new PlaceFinder(history, this.waiting);
   }
 
-  /** Those that are not removed. */
+  /** The links that are not removed. */
   get links(): readonly Link[] {
     return this.waiting.links;
   }
@@ -57,7 +57,7 @@ export class Matcher {
     this.waiting.noteLife(link);
   }
 
-  /** No trigger is under way, and the counters of these links are reset. */
+  /** Notes that these links' counters were reset while no trigger was in flight. */
   beginAgain(links: readonly Link[]): void {
     beginAgain(links, this.links, this.history);
   }
@@ -72,7 +72,7 @@ export class Matcher {
     }
   }
 
-  /** The event of the trigger that `next` gave is built. */
+  /** Call once the event for the trigger from `next` is built. */
   noteBuilt(): void {
     const { id, bcid, known } = this.trigger as NextTrigger;
     this.advance(1);
@@ -81,7 +81,7 @@ export class Matcher {
     this.isAfterLoss = false;
   }
 
-  /** So many events are built, before the history has them, with each link doing in all of them what is settled for it. */
+  /** Updates the links after `events` events built with the current decisions. Call it before adding to the history. */
   advance(events: number): void {
     const [first] = this.links;
     for (const link of this.allLinks) link.advance(this.history.count, events);
@@ -89,7 +89,7 @@ export class Matcher {
     this.pauses.noteBuilt();
   }
 
-  /** The usual case: the vote is unanimous, and nothing is left to settle for any link. */
+  /** The usual case: every link is trusted and has the next trigger's frame. If so, it sets `trigger`. */
   private isAllInStep(): boolean {
     const { links, history, due } = this;
     if (history.count === 0 || this.isAfterLoss || this.trigger || this.pauses.isAnyBehind) return false;
@@ -112,7 +112,7 @@ export class Matcher {
     for (const link of links) this.dropOld(link);
     if (!hasQuorum(links, history, this.pauses.isOverdue)) return this.idle();
     if (this.waitsForFrames()) return 'wait';
-    if (history.count === 0 && !this.isAfterLoss) expectFirstCounts(links);
+    if (!this.isAfterLoss) expectFirstCounts(history.count === 0 ? links : links.filter(({ isReset }) => isReset));
     const outcome =
       (history.count > 0 ? this.vote.take(links) : undefined) ??
       beginSequence(links, history, {
@@ -147,7 +147,10 @@ export class Matcher {
     return isAnyDropped;
   }
 
-  /** Step 2: where each link's next frame belongs. Afterwards each link in step has a frame that fits, or is ahead. Any other has no place. */
+  /**
+   * Step 2: which trigger each link's next frame belongs to. Afterwards each link in step has a frame that fits, or is
+   * ahead. Any other link is unmatched.
+   */
   private placeLinks(trigger: NextTrigger): Progress {
     let progress: Progress = 'done';
     for (const link of this.links) {
@@ -168,10 +171,10 @@ export class Matcher {
     return progress;
   }
 
-  /** Any number of frames may be lost in a break, and a short id cannot show whole rounds. */
+  /** Any number of frames may be lost in a break, and a short id cannot show that it has wrapped. */
   private noteBreak(link: Link): void {
     if (!link.hasShortId || link.countMask !== 0 || link.isInDoubt) return;
-    link.isInDoubt = link.hasNoIds || (link.lag > link.round / 2 && !this.doBcidsShowPlace(link));
+    link.isInDoubt = link.hasNoIds || (link.lag > link.idRange / 2 && !this.doBcidsShowPlace(link));
   }
 
   private place(link: Link, trigger: NextTrigger): Progress {
@@ -184,18 +187,18 @@ export class Matcher {
     return dropExtra(link, trigger) || followTtc(link, trigger, this.links, this.history) ? 'again' : 'done';
   }
 
-  /** If its triggers are to come, the link is missing until then. If it has missed them, its frames are late. */
+  /** Moves the link to the place found: ahead, it is missing until that trigger; behind, its frame is dropped. */
   private moveTo(link: Link, { distance, offset, isCertain }: Place, trigger: NextTrigger): Progress {
     const unexplained = link.countMask === 0 ? link.lag : -link.lostBefore(link.head as FrameKey);
     const triggersAway = link.countMask === 0 ? Math.max(link.owed, unexplained) : link.owed + unexplained;
-    // Away for half a round, it may be off by whole rounds.
-    link.isInDoubt = !isCertain && (link.isInDoubt || (link.idMask !== 0 && 2 * triggersAway >= link.round));
+    // After an absence of half the id's range, the id may have wrapped unnoticed.
+    link.isInDoubt = !isCertain && (link.isInDoubt || (link.idMask !== 0 && 2 * triggersAway >= link.idRange));
     link.offset = offset;
     if (distance >= 0) {
       link.confirm(distance);
       return distance > 0 || takeUnknownBits(link, trigger, this.history) ? 'done' : 'again';
     }
-    // It has given a frame for that trigger already, and this one has other bytes.
+    // The link has already given a frame for that trigger, and this one is not a copy of it.
     link.hasLostFrame ||= -distance > link.owed + link.unplacedFrames;
     link.unplacedFrames = link.suspectedSlip = 0;
     dropLate(link, -distance, this.history, 0);
@@ -221,7 +224,7 @@ export class Matcher {
     return trigger;
   }
 
-  /** A doubt ends at an ECR that the link takes with the others, or once the BCIDs vary. */
+  /** Accepts a matching frame. A doubt ends at an ECR that the link takes with the others, or once BCIDs vary. */
   private giveInStep(link: Link, trigger: NextTrigger): void {
     const { history } = this;
     if (link.nextCount === NONE) link.nextCount = (link.head as FrameKey).count;

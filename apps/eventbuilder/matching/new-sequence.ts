@@ -7,15 +7,15 @@ import { FAR_ECRS, steadyFrames, triggersBetween } from './steady.js';
 import { afterEcr, type History, MOST_EMPTY_EVENTS, type NextTrigger, type TriggerKey } from './triggers.js';
 import { boardsMaskOf } from './upper-bits.js';
 
-/** A guess at fewer bits than these would let a short loss pass for a correction. */
+/** The L1ID bits always taken as known. With fewer, a short loss could pass for a corrected guess. */
 const LOW_BITS = 0xfff;
 
-/** The trigger of some links' next frames. */
+/** A candidate for the next trigger, and the links whose next frames suggest it. */
 interface Proposal extends TriggerKey {
   links: Link[];
-  /** How many triggers lie between the last one and this. Below 0, it goes back. */
+  /** How many triggers lie between the last one and this. Negative if the id goes back. */
   skipped: number;
-  /** The fewest steady frames that one of the links has. */
+  /** The shortest run of steadily rising frames among those links. */
   frames: number;
   /** Its id is known in full, although its links have only the low bits. */
   isExact?: boolean;
@@ -24,28 +24,25 @@ interface Proposal extends TriggerKey {
 export interface SequenceContext {
   /** Whether more frames may be waited for. */
   mayWait: boolean;
-  /** Whether no trigger will come after those that have. */
+  /** Whether the run is stopping, so that no more triggers will come. */
   isFinal: boolean;
-  /** Triggers that were lost before the links' next frames are accounted for elsewhere. */
+  /** The rings were lost, and the triggers lost with them are already reported. */
   isAfterLoss: boolean;
 }
 
 /** `hold`: one frame alone cannot be believed, however long the next one takes. `again`: frames were dropped. */
 export type Outcome = NextTrigger | 'wait' | 'hold' | 'again';
 
-/** At the start of a run: a short id of 0 is the number 0 itself, if the board's count is 0 too. */
-function isAtFirst(link: Link, hasEcr: boolean): boolean {
-  const head = link.head as FrameKey;
-  return !hasEcr && link.countMask !== 0 && head.count === 0 && link.idError(head, 0) === 0;
-}
-
-/** Where the link's next frame lies, by the shortest way from the last trigger. */
+/** The trigger that the link's next frame suggests, taking the shortest way from the last trigger. */
 function proposalOf(link: Link, head: FrameKey, history: History, frames: number): Proposal {
   const { nextId, hasEcr } = history;
   const own = (head.l1id - link.origin - link.offset.l1id) & link.idMask;
   const common = { links: [link], bcid: link.bcidOf(head), known: history.known | link.idMask, frames };
-  if (history.count === 0)
-    return { ...common, id: own, skipped: 0, ...(isAtFirst(link, hasEcr) && { known: -1, isExact: true }) };
+  if (history.count === 0) {
+    // A count that began at 0 together with the id gives the whole number, however short the id.
+    const isExact = !hasEcr && link.nextCount === 0;
+    return { ...common, id: own, skipped: 0, ...(isExact && { id: head.count, known: -1, isExact }) };
+  }
   if (link.isTtc) {
     const ecrs = ecrsBetween(nextId, own);
     const skipped = ecrs === 0 ? signed(own - nextId, L1ID_MASK) : ecrs < FAR_ECRS ? l1idOf(own) : -Infinity;
@@ -56,7 +53,7 @@ function proposalOf(link: Link, head: FrameKey, history: History, frames: number
   if (hasEcr && own >= least && own < forwards)
     return { ...common, id: afterEcr(history.lastId) + own, known: L1ID_MASK, skipped: own };
   const hasCountGoneBack = link.lostBefore(head) < 0;
-  if (!hasCountGoneBack && (link.hasShortId || 2 * (forwards - least) < link.round))
+  if (!hasCountGoneBack && (link.hasShortId || 2 * (forwards - least) < link.idRange))
     return { ...common, id: history.idAfter(nextId, forwards), skipped: forwards };
   const skipped = hasCountGoneBack ? link.lostBefore(head) : signed(own - nextId, link.idMask);
   return { ...common, id: (nextId & ~link.idMask) | own, skipped };
@@ -67,23 +64,26 @@ function agrees(own: Proposal, other: Proposal): boolean {
   const [link] = own.links;
   const head = link.head as FrameKey;
   if (link.mismatch(head, other) !== 0) return false;
-  // A count tells the rounds of a short id apart.
-  if (link.lostBefore(head) > 0 && other.skipped >= 0) return other.skipped === own.skipped;
-  return !own.isExact || own.id === other.id;
+  // A frame count shows how often a short id has wrapped.
+  if (own.isExact) return own.id === other.id;
+  return link.lostBefore(head) <= 0 || other.skipped < 0 || other.skipped === own.skipped;
 }
 
-/** Joins those of the same trigger. The links with the widest ids come first, and so give a proposal its id. */
+/** Merges proposals of the same trigger. The link with the widest id gives the merged proposal its id. */
 function join(proposals: Proposal[]): Proposal[] {
   const joined: Proposal[] = [];
-  for (const proposal of proposals.toSorted((a, b) => b.links[0].round - a.links[0].round)) {
-    const same = joined.find((other) => agrees(proposal, other));
+  for (const proposal of proposals.toSorted((a, b) => b.links[0].idRange - a.links[0].idRange)) {
+    const fitting = joined.filter((other) => agrees(proposal, other));
+    // A board's frame 0 is that of the earliest trigger that it fits.
+    const isFirstFrame = proposal.links[0].countMask !== 0 && proposal.links[0].head?.count === 0;
+    const [same] = isFirstFrame ? fitting.sort((a, b) => (a.id - b.id) | 0) : fitting;
     if (!same) joined.push(proposal);
     else [same.links, same.frames] = [[...same.links, ...proposal.links], Math.min(same.frames, proposal.frames)];
   }
   return joined;
 }
 
-/** That of most links wins, but one that lies between it and the last trigger goes first. */
+/** Picks the proposal with the most links, unless another lies between it and the last trigger. */
 function choose(proposals: Proposal[], history: History, isAfterLoss: boolean): Proposal {
   const distance = (from: Proposal, to: Proposal): number => {
     if (history.count > 0) return to.skipped - from.skipped;
@@ -110,6 +110,11 @@ function withUpperBits(trigger: NextTrigger, ttc: Link): NextTrigger {
     return distance <= l1idOf(frame.l1id) ? { ...trigger, id: (frame.l1id - distance) | 0 } : trigger;
   }
   return trigger;
+}
+
+function isSecondDue(link: Link, dueId: number): boolean {
+  const second = link.frames.peek(1);
+  return second?.isWhole === true && !link.hasShortId && link.idError(second, dueId + link.offset.l1id) === 0;
 }
 
 export function beginSequence(links: readonly Link[], history: History, circumstances: SequenceContext): Outcome {
@@ -145,7 +150,9 @@ export function beginSequence(links: readonly Link[], history: History, circumst
   if (chosen.frames < FRAMES_TO_CONFIRM && !isPlainStart && mayWait) return 'wait';
   const isLoneFrame = chosen.frames === 1 && chosen.links.length === 1 && chosen.skipped !== 0;
   if (isLoneFrame) return isFinal || sending.length > 1 ? next : 'hold';
-  if (!isFirst && chosen.skipped === -1) {
+  const isOneTooMany =
+    chosen.skipped === -1 || (chosen.skipped < 0 && chosen.links.every((link) => isSecondDue(link, nextId)));
+  if (!isFirst && isOneTooMany) {
     for (const link of chosen.links) {
       link.frames.drop('stray');
       link.hasLostFrame = true;
@@ -155,7 +162,7 @@ export function beginSequence(links: readonly Link[], history: History, circumst
   return follow(chosen, links, history, isAfterLoss);
 }
 
-/** The trigger to build next, on the way to the proposal's. */
+/** The next trigger to build: the chosen one, or the first of a few skipped ones, which get empty events. */
 function follow(chosen: Proposal, links: readonly Link[], history: History, isAfterLoss: boolean): NextTrigger {
   const { id, bcid, skipped } = chosen;
   const isJump = skipped < 0 || skipped > (isAfterLoss ? 0 : MOST_EMPTY_EVENTS);
@@ -167,7 +174,7 @@ function follow(chosen: Proposal, links: readonly Link[], history: History, isAf
       link.aheadBy = 0;
     }
   }
-  // The bits that only one frame has given are a guess until the next bears them out.
+  // Bits seen in only one frame are a guess until the next frame confirms them.
   const isLoneTtcFrame = history.count === 0 && chosen.links[0].isTtc && chosen.frames === 1;
   const known = isLoneTtcFrame ? boardsMaskOf(links) | LOW_BITS : chosen.known;
   if (isJump) return { id, bcid, known, jump: Math.max(0, skipped) };

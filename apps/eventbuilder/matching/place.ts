@@ -157,7 +157,7 @@ export class PlaceFinder {
     const head = link.head as FrameKey;
     const lost = link.lostBefore(head);
     const skipped = distance + link.owed - lost;
-    const isFarAhead = distance > 0 && skipped > Math.min(NEAR, link.round / 2);
+    const isFarAhead = distance > 0 && skipped > Math.min(NEAR, link.idRange / 2);
     const isRepeating = distance < -link.owed && !(lost === -1 && distance === -1);
     const suspectedSlip = isAtEcr ? 0 : link.suspectedSlip;
     const slip = Math.max(suspectedSlip, isRepeating ? -distance : 0, Number(lost < -1));

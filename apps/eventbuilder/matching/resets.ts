@@ -5,17 +5,17 @@ import { type Link, NO_OFFSET } from './link.js';
 import type { History, TriggerKey } from './triggers.js';
 import { takeOffset } from './unplaced.js';
 
-/** If one board's count begins at 0, the counts were reset. Another whose count and id are as far on has lost frames. */
+/** If one board's frame count starts at 0, all were reset. A board whose count and id start higher has lost frames. */
 export function expectFirstCounts(links: readonly Link[]): void {
   const counting = links.filter(({ countMask, head }) => countMask !== 0 && head);
   if (!counting.some(({ head }) => head?.count === 0)) return;
   for (const link of counting) {
     const head = link.head as FrameKey;
-    if (link.idError(head, head.count) === 0) link.nextCount = 0;
+    if (((head.l1id - head.count) & link.idMask) === 0) link.nextCount = 0;
   }
 }
 
-/** A board that does not begin with the others has lost frames, or its counter was not reset. Ids cannot tell which. */
+/** Warns of boards whose first id is not the first trigger's: they lost frames, or their counters were not reset. */
 export function noteFirstFrames(links: readonly Link[], first: TriggerKey): void {
   for (const link of links) {
     const { head } = link;
@@ -29,7 +29,7 @@ export function noteFirstFrames(links: readonly Link[], first: TriggerKey): void
   }
 }
 
-/** No trigger is under way, and the counters of the `chosen` links are reset. */
+/** Resets the matching state of the `chosen` links, whose counters were reset while no trigger was in flight. */
 export function beginAgain(chosen: readonly Link[], links: readonly Link[], history: History): void {
   const doOthersGoOn = !chosen.some(({ isTtc }) => isTtc) && links.some((link) => !chosen.includes(link));
   for (const link of chosen) {
@@ -44,7 +44,7 @@ export function beginAgain(chosen: readonly Link[], links: readonly Link[], hist
   }
 }
 
-/** A reset link's first frame is that of the first trigger after the reset, and so shows what its ids now count from. */
+/** Sets a reset link's origin or offset from its first frame, which belongs to the first trigger after the reset. */
 export function takeUpReset(link: Link, { id }: TriggerKey, history: History, hasOthers: boolean): void {
   const frame = link.frames.peek(0) as FrameKey;
   const missed = link.owed + link.unplacedFrames;
@@ -64,7 +64,7 @@ export function takeUpReset(link: Link, { id }: TriggerKey, history: History, ha
     link.isInDoubt = hasOthers && (missed > 0 || frame.isAfterBreak);
     return;
   }
-  // Its counter has begun at `first`, or has gone on. It is the one by which the fewest frames are lost.
+  // The counter either restarted at `first` or ran on. Assume whichever means fewer lost frames.
   const lostWith = (origin: number): number => ((frame.l1id - origin - (id - missed)) & link.idMask) >>> 0;
-  if (lostWith(missed - id) < lostWith(link.origin)) link.origin = (missed - id) | 0;
+  if (link.lostBefore(frame) > 0 || lostWith(missed - id) < lostWith(link.origin)) link.origin = (missed - id) | 0;
 }

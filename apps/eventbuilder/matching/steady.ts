@@ -36,7 +36,7 @@ export function isResetBetween(link: Link, before: Ids, frame: Ids): boolean {
   const id = (frame.l1id - link.origin) & link.idMask;
   const step = (frame.l1id - before.l1id) & link.idMask;
   if (id === 0) return step !== (countedBetween(link, before, frame) & link.idMask);
-  return id < NEAR && step > NEAR && step < link.round - NEAR;
+  return id < NEAR && step > NEAR && step < link.idRange - NEAR;
 }
 
 /** How many triggers lie from one frame to a later one: 1 if it follows directly, and Infinity if it goes back. */
@@ -54,11 +54,11 @@ export function triggersBetween(link: Link, before: Ids, frame: Ids, hasEcr: boo
 /** The triggers between two frames that no count accounts for, or Infinity if they are too many for a steady rise. */
 export function skippedBetween(link: Link, before: Ids, frame: Ids, hasEcr: boolean): number {
   const skipped = triggersBetween(link, before, frame, hasEcr) - countedBetween(link, before, frame);
-  return skipped <= (link.round > 1 << 12 ? 16 * NEAR : NEAR) ? skipped : Infinity;
+  return skipped <= (link.idRange > 1 << 12 ? 16 * NEAR : NEAR) ? skipped : Infinity;
 }
 
 /** Whether the link's second frame follows on from its first. True if there is none to compare. */
-export function isBorneOut(link: Link, hasEcr: boolean): boolean {
+export function isNextInSequence(link: Link, hasEcr: boolean): boolean {
   const next = link.frames.peek(1);
   return !next?.isWhole || !next.hasIds || skippedBetween(link, link.head as FrameKey, next, hasEcr) < Infinity;
 }
@@ -94,7 +94,7 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
   const soon = isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM;
   // A short id that goes back only seems to skip nearly its whole range. Dead time can skip as much, so a link that was
   // in step is allowed half the range more.
-  const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.round;
+  const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.idRange;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
   let [before, strays, slot] = [head, 0, 0];
 

@@ -92,7 +92,7 @@ export class Timeline {
     const bcid = link.bcidOf(frame);
     const step = triggersBetween(link, lastFrame, ids, history.hasEcr);
     const isReset = history.hasEcr && isResetBetween(link, lastFrame, ids);
-    if (step > 1 && (this.filledIn + step > MOST_FILLED_IN || !this.isBorneOut(link, ids, step))) return true;
+    if (step > 1 && (this.filledIn + step > MOST_FILLED_IN || !this.isNextInSequence(link, ids, step))) return true;
     this.filledIn += step - 1;
     const ecrAt = isReset ? step - l1idOf((ids.l1id - link.origin) & link.idMask) : 0;
     for (let nth = 1; nth <= step; nth++) {
@@ -109,7 +109,7 @@ export class Timeline {
     return false;
   }
 
-  private isBorneOut(link: Link, ids: Ids, step: number): boolean {
+  private isNextInSequence(link: Link, ids: Ids, step: number): boolean {
     const { hasEcr } = this.history;
     const next = link.frames.peek(this.nextFrame);
     if (!next?.isWhole || !next.hasIds) return step <= NEAR;

@@ -3,7 +3,7 @@ import { Flag } from '../../../libs/formats/rod.js';
 import { ecrsBetween, followsDirectly, isAfter, l1idDistance, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, NO_OFFSET } from './link.js';
-import { FAR_ECRS, isBorneOut, isResetBetween, steadyFrames } from './steady.js';
+import { FAR_ECRS, isNextInSequence, isResetBetween, steadyFrames } from './steady.js';
 import type { History, NextTrigger } from './triggers.js';
 
 export const boardsMaskOf = (links: readonly Link[]): number =>
@@ -20,7 +20,7 @@ export function takeUnknownBits(link: Link, trigger: NextTrigger, history: Histo
     if (history.count > 0 && id === history.nextId) trigger.known |= unknown;
     return true;
   }
-  if (!isBorneOut(link, history.hasEcr)) {
+  if (!isNextInSequence(link, history.hasEcr)) {
     trigger.known |= unknown;
     return false;
   }

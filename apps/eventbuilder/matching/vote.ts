@@ -3,7 +3,7 @@ import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { ecrsBetween, L1ID_MASK, l1idOf } from '../../../libs/formats/trigger.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link } from './link.js';
-import { FAR_ECRS, isBorneOut, steadyFrames } from './steady.js';
+import { FAR_ECRS, isNextInSequence, steadyFrames } from './steady.js';
 import { afterEcr, type History, knownAfterEcr, NEAR, type NextTrigger } from './triggers.js';
 import type { Waiting } from './waiting.js';
 
@@ -78,7 +78,7 @@ export class Vote {
       // Between rare triggers, the count of ECRs can go up by any number.
       const isTtcAtEcr = ttc !== undefined && l1idOf(ttc.l1id) === 0;
       const ecrs = isTtcAtEcr ? ecrsBetween(history.lastId, ttc.l1id) : 0;
-      const isCountBelieved = ecrs > 1 && ecrs < FAR_ECRS && isBorneOut(links[0], true);
+      const isCountBelieved = ecrs > 1 && ecrs < FAR_ECRS && isNextInSequence(links[0], true);
       if (ttc && isCountBelieved) this.count(links, ttc.l1id | 0, L1ID_MASK);
       else {
         const known = isTtcAtEcr ? -1 : knownAfterEcr(history.lastId, history.known, this.waiting.isLongSinceEvent);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs, within } from '../../../libs/base/clock.js';
+import { monotonicMs, withTimeout } from '../../../libs/base/clock.js';
 import { diskAdvice, SILENT_DISK_ADVICE } from '../../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { SerialQueue } from '../../../libs/base/serial-queue.js';
@@ -65,7 +65,7 @@ export class FileSink implements Sink {
     };
     writer.progress.fileNumber = filesBefore;
     const opening = fileNumber === 0 ? writer.open() : writer.resume(progress);
-    await within(2 * SILENCE_MS, opening, () => {
+    await withTimeout(2 * SILENCE_MS, opening, () => {
       writer.abandon();
       throw new SrodError(`Cannot open ${writer.path}: ${SILENCE}. ${SILENT_DISK_ADVICE}`);
     });
@@ -110,9 +110,9 @@ export class FileSink implements Sink {
     // If the disk comes back, the file is still closed at the last event that was counted.
     const isStuck = this.isGivenUp && monotonicMs() - this.calledMs > stallMs;
     const closing = this.call(() => this.leaveIfRemoved().then(() => writer.close()));
-    await within(isStuck ? 0 : Math.max(stallMs, SILENCE_MS), closing, () => Promise.reject(new Error(SILENCE))).catch(
-      (error: unknown) => this.doubtUnsynced(error),
-    );
+    await withTimeout(isStuck ? 0 : Math.max(stallMs, SILENCE_MS), closing, () =>
+      Promise.reject(new Error(SILENCE)),
+    ).catch((error: unknown) => this.doubtUnsynced(error));
   }
 
   private async writeUntilGivenUp(batch: Batch): Promise<void> {

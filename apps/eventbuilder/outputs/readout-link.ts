@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs, within } from '../../../libs/base/clock.js';
+import { monotonicMs, withTimeout } from '../../../libs/base/clock.js';
 import { formatEndpoint } from '../../../libs/base/network/net.js';
 import { Reconnector } from '../../../libs/base/network/reconnector.js';
 import type { RosOutputConfig } from '../../../libs/schema/config.js';
@@ -78,7 +78,7 @@ export class ReadoutLink {
       () => true,
       () => false,
     );
-    return within(LEAVE_MS, closing, () => false).finally(() => this.connection.stop());
+    return withTimeout(LEAVE_MS, closing, () => false).finally(() => this.connection.stop());
   }
 
   /** Reconnects. Part of a fragment may have been sent, so only a new connection can carry whole ones again. */

@@ -15,7 +15,12 @@ export interface StopEvidence {
 }
 
 /** Cross-checks the counters and files for losses that no app reported. Any of these keeps a run from being clean. */
-export function* doubtsOf(config: Config, counters: Counters, evidence: StopEvidence, ledger: Ledger): Generator<Loss> {
+export function* unreportedLossesOf(
+  config: Config,
+  counters: Counters,
+  evidence: StopEvidence,
+  ledger: Ledger,
+): Generator<Loss> {
   if (ledger.has({ cause: 'crash' })) return;
   const cause = 'unaccounted';
   if (!evidence.isClosed) yield { cause, problem: 'The builder has not closed its outputs.', after: RUN_START };

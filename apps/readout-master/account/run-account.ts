@@ -17,7 +17,7 @@ import { type Counters, zeroCounters } from '../supervision/dataflow.js';
 import { linkCountsOf, outputsOf, sumOf } from './figures.js';
 import { FilePlaces } from './file-places.js';
 import { LinkHistory } from './link-history.js';
-import { doubtsOf, type StopEvidence } from './proof.js';
+import { unreportedLossesOf, type StopEvidence } from './proof.js';
 
 const MOST_RESTARTS = 500;
 
@@ -159,7 +159,7 @@ export class RunAccount {
   }
 
   close(): void {
-    this.ledger.close([...doubtsOf(this.config, this.counters, this.evidence, this.ledger)]);
+    this.ledger.close([...unreportedLossesOf(this.config, this.counters, this.evidence, this.ledger)]);
   }
 
   stored(): StoredRun {

@@ -4,7 +4,7 @@ import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/sitcp/registers/board-plan.js';
 import { type ReplacedValues, targetsOf } from '../../../libs/sitcp/registers/setting.js';
-import { bySource, sideBySide } from '../../../libs/sitcp/registers/side-by-side.js';
+import { bySource, inParallel } from '../../../libs/sitcp/registers/in-parallel.js';
 import { MonitoredBoard } from './monitored-board.js';
 
 const WATCH_MS = 10_000;
@@ -35,7 +35,7 @@ export class Boards {
   }
 
   async configure(boards = this.all): Promise<void> {
-    await sideBySide(boards, (board) => board.configure());
+    await inParallel(boards, (board) => board.configure());
     await this.watch(boards);
     this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
   }
@@ -47,7 +47,7 @@ export class Boards {
     keepSafe: (replaced: ReplacedValues[]) => Promise<void>,
   ): Promise<void> {
     const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
-    await sideBySide(boards, async (board) => {
+    await inParallel(boards, async (board) => {
       const register = board.plan.registers.find(({ name }) =>
         targets.some((one) => one.link === board.plan.link && one.register.name === name),
       );
@@ -65,14 +65,14 @@ export class Boards {
   /** Runs the boards' start steps. Those of trigger sources wait for `startSources`. */
   async start(boards: readonly MonitoredBoard[]): Promise<void> {
     const [sources, others] = bySource(boards);
-    await sideBySide(others, (board) => this.open(board, board.plan.steps.start));
+    await inParallel(others, (board) => this.open(board, board.plan.steps.start));
     for (const source of sources) this.dueSteps.set(source, source.plan.steps.start);
   }
 
   async startSources(): Promise<void> {
     const due = [...this.dueSteps];
     this.dueSteps.clear();
-    await sideBySide(due, ([source, steps]) => this.open(source, steps));
+    await inParallel(due, ([source, steps]) => this.open(source, steps));
   }
 
   /** Stops the triggers for a while. `startSources` opens the gates again, and leaves the counters alone. */

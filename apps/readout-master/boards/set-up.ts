@@ -4,7 +4,7 @@ import { listNames } from '../../../libs/base/text/units.js';
 import { Refusal } from '../../../libs/base/errors.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
-import { throwAny } from '../../../libs/sitcp/registers/side-by-side.js';
+import { throwAny } from '../../../libs/sitcp/registers/in-parallel.js';
 import type { RunAccount } from '../account/run-account.js';
 import type { ConfiguredSegment } from '../configured-segment.js';
 

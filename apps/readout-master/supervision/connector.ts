@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs, within } from '../../../libs/base/clock.js';
+import { monotonicMs, withTimeout } from '../../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { addressesOf, isKnown, slowLookUp } from '../../../libs/base/network/names.js';
 import { type Endpoint, formatEndpoint, isLoopback } from '../../../libs/base/network/net.js';
@@ -27,7 +27,7 @@ export interface ConnectingApps {
 async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<string[]> {
   const failureOf = async (peer: (typeof peers)[number]): Promise<string[]> => {
     const found = addressesOf(peer.host).then(() => '', reasonOf);
-    const failure = await within(SLICE_MS, found, () => slowLookUp(peer.host));
+    const failure = await withTimeout(SLICE_MS, found, () => slowLookUp(peer.host));
     return failure ? [`${peer.name} at ${formatEndpoint(peer)} (${failure})`] : [];
   };
   return (await Promise.all(peers.filter(({ host }) => !isKnown(host)).map(failureOf))).flat();

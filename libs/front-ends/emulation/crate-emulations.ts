@@ -15,7 +15,7 @@ export const KINDS_FAULTS: { owner: string; meanings: Record<string, string> }[]
 ];
 
 /** The kind's own crate emulation, or else one made from its `emulation`. */
-export function playerOf({ player, emulation, name }: Kind): CrateEmulation {
+export function crateEmulationOf({ player, emulation, name }: Kind): CrateEmulation {
   if (player) return player;
   if (!emulation) throw new SrodError(`The front end ${name} has no \`emulation\`, so its boards cannot be played.`);
   return {

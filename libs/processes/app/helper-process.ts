@@ -1,7 +1,7 @@
 /** A process beside the cluster, such as the emulator: it answers calls, is not supervised, and ends with its parent. */
 import { type ChildProcess, fork } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { within } from '../../base/clock.js';
+import { withTimeout } from '../../base/clock.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { type Answer, PendingCalls, type Remote, remoteOf } from '../../base/pending-calls.js';
 import { REALTIME_NODE_FLAG } from '../../base/os/realtime-flag.js';
@@ -67,7 +67,7 @@ export class HelperProcess<Api> {
 
   async end(): Promise<void> {
     this.child.kill('SIGKILL');
-    await within(END_TIMEOUT_MS, this.exit, () => letGoOf(this.child));
+    await withTimeout(END_TIMEOUT_MS, this.exit, () => letGoOf(this.child));
   }
 }
 

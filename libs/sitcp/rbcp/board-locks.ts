@@ -5,7 +5,7 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { within } from '../../base/clock.js';
+import { withTimeout } from '../../base/clock.js';
 import { errorCode, SrodError } from '../../base/errors.js';
 import { addressesOf } from '../../base/network/names.js';
 import { type Endpoint, formatEndpoint } from '../../base/network/net.js';
@@ -22,7 +22,7 @@ export interface BoardLock extends Endpoint {
 
 async function holderOf(path: string): Promise<string> {
   const socket = connect(path);
-  const answer = await within(ANSWER_MS, text(socket), () => '').catch(() => '');
+  const answer = await withTimeout(ANSWER_MS, text(socket), () => '').catch(() => '');
   socket.destroy();
   return printable(answer.slice(0, 100)) || 'which does not say what it is';
 }

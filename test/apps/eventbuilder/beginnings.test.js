@@ -78,3 +78,15 @@ test.each(
     trigger === lost ? { flags: MISSING, triggers: [lost, lost] } : { flags: 0, triggers: Array(3).fill(trigger) };
   expect(events).toEqual(range(300).map(eventOf));
 });
+
+test("a board's count shows that it has lost a whole round of its first frames after a set-up", () => {
+  const run = playMarkedRun({ kind: 'hul', boards: 3, events: 300 }, (event, { boards, rig, pause }) => {
+    if (event === 101) {
+      pause();
+      rig.builder.beginAgain([0, 1, 2]);
+      for (const board of boards) board.id = board.count = 0;
+    }
+    boards[1].isMute = event >= 101 && event < 109;
+  });
+  expect(run).toMatchObject({ events: 300, misplaced: [], flagged: range(8, 101) });
+});

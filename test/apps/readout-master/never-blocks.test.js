@@ -191,10 +191,10 @@ describe('the linter refuses in the master', () => {
 
   test.each([
     ["import { readFileSync } from 'node:fs';", /node:fs/],
-    ["import { loadConfig } from '../../../libs/config/load.js';", /libs\/config\/load.ts > .* > node:fs/],
+    ["import { loadConfig } from '../../libs/config/load.js';", /libs\/config\/load.ts > .* > node:fs/],
     ["process.stderr.write('text');", /process.stderr/],
   ])('%s', (code, chain) => {
     expect(lint(code)).toEqual([expect.stringMatching(chain)]);
-    expect(lint("import { plural } from '../../../libs/base/text/units.js';")).toEqual([]);
+    expect(lint("import { plural } from '../../libs/base/text/units.js';")).toEqual([]);
   });
 });

@@ -1,16 +1,7 @@
 import { expect, test } from 'vitest';
-import {
-  configure,
-  expectFailure,
-  jsonOf,
-  launch,
-  membersOf,
-  outputOf,
-  MOST_GROWTH_MIB,
-  resourcesOf,
-  until,
-} from '../../support/cli.js';
+import { configure, expectFailure, jsonOf, launch, membersOf, outputOf, until } from '../../support/cli.js';
 import { startRun, up } from '../../support/cluster.js';
+import { LeakWatch } from '../../support/leaks.js';
 import { startCrate } from '../../support/fake-boards.js';
 import { expectEvents, readRun, withoutFirstBoard } from '../../support/run-output.js';
 
@@ -110,7 +101,8 @@ test('STOP pressed three times at once stops one run', async () => {
 });
 
 test('ten runs by command leak no event, descriptor or memory', async () => {
-  const { crate, cluster } = await startRun();
+  const leaks = new LeakWatch();
+  const { crate, cluster } = await startRun({}, { env: leaks.env });
   const { apps } = await cluster.status();
   let early;
   crate.flow();
@@ -119,12 +111,9 @@ test('ten runs by command leak no event, descriptor or memory', async () => {
     await until(() => crate.sent.length > first);
     await cluster.command('STOP');
     expectEvents(readRun(cluster.folder, run), crate.sent.slice(first), { run });
-    if (run === 3) early = apps.map(resourcesOf);
+    if (run === 3) early = await leaks.measure(apps);
   }
-  apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
-    expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(5);
-    expect(mib - early[app].mib, apps[app].name).toBeLessThan(MOST_GROWTH_MIB);
-  });
+  await leaks.expectNoGrowth(apps, early, 5);
 });
 
 test('two clusters on one machine do not disturb each other', async () => {

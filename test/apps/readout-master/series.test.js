@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { configure, jsonOf, launch, membersOf, MOST_GROWTH_MIB, resourcesOf, srod, until } from '../../support/cli.js';
+import { configure, jsonOf, launch, membersOf, srod, until } from '../../support/cli.js';
+import { LeakWatch } from '../../support/leaks.js';
 import { up } from '../../support/cluster.js';
 import { startCrate, startRos } from '../../support/fake-boards.js';
 import { expectEvents, readRun } from '../../support/run-output.js';
@@ -10,7 +11,8 @@ test(
   { timeout: 180_000 },
   async () => {
     const crate = await startCrate({ ecrAt: [150, 2500, 2600] });
-    const cluster = await up(configure(crate.config));
+    const leaks = new LeakWatch();
+    const cluster = await up(configure(crate.config), { env: leaks.env });
     crate.flow(4000);
     await cluster.command('CONFIG');
     const [{ apps }, members] = [
@@ -18,14 +20,11 @@ test(
       membersOf(cluster.master.pid),
     ];
     await until(async () => (await cluster.status()).runNumber >= 20);
-    const early = apps.map(resourcesOf);
+    const early = await leaks.measure(apps);
     for (const run of [40, 60, 80]) await until(async () => (await cluster.status()).runNumber >= run);
     await cluster.reaches({ state: 'CONNECTED', transition: null, runNumber: 100 });
     expect(membersOf(cluster.master.pid)).toEqual(members);
-    apps.map(resourcesOf).forEach(({ descriptors, mib }, app) => {
-      expect(descriptors - early[app].descriptors, apps[app].name).toBeLessThan(8);
-      expect(mib - early[app].mib, apps[app].name).toBeLessThan(MOST_GROWTH_MIB);
-    });
+    await leaks.expectNoGrowth(apps, early, 8);
     for (let run = 1; run <= 100; run++)
       expectEvents(readRun(cluster.folder, run), crate.sent.slice(50 * (run - 1), 50 * run), { run });
     const runs = await cluster.ask('GET', 'runs');

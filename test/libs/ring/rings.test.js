@@ -23,7 +23,7 @@ function sharedFile(sizeBytes) {
 }
 
 function startAt(memory, index) {
-  for (const side of [0, 128]) memory.storeMark(side, { index: index | 0, connection: 0 });
+  for (const side of [0, 128]) memory.storeCursor(side, { index: index | 0, connection: 0 });
   return memory;
 }
 

@@ -172,3 +172,13 @@ test('ids that keep rising in the wrong place cost a bounded search for each eve
   // Were all waiting triggers searched each time, three times the events would cost nine times as much.
   expect(peeksWith(19_500) / peeksWith(6500)).toBeLessThan(4);
 });
+
+test.each([1, 4, 5, 7, 8, 16])("a board's count shows that it has lost a run's first %i frames", (lost) => {
+  expect(matchOne(HUL, 'a', `${lost}..49`).a).toEqual(spelledOut(`-*${lost} ${lost}..49`));
+});
+
+test('on the only link, an old id with other bytes makes no events', () => {
+  const { a, ids } = match(NO_BCID, { a: "0..22 20' 23..49" });
+  expect(a).toEqual(spelledOut('0..22 23? 24..49'));
+  expect(ids).toEqual([...Array(50).keys()]);
+});

@@ -10,7 +10,7 @@ export function throwAny(errors: readonly unknown[]): void {
 }
 
 /** Does the work on all boards in parallel, lets every one finish, and then throws for those that failed. */
-export async function sideBySide<Board>(
+export async function inParallel<Board>(
   boards: readonly Board[],
   work: (board: Board) => Promise<unknown>,
 ): Promise<void> {
