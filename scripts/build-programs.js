@@ -12,6 +12,8 @@ const CHILDREN = [
 ];
 /** These are on the way to a run, and have many modules. Any other package is loaded from node_modules. */
 const BUNDLED_PACKAGES = ['commander', 'fastify', 'prom-client', 'yaml', 'zod'];
+/** fastify asks for these only for JSON schemas and for its own tests. */
+const NEVER_LOADED = ['@fastify/ajv-compiler', '@fastify/fast-json-stringify-compiler', 'light-my-request'];
 
 /** A module finds its files from where it lies in dist, whichever bundle it is in. */
 const keepModuleUrls = {
@@ -41,7 +43,7 @@ export async function buildPrograms() {
     bundle: true,
     platform: 'node',
     format: 'esm',
-    external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
+    external: [...Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)), ...NEVER_LOADED],
     // The packages that are CommonJS need it for Node's own modules.
     banner: {
       js: "import { createRequire as requireAt } from 'node:module';\nconst require = requireAt(import.meta.url);",

@@ -34,9 +34,10 @@ surviveHangUp();
 try {
   const [typed = '', ...rest] = process.argv.slice(2);
   const chosen = wordAmong(NAMES, typed) ?? '';
-  if (['run', 'up', 'partition', 'demo', 'runs'].includes(chosen)) preferSmallHeap();
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
+  // It compiles SQLite as it loads, and ends before optimised code would pay.
+  if (chosen === 'runs') preferSmallHeap();
   const needed = wordAmong(['help'], typed) ? wordAmong(NAMES, rest[0] ?? '') : chosen;
   for (const [task, entries] of Object.entries(COMMANDS_BY_TASK)) {
     for (const [name, [description, load]] of Object.entries(entries)) {
@@ -44,6 +45,8 @@ try {
       if (name === needed) (await load()).define(command);
     }
   }
+  // Not sooner: once a flag has changed, Node compiles its own modules anew.
+  if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
   program.commandsGroup('Other tools:').helpCommand(true);
   makeLenient(program, rest);
   await program.parseAsync(

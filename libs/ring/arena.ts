@@ -11,8 +11,11 @@ export interface Arena {
 
 export function createArena(slots: number, ringBytes: number): Arena {
   const pages = Math.ceil((slots * ringSlotBytes(ringBytes) + WORK_BYTES) / PAGE_BYTES);
-  const arena = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  // Touching the rings now keeps their page faults out of the first seconds of a run.
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
+
+/** Writes to every page of the rings before they are in use, to keep page faults out of the first seconds of a run. */
+export function touchRings(arena: Arena, slots: number, ringBytes: number): Arena {
   for (let slot = 0; slot < slots; slot++)
     new Uint8Array(arena.buffer, slot * ringSlotBytes(ringBytes), HEADER_BYTES + ringBytes + OVERLAP_BYTES).fill(0);
   return arena;

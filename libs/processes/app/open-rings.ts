@@ -1,5 +1,5 @@
 import { workerData } from 'node:worker_threads';
-import { type Arena, createArena } from '../../ring/arena.js';
+import { type Arena, createArena, touchRings } from '../../ring/arena.js';
 import { FileRingMemory } from '../../ring/file-memory.js';
 import type { RingMemory } from '../../ring/ring-memory.js';
 import { SharedRingMemory } from '../../ring/shared-memory.js';
@@ -10,7 +10,9 @@ export function openRings({ rings, config: { ringBytes } }: AppSetup): {
   arena: Arena;
   memories: [number, RingMemory][];
 } {
-  const arena = (workerData as { arena: Arena } | null)?.arena ?? createArena(rings.length, ringBytes);
+  const arena =
+    (workerData as { arena: Arena } | null)?.arena ??
+    touchRings(createArena(rings.length, ringBytes), rings.length, ringBytes);
   const memories = rings.map(({ link, descriptor }, slot): [number, RingMemory] => [
     link,
     descriptor === undefined

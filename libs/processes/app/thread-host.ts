@@ -2,7 +2,7 @@
 import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import type { Answer } from '../../base/pending-calls.js';
-import { createArena } from '../../ring/arena.js';
+import { createArena, touchRings } from '../../ring/arena.js';
 import { endAsOrphan, leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
 import type { Request, ThreadPlan } from './protocol.js';
 
@@ -24,6 +24,8 @@ function launch(plan: ThreadPlan): void {
       process.exit(1);
     });
   }
+  // While the threads start. None uses the rings before its first request, which this thread has yet to pass on.
+  touchRings(arena, plan.linkCount, plan.ringBytes);
 }
 
 leaveSignalsToParent();
