@@ -27,7 +27,7 @@ const ROWS = [
   ['libs/sitcp', 'libs/terminal'],
   ['libs/runtime', 'libs/schema'],
   ['libs/kernel', 'libs/plots', 'libs/tables'],
-  ['libs/ring'],
+  ['libs/ring', 'libs/expressions'],
   ['libs/formats', 'libs/base'],
 ];
 

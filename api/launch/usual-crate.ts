@@ -5,7 +5,7 @@ import { LOOPBACK } from '../../libs/base/network/net.js';
 import { loadBoardType } from '../../libs/config/board-types.js';
 import { parseConfig } from '../../libs/config/load.js';
 import type { Config } from '../../libs/schema/config.js';
-import { bitRangeOf } from '../../libs/formats/frames/board-description.js';
+import { widthOf } from '../../libs/formats/frames/bit-field.js';
 import { type KnownSegment, SEGMENT_SOURCE_IDS } from '../../libs/formats/rod.js';
 import {
   BUILT_IN_FRONT_ENDS,
@@ -57,7 +57,7 @@ function describedCrate(sources: string[], count = Math.max(DEFAULT_DESCRIBED_BO
     const { name, description } = types[board % types.length];
     const number = 1 + Math.floor(board / types.length);
     const { boardId } = description;
-    const hasId = boardId && number < 2 ** bitRangeOf(boardId.bits, boardId.bytes).width;
+    const hasId = boardId && number < 2 ** widthOf(boardId);
     return { name: numbered(name, number), kind: name, id: hasId ? number : undefined };
   });
   return {

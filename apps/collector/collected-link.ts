@@ -20,6 +20,7 @@ export class CollectedLink implements LinkEvents {
   private level?: RingLevel;
   private watcher?: NodeJS.Timeout;
   private wasLost = false;
+  private isNewConnection = false;
 
   constructor(
     private readonly context: AppContext,
@@ -43,12 +44,15 @@ export class CollectedLink implements LinkEvents {
   received(sizeBytes: number): void {
     this.counters[Field.receivedBytes] += sizeBytes;
     this.counters[Field.reads]++;
+    if (this.isNewConnection) this.context.notify({ kind: 'linkData', link: this.link });
+    this.isNewConnection = false;
     this.pacer.noteRead(sizeBytes);
     this.judgeLevel();
   }
 
   opened(): void {
     this.counters[Field.connections]++;
+    this.isNewConnection = true;
     this.judgeLevel();
     this.context.notify({ kind: 'linkOpen', link: this.link, isOpen: true });
     if (!this.wasLost) return;
@@ -58,7 +62,7 @@ export class CollectedLink implements LinkEvents {
 
   lost(reason: string): void {
     this.wasLost = true;
-    this.context.notify({ kind: 'linkOpen', link: this.link, isOpen: false });
+    this.context.notify({ kind: 'linkOpen', link: this.link, isOpen: false, lostBecause: reason });
     const topic = {
       severity: 'ERROR',
       id: 'connectionLost',

@@ -21,8 +21,8 @@ export async function leaveBoardsSafe(config: Config, replaced: readonly Replace
   const haveSourcesStopped = await attempt(inParallel(sources, (board) => board.stop()));
   await attempt(inParallel(others, (board) => board.stop()));
   await attempt(
-    inParallel(replaced, async ({ link, register, value }) =>
-      boards.find(({ plan }) => plan.link === link)?.set(register, value),
+    inParallel(replaced, async ({ link, values }) =>
+      boards.find(({ plan }) => plan.link === link)?.restore(new Map(values)),
     ),
   );
   return isBusyHeld || (haveSourcesStopped && sources.some(({ plan }) => plan.steps.stop.length > 0));

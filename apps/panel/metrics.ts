@@ -52,6 +52,11 @@ const METRICS: Metric[] = [
   ['link_received_bytes_total', 'Bytes read from the link.', perLink(({ receivedBytes }) => [[receivedBytes]])],
   ['link_discarded_bytes_total', 'Bytes that could not be used.', perLink(({ discardedBytes }) => [[discardedBytes]])],
   ['link_faults_total', 'Faults of each kind.', perLink(({ faults }) => byLabel('kind', faults))],
+  [
+    'link_errors_total',
+    'Frames in which a described board has reported each error.',
+    perLink(({ errors = {} }) => byLabel('kind', errors)),
+  ],
   ['link_ring_fill_ratio', "How full the link's ring is.", perLink(({ ringFill }) => [[ringFill]])],
   [
     'link_register',

@@ -8,8 +8,10 @@ import type { Kind } from '../../libs/front-ends/kind.js';
 import type { OutputName } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
+import type { BoardHistory } from './account/board-history.js';
 import type { RunAccount } from './account/run-account.js';
 import { Boards } from './boards/boards.js';
+import { LinkWatch } from './boards/link-watch.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
 import { Busy } from './busy/busy.js';
 import { Connector } from './supervision/connector.js';
@@ -28,6 +30,7 @@ export interface SegmentHooks {
   log: Log;
   onDeath(): void;
   onEventLimit(): void;
+  setUp(links: string[]): Promise<void>;
 }
 
 /** A configured segment: its dataflow, its links and its busy. */
@@ -35,6 +38,7 @@ export class ConfiguredSegment {
   readonly dataflow: Dataflow;
   readonly busy: Busy;
   readonly boards: Boards;
+  readonly linkWatch: LinkWatch;
   readonly samples: SampleHub;
   readonly recovery: Recovery;
   readonly openLinks = new Set<number>();
@@ -55,9 +59,14 @@ export class ConfiguredSegment {
   ) {
     this.busy = new Busy(hooks.log);
     this.recovery = new Recovery(this, hooks.log);
-    this.boards = new Boards(config, hooks.log);
+    this.boards = new Boards(config, hooks.log, (...change) => this.currentHistory()?.noteChange(...change));
+    this.linkWatch = new LinkWatch(this, (links) => hooks.setUp(links), hooks.log);
     const apps = {
-      connect: (timeoutMs: number) => this.dataflow.connect(timeoutMs, this.recovery.livingProcesses),
+      connect: (timeoutMs: number) => {
+        this.linkWatch.start();
+        return this.dataflow.connect(timeoutMs, this.recovery.livingProcesses);
+      },
+      adviceFor: (link: number) => this.linkWatch.problemOf(link),
       isOpen: (link: number) => this.openLinks.has(link),
     };
     this.connector = new Connector(config, apps, this.busy);
@@ -88,7 +97,7 @@ export class ConfiguredSegment {
   }
 
   claimBoards(isCancelled = (): boolean => false): Promise<void> {
-    return this.connector.claimSteered(isCancelled);
+    return this.connector.claimControlled(isCancelled);
   }
 
   async connect(isCancelled: () => boolean): Promise<void> {
@@ -104,12 +113,14 @@ export class ConfiguredSegment {
 
   async disconnect(): Promise<void> {
     this.isConnected = false;
+    this.linkWatch.stop();
     await this.busy.closeLine();
     await this.dataflow.disconnect();
     this.connector.release();
   }
 
   async end(): Promise<void> {
+    this.linkWatch.stop();
     await this.busy.closeLine();
     await Promise.all([this.dataflow.end(), this.boards.close()]);
     this.connector.release();
@@ -190,9 +201,25 @@ export class ConfiguredSegment {
     if (notice.kind === 'stallCauses') this.advice = notice.advice ?? {};
     if (notice.kind === 'eventLimitReached') this.hooks.onEventLimit();
     if (isAccountNotice(notice)) this.run?.hear(notice);
-    if (notice.kind !== 'linkOpen') return;
-    if (notice.isOpen) this.openLinks.add(notice.link);
-    else this.openLinks.delete(notice.link);
-    if (isTtc(this.config.links[notice.link])) judge.hold('ttcClosed', this.isConnected && !notice.isOpen);
+    if (notice.kind === 'linkData') this.linkWatch.noteData(notice.link);
+    if (notice.kind === 'linkOpen') this.onLinkOpen(notice);
+  }
+
+  private onLinkOpen({ link, isOpen, lostBecause }: Notice & { kind: 'linkOpen' }): void {
+    const own = this.config.links[link];
+    if (isOpen) this.openLinks.add(link);
+    else this.openLinks.delete(link);
+    if (isTtc(own)) this.busy.judge.hold('ttcClosed', this.isConnected && !isOpen);
+    if (isOpen) this.currentHistory()?.noteReconnected(own.name);
+    if (lostBecause === undefined) return;
+    this.linkWatch.noteLost(link);
+    this.currentHistory()?.noteLost(own.name, lostBecause);
+  }
+
+  /** That of the run that is under way, with its count of events up to date. */
+  private currentHistory(): BoardHistory | undefined {
+    if (!this.run?.isBuilding) return undefined;
+    this.run.update(this.dataflow.readCounters());
+    return this.run.boardHistory;
   }
 }

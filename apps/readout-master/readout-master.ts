@@ -11,6 +11,7 @@ import { Refusal } from '../../libs/base/errors.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import type { PartitionStage } from '../../libs/run-control/partition/protocol.js';
 import { linkRegistersOf } from '../../libs/sitcp/registers/board-plan.js';
+import type { RegisterValue } from '../../libs/sitcp/registers/register.js';
 import type { LinkRegisters } from '../../libs/sitcp/registers/setting.js';
 import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
 import { appsOf } from '../../libs/processes/supervision/app-status.js';
@@ -162,6 +163,11 @@ export class ReadoutMaster extends RunController implements Controller {
     });
   }
 
+  noteWritten(link: string, values: Record<string, RegisterValue>): void {
+    const board = this.configured?.segment.boards.named(link);
+    for (const [name, value] of Object.entries(values)) board?.noteWritten(name, value);
+  }
+
   setSegmentExcluded(): Promise<void> {
     return Promise.reject(new Refusal('Only the root of a partition has segments to exclude.'));
   }
@@ -253,6 +259,7 @@ export class ReadoutMaster extends RunController implements Controller {
       log,
       onDeath: this.onDeath,
       onEventLimit,
+      setUp: (links: string[]) => this.setUp({ links }),
     };
     const crowding = realtimeCrowding(config);
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
@@ -263,7 +270,7 @@ export class ReadoutMaster extends RunController implements Controller {
       await segment.dataflow.launch();
       await this.archive.tidy(isRejoining ? runNumber : undefined);
       await segment.claimBoards(() => this.pendingShutdowns > 0);
-      await segment.boards.configure();
+      await segment.boards.configureAll(() => this.pendingShutdowns > 0);
     } catch (error) {
       await segment.end();
       throw error;

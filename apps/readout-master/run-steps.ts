@@ -24,6 +24,8 @@ export class RunSteps {
   /** The current run, or else the last. */
   run?: RunAccount;
   private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
+  /** By link: why its registers could not be read at the end of the last run. */
+  private unread = new Map<string, string>();
 
   constructor(
     private readonly segment: ConfiguredSegment,
@@ -71,9 +73,11 @@ export class RunSteps {
     busy.judge.hold('notRunning', true);
     busy.judge.hold('otherSegments', false);
     const isBusyHeld = await busy.isAcknowledged();
-    if (!isFollowed) await boards.stop();
+    if (!isFollowed) await boards.shutAll();
+    await this.recordBoards(run);
+    if (!isFollowed) await boards.putBack();
     for (const { plan, stepProblem } of boards.all)
-      run.registers.set(plan.link, { ...run.registers.get(plan.link), registerProblem: stepProblem });
+      if (stepProblem) run.registers.set(plan.link, { ...run.registers.get(plan.link), registerProblem: stepProblem });
     // The segments of a partition must all end at the same trigger, which takes a drain.
     const cutsAtOnce = isFollowed && run.options.partition === undefined;
     const hasStopped = isBusyHeld || boards.haveStoppedTriggers(linksInUse.map((link) => config.links[link].name));
@@ -100,10 +104,15 @@ export class RunSteps {
       .inspect(run)
       .then(() => this.archive.api.bytesOf({ runNumber: run.number, filesBefore: run.before?.lastFile ?? 0 }))
       .catch(() => undefined);
+    if (run.eventsInWholeRun === 0) this.judgeEmpty(run);
     run.close();
     const summary = await this.archive.end(run.stored());
     this.log.endFloods();
-    this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
+    this.log.write(
+      summary.events > 0 ? 'INFO' : 'WARNING',
+      'runEnded',
+      `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`,
+    );
     return summary;
   }
 
@@ -117,13 +126,17 @@ export class RunSteps {
     await this.disk.inspect(undefined);
     // A removed link may still be what gives the triggers.
     const controlled = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
-    await (followsOn
-      ? boards.readAgain(controlled)
-      : boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced)));
-    if (!followsOn) await this.dropOwedFrames(controlled);
+    if (!followsOn) {
+      await boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced));
+      await this.dropOwedFrames(controlled);
+    }
     const run = await this.takeNumber(options);
     if (followsOn) run.followsRun = this.run?.number;
-    for (const board of controlled) run.registers.set(board.plan.link, { registers: board.namedValues });
+    for (const { plan, namedValues } of controlled) {
+      // A run that follows on has the values that were read at the end of the last.
+      const registerProblem = followsOn ? this.unread.get(plan.link) : undefined;
+      run.registers.set(plan.link, registerProblem ? { registers: {}, registerProblem } : { registers: namedValues });
+    }
     try {
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
@@ -142,6 +155,29 @@ export class RunSteps {
     busy.chargeTo(run.busyAccount);
     this.announce(run);
     return run;
+  }
+
+  /** Reading the registers shows what has changed in the run. A board that has just failed to stop is not waited for again. */
+  private async recordBoards(run: RunAccount): Promise<void> {
+    const { boards, linksInUse } = this.segment;
+    const inRun = boards.all.filter(({ plan }) => run.registers.has(plan.link));
+    for (const { stepProblem } of inRun.filter(({ mayBeOpen }) => mayBeOpen))
+      run.enter({ cause: 'gateOpen', problem: stepProblem ?? 'A gate may still be open.' });
+    this.unread = await boards.readAgain(this.segment.boardsOf(linksInUse).filter(({ mayBeOpen }) => !mayBeOpen));
+    for (const [link, registerProblem] of this.unread)
+      run.registers.set(link, { ...run.registers.get(link), registerProblem });
+  }
+
+  /** No triggers is no fault, unless no link could have shown one. */
+  private judgeEmpty(run: RunAccount): void {
+    const { config, linksInUse, linkWatch } = this.segment;
+    const mute = linksInUse.filter((link) => linkWatch.isMute(link)).map((link) => config.links[link].name);
+    if (mute.length === 0) return;
+    const have = mute.length === 1 ? 'has sent nothing since its' : 'have sent nothing since their';
+    run.enter({
+      cause: 'noData',
+      problem: `The run has no events, and ${listNames(mute)} ${have} connection was lost.`,
+    });
   }
 
   /** What a stalled board still holds of the last run would pass for this one's, once its counters are reset. */
@@ -177,7 +213,8 @@ export class RunSteps {
   private async stopBoards(isBlind = false): Promise<void> {
     const { boards, dataflow } = this.segment;
     this.ending = { ...this.ending, isFollowed: false };
-    await boards.stop(isBlind);
+    await boards.shutAll(isBlind);
+    await boards.putBack();
     dataflow.builder.noteBoardsStopped().catch(() => undefined);
   }
 

@@ -115,6 +115,8 @@ export function runTotals(
       ),
     ],
     setUps: parts.flatMap(({ setUps }) => setUps ?? []),
+    lostConnections: parts.flatMap(({ lostConnections }) => lostConnections ?? []),
+    registerChanges: parts.flatMap(({ registerChanges }) => registerChanges ?? []),
     setting: run.options.setting,
     followsRun: parts.every(({ followsRun }) => followsRun) ? parts[0]?.followsRun : undefined,
     gaps,

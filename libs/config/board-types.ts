@@ -15,7 +15,7 @@ import { spellingDoubts, ConfigReading } from './reading.js';
 import type { LinkConfig, ParsedConfig } from '../schema/config.js';
 import { YamlFile } from './yaml-file.js';
 
-export const SHIPPED_BOARD_TYPES = ['adc-sitcp', 'hul-mhtdc', 'hul-scaler'];
+export const SHIPPED_BOARD_TYPES = ['adc-sitcp', 'hul-mhtdc', 'hul-scaler', 'nim-easiroc'];
 
 function fileOf(nameOrPath: string, baseDirectory: string): string {
   const shipped = wordAmong(SHIPPED_BOARD_TYPES, nameOrPath);

@@ -1,5 +1,6 @@
 /** Warnings for what a configuration may say, and older ones do, but is probably a mistake. */
-import { bitRangeOf, type BoardDescription } from '../formats/frames/board-description.js';
+import { BitField } from '../formats/frames/bit-field.js';
+import type { BoardDescription } from '../formats/frames/board-description.js';
 import { SEGMENT_SOURCE_IDS } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { KeyPath, Problem } from '../schema/problems.js';
@@ -39,8 +40,8 @@ export function* directoryDoubts({ directory }: { directory: string }): Generato
 function* wordTypeDoubts({ words = {} }: BoardDescription, base: KeyPath): Generator<Problem> {
   const patterns = Object.entries(words).flatMap(([name, { when }]) => {
     if (!when) return [];
-    const { shift, width } = bitRangeOf(when.bits);
-    return { name, mask: (2 ** width - 1) << shift, bits: when.value << shift };
+    const field = new BitField(when.bits);
+    return { name, mask: field.placed(-1), bits: field.placed(when.value) };
   });
   for (const later of patterns) {
     const taker = patterns.find(({ mask, bits }) => (later.mask & mask) === mask && (later.bits & mask) === bits);

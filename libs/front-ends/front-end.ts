@@ -24,6 +24,8 @@ export interface BoardData {
   complain(problem: string, flag?: FlagName, count?: number): void;
   /** @internal Flags and counts a tag that is not the event's, as a wrong BCID is. */
   disagree(problem: string, isWithTtc: boolean): void;
+  /** @internal Flags and counts the nth of the errors that the board's description names. */
+  reportError(nth: number, name: string): void;
 }
 
 export interface MatchedEvent {

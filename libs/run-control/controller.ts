@@ -25,6 +25,8 @@ export interface Controller {
   restart(): Promise<void>;
   /** Takes these links, or all, through their steps again. */
   setUp(order: { links?: string[] }): Promise<void>;
+  /** Hears of registers that another program has written, for the run's record. Only a segment's master does. */
+  noteWritten?(link: string, values: Record<string, number | string>): void;
   /** The data quality plots. A partition gives those of one segment, by default its first. */
   quality(segment?: string): Promise<Quality>;
   /** Empties the histograms: at a root, those of one segment, or of all. */

@@ -11,15 +11,16 @@ import {
 } from '../base/text/units.js';
 import { hex } from '../formats/wire.js';
 import type { EventRange } from '../run-record/ledger/event-ranges.js';
-import type { Gap, LinkCounts, RunSummary, SetUp } from '../run-record/run-summary.js';
+import type { Gap, LinkCounts, LostConnection, RegisterChange, RunSummary, SetUp } from '../run-record/run-summary.js';
 
 const MOST_LISTED = 20;
 
 /** A labelled line of text. One without a text is left out. */
 export type Fact = [label: string, text: string | false | null | undefined];
 
-export function linkTrouble({ faults, discardedBytes, staleBytes }: LinkCounts): string {
-  return listCounts({ ...faults, 'discarded bytes': discardedBytes, 'stale bytes': staleBytes });
+export function linkTrouble({ faults, errors = {}, discardedBytes, staleBytes }: LinkCounts): string {
+  const named = Object.fromEntries(Object.entries(errors).map(([name, count]) => [`error ${name}`, count]));
+  return listCounts({ ...faults, ...named, 'discarded bytes': discardedBytes, 'stale bytes': staleBytes });
 }
 
 function describeGap({ cause, segment, output, afterEvent, afterL1id, resumedL1id }: Gap): string {
@@ -67,7 +68,8 @@ function someOf(label: string, texts: string[]): Fact[] {
 
 function registerTexts({ name, registers = {}, registerProblem }: LinkCounts): string[] {
   const values = Object.entries(registers).map(
-    ([register, value]) => `${register} ${value > 0xffff ? `0x${value.toString(16)}` : value}`,
+    ([register, value]) =>
+      `${register} ${typeof value === 'number' && value > 0xffff ? `0x${value.toString(16)}` : value}`,
   );
   return [
     ...(values.length > 0 ? [`${name}: ${values.join(', ')}`] : []),
@@ -77,6 +79,26 @@ function registerTexts({ name, registers = {}, registerProblem }: LinkCounts): s
 
 function describeSetUp({ links, afterEvent, problem }: SetUp): string {
   return `${listNames(links)}, after event ${formatCount(afterEvent)}${problem ? `, failed. ${problem}` : ''}`;
+}
+
+function whenOf({ time, afterEvent, times }: LostConnection | RegisterChange): string {
+  return `at ${time.slice(11, 19)} UTC, after event ${formatCount(afterEvent)}${times > 1 ? `, and ${formatCount(times - 1)} more times` : ''}`;
+}
+
+function describeLoss(loss: LostConnection): string {
+  const end = loss.reconnectedAt ? `Back at ${loss.reconnectedAt.slice(11, 19)}` : 'Not back in this run';
+  return `${loss.link} ${whenOf(loss)}: ${loss.reason}. ${end}`;
+}
+
+function describeChange(change: RegisterChange): string {
+  const { link, register, from, to } = change;
+  return `${link}: ${register}${from === null ? '' : ` from ${from}`} to ${to}, ${whenOf(change)}`;
+}
+
+export function settingText({ setting }: Pick<RunSummary, 'setting'>): string {
+  return setting
+    ? `${setting.register} = ${setting.value}${setting.links ? ` on ${listNames(setting.links)}` : ''}`
+    : '';
 }
 
 /** The facts about a run's absent links and its gaps. */
@@ -106,6 +128,7 @@ function totalFacts(run: RunSummary): Fact[] {
 export function runFacts(run: RunSummary): Fact[] {
   return [
     ['Problem', run.problem],
+    ['Empty', run.events === 0 && run.ending === 'clean' && 'No trigger came in this run.'],
     ['Comment', run.comment],
     ...totalFacts(run),
     [
@@ -117,13 +140,11 @@ export function runFacts(run: RunSummary): Fact[] {
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
     ...lossFacts(run),
     ...flagFacts(run),
-    [
-      'Setting',
-      run.setting &&
-        `${run.setting.register} = ${run.setting.value}${run.setting.links ? ` on ${listNames(run.setting.links)}` : ''}`,
-    ],
+    ['Setting', settingText(run)],
     ['Follows', run.followsRun !== undefined && `run ${run.followsRun}, with no trigger between them`],
     ...someOf('Registers', run.links.flatMap(registerTexts)),
+    ...someOf('Changed', (run.registerChanges ?? []).map(describeChange)),
+    ...someOf('Lost', (run.lostConnections ?? []).map(describeLoss)),
     ...someOf('Set-up', (run.setUps ?? []).map(describeSetUp)),
     ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
     ...run.files.map((file): Fact => ['File', file]),

@@ -29,6 +29,8 @@ export interface LinkStatus extends LinkCounts {
   rateHz?: number;
   bytesPerSecond?: number;
   watched?: WatchedRegister[];
+  /** Set if it holds a dead connection, or has sent nothing since it lost one. It says what to do. */
+  connectionProblem?: string;
 }
 
 /** The disk under `directory`. */

@@ -20,8 +20,10 @@ export interface LinkCounts {
   /** What was still in the ring at the end of the run. */
   leftoverBytes: number;
   faults: Record<FaultKind, number>;
-  /** In a run's record, by name: what was read back from the link's registers as the run began. */
-  registers?: Record<string, number>;
+  /** By name: the frames in which the board reported each of its description's `errors`. They count as `badData` too. */
+  errors?: Record<string, number>;
+  /** In a run's record, by name: what the link's registers had as the run began. A block is hexadecimal digits. */
+  registers?: Record<string, number | string>;
   /** What is wrong with its steps or its register port, if anything. */
   registerProblem?: string;
 }
@@ -70,6 +72,27 @@ export interface SetUp {
   problem: string | null;
 }
 
+interface BoardEvent {
+  time: string;
+  afterEvent: number;
+  link: string;
+  /** Above 1 in the last entry for a link or register that has had too many: it stands for the later ones too. */
+  times: number;
+}
+
+export interface LostConnection extends BoardEvent {
+  reason: string;
+  reconnectedAt: string | null;
+}
+
+/** Its time and event are those at which the master learnt of it. */
+export interface RegisterChange extends BoardEvent {
+  register: string;
+  /** Null if that is not known. */
+  from: number | string | null;
+  to: number | string;
+}
+
 export interface RunSummary {
   runNumber: number;
   segment: string;
@@ -100,6 +123,9 @@ export interface RunSummary {
   restarts: { time: string; app: string; reason: string }[];
   /** Each time that boards were set up again. Early records lack it. */
   setUps?: SetUp[];
+  /** Early records lack these two. */
+  lostConnections?: LostConnection[];
+  registerChanges?: RegisterChange[];
   setting?: RegisterSetting;
   /** The run that this one follows on from, with no trigger between them. */
   followsRun?: number;

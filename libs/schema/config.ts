@@ -137,6 +137,11 @@ export const configSchema = keys({
     .describe("The size of each link's ring: a power of two. By default 4 MiB, or more for large frames."),
   linkTimeoutMs: wholeMilliseconds(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
   stopTimeoutMs: wholeMilliseconds(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
+  setUpAgain: flag()
+    .default(false)
+    .describe(
+      'Whether a board that comes back without its settings, or holds a dead connection, is mended with no operator.',
+    ),
   links: list(link, 2 * MAX_LINKS).describe('The TTC board, if there is one, and the other boards in payload order.'),
   output: group({ file: fileOutput.optional(), ros: rosOutput.optional() })
     .prefault({ file: {} })

@@ -7,9 +7,12 @@ import {
   group,
   integer,
   keys,
+  lenient,
   list,
+  mustBe,
   named,
   nonZero,
+  numberIn,
   size,
   text,
   wholeMilliseconds,
@@ -33,10 +36,31 @@ export const widthKeys = {
     .describe('With it, a byte a request, this far apart and lowest first. Without, one request, big-endian.'),
 };
 
+const MAX_BLOCK_BYTES = 255;
+/** More digits than any number has. */
+const BLOCK = /^\s*(0x)?([\da-f]\s*){14,}$/i;
+
+/** Only the register's width tells a block from an expression, so the rules check those. */
+function numberOrText(): z.ZodType<number | string, number | string> {
+  const kind = { dimension: 'count', least: 0, most: MAX_REGISTER_VALUE, isWhole: true } as const;
+  const complaint = mustBe(`a whole number from 0 to ${MAX_REGISTER_VALUE}, or text`);
+  return lenient(
+    (value) => (typeof value === 'string' && BLOCK.test(value) ? value : numberIn(value, kind)),
+    z.union([z.number(complaint).min(0, complaint), z.string().trim().min(1, complaint)], complaint),
+  );
+}
+
 const register = keys({
   address: address.optional().describe('A link may leave it out of a register that its type has.'),
   ...widthKeys,
-  value: registerValue.optional().describe('Written and read back at CONFIGURE.'),
+  bytes: size(1, MAX_BLOCK_BYTES).optional().describe('1 by default. With more than 6, it is a block.'),
+  value: numberOrText()
+    .optional()
+    .describe(
+      "Written and read back at CONFIGURE: a number, an expression of other registers, or a block's hexadecimal digits.",
+    ),
+  mask: registerValue.optional().describe('The bits that are compared when it is read back. By default, all.'),
+  writeOnly: flag().optional().describe('Whether it is never read.'),
   watch: flag().optional().describe('Whether it is read and published every 10 s.'),
   scale: nonZero().optional().describe('What a watched value is multiplied by.'),
   unit: text(/^[^\p{Cc}]{1,16}$/u, 'up to 16 characters').optional(),
@@ -48,7 +72,7 @@ const step = keys({
   write: target,
   expect: target.describe('Reads until the value is there.'),
   waitMs: wholeMilliseconds(0, LONGEST_WAIT_MS).optional(),
-  value: registerValue.optional(),
+  value: numberOrText().optional(),
   mask: registerValue.optional().describe('The bits that `expect` looks at. By default, all.'),
   timeoutMs: wholeMilliseconds(0, LONGEST_WAIT_MS).optional().describe('How long `expect` goes on. 1000 by default.'),
 });
@@ -57,7 +81,12 @@ const steps = list(step, MAX_STEPS).optional();
 
 export const controlKeys = {
   registers: named(register, MAX_REGISTERS).optional().describe("By name. A link's own add to its type's."),
-  steps: group({ configure: steps, start: steps, stop: steps })
+  steps: group({
+    configure: steps,
+    load: steps.describe('Run whenever values have been written.'),
+    start: steps,
+    stop: steps,
+  })
     .optional()
     .describe("What is done to the board at each transition. A link's own follow its type's."),
 };

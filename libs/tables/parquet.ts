@@ -8,6 +8,7 @@ const ELEMENTS: Record<ColumnType, Omit<SchemaElement, 'name'>> = {
   int32: { type: 'INT32' },
   uint32: { type: 'INT32', converted_type: 'UINT_32' },
   int64: { type: 'INT64' },
+  uint64: { type: 'INT64', converted_type: 'UINT_64' },
   double: { type: 'DOUBLE' },
   text: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
   time: { type: 'INT64', logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'NANOS' } },
@@ -73,7 +74,7 @@ export class ParquetTableWriter implements TableWriter {
 
   private writeGroup(): void {
     const columnData = this.table.columns.map(({ name, type, isOptional }, column): ColumnSource => {
-      const cells = type === 'int64' ? bigIntsOf(this.cells[column]) : this.cells[column];
+      const cells = type.endsWith('int64') ? bigIntsOf(this.cells[column]) : this.cells[column];
       const encoding = type.includes('int') && !isOptional ? 'DELTA_BINARY_PACKED' : undefined;
       return { name, encoding, data: this.packed[column]?.subarray(0, this.rows) ?? cells };
     });

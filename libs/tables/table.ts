@@ -1,5 +1,5 @@
-/** A `time` is nanoseconds since 1970, as a bigint. */
-export type ColumnType = 'int32' | 'uint32' | 'int64' | 'double' | 'text' | 'time';
+/** A `time` is nanoseconds since 1970, as a bigint. A 64-bit integer may be given in decimal digits. */
+export type ColumnType = 'int32' | 'uint32' | 'int64' | 'uint64' | 'double' | 'text' | 'time';
 export type Cell = number | bigint | string | null;
 
 export interface Column {

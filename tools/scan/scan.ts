@@ -48,7 +48,7 @@ export class Scan {
 
   /** Checks as much of the order as it can before a board is touched. */
   static check({ register, values, links }: ScanOrder, all: LinkRegisters[]): void {
-    targetsOf({ register, links, value: Math.max(...values) }, all);
+    for (const value of values.toSorted((a, b) => b - a)) targetsOf({ register, links, value }, all);
   }
 
   async take(): Promise<void> {

@@ -10,11 +10,14 @@ import { hex } from '../../../libs/formats/wire.js';
 import { RbcpClient } from '../../../libs/sitcp/rbcp/client.js';
 import { Rbcp } from '../../../libs/sitcp/rbcp/packet.js';
 import { type BoardPlan, findRegister, noSuchRegister, boardPlanOf } from '../../../libs/sitcp/registers/board-plan.js';
-import { formatValue, type Register } from '../../../libs/sitcp/registers/register.js';
+import { formatValue, isBlock, type Register, type RegisterValue } from '../../../libs/sitcp/registers/register.js';
 import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
 import { ControlledBoard } from '../../../libs/sitcp/registers/controlled-board.js';
 import { bytesFrom, endpointWith, numberOf, undoubtedNumberOf, withExamples } from '../options/parsers.js';
-import { print } from '../../../libs/terminal/output.js';
+import { changesFor, type RegisterValues } from '../../../libs/sitcp/registers/values.js';
+import { readClusterAddress } from '../../../api/launch/cluster-address.js';
+import { ControlClient } from '../control/control-client.js';
+import { print, tell } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
 
 const HARDWARE_PORT = 4660;
@@ -88,41 +91,88 @@ async function withAddress(
   }
 }
 
-/** Does the work on the named register or, without a name, on each of the link's. */
-async function withRegisters(
+/** A link's board, and its register of that name or, without a name, all that can be read. */
+function registersNamed(
   link: string,
   name: string | undefined,
   config = DEFAULT_CONFIG,
-  work: (board: ControlledBoard, register: Register) => Promise<number>,
-): Promise<void> {
+): [ControlledBoard, Register[]] {
   const plans = plansIn(config);
-  const plan = plans.find(
-    (one) =>
-      one.link ===
-      linkAmong(
-        plans.map((known) => known.link),
-        link,
-      ),
-  ) as BoardPlan;
+  const known = linkAmong(
+    plans.map((one) => one.link),
+    link,
+  );
+  const plan = withPort(plans.find((one) => one.link === known) as BoardPlan);
   const registers =
-    name === undefined ? withPort(plan).registers : [findRegister(withPort(plan).registers, name) ?? []].flat();
+    name === undefined
+      ? plan.registers.filter(({ writeOnly }) => !writeOnly)
+      : [findRegister(plan.registers, name) ?? []].flat();
   if (registers.length === 0) throw noSuchRegister(plan.link, plan.registers, name ?? 'to read');
-  const board = new ControlledBoard(plan);
-  const rows: string[][] = [];
+  return [new ControlledBoard(plan), registers];
+}
+
+function printValues(values: RegisterValues): void {
+  const rows = [...values].map(([{ name, scale = 1, unit = '' }, value]) => [
+    name,
+    formatValue(value),
+    scale !== 1 || unit ? `${Number((Number(value) * scale).toPrecision(6))} ${unit}` : '',
+  ]);
+  if (rows.length > 0) print(table(rows));
+}
+
+async function readNamed(link: string, name: string | undefined, config: string | undefined): Promise<void> {
+  const [board, registers] = registersNamed(link, name, config);
+  if (registers[0].writeOnly)
+    throw new SrodError(`${registers[0].name} is writeOnly. A run's record has what was written to it.`);
+  const values: RegisterValues = new Map();
   try {
-    for (const register of registers) {
-      const { scale = 1, unit = '' } = register;
-      const value = await work(board, register);
-      rows.push([
-        register.name,
-        formatValue(value),
-        scale !== 1 || unit ? `${Number((value * scale).toPrecision(6))} ${unit}` : '',
-      ]);
-    }
+    for (const register of registers) values.set(register, await board.read(register));
   } finally {
-    if (rows.length > 0) print(table(rows));
+    printValues(values);
     await board.close();
   }
+}
+
+/** A cluster that is up with the same file puts the writes into its run's record, even those that it cannot read. */
+async function tellCluster(
+  link: string,
+  values: Record<string, RegisterValue>,
+  config = DEFAULT_CONFIG,
+): Promise<void> {
+  const address = readClusterAddress(config);
+  if (!address) return;
+  await new ControlClient(address.url, address.token)
+    .ask('POST', `/api/links/${encodeURIComponent(link)}/written`, { values })
+    .catch((error: Error) => tell(`srod: The run's record may lack this write. ${error.message}`));
+}
+
+async function writeNamed(link: string, name: string, text: string, config: string | undefined): Promise<void> {
+  const [board, [register]] = registersNamed(link, name, config);
+  const { plan } = board;
+  const value = isBlock(register)
+    ? text
+    : parsed('value', text, undoubtedNumberOf(countKind(0)), ` for ${name} of ${link}`);
+  const values = changesFor(plan.link, plan.registers, { name: register.name, value });
+  const isWrittenBySteps = Object.values(plan.steps)
+    .flat()
+    .some((step) => step.kind === 'write' && step.register === register);
+  try {
+    // A register with no value in the configuration may be a strobe, which does not read back.
+    if (register.value !== undefined) await board.load(values);
+    else
+      await board
+        .write(register, values.get(register) as RegisterValue)
+        .then(() => board.take(isWrittenBySteps ? [] : plan.steps.load));
+  } finally {
+    await board.close();
+    const written = [...values].filter(([{ name }]) => board.values.has(name));
+    await tellCluster(
+      plan.link,
+      Object.fromEntries(written.map(([{ name }]) => [name, board.values.get(name) as RegisterValue])),
+      config,
+    );
+  }
+  printValues(values);
 }
 
 function read(
@@ -137,20 +187,20 @@ function read(
     return withAddress(endpointOf(board, config), address, (client) => client.read(address, bytes));
   }
   if (length !== undefined) throw new SrodError(`${register} is a name, and so has its length in the configuration.`);
-  return withRegisters(board, register, config, (controlled, one) => controlled.read(one));
+  return readNamed(board, register, config);
 }
 
-function write(board: string, register: string, values: string[], { config }: { config?: string }): Promise<void> {
-  if (!isName(register)) {
-    const bytes = Buffer.concat(values.map((text) => parsed('value', text, parseBytes)));
-    const address = parsed('address', register, undoubtedNumberOf(ADDRESS));
-    return withAddress(endpointOf(board, config), address, (client) => client.write(address, bytes).then(() => bytes));
-  }
-  const value = parsed('value', values.join(' '), undoubtedNumberOf(countKind(0)), ` for ${register} of ${board}`);
-  // A register with no value in the configuration may be a strobe, which does not read back.
-  return withRegisters(board, register, config, (controlled, one) =>
-    (one.value === undefined ? controlled.write(one, value) : controlled.set(one, value)).then(() => value),
-  );
+async function write(
+  board: string,
+  register: string,
+  values: string[],
+  { config }: { config?: string },
+): Promise<void> {
+  if (isName(register)) return writeNamed(board, register, values.join(' '), config);
+  const bytes = Buffer.concat(values.map((text) => parsed('value', text, parseBytes)));
+  const address = parsed('address', register, undoubtedNumberOf(ADDRESS));
+  await withAddress(endpointOf(board, config), address, (client) => client.write(address, bytes).then(() => bytes));
+  await tellCluster(board, { [hex(address)]: bytes.toString('hex') }, config);
 }
 
 export function define(rbcp: Command): void {
@@ -170,6 +220,9 @@ export function define(rbcp: Command): void {
   add('write', writes)
     .description('write registers; the EEPROM is refused')
     .argument('<register>', 'a name, or an address such as 0xffffff10')
-    .argument('<value...>', 'to a name: a number. To an address: bytes in hexadecimal, first byte first')
+    .argument(
+      '<value...>',
+      "to a name: a number, or a block's digits. To an address: bytes in hexadecimal, first byte first",
+    )
     .action(write);
 }

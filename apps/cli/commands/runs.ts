@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/text/units.js';
+import { settingText } from '../../../libs/run-control/run-facts.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
@@ -40,6 +41,8 @@ function* csvOf(runs: RunSummary[]): Generator<string> {
     'removedLinks',
     'disabledLinks',
     'gaps',
+    'settingRegister',
+    'settingValue',
   ]);
   for (const run of runs) {
     const linkFaults = run.links.flatMap(({ name, faults }) =>
@@ -55,12 +58,15 @@ function* csvOf(runs: RunSummary[]): Generator<string> {
       run.comment,
       ...absent,
       run.gaps.length,
+      run.setting?.register ?? null,
+      run.setting?.value ?? null,
     ]);
   }
 }
 
 function tableOf(runs: RunSummary[]): string {
   const hasRemoved = runs.some((run) => linksAbsent(run, 'removed').length > 0);
+  const hasSetting = runs.some(({ setting }) => setting);
   const rowOf = (run: RunSummary): string[] => [
     String(run.runNumber),
     run.segment,
@@ -72,6 +78,7 @@ function tableOf(runs: RunSummary[]): string {
     formatShare(run.busyFraction),
     run.ending,
     ...(hasRemoved ? [listNames(linksAbsent(run, 'removed'))] : []),
+    ...(hasSetting ? [settingText(run)] : []),
     run.comment.length > 50 ? `${run.comment.slice(0, 47)}...` : run.comment,
   ];
   return table([
@@ -86,6 +93,7 @@ function tableOf(runs: RunSummary[]): string {
       'BUSY',
       'ENDING',
       ...(hasRemoved ? ['REMOVED'] : []),
+      ...(hasSetting ? ['SETTING'] : []),
       'COMMENT',
     ],
     ...runs.map(rowOf),

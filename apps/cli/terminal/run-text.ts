@@ -67,6 +67,7 @@ export function statusText(status: Status): string {
     ['Error', status.error],
     ['Busy line', status.busyLineError],
     ['Problem', status.problem],
+    ...status.links.map(({ connectionProblem }): Fact => ['Connection', connectionProblem]),
     ...(status.configWarnings ?? []).map((warning): Fact => ['Warning', warning]),
     ['Disk', status.disk?.error ?? status.disk?.warning],
     ['Run', runNumber !== null && `${runNumber}, ${status.runSeconds.toFixed(0)} s`],

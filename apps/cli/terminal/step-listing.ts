@@ -8,6 +8,7 @@ import {
   STAGES,
 } from '../../../libs/sitcp/registers/board-plan.js';
 import { formatRegister, formatValue } from '../../../libs/sitcp/registers/register.js';
+import { valuesOf } from '../../../libs/sitcp/registers/values.js';
 
 /** Boards that take the same steps. They run in parallel, as do the other groups of the same stage. */
 export interface StepGroup {
@@ -18,12 +19,12 @@ export interface StepGroup {
 }
 
 function stepsOf({ steps, registers }: BoardPlan, stage: StepStage): string[] {
-  const values = registers.flatMap((register) =>
-    stage === 'configure' && register.value !== undefined
-      ? `set ${formatRegister(register)} to ${formatValue(register.value)}, and read it back`
-      : [],
+  if (stage !== 'configure') return stage === 'load' ? [] : steps[stage].map(describeStep);
+  const values = [...valuesOf(registers)].map(
+    ([register, value]) =>
+      `set ${formatRegister(register)} to ${formatValue(value)}${register.writeOnly ? '' : ', and read it back'}`,
   );
-  return [...steps[stage].map(describeStep), ...values];
+  return [...steps.configure.map(describeStep), ...values, ...steps.load.map(describeStep)];
 }
 
 /** The groups of steps, in the order in which they run. */

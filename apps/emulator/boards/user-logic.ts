@@ -1,8 +1,9 @@
 import { type BoardPlan, gatesOf, STAGES, type Write } from '../../../libs/sitcp/registers/board-plan.js';
 import {
   registerAddressesOf,
-  bytesOf,
+  bytesInOrderOf,
   type RegisterLocation,
+  type RegisterValue,
   valueOf,
 } from '../../../libs/sitcp/registers/register.js';
 import type { CoreRegisters } from './core-registers.js';
@@ -61,7 +62,7 @@ export function registerValueIn(registers: CoreRegisters, place: RegisterLocatio
   return valueOf(registerAddressesOf(place).map((address) => registers.peek(address)));
 }
 
-export function storeRegister(registers: CoreRegisters, place: RegisterLocation, value: number): void {
-  const bytes = bytesOf(value, place);
-  for (const [byte, address] of registerAddressesOf(place).entries()) registers.map(address)[0] = bytes[byte];
+export function storeRegister(registers: CoreRegisters, place: RegisterLocation, value: RegisterValue): void {
+  for (const [nth, byte] of bytesInOrderOf(value, place).entries())
+    registers.map(place.address + nth * (place.stride ?? 1))[0] = byte;
 }

@@ -17,6 +17,7 @@ export interface LinkInput {
     fault(kind: FaultKind, describe: () => string, count?: number): void;
     /** Counts `count` more faults like one already reported, with no new message. */
     repeat(kind: FaultKind, count: number): void;
+    boardError(nth: number, name: string): void;
   };
 }
 
@@ -45,6 +46,11 @@ export class LinkData implements BoardData {
   complain(problem: string, flag: FlagName = 'corrupt', count = 1): void {
     this.flags |= FLAG_NAMES.includes(flag) ? 1 << FLAG_NAMES.indexOf(flag) : Flag.Corrupt;
     this.input?.faults.fault('badData', () => problem, count);
+  }
+
+  reportError(nth: number, name: string): void {
+    this.flags |= Flag.Corrupt;
+    this.input?.faults.boardError(nth, name);
   }
 
   disagree(problem: string, isWithTtc: boolean): void {

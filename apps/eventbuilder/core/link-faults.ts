@@ -1,4 +1,4 @@
-import { BUILDER_COUNTERS, type FaultKind } from '../../../libs/runtime/counters/layouts.js';
+import { BOARD_ERRORS, BUILDER_COUNTERS, type FaultKind } from '../../../libs/runtime/counters/layouts.js';
 import { ecrCountOf, l1idOf } from '../../../libs/formats/trigger.js';
 import type { Log, Topic } from '../../../libs/runtime/log/log.js';
 import type { FaultReporter } from '../matching/frames.js';
@@ -36,6 +36,7 @@ function placeInRun({ at, after }: FaultPosition): string {
 /** Counts one link's faults, and logs each with the trigger at which it happened. */
 export class LinkFaults implements FaultReporter {
   private readonly topics: Record<FaultKind, Topic>;
+  private readonly errorTopics: Topic[] = [];
 
   constructor(
     private readonly name: string,
@@ -56,6 +57,14 @@ export class LinkFaults implements FaultReporter {
   repeat(kind: FaultKind, count: number): void {
     this.counters[BUILDER_COUNTERS.link[kind]] += count;
     this.log.addToTotals(this.topics[kind], count);
+  }
+
+  /** Each error has messages of its own, so that a flood of one hides no other. */
+  boardError(nth: number, name: string): void {
+    this.counters[BUILDER_COUNTERS.link.badData]++;
+    this.counters[BUILDER_COUNTERS.link[BOARD_ERRORS[nth]]]++;
+    const topic = (this.errorTopics[nth] ??= { ...this.topics.badData, what: `frames with the error ${name}` });
+    this.log.repeated(topic, () => `${this.name} ${placeInRun(this.position())}: the board reports the error ${name}.`);
   }
 
   warn(what: string, text: string): void {

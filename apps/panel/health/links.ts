@@ -81,7 +81,15 @@ export function linkFindings(status: Status, faulty: ReadonlySet<string>): Healt
     const links = status.links.filter((link) => troubleOf(link, status, faulty) === trouble);
     return links.length > 0 ? findingOf(trouble, links, status) : [];
   });
-  return [...shared, ...status.links.flatMap(registerFindings)];
+  const cutOff = status.links.filter(({ connectionProblem }) => connectionProblem);
+  const others = listNames(cutOff.slice(1).map(({ name }) => name));
+  const connections = cutOff.slice(0, 1).map(({ connectionProblem = '' }): HealthFinding => ({
+    topic: `connection ${cutOff.map(({ name }) => name).join()}`,
+    level: 'error',
+    text: connectionProblem,
+    advice: others && `Also affected: ${others}.`,
+  }));
+  return [...shared, ...connections, ...status.links.flatMap(registerFindings)];
 }
 
 export function linkLevelOf(link: LinkStatus, status: Status, faulty: ReadonlySet<string>): Level {

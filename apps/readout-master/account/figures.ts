@@ -1,7 +1,7 @@
 /** Turns the apps' counters into the figures of a status and of a run's record. */
 import type { Config } from '../../../libs/schema/config.js';
 import type { LinkCounts } from '../../../libs/run-record/run-summary.js';
-import { BYTE_FATES, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
+import { BOARD_ERRORS, BYTE_FATES, FAULT_KINDS } from '../../../libs/runtime/counters/layouts.js';
 import type { OutputName } from '../../../libs/run-record/ledger/loss.js';
 import type { Counters } from '../supervision/dataflow.js';
 
@@ -15,15 +15,22 @@ export function sumOf<Key extends string>(
 }
 
 /** Each link's totals. `earlier` has the counts from before the segment rejoined the run, which are added. */
-export function linkCountsOf({ links }: Config, counters: Counters, earlier: LinkCounts[] = []): LinkCounts[] {
+export function linkCountsOf(
+  { links, boardTypes }: Config,
+  counters: Counters,
+  earlier: LinkCounts[] = [],
+): LinkCounts[] {
   return counters.links.map((link, index) => {
-    const { name } = links[index];
+    const { name, kind } = links[index];
+    const errorNames = Object.keys(boardTypes?.[kind]?.errors ?? {});
+    const errors = Object.fromEntries(errorNames.map((error, nth) => [error, link[BOARD_ERRORS[nth]]]));
     const before = earlier.find((counts) => counts.name === name);
     return {
       name,
       receivedBytes: link.takenBytes + (before?.receivedBytes ?? 0),
       ...sumOf(BYTE_FATES, link, before),
       faults: sumOf(FAULT_KINDS, link, before?.faults),
+      ...(errorNames.length > 0 && { errors: sumOf(errorNames, errors, before?.errors) }),
     };
   });
 }

@@ -5,15 +5,17 @@ import { isTtc } from '../../../libs/schema/links.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { StartOptions } from '../../../libs/run-control/status.js';
-import type { FileChecksum, LinkCounts, RunSummary, SetUp } from '../../../libs/run-record/run-summary.js';
+import type { FileChecksum, LinkCounts, RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
 import { Ledger } from '../../../libs/run-record/ledger/ledger.js';
 import { type Loss, type OutputName, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { runDirectoryOf } from '../../../libs/run-record/folder/run-names.js';
+import { withSetting } from '../../../libs/sitcp/registers/setting.js';
 import { BusyAccount } from '../busy/busy-account.js';
 import { type Counters, zeroCounters } from '../supervision/dataflow.js';
+import { BoardHistory } from './board-history.js';
 import { linkCountsOf, outputsOf, sumOf } from './figures.js';
 import { FilePlaces } from './file-places.js';
 import { LinkHistory } from './link-history.js';
@@ -38,7 +40,7 @@ export class RunAccount {
   followsRun?: number;
   /** By link name: its register values, and any problem with them. */
   readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
-  private readonly setUps: SetUp[];
+  readonly boardHistory: BoardHistory;
   private readonly ledger: Ledger;
   private readonly history: LinkHistory;
   private readonly files: FilePlaces;
@@ -66,7 +68,7 @@ export class RunAccount {
     this.files = new FilePlaces(this.directory);
     this.checksums = new Map(earlier?.fileChecksums?.map((checksum) => [checksum.name, checksum]));
     this.restarts = [...(earlier?.restarts ?? [])];
-    this.setUps = [...(earlier?.setUps ?? [])];
+    this.boardHistory = new BoardHistory(() => this.eventsInWholeRun, earlier);
     if (earlier) this.interrupt('The segment was out of the run for a while.', false);
   }
 
@@ -110,13 +112,6 @@ export class RunAccount {
 
   noteRestart(app: string, reason: string): void {
     if (this.restarts.length < MOST_RESTARTS) this.restarts.push({ time: new Date().toISOString(), app, reason });
-  }
-
-  /** Records a set-up of these links. Returns the entry, so that the caller can add any problem. */
-  noteSetUp(links: string[]): SetUp {
-    const entry = { time: new Date().toISOString(), links, afterEvent: this.eventsInWholeRun, problem: null };
-    if (this.setUps.length < MOST_RESTARTS) this.setUps.push(entry);
-    return entry;
   }
 
   update(counters: Counters): void {
@@ -165,7 +160,7 @@ export class RunAccount {
   stored(): StoredRun {
     return {
       ...this.summary(),
-      config: publicConfig(this.config),
+      config: publicConfig(withSetting(this.config, this.options.setting)),
       closedFiles: this.closedFiles,
       lastL1id: this.place.l1id,
     };
@@ -252,7 +247,7 @@ export class RunAccount {
         ...this.registers.get(link.name),
       })),
       restarts: this.restarts,
-      setUps: this.setUps,
+      ...this.boardHistory.lists,
       setting: this.options.setting,
       followsRun: this.followsRun,
       gaps,

@@ -1,3 +1,4 @@
+import { monotonicMs } from '../../../libs/base/clock.js';
 import { reasonOf } from '../../../libs/base/errors.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
@@ -5,9 +6,11 @@ import type { Log } from '../../../libs/runtime/log/log.js';
 import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/sitcp/registers/board-plan.js';
 import { type ReplacedValues, targetsOf } from '../../../libs/sitcp/registers/setting.js';
 import { bySource, inParallel } from '../../../libs/sitcp/registers/in-parallel.js';
-import { MonitoredBoard } from './monitored-board.js';
+import { type ChangeListener, MonitoredBoard } from './monitored-board.js';
 
 const WATCH_MS = 10_000;
+/** At CONFIGURE, a board that does not answer is tried for as long as CONNECT would. It may be starting. */
+const PATIENCE_MS = 10_000;
 
 /** The boards of a segment that have registers or steps. Trigger sources start last, and stop first. */
 export class Boards {
@@ -21,8 +24,9 @@ export class Boards {
   constructor(
     private readonly config: Config,
     private readonly log: Log,
+    onChange: ChangeListener,
   ) {
-    this.all = plansOf(config).map((plan) => new MonitoredBoard(plan, log));
+    this.all = plansOf(config).map((plan) => new MonitoredBoard(plan, log, onChange));
     [this.sources, this.others] = bySource(this.all);
   }
 
@@ -34,7 +38,13 @@ export class Boards {
     return this.all.find(({ plan }) => plan.link === link);
   }
 
-  async configure(boards = this.all): Promise<void> {
+  async configureAll(isCancelled: () => boolean): Promise<void> {
+    for (const board of this.all)
+      board.isPatient = (sinceMs) => monotonicMs() - sinceMs < PATIENCE_MS && !isCancelled();
+    await this.configure(this.all).finally(() => this.all.forEach((board) => (board.isPatient = undefined)));
+  }
+
+  async configure(boards: readonly MonitoredBoard[]): Promise<void> {
     await inParallel(boards, (board) => board.configure());
     await this.watch(boards);
     this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
@@ -48,18 +58,20 @@ export class Boards {
   ): Promise<void> {
     const targets = setting ? targetsOf(setting, linkRegistersOf(this.config)) : [];
     await inParallel(boards, async (board) => {
-      const register = board.plan.registers.find(({ name }) =>
-        targets.some((one) => one.link === board.plan.link && one.register.name === name),
-      );
+      const name = targets.find(({ link }) => link === board.plan.link)?.register.name;
       await board.putBack();
-      if (register && setting) await board.replace(register, setting.value, () => keepSafe(this.replaced));
+      if (name && setting) await board.replace({ name, value: setting.value }, () => keepSafe(this.replaced));
       await board.readAll();
     });
   }
 
-  /** Rereads the registers for the next run of a series. A board that does not answer does not end the series. */
-  async readAgain(boards: readonly MonitoredBoard[]): Promise<void> {
-    await Promise.all(boards.map((board) => board.readAll().catch(() => board.values.clear())));
+  /** Reads the registers at a run's end. Resolves to the reason for each link whose registers could not be read. */
+  async readAgain(boards: readonly MonitoredBoard[]): Promise<Map<string, string>> {
+    const failures = new Map<string, string>();
+    const readOne = (board: MonitoredBoard): Promise<unknown> =>
+      board.readAll().catch((error) => failures.set(board.plan.link, reasonOf(error)));
+    await Promise.all(boards.map(readOne));
+    return failures;
   }
 
   /** Runs the boards' start steps. Those of trigger sources wait for `startSources`. */
@@ -87,14 +99,15 @@ export class Boards {
     await this.shut(this.sources.filter(({ isStarted }) => isStarted));
   }
 
-  /**
-   * Shuts every gate that may be open, and takes back a run's setting. It never fails, since the data must still be
-   * drained. With `isBlind`, also the gates that were not opened from here.
-   */
-  async stop(isBlind = false): Promise<void> {
+  /** Shuts every gate that may be open. With `isBlind`, also those that were not opened from here. It never fails. */
+  async shutAll(isBlind = false): Promise<void> {
     for (const board of isBlind ? this.all : []) board.isStarted = true;
     await this.stopSources();
     await this.shut(this.others.filter(({ isStarted }) => isStarted));
+  }
+
+  /** Takes back a run's setting. It never fails, since the data must still be drained. */
+  async putBack(): Promise<void> {
     await Promise.all(
       this.all.map((board) =>
         board.putBack().catch((error) => this.fail(board, error, 'It keeps the setting of the run.')),
@@ -102,7 +115,7 @@ export class Boards {
     );
   }
 
-  /** Whether `stop` has left no way for a trigger to reach these links. */
+  /** Whether `shutAll` has left no way for a trigger to reach these links. */
   haveStoppedTriggers(links: readonly string[]): boolean {
     const isShut = (board?: MonitoredBoard): boolean =>
       board !== undefined && board.plan.steps.stop.length > 0 && !board.isStarted && !board.stepProblem;
@@ -115,6 +128,7 @@ export class Boards {
       board.isStarted = false;
       board.stepProblem = undefined;
       await board.stop().catch((error) => this.fail(board, error, 'Its gate may still be open.'));
+      board.mayBeOpen = board.stepProblem !== undefined;
     };
     await Promise.all(boards.map(stopOne));
     return boards.every(({ stepProblem }) => !stepProblem);
@@ -135,7 +149,7 @@ export class Boards {
   }
 
   private async open(board: MonitoredBoard, steps: readonly Step[]): Promise<void> {
-    board.isStarted = true;
+    [board.isStarted, board.mayBeOpen] = [true, false];
     await board.take(steps).catch((error: unknown) => {
       board.stepProblem = reasonOf(error);
       throw error;

@@ -93,7 +93,7 @@ export async function setUp(
   const links =
     run && hasSource(segment, chosen) ? [...new Set([...segment.linksInUse, ...chosen])].sort((a, b) => a - b) : chosen;
   const names = links.map((link) => segment.config.links[link].name);
-  const entry = run?.noteSetUp(names);
+  const entry = run?.boardHistory.noteSetUp(names);
   const onPause = async (): Promise<void> => {
     run?.update(segment.dataflow.readCounters());
     if (run && entry) entry.afterEvent = run.eventsInWholeRun;
@@ -101,7 +101,8 @@ export async function setUp(
   };
   try {
     await segment.claimBoards();
-    await (run ? setUpInRun(segment, links, order, onPause) : segment.boards.configure(segment.boardsOf(links)));
+    const work = run ? setUpInRun(segment, links, order, onPause) : segment.boards.configure(segment.boardsOf(links));
+    await work.finally(() => segment.linkWatch.noteSetUp(links));
   } catch (error) {
     if (entry) entry.problem = reasonOf(error);
     log.write('ERROR', 'stepFailed', `The set-up has failed. ${reasonOf(error)}`);

@@ -72,6 +72,7 @@ export function figuresOf(
       address: formatEndpoint(config.links[link]),
       state: linkState(config, segment, run, link),
       ...segment?.boards.named(counts.name)?.status,
+      connectionProblem: segment?.linkWatch.problemOf(link),
       ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,
       ...(run?.isBuilding && config.links[link].enabled ? meter.ofLink(link) : NO_RATES),
     })),

@@ -22,6 +22,8 @@ export interface ConnectingApps {
   /** Resolves to a description of each board or ROS that is not connected after the time. */
   connect(timeoutMs: number): Promise<string[]>;
   isOpen(link: number): boolean;
+  /** What is known to keep the link from connecting. */
+  adviceFor(link: number): string | undefined;
 }
 
 async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<string[]> {
@@ -34,12 +36,14 @@ async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<str
 }
 
 /** Returns a function that retries an attempt until nothing is missing. All its calls share one deadline. */
-function persistence(isCancelled: () => boolean): (attempt: () => Promise<string[]>, mend: string) => Promise<void> {
+function persistence(
+  isCancelled: () => boolean,
+): (attempt: () => Promise<string[]>, mend: () => string) => Promise<void> {
   const deadlineMs = monotonicMs() + TIMEOUT_MS;
   return async (attempt, mend) => {
     for (let missing; (missing = await attempt()).length > 0; await sleep(RETRY_MS))
       if (monotonicMs() >= deadlineMs || isCancelled())
-        throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend}`);
+        throw new SrodError(`Cannot connect to ${missing.join(', ')}. ${mend()}`);
   };
 }
 
@@ -73,8 +77,11 @@ export class Connector {
   }
 
   /** Locks the boards that have registers or steps. Call it before any register is written. */
-  async claimSteered(isCancelled: () => boolean): Promise<void> {
-    await persistence(isCancelled)(() => unknownNames(this.controlled.filter(({ address }) => address)), NAME_MEND);
+  async claimControlled(isCancelled: () => boolean): Promise<void> {
+    await persistence(isCancelled)(
+      () => unknownNames(this.controlled.filter(({ address }) => address)),
+      () => NAME_MEND,
+    );
     await this.claims.take(this.controlled);
   }
 
@@ -84,10 +91,15 @@ export class Connector {
     const ros = output.ros ? [{ ...output.ros, name: 'the ROS' }] : [];
     await persist(
       () => unknownNames([...this.boards.filter(({ address }) => address !== 'registers'), ...ros]),
-      NAME_MEND,
+      () => NAME_MEND,
     );
     await this.claims.take(this.boards);
-    await persist(() => this.connectBoards(), links.every(({ host }) => isLoopback(host)) ? LOOPBACK_MEND : MEND);
+    const usualMend = links.every(({ host }) => isLoopback(host)) ? LOOPBACK_MEND : MEND;
+    const firstAdvice = (): string | undefined => links.map((_, link) => this.apps.adviceFor(link)).find(Boolean);
+    await persist(
+      () => this.connectBoards(),
+      () => [usualMend, firstAdvice()].filter(Boolean).join(' '),
+    );
   }
 
   release(): void {

@@ -1,8 +1,8 @@
-import { type BoardDescription, Described, Field, type FieldSpec } from './board-description.js';
+import { type BoardDescription, Described, Field, type FieldSpec, WideField } from './board-description.js';
 import type { Frame, ScanResult } from './frame.js';
 
 export interface FrameMark {
-  /** Where the mark stands in the description, such as `marks[1]`. */
+  /** Where the mark stands in the description, such as `marks[1]`, or an error's name. */
   key: string;
   field: Field;
   value: number;
@@ -11,7 +11,6 @@ export interface FrameMark {
 /** A description, made ready for reading frames. */
 export class FrameLayout {
   readonly headerBytes: number;
-  /** The bytes that the end marks take up. */
   readonly trailerBytes: number;
   readonly maxBytes: number;
   readonly headerMarks: FrameMark[];
@@ -22,6 +21,9 @@ export class FrameLayout {
   readonly frameCount?: Field;
   readonly boardId?: Field;
   readonly tags: Map<string, Field>;
+  readonly header: Map<string, WideField>;
+  /** Each has its `value` while all is well. */
+  readonly errors: FrameMark[];
 
   constructor(readonly description: BoardDescription) {
     const { byteOrder, headerBytes, marks = [], size, maxBytes, eventId, frameCount, boardId, tags = {} } = description;
@@ -30,7 +32,7 @@ export class FrameLayout {
     this.headerBytes = headerBytes;
     this.headerMarks = allMarks.filter(({ field }) => field.at >= 0);
     this.endMarks = allMarks.filter(({ field }) => field.at < 0);
-    this.trailerBytes = Math.max(0, ...this.endMarks.map(({ field }) => -field.at));
+    this.trailerBytes = Math.max(description.trailerBytes ?? 0, ...this.endMarks.map(({ field }) => -field.at));
     this.size =
       typeof size === 'number'
         ? { times: 0, plus: size }
@@ -41,6 +43,11 @@ export class FrameLayout {
     this.frameCount = frameCount && fieldOf(frameCount);
     this.boardId = boardId && fieldOf(boardId);
     this.tags = new Map(Object.entries(tags).map(([name, spec]) => [name, fieldOf(spec)]));
+    const { header = {}, errors = {} } = description;
+    this.header = new Map(
+      Object.entries(header).map(([name, spec]) => [name, new WideField(spec, byteOrder === 'little')]),
+    );
+    this.errors = Object.entries(errors).map(([key, spec]) => ({ key, field: fieldOf(spec), value: spec.value ?? 0 }));
   }
 
   get minBytes(): number {

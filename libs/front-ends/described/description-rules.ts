@@ -1,15 +1,10 @@
 /** Finds the descriptions that cannot work, though each of their values is in range. */
 import type { KeyPath, Problem } from '../../schema/problems.js';
-import {
-  bitRangeOf,
-  type Bits,
-  type BoardDescription,
-  type FieldSpec,
-} from '../../formats/frames/board-description.js';
+import { type Bits, piecesOf, widthOf } from '../../formats/frames/bit-field.js';
+import { type BoardDescription, type FieldSpec, placesOf } from '../../formats/frames/board-description.js';
 import { FrameLayout } from '../../formats/frames/described-frame.js';
 import { hex } from '../../formats/wire.js';
 import { controlsProblems } from '../../sitcp/registers/rules.js';
-import { placesOf } from './bit-places.js';
 import type { BoardType } from '../../schema/front-ends/description.js';
 
 const MIN_COUNTER_BITS = 3;
@@ -20,21 +15,27 @@ interface Part<Spec = FieldSpec> {
   spec: Spec;
 }
 
-const widthOf = ({ bits, bytes }: Partial<FieldSpec>): number => bitRangeOf(bits, bytes).width;
-
-function headerFieldsOf({ size, eventId, frameCount, boardId, tags = {} }: BoardDescription): Part[] {
-  const own = Object.entries({ size, eventId, frameCount, boardId });
+function headerFieldsOf(description: BoardDescription): Part[] {
+  const { size, eventId, frameCount, boardId, tags, header, errors } = description;
   return [
-    ...own.flatMap(([key, spec]) => (typeof spec === 'object' ? { path: [key], spec } : [])),
-    ...Object.entries(tags).map(([name, spec]) => ({ path: ['tags', name], spec })),
+    ...Object.entries({ size, eventId, frameCount, boardId }).flatMap(([key, spec]) =>
+      typeof spec === 'object' ? { path: [key], spec } : [],
+    ),
+    ...Object.entries({ tags, header, errors }).flatMap(([key, group = {}]) =>
+      Object.entries(group).map(([name, spec]) => ({ path: [key, name], spec })),
+    ),
   ];
 }
 
-function* bitsProblems(path: KeyPath, bits: Bits | undefined, bytes = 4): Generator<Problem> {
-  const { shift, width } = bitRangeOf(bits, bytes);
-  if (width < 1) yield { path, message: `must have the high bit first: "${shift}:${shift + width - 1}"` };
-  else if (shift + width > 8 * bytes)
-    yield { path, message: `is ${bits}, but a field of ${8 * bytes} bits has only ${8 * bytes - 1}:0` };
+function* bitsProblems(path: KeyPath, bits: Bits | undefined, bytes = 4): Generator<Problem, void, void> {
+  for (const { shift, width } of piecesOf(bits, bytes)) {
+    if (width < 1) return yield { path, message: `must have the high bit first: "${shift}:${shift + width - 1}"` };
+    if (shift + width > 8 * bytes)
+      return yield { path, message: `is ${bits}, but a field of ${8 * bytes} bits has only ${8 * bytes - 1}:0` };
+  }
+  const places = placesOf({ at: 0, bytes, bits }, true);
+  const twice = places.find((place, index) => places.indexOf(place) < index);
+  if (twice !== undefined) yield { path, message: `has bit ${twice} in two pieces` };
 }
 
 function* valueProblems({ path, spec }: Part<Partial<FieldSpec>>, key: string, value: unknown): Generator<Problem> {
@@ -44,7 +45,7 @@ function* valueProblems({ path, spec }: Part<Partial<FieldSpec>>, key: string, v
 }
 
 function* fieldProblems(description: BoardDescription): Generator<Problem> {
-  const { headerBytes, marks = [], eventId, frameCount, tags } = description;
+  const { headerBytes, marks = [], eventId, frameCount, tags, errors = {} } = description;
   const markParts = marks.map((spec, index) => ({ path: ['marks', index], spec }));
   for (const { path, spec } of [...markParts, ...headerFieldsOf(description)]) {
     const { at, bytes = 4 } = spec;
@@ -55,6 +56,8 @@ function* fieldProblems(description: BoardDescription): Generator<Problem> {
     yield* bitsProblems([...path, 'bits'], spec.bits, bytes);
   }
   for (const part of markParts) yield* valueProblems(part, 'value', part.spec.value);
+  for (const [name, spec] of Object.entries(errors))
+    yield* valueProblems({ path: ['errors', name], spec }, 'value', spec.value);
   for (const [key, spec] of Object.entries({ eventId, frameCount })) {
     if (!spec) continue;
     yield* valueProblems({ path: [key], spec }, 'first', spec.first);
@@ -94,23 +97,27 @@ function* sizeProblems(description: BoardDescription): Generator<Problem> {
     yield { path: ['maxBytes'], message: `is ${maxBytes}, but the smallest frame has ${smallest} bytes` };
 }
 
-/** Marks must agree where they meet, and a counter cannot count in bits that say something else. */
+/** Marks and errors must agree where they meet, and a counter cannot count in bits that say something else. */
 function* overlapProblems(description: BoardDescription): Generator<Problem> {
-  const { headerMarks, endMarks, size, eventId, frameCount } = new FrameLayout(description);
+  const { byteOrder, marks = [], errors = {}, size, eventId, frameCount } = description;
+  const placesIn = (spec: FieldSpec | number | undefined): number[] =>
+    typeof spec === 'object' ? placesOf(spec, byteOrder === 'little') : [];
   const owners = new Map<number, { key: string; bit?: number }>();
-  for (const { key, field, value } of [...headerMarks, ...endMarks]) {
-    const bits = placesOf(field).map((place, index) => ({ place, bit: (value >>> index) & 1 }));
+  const constants = [
+    ...marks.map((spec, index) => ({ group: 'marks', key: `marks[${index}]`, spec })),
+    ...Object.entries(errors).map(([name, spec]) => ({ group: 'errors', key: `errors.${name}`, spec })),
+  ];
+  for (const { group, key, spec } of constants) {
+    const bits = placesIn(spec).map((place, index) => ({ place, bit: ((spec.value ?? 0) >>> index) & 1 }));
     const rival = bits.map(({ place, bit }) => owners.get(place)?.bit === 1 - bit && owners.get(place)).find(Boolean);
-    if (rival) yield { path: ['marks'], message: `cannot all hold: ${key} contradicts ${rival.key}` };
+    if (rival) yield { path: [group], message: `cannot all hold: ${key} contradicts ${rival.key}` };
     for (const { place, bit } of bits) owners.set(place, { key, bit });
   }
-  for (const place of size.field ? placesOf(size.field) : []) owners.set(place, { key: 'size' });
-  for (const [key, field] of Object.entries({ eventId, frameCount })) {
-    const owner =
-      field &&
-      placesOf(field)
-        .map((place) => owners.get(place))
-        .find(Boolean);
+  for (const place of placesIn(size)) owners.set(place, { key: 'size' });
+  for (const [key, spec] of Object.entries({ eventId, frameCount })) {
+    const owner = placesIn(spec)
+      .map((place) => owners.get(place))
+      .find(Boolean);
     if (owner) yield { path: [key], message: `shares bits with ${owner.key}. Give each its own \`bits\`` };
   }
 }

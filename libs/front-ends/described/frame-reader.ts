@@ -1,12 +1,6 @@
 /** Reads what a description names in a frame: the header's fields, and the words or samples after it. */
-import {
-  type BitRange,
-  bitRangeOf,
-  type Bits,
-  type BoardDescription,
-  Field,
-  type WordType,
-} from '../../formats/frames/board-description.js';
+import { BitField, type Bits } from '../../formats/frames/bit-field.js';
+import { type BoardDescription, Field, type WordType } from '../../formats/frames/board-description.js';
 import { FrameLayout } from '../../formats/frames/described-frame.js';
 
 export interface HeaderFields {
@@ -14,28 +8,18 @@ export interface HeaderFields {
   frameCount?: number;
   boardId?: number;
   tags?: Record<string, number>;
+  header?: Record<string, number | string>;
+  errors?: Record<string, number>;
 }
 
 /** Some bits of a data word. */
-export class WordField {
-  private readonly range: BitRange;
-
+class WordField extends BitField {
   constructor(
     readonly name: string,
     bits: Bits | undefined,
-    private readonly isSigned = false,
+    isSigned = false,
   ) {
-    this.range = bitRangeOf(bits);
-  }
-
-  get width(): number {
-    return this.range.width;
-  }
-
-  of(word: number): number {
-    const { shift, width } = this.range;
-    const atTop = word << (32 - shift - width);
-    return this.isSigned ? atTop >> (32 - width) : atTop >>> (32 - width);
+    super(bits, 4, isSigned);
   }
 }
 
@@ -46,7 +30,7 @@ export interface NamedWord {
 }
 
 function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
-  const selector = new WordField('when', when?.bits);
+  const selector = new BitField(when?.bits);
   return {
     name,
     fields: Object.entries(fields).map(([field, spec]) =>
@@ -70,7 +54,7 @@ export class FrameReader {
     this.layout = new FrameLayout(description);
     this.wordTypes = Object.entries(words).map(namedWordOf);
     this.channels = samples?.channels ?? 0;
-    this.value = new Field({ at: 0, bytes: samples?.bytes, bits: samples?.bits }, byteOrder === 'little');
+    this.value = new Field({ ...samples, at: 0 }, byteOrder === 'little');
   }
 
   get sampleBits(): number {
@@ -89,13 +73,16 @@ export class FrameReader {
   }
 
   headerOf(frame: DataView): HeaderFields {
-    const { eventId, frameCount, boardId, tags } = this.layout;
-    const tagValues = [...tags].map(([name, field]): [string, number] => [name, field.read(frame, 0)]);
+    const { eventId, frameCount, boardId, tags, header, errors } = this.layout;
+    const named = <Value>(entries: [string, Value][]): Record<string, Value> | undefined =>
+      entries.length > 0 ? Object.fromEntries(entries) : undefined;
     return {
       eventId: eventId?.read(frame, 0),
       frameCount: frameCount?.read(frame, 0),
       boardId: boardId?.read(frame, 0),
-      tags: tags.size > 0 ? Object.fromEntries(tagValues) : undefined,
+      tags: named([...tags].map(([name, field]) => [name, field.read(frame, 0)])),
+      header: named([...header].map(([name, field]) => [name, field.read(frame)])),
+      errors: named(errors.map(({ key, field }) => [key, field.read(frame, 0)])),
     };
   }
 

@@ -20,7 +20,7 @@ export function describedKind(stand: Stand): Kind {
     countsStraightOn: true,
     // Each frame is padded to a whole word.
     maxPayloadWords: Described.MaxEventBytes / 4 + Described.MaxBoards * (Described.BlockHeaderWords + 1),
-    createWriter: () => new BlockWriter(tags),
+    createWriter: () => new BlockWriter(tags, layouts),
     createKernel: ({ config }, _, workspace) =>
       new DescribedKernel(boardsOf(config.links), formats, tags, hasTtc, workspace),
     ...playingOf(stand),

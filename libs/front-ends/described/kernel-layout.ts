@@ -31,7 +31,9 @@ export const enum KernelField {
   Mask = 8,
   /** For a tag: the address of its `KernelTag`. */
   Tag = 12,
-  Bytes = 16,
+  /** For a field in pieces: the address of a shift and a width for each, the highest first, and then a width of 0. */
+  Pieces = 16,
+  Bytes = 20,
 }
 
 /** The marks in 16 bytes of a frame, as they lie on the link. */
@@ -60,17 +62,20 @@ export const enum KernelType {
   /** The shuffle that puts each lane's bytes in order. */
   ByteOrder = 48,
   Size = 64,
-  IsBigEndian = 80,
-  Times = 84,
-  Plus = 88,
+  /** If any of the three ids is in pieces, they are read by these three fields instead. */
+  IdFields = 84,
+  HasIdPieces = 144,
+  IsBigEndian = 148,
+  Times = 152,
+  Plus = 156,
   /** The smallest value that the size field may have, and the range above that. */
-  LeastSize = 92,
-  SizeRange = 96,
-  HeaderBytes = 100,
+  LeastSize = 160,
+  SizeRange = 164,
+  HeaderBytes = 168,
   /** Where three lists end, which lie back to back from `Marks` on: header marks, end marks, and tags. */
-  EndMarks = 104,
-  Tags = 108,
-  TagsEnd = 112,
+  EndMarks = 172,
+  Tags = 176,
+  TagsEnd = 180,
   /** The first mark always covers the frame's first 16 bytes. */
-  Marks = 116,
+  Marks = 184,
 }

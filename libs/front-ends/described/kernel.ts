@@ -10,23 +10,36 @@ import type { Tag } from './tags.js';
 const NO_ID = -1;
 const MARKED_BYTES = KernelMark.Value - KernelMark.Mask;
 
-/** The field's shift within the 32-bit word that begins at its first byte. */
-function shiftOf(field: Field | undefined): number {
-  return !field ? 0 : field.shift + (field.isLittleEndian ? 0 : 8 * (4 - field.bytes));
+/** How far the field's bytes lie above bit 0 of the 32-bit word that begins at its first byte. */
+const paddingOf = ({ isLittleEndian, bytes }: Field): number => (isLittleEndian ? 0 : 8 * (4 - bytes));
+const shiftOf = (field: Field | undefined): number => (field ? field.shift + paddingOf(field) : 0);
+
+function writePieces(field: Field, workspace: Workspace): number {
+  const pieces = workspace.words(2 * (field.pieces.length + 1));
+  pieces.set(field.pieces.flatMap(({ shift, width }) => [shift + paddingOf(field), width]));
+  return pieces.byteOffset;
 }
 
-function fieldWords(field: Field | undefined, mask = field?.mask ?? 0, tag = 0): number[] {
-  return [field?.at ?? 0, shiftOf(field), mask, tag];
+/** A `KernelField`. */
+function fieldWords(field: Field | undefined, workspace: Workspace, mask = field?.mask ?? 0, tag = 0): number[] {
+  return [field?.at ?? 0, shiftOf(field), mask, tag, field?.isInPieces ? writePieces(field, workspace) : 0];
 }
 
-function idWords({ layout, id, idMask, count }: DescribedFormat, isBigEndian: boolean): number[] {
-  const fields = [id, count, layout.boardId, undefined];
-  const order = Uint8Array.from({ length: 16 }, (_, byte) => (isBigEndian ? byte ^ 3 : byte));
+/** A `KernelType` up to its `HasIdPieces`. */
+function idAndSizeWords({ layout, id, idMask, count }: DescribedFormat, workspace: Workspace): number[] {
+  const lanes = [id, count, layout.boardId, undefined];
+  const hasPieces = lanes.some((field) => field?.isInPieces);
+  const shifts = lanes.map((field) => (hasPieces ? 0 : shiftOf(field)));
+  const order = Uint8Array.from({ length: 16 }, (_, byte) =>
+    layout.description.byteOrder === 'big' ? byte ^ 3 : byte,
+  );
   return [
-    ...fields.map((field) => field?.at ?? 0),
-    ...fields.map((field, lane) => (lane === 0 ? idMask : (field?.mask ?? 0)) << shiftOf(field)),
-    ...fields.map((field) => 1 << shiftOf(field)),
+    ...lanes.map((field) => field?.at ?? 0),
+    ...lanes.map((field, lane) => (lane === 0 ? idMask : (field?.mask ?? 0)) << shifts[lane]),
+    ...shifts.map((shift) => 1 << shift),
     ...new Int32Array(order.buffer),
+    ...[layout.size.field, ...lanes.slice(0, 3)].flatMap((field) => fieldWords(field, workspace)),
+    Number(hasPieces),
   ];
 }
 
@@ -44,8 +57,8 @@ function markWords(marks: readonly FrameMark[], firstAt?: number): number[] {
     if (!group || field.at + field.bytes > group.at + MARKED_BYTES) groups.push((group = groupAt(field.at)));
     for (let byte = 0; byte < field.bytes; byte++) {
       const shift = 8 * (field.isLittleEndian ? byte : field.bytes - 1 - byte);
-      group.bytes[KernelMark.Mask + field.at - group.at + byte] |= (field.mask << field.shift) >>> shift;
-      group.bytes[KernelMark.Value + field.at - group.at + byte] |= (value << field.shift) >>> shift;
+      group.bytes[KernelMark.Mask + field.at - group.at + byte] |= field.placed(-1) >>> shift;
+      group.bytes[KernelMark.Value + field.at - group.at + byte] |= field.placed(value) >>> shift;
     }
   }
   return groups.flatMap(({ at, bytes }) => [...new Int32Array(bytes.buffer), at]);
@@ -55,12 +68,13 @@ function markWords(marks: readonly FrameMark[], firstAt?: number): number[] {
 function writeType(format: DescribedFormat, tags: number[], workspace: Workspace): number {
   const { layout } = format;
   const isBigEndian = layout.description.byteOrder === 'big';
-  const lists = [markWords(layout.headerMarks, 0), markWords(layout.endMarks), tags];
+  // The kernel stops at an error as at a wrong mark, and so leaves it to the three stages.
+  const lists = [markWords([...layout.headerMarks, ...layout.errors], 0), markWords(layout.endMarks), tags];
   const type = workspace.words(KernelType.Marks / 4 + lists.flat().length);
   const { field, times, plus } = layout.size;
   const least = field ? Math.max(0, Math.ceil((layout.minBytes - plus) / times)) : 0;
   const most = field ? Math.floor((layout.maxBytes - plus) / times) : 0;
-  type.set([...idWords(format, isBigEndian), ...fieldWords(field)]);
+  type.set(idAndSizeWords(format, workspace));
   type.set([Number(isBigEndian), times, plus, least, most - least, layout.headerBytes], KernelType.IsBigEndian / 4);
   type.set(lists.flat(), KernelType.Marks / 4);
   let listEnd = type.byteOffset + KernelType.Marks;
@@ -89,12 +103,13 @@ export class DescribedKernel extends Kernel {
     });
     const written = new Map<string, number>();
     this.types = boards.map(({ kind }, board) => {
-      const own = tags.flatMap(({ name, fields: { [board]: field }, mask }, tag) => {
-        // A whole BCID is one of the frame's ids, even if other boards have fewer of its bits.
-        const isId = name === 'bcid' && formats[board].hasBcid;
-        return field ? fieldWords(field, isId ? field.mask : mask, places[tag]) : [];
-      });
-      if (!written.has(kind)) written.set(kind, writeType(formats[board], own, workspace));
+      const tagWords = (): number[] =>
+        tags.flatMap(({ name, fields: { [board]: field }, mask }, tag) => {
+          // A whole BCID is one of the frame's ids, even if other boards have fewer of its bits.
+          const isId = name === 'bcid' && formats[board].hasBcid;
+          return field ? fieldWords(field, workspace, isId ? field.mask : mask, places[tag]) : [];
+        });
+      if (!written.has(kind)) written.set(kind, writeType(formats[board], tagWords(), workspace));
       return written.get(kind) as number;
     });
   }

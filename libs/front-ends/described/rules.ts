@@ -2,7 +2,8 @@
 import { boardsOf, isTtc } from '../../schema/links.js';
 import type { Problem } from '../../schema/problems.js';
 import type { DraftConfig } from '../../schema/config.js';
-import { bitRangeOf, Described } from '../../formats/frames/board-description.js';
+import { widthOf } from '../../formats/frames/bit-field.js';
+import { Described } from '../../formats/frames/board-description.js';
 import { descriptionProblems } from './description-rules.js';
 import { MAX_TAGS } from '../../schema/front-ends/description.js';
 import { fairShareOf, statedBytesOf } from './frame-sizes.js';
@@ -16,7 +17,7 @@ function* linkProblems({ links, boardTypes = {} }: DraftConfig): Generator<Probl
       continue;
     }
     const { boardId } = boardTypes[link.kind];
-    const { width } = bitRangeOf(boardId?.bits, boardId?.bytes);
+    const width = widthOf(boardId ?? {});
     if ((link.id ?? 0) >= 2 ** width) yield at('id', `does not fit in the ${width} bits of ${link.kind}'s boardId`);
   }
 }

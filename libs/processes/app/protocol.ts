@@ -116,7 +116,10 @@ export type AccountNotice =
 
 export type Notice =
   | { kind: 'ringLevel'; link: number; level: RingLevel }
-  | { kind: 'linkOpen'; link: number; isOpen: boolean }
+  /** `lostBecause` is set if the connection has ended by itself. */
+  | { kind: 'linkOpen'; link: number; isOpen: boolean; lostBecause?: string }
+  /** The first bytes of a connection have come. */
+  | { kind: 'linkData'; link: number }
   | { kind: 'stallCauses'; stallCauses: StallCause[]; advice?: Partial<Record<OutputName, string>> }
   | { kind: 'eventLimitReached' }
   | AccountNotice

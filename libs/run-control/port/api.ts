@@ -22,6 +22,7 @@ const messageQuery = keys({
 const setUpBody = keys({ links: linkNames.optional() });
 const busyBody = keys({ forced: flag() });
 const linkBody = keys({ removed: flag() });
+const writtenBody = keys({ values: z.record(z.string().max(40), z.union([z.number(), z.string().max(510)])) });
 const segmentBody = keys({ excluded: flag() });
 const qualityQuery = keys({ segment: z.string().optional() });
 const spyBody = keys(selectionKeys);
@@ -48,6 +49,10 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
     statusAfter(controller.setUp({ links: parseRequest(setUpBody, body).links?.map(linkNamed) })),
   );
   server.get('/api/registers', () => controller.registers);
+  server.post<{ Params: { name: string } }>('/api/links/:name/written', ({ params, body }) => {
+    controller.noteWritten?.(linkNamed(params.name), parseRequest(writtenBody, body).values);
+    return {};
+  });
   server.put('/api/busy', ({ body }) => statusAfter(controller.forceBusy(parseRequest(busyBody, body).forced)));
   server.put<{ Params: { name: string } }>('/api/links/:name', ({ params, body }) =>
     statusAfter(controller.setLinkRemoved(linkNamed(params.name), parseRequest(linkBody, body).removed)),

@@ -14,6 +14,8 @@ export type LossCause =
   | 'fileRemoved'
   | 'frontEndFailed'
   | 'segmentLost'
+  | 'gateOpen'
+  | 'noData'
   | 'unaccounted';
 
 /** The place after a run's first `event` events. `l1id` is the extended L1ID of the last of them, if that is known. */

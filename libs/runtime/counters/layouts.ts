@@ -1,3 +1,4 @@
+import { Described } from '../../formats/frames/board-description.js';
 import { FLAG_NAMES } from '../../formats/rod.js';
 
 function indexed<Name extends string>(names: readonly Name[]): Record<Name, number> {
@@ -53,6 +54,9 @@ export const FAULT_KINDS = [
   'dropped',
 ] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
+
+/** A counter for each of the errors that a board's description names, in their order. */
+export const BOARD_ERRORS = Array.from({ length: Described.MaxErrors }, (_, nth) => `error${nth}` as const);
 
 /** How the builder treats a link. */
 export const enum LinkStanding {
@@ -114,6 +118,7 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'takenBytes',
     ...BYTE_FATES,
     ...FAULT_KINDS,
+    ...BOARD_ERRORS,
     ...MARKS.map((mark) => `${mark}Events` as const),
   ],
 );

@@ -15,11 +15,13 @@ import {
   numberIn,
   size,
 } from '../fields.js';
-import { type Bits, type BoardDescription, Described } from '../../formats/frames/board-description.js';
+import type { Bits } from '../../formats/frames/bit-field.js';
+import { type BoardDescription, Described } from '../../formats/frames/board-description.js';
 import { controlKeys } from '../registers.js';
 
 export const MAX_TAGS = 8;
 const MAX_MARKS = 16;
+const MAX_HEADER_FIELDS = 32;
 const MAX_WORD_TYPES = 64;
 const MAX_WORD_FIELDS = 32;
 const MAX_CHANNELS = 4096;
@@ -29,18 +31,21 @@ const MAX_WORD = 0xffffffff;
 const tidyNumber = (value: unknown, dimension: 'plain' | 'size'): unknown =>
   numberIn(value, { dimension, least: 0, most: MAX_WORD });
 
-/** A firmware manual's `[12:0]` is a list to YAML. */
+/** A firmware manual's `[12:0]` is a list to YAML. `[12, 0]` could be a range or two bits, so it is not taken. */
 function tidyBits(value: unknown): unknown {
-  const given: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
-  const range = typeof given === 'string' && /^\s*\[?\s*(\d+)\s*(?::\s*(\d+)\s*)?]?\s*$/.exec(given);
-  if (!range) return tidyNumber(given, 'plain');
-  return range[2] === undefined ? Number(range[1]) : `${Number(range[1])}:${Number(range[2])}`;
+  const isList = Array.isArray(value) && (value.length === 1 || value.some((piece) => String(piece).includes(':')));
+  const given = isList ? value.join() : value;
+  if (typeof given !== 'string' || !/^[\s\d:,[\]]+$/.test(given) || /\d\s+\d/.test(given))
+    return tidyNumber(given, 'plain');
+  const pieces = given.replace(/[\s[\]]/g, '').replace(/\d+/g, (digits) => String(Number(digits)));
+  return /^\d+$/.test(pieces) ? Number(pieces) : pieces;
 }
 
-function bits(): z.ZodType<Bits, Bits> {
-  const complaint = mustBe('one bit from 0 to 31, or "high:low" in quotes');
-  const oneBit = z.int(complaint).min(0, complaint).max(31, complaint);
-  return lenient(tidyBits, z.union([oneBit, z.string().regex(/^\d+:\d+$/, complaint)], complaint));
+function bits(highest = 31): z.ZodType<Bits, Bits> {
+  const complaint = mustBe(`one bit from 0 to ${highest}, or "high:low" in quotes, or pieces such as "12:8,6:0"`);
+  const oneBit = z.int(complaint).min(0, complaint).max(highest, complaint);
+  const pieces = z.string().regex(/^\d+(:\d+)?(,\d+(:\d+)?){0,63}$/, complaint);
+  return lenient(tidyBits, z.union([oneBit, pieces], complaint));
 }
 
 function bytes(): z.ZodType<number, number | string> {
@@ -50,7 +55,7 @@ function bytes(): z.ZodType<number, number | string> {
 const fieldKeys = {
   at: size(-MAX_FRAME, MAX_FRAME).describe("The offset in bytes. A mark's may be negative, from the frame's end."),
   bytes: bytes().optional().describe('4 by default.'),
-  bits: bits().optional().describe('"high:low", or one bit. By default, all.'),
+  bits: bits().optional().describe('"high:low", one bit, or pieces such as "12:8,6:0". By default, all.'),
 };
 
 const counter = keys({
@@ -77,6 +82,9 @@ const wordType = group({
 export const descriptionSchema = keys({
   byteOrder: choice(['little', 'big']),
   headerBytes: size(0, MAX_FRAME),
+  trailerBytes: size(0, MAX_FRAME)
+    .optional()
+    .describe("The bytes at the frame's end that are no data, such as a checksum."),
   marks: list(keys({ ...fieldKeys, value: integer(0, MAX_WORD) }), MAX_MARKS)
     .optional()
     .describe('Fields that have the same value in every frame.'),
@@ -88,10 +96,28 @@ export const descriptionSchema = keys({
   frameCount: counter.optional().describe("Counts this board's own frames."),
   boardId: keys(fieldKeys).optional().describe("Must equal the link's `id`, if that has one."),
   tags: named(keys(fieldKeys), MAX_TAGS).optional().describe('The same on every board for one trigger.'),
+  header: named(
+    keys({
+      ...fieldKeys,
+      bytes: size(1, 8).optional().describe('Up to 8, and 4 by default.'),
+      bits: bits(63).optional(),
+    }),
+    MAX_HEADER_FIELDS,
+  )
+    .optional()
+    .describe('Fields that are only shown and exported, such as a time stamp.'),
+  errors: named(keys({ ...fieldKeys, value: integer(0, MAX_WORD).optional() }), Described.MaxErrors)
+    .optional()
+    .describe('Fields that must be 0, or else their `value`. A frame in which one is not is kept, and flagged.'),
   words: named(wordType, MAX_WORD_TYPES)
     .optional()
     .describe('What follows the header, as 32-bit words. Each is of the first type whose `when` holds.'),
-  samples: keys({ channels: count(1, MAX_CHANNELS), bytes: fieldKeys.bytes, bits: fieldKeys.bits })
+  samples: keys({
+    channels: count(1, MAX_CHANNELS),
+    bytes: fieldKeys.bytes,
+    bits: fieldKeys.bits,
+    signed: flag().optional(),
+  })
     .optional()
     .describe('What follows the header, as a waveform: all channels of one sample, and then the next.'),
   ...controlKeys,

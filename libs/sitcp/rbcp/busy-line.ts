@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../base/clock.js';
 import { reasonOf } from '../../base/errors.js';
 import type { Endpoint } from '../../base/network/net.js';
-import { masked, readRegister, writeRegister } from '../registers/register.js';
+import { masked, readRegister, writeValue } from '../registers/register.js';
 import { BoardLocks } from './board-locks.js';
 import { RbcpClient } from './client.js';
 
@@ -29,9 +29,9 @@ export function meansBusy({ bit = 0, activeLow = false }: BusyLineAddress, value
 async function drive(client: RbcpClient, line: BusyLineAddress, isBusy: boolean): Promise<void> {
   const { bytes = 1, bit, activeLow = false } = line;
   const [place, isSet] = [{ ...line, bytes }, isBusy !== activeLow];
-  if (bit === undefined) return writeRegister(client, place, Number(isSet));
+  if (bit === undefined) return writeValue(client, place, Number(isSet));
   const value = await readRegister(client, place);
-  if (meansBusy(line, value) !== isBusy) await writeRegister(client, place, value + (isSet ? 1 : -1) * 2 ** bit);
+  if (meansBusy(line, value) !== isBusy) await writeValue(client, place, value + (isSet ? 1 : -1) * 2 ** bit);
 }
 
 /** The register on the TTC board that stops the triggers. The newest value is sent until the board acknowledges it. */

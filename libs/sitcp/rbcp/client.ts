@@ -12,6 +12,8 @@ export interface RbcpOptions {
   attempts: number;
 }
 
+export class NoAnswer extends SrodError {}
+
 /** Reads and writes one board's registers, with one request in flight. */
 export class RbcpClient {
   private socket?: Socket;
@@ -60,7 +62,7 @@ export class RbcpClient {
         throw new SrodError(`${board} has no register at ${hex(address)} (bus error).`);
       return reply.data.subarray(0, length);
     }
-    throw new SrodError(`${board} does not answer over RBCP. Check the board's power, address and UDP port.`);
+    throw new NoAnswer(`${board} does not answer over RBCP. Check the board's power, address and UDP port.`);
   }
 
   private exchange(socket: Socket, request: RbcpPacket): Promise<RbcpPacket | undefined> {

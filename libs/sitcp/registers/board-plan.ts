@@ -3,17 +3,17 @@ import type { Endpoint } from '../../base/network/net.js';
 import { suggestion, wordAmong } from '../../base/text/words.js';
 import type { Config, LinkConfig } from '../../schema/config.js';
 import { hex } from '../../formats/wire.js';
-import { formatRegister, formatValue, type Register } from './register.js';
+import { blockOf, formatRegister, formatValue, isBlock, type Register, type RegisterValue } from './register.js';
 import type { RegistersAndSteps, StepSpec } from '../../schema/registers.js';
 
-export const STAGES = ['configure', 'start', 'stop'] as const;
+export const STAGES = ['configure', 'load', 'start', 'stop'] as const;
 export type StepStage = (typeof STAGES)[number];
 const EXPECT_TIMEOUT_MS = 1000;
 
-export type Write = { kind: 'write'; register: Register; value: number };
+export type Write = { kind: 'write'; register: Register; value: RegisterValue };
 export type Step =
   | Write
-  | { kind: 'expect'; register: Register; value: number; mask?: number; timeoutMs: number }
+  | { kind: 'expect'; register: Register; value: RegisterValue; mask?: number; timeoutMs: number }
   | { kind: 'wait'; ms: number };
 
 /** A link's registers and steps, with its type's, and with every name looked up. */
@@ -54,9 +54,10 @@ export function targetOf({ write, expect }: StepSpec, registers: readonly Regist
 }
 
 function stepOf(spec: StepSpec, registers: readonly Register[]): Step {
-  const { waitMs, value = 0, mask, timeoutMs = EXPECT_TIMEOUT_MS } = spec;
+  const { waitMs, mask, timeoutMs = EXPECT_TIMEOUT_MS } = spec;
   if (waitMs !== undefined) return { kind: 'wait', ms: waitMs };
   const register = targetOf(spec, registers) as Register;
+  const value = isBlock(register) ? blockOf(spec.value ?? '') : Number(spec.value);
   return spec.write !== undefined
     ? { kind: 'write', register, value }
     : { kind: 'expect', register, value, mask, timeoutMs };
@@ -79,14 +80,14 @@ export function boardPlanOf(link: LinkConfig, stand: Pick<Stand, 'boardTypes'>):
     rbcp: { host: link.host, port: link.rbcpPort ?? 0 },
     isTriggerSource: link.triggerSource === true,
     registers,
-    steps: { configure: stepsAt('configure'), start: stepsAt('start'), stop: stepsAt('stop') },
+    steps: { configure: stepsAt('configure'), load: stepsAt('load'), start: stepsAt('start'), stop: stepsAt('stop') },
   };
 }
 
 /** The plans of the enabled links that have any registers or steps. */
 export function plansOf(stand: Stand): BoardPlan[] {
-  const isSteered = (link: LinkConfig): boolean => hasControls(link) || hasControls(controlsOfType(link, stand));
-  return stand.links.filter((link) => link.enabled && isSteered(link)).map((link) => boardPlanOf(link, stand));
+  const isControlled = (link: LinkConfig): boolean => hasControls(link) || hasControls(controlsOfType(link, stand));
+  return stand.links.filter((link) => link.enabled && isControlled(link)).map((link) => boardPlanOf(link, stand));
 }
 
 /** The gates: the writes at START that STOP undoes. The others, such as a counter's reset, must not be repeated. */

@@ -4,7 +4,8 @@ import type { KeyPath, Problem } from '../../schema/problems.js';
 import type { DraftConfig } from '../../schema/config.js';
 import { touchesEeprom } from '../rbcp/packet.js';
 import { hasControls, boardPlanOf, registersOf, STAGES, targetOf, controlsOfType } from './board-plan.js';
-import { registerAddressesOf, masked, misfitOf, type RegisterLocation, type Register } from './register.js';
+import { registerAddressesOf, isBlock, masked, misfitOf, type RegisterLocation, type Register } from './register.js';
+import { BadValue, valuesOf } from './values.js';
 import type { RegistersAndSteps, StepSpec } from '../../schema/registers.js';
 
 const ACTIONS = ['write', 'expect', 'waitMs'] as const;
@@ -15,6 +16,30 @@ export function* placeProblems(path: KeyPath, place: RegisterLocation, isWritten
   if (addresses.some((address) => address > 0xffffffff)) yield { path, message: 'passes the last address' };
   if (isWritten && addresses.some((address) => touchesEeprom(address, 1)))
     yield { path, message: "lies in the board's EEPROM, which srod never writes" };
+}
+
+function maskProblemOf(mask: number | undefined, register: Register): string | undefined {
+  return mask === undefined ? undefined : isBlock(register) ? 'does not go with a block' : misfitOf(mask, register);
+}
+
+function* keyProblems(path: KeyPath, register: Register): Generator<Problem> {
+  const maskProblem = maskProblemOf(register.mask, register);
+  if (maskProblem) yield { path: [...path, 'mask'], message: maskProblem };
+  if (register.watch && (register.writeOnly || isBlock(register)))
+    yield { path: [...path, 'watch'], message: `does not go with ${register.writeOnly ? 'writeOnly' : 'a block'}` };
+}
+
+/** A link's own value can spoil an expression of its type's, and is then to blame. */
+function* valueProblems(registers: readonly Register[], own: RegistersAndSteps): Generator<Problem> {
+  try {
+    valuesOf(registers);
+  } catch (error) {
+    if (!(error instanceof BadValue)) throw error;
+    const { name } = error.register;
+    yield Object.hasOwn(own.registers ?? {}, name)
+      ? { path: ['registers', name, 'value'], message: error.message }
+      : { path: ['registers'], message: `spoil ${name}: its value ${error.message}` };
+  }
 }
 
 function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Register[]): Generator<Problem, void, void> {
@@ -33,10 +58,11 @@ function* stepProblems(path: KeyPath, step: StepSpec, registers: readonly Regist
       `is "${step[action]}", and there is no such register${suggestion(String(step[action]), names)}`,
     );
   if (step.value === undefined) return yield { path, message: 'needs a value' };
-  for (const key of ['value', 'mask'] as const) {
-    const misfit = misfitOf(step[key] ?? 0, register);
-    if (misfit) yield at(key, misfit);
-  }
+  const misfit = misfitOf(step.value, register);
+  if (misfit) return yield at('value', misfit);
+  if (action === 'expect' && register.writeOnly) yield at(action, `is ${register.name}, which is writeOnly`);
+  const maskProblem = maskProblemOf(step.mask, register);
+  if (maskProblem) return yield at('mask', maskProblem);
   if (masked(step.value, step.mask) !== step.value) yield at('value', 'has bits that are outside the mask');
   if (action === 'write') yield* placeProblems([...path, action], register, true);
 }
@@ -46,12 +72,12 @@ export function* controlsProblems(own: RegistersAndSteps, inherited: RegistersAn
   const registers = registersOf(inherited, own);
   for (const register of registers.filter(({ name }) => Object.hasOwn(own.registers ?? {}, name))) {
     const path = ['registers', register.name];
-    const misfit = misfitOf(register.value ?? 0, register);
-    if (misfit) yield { path: [...path, 'value'], message: misfit };
+    yield* keyProblems(path, register);
     const advice = suggestion(register.name, Object.keys(inherited.registers ?? {}));
     if (register.address === undefined) yield { path, message: `needs an address${advice}` };
     else yield* placeProblems(path, register, register.value !== undefined);
   }
+  if (own.registers) yield* valueProblems(registers, own);
   for (const stage of STAGES)
     for (const [index, step] of (own.steps?.[stage] ?? []).entries())
       yield* stepProblems(['steps', stage, index], step, registers);

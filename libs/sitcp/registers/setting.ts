@@ -2,14 +2,15 @@ import { NotFound, SrodError } from '../../base/errors.js';
 import { listNames } from '../../base/text/units.js';
 import { nameAmong } from '../../base/text/words.js';
 import { touchesEeprom } from '../rbcp/packet.js';
-import { type BoardPlan, findRegister, noSuchRegister } from './board-plan.js';
-import { registerAddressesOf, checkFit, type Register } from './register.js';
+import type { Config } from '../../schema/config.js';
+import { type BoardPlan, findRegister, linkRegistersOf, noSuchRegister } from './board-plan.js';
+import { registerAddressesOf, type Register, type RegisterValue } from './register.js';
+import { changesFor } from './values.js';
 
 /** What a run's setting has replaced on one board. */
 export interface ReplacedValues {
   link: string;
-  register: Register;
-  value: number;
+  values: [Register, RegisterValue][];
 }
 
 export type LinkRegisters = Pick<BoardPlan, 'link' | 'registers'>;
@@ -25,7 +26,7 @@ export function linkAmong(names: readonly string[], typed: string): string {
 export function targetsOf(
   { register: name, value, links }: RegisterSetting,
   all: readonly LinkRegisters[],
-): Omit<ReplacedValues, 'value'>[] {
+): { link: string; register: Register }[] {
   const names = all.map(({ link }) => link);
   const named = links?.map((typed) => linkAmong(names, typed));
   const chosen = all.filter(({ link, registers }) => named?.includes(link) ?? findRegister(registers, name));
@@ -38,7 +39,7 @@ export function targetsOf(
   return chosen.map(({ link, registers }) => {
     const register = findRegister(registers, name);
     if (!register) throw noSuchRegister(link, registers, name);
-    checkFit(link, register, value);
+    changesFor(link, registers, { name: register.name, value });
     if (registerAddressesOf(register).some((address) => touchesEeprom(address, 1)))
       throw new SrodError(`${link}: ${register.name} lies in the board's EEPROM, which srod never writes.`);
     return { link, register };
@@ -51,4 +52,16 @@ export interface RegisterSetting {
   value: number;
   /** The links to set it on. By default, all that have the register. */
   links?: string[];
+}
+
+/** The configuration as a run with this setting really has it. */
+export function withSetting(config: Config, setting: RegisterSetting | undefined): Config {
+  const targets = setting ? targetsOf(setting, linkRegistersOf(config)) : [];
+  const links = config.links.map((link) => {
+    const name = targets.find((target) => target.link === link.name)?.register.name;
+    return name
+      ? { ...link, registers: { ...link.registers, [name]: { ...link.registers?.[name], value: setting?.value } } }
+      : link;
+  });
+  return { ...config, links };
 }

@@ -1,5 +1,5 @@
 /** How `srod try` words what it finds. */
-import { formatBytes, formatCount, plural } from '../../../libs/base/text/units.js';
+import { formatBytes, formatCount, listCounts, plural } from '../../../libs/base/text/units.js';
 import type { BoardDescription, CounterSpec } from '../../../libs/formats/frames/board-description.js';
 import type { FrameReader } from '../../../libs/front-ends/described/frame-reader.js';
 import {
@@ -60,6 +60,12 @@ function* summaryLines(summary: RecordingSummary, description: BoardDescription)
       trailingBytes > 0 &&
         `it ends in mid-frame, ${plural(trailingBytes, 'byte')} into the frame at byte ${leadingBytes + bytes}`,
     ],
+    [
+      'Samples',
+      summary.unevenFrames > 0 &&
+        `${plural(summary.unevenFrames, 'frame')} with bytes left over after the last sample of all channels`,
+    ],
+    ['Errors', listCounts(summary.errors)],
     ['Hint', hint],
   ]);
 }

@@ -2,7 +2,7 @@
 import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import { COUNTERS, type CounterSummary, CounterWatch, type CounterSkip } from './counter-watch.js';
 import { firstFrameIn } from './frame-search.js';
-import { hintFor } from './hints.js';
+import { channelsHintFor, hintFor } from './hints.js';
 import { type Misfit, misfitAt } from './misfit.js';
 import type { Recording } from './recording.js';
 
@@ -18,6 +18,10 @@ export interface RecordingSummary {
   leadingBytes: number;
   trailingBytes: number;
   counters: CounterSummary[];
+  /** How many frames have bytes after their last whole sample, so that `samples` cannot be right. */
+  unevenFrames: number;
+  /** By name: how many frames report each error. */
+  errors: Record<string, number>;
   /** A change to the description with which it would fit. */
   hint?: string;
 }
@@ -32,7 +36,20 @@ export type RecordingFinding =
 export function* findingsIn(recording: Recording, layout: FrameLayout): Generator<RecordingFinding> {
   const watches = COUNTERS.flatMap((name) => (layout[name] ? new CounterWatch(name, layout[name]) : []));
   const leadingBytes = firstFrameIn(layout, recording.around(0));
-  const summary: RecordingSummary = { fits: false, frames: 0, bytes: 0, leadingBytes, trailingBytes: 0, counters: [] };
+  const summary: RecordingSummary = {
+    fits: false,
+    frames: 0,
+    bytes: 0,
+    leadingBytes,
+    trailingBytes: 0,
+    counters: [],
+    unevenFrames: 0,
+    errors: {},
+  };
+  const { samples } = layout.description;
+  const errorCounts = layout.errors.map(() => 0);
+  /** The greatest common divisor of the bodies' sizes. */
+  let commonBytes = 0;
   const scanned = { sizeBytes: 0, problem: '' };
   for (let offset = leadingBytes; ; offset += scanned.sizeBytes) {
     const stretch = recording.around(offset);
@@ -43,6 +60,7 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
       else yield { kind: 'misfit', ...misfitAt(layout, stretch, offset, scanned.problem) };
       summary.fits = result === 'incomplete' && summary.frames > 0;
       if (!summary.fits) summary.hint = hintFor(layout, stretch, offset, leadingBytes);
+      else if (summary.unevenFrames > 0) [summary.fits, summary.hint] = [false, channelsHintFor(layout, commonBytes)];
       break;
     }
     const { sizeBytes } = scanned;
@@ -52,9 +70,15 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
       if (skip) yield { kind: 'skip', ...skip };
     }
     yield { kind: 'frame', index: summary.frames++, offset, frame };
+    const bodyBytes = sizeBytes - layout.minBytes;
+    if (samples && bodyBytes % (samples.channels * (samples.bytes ?? 4)) !== 0) summary.unevenFrames++;
+    for (let other = bodyBytes; other > 0;) [commonBytes, other] = [other, commonBytes % other];
+    for (const [nth, { field, value }] of layout.errors.entries())
+      if (field.read(frame, 0) !== value) errorCounts[nth]++;
     summary.bytes += sizeBytes;
     summary.smallestBytes = Math.min(summary.smallestBytes ?? sizeBytes, sizeBytes);
     summary.largestBytes = Math.max(summary.largestBytes ?? sizeBytes, sizeBytes);
   }
+  summary.errors = Object.fromEntries(layout.errors.map(({ key }, nth) => [key, errorCounts[nth]]));
   yield { kind: 'summary', ...summary, counters: watches.flatMap((watch) => watch.summary ?? []) };
 }

@@ -66,3 +66,12 @@ export function hintFor(
   }
   return undefined;
 }
+
+/** For frames whose bodies are no whole number of samples, but are all multiples of `commonBytes`. */
+export function channelsHintFor({ description }: FrameLayout, commonBytes: number): string {
+  const { channels = 1, bytes = 4 } = description.samples ?? {};
+  const near = Array.from({ length: 2 * channels }, (_, less) => less + 1).filter((count) => 2 * count >= channels);
+  const fitting = near.filter((count) => commonBytes % (count * bytes) === 0);
+  const mend = 'headerBytes or trailerBytes may be too small';
+  return fitting.length > 0 ? `It would fit with channels: ${fitting.join(' or ')}. Or ${mend}.` : `The ${mend}.`;
+}

@@ -27,7 +27,8 @@ function evidenceOf(layout: FrameLayout, view: DataView, start: number, key: str
     const { field, value } = mark;
     const origin = field.at < 0 ? start + layout.sizeAt(view, start) : start;
     const digits = Math.ceil(field.width / 4);
-    const bits = field.width < 8 * field.bytes ? ` in bits ${field.shift + field.width - 1}:${field.shift}` : '';
+    const pieces = field.pieces.map(({ shift, width }) => `${shift + width - 1}:${shift}`);
+    const bits = field.width < 8 * field.bytes ? ` in bits ${pieces.join()}` : '';
     return { field, origin, expected: hex(value, digits) + bits, found: hex(field.read(view, origin), digits) };
   }
   // A size that is a plain number always fits, so it is a field here.

@@ -14,8 +14,10 @@ export function spacedHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(' ');
 }
 
-export function formatHeader({ tags = {}, ...ids }: HeaderFields): string {
-  const fields = [...Object.entries<number | undefined>(ids), ...Object.entries(tags)];
+export function formatHeader({ tags, header, errors, ...ids }: HeaderFields): string {
+  const fields = [ids, tags, header, errors].flatMap((group) =>
+    Object.entries<number | string | undefined>(group ?? {}),
+  );
   return fields.flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`)).join(' ');
 }
 
@@ -36,7 +38,10 @@ function* wordLines(reader: FrameReader, frame: DataView): Generator<string> {
 
 function* sampleLines(reader: FrameReader, frame: DataView): Generator<string> {
   const channels = range(reader.channels);
-  const width = String(Math.max(reader.channels, 2 ** reader.sampleBits)).length + 1;
+  const width =
+    String(Math.max(reader.channels, 2 ** reader.sampleBits)).length +
+    1 +
+    Number(reader.layout.description.samples?.signed ?? false);
   const row = (label: string, values: number[]): string =>
     label.padEnd(14) + values.map((value) => String(value).padStart(width)).join('');
   for (let entry = 0, entries = reader.entriesIn(frame); entry < entries; entry++) {

@@ -6,10 +6,19 @@ const MOST_BYTES_AHEAD: u32 = 8192;
 const FETCHED_BYTES: u32 = 4096;
 const CACHE_LINE_BYTES: u32 = 64;
 
+function gather(word: u32, piece: u32): u32 {
+  let value: u32 = 0;
+  for (let width: u32; (width = load<u32>(piece, 4)) != 0; piece += 8)
+    value = (value << width) | ((word >>> load<u32>(piece)) & ((1 << width) - 1));
+  return value;
+}
+
 /** The field's bits, with whatever stands above them. */
 export function bitsOf(type: u32, field: u32, frame: u32): u32 {
-  const word = load<u32>(frame + load<u32>(field, KernelField.At));
-  return (load<u32>(type, KernelType.IsBigEndian) ? bswap<u32>(word) : word) >>> load<u32>(field, KernelField.Shift);
+  const bytes = load<u32>(frame + load<u32>(field, KernelField.At));
+  const word = load<u32>(type, KernelType.IsBigEndian) ? bswap<u32>(bytes) : bytes;
+  const pieces = load<u32>(field, KernelField.Pieces);
+  return pieces ? gather(word, pieces) : word >>> load<u32>(field, KernelField.Shift);
 }
 
 function strayBitsOf(mark: u32, at: u32): v128 {
@@ -45,7 +54,19 @@ function fetch(at: u32, end: u32, scratch: u32): void {
   store<u32>(scratch, sum);
 }
 
+function idsInPiecesOf(type: u32, frame: u32): v128 {
+  const first = type + KernelType.IdFields;
+  const second = first + KernelField.Bytes;
+  return i32x4(
+    bitsOf(type, first, frame),
+    bitsOf(type, second, frame),
+    bitsOf(type, second + KernelField.Bytes, frame),
+    0,
+  );
+}
+
 function idsOf(type: u32, frame: u32): v128 {
+  if (load<u32>(type, KernelType.HasIdPieces)) return idsInPiecesOf(type, frame);
   let ids = v128.load32_zero(frame + load<u32>(type, KernelType.IdPlaces));
   ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 4), ids, 1);
   ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 8), ids, 2);

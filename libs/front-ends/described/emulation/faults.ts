@@ -3,7 +3,6 @@ import type { Field } from '../../../formats/frames/board-description.js';
 import type { FrameLayout } from '../../../formats/frames/described-frame.js';
 import { FaultEffect } from '../../emulation/crate-model.js';
 import type { FrameFault, EmulatedBoardTraits } from '../../emulation/support.js';
-import { writeField } from '../stamps.js';
 
 /** A shorter counter wraps too often to tell how many frames a silence has cost. */
 const LONG_COUNTER_BITS = 12;
@@ -11,6 +10,7 @@ const LONG_COUNTER_BITS = 12;
 export const DESCRIBED_FAULTS = {
   skip: 'the board misses the trigger, and its frameCount goes on unbroken',
   tag: 'a tag has a wrong bit',
+  error: 'the board reports the first of its errors',
 };
 
 export interface BoardTraits {
@@ -25,7 +25,7 @@ function wrongBitIn(field: Field, effect: FaultEffect): FrameFault {
     const copy = Buffer.from(frame);
     const view = new DataView(copy.buffer, copy.byteOffset, copy.length);
     const origin = field.at < 0 ? copy.length : 0;
-    writeField(field, view, origin, field.read(view, origin) ^ 1);
+    field.write(view, origin, field.read(view, origin) ^ 1);
     return copy;
   };
   return { alter, effect };
@@ -47,15 +47,16 @@ function refusalsOf(layout: FrameLayout, { hasId, sharedTags }: BoardTraits): [b
   ];
 }
 
-export function faultsOf(layout: FrameLayout, surroundings: BoardTraits): EmulatedBoardTraits['faults'] {
-  const [endMark] = layout.endMarks;
-  const tag = [...layout.tags].find(([name]) => surroundings.sharedTags.has(name))?.[1];
-  const refused = refusalsOf(layout, surroundings).flatMap(([applies, names, reason]) =>
+export function faultsOf(layout: FrameLayout, traits: BoardTraits): EmulatedBoardTraits['faults'] {
+  const [[endMark], [error]] = [layout.endMarks, layout.errors];
+  const tag = [...layout.tags].find(([name]) => traits.sharedTags.has(name))?.[1];
+  const refused = refusalsOf(layout, traits).flatMap(([applies, names, reason]) =>
     applies ? names.map((name): [string, string] => [name, reason]) : [],
   );
   return {
     skip: { alter: () => Buffer.alloc(0), effect: FaultEffect.Absent | FaultEffect.MissedTrigger },
     tag: tag ? wrongBitIn(tag, FaultEffect.Flagged) : 'it takes a tag that another board has too',
+    error: error ? wrongBitIn(error.field, FaultEffect.Flagged) : 'its description has no errors',
     footer: endMark ? wrongBitIn(endMark.field, FaultEffect.Absent) : "its description has no mark at the frame's end",
     ...Object.fromEntries(refused),
   };

@@ -14,12 +14,14 @@ import {
 } from '../../emulation/crate-model.js';
 import { BlockCheck } from './block-check.js';
 import { drawPatterns } from './patterns.js';
-import { stampFraming, writeField } from '../stamps.js';
+import { stampFraming } from './stamps.js';
 
 /** The memory for the pre-generated frames of all board types together. */
 const POOL_BYTES = 1 << 23;
 /** A tag steps on after this many events, as a spill's number would. */
 const EVENTS_PER_TAG = 1000;
+/** A `header` field rises as a time stamp would. */
+const TICKS_PER_EVENT = 1001;
 
 interface ModelBoard {
   layout: FrameLayout;
@@ -79,10 +81,12 @@ export class DescribedModel implements CrateModel {
     const pattern = patterns[patternOf(event, board, patterns.length)];
     if (this.out.buffer !== view.buffer) this.out = new Uint8Array(view.buffer);
     this.out.set(pattern, at);
-    for (const { field, isBcid } of tags) writeField(field, view, at, isBcid ? ids.bcid : event / EVENTS_PER_TAG);
-    if (boardId) writeField(boardId, view, at, ids.boardId);
-    if (frameCount) writeField(frameCount, view, at, firstFrameCount + event - ids.missedTriggers);
-    if (eventId) writeField(eventId, view, at, firstEventId + (this.hasTtc ? l1idOf(ids.l1id) : ids.l1id));
+    if (layout.header.size > 0)
+      for (const field of layout.header.values()) field.fill(view, at, event * TICKS_PER_EVENT);
+    for (const { field, isBcid } of tags) field.write(view, at, isBcid ? ids.bcid : event / EVENTS_PER_TAG);
+    if (boardId) boardId.write(view, at, ids.boardId);
+    if (frameCount) frameCount.write(view, at, firstFrameCount + event - ids.missedTriggers);
+    if (eventId) eventId.write(view, at, firstEventId + (this.hasTtc ? l1idOf(ids.l1id) : ids.l1id));
     // Last, since a tag or an id may lie over a mark.
     stampFraming(layout, view, at, pattern.length);
     return at + pattern.length;

@@ -2,8 +2,8 @@
 import { SrodError } from '../../../base/errors.js';
 import type { Random } from '../../../base/random.js';
 import type { FrameLayout } from '../../../formats/frames/described-frame.js';
-import { bodyBytesOf, fillBody } from '../analysis/contents.js';
-import { stampFraming } from '../stamps.js';
+import { bodyBytesOf, fillBody } from './contents.js';
+import { stampFraming } from './stamps.js';
 
 /** Primes, so that the data do not repeat in step with a counter. Large frames take a smaller pool. */
 const POOL_SIZES = [1021, 251, 61, 13];

@@ -15,18 +15,21 @@ eventId: { at: 8, bits: '18:16' }
 frameCount: { at: 8, bits: '15:0' }
 tags:
   spill: { at: 8, bits: 19 }
+errors:
+  overflow: { at: 4, bits: 15 }
 words:
   leading: { when: { bits: '31:24', value: 0xcc }, fields: { channel: '22:16', time: '13:0' } }
   trailing: { when: { bits: '31:24', value: 0xcd }, fields: { channel: '22:16', time: '13:0' } }
-  receiver: { when: { bits: '31:24', value: 0xf9 }, fields: { spill: '19:12', event: '11:0' } }
+  receiver: { when: { bits: '31:24', value: 0xf9 }, fields: { spill: '19:12', event: '11:0', lock: 21 } }
 registers:
   version: { address: 0xe0100000, bytes: 4, stride: 0x10000, watch: true } # differs by firmware
-  # Triggers and tags from the receiver module. 0x612 takes them from the J0 bus, and 0x1 from a NIM input, with no tags.
-  triggerSelect: { address: 0x00000000, bytes: 2, stride: 0x10000, value: 0xa24 }
+  # Triggers and tags from the receiver module. 0x692 takes them from the J0 bus, and 0x1 from a NIM input, with no tags.
+  # The first two have the fast-clear bit, without which a cleared trigger's hits stay in the next event.
+  triggerSelect: { address: 0x00000000, bytes: 2, stride: 0x10000, value: 0xb24 }
   gate: { address: 0x10000000 }
   eventReset: { address: 0x10100000 }
   blocks: { address: 0x20000000, value: 0xf } # one bit for each block of 32 inputs
-  pointerOffset: { address: 0x20100000, bytes: 2, stride: 0x10000, value: 1549 } # 2049 less the window
+  pointerOffset: { address: 0x20100000, bytes: 2, stride: 0x10000, value: 2049 - window } # or every time shifts
   window: { address: 0x20200000, bytes: 2, stride: 0x10000, value: 500, watch: true } # its far end
   windowMin: { address: 0x20300000, bytes: 2, stride: 0x10000, value: 0 }
 steps:

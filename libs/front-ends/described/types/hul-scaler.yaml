@@ -16,12 +16,13 @@ frameCount: { at: 8, bits: '15:0' }
 tags:
   spill: { at: 8, bits: 19 }
 words:
-  receiver: { when: { bits: '31:24', value: 0xf9 }, fields: { spill: '19:12', event: '11:0' } }
+  receiver: { when: { bits: '31:24', value: 0xf9 }, fields: { spill: '19:12', event: '11:0', lock: 21 } }
   scaler: { fields: { block: '31:28', count: '27:0' } }
 registers:
   version: { address: 0xe0100000, bytes: 4, stride: 0x10000, watch: true } # differs by firmware
-  # Triggers and tags from the receiver module. 0x612 takes them from the J0 bus, and 0x1 from a NIM input, with no tags.
-  triggerSelect: { address: 0x00000000, bytes: 2, stride: 0x10000, value: 0xa24 }
+  # Triggers and tags from the receiver module. 0x692 takes them from the J0 bus, and 0x1 from a NIM input, with no tags.
+  # The first two have the fast-clear bit, without which a cleared trigger's hits stay in the next event.
+  triggerSelect: { address: 0x00000000, bytes: 2, stride: 0x10000, value: 0xb24 }
   gate: { address: 0x10000000 }
   eventReset: { address: 0x10100000 }
   counterReset: { address: 0x20000000 }

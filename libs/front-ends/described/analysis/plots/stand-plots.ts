@@ -67,6 +67,8 @@ export class StandPlots implements HistogramFiller {
       const { type, reader } = board;
       if (reader.layout.size.field) this.spectra.of(type, 'frame size in bytes', 'frames')?.fill(frame.byteLength);
       for (const [name, field] of reader.layout.tags) this.spectra.of(type, name, 'frames')?.fill(field.read(frame, 0));
+      for (const [name, field] of reader.layout.header)
+        if (field.width <= 32) this.spectra.of(type, name, 'frames')?.fill(field.read(frame) as number);
       yield* (reader.channels > 0 ? this.samples : this.words).fill(board, frame);
     }
   }

@@ -1,13 +1,7 @@
 /** Plausible data for what follows a described header. */
 import type { Random } from '../../../base/random.js';
-import {
-  bitRangeOf,
-  type Bits,
-  type BoardDescription,
-  Field,
-  type WordType,
-} from '../../../formats/frames/board-description.js';
-import { writeField } from '../stamps.js';
+import { BitField } from '../../../formats/frames/bit-field.js';
+import { type BoardDescription, Field, type WordType } from '../../../formats/frames/board-description.js';
 
 /** The smallest body at a non-zero occupancy, so that there is always something to look at. */
 const LEAST = { samples: 64, bytes: 16 };
@@ -19,12 +13,6 @@ function bell(random: Random): number {
   return 2 * (random.fraction() + random.fraction() + random.fraction() - 1.5);
 }
 
-function placed(bits: Bits | undefined, value: number, word: number): number {
-  const { shift, width } = bitRangeOf(bits);
-  const mask = (-1 >>> (32 - width)) << shift;
-  return (word & ~mask) | ((value << shift) & mask);
-}
-
 /** Channels are hit evenly. Any other field has a peak on a flat background, at 0 if it is signed. */
 function drawWord({ when, fields }: WordType, random: Random): number {
   let word = 0;
@@ -32,9 +20,10 @@ function drawWord({ when, fields }: WordType, random: Random): number {
     const { bits, signed = false } = typeof spec === 'object' ? spec : { bits: spec };
     const isFlat = name === 'channel' || random.chance(BACKGROUND_SHARE);
     const share = isFlat ? random.fraction() : (signed ? 0 : 0.4) + 0.05 * bell(random);
-    word = placed(bits, Math.floor(share * 2 ** bitRangeOf(bits).width), word);
+    const field = new BitField(bits);
+    word = field.within(word, Math.floor(share * 2 ** field.width));
   }
-  return when ? placed(when.bits, when.value, word) : word;
+  return when ? new BitField(when.bits).within(word, when.value) : word;
 }
 
 /** Fills a body with words: first one of each type that is not a hit, as frame information, and then random hits. */
@@ -52,15 +41,15 @@ function fillWords(body: DataView, types: WordType[], isLittleEndian: boolean, r
 function fillSamples(body: DataView, channels: number, sample: Field, random: Random): void {
   const strideBytes = channels * sample.bytes;
   const count = Math.ceil(body.byteLength / strideBytes);
-  const range = 2 ** sample.width;
+  const range = 2 ** (sample.width - Number(sample.isSigned));
   for (let channel = 0; channel < channels; channel++) {
-    const pedestal = range * (0.125 + 0.002 * (channel % 8));
+    const pedestal = range * ((sample.isSigned ? -0.125 : 0.125) + 0.002 * (channel % 8));
     const height = random.chance(PULSE_CHANCE) ? range * (0.1 + 0.6 * random.fraction()) : 0;
     const onset = count * (0.25 + 0.01 * bell(random));
     for (let time = 0, at = channel * sample.bytes; at + sample.bytes <= body.byteLength; time++, at += strideBytes) {
       const age = Math.max(0, time - onset) / (0.06 * count);
       const pulse = height && height * age * Math.exp(1 - age);
-      writeField(sample, body, at, Math.round(pedestal + pulse + 0.001 * range * bell(random)));
+      sample.write(body, at, Math.round(pedestal + pulse + 0.001 * range * bell(random)));
     }
   }
 }
