@@ -32,7 +32,8 @@ process.stderr.on('error', () => undefined);
 surviveHangUp();
 
 try {
-  const [typed = '', ...rest] = process.argv.slice(2);
+  // npm and npx may leave a `--` before the command.
+  const [typed = '', ...rest] = process.argv.slice(process.argv[2] === '--' ? 3 : 2);
   const chosen = wordAmong(NAMES, typed) ?? '';
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
@@ -48,6 +49,7 @@ try {
   // Not sooner: once a flag has changed, Node compiles its own modules anew.
   if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
   program.commandsGroup('Other tools:').helpCommand(true);
+  program.showHelpAfterError('Add --help for the commands. Those for a cluster that is up are under `srod ctl`.');
   makeLenient(program, rest);
   await program.parseAsync(
     typed ? [wordAmong([...NAMES, 'help'], typed) ?? typed, ...withUnitsJoined(program, rest)] : [],

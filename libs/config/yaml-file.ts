@@ -27,10 +27,12 @@ export class YamlFile {
     const options = { lineCounter: this.lines, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' };
     this.document = parseDocument(source, options as object);
     const [error] = this.document.errors;
-    const isJson = /\.json$/i.test(path);
+    // YAML makes text of much that is not JSON, such as a comment.
+    const notJson = /\.json$/i.test(path) ? jsonProblemOf(source) : undefined;
     if (error?.code === 'MULTIPLE_DOCS') throw this.errorAt(error.pos[0], 'a second document begins here');
-    if (error) throw this.errorAt(error.pos[0], `this is not valid ${isJson ? 'JSON' : 'YAML'}: ${error.message}`);
-    if (isJson) this.checkJson(source, reading);
+    if (error)
+      throw this.errorAt(error.pos[0], `this is not valid ${notJson ? `JSON: ${notJson}` : `YAML: ${error.message}`}`);
+    if (notJson) reading?.warnings.push(`${path} is not valid JSON, and is read as YAML: ${notJson}.`);
     this.checkNodes();
     const doubts: Problem[] = [];
     try {
@@ -75,16 +77,15 @@ export class YamlFile {
     });
   }
 
-  /** YAML makes text of much that is not JSON, such as a comment. */
-  private checkJson(json: string, reading: ConfigReading | undefined): void {
-    try {
-      JSON.parse(json);
-    } catch (error) {
-      reading?.warnings.push(`${this.path} is not valid JSON, and is read as YAML: ${reasonOf(error)}.`);
-    }
-  }
-
   private errorAt(offset: number | undefined, message: string): SrodError {
     return new SrodError(`${this.path}, line ${this.lines.linePos(offset ?? 0).line}: ${message}.`);
+  }
+}
+
+function jsonProblemOf(text: string): string | undefined {
+  try {
+    return void JSON.parse(text);
+  } catch (error) {
+    return reasonOf(error).replace(/\s+/g, ' ');
   }
 }

@@ -27,6 +27,7 @@ export function standalonePage(title: string, body: Html): string {
 <title>${title}</title>
 <style>${style}</style>
 <h1>${title}</h1>
+<noscript><p>The plots are drawn by a script in this file, so they need JavaScript.</p></noscript>
 ${body}
 <script type="module">${script}</script>
 </html>

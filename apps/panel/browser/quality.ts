@@ -28,10 +28,14 @@ function showPlots(plots: Quality['plots']): void {
   if (figures === shownFigures) return;
   // The page must not shrink, and so scroll, while the charts are made anew.
   holder.style.minHeight = `${holder.offsetHeight}px`;
+  const cursors = charts.map(({ uplot: { cursor } }) => ({ left: cursor.left ?? -1, top: cursor.top ?? -1 }));
   for (const chart of charts) chart.destroy();
   holder.innerHTML = shownFigures = figures;
   charts = drawFigures(holder);
-  requestAnimationFrame(() => holder.style.removeProperty('min-height'));
+  requestAnimationFrame(() => {
+    holder.style.removeProperty('min-height');
+    for (const [nth, cursor] of cursors.entries()) if (cursor.left >= 0) charts[nth]?.uplot.setCursor(cursor);
+  });
 }
 
 function chosenQuery(): Record<string, string> {

@@ -6,7 +6,7 @@ import { type ChartSpec, USUAL_HEIGHT } from './chart.js';
 
 const LONGEST_NAME = 20;
 const [LEAST_ROW_HEIGHT, TALLEST_NAMED_ROW, MARGINS] = [14, 56, 26];
-const [SCALE_GAP, SCALE_WIDTH, SCALE_ROOM, SCALE_BANDS] = [8, 12, 62, 32];
+const [SCALE_GAP, SCALE_WIDTH, SCALE_ROOM, SCALE_BANDS] = [8, 12, 70, 32];
 
 /** From dark blue to yellow. Its lightness rises all the way, so that it can be read with any colour vision. */
 const colourAt = (share: number): string => `oklch(${0.4 + 0.5 * share} 0.14 ${275 - 175 * share})`;
@@ -14,7 +14,8 @@ const colourAt = (share: number): string => `oklch(${0.4 + 0.5 * share} 0.14 ${2
 /** Logarithmic where one hot cell would leave all others in one colour. */
 function colourScale(counts: number[]): { ticks: number[]; shareOf(count: number): number } {
   const most = counts.reduce((one, other) => Math.max(one, other), 1);
-  if (!needsLogScale(counts)) return { ticks: [0, most], shareOf: (count) => count / most };
+  if (!needsLogScale(counts))
+    return { ticks: [...new Set([0, Math.round(most / 2), most])], shareOf: (count) => count / most };
   const ticks = Array.from({ length: Math.floor(Math.log10(most)) + 1 }, (_, power) => 10 ** power);
   return { ticks, shareOf: (count) => Math.log(count) / Math.log(most) };
 }
@@ -78,7 +79,9 @@ export function gridOf(plot: GridPlot): ChartSpec {
     data: [[...columns.keys()], columns.map(() => null)],
     readOut(chart, column) {
       const row = Math.min(rows.length - 1, Math.max(0, Math.round(chart.posToVal(chart.cursor.top ?? 0, 'y'))));
-      return `${[rows[row], columns[column]].filter(Boolean).join(', ')}: ${counts[row * columns.length + column]}`;
+      const named = (axis: string, label: string): string =>
+        /^\d/.test(label) ? `${axis.split(',')[0]} ${label}` : label;
+      return `${[named(plot.yLabel, rows[row]), named(plot.xLabel, columns[column])].filter(Boolean).join(', ')}: ${counts[row * columns.length + column]}`;
     },
   };
 }

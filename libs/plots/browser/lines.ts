@@ -31,8 +31,10 @@ export function linesOf({ series, isLogarithmic, fitsRange, xLabel, yLabel }: Li
       series: [{}, ...shown.map(({ length }, nth) => curve(nth, length <= MOST_MARKERS))],
     },
     data: uPlot.join(shown.map((points) => [points.map(([x]) => x), points.map(([, y]) => y)])),
-    readOut: ({ data: [xs, ...curves] }, index) =>
-      `${xs[index]}: ${curves.map((values) => (typeof values[index] === 'number' ? short(values[index]) : '–')).join(', ')}`,
+    readOut({ data: [xs, ...curves] }, index) {
+      const values = curves.map((ys) => (typeof ys[index] === 'number' ? short(ys[index]) : '–'));
+      return `${xLabel} ${Number(xs[index].toFixed(2))}: ${values.join(', ')} ${yLabel}`;
+    },
   };
 }
 

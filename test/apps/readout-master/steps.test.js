@@ -94,7 +94,8 @@ test('a step that fails names the link and the register, leaves no gate open, an
   first.isDeaf = true;
   const run = await cluster.stop();
   expect(stand.gates()).toEqual([0, 1, 0]);
-  expect(run).toMatchObject({ ending: 'clean', events: stand.triggers });
+  expect(run).toMatchObject({ ending: 'incomplete', events: stand.triggers, gaps: [] });
+  expect(run.problem).toMatch(/tdc-1: .*may still be open/);
   expect(run.links[1].registerProblem).toMatch(/tdc-1: cannot write 0 to gate.*does not answer.*may still be open/);
 });
 

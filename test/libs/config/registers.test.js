@@ -69,3 +69,18 @@ test.each([
 test.each(['', '1..', '-1', '1.5', '0..9:0', '0..1e99', '0..99999999999999999999'])('are not %j', (text) =>
   expect(() => parseValues(text)).toThrow(/--values has/),
 );
+
+test.each([
+  [{ a: { address: 1, value: '2049 - windw' } }, /a.value .*no register windw. Did you mean "window"/],
+  [{ a: { address: 1, value: 'gate + 1' } }, /gate has no number for a value/],
+  [{ a: { address: 1, value: 'b' }, b: { address: 2, value: 'a + 1' } }, /in a circle/],
+  [{ a: { address: 1, value: 'window' } }, /500 does not fit a, which holds at most 255/],
+  [{ a: { address: 1, value: 'window / 3' } }, /a whole number from 0/],
+  [{ a: { address: 1, value: 'window / 0' } }, /its result is no number/],
+  [{ a: { address: 1, value: 'process.exit()' } }, /An expression may have/],
+  [{ a: { address: 1, bytes: 8, value: '0102' } }, /exactly 16 hexadecimal digits/],
+  [{ a: { address: 1, bytes: 256 } }, /bytes .*255/],
+  [{ a: { address: 1, mask: 256 } }, /mask .*at most 255/],
+  [{ window: { writeOnly: true } }, /watch .*does not go with writeOnly/],
+  [{ a: { address: 0xfffffbf0, bytes: 17, value: '00'.repeat(17) } }, /EEPROM/],
+])('the registers %j are refused', (registers, cause) => expect(() => configOf({ registers })).toThrow(cause));

@@ -42,8 +42,8 @@ test('the chance zeros and peaks of a thin map are not marked', () => {
 describe.skipIf(!CHROMIUM)('in a browser', () => {
   test('the colour scale is labelled, and is logarithmic where a hot cell would hide the rest', async () => {
     const { charts } = await drawPlots(mapOf(channels(60, { 0: 100 })), mapOf(channels(60, { 0: 9000 })));
-    expect(charts[0].texts.slice(-2)).toEqual(['0', '100']);
-    expect(charts[1].texts.slice(-2)).toEqual(['100', '1k']);
+    expect(charts[0].texts.slice(-3)).toEqual(['0', '50', '100']);
+    expect(charts[1].texts.slice(-4)).toEqual(['1', '10', '100', '1k']);
   });
 
   test('every column that has a name shows it, and the cursor tells a cell', async () => {
