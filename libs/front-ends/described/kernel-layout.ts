@@ -7,6 +7,8 @@ export const enum BlockJob {
   /** Where the sizes of a round's frames are noted, by event and then by link. */
   Sizes = Job.Own + 4,
   HasTags = Job.Own + 8,
+  /** Whether any board has an id, a size or a tag in pieces. */
+  HasPieces = Job.Own + 12,
 }
 
 export const enum BlockLimit {
@@ -62,20 +64,19 @@ export const enum KernelType {
   /** The shuffle that puts each lane's bytes in order. */
   ByteOrder = 48,
   Size = 64,
-  /** If any of the three ids is in pieces, they are read by these three fields instead. */
+  /** With `BlockJob.HasPieces`, the ids are read by these three fields instead. */
   IdFields = 84,
-  HasIdPieces = 144,
-  IsBigEndian = 148,
-  Times = 152,
-  Plus = 156,
+  IsBigEndian = 144,
+  Times = 148,
+  Plus = 152,
   /** The smallest value that the size field may have, and the range above that. */
-  LeastSize = 160,
-  SizeRange = 164,
-  HeaderBytes = 168,
+  LeastSize = 156,
+  SizeRange = 160,
+  HeaderBytes = 164,
   /** Where three lists end, which lie back to back from `Marks` on: header marks, end marks, and tags. */
-  EndMarks = 172,
-  Tags = 176,
-  TagsEnd = 180,
+  EndMarks = 168,
+  Tags = 172,
+  TagsEnd = 176,
   /** The first mark always covers the frame's first 16 bytes. */
-  Marks = 184,
+  Marks = 180,
 }

@@ -25,10 +25,13 @@ function fieldWords(field: Field | undefined, workspace: Workspace, mask = field
   return [field?.at ?? 0, shiftOf(field), mask, tag, field?.isInPieces ? writePieces(field, workspace) : 0];
 }
 
-/** A `KernelType` up to its `HasIdPieces`. */
-function idAndSizeWords({ layout, id, idMask, count }: DescribedFormat, workspace: Workspace): number[] {
+/** A `KernelType` up to its `IsBigEndian`. */
+function idAndSizeWords(
+  { layout, id, idMask, count }: DescribedFormat,
+  hasPieces: boolean,
+  workspace: Workspace,
+): number[] {
   const lanes = [id, count, layout.boardId, undefined];
-  const hasPieces = lanes.some((field) => field?.isInPieces);
   const shifts = lanes.map((field) => (hasPieces ? 0 : shiftOf(field)));
   const order = Uint8Array.from({ length: 16 }, (_, byte) =>
     layout.description.byteOrder === 'big' ? byte ^ 3 : byte,
@@ -39,7 +42,6 @@ function idAndSizeWords({ layout, id, idMask, count }: DescribedFormat, workspac
     ...shifts.map((shift) => 1 << shift),
     ...new Int32Array(order.buffer),
     ...[layout.size.field, ...lanes.slice(0, 3)].flatMap((field) => fieldWords(field, workspace)),
-    Number(hasPieces),
   ];
 }
 
@@ -65,7 +67,7 @@ function markWords(marks: readonly FrameMark[], firstAt?: number): number[] {
 }
 
 /** Writes a board's description in the form that the kernel reads, and returns its address. */
-function writeType(format: DescribedFormat, tags: number[], workspace: Workspace): number {
+function writeType(format: DescribedFormat, tags: number[], hasPieces: boolean, workspace: Workspace): number {
   const { layout } = format;
   const isBigEndian = layout.description.byteOrder === 'big';
   // The kernel stops at an error as at a wrong mark, and so leaves it to the three stages.
@@ -74,7 +76,7 @@ function writeType(format: DescribedFormat, tags: number[], workspace: Workspace
   const { field, times, plus } = layout.size;
   const least = field ? Math.max(0, Math.ceil((layout.minBytes - plus) / times)) : 0;
   const most = field ? Math.floor((layout.maxBytes - plus) / times) : 0;
-  type.set(idAndSizeWords(format, workspace));
+  type.set(idAndSizeWords(format, hasPieces, workspace));
   type.set([Number(isBigEndian), times, plus, least, most - least, layout.headerBytes], KernelType.IsBigEndian / 4);
   type.set(lists.flat(), KernelType.Marks / 4);
   let listEnd = type.byteOffset + KernelType.Marks;
@@ -96,6 +98,10 @@ export class DescribedKernel extends Kernel {
     super(new URL('./assembly/build.wasm', import.meta.url), boards.length, workspace);
     this.job[BlockJob.Sizes / 4] = workspace.words(BlockLimit.MostEvents * boards.length).byteOffset;
     this.job[BlockJob.HasTags / 4] = Number(tags.length > 0);
+    const hasPieces = formats.some(({ id, count, layout: { boardId, size, tags } }) =>
+      [id, count, boardId, size.field, ...tags.values()].some((field) => field?.isInPieces),
+    );
+    this.job[BlockJob.HasPieces / 4] = Number(hasPieces);
     const places = tags.map(({ name }) => {
       const place = workspace.words(KernelTag.Bytes / 4);
       place[KernelTag.IsBcid / 4] = Number(hasTtc && name === 'bcid');
@@ -109,7 +115,7 @@ export class DescribedKernel extends Kernel {
           const isId = name === 'bcid' && formats[board].hasBcid;
           return field ? fieldWords(field, workspace, isId ? field.mask : mask, places[tag]) : [];
         });
-      if (!written.has(kind)) written.set(kind, writeType(formats[board], tagWords(), workspace));
+      if (!written.has(kind)) written.set(kind, writeType(formats[board], tagWords(), hasPieces, workspace));
       return written.get(kind) as number;
     });
   }

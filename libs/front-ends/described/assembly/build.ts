@@ -24,7 +24,7 @@ import { bitsOf, measureFrames } from './frames';
 const BLOCK_HEADER_BYTES: u32 = 4 * Described.BlockHeaderWords;
 
 /** Whether the frame's tags agree with the event's. The first board that has a tag sets it for the others. */
-function doTagsHold(job: u32, link: u32, frame: u32): bool {
+function doTagsHold<Pieces>(job: u32, link: u32, frame: u32): bool {
   const type = load<u32>(link, BlockLink.Type);
   const attempt = load<u32>(job, BlockJob.Attempt);
   for (
@@ -33,18 +33,15 @@ function doTagsHold(job: u32, link: u32, frame: u32): bool {
     field += KernelField.Bytes
   ) {
     const tag = load<u32>(field, KernelField.Tag);
+    const own = inline.always(bitsOf<Pieces>(type, field, frame));
     if (load<u32>(tag, KernelTag.Attempt) != attempt) {
       store<u32>(tag, attempt, KernelTag.Attempt);
-      store<u32>(
-        tag,
-        load<u32>(tag, KernelTag.IsBcid) ? load<u32>(job, Job.Bcid) : bitsOf(type, field, frame),
-        KernelTag.Value,
-      );
+      store<u32>(tag, load<u32>(tag, KernelTag.IsBcid) ? load<u32>(job, Job.Bcid) : own, KernelTag.Value);
     }
     const offset = load<u32>(tag, KernelTag.IsBcid) ? load<i32>(link, JobLink.BcidOffset) : 0;
     const isToDiffer = offset < 0;
     const value = load<u32>(tag, KernelTag.Value);
-    const difference = bitsOf(type, field, frame) ^ (offset > 0 ? crossingAfter(value, offset) : value);
+    const difference = own ^ (offset > 0 ? crossingAfter(value, offset) : value);
     if (((difference & load<u32>(field, KernelField.Mask)) != 0) != isToDiffer) return false;
   }
   return true;
@@ -63,7 +60,7 @@ function copyFrame(from: u32, to: u32, sizeBytes: u32): void {
 }
 
 /** Consumes every link's frame, whose `sizes` are known. Returns the payload's end. */
-function writePayload(job: u32, sizes: u32): u32 {
+function writePayload<Pieces>(job: u32, sizes: u32): u32 {
   const linksEnd = linksEndOf(job);
   const frameSlot = frameSlotOf(job);
   const hasTags = load<u32>(job, BlockJob.HasTags);
@@ -72,7 +69,7 @@ function writePayload(job: u32, sizes: u32): u32 {
   for (let link = job + Job.Links; link < linksEnd; link += JobLink.Bytes, sizes += 4) {
     const frame = load<u32>(link, JobLink.Frame);
     const sizeBytes = load<u32>(sizes);
-    if (hasTags) if (sizeBytes > 0 && !doTagsHold(job, link, frame)) return putBackFrames(job, link);
+    if (hasTags) if (sizeBytes > 0 && !doTagsHold<Pieces>(job, link, frame)) return putBackFrames(job, link);
     store<u32>(link + frameSlot, frame);
     store<u32>(link, frame + sizeBytes, JobLink.Frame);
     store<u32>(to, load<u32>(link, BlockLink.BlockHeader));
@@ -84,7 +81,7 @@ function writePayload(job: u32, sizes: u32): u32 {
 }
 
 /** Builds in rounds: checks each link's next frames, then assembles their events. Returns how many it built. */
-export function build(job: u32, mostEvents: u32): u32 {
+function buildWith<Pieces>(job: u32, mostEvents: u32): u32 {
   const linkCount = load<u32>(job, Job.LinkCount);
   const sizes = load<u32>(job, BlockJob.Sizes);
   let built: u32 = 0;
@@ -93,7 +90,7 @@ export function build(job: u32, mostEvents: u32): u32 {
     const l1id = load<u32>(job, Job.PreviousL1id) + 1;
     events = min<u32>(mostEvents - built, BlockLimit.MostEvents);
     for (let place: u32 = 0; place < linkCount; place++)
-      events = measureFrames(
+      events = measureFrames<Pieces>(
         job + Job.Links + place * JobLink.Bytes,
         l1id,
         built,
@@ -102,7 +99,11 @@ export function build(job: u32, mostEvents: u32): u32 {
         4 * linkCount,
       );
     for (let event: u32 = 0; event < events; event++, built++)
-      if (!beginEvent(job) || !endEvent(job, writePayload(job, sizes + 4 * linkCount * event))) return built;
+      if (!beginEvent(job) || !endEvent(job, writePayload<Pieces>(job, sizes + 4 * linkCount * event))) return built;
   } while (events > 0);
   return built;
+}
+
+export function build(job: u32, mostEvents: u32): u32 {
+  return load<u32>(job, BlockJob.HasPieces) ? buildWith<bool>(job, mostEvents) : buildWith<u32>(job, mostEvents);
 }

@@ -13,11 +13,14 @@ function gather(word: u32, piece: u32): u32 {
   return value;
 }
 
-/** The field's bits, with whatever stands above them. */
-export function bitsOf(type: u32, field: u32, frame: u32): u32 {
+/**
+ * The field's bits, with whatever stands above them. The hot loops are compiled twice, with `Pieces` as `bool` or else as
+ * `u32`, since even a test for pieces costs the boards that have none 8%.
+ */
+export function bitsOf<Pieces>(type: u32, field: u32, frame: u32): u32 {
   const bytes = load<u32>(frame + load<u32>(field, KernelField.At));
   const word = load<u32>(type, KernelType.IsBigEndian) ? bswap<u32>(bytes) : bytes;
-  const pieces = load<u32>(field, KernelField.Pieces);
+  const pieces: u32 = isBoolean<Pieces>() ? load<u32>(field, KernelField.Pieces) : 0;
   return pieces ? gather(word, pieces) : word >>> load<u32>(field, KernelField.Shift);
 }
 
@@ -31,8 +34,11 @@ function doMarksHold(mark: u32, marksEnd: u32, origin: u32): bool {
   return true;
 }
 
-function sizeFieldOf(type: u32, frame: u32): u32 {
-  return bitsOf(type, type + KernelType.Size, frame) & load<u32>(type, KernelType.Size + KernelField.Mask);
+function sizeFieldOf<Pieces>(type: u32, frame: u32): u32 {
+  return (
+    inline.always(bitsOf<Pieces>(type, type + KernelType.Size, frame)) &
+    load<u32>(type, KernelType.Size + KernelField.Mask)
+  );
 }
 
 function isOutOfRange(type: u32, size: u32): bool {
@@ -43,7 +49,7 @@ function isHeaderAt(type: u32, frame: u32, end: u32): bool {
   return (
     end - frame >= load<u32>(type, KernelType.HeaderBytes) &&
     doMarksHold(type + KernelType.Marks, load<u32>(type, KernelType.EndMarks), frame) &&
-    !isOutOfRange(type, sizeFieldOf(type, frame))
+    !isOutOfRange(type, sizeFieldOf<bool>(type, frame))
   );
 }
 
@@ -55,18 +61,13 @@ function fetch(at: u32, end: u32, scratch: u32): void {
 }
 
 function idsInPiecesOf(type: u32, frame: u32): v128 {
-  const first = type + KernelType.IdFields;
-  const second = first + KernelField.Bytes;
-  return i32x4(
-    bitsOf(type, first, frame),
-    bitsOf(type, second, frame),
-    bitsOf(type, second + KernelField.Bytes, frame),
-    0,
-  );
+  let ids = i32x4.splat(0);
+  for (let field = type + KernelType.IdFields; field < type + KernelType.IsBigEndian; field += KernelField.Bytes)
+    ids = i32x4.shuffle(ids, i32x4.splat(bitsOf<bool>(type, field, frame)), 1, 2, 4, 3);
+  return ids;
 }
 
 function idsOf(type: u32, frame: u32): v128 {
-  if (load<u32>(type, KernelType.HasIdPieces)) return idsInPiecesOf(type, frame);
   let ids = v128.load32_zero(frame + load<u32>(type, KernelType.IdPlaces));
   ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 4), ids, 1);
   ids = v128.load32_lane(frame + load<u32>(type, KernelType.IdPlaces + 8), ids, 2);
@@ -77,7 +78,7 @@ function idsOf(type: u32, frame: u32): v128 {
  * Returns how many of the link's next frames are whole and have the ids that are due, up to `most`, and notes their
  * sizes. The first is to have `l1id`, and `built` events have been built in this call.
  */
-export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes: u32, sizesStride: u32): u32 {
+export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u32, sizes: u32, sizesStride: u32): u32 {
   if (load<u32>(link, JobLink.LinkMode) == LinkMode.Absent) {
     for (let frame: u32 = 0; frame < most; frame++) store<u32>(sizes + frame * sizesStride, 0);
     return most;
@@ -103,9 +104,10 @@ export function measureFrames(link: u32, l1id: u32, built: u32, most: u32, sizes
   let frames: u32 = 0;
   for (; frames < most; frames++, sizes += sizesStride) {
     if (frame >= lastStart) break;
-    const strayIds = v128.and(v128.xor(idsOf(type, frame), due), masks);
+    const ids = isBoolean<Pieces>() ? idsInPiecesOf(type, frame) : idsOf(type, frame);
+    const strayIds = v128.and(v128.xor(ids, due), masks);
     if (v128.any_true(v128.or(strayIds, strayBitsOf(type + KernelType.Marks, frame)))) break;
-    const size = sizeFieldOf(type, frame);
+    const size = inline.always(sizeFieldOf<Pieces>(type, frame));
     if (isOutOfRange(type, size)) break;
     const sizeBytes = size * load<u32>(type, KernelType.Times) + load<u32>(type, KernelType.Plus);
     if (sizeBytes > end - frame) break;
