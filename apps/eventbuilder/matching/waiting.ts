@@ -41,6 +41,8 @@ class LinkClock {
   /** Out of step, a link gets one time-out, from `sinceMs`, for all the events up to number `backlogEnd`. */
   sinceMs = 0;
   backlogEnd = 0;
+  /** When an event last found it without a frame. */
+  emptyMs = 0;
 
   constructor({ frames }: Link) {
     this.connection = this.triedConnection = frames.connection;
@@ -152,8 +154,11 @@ export class Waiting {
   waitsForFrames(): boolean {
     this.sinceMs = Math.min(this.sinceMs, this.nowMs);
     let isAnyAwaited = false;
-    for (const link of this.links)
-      if (!link.frames.peek(0) && (link.isTtc ? this.waitsForTtc(link) : this.waitsForBoard(link))) isAnyAwaited = true;
+    for (const link of this.links) {
+      if (link.frames.peek(0)) continue;
+      this.clockOf(link).emptyMs = this.nowMs;
+      if (link.isTtc ? this.waitsForTtc(link) : this.waitsForBoard(link)) isAnyAwaited = true;
+    }
     return isAnyAwaited;
   }
 
@@ -163,7 +168,9 @@ export class Waiting {
     if (!link) return this.lastInputMs - this.sinceMs < this.confirmationMs;
     this.noteLife(link);
     if (!this.isAwaited(link)) return false;
-    if (this.lastInputMs - this.awaitedSinceMs(link) < this.confirmationMs) return true;
+    // A silence must not use up the time for the frames that follow the link's first.
+    const sinceMs = Math.max(this.awaitedSinceMs(link), link.unplacedFrames === 0 ? this.clockOf(link).emptyMs : 0);
+    if (this.lastInputMs - sinceMs < this.confirmationMs) return true;
     if (link.standing === LinkStanding.Dropped) this.endChance(link);
     return false;
   }

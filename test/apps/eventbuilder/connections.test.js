@@ -69,3 +69,13 @@ describe.each([
     play(hits, -4);
   });
 });
+
+test('after a long silence, a TTC link that has lost frames gets the time to send its second', () => {
+  const rig = new CoreRig({ boards: 2, linkTimeoutMs: 300 });
+  const boardFrames = (from, to) => [0, 1].map((board) => triggers.slice(from, to).map((t) => boardFrame(t, board)));
+  const ttcFrames = (from, to) => triggers.slice(from, to).map(ttcFrame);
+  rig.feed([ttcFrames(0, 20), ...boardFrames(0, 60)]).wait(2000);
+  rig.feed([ttcFrames(60, 61)]).wait(2, 1);
+  rig.feed([ttcFrames(61, 130), ...boardFrames(60, 130)]).pause();
+  expect(rig.fragments.map(({ status }) => status[0] !== 0)).toEqual(triggers.map((_, at) => at >= 20 && at < 60));
+});
