@@ -8,7 +8,7 @@ import type { Kind } from '../../libs/front-ends/kind.js';
 import type { OutputName } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
-import type { BoardHistory } from './account/board-history.js';
+import { BoardHistory } from './account/board-history.js';
 import type { RunAccount } from './account/run-account.js';
 import { Boards } from './boards/boards.js';
 import { LinkWatch } from './boards/link-watch.js';
@@ -51,6 +51,7 @@ export class ConfiguredSegment {
   /** Since when the boards' data have waited for a run. */
   idleSinceMs = 0;
   private readonly connector: Connector;
+  private betweenRuns = new BoardHistory(() => 0);
 
   constructor(
     readonly config: Config,
@@ -59,7 +60,7 @@ export class ConfiguredSegment {
   ) {
     this.busy = new Busy(hooks.log);
     this.recovery = new Recovery(this, hooks.log);
-    this.boards = new Boards(config, hooks.log, (...change) => this.currentHistory()?.noteChange(...change));
+    this.boards = new Boards(config, hooks.log, (...change) => this.currentHistory().noteChange(...change));
     this.linkWatch = new LinkWatch(this, (links) => hooks.setUp(links), hooks.log);
     const apps = {
       connect: (timeoutMs: number) => {
@@ -125,6 +126,14 @@ export class ConfiguredSegment {
     await Promise.all([this.dataflow.end(), this.boards.close()]);
     this.connector.release();
     this.samples.close();
+  }
+
+  /** The triggers go on between the runs of a series, so what happened there belongs to the run that follows on. */
+  beginHistory({ boardHistory }: RunAccount, followsOn: boolean): void {
+    if (followsOn) boardHistory.adopt(this.betweenRuns);
+    this.betweenRuns = new BoardHistory(() => 0);
+    for (const link of this.linksInUse)
+      if (!this.openLinks.has(link)) boardHistory.noteDownAtStart(this.config.links[link].name);
   }
 
   async startBuilding(run: RunAccount, how: BuildingOrder): Promise<void> {
@@ -210,15 +219,15 @@ export class ConfiguredSegment {
     if (isOpen) this.openLinks.add(link);
     else this.openLinks.delete(link);
     if (isTtc(own)) this.busy.judge.hold('ttcClosed', this.isConnected && !isOpen);
-    if (isOpen) this.currentHistory()?.noteReconnected(own.name);
+    if (isOpen) this.currentHistory().noteReconnected(own.name);
     if (lostBecause === undefined) return;
     this.linkWatch.noteLost(link);
-    this.currentHistory()?.noteLost(own.name, lostBecause);
+    this.currentHistory().noteLost(own.name, lostBecause);
   }
 
   /** That of the run that is under way, with its count of events up to date. */
-  private currentHistory(): BoardHistory | undefined {
-    if (!this.run?.isBuilding) return undefined;
+  private currentHistory(): BoardHistory {
+    if (!this.run?.isBuilding) return this.betweenRuns;
     this.run.update(this.dataflow.readCounters());
     return this.run.boardHistory;
   }

@@ -143,6 +143,7 @@ export class RunSteps {
       await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks });
       this.run = run;
       run.isBuilding = true;
+      segment.beginHistory(run, followsOn);
       run.markStarted();
       if (!followsOn) await boards.start(controlled);
       // In a partition, they wait until all segments have started their other boards.

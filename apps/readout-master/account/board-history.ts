@@ -18,6 +18,12 @@ export class BoardHistory {
     this.lists = structuredClone({ setUps, lostConnections, registerChanges });
   }
 
+  /** Takes over what happened just before the run began. */
+  adopt({ lists }: BoardHistory): void {
+    this.lists.lostConnections.unshift(...lists.lostConnections);
+    this.lists.registerChanges.unshift(...lists.registerChanges);
+  }
+
   /** Returns the entry, so that the caller can add any problem. */
   noteSetUp(links: string[]): SetUp {
     const entry = { ...this.now, links, problem: null };
@@ -28,6 +34,11 @@ export class BoardHistory {
   noteLost(link: string, reason: string): void {
     const entry: LostConnection = { ...this.now, link, reason, reconnectedAt: null, times: 1 };
     add(this.lists.lostConnections, entry, (other) => other.link === link, { reconnectedAt: null });
+  }
+
+  noteDownAtStart(link: string): void {
+    const isKnown = this.lists.lostConnections.some((entry) => entry.link === link && entry.reconnectedAt === null);
+    if (!isKnown) this.noteLost(link, 'It was down when the run began.');
   }
 
   noteReconnected(link: string): void {

@@ -95,11 +95,25 @@ export class LinkWatch {
     await Promise.all(
       linksInUse.map((link) => (openLinks.has(link) ? this.lookAtOpen(link) : this.lookAtClosed(link))),
     );
-    const wiped = linksInUse.filter((link) => openLinks.has(link) && this.states[link].isWiped && this.isDue(link));
-    if (config.setUpAgain && wiped.length > 0 && this.timer)
-      // A set-up logs its own failure.
-      await this.setUp(wiped.map((link) => config.links[link].name)).catch(() => this.waitBeforeRetry(wiped));
+    const wiped = linksInUse.filter((link) => openLinks.has(link) && this.isWiped(link) && this.isDue(link));
+    // A set-up logs its own failure.
+    if (config.setUpAgain && wiped.length > 0) await this.mend(wiped).catch(() => this.waitBeforeRetry(wiped));
     this.isLooking = false;
+  }
+
+  private isWiped(link: number): boolean {
+    return this.states[link].isWiped || this.segment.boardsOf([link]).some(({ hasLostValue }) => hasLostValue);
+  }
+
+  /** A set-up ends by opening the trigger sources' gates, so a source must first show its settings, or be set up too. */
+  private async mend(wiped: readonly number[]): Promise<void> {
+    const { config, linksInUse } = this.segment;
+    const links = new Set(wiped);
+    for (const link of linksInUse) {
+      const [board] = this.segment.boardsOf([link]);
+      if (board?.plan.isTriggerSource && (await board.seemsWiped())) links.add(link);
+    }
+    if (this.timer) await this.setUp([...links].map((link) => config.links[link].name));
   }
 
   /** Reading its registers also puts any change into the run's record. */

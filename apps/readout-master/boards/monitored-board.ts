@@ -14,8 +14,12 @@ import {
 import type { ReplacedValues } from '../../../libs/sitcp/registers/setting.js';
 import { changesFor, type Override, type RegisterValues, valuesOf } from '../../../libs/sitcp/registers/values.js';
 
-/** Hears of a register that has changed, other than by the master's own writes. */
+/** Hears of a register that has changed, other than by a step or a run's setting. */
 export type ChangeListener = (link: string, register: string, from: RegisterValue | null, to: RegisterValue) => void;
+
+function isZero(value: RegisterValue, mask: number | undefined): boolean {
+  return !/[^0]/.test(String(masked(value, mask)));
+}
 
 /** A board's state in the master: whether it is started, which registers a run has changed, and any problem. */
 export class MonitoredBoard extends ControlledBoard {
@@ -57,8 +61,17 @@ export class MonitoredBoard extends ControlledBoard {
 
   /** The register values by name, for the run's record. */
   get namedValues(): LinkCounts['registers'] {
-    const known = this.recorded.filter(({ name }) => this.values.has(name));
+    const shown = this.plan.registers.filter((register) => register.writeOnly || this.recorded.includes(register));
+    const known = shown.filter(({ name }) => this.values.has(name));
     return Object.fromEntries(known.map(({ name }) => [name, this.values.get(name) as RegisterValue]));
+  }
+
+  /** Whether a register that was set has since read 0, as it does at power-up. */
+  get hasLostValue(): boolean {
+    return [...this.expected.keys()].some(({ name, mask }) => {
+      const [written, read] = [this.written.get(name), this.values.get(name)];
+      return written !== undefined && read !== undefined && !isZero(written, mask) && isZero(read, mask);
+    });
   }
 
   get replaced(): ReplacedValues | undefined {
@@ -69,10 +82,15 @@ export class MonitoredBoard extends ControlledBoard {
   override configure(): Promise<void> {
     return this.change(async () => {
       this.stepProblem = undefined;
+      const before = new Map(this.values);
       await super.configure(this.setting?.override).catch((error: unknown) => {
         this.stepProblem = reasonOf(error);
         throw error;
       });
+      for (const [{ name, mask }, to] of this.expected) {
+        const from = before.get(name) ?? to;
+        if (!agree(from, to, mask)) this.onChange(this.plan.link, name, from, to);
+      }
     });
   }
 
@@ -97,7 +115,7 @@ export class MonitoredBoard extends ControlledBoard {
       const written = this.written.get(register.name);
       if (written === undefined || register.writeOnly) continue;
       if (!agree(await this.read(register), written, register.mask)) isAnyLost = true;
-      isAnyShown ||= /[^0]/.test(String(masked(written, register.mask)));
+      isAnyShown ||= !isZero(written, register.mask);
     }
     return isAnyLost || !isAnyShown;
   }

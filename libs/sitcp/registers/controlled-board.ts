@@ -3,7 +3,7 @@ import { monotonicMs } from '../../base/clock.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { SerialQueue } from '../../base/serial-queue.js';
 import { NoAnswer, RbcpClient } from '../rbcp/client.js';
-import type { BoardPlan, Step } from './board-plan.js';
+import { type BoardPlan, gatesOf, type Step } from './board-plan.js';
 import { agree, formatValue, readValue, type Register, type RegisterValue, writeValue } from './register.js';
 import { type Override, type RegisterValues, valuesOf } from './values.js';
 
@@ -69,6 +69,7 @@ export class ControlledBoard {
     for (const step of this.plan.steps.stop)
       if (!failure || step.kind === 'write') await this.takeOne(step).catch((error: Error) => (failure ??= error));
     if (failure) throw failure;
+    for (const { register, value } of gatesOf(this.plan)) await this.checkShut(register, value);
   }
 
   async close(): Promise<void> {
@@ -93,6 +94,14 @@ export class ControlledBoard {
     throw new SrodError(
       `${this.plan.link}: ${formatValue(value)} was written to ${register.name}, but it reads back ${formatValue(came)}.${advice}`,
     );
+  }
+
+  /** A register that cannot be read may give 0 or no answer, so neither shows an open gate. */
+  private async checkShut(gate: Register, openValue: RegisterValue): Promise<void> {
+    if (gate.writeOnly || openValue === 0 || !this.plan.registers.includes(gate)) return;
+    const came = await this.read(gate).catch(() => undefined);
+    if (came === openValue)
+      throw new SrodError(`${this.plan.link}: ${gate.name} still reads ${formatValue(came)} after the stop steps.`);
   }
 
   private async takeOne(step: Step): Promise<void> {

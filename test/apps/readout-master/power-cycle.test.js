@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { configure, eventually, until } from '../../support/cli.js';
 import { up } from '../../support/cluster.js';
-import { startStand, windowOf } from '../../support/register-stand.js';
+import { GATE, startStand, windowOf } from '../../support/register-stand.js';
 
 const CORE_CONTROL = 0xffffff10;
 
@@ -37,10 +37,9 @@ test('with no setUpAgain, the error stays until data come, and a run with no eve
     ending: 'incomplete',
     problem: expect.stringMatching(/no events, and tdc-0.*tdc-1/),
   });
-  expect(runs.flatMap(({ lostConnections }) => lostConnections.map(({ link }) => link)).sort()).toEqual([
-    'tdc-0',
-    'tdc-1',
-  ]);
+  // A loss is also in each run that begins before the link is back.
+  const lost = runs.flatMap(({ lostConnections }) => lostConnections.map(({ link }) => link));
+  expect(new Set(lost)).toEqual(new Set(['tdc-0', 'tdc-1']));
   expect(runs.flatMap(({ registerChanges }) => registerChanges)).toContainEqual(
     expect.objectContaining({ link: 'tdc-1', register: 'window', from: 500, to: 0 }),
   );
@@ -80,3 +79,49 @@ test.each([true, false])(
     expect(lost).toMatchObject({ link: 'tdc-1', reconnectedAt: setUpAgain ? expect.any(String) : null });
   },
 );
+
+test('a source that is wiped but keeps its connection is set up before its gate opens again', async () => {
+  const { stand, cluster } = await startSeries({ setUpAgain: true }, {});
+  const [source, other] = stand.boards;
+  const { onWrite } = source;
+  const windowsAtOpening = [];
+  source.onWrite = (address, value) => {
+    onWrite(address, value);
+    if (address === GATE && value === 1) windowsAtOpening.push(windowOf(source));
+  };
+  source.powerCycle();
+  powerCycle(other);
+  await cluster.hasMessage('INFO', /Set up again/);
+  expect(windowsAtOpening).toEqual([500]);
+  const { registerChanges } = await cluster.stop();
+  expect(registerChanges.filter(({ link }) => link === 'tdc-0').map(({ from, to }) => [from, to])).toEqual([
+    [500, 0],
+    [0, 500],
+  ]);
+});
+
+test('a crate that is wiped and closes no connection is set up once its registers have been read', async () => {
+  const { stand, cluster } = await startSeries({ setUpAgain: true });
+  for (const board of stand.boards) board.powerCycle();
+  await cluster.hasMessage('INFO', /Set up again/);
+  expect(stand.boards.map(windowOf)).toEqual([500, 500]);
+});
+
+test('a link that stays down is in the record of each later run', async () => {
+  const { stand, cluster, records } = await startSeries();
+  await stand.boards[1].data.close();
+  const { runNumber } = await cluster.status();
+  await eventually(async () => (await records())[runNumber + 1]?.endedAt).toEqual(expect.any(String));
+  expect((await records())[runNumber + 1].lostConnections).toMatchObject([
+    { link: 'tdc-1', afterEvent: 0, reconnectedAt: null },
+  ]);
+});
+
+test('a gate that acknowledges its stop step but stays open keeps the run from being clean', async () => {
+  const { stand, cluster } = await startSeries({}, {});
+  stand.boards[1].stuck.push(GATE);
+  expect(await cluster.stop()).toMatchObject({
+    ending: 'incomplete',
+    problem: expect.stringMatching(/tdc-1: gate still reads 1.* after the stop steps/),
+  });
+});
