@@ -35,7 +35,14 @@ export interface BoardDescription {
   /** Fields in which the board reports an error, by any other value than `value`, which is 0 by default. */
   errors?: Record<string, FieldSpec & { value?: number }>;
   words?: Record<string, WordType>;
-  samples?: { channels: number; bytes?: number; bits?: Bits; signed?: boolean };
+  samples?: {
+    channels: number;
+    bytes?: number;
+    bits?: Bits;
+    signed?: boolean;
+    /** The channels come one after the other, each with these bytes around its samples. */
+    byChannel?: { headerBytes?: number; trailerBytes?: number };
+  };
 }
 
 export const enum Described {

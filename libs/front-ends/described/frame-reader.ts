@@ -1,6 +1,7 @@
 /** Reads what a description names in a frame: the header's fields, and the words or samples after it. */
 import { BitField, type Bits } from '../../formats/frames/bit-field.js';
 import { type BoardDescription, Field, type WordType } from '../../formats/frames/board-description.js';
+import { BodyLayout } from '../../formats/frames/body-layout.js';
 import { FrameLayout } from '../../formats/frames/described-frame.js';
 
 export interface HeaderFields {
@@ -43,6 +44,7 @@ function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
 /** Each `frame` argument is a view of exactly one frame. An *entry* is a body word, or one sample of all channels. */
 export class FrameReader {
   readonly layout: FrameLayout;
+  readonly body: BodyLayout;
   readonly wordTypes: NamedWord[];
   /** The number of sampled channels, or 0 unless the body is samples. */
   readonly channels: number;
@@ -53,7 +55,8 @@ export class FrameReader {
     const { words = {}, samples, byteOrder } = description;
     this.layout = new FrameLayout(description);
     this.wordTypes = Object.entries(words).map(namedWordOf);
-    this.channels = samples?.channels ?? 0;
+    this.body = new BodyLayout(description);
+    this.channels = this.body.channels;
     this.value = new Field({ ...samples, at: 0 }, byteOrder === 'little');
   }
 
@@ -61,8 +64,8 @@ export class FrameReader {
     return this.value.width;
   }
 
-  get entryBytes(): number {
-    return this.value.bytes * Math.max(1, this.channels);
+  bodyBytesOf(frame: DataView): number {
+    return frame.byteLength - this.layout.minBytes;
   }
 
   /** The key of the description that the frame does not fit, if there is one. */
@@ -89,11 +92,14 @@ export class FrameReader {
   /** The number of whole entries between header and trailer. 0 if the description names neither words nor samples. */
   entriesIn(frame: DataView): number {
     const isNamed = this.channels > 0 || this.wordTypes.length > 0;
-    return isNamed ? Math.floor((frame.byteLength - this.layout.minBytes) / this.entryBytes) : 0;
+    return isNamed ? this.body.entriesIn(this.bodyBytesOf(frame)) : 0;
   }
 
   valueAt(frame: DataView, entry: number, channel = 0): number {
-    return this.value.read(frame, this.layout.headerBytes + entry * this.entryBytes + channel * this.value.bytes);
+    return this.value.read(
+      frame,
+      this.layout.headerBytes + this.body.offsetOf(this.bodyBytesOf(frame), entry, channel),
+    );
   }
 
   typeOf(word: number): NamedWord | undefined {

@@ -117,6 +117,9 @@ export const descriptionSchema = keys({
     bytes: fieldKeys.bytes,
     bits: fieldKeys.bits,
     signed: flag().optional(),
+    byChannel: keys({ headerBytes: size(0, MAX_FRAME).optional(), trailerBytes: size(0, MAX_FRAME).optional() })
+      .optional()
+      .describe('The channels come one after the other instead, each with these bytes around its samples.'),
   })
     .optional()
     .describe('What follows the header, as a waveform: all channels of one sample, and then the next.'),

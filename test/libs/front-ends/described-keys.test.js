@@ -171,8 +171,47 @@ test('the shipped NIM-EASIROC type takes its 28-bit words apart', async () => {
   ]);
 });
 
+const example = (name) => join(import.meta.dirname, `../../../examples/boards/${name}.yaml`);
+const tryExample = (name, bytes) =>
+  srod(['try', fileWith('board.dat', bytes), '--board-type', example(name), '--json', '--data']);
+
+function roestiFrame(waveforms) {
+  const halves = waveforms.flatMap((samples, channel) => [
+    ...[0x1234, 0x0300 | channel, 0xfc07, 2 * samples.length],
+    ...samples,
+    ...[0x5678, 0xcc00],
+  ]);
+  const body = Buffer.from(Uint16Array.from(halves).buffer).swap16();
+  const words = (...values) => Buffer.from(Uint32Array.from(values).buffer).swap32();
+  return Buffer.concat([words(0x89abcdef, 0xff000003, body.length, 7), body, words(0xfedcba98)]);
+}
+
+test("ROESTI's channels come one after the other, and are not read unless they are equally long", async () => {
+  const waveforms = range(16).map((channel) => [channel, 4095 - channel, 100 * channel]);
+  const [frame] = jsonLines(await outputOf(tryExample('roesti', roestiFrame(waveforms))));
+  expect(frame).toMatchObject({ eventId: 7, boardId: 3, samples: waveforms });
+  const { stdout } = await tryExample('roesti', roestiFrame([[1, 2], ...waveforms.slice(1)]));
+  expect(jsonLines(stdout)[0].samples.flat()).toEqual([]);
+  expect(jsonLines(stdout).at(-1)).toMatchObject({ fits: false, unevenFrames: 1 });
+});
+
+test("RAYRAW's words are read as its guide has them", async () => {
+  const words = [0xffff0160, 0xff000002, 0xff050009, 0xcc1f7fff, 0xa0000000 + (31 << 23) + (1000 << 10) + 513];
+  const [frame] = jsonLines(await outputOf(tryExample('rayraw', Buffer.from(Uint32Array.from(words).buffer))));
+  expect(frame).toMatchObject({ frameCount: 9, header: { tag: 5 } });
+  expect(frame.words.map(({ type, fields }) => [type, fields])).toEqual([
+    ['leading', { channel: 31, time: 32_767 }],
+    ['adc', { channel: 31, coarse: 1000, value: 513 }],
+  ]);
+});
+
 test("the emulator plays such boards, and the record counts an error under the error's name", async () => {
-  const types = [fileWith('own.yaml', JSON.stringify(PIECED)), 'nim-easiroc'].flatMap((type) => ['--board-type', type]);
+  const types = [
+    fileWith('own.yaml', JSON.stringify(PIECED)),
+    'nim-easiroc',
+    example('roesti'),
+    example('rayraw'),
+  ].flatMap((type) => ['--board-type', type]);
   const result = await jsonOf(
     srod([
       'demo',

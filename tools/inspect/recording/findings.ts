@@ -1,4 +1,5 @@
 /** Goes through a recording with a description, frame by frame. */
+import { BodyLayout } from '../../../libs/formats/frames/body-layout.js';
 import type { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import { COUNTERS, type CounterSummary, CounterWatch, type CounterSkip } from './counter-watch.js';
 import { firstFrameIn } from './frame-search.js';
@@ -46,7 +47,7 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
     unevenFrames: 0,
     errors: {},
   };
-  const { samples } = layout.description;
+  const body = new BodyLayout(layout.description);
   const errorCounts = layout.errors.map(() => 0);
   /** The greatest common divisor of the bodies' sizes. */
   let commonBytes = 0;
@@ -71,7 +72,7 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
     }
     yield { kind: 'frame', index: summary.frames++, offset, frame };
     const bodyBytes = sizeBytes - layout.minBytes;
-    if (samples && bodyBytes % (samples.channels * (samples.bytes ?? 4)) !== 0) summary.unevenFrames++;
+    if (body.channels > 0 && body.leftoverIn(bodyBytes) > 0) summary.unevenFrames++;
     for (let other = bodyBytes; other > 0;) [commonBytes, other] = [other, commonBytes % other];
     for (const [nth, { field, value }] of layout.errors.entries())
       if (field.read(frame, 0) !== value) errorCounts[nth]++;

@@ -53,8 +53,8 @@ function* sampleLines(reader: FrameReader, frame: DataView): Generator<string> {
 
 /** The byte range that is neither header, whole entries nor trailer. */
 function unnamedOf(reader: FrameReader, frame: DataView): [start: number, end: number] {
-  const { headerBytes, trailerBytes } = reader.layout;
-  return [headerBytes + reader.entriesIn(frame) * reader.entryBytes, frame.byteLength - trailerBytes];
+  const [bodyBytes, end] = [reader.bodyBytesOf(frame), frame.byteLength - reader.layout.trailerBytes];
+  return [end - (reader.entriesIn(frame) > 0 ? reader.body.leftoverIn(bodyBytes) : bodyBytes), end];
 }
 
 /** The lines of text for a frame, which must fit its description. */

@@ -16,7 +16,7 @@ export function hitReaderOf(boards: readonly DescribedBoard[]): HitReader {
     for (const { position, frame } of blocksOf(fragment).blocks) {
       const reader = boards[position]?.reader;
       if (!reader || frame.byteLength === 0 || reader.misfitOf(frame)) continue;
-      const entries = Math.floor((frame.byteLength - reader.layout.minBytes) / reader.entryBytes);
+      const entries = reader.body.entriesIn(reader.bodyBytesOf(frame));
       for (let entry = 0; entry < entries; entry++) {
         if (reader.channels === 0)
           visit(position, reader.valueAt(frame, entry), fieldsOf(reader, reader.valueAt(frame, entry)));

@@ -91,10 +91,9 @@ export class DescribedTables implements TableMaker {
 
   private readBody({ position, frame }: BoardBlock, reader: FrameReader, rows: RowSink): void {
     if (reader.channels > 0 && !rows.wants(this.samples)) return;
-    const bodyBytes = frame.byteLength - reader.layout.minBytes;
-    if (bodyBytes % reader.entryBytes > 0)
-      rows.leaveOut('byte', 'after the last whole word or sample of a frame', bodyBytes % reader.entryBytes);
-    const entries = Math.floor(bodyBytes / reader.entryBytes);
+    const bodyBytes = reader.bodyBytesOf(frame);
+    const [entries, leftover] = [reader.body.entriesIn(bodyBytes), reader.body.leftoverIn(bodyBytes)];
+    if (leftover > 0) rows.leaveOut('byte', 'after the last whole word or sample of a frame', leftover);
     for (let channel = 0; channel < reader.channels; channel++)
       for (let sample = 0; sample < entries; sample++)
         rows.add(this.samples, position, [channel, sample, reader.valueAt(frame, sample, channel)]);

@@ -2,6 +2,7 @@
 import type { Random } from '../../../base/random.js';
 import { BitField } from '../../../formats/frames/bit-field.js';
 import { type BoardDescription, Field, type WordType } from '../../../formats/frames/board-description.js';
+import { BodyLayout } from '../../../formats/frames/body-layout.js';
 
 /** The smallest body at a non-zero occupancy, so that there is always something to look at. */
 const LEAST = { samples: 64, bytes: 16 };
@@ -38,15 +39,15 @@ function fillWords(body: DataView, types: WordType[], isLittleEndian: boolean, r
 }
 
 /** Each channel has a pedestal of its own with some noise, and now and then a pulse that rises fast and decays. */
-function fillSamples(body: DataView, channels: number, sample: Field, random: Random): void {
-  const strideBytes = channels * sample.bytes;
-  const count = Math.ceil(body.byteLength / strideBytes);
+function fillSamples(body: DataView, layout: BodyLayout, sample: Field, random: Random): void {
+  const count = layout.entriesIn(body.byteLength);
   const range = 2 ** (sample.width - Number(sample.isSigned));
-  for (let channel = 0; channel < channels; channel++) {
+  for (let channel = 0; channel < layout.channels; channel++) {
     const pedestal = range * ((sample.isSigned ? -0.125 : 0.125) + 0.002 * (channel % 8));
     const height = random.chance(PULSE_CHANCE) ? range * (0.1 + 0.6 * random.fraction()) : 0;
     const onset = count * (0.25 + 0.01 * bell(random));
-    for (let time = 0, at = channel * sample.bytes; at + sample.bytes <= body.byteLength; time++, at += strideBytes) {
+    for (let time = 0; time < count; time++) {
+      const at = layout.offsetOf(body.byteLength, time, channel);
       const age = Math.max(0, time - onset) / (0.06 * count);
       const pulse = height && height * age * Math.exp(1 - age);
       sample.write(body, at, Math.round(pedestal + pulse + 0.001 * range * bell(random)));
@@ -57,7 +58,7 @@ function fillSamples(body: DataView, channels: number, sample: Field, random: Ra
 export function fillBody(body: DataView, { byteOrder, words = {}, samples }: BoardDescription, random: Random): void {
   const isLittleEndian = byteOrder === 'little';
   const types = Object.values(words);
-  if (samples) fillSamples(body, samples.channels, new Field({ ...samples, at: 0 }, isLittleEndian), random);
+  if (samples) fillSamples(body, new BodyLayout({ samples }), new Field({ ...samples, at: 0 }, isLittleEndian), random);
   else if (types.length > 0) fillWords(body, types, isLittleEndian, random);
   else for (let at = 0; at < body.byteLength; at++) body.setUint8(at, random.bits());
 }
@@ -68,9 +69,11 @@ export function fillBody(body: DataView, { byteOrder, words = {}, samples }: Boa
  */
 export function bodyBytesOf(type: BoardDescription, roomBytes: number, occupancy: number, chance = 0.5): number {
   const { words, samples } = type;
-  const unitBytes = samples ? samples.channels * (samples.bytes ?? 4) : words ? 4 : 1;
-  const leastBytes = occupancy === 0 ? 0 : samples ? LEAST.samples * unitBytes : LEAST.bytes;
+  const { entryBytes, framingBytes } = new BodyLayout(type);
+  const unitBytes = (samples ?? words) ? entryBytes : 1;
+  const leastBytes = occupancy === 0 ? 0 : samples ? framingBytes + LEAST.samples * unitBytes : LEAST.bytes;
   const meanBytes = Math.min(roomBytes, Math.max(leastBytes, occupancy * roomBytes));
   const spreadBytes = samples ? 0 : Math.min(meanBytes, roomBytes - meanBytes);
-  return unitBytes * Math.floor((meanBytes + (chance - 0.5) * spreadBytes) / unitBytes);
+  const units = Math.floor((meanBytes + (chance - 0.5) * spreadBytes - framingBytes) / unitBytes);
+  return units < 0 ? 0 : framingBytes + units * unitBytes;
 }
