@@ -5,7 +5,7 @@ import { reasonOf, SrodError } from '../base/errors.js';
 
 export const MAX_EXPRESSION_LENGTH = 1000;
 
-jsep.plugins.register(numbers as unknown as jsep.IPlugin);
+jsep.plugins.register(numbers);
 
 /** Undefined is absent. A truth is 1 or 0. */
 export type Value = number | string | undefined;

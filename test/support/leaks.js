@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { tempFolder, until } from './cli.js';
 
+const MOST_GROWTH_MIB = 30;
+
 /** Measures the apps of a cluster that was started with its `env`. */
 export class LeakWatch {
   folder = tempFolder();
@@ -26,6 +28,7 @@ export class LeakWatch {
   async expectNoGrowth(apps, early, mostDescriptors) {
     for (const [name, { descriptors, mib }] of await this.measure(apps)) {
       expect(descriptors - early.get(name).descriptors, name).toBeLessThan(mostDescriptors);
+      expect(mib - early.get(name).mib, name).toBeLessThan(MOST_GROWTH_MIB);
     }
   }
 }
