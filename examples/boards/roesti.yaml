@@ -8,7 +8,8 @@
 #   last    0xfedcba98
 #
 # The data are a packet for each channel, with its own header and footer. The source does not say how many channels
-# are sent, so check `channels` with `srod try`. The DRS4's stop cell, in each packet's header, is stored but not shown.
+# are sent. A wrong `channels` can still fit, so look at the samples with `srod try --data`. The DRS4's stop cell, in each
+# packet's header, is stored but not shown.
 byteOrder: big
 headerBytes: 16
 marks:

@@ -193,6 +193,8 @@ test("ROESTI's channels come one after the other, and are not read unless they a
   const { stdout } = await tryExample('roesti', roestiFrame([[1, 2], ...waveforms.slice(1)]));
   expect(jsonLines(stdout)[0].samples.flat()).toEqual([]);
   expect(jsonLines(stdout).at(-1)).toMatchObject({ fits: false, unevenFrames: 1 });
+  const nine = await tryExample('roesti', roestiFrame(waveforms.slice(0, 9)));
+  expect(jsonLines(nine.stdout).at(-1).hint).toMatch(/fit with channels: 9\./);
 });
 
 test("RAYRAW's words are read as its guide has them", async () => {

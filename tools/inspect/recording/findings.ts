@@ -49,8 +49,7 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
   };
   const body = new BodyLayout(layout.description);
   const errorCounts = layout.errors.map(() => 0);
-  /** The greatest common divisor of the bodies' sizes. */
-  let commonBytes = 0;
+  const bodySizes = new Set<number>();
   const scanned = { sizeBytes: 0, problem: '' };
   for (let offset = leadingBytes; ; offset += scanned.sizeBytes) {
     const stretch = recording.around(offset);
@@ -61,7 +60,8 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
       else yield { kind: 'misfit', ...misfitAt(layout, stretch, offset, scanned.problem) };
       summary.fits = result === 'incomplete' && summary.frames > 0;
       if (!summary.fits) summary.hint = hintFor(layout, stretch, offset, leadingBytes);
-      else if (summary.unevenFrames > 0) [summary.fits, summary.hint] = [false, channelsHintFor(layout, commonBytes)];
+      else if (summary.unevenFrames > 0)
+        [summary.fits, summary.hint] = [false, channelsHintFor(layout, [...bodySizes])];
       break;
     }
     const { sizeBytes } = scanned;
@@ -73,7 +73,7 @@ export function* findingsIn(recording: Recording, layout: FrameLayout): Generato
     yield { kind: 'frame', index: summary.frames++, offset, frame };
     const bodyBytes = sizeBytes - layout.minBytes;
     if (body.channels > 0 && body.leftoverIn(bodyBytes) > 0) summary.unevenFrames++;
-    for (let other = bodyBytes; other > 0;) [commonBytes, other] = [other, commonBytes % other];
+    bodySizes.add(bodyBytes);
     for (const [nth, { field, value }] of layout.errors.entries())
       if (field.read(frame, 0) !== value) errorCounts[nth]++;
     summary.bytes += sizeBytes;

@@ -1,4 +1,5 @@
 /** Looks for one change to a description with which a recording fits. A change is named only once it has been tried. */
+import { BodyLayout } from '../../../libs/formats/frames/body-layout.js';
 import { type BoardDescription, Described } from '../../../libs/formats/frames/board-description.js';
 import { FrameLayout } from '../../../libs/formats/frames/described-frame.js';
 import { chainAt, firstFrameIn, looksLikeFrame } from './frame-search.js';
@@ -67,11 +68,15 @@ export function hintFor(
   return undefined;
 }
 
-/** For frames whose bodies are no whole number of samples, but are all multiples of `commonBytes`. */
-export function channelsHintFor({ description }: FrameLayout, commonBytes: number): string {
-  const { channels = 1, bytes = 4 } = description.samples ?? {};
+/** For frames whose bodies are no whole number of samples. */
+export function channelsHintFor({ description }: FrameLayout, bodySizes: number[]): string {
+  const { samples } = description;
+  const channels = samples?.channels ?? 1;
   const near = Array.from({ length: 2 * channels }, (_, less) => less + 1).filter((count) => 2 * count >= channels);
-  const fitting = near.filter((count) => commonBytes % (count * bytes) === 0);
-  const mend = 'headerBytes or trailerBytes may be too small';
+  const fitting = near.filter((count) => {
+    const body = new BodyLayout({ samples: { ...samples, channels: count } });
+    return bodySizes.every((bytes) => body.leftoverIn(bytes) === 0);
+  });
+  const mend = 'headerBytes or trailerBytes may be wrong';
   return fitting.length > 0 ? `It would fit with channels: ${fitting.join(' or ')}. Or ${mend}.` : `The ${mend}.`;
 }
