@@ -1,9 +1,8 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { NotFound } from '../../libs/base/errors.js';
+import { NotFound, Refusal } from '../../libs/base/errors.js';
 import { isAccountNotice, type Notice } from '../../libs/processes/app/protocol.js';
 import { isTtc } from '../../libs/schema/links.js';
 import type { Config } from '../../libs/schema/config.js';
-import { Refusal } from '../../libs/base/errors.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import type { OutputName } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';

@@ -1,8 +1,7 @@
-import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { reasonOf, Refusal, SrodError } from '../../libs/base/errors.js';
 import { formatEndpoint } from '../../libs/base/network/net.js';
 import type { Status } from '../../libs/run-control/status.js';
 import { isInRun, isTakingData, type State } from '../../libs/run-control/state-machine.js';
-import { Refusal } from '../../libs/base/errors.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import { releaseBusyLine } from '../../libs/sitcp/rbcp/busy-line.js';
 import type { RootRecord } from './root-memory.js';

@@ -1,7 +1,7 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { Archive } from '../../libs/run-control/archive.js';
 import { waitUntil } from '../../libs/base/clock.js';
-import { NotFound, reasonOf, SrodError } from '../../libs/base/errors.js';
+import { NotFound, reasonOf, Refusal, SrodError } from '../../libs/base/errors.js';
 import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Partition } from '../../libs/config/partition.js';
 import type { Controller, Spies } from '../../libs/run-control/controller.js';
@@ -18,7 +18,6 @@ import {
   stateAfter,
   type Transition,
 } from '../../libs/run-control/state-machine.js';
-import { Refusal } from '../../libs/base/errors.js';
 import { connectNats, isAnswered, type NatsAccess } from '../../libs/run-control/partition/nats-link.js';
 import { HEARTBEAT_MS, subjects } from '../../libs/run-control/partition/protocol.js';
 import { linkRegistersOf } from '../../libs/sitcp/registers/board-plan.js';

@@ -1,12 +1,11 @@
 /** Asks the kinds of board what a fragment's payload and status words mean. */
-import { boardsOf } from '../schema/links.js';
+import { boardsOf, type StoredLink } from '../schema/links.js';
 import type { Fragment, FragmentView } from '../formats/fragment.js';
 import { type FlagName, parseLinkMasks, Rod } from '../formats/rod.js';
 import { hex } from '../formats/wire.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
 import { boardNameOf, type Listing } from '../front-ends/analysis-support.js';
-import type { StoredLink } from '../schema/links.js';
 
 export interface DescribeOptions {
   /** The run's links, for their names. */

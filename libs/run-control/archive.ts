@@ -1,10 +1,9 @@
 import { monotonicMs, withTimeout } from '../base/clock.js';
 import { SILENT_DISK_ADVICE } from '../base/os/disk-advice.js';
-import { NotFound, reasonOf, SrodError } from '../base/errors.js';
+import { NotFound, reasonOf, Refusal, SrodError } from '../base/errors.js';
 import { remoteOf } from '../base/pending-calls.js';
 import { HelperProcess, SMALL_HELPER_FLAGS } from '../processes/app/helper-process.js';
 import type { RunSummary } from '../run-record/run-summary.js';
-import { Refusal } from '../base/errors.js';
 import type { TrendPart } from '../run-record/trend.js';
 import type { Log } from '../runtime/log/log.js';
 import type { ArchivistApi } from '../run-record/archive/archivist-api.js';

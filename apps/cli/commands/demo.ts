@@ -11,8 +11,7 @@ import { Demo, type DemoPlan, type DemoResult, hasPassed } from '../../../tools/
 import { emulatedCrateOf } from '../../emulator/emulated-crate.js';
 import type { EmulatorSettings } from '../../emulator/settings.js';
 import { crateOnFreePorts } from '../../../api/launch/free-ports.js';
-import type { CrateFlags } from '../../../api/launch/usual-crate.js';
-import { endcapCrates } from '../../../api/launch/usual-crate.js';
+import { type CrateFlags, endcapCrates } from '../../../api/launch/usual-crate.js';
 import { addEmulatorOptions, type EmulatorFlags, emulatorSettingsOf } from '../options/emulator-options.js';
 import { addCrateOptions } from '../options/front-end-options.js';
 import { countFrom, integerFrom, seconds, withExamples } from '../options/parsers.js';

@@ -1,16 +1,14 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
 import { reasonOf } from '../../../libs/base/errors.js';
 import type { Config } from '../../../libs/schema/config.js';
-import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
+import { type RegisterSetting, type ReplacedValues, targetsOf } from '../../../libs/sitcp/registers/setting.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { gatesOf, linkRegistersOf, plansOf, type Step } from '../../../libs/sitcp/registers/board-plan.js';
-import { type ReplacedValues, targetsOf } from '../../../libs/sitcp/registers/setting.js';
 import { bySource, inParallel } from '../../../libs/sitcp/registers/in-parallel.js';
+import { CONNECT_TIMEOUT_MS } from '../supervision/connector.js';
 import { type ChangeListener, MonitoredBoard } from './monitored-board.js';
 
 const WATCH_MS = 10_000;
-/** At CONFIGURE, a board that does not answer is tried for as long as CONNECT would. It may be starting. */
-const PATIENCE_MS = 10_000;
 
 /** The boards of a segment that have registers or steps. Trigger sources start last, and stop first. */
 export class Boards {
@@ -38,9 +36,10 @@ export class Boards {
     return this.all.find(({ plan }) => plan.link === link);
   }
 
+  /** A board that does not answer is tried for as long as CONNECT would, since it may be starting. */
   async configureAll(isCancelled: () => boolean): Promise<void> {
     for (const board of this.all)
-      board.isPatient = (sinceMs) => monotonicMs() - sinceMs < PATIENCE_MS && !isCancelled();
+      board.isPatient = (sinceMs) => monotonicMs() - sinceMs < CONNECT_TIMEOUT_MS && !isCancelled();
     await this.configure(this.all).finally(() => this.all.forEach((board) => (board.isPatient = undefined)));
   }
 

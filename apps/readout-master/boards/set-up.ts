@@ -1,7 +1,6 @@
 /** Sets boards up again, as after a power cycle. In a run, the triggers pause while their counters are reset. */
-import { reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { reasonOf, Refusal, SrodError } from '../../../libs/base/errors.js';
 import { listNames } from '../../../libs/base/text/units.js';
-import { Refusal } from '../../../libs/base/errors.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { linkAmong } from '../../../libs/sitcp/registers/setting.js';
 import { throwAny } from '../../../libs/sitcp/registers/in-parallel.js';

@@ -1,9 +1,8 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
-import { NotFound } from '../../../libs/base/errors.js';
+import { NotFound, Refusal } from '../../../libs/base/errors.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { SpyBatch } from '../../../libs/run-control/status.js';
 import type { Quality } from '../../../libs/analysis/quality.js';
-import { Refusal } from '../../../libs/base/errors.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import { FlaggedEvents, LATEST_FLAGGED } from '../../../libs/analysis/flagged-events.js';

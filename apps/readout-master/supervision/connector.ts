@@ -10,7 +10,7 @@ import { plansOf } from '../../../libs/sitcp/registers/board-plan.js';
 import type { Busy } from '../busy/busy.js';
 import { enabledLinksOf } from './layouts.js';
 
-const TIMEOUT_MS = 10_000;
+export const CONNECT_TIMEOUT_MS = 10_000;
 const SLICE_MS = 200;
 const RETRY_MS = 50;
 
@@ -39,7 +39,7 @@ async function unknownNames(peers: (Endpoint & { name: string })[]): Promise<str
 function persistence(
   isCancelled: () => boolean,
 ): (attempt: () => Promise<string[]>, mend: () => string) => Promise<void> {
-  const deadlineMs = monotonicMs() + TIMEOUT_MS;
+  const deadlineMs = monotonicMs() + CONNECT_TIMEOUT_MS;
   return async (attempt, mend) => {
     for (let missing; (missing = await attempt()).length > 0; await sleep(RETRY_MS))
       if (monotonicMs() >= deadlineMs || isCancelled())

@@ -41,7 +41,7 @@ function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
   };
 }
 
-/** Each `frame` argument is a view of exactly one frame. An *entry* is a body word, or one sample of all channels. */
+/** Each `frame` argument is a view of exactly one frame. `BodyLayout` says what an entry is. */
 export class FrameReader {
   readonly layout: FrameLayout;
   readonly body: BodyLayout;

@@ -1,5 +1,4 @@
-import { boardsOf } from '../../schema/links.js';
-import type { StoredLink } from '../../schema/links.js';
+import { boardsOf, type StoredLink } from '../../schema/links.js';
 
 /** The lower of the board's two trigger sectors. By default, twice its position among the links of its kind. */
 export function lowerSectorOf(link: StoredLink, links: readonly StoredLink[]): number {

@@ -1,11 +1,10 @@
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { NotFound, errorCode, reasonOf } from '../../base/errors.js';
+import { errorCode, NotFound, reasonOf, Refusal } from '../../base/errors.js';
 import { formatEndpoint, listenError, LOOPBACK } from '../../base/network/net.js';
 import type { Config } from '../../schema/config.js';
 import { type Controller, DEFAULT_CONTROL_PORT } from '../controller.js';
 import { BadRequest } from '../requests.js';
-import { Refusal } from '../../base/errors.js';
 import { addApiRoutes } from './api.js';
 import { denialOf } from './guard.js';
 

@@ -1,11 +1,10 @@
-import { boardsOf } from '../../../schema/links.js';
+import { boardsOf, type StoredLink } from '../../../schema/links.js';
 import { fieldReader, wordTypeOf } from '../../../formats/decoding/decoded-words.js';
 import type { FragmentView } from '../../../formats/fragment.js';
 import { Rod, RodHeader } from '../../../formats/rod.js';
 import { type BoardKind, ROIS_IN_ETA, ROIS_IN_PHI } from '../../../formats/frames/sector-logic-frame.js';
 import { withOddCells } from '../../../plots/odd-cells.js';
 import type { GridPlot, Plot } from '../../../plots/plot.js';
-import type { StoredLink } from '../../../schema/links.js';
 import type { BoardSetup, HistogramFiller, SlicedWork } from '../../analysis-support.js';
 import { forEachRawBoard, RawDecoder } from '../raw-payload.js';
 import { boardsBySector, sectorKeyOf } from '../sectors.js';
