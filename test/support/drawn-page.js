@@ -21,12 +21,20 @@ export async function newPage() {
 
 /** Runs in the page. Each canvas keeps the calls since it was last cleared. */
 function recordCalls() {
+  /** `top` and `bottom` are across the line of writing, which may be slanted. */
+  const placeOf = (context, text, x, y) => {
+    const { a, b, e, f } = context.getTransform();
+    const { actualBoundingBoxAscent, actualBoundingBoxDescent } = context.measureText(text);
+    const across = y + f * a - e * b;
+    return { text, top: across - actualBoundingBoxAscent, bottom: across + actualBoundingBoxDescent };
+  };
   const { prototype } = globalThis.CanvasRenderingContext2D;
   for (const name of ['clearRect', 'fillText', 'fillRect']) {
     const draw = prototype[name];
     prototype[name] = function (...args) {
-      if (name === 'clearRect') this.canvas.calls = { fillText: [], fillRect: [] };
+      if (name === 'clearRect') this.canvas.calls = { fillText: [], fillRect: [], places: [] };
       else this.canvas.calls[name].push(args);
+      if (name === 'fillText') this.canvas.calls.places.push(placeOf(this, ...args));
       draw.apply(this, args);
     };
   }
@@ -43,7 +51,11 @@ export async function drawPage(path) {
   await page.goto(`file://${path}`);
   const calls = await page.locator('canvas').evaluateAll((all) => all.map((canvas) => canvas.calls));
   expect(complaints).toEqual([]);
-  const charts = calls.map(({ fillText, fillRect }) => ({ texts: fillText.map(([text]) => text), boxes: fillRect }));
+  const charts = calls.map(({ fillText, fillRect, places }) => ({
+    texts: fillText.map(([text]) => text),
+    boxes: fillRect,
+    places,
+  }));
   expect(charts.flatMap(({ texts }) => texts).join()).not.toMatch(/NaN|Infinity|undefined/);
   return { page, charts };
 }

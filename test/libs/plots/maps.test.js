@@ -46,11 +46,13 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     expect(charts[1].texts.slice(-4)).toEqual(['1', '10', '100', '1k']);
   });
 
-  test('every column that has a name shows it, and the cursor tells a cell', async () => {
+  test('every column that has a name shows it, no two names overlap, and the cursor tells a cell', async () => {
     const columns = ['bcidMismatch', 'l1idMismatch', 'missing', 'corrupt', 'overflow'];
     const labels = { title: 'flags', xLabel: '', yLabel: '', rows: ['first', 'second'], namesEveryRow: true };
     const { page, charts } = await drawPlots({ kind: 'grid', ...labels, columns, counts: range(10) });
     expect(charts[0].texts).toEqual(expect.arrayContaining(columns));
+    const names = charts[0].places.filter(({ text }) => columns.includes(text)).sort((a, b) => a.top - b.top);
+    expect(names.slice(1).filter(({ top }, before) => top < names[before].bottom)).toEqual([]);
     await page.locator('.u-over').hover({ position: { x: 5, y: 100 } });
     await expect.poll(() => page.locator('output').textContent()).toBe('second, bcidMismatch: 5');
   });
