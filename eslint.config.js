@@ -23,6 +23,7 @@ const ROWS = [
   ['libs/analysis'],
   ['libs/run-files'],
   ['libs/run-record', 'libs/config'],
+  ['libs/quantities'],
   ['libs/front-ends'],
   ['libs/sitcp', 'libs/terminal'],
   ['libs/runtime', 'libs/schema'],
@@ -43,7 +44,7 @@ const EXCEPTIONS = {
   'libs/runtime/counters/counter-block.ts': 'tmpfs',
   'libs/ring/shared-file.ts': 'tmpfs',
   'libs/ring/file-memory.ts': 'tmpfs',
-  'libs/analysis/sample-ring.ts': 'tmpfs',
+  'libs/analysis/live/sample-ring.ts': 'tmpfs',
   'libs/run-record/archive/spool.ts': 'tmpfs',
   'libs/base/os/cpu-time.ts': '/proc',
   'libs/base/network/names.ts':

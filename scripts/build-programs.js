@@ -5,7 +5,9 @@ import { build } from 'esbuild';
 
 const COMMAND = 'apps/cli/main.ts';
 const CHILDREN = [
-  ...['alarms', 'archivist', 'collector', 'emulator', 'eventbuilder', 'logger'].map((app) => `apps/${app}/main.ts`),
+  ...['alarms', 'archivist', 'collector', 'emulator', 'eventbuilder', 'logger', 'monitor'].map(
+    (app) => `apps/${app}/main.ts`,
+  ),
   'api/launch/config-reader.ts',
   'libs/processes/app/thread-host.ts',
   'tools/demo/checking-ros.ts',

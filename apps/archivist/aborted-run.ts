@@ -48,7 +48,14 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
     const seconds = summary.endedAt
       ? summary.seconds
       : Math.max(summary.seconds, (Date.parse(endedAt) - Date.parse(summary.startedAt)) / 1000);
-    const { events, flaggedEvents, bytes, lastL1id, checksums } = repairRunFiles(runDirectory, run.closedFiles);
+    const {
+      events: inFiles,
+      flaggedEvents,
+      bytes,
+      lastL1id,
+      checksums,
+    } = repairRunFiles(runDirectory, run.closedFiles);
+    const events = inFiles + (summary.rejected ?? 0);
     // After a power cut, the files may hold less than the last progress says.
     const placed = (gap: Gap): Gap =>
       gap.cause === 'crash' && events < (gap.afterEvent ?? 0)
@@ -61,7 +68,7 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
       bytes: Math.max(summary.bytes, bytes),
       endedAt,
       seconds,
-      outputs: summary.outputs.map((output) => (output.name === 'file' ? { ...output, events } : output)),
+      outputs: summary.outputs.map((output) => (output.name === 'file' ? { ...output, events: inFiles } : output)),
       gaps: summary.gaps.map(placed),
       fileChecksums: [...new Map([...(run.fileChecksums ?? []), ...checksums].map((one) => [one.name, one])).values()],
     };

@@ -10,6 +10,7 @@ import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import type { TrendPart, TrendPoint } from '../../libs/run-record/trend.js';
 import { isAlive, pidOf } from '../../libs/run-record/database/owner.js';
 import { RunDatabase } from '../../libs/run-record/database/run-database.js';
+import { appendSpillsIn } from '../../libs/run-record/database/spill-file.js';
 import { readTrendIn, writeTrendIn } from '../../libs/run-record/database/trend-file.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
 import { runDirectoryOf } from '../../libs/run-record/folder/run-names.js';
@@ -120,6 +121,10 @@ export class Archivist implements ArchivistApi {
 
   saveTrend(part: TrendPart): Promise<void> {
     return writeTrendIn(this.folderOf(part.runNumber), part);
+  }
+
+  saveSpills({ runNumber, spills }: Parameters<ArchivistApi['saveSpills']>[0]): void {
+    appendSpillsIn(this.folderOf(runNumber), spills);
   }
 
   trendOf(runNumber: number): TrendPoint[] {

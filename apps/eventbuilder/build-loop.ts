@@ -2,6 +2,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import type { AppContext } from '../../libs/processes/app/app-host.js';
 import type { AccountNotice, StallCause } from '../../libs/processes/app/protocol.js';
 import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
+import type { MarkedRange } from '../../libs/run-record/ledger/event-ranges.js';
 import { Doorbell } from '../../libs/ring/doorbell.js';
 import type { RingReader } from '../../libs/ring/ring-reader.js';
 import type { Batch } from './assembly/batch.js';
@@ -9,6 +10,7 @@ import type { BuilderParts } from './core/builder-parts.js';
 import type { EventBuilder } from './core/event-builder.js';
 import { OutputQueue } from './outputs/output-queue.js';
 import type { Sink } from './outputs/sink.js';
+import type { SpillWatch } from './spill-watch.js';
 import { WorkingClock } from './working-clock.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -24,8 +26,15 @@ const MARKS_MS = 100;
 
 /** Called after each step of the builder, to capture its input or sample its output. */
 export interface StepObserver {
-  observe(batch: Batch, nowMs: number): void;
+  observe(batch: Batch, nowMs: number, builder: EventBuilder): void;
   observeNewBeginning?(links: readonly number[]): void;
+}
+
+/** What a run with scalers or spills needs. */
+export interface SpillParts {
+  watch: SpillWatch;
+  /** Gives a builder in place of this one, which goes on from the last commit. */
+  rewind(builder: EventBuilder): EventBuilder;
 }
 
 /** Runs the `EventBuilder` for one run: schedules its steps, sleeps when idle, and commits what was written. */
@@ -46,13 +55,16 @@ export class BuildLoop {
   private marks?: AccountNotice & { kind: 'marks' };
   private marksMs = 0;
   private markedEvents = 0;
+  /** Ranges that were taken from the builder before a step that might be undone. */
+  private readonly savedRanges: MarkedRange[] = [];
 
   constructor(
     private readonly context: AppContext,
-    readonly builder: EventBuilder,
+    public builder: EventBuilder,
     { rings, batches, arena, config }: BuilderParts,
     sinks: readonly Sink[],
     private readonly observers: readonly StepObserver[],
+    readonly spills?: SpillParts,
   ) {
     this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters));
     this.positions = [...rings].map(([link, ring]) => [ring, BUILDER_COUNTERS.row(context.block.values, link)]);
@@ -74,22 +86,29 @@ export class BuildLoop {
 
   /** Tells the builder that these links' counters were reset, after one step to take in what they sent before. */
   beginAgain(links: readonly number[]): void {
-    const batch = this.queue.freeBatch;
+    const batch = this.nextBatch;
     if (!batch) return;
     this.step(batch, monotonicMs());
     this.builder.beginAgain(links);
+    this.spills?.watch.beginAgain(links);
     for (const observer of this.observers) observer.observeNewBeginning?.(links);
   }
 
   /** Publishes the final counters. Call it once all batches are written. */
   close(): void {
     const { builder } = this;
+    this.spills?.watch.close();
     builder.checkpoint();
     for (const sink of this.queue.sinks) sink.checkpoint(builder.counters);
     this.commit(builder.counters);
     this.takeMarks();
     this.commit(builder.counters);
     this.context.block.publish();
+  }
+
+  /** A step can be undone only if all before it are committed. */
+  private get nextBatch(): Batch | undefined {
+    return this.spills?.watch.mayEndInBatch && !this.queue.isEmpty ? undefined : this.queue.freeBatch;
   }
 
   private readonly turn = (): void => {
@@ -99,7 +118,7 @@ export class BuildLoop {
     const nowMs = monotonicMs();
     const slowSinks = this.queue.sinksSlowerThan(HELD_UP_MS, nowMs);
     this.clock.tick(nowMs, slowSinks.length > 0);
-    const batch = this.queue.freeBatch;
+    const batch = this.nextBatch;
     const hasMore = batch !== undefined && this.step(batch, nowMs);
     this.reportStallCauses(slowSinks, nowMs);
     if (hasMore) setImmediate(this.turn);
@@ -109,7 +128,7 @@ export class BuildLoop {
   private pollMs(nowMs: number): number {
     const hasWorkedLately = nowMs - this.lastWorkMs < IDLE_AFTER_MS;
     if (!this.doorbell) return hasWorkedLately ? POLL_MS : IDLE_POLL_MS;
-    if (!this.queue.freeBatch) return POLL_MS;
+    if (!this.nextBatch) return POLL_MS;
     return hasWorkedLately ? IDLE_POLL_MS : ASLEEP_POLL_MS;
   }
 
@@ -122,17 +141,35 @@ export class BuildLoop {
 
   /** Returns whether more is likely to be waiting. */
   private step(batch: Batch, nowMs: number): boolean {
+    const events = this.spills
+      ? this.buildToEndOfSpill(batch, this.spills)
+      : this.builder.step(batch, this.clock.nowMs);
     const { builder, clock } = this;
-    const events = builder.step(batch, clock.nowMs);
     this.isIdle = events === 0;
     const hasMore = !batch.hasRoom;
     const builtMs = (batch.builtMs = monotonicMs());
-    for (const observer of this.observers) observer.observe(batch, clock.nowMs);
+    for (const observer of this.observers) observer.observe(batch, clock.nowMs, builder);
     if (events > 0) builder.counters[Field.buildMs] += builtMs - nowMs;
     if (nowMs - this.marksMs > MARKS_MS) this.takeMarks();
     this.queue.submit(builder.counters, nowMs);
     if (events > 0) builder.counters[Field.outputMs] += (this.lastWorkMs = monotonicMs()) - builtMs;
     return hasMore;
+  }
+
+  /** If the run ends within the batch, that is built again up to there, and the rest stays in the rings. */
+  private buildToEndOfSpill(batch: Batch, spills: SpillParts): number {
+    const [{ watch }, { nowMs }] = [spills, this.clock];
+    watch.tick(nowMs, this.builder.isWaiting);
+    if (watch.isRunOver) this.builder.eventLimit = watch.events;
+    if (watch.mayEndInBatch) this.savedRanges.push(...this.builder.counts.ranges.take());
+    const isCounted = watch.isRunOver;
+    const built = this.builder.step(batch, nowMs);
+    const own = isCounted ? built : watch.count(batch, nowMs);
+    if (own === built) return built;
+    batch.clear();
+    this.builder = spills.rewind(this.builder);
+    this.builder.eventLimit = watch.events;
+    return this.builder.step(batch, nowMs);
   }
 
   /** Publishes the counters, then frees ring space, so that a restarted builder finds all it has yet to build. */
@@ -154,7 +191,11 @@ export class BuildLoop {
     if (this.marks) return;
     const upToEvent = this.builder.counters[Field.events];
     if (upToEvent > this.markedEvents)
-      this.marks = { kind: 'marks', ranges: this.builder.counts.ranges.take(), upToEvent };
+      this.marks = {
+        kind: 'marks',
+        ranges: [...this.savedRanges.splice(0), ...this.builder.counts.ranges.take()],
+        upToEvent,
+      };
     this.markedEvents = upToEvent;
     this.marksMs = monotonicMs();
   }

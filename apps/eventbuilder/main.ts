@@ -17,12 +17,12 @@ import { BUILDER_COUNTERS } from '../../libs/runtime/counters/layouts.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { kindOf } from '../../libs/front-ends/load.js';
 import type { Loss, OutputName } from '../../libs/run-record/ledger/loss.js';
-import type { ActiveSampleFilter } from '../../libs/analysis/sample-ring.js';
+import type { TapOrder } from '../../libs/analysis/live/sample-ring.js';
 import type { ReplacedValues } from '../../libs/sitcp/registers/setting.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/writing/file-series.js';
 import { RunFileWriter } from '../../libs/run-files/writing/run-file-writer.js';
-import { BuildLoop } from './build-loop.js';
+import { BuildLoop, type SpillParts } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
 import { EventBuilder } from './core/event-builder.js';
@@ -32,8 +32,10 @@ import { FileSink } from './outputs/file-sink.js';
 import { OutputAccount } from './outputs/output-account.js';
 import { ReadoutLink } from './outputs/readout-link.js';
 import { RosSink } from './outputs/ros-sink.js';
+import { Selector } from './outputs/selector.js';
 import type { Sink } from './outputs/sink.js';
-import { Sampler } from './sampler.js';
+import { Sampler } from './sampling/sampler.js';
+import { SpillWatch } from './spill-watch.js';
 import { discardStaleData } from './stale-data.js';
 import { startingCounters } from './starting-counters.js';
 
@@ -47,6 +49,7 @@ class BuilderApp implements App, BuilderApi {
   private readonly readoutLink?: ReadoutLink;
   private readonly encoders: Partial<Record<OutputName, KernelEncoder>> = {};
   private readonly sampler: Sampler;
+  private readonly selector?: Selector;
   private loop?: BuildLoop;
   private capture?: CaptureWriter;
   private draining?: Promise<void>;
@@ -67,6 +70,7 @@ class BuilderApp implements App, BuilderApi {
       if (output) this.encoders[name] = new KernelEncoder(output.format, output.crc, this.parts.workspace);
     }
     this.sampler = new Sampler(context.samples as number);
+    if (config.select) this.selector = new Selector(config, kind);
     if (config.output.ros) this.readoutLink = new ReadoutLink(config.output.ros, log);
     if (config.realtime) makeRealtime();
   }
@@ -85,7 +89,7 @@ class BuilderApp implements App, BuilderApi {
 
   async start(order: RunOrder): Promise<void> {
     const { context, parts } = this;
-    const counters = startingCounters(context.block.values, order, parts.rings);
+    const counters = startingCounters(context.block.values, order, parts);
     this.replaced = order.replaced;
     if (order.quietLinks) await discardStaleData(parts, counters, order.quietLinks);
     const sinks = await this.openSinks(order, counters);
@@ -96,15 +100,11 @@ class BuilderApp implements App, BuilderApi {
       await Promise.all(sinks.map((sink) => sink.close(0, 0)));
       throw error;
     }
-    const builder = new EventBuilder(parts, counters, {
-      runType: order.runType,
-      eventLimit: order.eventLimit,
-      onLoss: this.reportLoss,
-    });
-    builder.setRemovedLinks(order.removedLinks);
-    const observers = [this.sampler, ...(this.capture ? [this.capture.watching(builder)] : [])];
+    const builder = this.builderOf(order, counters, order.removedLinks);
+    const observers = [this.sampler, ...(this.capture ? [this.capture] : [])];
+    this.sampler.beginRun(order.runNumber, counters[Field.events]);
     this.draining = this.closing = undefined;
-    this.loop = new BuildLoop(context, builder, parts, sinks, observers);
+    this.loop = new BuildLoop(context, builder, parts, sinks, observers, this.spillPartsOf(order, counters));
   }
 
   async leaveRos(): Promise<boolean> {
@@ -131,8 +131,12 @@ class BuilderApp implements App, BuilderApi {
     this.replaced = replaced;
   }
 
-  selectSamples(selections: ActiveSampleFilter[]): void {
-    this.sampler.select(selections);
+  selectSamples(taps: TapOrder[]): void {
+    this.sampler.select(taps);
+  }
+
+  endWithSpill(): void {
+    if (this.loop?.spills) this.loop.spills.watch.softEventLimit = 0;
   }
 
   drain(order: DrainOrder): Promise<void> {
@@ -154,6 +158,30 @@ class BuilderApp implements App, BuilderApi {
   }
 
   private readonly reportLoss = (loss: Loss): void => this.context.notify({ kind: 'loss', loss });
+
+  private builderOf(
+    { runType, eventLimit }: RunOrder,
+    counters: Float64Array,
+    removedLinks: readonly number[],
+  ): EventBuilder {
+    const builder = new EventBuilder(this.parts, counters, { runType, eventLimit, onLoss: this.reportLoss });
+    builder.setRemovedLinks(removedLinks);
+    return builder;
+  }
+
+  private spillPartsOf(order: RunOrder, counters: Float64Array): SpillParts | undefined {
+    const { context, parts } = this;
+    if (!parts.config.scalers && !parts.config.spill) return undefined;
+    const rewind = ({ removedLinks, phase }: EventBuilder): EventBuilder => {
+      const committed = startingCounters(context.block.values, { ...order, resume: 'withRings' }, parts);
+      // The scalers and spills behind these are counted up to the run's end, and stay.
+      counters.set(committed.subarray(0, BUILDER_COUNTERS.valueCount(parts.config.links.length)));
+      const builder = this.builderOf(order, counters, removedLinks);
+      builder.enter(phase);
+      return builder;
+    };
+    return { watch: new SpillWatch(context, parts, counters, order), rewind };
+  }
 
   private limitsOf({ triggersStopped, cutsAtOnce }: DrainOrder): DrainLimits {
     const stallMs = this.parts.config.stopTimeoutMs;
@@ -190,7 +218,7 @@ class BuilderApp implements App, BuilderApi {
     const { config, hasOrbits } = this.parts;
     const { file } = config.output;
     const accountOf = (output: OutputName): OutputAccount => {
-      const event = counters[Field[`${output}Events`]];
+      const event = counters[Field[`${output}Events`]] + (output === 'file' ? counters[Field.rejectedEvents] : 0);
       const l1id = event > 0 && event === counters[Field.events] ? counters[Field.lastL1id] : null;
       return new OutputAccount(output, { event, l1id }, this.reportLoss);
     };
@@ -204,7 +232,8 @@ class BuilderApp implements App, BuilderApi {
     const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'), this.encoders.ros as KernelEncoder);
     if (resume && !hasRosAll) ros?.takeOver(counters);
     const sinks: Sink[] = ros ? [ros] : [];
-    if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context));
+    this.selector?.beginRun(counters);
+    if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context, this.selector));
     for (const sink of sinks) sink.checkpoint(counters);
     return sinks;
   }

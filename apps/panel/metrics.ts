@@ -1,5 +1,5 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { LinkStatus, Status } from '../../libs/run-control/status.js';
+import type { LinkStatus, ScalerStatus, Status } from '../../libs/run-control/status.js';
 import { STATES } from '../../libs/run-control/state-machine.js';
 
 type Sample = [value: number, labels?: Record<string, string>];
@@ -14,6 +14,12 @@ const perLink = (samplesOf: (link: LinkStatus) => Sample[]) => (status: Status) 
 const byLabel = (label: string, values: Record<string, number>): Sample[] =>
   Object.entries(values).map(([key, value]) => [value, { [label]: key }]);
 const ifKnown = (value: number | null | undefined): Sample[] => (typeof value === 'number' ? [[value]] : []);
+const perScaler =
+  (of: keyof ScalerStatus) =>
+  ({ scalers = {} }: Status) =>
+    Object.entries(scalers).flatMap(([scaler, { [of]: value }]): Sample[] =>
+      value === null ? [] : [[value, { scaler }]],
+    );
 const oneHot = (states: readonly string[], present: string): Sample[] =>
   states.map((state) => [Number(state === present), { state }]);
 
@@ -35,6 +41,11 @@ const METRICS: Metric[] = [
   ['events_total', 'Events written in this run.', ({ events }) => [[events]]],
   ['flagged_events_total', 'Events with any flag.', ({ flaggedEvents }) => [[flaggedEvents]]],
   ['event_flags_total', 'Events with each flag.', ({ flags }) => byLabel('flag', flags)],
+  ['rejected_events_total', 'Events that `select` has left out of the files.', ({ rejected }) => ifKnown(rejected)],
+  ['spills_total', 'Spills that have ended in this run.', ({ spills }) => ifKnown(spills?.ended)],
+  ['scaler_rate', "A scaler's increase in a second, or a formula of such.", perScaler('rate')],
+  ['scaler_last_spill', 'Likewise, in the last spill.', perScaler('spill')],
+  ['scaler_run', 'Likewise, in this run.', perScaler('run')],
   ['built_bytes_total', 'Bytes of ROB fragments.', ({ bytes }) => [[bytes]]],
   ['busy', '1 while busy is on.', ({ busy }) => [[Number(busy)]]],
   ['busy_seconds_total', 'Time with busy on in this run.', ({ busySeconds }) => [[busySeconds]]],
@@ -83,7 +94,19 @@ const METRICS: Metric[] = [
     ({ apps }) => apps.map(({ name, cpuSeconds }) => [cpuSeconds, { app: name }]),
   ],
 ];
-const LABEL_NAMES = ['segment', 'link', 'state', 'flag', 'cause', 'output', 'kind', 'app', 'register', 'unit'];
+const LABEL_NAMES = [
+  'segment',
+  'link',
+  'state',
+  'flag',
+  'cause',
+  'output',
+  'kind',
+  'app',
+  'register',
+  'unit',
+  'scaler',
+];
 
 /** A partition gives the metrics of each segment that takes part and is heard from. The others' would be out of date. */
 export async function metricsOf(status: Status): Promise<{ contentType: string; text: string }> {

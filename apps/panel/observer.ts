@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { monotonicMs } from '../../libs/base/clock.js';
 import type { Controller } from '../../libs/run-control/controller.js';
 import type { Status } from '../../libs/run-control/status.js';
@@ -5,6 +6,7 @@ import type { RunController } from '../../libs/run-control/run-controller.js';
 import { isTakingData } from '../../libs/run-control/state-machine.js';
 import { meansBetween, ZERO_TOTALS } from '../../libs/run-control/trend.js';
 import { type TrendPoint } from '../../libs/run-record/trend.js';
+import type { ScalerAlarm } from '../../libs/schema/alarms.js';
 import { judgeHealth, withAbortedRun } from './health/health.js';
 import { RecentPast } from './recent-past.js';
 import { TrendKeeper } from './trend-keeper.js';
@@ -21,15 +23,31 @@ export class Observer {
   private readonly keeper: TrendKeeper;
   private firstSeen = new Map<string, number>();
   private last?: Status;
+  /** The limits that were set on the page, and the file's that they replace. */
+  private changed?: { alarms: ScalerAlarm[]; inPlaceOf?: ScalerAlarm[] };
 
   constructor(private readonly controller: RunController & Controller) {
     this.keeper = new TrendKeeper(controller);
     controller.on('runEnded', () => this.keeper.noteEnd(this.look().status));
   }
 
+  get scalerAlarms(): ScalerAlarm[] {
+    const ofFile = this.controller.alarms?.scalers;
+    return this.changed && isDeepStrictEqual(this.changed.inPlaceOf, ofFile) ? this.changed.alarms : (ofFile ?? []);
+  }
+
+  set scalerAlarms(alarms: ScalerAlarm[]) {
+    this.changed = { alarms, inPlaceOf: this.controller.alarms?.scalers };
+  }
+
   look(): { status: Status; health: Health } {
     const [status, now] = [this.controller.status(), monotonicMs() / 1000];
-    const health = judgeHealth(status, this.past.add(status, now), this.controller.alarms?.noTriggersSeconds);
+    const health = judgeHealth(
+      status,
+      this.past.add(status, now),
+      this.controller.alarms?.noTriggersSeconds,
+      this.scalerAlarms,
+    );
     const findings = withAbortedRun(health.findings, status, this.controller.archive.abortedRun);
     return { status, health: { ...health, findings: this.withAges(findings, now) } };
   }

@@ -1,6 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import * as z from 'zod';
 import { monotonicMs } from '../../libs/base/clock.js';
+import { NotFound } from '../../libs/base/errors.js';
+import { scalerAlarms } from '../../libs/schema/alarms.js';
 import { keys, rate, share } from '../../libs/schema/fields.js';
 import type { Controller } from '../../libs/run-control/controller.js';
 import { BadRequest, parseRequest, runNumber } from '../../libs/run-control/requests.js';
@@ -57,11 +59,18 @@ export function addPanelRoutes(
     const clock = { monotonicSeconds: monotonicMs() / 1000, wallSeconds: Date.now() / 1000 };
     const control =
       emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
-    return { ...observer.look(), trend, clock, emulator: control };
+    return { ...observer.look(), scalerAlarms: observer.scalerAlarms, trend, clock, emulator: control };
   });
   server.get('/panel/runs/:runNumber', ({ params }) =>
     runDetailsOf(controller.archive, parseRequest(runPath, params).runNumber),
   );
+  server.get('/api/alarms/scalers', () => observer.scalerAlarms);
+  server.put('/api/alarms/scalers', ({ body }) => {
+    const [alarms, { scalers = {} }] = [parseRequest(scalerAlarms, body), controller.status()];
+    const unknown = alarms.find(({ scaler }) => !Object.hasOwn(scalers, scaler));
+    if (unknown) throw new NotFound(`There is no scaler ${unknown.scaler}.`);
+    return (observer.scalerAlarms = alarms);
+  });
   server.get('/healthz', PUBLIC, (_, reply) => {
     const { status, health } = observer.look();
     const [{ level }] = health.findings;

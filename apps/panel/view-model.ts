@@ -1,5 +1,6 @@
 /** What the panel's page is sent. Unlike the API, it may change with the page. */
 import type { Status } from '../../libs/run-control/status.js';
+import type { ScalerAlarm } from '../../libs/schema/alarms.js';
 import type { TrendPoint } from '../../libs/run-record/trend.js';
 
 /** A run with this share of flagged events is not green. */
@@ -16,6 +17,8 @@ export interface HealthFinding {
   ageSeconds?: number;
   /** The links that the advice would remove or restore. */
   links?: string[];
+  /** The scaler that is beyond its limit. */
+  scaler?: string;
   /** Set if the finding is shown only on the panel. */
   raisesNoAlarm?: boolean;
 }
@@ -32,6 +35,7 @@ export interface Health {
 export interface PanelView {
   status: Status;
   health: Health;
+  scalerAlarms: ScalerAlarm[];
   /** The points after the time that was asked for, on the monotonic clock. */
   trend: TrendPoint[];
   /** Now, on both of the master's clocks. The wall clock may be stepped at any time. */

@@ -3,7 +3,6 @@ import { NotFound, Refusal } from '../../libs/base/errors.js';
 import { isAccountNotice, type Notice } from '../../libs/processes/app/protocol.js';
 import { isTtc } from '../../libs/schema/links.js';
 import type { Config } from '../../libs/schema/config.js';
-import type { Kind } from '../../libs/front-ends/kind.js';
 import type { OutputName } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import type { AppProcess } from '../../libs/processes/supervision/app-process.js';
@@ -17,7 +16,7 @@ import { Connector } from './supervision/connector.js';
 import { Dataflow } from './supervision/dataflow.js';
 import { enabledLinksOf, type EntryPoints } from './supervision/layouts.js';
 import { type BuildingOrder, Recovery } from './supervision/recovery.js';
-import { SampleHub } from './monitoring/sample-hub.js';
+import { MonitorHost } from './monitoring/monitor-host.js';
 
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;
@@ -38,7 +37,7 @@ export class ConfiguredSegment {
   readonly busy: Busy;
   readonly boards: Boards;
   readonly linkWatch: LinkWatch;
-  readonly samples: SampleHub;
+  readonly monitor: MonitorHost;
   readonly recovery: Recovery;
   readonly openLinks = new Set<number>();
   readonly removedLinks = new Set<number>();
@@ -54,7 +53,6 @@ export class ConfiguredSegment {
 
   constructor(
     readonly config: Config,
-    frontEnd: Kind,
     private readonly hooks: SegmentHooks,
   ) {
     this.busy = new Busy(hooks.log);
@@ -76,12 +74,14 @@ export class ConfiguredSegment {
       onNotice: (notice: Notice) => this.onNotice(notice),
       onDeath: (process: AppProcess) => this.onDeath(process),
     };
-    // A builder that is down gets the selections when it is started again.
-    this.samples = new SampleHub(config, frontEnd, () => void this.selectSamples().catch(() => undefined));
+    // A builder that is down gets the taps when it is started again.
+    this.monitor = new MonitorHost(config, hooks.entries.monitor, hooks.log, () =>
+      this.selectSamples().catch(() => undefined),
+    );
     try {
-      this.dataflow = new Dataflow(context, hooks.entries, this.samples.descriptor);
+      this.dataflow = new Dataflow(context, hooks.entries, this.monitor.descriptor);
     } catch (error) {
-      this.samples.close();
+      void this.monitor.close();
       throw error;
     }
   }
@@ -122,9 +122,8 @@ export class ConfiguredSegment {
   async end(): Promise<void> {
     this.linkWatch.stop();
     await this.busy.closeLine();
-    await Promise.all([this.dataflow.end(), this.boards.close()]);
+    await Promise.all([this.dataflow.end(), this.boards.close(), this.monitor.close()]);
     this.connector.release();
-    this.samples.close();
   }
 
   /** The triggers go on between the runs of a series, so what happened there belongs to the run that follows on. */
@@ -140,13 +139,15 @@ export class ConfiguredSegment {
     const { resume } = how;
     this.run = run;
     if (!resume) for (const process of this.recovery.livingProcesses) process.restarts = 0;
-    if (!resume) this.samples.beginRun();
     await this.selectSamples();
     await this.dataflow.builder.start({
       runNumber,
       directory,
       runType: run.config.runType,
-      eventLimit: options.events,
+      ...(run.endsBetweenSpills
+        ? { softEventLimit: run.isEndingWithSpill ? 0 : options.events }
+        : { eventLimit: options.events }),
+      spillLimit: options.spills,
       removedLinks: [...this.removedLinks],
       filesBefore: run.before?.lastFile ?? 0,
       replaced: this.boards.replaced,
@@ -189,7 +190,7 @@ export class ConfiguredSegment {
   }
 
   private selectSamples(): Promise<void> {
-    return this.dataflow.builder.selectSamples(this.samples.selections);
+    return this.dataflow.builder.selectSamples(this.monitor.taps);
   }
 
   private onDeath(process: AppProcess): void {

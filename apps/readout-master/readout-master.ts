@@ -4,11 +4,11 @@ import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Config } from '../../libs/schema/config.js';
 import type { Controller, Spies } from '../../libs/run-control/controller.js';
 import type { StartOptions, Status } from '../../libs/run-control/status.js';
-import type { Quality } from '../../libs/analysis/quality.js';
+import type { Remote } from '../../libs/base/pending-calls.js';
+import type { PlotApi } from '../../libs/analysis/live/quality.js';
 import { RunController } from '../../libs/run-control/run-controller.js';
 import { allowedCommands, isTakingData, type Transition } from '../../libs/run-control/state-machine.js';
 import { Refusal } from '../../libs/base/errors.js';
-import { kindOf } from '../../libs/front-ends/load.js';
 import type { PartitionStage } from '../../libs/run-control/partition/protocol.js';
 import { linkRegistersOf } from '../../libs/sitcp/registers/board-plan.js';
 import type { RegisterValue } from '../../libs/sitcp/registers/register.js';
@@ -22,6 +22,7 @@ import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './supervision/layouts.js';
 import { RateMeter } from './monitoring/rate-meter.js';
+import { plotsOf } from './monitoring/segment-plots.js';
 import { refuseOtherData } from './partition/rejoining.js';
 import { RunSteps } from './run-steps.js';
 import { figuresOf, MASTER_NAME } from './monitoring/status.js';
@@ -71,7 +72,7 @@ export class ReadoutMaster extends RunController implements Controller {
   }
 
   get spies(): Spies {
-    return this.segment.samples;
+    return this.segment.monitor;
   }
 
   get alarms(): AlarmsConfig | undefined {
@@ -103,13 +104,8 @@ export class ReadoutMaster extends RunController implements Controller {
     };
   }
 
-  quality(): Promise<Quality> {
-    const none = { sampledEvents: 0, missedSamples: 0, plots: [], flagged: [] };
-    return Promise.resolve(this.configured?.segment.samples.quality() ?? none);
-  }
-
-  resetQuality(): Promise<void> {
-    return Promise.resolve(this.configured?.segment.samples.resetHistograms());
+  plots(): Remote<PlotApi> {
+    return plotsOf(this.configured?.segment);
   }
 
   /** Does not wait for a command under way: holding busy is always safe. */
@@ -198,6 +194,15 @@ export class ReadoutMaster extends RunController implements Controller {
     return this.configured?.runs.activeRun?.options;
   }
 
+  protected reachLimit(isStillDue: () => boolean): void {
+    const run = this.configured?.runs.activeRun;
+    if (!run?.endsBetweenSpills) return this.stopByItself(isStillDue);
+    if (!isStillDue() || run.isEndingWithSpill) return;
+    run.isEndingWithSpill = true;
+    // A builder that is down is told when it is started again.
+    this.segment.dataflow.builder.endWithSpill().catch(() => undefined);
+  }
+
   protected async stopBoards(): Promise<void> {
     await this.configured?.runs.stopBoardsLeftGoing();
   }
@@ -251,8 +256,6 @@ export class ReadoutMaster extends RunController implements Controller {
       const { run: limitedRun } = this.segment;
       this.stopByItself(() => this.runs.activeRun === limitedRun);
     };
-    const topic = { severity: 'WARNING', id: 'frontEndFailed', what: 'failures to describe a sample' } as const;
-    const frontEnd = await kindOf(config, (problem) => log.repeated(topic, () => problem));
     const hooks = {
       entries: this.options.entries,
       loggerAddress,
@@ -264,10 +267,11 @@ export class ReadoutMaster extends RunController implements Controller {
     const crowding = realtimeCrowding(config);
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
     this.archive = await this.archive.movedTo(config.directory);
-    const segment = new ConfiguredSegment(config, frontEnd, hooks);
+    const segment = new ConfiguredSegment(config, hooks);
     const runs = new RunSteps(segment, this.archive, log);
     try {
       await segment.dataflow.launch();
+      segment.monitor.prepare();
       await this.archive.tidy(isRejoining ? runNumber : undefined);
       await segment.claimBoards(() => this.pendingShutdowns > 0);
       await segment.boards.configureAll(() => this.pendingShutdowns > 0);
@@ -299,7 +303,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private tick(): void {
     const { segment, runs } = this.configured ?? {};
-    segment?.samples.read();
+    segment?.monitor.tick();
     runs?.refresh();
     this.stopAtSize(runs?.run?.counters.builder.builtBytes ?? 0);
     this.rateMeter.add(monotonicMs(), runs?.activeRun?.counters, Boolean(segment?.busy.judge.causes.length));

@@ -26,6 +26,7 @@ export class RunSteps {
   private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
   /** By link: why its registers could not be read at the end of the last run. */
   private unread = new Map<string, string>();
+  private savingSpills?: Promise<void>;
 
   constructor(
     private readonly segment: ConfiguredSegment,
@@ -58,6 +59,8 @@ export class RunSteps {
   refresh(): void {
     this.activeRun?.update(this.segment.dataflow.readCounters());
     this.disk.tick(this.activeRun);
+    if (this.activeRun)
+      this.savingSpills ??= this.saveSpills(this.activeRun).finally(() => (this.savingSpills = undefined));
   }
 
   async setPaused(isPaused: boolean): Promise<void> {
@@ -100,6 +103,8 @@ export class RunSteps {
   }
 
   async record(run: RunAccount): Promise<RunSummary> {
+    await this.savingSpills;
+    await this.saveSpills(run);
     run.evidence.bytesOnDisk = await this.disk
       .inspect(run)
       .then(() => this.archive.api.bytesOf({ runNumber: run.number, filesBefore: run.before?.lastFile ?? 0 }))
@@ -132,6 +137,7 @@ export class RunSteps {
     }
     const run = await this.takeNumber(options);
     if (followsOn) run.followsRun = this.run?.number;
+    if (followsOn && this.run) run.scalers.followOn(this.run.scalers);
     for (const { plan, namedValues } of controlled) {
       // A run that follows on has the values that were read at the end of the last.
       const registerProblem = followsOn ? this.unread.get(plan.link) : undefined;
@@ -156,6 +162,17 @@ export class RunSteps {
     busy.chargeTo(run.busyAccount);
     this.announce(run);
     return run;
+  }
+
+  private async saveSpills({ number: runNumber, scalers: { unsaved } }: RunAccount): Promise<void> {
+    const spills = [...unsaved];
+    try {
+      if (spills.length > 0) await this.archive.api.saveSpills({ runNumber, spills });
+      unsaved.splice(0, spills.length);
+    } catch (error) {
+      const topic = { severity: 'ERROR', id: 'cannotOpen', what: 'failures to record spills' } as const;
+      this.log.repeated(topic, () => `Cannot record the spills of run ${runNumber}: ${reasonOf(error)}`);
+    }
   }
 
   /** Reading the registers shows what has changed in the run. A board that has just failed to stop is not waited for again. */

@@ -6,7 +6,8 @@ import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Partition } from '../../libs/config/partition.js';
 import type { Controller, Spies } from '../../libs/run-control/controller.js';
 import type { StartOptions, Status } from '../../libs/run-control/status.js';
-import type { Quality } from '../../libs/analysis/quality.js';
+import type { Remote } from '../../libs/base/pending-calls.js';
+import type { PlotApi } from '../../libs/analysis/live/quality.js';
 import { RunController } from '../../libs/run-control/run-controller.js';
 import { limitsOf, runsLeftOf } from '../../libs/run-control/series.js';
 import {
@@ -31,6 +32,7 @@ import { RootMemory, type RootRecord } from './root-memory.js';
 import { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';
 import { setUp } from './set-up.js';
+import { plotsOf, plotsOfAll } from './segment-plots.js';
 import { statusTotals } from './totals.js';
 
 const ROOT_NAME = 'root-controller';
@@ -52,6 +54,8 @@ export class RootController extends RunController implements Controller {
   private readonly record: RootRecord;
   private readonly watchdog = new Watchdog(() => [this.logging.process ?? []].flat());
   private ticker?: NodeJS.Timeout;
+  /** The spill that a run of a series is to end with, once it has reached its time or its size. */
+  private lastSpill?: { run: object; number: number };
   private isReconciling = false;
 
   private constructor(
@@ -142,13 +146,8 @@ export class RootController extends RunController implements Controller {
     };
   }
 
-  quality(segment?: string): Promise<Quality> {
-    return (segment ? this.group.named(segment) : this.group.included[0]).ask({ topic: 'QUALITY' });
-  }
-
-  resetQuality(segment?: string): Promise<void> {
-    const { group } = this;
-    return this.change(() => group.change({ resetQuality: {} }, segment ? [group.named(segment)] : group.reachable));
+  plots(segment?: string): Remote<PlotApi> {
+    return segment ? plotsOf(this.group.named(segment)) : plotsOfAll(this.group.reachable);
   }
 
   /** The busy lines are ORed, so the segments that can be reached are enough. */
@@ -264,6 +263,22 @@ export class RootController extends RunController implements Controller {
     this.limitDuration();
   }
 
+  protected reachLimit(isStillDue: () => boolean): void {
+    const [{ run }, { spills }] = [this.record, this.status()];
+    if (!run || !spills?.isOn || runsLeftOf(run.options) === 0) this.stopByItself(isStillDue);
+    else if (isStillDue() && this.lastSpill?.run !== run) this.lastSpill = { run, number: spills.ended + 1 };
+  }
+
+  private stopAtSpills(): void {
+    const { record, lastSpill } = this;
+    const { run } = record;
+    const limit = Math.min(
+      run?.options.spills ?? Infinity,
+      lastSpill && lastSpill.run === run ? lastSpill.number : Infinity,
+    );
+    if ((this.status().spills?.ended ?? 0) >= limit && !this.transition) this.stopByItself(() => record.run === run);
+  }
+
   /** The segments know how long the run has lasted, whatever the clocks have done. */
   private limitDuration(): void {
     const { run } = this.record;
@@ -302,6 +317,7 @@ export class RootController extends RunController implements Controller {
     membership.noteRemovedLinks();
     this.runs.saveProgress();
     this.stopAtSize(this.status().bytes);
+    this.stopAtSpills();
     if (this.strayRun && this.strayRun === this.record.endedRun) return this.execute('STOP', {});
     const restarted = membership.toRejoin(state);
     for (const peer of restarted) await membership.rejoin(peer, state).finally(() => this.memory.save());

@@ -20,6 +20,16 @@ function causeIn(segment: string, cause: string): string {
 
 type Shared = 'segment' | 'events' | 'flaggedEvents' | 'flags' | 'bytes' | 'busySecondsByCause';
 
+/** Each scaler has its segment's name before it. Undefined if no segment has any. */
+function scalersOf<Value>(
+  parts: { segment: string; scalers?: Record<string, Value> }[],
+): Record<string, Value> | undefined {
+  const all = parts.flatMap(({ segment, scalers = {} }) =>
+    Object.entries(scalers).map(([name, value]) => [`${segment}/${name}`, value] as const),
+  );
+  return all.length > 0 ? Object.fromEntries(all) : undefined;
+}
+
 function sharedTotals(name: string, parts: Pick<Status, Shared>[]): Pick<Status, Shared> {
   const byCause = parts.flatMap(({ segment, busySecondsByCause }) =>
     Object.entries(busySecondsByCause).map(([cause, seconds]) => [causeIn(segment, cause), seconds] as const),
@@ -68,6 +78,8 @@ export function statusTotals(
     runNumber: most(parts, ({ runNumber }) => runNumber ?? 0) || null,
     runSeconds: most(parts, ({ runSeconds }) => runSeconds),
     runType: parts[0]?.runType,
+    scalers: scalersOf(parts),
+    spills: parts.find(({ spills }) => spills)?.spills,
     rateHz: least(parts, ({ rateHz }) => rateHz),
     bytesPerSecond: sum(parts, ({ bytesPerSecond }) => bytesPerSecond),
     busy: busyCauses.length > 0,
@@ -93,6 +105,8 @@ export function runTotals(
   return {
     ...sharedTotals(name, parts),
     runNumber: run.number,
+    scalers: scalersOf(parts),
+    spills: parts.find(({ spills }) => spills !== undefined)?.spills,
     runType: parts[0]?.runType ?? run.options.runType ?? 'physics',
     startedAt: run.startedAt,
     endedAt: ending === 'running' ? null : new Date().toISOString(),

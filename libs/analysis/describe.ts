@@ -6,6 +6,7 @@ import { hex } from '../formats/wire.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import type { Kind } from '../front-ends/kind.js';
 import { boardNameOf, type Listing } from '../front-ends/analysis-support.js';
+import { boardOfLinkIn } from '../front-ends/word-decoder.js';
 
 export interface DescribeOptions {
   /** The run's links, for their names. */
@@ -40,13 +41,6 @@ function wordsOf(fragment: Fragment, kinds: readonly Kind[]): { kind: Kind; word
     if (words) return { kind, words };
   }
   return undefined;
-}
-
-/** The position of the board that a word's `link` stands for, or -1. */
-export function boardOfLinkIn({ linkMeans }: Kind, links: readonly StoredLink[]): (link: number) => number {
-  const ids = boardsOf(links).map(({ id }) => id);
-  if (linkMeans === 'position') return (link) => link;
-  return (link) => (ids.includes(link) || linkMeans === 'id' ? ids.indexOf(link) : ids[link] === undefined ? link : -1);
 }
 
 function formatFields({ type, ...fields }: WordFields, linkNameOf: (link: number) => string | undefined): string {

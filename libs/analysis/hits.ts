@@ -5,30 +5,28 @@ import { SrodError } from '../base/errors.js';
 import { boardsOf } from '../schema/links.js';
 import type { Config } from '../schema/config.js';
 import type { Kind } from '../front-ends/kind.js';
-import type { HitReader, HitVisitor } from '../front-ends/analysis-support.js';
+import type { WordFields } from '../front-ends/front-end.js';
+import { eventDecoderOf } from '../quantities/event-decoder.js';
 import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/reading/run-file-reader.js';
-import { boardOfLinkIn } from './describe.js';
+import { INDEX, type Rows, WORD } from '../tables/rows.js';
 
 /** How long to read before yielding, since a scan may have its master in this process. */
 const LONGEST_TURN_MS = 20;
 
-/** A word is a hit if it is described with a `channel` and a `link`. */
-function describedHitsOf(kind: Kind, { links }: Config): HitReader {
-  const boardOf = boardOfLinkIn(kind, links);
-  const unknown = boardsOf(links).find(({ id, enabled }) => kind.linkMeans === 'id' && enabled && id === undefined);
-  if (unknown) throw new SrodError(`Link ${unknown.name} needs an id, by which its hits are told from the others'.`);
-  return (view, visit) => {
-    const fragment = view.toFragment();
-    for (const [at, fields] of (kind.describePayload(fragment) ?? []).entries())
-      if (typeof fields.link === 'number' && 'channel' in fields)
-        visit(boardOf(fields.link), fragment.payload[at], fields);
-  };
+function fieldsOf(rows: Rows, row: number): WordFields {
+  const fields: WordFields = { type: rows.table.hitType as string };
+  for (const [at, column] of rows.table.columns.entries()) {
+    const value = rows.get(at, row);
+    if (value !== null && column !== INDEX && column !== WORD) fields[column.name] = value;
+  }
+  return fields;
 }
 
 export interface RunVisitor {
   /** Called at the start of each event, before its hits. */
   event(): void;
-  hit: HitVisitor;
+  /** `board` is a position among the boards. A waveform's sample has no `word`. */
+  hit(board: number, word: number | undefined, fields: WordFields): void;
 }
 
 /** Throws at the first damage. Hits that are of no known board are left out. */
@@ -38,17 +36,28 @@ export async function readHits(
   config: Config,
   visitor: RunVisitor,
 ): Promise<void> {
-  const read = kind.createHitReader?.(config) ?? describedHitsOf(kind, config);
-  const boardCount = boardsOf(config.links).length;
-  const visit: HitVisitor = (board, word, fields) =>
-    void (board >= 0 && board < boardCount && visitor.hit(board, word, fields));
+  const unknown = boardsOf(config.links).find(
+    ({ id, enabled }) => kind.linkMeans === 'id' && enabled && id === undefined,
+  );
+  if (unknown) throw new SrodError(`Link ${unknown.name} needs an id, by which its hits are told from the others'.`);
+  const decoder = eventDecoderOf(kind, config);
+  const visit = (rows: Rows): void => {
+    for (let row = 0; row < rows.count; row++) {
+      const [board, word, fields] = [rows.boards[row], rows.words[row], fieldsOf(rows, row)];
+      // Of a kind that only names its words, those with a channel are hits.
+      if (board >= 0 && board < decoder.boardNames.length && (kind.createDecoder || 'channel' in fields))
+        visitor.hit(board, Number.isNaN(word) ? undefined : word, fields);
+    }
+  };
+  for (const rows of decoder.tables) if (rows.table.hitType) rows.addReader(visit);
+  if (decoder.payload) decoder.payload.onNewTable = (rows) => rows.addReader(visit);
   let turnMs = monotonicMs();
   for (const file of files) {
     for (const item of new RunFileReader(file).items()) {
       if (item.kind === 'damage') throw new SrodError(`${file} is damaged ${describeDamage(item)}.`);
       if (item.kind !== 'event') continue;
       visitor.event();
-      for (const fragment of fragmentsOf(item)) read(fragment, visit);
+      for (const fragment of fragmentsOf(item)) decoder.read(fragment, 0);
       if (monotonicMs() - turnMs < LONGEST_TURN_MS) continue;
       await nextTurn();
       turnMs = monotonicMs();

@@ -9,6 +9,7 @@ import { directoryDoubts, segmentWith, sourceIdDoubts } from './doubts.js';
 import { withoutOwnKeys } from '../schema/fields.js';
 import { isTtc } from '../schema/links.js';
 import { type Locator, parseWith, refuseAny } from '../schema/problems.js';
+import { physicsProblemsOf } from './physics-rules.js';
 import { spellingDoubts, ConfigReading } from './reading.js';
 import { defaultRingBytes, ringProblems } from './ring-size.js';
 import { knownSourceId, problemsOf } from './rules.js';
@@ -47,7 +48,7 @@ export function parseConfig(
   const draft = { ...parsed, links, boardTypes, frontEnd: parsed.frontEnd ?? defaultFrontEndOf({ boardTypes }) };
   refuseAny(problemsOf(draft), locate);
   const sized = { ...draft, boardTypes: boardTypes && sizedTypesOf(draft) };
-  refuseAny(ringProblems(sized), locate);
+  refuseAny([...ringProblems(sized), ...physicsProblemsOf(sized)], locate);
   return complete(sized, baseDirectory);
 }
 

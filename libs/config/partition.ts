@@ -6,7 +6,8 @@ import { type AlarmsConfig, withAbsoluteCommand } from '../schema/alarms.js';
 import { directoryDoubts } from './doubts.js';
 import { flag, group, host, keys, list, path, text, withoutOwnKeys } from '../schema/fields.js';
 import { parseConfig } from './load.js';
-import { type Locator, parseWith, type Problem, refuseAny } from '../schema/problems.js';
+import { type Locator, parseWith, type Problem, refuse, refuseAny } from '../schema/problems.js';
+import { alarmProblems } from './physics-rules.js';
 import { spellingDoubts, ConfigReading } from './reading.js';
 import { controlProblems } from './rules.js';
 import { type Config, configSchema } from '../schema/config.js';
@@ -108,6 +109,8 @@ export function parsePartition(
     // On one PC, the root is the one that should get the default control port.
     const input = { control: { port: 0 }, ...(merged(parsed.defaults, own) as object) };
     const config = parseConfig({ directory: resolve(base, parsed.directory), ...input }, base, locateOwn, reading);
+    if (config.select)
+      refuse([{ path: ['select'], message: 'cannot be in a partition, whose segments would disagree' }], locateOwn);
     const directory = 'directory' in own ? config.directory : join(config.directory, config.segment);
     return { name: config.segment, host, enabled, config: { ...config, directory } };
   });
@@ -120,7 +123,10 @@ export function parsePartition(
     nats: withAbsolutePaths(parsed.nats, base),
     directory: resolve(base, parsed.directory),
   };
-  refuseAny([...clashes(partition), ...controlProblems(control)], locate);
+  const scalers = segments.flatMap(({ name, config }) =>
+    Object.keys(config.scalers ?? {}).map((own) => `${name}/${own}`),
+  );
+  refuseAny([...clashes(partition), ...controlProblems(control), ...alarmProblems(partition, scalers)], locate);
   return partition;
 }
 

@@ -5,6 +5,8 @@ import type { Locator, Problem } from '../schema/problems.js';
 import type { ConfigReading } from './reading.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from './text-file.js';
 
+const NO_TAGS = 'YAML takes a ! at the start of a value for a tag. Put the value in quotes';
+
 /** A YAML file's value, and the line of each part of it. */
 export class YamlFile {
   readonly value: unknown;
@@ -30,6 +32,8 @@ export class YamlFile {
     // YAML makes text of much that is not JSON, such as a comment.
     const notJson = /\.json$/i.test(path) ? jsonProblemOf(source) : undefined;
     if (error?.code === 'MULTIPLE_DOCS') throw this.errorAt(error.pos[0], 'a second document begins here');
+    if (error && /: +!/.test(source.slice(source.lastIndexOf('\n', error.pos[0] - 1) + 1, error.pos[1])))
+      throw this.errorAt(error.pos[0], NO_TAGS);
     if (error)
       throw this.errorAt(error.pos[0], `this is not valid ${notJson ? `JSON: ${notJson}` : `YAML: ${error.message}`}`);
     if (notJson) reading?.warnings.push(`${path} is not valid JSON, and is read as YAML: ${notJson}.`);
@@ -71,7 +75,8 @@ export class YamlFile {
           seen.add(name);
         }
       },
-      Scalar: (_, { source, range }) => {
+      Scalar: (_, { source, range, tag }) => {
+        if (tag?.startsWith('!')) throw this.errorAt(range?.[0], NO_TAGS);
         if (source?.includes('\uFFFD')) throw this.errorAt(range?.[0], 'this is not UTF-8. Save the file as UTF-8');
       },
     });

@@ -3,7 +3,7 @@ import type { Fragment, FragmentView } from '../formats/fragment.js';
 import type { FlagName } from '../formats/rod.js';
 import type { Plot } from '../plots/plot.js';
 import type { StoredLink } from '../schema/links.js';
-import type { Cell, Table } from '../tables/table.js';
+import type { Rows } from '../tables/rows.js';
 import type { WordFields } from './front-end.js';
 
 /** As much of a configuration as it takes to tell the boards' data apart. */
@@ -16,25 +16,6 @@ export function boardNameOf(names: readonly string[], board: number): string {
   const place = board + 1;
   const ending = place % 100 >= 11 && place % 100 <= 13 ? 'th' : (['th', 'st', 'nd', 'rd'][place % 10] ?? 'th');
   return names[board] ?? `${place}${ending} board`;
-}
-
-/** Work that is done as it is iterated, so that the caller can pause between steps. */
-export type SlicedWork = Iterable<void>;
-
-/** Makes plots from fragments. */
-export interface HistogramFiller {
-  /** Returns the work that remains for a large fragment, or undefined for a fragment of another kind. */
-  fill(fragment: FragmentView): SlicedWork | undefined;
-  plots(): Plot[];
-}
-
-export interface HistogramSetup {
-  /** Absent for a file that has no configuration beside it. */
-  config?: BoardSetup;
-  /** Set for the panel, which gets fewer plots since they are sent often. */
-  isLive?: boolean;
-  /** The names of the boards to plot, for a kind that can tell them apart. By default, all. */
-  onlyLinks?: readonly string[];
 }
 
 /** The text form of a payload that cannot be described word by word. */
@@ -54,39 +35,39 @@ export interface CandidateTable {
   rowsOf(fragment: Fragment): number[][] | undefined;
 }
 
-/** `board` is a position among the boards. A waveform's sample has no `word`. */
-export type HitVisitor = (board: number, word: number | undefined, fields: WordFields) => void;
-export type HitReader = (fragment: FragmentView, visit: HitVisitor) => void;
-
-export interface RowSink {
-  wants(table: Table): boolean;
-  /** Adds a row. `board` is a position among the boards, if the row belongs to one. */
-  add(table: Table, board: number | undefined, values: Cell[]): void;
+/** What a decoder has to say beside its rows. */
+export interface DecoderNotes {
   /** Adds these flags to the fragment's later rows. */
   flag(flags: number): void;
   /** Reports to the user `count` items that no table can hold. */
   leaveOut(noun: string, why: string, count: number): void;
 }
 
-/** Turns payloads into rows. The caller adds the columns that identify each row's event and link. */
-export interface TableMaker {
-  readonly tables: Table[];
+/** Turns payloads into rows, for exports, quantities, plots and scans alike. It skips those that nobody reads. */
+export interface Decoder {
+  readonly tables: readonly Rows[];
   /** What was assumed for lack of a configuration. */
   readonly assumptions?: string[];
-  /** Returns false for a fragment that is not of its kind. */
-  read(fragment: FragmentView, rows: RowSink): boolean;
+  /** Only for a module, whose tables and columns show as its words come: the table of this name, made if need be. */
+  readonly openTable?: (name: string) => Rows | undefined;
+  /** Is told of a table that is made later. */
+  onNewTable?: (rows: Rows) => void;
+  /** Returns false for a fragment that is not of its kind. The caller flushes the tables. */
+  read(fragment: FragmentView, notes: DecoderNotes): boolean;
 }
+
+export type DecoderSetup = Partial<BoardSetup & Pick<Config, 'payload'>>;
 
 /** What a kind of board may add for `dump`, `export`, `spy`, `report` and the panel. */
 export interface AnalysisSupport {
-  /** Without it, the words' `link` and `channel` fill an occupancy plot. */
-  createFiller?(setup: HistogramSetup): HistogramFiller;
   /** The payload's listing, or undefined for a fragment of another kind. */
   listingOf?(fragment: FragmentView): Listing | undefined;
-  /** Without it, the hits are the words with a `link` and a `channel`. */
-  createHitReader?(config: Pick<Config, 'links'>): HitReader;
   /** Undefined if `first`, any first fragment of the run, is of another kind. By default each word type is a table. */
-  createTabulator?(setup: Partial<BoardSetup & Pick<Config, 'payload'>>, first?: FragmentView): TableMaker | undefined;
+  createDecoder?(setup: DecoderSetup, first?: FragmentView): Decoder | undefined;
+  /** Without its own decoder: a word of each type, by which the names in quantities are checked. */
+  readonly exampleWords?: readonly WordFields[];
+  /** Begins to fill the kind's own plots from its tables. Returns what gives them. */
+  createPlots?(tables: readonly Rows[], setup: DecoderSetup): () => Plot[];
   /** For each flag, the positions of the boards that caused it, if the fragment says. Undefined for another kind. */
   boardsBehindFlags?(fragment: FragmentView): Partial<Record<FlagName, number[]>> | undefined;
   /** What the `link` field of a word from `describePayload` holds. By default the board's id, or else its position. */

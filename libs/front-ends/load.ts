@@ -54,12 +54,17 @@ export async function loadFrontEnd(nameOrPath: string, onFailure?: (problem: str
   return guarded(module.default as FrontEnd, onFailure);
 }
 
+/** Undefined for a configuration whose boards a module reads. */
+export function builtInKindOf(config: Stand & { frontEnd: string }): Kind | undefined {
+  return config.frontEnd === DESCRIBED ? describedKind(config) : BUILT_IN.find(({ name }) => name === config.frontEnd);
+}
+
 /** The kind of a configuration's boards. */
 export async function kindOf(
   config: Stand & { frontEnd: string },
   onFailure?: (problem: string) => void,
 ): Promise<Kind> {
-  return config.frontEnd === DESCRIBED ? describedKind(config) : loadFrontEnd(config.frontEnd, onFailure);
+  return builtInKindOf(config) ?? loadFrontEnd(config.frontEnd, onFailure);
 }
 
 /** The kind of a stored run's boards. It loads a module only if the user has `named` it, never from the record. */

@@ -16,8 +16,12 @@ function legendOf(plot: Plot): (Html | '')[] {
       ...['mean', 'largest pulse'].map(lineKey),
       markup` <span><span class="band">█</span> lowest to highest</span>`,
     ];
+  if (plot.kind === 'spectrum' && plot.reference) return [key('series-1', '━', `${plot.reference.name}, scaled`)];
   if (plot.kind !== 'grid') return [];
-  return [plot.dead?.length ? key('mark', '■', 'dead') : '', plot.hot?.length ? key('mark', '□', 'hot') : ''];
+  return [
+    plot.dead?.length ? key('dead', '■', 'dead') : '',
+    plot.hot?.length ? key('hot', '■', plot.hotMeans?.toLowerCase() ?? 'hot') : '',
+  ];
 }
 
 export function figureOf(plot: Plot): Html {
@@ -25,5 +29,7 @@ export function figureOf(plot: Plot): Html {
   const note = plot.note ? markup` <small>${plot.note}</small>` : '';
   const caption = markup`<figcaption><b>${plot.title}</b>${note}${legendOf(plot)}</figcaption>`;
   const charts = markup`<div class="${plot.kind}" role="img" aria-label="${plot.title}" data-plot="${JSON.stringify(plot)}"></div>`;
-  return markup`<figure class="${hasManyNames || plot.kind === 'waves' ? 'plot wide' : 'plot'}">${caption}${charts}<output></output></figure>`;
+  const log = plot.kind === 'lines' || plot.kind === 'waves' ? '' : markup`<label><input type="checkbox"> log</label>`;
+  const tools = markup`<span class="tools">${log}<button class="unzoom" hidden>Zoom out</button></span>`;
+  return markup`<figure class="${hasManyNames || plot.kind === 'waves' ? 'plot wide' : 'plot'}">${caption}${charts}<footer>${tools}<output></output></footer></figure>`;
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import type { ChannelSpectra, ReferenceSpectra } from './field-spectra.js';
 import { figureOf } from './figure.js';
 import { Html, markup } from './html.js';
 import type { Plot } from './plot.js';
@@ -11,6 +12,14 @@ export function htmlTable([head, ...rows]: string[][]): Html {
 
 export function htmlPlots(plots: Plot[]): Html {
   return markup`<div class="plots">${plots.map(figureOf)}</div>`;
+}
+
+/** All spectra, for the page's script to choose from. Nothing if there are none. */
+export function htmlSpectra(all: readonly ChannelSpectra[], reference?: ReferenceSpectra): Html {
+  if (all.length === 0) return markup``;
+  // As the text of a script, this needs no entities, which would make it much longer.
+  const data = new Html(JSON.stringify({ all, reference }).replaceAll('<', '\\u003c'));
+  return markup`<h2>Spectra</h2><script type="application/json" id="all-spectra">${data}</script><div id="spectrum-picker"></div><div id="spectra" class="plots"></div>`;
 }
 
 /** A page that stands alone: it has its script and style in it, and asks for nothing. */

@@ -4,6 +4,10 @@ interface Titled {
   note?: string;
   xLabel: string;
   yLabel: string;
+  /** Where a page puts it: among the user's histograms, or the spectra that are chosen. By default, after those. */
+  section?: 'histograms' | 'spectra';
+  /** For one of the user's histograms: its name. */
+  histogram?: string;
 }
 
 /** A histogram, with one label for each bin. */
@@ -19,6 +23,10 @@ export interface SpectrumPlot extends Titled {
   first: number;
   binWidth: number;
   counts: number[];
+  /** Set for a histogram of any numbers, whose bins are the user's. */
+  isContinuous?: boolean;
+  /** An earlier run's counts, scaled to as many entries. */
+  reference?: { name: string; counts: number[] };
 }
 
 /** A map of counts, row by row from the top. An empty label is not drawn. */
@@ -32,6 +40,12 @@ export interface GridPlot extends Titled {
   /** Indices into `counts`: cells that are empty but should not be, and cells far above the others of their row. */
   dead?: number[];
   hot?: number[];
+  /** What the hot cells are called, if not hot. */
+  hotMeans?: string;
+  /** Set if the rows are links and the columns their channels: the table whose spectra a click on a cell shows. */
+  channelsOf?: string;
+  /** For a histogram of two quantities: where the axes begin and end. */
+  ranges?: Record<'x' | 'y', [low: number, high: number]>;
 }
 
 export interface LinePlot extends Titled {

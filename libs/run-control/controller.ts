@@ -1,10 +1,11 @@
 import type { Archive } from './archive.js';
 import type { AlarmsConfig } from '../schema/alarms.js';
-import type { SampleFilter } from '../analysis/sample-ring.js';
+import type { SampleFilter } from '../analysis/live/sample-ring.js';
 import type { LinkRegisters } from '../sitcp/registers/setting.js';
 import type { MessageBoard } from '../runtime/log/message-board.js';
 import type { SpyBatch, StartOptions, Status } from './status.js';
-import type { Quality } from '../analysis/quality.js';
+import type { Remote } from '../base/pending-calls.js';
+import type { PlotApi } from '../analysis/live/quality.js';
 import type { Command } from './state-machine.js';
 
 export const DEFAULT_CONTROL_PORT = 8080;
@@ -27,17 +28,15 @@ export interface Controller {
   setUp(order: { links?: string[] }): Promise<void>;
   /** Hears of registers that another program has written, for the run's record. Only a segment's master does. */
   noteWritten?(link: string, values: Record<string, number | string>): void;
-  /** The data quality plots. A partition gives those of one segment, by default its first. */
-  quality(segment?: string): Promise<Quality>;
-  /** Empties the histograms: at a root, those of one segment, or of all. */
-  resetQuality(segment?: string): Promise<void>;
+  /** At the root of a partition, those of one segment, or of all. */
+  plots(segment?: string): Remote<PlotApi>;
   /** Throws a refusal where there are no events to spy on. */
   readonly spies: Spies;
   setSegmentExcluded(name: string, isExcluded: boolean): Promise<void>;
 }
 
 export interface Spies {
-  addSpy(selection: SampleFilter): number;
-  pollSpy(id: number): SpyBatch;
+  addSpy(filter: SampleFilter): Promise<number>;
+  pollSpy(id: number): Promise<SpyBatch>;
   removeSpy(id: number): void;
 }

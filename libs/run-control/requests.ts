@@ -24,6 +24,7 @@ export const startKeys = {
   events: count.optional(),
   durationSeconds: duration(MAX_DURATION_SECONDS).optional(),
   bytes: size(1).optional(),
+  spills: count.optional(),
   runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
   setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
   comment: comment.optional(),
@@ -33,9 +34,11 @@ export const startKeys = {
 /** A request whose parameters are wrong. */
 export class BadRequest extends SrodError {}
 
-export function checkStartOptions({ runs = 1, events, durationSeconds, bytes, setting }: StartOptions): void {
-  if (runs !== 1 && (events ?? durationSeconds ?? bytes) === undefined)
-    throw new BadRequest('Runs follow each other only at a limit. Give the events, the duration or the size of each.');
+export function checkStartOptions({ runs = 1, events, durationSeconds, bytes, spills, setting }: StartOptions): void {
+  if (runs !== 1 && (events ?? durationSeconds ?? bytes ?? spills) === undefined)
+    throw new BadRequest(
+      'Runs follow each other only at a limit. Give the events, the duration, the size or the spills of each.',
+    );
   if (runs !== 1 && setting) throw new BadRequest('A setting is for one run, and not for several.');
 }
 

@@ -6,7 +6,7 @@ import type { LoggerHost } from '../processes/supervision/logger-host.js';
 import type { MessageBoard } from '../runtime/log/message-board.js';
 import type { StartOptions, Status } from './status.js';
 import type { RunSummary } from '../run-record/run-summary.js';
-import { checkStartOptions } from './requests.js';
+import { BadRequest, checkStartOptions } from './requests.js';
 import { nextOptionsOf, obstacleAfter, runsLeftOf } from './series.js';
 import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
 
@@ -97,9 +97,12 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     this.queue.run(stop).catch((error) => this.emit('broken', reasonOf(error)));
   }
 
+  /** The run has reached its time or its size. In a series, it goes on to the end of any spill. */
+  protected abstract reachLimit(isStillDue: () => boolean): void;
+
   protected stopAtSize(bytes: number): void {
     const { runOptions: options } = this;
-    if (bytes >= (options?.bytes ?? Infinity) && !this.transition) this.stopByItself(() => this.runOptions === options);
+    if (bytes >= (options?.bytes ?? Infinity) && !this.transition) this.reachLimit(() => this.runOptions === options);
   }
 
   /** Starts the next run of a series, if there is one and nothing speaks against it. */
@@ -119,11 +122,13 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   protected stopAfter(seconds: number | undefined, isStillDue: () => boolean): void {
     clearTimeout(this.durationTimer);
     if (seconds !== undefined)
-      this.durationTimer = setTimeout(() => this.stopByItself(isStillDue), Math.max(0, 1000 * seconds)).unref();
+      this.durationTimer = setTimeout(() => this.reachLimit(isStillDue), Math.max(0, 1000 * seconds)).unref();
   }
 
   protected async execute(command: Command, options: StartOptions): Promise<void> {
     for (const transition of planCommand(this.state, command)) {
+      if (transition === 'START' && options.spills && !this.status().spills)
+        throw new BadRequest('A limit in spills needs the key `spill` in the configuration, which says what one is.');
       if (transition === 'START') this.lastStart = options;
       this.transition = transition;
       try {

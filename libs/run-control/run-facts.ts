@@ -4,6 +4,7 @@ import {
   formatCount,
   formatRate,
   formatShare,
+  formatValue,
   inBrackets,
   listCounts,
   listNames,
@@ -110,6 +111,18 @@ export function flagFacts({ flagRanges }: Partial<RunSummary>): Fact[] {
   return rangeFacts(flagRanges, 'Flag', ({ flag }) => flag);
 }
 
+export function physicsFacts({ events = 0, rejected, spills, scalers = {} }: Partial<RunSummary>): Fact[] {
+  const totals = Object.entries(scalers).map(([name, total]) => `${name} ${formatValue(total)}`);
+  return [
+    [
+      'Selected',
+      rejected !== undefined && `${formatCount(events - rejected)} for the files; ${formatCount(rejected)} rejected`,
+    ],
+    ['Spills', spills !== undefined && formatCount(spills)],
+    ['Scalers', totals.join('; ')],
+  ];
+}
+
 function totalFacts(run: RunSummary): Fact[] {
   if (run.segments?.length === 0)
     return [['Figures', "In the segments' own records. The root gathers those that it can reach when the run ends."]];
@@ -120,6 +133,7 @@ function totalFacts(run: RunSummary): Fact[] {
       `${formatCount(run.events)} in ${run.seconds.toFixed(1)} s${inBrackets(run.seconds > 0 ? formatRate(run.events / run.seconds) : '')}`,
     ],
     ['Flagged', `${formatCount(run.flaggedEvents)}${inBrackets(listCounts(run.flags))}`],
+    ...physicsFacts(run),
     ['Data', `${formatBytes(run.bytes)} of ROB fragments`],
     ['Busy', `${formatShare(run.busyFraction)}${inBrackets(busyCauses)}`],
   ];

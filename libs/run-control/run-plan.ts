@@ -7,11 +7,12 @@ function formatLimit(seconds: number): string {
 }
 
 /** When the run under way stops by itself, and what follows it. Empty if it goes on until STOP. */
-export function planOf({ limits: { events, durationSeconds, bytes } = {}, runsLeft }: Status): string {
+export function planOf({ limits: { events, durationSeconds, bytes, spills } = {}, runsLeft }: Status): string {
   const limits = [
     events && plural(events, 'event'),
     durationSeconds && formatLimit(durationSeconds),
     bytes && formatBytes(bytes),
+    spills && plural(spills, 'spill'),
   ].filter(Boolean);
   const rest = runsLeft === 'endless' ? 'runs without end' : plural(runsLeft ?? 0, 'more run');
   return limits.length > 0 ? `Stops at ${limits.join(' or ')}${runsLeft ? `; then ${rest}` : ''}` : '';

@@ -11,8 +11,8 @@ export function runsLeftOf({ runs = 1 }: StartOptions = {}): number | 'endless' 
   return runs === 'endless' ? runs : runs - 1;
 }
 
-export function limitsOf({ events, durationSeconds, bytes }: StartOptions = {}): Status['limits'] {
-  return { events, durationSeconds, bytes };
+export function limitsOf({ events, durationSeconds, bytes, spills }: StartOptions = {}): Status['limits'] {
+  return { events, durationSeconds, bytes, spills };
 }
 
 export function nextOptionsOf(options: StartOptions): StartOptions {

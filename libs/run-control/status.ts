@@ -1,9 +1,11 @@
 /** What a cluster says of itself, as JSON. Other programs rely on these names. */
+import type { SpySamples } from '../analysis/live/quality.js';
 import type { LinkCounts } from '../run-record/run-summary.js';
 import type { RegisterSetting } from '../sitcp/registers/setting.js';
 import type { AppStatus } from '../processes/roles.js';
 import type { FlagName, RunType } from '../formats/rod.js';
 import type { Stand } from '../front-ends/described/stand.js';
+import type { SpillRecord } from '../quantities/scaler-values.js';
 import type { OutputName } from '../run-record/ledger/loss.js';
 import type { Command, State } from './state-machine.js';
 
@@ -45,6 +47,9 @@ export interface DiskStatus {
   error: string | null;
 }
 
+/** A scaler's increase in a second, in the last spill and in the run. Null where it has no value. */
+export type ScalerStatus = Record<'rate' | 'spill' | 'run', number | null>;
+
 export interface Status {
   segment: string;
   state: State;
@@ -63,10 +68,16 @@ export interface Status {
   /** The type of the current run, or else the configuration's. */
   runType?: RunType;
   /** The limits at which the current run stops by itself. */
-  limits?: Pick<StartOptions, 'events' | 'durationSeconds' | 'bytes'>;
+  limits?: Pick<StartOptions, 'events' | 'durationSeconds' | 'bytes' | 'spills'>;
   /** How many runs are to follow this one by themselves. */
   runsLeft?: number | 'endless';
   events: number;
+  /** Only with `select`: how many of the events it has left out of the files. */
+  rejected?: number;
+  /** Only with `scalers`. At the root of a partition, each name has its segment's before it, as in `A1/accepted`. */
+  scalers?: Record<string, ScalerStatus>;
+  /** Only with `spill`: how many have ended in this run, and whether one is under way. */
+  spills?: { ended: number; isOn: boolean; last: SpillRecord | null };
   flaggedEvents: number;
   flags: Record<FlagName, number>;
   /** The total size of the ROB fragments built. */
@@ -101,11 +112,7 @@ export interface SegmentStatus {
   status: Status | null;
 }
 
-export interface SpyBatch {
-  /** ROB fragments in base64. */
-  robs: string[];
-  /** The samples missed since the last batch. */
-  missed: number;
+export interface SpyBatch extends SpySamples {
   /** For described boards, in a spy's first batch: the links' names and kinds, and the descriptions. */
   stand?: Stand;
 }
@@ -117,6 +124,8 @@ export interface StartOptions {
   events?: number;
   durationSeconds?: number;
   bytes?: number;
+  /** It stops when this many spills have ended. */
+  spills?: number;
   /** How many runs to take. Each begins when the one before has reached a limit. */
   runs?: number | 'endless';
   /** A register value that is set before the run, and restored after it. */

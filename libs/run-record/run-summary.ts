@@ -60,7 +60,7 @@ export interface FileChecksum {
   sizeBytes: number;
   /** zlib's CRC-32 of the whole file. Null for a file of over 4 GiB that was closed after a crash. */
   crc32: number | null;
-  /** The number that its first event has in the run. */
+  /** The number that its first event has among those of the run's files. */
   firstEvent: number;
 }
 
@@ -106,8 +106,14 @@ export interface RunSummary {
   /** What went wrong, unless the ending is `clean`. */
   problem: string | null;
   comment: string;
-  /** Events that reached at least one output. */
+  /** Events that reached at least one output, or that `select` left out of the files. */
   events: number;
+  /** Only with `select`: how many it left out. */
+  rejected?: number;
+  /** Only with `scalers`: each one's total, or null for a formula that has no value. */
+  scalers?: Record<string, number | null>;
+  /** Only with `spill`: how many there were. */
+  spills?: number;
   flaggedEvents: number;
   flags: Record<FlagName, number>;
   bytes: number;

@@ -5,6 +5,7 @@ import { RUN_TYPES, type RunType } from '../formats/rod.js';
 import { frontEndNamed, NAMED_FRONT_ENDS, WIDEST_LIMITS } from './front-ends/catalog.js';
 import type { BoardType } from './front-ends/description.js';
 import { kindsLinkKeys, kindsSegmentKeys, LINK_KINDS } from './front-ends/keys.js';
+import { physicsKeys } from './physics.js';
 import { controlKeys, widthKeys } from './registers.js';
 import { MAX_RING_BYTES, MIN_RING_BYTES } from '../ring/ring-memory.js';
 import { alarmsSchema } from './alarms.js';
@@ -94,7 +95,7 @@ export const runType = choice(Object.keys(RUN_TYPES) as RunType[]);
 export const selectionKeys = {
   every: count(1, 2 ** 30)
     .optional()
-    .describe('Every Nth of the events that pass the filters. Without it, sampling goes by time.'),
+    .describe('Only every Nth of the events that pass the filters.'),
   triggerType: integer(0, 255).optional().describe('Only events of this trigger type.'),
   flaggedOnly: flag().default(false),
 };
@@ -150,6 +151,7 @@ export const configSchema = keys({
   sampling: group({ enabled: flag().default(true), ...selectionKeys })
     .prefault({})
     .describe("Which events fill the panel's histograms."),
+  ...physicsKeys,
   alarms: alarmsSchema.optional(),
   control: control.prefault({}).describe('The HTTP control port.'),
 });

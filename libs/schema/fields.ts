@@ -82,13 +82,12 @@ export function bufferSize(least: number, most: number): NumberField {
   return whole('bufferSize')(least, most).refine(isPowerOfTwo, 'must be a power of two, such as 4 MiB');
 }
 
-export function nonZero(): NumberField {
-  const complaint = mustBe('a number other than 0');
-  return lenient(
-    (value) => numberIn(value, { dimension: 'plain', least: -Infinity, most: Infinity }),
-    z.number(complaint).refine((value) => value !== 0, complaint),
-  );
-}
+const ANY_NUMBER: NumberKind = { dimension: 'plain', least: -Infinity, most: Infinity };
+
+export const real = (what = 'a number'): NumberField =>
+  lenient((value) => numberIn(value, ANY_NUMBER), z.number(mustBe(what)));
+export const nonZero = (): NumberField =>
+  real('a number other than 0').refine((value) => value !== 0, mustBe('a number other than 0'));
 
 export function flag(): z.ZodType<boolean, boolean | string> {
   const toBoolean = (value: unknown): unknown =>
@@ -150,8 +149,10 @@ export function keys<Shape extends z.ZodRawShape>(shape: Shape): Group<Shape> {
   return z.strictObject(shape, {
     error: (issue) => {
       if (issue.code !== 'unrecognized_keys') return mustBe(`a group of the keys ${known.join(', ')}`).error(issue);
-      if (/^\d/.test(issue.keys[0]))
+      if (/^\d[^)]*$/.test(issue.keys[0]))
         return 'is not a known key. Between { and }, a comma ends a value: write 1000 for 1,000 and 0.5 for 0,5.';
+      if (issue.keys.some((key) => key.includes(')')))
+        return 'is not a known key. Between { and }, a comma ends a value: put an expression that has one in quotes.';
       const nearest = nearestWord(issue.keys[0], known);
       return `is not a known key. ${nearest ? `Did you mean "${nearest}"?` : `The keys here are ${known.join(', ')}.`}`;
     },

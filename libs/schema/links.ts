@@ -27,4 +27,4 @@ export function* repeats(
   }
 }
 
-export type StoredLink = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'sector' | 'id'>;
+export type StoredLink = Pick<LinkConfig, 'name' | 'kind' | 'slid' | 'sector' | 'id'> & { enabled?: boolean };

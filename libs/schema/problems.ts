@@ -41,12 +41,15 @@ function innermost(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
   return chosen ? chosen.flatMap((inner) => innermost({ ...inner, path: [...issue.path, ...inner.path] })) : [issue];
 }
 
-export function parseWith<Output>(schema: z.ZodType<Output>, value: unknown, locate: Locator): Output {
-  const { data, error } = schema.safeParse(value);
-  if (!error) return data;
+export function problemsIn(error: z.ZodError): Problem[] {
   const issues = error.issues.flatMap(innermost);
   // A misspelt key also leaves the right one missing, so it goes first.
   const unknown = issues.filter((issue) => issue.code === 'unrecognized_keys');
   const others = issues.filter((issue) => issue.code !== 'unrecognized_keys');
-  refuse([...unknown.map(({ path, keys, message }) => ({ path: [...path, keys[0]], message })), ...others], locate);
+  return [...unknown.map(({ path, keys, message }) => ({ path: [...path, keys[0]], message })), ...others];
+}
+
+export function parseWith<Output>(schema: z.ZodType<Output>, value: unknown, locate: Locator): Output {
+  const { data, error } = schema.safeParse(value);
+  return error ? refuse(problemsIn(error), locate) : data;
 }

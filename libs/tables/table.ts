@@ -7,11 +7,15 @@ export interface Column {
   type: ColumnType;
   /** Whether a row may have no value in it. */
   isOptional?: boolean;
+  /** The width of the field on this board, if it is known. */
+  bitsOn?(board: number): number | undefined;
 }
 
 export interface Table {
   name: string;
   columns: Column[];
+  /** Set if its rows are hits, for `scan` and `pulses`: what these call their type. */
+  hitType?: string;
 }
 
 /** Takes a table's rows, in bounded memory. */

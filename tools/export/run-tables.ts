@@ -1,154 +1,171 @@
-/** The tables of a run: `events`, and those of its kind of board. Every row begins with the same columns. */
+/** The tables of a run: `events`, those of its kind of board, and those of its quantities and spills. */
 import type { FragmentView } from '../../libs/formats/fragment.js';
 import { EventField, eventFieldOf, globalIdOf } from '../../libs/formats/files/full-event.js';
-import { flagNames, isOurVersion, parseRunWord, Rod, RodHeader } from '../../libs/formats/rod.js';
-import { ecrCountOf, l1idOf } from '../../libs/formats/trigger.js';
-import { isDescribed } from '../../libs/front-ends/described/blocks.js';
+import { flagNames } from '../../libs/formats/rod.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
-import { boardNameOf, type RowSink, type TableMaker } from '../../libs/front-ends/analysis-support.js';
+import { boardNameOf } from '../../libs/front-ends/analysis-support.js';
+import { EVENT_FIELDS, type EventDecoder } from '../../libs/quantities/event-decoder.js';
+import { columnNamesOf, HEAD, tableNamesOf } from '../../libs/quantities/exported-names.js';
+import { Quantities } from '../../libs/quantities/quantities.js';
+import { selectionOf } from '../../libs/quantities/selection.js';
 import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
-import { type Cell, type Column, smallIntegers, type Table, type TableWriter } from '../../libs/tables/table.js';
+import type { Physics } from '../../libs/schema/physics.js';
+import type { Rows } from '../../libs/tables/rows.js';
+import type { Cell, Column, Table, TableWriter } from '../../libs/tables/table.js';
+import { SpillTable } from './spill-table.js';
 
 const optional = (name: string, type: Column['type']): Column => ({ name, type, isOptional: true });
+const cellOf = (value: number): Cell => (Number.isNaN(value) ? null : value);
 
-const HEAD: Column[] = [
-  { name: 'run', type: 'int32' },
-  { name: 'event', type: 'int64' },
-  ...smallIntegers(['ecr', 'l1id', 'bcid']),
-  { name: 'sourceId', type: 'uint32' },
-  optional('flags', 'text'),
-  optional('link', 'text'),
+const EVENT_COLUMNS: Column[] = [
+  { name: 'triggerType', type: 'uint32' },
+  optional('orbit', 'int32'),
+  optional('time', 'time'),
+  optional('luminosityBlock', 'int64'),
+  optional('globalId', 'int64'),
+  { name: 'payloadWords', type: 'int32' },
+  { name: 'robStatus', type: 'uint32' },
 ];
 
-export const EVENTS: Table = {
-  name: 'events',
-  columns: [
-    { name: 'triggerType', type: 'uint32' },
-    optional('orbit', 'int32'),
-    optional('time', 'time'),
-    optional('luminosityBlock', 'int64'),
-    optional('globalId', 'int64'),
-    { name: 'payloadWords', type: 'int32' },
-    { name: 'robStatus', type: 'uint32' },
-  ],
-};
-
-/** Makes names unique, ignoring case, by renaming the later of two. */
-function distinct(names: string[], rename: (name: string) => string): string[] {
-  const taken = new Set<string>();
-  return names.map((name) => {
-    while (taken.has(name.toLowerCase())) name = rename(name);
-    taken.add(name.toLowerCase());
-    return name;
-  });
-}
-
-/** Each table as it is written: with the columns that all have, and a name that will do for a file. */
-export function writtenFormsOf(tables: Table[]): Map<Table, Table> {
-  const names = distinct(
-    tables.map(({ name }) => name.replace(/[^\w-]/g, '_').slice(0, 64) || '_'),
-    (name) => `${name}Word`,
-  );
-  return new Map(
-    tables.map((table, index) => {
-      const all = [...HEAD, ...table.columns];
-      const own = distinct(
-        all.map(({ name }) => name),
-        (name) => `word${name[0].toUpperCase()}${name.slice(1)}`,
-      );
-      return [table, { name: names[index], columns: all.map((column, at) => ({ ...column, name: own[at] })) }];
-    }),
-  );
+/** A table as it is written, and how it comes by its rows. */
+export interface RunTable extends Table {
+  /** Whether its rows come from the payload. */
+  isDecoded: boolean;
+  writeTo(writer: TableWriter): void;
 }
 
 /** Hands the rows of one fragment after another to the writers of their tables. */
-export class RunTables implements RowSink {
-  /** What was left out of the tables, by reason. */
-  readonly leftOut = new Map<string, { noun: string; count: number }>();
-  private eventCells: Cell[] = [];
-  private flags = 0;
-  private head: Cell[] = [];
-  private headBoard?: number;
+export class RunTables {
+  readonly tables: RunTable[];
+  /** What is done for each fragment. */
+  private readonly steps: ((view: FragmentView, event: FileEvent) => void)[] = [];
+  private readonly quantities: Quantities;
+  private readonly spills?: SpillTable;
+  private readonly isKept?: (view: FragmentView, event: number) => boolean;
+  private isDecoding = false;
+  /** The cells that the last row began with, and what they are for. */
+  private head = { cells: [] as Cell[], board: NaN, flags: 0 };
 
+  /** `newSource` gives another decoder, for each job that has quantities of its own. */
   constructor(
     private readonly run: RunReader,
     private readonly kinds: readonly Kind[],
-    private readonly tabulator: TableMaker | undefined,
-    private readonly writers: Map<Table, TableWriter>,
-  ) {}
+    private readonly physics: Physics,
+    readonly decoder: EventDecoder,
+    newSource: () => { decoder: EventDecoder; kind?: Kind },
+  ) {
+    const recorded = run.record?.config;
+    this.quantities = new Quantities(decoder, physics.quantities);
+    this.isKept = recorded?.select && selectionOf(recorded, newSource().decoder);
+    this.spills = physics.spill && new SpillTable(run, physics, newSource);
+    const marks: Column[] = this.isKept ? [{ name: 'prescaled', type: 'int32' }] : [];
+    const quantities = Object.keys(physics.quantities ?? {}).map((name) => optional(name, 'double'));
+    const all: RunTable[] = [
+      {
+        name: 'events',
+        columns: [...EVENT_COLUMNS, ...marks],
+        isDecoded: false,
+        writeTo: (writer) => this.writeEvents(writer),
+      },
+      ...(decoder.payload?.tables ?? []).map((rows) => ({
+        ...rows.table,
+        isDecoded: true,
+        writeTo: (writer: TableWriter) => this.writeRows(rows, writer),
+      })),
+    ];
+    if (quantities.length > 0)
+      all.push({
+        name: 'quantities',
+        columns: [...quantities, ...marks],
+        isDecoded: true,
+        writeTo: (writer) => this.writeQuantities(writer),
+      });
+    const withHead = all.map((table) => {
+      const names = columnNamesOf(table);
+      return { ...table, columns: [...HEAD, ...table.columns.map((column, at) => ({ ...column, name: names[at] }))] };
+    });
+    const tables = [...withHead, ...(this.spills ? [this.spills] : [])];
+    this.tables = tableNamesOf(tables).map((name, at) => Object.assign(tables[at], { name }));
+  }
 
   read(view: FragmentView, event: FileEvent): void {
-    const extendedL1id = view.header(RodHeader.ExtendedL1id);
-    this.eventCells = [
-      parseRunWord(view.header(RodHeader.Run)).runNumber,
-      this.run.numbering.number,
-      ecrCountOf(extendedL1id),
-      l1idOf(extendedL1id),
-      view.header(RodHeader.Bcid) | 0,
-      view.header(RodHeader.SourceId),
-      null,
-    ];
-    this.flags = 0;
-    this.flag(view.flags);
-    if (this.wants(EVENTS)) this.addEvent(view, event);
-    if (this.writers.size > Number(this.wants(EVENTS)) || !this.tabulator) {
-      const isRead = this.tabulator?.read(view, this) ?? false;
-      if (!isRead && view.payloadWords > 0) this.leaveOut('payload', 'of a kind that these tables do not have', 1);
-    }
+    this.head.board = NaN;
+    // With no decoder, that only counts the payloads that are left out.
+    if (this.isDecoding || !this.decoder.payload) this.quantities.read(view, this.run.numbering.number);
+    for (const step of this.steps) step(view, event);
+    this.spills?.read(view, event);
   }
 
-  wants(table: Table): boolean {
-    return this.writers.has(table);
+  end(): void {
+    this.spills?.end();
   }
 
-  add(table: Table, board: number | undefined, values: Cell[]): void {
-    if (this.head.length === 0 || board !== this.headBoard) {
-      this.head = [
-        ...this.eventCells,
-        board === undefined || board < 0 ? null : boardNameOf(this.run.boardNames, board),
-      ];
-      this.headBoard = board;
-    }
-    this.write(table, this.head, values);
+  private headOf(view: FragmentView, flags: number, link: string | null): Cell[] {
+    const { run, ecr, l1id, bcid, sourceId } = EVENT_FIELDS;
+    const flagText = flags === 0 ? null : flagNames(flags).join(' ') || null;
+    return [run(view), this.run.numbering.number, ecr(view), l1id(view), bcid(view), sourceId(view), flagText, link];
   }
 
-  flag(flags: number): void {
-    this.flags |= flags;
-    if (this.flags !== 0) this.eventCells[this.eventCells.length - 1] = flagNames(this.flags).join(' ') || null;
-    this.head = [];
-  }
-
-  leaveOut(noun: string, why: string, count: number): void {
-    this.leftOut.set(why, { noun, count: count + (this.leftOut.get(why)?.count ?? 0) });
-  }
-
-  private addEvent(view: FragmentView, { header }: FileEvent): void {
+  /** In a table with a row for each event, `link` has those that caused its flags. */
+  private eventHeadOf(view: FragmentView): Cell[] {
     const links = new Set(Object.values(causesOf(view, this.kinds, this.run)).flat());
-    const [seconds, nanoseconds] = [
-      eventFieldOf(header, EventField.Seconds),
-      eventFieldOf(header, EventField.Nanoseconds),
-    ];
-    const isOurs = isOurVersion(view.header(RodHeader.Version)) || isDescribed(view);
-    const hasOrbit = isOurs && view.statusWords >= Rod.StatusWords;
-    const globalId = globalIdOf(header);
-    this.write(
-      EVENTS,
-      [...this.eventCells, [...links].join('; ') || null],
-      [
-        view.header(RodHeader.TriggerType),
-        hasOrbit ? view.words[view.status + view.statusWords - 1] : null,
+    return this.headOf(view, view.flags, [...links].join('; ') || null);
+  }
+
+  /** An event in the files that the selection would not keep is there by the prescale. */
+  private marksOf(view: FragmentView): Cell[] {
+    return this.isKept ? [Number(!this.isKept(view, this.run.numbering.number))] : [];
+  }
+
+  private writeEvents(writer: TableWriter): void {
+    const { triggerType, orbit, payloadWords, robStatus } = EVENT_FIELDS;
+    this.steps.push((view, { header }) => {
+      const [seconds, nanoseconds] = [EventField.Seconds, EventField.Nanoseconds].map((field) =>
+        eventFieldOf(header, field),
+      );
+      const globalId = globalIdOf(header);
+      writer.add(this.eventHeadOf(view), [
+        triggerType(view),
+        cellOf(orbit(view)),
         seconds === undefined ? null : BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds ?? 0),
         eventFieldOf(header, EventField.LuminosityBlock) ?? null,
         Number.isSafeInteger(globalId) ? (globalId as number) : null,
-        view.payloadWords,
-        view.robStatus >>> 0,
-      ],
-    );
+        payloadWords(view),
+        robStatus(view),
+        ...this.marksOf(view),
+      ]);
+    });
   }
 
-  private write(table: Table, head: Cell[], values: Cell[]): void {
-    this.writers.get(table)?.add(head, values);
+  private writeRows(rows: Rows, writer: TableWriter): void {
+    const { decoder } = this;
+    this.isDecoding = true;
+    rows.addReader(({ count, boards, columns }) => {
+      for (let row = 0; row < count; row++) {
+        const [board, { flags }] = [boards[row], decoder];
+        if (board !== this.head.board || flags !== this.head.flags) {
+          const link = board < 0 ? null : boardNameOf(decoder.boardNames, board);
+          this.head = { cells: this.headOf(decoder.fragment, flags, link), board, flags };
+        }
+        const cells: Cell[] = [];
+        for (let column = 0; column < columns.length; column++) cells.push(rows.get(column, row));
+        writer.add(this.head.cells, cells);
+      }
+    });
+  }
+
+  private writeQuantities(writer: TableWriter): void {
+    const { quantities } = this;
+    const slots = Object.keys(this.physics.quantities ?? {}).map((name) => quantities.slotOf(name));
+    this.isDecoding = true;
+    quantities.start();
+    this.steps.push((view) =>
+      writer.add(this.eventHeadOf(view), [
+        ...slots.map((slot) => cellOf(quantities.values[slot])),
+        ...this.marksOf(view),
+      ]),
+    );
   }
 }

@@ -2,18 +2,20 @@
 import { basename } from 'node:path';
 import { formatBytes, formatCount, inBrackets, listCounts, plural } from '../../libs/base/text/units.js';
 import { boardsOf } from '../../libs/schema/links.js';
-import { flagFacts, lossFacts } from '../../libs/run-control/run-facts.js';
+import { flagFacts, lossFacts, physicsFacts } from '../../libs/run-control/run-facts.js';
 import { RodHeader } from '../../libs/formats/rod.js';
 import { ecrCountOf, l1idOf } from '../../libs/formats/trigger.js';
 import { hex } from '../../libs/formats/wire.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { type Html, markup } from '../../libs/plots/html.js';
-import { htmlPlots, htmlTable, standalonePage } from '../../libs/plots/page.js';
+import { htmlPlots, htmlSpectra, htmlTable, standalonePage } from '../../libs/plots/page.js';
 import type { Plot } from '../../libs/plots/plot.js';
-import { trendPlots } from '../../libs/analysis/trend-plots.js';
+import { trendPlots } from '../../libs/analysis/plots/trend-plots.js';
 import { describeFlags } from '../../libs/analysis/annotate.js';
-import { Histograms } from '../../libs/analysis/histograms.js';
-import { SourceTiming } from '../../libs/analysis/source-timing.js';
+import { type Reference, RunPlots } from '../../libs/analysis/plots/run-plots.js';
+import { sourceOf } from '../../libs/analysis/stored-source.js';
+import type { Physics } from '../../libs/schema/physics.js';
+import { SourceTiming } from '../../libs/analysis/plots/source-timing.js';
 import { readTrendIn } from '../../libs/run-record/database/trend-file.js';
 import { fragmentsOf } from '../../libs/run-files/reading/run-file-reader.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
@@ -22,6 +24,7 @@ import { type FileReport, Verifier } from './verifier.js';
 import { Progress } from '../../libs/terminal/live-line.js';
 
 const MOST_LISTED = 200;
+const WAVES = { mostChannels: 512, adviceForRest: 'srod report --link NAME' };
 
 function boardRows({ stand, hasDescribedBoards, links }: RunReader): string[][] {
   if (stand) {
@@ -33,19 +36,34 @@ function boardRows({ stand, hasDescribedBoards, links }: RunReader): string[][] 
   return links ? [] : [['Boards', 'taken to be those of a standard segment, as there is no run.json']];
 }
 
-function factRows(run: RunReader, { findings, problems }: Survey): string[][] {
+function factRows(run: RunReader, { findings, problems, onlyLinks }: Survey): string[][] {
   const { record = {}, found } = run;
   const ofRecord = [
+    [
+      'Taken',
+      record.startedAt &&
+        `${record.runType}, from ${record.startedAt}${record.segment ? `, by segment ${record.segment}` : ''}`,
+    ],
     ['Comment', record.comment],
+    ...physicsFacts(record),
     ['Lost', record.problem],
     ['Unfinished', record.ending === 'running' && 'The run goes on, or its master has died.'],
     ...lossFacts(record),
     ...flagFacts(record),
   ];
   return [
-    found.files.length > 1
-      ? ['Run', `${run.runNumber ?? ''}, in ${plural(found.files.length, 'file')}`]
-      : ['File', basename(run.name)],
+    ['Run', String(run.runNumber ?? 'not known')],
+    ['Ending', record.ending ?? "not known, since the run's record is not at hand"],
+    found.files.length > 1 ? ['Files', formatCount(found.files.length)] : ['File', basename(run.name)],
+    ...(found.isWhole || !record.ending
+      ? []
+      : [['Part', "Only the files that were named are read, which may not be all of the run's."]]),
+    [
+      'Links',
+      onlyLinks
+        ? `Only ${onlyLinks.join(', ')}, by --link. That limits the spectra, the maps and the waveforms.`
+        : 'all',
+    ],
     ['Content', `${run.file.format}, ${formatBytes(run.doneBytes)}`],
     ['Events', formatCount(findings.events)],
     ['Flagged', `${formatCount(findings.flaggedFragments)}${inBrackets(listCounts(findings.flags))}`],
@@ -61,14 +79,17 @@ interface Survey {
   findings: FileReport;
   problems: string[][];
   flagged: string[][];
-  plots: Plot[];
+  plots: RunPlots;
+  timingPlots: Plot[];
+  onlyLinks?: string[];
 }
 
-export function survey(run: RunReader, kinds: Kind[], onlyLinks: string[] | undefined): Survey {
-  const config = run.links && { cellMap: run.record?.config?.cellMap, links: run.links };
-  const [histograms, timing] = [new Histograms(kinds, { config, onlyLinks }), new SourceTiming()];
+export function survey(run: RunReader, kinds: Kind[], physics: Physics, onlyLinks?: string[]): Survey {
+  const onlyBoards = onlyLinks?.map((name) => run.boardNames.indexOf(name));
+  const [plots, timing] = [new RunPlots(sourceOf(run, kinds), physics, onlyBoards), new SourceTiming()];
   const [flagged, problems]: string[][][] = [[], []];
   const verifier = new Verifier(true);
+  verifier.isSelection = run.isSelection;
   const progress = new Progress(run.name, run.sizeBytes);
   const findings = verifier.begin(run.name, run.file.format);
   for (const item of run.items()) {
@@ -79,7 +100,7 @@ export function survey(run: RunReader, kinds: Kind[], onlyLinks: string[] | unde
       problems.push([`Problem at byte ${offset}${run.found.files.length > 1 ? ` of ${basename(path)}` : ''}`, problem]);
     }
     for (const view of item.kind === 'event' ? fragmentsOf(item) : []) {
-      histograms.fill(view);
+      plots.fill(view, run.numbering.number);
       timing.fill(view);
       if (view.flags === 0 || flagged.length >= MOST_LISTED) continue;
       const l1id = view.header(RodHeader.ExtendedL1id);
@@ -92,7 +113,7 @@ export function survey(run: RunReader, kinds: Kind[], onlyLinks: string[] | unde
     }
   }
   progress.end();
-  return { findings, problems, flagged, plots: [...timing.plots(), ...histograms.plots()] };
+  return { findings, problems, flagged, plots, timingPlots: timing.plots(), onlyLinks };
 }
 
 function flaggedSection({ flagged, findings }: Survey): Html {
@@ -110,7 +131,21 @@ function trendSection({ record, found }: RunReader): Html {
   return plots.length > 0 ? markup`<h2>The run over time</h2>${htmlPlots(plots)}` : markup``;
 }
 
-export function reportPageOf(run: RunReader, seen: Survey): string {
-  const body = markup`${htmlTable(factRows(run, seen))}${trendSection(run)}<h2>All fragments</h2>${htmlPlots(seen.plots)}${flaggedSection(seen)}`;
-  return standalonePage('srod data quality', body);
+function histogramSection({ plots }: Survey, reference?: Reference): Html {
+  const { flaggedEvents } = plots.report(0);
+  const note = flaggedEvents > 0 ? markup`<p>They leave out ${plural(flaggedEvents, 'flagged event')}.</p>` : '';
+  return plots.histograms.size > 0
+    ? markup`<h2>Histograms</h2>${note}${htmlPlots(plots.histogramPlots(reference))}`
+    : markup``;
+}
+
+/** The `reference` is laid over the histograms and the spectra. */
+export function reportPageOf(run: RunReader, seen: Survey, reference?: Reference): string {
+  const spectra = htmlSpectra(
+    seen.plots.spectra.all(),
+    reference && { name: reference.name, all: reference.plots.spectra.all() },
+  );
+  const others = htmlPlots([...seen.timingPlots, ...seen.plots.otherPlots(WAVES)]);
+  const body = markup`${htmlTable(factRows(run, seen))}${histogramSection(seen, reference)}${spectra}<h2>All fragments</h2>${others}${trendSection(run)}${flaggedSection(seen)}`;
+  return standalonePage(`srod data quality${run.runNumber ? `: run ${run.runNumber}` : ''}`, body);
 }

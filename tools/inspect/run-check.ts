@@ -10,7 +10,9 @@ import type { FileReport, Verifier } from './verifier.js';
 
 export type FileResult = FileReport | { file: string; error: string };
 
-export interface RunReport extends Partial<Pick<RunSummary, 'runNumber' | 'ending' | 'problem' | 'gaps' | 'absences'>> {
+export interface RunReport extends Partial<
+  Pick<RunSummary, 'runNumber' | 'ending' | 'problem' | 'gaps' | 'absences' | 'rejected'>
+> {
   folder: string;
   /** Whether it was checked for having all its files and events. */
   isWhole: boolean;
@@ -27,7 +29,10 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
   const checksums = checksumsOf(found);
   const listed = new Set(listedFilesOf(found.record));
   let [events, filesWithChecksum] = [0, 0];
+  const isOwn = found.isWhole || found.files.some((file) => listed.has(closedNameOf(basename(file))));
+  const { record, note } = isOwn ? recordOf(found) : {};
   verifier.forgetOrder();
+  verifier.isSelection = record?.rejected !== undefined;
   for (const file of found.files) {
     const checksum: FileChecksum | undefined = checksums.get(basename(file));
     try {
@@ -40,8 +45,6 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
       onFile({ file, error: error.message });
     }
   }
-  const isOwn = found.isWhole || found.files.some((file) => listed.has(closedNameOf(basename(file))));
-  const { record, note } = isOwn ? recordOf(found) : {};
   const recorded =
     listed.size > 0 && found.isWhole ? record?.outputs?.find(({ name }) => name === 'file')?.events : undefined;
   const problems = [
@@ -51,8 +54,12 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
     recorded !== undefined &&
       recorded !== events &&
       `The files hold ${plural(events, 'event')}, and the record has ${formatCount(recorded)}.`,
+    recorded === events &&
+      record?.ending === 'clean' &&
+      events + (record.rejected ?? 0) !== record.events &&
+      `The files hold ${plural(events, 'event')} and ${formatCount(record.rejected ?? 0)} were rejected, but the run had ${formatCount(record.events ?? 0)}.`,
   ].filter((problem) => typeof problem === 'string');
-  const { runNumber, ending, problem, gaps, absences } = record ?? {};
+  const { runNumber, ending, problem, gaps, absences, rejected } = record ?? {};
   const { folder, isWhole, files } = found;
   return {
     folder,
@@ -63,6 +70,7 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
     files: files.length,
     filesWithChecksum,
     events,
+    rejected,
     gaps,
     absences,
     problems,

@@ -41,6 +41,8 @@ export class Verifier {
   private readonly lastBySource = new Map<number, { run: number; l1id: number }>();
   private report!: FileReport;
   private isSampled = false;
+  /** Set while the files are of a run whose record says that it has a selection. */
+  isSelection = false;
 
   constructor(readonly allowsGaps: boolean) {}
 
@@ -74,7 +76,7 @@ export class Verifier {
       problemCount: 0,
       problems: [],
     };
-    this.isSampled = false;
+    this.isSampled = this.isSelection;
     return this.report;
   }
 

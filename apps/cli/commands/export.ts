@@ -10,12 +10,13 @@ import { eightDigits } from '../../../libs/run-record/folder/run-names.js';
 import { RunReader } from '../../../libs/run-files/stored/run-reader.js';
 import { CsvWriter } from '../../../libs/tables/csv.js';
 import type { Table, TableWriter } from '../../../libs/tables/table.js';
-import { EVENTS, RunTables, writtenFormsOf } from '../../../tools/export/run-tables.js';
+import { type RunTable, RunTables } from '../../../tools/export/run-tables.js';
 import { TABLE_FORMATS, TableFile, type TableFormat } from '../../../tools/export/table-files.js';
-import { tabulatorOf } from '../../../tools/export/tabulator.js';
+import { sourceOf } from '../../../libs/analysis/stored-source.js';
 import {
   oneRunOf,
   openRun,
+  physicsOf,
   refuseToReplaceOwn,
   runArgument,
   sourceConfigOption,
@@ -37,7 +38,7 @@ interface ExportFlags extends FilterFlags, SourceFlags {
 
 /** The fragments that decide the columns. Only a limit applies, so the columns are the same whatever is selected. */
 function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Generator<FragmentView> {
-  if (flags.table === EVENTS.name) return;
+  if (flags.table === 'events') return;
   if (!statSync(found.files[0]).isFile())
     throw new SrodError(`${found.files[0]} must be a plain file: this front end's words are read twice.`);
   const all = new EventFilter({ limit: flags.l1id || flags.flag || flags.ecr !== undefined ? undefined : flags.limit });
@@ -46,13 +47,12 @@ function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Genera
 }
 
 /** Finds the wanted table, ignoring case and a plural's s. */
-function chosenOf(forms: Map<Table, Table>, wanted: string): Map<Table, Table> {
+function chosenOf(tables: RunTable[], wanted: string): RunTable {
   const stem = (name: string): string => name.toLowerCase().replace(/s$/, '');
-  const all = [...forms];
-  const found = all.find(([, { name }]) => name === wanted) ?? all.find(([, { name }]) => stem(name) === stem(wanted));
+  const found = tables.find(({ name }) => name === wanted) ?? tables.find(({ name }) => stem(name) === stem(wanted));
   if (!found)
-    throw new SrodError(`The run has no table ${wanted}. It has ${all.map(([, { name }]) => name).join(', ')}.`);
-  return new Map([found]);
+    throw new SrodError(`The run has no table ${wanted}. It has ${tables.map(({ name }) => name).join(', ')}.`);
+  return found;
 }
 
 function formatOf({ format, output, table }: ExportFlags): TableFormat {
@@ -65,18 +65,13 @@ function formatOf({ format, output, table }: ExportFlags): TableFormat {
 }
 
 /** Each table's output file. Empty when writing to standard output. */
-function filesOf(
-  run: RunReader,
-  forms: Map<Table, Table>,
-  format: TableFormat,
-  flags: ExportFlags,
-): Map<Table, TableFile> {
+function filesOf(run: RunReader, tables: Table[], format: TableFormat, flags: ExportFlags): Map<Table, TableFile> {
   if (flags.table !== undefined && format === 'csv' && !flags.output) return new Map();
   const stem = run.found.isWhole && run.runNumber ? `run-${eightDigits(run.runNumber)}` : basename(run.found.files[0]);
   const folder = flags.output ?? `${stem}-tables`;
   const pathOf = ({ name }: Table): string =>
     flags.table === undefined ? join(folder, `${name}.${format}`) : (flags.output ?? `${stem}.${name}.${format}`);
-  const files = new Map([...forms].map(([table, form]) => [table, new TableFile(pathOf(form), flags.force === true)]));
+  const files = new Map(tables.map((table) => [table, new TableFile(pathOf(table), flags.force === true)]));
   if (flags.table === undefined) mkdirSync(folder, { recursive: true });
   return files;
 }
@@ -100,6 +95,7 @@ async function fill(
     if (item.kind === 'event') tables.read(selection.view, item);
     if (writers[0].backlog) await writers[0].backlog;
   }
+  tables.end();
   for (const writer of writers) writer.end();
 }
 
@@ -108,25 +104,28 @@ async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
   const run = openRun(oneRunOf(sources, flags));
   if (flags.output) refuseToReplaceOwn(run.found, flags.output);
   const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
-  const tabulator = tabulatorOf(run, kinds, fragmentsToLearnFrom(run, flags));
-  const all = writtenFormsOf([EVENTS, ...(tabulator?.tables ?? [])]);
-  const forms = flags.table === undefined ? all : chosenOf(all, flags.table);
-  if (!run.record?.config && forms.size > Number(forms.has(EVENTS)))
-    for (const assumption of tabulator?.assumptions ?? []) tell(`srod: There is no run.json, so ${assumption}.`);
+  const source = sourceOf(run, kinds, () => fragmentsToLearnFrom(run, flags));
+  const tables = new RunTables(run, kinds, physicsOf(run, kinds, flags), source.decoder, () => sourceOf(run, kinds));
+  const chosen = flags.table === undefined ? tables.tables : [chosenOf(tables.tables, flags.table)];
+  if (!run.record?.config && chosen.some(({ isDecoded }) => isDecoded))
+    for (const assumption of source.decoder.payload?.assumptions ?? [])
+      tell(`srod: There is no run.json, so ${assumption}.`);
   let files = new Map<Table, TableFile>();
   try {
-    files = filesOf(run, forms, format, flags);
-    const writers = new Map(
-      [...forms].map(([table, form]) => [table, files.get(table)?.open(form, format) ?? toStandardOutput(form)]),
-    );
-    const tables = new RunTables(run, kinds, tabulator, writers);
+    files = filesOf(run, chosen, format, flags);
+    const writers = new Map<Table, TableWriter>();
+    for (const table of chosen) {
+      writers.set(table, files.get(table)?.open(table, format) ?? toStandardOutput(table));
+      table.writeTo(writers.get(table) as TableWriter);
+    }
     await fill(run, tables, [...writers.values()], flags, files.size > 0 || !process.stdout.isTTY);
     for (const [table, file] of files) {
       file.keep();
       print(`Wrote ${plural(writers.get(table)?.rowCount ?? 0, 'row')} to ${file.path}.`);
     }
-    if (flags.table === undefined || !forms.has(EVENTS))
-      for (const [why, { noun, count }] of tables.leftOut) tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
+    if (flags.table === undefined || chosen[0].isDecoded)
+      for (const [why, { noun, count }] of tables.decoder.leftOut)
+        tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
   } catch (cause) {
     if (cause instanceof SrodError || !errorCode(cause) || (files.size === 0 && !flags.output)) throw cause;
     throw new SrodError(`Cannot write ${flags.output ?? 'the tables'}: ${reasonOf(cause)}.`, { cause });
@@ -143,7 +142,7 @@ export function define(command: Command): void {
     'srod export 12 --table samples --format csv --limit 10',
   )
     .addArgument(runArgument())
-    .option('--table <name>', 'only this one: events, samples, or a word type such as candidate')
+    .option('--table <name>', 'only this one: events, quantities, spills, samples, or a word type such as candidate')
     .addOption(
       new Option('--format <format>', "by default the output's ending, or else parquet").choices(TABLE_FORMATS),
     )
@@ -152,5 +151,8 @@ export function define(command: Command): void {
       'the file, or without --table the folder. CSV of one table goes to standard output without it',
     )
     .option('--force', 'replace files that exist');
-  withFilters(command).addOption(describerOption()).addOption(sourceConfigOption()).action(exportRun);
+  withFilters(command)
+    .addOption(describerOption())
+    .addOption(sourceConfigOption({ alsoDefines: true }))
+    .action(exportRun);
 }

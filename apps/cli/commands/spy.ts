@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { plural } from '../../../libs/base/text/units.js';
 import type { SpyBatch } from '../../../libs/run-control/status.js';
@@ -8,14 +8,15 @@ import type { Kind } from '../../../libs/front-ends/kind.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
 import { annotate } from '../../../libs/analysis/annotate.js';
 import { namedFragment } from '../../../libs/analysis/describe.js';
-import { viewOf } from '../../../libs/analysis/sample-ring.js';
+import { viewOf } from '../../../libs/analysis/live/sample-ring.js';
 import { addAddressOptions, type AddressFlags, ControlClient } from '../control/control-client.js';
 import { describerOption } from '../options/front-end-options.js';
 import { countFrom, integerFrom, withExamples } from '../options/parsers.js';
 import { interruption } from '../signals.js';
-import { printLines, tell } from '../../../libs/terminal/output.js';
+import { print, tell } from '../../../libs/terminal/output.js';
 
 const POLL_MS = 100;
+const MOST_UNREAD_CHARACTERS = 1 << 25;
 
 interface SpyFlags extends AddressFlags {
   every?: number;
@@ -25,19 +26,22 @@ interface SpyFlags extends AddressFlags {
   frontEnd?: string;
   words?: boolean;
   json?: boolean;
+  raw?: boolean;
 }
 
-function titleOf({ runNumber, ecrCount, l1id, bcid, triggerType, payload, flags }: Fragment): string {
+function titleOf({ runNumber, ecrCount, l1id, bcid, triggerType, payload, flags }: Fragment, time: string): string {
   const ids = `run ${runNumber}  ECR ${ecrCount}  L1ID ${l1id}  BCID ${bcid}  type ${hex(triggerType, 2)}`;
-  return `${ids}  ${plural(payload.length, 'word')}  ${flags.join(' ')}`.trimEnd();
+  return `${ids}  ${plural(payload.length, 'word')}  at ${time}  ${flags.join(' ')}`.trimEnd();
 }
 
-function* linesOf(base64: string, kinds: readonly Kind[], flags: SpyFlags): Generator<string> {
+function* linesOf(base64: string, timeMs: number, kinds: readonly Kind[], flags: SpyFlags): Generator<string> {
+  const time = new Date(timeMs).toISOString();
+  if (flags.raw) return yield JSON.stringify({ time, rob: base64 });
   const view = viewOf(new Int32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer));
-  if (flags.json) yield JSON.stringify(namedFragment(view, kinds));
-  else if (!flags.words) yield titleOf(view.toFragment());
+  if (flags.json) yield JSON.stringify({ time, ...namedFragment(view, kinds) });
+  else if (!flags.words) yield titleOf(view.toFragment(), time);
   else {
-    yield `# ${titleOf(view.toFragment())}`;
+    yield `# ${titleOf(view.toFragment(), time)}`;
     yield* annotate(view, kinds, 'rod');
     yield '';
   }
@@ -54,15 +58,27 @@ async function spy(flags: SpyFlags): Promise<void> {
     flaggedOnly: flags.flagged,
   };
   const path = `/api/spies/${(await client.ask<{ id: number }>('POST', '/api/spies', selection)).id}`;
-  let [shown, missed] = [0, 0];
+  let [shown, missed, waiting] = [0, 0, 0];
   while (!isInterrupted && shown < (flags.limit ?? Infinity)) {
-    await sleep(POLL_MS);
+    if (waiting === 0) await sleep(POLL_MS);
     const batch = await client.ask<SpyBatch>('GET', path);
     if (batch.stand) kinds = await describingFrontEnds(flags.frontEnd, batch.stand);
-    const robs = batch.robs.slice(0, (flags.limit ?? Infinity) - shown);
-    for (const rob of robs) await printLines(linesOf(rob, kinds, flags));
-    shown += robs.length;
+    const missedBefore = missed;
     missed += batch.missed;
+    for (const [nth, rob] of batch.robs.slice(0, (flags.limit ?? Infinity) - shown).entries()) {
+      // Waiting for a slow reader would end the spy. A master of an earlier release tells no times.
+      if (process.stdout.writableLength > MOST_UNREAD_CHARACTERS) {
+        missed++;
+        continue;
+      }
+      print([...linesOf(rob, batch.timesMs?.[nth] ?? Date.now(), kinds, flags)].join('\n'));
+      shown++;
+      // A pipe takes more only in the event loop's turn.
+      if (process.stdout.writableNeedDrain) await nextTurn();
+    }
+    if (flags.every && missed > 0 && missedBefore === 0)
+      tell('srod: Events are being missed. Their count follows at the end.');
+    waiting = batch.waiting ?? 0;
   }
   await client.ask('DELETE', path);
   tell(`${plural(shown, 'sample')} shown, ${missed} missed.`);
@@ -80,6 +96,7 @@ export function define(command: Command): void {
     .option('--limit <n>', 'end after this many', countFrom(1))
     .option('--words', 'show every word, as `srod dump` does')
     .option('--json', 'one JSON object a line')
+    .option('--raw', 'one JSON object a line, with only the time and the ROB fragment in base64; the fastest')
     .addOption(describerOption())
     .action(spy);
 }

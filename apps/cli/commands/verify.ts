@@ -47,6 +47,7 @@ function describeRun(run: RunReport, brokenFiles: number): string {
         ? 'none, so a missing last file would not show'
         : `${ending}; ${plural(checked, 'file')} held against a CRC-32`,
     ],
+    ['Rejected', run.rejected !== undefined && `${plural(run.rejected, 'more event')}, by \`select\``],
     ['Lost', run.problem],
     ...lossFacts(run),
     ...problems.map((problem): Fact => ['Problem', problem]),

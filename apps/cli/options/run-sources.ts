@@ -4,6 +4,12 @@ import { Argument, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { listNames } from '../../../libs/base/text/units.js';
 import { loadConfigOrPartition } from '../../../libs/config/partition.js';
+import { hasPhysics } from '../../../libs/config/physics-rules.js';
+import { sourceOf } from '../../../libs/analysis/stored-source.js';
+import type { Kind } from '../../../libs/front-ends/kind.js';
+import { physicsProblems } from '../../../libs/quantities/rules.js';
+import type { Physics } from '../../../libs/schema/physics.js';
+import { sentenceOf } from '../../../libs/schema/problems.js';
 import { dataFilesIn } from '../../../libs/run-record/folder/run-directory.js';
 import { findRuns, type FoundRun } from '../../../libs/run-files/stored/find-runs.js';
 import { RunReader } from '../../../libs/run-files/stored/run-reader.js';
@@ -20,10 +26,10 @@ export function runArgument(): Argument {
   return new Argument('<run...>', "a run's folder, a run number, or files in any container");
 }
 
-export function sourceConfigOption(): Option {
+export function sourceConfigOption({ alsoDefines = false } = {}): Option {
   return new Option(
     '-c, --config <file>',
-    `says where the run with a number is (default: ${DEFAULT_CONFIG}, or else runs/)`,
+    `says where the run with a number is (default: ${DEFAULT_CONFIG}, or else runs/)${alsoDefines ? ". Its quantities, histograms and scalers replace the run's own" : ''}`,
   );
 }
 
@@ -48,6 +54,17 @@ export function openRun(found: FoundRun): RunReader {
   for (const text of [...run.notes, ...run.problems]) tell(`srod: ${text}`);
   if (run.problems.length > 0) process.exitCode = 1;
   return run;
+}
+
+/** The definitions in the file that `--config` names, if it has any, or else the run's own. Names that the run lacks are told of. */
+export function physicsOf(run: RunReader, kinds: readonly Kind[], { config }: SourceFlags): Physics {
+  const loaded = config === undefined ? undefined : loadConfigOrPartition(config);
+  const given =
+    loaded && 'segments' in loaded ? loaded.segments.find(({ name }) => name === run.record?.segment)?.config : loaded;
+  const physics = { ...(given && hasPhysics(given) ? given : run.record?.config), select: undefined };
+  for (const problem of hasPhysics(physics) ? physicsProblems(physics, sourceOf(run, kinds).decoder) : [])
+    tell(sentenceOf(problem, () => `srod: In ${run.name}`));
+  return physics;
 }
 
 /** Refuses an output that is one of the run's own files, even with --force. */

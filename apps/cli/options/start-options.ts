@@ -11,6 +11,7 @@ export interface StartFlags {
   events?: number;
   duration?: number;
   size?: number;
+  spills?: number;
   runs?: number | 'endless';
   comment?: string;
   runType?: RunType;
@@ -32,6 +33,7 @@ export function addStartOptions(command: Command): Command {
     .option('--events <n>', 'stop after this many events, such as 100k', countFrom(1))
     .option('--duration <seconds>', 'stop after this time, such as 90 or 2min', seconds)
     .option('--size <bytes>', 'stop soon after this many bytes of fragments, such as 2GB', bytesFrom(1))
+    .option('--spills <n>', 'stop when this many spills have ended', countFrom(1))
     .option('--runs <n>', 'at a limit, start the next run, until this many are taken; or endless', parseRuns)
     .addOption(new Option('--run-type <type>', "by default, the configuration's").choices(Object.keys(RUN_TYPES)))
     .option('--comment <text>', 'kept with the run', parseComment);
@@ -42,9 +44,10 @@ export function startOptionsOf({
   events,
   duration,
   size,
+  spills,
   runs,
   comment,
   runType,
 }: StartFlags): StartOptions {
-  return { runNumber, events, durationSeconds: duration, bytes: size, runs, comment, runType };
+  return { runNumber, events, durationSeconds: duration, bytes: size, spills, runs, comment, runType };
 }

@@ -5,6 +5,7 @@ import {
   formatRate,
   formatShare,
   formatTime,
+  formatValue,
   inBrackets,
   listCounts,
   plural,
@@ -74,6 +75,11 @@ export function statusText(status: Status): string {
     ['Plan', planOf(status)],
     ['Events', `${formatCount(events)} at ${formatRate(rateHz)}, ${formatBytes(bytesPerSecond)}/s`],
     ['Flagged', `${formatCount(status.flaggedEvents)}${inBrackets(listCounts(status.flags))}`],
+    ['Spills', status.spills && `${formatCount(status.spills.ended)}${status.spills.isOn ? ', and one is on' : ''}`],
+    ...Object.entries(status.scalers ?? {}).map(([name, { rate, spill, run }]): Fact => [
+      'Scaler',
+      `${name}: rate ${formatValue(rate)}, ${status.spills ? `last spill ${formatValue(spill)}, ` : ''}run ${formatValue(run)}`,
+    ]),
     [
       'Busy',
       status.busy

@@ -51,7 +51,7 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
 }
 
 /** Saves what the builder is given, step by step. If the disk fails, the capture ends and the run goes on. */
-export class CaptureWriter {
+export class CaptureWriter implements StepObserver {
   private readonly links: CapturedLink[];
   private readonly steps: number;
   private readonly step: Int32Array;
@@ -84,15 +84,15 @@ export class CaptureWriter {
     this.lastStep = this.step.slice();
   }
 
-  watching(builder: EventBuilder): StepObserver {
-    return {
-      observe: (_batch, nowMs) => this.unlessFailed(() => this.record(builder, nowMs)),
-      observeNewBeginning: (links) =>
-        this.unlessFailed(() => {
-          this.beginRecord(NEW_BEGINNING, links);
-          writeFileSync(this.steps, this.step);
-        }),
-    };
+  observe(_batch: unknown, nowMs: number, builder: EventBuilder): void {
+    this.unlessFailed(() => this.record(builder, nowMs));
+  }
+
+  observeNewBeginning(links: readonly number[]): void {
+    this.unlessFailed(() => {
+      this.beginRecord(NEW_BEGINNING, links);
+      writeFileSync(this.steps, this.step);
+    });
   }
 
   close(): void {

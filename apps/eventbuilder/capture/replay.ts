@@ -66,6 +66,8 @@ export class Replay {
 
   /** The event count at which the next builder took over. Any later events of this one never reached the outputs. */
   private lastEvent = Infinity;
+  /** For a run that ended with a spill, which the capture does not tell. */
+  eventLimit?: number;
 
   constructor(readonly directory: string) {
     const manifestPath = join(directory, MANIFEST_NAME);
@@ -104,7 +106,7 @@ export class Replay {
     const steps = this.open(STEPS_NAME);
     const rings = new Map(links.map(({ link, reader }) => [link, reader]));
     const parts = new BuilderParts(config, kind, rings, arena, log);
-    const builder = new EventBuilder(parts, counters, { eventLimit: this.manifest.eventLimit });
+    const builder = new EventBuilder(parts, counters, { eventLimit: this.eventLimit ?? this.manifest.eventLimit });
     const step = new Int32Array(linkAt(links.length, this.manifest.version));
     const [batch] = parts.batches;
     batch.fullWords = Math.min(batch.fullWords, this.manifest.stepWords ?? UNSTATED_STEP_WORDS);

@@ -38,6 +38,7 @@ export interface RunSettings {
  */
 export class EventBuilder {
   removedLinks: readonly number[] = [];
+  eventLimit: number;
   readonly counts: EventCounts;
   /** The enabled links, by their index in the configuration. */
   private readonly inputs = new Map<number, LinkInput & { row: Float64Array }>();
@@ -46,7 +47,6 @@ export class EventBuilder {
   private readonly writer: EventWriter;
   private readonly kernel: KernelDriver | undefined;
   private readonly losses: TriggerLosses;
-  private readonly eventLimit: number;
   /** Whether this builder has built an event yet. If so, the counters have its first L1ID. */
   private hasBuilt = false;
   /** Each ring's end position when `Phase.Cut` began. Later frames start no event. */

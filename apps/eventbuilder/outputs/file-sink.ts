@@ -11,6 +11,7 @@ import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { RunFileWriter } from '../../../libs/run-files/writing/run-file-writer.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
+import type { Selector } from './selector.js';
 import type { Sink } from './sink.js';
 
 const Field = BUILDER_COUNTERS.app;
@@ -21,10 +22,11 @@ const WATCH_MS = 1000;
 const SILENCE_MS = 5000;
 const SILENCE = 'the disk does not answer';
 
-function lastL1idBefore({ words, length, lastL1id }: Batch, start: number, end: number): number {
-  if (end === length) return lastL1id;
+type Events = Pick<Batch, 'words' | 'length'>;
+
+function lastStartBefore(words: Int32Array, start: number, end: number): number {
   while (endOfRob(words, start) < end) start = endOfRob(words, start);
-  return l1idAt(words, start);
+  return start;
 }
 
 /** Writes batches to the run's files. Every wait for the disk has a time-out or can be given up. */
@@ -45,8 +47,10 @@ export class FileSink implements Sink {
     private readonly writer: RunFileWriter,
     readonly account: OutputAccount,
     private readonly context: Pick<AppContext, 'log' | 'notify'>,
+    private readonly selector?: Selector,
   ) {
-    this.synced = { event: account.written.event - writer.progress.eventsInFile, l1id: null };
+    // With a selection, the count of the file's events does not tell where in the run it begins.
+    this.synced = { event: selector ? 0 : account.written.event - writer.progress.eventsInFile, l1id: null };
     writer.onSyncFailure = (error) => this.doubtUnsynced(error);
     writer.onClosed = (checksum) => context.notify({ kind: 'fileClosed', checksum });
   }
@@ -96,6 +100,9 @@ export class FileSink implements Sink {
     counters[Field.crcOfFile] = progress.crcOfFile;
     counters[Field.fileEvents] = progress.eventsInRun;
     counters[Field.fileBytes] = progress.bytesInRun;
+    if (!this.selector) return;
+    counters[Field.rejectedEvents] = this.account.written.event - progress.eventsInRun;
+    counters[Field.prescaledEvents] = this.selector.prescaledEvents;
   }
 
   async close(builtEvents: number, stallMs: number): Promise<void> {
@@ -116,9 +123,12 @@ export class FileSink implements Sink {
   }
 
   private async writeUntilGivenUp(batch: Batch): Promise<void> {
-    for (let at = 0; at < batch.length && !this.isGivenUp;) {
+    const { account, selector, writer } = this;
+    const events = selector && !this.isGivenUp ? selector.pick(batch) : batch;
+    let at = 0;
+    while (at < events.length && !this.isGivenUp) {
       try {
-        at = await this.call(() => this.writeSome(batch, at));
+        at = await this.call(() => this.writeSome(batch, events, at));
         this.recover();
       } catch (error) {
         if (this.isGivenUp) return;
@@ -126,17 +136,29 @@ export class FileSink implements Sink {
         if (this.failure) await sleep(RETRY_MS);
       }
     }
+    if (selector && at === events.length)
+      account.noteWritten(l1idAt(batch.words, 0), {
+        event: writer.progress.eventsInRun + selector.rejectedEvents,
+        l1id: batch.lastL1id,
+      });
   }
 
-  private async writeSome(batch: Batch, start: number): Promise<number> {
-    const { account, writer } = this;
-    const end = await writer.writeSome(batch.words, start, batch.length, { builtMs: batch.builtMs });
+  /** `events` are those of the batch that the file gets. */
+  private async writeSome(batch: Batch, { words, length }: Events, start: number): Promise<number> {
+    const { account, writer, selector } = this;
+    const [after, eventsBefore] = [account.written, writer.progress.eventsInRun];
+    const numberOfEvent = selector && ((at: number) => selector.numbers.get(at) as number);
+    const end = await writer.writeSome(words, start, length, { builtMs: batch.builtMs, numberOfEvent });
     const { fileNumber, eventsInFile, eventsInRun } = writer.progress;
     if (end === start) return end;
-    const [after, firstL1id] = [account.written, l1idAt(batch.words, start)];
-    if (eventsInRun - after.event === eventsInFile)
+    const firstL1id = l1idAt(words, start);
+    if (eventsInRun - eventsBefore === eventsInFile)
       this.context.notify({ kind: 'fileBegun', fileNumber, after, firstL1id });
-    account.noteWritten(firstL1id, { event: eventsInRun, l1id: lastL1idBefore(batch, start, end) });
+    const last = end === length && !selector ? undefined : lastStartBefore(words, start, end);
+    account.noteWritten(firstL1id, {
+      event: numberOfEvent?.(last as number) ?? eventsInRun,
+      l1id: last === undefined ? batch.lastL1id : l1idAt(words, last),
+    });
     return end;
   }
 

@@ -1,7 +1,11 @@
+import type { Problem } from '../../../libs/schema/problems.js';
 import { byId, setText } from './dom.js';
 import { formatClock } from './formats.js';
 
 const QUESTION_TIMEOUT_MS = 3000;
+
+/** A refusal may say which keys of the request it is about. */
+export type RequestError = Error & { problems?: Problem[] };
 
 function askForToken(): void {
   const dialog = byId<HTMLDialogElement>('login');
@@ -18,14 +22,16 @@ async function send<Answer>(path: string, init: RequestInit): Promise<Answer> {
   const response = await fetch(path, { ...init, headers }).catch((cause: unknown) => {
     throw new Error(`The master gave no answer at ${formatClock(Date.now() / 1000)}.`, { cause });
   });
-  const answer = (await response.json()) as Answer & { error: string };
+  const answer = (await response.json()) as Answer & { error: string; problems?: Problem[] };
   if (response.status === 401) askForToken();
-  if (!response.ok) throw new Error(answer.error);
+  if (!response.ok) throw Object.assign(new Error(answer.error), { problems: answer.problems });
   return answer;
 }
 
-export function get<Answer>(path: string, query: Record<string, string | number> = {}): Promise<Answer> {
-  const parameters = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
+export function get<Answer>(path: string, query: Record<string, string | number | undefined> = {}): Promise<Answer> {
+  const parameters = new URLSearchParams(
+    Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]])),
+  );
   return send(`${path}?${parameters.toString()}`, { signal: AbortSignal.timeout(QUESTION_TIMEOUT_MS) });
 }
 

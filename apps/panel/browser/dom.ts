@@ -6,6 +6,10 @@ export const SIGNS: Record<Level, string> = { ok: '✓', idle: '–', warning: '
 /** A window event that has the chosen view fetched again. */
 export const VIEW_IS_OLD = 'viewisold';
 
+export function showAgain(): void {
+  dispatchEvent(new Event(VIEW_IS_OLD));
+}
+
 export function byId<Kind extends Element = HTMLElement>(id: string): Kind {
   return document.querySelector(`#${id}`) as Kind;
 }

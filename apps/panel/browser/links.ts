@@ -1,5 +1,6 @@
 import { abridged, formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/text/units.js';
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
+import { wantSpectrum } from '../../../libs/plots/browser/draw.js';
 import type { Level } from '../view-model.js';
 import { byId, element, KeyedList, setText, SIGNS, tableRow } from './dom.js';
 import { canChange, openLink, setRemoved } from './link-dialog.js';
@@ -26,11 +27,14 @@ const shortNameOf = ({ name }: ShownLink, { links }: Status): string =>
   );
 const rows = new KeyedList(byId('links'), nameOf, () => {
   const row = tableRow(7, 5);
+  row.cells[0].append(element('a', { href: '#quality' }));
   row.cells[4].append(element('meter'), element('span'));
   row.cells[6].append(element('button'));
   return row;
 });
-const tiles = new KeyedList(byId('link-tiles'), nameOf, () => element('button', {}, element('b'), element('span')));
+const tiles = new KeyedList(byId('link-tiles'), nameOf, () =>
+  element('div', {}, element('a', { href: '#quality' }), element('button')),
+);
 
 /** Warns of a hot or quiet link. Low rates fluctuate too much, so there it compares the whole run's bytes. */
 function warningOf(link: ShownLink, links: ShownLink[], { events, rateHz }: Status): string {
@@ -42,13 +46,17 @@ function warningOf(link: ShownLink, links: ShownLink[], { events, rateHz }: Stat
   return ratio > ODD_FACTOR ? 'hot' : ratio < 1 / ODD_FACTOR ? 'quiet' : '';
 }
 
+const showSpectraOf = ({ name, kind }: ShownLink): void => wantSpectrum({ link: kind === 'ttc' ? undefined : name });
+
 function stateOf({ state, level }: ShownLink): string {
   return state === 'up' && level === 'warning' ? 'faults' : state;
 }
 
 function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Status, warning: string): void {
   const { name, level, rateHz = 0, bytesPerSecond = 0, ringFill } = link;
-  setText(cells[0], shortNameOf(link, status));
+  const anchor = cells[0].firstElementChild as HTMLElement;
+  setText(anchor, shortNameOf(link, status));
+  anchor.onclick = () => showSpectraOf(link);
   cells[0].title = `${name} at ${link.address}`;
   setText(cells[1], `${SIGNS[level]} ${stateOf(link)}`, level);
   setText(cells[2], formatRate(rateHz));
@@ -66,15 +74,18 @@ function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Stat
   button.onclick = () => (isRemoved ? setRemoved(link, false) : openLink(link, status));
 }
 
-function updateTile(tile: HTMLButtonElement, link: ShownLink, status: Status, warning: string): void {
+/** Its name leads to the link's spectra, and the rest to its dialog. */
+function updateTile(tile: HTMLElement, link: ShownLink, status: Status, warning: string): void {
   const isFilling = link.level === 'ok' && status.busyCauses.includes(`ring:${link.name}`);
   const word = isFilling ? 'ring full' : link.level === 'ok' ? warning : stateOf(link);
   tile.className = isFilling ? 'warning' : link.level;
+  const [anchor, button] = tile.children as HTMLCollectionOf<HTMLElement>;
   tile.title = link.name;
-  tile.ariaLabel = `Link ${link.name}`;
-  tile.onclick = () => openLink(link, status);
-  setText(tile.children[0], `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
-  setText(tile.children[1], word || formatRate(link.rateHz ?? 0), word && word === warning ? 'odd' : '');
+  anchor.onclick = () => showSpectraOf(link);
+  button.ariaLabel = `Link ${link.name}`;
+  button.onclick = () => openLink(link, status);
+  setText(anchor, `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
+  setText(button, word || formatRate(link.rateHz ?? 0), word && word === warning ? 'odd' : '');
 }
 
 export function showLinks(links: ShownLink[], status: Status): void {

@@ -12,6 +12,7 @@ import { refreshMessages } from './messages.js';
 import { refreshQuality } from './quality.js';
 import { showRegisters } from './registers.js';
 import { refreshRuns } from './runs.js';
+import { showScalers } from './scalers.js';
 import { chosenSegment, showSegments } from './segments.js';
 import { soundFor } from './sound.js';
 import { latestTrendSeconds, showTrends } from './trends.js';
@@ -50,6 +51,7 @@ function show(view: PanelView): void {
   showFindings(health.findings, status);
   soundFor(health.findings);
   showSegments(status, linksOf);
+  showScalers(view);
   showTrends(view);
   showEmulator(emulator, shown.links);
   showRegisters(shown);

@@ -1,60 +1,99 @@
-import { formatCount, plural } from '../../../libs/base/text/units.js';
+import { formatCount, formatShare, plural } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
-import type { Quality } from '../../../libs/analysis/quality.js';
-import { markup } from '../../../libs/plots/html.js';
-import type { Chart } from '../../../libs/plots/browser/chart.js';
-import { drawFigures } from '../../../libs/plots/browser/draw.js';
-import { figureOf } from '../../../libs/plots/figure.js';
-import { change, get } from './api.js';
-import { byId, element, KeyedList, setText, VIEW_IS_OLD } from './dom.js';
+import type { FlaggedEvent, Quality } from '../../../libs/analysis/live/quality.js';
+import { PlotArea, SPECTRUM_WANTED } from '../../../libs/plots/browser/draw.js';
+import { SpectrumPicker } from '../../../libs/plots/browser/spectrum-picker.js';
+import { change, get, request } from './api.js';
+import { byId, element, KeyedList, setText, showAgain } from './dom.js';
 import { formatDate } from './formats.js';
-import { chosenSegment } from './segments.js';
+import { openHistogramDialog } from './histogram-dialog.js';
+import { chosenSegment, inChosenSegment } from './segments.js';
 
-type Flagged = Quality['flagged'][number];
-
+const areas = {
+  histograms: new PlotArea(byId('histograms')),
+  spectra: new PlotArea(byId('spectra')),
+  others: new PlotArea(byId('other-plots')),
+};
+const picker = new SpectrumPicker(byId('spectrum-picker'), showAgain);
 const flaggedList = new KeyedList(
   byId('flagged-events'),
-  ({ words }: Flagged) => words.slice(3, 6).join(),
-  ({ extendedL1id, flags, words }) => {
-    const title = `L1ID ${extendedL1id & 0xffffff} (ECR ${extendedL1id >>> 24}): ${flags.join(', ')}`;
-    return element('details', {}, element('summary', {}, title), element('pre', {}, words.join('\n')));
-  },
+  ({ segment, runNumber, event }: FlaggedEvent) => [segment, runNumber, event].join(),
+  ({ words }) => element('details', {}, element('summary'), element('pre', {}, words.join('\n'))),
 );
+let shown: Quality | undefined;
 
-let [shownFigures, charts] = ['', [] as Chart[]];
-
-function showPlots(plots: Quality['plots']): void {
-  const [holder, figures] = [byId('histograms'), markup`${plots.map(figureOf)}`.text];
-  if (figures === shownFigures) return;
-  // The page must not shrink, and so scroll, while the charts are made anew.
-  holder.style.minHeight = `${holder.offsetHeight}px`;
-  const cursors = charts.map(({ uplot: { cursor } }) => ({ left: cursor.left ?? -1, top: cursor.top ?? -1 }));
-  for (const chart of charts) chart.destroy();
-  holder.innerHTML = shownFigures = figures;
-  charts = drawFigures(holder);
-  requestAnimationFrame(() => {
-    holder.style.removeProperty('min-height');
-    for (const [nth, cursor] of cursors.entries()) if (cursor.left >= 0) charts[nth]?.uplot.setCursor(cursor);
-  });
+function titleOf({ segment, runNumber, event, time, extendedL1id, flags, causes = {} }: FlaggedEvent): string {
+  const whose = `Run ${runNumber}${segment ? `, segment ${segment}` : ''}, event ${formatCount(event)}`;
+  const reasons = flags.map((flag) => (causes[flag] ? `${flag} (${causes[flag].join(', ')})` : flag));
+  return `${whose}, at ${formatDate(Date.parse(time) / 1000)}, L1ID ${extendedL1id & 0xffffff} (ECR ${extendedL1id >>> 24}): ${reasons.join(', ')}`;
 }
 
-function chosenQuery(): Record<string, string> {
-  return chosenSegment() ? { segment: chosenSegment() } : {};
+function samplingText(
+  { runNumber, events, sampledEvents, flaggedEvents, resetAt, reference, moduleFailure }: Quality,
+  whose: string,
+): string {
+  const share =
+    sampledEvents >= events
+      ? `all ${plural(events, 'event')}`
+      : `${formatCount(sampledEvents)} of ${plural(events, 'event')} (${formatShare(sampledEvents / events)})`;
+  return [
+    runNumber === null
+      ? 'No run has been sampled yet.'
+      : `From ${share} of run ${runNumber}${whose}${resetAt ? `, since the reset at ${formatDate(Date.parse(resetAt) / 1000)}` : ''}.`,
+    flaggedEvents > 0 && `The histograms leave out ${plural(flaggedEvents, 'flagged event')}.`,
+    reference && `Laid over them: ${plural(reference.events, 'event')} of run ${reference.runNumber}.`,
+    moduleFailure,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
-byId('reset-histograms').onclick = async () => {
-  await change('DELETE', `/api/quality?${new URLSearchParams(chosenQuery()).toString()}`);
-  dispatchEvent(new Event(VIEW_IS_OLD));
-};
+function showHistograms(quality: Quality): void {
+  const plots = quality.plots.filter(({ section }) => section === 'histograms');
+  if (!areas.histograms.show(plots)) return;
+  for (const [nth, tools] of areas.histograms.holder.querySelectorAll('.tools').entries()) {
+    const name = plots[nth].histogram as string;
+    const clear = (): Promise<void> =>
+      change('DELETE', inChosenSegment(`/api/histograms/${encodeURIComponent(name)}/counts`)).then(showAgain);
+    tools.prepend(
+      element(
+        'button',
+        { ariaLabel: `Change ${name}`, onclick: () => openHistogramDialog(shown ?? quality, name) },
+        'Change',
+      ),
+      element('button', { ariaLabel: `Clear ${name}`, onclick: clear }, 'Clear'),
+    );
+  }
+}
+
+async function layOver(): Promise<void> {
+  const runNumber = byId<HTMLInputElement>('reference-run').value.trim() || undefined;
+  const refusal = await request('PUT', inChosenSegment('/api/quality/reference'), { runNumber }).then(
+    () => '',
+    (error: Error) => error.message.replace('Bad request: runNumber', 'The run'),
+  );
+  setText(byId('reference-refusal'), refusal);
+  showAgain();
+}
+
+byId('reset-histograms').onclick = () => change('DELETE', inChosenSegment('/api/quality')).then(showAgain);
+byId('add-histogram').onclick = () => shown && openHistogramDialog(shown);
+byId('reference-form').onsubmit = (event) => (event.preventDefault(), layOver());
+addEventListener(SPECTRUM_WANTED, () => (location.hash = 'quality'));
 
 export async function refreshQuality({ segments }: Status): Promise<void> {
-  const { sampledEvents, missedSamples, resetAt, plots, flagged } = await get<Quality>('/api/quality', chosenQuery());
-  const segment = chosenSegment() || segments?.find(({ excluded }) => !excluded)?.name;
-  const source = `${plural(sampledEvents, 'sampled event')}${segment ? ` of segment ${segment}` : ''}`;
-  const since = resetAt ? `the reset at ${formatDate(Date.parse(resetAt) / 1000)}` : 'the start of the run';
-  setText(byId('sampling'), `From ${source}, since ${since}. Samples missed: ${formatCount(missedSamples)}.`);
-  showPlots(plots);
-  byId('none-flagged').hidden = flagged.length > 0;
-  // An event that is being read stays, however fast new ones come.
-  if (!byId('flagged-events').querySelector('[open]')) flaggedList.show(flagged);
+  const { choice } = picker;
+  const quality = await get<Quality>('/api/quality', { ...choice, segment: chosenSegment() || undefined });
+  if (choice !== picker.choice) return;
+  const whose = chosenSegment() ? `, segment ${chosenSegment()}` : segments ? ', counted in each segment' : '';
+  // An event that is being read stays, however fast new ones come, but not into another run.
+  const isRead = byId('flagged-events').querySelector('[open]') && quality.runNumber === shown?.runNumber;
+  shown = quality;
+  setText(byId('sampling'), samplingText(quality, whose));
+  showHistograms(quality);
+  picker.show(quality.menu);
+  areas.spectra.show(quality.plots.filter(({ section }) => section === 'spectra'));
+  areas.others.show(quality.plots.filter(({ section }) => !section));
+  byId('none-flagged').hidden = quality.flagged.length > 0;
+  if (!isRead) flaggedList.show(quality.flagged, ({ children: [summary] }, event) => setText(summary, titleOf(event)));
 }

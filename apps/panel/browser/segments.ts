@@ -14,6 +14,10 @@ export function chosenSegment(): string {
   return scope.value;
 }
 
+export function inChosenSegment(path: string): string {
+  return scope.value ? `${path}?segment=${encodeURIComponent(scope.value)}` : path;
+}
+
 function createRow({ name }: SegmentStatus): HTMLTableRowElement {
   const row = tableRow(8, 6);
   const open = (): void => {

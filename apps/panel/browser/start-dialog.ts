@@ -37,6 +37,7 @@ byId('start-cancel').onclick = () => dialog.close();
 /** The type and the limits of the last run are offered again. */
 export function openStartDialog(status: Status): void {
   runType.value = lastRunType ?? status.runType ?? 'physics';
+  byId('start-spills').hidden = !status.spills;
   setText(byId('start-refusal'), '');
   dialog.showModal();
 }

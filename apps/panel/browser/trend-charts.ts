@@ -1,6 +1,6 @@
 import { unitFor } from '../../../libs/base/text/units.js';
 import type { TrendPoint } from '../../../libs/run-record/trend.js';
-import { TREND_KINDS, type TrendKind } from '../../../libs/analysis/trend-plots.js';
+import { TREND_KINDS, type TrendKind } from '../../../libs/analysis/plots/trend-plots.js';
 import { axis, colour } from '../../../libs/plots/browser/axes.js';
 import { Chart, type ChartSpec } from '../../../libs/plots/browser/chart.js';
 import { element } from './dom.js';

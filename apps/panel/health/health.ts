@@ -2,10 +2,12 @@
 import { listNames, plural } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { isInRun, type State } from '../../../libs/run-control/state-machine.js';
+import type { ScalerAlarm } from '../../../libs/schema/alarms.js';
 import type { RecentChanges } from '../recent-past.js';
 import type { HealthFinding, Health, Level } from '../view-model.js';
 import { flagFinding, flowFinding } from './flow.js';
 import { linkFindings, linkLevelOf } from './links.js';
+import { scalerFindings } from './scalers.js';
 
 /** The topic of a run that has ended badly, until the next begins. */
 export const LAST_RUN = 'lastRun';
@@ -63,12 +65,18 @@ function stateFinding({ state, transition, runNumber, events, flaggedEvents, lin
 }
 
 /** `noTriggersSeconds` is the silence that the user wants an alarm for. */
-export function judgeHealth(status: Status, lately: RecentChanges, noTriggersSeconds?: number): Health {
+export function judgeHealth(
+  status: Status,
+  lately: RecentChanges,
+  noTriggersSeconds?: number,
+  scalerAlarms: ScalerAlarm[] = [],
+): Health {
   const flow = flowFinding(status, lately, noTriggersSeconds);
   const troubles = [
     ...linkFindings(status, lately.linksWithNewFaults),
     ...clusterFindings(status),
     ...segmentFindings(status),
+    ...scalerFindings(status, scalerAlarms),
     ...[flow, flagFinding(status, lately)].flatMap((finding) => finding ?? []),
   ].sort(worstFirst);
   const own = stateFinding(status);

@@ -35,6 +35,14 @@ export function linkCountsOf(
   });
 }
 
-export function outputsOf({ output }: Config, { builder }: Counters): { name: OutputName; events: number }[] {
-  return (['file', 'ros'] as const).flatMap((name) => (output[name] ? { name, events: builder[`${name}Events`] } : []));
+/** `rejected` are the events that the output has dealt with by leaving them out. */
+export function outputsOf(
+  { output }: Config,
+  { builder }: Counters,
+): { name: OutputName; events: number; rejected: number }[] {
+  return (['file', 'ros'] as const).flatMap((name) =>
+    output[name]
+      ? { name, events: builder[`${name}Events`], rejected: name === 'file' ? builder.rejectedEvents : 0 }
+      : [],
+  );
 }

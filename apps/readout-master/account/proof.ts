@@ -36,9 +36,9 @@ export function* unreportedLossesOf(
     };
 
   const built = counters.builder.events;
-  for (const { name: output, events } of outputsOf(config, counters)) {
-    if (events === built || ledger.has({ cause: 'gaveUp', output })) continue;
-    const problem = `The output ${output} has ${formatCount(events)} of ${formatCount(built)} events.`;
+  for (const { name: output, events, rejected } of outputsOf(config, counters)) {
+    if (events + rejected === built || ledger.has({ cause: 'gaveUp', output })) continue;
+    const problem = `The output ${output} has ${formatCount(events)} of ${formatCount(built - rejected)} events.`;
     yield { cause, output, problem, after: RUN_START };
   }
   for (const [index, link] of counters.links.entries()) {

@@ -5,7 +5,7 @@ import { isTtc } from '../../../libs/schema/links.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { StartOptions } from '../../../libs/run-control/status.js';
-import type { FileChecksum, LinkCounts, RunSummary } from '../../../libs/run-record/run-summary.js';
+import type { FileChecksum, FlagRange, LinkCounts, RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
 import { Ledger } from '../../../libs/run-record/ledger/ledger.js';
@@ -19,6 +19,7 @@ import { BoardHistory } from './board-history.js';
 import { linkCountsOf, outputsOf, sumOf } from './figures.js';
 import { FilePlaces } from './file-places.js';
 import { LinkHistory } from './link-history.js';
+import { ScalerAccount } from './scaler-account.js';
 import { unreportedLossesOf, type StopEvidence } from './proof.js';
 
 const MOST_RESTARTS = 500;
@@ -41,6 +42,9 @@ export class RunAccount {
   /** By link name: its register values, and any problem with them. */
   readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
   readonly boardHistory: BoardHistory;
+  readonly scalers: ScalerAccount;
+  /** Set once it has reached its time or its size, and waits for the end of a spill. */
+  isEndingWithSpill = false;
   private readonly ledger: Ledger;
   private readonly history: LinkHistory;
   private readonly files: FilePlaces;
@@ -65,6 +69,7 @@ export class RunAccount {
     this.counters = zeroCounters(config);
     this.ledger = earlier ? new Ledger(earlier) : new Ledger();
     this.history = new LinkHistory(config, earlier);
+    this.scalers = new ScalerAccount(config, earlier);
     this.files = new FilePlaces(this.directory);
     this.checksums = new Map(earlier?.fileChecksums?.map((checksum) => [checksum.name, checksum]));
     this.restarts = [...(earlier?.restarts ?? [])];
@@ -96,6 +101,16 @@ export class RunAccount {
     return this.place.event + (this.before?.earlier.events ?? 0);
   }
 
+  /** A series changes runs only between spills. */
+  get endsBetweenSpills(): boolean {
+    const { runs = 1, followsOn, partition } = this.options;
+    return this.config.spill !== undefined && partition === undefined && (runs !== 1 || followsOn === true);
+  }
+
+  get flagRanges(): FlagRange[] {
+    return this.history.ranges(this.counters).flagRanges;
+  }
+
   get writtenBytes(): number {
     const { builder, links } = this.counters;
     return builder.fileBytes + (this.config.capture ? sumOf(['takenBytes'], ...links).takenBytes : 0);
@@ -124,6 +139,7 @@ export class RunAccount {
   hear(notice: AccountNotice): void {
     if (notice.kind === 'loss') this.enter(notice.loss);
     if (notice.kind === 'marks') this.history.hear(notice.ranges, notice.upToEvent);
+    if (notice.kind === 'spill') this.scalers.hear(notice.spill);
     if (notice.kind === 'fileClosed') this.noteClosed(notice.checksum);
     if (notice.kind === 'fileRemoved') for (const loss of this.files.noteRemoved(notice.fileNumber)) this.enter(loss);
     if (notice.kind !== 'fileBegun') return;
@@ -212,11 +228,11 @@ export class RunAccount {
     const { builder } = counters;
     const earlier = this.before?.earlier;
     const { busySeconds, busySecondsByCause } = this.busyAccount.totals(monotonicMs());
-    const outputs = outputsOf(config, counters).map(({ name, events }) => ({
+    const outputs = outputsOf(config, counters).map(({ name, events, rejected }) => ({
       name,
       ...sumOf(
         ['events', 'givenUpEvents'],
-        { events, givenUpEvents: builder.events - events },
+        { events, givenUpEvents: builder.events - events - rejected },
         this.earlierOutput(name),
       ),
     }));
@@ -232,7 +248,9 @@ export class RunAccount {
       ending,
       problem,
       comment: this.options.comment ?? '',
-      events: Math.max(...outputs.map(({ events }) => events)),
+      events: Math.max(...outputs.map(({ name, events }) => events + (name === 'file' ? builder.rejectedEvents : 0))),
+      rejected: config.select && builder.rejectedEvents,
+      ...this.scalers.summary(counters),
       flaggedEvents: builder.flaggedEvents + (earlier?.flaggedEvents ?? 0),
       flags: sumOf(FLAG_NAMES, builder, earlier?.flags),
       bytes: builder.builtBytes + (earlier?.bytes ?? 0),

@@ -1,3 +1,5 @@
+import { counterAt, counterNamesOf, CounterState } from '../../../libs/quantities/scaler-values.js';
+import type { Config } from '../../../libs/schema/config.js';
 import type { Counters } from '../supervision/dataflow.js';
 
 const WINDOWS_MS = { usual: 1000, slow: 10_000 };
@@ -46,6 +48,13 @@ export class RateMeter {
       rateHz: perSecond(this.window, eventsOf),
       bytesPerSecond: perSecond(this.window, ({ builder }) => builder.builtBytes),
     };
+  }
+
+  /** Of the counters among the scalers. */
+  ofScalers(config: Config): number[] {
+    return counterNamesOf(config).map((_, nth) =>
+      perSecond(this.window, ({ scalerState }) => scalerState[counterAt(nth) + CounterState.Total] ?? 0),
+    );
   }
 
   /** A link's event and byte rates. Bytes still in its ring may be padding, so they count only later. */

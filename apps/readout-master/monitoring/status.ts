@@ -8,6 +8,7 @@ import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { linkCountsOf, outputsOf, sumOf } from '../account/figures.js';
 import type { RunAccount } from '../account/run-account.js';
+import { ScalerAccount } from '../account/scaler-account.js';
 import type { ConfiguredSegment } from '../configured-segment.js';
 import { type Counters, zeroCounters } from '../supervision/dataflow.js';
 import { NO_RATES, type RateMeter } from './rate-meter.js';
@@ -55,7 +56,11 @@ export function figuresOf(
     runType: (run?.isBuilding ? run.config : config).runType,
     runsLeft: run?.isBuilding ? runsLeftOf(run.options) : 0,
     limits: run?.isBuilding ? limitsOf(run.options) : {},
-    events: Math.max(...outputs.map(({ events }) => events)) + (earlier?.events ?? 0),
+    events:
+      Math.max(...outputsOf(config, counters).map(({ events, rejected }) => events + rejected)) +
+      (earlier?.events ?? 0),
+    rejected: config.select && counters.builder.rejectedEvents,
+    ...(run?.scalers ?? new ScalerAccount(config)).status(counters, meter.ofScalers(config)),
     flaggedEvents: counters.builder.flaggedEvents + (earlier?.flaggedEvents ?? 0),
     flags: sumOf(FLAG_NAMES, counters.builder, earlier?.flags),
     bytes: counters.builder.builtBytes + (earlier?.bytes ?? 0),

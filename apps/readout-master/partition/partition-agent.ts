@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
+import { PLOT_METHODS } from '../../../libs/analysis/live/quality.js';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { SerialQueue } from '../../../libs/base/serial-queue.js';
 import type { RegisterSetting } from '../../../libs/sitcp/registers/setting.js';
@@ -18,6 +19,7 @@ import {
   REPLY,
   REQUEST,
   subjects,
+  unpackAnswer,
 } from '../../../libs/run-control/partition/protocol.js';
 import { releaseBusyLine } from '../../../libs/sitcp/rbcp/busy-line.js';
 import type { ReadoutMaster } from '../readout-master.js';
@@ -120,7 +122,9 @@ export class PartitionAgent {
     const { master } = this;
     if (ask?.topic === 'NEXT_RUN_NUMBER') return master.archive.api.chooseNumber({ wanted: ask.number || undefined });
     if (ask?.topic === 'RUN_SUMMARY') return master.archive.recordOf(ask.number ?? 0);
-    if (ask?.topic === 'QUALITY') return master.quality();
+    const argument = ask?.argument?.length ? unpackAnswer<never>(ask.argument) : ({} as never);
+    const method = ask?.topic === 'QUALITY' ? 'quality' : PLOT_METHODS.find((known) => known === ask?.method);
+    if (method) return master.plots()[method](argument);
     return ask?.topic === 'MESSAGES'
       ? master.messages.find({ after: ask.number ?? 0, limit: MESSAGES_AT_A_TIME })
       : null;
@@ -146,7 +150,7 @@ export class PartitionAgent {
     if (goTo) await this.goTo(goTo);
     if (setLink) await master.setLinkRemoved(setLink.name, setLink.isRemoved);
     if (restart) await master.restart();
-    if (resetQuality) await master.resetQuality();
+    if (resetQuality) await master.plots().reset({});
     if (takeStage) await master.takeStage(takeStage.stage);
     if (setUp) await master.setUp({ ...setUp, links: setUp.links.length > 0 ? setUp.links : undefined });
     if (!setBusy) return;

@@ -5,6 +5,7 @@ import type { Config } from '../../../libs/schema/config.js';
 import type { Role } from '../../../libs/processes/roles.js';
 import { CounterBlock, counterBlockBytes } from '../../../libs/runtime/counters/counter-block.js';
 import { BUILDER_COUNTERS, COLLECTOR_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
+import { stateLengthOf } from '../../../libs/quantities/scaler-values.js';
 import { ringFileBytes } from '../../../libs/ring/file-memory.js';
 import { closeSharedFile, createSharedFile } from '../../../libs/ring/shared-file.js';
 import { AppProcess, type AppSpec, type ProcessContext } from '../../../libs/processes/supervision/app-process.js';
@@ -19,12 +20,14 @@ export type LinkCounters = ReturnType<typeof BUILDER_COUNTERS.readLink> &
 export interface Counters {
   builder: BuilderCounters;
   links: LinkCounters[];
+  /** Empty unless the configuration has scalers or spills. */
+  scalerState: number[];
 }
 
 export function zeroCounters({ links }: Config): Counters {
   const zeros = new Float64Array(BUILDER_COUNTERS.valueCount(1));
   const link = { ...BUILDER_COUNTERS.readLink(zeros, 0), ...COLLECTOR_COUNTERS.readLink(zeros, 0) };
-  return { builder: BUILDER_COUNTERS.readApp(zeros), links: links.map(() => link) };
+  return { builder: BUILDER_COUNTERS.readApp(zeros), links: links.map(() => link), scalerState: [] };
 }
 
 /** The collectors and the builder, with their rings and counters, from CONFIGURE to UNCONFIGURE. */
@@ -49,7 +52,12 @@ export class Dataflow {
         return this.appOf(name, 'collector', COLLECTOR_COUNTERS.valueCount(config.links.length), own);
       });
       this.builderApp = {
-        ...this.appOf(BUILDER, 'eventbuilder', BUILDER_COUNTERS.valueCount(config.links.length), rings),
+        ...this.appOf(
+          BUILDER,
+          'eventbuilder',
+          BUILDER_COUNTERS.valueCount(config.links.length) + stateLengthOf(config),
+          rings,
+        ),
         samples,
       };
     } catch (error) {
@@ -101,7 +109,11 @@ export class Dataflow {
         links[link] = { ...BUILDER_COUNTERS.readLink(built, link), ...COLLECTOR_COUNTERS.readLink(collected, link) };
       }
     }
-    return { builder: BUILDER_COUNTERS.readApp(built), links };
+    return {
+      builder: BUILDER_COUNTERS.readApp(built),
+      links,
+      scalerState: [...BUILDER_COUNTERS.rest(built, links.length)],
+    };
   }
 
   private connectors(processes: AppProcess[], onlyRole?: Role): Remote<CollectorApi>[] {

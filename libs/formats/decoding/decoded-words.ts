@@ -50,19 +50,14 @@ function valueOf(word: number, bits: Fields[string]): number {
   return bits.length > 2 ? (word << above) >> (above + bits[1]) : (word << above) >>> (above + bits[1]);
 }
 
-/** For each word type, in the order of their numbers: its name, and those of its fields. */
+/** For each word type, in the order of their numbers: its name and its fields. */
 export const WORD_LAYOUTS = TYPE_NAMES.map((type, number) => ({
   type,
-  fields: FIELDS_BY_TYPE[number].map(([name]) => name),
+  fields: FIELDS_BY_TYPE[number].map(([name, bits]) => ({ name, of: (word: number) => valueOf(word, bits) })),
 }));
 
 export function typeNumberOf(word: number): number {
   return word >>> TYPE_SHIFT;
-}
-
-/** The word's field values, in the order of its entry in `WORD_LAYOUTS`. */
-export function fieldValuesOf(word: number): number[] {
-  return FIELDS_BY_TYPE[word >>> TYPE_SHIFT].map((field) => valueOf(word, field[1]));
 }
 
 export function wordTypeOf(word: number): DecodedWordType {

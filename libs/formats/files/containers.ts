@@ -26,12 +26,14 @@ export function l1idAt(robs: Int32Array, start: number): number {
   return robs[start + robs[start + Header.HeaderWords] + RodHeader.ExtendedL1id] >>> 0;
 }
 
-/** For events that come from another file. Each function is given where an event starts. */
+/** For events that come from another file, or are selected. Each function is given where an event starts. */
 export interface EventShape {
   /** Finds an event's end, for events of several ROB fragments. */
   endOfEvent?: typeof endOfRob;
   /** The header that a full event is to keep. */
   headerOfEvent?: (start: number) => Int32Array | undefined;
+  /** The event's number in its run, for a full event's global id. */
+  numberOfEvent?: (start: number) => number;
 }
 
 export interface EncoderLimits extends EventShape {
@@ -72,12 +74,12 @@ export class ContainerEncoder {
 
   /** Encodes as many of the events from `start` to `end` as have room. */
   encode(robs: Int32Array, start: number, end: number, limits: EncoderLimits = {}): Encoded {
-    const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob, headerOfEvent } = limits;
+    const { roomBytes = Infinity, takesOne = false, endOfEvent = endOfRob, headerOfEvent, numberOfEvent } = limits;
     const { isIdentity } = this;
     let [next, events] = [start, 0];
     for (; next < end; events++) {
       const [eventEnd, lengthBefore] = [endOfEvent(robs, next), this.length];
-      if (!isIdentity) this.addEvent(robs, next, eventEnd, headerOfEvent?.(next));
+      if (!isIdentity) this.addEvent(robs, next, eventEnd, headerOfEvent?.(next), numberOfEvent?.(next));
       if (4 * (isIdentity ? eventEnd - start : this.length) > roomBytes && (events > 0 || !takesOne)) {
         this.length = lengthBefore;
         if (!isIdentity) this.globalId--;
@@ -92,11 +94,11 @@ export class ContainerEncoder {
   }
 
   /** Adds one event, made of the ROB fragments that fill `robs` from `start` to `end`. */
-  addEvent(robs: Int32Array, start: number, end: number, header?: Int32Array): void {
+  addEvent(robs: Int32Array, start: number, end: number, header?: Int32Array, globalId = this.globalId): void {
     this.reserve(
       end - start + Math.ceil((end - start) / SMALLEST_ROB_WORDS) + MAX_OVERHEAD_WORDS + (header?.length ?? 0),
     );
-    if (this.format === 'eventstorage') this.addFullEvent(robs, start, end, header);
+    if (this.format === 'eventstorage') this.addFullEvent(robs, start, end, header, globalId);
     else if (this.format === 'rob') this.addRobs(robs, start, end);
     else this.addSlinkFragments(robs, start, end);
     this.globalId++;
@@ -121,8 +123,14 @@ export class ContainerEncoder {
       this.clock.advance(orbit, robs[rod + RodHeader.Bcid]);
   }
 
-  private addFullEvent(robs: Int32Array, start: number, end: number, header?: Int32Array): void {
-    const { words, globalId } = this;
+  private addFullEvent(
+    robs: Int32Array,
+    start: number,
+    end: number,
+    header: Int32Array | undefined,
+    globalId: number,
+  ): void {
+    const { words } = this;
     const separator = this.length;
     const event = separator + RecordWords.Separator;
     const payload = event + (header?.length ?? FullEvent.HeaderWords);
@@ -132,7 +140,7 @@ export class ContainerEncoder {
     const firstRod = payload + robs[start + Header.HeaderWords];
     if (header) copyFullEventHeader(words, event, this.length - payload, header);
     else writeFullEventHeader(words, event, this.length - payload, firstRod, { globalId, time: this.clock });
-    writeSeparator(words, separator, globalId, this.length - event);
+    writeSeparator(words, separator, this.globalId, this.length - event);
     // Athena refuses a ROB of another version than its event. The header's layout is the same in 4.0 and 5.0.
     for (let rob = payload; rob < this.length; rob = endOfRob(words, rob))
       if ((words[rob + Header.Version] ^ words[event + Header.Version]) >>> 16 !== 0)

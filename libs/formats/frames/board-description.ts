@@ -112,10 +112,10 @@ export class WideField {
   }
 
   /** A field that a number might not hold exactly is given in decimal digits. */
-  read(frame: DataView): number | string {
+  read(view: DataView, origin: number): number | string {
     const halves = [0, 0];
     for (const [bit, place] of this.places.entries())
-      halves[bit >> 5] |= ((frame.getUint8(place >> 3) >> (place & 7)) & 1) << bit;
+      halves[bit >> 5] |= ((view.getUint8(origin + (place >> 3)) >> (place & 7)) & 1) << bit;
     const value = (BigInt(halves[1] >>> 0) << 32n) | BigInt(halves[0] >>> 0);
     return 2 ** this.width > Number.MAX_SAFE_INTEGER + 1 ? String(value) : Number(value);
   }

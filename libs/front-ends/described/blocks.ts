@@ -34,19 +34,58 @@ export function isDescribed(fragment: FragmentView): boolean {
   return fragment.header(RodHeader.Version) === Described.RodVersion;
 }
 
-/** `rest` is what follows the last block: nothing, unless the payload was cut or is damaged. */
-export function blocksOf({ words, payload, payloadWords }: FragmentView): { blocks: BoardBlock[]; rest: DataView } {
-  const end = payload + payloadWords;
-  const bytesFrom = (at: number, mostBytes: number): DataView =>
-    new DataView(words.buffer, words.byteOffset + 4 * at, Math.min(mostBytes, 4 * (end - at)));
-  const blocks: BoardBlock[] = [];
-  let at = payload;
-  while (at + Described.BlockHeaderWords <= end) {
-    const [position, flags, sizeBytes] = [words[at] >>> 16, words[at] & 0xffff, words[at + 1] >>> 0];
-    if (position >= Described.MaxBoards || position <= (blocks.at(-1)?.position ?? -1)) break;
-    const frame = bytesFrom(at + Described.BlockHeaderWords, sizeBytes);
-    blocks.push({ position, flags, sizeBytes, frame });
-    at += Described.BlockHeaderWords + Math.ceil(frame.byteLength / 4);
+/** Goes through the blocks of one fragment after another, and allocates nothing. */
+export class BlockCursor {
+  position = 0;
+  flags = 0;
+  /** The size that the block's header gives. */
+  sizeBytes = 0;
+  /** Where the frame begins in `view`, and how many of its bytes are there: fewer, if the payload was cut. */
+  start = 0;
+  presentBytes = 0;
+  view: DataView = new DataView(new ArrayBuffer(0));
+  /** The next block, and the payload's end, in words. */
+  at = 0;
+  end = 0;
+  private words?: Int32Array;
+
+  get isWhole(): boolean {
+    return this.presentBytes === this.sizeBytes;
   }
-  return { blocks, rest: bytesFrom(at, Infinity) };
+
+  begin({ words, payload, payloadWords }: FragmentView): void {
+    if (words !== this.words)
+      [this.words, this.view] = [words, new DataView(words.buffer, words.byteOffset, words.byteLength)];
+    this.at = payload;
+    this.end = payload + payloadWords;
+    this.position = -1;
+  }
+
+  /** Returns false after the last block, and at one whose header cannot be right. */
+  next(): boolean {
+    const { at, end } = this;
+    const words = this.words as Int32Array;
+    const frame = at + Described.BlockHeaderWords;
+    if (frame > end) return false;
+    const position = words[at] >>> 16;
+    if (position >= Described.MaxBoards || position <= this.position) return false;
+    this.position = position;
+    this.flags = words[at] & 0xffff;
+    this.sizeBytes = words[at + 1] >>> 0;
+    this.start = 4 * frame;
+    this.presentBytes = Math.min(this.sizeBytes, 4 * (end - frame));
+    this.at = frame + ((this.presentBytes + 3) >> 2);
+    return true;
+  }
+}
+
+/** `rest` is what follows the last block: nothing, unless the payload was cut or is damaged. */
+export function blocksOf(fragment: FragmentView): { blocks: BoardBlock[]; rest: DataView } {
+  const { buffer, byteOffset } = fragment.words;
+  const [block, blocks] = [new BlockCursor(), [] as BoardBlock[]];
+  for (block.begin(fragment); block.next();) {
+    const { position, flags, sizeBytes, start, presentBytes } = block;
+    blocks.push({ position, flags, sizeBytes, frame: new DataView(buffer, byteOffset + start, presentBytes) });
+  }
+  return { blocks, rest: new DataView(buffer, byteOffset + 4 * block.at, 4 * (block.end - block.at)) };
 }

@@ -26,8 +26,10 @@ class WordField extends BitField {
 
 export interface NamedWord {
   name: string;
-  fields: WordField[];
-  matches(word: number): boolean;
+  fields: (BitField & { name: string })[];
+  /** A word is of this type if it has these `bits` under the `mask`. */
+  mask: number;
+  bits: number;
 }
 
 function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
@@ -37,7 +39,8 @@ function namedWordOf([name, { when, fields }]: [string, WordType]): NamedWord {
     fields: Object.entries(fields).map(([field, spec]) =>
       typeof spec === 'object' ? new WordField(field, spec.bits, spec.signed) : new WordField(field, spec),
     ),
-    matches: (word) => !when || selector.of(word) === when.value,
+    mask: when ? selector.placed(-1) : 0,
+    bits: when ? selector.placed(when.value) : 0,
   };
 }
 
@@ -49,7 +52,8 @@ export class FrameReader {
   /** The number of sampled channels, or 0 unless the body is samples. */
   readonly channels: number;
   /** The field that reads one word, or one channel's sample. */
-  private readonly value: Field;
+  readonly value: Field;
+  private readonly found = { sizeBytes: 0, problem: '' };
 
   constructor(description: BoardDescription) {
     const { words = {}, samples, byteOrder } = description;
@@ -68,11 +72,16 @@ export class FrameReader {
     return frame.byteLength - this.layout.minBytes;
   }
 
+  /** Whether these bytes are exactly one frame. */
+  fits(view: DataView, start: number, sizeBytes: number): boolean {
+    const { found } = this;
+    return this.layout.scan(view, start, start + sizeBytes, found) === 'whole' && found.sizeBytes === sizeBytes;
+  }
+
   /** The key of the description that the frame does not fit, if there is one. */
   misfitOf(frame: DataView): string | undefined {
-    const found = { sizeBytes: 0, problem: 'size' };
-    const isWhole = this.layout.scan(frame, 0, frame.byteLength, found) === 'whole';
-    return isWhole && found.sizeBytes === frame.byteLength ? undefined : found.problem;
+    this.found.problem = 'size';
+    return this.fits(frame, 0, frame.byteLength) ? undefined : this.found.problem;
   }
 
   headerOf(frame: DataView): HeaderFields {
@@ -84,7 +93,7 @@ export class FrameReader {
       frameCount: frameCount?.read(frame, 0),
       boardId: boardId?.read(frame, 0),
       tags: named([...tags].map(([name, field]) => [name, field.read(frame, 0)])),
-      header: named([...header].map(([name, field]) => [name, field.read(frame)])),
+      header: named([...header].map(([name, field]) => [name, field.read(frame, 0)])),
       errors: named(errors.map(({ key, field }) => [key, field.read(frame, 0)])),
     };
   }
@@ -103,7 +112,7 @@ export class FrameReader {
   }
 
   typeOf(word: number): NamedWord | undefined {
-    for (const type of this.wordTypes) if (type.matches(word)) return type;
+    for (const type of this.wordTypes) if ((word & type.mask) === type.bits) return type;
     return undefined;
   }
 }

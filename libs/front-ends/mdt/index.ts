@@ -15,5 +15,7 @@ export const mdt: Kind = {
   createKernel: ({ config, options }, _, workspace) =>
     new MdtKernel(config.links.length, options.transparent === true, workspace),
   describePayload: ({ rodVersion, payload }) => (rodVersion === ROD_VERSION ? describeWords(payload) : undefined),
+  // Each of the 16 types, a link word and an error word.
+  exampleWords: describeWords([...Array.from({ length: 16 }, (_, type) => type << 28), 0x18 << 24, 0x91 << 24]),
   emulation,
 };

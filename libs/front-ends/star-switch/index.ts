@@ -24,5 +24,6 @@ export const starSwitch: Kind = {
     `orbit ${orbit}`,
   ],
   linkMeans: 'id',
+  exampleWords: describeWords([0x01000001, 0x02000001, 0, 0]),
   emulation,
 };

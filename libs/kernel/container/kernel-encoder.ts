@@ -48,7 +48,7 @@ export class KernelEncoder extends ContainerEncoder {
   override encode(robs: Int32Array, start: number, end: number, limits: EncoderLimits = {}): Encoded {
     const { job, out, clockFloats } = this;
     const { state } = this.clock;
-    if (this.isIdentity) return super.encode(robs, start, end, limits);
+    if (this.isIdentity || robs.buffer !== out.buffer) return super.encode(robs, start, end, limits);
     const roomBytes = Math.max(0, limits.roomBytes ?? Infinity);
     // Only before a batch's first event can much time have passed.
     this.advanceClock(robs, start);

@@ -31,10 +31,12 @@ export const longestOf = (labels: string[]): number => Math.max(1, ...labels.map
 
 /** For bins at 0, 1, 2 and so on: as many of their labels as have room. An empty one is left out. */
 export function binAxis(labels: string[], roomPx: number, lengthOf: (chart: uPlot) => number): uPlot.Axis {
-  const named = [...labels.keys()].filter((bin) => labels[bin] !== '');
-  const everyOf = (chart: uPlot): number => Math.ceil((named.length * roomPx * uPlot.pxRatio) / lengthOf(chart));
   return {
-    splits: (chart) => named.filter((_, nth) => nth % everyOf(chart) === 0),
+    splits(chart, _, least, most) {
+      const named = [...labels.keys()].filter((bin) => labels[bin] !== '' && bin >= least && bin <= most);
+      const every = Math.ceil((named.length * roomPx * uPlot.pxRatio) / lengthOf(chart));
+      return named.filter((_, nth) => nth % every === 0);
+    },
     values: ticksAs((bin) => labels[bin]),
     grid: { show: false },
   };

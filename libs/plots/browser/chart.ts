@@ -5,7 +5,15 @@ export const USUAL_HEIGHT = 260;
 
 const darkScheme = matchMedia('(prefers-color-scheme: dark)');
 
+/** What the user has changed: the ranges of a zoom, and the scale of the counts. */
+export interface PlotView {
+  x?: [low: number, high: number];
+  y?: [low: number, high: number];
+  isLog?: boolean;
+}
+
 export interface ChartSpec {
+  isLog?: boolean;
   options: Omit<uPlot.Options, 'width'>;
   data: uPlot.AlignedData;
   /** What the cursor points at. `index` is that of the nearest x value. */

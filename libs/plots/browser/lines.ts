@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
 import type { ChannelWaves, LinePlot, WavePlot } from '../plot.js';
 import { axis, colour, LABEL_HEIGHT, short, ticksAs } from './axes.js';
-import { type ChartSpec, USUAL_HEIGHT } from './chart.js';
+import { type ChartSpec, type PlotView, USUAL_HEIGHT } from './chart.js';
 
 /** Each curve has a pattern as well as a colour. The legend in figure.ts shows the same. */
 const DASHES = [[], [8, 4], [2, 3], [10, 3, 2, 3]];
@@ -14,7 +14,7 @@ function curve(nth: number, hasMarkers: boolean): uPlot.Series {
   return { stroke, width: 1.5, dash: DASHES[nth], spanGaps: true, points: { show: hasMarkers, fill: stroke, size: 6 } };
 }
 
-export function linesOf({ series, isLogarithmic, fitsRange, xLabel, yLabel }: LinePlot): ChartSpec {
+export function linesOf({ series, isLogarithmic, fitsRange, xLabel, yLabel }: LinePlot, view: PlotView): ChartSpec {
   const shown = series.map(({ points }) =>
     points.filter(([x, y]) => !isLogarithmic || (x > 0 && y > 0)).sort(([one], [other]) => one - other),
   );
@@ -23,7 +23,7 @@ export function linesOf({ series, isLogarithmic, fitsRange, xLabel, yLabel }: Li
   return {
     options: {
       height: USUAL_HEIGHT,
-      scales: { x: { time: false, ...(!fitsRange && scale) }, y: scale },
+      scales: { x: { time: false, ...(!fitsRange && scale), ...(view.x && { range: view.x }) }, y: scale },
       axes: [
         axis({ label: xLabel, size: LABEL_HEIGHT, values: ticksAs(fitsRange ? String : short) }),
         axis({ label: yLabel, values: ticksAs(short) }),
@@ -39,7 +39,7 @@ export function linesOf({ series, isLogarithmic, fitsRange, xLabel, yLabel }: Li
 }
 
 /** A small chart for each channel, all on the same axes. */
-export function wavesOf({ channels, samplesPerPoint, xLabel, yLabel }: WavePlot): ChartSpec[] {
+export function wavesOf({ channels, samplesPerPoint, xLabel, yLabel }: WavePlot, view: PlotView): ChartSpec[] {
   const least = Math.min(...channels.map(({ lowest }) => Math.min(...lowest)));
   const most = Math.max(...channels.map(({ highest }) => Math.max(...highest)));
   const margin = 0.05 * Math.max(2, most - least);
@@ -48,7 +48,7 @@ export function wavesOf({ channels, samplesPerPoint, xLabel, yLabel }: WavePlot)
     options: {
       title: name,
       height: WAVE_HEIGHT,
-      scales: { x: { time: false }, y: { range: [least - margin, most + margin] } },
+      scales: { x: { time: false, ...(view.x && { range: view.x }) }, y: { range: [least - margin, most + margin] } },
       axes: [axis({ label: xLabel, size: LABEL_HEIGHT }), axis({ label: yLabel, values: ticksAs(String) })],
       series: [{}, bound, bound, curve(1, mean.length === 1), curve(0, mean.length === 1)],
       bands: [{ series: [1, 2], fill: colour('band') }],

@@ -7,7 +7,8 @@ import type { RunType } from '../../formats/rod.js';
 import type { MarkedRange } from '../../run-record/ledger/event-ranges.js';
 import type { Loss, OutputName, RunPosition } from '../../run-record/ledger/loss.js';
 import type { Message } from '../../runtime/log/message.js';
-import type { ActiveSampleFilter } from '../../analysis/sample-ring.js';
+import type { Spill } from '../../quantities/scaler-values.js';
+import type { TapOrder } from '../../analysis/live/sample-ring.js';
 import type { ReplacedValues } from '../../sitcp/registers/setting.js';
 
 /** What every app is told first. */
@@ -51,6 +52,9 @@ export interface RunOrder {
   directory: string;
   runType: RunType;
   eventLimit?: number;
+  spillLimit?: number;
+  /** Like `eventLimit`, but the spill that is then under way is finished. */
+  softEventLimit?: number;
   /** Indices into the configuration's links. */
   removedLinks: number[];
   /** The number of the run's last file, if a segment comes back into a partition's run. Or else 0. */
@@ -94,7 +98,9 @@ export interface BuilderApi {
   noteBoardsStopped(): void;
   /** These are about to be set for a run, and must be put back if the master dies. */
   noteReplaced(replaced: ReplacedValues[]): void;
-  selectSamples(selections: ActiveSampleFilter[]): void;
+  selectSamples(taps: TapOrder[]): void;
+  /** The run has reached its limit as soon as no spill is under way. */
+  endWithSpill(): void;
   drain(options: DrainOrder): Promise<void>;
   /** By the time that it resolves, the builder has told of all that it has lost, and its counters are final. */
   closeOutputs(options: DrainOrder): Promise<void>;
@@ -110,6 +116,7 @@ export type StallCause = 'xoff' | 'fileFailed' | 'rosFailed' | 'ttcSilent';
 export type AccountNotice =
   | { kind: 'loss'; loss: Loss }
   | { kind: 'marks'; ranges: MarkedRange[]; upToEvent: number }
+  | { kind: 'spill'; spill: Spill }
   | { kind: 'fileBegun'; fileNumber: number; after: RunPosition; firstL1id: number }
   | { kind: 'fileClosed'; checksum: FileChecksum }
   | { kind: 'fileRemoved'; fileNumber: number };
@@ -126,7 +133,7 @@ export type Notice =
   | { kind: 'message'; message: Message };
 
 export function isAccountNotice(notice: Notice): notice is AccountNotice {
-  return ['loss', 'marks', 'fileBegun', 'fileClosed', 'fileRemoved'].includes(notice.kind);
+  return ['loss', 'marks', 'spill', 'fileBegun', 'fileClosed', 'fileRemoved'].includes(notice.kind);
 }
 
 export interface Request {

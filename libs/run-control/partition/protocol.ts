@@ -37,9 +37,11 @@ export interface SegmentChange {
 }
 
 export interface SegmentQuery {
-  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST';
+  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST' | 'PLOTS';
   number?: number;
   offset?: number;
+  method?: string;
+  argument?: Uint8Array;
 }
 
 export interface SegmentRequest extends SegmentChange {

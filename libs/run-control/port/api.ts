@@ -2,12 +2,12 @@ import type { FastifyInstance } from 'fastify';
 import * as z from 'zod';
 import { nameAmong } from '../../base/text/words.js';
 import { choice, flag, integer, keys } from '../../schema/fields.js';
-import { selectionKeys } from '../../schema/config.js';
 import type { Controller } from '../controller.js';
 import type { Status } from '../status.js';
 import { comment, count, linkNames, parseRequest, runNumber, startKeys } from '../requests.js';
 import { COMMANDS } from '../state-machine.js';
 import { SEVERITIES } from '../../runtime/log/message.js';
+import { addPlotRoutes } from './plot-routes.js';
 
 const commandPath = keys({ command: choice(COMMANDS) });
 const runPath = keys({ runNumber });
@@ -24,9 +24,6 @@ const busyBody = keys({ forced: flag() });
 const linkBody = keys({ removed: flag() });
 const writtenBody = keys({ values: z.record(z.string().max(40), z.union([z.number(), z.string().max(510)])) });
 const segmentBody = keys({ excluded: flag() });
-const qualityQuery = keys({ segment: z.string().optional() });
-const spyBody = keys(selectionKeys);
-const spyPath = keys({ id: count });
 const commentBody = keys({ comment });
 const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
 
@@ -64,15 +61,7 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   server.put<{ Params: { name: string } }>('/api/segments/:name', ({ params, body }) =>
     statusAfter(controller.setSegmentExcluded(params.name, parseRequest(segmentBody, body).excluded)),
   );
-  server.get('/api/quality', ({ query }) =>
-    controller.quality(parseRequest(qualityQuery, { ...(query as object) }).segment),
-  );
-  server.delete('/api/quality', ({ query }) =>
-    statusAfter(controller.resetQuality(parseRequest(qualityQuery, { ...(query as object) }).segment)),
-  );
-  server.post('/api/spies', ({ body }) => ({ id: controller.spies.addSpy(parseRequest(spyBody, body)) }));
-  server.get('/api/spies/:id', ({ params }) => controller.spies.pollSpy(parseRequest(spyPath, params).id));
-  server.delete('/api/spies/:id', ({ params }) => (controller.spies.removeSpy(parseRequest(spyPath, params).id), {}));
+  addPlotRoutes(server, controller);
   server.get('/api/runs', ({ query }) =>
     controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) }).limit),
   );

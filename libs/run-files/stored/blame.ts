@@ -13,9 +13,14 @@ function hasL1id({ firstL1id, lastL1id }: FlagRange, l1id: number): boolean {
   return firstL1id === null || lastL1id === null || (l1id - firstL1id) >>> 0 <= (lastL1id - firstL1id) >>> 0;
 }
 
-function recordedCauses(run: RunReader, flag: FlagName, l1id: number): string[] {
-  const { number, isAsRecorded } = run.numbering;
-  const ranges = (run.record?.flagRanges ?? []).filter(
+/** The links behind one flag of an event, by a run's ranges. Its `number` counts only if it is as they have it. */
+export function recordedCauses(
+  flagRanges: readonly FlagRange[],
+  flag: FlagName,
+  l1id: number,
+  { number, isAsRecorded }: { number: number; isAsRecorded: boolean },
+): string[] {
+  const ranges = flagRanges.filter(
     (range) =>
       range.flag === flag &&
       (isAsRecorded ? number >= range.firstEvent && number <= range.lastEvent : hasL1id(range, l1id)),
@@ -38,7 +43,10 @@ export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunRea
   const causes: LinksByFlag = {};
   for (const flag of flagNames(view.flags)) {
     const boards = own?.[flag]?.map((board) => boardNameOf(run.boardNames, board)) ?? [];
-    const links = boards.length > 0 ? boards : recordedCauses(run, flag, view.header(RodHeader.ExtendedL1id));
+    const links =
+      boards.length > 0
+        ? boards
+        : recordedCauses(run.record?.flagRanges ?? [], flag, view.header(RodHeader.ExtendedL1id), run.numbering);
     if (links.length > 0) causes[flag] = links;
   }
   return causes;

@@ -112,9 +112,9 @@ function runOfFiles(files: string[]): FoundRun {
 /** The runs, in the order in which they are first named. `directoryOf` is called only for a run number. */
 export function findRuns(sources: readonly RunSource[], directoryOf: () => string): FoundRun[] {
   const given = sources.map((source) => pathOfSource(source, directoryOf));
-  // A shell's * also gives a run's record, its trend and its captures.
+  // A shell's * also gives a run's record, its trend, its spills and its captures.
   const isBesideFiles = (path: string): boolean =>
-    /^((run|trend)\.json|capture(-\d+)?)$/.test(basename(path)) &&
+    /^((run|trend)\.json|spills\.jsonl|capture(-\d+)?)$/.test(basename(path)) &&
     given.some((other) => fileNumberOf(other) > 0 && dirname(other) === dirname(path));
   const paths = given.filter((path) => !isBesideFiles(path));
   const series = new Map(

@@ -5,6 +5,7 @@ import { listNames } from '../../base/text/units.js';
 import { boardsOf, type StoredLink } from '../../schema/links.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
 import type { FragmentView } from '../../formats/fragment.js';
+import { SAMPLED_METADATA } from '../../formats/files/event-storage.js';
 import { hex } from '../../formats/wire.js';
 import { isDescribed } from '../../front-ends/described/blocks.js';
 import type { Stand } from '../../front-ends/described/stand.js';
@@ -74,6 +75,8 @@ export class RunReader {
   /** Undefined unless the boards are described ones, and their descriptions are at hand. */
   readonly stand?: Stand;
   readonly hasDescribedBoards: boolean;
+  /** Whether the files have only some of the run's events. */
+  readonly isSelection: boolean;
   readonly links?: readonly StoredLink[];
   readonly boardNames: string[];
   /** Messages for the user: `notes` only inform, and `problems` mean that the data are incomplete or in doubt. */
@@ -93,6 +96,7 @@ export class RunReader {
     this.record = record;
     this.runNumber = runNumber ?? record?.runNumber;
     this.metadata = opening.flatMap((item) => (item.kind === 'record' && item.name === 'metadata' ? item.strings : []));
+    this.isSelection = record?.rejected !== undefined || this.metadata.includes(SAMPLED_METADATA);
     this.hasDescribedBoards = this.firstFragments().some(isDescribed);
     const { stand, problem } = standIn(this.metadata);
     this.stand = stand ?? (record?.config && standOf(record.config));
@@ -139,8 +143,9 @@ export class RunReader {
       const [name, number] = [closedNameOf(basename(path)), fileNumberOf(path)];
       numbering.beginFile({
         isRecorded: listed.has(name) || (number > 0 && this.record?.ending === 'running'),
-        firstEvent: checksums.get(name)?.firstEvent ?? (number === 1 ? 1 : undefined),
-        followsOn: number === lastRead + 1,
+        // In a selection, only a full event's header tells its number.
+        firstEvent: this.isSelection ? undefined : (checksums.get(name)?.firstEvent ?? (number === 1 ? 1 : undefined)),
+        followsOn: !this.isSelection && number === lastRead + 1,
       });
       lastRead = number;
       let isDamaged = false;

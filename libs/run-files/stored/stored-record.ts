@@ -18,6 +18,7 @@ const all = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodArray<z.ZodObject<
 /** It checks what is relied on, and lets the rest pass. */
 const schema = z.looseObject({
   runNumber: z.number().optional(),
+  rejected: z.number().optional(),
   files: z.array(z.string()).optional(),
   fileChecksums: z.array(checksum).optional(),
   outputs: all({ name: z.string(), events: z.number() }).optional(),

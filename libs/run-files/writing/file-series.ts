@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Config, FileOutputConfig } from '../../schema/config.js';
 import { FILE_ENDINGS } from '../../formats/files/containers.js';
-import { eventStorageName, type FileIdentity } from '../../formats/files/event-storage.js';
+import { eventStorageName, type FileIdentity, SAMPLED_METADATA } from '../../formats/files/event-storage.js';
 import { boardMetadata } from '../link-metadata.js';
 import type { FileSeries } from './run-file-writer.js';
 import { eightDigits } from '../../run-record/folder/run-names.js';
@@ -20,7 +20,12 @@ export function fileSeriesOf(
   return {
     ...output,
     identity,
-    metadata: [`Segment=${config.segment}`, `Payload=${config.payload}`, ...boardMetadata(config)],
+    metadata: [
+      `Segment=${config.segment}`,
+      `Payload=${config.payload}`,
+      ...boardMetadata(config),
+      ...(config.select ? [SAMPLED_METADATA] : []),
+    ],
     pathOf: (fileNumber) =>
       join(directory, format === 'eventstorage' ? eventStorageName(identity, fileNumber) : plainName(fileNumber)),
   };

@@ -1,3 +1,4 @@
+import type { SpillRecord } from '../../quantities/scaler-values.js';
 import type { RunSummary } from '../run-summary.js';
 import type { TrendPart, TrendPoint } from '../trend.js';
 import type { RunRecord, StoredRun } from './stored-run.js';
@@ -32,6 +33,7 @@ export interface ArchivistApi {
   list(limit: number): RunSummary[];
   get(runNumber: number): RunRecord;
   saveTrend(part: TrendPart): Promise<void>;
+  saveSpills(part: { runNumber: number; spills: SpillRecord[] }): void;
   trendOf(runNumber: number): TrendPoint[];
   setComment(change: { runNumber: number; comment: string }): Promise<void>;
 }

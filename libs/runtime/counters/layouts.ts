@@ -30,6 +30,11 @@ class CounterLayout<AppField extends string, LinkField extends string> {
     return values.subarray(this.valueCount(link), this.valueCount(link + 1));
   }
 
+  /** What follows the last link's row. */
+  rest(values: Float64Array, linkCount: number): Float64Array {
+    return values.subarray(this.valueCount(linkCount));
+  }
+
   readApp(values: Float64Array): Record<AppField, number> {
     return named(this.app, values);
   }
@@ -108,6 +113,8 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'crcOfFile',
     'eventsInFile',
     'fileBytes',
+    'rejectedEvents',
+    'prescaledEvents',
     'rosEvents',
     'rosReadEvents',
     'rosReadL1id',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RunTrend } from '#dist/apps/panel/run-trend.js';
-import { trendPlots } from '#dist/libs/analysis/trend-plots.js';
+import { trendPlots } from '#dist/libs/analysis/plots/trend-plots.js';
 import { readTrendIn, writeTrendIn } from '#dist/libs/run-record/database/trend-file.js';
 import { scratchFolder } from './stand.js';
 

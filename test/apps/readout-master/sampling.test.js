@@ -3,7 +3,7 @@ import { Sampler } from '#dist/apps/eventbuilder/sampler.js';
 import { SampleHub } from '#dist/apps/readout-master/monitoring/sample-hub.js';
 import { parseConfig } from '#dist/libs/config/load.js';
 import { kindOf } from '#dist/libs/front-ends/load.js';
-import { sampleFileBytes } from '#dist/libs/analysis/sample-ring.js';
+import { sampleFileBytes } from '#dist/libs/analysis/live/sample-ring.js';
 import { CORRUPT, linkConfigs } from '../../support/spec.js';
 import { big, configOf, range, robOf, rodOf, standOf } from '../../support/described-files.js';
 

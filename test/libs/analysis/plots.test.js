@@ -6,7 +6,7 @@ import { Spectrum } from '#dist/libs/front-ends/described/analysis/plots/spectru
 import { describingFrontEnds } from '#dist/libs/front-ends/load.js';
 import { annotate } from '#dist/libs/analysis/annotate.js';
 import { Histograms } from '#dist/libs/analysis/histograms.js';
-import { viewOf } from '#dist/libs/analysis/sample-ring.js';
+import { viewOf } from '#dist/libs/analysis/live/sample-ring.js';
 import { expectFailure, outputOf, srod, tempFolder } from '../../support/cli.js';
 import { CHROMIUM, drawPlots } from '../../support/drawn-page.js';
 import { MISSING, seeded } from '../../support/spec.js';

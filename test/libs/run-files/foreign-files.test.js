@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readFragments } from '#dist/api/index.js';
 import { FragmentView } from '#dist/libs/formats/fragment.js';
-import { SourceTiming } from '#dist/libs/analysis/source-timing.js';
+import { SourceTiming } from '#dist/libs/analysis/plots/source-timing.js';
 import { toBytes, toWords } from '../../support/spec.js';
 import { eventStorage, fullEvent, rob, rod } from '../../support/containers.js';
 import { range } from '../../support/decoder.js';

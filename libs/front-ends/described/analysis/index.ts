@@ -2,11 +2,9 @@ import { FLAG_NAMES } from '../../../formats/rod.js';
 import type { FrontEnd } from '../../front-end.js';
 import type { AnalysisSupport } from '../../analysis-support.js';
 import { blocksOf, boardsIn, isDescribed } from '../blocks.js';
-import { hitReaderOf } from './hits.js';
+import { DescribedDecoder } from './decoder.js';
 import { BlockListing } from './listing.js';
-import { StandPlots } from './plots/stand-plots.js';
 import type { Stand } from '../stand.js';
-import { DescribedTables } from './tables.js';
 
 export function showingOf(stand: Stand): AnalysisSupport & Pick<FrontEnd, 'describePayload'> {
   const boards = boardsIn(stand);
@@ -14,9 +12,10 @@ export function showingOf(stand: Stand): AnalysisSupport & Pick<FrontEnd, 'descr
     // A frame's fields need not lie on the payload's words, so it is listed instead.
     describePayload: () => undefined,
     listingOf: (fragment) => (isDescribed(fragment) ? new BlockListing(fragment, boards) : undefined),
-    createHitReader: () => hitReaderOf(boards),
-    createTabulator: (_, first) =>
-      boards.length > 0 && (!first || isDescribed(first)) ? new DescribedTables(boards) : undefined,
+    createDecoder: (_, first) =>
+      boards.length > 0 && (!first || isDescribed(first))
+        ? new DescribedDecoder(boards.map(({ reader }) => reader))
+        : undefined,
     boardsBehindFlags(fragment) {
       if (!isDescribed(fragment)) return undefined;
       const { blocks } = blocksOf(fragment);
@@ -24,6 +23,5 @@ export function showingOf(stand: Stand): AnalysisSupport & Pick<FrontEnd, 'descr
         blocks.flatMap(({ position, flags }) => (flags & (1 << bit) ? position : []));
       return Object.fromEntries(FLAG_NAMES.map((flag, bit) => [flag, positionsWith(bit)]));
     },
-    createFiller: (setup) => new StandPlots(boards, setup),
   };
 }

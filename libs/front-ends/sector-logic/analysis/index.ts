@@ -5,9 +5,8 @@ import { hex } from '../../../formats/wire.js';
 import type { FrontEnd, WordFields } from '../../front-end.js';
 import type { AnalysisSupport } from '../../analysis-support.js';
 import { candidates } from './candidates.js';
-import { SectorLogicHistograms } from './histograms.js';
-import { hitReaderOf } from './hits.js';
-import { SectorLogicTables } from './tables.js';
+import { SectorLogicDecoder } from './decoder.js';
+import { sectorLogicPlots } from './plots.js';
 
 const isOwn = (version: number): boolean => version === Rod.RawVersion || version === Rod.DecodedVersion;
 
@@ -22,11 +21,10 @@ export const showing: AnalysisSupport & Pick<FrontEnd, 'describePayload'> = {
     if (rodVersion === Rod.DecodedVersion) return payload.map(decodeWord);
     return rodVersion === Rod.RawVersion ? payload.map(describeRawWord) : undefined;
   },
-  createFiller: ({ config }) => new SectorLogicHistograms(config),
-  createHitReader: hitReaderOf,
-  createTabulator(setup, first) {
+  createPlots: sectorLogicPlots,
+  createDecoder(setup, first) {
     const version = first?.header(RodHeader.Version) ?? (setup.payload === 'raw' ? Rod.RawVersion : Rod.DecodedVersion);
-    return isOwn(version) ? new SectorLogicTables(version === Rod.RawVersion, setup) : undefined;
+    return isOwn(version) ? new SectorLogicDecoder(version === Rod.RawVersion, setup) : undefined;
   },
   boardsBehindFlags(fragment) {
     if (!isOwn(fragment.header(RodHeader.Version)) || fragment.statusWords !== Rod.StatusWords) return undefined;

@@ -1,0 +1,127 @@
+import { boardNameOf } from '../../front-ends/analysis-support.js';
+import type { ChannelSpectra } from '../../plots/field-spectra.js';
+import { columnNamesOf } from '../../quantities/exported-names.js';
+import type { Rows } from '../../tables/rows.js';
+import type { ChannelNames } from './channel-names.js';
+import { Spectrum } from './spectrum.js';
+
+/** All spectra share this many filled bins, within the limits for each. */
+const BINS = { all: 1 << 20, most: 4096, least: 32 };
+/** Beyond this many, the rows of further channels count as those of no channel. */
+const MOST_SPECTRA = 1 << 16;
+/** In a table with no `channel`, the `index` is the channel, as for a scaler. That holds up to here. */
+const MOST_INDICES = 256;
+/** These say where a value is from, and are none themselves. */
+const PLACES = ['channel', 'index', 'sample', 'word', 'link', 'eventId', 'frameCount'];
+
+/** The rows of one table from one channel of one board. */
+export interface Channel {
+  board: number;
+  /** NaN for rows of none. */
+  channel: number;
+  rows: number;
+  /** By column, and by name for values that are worked out from the rows. */
+  columns: (Spectrum | undefined)[];
+  derived: Map<string, Spectrum>;
+}
+
+/** The end of the stretch of rows, from `start` on, that are of one channel of one board. */
+export function endOfChannel({ boards, count }: Rows, channels: Float64Array | undefined, start: number): number {
+  const [board, channel] = [boards[start], channels?.[start]];
+  let end = start + 1;
+  while (end < count && boards[end] === board && channels?.[end] === channel) end++;
+  return end;
+}
+
+/** Fills a spectrum for each field of each table, link and channel. */
+export class FieldSpectra {
+  readonly limit = { mostBins: BINS.most };
+  /** By table, board plus 1, and channel. */
+  private readonly channels = new Map<Rows, Map<number, Channel>[]>();
+  private readonly spectra: Spectrum[] = [];
+
+  constructor(
+    private readonly boardNames: readonly string[],
+    private readonly names: ChannelNames,
+  ) {}
+
+  /** `boards` are those to plot, if not all. */
+  watch(rows: Rows, boards?: readonly number[]): void {
+    let [fields, channelColumn, columnCount, mostChannel] = [[] as number[], -1, 0, Infinity];
+    this.channels.set(rows, []);
+    rows.addReader(({ table: { columns }, count }) => {
+      // A module's table may have got more columns.
+      if (columnCount !== columns.length) {
+        columnCount = columns.length;
+        fields = [...columns.keys()].filter((at) => columns[at].type !== 'text' && !PLACES.includes(columns[at].name));
+        [channelColumn, mostChannel] =
+          rows.columnOf('channel') >= 0 ? [rows.columnOf('channel'), Infinity] : [rows.columnOf('index'), MOST_INDICES];
+      }
+      const channels = channelColumn < 0 ? undefined : rows.columns[channelColumn];
+      for (let start = 0, end; start < count; start = end) {
+        end = endOfChannel(rows, channels, start);
+        if (boards && !boards.includes(rows.boards[start])) continue;
+        const own = this.channelOf(
+          rows,
+          rows.boards[start],
+          channels && channels[start] < mostChannel ? channels[start] : NaN,
+        );
+        own.rows += end - start;
+        for (const field of fields) (own.columns[field] ??= this.newSpectrum()).fill(rows.columns[field], start, end);
+      }
+    }, boards);
+  }
+
+  channelOf(rows: Rows, board: number, channel: number): Channel {
+    const ofBoard = ((this.channels.get(rows) as Map<number, Channel>[])[board + 1] ??= new Map<number, Channel>());
+    const known = ofBoard.get(channel);
+    if (known) return known;
+    if (this.spectra.length >= MOST_SPECTRA && !Number.isNaN(channel)) return this.channelOf(rows, board, NaN);
+    const own = { board, channel, rows: 0, columns: [], derived: new Map<string, Spectrum>() };
+    // A table with no fields must count towards the limit too.
+    if (rows.table.columns.every(({ name }) => PLACES.includes(name))) this.newSpectrum();
+    ofBoard.set(channel, own);
+    return own;
+  }
+
+  derivedOf({ derived }: Channel, name: string): Spectrum {
+    if (!derived.has(name)) derived.set(name, this.newSpectrum());
+    return derived.get(name) as Spectrum;
+  }
+
+  channelsOf(rows: Rows): Channel[] {
+    return (this.channels.get(rows) ?? []).flatMap((ofBoard) => [...ofBoard.values()]);
+  }
+
+  /** Tables of hits come first, since the first is shown until another is chosen. A spectrum is copied only if it is used. */
+  all(): ChannelSpectra[] {
+    const rankOf = (rows: Rows): number =>
+      rows.columnOf('channel') >= 0 ? 0 : ['frames', 'words'].includes(rows.table.name) ? 2 : 1;
+    const tables = [...this.channels.keys()].sort((one, other) => rankOf(one) - rankOf(other));
+    return tables.flatMap((rows) => {
+      const fieldNames = columnNamesOf(rows.table);
+      return this.channelsOf(rows).map(({ board, channel, columns, derived }) => ({
+        table: rows.table.name,
+        link: board < 0 ? '' : boardNameOf(this.boardNames, board),
+        channel: Number.isNaN(channel) ? undefined : channel,
+        name: this.names.nameOf(board, channel),
+        get fields(): ChannelSpectra['fields'] {
+          const own = columns.flatMap((spectrum, column) =>
+            spectrum ? [[fieldNames[column], spectrum] as const] : [],
+          );
+          return [...own, ...derived].flatMap(([name, { sparse }]) => (sparse.bins.length > 0 ? [[name, sparse]] : []));
+        },
+      }));
+    });
+  }
+
+  private newSpectrum(): Spectrum {
+    const { spectra, limit } = this;
+    if ((spectra.length + 1) * limit.mostBins > BINS.all && limit.mostBins > BINS.least) {
+      limit.mostBins /= 2;
+      for (const spectrum of spectra) spectrum.keepToLimit();
+    }
+    spectra.push(new Spectrum(limit));
+    return spectra[spectra.length - 1];
+  }
+}
