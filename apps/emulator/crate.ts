@@ -77,7 +77,8 @@ export class Crate {
   }
 
   remodel(): void {
-    this.model = this.played.player.modelOf(this.spec.links, this.settings.occupancy, this.settings.seed);
+    const { occupancy, seed, spill } = this.settings;
+    this.model = this.played.player.modelOf(this.spec.links, occupancy, seed, spill !== undefined);
     this.model.prepareFrames?.();
     for (const board of this.boards) this.obey(board);
   }

@@ -20,6 +20,8 @@ export interface EmulatorSettings {
   /** The delay from the busy line's change to its effect on the triggers. */
   busyDelayMs: number;
   ecrPeriodMs: number;
+  /** @internal A beam: triggers come for `onMs` and then pause for `offMs`, and hits show a particle. */
+  spill?: { onMs: number; offMs: number };
   /** No more triggers are accepted after this many. 0 for no limit. */
   triggerLimit: number;
   /** The faults to inject, such as `A01-E02:slip@50000`. */
@@ -52,11 +54,12 @@ export interface CrateSpec {
   recordings?: [link: string, path: string][];
 }
 
-export function checkSettings({ rateHz, triggerMode, occupancy, ecrPeriodMs }: EmulatorSettings): void {
+export function checkSettings({ rateHz, triggerMode, occupancy, ecrPeriodMs, spill }: EmulatorSettings): void {
   if (!(rateHz > 0 && rateHz <= MAX_RATE_HZ))
     throw new SrodError(`The rate must be above 0 and at most ${MAX_RATE_HZ} Hz.`);
   if (!(occupancy >= 0 && occupancy <= 1)) throw new SrodError('The occupancy must be from 0 to 1.');
   if (!(ecrPeriodMs > 0)) throw new SrodError('The ECR period must be above 0.');
+  if (spill && !(spill.onMs > 0 && spill.offMs >= 0)) throw new SrodError('A spill must last longer than 0.');
   if (triggerMode === 'pulse' && rateHz > MAX_PULSE_RATE_HZ) {
     throw new SrodError(`Test pulses come at most once an orbit, so set a rate of ${MAX_PULSE_RATE_HZ} Hz or less.`);
   }

@@ -72,7 +72,7 @@ export class TriggerSource {
       burst.triggerTypes[count] = 0x80 | (this.random.bits() >>> 28);
       burst.timesMs[count] = this.originMs + crossing / CROSSINGS_PER_MS;
       this.l1id = this.ecrs === 'none' ? (this.l1id + 1) | 0 : nextL1id(this.l1id);
-      this.nextCrossing += this.drawGap();
+      this.advance(this.drawGap());
     }
     burst.length = count;
     burst.firstEvent = this.accepted;
@@ -81,16 +81,20 @@ export class TriggerSource {
 
   /** Lets the triggers up to `untilMs` go by, and returns how many that was on average. */
   veto(untilMs: number): number {
-    const crossings = (untilMs - this.originMs) * CROSSINGS_PER_MS - this.nextCrossing;
-    if (crossings < 0) return 0;
+    const lastCrossing = (untilMs - this.originMs) * CROSSINGS_PER_MS;
+    if (lastCrossing < this.nextCrossing) return 0;
+    const crossings = this.withBeamUpTo(lastCrossing) - this.withBeamUpTo(this.nextCrossing);
     const count = Math.floor(crossings / this.meanGap) + 1;
-    this.nextCrossing += count * this.meanGap;
+    this.advance(count * this.meanGap);
     return count;
   }
 
   /** After a change of rate, so that a trigger planned at a low rate does not hold up the new one. */
   replan(nowMs: number): void {
-    this.nextCrossing = Math.min(this.nextCrossing, (nowMs - this.originMs) * CROSSINGS_PER_MS + this.drawGap());
+    const planned = this.nextCrossing;
+    this.nextCrossing = (nowMs - this.originMs) * CROSSINGS_PER_MS;
+    this.advance(this.drawGap());
+    this.nextCrossing = Math.min(planned, this.nextCrossing);
   }
 
   /** Whether an ECR may come now. Near a wrap of even the shortest L1ID, it would look like a wrap or lost frames. */
@@ -103,6 +107,22 @@ export class TriggerSource {
     return this.settings.triggerMode === 'pulse'
       ? Math.round(gap / Lhc.CrossingsPerOrbit) * Lhc.CrossingsPerOrbit
       : gap;
+  }
+
+  /** How many of the crossings so far were in a spill. */
+  private withBeamUpTo(crossing: number): number {
+    const { spill } = this.settings;
+    if (!spill) return crossing;
+    const [on, cycle] = [spill.onMs * CROSSINGS_PER_MS, (spill.onMs + spill.offMs) * CROSSINGS_PER_MS];
+    return on * Math.floor(crossing / cycle) + Math.min(on, crossing % cycle);
+  }
+
+  /** Moves the next trigger on by so many crossings with beam. */
+  private advance(crossings: number): void {
+    const { spill } = this.settings;
+    const withBeam = this.withBeamUpTo(this.nextCrossing) + crossings;
+    const pauses = spill ? Math.floor(withBeam / (spill.onMs * CROSSINGS_PER_MS)) * spill.offMs * CROSSINGS_PER_MS : 0;
+    this.nextCrossing = withBeam + pauses;
   }
 
   private drawGap(): number {

@@ -32,7 +32,13 @@ export class SpillWatch {
     { spillLimit = Infinity, softEventLimit = Infinity }: RunOrder,
   ) {
     const state = BUILDER_COUNTERS.rest(counters, config.links.length);
-    this.scalers = new ScalerCount(config, eventDecoderOf(kind, config), kind, (spill) => this.tell(spill), state);
+    this.scalers = new ScalerCount(
+      config,
+      eventDecoderOf(kind, { ...config, areFramesChecked: true }),
+      kind,
+      (spill) => this.tell(spill),
+      state,
+    );
     [this.spillLimit, this.softEventLimit] = [spillLimit, softEventLimit];
     this.events = counters[BUILDER_COUNTERS.app.events];
   }

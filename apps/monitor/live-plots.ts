@@ -131,7 +131,7 @@ export class LivePlots {
   }
 
   private newDecoder(): EventDecoder {
-    return eventDecoderOf(this.kind, this.config);
+    return eventDecoderOf(this.kind, { ...this.config, areFramesChecked: true });
   }
 
   private newPlots(): RunPlots {

@@ -56,7 +56,10 @@ export interface Decoder {
   read(fragment: FragmentView, notes: DecoderNotes): boolean;
 }
 
-export type DecoderSetup = Partial<BoardSetup & Pick<Config, 'payload'>>;
+export interface DecoderSetup extends Partial<BoardSetup & Pick<Config, 'payload'>> {
+  /** Set if the fragments come straight from the builder, which has held each frame against its format. */
+  areFramesChecked?: boolean;
+}
 
 /** What a kind of board may add for `dump`, `export`, `spy`, `report` and the panel. */
 export interface AnalysisSupport {

@@ -79,7 +79,7 @@ export class Quantities {
     const firstSteps = initial.map(
       (value, slot) => `values[${slot}] = ${value};${value === 0 ? `counts[${slot}] = 0;` : ''}`,
     );
-    this.removers = this.loops.map(({ rows, code, boards }) => rows.addReader(link(code, scope), boards));
+    this.removers = this.loops.map(({ rows, code, needs }) => rows.addReader(link(code, scope), needs));
     const steps = [...firstSteps, 'decoder.read(fragment, event);', ...this.lastSteps];
     this.evaluate = link(`(fragment, event) => { ${steps.join('\n')} }`, scope);
   }

@@ -3,7 +3,7 @@ import { SrodError } from '../base/errors.js';
 import { suggestion } from '../base/text/words.js';
 import { type Code, parse } from '../expressions/expression.js';
 import type { RowQuantity } from '../schema/physics.js';
-import type { Rows } from '../tables/rows.js';
+import type { RowNeeds, Rows } from '../tables/rows.js';
 import { EVENT_FIELDS, type EventDecoder } from './event-decoder.js';
 import { columnNamesOf, tableNamesOf } from './exported-names.js';
 
@@ -42,7 +42,7 @@ export function columnsByTableOf({ tables, events }: EventDecoder): Record<strin
 /** One table's loop. Its code may use `values`, `counts`, `decoder`, `eventFields` and `flagText`. */
 export class RowLoop {
   /** The boards that the quantities name. Undefined once any is for all. */
-  boards: number[] | undefined = [];
+  private boards: number[] | undefined = [];
   private readonly statements: Code[] = [];
   private readonly usedColumns = new Set<number>();
 
@@ -52,15 +52,19 @@ export class RowLoop {
     private readonly isOpen: boolean,
   ) {}
 
+  get needs(): RowNeeds {
+    return { boards: this.boards, columns: [...this.usedColumns] };
+  }
+
   get code(): Code {
     const columns = [...this.usedColumns].map(
       (at) => `const cells${at} = rows.columns[${at}], texts${at} = rows.texts[${at}];`,
     );
     return `(rows) => {
-      const { boards, count } = rows;
+      const { boards, count, stretch } = rows;
       ${columns.join('\n')}
-      for (let row = 0; row < count; row++) {
-        const board = boards[row];
+      for (let first = 0; first < count; first += stretch) {
+        const board = boards[first], row = first;
         ${this.statements.join('\n')}
       }
     }`;
@@ -80,7 +84,11 @@ export class RowLoop {
   add(slot: number, board: number | undefined, where: Code, value: Code, take: keyof typeof TAKE_CODE): void {
     const taking = TAKE_CODE[take](`values[${slot}]`, `counts[${slot}]`);
     const isOwn = board === undefined ? 'true' : `board === ${board}`;
-    this.statements.push(`if (${isOwn} && ${where}) { const value = number(${value}); if (has(value)) { ${taking} } }`);
+    const each = `if (${where}) { const value = number(${value}); if (has(value)) { ${taking} } }`;
+    // A waveform is skipped whole if the condition is the same for all its samples, as with `channel == 2`.
+    const mayPass = where.includes('[row]') ? 'true' : where;
+    const loop = `if (${mayPass}) for (let row = first; row < first + stretch; row++) ${each}`;
+    this.statements.push(`if (${isOwn}) { ${this.rows.table.hasWaveforms ? loop : each} }`);
     this.boards = board === undefined ? undefined : this.boards?.concat(board);
   }
 
@@ -91,6 +99,7 @@ export class RowLoop {
     if (column < 0 && !this.isOpen) throw noSuch('column', name, [...columnNamesOf(rows.table), ...COMMON_CODE.keys()]);
     if (column < 0) column = rows.addColumn({ name, type: 'double', isOptional: true });
     this.usedColumns.add(column);
+    if (rows.table.hasWaveforms && name === 'channel') return `cells${column}[first]`;
     const mayBeText = this.isOpen || rows.table.columns[column].type === 'text';
     return mayBeText ? `(texts${column}[row] ?? cells${column}[row])` : `cells${column}[row]`;
   }

@@ -12,12 +12,21 @@ export const WORD: Column = { name: 'word', type: 'int64' };
 
 export type RowReader = (rows: Rows) => void;
 
+/** The rows and the columns that a reader needs, if not all. It may still get other boards' rows. */
+export interface RowNeeds {
+  boards?: readonly number[];
+  /** With these given, `words` is not filled in either. */
+  columns?: readonly number[];
+}
+
 /**
  * The rows of one table, column by column, on their way from a decoder to its readers. A reader is called with some of
  * one event's rows at a time, in order, and must not keep them.
  */
 export class Rows {
   count = 0;
+  /** So many rows at a time are one waveform. Unless a reader needs all, only the first has its board and its channel. */
+  stretch = 1;
   /** Each row's position among the boards. */
   boards = new Int32Array(0);
   /** The word that each row is from, or NaN. */
@@ -26,11 +35,10 @@ export class Rows {
   columns: Float64Array[];
   /** By column and row: text, or the digits of a number that is too large to be exact. */
   readonly texts: (string | undefined)[][];
-  /** Each with the boards whose rows it wants, if not all. It may still get others'. */
-  private readonly readers = new Map<RowReader, readonly number[] | undefined>();
-  private readerList: RowReader[] = [];
-  private wantsAll = false;
-  private wantedBoards: boolean[] = [];
+  /** Called when the readers have changed. */
+  onChange?: () => void;
+  private readonly needs = new Map<RowReader, RowNeeds>();
+  private readers: RowReader[] = [];
 
   constructor(readonly table: Table) {
     this.columns = table.columns.map(() => new Float64Array(0));
@@ -38,18 +46,22 @@ export class Rows {
   }
 
   get isWanted(): boolean {
-    return this.readerList.length > 0;
+    return this.readers.length > 0;
   }
 
-  wants(board: number): boolean {
-    return this.wantsAll || this.wantedBoards[board] === true;
+  /** Without a `column`, whether any of the board's rows are wanted. -1 stands for `words`. */
+  wants(board: number, column?: number): boolean {
+    return [...this.needs.values()].some(
+      ({ boards, columns }) =>
+        (boards?.includes(board) ?? true) && (column === undefined || (columns?.includes(column) ?? true)),
+    );
   }
 
   /** Returns a function that takes the reader off again. */
-  addReader(reader: RowReader, boards?: readonly number[]): () => void {
-    this.readers.set(reader, boards);
+  addReader(reader: RowReader, needs: RowNeeds = {}): () => void {
+    this.needs.set(reader, needs);
     this.noteReaders();
-    return () => void (this.readers.delete(reader) && this.noteReaders());
+    return () => void (this.needs.delete(reader) && this.noteReaders());
   }
 
   /** -1 if the table has no such column. */
@@ -66,22 +78,16 @@ export class Rows {
 
   /** Begins a row, and returns its index. The caller fills in every column. */
   add(board: number, word: number): number {
-    if (this.count === this.boards.length) this.makeRoom(1);
+    this.reserve(1);
     this.boards[this.count] = board;
     this.words[this.count] = word;
     return this.count++;
   }
 
-  /** Like `add`, for rows that are of no word and stay together. Returns the index of the first. */
-  addMany(board: number, count: number): number {
+  /** Makes room for so many rows that stay together, and returns the index of the first. The caller adds them to `count`. */
+  reserve(count: number): number {
     if (this.count + count > this.boards.length) this.makeRoom(count);
-    const [{ boards, words }, first] = [this, this.count];
-    for (let row = first; row < first + count; row++) {
-      boards[row] = board;
-      words[row] = NaN;
-    }
-    this.count += count;
-    return first;
+    return this.count;
   }
 
   /** For a cell that may be text, or have no value. */
@@ -100,24 +106,21 @@ export class Rows {
   /** Hands the rows so far to the readers. */
   flush(): void {
     if (this.count === 0) return;
-    for (const read of this.readerList) read(this);
+    for (const read of this.readers) read(this);
     this.count = 0;
   }
 
   private makeRoom(count: number): void {
     this.flush();
     if (count <= this.boards.length) return;
-    const capacity = Math.max(count, USUAL_CAPACITY);
+    const capacity = Math.max(2 ** Math.ceil(Math.log2(count)), USUAL_CAPACITY);
     this.boards = new Int32Array(capacity);
     this.words = new Float64Array(capacity);
     this.columns = this.columns.map(() => new Float64Array(capacity));
   }
 
   private noteReaders(): void {
-    const wishes = [...this.readers.values()];
-    this.readerList = [...this.readers.keys()];
-    this.wantsAll = wishes.includes(undefined);
-    this.wantedBoards = [];
-    for (const board of wishes.flatMap((boards) => boards ?? [])) this.wantedBoards[board] = true;
+    this.readers = [...this.needs.keys()];
+    this.onChange?.();
   }
 }

@@ -16,6 +16,8 @@ export interface Table {
   columns: Column[];
   /** Set if its rows are hits, for `scan` and `pulses`: what these call their type. */
   hitType?: string;
+  /** Set if its rows are the samples of waveforms, with the columns `channel`, `sample` and `value`. */
+  hasWaveforms?: boolean;
 }
 
 /** Takes a table's rows, in bounded memory. */

@@ -88,6 +88,12 @@ export function benchTables(result: BenchResult): Table[] {
       Flagged: ({ flaggedShare }) => formatShare(flaggedShare),
       ...BURDENED,
     }),
+    ...tableOf('With ten histograms', result.monitor, {
+      Stand: ({ what }) => what,
+      At: ({ standHz, standBytesPerSecond }) => `${formatRate(standHz)}, ${formatBytes(standBytesPerSecond)}/s`,
+      Seen: ({ seenShare }) => formatShare(seenShare),
+      ...BURDENED,
+    }),
     ...tableOf(`With EventStorage files in ${result.file?.directory} too`, result.file, {
       'Until synced': ({ syncedHz }) => formatRate(syncedHz),
       'To the disk': ({ syncedBytesPerSecond }) => `${formatBytes(syncedBytesPerSecond)}/s`,
@@ -97,8 +103,8 @@ export function benchTables(result: BenchResult): Table[] {
 }
 
 export function benchNotes(result: BenchResult): string[] {
-  const { machine, stand, trialSeconds, sizes, layouts, boards, badLinks, file, largestAt100kHz } = result;
-  const plains = [...badLinks, file].map((trial) => trial?.plain);
+  const { machine, stand, trialSeconds, sizes, layouts, boards, badLinks, monitor, file, largestAt100kHz } = result;
+  const plains = [...badLinks, ...monitor, file].map((trial) => trial?.plain);
   const limits = [...sizes, ...layouts, ...boards, ...badLinks, ...plains, file, largestAt100kHz].map(
     (trial) => trial?.limit,
   );

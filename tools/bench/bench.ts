@@ -3,6 +3,7 @@ import { realtimeObstacle } from '../../libs/base/os/realtime.js';
 import { boardsOf, isTtc } from '../../libs/schema/links.js';
 import { badLinkStudy, fileStudy } from './studies/burden-studies.js';
 import { largestStudy, latencyStudy, sizeStudy } from './studies/load-studies.js';
+import { monitorStudy } from './studies/monitor-study.js';
 import type { BenchResult } from './result.js';
 import { boardStudy, layoutStudy } from './studies/shape-studies.js';
 import { type BenchPlan, BenchSetup } from './bench-setup.js';
@@ -15,6 +16,7 @@ const STUDIES = {
   layouts: async (bench) => ({ layouts: await layoutStudy(bench) }),
   boards: async (bench) => ({ boards: await boardStudy(bench) }),
   'bad-links': async (bench) => ({ badLinks: await badLinkStudy(bench) }),
+  monitor: async (bench) => ({ monitor: await monitorStudy(bench) }),
   file: async (bench) => ({ file: await fileStudy(bench) }),
 } satisfies Record<string, (bench: BenchSetup) => Promise<Partial<BenchResult>>>;
 
@@ -55,6 +57,7 @@ export async function runBench(
     layouts: [],
     boards: [],
     badLinks: [],
+    monitor: [],
     file: null,
   };
   try {

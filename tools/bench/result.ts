@@ -35,6 +35,8 @@ export interface BenchResult {
   boards: ({ boards: number } & FlatOut)[];
   /** `fault` is as `srod demo --fault` takes it. */
   badLinks: ({ what: string; fault: string; flaggedShare: number } & LoadComparison)[];
+  /** With ten histograms: the share of events that they get at a stand's rate, and the flat-out rate. */
+  monitor: ({ what: string; standHz: number; standBytesPerSecond: number; seenShare: number } & LoadComparison)[];
   /** `syncedHz` counts the time until the last byte is on the disk. */
   file: ({ directory: string; syncedHz: number; syncedBytesPerSecond: number } & LoadComparison) | null;
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { SrodError } from '../../libs/base/errors.js';
 import type { Role } from '../../libs/processes/roles.js';
@@ -14,6 +15,7 @@ export const FLAT_OUT_HZ = 8_000_000;
 export const SETTLING_SHARE = 0.3;
 const PAYLOAD_EVERY = 32;
 const READING_MS = 50;
+const MONITOR_LAG_MS = 100;
 
 export interface StandSetup extends Pick<DemoPlan, 'directory' | 'readout'> {
   crate: UsualCrate;
@@ -120,6 +122,13 @@ export class TrialStand {
       cpuNs: perEventNs(last.cpuSeconds - first.cpuSeconds, last.events - first.events),
       residentBytes: last.residentBytes,
     };
+  }
+
+  /** The share of the last trial's events that are in the plots. It allows a monitor that keeps up a moment for the last ones. */
+  async seenShare(): Promise<number> {
+    await sleep(MONITOR_LAG_MS);
+    const { events, eventsSeen } = await this.demo.cluster.master.plots().histograms();
+    return eventsSeen / events;
   }
 
   close(): Promise<void> {

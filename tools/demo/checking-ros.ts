@@ -23,6 +23,7 @@ export interface CheckOrder {
   crates: (CrateSpec & { sourceId: number })[];
   occupancy: number;
   seed: number;
+  hasBeam: boolean;
   payloadEvery: number;
   ros: RosOptions;
   driver: DriverOptions;
@@ -78,7 +79,9 @@ export class CheckingRos {
     if (occupancy === this.models.occupancy) return;
     this.models = {
       occupancy,
-      byCrate: this.played.map(({ player, spec }) => player.modelOf(spec.links, occupancy, this.order.seed)),
+      byCrate: this.played.map(({ player, spec }) =>
+        player.modelOf(spec.links, occupancy, this.order.seed, this.order.hasBeam),
+      ),
     };
     for (const model of this.models.byCrate) model.prepareCheck?.();
   }

@@ -26,7 +26,7 @@ export interface DemoPlan {
   directory: string;
   readout: Pick<
     ConfigInput,
-    'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'control' | 'linkTimeoutMs' | 'output'
+    'layout' | 'realtime' | 'payload' | 'capture' | 'sampling' | 'histograms' | 'control' | 'linkTimeoutMs' | 'output'
   >;
   /** More than one makes a partition. */
   crates: UsualCrate[];

@@ -22,11 +22,16 @@ export class TestStand {
   /** Resolves to the ports that the readout is to connect to. */
   async start(
     settings: EmulatorSettings,
-    check: Omit<CheckOrder, 'occupancy' | 'seed'>,
+    check: Omit<CheckOrder, 'occupancy' | 'seed' | 'hasBeam'>,
   ): Promise<{ crates: CrateSpec[]; ros: { host: string; port: number } }> {
     const [crates, { host, port }] = await Promise.all([
       this.emulator.api.start({ crates: check.crates, settings, truthDescriptor: HELPER_DESCRIPTOR }),
-      this.ros.api.start({ ...check, occupancy: settings.occupancy, seed: settings.seed }),
+      this.ros.api.start({
+        ...check,
+        occupancy: settings.occupancy,
+        seed: settings.seed,
+        hasBeam: settings.spill !== undefined,
+      }),
     ]);
     return { crates, ros: { host, port } };
   }

@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { FAULTS } from '../../emulator/faults/fault-plan.js';
 import { emulatedCrateOf } from '../../emulator/emulated-crate.js';
 import {
@@ -8,7 +8,7 @@ import {
   MAX_RATE_HZ,
   TRIGGER_MODES,
 } from '../../emulator/settings.js';
-import { each, hertzFrom, integerFrom, millisecondsFrom, share } from './parsers.js';
+import { each, hertzFrom, integerFrom, millisecondsFrom, secondsFrom, share } from './parsers.js';
 import { table } from '../../../libs/terminal/table.js';
 
 export interface EmulatorFlags {
@@ -19,7 +19,15 @@ export interface EmulatorFlags {
   padding: boolean;
   busyDelay: number;
   ecrPeriod: number;
+  spill?: EmulatorSettings['spill'];
   fault?: string[];
+}
+
+function parseSpill(text: string): EmulatorSettings['spill'] {
+  const [on, off, ...rest] = text.split(':');
+  if (off === undefined || rest.length > 0) throw new InvalidArgumentError('It must be ON:OFF, such as 2s:3s.');
+  const [onMs, offMs] = [secondsFrom(0.001, 3600)(on), secondsFrom(0, 3600)(off)].map((seconds) => 1000 * seconds);
+  return { onMs, offMs };
 }
 
 export function addEmulatorOptions(command: Command): Command {
@@ -53,6 +61,7 @@ export function addEmulatorOptions(command: Command): Command {
       millisecondsFrom(1, 1e9),
       defaults.ecrPeriodMs,
     )
+    .option('--spill <on:off>', 'play a beam, with spills such as 2s:3s, and a timing peak in the hits', parseSpill)
     .option('--fault <fault>', 'LINK:FAULT@EVENT or LINK:FAULT@p=PROBABILITY; may be repeated', each(String))
     .addHelpText('after', `\nFaults (LINK:stall@EVENT+TIME sets the length of a stall; likewise silent):\n${faults}`);
 }
@@ -69,6 +78,7 @@ export async function emulatorSettingsOf(flags: EmulatorFlags, crate: CrateSpec)
     padding: flags.padding,
     busyDelayMs: flags.busyDelay,
     ecrPeriodMs: flags.ecrPeriod,
+    spill: flags.spill,
     faults: flags.fault ?? [],
   };
 }

@@ -22,7 +22,7 @@ export class Selector {
   private readonly view = new FragmentView();
 
   constructor(config: Config, kind: Kind) {
-    this.isKept = selectionOf(config, eventDecoderOf(kind, config));
+    this.isKept = selectionOf(config, eventDecoderOf(kind, { ...config, areFramesChecked: true }));
     this.prescale = config.select?.prescale;
   }
 

@@ -20,7 +20,7 @@ import type { Log } from '../../../libs/runtime/log/log.js';
 import type { Config } from '../../../libs/schema/config.js';
 
 /** Well above the rates of a test stand. Beyond them only a little is sampled, so that the builder does not notice. */
-const ALL_OF_A_STAND = { eventsPerSecond: 50_000, bytesPerSecond: 80e6, thinShare: 0.05 };
+const ALL_OF_A_STAND = { eventsPerSecond: 50_000, bytesPerSecond: 80e6, thinShare: 0.01 };
 const fewASecond = (eventsPerSecond: number): typeof ALL_OF_A_STAND => ({
   eventsPerSecond,
   bytesPerSecond: 2e6,

@@ -6,7 +6,7 @@ import type { ChannelNames } from './channel-names.js';
 import { Spectrum } from './spectrum.js';
 
 /** All spectra share this many filled bins, within the limits for each. */
-const BINS = { all: 1 << 20, most: 4096, least: 32 };
+const BINS = { all: 1 << 19, most: 4096, least: 32 };
 /** Beyond this many, the rows of further channels count as those of no channel. */
 const MOST_SPECTRA = 1 << 16;
 /** In a table with no `channel`, the `index` is the channel, as for a scaler. That holds up to here. */
@@ -25,19 +25,16 @@ export interface Channel {
   derived: Map<string, Spectrum>;
 }
 
-/** The end of the stretch of rows, from `start` on, that are of one channel of one board. */
-export function endOfChannel({ boards, count }: Rows, channels: Float64Array | undefined, start: number): number {
-  const [board, channel] = [boards[start], channels?.[start]];
-  let end = start + 1;
-  while (end < count && boards[end] === board && channels?.[end] === channel) end++;
-  return end;
-}
+/** By board plus 1, and then by channel. */
+type TableChannels = { usual: Channel[]; others: Map<number, Channel> }[];
+
+const USUAL_CHANNELS = 1024;
 
 /** Fills a spectrum for each field of each table, link and channel. */
 export class FieldSpectra {
   readonly limit = { mostBins: BINS.most };
-  /** By table, board plus 1, and channel. */
-  private readonly channels = new Map<Rows, Map<number, Channel>[]>();
+  private readonly channels = new Map<Rows, TableChannels>();
+  private channelCount = 0;
   private readonly spectra: Spectrum[] = [];
 
   constructor(
@@ -48,40 +45,40 @@ export class FieldSpectra {
   /** `boards` are those to plot, if not all. */
   watch(rows: Rows, boards?: readonly number[]): void {
     let [fields, channelColumn, columnCount, mostChannel] = [[] as number[], -1, 0, Infinity];
-    this.channels.set(rows, []);
-    rows.addReader(({ table: { columns }, count }) => {
-      // A module's table may have got more columns.
-      if (columnCount !== columns.length) {
-        columnCount = columns.length;
-        fields = [...columns.keys()].filter((at) => columns[at].type !== 'text' && !PLACES.includes(columns[at].name));
-        [channelColumn, mostChannel] =
-          rows.columnOf('channel') >= 0 ? [rows.columnOf('channel'), Infinity] : [rows.columnOf('index'), MOST_INDICES];
-      }
-      const channels = channelColumn < 0 ? undefined : rows.columns[channelColumn];
-      for (let start = 0, end; start < count; start = end) {
-        end = endOfChannel(rows, channels, start);
-        if (boards && !boards.includes(rows.boards[start])) continue;
-        const own = this.channelOf(
-          rows,
-          rows.boards[start],
-          channels && channels[start] < mostChannel ? channels[start] : NaN,
-        );
-        own.rows += end - start;
-        for (const field of fields) (own.columns[field] ??= this.newSpectrum()).fill(rows.columns[field], start, end);
-      }
-    }, boards);
+    const table: TableChannels = [];
+    this.channels.set(rows, table);
+    rows.addReader(
+      ({ table: { columns }, count, stretch }) => {
+        // A module's table may have got more columns.
+        if (columnCount !== columns.length) {
+          columnCount = columns.length;
+          fields = [...columns.keys()].filter(
+            (at) => columns[at].type !== 'text' && !PLACES.includes(columns[at].name),
+          );
+          [channelColumn, mostChannel] =
+            rows.columnOf('channel') >= 0
+              ? [rows.columnOf('channel'), Infinity]
+              : [rows.columnOf('index'), MOST_INDICES];
+        }
+        const channels = channelColumn < 0 ? undefined : rows.columns[channelColumn];
+        for (let start = 0; start < count; start += stretch) {
+          if (boards && !boards.includes(rows.boards[start])) continue;
+          const own = this.channelIn(
+            table,
+            rows.boards[start],
+            channels && channels[start] < mostChannel ? channels[start] : NaN,
+          );
+          own.rows += stretch;
+          for (const field of fields)
+            (own.columns[field] ??= this.newSpectrum()).fill(rows.columns[field], start, start + stretch);
+        }
+      },
+      { boards, columns: rows.table.columns.flatMap(({ name }, at) => (name === 'sample' ? [] : at)) },
+    );
   }
 
   channelOf(rows: Rows, board: number, channel: number): Channel {
-    const ofBoard = ((this.channels.get(rows) as Map<number, Channel>[])[board + 1] ??= new Map<number, Channel>());
-    const known = ofBoard.get(channel);
-    if (known) return known;
-    if (this.spectra.length >= MOST_SPECTRA && !Number.isNaN(channel)) return this.channelOf(rows, board, NaN);
-    const own = { board, channel, rows: 0, columns: [], derived: new Map<string, Spectrum>() };
-    // A table with no fields must count towards the limit too.
-    if (rows.table.columns.every(({ name }) => PLACES.includes(name))) this.newSpectrum();
-    ofBoard.set(channel, own);
-    return own;
+    return this.channelIn(this.channels.get(rows) as TableChannels, board, channel);
   }
 
   derivedOf({ derived }: Channel, name: string): Spectrum {
@@ -90,7 +87,7 @@ export class FieldSpectra {
   }
 
   channelsOf(rows: Rows): Channel[] {
-    return (this.channels.get(rows) ?? []).flatMap((ofBoard) => [...ofBoard.values()]);
+    return (this.channels.get(rows) ?? []).flatMap(({ usual, others }) => [...usual.flat(), ...others.values()]);
   }
 
   /** Tables of hits come first, since the first is shown until another is chosen. A spectrum is copied only if it is used. */
@@ -113,6 +110,21 @@ export class FieldSpectra {
         },
       }));
     });
+  }
+
+  private channelIn(table: TableChannels, board: number, channel: number): Channel {
+    const { usual, others } = (table[board + 1] ??= { usual: [], others: new Map<number, Channel>() });
+    // An array is several times as fast as a map.
+    const isUsual = (channel & (USUAL_CHANNELS - 1)) === channel;
+    const known = isUsual ? usual[channel | 0] : others.get(channel);
+    if (known) return known;
+    if (Math.max(this.spectra.length, this.channelCount) >= MOST_SPECTRA && !Number.isNaN(channel))
+      return this.channelIn(table, board, NaN);
+    const own = { board, channel, rows: 0, columns: [], derived: new Map<string, Spectrum>() };
+    this.channelCount++;
+    if (isUsual) usual[channel] = own;
+    else others.set(channel, own);
+    return own;
   }
 
   private newSpectrum(): Spectrum {

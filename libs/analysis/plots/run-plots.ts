@@ -61,7 +61,7 @@ export class RunPlots {
     const tables = payload?.tables ?? [];
     for (const rows of tables) this.spectra.watch(rows, onlyBoards);
     if (payload) payload.onNewTable = (rows) => this.spectra.watch(rows, onlyBoards);
-    const samples = tables.find(({ table }) => table.hitType === 'sample' && table.name === 'samples');
+    const samples = tables.find(({ table }) => table.hasWaveforms);
     this.samplePlots = samples && new SamplePlots(samples, this.boardsShown(), this.spectra, this.names);
     this.kindPlots = kind?.createPlots?.(tables, setup);
     for (const [name, definition] of Object.entries(physics.histograms ?? {}))

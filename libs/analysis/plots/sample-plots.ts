@@ -5,14 +5,14 @@ import { UNUSED } from '../../schema/physics.js';
 import type { Rows } from '../../tables/rows.js';
 import { ChannelMap, type MappedBoard } from './channel-map.js';
 import type { ChannelNames } from './channel-names.js';
-import { endOfChannel, type FieldSpectra } from './channel-spectra.js';
+import type { FieldSpectra } from './channel-spectra.js';
 import type { Spectrum } from './spectrum.js';
 import { Waveforms } from './waveforms.js';
 
 /** Waveforms are kept for so many channels. */
 const MOST_TRACED = { ofBoard: 64, all: 8192 };
-/** A channel's noise is held against its board's median, once it has had this many waveforms. */
-const NOISE = { leastWaveforms: 10, factor: 4, margin: 1 };
+/** A channel's noise is held against its board's median, once it has had some waveforms. It is not measured in each. */
+const NOISE = { leastWaveforms: 10, thenEvery: 17, factor: 4, margin: 1 };
 
 interface SampledChannel {
   board: number;
@@ -21,6 +21,7 @@ interface SampledChannel {
   /** Summed over the waveforms. */
   peakToPeak: number;
   noise: number;
+  noiseCount: number;
   heights: Spectrum;
   traces?: Waveforms;
 }
@@ -61,10 +62,10 @@ export class SamplePlots {
     private readonly names: ChannelNames,
   ) {
     for (const { board } of boards) this.channels[board] = [];
-    rows.addReader(
-      () => this.fill(rows),
-      boards.map(({ board }) => board),
-    );
+    rows.addReader(() => this.fill(rows), {
+      boards: boards.map(({ board }) => board),
+      columns: [rows.columnOf('channel'), rows.columnOf('value')],
+    });
   }
 
   /** A flat channel is dead, and so is one with far less noise than the others. */
@@ -83,7 +84,7 @@ export class SamplePlots {
       const isJudged = ({ channel, waveforms }: SampledChannel): boolean =>
         waveforms >= NOISE.leastWaveforms && this.names.nameOf(board, channel) !== UNUSED;
       const judged = this.channels[board].filter(isJudged);
-      const noises = judged.map(({ noise, waveforms }) => noise / waveforms);
+      const noises = judged.map(({ noise, noiseCount }) => noise / noiseCount);
       const typical = noises.toSorted((one, other) => one - other)[(noises.length - 1) >> 1];
       for (const [nth, one] of judged.entries()) {
         if (one.peakToPeak === 0 || NOISE.factor * noises[nth] + NOISE.margin < typical) dead.push(map.cellOf(one));
@@ -109,15 +110,17 @@ export class SamplePlots {
 
   private fill(rows: Rows): void {
     const [channels, , samples] = rows.columns;
-    for (let start = 0, end; start < rows.count; start = end) {
-      end = endOfChannel(rows, channels, start);
+    for (let start = 0; start < rows.count; start += rows.stretch) {
+      const end = start + rows.stretch;
       const ofBoard = this.channels[rows.boards[start]] as SampledChannel[] | undefined;
       if (!ofBoard) continue;
-      const own = (ofBoard[channels[start]] ??= this.newChannel(rows, start));
+      const own = (ofBoard[channels[start] | 0] ??= this.newChannel(rows, start));
       const peakToPeak = (this.height[0] = peakToPeakOf(samples, start, end));
-      own.waveforms++;
+      if (own.waveforms++ < NOISE.leastWaveforms || own.waveforms % NOISE.thenEvery === 0) {
+        own.noise += noiseOf(samples, start, end);
+        own.noiseCount++;
+      }
       own.peakToPeak += peakToPeak;
-      own.noise += noiseOf(samples, start, end);
       own.heights.fill(this.height, 0, 1);
       own.traces?.fill(samples, start, end, peakToPeak);
     }
@@ -127,7 +130,7 @@ export class SamplePlots {
     const [board, channel] = [rows.boards[row], rows.columns[0][row]];
     const heights = this.spectra.derivedOf(this.spectra.channelOf(rows, board, channel), 'peakToPeak');
     const traces = channel < MOST_TRACED.ofBoard && this.traced++ < MOST_TRACED.all ? new Waveforms() : undefined;
-    return { board, channel, waveforms: 0, peakToPeak: 0, noise: 0, heights, traces };
+    return { board, channel, waveforms: 0, peakToPeak: 0, noise: 0, noiseCount: 0, heights, traces };
   }
 
   private wavePlotOf({ board, name }: MappedBoard): WavePlot {

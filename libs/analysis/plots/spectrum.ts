@@ -1,5 +1,15 @@
 import type { SparseSpectrum } from '../../plots/sparse-spectrum.js';
 
+/** All of a spectrum is in one array, since with thousands of them, each further object costs a cache miss. */
+const enum At {
+  Least,
+  Most,
+  Sum,
+  BinsPerUnit,
+  /** A hash table. Each slot is a bin's number and its count, which is 0 if the slot is free. */
+  Slots,
+}
+
 const FIRST_SLOTS = 4;
 
 /**
@@ -7,67 +17,80 @@ const FIRST_SLOTS = 4;
  * bin. They are widened when there are too many.
  */
 export class Spectrum {
-  private binWidth = 1;
   private filledBins = 0;
-  private least = Infinity;
-  private most = -Infinity;
-  private sum = 0;
-  /** A hash table. Each slot is a bin's number and its count, which is 0 if the slot is free. */
-  private slots = new Float64Array(2 * FIRST_SLOTS);
+  private mask = FIRST_SLOTS - 1;
+  private data = Float64Array.of(Infinity, -Infinity, 0, 1, ...new Array<number>(2 * FIRST_SLOTS).fill(0));
 
   /** The limit may fall later. */
   constructor(private readonly limit: { readonly mostBins: number }) {}
 
   get sparse(): SparseSpectrum {
-    const { binWidth, least, most, sum, slots } = this;
+    const { data } = this;
     const bins: number[] = [];
-    for (let slot = 0; slot < slots.length; slot += 2) if (slots[slot + 1] > 0) bins.push(slots[slot], slots[slot + 1]);
-    return { binWidth, least, most, sum, bins };
+    for (let at: number = At.Slots; at < data.length; at += 2) if (data[at + 1] > 0) bins.push(data[at], data[at + 1]);
+    return { binWidth: 1 / data[At.BinsPerUnit], least: data[At.Least], most: data[At.Most], sum: data[At.Sum], bins };
   }
 
-  /** Takes the values from `start` to `end`, except those that are NaN. */
+  /** Takes the values from `start` to `end`, except those that are not finite. */
   fill(values: Float64Array, start: number, end: number): void {
-    let { least, most, sum } = this;
-    let perBin = 1 / this.binWidth;
-    for (let at = start; at < end; at++) {
-      const value = values[at];
-      if (value - value !== 0) continue;
-      if (value < least) least = value;
-      if (value > most) most = value;
-      sum += value;
-      if (!this.count(Math.floor(value * perBin), 1)) continue;
-      this.keepToLimit();
-      perBin = 1 / this.binWidth;
+    while (start < end) {
+      start = this.fillUntilCrowded(values, start, end);
+      if (this.isCrowded) this.keepToLimit();
     }
-    this.least = least;
-    this.most = most;
-    this.sum = sum;
   }
 
   keepToLimit(): void {
-    while (this.filledBins > this.limit.mostBins) this.rebuild(2, 4 * 2 ** Math.ceil(Math.log2(this.filledBins)));
-    if (4 * this.filledBins > this.slots.length) this.rebuild(1, 2 * this.slots.length);
+    while (this.filledBins > this.limit.mostBins) this.rebuild(2, 2 ** Math.ceil(Math.log2(this.filledBins + 1)));
+    if (this.isCrowded) this.rebuild(1, 2 * (this.mask + 1));
   }
 
-  /** Returns whether the bin was empty. */
+  private get isCrowded(): boolean {
+    return this.filledBins > this.limit.mostBins || 4 * this.filledBins > 3 * (this.mask + 1);
+  }
+
+  /** Returns where the rest of the values begin. */
+  private fillUntilCrowded(values: Float64Array, start: number, end: number): number {
+    const { data, mask } = this;
+    const binsPerUnit = data[At.BinsPerUnit];
+    let least = data[At.Least];
+    let most = data[At.Most];
+    let sum = 0;
+    for (let at = start; at < end; at++) {
+      const value = values[at];
+      const bin = Math.floor(value * binsPerUnit);
+      const slot = At.Slots + 2 * (bin & mask);
+      if (data[slot] === bin && data[slot + 1] > 0) data[slot + 1]++;
+      else if (!Number.isFinite(value)) continue;
+      else if (this.count(bin, 1) && this.isCrowded) end = at + 1;
+      if (value < least) least = value;
+      if (value > most) most = value;
+      sum += value;
+    }
+    data[At.Least] = least;
+    data[At.Most] = most;
+    data[At.Sum] += sum;
+    return end;
+  }
+
+  /** Returns whether the bin was empty. A bin's first slot is its low bits, so that neighbours never collide. */
   private count(bin: number, entries: number): boolean {
-    const { slots } = this;
-    const mask = slots.length - 2;
-    let slot = (Math.imul(bin, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
-    while (slots[slot + 1] !== 0 && slots[slot] !== bin) slot = (slot + 2) & mask;
-    const wasEmpty = slots[slot + 1] === 0;
-    slots[slot + 1] += entries;
-    if (!wasEmpty) return false;
-    slots[slot] = bin;
-    this.filledBins++;
-    return true;
+    const { data, mask } = this;
+    const step = (Math.imul(bin, 0x9e3779b1) >>> 16) | 1;
+    let slot = bin & mask;
+    while (data[At.Slots + 2 * slot + 1] !== 0 && data[At.Slots + 2 * slot] !== bin) slot = (slot + step) & mask;
+    const wasEmpty = data[At.Slots + 2 * slot + 1] === 0;
+    data[At.Slots + 2 * slot] = bin;
+    data[At.Slots + 2 * slot + 1] += entries;
+    if (wasEmpty) this.filledBins++;
+    return wasEmpty;
   }
 
-  private rebuild(widening: number, length: number): void {
-    const old = this.slots;
-    [this.slots, this.filledBins] = [new Float64Array(length), 0];
-    this.binWidth *= widening;
-    for (let slot = 0; slot < old.length; slot += 2)
-      if (old[slot + 1] > 0) this.count(Math.floor(old[slot] / widening), old[slot + 1]);
+  private rebuild(widening: number, slots: number): void {
+    const old = this.data;
+    [this.data, this.mask, this.filledBins] = [new Float64Array(At.Slots + 2 * slots), slots - 1, 0];
+    this.data.set(old.subarray(0, At.Slots));
+    this.data[At.BinsPerUnit] /= widening;
+    for (let at: number = At.Slots; at < old.length; at += 2)
+      if (old[at + 1] > 0) this.count(Math.floor(old[at] / widening), old[at + 1]);
   }
 }

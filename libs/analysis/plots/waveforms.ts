@@ -17,6 +17,8 @@ export class Waveforms {
   private readonly counts = new Float64Array(MOST_POINTS);
   private readonly lowest = new Float64Array(MOST_POINTS).fill(Infinity);
   private readonly highest = new Float64Array(MOST_POINTS).fill(-Infinity);
+  /** The latest waveforms, which are equally long, are not in `counts` yet. */
+  private uncounted = { waveforms: 0, length: 0 };
   private largest: number[] = [];
   private largestPeakToPeak = -1;
   /** The mean level of the largest waveform. */
@@ -28,12 +30,13 @@ export class Waveforms {
 
   fill(samples: Float64Array, start: number, end: number, peakToPeak: number): void {
     while (end - start > MOST_POINTS * this.samplesPerPoint) this.coarsen();
-    const { shift, sums, counts, lowest, highest } = this;
+    if (end - start !== this.uncounted.length) this.countSamples(end - start);
+    this.uncounted.waveforms++;
+    const { shift, sums, lowest, highest } = this;
     for (let at = start; at < end; at++) {
       const point = (at - start) >> shift;
       const value = samples[at];
       sums[point] += value;
-      counts[point]++;
       if (value < lowest[point]) lowest[point] = value;
       if (value > highest[point]) highest[point] = value;
     }
@@ -41,6 +44,7 @@ export class Waveforms {
   }
 
   waves(name: string): ChannelWaves {
+    this.countSamples(0);
     const filled = (points: Float64Array): number[] => [...points].filter((_, point) => this.counts[point] > 0);
     const mean = filled(this.sums).map((sum, point) => Math.round((10 * sum) / this.counts[point]) / 10);
     return { name, mean, lowest: filled(this.lowest), highest: filled(this.highest), largest: this.largest };
@@ -49,6 +53,12 @@ export class Waveforms {
   /** Of two samples, the one to draw so that a narrow pulse of either sign is not lost. */
   private readonly fartherOut = (first: number, second = first): number =>
     Math.abs(second - this.level) > Math.abs(first - this.level) ? second : first;
+
+  private countSamples(nextLength: number): void {
+    const { waveforms, length } = this.uncounted;
+    for (let at = 0; at < length; at++) this.counts[at >> this.shift] += waveforms;
+    this.uncounted = { waveforms: 0, length: nextLength };
+  }
 
   private keepAsLargest(samples: Float64Array, peakToPeak: number): void {
     const { samplesPerPoint } = this;

@@ -29,7 +29,8 @@ export interface CrateEmulation {
   /** Whether emulating, building and checking all take fast paths, so that a demo needs about one core. */
   readonly isLight?: boolean;
   boardOf(link: LinkConfig, links: readonly LinkConfig[]): EmulatedBoardTraits;
-  modelOf(links: readonly LinkConfig[], occupancy: number, seed: number): CrateModel;
+  /** With `hasBeam`, a particle crosses the boards in each event, if the kind can show that. */
+  modelOf(links: readonly LinkConfig[], occupancy: number, seed: number, hasBeam?: boolean): CrateModel;
 }
 
 /** The standard crates of the endcap's segments, for a kind of board that has them. */

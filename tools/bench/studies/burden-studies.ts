@@ -30,7 +30,7 @@ const MOST_DISK_SHARE = 1 / 2;
 type Pair = [plain: Trial, burdened: Trial];
 
 /** The pair with the median ratio of several short pairs of trials, since a machine's speed drifts. */
-async function medianPair(bench: BenchSetup, measure: (seconds: number) => Promise<Pair>): Promise<Pair> {
+export async function medianPair(bench: BenchSetup, measure: (seconds: number) => Promise<Pair>): Promise<Pair> {
   const { isQuick, trialSeconds } = bench.plan;
   const pairs: Pair[] = [];
   while (pairs.length < (isQuick ? 1 : PAIRS)) pairs.push(await measure(isQuick ? trialSeconds : trialSeconds / 2));

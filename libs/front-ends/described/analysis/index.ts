@@ -12,9 +12,12 @@ export function showingOf(stand: Stand): AnalysisSupport & Pick<FrontEnd, 'descr
     // A frame's fields need not lie on the payload's words, so it is listed instead.
     describePayload: () => undefined,
     listingOf: (fragment) => (isDescribed(fragment) ? new BlockListing(fragment, boards) : undefined),
-    createDecoder: (_, first) =>
+    createDecoder: ({ areFramesChecked }, first) =>
       boards.length > 0 && (!first || isDescribed(first))
-        ? new DescribedDecoder(boards.map(({ reader }) => reader))
+        ? new DescribedDecoder(
+            boards.map(({ reader }) => reader),
+            areFramesChecked,
+          )
         : undefined,
     boardsBehindFlags(fragment) {
       if (!isDescribed(fragment)) return undefined;

@@ -55,7 +55,12 @@ export function framesTable(headerColumns: readonly Column[]): Table {
 export function samplesTable(boards: readonly FrameReader[]): Table {
   const bits = boards.map(({ channels, sampleBits }) => (channels > 0 ? sampleBits : 0));
   const value: Column = { ...integerOf('value', Math.max(...bits)), bitsOn: (board) => bits[board] };
-  return { name: 'samples', hitType: 'sample', columns: [...smallIntegers(['channel', 'sample']), value] };
+  return {
+    name: 'samples',
+    hitType: 'sample',
+    hasWaveforms: true,
+    columns: [...smallIntegers(['channel', 'sample']), value],
+  };
 }
 
 export function otherWordsTable(): Table {

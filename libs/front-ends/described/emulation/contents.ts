@@ -27,11 +27,22 @@ function drawWord({ when, fields }: WordType, random: Random): number {
   return when ? new BitField(when.bits).within(word, when.value) : word;
 }
 
+/** The types that a frame has many words of. */
+export function repeatedTypesOf(words: Record<string, WordType>): WordType[] {
+  return Object.values(words).filter(({ when, fields }) => !when || 'channel' in fields);
+}
+
+/** A board is a scaler if its only repeated words have a `count`, and no channel but their place. */
+export function scalerTypeOf({ words = {} }: BoardDescription): WordType | undefined {
+  const [type, ...others] = repeatedTypesOf(words);
+  return type && others.length === 0 && 'count' in type.fields && !('channel' in type.fields) ? type : undefined;
+}
+
 /** Fills a body with words: first one of each type that is not a hit, as frame information, and then random hits. */
-function fillWords(body: DataView, types: WordType[], isLittleEndian: boolean, random: Random): void {
-  const hits = types.filter(({ when, fields }) => !when || 'channel' in fields);
-  const once = types.filter((type) => !hits.includes(type));
-  const repeated = hits.length > 0 ? hits : types;
+function fillWords(body: DataView, words: Record<string, WordType>, isLittleEndian: boolean, random: Random): void {
+  const hits = repeatedTypesOf(words);
+  const once = Object.values(words).filter((type) => !hits.includes(type));
+  const repeated = hits.length > 0 ? hits : once;
   for (let index = 0; 4 * index + 4 <= body.byteLength; index++) {
     const type = once[index] ?? repeated[random.below(repeated.length)];
     body.setInt32(4 * index, drawWord(type, random), isLittleEndian);
@@ -57,15 +68,14 @@ function fillSamples(body: DataView, layout: BodyLayout, sample: Field, random: 
 
 export function fillBody(body: DataView, { byteOrder, words = {}, samples }: BoardDescription, random: Random): void {
   const isLittleEndian = byteOrder === 'little';
-  const types = Object.values(words);
   if (samples) fillSamples(body, new BodyLayout({ samples }), new Field({ ...samples, at: 0 }, isLittleEndian), random);
-  else if (types.length > 0) fillWords(body, types, isLittleEndian, random);
+  else if (Object.keys(words).length > 0) fillWords(body, words, isLittleEndian, random);
   else for (let at = 0; at < body.byteLength; at++) body.setUint8(at, random.bits());
 }
 
 /**
  * The occupancy is the share of `roomBytes` that is filled on average. `chance` is from 0 to 1, and makes the sizes vary,
- * except those of waveforms.
+ * except those of waveforms and scalers.
  */
 export function bodyBytesOf(type: BoardDescription, roomBytes: number, occupancy: number, chance = 0.5): number {
   const { words, samples } = type;
@@ -73,7 +83,7 @@ export function bodyBytesOf(type: BoardDescription, roomBytes: number, occupancy
   const unitBytes = (samples ?? words) ? entryBytes : 1;
   const leastBytes = occupancy === 0 ? 0 : samples ? framingBytes + LEAST.samples * unitBytes : LEAST.bytes;
   const meanBytes = Math.min(roomBytes, Math.max(leastBytes, occupancy * roomBytes));
-  const spreadBytes = samples ? 0 : Math.min(meanBytes, roomBytes - meanBytes);
+  const spreadBytes = samples || scalerTypeOf(type) ? 0 : Math.min(meanBytes, roomBytes - meanBytes);
   const units = Math.floor((meanBytes + (chance - 0.5) * spreadBytes - framingBytes) / unitBytes);
   return units < 0 ? 0 : framingBytes + units * unitBytes;
 }

@@ -39,7 +39,7 @@ export function playingOf(stand: Stand): EmulationSupport {
       rateHzAt: (occupancy) => usualRateHz(layouts, occupancy),
       isLhcBoard: false,
       boardOf: (link, links) => playedBoardOf(link, links, layouts),
-      modelOf: (links, occupancy, seed) => new DescribedModel(links, layouts, occupancy, seed),
+      modelOf: (links, occupancy, seed, hasBeam) => new DescribedModel(links, layouts, occupancy, seed, hasBeam),
     },
   };
 }

@@ -13,6 +13,7 @@ import {
   type TriggerColumns,
 } from '../../emulation/crate-model.js';
 import { BlockCheck } from './block-check.js';
+import { type LiveWords, liveWordsOf } from './live-words.js';
 import { drawPatterns } from './patterns.js';
 import { stampFraming } from './stamps.js';
 
@@ -26,6 +27,7 @@ const TICKS_PER_EVENT = 1001;
 interface ModelBoard {
   layout: FrameLayout;
   patterns: Uint8Array[];
+  liveWords?: LiveWords;
   id: number;
   firstEventId: number;
   firstFrameCount: number;
@@ -41,7 +43,7 @@ export class DescribedModel implements CrateModel {
   private readonly ids: SentIds = { l1id: 0, bcid: 0, boardId: 0, missedTriggers: 0 };
   private out: Uint8Array = new Uint8Array();
 
-  constructor(links: readonly LinkConfig[], layouts: FrameLayout[], occupancy: number, seed: number) {
+  constructor(links: readonly LinkConfig[], layouts: FrameLayout[], occupancy: number, seed: number, hasBeam = false) {
     const random = new Random(seed);
     const types = [...new Set(layouts)];
     const pools = types.map((layout) => drawPatterns(layout, occupancy, POOL_BYTES / types.length, random));
@@ -52,6 +54,7 @@ export class DescribedModel implements CrateModel {
       return {
         layout,
         patterns: pools[types.indexOf(layout)],
+        liveWords: liveWordsOf(layout.description, hasBeam),
         id,
         firstEventId: firstOf(layout.description.eventId),
         firstFrameCount: firstOf(layout.description.frameCount),
@@ -76,11 +79,12 @@ export class DescribedModel implements CrateModel {
   }
 
   writeFrame(board: number, ids: SentIds, event: number, view: DataView, at: number): number {
-    const { layout, patterns, firstEventId, firstFrameCount, tags } = this.boards[board];
+    const { layout, patterns, liveWords, firstEventId, firstFrameCount, tags } = this.boards[board];
     const { boardId, frameCount, eventId } = layout;
     const pattern = patterns[patternOf(event, board, patterns.length)];
     if (this.out.buffer !== view.buffer) this.out = new Uint8Array(view.buffer);
     this.out.set(pattern, at);
+    liveWords?.(view, at + layout.headerBytes, at + pattern.length - layout.trailerBytes, event, board);
     if (layout.header.size > 0)
       for (const field of layout.header.values()) field.fill(view, at, event * TICKS_PER_EVENT);
     for (const { field, isBcid } of tags) field.write(view, at, isBcid ? ids.bcid : event / EVENTS_PER_TAG);
