@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const SLOW_TESTS = [
   'test/apps/alarms/**',
   'test/apps/cli/{runs,systemd}.test.js',
-  'test/apps/panel/{browser,monitoring}.test.js',
+  'test/apps/panel/{browser,monitoring,physics}.test.js',
   'test/apps/readout-master/{never-blocks,power-cycle,realtime,run-control,series,steps,supervision}.test.js',
   'test/apps/readout-master/account/{chaos,disk,losses,small-disk}.test.js',
   'test/apps/root-controller/**',

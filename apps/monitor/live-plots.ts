@@ -2,7 +2,7 @@ import type { Quality } from '../../libs/analysis/live/quality.js';
 import { type Sample, SampleRecord, Tap } from '../../libs/analysis/live/sample-ring.js';
 import type { HistogramReport } from '../../libs/analysis/plots/histogram-report.js';
 import { RunPlots } from '../../libs/analysis/plots/run-plots.js';
-import { NotFound } from '../../libs/base/errors.js';
+import { NotFound, reasonOf } from '../../libs/base/errors.js';
 import { FragmentView } from '../../libs/formats/fragment.js';
 import type { Kind } from '../../libs/front-ends/kind.js';
 import { menuOf, type SpectrumChoice, spectrumPlotsOf } from '../../libs/plots/field-spectra.js';
@@ -108,8 +108,11 @@ export class LivePlots {
   }
 
   async setReference(runNumber: number | undefined): Promise<void> {
-    const reference =
-      runNumber === undefined ? undefined : await ReferenceRun.open(runNumber, this.config, this.kind, this.physics);
+    const opening =
+      runNumber === undefined ? undefined : ReferenceRun.open(runNumber, this.config, this.kind, this.physics);
+    const reference = await opening?.catch((cause: unknown) =>
+      Promise.reject(new NotFound(reasonOf(cause), { cause })),
+    );
     this.reference?.close();
     this.reference = reference;
   }

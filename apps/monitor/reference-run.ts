@@ -40,7 +40,7 @@ export class ReferenceRun {
   }
 
   get name(): string {
-    return `run ${this.runNumber}`;
+    return this.run.title;
   }
 
   /** The same run from its start, by other definitions. */

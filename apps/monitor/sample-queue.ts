@@ -2,8 +2,9 @@ import { type Sample, SampleRecord } from '../../libs/analysis/live/sample-ring.
 import { endOfRob } from '../../libs/formats/files/containers.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
 
-/** With this much waiting, the plots are behind for good, and further events are missed. */
+/** With this much waiting, the plots are behind for good. */
 const MOST_WAITING_BYTES = 1 << 26;
+const SMALL_BACKLOG_BYTES = 1 << 20;
 
 /** The events that wait to go into the plots. */
 export class SampleQueue {
@@ -17,12 +18,12 @@ export class SampleQueue {
   add(sample: Sample): void {
     const { header, robs } = sample;
     this.missed += header[SampleRecord.Missed];
-    if (this.waitingBytes >= MOST_WAITING_BYTES)
-      for (let at = 0; at < robs.length; at = endOfRob(robs, at)) this.missed++;
-    else if (robs.length > 0) {
-      this.waiting.push(sample);
-      this.waitingBytes += robs.byteLength;
-    }
+    // Once not all can be seen, a backlog would only cost time, and weigh one moment of the run too much.
+    if (this.waitingBytes > (header[SampleRecord.Missed] > 0 ? SMALL_BACKLOG_BYTES : MOST_WAITING_BYTES))
+      this.dropWaiting();
+    if (robs.length === 0) return;
+    this.waiting.push(sample);
+    this.waitingBytes += robs.byteLength;
   }
 
   /** Points the view at the next event, and returns its number. A builder that takes over builds some events again. */
@@ -43,11 +44,18 @@ export class SampleQueue {
   }
 
   clear(): void {
-    [this.waiting, this.waitingBytes, this.at, this.missed] = [[], 0, { words: 0, events: 0 }, 0];
+    this.dropWaiting();
+    this.missed = 0;
   }
 
   beginRun(): void {
     this.clear();
     this.lastEvent = 0;
+  }
+
+  private dropWaiting(): void {
+    for (const { robs } of this.waiting) for (let at = 0; at < robs.length; at = endOfRob(robs, at)) this.missed++;
+    this.missed -= this.at.events;
+    [this.waiting, this.waitingBytes, this.at] = [[], 0, { words: 0, events: 0 }];
   }
 }

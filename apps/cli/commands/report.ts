@@ -51,7 +51,7 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
   const physics = physicsOf(run, kinds, flags);
   const seen = survey(run, kinds, physics, flags.link && boardsNamed(flags.link, run.boardNames));
   const reference = earlier && {
-    name: `run ${earlier.runNumber ?? earlier.name}`,
+    name: earlier.title,
     plots: survey(earlier, await describingFrontEnds(flags.frontEnd, earlier.stand), physics).plots,
   };
   if (wantsPage) writeNewFile(output, reportPageOf(run, seen, reference), true);

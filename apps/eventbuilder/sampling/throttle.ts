@@ -19,7 +19,7 @@ export class Throttle {
   pass(seconds: number): void {
     const earned = seconds * this.order.thinShare;
     this.backlog = Math.max(0, this.backlog - seconds);
-    this.credit = Math.min(earned, this.credit + earned);
+    this.credit = Math.min(earned, this.credit + earned, BURST_SECONDS * this.order.thinShare);
   }
 
   offer(events: number, words: number): void {
@@ -28,7 +28,7 @@ export class Throttle {
 
   /** Whether an overloaded tap may take one more event. */
   admits(words: number): boolean {
-    if (this.credit <= 0) return false;
+    if (this.credit < 0) return false;
     this.credit -= this.costOf(1, words);
     return true;
   }

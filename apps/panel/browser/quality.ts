@@ -29,12 +29,13 @@ function titleOf({ segment, runNumber, event, time, extendedL1id, flags, causes 
 }
 
 function samplingText(
-  { runNumber, events, sampledEvents, flaggedEvents, resetAt, reference, moduleFailure }: Quality,
+  { runNumber, events, sampledEvents, missedSamples, flaggedEvents, resetAt, reference, moduleFailure }: Quality,
   whose: string,
 ): string {
+  // The last few may still be on their way.
   const share =
-    sampledEvents >= events
-      ? `all ${plural(events, 'event')}`
+    missedSamples === 0 && sampledEvents >= 0.99 * events
+      ? `all ${plural(sampledEvents, 'event')}`
       : `${formatCount(sampledEvents)} of ${plural(events, 'event')} (${formatShare(sampledEvents / events)})`;
   return [
     runNumber === null

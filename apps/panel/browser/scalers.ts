@@ -47,7 +47,7 @@ function headingOf({ spills }: Status): string {
   const ended = last
     ? `Spill ${last.spill}, ended ${formatClock(Date.parse(last.endedAt) / 1000)}`
     : 'No spill has ended yet';
-  return `${ended}${isOn ? '. One is on' : ''}`;
+  return `${ended}${isOn ? '. The next is under way' : ''}`;
 }
 
 export function showScalers({ status, health, scalerAlarms }: PanelView): void {
@@ -61,11 +61,9 @@ export function showScalers({ status, health, scalerAlarms }: PanelView): void {
     tile.ariaLabel = `Scaler ${name}`;
     tile.title = 'Click to set an alarm';
     tile.onclick = () => openDialog(name, spills !== undefined);
-    setText(
-      tile.children[0],
-      `${isRaised ? '▲ ' : ''}${name}${alarms.some(({ scaler }) => scaler === name) ? ' (alarm set)' : ''}`,
-    );
+    setText(tile.children[0], `${isRaised ? '▲ ' : ''}${name}`);
+    const alarm = alarms.some(({ scaler }) => scaler === name) ? ', alarm set' : '';
     setText(tile.children[1], formatValue(spills ? spill : rate));
-    setText(tile.children[2], `${spills ? `rate ${formatValue(rate)}, ` : ''}run ${formatValue(run)}`);
+    setText(tile.children[2], `${spills ? `rate ${formatValue(rate)}, ` : ''}run ${formatValue(run)}${alarm}`);
   });
 }

@@ -2,7 +2,8 @@ import { setPriority } from 'node:os';
 import type { MonitorApi } from '../../../libs/analysis/live/quality.js';
 import {
   type SampleFilter,
-  sampleFileBytes,
+  createSampleRing,
+  RING_BYTES,
   SampleRing,
   Tap,
   type TapOrder,
@@ -12,7 +13,7 @@ import { NotFound, Refusal, SrodError } from '../../../libs/base/errors.js';
 import { remoteOf } from '../../../libs/base/pending-calls.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
 import { HelperProcess } from '../../../libs/processes/app/helper-process.js';
-import { closeSharedFile, createSharedFile } from '../../../libs/ring/shared-file.js';
+import { closeSharedFile } from '../../../libs/ring/shared-file.js';
 import type { Spies } from '../../../libs/run-control/controller.js';
 import type { SpyBatch } from '../../../libs/run-control/status.js';
 import { standOf } from '../../../libs/run-files/stand-metadata.js';
@@ -33,8 +34,8 @@ const SPY_EXPIRY_MS = 10_000;
 const [ANSWER_MS, RESTART_MS] = [20_000, 5000];
 /** It gives way to the collectors and the builder. */
 const NICENESS = 5;
-/** With nothing else to do, it is started once this much waits for it. */
-const WORTH_STARTING_BYTES = 1 << 18;
+/** With nothing else to do, it is started once this much of the ring is in use. */
+const WORTH_STARTING_SHARE = 1 / 32;
 
 interface Spy {
   order: TapOrder;
@@ -60,7 +61,7 @@ export class MonitorHost implements Spies {
     private readonly log: Log,
     private readonly onTapsChanged: () => Promise<void>,
   ) {
-    this.descriptor = createSharedFile(sampleFileBytes(config));
+    this.descriptor = createSampleRing(config.boardTypes ? RING_BYTES.described : RING_BYTES.others);
     this.ring = new SampleRing(this.descriptor);
   }
 
@@ -81,7 +82,7 @@ export class MonitorHost implements Spies {
 
   tick(): void {
     for (const [id, { polledMs }] of this.spies) if (monotonicMs() - polledMs > SPY_EXPIRY_MS) this.removeSpy(id);
-    if (this.mayLaunch && this.ring.usedBytes() >= WORTH_STARTING_BYTES) this.launch();
+    if (this.mayLaunch && this.ring.usedBytes() >= WORTH_STARTING_SHARE * this.ring.capacityBytes) this.launch();
   }
 
   async addSpy(filter: SampleFilter): Promise<number> {

@@ -1,9 +1,9 @@
 /** Events go from the builder to the monitor through a ring in a tmpfs file, as records: a header, and ROB fragments. */
 import { fstatSync, readSync, writeSync } from 'node:fs';
 import { FragmentView } from '../../formats/fragment.js';
-import type { Stand } from '../../front-ends/described/stand.js';
 import { FileRingMemory, ringFileBytes } from '../../ring/file-memory.js';
 import { HEADER_BYTES, type RingCursor, Side } from '../../ring/ring-memory.js';
+import { createSharedFile } from '../../ring/shared-file.js';
 
 /** A record's header, in 64-bit floats. */
 export const enum SampleRecord {
@@ -50,8 +50,16 @@ export interface TapOrder extends SampleFilter {
 }
 
 /** For described boards, the ring holds a third of a second of waveforms, and the largest event. */
-export function sampleFileBytes({ boardTypes }: Stand): number {
-  return ringFileBytes(boardTypes ? 1 << 24 : 1 << 22);
+export const RING_BYTES = { described: 1 << 24, others: 1 << 22, least: 1 << 17 };
+
+/** Returns the file's descriptor. Where shared memory is short, a smaller ring only misses more. */
+export function createSampleRing(capacityBytes: number): number {
+  try {
+    return createSharedFile(ringFileBytes(capacityBytes));
+  } catch (error) {
+    if (capacityBytes <= RING_BYTES.least) throw error;
+    return createSampleRing(capacityBytes / 4);
+  }
 }
 
 /** Either side of the ring. Unlike a link's ring, it has no copy in each process's memory. */

@@ -19,7 +19,9 @@ const LEAST_BINS = 9;
 const MOST_BARS = 128;
 /** The bottom of a logarithmic axis: half a decade below 1, so that a single entry shows. */
 const LEAST_LOG_COUNT = 0.32;
-const WHOLE_STEPS = Array.from({ length: 12 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
+const POWERS = Array.from({ length: 13 }, (_, power) => 10 ** power);
+const WHOLE_STEPS = POWERS.flatMap((power) => [power, 2 * power, 5 * power]);
+const DECADES: uPlot.Axis.Splits = (_chart, _axis, _least, most) => POWERS.filter((power) => power <= most);
 
 interface Bars {
   middles: number[];
@@ -48,7 +50,11 @@ function barChart({ xLabel, yLabel }: BarPlot | SpectrumPlot, bars: Bars, isLog:
       scales: { x: { time: false, range }, y },
       axes: [
         axis({ label: xLabel, size: LABEL_HEIGHT, ...bars.axis }),
-        axis({ label: yLabel, values: ticksAs(short), ...(!isLog && { incrs: WHOLE_STEPS }) }),
+        axis({
+          label: yLabel,
+          values: ticksAs(short),
+          ...(isLog ? { splits: DECADES, filter: (_, ticks) => ticks } : { incrs: WHOLE_STEPS }),
+        }),
       ],
       series: [
         {},

@@ -17,6 +17,8 @@ function options(values: string[], chosen: string | undefined): Html[] {
 export class SpectrumPicker {
   choice: SpectrumChoice = {};
   private shown = '';
+  /** Set if the choice was made elsewhere on the page, so that it has to be scrolled to. */
+  private isSought = false;
 
   constructor(
     private readonly holder: HTMLElement,
@@ -31,8 +33,8 @@ export class SpectrumPicker {
         this.choose({ ...this.choice, channel: target.value ? Number(target.value) : undefined });
     };
     addEventListener(SPECTRUM_WANTED, (event) => {
+      this.isSought = true;
       this.choose((event as CustomEvent<SpectrumChoice>).detail);
-      setTimeout(() => holder.scrollIntoView());
     });
   }
 
@@ -49,6 +51,8 @@ export class SpectrumPicker {
       markup`<label>Link <select name="link"><option value="">all</option>${options(allLinks, link)}</select></label>
       <label>Table <select name="table">${options(tables, table)}</select></label> ${buttons}`;
     if (text !== this.shown) this.holder.innerHTML = this.shown = text;
+    if (this.isSought) requestAnimationFrame(() => this.holder.scrollIntoView());
+    this.isSought = false;
   }
 
   private choose(choice: SpectrumChoice): void {

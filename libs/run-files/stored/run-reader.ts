@@ -117,6 +117,11 @@ export class RunReader {
     return this.found.files.length === 1 ? this.found.files[0] : this.found.folder;
   }
 
+  /** What to call it in a plot. */
+  get title(): string {
+    return `run ${this.runNumber ?? this.name}${this.isSelection ? ' as selected' : ''}`;
+  }
+
   get doneBytes(): number {
     return this.bytesBefore + this.file.offset;
   }

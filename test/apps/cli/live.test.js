@@ -17,8 +17,8 @@ test('a running stand without a TTC link is shown by name: to a spy, in the plot
   const { stdout } = await srod('spy', '--url', demo.url, '--every', '100', '--limit', '2', '--json');
   expect(jsonLines(stdout)).toMatchObject([{ blocks: named }, { blocks: named }]);
 
-  const titles = async () => (await demo.ask('/api/quality')).plots.map(({ title }) => title);
-  const wanted = ['Channel occupancy', 'hul-mhtdc: leading.time', `${links[0]}: waveforms`];
+  const titles = async () => (await demo.ask('/api/quality?table=leading')).plots.map(({ title }) => title);
+  const wanted = ['Channel occupancy', 'all links: leading.time', `${links[0]}: waveforms`];
   await expect.poll(titles, PATIENTLY).toEqual(expect.arrayContaining(wanted));
   expect(await titles()).not.toContain('BCID');
 

@@ -35,7 +35,11 @@ test.each([
       boards[2].isStalled = event >= 100 && event < 700;
       if (event !== 400) return;
       pause();
-      const counters = startingCounters(rig.counters, { runNumber: 78, followsOn: true }, rig.rings);
+      const counters = startingCounters(
+        rig.counters,
+        { runNumber: 78, followsOn: true },
+        { config: rig.config, rings: rig.rings },
+      );
       rig.counters.set(counters);
       rig.builder = new EventBuilder(rig.parts, rig.counters);
     },
@@ -61,7 +65,7 @@ test.each(
     if (trigger === 100) rig.pause().builder.beginAgain([0, 1, 2]);
     if (trigger === at) {
       rig.builder.checkpoint();
-      rig.counters.set(startingCounters(rig.counters, NEXT_BUILDERS[what], rig.rings));
+      rig.counters.set(startingCounters(rig.counters, NEXT_BUILDERS[what], { config: rig.config, rings: rig.rings }));
       rig.builder = new EventBuilder(rig.parts, rig.counters);
     }
     const numberOf = (board) => trigger + (trigger < 100 ? 500 * board : 7000 - 900 * board);

@@ -28,10 +28,10 @@ function capture(rig) {
   const directory = tempFolder();
   const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
   const builder = (rig.builder = new EventBuilder(rig.parts, rig.counters));
-  const [observer, step] = [writer.watching(builder), builder.step.bind(builder)];
+  const step = builder.step.bind(builder);
   builder.step = (batch, nowMs) => {
     const events = step(batch, nowMs);
-    observer.observe(batch, nowMs);
+    writer.observe(batch, nowMs, builder);
     return events;
   };
   Object.assign(rig, { fragments: [], nowMs: 0 });
@@ -99,7 +99,7 @@ test('the capture of a builder that waited less than this one replays to its end
   const rig = rigOf(['adc', 'adc']);
   const directory = tempFolder();
   const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
-  const observer = writer.watching({ phase: DRAINING, removedLinks: [], isWatchingClock: true });
+  const builder = { phase: DRAINING, removedLinks: [], isWatchingClock: true };
   // The second board falls silent for more than a ring of frames, and again just before the end. The record has no time pass.
   for (let number = 0; number < 9000; number++) {
     rig.writers[0].write(adcFrame(number));
@@ -107,7 +107,7 @@ test('the capture of a builder that waited less than this one replays to its end
     if (number % 10 < 9) continue;
     rig.nowMs += 10;
     rig.step();
-    observer.observe(rig.batch, 0);
+    writer.observe(rig.batch, 0, builder);
   }
   writer.close();
   const [replay] = Replay.allIn(directory, false);

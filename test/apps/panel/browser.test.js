@@ -64,13 +64,16 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await shows('#trends .card:last-child .readout', /% at \d\d-\d\d \d\d:\d\d:\d\d/);
 
     await view('Data quality');
-    await shows('#histograms', /RoI map, endcap/);
-    await shows('#flagged-events', /boards without data: A02-E03;/);
-    expect(await page.locator('#histograms .grid canvas').count()).toBe(3);
+    await shows('#other-plots', /RoI map, endcap/);
+    await shows(
+      '#flagged-events',
+      /Run 2, event [\d,]+, at [^A-Z]+L1ID[^:]*: [^<]*\(A02-E03\).*boards without data: A02-E03;/s,
+    );
+    expect(await page.locator('#other-plots .grid canvas').count()).toBe(4);
     await press('PAUSE');
     await shows('#rate', /^0 Hz$/);
     await press('Reset histograms');
-    await shows('#sampling', /^From 0 sampled events, since the reset at/);
+    await shows('#sampling', /^From all 0 events of run 2, since the reset at/);
     await view('Messages');
     await shows('#message-rows', /\d{4}-\d\d-\d\d \d\d:\d\d:\d\dINFO[^.]*Run 2 has started: night shift/);
     await page.getByLabel('About link').selectOption('A02-E03');
@@ -129,8 +132,8 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await shows('#link-tiles .warning', `${name}faults`);
     expect([await page.locator('#link-tiles button').count(), await overflowing()]).toEqual([71, []]);
     await view('Data quality');
-    await shows('#sampling', /^From [1-9]\d+ sampled events/);
-    await shows('#histograms', 'Channel occupancy');
+    await shows('#sampling', /^From all [1-9]\d+ events/);
+    await shows('#other-plots', 'Channel occupancy');
     await shows('#flagged-events', `board 70, ${name} (hul-mhtdc), flags: missing`);
     expect(complaints).toEqual([]);
   });

@@ -47,7 +47,7 @@ export async function openPanel(url) {
     /** Those parts of the overview that would have to be scrolled, or whose text is cut. */
     overflowing: () =>
       page
-        .locator('html, main, #links-card, #dataflow, #figures dd, #link-tiles b')
+        .locator('html, main, #links-card, #dataflow, #figures dd, #link-tiles a')
         .evaluateAll((all) =>
           all
             .filter((one) => one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1)

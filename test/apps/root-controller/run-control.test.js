@@ -34,6 +34,13 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     for (const name of ['A1', 'C1']) rig.expectData(name, { run: 0x02000007, fragments: rig.fragments(name, 7) });
     const sampled = async () => (await root.ask('GET', 'quality?segment=C1')).sampledEvents;
     expect(await sampled()).toBeGreaterThan(0);
+    await root.ask('PUT', 'histograms/bcid', { x: { table: 'events', value: 'bcid' }, bins: [2, 0, 3564] });
+    await expect(root.ask('PUT', 'histograms/bad', { x: 'tof', bins: [2, 0, 1] })).rejects.toThrow(
+      /400.*no quantity tof/,
+    );
+    expect(Object.keys((await root.ask('GET', 'histograms')).histograms)).toEqual(['A1/bcid', 'C1/bcid']);
+    const titles = (await root.ask('GET', 'quality')).plots.map(({ title }) => title);
+    expect(titles).toEqual(expect.arrayContaining(['A1: pT number', 'C1: pT number']));
     await root.ask('DELETE', 'quality');
     expect(await sampled()).toBe(0);
 

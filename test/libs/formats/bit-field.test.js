@@ -41,8 +41,8 @@ test('a header field of eight bytes is exact, in either byte order', () => {
     ({ bits, each }, word, isLittle) => {
       const frame = new DataView(new ArrayBuffer(11));
       frame.setBigUint64(3, word, isLittle);
-      expect(BigInt(new WideField({ at: 3, bytes: 8, bits }, isLittle).read(frame))).toBe(valueIn(word, each));
-      expect(new WideField({ at: 3, bytes: 8 }, isLittle).read(frame)).toBe(String(word));
+      expect(BigInt(new WideField({ at: 3, bytes: 8, bits }, isLittle).read(frame, 0))).toBe(valueIn(word, each));
+      expect(new WideField({ at: 3, bytes: 8 }, isLittle).read(frame, 0)).toBe(String(word));
     },
   );
   fc.assert(property);

@@ -6,10 +6,10 @@ import { range } from '../../support/described-files.js';
 
 const mapOf = (...rows) => mapByKind(undefined, rows);
 
-function mapByKind(kindOf, rows) {
+function mapByKind(kindOf, rows, useOf) {
   const labels = { title: 'map', xLabel: '', yLabel: '', rows: rows.map((_, row) => `tdc${row}`) };
   const plot = { kind: 'grid', ...labels, columns: rows[0].map((_, column) => String(column)), counts: rows.flat() };
-  return withOddCells(plot, (row, column) => `tdc${row} channel ${column}`, kindOf);
+  return withOddCells(plot, { nameOf: (row, column) => [`tdc${row} channel`, column], kindOf, useOf });
 }
 const channels = (count, odd = {}) => range(32).map((channel) => odd[channel] ?? count);
 
@@ -29,6 +29,21 @@ test('a board that gives nothing is dead throughout, and one with fewer channels
 test('an unplugged cable shows beside a board of the same type', () => {
   const unplugged = range(32).map((channel) => (channel < 20 ? 0 : 100));
   expect(mapByKind(() => 'tdc', [unplugged, channels(100)]).dead).toEqual(range(20));
+});
+
+test('all dead channels are named, in ranges', () => {
+  const dead = Object.fromEntries([1, 3, 4, 5, 8, 10, 12, 20, 21].map((channel) => [channel, 0]));
+  expect(mapOf(channels(100, dead)).note).toBe('Dead: tdc0 channel 1, 3..5, 8, 10, 12, 20..21.');
+});
+
+test('a stray word far from the channels of a board makes none dead', () => {
+  expect(mapOf([...channels(100), ...Array(68).fill(0), 1]).note).toBeUndefined();
+});
+
+test('named channels are held against those of their name, and unused ones against none', () => {
+  const useOf = (_, channel) => (channel === 0 ? 'start' : channel < 24 ? 'hodoscope' : 'unused');
+  const counts = channels(100, { 0: 9000, 5: 9000, 22: 0, 23: 0, 25: 0, 26: 9000 });
+  expect(mapByKind(undefined, [counts], useOf).note).toBe('Dead: tdc0 channel 22..23. Hot: tdc0 channel 5.');
 });
 
 test('the chance zeros and peaks of a thin map are not marked', () => {

@@ -8,6 +8,8 @@ import { medianPair } from './burden-studies.js';
 
 const HISTOGRAMS = 10;
 const BOARDS = 4;
+/** The rate is taken once the monitor has dealt with the start of the run, when it still takes all events. */
+const LEAD_SECONDS = 1;
 /** The same whatever boards the other studies are of. A full ADC frame has 4108 bytes. */
 const STANDS = [
   {
@@ -55,8 +57,8 @@ export async function monitorStudy(bench: BenchSetup): Promise<BenchResult['moni
     bench.announce(`${what}, flat out`);
     const flatOut = { ...load, rateHz: FLAT_OUT_HZ };
     const [plain, trial] = await medianPair(bench, async (seconds) => [
-      await bench.onStand(unwatched, (stand) => stand.measure(flatOut, seconds)),
-      await bench.onStand(watched, (stand) => stand.measure(flatOut, seconds)),
+      await bench.onStand(unwatched, (stand) => stand.measure(flatOut, seconds, LEAD_SECONDS)),
+      await bench.onStand(watched, (stand) => stand.measure(flatOut, seconds, LEAD_SECONDS)),
     ]);
     points.push({ what, ...steady, ...flatOutOf(trial), plain: flatOutOf(plain) });
   }
