@@ -49,7 +49,6 @@ const EXCEPTIONS = {
   'libs/base/os/cpu-time.ts': '/proc',
   'libs/base/network/names.ts':
     'In the thread pool, one look-up for each name, and never waited for once the name is known',
-  'libs/front-ends/load.ts': "A user's module, at CONFIGURE",
   'libs/base/os/realtime.ts': 'At CONFIGURE',
   'libs/kernel/kernel.ts': 'Only the builder makes one',
   'libs/base/os/hang-up.ts': 'As the process exits',

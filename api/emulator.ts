@@ -9,7 +9,7 @@ import { crateOnFreePorts } from './launch/free-ports.js';
 import { usualCrateOf } from './launch/usual-crate.js';
 import { optionsOf } from './options.js';
 
-export interface EmulatorOptions extends Partial<EmulatorSettings> {
+export interface EmulatorOptions extends Partial<Omit<EmulatorSettings, 'spill'>> {
   /** The segment whose board names are used. A1 by default. */
   segment?: KnownSegment;
 }

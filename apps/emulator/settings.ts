@@ -20,7 +20,7 @@ export interface EmulatorSettings {
   /** The delay from the busy line's change to its effect on the triggers. */
   busyDelayMs: number;
   ecrPeriodMs: number;
-  /** @internal A beam: triggers come for `onMs` and then pause for `offMs`, and hits show a particle. */
+  /** A beam: triggers come for `onMs` and then pause for `offMs`, and hits show a particle. */
   spill?: { onMs: number; offMs: number };
   /** No more triggers are accepted after this many. 0 for no limit. */
   triggerLimit: number;

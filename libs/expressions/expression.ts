@@ -128,7 +128,10 @@ export function link<Result>(code: Code, scope: Record<string, unknown>): Result
 }
 
 /** For an expression that is not evaluated for each event. */
-export function compile(text: string): { names: string[]; evaluate(valueOf: (name: string) => Value): Value } {
+export function compile(text: string): {
+  names: string[];
+  evaluate(this: void, valueOf: (name: string) => Value): Value;
+} {
   const { names, translate } = parse(text);
   const code = translate((name) => `values[${names.indexOf(name)}]`);
   const calculate = link<(values: (number | string)[]) => number | string>(`(values) => ${code}`, {});

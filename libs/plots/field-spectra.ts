@@ -63,7 +63,7 @@ export function spectrumPlotsOf(
     );
     const spectra = new Map<string, SparseSpectrum[]>();
     for (const [field, spectrum] of chosen.flatMap(({ fields }) => fields))
-      (spectra.get(field) ?? (spectra.set(field, []).get(field) as SparseSpectrum[])).push(spectrum);
+      (spectra.get(field) ?? spectra.set(field, []).get(field)).push(spectrum);
     return spectra;
   };
   const name = channels.find((one) => one.channel === channel)?.name;

@@ -36,7 +36,7 @@ function titleOf({ runNumber, ecrCount, l1id, bcid, triggerType, payload, flags 
 
 function* linesOf(base64: string, timeMs: number, kinds: readonly Kind[], flags: SpyFlags): Generator<string> {
   const time = new Date(timeMs).toISOString();
-  if (flags.raw) return yield JSON.stringify({ time, rob: base64 });
+  if (flags.raw) return void (yield JSON.stringify({ time, rob: base64 }));
   const view = viewOf(new Int32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer));
   if (flags.json) yield JSON.stringify({ time, ...namedFragment(view, kinds) });
   else if (!flags.words) yield titleOf(view.toFragment(), time);

@@ -1,7 +1,7 @@
 import { boardNameOf } from '../../front-ends/analysis-support.js';
 import type { ChannelSpectra } from '../../plots/field-spectra.js';
 import { columnNamesOf } from '../../quantities/exported-names.js';
-import type { Rows } from '../../tables/rows.js';
+import { NO_BOARD, type Rows } from '../../tables/rows.js';
 import type { ChannelNames } from './channel-names.js';
 import { Spectrum } from './spectrum.js';
 
@@ -30,6 +30,11 @@ type TableChannels = { usual: Channel[]; others: Map<number, Channel> }[];
 
 const USUAL_CHANNELS = 1024;
 
+/** A word whose `link` is that of no known board is plotted under that number, as if of a board beyond all real ones. */
+const STAND_INS = { first: 256, count: 256 };
+const standInFor = (link: number): number =>
+  (link & (STAND_INS.count - 1)) === link ? STAND_INS.first + link : NO_BOARD;
+
 /** Fills a spectrum for each field of each table, link and channel. */
 export class FieldSpectra {
   readonly limit = { mostBins: BINS.most };
@@ -44,7 +49,7 @@ export class FieldSpectra {
 
   /** `boards` are those to plot, if not all. */
   watch(rows: Rows, boards?: readonly number[]): void {
-    let [fields, channelColumn, columnCount, mostChannel] = [[] as number[], -1, 0, Infinity];
+    let [fields, channelColumn, linkColumn, columnCount, mostChannel] = [[] as number[], -1, -1, 0, Infinity];
     const table: TableChannels = [];
     this.channels.set(rows, table);
     rows.addReader(
@@ -52,6 +57,7 @@ export class FieldSpectra {
         // A module's table may have got more columns.
         if (columnCount !== columns.length) {
           columnCount = columns.length;
+          linkColumn = rows.columnOf('link');
           fields = [...columns.keys()].filter(
             (at) => columns[at].type !== 'text' && !PLACES.includes(columns[at].name),
           );
@@ -65,7 +71,9 @@ export class FieldSpectra {
           if (boards && !boards.includes(rows.boards[start])) continue;
           const own = this.channelIn(
             table,
-            rows.boards[start],
+            rows.boards[start] < 0 && linkColumn >= 0
+              ? standInFor(rows.columns[linkColumn][start])
+              : rows.boards[start],
             channels && channels[start] < mostChannel ? channels[start] : NaN,
           );
           own.rows += stretch;
@@ -75,6 +83,14 @@ export class FieldSpectra {
       },
       { boards, columns: rows.table.columns.flatMap(({ name }, at) => (name === 'sample' ? [] : at)) },
     );
+  }
+
+  nameOf(board: number): string {
+    return board === NO_BOARD
+      ? ''
+      : board >= STAND_INS.first
+        ? `link ${board - STAND_INS.first}`
+        : boardNameOf(this.boardNames, board);
   }
 
   channelOf(rows: Rows, board: number, channel: number): Channel {
@@ -99,7 +115,7 @@ export class FieldSpectra {
       const fieldNames = columnNamesOf(rows.table);
       return this.channelsOf(rows).map(({ board, channel, columns, derived }) => ({
         table: rows.table.name,
-        link: board < 0 ? '' : boardNameOf(this.boardNames, board),
+        link: this.nameOf(board),
         channel: Number.isNaN(channel) ? undefined : channel,
         name: this.names.nameOf(board, channel),
         get fields(): ChannelSpectra['fields'] {

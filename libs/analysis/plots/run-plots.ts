@@ -1,5 +1,5 @@
 import type { FragmentView } from '../../formats/fragment.js';
-import { boardNameOf, type DecoderSetup } from '../../front-ends/analysis-support.js';
+import type { DecoderSetup } from '../../front-ends/analysis-support.js';
 import type { Kind } from '../../front-ends/kind.js';
 import { withOddCells } from '../../plots/odd-cells.js';
 import type { Plot } from '../../plots/plot.js';
@@ -142,13 +142,13 @@ export class RunPlots {
     );
     const canSend = ({ board }: MappedBoard): boolean =>
       tables.some((rows) => (channelOf(rows)?.bitsOn ?? Number)(board) !== undefined);
-    // A file may name no links.
+    // A file may name no links, and a link may have no id.
     const unnamed = [...new Set(entries.map(({ board }) => board))]
       .filter((board) => board >= boardNames.length)
       .sort((one, other) => one - other);
     const mapped = [
       ...boards.filter(canSend),
-      ...unnamed.map((board) => ({ board, name: boardNameOf([], board), kind: '' })),
+      ...unnamed.map((board) => ({ board, name: this.spectra.nameOf(board), kind: '' })),
     ];
     const own = entries.filter(
       ({ board, channel }) => !Number.isNaN(channel) && mapped.some((one) => one.board === board),

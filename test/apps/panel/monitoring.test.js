@@ -51,12 +51,13 @@ test('srod spy prints every Nth event, one trigger type, or only flagged ones', 
 });
 
 test('a spy that does not read costs no event, and is told what it missed', async () => {
-  const demo = await startKeptDemo('--rate', '20000');
+  const demo = await startKeptDemo('--rate', '100000');
   const { id } = await demo.ask('/api/spies', 'POST', { every: 1 });
   const { events } = await demo.ask('/api/status');
-  await expect.poll(async () => (await demo.ask('/api/status')).events, PATIENTLY).toBeGreaterThan(events + 30_000);
+  await expect.poll(async () => (await demo.ask('/api/status')).events, PATIENTLY).toBeGreaterThan(events + 160_000);
   const { robs, missed } = await demo.ask(`/api/spies/${id}`);
-  expect(robs.join('').length).toBeLessThan(1.5e6);
+  // 32 MiB wait for a spy, and an answer has 2 MiB of them.
+  expect(robs.join('').length).toBeLessThan(2 ** 21);
   expect(missed).toBeGreaterThan(20_000);
   expect(JSON.parse((await demo.end()).stdout)).toMatchObject({ lostEvents: 0, wrongEvents: 0 });
 });

@@ -30,7 +30,7 @@ async function startBeamTest() {
 
 async function drag({ page }, selector, from, to) {
   const area = page.locator(`${selector} .u-over`).first();
-  await area.scrollIntoViewIfNeeded();
+  await page.evaluate(() => globalThis.document.querySelector('main').scrollTo(0, 0));
   const { x, y, width, height } = await area.boundingBox();
   await page.mouse.move(x + from * width, y + height / 2);
   await page.mouse.down();
@@ -46,6 +46,11 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await cluster.command('START');
     const panel = await openPanel(cluster.url);
     const { page, shows, press, complaints } = panel;
+    const pause = async () => {
+      await cluster.command('PAUSE');
+      await cluster.reaches({ spills: { isOn: false } });
+      await shows('#sampling', `From all ${(await cluster.status()).events.toLocaleString('en')} events`);
+    };
     await shows('#scalers', /requested\d+.*accepted\d+.*efficiency0\.(89|9)/);
     await press('Scaler efficiency');
     await page.getByLabel('Below').fill('0.95');
@@ -58,8 +63,7 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await shows('#histograms figure:first-child', /^tof n = [\d,]+; mean 3[67]/);
 
     // The cluster is paused, so that the figure is not made anew under the pointer.
-    await cluster.command('PAUSE');
-    await page.waitForTimeout(2500);
+    await pause();
     const tof = page.locator('#histograms figure').first();
     await drag(panel, '#histograms', 0.4, 0.6);
     await tof.getByLabel('log').check();
@@ -89,8 +93,7 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     expect(yaml).toEqual({ histograms: { many: { x: 'max(hits, 1)', bins: [20, 0, 200] } } });
     await press('Fill it from now on');
     await shows('#histograms', /many n = [1-9]/);
-    await cluster.command('PAUSE');
-    await page.waitForTimeout(2500);
+    await pause();
     await press('Clear many');
     await shows('#histograms', /many n = 0/);
     await press('Change many');

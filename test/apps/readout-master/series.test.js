@@ -15,6 +15,8 @@ test(
     const cluster = await up(configure(crate.config), { env: leaks.env });
     crate.flow(4000);
     await cluster.command('CONFIG');
+    // This starts the monitor, which would otherwise come later.
+    await cluster.ask('GET', 'histograms');
     const [{ apps }, members] = [
       await cluster.command('START', { events: 50, runs: 100 }),
       membersOf(cluster.master.pid),

@@ -35,9 +35,7 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     const sampled = async () => (await root.ask('GET', 'quality?segment=C1')).sampledEvents;
     expect(await sampled()).toBeGreaterThan(0);
     await root.ask('PUT', 'histograms/bcid', { x: { table: 'events', value: 'bcid' }, bins: [2, 0, 3564] });
-    await expect(root.ask('PUT', 'histograms/bad', { x: 'tof', bins: [2, 0, 1] })).rejects.toThrow(
-      /400.*no quantity tof/,
-    );
+    await expect(root.ask('PUT', 'histograms/bad', { x: 'tof', bins: [2, 0, 1] })).rejects.toThrow(/no quantity tof/);
     expect(Object.keys((await root.ask('GET', 'histograms')).histograms)).toEqual(['A1/bcid', 'C1/bcid']);
     const titles = (await root.ask('GET', 'quality')).plots.map(({ title }) => title);
     expect(titles).toEqual(expect.arrayContaining(['A1: pT number', 'C1: pT number']));

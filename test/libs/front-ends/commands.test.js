@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { describingFrontEnds } from '#dist/libs/front-ends/load.js';
-import { Histograms } from '#dist/libs/analysis/histograms.js';
+import { loadFrontEnd } from '#dist/libs/front-ends/load.js';
+import { RunPlots } from '#dist/libs/analysis/plots/run-plots.js';
+import { eventDecoderOf } from '#dist/libs/quantities/event-decoder.js';
 import { jsonOf, outputOf, srod, tempFolder } from '../../support/cli.js';
 import { robWords, toBytes } from '../../support/spec.js';
 import { viewOf } from './rig.js';
@@ -60,10 +61,13 @@ describe.each(CASES)('$name', ({ name, lastLink, words, lines, hits }) => {
   });
 
   test('the occupancy plot has each hit at its link and channel', async () => {
-    const histograms = new Histograms(await describingFrontEnds());
-    histograms.fill(viewOf({ words }));
-    const { rows, columns, counts } = histograms.plots().find(({ title }) => title === 'Channel occupancy');
-    const places = rows.flatMap((link) => columns.map((channel) => `${link}:${channel}`));
+    const [kind, setup] = [await loadFrontEnd(name), { links: [] }];
+    const plots = new RunPlots({ decoder: eventDecoderOf(kind, setup), kind, setup }, {});
+    plots.fill(viewOf({ words }), 1);
+    const { rows, columns, counts } = plots.otherPlots({}).find(({ title }) => title === 'Channel occupancy');
+    // With no configuration, a board is known by its position, or else by the number in its words.
+    const links = rows.map((row) => (row.endsWith('board') ? parseInt(row) - 1 : row.replace('link ', '')));
+    const places = links.flatMap((link) => columns.map((channel) => `${link}:${channel}`));
     expect(counts.flatMap((count, bin) => Array(count).fill(places[bin]))).toEqual(hits);
   });
 
