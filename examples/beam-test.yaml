@@ -7,7 +7,7 @@ segment: beam
 sourceId: 0x00a10001
 boardTypes: { tdc: hul-mhtdc, scaler: hul-scaler, adc: adc-sitcp }
 links:
-  - { name: tdc-1, kind: tdc, host: 127.0.0.1, port: 24001, rbcpPort: 24101 }
+  - { name: tdc-1, kind: tdc, host: 127.0.0.1, port: 24001, rbcpPort: 24101, triggerSource: true }
   - { name: tdc-2, kind: tdc, host: 127.0.0.1, port: 24002, rbcpPort: 24102 }
   - { name: scaler-1, kind: scaler, host: 127.0.0.1, port: 24003, rbcpPort: 24103 }
   - { name: adc-1, kind: adc, host: 127.0.0.1, port: 24004, rbcpPort: 24104 }

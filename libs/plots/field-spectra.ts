@@ -62,8 +62,10 @@ export function spectrumPlotsOf(
       (one) => one.table === table && one.link === (link ?? one.link) && one.channel === (channel ?? one.channel),
     );
     const spectra = new Map<string, SparseSpectrum[]>();
-    for (const [field, spectrum] of chosen.flatMap(({ fields }) => fields))
-      (spectra.get(field) ?? spectra.set(field, []).get(field)).push(spectrum);
+    for (const [field, spectrum] of chosen.flatMap(({ fields }) => fields)) {
+      if (!spectra.has(field)) spectra.set(field, []);
+      spectra.get(field)?.push(spectrum);
+    }
     return spectra;
   };
   const name = channels.find((one) => one.channel === channel)?.name;

@@ -59,9 +59,13 @@ async function spy(flags: SpyFlags): Promise<void> {
   };
   const path = `/api/spies/${(await client.ask<{ id: number }>('POST', '/api/spies', selection)).id}`;
   let [shown, missed, waiting] = [0, 0, 0];
+  const tellCounts = (): void => tell(`${plural(shown, 'sample')} shown, ${missed} missed.`);
   while (!isInterrupted && shown < (flags.limit ?? Infinity)) {
     if (waiting === 0) await sleep(POLL_MS);
-    const batch = await client.ask<SpyBatch>('GET', path);
+    const batch = await client.ask<SpyBatch>('GET', path).catch((error: Error) => {
+      tellCounts();
+      throw error;
+    });
     if (batch.stand) kinds = await describingFrontEnds(flags.frontEnd, batch.stand);
     const missedBefore = missed;
     missed += batch.missed;
@@ -81,7 +85,7 @@ async function spy(flags: SpyFlags): Promise<void> {
     waiting = batch.waiting ?? 0;
   }
   await client.ask('DELETE', path);
-  tell(`${plural(shown, 'sample')} shown, ${missed} missed.`);
+  tellCounts();
 }
 
 export function define(command: Command): void {
