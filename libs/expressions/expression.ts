@@ -9,6 +9,11 @@ import { reasonOf, SrodError } from '../base/errors.js';
 export const MAX_EXPRESSION_LENGTH = 1000;
 
 jsep.plugins.register(numbers);
+// The parser forgets brackets, which tell `(a < b) < c` from a range cut that would always hold.
+jsep.hooks.add('gobble-token', function (token) {
+  const inner = this.char === '(' && this.gobbleGroup();
+  if (inner) token.node = { ...inner, isBracketed: true };
+});
 
 /** Undefined is absent. A truth is 1 or 0. */
 export type Value = number | string | undefined;
@@ -17,9 +22,13 @@ export type Value = number | string | undefined;
 export type Code = string;
 type Translate = (codeOf: (name: string) => Code) => Code;
 
-export interface Expression {
-  /** The names that it uses. */
+interface Uses {
   names: string[];
+  /** Each comparison of a name with a number or with quoted text. */
+  comparisons: { name: string; value: number | string }[];
+}
+
+export interface Expression extends Uses {
   /** Its code, given that of each name. */
   translate: Translate;
 }
@@ -56,6 +65,8 @@ const BINARY: Operations = {
   ...each(['&&', '||'], logic),
 };
 
+const COMPARISONS = ['==', '!=', '<', '<=', '>', '>='];
+
 const FUNCTIONS: Operations = { has: (x) => `(+has(${x}))`, ...each(['abs', 'sqrt', 'min', 'max'], math) };
 
 const FORMS = `numbers, names, quoted text, brackets, ${Object.keys(BINARY).join(' ')} !, and ${Object.keys(FUNCTIONS).join(', ')}`;
@@ -74,48 +85,64 @@ function parseLiteral({ value, raw }: jsep.Literal): Translate {
   return Number.isFinite(value) || typeof value === 'string' ? () => JSON.stringify(value) : refuse(`"${raw}"`);
 }
 
-function parseOperation(operation: Operations[string], operands: jsep.Expression[], names: Set<string>): Translate {
-  const parts = operands.map((operand) => parseNode(operand, names));
+function parseOperation(operation: Operations[string], operands: jsep.Expression[], uses: Uses): Translate {
+  const parts = operands.map((operand) => parseNode(operand, uses));
   return (codeOf) => operation(...parts.map((part) => part(codeOf)));
 }
 
-function parseCall({ callee, arguments: operands }: jsep.CallExpression, names: Set<string>): Translate {
+function parseCall({ callee, arguments: operands }: jsep.CallExpression, uses: Uses): Translate {
   const name = callee.type === 'Identifier' ? (callee as jsep.Identifier).name : refuse('a call of something else');
   const operation = operationOf(FUNCTIONS, name);
   const takesSeveral = name === 'min' || name === 'max';
   if (takesSeveral ? operands.length < 2 : operands.length !== 1)
     throw new SrodError(`${name} takes ${takesSeveral ? 'two values or more' : 'one value'}`);
-  return parseOperation(operation, operands, names);
+  return parseOperation(operation, operands, uses);
 }
 
-function parseNode(expression: jsep.Expression, names: Set<string>): Translate {
+const isComparison = ({ operator }: jsep.Expression): boolean => COMPARISONS.includes(operator as string);
+
+function noteComparison(sides: jsep.Expression[], { comparisons }: Uses): void {
+  if (sides.some((side) => isComparison(side) && !side.isBracketed))
+    throw new SrodError('it compares the outcome of a comparison. Write a range as low < x && x < high');
+  const [named, literal] = ['Identifier', 'Literal'].map((type) => sides.find((side) => side.type === type));
+  if (named && literal) comparisons.push({ name: named.name as string, value: literal.value as number | string });
+}
+
+function parseNode(expression: jsep.Expression, uses: Uses): Translate {
   const node = expression as jsep.CoreExpression;
   switch (node.type) {
     case 'Literal':
       return parseLiteral(node);
     case 'Identifier':
-      names.add(node.name);
+      if (!uses.names.includes(node.name)) uses.names.push(node.name);
       return (codeOf) => codeOf(node.name);
     case 'UnaryExpression':
-      return parseOperation(operationOf(UNARY, node.operator), [node.argument], names);
+      return parseOperation(operationOf(UNARY, node.operator), [node.argument], uses);
     case 'BinaryExpression':
-      return parseOperation(operationOf(BINARY, node.operator), [node.left, node.right], names);
+      if (isComparison(node)) noteComparison([node.left, node.right], uses);
+      return parseOperation(operationOf(BINARY, node.operator), [node.left, node.right], uses);
     case 'CallExpression':
-      return parseCall(node, names);
+      return parseCall(node, uses);
     default:
-      return refuse(node.type === 'Compound' ? 'no single value' : 'something else');
+      return refuse(
+        node.type === 'Compound'
+          ? 'no single value ("and" is written &&, "or" is ||, and "not" is !)'
+          : 'something else',
+      );
   }
 }
 
 /** Throws a clause that says what is wrong with the text. */
 export function parse(text: string): Expression {
   if (text.length > MAX_EXPRESSION_LENGTH) throw new SrodError(`it has more than ${MAX_EXPRESSION_LENGTH} characters`);
-  const names = new Set<string>();
+  const uses: Uses = { names: [], comparisons: [] };
   try {
-    const translate = parseNode(jsep(text), names);
-    return { names: [...names], translate };
+    const translate = parseNode(jsep(text), uses);
+    return { ...uses, translate };
   } catch (cause) {
-    throw cause instanceof SrodError ? cause : new SrodError(reasonOf(cause), { cause });
+    if (cause instanceof SrodError) throw cause;
+    const reason = reasonOf(cause);
+    throw new SrodError(reason.includes('"="') ? `${reason}. To compare, write ==` : reason, { cause });
   }
 }
 

@@ -69,7 +69,8 @@ export function spectrumPlotsOf(
     return spectra;
   };
   const name = channels.find((one) => one.channel === channel)?.name;
-  const whose = `${link ?? 'all links'}${channel === undefined ? '' : ` channel ${channel}`}${name ? ` (${name})` : ''}`;
+  const links = new Set(all.map((one) => one.link));
+  const whose = `${link ?? ((links.size === 1 && all[0].link) || 'all links')}${channel === undefined ? '' : ` channel ${channel}`}${name ? ` (${name})` : ''}`;
   const earlier = byField(reference?.all ?? []);
   return [...byField(all)].flatMap(([field, spectra]) => {
     const labels = { title: `${whose}: ${table}.${field}`, xLabel: field, yLabel: 'entries' };

@@ -5,11 +5,18 @@ import type { FragmentView } from '../formats/fragment.js';
 import { flagNames } from '../formats/rod.js';
 import type { QuantityDefinition, RowQuantity } from '../schema/physics.js';
 import type { KeyPath, Problem } from '../schema/problems.js';
+import type { Table } from '../tables/table.js';
 import { EVENT_FIELDS, type EventDecoder } from './event-decoder.js';
 import { tableNamesOf } from './exported-names.js';
 import { noSuch, RowLoop } from './row-code.js';
 
 const flagText = (flags: number): string | number => flagNames(flags).join(' ') || NaN;
+
+/** Whether the table's words are described, and only for other boards. */
+function isLackedBy({ hitType, columns }: Table, board: number): boolean {
+  const fields = columns.filter((column) => column.bitsOn !== undefined);
+  return hitType !== undefined && fields.length > 0 && !fields.some((field) => field.bitsOn?.(board));
+}
 
 /**
  * Works out quantities for one event after another. `add` those that are needed, `start`, and then `read` each event.
@@ -35,6 +42,10 @@ export class Quantities {
     private readonly definitions: Readonly<Record<string, QuantityDefinition>> = {},
     private readonly key: 'quantities' | 'scalers' = 'quantities',
   ) {}
+
+  get usesEventNumber(): boolean {
+    return this.loops.some((loop) => loop.usesEventNumber);
+  }
 
   /** The slot of one of the definitions. */
   slotOf(name: string): number {
@@ -104,8 +115,15 @@ export class Quantities {
     const [whereCode, valueCode] = Object.entries({ where, value }).map(
       ([key, text]) => loop && this.attempt([...path, key], text, () => loop.translate(text)),
     );
-    if (take === 'count' || take === 'sum') this.initial[slot] = 0;
+    if (loop?.isText(value))
+      this.problems.push({
+        path: [...path, 'value'],
+        message: 'is text, and a quantity is a number. Use it in `where`',
+      });
+    if (loop && board !== undefined && isLackedBy(loop.rows.table, board))
+      this.problems.push({ path: [...path, 'table'], message: `is "${table}", but ${link} has no such table` });
     if (this.problems.length > problemsBefore) return;
+    if (take === 'count' || take === 'sum') this.initial[slot] = 0;
     loop?.add(slot, board, whereCode as Code, valueCode as Code, take);
     if (take !== 'mean') return;
     this.initial[slot] = 0;
@@ -120,13 +138,13 @@ export class Quantities {
   }
 
   private loopOf(table: string): RowLoop {
-    const { tables, payload, events } = this.decoder;
+    const { tables, payload, events, boardNames } = this.decoder;
     const names = tableNamesOf(tables.map((rows) => rows.table));
     const rows = tables[names.indexOf(nameAmong(names, table) ?? table)] ?? payload?.openTable?.(table);
     if (!rows) throw noSuch('table', table, names);
     const known = this.loops.find((loop) => loop.rows === rows);
     if (known) return known;
-    this.loops.push(new RowLoop(rows, rows !== events && payload?.openTable !== undefined));
+    this.loops.push(new RowLoop(rows, rows !== events && payload?.openTable !== undefined, boardNames));
     return this.loops[this.loops.length - 1];
   }
 

@@ -2,6 +2,7 @@
 import { SrodError } from '../base/errors.js';
 import { suggestion } from '../base/text/words.js';
 import { type Code, parse } from '../expressions/expression.js';
+import { flagNames } from '../formats/rod.js';
 import type { RowQuantity } from '../schema/physics.js';
 import type { RowNeeds, Rows } from '../tables/rows.js';
 import { EVENT_FIELDS, type EventDecoder } from './event-decoder.js';
@@ -25,6 +26,8 @@ const COMMON_CODE = new Map<string, Code>([
   ['event', 'decoder.event'],
   ...Object.keys(EVENT_FIELDS).map((field): [string, Code] => [field, `eventFields.${field}(decoder.fragment)`]),
 ]);
+
+const FLAG_NAMES: string[] = flagNames(~0);
 
 export function noSuch(what: string, name: string, known: readonly string[]): SrodError {
   const list = known.length > 0 ? `. There ${known.length > 1 ? 'are' : 'is'} ${known.join(', ')}` : '';
@@ -50,7 +53,12 @@ export class RowLoop {
   constructor(
     readonly rows: Rows,
     private readonly isOpen: boolean,
+    private readonly boardNames: readonly string[],
   ) {}
+
+  get usesEventNumber(): boolean {
+    return this.code.includes(COMMON_CODE.get('event') as Code);
+  }
 
   get needs(): RowNeeds {
     return { boards: this.boards, columns: [...this.usedColumns] };
@@ -77,7 +85,18 @@ export class RowLoop {
 
   /** A column's bare name will do even if it could not be part of an expression, as with a hyphen. */
   translate(text: string): Code {
-    return this.columnOf(text) >= 0 ? this.codeOf(text) : parse(text).translate((name) => this.codeOf(name));
+    if (this.columnOf(text) >= 0) return this.codeOf(text);
+    const { translate, comparisons } = parse(text);
+    const code = translate((name) => this.codeOf(name));
+    for (const { name, value } of comparisons) this.checkComparison(name, value);
+    return code;
+  }
+
+  /** Undefined if only the data can tell. */
+  isText(name: string): boolean | undefined {
+    const column = this.columnOf(name);
+    if (column < 0) return name === 'link' || name === 'flags';
+    return this.isOpen ? undefined : this.rows.table.columns[column].type === 'text';
   }
 
   /** `where` and `value` are from `translate`. */
@@ -90,6 +109,20 @@ export class RowLoop {
     const loop = `if (${mayPass}) for (let row = first; row < first + stretch; row++) ${each}`;
     this.statements.push(`if (${isOwn}) { ${this.rows.table.hasWaveforms ? loop : each} }`);
     this.boards = board === undefined ? undefined : this.boards?.concat(board);
+  }
+
+  /** Refuses a comparison that could never match. */
+  private checkComparison(name: string, value: number | string): void {
+    const isText = this.isText(name);
+    if (isText === (typeof value === 'number'))
+      throw new SrodError(
+        `${name} is ${isText ? 'text, so compare it with quoted text' : 'a number, so drop the quotes'}`,
+      );
+    if (value === '') throw new SrodError(`empty text is absent. Ask with has(${name})`);
+    if (name === 'link' && !this.boardNames.includes(String(value)))
+      throw noSuch('board', String(value), this.boardNames);
+    for (const flag of name === 'flags' ? String(value).split(' ') : [])
+      if (!FLAG_NAMES.includes(flag)) throw noSuch('flag', flag, FLAG_NAMES);
   }
 
   private codeOf(name: string): Code {

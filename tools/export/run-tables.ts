@@ -7,7 +7,7 @@ import { boardNameOf } from '../../libs/front-ends/analysis-support.js';
 import { EVENT_FIELDS, type EventDecoder } from '../../libs/quantities/event-decoder.js';
 import { columnNamesOf, HEAD, tableNamesOf } from '../../libs/quantities/exported-names.js';
 import { Quantities } from '../../libs/quantities/quantities.js';
-import { selectionOf } from '../../libs/quantities/selection.js';
+import { Selection } from '../../libs/quantities/selection.js';
 import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
@@ -29,6 +29,15 @@ const EVENT_COLUMNS: Column[] = [
   { name: 'robStatus', type: 'uint32' },
 ];
 
+/** An event in the files that the selection would not keep is there by the prescale. Null if its test cannot be repeated. */
+function prescaleMarkOf(run: RunReader, recorded: Physics, decoder: EventDecoder): (view: FragmentView) => Cell {
+  if (!recorded.select?.prescale) return () => 0;
+  const selection = new Selection(recorded, decoder);
+  const { problems, usesEventNumber } = selection.quantities;
+  if (problems.length > 0 || (usesEventNumber && !run.hasEventNumbers)) return () => null;
+  return (view) => Number(!selection.keeps(view, run.numbering.number));
+}
+
 /** A table as it is written, and how it comes by its rows. */
 export interface RunTable extends Table {
   /** Whether its rows come from the payload. */
@@ -43,7 +52,7 @@ export class RunTables {
   private readonly steps: ((view: FragmentView, event: FileEvent) => void)[] = [];
   private readonly quantities: Quantities;
   private readonly spills?: SpillTable;
-  private readonly isKept?: (view: FragmentView, event: number) => boolean;
+  private readonly isPrescaled?: (view: FragmentView) => Cell;
   private isDecoding = false;
   /** The cells that the last row began with, and what they are for. */
   private head = { cells: [] as Cell[], board: NaN, flags: 0 };
@@ -58,9 +67,9 @@ export class RunTables {
   ) {
     const recorded = run.record?.config;
     this.quantities = new Quantities(decoder, physics.quantities);
-    this.isKept = recorded?.select && selectionOf(recorded, newSource().decoder);
+    this.isPrescaled = recorded?.select && prescaleMarkOf(run, recorded, newSource().decoder);
     this.spills = physics.spill && new SpillTable(run, physics, newSource);
-    const marks: Column[] = this.isKept ? [{ name: 'prescaled', type: 'int32' }] : [];
+    const marks: Column[] = this.isPrescaled ? [optional('prescaled', 'int32')] : [];
     const quantities = Object.keys(physics.quantities ?? {}).map((name) => optional(name, 'double'));
     const all: RunTable[] = [
       {
@@ -78,7 +87,7 @@ export class RunTables {
     if (quantities.length > 0)
       all.push({
         name: 'quantities',
-        columns: [...quantities, ...marks],
+        columns: [...marks, ...quantities],
         isDecoded: true,
         writeTo: (writer) => this.writeQuantities(writer),
       });
@@ -114,9 +123,8 @@ export class RunTables {
     return this.headOf(view, view.flags, [...links].join('; ') || null);
   }
 
-  /** An event in the files that the selection would not keep is there by the prescale. */
   private marksOf(view: FragmentView): Cell[] {
-    return this.isKept ? [Number(!this.isKept(view, this.run.numbering.number))] : [];
+    return this.isPrescaled ? [this.isPrescaled(view)] : [];
   }
 
   private writeEvents(writer: TableWriter): void {
@@ -163,8 +171,8 @@ export class RunTables {
     quantities.start();
     this.steps.push((view) =>
       writer.add(this.eventHeadOf(view), [
-        ...slots.map((slot) => cellOf(quantities.values[slot])),
         ...this.marksOf(view),
+        ...slots.map((slot) => cellOf(quantities.values[slot])),
       ]),
     );
   }

@@ -18,11 +18,7 @@ const OWN_COLUMNS: Column[] = [
   ...['firstEvent', 'lastEvent', 'events'].map((name): Column => ({ name, type: 'int64' })),
 ];
 
-const meaningOf = ({ spill, scalers, quantities }: Physics): unknown[] => [
-  spill,
-  scalers,
-  spill?.quantity && quantities,
-];
+const spillMeaningOf = ({ spill, quantities }: Physics): unknown[] => [spill, spill?.quantity && quantities];
 
 /** A row for each spill, as the builder counted it. With other definitions than the run's own, they are counted from its files. */
 export class SpillTable implements Table {
@@ -32,6 +28,8 @@ export class SpillTable implements Table {
   private writer?: TableWriter;
   private count?: ScalerCount;
   private lastMs = 0;
+  /** The last events of the recorded spills that are still to come, last first. The files' times also have a stalled link's pauses. */
+  private ends?: number[];
 
   constructor(
     private readonly run: RunReader,
@@ -46,11 +44,13 @@ export class SpillTable implements Table {
   writeTo(writer: TableWriter): void {
     const { run, physics } = this;
     this.writer = writer;
-    const isAsRecorded = isDeepStrictEqual(meaningOf(physics), meaningOf(run.record?.config ?? {}));
-    const recorded = isAsRecorded ? readSpillsIn(run.found.folder) : undefined;
-    for (const spill of recorded ?? []) this.add(spill);
-    if (recorded) return;
-    if (physics.spill?.pauseMs && run.file.format !== 'eventstorage' && run.record?.spills !== 0)
+    const own: Physics = run.record?.config ?? {};
+    const isSameSpill = isDeepStrictEqual(spillMeaningOf(physics), spillMeaningOf(own));
+    const recorded = isSameSpill ? readSpillsIn(run.found.folder) : undefined;
+    if (recorded && isDeepStrictEqual(physics.scalers, own.scalers))
+      return recorded.forEach((spill) => this.add(spill));
+    this.ends = run.hasEventNumbers ? recorded?.map(({ lastEvent }) => lastEvent).reverse() : undefined;
+    if (physics.spill?.pauseMs && !this.ends && run.file.format !== 'eventstorage' && run.record?.spills !== 0)
       throw new SrodError(
         `Spills by pauseMs need the events' times, which a ${run.file.format} file lacks. Name another --table.`,
       );
@@ -63,7 +63,9 @@ export class SpillTable implements Table {
     const unixMs =
       1000 * (eventFieldOf(header, EventField.Seconds) ?? 0) +
       (eventFieldOf(header, EventField.Nanoseconds) ?? 0) / 1e6;
-    if (unixMs - this.lastMs >= (this.physics.spill?.pauseMs ?? Infinity)) this.count.endSpill();
+    const { ends } = this;
+    if (!ends && unixMs - this.lastMs >= (this.physics.spill?.pauseMs ?? Infinity)) this.count.endSpill();
+    for (; this.run.numbering.number > (ends?.at(-1) ?? Infinity); ends?.pop()) this.count.endSpill();
     this.lastMs = unixMs;
     this.count.read(view, this.run.numbering.number);
     this.count.count(unixMs);

@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/text/units.js';
 import { CONTAINER_FORMATS, type ContainerFormat } from '../../../libs/formats/files/containers.js';
-import { WRITING_SUFFIX } from '../../../libs/formats/files/event-storage.js';
+import { SAMPLED_METADATA, WRITING_SUFFIX } from '../../../libs/formats/files/event-storage.js';
 import { checksumTypeAt } from '../../../libs/formats/fragment.js';
 import { Checksum } from '../../../libs/formats/rob.js';
 import { EventBatch } from '../../../libs/run-files/writing/event-batch.js';
@@ -32,6 +32,7 @@ const FIRST_RUN_CONDITION = 5;
 /** A file's own strings are passed on as they are, so that not even those of a newer srod are lost. */
 function metadataFor(run: RunReader, output: string, format: ContainerFormat): string[] {
   const own = run.metadata.filter((text) => !RENEWED_METADATA.test(text));
+  if (run.isSelection && !own.includes(SAMPLED_METADATA)) own.push(SAMPLED_METADATA);
   if (format !== 'eventstorage' && own.some(isStandMetadata))
     tell(`srod: ${format} has no room for the boards' descriptions. Keep the run's run.json beside ${output}.`);
   const config = run.record?.config;

@@ -62,8 +62,12 @@ export function physicsOf(run: RunReader, kinds: readonly Kind[], { config }: So
   const given =
     loaded && 'segments' in loaded ? loaded.segments.find(({ name }) => name === run.record?.segment)?.config : loaded;
   const physics = { ...(given && hasPhysics(given) ? given : run.record?.config), select: undefined };
-  for (const problem of hasPhysics(physics) ? physicsProblems(physics, sourceOf(run, kinds).decoder) : [])
-    tell(sentenceOf(problem, () => `srod: In ${run.name}`));
+  if (!hasPhysics(physics)) return physics;
+  const { decoder } = sourceOf(run, kinds);
+  const problems = physicsProblems(physics, decoder);
+  for (const problem of problems) tell(sentenceOf(problem, () => `srod: In ${run.name}`));
+  if (problems.length > 0 && !decoder.payload)
+    tell('srod: The payload cannot be decoded. If a module of your own made it, name that with --front-end.');
   return physics;
 }
 

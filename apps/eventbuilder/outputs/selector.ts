@@ -1,7 +1,7 @@
 import { FragmentView } from '../../../libs/formats/fragment.js';
 import type { Kind } from '../../../libs/front-ends/kind.js';
 import { eventDecoderOf } from '../../../libs/quantities/event-decoder.js';
-import { selectionOf } from '../../../libs/quantities/selection.js';
+import { Selection } from '../../../libs/quantities/selection.js';
 import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { Batch } from '../assembly/batch.js';
@@ -17,12 +17,12 @@ export class Selector {
   rejectedEvents = 0;
   prescaledEvents = 0;
   private events = 0;
-  private readonly isKept: (fragment: FragmentView, event: number) => boolean;
+  private readonly selection: Selection;
   private readonly prescale?: number;
   private readonly view = new FragmentView();
 
   constructor(config: Config, kind: Kind) {
-    this.isKept = selectionOf(config, eventDecoderOf(kind, { ...config, areFramesChecked: true }));
+    this.selection = new Selection(config, eventDecoderOf(kind, { ...config, areFramesChecked: true }));
     this.prescale = config.select?.prescale;
   }
 
@@ -40,7 +40,7 @@ export class Selector {
     this.numbers.clear();
     for (let at = 0; at < length; at = view.end) {
       view.read(words, at, length);
-      if (!this.isKept(view, ++this.events) && !this.takesAnyway()) continue;
+      if (!this.selection.keeps(view, ++this.events) && !this.takesAnyway()) continue;
       this.numbers.set(this.length, this.events);
       this.words.set(words.subarray(at, view.end), this.length);
       this.length += view.end - at;

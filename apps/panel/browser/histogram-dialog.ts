@@ -17,6 +17,8 @@ const field = (name: string): HTMLInputElement => form.elements.namedItem(name) 
 const typed = (name: string): string | undefined => field(name).value.trim() || undefined;
 const pathOf = (name = ''): string => inChosenSegment(`/api/histograms/${encodeURIComponent(name)}`);
 let names: Quality['names'];
+/** The other histograms' names. */
+let taken: string[] = [];
 
 /** With a table, the text is the `value` of a quantity that is taken from its rows. */
 function quantityOf(axis: string): string | object | undefined {
@@ -48,6 +50,7 @@ function yamlOf(value: unknown): string {
 }
 
 function showTyped(): void {
+  field('name').setCustomValidity(taken.includes(typed('name') ?? '') ? 'Another histogram has this name.' : '');
   for (const [axis] of AXES) {
     const table = typed(`${axis}.table`);
     byId(`${axis}-rows`).hidden = !table;
@@ -111,6 +114,7 @@ function fillAxis(axis: string, quantity: QuantityDefinition | undefined, links:
 export function openHistogramDialog(quality: Quality, name?: string): void {
   const definition = name === undefined ? undefined : quality.histograms[name];
   names = quality.names;
+  taken = Object.keys(quality.histograms).filter((other) => other !== name);
   field('name').value = name ?? '';
   field('where').value = definition?.where ?? '';
   for (const [axis, bins] of AXES) {

@@ -10,7 +10,8 @@ import { type HealthFinding, NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 const LONG_BUSY_SECONDS = 5;
 /** Thresholds on the busy fraction, for busy that comes and goes. */
 const BUSY_SHARES = { warning: 0.1, error: 0.9 };
-const LEAST_SILENCE_SECONDS = 3;
+/** An accelerator's cycle lasts up to about a minute. */
+const LEAST_SILENCE_SECONDS = { steady: 3, inSpills: 60 };
 /** A silence this many times the usual gap between events is not chance. */
 const SILENT_GAPS = 5;
 
@@ -62,10 +63,14 @@ function busyFinding(status: Status, { seconds, busyShare }: RecentChanges['wind
   };
 }
 
-function silenceFinding({ state }: Status, lately: RecentChanges, limitSeconds = Infinity): HealthFinding | undefined {
+function silenceFinding(
+  { state, spills }: Status,
+  lately: RecentChanges,
+  limitSeconds = Infinity,
+): HealthFinding | undefined {
   const { silentSeconds, usualGapSeconds } = lately;
-  const isUnusual =
-    state === 'RUNNING' && silentSeconds >= Math.max(LEAST_SILENCE_SECONDS, SILENT_GAPS * usualGapSeconds);
+  const least = spills?.ended ? LEAST_SILENCE_SECONDS.inSpills : LEAST_SILENCE_SECONDS.steady;
+  const isUnusual = state === 'RUNNING' && silentSeconds >= Math.max(least, SILENT_GAPS * usualGapSeconds);
   if (!isUnusual && silentSeconds < limitSeconds) return undefined;
   return {
     topic: 'silence',

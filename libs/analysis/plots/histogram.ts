@@ -9,10 +9,12 @@ const ONE_BIN: Bins = [1, 0, 1];
 
 /** -1 below the range, and the count of bins above it. */
 function binOf(value: number, bins: Bins): number {
-  const count = bins[0];
-  if (value < bins[1]) return -1;
-  // In this order, a whole number at a bin's edge is exact.
-  return value >= bins[2] ? count : Math.min(count - 1, Math.floor(((value - bins[1]) * count) / (bins[2] - bins[1])));
+  const [count, low, high] = [bins[0], bins[1], bins[2]];
+  if (value < low) return -1;
+  if (value >= high) return count;
+  // The nearest edge decides, since rounding would put a value such as 32.3 below its own.
+  const edge = Math.round(((value - low) * count) / (high - low));
+  return Math.max(0, Math.min(count, value >= (low * (count - edge) + high * edge) / count ? edge + 1 : edge) - 1);
 }
 
 function labelOf(definition: QuantityDefinition): string {

@@ -122,6 +122,11 @@ export class RunReader {
     return `run ${this.runNumber ?? this.name}${this.isSelection ? ' as selected' : ''}`;
   }
 
+  /** In a selection, only a full event's header tells its number in the run. */
+  get hasEventNumbers(): boolean {
+    return !this.isSelection || this.file.format === 'eventstorage';
+  }
+
   get doneBytes(): number {
     return this.bytesBefore + this.file.offset;
   }
@@ -148,7 +153,6 @@ export class RunReader {
       const [name, number] = [closedNameOf(basename(path)), fileNumberOf(path)];
       numbering.beginFile({
         isRecorded: listed.has(name) || (number > 0 && this.record?.ending === 'running'),
-        // In a selection, only a full event's header tells its number.
         firstEvent: this.isSelection ? undefined : (checksums.get(name)?.firstEvent ?? (number === 1 ? 1 : undefined)),
         followsOn: !this.isSelection && number === lastRead + 1,
       });

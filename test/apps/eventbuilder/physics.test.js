@@ -146,6 +146,8 @@ describe('a selection', () => {
       const inFolder = (...args) => srod(args, { cwd: cluster.folder });
       expect(await jsonOf(inFolder('report', '1', '--json'))).toMatchObject({ events: 4000, eventsSeen: kept.length });
       expect(await jsonOf(inFolder('verify', '1', '--json'))).toMatchObject({ ok: true, runs: [{ rejected }] });
+      await outputOf(inFolder('convert', '1', 'copy.data'));
+      expect(await inFolder('verify', 'copy.data')).toMatchObject({ code: 0 });
       const path = join(runFolder(cluster.folder), 'run.json');
       writeFileSync(path, JSON.stringify({ ...JSON.parse(readFileSync(path, 'utf8')), rejected: rejected - 1 }));
       expect(await inFolder('verify', '1')).toMatchObject({
@@ -154,6 +156,34 @@ describe('a selection', () => {
       });
     },
   );
+
+  test.each([
+    ['eventstorage', [1, 0, 0]],
+    ['rob', [null, null, null]],
+  ])('by the number of the event has in %s files the marks %j', async (format, marks) => {
+    const { cluster, send } = await startTdcs(1, {
+      quantities: { number: { table: 'events', value: 'event' } },
+      select: { keep: 'number % 10 == 0', prescale: 100 },
+      output: { file: { format } },
+    });
+    send(0, framesOf(range(25)));
+    await cluster.reaches({ events: 25 });
+    await cluster.stop();
+    expect(column(await tableOf(cluster, 1, 'events'), 'prescaled')).toEqual(marks);
+  });
+});
+
+test('other scalers from --config keep the recorded spills, even in files with no times', async () => {
+  const own = { scalers, spill: { pauseMs: 200 }, output: { file: { format: 'rob' } } };
+  const { cluster, send, config } = await startTdcs(1, own);
+  send(0, range(30).map(counting));
+  await cluster.reaches({ events: 30, spills: { ended: 1, isOn: false } });
+  send(0, range(50).slice(30).map(counting));
+  await cluster.reaches({ events: 50 });
+  await cluster.stop();
+  const other = join(cluster.folder, 'other.yaml');
+  writeFileSync(other, JSON.stringify({ ...config, scalers: { ...scalers, lost: 'asked - got' } }));
+  expect(column(await tableOf(cluster, 1, 'spills', '-c', other), 'lost')).toEqual([300, 200]);
 });
 
 test("with --config, an old run gets that file's quantities, histograms and spills", async () => {

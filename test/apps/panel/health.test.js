@@ -66,6 +66,11 @@ describe('green means that all boards are in and data are flowing', () => {
     expect(seen[21].text).toBe('No triggers for 16 s.');
   });
 
+  test('with spills, the first gap is no silence until a minute has gone', () => {
+    const seen = watch(100, (second) => ({ events: 100 * Math.min(second, 5), spills: { ended: Number(second > 6) } }));
+    expect(seen.find(({ level }) => level === 'warning').text).toMatch(/^No triggers for (60 s|1 min)/);
+  });
+
   test('a few stray events after a long silence do not keep it green', () => {
     const seen = watch(3700, (second) => ({ events: second < 3600 ? 0 : 6 })).slice(3600);
     expect(seen.findIndex(({ level }) => level === 'warning')).toBe(45);

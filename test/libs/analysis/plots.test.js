@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Histogram } from '#dist/libs/analysis/plots/histogram.js';
 import { Spectrum } from '#dist/libs/analysis/plots/spectrum.js';
 import { describingFrontEnds } from '#dist/libs/front-ends/load.js';
 import { annotate } from '#dist/libs/analysis/annotate.js';
@@ -259,4 +260,13 @@ test('srod report needs only the file, keeps names as text, and can take one lin
   expect(limited).not.toContain('adc-0');
   expect(limited).toContain('Only &lt;script&gt;, by --link');
   await expectFailure(srod(['report', file, '--link', 'adc-9']), /no board adc-9/);
+});
+
+test.each([
+  [1000, 0, 100],
+  [600, -30, 30],
+])('a value in tenths at the low edge of one of %i bins from %i to %i is in that bin', (count, low, high) => {
+  const histogram = Object.assign(new Histogram('h', { x: 'x', bins: [count, low, high] }), { slots: [0, 1, 2] });
+  for (let tenths = 10 * low - 1; tenths <= 10 * high; tenths++) histogram.fill(Float64Array.of(tenths / 10, 0, 1));
+  expect(histogram.json()).toEqual({ counts: range(count).map(() => 1), underflow: 1, overflow: 1 });
 });

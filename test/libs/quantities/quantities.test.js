@@ -119,7 +119,7 @@ test('a Star Switch hit has text in a field', async () => {
 });
 
 test('quoted text stays text', async () => {
-  const where = `link == "'); throw 1; //\\" \${x} \` */ \u2028"`;
+  const where = `linkFlags == "'); throw 1; //\\" \${x} \` */ \u2028"`;
   const calculate = await calculatorOf({ ...STAND, quantities: { n: { table: 'frames', where, take: 'count' } } });
   expect(calculate(eventOf(hulFrame(0, [])))).toEqual({ n: 0 });
 });
@@ -136,6 +136,14 @@ describe('a definition that cannot work is refused', () => {
     ['quantities: { a: constructor }', /no quantity constructor/],
     ['quantities: { a: { table: leadng, value: time } }', /a.table .*Did you mean "leading"/],
     ['quantities: { a: { table: leading, value: tiem } }', /a.value .*Did you mean "time"/],
+    [`quantities: { a: { ${time}, where: channel == '1' } }`, /channel is a number/],
+    [`quantities: { a: { ${time}, where: link == 1 } }`, /link is text/],
+    [`quantities: { a: { ${time}, where: link == 'hul-9' } }`, /no board hul-9/],
+    [`quantities: { a: { ${time}, where: flags == 'corupt' } }`, /no flag corupt. Did you mean "corrupt"/],
+    [`quantities: { a: { ${time}, where: flags != '' } }`, /Ask with has\(flags\)/],
+    ['quantities: { a: { table: frames, value: linkFlags } }', /a.value is text/],
+    ['quantities: { a: { link: hul-0, table: samples, value: value } }', /hul-0 has no such table/],
+    ['scalers: { a: { link: hul-1, table: charge, value: value } }', /hul-1 has no such table/],
     ['quantities: { a: { table: leading } }', /a.value is missing/],
     [`quantities: { a: { link: hul-9, ${time} } }`, /a.link .*no board hul-9/],
     [`quantities: { a-b: { ${time} } }`, /has a hyphen/],
