@@ -17,8 +17,6 @@ import type { Kind } from '../../libs/front-ends/kind.js';
 import { loadFrontEnd } from '../../libs/front-ends/load.js';
 import type { LinkSeed } from '../../libs/front-ends/emulation/support.js';
 
-/** A source id of no subdetector, and module 1. */
-const OWN_SOURCE_ID = 0x00000001;
 const DEFAULT_BOARDS = 4;
 /** The fewest among which one board can be outvoted. */
 const DEFAULT_DESCRIBED_BOARDS = 3;
@@ -44,7 +42,17 @@ type Draft = Omit<UsualCrate, 'frontEnd'> & { frontEnd?: string };
 
 const numbered = (name: string, number: number): string => `${name}-${String(number).padStart(2, '0')}`;
 
-function describedCrate(sources: string[], count = Math.max(DEFAULT_DESCRIBED_BOARDS, sources.length)): Draft {
+/** Each segment is another module: of its side's subdetector, or else of none. */
+function sourceIdOf(segment: KnownSegment, frontEnd = ''): number {
+  const subdetector = BUILT_IN_FRONT_ENDS[frontEnd]?.subdetectors?.[segment[0] as 'A' | 'C'];
+  return subdetector ? (subdetector << 16) | Number(segment[1]) : KNOWN_SEGMENTS.indexOf(segment) + 1;
+}
+
+function describedCrate(
+  sources: string[],
+  segment: KnownSegment,
+  count = Math.max(DEFAULT_DESCRIBED_BOARDS, sources.length),
+): Draft {
   if (count < sources.length)
     throw new SrodError(`--boards is ${count}, fewer than the ${sources.length} board types.`);
   const types = sources
@@ -61,7 +69,7 @@ function describedCrate(sources: string[], count = Math.max(DEFAULT_DESCRIBED_BO
     return { name: numbered(name, number), kind: name, id: hasId ? number : undefined };
   });
   return {
-    sourceId: OWN_SOURCE_ID,
+    sourceId: sourceIdOf(segment),
     links,
     boardTypes: Object.fromEntries(types.map(({ name, description }) => [name, description])),
     typeSources: Object.fromEntries(types.map(({ name }, index) => [name, sources[index]])),
@@ -78,7 +86,7 @@ function frontEndCrate(kind: Kind, { frontEnd, boards }: CrateFlags, segment: Kn
   }
   return {
     frontEnd: isModulePath(frontEnd) ? resolve(frontEnd) : frontEnd,
-    sourceId: BUILT_IN_FRONT_ENDS[frontEnd]?.sourceId ?? OWN_SOURCE_ID,
+    sourceId: sourceIdOf(segment, frontEnd),
     links: Array.from({ length: boards ?? emulation?.boardCount ?? DEFAULT_BOARDS }, (_, board) => ({
       name: numbered(name, board + 1),
       kind: PLAIN_BOARD,
@@ -87,7 +95,7 @@ function frontEndCrate(kind: Kind, { frontEnd, boards }: CrateFlags, segment: Kn
   };
 }
 
-/** Makes up a crate that is a valid configuration. In a partition, the TTC link is named after its segment. */
+/** Makes up a crate that is a valid configuration. In a partition, each link's name tells its segment. */
 export async function usualCrateOf(
   given: Partial<CrateFlags>,
   segment: KnownSegment,
@@ -95,10 +103,11 @@ export async function usualCrateOf(
 ): Promise<UsualCrate> {
   const flags = { frontEnd: DEFAULT_FRONT_END, ...given };
   const draft = flags.boardType
-    ? describedCrate(flags.boardType, flags.boards)
+    ? describedCrate(flags.boardType, segment, flags.boards)
     : frontEndCrate(await loadFrontEnd(flags.frontEnd), flags, segment);
-  const ttc = { name: isInPartition ? `${segment}-ttc` : 'ttc', kind: 'ttc' };
-  const links = (flags.ttc ?? !flags.boardType) ? [ttc, ...draft.links] : draft.links;
+  const inSegment = (link: LinkSeed): LinkSeed => (isInPartition ? { ...link, name: `${segment}-${link.name}` } : link);
+  const boards = draft.endcap ? draft.links : draft.links.map(inSegment);
+  const links = (flags.ttc ?? !flags.boardType) ? [inSegment({ name: 'ttc', kind: 'ttc' }), ...boards] : boards;
   const { frontEnd, sourceId, boardTypes } = draft;
   const placed = links.map((link, index) => ({ ...link, host: LOOPBACK, port: index + 1, rbcpPort: index + 1 }));
   const config = parseConfig({ frontEnd, sourceId, boardTypes, links: placed }, '.', () => 'These boards do not fit');

@@ -14,3 +14,12 @@ export function interruption(afterSeconds?: number): Promise<void> {
     if (afterSeconds !== undefined) setTimeout(resolve, 1000 * afterSeconds).unref();
   });
 }
+
+/** The process still ends by the signal, so that a shell's loop stops too. */
+export function cleanUpAtSignal(cleanUp: () => void): void {
+  for (const signal of ['SIGINT', 'SIGTERM', ...(hasTerminal ? ['SIGHUP'] : [])])
+    process.once(signal, () => {
+      cleanUp();
+      process.kill(process.pid, signal);
+    });
+}

@@ -1,7 +1,6 @@
 /** A run's data as hits: each data word or sample, with its fields and the board that sent it. */
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { monotonicMs } from '../base/clock.js';
 import { SrodError } from '../base/errors.js';
+import { Turns } from '../base/turns.js';
 import { boardsOf } from '../schema/links.js';
 import type { Config } from '../schema/config.js';
 import type { Kind } from '../front-ends/kind.js';
@@ -9,9 +8,6 @@ import type { WordFields } from '../front-ends/front-end.js';
 import { eventDecoderOf } from '../quantities/event-decoder.js';
 import { describeDamage, fragmentsOf, RunFileReader } from '../run-files/reading/run-file-reader.js';
 import { INDEX, type Rows, WORD } from '../tables/rows.js';
-
-/** How long to read before yielding, since a scan may have its master in this process. */
-const LONGEST_TURN_MS = 20;
 
 function fieldsOf(rows: Rows, row: number): WordFields {
   const fields: WordFields = { type: rows.table.hitType as string };
@@ -51,16 +47,15 @@ export async function readHits(
   };
   for (const rows of decoder.tables) if (rows.table.hitType) rows.addReader(visit);
   if (decoder.payload) decoder.payload.onNewTable = (rows) => rows.addReader(visit);
-  let turnMs = monotonicMs();
+  // A scan may have its master in this process.
+  const turns = new Turns();
   for (const file of files) {
     for (const item of new RunFileReader(file).items()) {
       if (item.kind === 'damage') throw new SrodError(`${file} is damaged ${describeDamage(item)}.`);
       if (item.kind !== 'event') continue;
       visitor.event();
       for (const fragment of fragmentsOf(item)) decoder.read(fragment, 0);
-      if (monotonicMs() - turnMs < LONGEST_TURN_MS) continue;
-      await nextTurn();
-      turnMs = monotonicMs();
+      if (turns.isDue) await turns.pass();
     }
   }
 }

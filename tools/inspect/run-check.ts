@@ -1,11 +1,10 @@
 /** Checks a run's files against its record. */
-import { basename } from 'node:path';
 import { SrodError } from '../../libs/base/errors.js';
 import { formatCount, plural } from '../../libs/base/text/units.js';
 import type { FileChecksum, RunSummary } from '../../libs/run-record/run-summary.js';
 import { type FoundRun, listedFilesOf } from '../../libs/run-files/stored/find-runs.js';
 import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../libs/run-files/stored/run-reader.js';
-import { closedNameOf } from '../../libs/run-record/folder/run-directory.js';
+import { recordedNameOf } from '../../libs/run-record/folder/run-directory.js';
 import type { FileReport, Verifier } from './verifier.js';
 
 export type FileResult = FileReport | { file: string; error: string };
@@ -29,12 +28,12 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
   const checksums = checksumsOf(found);
   const listed = new Set(listedFilesOf(found.record));
   let [events, filesWithChecksum] = [0, 0];
-  const isOwn = found.isWhole || found.files.some((file) => listed.has(closedNameOf(basename(file))));
+  const isOwn = found.isWhole || found.files.some((file) => listed.has(recordedNameOf(file)));
   const { record, note } = isOwn ? recordOf(found) : {};
   verifier.forgetOrder();
   verifier.isSelection = record?.rejected !== undefined;
   for (const file of found.files) {
-    const checksum: FileChecksum | undefined = checksums.get(basename(file));
+    const checksum: FileChecksum | undefined = checksums.get(recordedNameOf(file));
     try {
       const report = verifier.verify(openFileOf(found, file), checksum);
       events += report.events;

@@ -1,10 +1,11 @@
+import { crc32 } from 'node:zlib';
 import type { FileChecksum } from '../../libs/run-record/run-summary.js';
 import type { ContainerFormat } from '../../libs/formats/files/containers.js';
 import { SAMPLED_METADATA } from '../../libs/formats/files/event-storage.js';
 import { FragmentView } from '../../libs/formats/fragment.js';
 import { RobStatus } from '../../libs/formats/rob.js';
 import { FLAG_NAMES, type FlagName, isOurVersion, RodHeader } from '../../libs/formats/rod.js';
-import { followsDirectly, isAfter } from '../../libs/formats/trigger.js';
+import { ecrsBetween, followsDirectly, isAfter, l1idOf } from '../../libs/formats/trigger.js';
 import { hex } from '../../libs/formats/wire.js';
 import { isDescribed } from '../../libs/front-ends/described/blocks.js';
 import type { FileEvent, FileItem, FileRecord } from '../../libs/run-files/reading/file-items.js';
@@ -35,10 +36,18 @@ export interface FileReport {
   problems: { offset: number; problem: string }[];
 }
 
+/** How far one source's fragments have come in one run. */
+interface Sequence {
+  run: number;
+  l1id: number;
+  /** By extended L1ID: the CRC-32 of the first fragment after each ECR. */
+  firstCrcs: Map<number, number>;
+}
+
 /** Verifies files in turn. The L1ID order is followed from one file of a run into the next. */
 export class Verifier {
   private readonly view = new FragmentView();
-  private readonly lastBySource = new Map<number, { run: number; l1id: number }>();
+  private readonly lastBySource = new Map<number, Sequence>();
   private report!: FileReport;
   private isSampled = false;
   /** Set while the files are of a run whose record says that it has a selection. */
@@ -51,7 +60,7 @@ export class Verifier {
     const report = this.begin(reader.path, reader.format);
     const progress = new Progress(reader.path, reader.sizeBytes);
     for (const item of reader.items()) {
-      progress.update(item.offset);
+      progress.update(reader.doneBytes);
       this.check(item);
     }
     progress.end();
@@ -122,12 +131,15 @@ export class Verifier {
     const run = view.header(RodHeader.Run) | 0;
     const l1id = view.header(RodHeader.ExtendedL1id) | 0;
     const last = this.lastBySource.get(source);
-    if (!last) {
-      if (this.lastBySource.size < MAX_SOURCES) this.lastBySource.set(source, { run, l1id });
+    if (last?.run !== run) {
+      const sequence = { run, l1id, firstCrcs: new Map<number, number>() };
+      if (last || this.lastBySource.size < MAX_SOURCES) this.lastBySource.set(source, sequence);
+      this.isRepeat(sequence, l1id);
       return;
     }
-    if (last.run === run && !followsDirectly(last.l1id, l1id)) {
-      const isGap = isAfter(last.l1id, l1id);
+    const isRepeat = this.isRepeat(last, l1id);
+    if (isRepeat || !followsDirectly(last.l1id, l1id)) {
+      const isGap = !isRepeat && isAfter(last.l1id, l1id);
       report[isGap ? 'gaps' : 'outOfOrder']++;
       // The experiment's own files hold selected events in any order.
       const isOurs = isOurVersion(view.header(RodHeader.Version)) || isDescribed(view);
@@ -138,8 +150,16 @@ export class Verifier {
           `extended L1ID ${hex(l1id)} follows ${hex(last.l1id)}: ${isGap ? 'events are missing' : 'out of order'}`,
         );
     }
-    last.run = run;
     last.l1id = l1id;
+  }
+
+  /** Any number of ECRs may fall between two triggers, so only its bytes tell that an L1ID of 0 has been here before. */
+  private isRepeat({ l1id: last, firstCrcs }: Sequence, l1id: number): boolean {
+    if (l1idOf(l1id) !== 0) return false;
+    const { words, start, end } = this.view;
+    const [earlier, crc] = [firstCrcs.get(l1id), crc32(words.subarray(start, end))];
+    firstCrcs.set(l1id, crc);
+    return crc === earlier && ecrsBetween(last, l1id) !== 1;
   }
 
   private complain(offset: number, problem: string): void {

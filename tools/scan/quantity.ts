@@ -15,8 +15,28 @@ export interface Quantity {
   word?: string;
 }
 
-/** Each link's result, or null where there was nothing to measure. */
-export type Measurements = [link: string, measure: number | null][];
+/** Each link's result with its standard error, or null where there was nothing to measure. */
+export type Measurements = [link: string, measure: number | null, error: number | null][];
+
+class Mean {
+  private count = 0;
+  private sum = 0;
+  /** Of the values' distances from their mean. */
+  private squares = 0;
+
+  add(value: number): void {
+    if (this.count > 0) this.squares += ((value - this.sum / this.count) ** 2 * this.count) / (this.count + 1);
+    this.count++;
+    this.sum += value;
+  }
+
+  get withError(): [number, number] | [null, null] {
+    const { count, sum, squares } = this;
+    return Number.isFinite(sum / count)
+      ? [sum / count, Math.sqrt(squares / count / Math.max(1, count - 1))]
+      : [null, null];
+  }
+}
 
 export function parseQuantity(text: string): Quantity {
   const match = /^(?:(rate|hits)|(mean):([\w-]+)|(share):([\w-]+)=([\w-]+))$/i.exec(text.trim());
@@ -43,7 +63,9 @@ function ratesOf({ events, seconds, flagRanges = [], absences = [] }: RunSummary
   const lacking = [...flagRanges.filter(({ flag }) => flag === 'missing'), ...absences];
   const framesOf = (name: string): number =>
     lacking.reduce((left, range) => left - (range.link === name ? range.events : 0), events);
-  return boardsOf(links).map(({ name }) => [name, seconds > 0 ? framesOf(name) / seconds : null]);
+  return boardsOf(links).map(({ name }) =>
+    seconds > 0 ? [name, framesOf(name) / seconds, Math.sqrt(framesOf(name)) / seconds] : [name, null, null],
+  );
 }
 
 /** Measures one run after another, and notes what their hits have. */
@@ -71,26 +93,29 @@ export class ScanMeter {
 
   private async measureHits(run: RunSummary, config: Config): Promise<Measurements> {
     const { kind, field: typed = '', value = '', word } = this.quantity;
-    const boards = boardsOf(config.links).map(({ name }) => ({ name, hits: 0, sum: 0 }));
-    let events = 0;
+    const boards = boardsOf(config.links).map(({ name }) => ({ name, hitsInEvent: 0, mean: new Mean() }));
+    let isInEvent = false;
+    const endEvent = (): void => {
+      for (const board of kind === 'hits' && isInEvent ? boards : []) {
+        board.mean.add(board.hitsInEvent);
+        board.hitsInEvent = 0;
+      }
+      isInEvent = true;
+    };
     await readHits(run.events > 0 ? run.files : [], await kindOf(config), config, {
-      event: () => void events++,
+      event: endEvent,
       hit: (board, _, fields) => {
         this.types.add(fields.type);
         if (word && !isSame(fields.type, word)) return;
         const field = !typed || Object.hasOwn(fields, typed) ? typed : (nameAmong(Object.keys(fields), typed) ?? '');
         if (kind !== 'hits' && !field) return Object.keys(fields).forEach((name) => this.fields.add(name));
         this.fields.add(field);
-        boards[board].hits++;
-        boards[board].sum +=
-          kind === 'mean'
-            ? Number(fields[field])
-            : 100 * Number(isSame(fields[field], value) || fields[field] === Number(value));
+        if (kind === 'hits') boards[board].hitsInEvent++;
+        else if (kind === 'mean') boards[board].mean.add(Number(fields[field]));
+        else boards[board].mean.add(100 * Number(isSame(fields[field], value) || fields[field] === Number(value)));
       },
     });
-    return boards.map(({ name, hits, sum }) => {
-      const measure = kind === 'hits' ? hits / events : sum / hits;
-      return [name, Number.isFinite(measure) ? measure : null];
-    });
+    endEvent();
+    return boards.map(({ name, mean }) => [name, ...mean.withError]);
   }
 }

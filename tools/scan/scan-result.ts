@@ -1,4 +1,4 @@
-import { formatCount } from '../../libs/base/text/units.js';
+import { formatCount, listNames } from '../../libs/base/text/units.js';
 import { markup } from '../../libs/plots/html.js';
 import { htmlPlots, htmlTable, standalonePage } from '../../libs/plots/page.js';
 import type { LinePlot } from '../../libs/plots/plot.js';
@@ -9,9 +9,14 @@ export interface ScanOutcome {
   register: string;
   quantity: string;
   points: ScanPoint[];
-  /** By link: the value at which its quantity is highest, or null if it is the same at all. */
+  /** By link: the value at which its quantity has a peak, or null. */
   peaks: Record<string, number | null>;
+  /** What the scan lacks, in sentences. */
+  problems: string[];
 }
+
+/** A peak stands this many standard errors above both ends of the range. */
+const PEAK_ERRORS = 3;
 
 const linksOf = (points: ScanPoint[]): string[] => [...new Set(points.flatMap(({ links }) => Object.keys(links)))];
 
@@ -22,20 +27,27 @@ function curveOf(link: string, points: ScanPoint[]): [value: number, measure: nu
   return measured.sort(([a], [b]) => a - b);
 }
 
-function peakOf(curve: [number, number][]): number | null {
-  const highest = Math.max(...curve.map(([, measure]) => measure));
-  return curve.every(([, measure]) => measure === highest)
-    ? null
-    : (curve.find(([, measure]) => measure === highest)?.[0] ?? null);
+function peakOf(link: string, points: ScanPoint[]): number | null {
+  const taken = points
+    .filter(({ events, links }) => events > 0 || links[link] === 0)
+    .sort((one, other) => one.value - other.value);
+  // Where there were events and no hits, there is no share or mean, and surely no peak.
+  const heightOf = ({ links }: ScanPoint): number => links[link] ?? -Infinity;
+  const top = taken.reduce((best, point) => (heightOf(point) > heightOf(best) ? point : best), taken[0]);
+  const isBelow = (end: ScanPoint): boolean =>
+    heightOf(top) - heightOf(end) > PEAK_ERRORS * Math.hypot(top.errors[link] ?? 0, end.errors[link] ?? 0);
+  return top && isBelow(taken[0]) && isBelow(taken[taken.length - 1]) ? top.value : null;
 }
 
-export function resultOf(register: string, quantity: string, points: ScanPoint[]): ScanOutcome {
-  return {
-    register,
-    quantity,
-    points,
-    peaks: Object.fromEntries(linksOf(points).map((link) => [link, peakOf(curveOf(link, points))])),
-  };
+/** `wanted` is how many points there should be. */
+export function resultOf(register: string, quantity: string, points: ScanPoint[], wanted: number): ScanOutcome {
+  const empty = points.filter(({ events }) => events === 0).map(({ value }) => String(value));
+  const problems = [
+    points.length < wanted && `Interrupted after ${points.length} of ${wanted} points.`,
+    empty.length > 0 && `No events came at ${register} = ${listNames(empty)}. With a beam in spills, use --events.`,
+  ].filter((problem) => problem !== false);
+  const peaks = Object.fromEntries(linksOf(points).map((link) => [link, peakOf(link, points)]));
+  return { register, quantity, points, peaks, problems };
 }
 
 function formatMeasure(measure: number | null | undefined): string {
@@ -50,18 +62,18 @@ export function rowsOf({ register, points, peaks }: ScanOutcome): string[][] {
     ...points.map(({ value, runNumber, events, flaggedEvents, links }) => [
       ...[value, runNumber].map(String),
       ...[events, flaggedEvents].map(formatCount),
-      ...names.map((name) => formatMeasure(links[name])),
+      ...names.map((name) => (events === 0 ? 'empty' : formatMeasure(links[name]))),
     ]),
-    ['peak at', '', '', '', ...names.map((name) => String(peaks[name] ?? ''))],
+    ['peak at', '', '', '', ...names.map((name) => String(peaks[name] ?? 'none'))],
   ];
 }
 
 export function scanPageOf(result: ScanOutcome): string {
-  const { register, quantity, points, peaks } = result;
+  const { register, quantity, points, peaks, problems } = result;
   const plotOf = (link: string): LinePlot => ({
     kind: 'lines',
     title: link,
-    note: peaks[link] === null ? undefined : `highest at ${register} = ${peaks[link]}`,
+    note: peaks[link] === null ? 'no clear peak' : `highest at ${register} = ${peaks[link]}`,
     xLabel: register,
     yLabel: quantity,
     isLogarithmic: false,
@@ -70,6 +82,6 @@ export function scanPageOf(result: ScanOutcome): string {
   });
   return standalonePage(
     `Scan of ${register}`,
-    markup`${htmlPlots(linksOf(points).map(plotOf))}<h2>${quantity}</h2>${htmlTable(rowsOf(result))}`,
+    markup`<p><b>${problems.join(' ')}</b></p>${htmlPlots(linksOf(points).map(plotOf))}<h2>${quantity}</h2>${htmlTable(rowsOf(result))}`,
   );
 }

@@ -31,6 +31,8 @@ export interface ScanPoint {
   ending: RunEnding;
   /** By link: the quantity, or null if there was nothing to measure it on. */
   links: Record<string, number | null>;
+  /** By link: the quantity's standard error. */
+  errors: Record<string, number | null>;
 }
 
 export class Scan {
@@ -108,7 +110,9 @@ export class Scan {
       measures.push(
         ...(await this.meter.measure(part, parseConfig(configs.find(({ name }) => name === part.segment)?.config))),
       );
-    const point = { value, runNumber, events, flaggedEvents, ending, links: Object.fromEntries(measures) };
+    const links = Object.fromEntries(measures.map(([link, measure]) => [link, measure]));
+    const errors = Object.fromEntries(measures.map(([link, , error]) => [link, error]));
+    const point = { value, runNumber, events, flaggedEvents, ending, links, errors };
     this.points.push(point);
     this.onPoint(point);
   }

@@ -23,29 +23,45 @@ function firstPortOf(segment: KnownSegment): number {
   return FIRST_PORT + PORTS_PER_SEGMENT * KNOWN_SEGMENTS.indexOf(segment);
 }
 
-function partitionEntry({ sourceId, links: seeds }: UsualCrate, segment: KnownSegment): string {
-  const firstPort = firstPortOf(segment);
-  const links = seeds.map((link, index) => `    ${linkLine(link, firstPort + index)}`);
-  return `  - segment: ${segment}
-    sourceId: ${hex(sourceId)}
-    host: 127.0.0.1
-    control: { port: ${8081 + KNOWN_SEGMENTS.indexOf(segment)} }
-    busy: { line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 } }
-    links:
-${links.join('\n')}`;
+const hasTtcIn = ({ links }: UsualCrate): boolean => links.some(isTtc);
+
+/** The board whose gate lets the triggers through, where there is no TTC link. */
+function triggerSourceOf(crate: UsualCrate): LinkSeed | undefined {
+  return hasTtcIn(crate) ? undefined : crate.links.find(({ kind }) => crate.boardTypes?.[kind]?.steps?.start?.length);
 }
 
-export function partitionTemplate(crates: UsualCrate[]): string {
-  return `# The endcap as one srod partition. As written, it reads the boards of \`srod emulate\` on this machine.
+function linkLines(crate: UsualCrate, firstPort: number): string {
+  // Nobody knows what ids real described boards were given, and a wrong one would flag all their data.
+  const lineOf = (link: LinkSeed, index: number): string =>
+    linkLine(crate.boardTypes ? { ...link, id: undefined } : link, firstPort + index, link === triggerSourceOf(crate));
+  return crate.links.map(lineOf).join('\n');
+}
+
+const indented = (lines: string, by: string): string => lines.replace(/^/gm, by);
+
+function partitionEntry(crate: UsualCrate, segment: KnownSegment): string {
+  const firstPort = firstPortOf(segment);
+  return `  - segment: ${segment}
+    sourceId: ${hex(crate.sourceId)}
+    host: 127.0.0.1
+    control: { port: ${8081 + KNOWN_SEGMENTS.indexOf(segment)} }
+    ${hasTtcIn(crate) ? '' : '# '}busy: { line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 } }
+    links:
+${indented(linkLines(crate, firstPort), '    ')}`;
+}
+
+export function partitionTemplate(crates: UsualCrate[], directory = '.'): string {
+  const [first] = crates;
+  return `# ${first.endcap ? 'The endcap' : 'Several crates'} as one srod partition. As written, it reads the boards of \`srod emulate\` on this machine.
 # Every PC gets the same file. docs/deploying.md explains it.
-partition: TGC
+partition: ${first.endcap ? 'TGC' : 'stand'}
 nats: # started with JetStream; user, password, token, credentialsFile and tls may be added
   servers: [nats://127.0.0.1:4222]
 directory: runs # the root's run database and logs, and below it a folder for each segment
 control: { port: 8080 } # the root's panel, for \`srod ctl\`
 
 defaults: # any key of a segment's configuration; a segment's own keys win
-  payload: decoded
+${indented(first.endcap ? 'payload: decoded' : kindLines(first, directory), '  ')}
   output:
     file: { format: eventstorage }
     # ros: { host: 127.0.0.1, port: 25000, format: rob }
@@ -66,33 +82,26 @@ function boardTypeLines(sources: Record<string, string>, directory: string): str
 ${lines.join('\n')}`;
 }
 
-function identityLines(
-  { endcap, sourceId, frontEnd, typeSources }: UsualCrate,
-  directory: string,
-  name: string,
-): string {
-  const identity = `segment: ${endcap?.segment ?? `${stringify(name).trim()} # any name`}\nsourceId: ${hex(sourceId)}`;
-  if (endcap) return `${identity}\n${endcap.keyLines}`;
-  if (typeSources) return `${identity}\n${boardTypeLines(typeSources, directory)}`;
+function kindLines({ endcap, frontEnd, typeSources }: UsualCrate, directory: string): string {
+  if (endcap) return endcap.keyLines;
+  if (typeSources) return boardTypeLines(typeSources, directory);
   const options = BUILT_IN_FRONT_ENDS[frontEnd]?.options.map((option) => `${option}: false`);
-  return `${identity}
-frontEnd: ${JSON.stringify(frontEnd)}
+  return `frontEnd: ${JSON.stringify(frontEnd)}
 frontEndOptions: { ${options?.join(', ') ?? ''} } # see docs/front-ends.md`;
 }
 
 /** `directory` is where the file will be. The segment chooses the ports, and `name` is for a crate that is none of the endcap's. */
 export function segmentTemplate(crate: UsualCrate, segment: KnownSegment, directory = '.', name = 'crate-1'): string {
   const firstPort = firstPortOf(segment);
-  const hasTtc = crate.links.some(isTtc);
-  // Nobody knows what ids real described boards were given, and a wrong one would flag all their data.
-  const links = crate.boardTypes ? crate.links.map((link) => ({ ...link, id: undefined })) : crate.links;
-  const source = hasTtc ? undefined : links.find(({ kind }) => crate.boardTypes?.[kind]?.steps?.start?.length);
+  const [hasTtc, source] = [hasTtcIn(crate), triggerSourceOf(crate)];
   const sourceNote =
     '\n# `triggerSource` goes on the board whose gate lets the triggers through. It is opened last, and shut first.';
   const line = `line: { host: 127.0.0.1, port: ${firstPort + RBCP_PORT_OFFSET}, address: 0x10 }`;
   return `# srod configuration for one readout PC. As written, it reads the boards of \`srod emulate\` on this machine.
 # \`srod check\` validates it, and docs/configuration.md explains every key.
-${identityLines(crate, directory, name)}
+segment: ${crate.endcap?.segment ?? `${stringify(name).trim()} # any name`}
+sourceId: ${hex(crate.sourceId)}
+${kindLines(crate, directory)}
 
 layout: threads # or processes: slower, but any one process may be killed mid-run
 directory: runs # run files, logs and the run database; relative to this file
@@ -102,7 +111,7 @@ linkTimeoutMs: 2s # a link that is silent for this long is dropped until it rejo
 # ${hasTtc ? 'One TTC board, then the' : 'The'} boards in payload order. Real boards have port 24 and rbcpPort 4660.
 # Add \`enabled: false\` to leave a board out.${source ? sourceNote : ''}
 links:
-${links.map((link, index) => linkLine(link, firstPort + index, link === source)).join('\n')}
+${linkLines(crate, firstPort)}
 
 output: # either or both
   file: { format: eventstorage } # or rob, or slink

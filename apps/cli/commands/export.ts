@@ -3,6 +3,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
+import { Turns } from '../../../libs/base/turns.js';
 import { plural } from '../../../libs/base/text/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { describingFrontEnds } from '../../../libs/front-ends/load.js';
@@ -26,6 +27,7 @@ import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filt
 import { withFilters } from '../options/filter-options.js';
 import { describerOption } from '../options/front-end-options.js';
 import { withExamples } from '../options/parsers.js';
+import { cleanUpAtSignal } from '../signals.js';
 import { print, tell } from '../../../libs/terminal/output.js';
 
 interface ExportFlags extends FilterFlags, SourceFlags {
@@ -91,7 +93,9 @@ async function fill(
   showsProgress: boolean,
 ): Promise<void> {
   const selection = new EventFilter(flags);
+  const turns = new Turns();
   for (const item of selection.itemsOf(run, { showsProgress })) {
+    if (turns.isDue) await turns.pass();
     if (item.kind === 'event') tables.read(selection.view, item);
     if (writers[0].backlog) await writers[0].backlog;
   }
@@ -111,8 +115,10 @@ async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
     for (const assumption of source.decoder.payload?.assumptions ?? [])
       tell(`srod: There is no run.json, so ${assumption}.`);
   let files = new Map<Table, TableFile>();
+  const discard = (): void => files.forEach((file) => file.discard());
   try {
     files = filesOf(run, chosen, format, flags);
+    if (files.size > 0) cleanUpAtSignal(discard);
     const writers = new Map<Table, TableWriter>();
     for (const table of chosen) {
       writers.set(table, files.get(table)?.open(table, format) ?? toStandardOutput(table));
@@ -130,7 +136,7 @@ async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
     if (cause instanceof SrodError || !errorCode(cause) || (files.size === 0 && !flags.output)) throw cause;
     throw new SrodError(`Cannot write ${flags.output ?? 'the tables'}: ${reasonOf(cause)}.`, { cause });
   } finally {
-    for (const file of files.values()) file.discard();
+    discard();
   }
 }
 

@@ -18,6 +18,9 @@ interface InitFlags extends CrateFlags {
   force?: boolean;
 }
 
+/** For boards that are not the endcap's: enough to show how more are added. */
+const OWN_SEGMENTS = 2;
+
 async function segmentText({ segment: name, ...flags }: InitFlags, directory: string): Promise<string> {
   const known = wordAmong(KNOWN_SEGMENTS, name ?? 'A1');
   const crate = await usualCrateOf(flags, known ?? 'A1');
@@ -32,7 +35,7 @@ const asJson = (yaml: string): string => `${JSON.stringify(valueAsWritten(parseD
 
 async function init(file: string | undefined, flags: InitFlags): Promise<void> {
   const text = flags.partition
-    ? partitionTemplate(await endcapCrates({}))
+    ? partitionTemplate(await endcapCrates(flags, flags.boardType ? OWN_SEGMENTS : undefined), dirname(file ?? '.'))
     : await segmentText(flags, dirname(file ?? '.'));
   if (file === '-') return print(text.trimEnd());
   file ??= flags.partition ? 'partition.yaml' : 'srod.yaml';
@@ -62,13 +65,9 @@ export function define(command: Command): void {
     .argument('[file]', 'where to write it, or - for standard output (default: srod.yaml, or partition.yaml)')
     .option('--segment <name>', `one of ${KNOWN_SEGMENTS.join(', ')} (default: A1); other boards take any name`)
     .addOption(
-      new Option('--partition', 'write the whole endcap, as a partition file').conflicts([
+      new Option('--partition', 'write a partition file: the whole endcap, or two crates with --board-type').conflicts(
         'segment',
-        'frontEnd',
-        'boardType',
-        'boards',
-        'ttc',
-      ]),
+      ),
     );
   addCrateOptions(command).option('--force', 'replace the file if it exists').action(init);
 }

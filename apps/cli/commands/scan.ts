@@ -104,14 +104,16 @@ async function scan(flags: ScanFlags): Promise<void> {
     const taking: Scan = new Scan(client, order, new ScanMeter(quantity), onPoint);
     void interrupted.then(() => (taking.isCancelled = true));
     const endLiveLine = showLiveLine(() => taking.progress);
+    const result = (): ScanOutcome => resultOf(register, labelOf(quantity), taking.points, order.values.length);
     await taking.take().finally(() => {
       endLiveLine();
-      report(resultOf(register, labelOf(quantity), taking.points), flags);
+      report(result(), flags);
     });
-    if (taking.points.length < order.values.length)
-      throw new SrodError(
-        `Interrupted after ${taking.points.length} of ${order.values.length} points. The register is as it was.`,
-      );
+    // With the rate, no events is a result: it is what a high threshold gives.
+    const isWhole = taking.points.length === order.values.length && taking.points.some(({ events }) => events > 0);
+    const { problems } = result();
+    if (problems.length > 0 && !(isWhole && quantity.kind === 'rate'))
+      throw new SrodError(`${problems.join(' ')} The register is as it was.`);
   });
 }
 

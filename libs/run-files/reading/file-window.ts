@@ -1,14 +1,19 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { reasonOf, SrodError } from '../../base/errors.js';
+import { GZIP_SUFFIX } from '../../run-record/folder/run-directory.js';
+import { Gunzipper, type ReadBytes } from './gunzipper.js';
 
 /** Kept small, since the whole chunk is moved to realign the words after an item of odd size. */
 const CHUNK_BYTES = 1 << 17;
 
 /** A window of words that slides over a file, so that a file of any size is read in bounded memory. */
 export class FileWindow {
-  /** The file's size, or 0 for a pipe. */
+  /** The size on disk, or 0 for a pipe. */
   readonly sizeBytes: number;
+  /** How much of that has been read. All other counts are of the unpacked bytes. */
+  doneBytes = 0;
+  readonly gunzipper?: Gunzipper;
   /** The CRC-32 of all that has been read. */
   crc32 = 0;
   words = new Int32Array(CHUNK_BYTES / 4);
@@ -21,6 +26,7 @@ export class FileWindow {
   constructor(readonly path: string) {
     this.descriptor = this.guard(() => openSync(path, 'r'));
     this.sizeBytes = fstatSync(this.descriptor).size;
+    if (path.endsWith(GZIP_SUFFIX)) this.gunzipper = new Gunzipper(this.read);
   }
 
   /** The cursor, as a byte offset in the file. */
@@ -44,11 +50,11 @@ export class FileWindow {
 
   hasBytes(wantedBytes: number): boolean {
     if (this.cursorBytes % 4 === 0 && this.cursorBytes + wantedBytes <= this.heldBytes) return true;
-    if (wantedBytes > CHUNK_BYTES && this.sizeBytes > 0 && this.offset + wantedBytes > this.sizeBytes) return false;
+    const isSizeKnown = this.sizeBytes > 0 && !this.gunzipper;
+    if (wantedBytes > CHUNK_BYTES && isSizeKnown && this.offset + wantedBytes > this.sizeBytes) return false;
     this.slide(wantedBytes);
     while (this.heldBytes < wantedBytes) {
-      const room = this.bytes.length - this.heldBytes;
-      const got = this.guard(() => readSync(this.descriptor, this.bytes, this.heldBytes, room, null));
+      const got = (this.gunzipper?.read ?? this.read)(this.bytes, this.heldBytes);
       if (got === 0) return false;
       this.crc32 = crc32(this.bytes.subarray(this.heldBytes, this.heldBytes + got), this.crc32);
       this.heldBytes += got;
@@ -94,6 +100,12 @@ export class FileWindow {
   close(): void {
     closeSync(this.descriptor);
   }
+
+  private readonly read: ReadBytes = (into, at) => {
+    const got = this.guard(() => readSync(this.descriptor, into, at, into.length - at, null));
+    this.doneBytes += got;
+    return got;
+  };
 
   private slide(wantedBytes: number): void {
     const kept = this.bytes.subarray(this.cursorBytes, this.heldBytes);

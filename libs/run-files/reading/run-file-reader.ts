@@ -1,6 +1,7 @@
 import { SrodError } from '../../base/errors.js';
 import { type ContainerFormat, FILE_ENDINGS } from '../../formats/files/containers.js';
 import { FragmentView } from '../../formats/fragment.js';
+import { recordedNameOf } from '../../run-record/folder/run-directory.js';
 import { EventStorageReader } from './event-storage-reader.js';
 import { type ContainerReader, CUT_SHORT, type FileDamage, type FileEvent, type FileItem } from './file-items.js';
 import { FileWindow } from './file-window.js';
@@ -34,6 +35,11 @@ export class RunFileReader {
 
   get sizeBytes(): number {
     return this.window.sizeBytes;
+  }
+
+  /** Of `sizeBytes`, for showing progress. */
+  get doneBytes(): number {
+    return this.window.doneBytes;
   }
 
   get offset(): number {
@@ -93,9 +99,9 @@ export class RunFileReader {
         damage = undefined;
         yield item;
       }
-      const problem = container.endProblem?.();
       if (damage) yield { ...damage, sizeBytes: window.offset - damage.offset };
-      else if (problem) yield { kind: 'damage', offset: window.offset, sizeBytes: 0, problem };
+      const problem = window.gunzipper?.problem ?? (damage ? undefined : container.endProblem?.());
+      if (problem) yield { kind: 'damage', offset: window.offset, sizeBytes: 0, problem };
     } finally {
       window.close();
     }
@@ -114,7 +120,10 @@ export class RunFileReader {
       ['slink', new SlinkReader()],
     ];
     if (window.isAtEnd) {
-      const byEnding = readers.find(([format]) => format !== 'eventstorage' && path.endsWith(FILE_ENDINGS[format]));
+      if (window.gunzipper?.problem) throw new SrodError(`Cannot read ${path}: ${window.gunzipper.problem}.`);
+      const byEnding = readers.find(
+        ([format]) => format !== 'eventstorage' && recordedNameOf(path).endsWith(FILE_ENDINGS[format]),
+      );
       if (mayBeEmpty && byEnding) return byEnding;
       throw new SrodError(`${path} is empty.`);
     }

@@ -4,10 +4,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { SrodError } from '../../base/errors.js';
 import { FILE_ENDINGS } from '../../formats/files/containers.js';
 import {
-  closedNameOf,
   dataFilesIn,
   fileNumberOf,
+  GZIP_SUFFIX,
   missingAmong,
+  recordedNameOf,
   runFoldersIn,
   seriesOf,
 } from '../../run-record/folder/run-directory.js';
@@ -30,12 +31,11 @@ export interface FoundRun {
   extraFiles: string[];
 }
 
-const nameOf = (path: string): string => closedNameOf(basename(path));
 const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
 /** The names of the files that the record lists. Undefined unless the record is final. */
 export function listedFilesOf(record: FoundRun['record']): string[] | undefined {
-  return typeof record === 'object' && record.ending !== 'running' ? record.files?.map(nameOf) : undefined;
+  return typeof record === 'object' && record.ending !== 'running' ? record.files?.map(recordedNameOf) : undefined;
 }
 
 /** A name of digits is a run number, unless there is such a file. */
@@ -69,10 +69,10 @@ function runsIn(folder: string): FoundRun[] {
       return { folder, files, record, isWhole: true, missingFiles, extraFiles: [] };
     });
   const unseen = new Set(listed);
-  const files = present.filter((path) => unseen.delete(nameOf(path)));
-  const own = new Set(files);
+  const files = present.filter((path) => unseen.delete(recordedNameOf(path)));
+  const own = new Set(files.flatMap((path) => [path, path + GZIP_SUFFIX]));
   const hasEnding = (name: string): boolean =>
-    Object.values(FILE_ENDINGS).some((ending) => closedNameOf(name).endsWith(ending));
+    Object.values(FILE_ENDINGS).some((ending) => recordedNameOf(name).endsWith(ending));
   const extraFiles = readdirSync(folder).flatMap((name) =>
     hasEnding(name) && !own.has(join(folder, name)) ? join(folder, name) : [],
   );
@@ -98,9 +98,9 @@ function runOfFiles(files: string[]): FoundRun {
   const [first, last] = [files[0], files[files.length - 1]].map(fileNumberOf);
   const listed = listedFilesOf(record);
   // All of a run's files, as from a shell's *, count as the run. One alone may be a sample copied with the record.
-  if (listed?.includes(nameOf(files[0])) && (files.length > 1 || listed.length === 1)) {
+  if (listed?.includes(recordedNameOf(files[0])) && (files.length > 1 || listed.length === 1)) {
     const own = dataFilesIn(folder).filter((path) => seriesOf(resolve(path)) === seriesOf(resolve(files[0])));
-    if (own.map(nameOf).join() === files.map(nameOf).join()) {
+    if (own.map(recordedNameOf).join() === files.map(recordedNameOf).join()) {
       const [run] = runsIn(folder);
       return { ...run, extraFiles: run.extraFiles.filter((path) => own.includes(path)) };
     }

@@ -1,16 +1,16 @@
 import { statSync } from 'node:fs';
-import { basename } from 'node:path';
 import { SrodError } from '../../base/errors.js';
 import { listNames } from '../../base/text/units.js';
 import { boardsOf, type StoredLink } from '../../schema/links.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { SAMPLED_METADATA } from '../../formats/files/event-storage.js';
+import { RodHeader } from '../../formats/rod.js';
 import { hex } from '../../formats/wire.js';
 import { isDescribed } from '../../front-ends/described/blocks.js';
 import type { Stand } from '../../front-ends/described/stand.js';
 import type { FileDamage, FileItem } from '../reading/file-items.js';
-import { closedNameOf, fileNumberOf } from '../../run-record/folder/run-directory.js';
+import { closedNameOf, fileNumberOf, recordedNameOf } from '../../run-record/folder/run-directory.js';
 import { fragmentsOf, RunFileReader } from '../reading/run-file-reader.js';
 import { runNumberOf } from '../writing/single-file.js';
 import { standOf } from '../stand-metadata.js';
@@ -22,11 +22,21 @@ import { standIn } from './stored-stand.js';
 
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
-/** The record, unless it cannot be read or is of another run than the events. */
-export function recordOf({ record, folder }: FoundRun, runNumber?: number): { record?: StoredRecord; note?: string } {
-  if (record === 'unreadable') return { note: `${recordPathIn(folder)} cannot be read, and is left aside.` };
-  if (runNumber === undefined || (record?.runNumber ?? runNumber) === runNumber) return { record };
-  return { note: `${recordPathIn(folder)} is not of run ${runNumber}, and is left aside.` };
+/**
+ * The record, unless it cannot be read or is of other data. `sourceIds` are those of the first event: one segment's links
+ * say nothing of another's fragments.
+ */
+export function recordOf(
+  { record, folder }: FoundRun,
+  runNumber?: number,
+  sourceIds: readonly number[] = [],
+): { record?: StoredRecord; note?: string } {
+  const leftAside = (why: string): { note: string } => ({ note: `${recordPathIn(folder)} ${why}, and is left aside.` });
+  if (record === 'unreadable') return leftAside('cannot be read');
+  if (runNumber !== undefined && (record?.runNumber ?? runNumber) !== runNumber)
+    return leftAside(`is not of run ${runNumber}`);
+  const foreign = sourceIds.find((sourceId) => sourceId !== (record?.config?.sourceId ?? sourceId));
+  return foreign === undefined ? { record } : leftAside(`does not describe the source ${hex(foreign)}`);
 }
 
 export function checksumsOf({ record }: FoundRun): Map<string, FileChecksum> {
@@ -35,7 +45,8 @@ export function checksumsOf({ record }: FoundRun): Map<string, FileChecksum> {
 
 /** A `rob` or `slink` file with no events has no bytes. Only its run's record can tell that this is as it should be. */
 export function openFileOf({ record }: FoundRun, path: string): RunFileReader {
-  const isOwn = typeof record === 'object' && (record.files ?? []).some((own) => basename(own) === basename(path));
+  const isOwn =
+    typeof record === 'object' && (record.files ?? []).some((own) => recordedNameOf(own) === recordedNameOf(path));
   return new RunFileReader(path, { mayBeEmpty: isOwn });
 }
 
@@ -92,7 +103,8 @@ export class RunReader {
     const opening = this.file.opening();
     const event = opening.find((item) => item.kind === 'event');
     const runNumber = event && event.end > event.start ? runNumberOf(event.robs.subarray(event.start)) : undefined;
-    const { record, note } = recordOf(found, runNumber);
+    const sourceIds = this.firstFragments().map((view) => view.header(RodHeader.SourceId) >>> 0);
+    const { record, note } = recordOf(found, runNumber, sourceIds);
     this.record = record;
     this.runNumber = runNumber ?? record?.runNumber;
     this.metadata = opening.flatMap((item) => (item.kind === 'record' && item.name === 'metadata' ? item.strings : []));
@@ -105,7 +117,11 @@ export class RunReader {
 
     if (note) this.notes.push(note);
     if (this.hasDescribedBoards && !this.stand)
-      this.notes.push(`To have the boards' fields named, put the run's run.json beside ${this.file.path}.`);
+      this.notes.push(
+        new Set(sourceIds).size > 1
+          ? `${this.file.path} has several segments. To have the boards' fields named, read each segment's own files.`
+          : `To have the boards' fields named, put the run's run.json beside ${this.file.path}.`,
+      );
     for (const path of found.extraFiles) this.notes.push(`${path} is left out: the run's record does not have it.`);
     if (problem) this.problems.push(`${this.file.path} has ${problem}.`);
     const missing = missingFilesText(found);
@@ -128,7 +144,7 @@ export class RunReader {
   }
 
   get doneBytes(): number {
-    return this.bytesBefore + this.file.offset;
+    return this.bytesBefore + this.file.doneBytes;
   }
 
   /** The first event's fragments. Call it before `items`. */
@@ -150,7 +166,7 @@ export class RunReader {
         yield { kind: 'damage', offset: 0, sizeBytes: 0, problem, path };
         continue;
       }
-      const [name, number] = [closedNameOf(basename(path)), fileNumberOf(path)];
+      const [name, number] = [recordedNameOf(path), fileNumberOf(path)];
       numbering.beginFile({
         isRecorded: listed.has(name) || (number > 0 && this.record?.ending === 'running'),
         firstEvent: this.isSelection ? undefined : (checksums.get(name)?.firstEvent ?? (number === 1 ? 1 : undefined)),
@@ -164,7 +180,7 @@ export class RunReader {
         isDamaged ||= item.kind === 'damage';
         yield item;
       }
-      const change = isDamaged ? undefined : changeOf(this.file, checksums.get(basename(this.file.path)));
+      const change = isDamaged ? undefined : changeOf(this.file, checksums.get(name));
       if (change) yield change;
     }
   }

@@ -9,7 +9,6 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
-import { basename } from 'node:path';
 import type { ClosedFiles } from '../../run-record/archive/stored-run.js';
 import { SrodError } from '../../base/errors.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
@@ -23,7 +22,13 @@ import {
 } from '../../formats/files/event-storage.js';
 import { FragmentView } from '../../formats/fragment.js';
 import { FileWindow } from '../reading/file-window.js';
-import { closedNameOf, dataFilesIn, fileNumberOf } from '../../run-record/folder/run-directory.js';
+import {
+  closedNameOf,
+  dataFilesIn,
+  fileNumberOf,
+  GZIP_SUFFIX,
+  recordedNameOf,
+} from '../../run-record/folder/run-directory.js';
 import { RunFileReader } from '../reading/run-file-reader.js';
 
 /** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
@@ -94,12 +99,12 @@ function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
 }
 
 function checksumOf(path: string, firstEvent: number): FileChecksum {
-  const checksum = { name: basename(path), sizeBytes: statSync(path).size, firstEvent };
-  if (checksum.sizeBytes > MOST_CHECKSUM_BYTES) return { ...checksum, crc32: null };
+  const checksum = { name: recordedNameOf(path), sizeBytes: statSync(path).size, firstEvent };
+  if (checksum.sizeBytes > MOST_CHECKSUM_BYTES && !path.endsWith(GZIP_SUFFIX)) return { ...checksum, crc32: null };
   const window = new FileWindow(path);
   try {
     window.skipToEnd();
-    return { ...checksum, crc32: window.crc32 };
+    return { ...checksum, sizeBytes: window.offset, crc32: window.crc32 };
   } finally {
     window.close();
   }
@@ -127,7 +132,7 @@ export function repairRunFiles(
     bytesInRun += wholeBytes;
     const isLast = path === paths.at(-1);
     const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };
-    if (path.endsWith(WRITING_SUFFIX) || (isLast && !path.endsWith('.data')))
+    if (path.endsWith(WRITING_SUFFIX) || (isLast && /\.(rob|slink)$/.test(path)))
       closeAt(path, wholeBytes, endRecord(totals, new Date(), isLast));
     checksums.push(checksumOf(closedNameOf(path), run.events - events + 1));
   }

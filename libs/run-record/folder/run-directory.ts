@@ -1,11 +1,14 @@
 /** Where a run's files go, and what they are called. */
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { errorCode } from '../../base/errors.js';
 import { WRITING_SUFFIX } from '../../formats/files/event-storage.js';
 
-const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing)?$/;
-const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:rob|slink|data|data\.writing)$/;
+/** srod writes no such files, but reads those that were packed afterwards. */
+export const GZIP_SUFFIX = '.gz';
+
+const RUN_IN_NAME = /^run-(\d{8})$|\.(\d{8})\..*\.(?:rob|slink|data)(?:\.writing|\.gz)?$/;
+const DATA_FILE = /\.\d{8}\.(?:.*\._)?(\d{4,})\.(?:(?:rob|slink|data)(?:\.gz)?|data\.writing)$/;
 const MAX_DEPTH = 8;
 const MOST_MISSING = 100_000;
 
@@ -29,9 +32,14 @@ export function closedNameOf(path: string): string {
   return path.endsWith(WRITING_SUFFIX) ? path.slice(0, -WRITING_SUFFIX.length) : path;
 }
 
+/** What the run's record calls the file. */
+export function recordedNameOf(path: string): string {
+  return closedNameOf(basename(path, GZIP_SUFFIX));
+}
+
 /** What the paths of one run's files have in common. Undefined if it is not the name of such a file. */
 export function seriesOf(path: string): string | undefined {
-  return DATA_FILE.test(path) ? closedNameOf(path).replace(/\d+(\.\w+)$/, '$1') : undefined;
+  return DATA_FILE.test(path) ? join(dirname(path), recordedNameOf(path)).replace(/\d+(\.\w+)$/, '$1') : undefined;
 }
 
 /** The numbers of the runs that have a folder right in the directory. */
@@ -41,9 +49,11 @@ export function runFoldersIn(directory: string): number[] {
 }
 
 export function dataFilesIn(runDirectory: string): string[] {
-  const names = namesIn(runDirectory);
-  return names
-    .filter((name) => DATA_FILE.test(name))
+  const names = new Set(namesIn(runDirectory));
+  // While gzip is at work, or after `gzip --keep`, a file is there twice.
+  const isCopy = (name: string): boolean => name.endsWith(GZIP_SUFFIX) && names.has(recordedNameOf(name));
+  return [...names]
+    .filter((name) => DATA_FILE.test(name) && !isCopy(name))
     .sort((a, b) => fileNumberOf(a) - fileNumberOf(b))
     .map((name) => join(runDirectory, name));
 }

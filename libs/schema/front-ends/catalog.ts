@@ -26,8 +26,8 @@ interface Summarised {
 interface BuiltIn extends Partial<Limits> {
   /** The `frontEndOptions` that it knows. All are true or false, and false by default. */
   options: string[];
-  /** The source id for `srod init` and `srod demo`. Sector Logic's follows from the segment. */
-  sourceId?: number;
+  /** On sides A and C, for the source ids of `srod init` and `srod demo`. Sector Logic's follow from the segment. */
+  subdetectors?: Record<'A' | 'C', number>;
   /** What `srod check` says in place of its name. */
   summaryOf?(config: Summarised): string;
 }
@@ -44,8 +44,8 @@ export const BUILT_IN_FRONT_ENDS: Readonly<Partial<Record<string, BuiltIn>>> = O
   Object.create(null) as object,
   {
     [SECTOR_LOGIC]: { maxBoards: 16, options: [], summaryOf: ({ payload }) => `${payload} payload` },
-    'star-switch': { maxBoards: 12, options: ['rawBlock'], sourceId: 0x00670001 },
-    mdt: { options: ['transparent'], sourceId: 0x00610001 },
+    'star-switch': { maxBoards: 12, options: ['rawBlock'], subdetectors: { A: 0x67, C: 0x68 } },
+    mdt: { options: ['transparent'], subdetectors: { A: 0x61, C: 0x62 } },
     [DESCRIBED]: {
       ...WIDEST_LIMITS,
       options: [],

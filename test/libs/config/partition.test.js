@@ -66,6 +66,17 @@ describe('a partition file', () => {
     expect(() => load(TEXT.replace(right, wrong))).toThrow(message);
   });
 
+  test.each([
+    ['--board-type', 'hul-mhtdc', [1, 2]],
+    ['--front-end', 'star-switch', [0x670001, 0x670002, 0x670003, 0x680001, 0x680002, 0x680003]],
+  ])('is written by init with %s %s', async (flag, kind, sourceIds) => {
+    const cwd = tempFolder();
+    await outputOf(srod(['init', '--partition', flag, kind], { cwd }));
+    await outputOf(srod(['check', '--config', 'partition.yaml'], { cwd }));
+    const { segments } = parse(await outputOf(srod(['init', '--partition', flag, kind, '-'])));
+    expect(segments.map(({ sourceId }) => sourceId)).toEqual(sourceIds);
+  });
+
   test('is written by init for the whole endcap, and passes check', async () => {
     const cwd = tempFolder();
     await outputOf(srod(['init', '--partition'], { cwd }));

@@ -7,7 +7,7 @@ import { expectFailure, outputOf, srod, tempFolder } from '../../support/cli.js'
 import { ADC, adcFrame, blockWords, HUL, hulFrame } from '../../support/described-boards.js';
 import { startCrate } from '../../support/fake-boards.js';
 import { PYTHON_WITH_PANDAS } from '../../support/programs.js';
-import { toBytes } from '../../support/spec.js';
+import { SOURCE_ID, toBytes } from '../../support/spec.js';
 import { CONTAINERS, rod } from '../../support/containers.js';
 import { decodeBoard, range } from '../../support/decoder.js';
 import { rowsOf, takeRun } from '../../support/taken-run.js';
@@ -53,7 +53,7 @@ function describedRun() {
   ];
   return runOf(
     range(2).map((l1id) => rod(l1id, { version: 0x03011000, payload: payloadOf(l1id) })),
-    { segment: 'stand', sourceId: 1, boardTypes, links },
+    { segment: 'stand', sourceId: SOURCE_ID, boardTypes, links },
   );
 }
 
@@ -159,7 +159,7 @@ test("a Star Switch's hits go by its id, and have no link where none has that", 
     port: 24 + at,
     ...own,
   }));
-  const folder = runOf(rods, { segment: 'stand', sourceId: 1, frontEnd: 'star-switch', links });
+  const folder = runOf(rods, { segment: 'stand', sourceId: SOURCE_ID, frontEnd: 'star-switch', links });
   expect(await tableOf('hit', folder)).toMatchObject([
     { link: null, wordLink: 1, channel: 5, word: 0x80420005 },
     { link: 'ssw-0', wordLink: 2, channel: 6 },

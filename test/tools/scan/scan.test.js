@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { resultOf, scanPageOf } from '#dist/tools/scan/scan-result.js';
 import { configure, expectFailure, jsonOf, launch, outputOf, srod, tempFolder, until } from '../../support/cli.js';
 import { up } from '../../support/cluster.js';
 import { freePorts } from '../../support/fake-boards.js';
@@ -90,4 +91,27 @@ test('a scan uses the cluster that is up, refuses what cannot work, and puts the
     [0, 0, 0],
   ]);
   expect(await cluster.status()).toMatchObject({ state: 'CONNECTED', runNumber: 3 });
+});
+
+const pointsOf = (measures, error) =>
+  measures.map((measure, value) => ({
+    ...{ value, runNumber: value + 1, events: measure === null ? 0 : 100, flaggedEvents: 0 },
+    ...{ links: { tdc: measure }, errors: { tdc: measure && error } },
+  }));
+
+test.each([
+  [[1, 9, 2], 1, 1],
+  [[1, 9, 2], 2, null],
+  [[9, 2, 1], 0, null],
+  [[1, 9, 9], 0, null],
+  [[null, 9, 1], 0, null],
+  [[null, 1, 9, null, 2], 0, 2],
+  [[null, null], 0, null],
+])('the points %j with errors of %i have their peak at %s', (measures, error, peak) => {
+  expect(resultOf('depth', 'hits', pointsOf(measures, error), measures.length).peaks).toEqual({ tdc: peak });
+});
+
+test('the page tells of empty points, and of an interruption', () => {
+  const page = scanPageOf(resultOf('depth', 'hits', pointsOf([1, null], 0), 5));
+  expect(page).toContain('Interrupted after 2 of 5 points. No events came at depth = 1.');
 });
