@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 
 const COMMAND = 'apps/cli/main.ts';
 const CHILDREN = [
-  ...['alarms', 'archivist', 'collector', 'emulator', 'eventbuilder', 'logger', 'monitor'].map(
+  ...['alarms', 'archivist', 'collector', 'emulator', 'eventbuilder', 'hooks', 'logger', 'monitor'].map(
     (app) => `apps/${app}/main.ts`,
   ),
   'api/launch/config-reader.ts',

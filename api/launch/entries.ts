@@ -5,6 +5,7 @@ const entryOf = (app: string): URL => new URL(`../../apps/${app}/main.js`, impor
 
 export const ENTRIES: EntryPoints = {
   archivist: entryOf('archivist'),
+  hooks: entryOf('hooks'),
   monitor: entryOf('monitor'),
   logger: fileURLToPath(entryOf('logger')),
   collector: fileURLToPath(entryOf('collector')),

@@ -9,6 +9,7 @@ import { plural } from '../../libs/base/text/units.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import type { TrendPart, TrendPoint } from '../../libs/run-record/trend.js';
 import { isAlive, pidOf } from '../../libs/run-record/database/owner.js';
+import { runsWhere } from '../../libs/run-record/run-filter.js';
 import { RunDatabase } from '../../libs/run-record/database/run-database.js';
 import { appendSpillsIn } from '../../libs/run-record/database/spill-file.js';
 import { readTrendIn, writeTrendIn } from '../../libs/run-record/database/trend-file.js';
@@ -111,8 +112,9 @@ export class Archivist implements ArchivistApi {
     return news;
   }
 
-  list(limit: number): RunSummary[] {
-    return this.database.list(limit);
+  list({ limit, where }: { limit: number; where?: string }): RunSummary[] {
+    if (where === undefined) return this.database.list(limit);
+    return runsWhere(this.database.list(), where).slice(0, limit);
   }
 
   get(runNumber: number): RunRecord {

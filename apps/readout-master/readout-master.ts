@@ -67,7 +67,7 @@ export class ReadoutMaster extends RunController implements Controller {
     private readonly options: MasterOptions,
     public config: Config,
   ) {
-    super(new LoggerHost(MASTER_NAME, options.entries.logger, options.showsMessages));
+    super(new LoggerHost(MASTER_NAME, options.entries.logger, options.showsMessages), options.entries.hooks);
     this.archive = new Archive(config.directory, options.entries.archivist, this.log);
   }
 
@@ -268,7 +268,7 @@ export class ReadoutMaster extends RunController implements Controller {
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
     this.archive = await this.archive.movedTo(config.directory);
     const segment = new ConfiguredSegment(config, hooks);
-    const runs = new RunSteps(segment, this.archive, log);
+    const runs = new RunSteps(segment, this.archive, this.hooks, log);
     try {
       await segment.dataflow.launch();
       segment.monitor.prepare();
@@ -297,7 +297,7 @@ export class ReadoutMaster extends RunController implements Controller {
 
   private async shutDown(): Promise<void> {
     await this.unconfigure();
-    if (this.isClosing) await this.archive.close();
+    if (this.isClosing) await this.archive.close().finally(() => this.hooks.close());
     await this.logging.endLogger();
   }
 

@@ -3,6 +3,7 @@ import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatBytes, formatTime, listNames, plural } from '../../libs/base/text/units.js';
 import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/processes/app/protocol.js';
+import type { RunHooks } from '../../libs/run-control/run-hooks.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
@@ -31,6 +32,7 @@ export class RunSteps {
   constructor(
     private readonly segment: ConfiguredSegment,
     private readonly archive: Archive,
+    private readonly hooks: RunHooks,
     private readonly log: Log,
   ) {
     this.disk = new DiskWatch(archive, log);
@@ -112,6 +114,7 @@ export class RunSteps {
     if (run.eventsInWholeRun === 0) this.judgeEmpty(run);
     run.close();
     const summary = await this.archive.end(run.stored());
+    this.hooks.afterRun(run.config, summary);
     this.log.endFloods();
     this.log.write(
       summary.events > 0 ? 'INFO' : 'WARNING',
@@ -144,6 +147,13 @@ export class RunSteps {
       run.registers.set(plan.link, registerProblem ? { registers: {}, registerProblem } : { registers: namedValues });
     }
     try {
+      const isUnderWay = run.before !== undefined;
+      await this.hooks.start(run.config, {
+        number: run.number,
+        given: options.conditions,
+        record: run.conditions,
+        isUnderWay,
+      });
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
       await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks });

@@ -60,9 +60,9 @@ export class PartitionRuns {
   async adopt(number: number): Promise<void> {
     if (this.memory.record.run) return;
     const own = await this.root.archive.api.get(number).catch(() => undefined);
-    const { startedAt = new Date().toISOString(), comment, restarts = [] } = own ?? {};
+    const { startedAt = new Date().toISOString(), comment, conditions, restarts = [] } = own ?? {};
     const ownRestarts = restarts.filter(({ app }) => !app.includes('/'));
-    this.memory.record.run = { number, startedAt, options: { comment }, restarts: ownRestarts };
+    this.memory.record.run = { number, startedAt, options: { comment, conditions }, restarts: ownRestarts };
   }
 
   /** Gathers the segments' records of the open run, if there is one. */

@@ -28,7 +28,7 @@ import { LoggerHost } from '../../libs/processes/supervision/logger-host.js';
 import { Watchdog } from '../../libs/processes/supervision/watchdog.js';
 import { Membership } from './membership.js';
 import { PartitionRuns } from './partition-runs.js';
-import { RootMemory, type RootRecord } from './root-memory.js';
+import { type OpenRun, RootMemory, type RootRecord } from './root-memory.js';
 import { SegmentGroup } from './segment-group.js';
 import type { SegmentPeer } from './segment-peer.js';
 import { setUp } from './set-up.js';
@@ -41,7 +41,7 @@ export interface RootOptions {
   /** Called again at each CONFIGURE. */
   readPartition(): Promise<Partition>;
   nats: NatsAccess;
-  entries: { logger: string; archivist: URL };
+  entries: { logger: string; archivist: URL; hooks: URL };
   showsMessages: boolean;
 }
 
@@ -65,7 +65,7 @@ export class RootController extends RunController implements Controller {
     private readonly connection: NatsConnection,
     private readonly memory: RootMemory,
   ) {
-    super(logging);
+    super(logging, options.entries.hooks);
     this.record = memory.record;
     this.state = memory.record.state;
     this.group = new SegmentGroup(connection, memory, partition);
@@ -95,6 +95,7 @@ export class RootController extends RunController implements Controller {
       );
       await root.awaitSegments(3 * HEARTBEAT_MS);
       root.limitDuration();
+      if (root.record.run) await root.startHooks(root.record.run, true);
       await root.tick();
       root.ticker = setInterval(() => void root.tick(), HEARTBEAT_MS);
       return root;
@@ -188,7 +189,7 @@ export class RootController extends RunController implements Controller {
   async close(): Promise<void> {
     clearInterval(this.ticker);
     this.watchdog.stop();
-    await Promise.all([this.connection.close(), this.archive.close()]);
+    await Promise.all([this.connection.close(), this.archive.close().finally(() => this.hooks.close())]);
     await this.logging.endLogger();
     this.logging.close();
   }
@@ -249,6 +250,7 @@ export class RootController extends RunController implements Controller {
       throw error;
     });
     try {
+      await this.startHooks(run);
       await this.group.goTo('RUNNING', undefined, { followsOn: options.followsOn });
       if (this.group.hasSources) await this.group.takeStage('START_SOURCES');
       await this.group.releaseBusy();
@@ -261,6 +263,12 @@ export class RootController extends RunController implements Controller {
     }
     this.log.write('INFO', 'runStarted', `Run ${run.number} has started on all segments.`);
     this.limitDuration();
+  }
+
+  private startHooks(run: OpenRun, isUnderWay = false): Promise<void> {
+    const { number, options } = run;
+    const record = (run.conditions ??= { conditions: options.conditions });
+    return this.hooks.start(this.partition, { number, given: options.conditions, record, isUnderWay });
   }
 
   protected reachLimit(isStillDue: () => boolean): void {
@@ -290,7 +298,9 @@ export class RootController extends RunController implements Controller {
     this.record.state = state;
     const summary = isInRun(state) ? undefined : await this.runs.end();
     await this.memory.save();
-    if (summary) this.emit('runEnded', summary);
+    if (!summary) return;
+    this.hooks.afterRun(this.partition, summary);
+    this.emit('runEnded', summary);
   }
 
   private async tick(): Promise<void> {

@@ -4,6 +4,7 @@ import { monotonicMs, withTimeout } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { SerialQueue } from '../../libs/base/serial-queue.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
+import type { RunConditions } from '../../libs/schema/conditions.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import type { State } from '../../libs/run-control/state-machine.js';
 import type { Log } from '../../libs/runtime/log/log.js';
@@ -17,6 +18,7 @@ export interface OpenRun {
   number: number;
   startedAt: string;
   options: StartOptions;
+  conditions?: RunConditions;
   /** One entry for each time that a segment left the run. */
   restarts: RunSummary['restarts'];
 }

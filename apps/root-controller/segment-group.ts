@@ -167,6 +167,7 @@ export class SegmentGroup {
         isFollowed: runsLeftOf(run?.options) !== 0,
         setting,
         runType,
+        conditions: JSON.stringify(run?.conditions?.conditions),
         ...extras,
       },
     };

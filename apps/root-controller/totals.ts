@@ -114,6 +114,7 @@ export function runTotals(
     ending,
     problem,
     comment: run.options.comment ?? '',
+    ...(run.conditions ?? { conditions: run.options.conditions }),
     busyFraction: most(parts, ({ busyFraction }) => busyFraction),
     builderSeconds: {
       build: sum(parts, (part) => part.builderSeconds.build),

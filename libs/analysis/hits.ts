@@ -3,6 +3,7 @@ import { SrodError } from '../base/errors.js';
 import { Turns } from '../base/turns.js';
 import { boardsOf } from '../schema/links.js';
 import type { Config } from '../schema/config.js';
+import type { FragmentView } from '../formats/fragment.js';
 import type { Kind } from '../front-ends/kind.js';
 import type { WordFields } from '../front-ends/front-end.js';
 import { eventDecoderOf } from '../quantities/event-decoder.js';
@@ -47,14 +48,26 @@ export async function readHits(
   };
   for (const rows of decoder.tables) if (rows.table.hitType) rows.addReader(visit);
   if (decoder.payload) decoder.payload.onNewTable = (rows) => rows.addReader(visit);
+  await readFragments(files, (fragment) => {
+    visitor.event();
+    decoder.read(fragment, 0);
+  });
+}
+
+/** For a segment's own files, whose events have one fragment each. Throws at the first damage. */
+export async function readFragments(
+  files: readonly string[],
+  visit: (fragment: FragmentView, event: number) => void,
+): Promise<void> {
+  let events = 0;
   // A scan may have its master in this process.
   const turns = new Turns();
   for (const file of files) {
     for (const item of new RunFileReader(file).items()) {
       if (item.kind === 'damage') throw new SrodError(`${file} is damaged ${describeDamage(item)}.`);
       if (item.kind !== 'event') continue;
-      visitor.event();
-      for (const fragment of fragmentsOf(item)) decoder.read(fragment, 0);
+      events++;
+      for (const fragment of fragmentsOf(item)) visit(fragment, events);
       if (turns.isDue) await turns.pass();
     }
   }

@@ -4,6 +4,8 @@ import { SrodError } from '../base/errors.js';
 import { spellingDoubt } from '../base/text/typed-number.js';
 import type { KeyPath, Problem } from '../schema/problems.js';
 
+const COMMAND_KEYS = ['command', 'beforeRun', 'afterRun'];
+
 export const MAX_NESTING = 64;
 const MAX_ALIAS_COUNT = 1000;
 const MAX_VALUES = 2_000_000;
@@ -25,7 +27,9 @@ class Spelled {
       return value;
     }
     const isText =
-      typeof value === 'number' || path.at(-2) === 'command' || (path.at(-1) === 'directory' && source === '~');
+      typeof value === 'number' ||
+      COMMAND_KEYS.includes(path.at(-2) as string) ||
+      (path.at(-1) === 'directory' && source === '~');
     return isText ? source : value;
   }
 }

@@ -4,6 +4,7 @@ import { hex } from '../formats/wire.js';
 import { defaultFrontEndOf, isModulePath } from '../schema/front-ends/catalog.js';
 import { sizedTypesOf } from '../front-ends/described/frame-sizes.js';
 import { withAbsoluteCommand } from '../schema/alarms.js';
+import { withAbsoluteHooks } from '../schema/hooks.js';
 import { resolveKinds } from './board-types.js';
 import { directoryDoubts, segmentWith, sourceIdDoubts } from './doubts.js';
 import { withoutOwnKeys } from '../schema/fields.js';
@@ -25,6 +26,7 @@ function complete(draft: DraftConfig, baseDirectory: string): Config {
     segment: givenName ?? segmentWith(sourceId) ?? hex(sourceId),
     frontEnd: isModulePath(draft.frontEnd) ? resolve(baseDirectory, draft.frontEnd) : draft.frontEnd,
     directory: resolve(baseDirectory, draft.directory),
+    ...withAbsoluteHooks(draft, baseDirectory),
     alarms: withAbsoluteCommand(draft.alarms, baseDirectory),
     ringBytes: draft.ringBytes ?? defaultRingBytes(draft),
     links: draft.links.toSorted((a, b) => Number(isTtc(b)) - Number(isTtc(a))),

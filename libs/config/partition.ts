@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { SrodError } from '../base/errors.js';
 import { nameAmong } from '../base/text/words.js';
 import { type AlarmsConfig, withAbsoluteCommand } from '../schema/alarms.js';
+import { type HookConfig, hookKeys, withAbsoluteHooks } from '../schema/hooks.js';
 import { directoryDoubts } from './doubts.js';
 import { flag, group, host, keys, list, path, text, withoutOwnKeys } from '../schema/fields.js';
 import { parseConfig } from './load.js';
@@ -37,6 +38,7 @@ const partitionSchema = keys({
   directory: configSchema.shape.directory,
   control: configSchema.shape.control,
   alarms: configSchema.shape.alarms,
+  ...hookKeys,
   defaults: group(segmentKeys).prefault({}),
   segments: list(
     keys({ ...segmentKeys, segment: word(), host: host().optional(), enabled: flag().default(true) }),
@@ -46,7 +48,7 @@ const partitionSchema = keys({
 
 export type NatsConfig = z.output<typeof nats>;
 
-export interface Partition {
+export interface Partition extends HookConfig {
   name: string;
   nats: NatsConfig;
   directory: string;
@@ -119,6 +121,7 @@ export function parsePartition(
     name,
     control,
     segments,
+    ...withAbsoluteHooks(parsed, base),
     alarms: withAbsoluteCommand(parsed.alarms, base),
     nats: withAbsolutePaths(parsed.nats, base),
     directory: resolve(base, parsed.directory),

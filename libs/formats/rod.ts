@@ -73,11 +73,13 @@ export function parseLinkMasks(word: number): { disabledLinks: number[]; absentL
 }
 
 export const RUN_TYPES = { physics: 0, calibration: 1, cosmics: 2, test: 0xf } as const;
-export type RunType = keyof typeof RUN_TYPES;
+/** Any word. The data carry one that is none of ATLAS's as a test. */
+export type RunType = string;
 export const MAX_RUN_NUMBER = 0xffffff;
 
 export function runWord(runType: RunType, runNumber: number): number {
-  return (RUN_TYPES[runType] << 24) | runNumber;
+  const [, code = RUN_TYPES.test] = Object.entries(RUN_TYPES).find(([name]) => name === runType) ?? [];
+  return (code << 24) | runNumber;
 }
 
 export function parseRunWord(word: number): { runType: number; runNumber: number } {

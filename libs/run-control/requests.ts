@@ -1,11 +1,12 @@
 import * as z from 'zod';
-import { SrodError } from '../base/errors.js';
+import { reasonOf, SrodError } from '../base/errors.js';
 import { parseWith } from '../schema/problems.js';
 import { choice, count as countFrom, duration, either, integer, keys, list, name, size } from '../schema/fields.js';
 import { runType } from '../schema/config.js';
 import { MAX_RUN_NUMBER } from '../formats/rod.js';
 import { registerName, registerValue } from '../schema/registers.js';
 import { type StartOptions } from './status.js';
+import { parseConditions } from '../schema/conditions.js';
 import { MAX_COMMENT_LENGTH } from '../run-record/run-summary.js';
 
 const MAX_DURATION_SECONDS = 2_000_000;
@@ -18,6 +19,19 @@ export const count = countFrom(1);
 
 export const linkNames = list(name(), 4096).min(1, 'needs a link');
 
+/** A group of values, or lines of NAME=VALUE as a form gives them. */
+const conditions = z
+  .union([z.string(), z.record(z.string(), z.union([z.number(), z.string()]))], 'must be a group of numbers and texts')
+  .transform((given, context) => {
+    const lines = typeof given === 'string' ? given.split('\n') : Object.entries(given).map((pair) => pair.join('='));
+    try {
+      return parseConditions(lines.filter((line) => line.trim() !== ''));
+    } catch (error) {
+      context.addIssue({ code: 'custom', message: reasonOf(error) });
+      return z.NEVER;
+    }
+  });
+
 /** What a run may be started with. */
 export const startKeys = {
   runNumber: runNumber.optional(),
@@ -28,6 +42,7 @@ export const startKeys = {
   runs: either(count, choice(['endless']), 'a whole number from 1, or endless').optional(),
   setting: keys({ register: registerName, value: registerValue, links: linkNames.optional() }).optional(),
   comment: comment.optional(),
+  conditions: conditions.optional(),
   runType: runType.optional(),
 };
 

@@ -7,6 +7,7 @@ import type { MessageBoard } from '../runtime/log/message-board.js';
 import type { StartOptions, Status } from './status.js';
 import type { RunSummary } from '../run-record/run-summary.js';
 import { BadRequest, checkStartOptions } from './requests.js';
+import { RunHooks } from './run-hooks.js';
 import { nextOptionsOf, obstacleAfter, runsLeftOf } from './series.js';
 import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
 
@@ -24,14 +25,19 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   afterStart?: (options: StartOptions) => Promise<void>;
   lastStart?: StartOptions;
   protected readonly queue = new SerialQueue();
+  protected readonly hooks: RunHooks;
   protected transition: Transition | null = null;
   protected error: string | null = null;
   protected pendingShutdowns = 0;
   private durationTimer?: NodeJS.Timeout;
   private lastRun?: RunSummary;
 
-  constructor(readonly logging: LoggerHost) {
+  constructor(
+    readonly logging: LoggerHost,
+    hooksEntry: URL,
+  ) {
     super();
+    this.hooks = new RunHooks(hooksEntry, logging.log);
     this.on('runEnded', (run) => (this.lastRun = run));
   }
 
@@ -46,6 +52,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   async command(command: Command, options: StartOptions = {}): Promise<void> {
     if (command === 'START') checkStartOptions(options);
     if (command === 'SHUTDOWN') this.pendingShutdowns++;
+    if (command === 'SHUTDOWN' || command === 'STOP') this.hooks.stop();
     try {
       await this.queue.run(() => this.execute(command, options));
     } finally {
@@ -63,6 +70,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
 
   /** Like STOP, but no error if the run has stopped by the time it is this command's turn. */
   stopRun(options: StartOptions = {}): Promise<void> {
+    this.hooks.stop();
     return this.queue.run(async () => (isInRun(this.state) ? this.execute('STOP', options) : undefined));
   }
 
@@ -130,10 +138,12 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
       if (transition === 'START' && options.spills && !this.status().spills)
         throw new BadRequest('A limit in spills needs the key `spill` in the configuration, which says what one is.');
       if (transition === 'START') this.lastStart = options;
+      if (transition === 'STOPROIB') this.hooks.stop();
       this.transition = transition;
       try {
         await this.make(transition, options);
       } catch (error) {
+        if (transition === 'START') this.hooks.stop();
         this.error = `${transition} failed: ${reasonOf(error)}`;
         this.logging.reportFailure(transition === 'CONNECT' ? 'cannotConnect' : 'transitionFailed', this.error, error);
         throw error;

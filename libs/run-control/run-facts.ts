@@ -1,4 +1,5 @@
 /** A run's record in words, for the terminal, the panel and the report. */
+import { conditionsText } from '../schema/conditions.js';
 import {
   formatBytes,
   formatCount,
@@ -144,6 +145,12 @@ export function runFacts(run: RunSummary): Fact[] {
     ['Problem', run.problem],
     ['Empty', run.events === 0 && run.ending === 'clean' && 'No trigger came in this run.'],
     ['Comment', run.comment],
+    ...someOf('Earlier', (run.earlierComments ?? []).map(({ comment }) => comment).reverse()),
+    ['Conditions', conditionsText(run)],
+    ...someOf(
+      'Then',
+      (run.conditionChanges ?? []).map(({ time, name, value }) => `${name} = ${value ?? 'unknown'} at ${time}`),
+    ),
     ...totalFacts(run),
     [
       'Counted',

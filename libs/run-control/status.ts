@@ -3,6 +3,7 @@ import type { SpySamples } from '../analysis/live/quality.js';
 import type { LinkCounts } from '../run-record/run-summary.js';
 import type { RegisterSetting } from '../sitcp/registers/setting.js';
 import type { AppStatus } from '../processes/roles.js';
+import type { Conditions } from '../schema/conditions.js';
 import type { FlagName, RunType } from '../formats/rod.js';
 import type { Stand } from '../front-ends/described/stand.js';
 import type { SpillRecord } from '../quantities/scaler-values.js';
@@ -131,6 +132,8 @@ export interface StartOptions {
   /** A register value that is set before the run, and restored after it. */
   setting?: RegisterSetting;
   comment?: string;
+  /** By name, for the run's record. */
+  conditions?: Conditions;
   /** By default, the configuration's. */
   runType?: RunType;
   /** @internal Another run is to follow this one, or this one follows the last. The boards go on between the two. */

@@ -1,5 +1,6 @@
 /** A run's record, as JSON. Other programs rely on these names. */
 import type { FaultKind } from '../runtime/counters/layouts.js';
+import type { RunConditions } from '../schema/conditions.js';
 import type { FlagName, RunType } from '../formats/rod.js';
 import type { RegisterSetting } from '../sitcp/registers/setting.js';
 import type { Absence, EventRange } from './ledger/event-ranges.js';
@@ -93,7 +94,7 @@ export interface RegisterChange extends BoardEvent {
   to: number | string;
 }
 
-export interface RunSummary {
+export interface RunSummary extends RunConditions {
   runNumber: number;
   segment: string;
   /** For a segment's part in a partition's run: that partition's name. */
@@ -106,6 +107,8 @@ export interface RunSummary {
   /** What went wrong, unless the ending is `clean`. */
   problem: string | null;
   comment: string;
+  /** Those that were replaced, the oldest first. */
+  earlierComments?: { comment: string; replacedAt: string }[];
   /** Events that reached at least one output, or that `select` left out of the files. */
   events: number;
   /** Only with `select`: how many it left out. */

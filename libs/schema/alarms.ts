@@ -1,23 +1,14 @@
-import { resolve } from 'node:path';
 import * as z from 'zod';
-import { expandHome } from '../base/os/home.js';
-import { choice, duration, group, keys, lenient, list, name, real, wholeMilliseconds } from './fields.js';
+import { choice, duration, group, keys, list, name, real, wholeMilliseconds } from './fields.js';
+import { absoluteCommandOf, command } from './hooks.js';
 
 /** The webhook's address is a secret, so no error message repeats it. */
 const ADDRESS = 'must be an http:// or https:// address';
-const COMMAND = 'must be a list: the program, and then its arguments';
 
 const webhook = z
   .string(ADDRESS)
   .trim()
   .refine((address) => /^https?:\/\//i.test(address) && URL.canParse(address), ADDRESS);
-const argument = lenient<string, string>(
-  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
-  z
-    .string('must be text')
-    .regex(/^[^\0]*$/, 'must be text')
-    .overwrite(expandHome),
-);
 
 export const scalerAlarms = list(
   keys({
@@ -31,10 +22,7 @@ export const scalerAlarms = list(
 
 export const alarmsSchema = group({
   webhook: webhook.optional().describe('Gets each alarm as JSON, with a `text` that Slack and Mattermost show.'),
-  command: z
-    .array(argument, COMMAND)
-    .max(64, 'has more than 64 entries')
-    .refine(([program]) => Boolean(program), COMMAND)
+  command: command
     .optional()
     .describe('A program and its arguments. It gets each alarm as JSON on its standard input, and runs in no shell.'),
   noTriggersSeconds: duration(2_000_000).optional().describe('A run with no event for this long is an alarm.'),
@@ -46,8 +34,6 @@ export const alarmsSchema = group({
 export type ScalerAlarm = z.output<typeof scalerAlarms>[number];
 export type AlarmsConfig = z.output<typeof alarmsSchema>;
 
-/** A program with a path is relative to the file. One with only a name is looked for on the PATH. */
 export function withAbsoluteCommand(alarms: AlarmsConfig | undefined, baseDirectory: string): AlarmsConfig | undefined {
-  const [program, ...rest] = alarms?.command ?? [];
-  return alarms && program?.includes('/') ? { ...alarms, command: [resolve(baseDirectory, program), ...rest] } : alarms;
+  return alarms?.command ? { ...alarms, command: absoluteCommandOf(alarms.command, baseDirectory) } : alarms;
 }

@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { LOOPBACK } from '../base/network/net.js';
 import { CONTAINER_FORMATS } from '../formats/files/containers.js';
-import { RUN_TYPES, type RunType } from '../formats/rod.js';
+import { wordAmong } from '../base/text/words.js';
+import { RUN_TYPES } from '../formats/rod.js';
+import { hookKeys } from './hooks.js';
 import { frontEndNamed, NAMED_FRONT_ENDS, WIDEST_LIMITS } from './front-ends/catalog.js';
 import type { BoardType } from './front-ends/description.js';
 import { kindsLinkKeys, kindsSegmentKeys, LINK_KINDS } from './front-ends/keys.js';
@@ -90,7 +92,7 @@ const control = group({
     .describe('Required of every request if set. Must be set unless the host is loopback.'),
 });
 
-export const runType = choice(Object.keys(RUN_TYPES) as RunType[]);
+export const runType = fileNamePart().overwrite((word) => wordAmong(Object.keys(RUN_TYPES), word) ?? word);
 
 export const selectionKeys = {
   every: count(1, 2 ** 30)
@@ -104,7 +106,7 @@ export const configSchema = keys({
   $schema: z.string().optional().describe('For editors. Ignored.'),
   segment: fileNamePart().optional().describe('A1 to A3 or C1 to C3, or any name if sourceId is given.'),
   sourceId: integer(0, 0xffffffff).optional().describe("The fragments' source id. Known segments have their own."),
-  runType: runType.default('physics'),
+  runType: runType.default('physics').describe('Any word, such as physics, cosmics or pedestal.'),
   layout: choice(LAYOUTS).default('threads'),
   collectors: z
     .union([choice(['auto']), integer(1, MAX_LINKS)], `must be auto, or a whole number from 1 to ${MAX_LINKS}`)
@@ -152,6 +154,7 @@ export const configSchema = keys({
     .prefault({})
     .describe("Which events fill the panel's histograms."),
   ...physicsKeys,
+  ...hookKeys,
   alarms: alarmsSchema.optional(),
   control: control.prefault({}).describe('The HTTP control port.'),
 });

@@ -18,6 +18,8 @@ export interface Table {
   hitType?: string;
   /** Set if its rows are the samples of waveforms, with the columns `channel`, `sample` and `value`. */
   hasWaveforms?: boolean;
+  /** Set in an export, if its rows belong to events. */
+  rowsPerEvent?: 'one' | 'any';
 }
 
 /** Takes a table's rows, in bounded memory. */
@@ -29,6 +31,8 @@ export interface TableWriter {
   readonly backlog?: Promise<unknown>;
   end(): void;
 }
+
+export type RowTaker = Pick<TableWriter, 'add'>;
 
 export function smallIntegers(names: readonly string[]): Column[] {
   return names.map((name) => ({ name, type: 'int32' }));

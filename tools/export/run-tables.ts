@@ -13,7 +13,7 @@ import { causesOf } from '../../libs/run-files/stored/blame.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import type { Physics } from '../../libs/schema/physics.js';
 import type { Rows } from '../../libs/tables/rows.js';
-import type { Cell, Column, Table, TableWriter } from '../../libs/tables/table.js';
+import type { Cell, Column, RowTaker, Table } from '../../libs/tables/table.js';
 import { SpillTable } from './spill-table.js';
 
 const optional = (name: string, type: Column['type']): Column => ({ name, type, isOptional: true });
@@ -40,9 +40,7 @@ function prescaleMarkOf(run: RunReader, recorded: Physics, decoder: EventDecoder
 
 /** A table as it is written, and how it comes by its rows. */
 export interface RunTable extends Table {
-  /** Whether its rows come from the payload. */
-  isDecoded: boolean;
-  writeTo(writer: TableWriter): void;
+  writeTo(writer: RowTaker): void;
 }
 
 /** Hands the rows of one fragment after another to the writers of their tables. */
@@ -59,7 +57,7 @@ export class RunTables {
 
   /** `newSource` gives another decoder, for each job that has quantities of its own. */
   constructor(
-    private readonly run: RunReader,
+    readonly run: RunReader,
     private readonly kinds: readonly Kind[],
     private readonly physics: Physics,
     readonly decoder: EventDecoder,
@@ -75,20 +73,20 @@ export class RunTables {
       {
         name: 'events',
         columns: [...EVENT_COLUMNS, ...marks],
-        isDecoded: false,
+        rowsPerEvent: 'one',
         writeTo: (writer) => this.writeEvents(writer),
       },
       ...(decoder.payload?.tables ?? []).map((rows) => ({
         ...rows.table,
-        isDecoded: true,
-        writeTo: (writer: TableWriter) => this.writeRows(rows, writer),
+        rowsPerEvent: 'any' as const,
+        writeTo: (writer: RowTaker) => this.writeRows(rows, writer),
       })),
     ];
     if (quantities.length > 0)
       all.push({
         name: 'quantities',
         columns: [...marks, ...quantities],
-        isDecoded: true,
+        rowsPerEvent: 'one',
         writeTo: (writer) => this.writeQuantities(writer),
       });
     const withHead = all.map((table) => {
@@ -96,7 +94,8 @@ export class RunTables {
       return { ...table, columns: [...HEAD, ...table.columns.map((column, at) => ({ ...column, name: names[at] }))] };
     });
     const tables = [...withHead, ...(this.spills ? [this.spills] : [])];
-    this.tables = tableNamesOf(tables).map((name, at) => Object.assign(tables[at], { name }));
+    const [, ...names] = tableNamesOf([{ name: 'runs', columns: [] }, ...tables]);
+    this.tables = names.map((name, at) => Object.assign(tables[at], { name }));
   }
 
   read(view: FragmentView, event: FileEvent): void {
@@ -127,7 +126,7 @@ export class RunTables {
     return this.isPrescaled ? [this.isPrescaled(view)] : [];
   }
 
-  private writeEvents(writer: TableWriter): void {
+  private writeEvents(writer: RowTaker): void {
     const { triggerType, orbit, payloadWords, robStatus } = EVENT_FIELDS;
     this.steps.push((view, { header }) => {
       const [seconds, nanoseconds] = [EventField.Seconds, EventField.Nanoseconds].map((field) =>
@@ -147,7 +146,7 @@ export class RunTables {
     });
   }
 
-  private writeRows(rows: Rows, writer: TableWriter): void {
+  private writeRows(rows: Rows, writer: RowTaker): void {
     const { decoder } = this;
     this.isDecoding = true;
     rows.addReader(({ count, boards, columns }) => {
@@ -164,7 +163,7 @@ export class RunTables {
     });
   }
 
-  private writeQuantities(writer: TableWriter): void {
+  private writeQuantities(writer: RowTaker): void {
     const { quantities } = this;
     const slots = Object.keys(this.physics.quantities ?? {}).map((name) => quantities.slotOf(name));
     this.isDecoding = true;

@@ -10,7 +10,7 @@ import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
 import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
 import { readSpillsIn } from '../../libs/run-record/database/spill-file.js';
 import type { Physics } from '../../libs/schema/physics.js';
-import type { Column, Table, TableWriter } from '../../libs/tables/table.js';
+import type { Column, RowTaker, Table } from '../../libs/tables/table.js';
 
 const OWN_COLUMNS: Column[] = [
   ...['run', 'spill'].map((name): Column => ({ name, type: 'int32' })),
@@ -23,9 +23,8 @@ const spillMeaningOf = ({ spill, quantities }: Physics): unknown[] => [spill, sp
 /** A row for each spill, as the builder counted it. With other definitions than the run's own, they are counted from its files. */
 export class SpillTable implements Table {
   name = 'spills';
-  readonly isDecoded = false;
   readonly columns: Column[];
-  private writer?: TableWriter;
+  private writer?: RowTaker;
   private count?: ScalerCount;
   private lastMs = 0;
   /** The last events of the recorded spills that are still to come, last first. The files' times also have a stalled link's pauses. */
@@ -41,7 +40,7 @@ export class SpillTable implements Table {
     this.columns = [...OWN_COLUMNS, ...names.map((name): Column => ({ name, type: 'double', isOptional: true }))];
   }
 
-  writeTo(writer: TableWriter): void {
+  writeTo(writer: RowTaker): void {
     const { run, physics } = this;
     this.writer = writer;
     const own: Physics = run.record?.config ?? {};

@@ -5,10 +5,12 @@ import { boardsOf } from '../../libs/schema/links.js';
 import type { Config } from '../../libs/schema/config.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { kindOf } from '../../libs/front-ends/load.js';
-import { readHits } from '../../libs/analysis/hits.js';
+import { readFragments, readHits } from '../../libs/analysis/hits.js';
+import { eventDecoderOf } from '../../libs/quantities/event-decoder.js';
+import { Quantities } from '../../libs/quantities/quantities.js';
 
 export interface Quantity {
-  kind: 'rate' | 'hits' | 'mean' | 'share';
+  kind: 'rate' | 'hits' | 'mean' | 'share' | 'quantity';
   field?: string;
   value?: string;
   /** Only words of this type count. */
@@ -38,9 +40,12 @@ class Mean {
   }
 }
 
-export function parseQuantity(text: string): Quantity {
+/** `names` are those of the configuration's quantities. */
+export function parseQuantity(text: string, names: string[]): Quantity {
+  if (names.includes(text)) return { kind: 'quantity', field: text };
   const match = /^(?:(rate|hits)|(mean):([\w-]+)|(share):([\w-]+)=([\w-]+))$/i.exec(text.trim());
-  if (!match) throw new SrodError('--plot must be rate, hits, mean:FIELD or share:FIELD=VALUE.');
+  if (!match)
+    throw new SrodError(`--plot must be ${[...names, 'rate'].join(', ')}, hits, mean:FIELD or share:FIELD=VALUE.`);
   const [kind, field, value] = match.slice(1).filter((part) => part !== undefined);
   return { kind: kind.toLowerCase() as Quantity['kind'], field, value };
 }
@@ -49,6 +54,7 @@ export function labelOf({ kind, field, value, word }: Quantity): string {
   const hits = word ? `${word} hits` : 'hits';
   const labels = {
     rate: 'frames a second',
+    quantity: `mean of ${field}`,
     hits: `${hits} per event`,
     mean: `mean ${field} of ${hits}`,
     share: `% of ${hits} with ${field} = ${value}`,
@@ -87,8 +93,23 @@ export class ScanMeter {
 
   /** Measures the quantity for each enabled board. */
   async measure(run: RunSummary, config: Config): Promise<Measurements> {
+    if (this.quantity.kind === 'quantity') return this.measureQuantity(run, config);
     const all = this.quantity.kind === 'rate' ? ratesOf(run, config) : await this.measureHits(run, config);
     return all.filter((_, board) => boardsOf(config.links)[board].enabled);
+  }
+
+  /** Flagged events are left out, as from a histogram. */
+  private async measureQuantity(run: RunSummary, config: Config): Promise<Measurements> {
+    const [name, mean] = [this.quantity.field as string, new Mean()];
+    if (!Object.hasOwn(config.quantities ?? {}, name)) return [];
+    const quantities = new Quantities(eventDecoderOf(await kindOf(config), config), config.quantities);
+    const slot = quantities.slotOf(name);
+    quantities.start();
+    await readFragments(run.events > 0 ? run.files : [], (fragment, event) => {
+      quantities.read(fragment, event);
+      if (fragment.flags === 0 && !Number.isNaN(quantities.values[slot])) mean.add(quantities.values[slot]);
+    });
+    return [[run.partition ? `${run.segment}/${name}` : name, ...mean.withError]];
   }
 
   private async measureHits(run: RunSummary, config: Config): Promise<Measurements> {

@@ -20,9 +20,9 @@ const PEAK_ERRORS = 3;
 
 const linksOf = (points: ScanPoint[]): string[] => [...new Set(points.flatMap(({ links }) => Object.keys(links)))];
 
-function curveOf(link: string, points: ScanPoint[]): [value: number, measure: number][] {
-  const measured = points.flatMap(({ value, links }): [number, number][] =>
-    typeof links[link] === 'number' ? [[value, links[link]]] : [],
+function curveOf(link: string, points: ScanPoint[], errorsAdded = 0): [value: number, measure: number][] {
+  const measured = points.flatMap(({ value, links, errors }): [number, number][] =>
+    typeof links[link] === 'number' ? [[value, links[link] + errorsAdded * (errors[link] ?? 0)]] : [],
   );
   return measured.sort(([a], [b]) => a - b);
 }
@@ -59,10 +59,17 @@ export function rowsOf({ register, points, peaks }: ScanOutcome): string[][] {
   const names = linksOf(points);
   return [
     [register, 'run', 'events', 'flagged', ...names],
-    ...points.map(({ value, runNumber, events, flaggedEvents, links }) => [
+    ...points.map(({ value, runNumber, events, flaggedEvents, links, errors, mean }) => [
       ...[value, runNumber].map(String),
       ...[events, flaggedEvents].map(formatCount),
-      ...names.map((name) => (events === 0 ? 'empty' : formatMeasure(links[name]))),
+      ...names.map((name) =>
+        events === 0
+          ? 'empty'
+          : [links[name], typeof mean === 'number' ? errors[name] : null]
+              .map(formatMeasure)
+              .filter(Boolean)
+              .join(' ± '),
+      ),
     ]),
     ['peak at', '', '', '', ...names.map((name) => String(peaks[name] ?? 'none'))],
   ];
@@ -78,7 +85,11 @@ export function scanPageOf(result: ScanOutcome): string {
     yLabel: quantity,
     isLogarithmic: false,
     fitsRange: true,
-    series: [{ name: '', points: curveOf(link, points) }],
+    series: [
+      { name: quantity, points: curveOf(link, points) },
+      { name: 'plus its error', points: curveOf(link, points, 1) },
+      { name: 'less its error', points: curveOf(link, points, -1) },
+    ].slice(0, points[0].mean === undefined ? 1 : 3),
   });
   return standalonePage(
     `Scan of ${register}`,

@@ -1,7 +1,9 @@
-/** Takes one run for each value of a register. The cluster itself puts the register back as each run ends. */
+/** Takes one run for each value of a register or a condition. The cluster itself puts the register back as each run ends. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunRecord } from '../../libs/run-record/archive/stored-run.js';
-import { SrodError } from '../../libs/base/errors.js';
+import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { runProgram } from '../../libs/base/os/run-program.js';
+import { variablesOf } from '../../libs/schema/conditions.js';
 import { parseConfig } from '../../libs/config/load.js';
 import type { StartOptions, Status } from '../../libs/run-control/status.js';
 import type { RunEnding } from '../../libs/run-record/run-summary.js';
@@ -10,6 +12,7 @@ import { type LinkRegisters, targetsOf } from '../../libs/sitcp/registers/settin
 import type { Measurements, ScanMeter } from './quantity.js';
 
 const POLL_MS = 50;
+const COMMAND_SECONDS = 600;
 
 /** A cluster, by way of its control port. */
 export interface ScannedCluster {
@@ -17,7 +20,11 @@ export interface ScannedCluster {
 }
 
 export interface ScanOrder {
+  /** The register's name, or with `isCondition` the condition's. */
   register: string;
+  isCondition?: boolean;
+  /** Run before each point. */
+  command?: string;
   values: number[];
   links?: string[];
   limits: Pick<StartOptions, 'events' | 'durationSeconds' | 'comment'>;
@@ -33,13 +40,16 @@ export interface ScanPoint {
   links: Record<string, number | null>;
   /** By link: the quantity's standard error. */
   errors: Record<string, number | null>;
+  /** For one of the configuration's quantities. */
+  mean?: number | null;
+  error?: number | null;
 }
 
 export class Scan {
   readonly points: ScanPoint[] = [];
   /** What is going on, for a live line. */
   progress = 'Setting up...';
-  isCancelled = false;
+  readonly cancellation = new AbortController();
 
   constructor(
     private readonly cluster: ScannedCluster,
@@ -48,8 +58,13 @@ export class Scan {
     private readonly onPoint: (point: ScanPoint) => void,
   ) {}
 
+  private get isCancelled(): boolean {
+    return this.cancellation.signal.aborted;
+  }
+
   /** Checks as much of the order as it can before a board is touched. */
-  static check({ register, values, links }: ScanOrder, all: LinkRegisters[]): void {
+  static check({ register, isCondition, values, links }: ScanOrder, all: LinkRegisters[]): void {
+    if (isCondition) return;
     for (const value of values.toSorted((a, b) => b - a)) targetsOf({ register, links, value }, all);
   }
 
@@ -57,6 +72,7 @@ export class Scan {
     await this.connect();
     Scan.check(this.order, await this.cluster.ask('GET', '/api/registers'));
     for (const value of this.order.values) {
+      await this.prepare(value);
       const run = this.isCancelled ? undefined : await this.takeRun(value);
       // A run that was cut short is no point of the scan.
       if (!run) return;
@@ -74,9 +90,20 @@ export class Scan {
       status = await this.command(step);
   }
 
+  private async prepare(value: number): Promise<void> {
+    const { command, register } = this.order;
+    if (command === undefined || this.isCancelled) return;
+    this.progress = `Running ${command} for ${register} = ${value}`;
+    const call = { command: [command], variables: variablesOf({ [register]: value }), timeoutSeconds: COMMAND_SECONDS };
+    await runProgram(call, this.cancellation.signal).catch((cause: unknown) => {
+      if (!this.isCancelled) throw new SrodError(`At ${register} = ${value}, ${reasonOf(cause)}.`, { cause });
+    });
+  }
+
   private async takeRun(value: number): Promise<RunRecord | undefined> {
-    const { register, links, limits, values } = this.order;
-    let status = await this.command('START', { ...limits, setting: { register, value, links } });
+    const { register, isCondition, links, limits, values } = this.order;
+    const point = isCondition ? { conditions: { [register]: value } } : { setting: { register, value, links } };
+    let status = await this.command('START', { ...limits, ...point });
     const { runNumber } = status;
     const isGoing = (): boolean =>
       status.runNumber === runNumber && (isInRun(status.state) || status.transition !== null);
@@ -112,7 +139,11 @@ export class Scan {
       );
     const links = Object.fromEntries(measures.map(([link, measure]) => [link, measure]));
     const errors = Object.fromEntries(measures.map(([link, , error]) => [link, error]));
-    const point = { value, runNumber, events, flaggedEvents, ending, links, errors };
+    const ofQuantity = this.meter.quantity.kind === 'quantity' && {
+      mean: measures.at(0)?.[1],
+      error: measures.at(0)?.[2],
+    };
+    const point = { value, runNumber, events, flaggedEvents, ending, links, errors, ...ofQuantity };
     this.points.push(point);
     this.onPoint(point);
   }

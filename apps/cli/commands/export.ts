@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { mkdirSync, statSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../../libs/base/errors.js';
 import { Turns } from '../../../libs/base/turns.js';
@@ -11,11 +11,17 @@ import { eightDigits } from '../../../libs/run-record/folder/run-names.js';
 import { RunReader } from '../../../libs/run-files/stored/run-reader.js';
 import { CsvWriter } from '../../../libs/tables/csv.js';
 import type { Table, TableWriter } from '../../../libs/tables/table.js';
-import { type RunTable, RunTables } from '../../../tools/export/run-tables.js';
+import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
+import { runsWhere } from '../../../libs/run-record/run-filter.js';
+import { findRuns, type FoundRun } from '../../../libs/run-files/stored/find-runs.js';
+import { joinedTables, runsTableOf, writerInto } from '../../../tools/export/campaign.js';
+import type { RootTables } from '../../../tools/export/root-tables.js';
+import { RunTables } from '../../../tools/export/run-tables.js';
 import { TABLE_FORMATS, TableFile, type TableFormat } from '../../../tools/export/table-files.js';
 import { sourceOf } from '../../../libs/analysis/stored-source.js';
 import {
-  oneRunOf,
+  directoryOf,
+  runsOf,
   openRun,
   physicsOf,
   refuseToReplaceOwn,
@@ -36,6 +42,7 @@ interface ExportFlags extends FilterFlags, SourceFlags {
   output?: string;
   force?: boolean;
   frontEnd?: string;
+  where?: string;
 }
 
 /** The fragments that decide the columns. Only a limit applies, so the columns are the same whatever is selected. */
@@ -49,7 +56,7 @@ function* fragmentsToLearnFrom({ found }: RunReader, flags: ExportFlags): Genera
 }
 
 /** Finds the wanted table, ignoring case and a plural's s. */
-function chosenOf(tables: RunTable[], wanted: string): RunTable {
+function chosenOf(tables: Table[], wanted: string): Table {
   const stem = (name: string): string => name.toLowerCase().replace(/s$/, '');
   const found = tables.find(({ name }) => name === wanted) ?? tables.find(({ name }) => stem(name) === stem(wanted));
   if (!found)
@@ -58,22 +65,31 @@ function chosenOf(tables: RunTable[], wanted: string): RunTable {
 }
 
 function formatOf({ format, output, table }: ExportFlags): TableFormat {
-  const byEnding = TABLE_FORMATS.find((known) => table !== undefined && output?.toLowerCase().endsWith(`.${known}`));
+  const byEnding = TABLE_FORMATS.find(
+    (known) => (table !== undefined || known === 'root') && output?.toLowerCase().endsWith(`.${known}`),
+  );
   if (format && byEnding && format !== byEnding)
     throw new SrodError(`${output} is no name for a file of --format ${format}.`);
   if (!format && !byEnding && table !== undefined && extname(output ?? '') !== '')
-    throw new SrodError(`End ${output} in .parquet or .csv, or give --format.`);
+    throw new SrodError(`End ${output} in .parquet, .csv or .root, or give --format.`);
   return format ?? byEnding ?? 'parquet';
 }
 
-/** Each table's output file. Empty when writing to standard output. */
-function filesOf(run: RunReader, tables: Table[], format: TableFormat, flags: ExportFlags): Map<Table, TableFile> {
-  if (flags.table !== undefined && format === 'csv' && !flags.output) return new Map();
-  const stem = run.found.isWhole && run.runNumber ? `run-${eightDigits(run.runNumber)}` : basename(run.found.files[0]);
+/** What the output is called by default. */
+function stemOf(runs: RunReader[]): string {
+  const [first, last] = [runs[0], runs[runs.length - 1]];
+  if (!first.runNumber || (runs.length === 1 && !first.found.isWhole)) return basename(first.found.files[0]);
+  if (last.runNumber !== first.runNumber) return `runs-${first.runNumber}-to-${last.runNumber}`;
+  return `run-${eightDigits(first.runNumber)}${runs.length === 1 && first.record?.partition ? `-${first.record.segment}` : ''}`;
+}
+
+/** Each table's own file. None for standard output. */
+function filesOf(stem: string, tables: Table[], format: TableFormat, flags: ExportFlags): TableFile[] {
+  if (flags.table !== undefined && format === 'csv' && !flags.output) return [];
   const folder = flags.output ?? `${stem}-tables`;
   const pathOf = ({ name }: Table): string =>
     flags.table === undefined ? join(folder, `${name}.${format}`) : (flags.output ?? `${stem}.${name}.${format}`);
-  const files = new Map(tables.map((table) => [table, new TableFile(pathOf(table), flags.force === true)]));
+  const files = tables.map((table) => new TableFile(pathOf(table), flags.force === true));
   if (flags.table === undefined) mkdirSync(folder, { recursive: true });
   return files;
 }
@@ -85,55 +101,102 @@ function toStandardOutput(table: Table): TableWriter {
   });
 }
 
-async function fill(
-  run: RunReader,
-  tables: RunTables,
-  writers: TableWriter[],
-  flags: ExportFlags,
-  showsProgress: boolean,
-): Promise<void> {
-  const selection = new EventFilter(flags);
-  const turns = new Turns();
-  for (const item of selection.itemsOf(run, { showsProgress })) {
-    if (turns.isDue) await turns.pass();
-    if (item.kind === 'event') tables.read(selection.view, item);
-    if (writers[0].backlog) await writers[0].backlog;
-  }
-  tables.end();
-  for (const writer of writers) writer.end();
+/** Those that are named, or with --where those of them, or of all, for which it holds. */
+function runsToExport(sources: string[], flags: ExportFlags): FoundRun[] {
+  const { where } = flags;
+  if (where === undefined && sources.length === 0) throw new SrodError('Name the runs, or choose them with --where.');
+  const named = runsOf(sources, flags);
+  if (where === undefined)
+    return named.filter(
+      ({ files }, nth) => named.findIndex((other) => resolve(other.files[0]) === resolve(files[0])) === nth,
+    );
+  const chosen = runsWhere(new RunDatabase(directoryOf(flags)).list(), where).reverse();
+  const isChosen = ({ record }: FoundRun): boolean =>
+    typeof record === 'object' && chosen.some(({ runNumber }) => runNumber === record.runNumber);
+  const withFiles = chosen.filter(({ files }) => files.length > 0).map(({ runNumber }) => runNumber);
+  const found = sources.length > 0 ? named.filter(isChosen) : findRuns(withFiles, () => directoryOf(flags));
+  if (found.length === 0) throw new SrodError(`No run with files has ${where}.`);
+  return found;
 }
 
-async function exportRun(sources: string[], flags: ExportFlags): Promise<void> {
-  const format = formatOf(flags);
-  const run = openRun(oneRunOf(sources, flags));
-  if (flags.output) refuseToReplaceOwn(run.found, flags.output);
+async function open(found: FoundRun, flags: ExportFlags): Promise<RunTables> {
+  const run = openRun(found);
+  if (flags.output) refuseToReplaceOwn(found, flags.output);
   const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
-  const source = sourceOf(run, kinds, () => fragmentsToLearnFrom(run, flags));
-  const tables = new RunTables(run, kinds, physicsOf(run, kinds, flags), source.decoder, () => sourceOf(run, kinds));
-  const chosen = flags.table === undefined ? tables.tables : [chosenOf(tables.tables, flags.table)];
-  if (!run.record?.config && chosen.some(({ isDecoded }) => isDecoded))
-    for (const assumption of source.decoder.payload?.assumptions ?? [])
-      tell(`srod: There is no run.json, so ${assumption}.`);
-  let files = new Map<Table, TableFile>();
+  const { decoder } = sourceOf(run, kinds, () => fragmentsToLearnFrom(run, flags));
+  if (!run.record?.config && flags.table !== 'events')
+    for (const assumption of decoder.payload?.assumptions ?? []) tell(`srod: There is no run.json, so ${assumption}.`);
+  return new RunTables(run, kinds, physicsOf(run, kinds, flags), decoder, () => sourceOf(run, kinds));
+}
+
+async function fill(
+  all: RunTables[],
+  writers: Map<Table, TableWriter>,
+  flags: ExportFlags,
+  root?: RootTables,
+): Promise<void> {
+  const [selection, turns, [first]] = [new EventFilter(flags), new Turns(), writers.values()];
+  const showsProgress = !(first instanceof CsvWriter && flags.table && !flags.output && process.stdout.isTTY);
+  for (const tables of flags.table === 'runs' ? [] : all) {
+    for (const [joined, writer] of writers) {
+      const own = tables.tables.find(({ name }) => name === joined.name);
+      own?.writeTo(writerInto(writer, joined, own));
+    }
+    if (root) root.boardNames = tables.decoder.boardNames;
+    for (const item of selection.itemsOf(tables.run, { showsProgress })) {
+      if (turns.isDue) await turns.pass();
+      if (item.kind !== 'event') continue;
+      tables.read(selection.view, item);
+      root?.endEvent();
+      if (first.backlog) await first.backlog;
+    }
+    tables.end();
+    for (const [why, { noun, count }] of flags.table === 'events' ? [] : tables.decoder.leftOut)
+      tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
+  }
+  for (const writer of writers.values()) writer.end();
+  root?.close();
+}
+
+async function exportRuns(sources: string[], flags: ExportFlags): Promise<void> {
+  const format = formatOf(flags);
+  const all: RunTables[] = [];
+  for (const found of runsToExport(sources, flags)) all.push(await open(found, flags));
+  const runs = runsTableOf(all.flatMap(({ run }) => run.record ?? []));
+  const isCampaign = all.length > 1 || flags.where !== undefined || flags.table !== undefined;
+  const tables = [...joinedTables(all.map((own) => own.tables)), ...(isCampaign && runs.rows.length > 0 ? [runs] : [])];
+  const only = flags.table === undefined ? undefined : chosenOf(tables, flags.table);
+  // A tree's entries are the events, whatever else it has.
+  const chosen = tables.filter((table) => !only || table === only || (format === 'root' && table.name === 'events'));
+  const stem = stemOf(all.map(({ run }) => run));
+  let files: TableFile[] = [];
   const discard = (): void => files.forEach((file) => file.discard());
   try {
-    files = filesOf(run, chosen, format, flags);
-    if (files.size > 0) cleanUpAtSignal(discard);
-    const writers = new Map<Table, TableWriter>();
-    for (const table of chosen) {
-      writers.set(table, files.get(table)?.open(table, format) ?? toStandardOutput(table));
-      table.writeTo(writers.get(table) as TableWriter);
-    }
-    await fill(run, tables, [...writers.values()], flags, files.size > 0 || !process.stdout.isTTY);
-    for (const [table, file] of files) {
+    files =
+      format === 'root'
+        ? [new TableFile(flags.output ?? `${stem}.root`, flags.force === true)]
+        : filesOf(stem, chosen, format, flags);
+    if (files.length > 0) cleanUpAtSignal(discard);
+    const root = format === 'root' ? files[0].openRoot() : undefined;
+    const writers = chosen.map((table, nth) =>
+      format === 'root'
+        ? (root as RootTables).open(table)
+        : (files.at(nth)?.open(table, format) ?? toStandardOutput(table)),
+    );
+    for (const row of runs.rows) writers[chosen.indexOf(runs)]?.add([], row);
+    await fill(
+      all,
+      new Map(chosen.map((table, nth) => [table, writers[nth]])),
+      { ...flags, table: root ? undefined : only?.name },
+      root,
+    );
+    for (const [nth, file] of files.entries()) {
       file.keep();
-      print(`Wrote ${plural(writers.get(table)?.rowCount ?? 0, 'row')} to ${file.path}.`);
+      print(`Wrote ${plural(writers[nth].rowCount, root ? 'event' : 'row')} to ${file.path}.`);
     }
-    if (flags.table === undefined || chosen[0].isDecoded)
-      for (const [why, { noun, count }] of tables.decoder.leftOut)
-        tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
+    for (const [text, code] of root?.textCodes ?? []) print(`The text ${JSON.stringify(text)} is written as ${code}.`);
   } catch (cause) {
-    if (cause instanceof SrodError || !errorCode(cause) || (files.size === 0 && !flags.output)) throw cause;
+    if (cause instanceof SrodError || !errorCode(cause) || (files.length === 0 && !flags.output)) throw cause;
     throw new SrodError(`Cannot write ${flags.output ?? 'the tables'}: ${reasonOf(cause)}.`, { cause });
   } finally {
     discard();
@@ -144,11 +207,16 @@ export function define(command: Command): void {
   withExamples(
     command,
     'srod export 12',
+    'srod export --where "beamGeV == 5" --output 5GeV.root',
     'srod export runs/run-00000012 --table candidate --output muons.parquet',
     'srod export 12 --table samples --format csv --limit 10',
   )
-    .addArgument(runArgument())
-    .option('--table <name>', 'only this one: events, quantities, spills, samples, or a word type such as candidate')
+    .addArgument(runArgument().argOptional())
+    .option('--where <expression>', 'only the runs that `srod runs --where` lists')
+    .option(
+      '--table <name>',
+      'only this one: events, quantities, spills, runs, samples, or a word type such as candidate',
+    )
     .addOption(
       new Option('--format <format>', "by default the output's ending, or else parquet").choices(TABLE_FORMATS),
     )
@@ -160,5 +228,5 @@ export function define(command: Command): void {
   withFilters(command)
     .addOption(describerOption())
     .addOption(sourceConfigOption({ alsoDefines: true }))
-    .action(exportRun);
+    .action(exportRuns);
 }

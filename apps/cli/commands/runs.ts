@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/text/units.js';
 import { settingText } from '../../../libs/run-control/run-facts.js';
+import { conditionNamesIn, conditionOf, conditionsText } from '../../../libs/schema/conditions.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
@@ -31,6 +32,7 @@ function linksAbsent({ absences = [] }: RunSummary, reason: Absence['reason']): 
 }
 
 function* csvOf(runs: RunSummary[]): Generator<string> {
+  const conditions = conditionNamesIn(runs);
   yield csvRow([
     ...PLAIN_COLUMNS,
     ...FLAG_NAMES,
@@ -43,6 +45,7 @@ function* csvOf(runs: RunSummary[]): Generator<string> {
     'gaps',
     'settingRegister',
     'settingValue',
+    ...conditions.map((name) => `conditions.${name}`),
   ]);
   for (const run of runs) {
     const linkFaults = run.links.flatMap(({ name, faults }) =>
@@ -60,6 +63,7 @@ function* csvOf(runs: RunSummary[]): Generator<string> {
       run.gaps.length,
       run.setting?.register ?? null,
       run.setting?.value ?? null,
+      ...conditions.map((name) => conditionOf(run, name) ?? null),
     ]);
   }
 }
@@ -67,6 +71,7 @@ function* csvOf(runs: RunSummary[]): Generator<string> {
 function tableOf(runs: RunSummary[]): string {
   const hasRemoved = runs.some((run) => linksAbsent(run, 'removed').length > 0);
   const hasSetting = runs.some(({ setting }) => setting);
+  const hasConditions = conditionNamesIn(runs).length > 0;
   const rowOf = (run: RunSummary): string[] => [
     String(run.runNumber),
     run.segment,
@@ -79,6 +84,7 @@ function tableOf(runs: RunSummary[]): string {
     run.ending,
     ...(hasRemoved ? [listNames(linksAbsent(run, 'removed'))] : []),
     ...(hasSetting ? [settingText(run)] : []),
+    ...(hasConditions ? [conditionsText(run)] : []),
     run.comment.length > 50 ? `${run.comment.slice(0, 47)}...` : run.comment,
   ];
   return table([
@@ -94,6 +100,7 @@ function tableOf(runs: RunSummary[]): string {
       'ENDING',
       ...(hasRemoved ? ['REMOVED'] : []),
       ...(hasSetting ? ['SETTING'] : []),
+      ...(hasConditions ? ['CONDITIONS'] : []),
       'COMMENT',
     ],
     ...runs.map(rowOf),
@@ -108,9 +115,10 @@ export function define(runs: Command): void {
   withExamples(runs, 'srod runs', 'srod runs show 12', 'srod runs export > runs.csv')
     .addOption(configOption())
     .option('--directory <path>', 'where the runs are, in place of a configuration')
+    .option('--where <expression>', `list or export only these, such as "beamGeV == 5 && runType == 'physics'"`)
     .option('--json', 'print JSON')
     .configureHelp({ showGlobalOptions: true });
-  const flags = (): { config: string; directory?: string; json?: boolean } => runs.opts();
+  const flags = (): { config: string; directory?: string; where?: string; json?: boolean } => runs.opts();
   const open = async (): Promise<RunDatabase> => {
     const database = new RunDatabase(flags().directory ?? (await directoryIn(flags().config)));
     if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
@@ -118,12 +126,17 @@ export function define(runs: Command): void {
     if (await database.mend().catch(() => false)) tell(`srod: ${database.path} is rebuilt from the runs' own records.`);
     return database;
   };
+  const chosen = async (limit?: number): Promise<RunSummary[]> => {
+    const [database, { where }] = [await open(), flags()];
+    if (where === undefined) return database.list(limit);
+    return (await import('../../../libs/run-record/run-filter.js')).runsWhere(database.list(), where).slice(0, limit);
+  };
 
   withExamples(runs.command('list', { isDefault: true }), 'srod runs list --limit 5')
     .description('list the latest runs (the default)')
-    .option('--limit <n>', 'how many', countFrom(1), 20)
-    .action(async ({ limit }: { limit: number }) => {
-      const latest = (await open()).list(limit);
+    .option('--limit <n>', 'how many (default: 20, or with --where all)', countFrom(1))
+    .action(async ({ limit }: { limit?: number }) => {
+      const latest = await chosen(limit ?? (flags().where === undefined ? 20 : undefined));
       if (flags().json) printJson(latest);
       else print(tableOf(latest));
     });
@@ -151,7 +164,7 @@ export function define(runs: Command): void {
     .description('print all runs')
     .addOption(new Option('--format <format>', 'how').choices(['csv', 'json']).default('csv'))
     .action(async ({ format }: { format: string }) => {
-      const all = (await open()).list().reverse();
+      const all = (await chosen()).reverse();
       if (format === 'json' || flags().json) printJson(all);
       else await printLines(csvOf(all));
     });

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { formatCount, plural } from '../../../libs/base/text/units.js';
 import { enabledConfigsOf, loadConfigOrPartition, type Partition } from '../../../libs/config/partition.js';
 import { ConfigReading } from '../../../libs/config/reading.js';
+import { conditionNamesProblem } from '../../../libs/schema/conditions.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { linkRegistersOf } from '../../../libs/sitcp/registers/board-plan.js';
@@ -24,7 +25,9 @@ import { print, printJson, tell } from '../../../libs/terminal/output.js';
 import { table } from '../../../libs/terminal/table.js';
 
 interface ScanFlags extends AddressFlags {
-  register: string;
+  register?: string;
+  set?: string;
+  command?: string;
   values: string;
   step?: number;
   events?: number;
@@ -75,14 +78,19 @@ function report(result: ScanOutcome, flags: ScanFlags): void {
 }
 
 async function scan(flags: ScanFlags): Promise<void> {
-  const { register, events, duration, comment, output, word } = flags;
+  const { set, register = set, command, events, duration, comment, output, word } = flags;
+  if (register === undefined) throw new SrodError('Say what to scan, with --register or --set.');
+  const nameProblem = set !== undefined && conditionNamesProblem([set]);
+  if (nameProblem) throw new SrodError(`--set ${nameProblem}.`);
   if ((events ?? duration) === undefined) throw new SrodError('Say how long each run is, with --events or --duration.');
   if (output && existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
   if (output && !existsSync(output)) checkCanCreate(output);
   const order: ScanOrder = {
     register,
-    values: parseValues(flags.values, flags.step),
+    isCondition: set !== undefined,
+    command,
+    values: parseValues(flags.values, flags.step, set === undefined),
     links: flags.link,
     limits: { events, durationSeconds: duration, comment },
   };
@@ -91,7 +99,11 @@ async function scan(flags: ScanFlags): Promise<void> {
   if (loaded) Scan.check(order, linkRegistersOf(...enabledConfigsOf(loaded)));
   // Hits are read from the runs' files, which another PC may have.
   const hasFiles = loaded && enabledConfigsOf(loaded).every((config) => config.output.file);
-  const quantity = { ...parseQuantity(flags.plot ?? (hasFiles && !('segments' in loaded) ? 'hits' : 'rate')), word };
+  const names = loaded ? enabledConfigsOf(loaded).flatMap(({ quantities = {} }) => Object.keys(quantities)) : [];
+  const quantity = {
+    ...parseQuantity(flags.plot ?? (hasFiles && !('segments' in loaded) ? 'hits' : 'rate'), names),
+    word,
+  };
   if (loaded && !hasFiles && quantity.kind !== 'rate')
     throw new SrodError(`--plot ${flags.plot} needs the runs' files. Add output.file, or plot the rate.`);
 
@@ -102,7 +114,7 @@ async function scan(flags: ScanFlags): Promise<void> {
         `${taking.points.length} of ${order.values.length}: ${register} = ${point.value}, run ${point.runNumber}, ${plural(point.events, 'event')}, ${formatCount(point.flaggedEvents)} flagged`,
       );
     const taking: Scan = new Scan(client, order, new ScanMeter(quantity), onPoint);
-    void interrupted.then(() => (taking.isCancelled = true));
+    void interrupted.then(() => taking.cancellation.abort());
     const endLiveLine = showLiveLine(() => taking.progress);
     const result = (): ScanOutcome => resultOf(register, labelOf(quantity), taking.points, order.values.length);
     await taking.take().finally(() => {
@@ -113,7 +125,7 @@ async function scan(flags: ScanFlags): Promise<void> {
     const isWhole = taking.points.length === order.values.length && taking.points.some(({ events }) => events > 0);
     const { problems } = result();
     if (problems.length > 0 && !(isWhole && quantity.kind === 'rate'))
-      throw new SrodError(`${problems.join(' ')} The register is as it was.`);
+      throw new SrodError(problems.join(' ') + (order.isCondition ? '' : ' The register is as it was.'));
   });
 }
 
@@ -122,8 +134,13 @@ export function define(command: Command): void {
     command,
     'srod scan --register window --values 100..500:50 --duration 10s',
     'srod scan --register depth --values 0..15 --events 2k --plot share:bunch=1',
+    'srod scan --set x --values 0..10:2.5 --command ./move-stage --events 2k --plot tof',
   )
-    .requiredOption('--register <name>', 'as the configuration names it')
+    .option('--register <name>', 'as the configuration names it')
+    .addOption(
+      new Option('--set <name>', 'a condition to scan, in place of a register').conflicts(['register', 'link']),
+    )
+    .option('--command <program>', 'run before each point, with the value in SROD_SET_<NAME>')
     .requiredOption('--values <list>', 'such as 0..15, 0..100:10 or 3,5,8')
     .option('--step <n>', 'of a range that has none of its own', countFrom(1))
     .option('--events <n>', 'of each run', countFrom(1))
@@ -132,7 +149,7 @@ export function define(command: Command): void {
     .option('--comment <text>', 'kept with each run', parseComment)
     .option(
       '--plot <quantity>',
-      'rate, hits (per event), mean:FIELD or share:FIELD=VALUE (default: hits, or the rate without files)',
+      'a quantity of the configuration, rate, hits (per event), mean:FIELD or share:FIELD=VALUE (default: hits, or the rate without files)',
     )
     .option('--word <type>', 'count only the hits of this type')
     .option('-o, --output <file>', 'the page of plots (default: scan-REGISTER-RUN.html)')

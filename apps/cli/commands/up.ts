@@ -44,7 +44,7 @@ async function openSegment(path: string, segment: string): Promise<[Cluster, { c
 async function up({ config, segment, partition = segment && config, start, ...startFlags }: UpFlags): Promise<void> {
   const options = startOptionsOf(startFlags);
   if (!start && Object.keys(startFlags).length > 0)
-    throw new SrodError("A run's number, type, limits and comment need --start.");
+    throw new SrodError("A run's number, type, limits, conditions and comment need --start.");
   checkStartOptions(options);
   if (partition && !segment) throw new SrodError('--partition and --segment go together.');
   const interrupted = interruption();

@@ -1,9 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { countKind } from '../../../libs/base/text/typed-number.js';
 import { wordAmong } from '../../../libs/base/text/words.js';
 import { type StartOptions } from '../../../libs/run-control/status.js';
 import { MAX_COMMENT_LENGTH } from '../../../libs/run-record/run-summary.js';
-import { RUN_TYPES, type RunType } from '../../../libs/formats/rod.js';
+import { reasonOf } from '../../../libs/base/errors.js';
+import { RUN_TYPES } from '../../../libs/formats/rod.js';
+import { parseConditions } from '../../../libs/schema/conditions.js';
 import { bytesFrom, countFrom, numberOf, runNumber, seconds } from './parsers.js';
 
 export interface StartFlags {
@@ -14,13 +16,28 @@ export interface StartFlags {
   spills?: number;
   runs?: number | 'endless';
   comment?: string;
-  runType?: RunType;
+  runType?: string;
+  set?: string[];
 }
 
 export function parseComment(text: string): string {
   if (text.length > MAX_COMMENT_LENGTH)
     throw new InvalidArgumentError(`It has more than ${MAX_COMMENT_LENGTH} characters.`);
   return text;
+}
+
+function parseRunType(text: string): string {
+  if (!/^[\w-]{1,40}$/.test(text)) throw new InvalidArgumentError('It must be up to 40 letters, digits, - or _.');
+  return wordAmong(Object.keys(RUN_TYPES), text) ?? text;
+}
+
+function addCondition(text: string, before: string[] = []): string[] {
+  try {
+    parseConditions([...before, text]);
+    return [...before, text];
+  } catch (error) {
+    throw new InvalidArgumentError(`It ${reasonOf(error)}.`);
+  }
 }
 
 function parseRuns(text: string): number | 'endless' {
@@ -35,7 +52,8 @@ export function addStartOptions(command: Command): Command {
     .option('--size <bytes>', 'stop soon after this many bytes of fragments, such as 2GB', bytesFrom(1))
     .option('--spills <n>', 'stop when this many spills have ended', countFrom(1))
     .option('--runs <n>', 'at a limit, start the next run, until this many are taken; or endless', parseRuns)
-    .addOption(new Option('--run-type <type>', "by default, the configuration's").choices(Object.keys(RUN_TYPES)))
+    .option('--run-type <word>', "such as cosmics or pedestal; by default, the configuration's", parseRunType)
+    .option('--set <name=value>', 'a condition for the record, such as beamGeV=5; may be repeated', addCondition)
     .option('--comment <text>', 'kept with the run', parseComment);
 }
 
@@ -48,6 +66,17 @@ export function startOptionsOf({
   runs,
   comment,
   runType,
+  set,
 }: StartFlags): StartOptions {
-  return { runNumber, events, durationSeconds: duration, bytes: size, spills, runs, comment, runType };
+  return {
+    runNumber,
+    events,
+    durationSeconds: duration,
+    bytes: size,
+    spills,
+    runs,
+    comment,
+    runType,
+    conditions: set && parseConditions(set),
+  };
 }

@@ -5,7 +5,7 @@ import { TrendCharts } from './trend-charts.js';
 
 /** What a run's row opens to: its trends, its files, gaps and faults, and its settings. */
 export class RunDetailsView {
-  readonly cell = element('td', { colSpan: 8, className: 'text run-details' });
+  readonly cell = element('td', { colSpan: 11, className: 'text run-details' });
   private readonly trends = element('div', { className: 'trends' });
   private readonly note = element('p');
   private readonly settings = element('pre');

@@ -1,5 +1,6 @@
 import { formatCount, formatShare } from '../../../libs/base/text/units.js';
 import type { Status } from '../../../libs/run-control/status.js';
+import { conditionsText } from '../../../libs/schema/conditions.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
 import { NOTABLE_FLAGGED_SHARE } from '../view-model.js';
 import { change, get } from './api.js';
@@ -12,6 +13,7 @@ const [FIRST_RUNS, MOST_RUNS] = [50, 3200];
 
 const opened = new Map<number, RunDetailsView>();
 let limit = FIRST_RUNS;
+let filter: { where?: string } = {};
 
 function toggle(runNumber: number, body: HTMLTableSectionElement): void {
   const open = opened.get(runNumber);
@@ -39,7 +41,7 @@ function commentForm(runNumber: number): HTMLFormElement {
 }
 
 function createBody({ runNumber }: RunSummary): HTMLTableSectionElement {
-  const row = tableRow(8, 7);
+  const row = tableRow(11, 7);
   const body = element('tbody', {}, row);
   const opener = { ariaLabel: `Open run ${runNumber}`, ariaExpanded: 'false', onclick: () => toggle(runNumber, body) };
   row.cells[0].append(element('button', opener, String(runNumber)));
@@ -64,6 +66,9 @@ function updateBody(body: HTMLTableSectionElement, stored: RunSummary, status: S
   setText(cells[6], `${SIGNS[LEVELS[run.ending]]} ${run.ending}`, LEVELS[run.ending]);
   cells[6].title = run.problem ?? '';
   (cells[7].querySelector('input') as HTMLInputElement).defaultValue = run.comment;
+  const removed = new Set(stored.absences?.flatMap(({ reason, link }) => (reason === 'removed' ? link : [])));
+  for (const [column, text] of [stored.runType, conditionsText(stored), [...removed].join(', ')].entries())
+    setText(cells[8 + column], text);
   body.dataset.ending = run.ending;
   void opened.get(stored.runNumber)?.refresh(run.ending === 'running');
 }
@@ -75,8 +80,22 @@ byId('older-runs').onclick = () => {
   dispatchEvent(new Event(VIEW_IS_OLD));
 };
 
+byId('run-filter').onsubmit = async (event) => {
+  event.preventDefault();
+  const where = byId<HTMLInputElement>('run-where').value.trim();
+  const wanted = where ? { where } : {};
+  try {
+    await get('/api/runs', { limit: 1, ...wanted });
+    filter = wanted;
+    setText(byId('run-where-refusal'), '');
+  } catch (error) {
+    setText(byId('run-where-refusal'), (error as Error).message);
+  }
+  dispatchEvent(new Event(VIEW_IS_OLD));
+};
+
 export async function refreshRuns(status: Status): Promise<void> {
-  const runs = await get<RunSummary[]>('/api/runs', { limit });
+  const runs = await get<RunSummary[]>('/api/runs', { limit, ...filter });
   byId('older-runs').hidden = runs.length < limit || limit >= MOST_RUNS;
   bodies.show(runs, (body, run) => updateBody(body, run, status));
 }

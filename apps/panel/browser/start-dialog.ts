@@ -5,7 +5,7 @@ import { byId, setText } from './dom.js';
 const dialog = byId<HTMLDialogElement>('start');
 const form = byId<HTMLFormElement>('start-form');
 const submit = byId<HTMLButtonElement>('start-submit');
-const runType = byId<HTMLSelectElement>('run-type');
+const runType = byId<HTMLInputElement>('run-type');
 let lastRunType: string | undefined;
 
 function labelOf(key: string): string {
@@ -34,7 +34,7 @@ async function start(): Promise<void> {
 form.onsubmit = (event) => (event.preventDefault(), start());
 byId('start-cancel').onclick = () => dialog.close();
 
-/** The type and the limits of the last run are offered again. */
+/** The type, the conditions and the limits of the last run are offered again. */
 export function openStartDialog(status: Status): void {
   runType.value = lastRunType ?? status.runType ?? 'physics';
   byId('start-spills').hidden = !status.spills;

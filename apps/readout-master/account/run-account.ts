@@ -8,6 +8,7 @@ import type { StartOptions } from '../../../libs/run-control/status.js';
 import type { FileChecksum, FlagRange, LinkCounts, RunSummary } from '../../../libs/run-record/run-summary.js';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
+import type { RunConditions } from '../../../libs/schema/conditions.js';
 import { Ledger } from '../../../libs/run-record/ledger/ledger.js';
 import { type Loss, type OutputName, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
@@ -43,6 +44,7 @@ export class RunAccount {
   readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
   readonly boardHistory: BoardHistory;
   readonly scalers: ScalerAccount;
+  readonly conditions: RunConditions;
   /** Set once it has reached its time or its size, and waits for the end of a spill. */
   isEndingWithSpill = false;
   private readonly ledger: Ledger;
@@ -70,6 +72,10 @@ export class RunAccount {
     this.ledger = earlier ? new Ledger(earlier) : new Ledger();
     this.history = new LinkHistory(config, earlier);
     this.scalers = new ScalerAccount(config, earlier);
+    this.conditions = {
+      conditions: earlier?.conditions ?? options.conditions,
+      conditionChanges: earlier?.conditionChanges,
+    };
     this.files = new FilePlaces(this.directory);
     this.checksums = new Map(earlier?.fileChecksums?.map((checksum) => [checksum.name, checksum]));
     this.restarts = [...(earlier?.restarts ?? [])];
@@ -248,6 +254,7 @@ export class RunAccount {
       ending,
       problem,
       comment: this.options.comment ?? '',
+      ...this.conditions,
       events: Math.max(...outputs.map(({ name, events }) => events + (name === 'file' ? builder.rejectedEvents : 0))),
       rejected: config.select && builder.rejectedEvents,
       ...this.scalers.summary(counters),

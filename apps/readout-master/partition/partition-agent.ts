@@ -1,3 +1,4 @@
+import type { Conditions } from '../../../libs/schema/conditions.js';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
@@ -176,6 +177,7 @@ export class PartitionAgent {
         isFollowed,
         followsOn,
         runType: order.runType || undefined,
+        conditions: order.conditions ? (JSON.parse(order.conditions) as Conditions) : undefined,
         setting: this.ownPartOf(order.setting),
         partition: this.partition.name,
       });

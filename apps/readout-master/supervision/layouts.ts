@@ -14,6 +14,7 @@ const MAX_AUTO_PROCESSES = 33;
 /** The scripts that the master launches. It does not know the other apps itself. */
 export interface EntryPoints {
   archivist: URL;
+  hooks: URL;
   monitor: URL;
   logger: string;
   collector: string;

@@ -21,7 +21,9 @@ export interface TargetState {
   isFollowed?: boolean;
   followsOn?: boolean;
   setting?: RegisterSetting | null;
-  runType?: RunType | '';
+  runType?: RunType;
+  /** As JSON. */
+  conditions?: string;
 }
 
 export type PartitionStage = 'HOLD_BUSY' | 'START_SOURCES' | 'STOP_SOURCES' | 'PAUSE_SOURCES' | 'STOP_BOARDS';

@@ -25,7 +25,7 @@ const linkBody = keys({ removed: flag() });
 const writtenBody = keys({ values: z.record(z.string().max(40), z.union([z.number(), z.string().max(510)])) });
 const segmentBody = keys({ excluded: flag() });
 const commentBody = keys({ comment });
-const runsQuery = keys({ limit: integer(1, 10_000).default(100) });
+const runsQuery = keys({ where: z.string().optional(), limit: integer(1, 10_000).default(100) });
 
 /** The routes of docs/api.md. Those that change something answer with the status after the change. */
 export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
@@ -63,7 +63,7 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   );
   addPlotRoutes(server, controller);
   server.get('/api/runs', ({ query }) =>
-    controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) }).limit),
+    controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) })),
   );
   server.get('/api/runs/:runNumber', ({ params }) =>
     controller.archive.recordOf(parseRequest(runPath, params).runNumber),

@@ -30,7 +30,7 @@ export interface ArchivistApi {
   save(run: RunRecord): Promise<void>;
   /** Repairs the database, and ends the runs whose master is gone. Resolves to messages about what it did. */
   tidy(options: { sparedRun?: number }): Promise<{ id: string; text: string }[]>;
-  list(limit: number): RunSummary[];
+  list(choice: { limit: number; where?: string }): RunSummary[];
   get(runNumber: number): RunRecord;
   saveTrend(part: TrendPart): Promise<void>;
   saveSpills(part: { runNumber: number; spills: SpillRecord[] }): void;

@@ -76,7 +76,8 @@ export class RunDatabase {
   /** Leaves the comment as it is, since it may have been changed during the run. Progress goes into `run.json` alone. */
   save(run: StoredRun, isProgress = false): Promise<void> {
     return this.change(async () => {
-      const kept = { ...run, comment: this.readOwn(run.runNumber)?.comment ?? run.comment };
+      const { comment, earlierComments } = this.readOwn(run.runNumber) ?? run;
+      const kept = { ...run, comment, earlierComments };
       await writeRunJson(runJsonPath(this.directory, run.runNumber), kept);
       if (!isProgress) await this.index((database) => insert(database, kept));
     });
@@ -96,8 +97,11 @@ export class RunDatabase {
       throw new Refusal(`A comment has at most ${MAX_COMMENT_LENGTH} characters.`);
     await this.change(async () => {
       const [run, own] = [this.stored(runNumber), this.readOwn(runNumber)];
-      if (own) await writeRunJson(runJsonPath(this.directory, runNumber), { ...own, comment });
-      await this.index((database) => insert(database, { ...run, comment }));
+      const replaced = { comment: run.comment, replacedAt: new Date().toISOString() };
+      const isReplaced = run.comment !== '' && run.comment !== comment;
+      const earlierComments = isReplaced ? [...(run.earlierComments ?? []), replaced] : run.earlierComments;
+      if (own) await writeRunJson(runJsonPath(this.directory, runNumber), { ...own, comment, earlierComments });
+      await this.index((database) => insert(database, { ...run, comment, earlierComments }));
     });
   }
 

@@ -24,7 +24,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await press('CONFIG');
     await press('START');
     await page.getByLabel('Comment', { exact: true }).fill('night shift');
-    await page.getByLabel('Run type').selectOption('cosmics');
+    await page.getByLabel('Run type').fill('cosmics');
     await page.getByLabel('Duration').fill('10 parsecs');
     await press('Start the run');
     await shows('#start-refusal', /^Duration must be .*10 parsecs/);
