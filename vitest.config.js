@@ -5,7 +5,7 @@ const SLOW_TESTS = [
   'test/apps/alarms/**',
   'test/apps/cli/{runs,systemd}.test.js',
   'test/apps/panel/{browser,monitoring,physics}.test.js',
-  'test/apps/readout-master/{never-blocks,power-cycle,realtime,run-control,series,steps,supervision}.test.js',
+  'test/apps/readout-master/{conditions,never-blocks,power-cycle,realtime,run-control,series,steps,supervision}.test.js',
   'test/apps/readout-master/account/{chaos,disk,losses,small-disk}.test.js',
   'test/apps/root-controller/**',
   'test/libs/front-ends/{commands,scan,user-module}.test.js',

@@ -40,7 +40,7 @@ export class CsvWriter implements TableWriter {
     this.rowCount++;
     let row = this.headText;
     for (const cell of rest) row += `,${cellText(cell)}`;
-    this.chunk += `${row}\n`;
+    this.chunk += `${head.length > 0 ? row : row.slice(1)}\n`;
     if (this.chunk.length >= CHUNK_CHARACTERS) this.end();
   }
 

@@ -14,3 +14,6 @@ const hasDebianModule = (name) => existsSync(`/usr/lib/python3/dist-packages/${n
 
 export const PYTHON_WITH_PANDAS =
   process.env.SROD_TEST_ALL || ['pandas', 'matplotlib'].every(hasDebianModule) ? '/usr/bin/python3' : undefined;
+
+/** Debian has no uproot, so UPROOT names a Python that has it, and pyarrow. `.ci/run` makes one. */
+export const PYTHON_WITH_UPROOT = process.env.UPROOT;

@@ -1,6 +1,6 @@
 /** Lays the tables into one ROOT file: those that have events into one tree, and each other into a tree of its own. */
 import { randomBytes } from 'node:crypto';
-import { crc32 } from 'node:zlib';
+import { crc32, deflateSync } from 'node:zlib';
 import { FLAG_NAMES, type FlagName } from '../../libs/formats/rod.js';
 import { RootFile } from '../../libs/formats/root/file.js';
 import { type Branch, type LeafType, Tree } from '../../libs/formats/root/tree.js';
@@ -50,7 +50,11 @@ export class RootTables {
   private readonly counters: { branch: Branch; count: number }[] = [];
 
   constructor(write: (bytes: Buffer, at: number) => void) {
-    this.file = new RootFile(write, new Date(), randomBytes(16));
+    this.file = new RootFile(
+      { write, deflate: (bytes) => deflateSync(bytes, { level: 1 }) },
+      new Date(),
+      randomBytes(16),
+    );
     this.events = new Tree(this.file, 'events');
     this.trees = [this.events];
   }

@@ -8,7 +8,7 @@ const PART = /^([^:]+?)(?:\.\.([^:]+)(?::([^:]+))?)?$/;
 const THOUSANDS = /\b([1-9]\d{0,2}),(0\d\d)\b/;
 
 function refuse(part: string, advice = ''): never {
-  const usage = 'Give numbers such as 3,5,8 or 0..15 or 0..10k:500, and whole ones for a register';
+  const usage = 'Give a list such as 3,5,8 or 0..15 or 0..10k:500, of whole numbers for a register';
   throw new SrodError(`--values has "${part.slice(0, 40)}". ${usage}${advice}.`);
 }
 

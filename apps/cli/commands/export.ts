@@ -163,8 +163,7 @@ async function exportRuns(sources: string[], flags: ExportFlags): Promise<void> 
   const all: RunTables[] = [];
   for (const found of runsToExport(sources, flags)) all.push(await open(found, flags));
   const runs = runsTableOf(all.flatMap(({ run }) => run.record ?? []));
-  const isCampaign = all.length > 1 || flags.where !== undefined || flags.table !== undefined;
-  const tables = [...joinedTables(all.map((own) => own.tables)), ...(isCampaign && runs.rows.length > 0 ? [runs] : [])];
+  const tables = [...joinedTables(all.map((own) => own.tables)), ...(runs.rows.length > 0 ? [runs] : [])];
   const only = flags.table === undefined ? undefined : chosenOf(tables, flags.table);
   // A tree's entries are the events, whatever else it has.
   const chosen = tables.filter((table) => !only || table === only || (format === 'root' && table.name === 'events'));

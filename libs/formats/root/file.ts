@@ -3,7 +3,6 @@
  *
  *     header | directory | baskets ... | trees | StreamerInfo | list of keys | free space
  */
-import { deflateSync } from 'node:zlib';
 import { RootBuffer } from './buffer.js';
 import { objectBytes, type RootObject, streamerInfoBytes } from './objects.js';
 
@@ -18,6 +17,12 @@ const FILE: Names = ['TFile', 'srod.root', ''];
 
 type Names = [className: string, name: string, title: string];
 
+export interface RootOutput {
+  write(this: void, bytes: Buffer, at: number): void;
+  /** Gives a zlib stream. */
+  deflate(this: void, bytes: Buffer): Buffer;
+}
+
 export interface RecordPlace {
   at: number;
   sizeBytes: number;
@@ -25,11 +30,11 @@ export interface RecordPlace {
 }
 
 /** In blocks of zlib, each behind its two sizes. What would not get smaller stays as it is. */
-function packed(data: Buffer): Buffer {
+function packed(data: Buffer, deflate: RootOutput['deflate']): Buffer {
   const parts: Buffer[] = [];
   for (let at = 0; at < data.length; at += MOST_BLOCK_BYTES) {
     const block = data.subarray(at, at + MOST_BLOCK_BYTES);
-    const [head, deflated] = [Buffer.from('ZL\x08......', 'latin1'), deflateSync(block, { level: 1 })];
+    const [head, deflated] = [Buffer.from('ZL\x08......', 'latin1'), deflate(block)];
     head.writeUIntLE(deflated.length, 3, 3);
     head.writeUIntLE(block.length, 6, 3);
     parts.push(head, deflated);
@@ -54,7 +59,7 @@ export class RootFile {
 
   /** `uuid` has 16 bytes. */
   constructor(
-    private readonly write: (bytes: Buffer, at: number) => void,
+    private readonly output: RootOutput,
     time: Date,
     private readonly uuid: Buffer,
   ) {
@@ -67,11 +72,11 @@ export class RootFile {
     names: Names,
     data: Buffer,
     keyTail: Buffer = Buffer.alloc(0),
-    stored = packed(data),
+    stored = packed(data, this.output.deflate),
   ): RecordPlace & { key: Buffer } {
     const at = this.end;
     const key = this.keyOf(names, at, stored.length, data.length, keyTail);
-    this.write(Buffer.concat([key, stored]), at);
+    this.output.write(Buffer.concat([key, stored]), at);
     this.end += key.length + stored.length;
     return { at, key, sizeBytes: this.end - at, unpackedBytes: key.length + data.length };
   }
@@ -99,7 +104,7 @@ export class RootFile {
     header.long(end).long(free.at).int(free.sizeBytes).int(1).int(this.nameBytes).raw([8]).int(COMPRESSION);
     header.long(info.at).int(info.sizeBytes).short(1).raw(this.uuid);
     const key = this.keyOf(FILE, DIRECTORY_AT, directory.length, directory.length);
-    this.write(Buffer.concat([Buffer.concat([header.bytes], DIRECTORY_AT), key, directory]), 0);
+    this.output.write(Buffer.concat([Buffer.concat([header.bytes], DIRECTORY_AT), key, directory]), 0);
   }
 
   private get nameBytes(): number {

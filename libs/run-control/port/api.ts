@@ -4,7 +4,8 @@ import { nameAmong } from '../../base/text/words.js';
 import { choice, flag, integer, keys } from '../../schema/fields.js';
 import type { Controller } from '../controller.js';
 import type { Status } from '../status.js';
-import { comment, count, linkNames, parseRequest, runNumber, startKeys } from '../requests.js';
+import { Refusal } from '../../base/errors.js';
+import { BadRequest, comment, count, linkNames, parseRequest, runNumber, startKeys } from '../requests.js';
 import { COMMANDS } from '../state-machine.js';
 import { SEVERITIES } from '../../runtime/log/message.js';
 import { addPlotRoutes } from './plot-routes.js';
@@ -63,7 +64,9 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   );
   addPlotRoutes(server, controller);
   server.get('/api/runs', ({ query }) =>
-    controller.archive.api.list(parseRequest(runsQuery, { ...(query as object) })),
+    controller.archive.api
+      .list(parseRequest(runsQuery, { ...(query as object) }))
+      .catch((error: Error) => Promise.reject(error instanceof Refusal ? new BadRequest(error.message) : error)),
   );
   server.get('/api/runs/:runNumber', ({ params }) =>
     controller.archive.recordOf(parseRequest(runPath, params).runNumber),

@@ -25,6 +25,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await press('START');
     await page.getByLabel('Comment', { exact: true }).fill('night shift');
     await page.getByLabel('Run type').fill('cosmics');
+    await page.getByLabel('Conditions').fill('beamGeV = 5\ntarget=<b>lead');
     await page.getByLabel('Duration').fill('10 parsecs');
     await press('Start the run');
     await shows('#start-refusal', /^Duration must be .*10 parsecs/);
@@ -89,6 +90,16 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await shows('#state', /^CONNECTED$/);
     await view('Runs');
     await shows('#run-rows tbody:first-of-type', /^2.*clean/);
+    await shows('#run-rows tbody:first-of-type', /cosmicsbeamGeV = 5, target = <b>leadA02-E03$/);
+    for (const [where, selector, text] of [
+      ['beam == 5', '#run-where-refusal', /no run has beam/],
+      ['!has(beamGeV)', '#run-rows tbody:first-of-type', /^1/],
+      ['', '#run-rows tbody:first-of-type', /^2/],
+    ]) {
+      await page.getByLabel('Show runs where').fill(where);
+      await press('Apply');
+      await shows(selector, text);
+    }
     await press('Open run 2');
     await shows('.run-details', /Typecosmics.*A02-E03: removed in.*A02-E03: corrupt in \d+ event.*runType: cosmics/s);
     expect(await page.locator('.run-details canvas:visible').count()).toBe(4);
@@ -105,7 +116,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     await page.getByLabel('Comment on run 2', { exact: true }).fill(HOSTILE);
     await press('Save the comment on run 2');
     await expect.poll(async () => (await demo.ask('/api/runs/2')).comment, PATIENTLY).toBe(HOSTILE);
-    expect(complaints).toEqual([expect.stringContaining('400')]);
+    expect(complaints).toEqual(Array(2).fill(expect.stringContaining('400')));
 
     await demo.ask('/api/commands/START', 'POST', { events: 100 });
     await shows('#run-rows tbody:first-of-type', /^3.*clean/);

@@ -15,7 +15,7 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     await outputOf(root.ctl('config'));
     await expect(root.command('START', { runNumber: 6 })).rejects.toThrow(/Segment C1: Run number 6 has been used/);
     rig.write({ user: 'edited' });
-    const start = ['start', '--comment', 'cosmics', '--run-type', 'Cosmics'];
+    const start = ['start', '--comment', 'cosmics', '--run-type', 'Cosmics', '--set', 'beamGeV=5'];
     expect(await srod(['ctl', '-c', 'partition.yaml', ...start], { cwd: rig.folder })).toEqual({
       code: 0,
       stdout: expect.stringMatching(/RUNNING, run 7/),
@@ -27,6 +27,7 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     const record = await rig.stop();
     const events = crates.A1.sent.length;
     expect(record).toMatchObject({ runNumber: 7, ending: 'clean', comment: 'cosmics', events, flaggedEvents: 0 });
+    expect([record, ...record.segments].map(({ conditions }) => conditions)).toEqual(Array(3).fill({ beamGeV: 5 }));
     expect(record.segments).toMatchObject(
       ['A1', 'C1'].map((segment) => ({ segment, runNumber: 7, events, runType: 'cosmics' })),
     );

@@ -93,6 +93,19 @@ test('a scan uses the cluster that is up, refuses what cannot work, and puts the
   expect(await cluster.status()).toMatchObject({ state: 'CONNECTED', runNumber: 3 });
 });
 
+test('a scan of a condition runs the command before each point, and gives the mean of a quantity', async () => {
+  const cwd = configure({ ...(await startStand()).config, quantities: { nth: { table: 'events', value: 'event' } } });
+  writeFileSync(join(cwd, 'stage'), '#!/bin/sh\necho $SROD_SET_X >> moves; test $SROD_SET_X != 9', { mode: 0o755 });
+  const scan = (values, ...flags) =>
+    srod(['scan', '--set', 'x', `--values=${values}`, '--command', './stage', '--events', 11, ...flags], { cwd });
+  const { points } = await jsonOf(scan('-0.1..0.2:0.3', '--plot', 'nth', '--json'));
+  // The variance of 1 to 11 is 11.
+  expect(points).toMatchObject([-0.1, 0.2].map((value) => ({ value, mean: 6, error: expect.closeTo(1) })));
+  expect(await jsonOf(srod(['runs', 'show', 2, '--json'], { cwd }))).toMatchObject({ conditions: { x: 0.2 } });
+  await expectFailure(scan('9,10'), /At x = 9, .\/stage ended with 1/);
+  expect(readFileSync(join(cwd, 'moves'), 'utf8')).toBe('-0.1\n0.2\n9\n');
+});
+
 const pointsOf = (measures, error) =>
   measures.map((measure, value) => ({
     ...{ value, runNumber: value + 1, events: measure === null ? 0 : 100, flaggedEvents: 0 },
