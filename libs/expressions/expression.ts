@@ -137,7 +137,8 @@ export function parse(text: string): Expression {
   if (text.length > MAX_EXPRESSION_LENGTH) throw new SrodError(`it has more than ${MAX_EXPRESSION_LENGTH} characters`);
   const uses: Uses = { names: [], comparisons: [] };
   try {
-    const translate = parseNode(jsep(text), uses);
+    // Pasted text may have no-break spaces.
+    const translate = parseNode(jsep(text.replace(/\p{Zs}/gu, ' ')), uses);
     return { ...uses, translate };
   } catch (cause) {
     if (cause instanceof SrodError) throw cause;

@@ -10,6 +10,7 @@ test.each([
   ['min(a, b, 3) + max(a, b) + abs(b - a) + sqrt(9)', 17],
   ["kind == 'physics' && !(a < b) && a >= 7 && b != 3", 1],
   ['a <= b || zero', 0],
+  ['a\u00a0- b', 5],
   ['(a > b) > zero && (a == 7) == (b == 2)', 1],
   ['a + absent', undefined],
   ['a / zero', undefined],
