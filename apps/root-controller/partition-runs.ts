@@ -56,6 +56,15 @@ export class PartitionRuns {
     return run;
   }
 
+  /** For a run that no segment has heard of. Its number is given back, unless its folder has been written to. */
+  async cancel(run: OpenRun, reason: string): Promise<void> {
+    const { archive } = this.root;
+    this.memory.record.run = undefined;
+    await this.memory.save();
+    if (await archive.api.cancel(run.number).catch(() => false)) return;
+    await archive.end({ ...this.begun(run), ending: 'aborted', problem: `It could not start: ${reason}` });
+  }
+
   /** Takes up a run that the segments are in, and that NATS has no memory of. */
   async adopt(number: number): Promise<void> {
     if (this.memory.record.run) return;

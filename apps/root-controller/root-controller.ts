@@ -249,8 +249,12 @@ export class RootController extends RunController implements Controller {
       if (options.followsOn) await this.stopBoards();
       throw error;
     });
+    await this.startHooks(run).catch(async (error: Error) => {
+      if (options.followsOn) await this.stopBoards();
+      await this.runs.cancel(run, reasonOf(error));
+      throw error;
+    });
     try {
-      await this.startHooks(run);
       await this.group.goTo('RUNNING', undefined, { followsOn: options.followsOn });
       if (this.group.hasSources) await this.group.takeStage('START_SOURCES');
       await this.group.releaseBusy();

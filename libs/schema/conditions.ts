@@ -50,7 +50,7 @@ export function conditionValueOf(typed: string): number | string {
   const text = typed.trim();
   if (text === '') throw new Error('no value');
   if (text.length > MAX_VALUE_LENGTH || /\p{Cc}/u.test(text))
-    throw new Error(`more than one line of up to ${MAX_VALUE_LENGTH} characters`);
+    throw new Error(`more than one line of plain text, or over ${MAX_VALUE_LENGTH} characters`);
   const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
   return isNumber && (!/^[+-]?\d+$/.test(text) || Number.isSafeInteger(Number(text))) ? Number(text) : text;
 }

@@ -1,4 +1,5 @@
 /** Several runs as one set of tables. */
+import { isDeepStrictEqual } from 'node:util';
 import type { StoredRecord } from '../../libs/run-files/stored/stored-record.js';
 import {
   type Cell,
@@ -8,6 +9,7 @@ import {
   type Table,
   type TableWriter,
 } from '../../libs/tables/table.js';
+import type { RunTables } from './run-tables.js';
 
 const PLAIN_FIELDS = ['segment', 'runType', 'ending', 'seconds', 'events', 'flaggedEvents', 'comment'] as const;
 
@@ -34,6 +36,30 @@ export function writerInto(writer: TableWriter, joined: Table, own: Table): RowT
       writer.add([], places.map(cellOf));
     },
   };
+}
+
+/** Where one column would mean different things in different runs. `arePositionsUsed` in place of the links' names. */
+export function* mixUpsAmong(all: readonly RunTables[], arePositionsUsed: boolean): Generator<string> {
+  const firsts = new Map<string, { meaning: unknown; title: string }>();
+  const told = new Set<string>();
+  for (const { run, physics, decoder } of all) {
+    const meanings = [
+      ...Object.entries(physics.quantities ?? {}).map(
+        ([name, definition]) => [`The quantity ${name} has another definition`, definition] as const,
+      ),
+      ...Object.entries(run.record?.conditions ?? {}).map(
+        ([name, value]) => [`The condition ${name} is written as text: it has another type`, typeof value] as const,
+      ),
+      ...(arePositionsUsed ? decoder.boardNames : []).map((name, at) => [`Link ${at} is another board`, name] as const),
+    ];
+    for (const [what, meaning] of meanings) {
+      const first = firsts.get(what) ?? { meaning, title: run.title };
+      firsts.set(what, first);
+      if (told.has(what) || isDeepStrictEqual(first.meaning, meaning)) continue;
+      told.add(what);
+      yield `${what} in ${run.title} than in ${first.title}.`;
+    }
+  }
 }
 
 function cellsOf(record: StoredRecord): Map<string, Cell | undefined> {

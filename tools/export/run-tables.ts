@@ -59,7 +59,7 @@ export class RunTables {
   constructor(
     readonly run: RunReader,
     private readonly kinds: readonly Kind[],
-    private readonly physics: Physics,
+    readonly physics: Physics,
     readonly decoder: EventDecoder,
     newSource: () => { decoder: EventDecoder; kind?: Kind },
   ) {

@@ -14,7 +14,7 @@ import type { Table, TableWriter } from '../../../libs/tables/table.js';
 import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
 import { runsWhere } from '../../../libs/run-record/run-filter.js';
 import { findRuns, type FoundRun } from '../../../libs/run-files/stored/find-runs.js';
-import { joinedTables, runsTableOf, writerInto } from '../../../tools/export/campaign.js';
+import { joinedTables, mixUpsAmong, runsTableOf, writerInto } from '../../../tools/export/campaign.js';
 import type { RootTables } from '../../../tools/export/root-tables.js';
 import { RunTables } from '../../../tools/export/run-tables.js';
 import { TABLE_FORMATS, TableFile, type TableFormat } from '../../../tools/export/table-files.js';
@@ -162,6 +162,7 @@ async function exportRuns(sources: string[], flags: ExportFlags): Promise<void> 
   const format = formatOf(flags);
   const all: RunTables[] = [];
   for (const found of runsToExport(sources, flags)) all.push(await open(found, flags));
+  for (const mixUp of mixUpsAmong(all, format === 'root')) tell(`srod: ${mixUp}`);
   const runs = runsTableOf(all.flatMap(({ run }) => run.record ?? []));
   const tables = [...joinedTables(all.map((own) => own.tables)), ...(runs.rows.length > 0 ? [runs] : [])];
   const only = flags.table === undefined ? undefined : chosenOf(tables, flags.table);

@@ -1,13 +1,24 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
 import { REPLY, REQUEST } from '#dist/libs/run-control/partition/protocol.js';
 import { eventually, expectFailure, outputOf, srod, until } from '../../support/cli.js';
 import { runFolder } from '../../support/run-output.js';
 import { NATS_SERVER, planPartition, startPartition, startRun } from './rig.js';
 
 describe.skipIf(!NATS_SERVER)('a partition', () => {
+  test("leaves no run if the root's beforeRun fails", async () => {
+    const rig = await planPartition();
+    const { root } = await rig.startAll();
+    const path = join(rig.folder, 'partition.yaml');
+    writeFileSync(path, JSON.stringify({ ...parse(readFileSync(path, 'utf8')), hooks: { beforeRun: ['false'] } }));
+    await outputOf(root.ctl('config'));
+    await expect(root.command('START')).rejects.toThrow(/beforeRun failed: false ended with 1/);
+    expect(await root.ask('GET', 'runs')).toEqual([]);
+  });
+
   test('takes a run with one number, which no segment has used, and one record', async () => {
     const rig = await planPartition();
     mkdirSync(runFolder(join(rig.folder, 'C1'), 6), { recursive: true });

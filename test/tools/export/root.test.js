@@ -64,6 +64,8 @@ test('JSROOT reads an entry for each event of runs with different boards', async
     { runType: 'physics', gev: 5 },
     { runType: 'pedestal', gev: NaN },
   ]);
+  const { stderr } = await srod(['export', 'a', 'b', '--output', 'other.root'], { cwd });
+  expect(stderr).toContain('Link 0 is another board');
   await expectFailure(srod(['export', 'a', '--output', 'all.root'], { cwd }), /exists already/);
 });
 
