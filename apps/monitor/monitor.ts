@@ -12,12 +12,15 @@ import { SpyQueue } from './spy-queue.js';
 /** The ring is read, and questions are answered, between spells of work this long. */
 const WORK_MS = 10;
 const IDLE_MS = 40;
+/** Before it draws up the plots, it fills them for a few times as long as that takes, or a page would leave it no time. */
+const CATCH_UP = { factor: 4, mostMs: 4000 };
 
 /** Reads the builder's samples, and shares them out: to the plots and to the spies. The builder never waits for it. */
 export class Monitor implements MonitorApi {
   private plots!: LivePlots;
   private spies = new Map<number, SpyQueue>();
   private lastFailure?: string;
+  private drawingMs = 0;
 
   constructor(private readonly ring: SampleRing) {}
 
@@ -27,8 +30,12 @@ export class Monitor implements MonitorApi {
   }
 
   quality(choice: SpectrumChoice): Quality {
-    this.work();
-    return { ...this.plots.quality(choice), moduleFailure: this.lastFailure };
+    const untilMs = monotonicMs() + Math.min(CATCH_UP.mostMs, CATCH_UP.factor * this.drawingMs);
+    while (this.work() && monotonicMs() < untilMs);
+    const beganMs = monotonicMs();
+    const quality = this.plots.quality(choice);
+    this.drawingMs = monotonicMs() - beganMs;
+    return { ...quality, moduleFailure: this.lastFailure };
   }
 
   histograms(): HistogramReport {

@@ -77,8 +77,12 @@ class Figure {
     if (plot.kind !== 'grid' || plot.channelsOf === undefined) return;
     const [{ uplot }] = this.charts;
     uplot.over.style.cursor = 'pointer';
-    uplot.over.onclick = () => {
-      const [row, column] = cellAt(uplot, plot);
+    // uPlot's cursor is off just after a scroll, and it then swallows a click as a drag.
+    let down = { x: NaN, y: NaN };
+    uplot.over.onpointerdown = (event) => (down = event);
+    uplot.over.onpointerup = ({ x, y, offsetX, offsetY, button }) => {
+      if (button !== 0 || !(Math.hypot(x - down.x, y - down.y) < LEAST_DRAG_PX)) return;
+      const [row, column] = cellAt(uplot, plot, { left: offsetX, top: offsetY });
       wantSpectrum({ link: plot.rows[row], table: plot.channelsOf, channel: Number(plot.columns[column]) });
     };
   }

@@ -44,7 +44,11 @@ function endsOf({ columns, rows, ranges }: GridPlot): Record<'x' | 'y', [number,
 }
 
 /** The cell under the cursor. */
-export function cellAt(chart: uPlot, plot: GridPlot): [row: number, column: number] {
+export function cellAt(
+  chart: uPlot,
+  plot: GridPlot,
+  { left = 0, top = 0 }: Pick<uPlot.Cursor, 'left' | 'top'> = chart.cursor,
+): [row: number, column: number] {
   const ends = endsOf(plot);
   const indexOf = (scale: 'x' | 'y', position: number, count: number): number => {
     const [from, to] = ends[scale];
@@ -53,10 +57,7 @@ export function cellAt(chart: uPlot, plot: GridPlot): [row: number, column: numb
       Math.max(0, Math.floor((count * (chart.posToVal(position, scale) - from)) / (to - from))),
     );
   };
-  return [
-    indexOf('y', chart.cursor.top ?? 0, plot.rows.length),
-    indexOf('x', chart.cursor.left ?? 0, plot.columns.length),
-  ];
+  return [indexOf('y', top, plot.rows.length), indexOf('x', left, plot.columns.length)];
 }
 
 function fill(ctx: CanvasRenderingContext2D, style: string, ...box: Box): void {

@@ -70,7 +70,9 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       '#flagged-events',
       /Run 2, event [\d,]+, at [^A-Z]+L1ID[^:]*: [^<]*\(A02-E03\).*boards without data: A02-E03;/s,
     );
-    expect(await page.locator('#other-plots .grid canvas').count()).toBe(4);
+    // At this rate only a sample is seen, which may have no flagged event.
+    const maps = page.locator('#other-plots figure', { hasNotText: 'Flags by link' }).locator('canvas');
+    expect(await maps.and(page.locator('.grid canvas')).count()).toBe(3);
     await press('PAUSE');
     await shows('#rate', /^0 Hz$/);
     await press('Reset histograms');

@@ -94,9 +94,10 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await press('Fill it from now on');
     await shows('#histograms', /many n = [1-9]/);
     await pause();
-    await press('Clear many');
+    // The figures are made anew while the reference is read, which only a mouse button holds off.
+    await page.getByRole('button', { name: 'Clear many' }).click();
     await shows('#histograms', /many n = 0/);
-    await press('Change many');
+    await page.getByRole('button', { name: 'Change many' }).click();
     await press('Remove');
     await shows('#histograms', /^(?!.*many)/s);
     expect(complaints).toEqual([expect.stringContaining('404'), expect.stringContaining('400')]);
