@@ -46,10 +46,11 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await cluster.command('START');
     const panel = await openPanel(cluster.url);
     const { page, shows, press, complaints } = panel;
-    const pause = async () => {
-      await cluster.command('PAUSE');
-      await cluster.reaches({ spills: { isOn: false } });
-      await shows('#sampling', `From all ${(await cluster.status()).events.toLocaleString('en')} events`);
+    // With no busy line, only STOP holds the triggers.
+    const stop = async () => {
+      const record = await cluster.stop();
+      expect(record).toMatchObject({ ending: 'clean', flaggedEvents: 0 });
+      await shows('#sampling', `From all ${record.events.toLocaleString('en')} events`);
     };
     await shows('#scalers', /requested\d+.*accepted\d+.*efficiency0\.(89|9)/);
     await press('Scaler efficiency');
@@ -62,13 +63,13 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await shows('#spectra', 'tdc-2 channel 1 (stop counter): leading.time');
     await shows('#histograms figure:first-child', /^tof n = [\d,]+; mean 3[67]/);
 
-    // The cluster is paused, so that the figure is not made anew under the pointer.
-    await pause();
+    // The run is stopped, so that the figure is not made anew under the pointer.
+    await stop();
     const tof = page.locator('#histograms figure').first();
     await drag(panel, '#histograms', 0.4, 0.6);
     await tof.getByLabel('log').check();
     const before = await tof.locator('small').textContent();
-    await cluster.command('CONTINUE');
+    await cluster.command('START');
     await eventually(() => tof.locator('small').textContent()).not.toBe(before);
     expect([await tof.getByLabel('log').isChecked(), await tof.getByText('Zoom out').isVisible()]).toEqual([
       true,
@@ -93,7 +94,7 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     expect(yaml).toEqual({ histograms: { many: { x: 'max(hits, 1)', bins: [20, 0, 200] } } });
     await press('Fill it from now on');
     await shows('#histograms', /many n = [1-9]/);
-    await pause();
+    await stop();
     // The figures are made anew while the reference is read, which only a mouse button holds off.
     await page.getByRole('button', { name: 'Clear many' }).click();
     await shows('#histograms', /many n = 0/);
@@ -101,7 +102,6 @@ describe.skipIf(!CHROMIUM)('the beam test in Chromium', () => {
     await press('Remove');
     await shows('#histograms', /^(?!.*many)/s);
     expect(complaints).toEqual([expect.stringContaining('404'), expect.stringContaining('400')]);
-    expect(await cluster.stop()).toMatchObject({ ending: 'clean', flaggedEvents: 0 });
 
     await outputOf(srod(['report', '2', '--reference', '1', '--output', 'page.html'], { cwd: cluster.folder }));
     const { page: report } = await drawPage(join(cluster.folder, 'page.html'));
