@@ -189,7 +189,9 @@ test('the record has each flag by link and event, the links that were left out, 
   expect(await runs('show', 1)).toMatch(
     /board-2: removed in 25 events \(75 to 99\)[^]*board-1: missing in 3 events \(11 to 13\)/,
   );
-  expect(await runs('export')).toMatch(/,removedLinks,disabledLinks,gaps,.*\n.*,board-2,board-3,0,,\n/);
+  expect(await runs('export')).toMatch(
+    /,removedLinks,disabledLinks,gaps,settingRegister,settingValue\n.*,board-2,board-3,0,,\n/,
+  );
   await cluster.command('START');
   await cluster.hasMessage('WARNING', /Still removed.*run 2: board-2/);
 });
