@@ -23,7 +23,7 @@ export class ReferenceRun {
     private readonly kinds: Kind[],
     physics: Physics,
   ) {
-    this.plots = new RunPlots(sourceOf(run, kinds), physics);
+    this.plots = new RunPlots(sourceOf(run.segments[0], kinds), physics);
     this.steps = this.fill();
   }
 
@@ -34,8 +34,11 @@ export class ReferenceRun {
     kind: Kind,
     physics: Physics,
   ): Promise<ReferenceRun> {
-    const run = new RunReader(findRuns([runNumber], () => directory)[0]);
-    const kinds = [...(isModulePath(frontEnd) ? [kind] : []), ...(await describingFrontEnds(undefined, run.stand))];
+    const run = new RunReader(findRuns([runNumber], () => ({ directory }))[0]);
+    const kinds = [
+      ...(isModulePath(frontEnd) ? [kind] : []),
+      ...(await describingFrontEnds(undefined, run.segments[0].stand)),
+    ];
     return new ReferenceRun(runNumber, run, kinds, physics);
   }
 

@@ -57,7 +57,7 @@ export class ReadoutMaster extends RunController implements Controller {
     STOPHLT: () => undefined,
     STOPRECORDING: () => this.runs.closeOutputs(this.run),
     STOPGATHERING: () => undefined,
-    STOPARCHIVING: async () => this.emit('runEnded', await this.runs.record(this.run)),
+    STOPARCHIVING: async () => this.announceEnd(await this.runs.record(this.run), this.config),
     DISCONNECT: () => this.stopBoards().then(() => this.segment.disconnect()),
     UNCONFIGURE: () => this.unconfigure(),
     SHUTDOWN: () => this.shutDown(),

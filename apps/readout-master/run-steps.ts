@@ -114,7 +114,6 @@ export class RunSteps {
     if (run.eventsInWholeRun === 0) this.judgeEmpty(run);
     run.close();
     const summary = await this.archive.end(run.stored());
-    this.hooks.afterRun(run.config, summary);
     this.log.endFloods();
     this.log.write(
       summary.events > 0 ? 'INFO' : 'WARNING',

@@ -185,6 +185,12 @@ export class RootController extends RunController implements Controller {
     return this.change(() => setUp(this.group, links, isTakingData(this.state)));
   }
 
+  override stopHooks(): void {
+    super.stopHooks();
+    for (const peer of this.transition === 'START' ? this.group.reachable : [])
+      peer.ask({ topic: 'CANCEL_HOOKS' }).catch(() => undefined);
+  }
+
   /** The segments stay as they are, in a run or not. */
   async close(): Promise<void> {
     clearInterval(this.ticker);
@@ -302,9 +308,7 @@ export class RootController extends RunController implements Controller {
     this.record.state = state;
     const summary = isInRun(state) ? undefined : await this.runs.end();
     await this.memory.save();
-    if (!summary) return;
-    this.hooks.afterRun(this.partition, summary);
-    this.emit('runEnded', summary);
+    if (summary) this.announceEnd(summary, this.partition);
   }
 
   private async tick(): Promise<void> {

@@ -110,6 +110,8 @@ export class SegmentPeer {
       const message = await this.connection
         .request(subject, REQUEST.encode(request), { timeout: REPEAT_MS })
         .catch(() => sleep(100));
+      // A hook has a deadline of its own, which may be later.
+      if (this.status?.transition === 'START') repeat = 0;
       if (!message) continue;
       const reply = REPLY.decode(message.data);
       this.hear(reply.heartbeat);

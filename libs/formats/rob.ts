@@ -1,4 +1,4 @@
-import { Rod, RodHeader } from './rod.js';
+import { Rod, RodHeader, writeRodTrailer } from './rod.js';
 
 /**
  * The header that ROB fragments and full events share in eformat 5.0:
@@ -36,8 +36,10 @@ export const enum Rob {
   TailWords = Rod.StatusWords + Rod.TrailerWords,
 }
 
-/** What a ROS reports in the upper half of a ROB's first status word. */
+/** A ROB's first status word. A ROS reports in its upper half. */
 export const enum RobStatus {
+  /** Ours: where the fragment may not belong with a partition's others, the flags of a ROD for that. */
+  JoinFlags = 0b11,
   LengthMismatch = 1 << 17,
   NoBeginWord = 1 << 20,
   NoEndWord = 1 << 21,
@@ -88,4 +90,20 @@ export function writeRodHeader(
   words[at + RodHeader.Bcid] = bcid;
   words[at + RodHeader.TriggerType] = triggerType;
   words[at + RodHeader.DetectorEventType] = 0;
+}
+
+/** What stands in for a fragment that has not come. */
+export function emptyRob(
+  source: FragmentSource,
+  extendedL1id: number,
+  robStatus: number,
+  rodStatus: number[] = [],
+): Int32Array {
+  const words = new Int32Array(Rob.PayloadStart + rodStatus.length + Rod.TrailerWords);
+  writeRobHeader(words, 0, words.length, source.sourceId);
+  words[Header.Status] = robStatus;
+  writeRodHeader(words, Rob.HeaderWords, source, extendedL1id, 0, 0);
+  words.set(rodStatus, Rob.PayloadStart);
+  writeRodTrailer(words, words.length, rodStatus.length, 0);
+  return words;
 }

@@ -31,7 +31,7 @@ export class Archive {
   ).unref();
   /** The message from `tidy` about the last run that it found without a master. */
   abortedRun?: string;
-  private savingTrend?: Promise<void>;
+  savingTrend = Promise.resolve();
   private isClosed = false;
 
   constructor(

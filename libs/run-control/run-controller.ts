@@ -4,10 +4,11 @@ import { SerialQueue } from '../base/serial-queue.js';
 import type { Log } from '../runtime/log/log.js';
 import type { LoggerHost } from '../processes/supervision/logger-host.js';
 import type { MessageBoard } from '../runtime/log/message-board.js';
+import type { Archive } from './archive.js';
 import type { StartOptions, Status } from './status.js';
 import type { RunSummary } from '../run-record/run-summary.js';
 import { BadRequest, checkStartOptions } from './requests.js';
-import { RunHooks } from './run-hooks.js';
+import { type HookSettings, RunHooks } from './run-hooks.js';
 import { nextOptionsOf, obstacleAfter, runsLeftOf } from './series.js';
 import { type Command, isInRun, planCommand, type State, stateAfter, type Transition } from './state-machine.js';
 
@@ -30,6 +31,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   protected error: string | null = null;
   protected pendingShutdowns = 0;
   private durationTimer?: NodeJS.Timeout;
+  abstract readonly archive: Archive;
   private lastRun?: RunSummary;
 
   constructor(
@@ -38,7 +40,6 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   ) {
     super();
     this.hooks = new RunHooks(hooksEntry, logging.log);
-    this.on('runEnded', (run) => (this.lastRun = run));
   }
 
   get log(): Log {
@@ -52,7 +53,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   async command(command: Command, options: StartOptions = {}): Promise<void> {
     if (command === 'START') checkStartOptions(options);
     if (command === 'SHUTDOWN') this.pendingShutdowns++;
-    if (command === 'SHUTDOWN' || command === 'STOP') this.hooks.stop();
+    if (command === 'SHUTDOWN' || command === 'STOP') this.stopHooks();
     try {
       await this.queue.run(() => this.execute(command, options));
     } finally {
@@ -70,8 +71,13 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
 
   /** Like STOP, but no error if the run has stopped by the time it is this command's turn. */
   stopRun(options: StartOptions = {}): Promise<void> {
-    this.hooks.stop();
+    this.stopHooks();
     return this.queue.run(async () => (isInRun(this.state) ? this.execute('STOP', options) : undefined));
+  }
+
+  /** Ends the readings of conditions, and a `beforeRun` that is under way. */
+  stopHooks(): void {
+    this.hooks.stop();
   }
 
   /** Resolves once the commands so far are done, with any START that follows a run by itself. */
@@ -91,6 +97,13 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
 
   /** Stops boards that were left running for a next run that does not come. */
   protected abstract stopBoards(): Promise<void>;
+
+  /** For a run that is recorded. Those who hear of it may save more into its folder, which `afterRun` waits for. */
+  protected announceEnd(run: RunSummary, settings: HookSettings): void {
+    this.lastRun = run;
+    this.emit('runEnded', run);
+    this.hooks.afterRun(settings, run, this.archive.savingTrend);
+  }
 
   /** Stops a run that has reached a limit, and starts any next run of its series. */
   protected stopByItself(isStillDue: () => boolean): void {

@@ -18,7 +18,7 @@ export interface ProgramRunner {
   cancel(): void;
 }
 
-type Settings = HookConfig & { directory: string };
+export type HookSettings = HookConfig & { directory: string };
 type Condition = NonNullable<HookConfig['conditions']>[string];
 
 /** A run's conditions are kept up to date in `record`. */
@@ -44,7 +44,7 @@ export class RunHooks {
   ) {}
 
   /** Runs `beforeRun`, and reads the conditions: now, and from time to time until `stop`. */
-  async start({ hooks, conditions = {}, directory }: Settings, run: HookedRun): Promise<void> {
+  async start({ hooks, conditions = {}, directory }: HookSettings, run: HookedRun): Promise<void> {
     const { number, given = {}, record, isUnderWay } = run;
     this.stop();
     const { signal } = (this.during = new AbortController());
@@ -73,13 +73,14 @@ export class RunHooks {
     this.helper?.api.cancel().catch(() => undefined);
   }
 
-  /** Starts `afterRun`, and does not wait for it. */
-  afterRun({ hooks, directory }: Settings, { runNumber, ending }: RunSummary): void {
+  /** Starts `afterRun` once the run's folder `isWhole`, and does not wait for it. */
+  afterRun({ hooks, directory }: HookSettings, { runNumber, ending }: RunSummary, isWhole: Promise<void>): void {
     this.stop();
     if (!hooks?.afterRun) return;
     const own = { SROD_RUN: String(runNumber), SROD_RUN_FOLDER: runDirectoryOf(directory, runNumber) };
-    this.variables = { ...this.variables, ...own, SROD_ENDING: ending };
-    const running = this.run({ ...hooks, command: hooks.afterRun })
+    const call = { ...hooks, command: hooks.afterRun, variables: { ...this.variables, ...own, SROD_ENDING: ending } };
+    const running = isWhole
+      .then(() => this.run(call))
       .catch((error: unknown) =>
         this.log.write('ERROR', 'hookFailed', `The hook afterRun failed for run ${runNumber}: ${reasonOf(error)}.`),
       )
@@ -128,11 +129,14 @@ export class RunHooks {
     }
   }
 
-  private run({ command, timeoutSeconds }: Omit<ProgramCall, 'variables'>, signal?: AbortSignal): Promise<string> {
+  private run(
+    { command, timeoutSeconds, variables = this.variables }: Omit<ProgramCall, 'variables'> & Partial<ProgramCall>,
+    signal?: AbortSignal,
+  ): Promise<string> {
     signal?.throwIfAborted();
     if (this.helper?.hasEnded !== false)
       this.helper = new HelperProcess('hooks', this.entry, { flags: SMALL_HELPER_FLAGS });
-    const call = { command, timeoutSeconds, variables: this.variables, isCancellable: signal !== undefined };
+    const call = { command, timeoutSeconds, variables, isCancellable: signal !== undefined };
     return withTimeout(1000 * timeoutSeconds + HELPER_SLACK_MS, this.helper.api.run(call), () => {
       throw new SrodError(`${command[0]} did not end in ${timeoutSeconds} s`);
     });

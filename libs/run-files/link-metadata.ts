@@ -4,7 +4,7 @@
  *     Links={"version":1,"links":[{"name":"ttc","kind":"ttc"},{"name":"A01-E01","kind":"endcap","slid":1},...]}
  */
 import type { StoredLink } from '../schema/links.js';
-import type { Config } from '../schema/config.js';
+import type { Stand } from '../front-ends/described/stand.js';
 import { standMetadata } from './stand-metadata.js';
 
 export const LINKS_KEY = 'Links=';
@@ -15,7 +15,7 @@ function linkMetadata(all: readonly StoredLink[]): string[] {
 }
 
 /** The strings that say what a run's boards are, whatever their kind. */
-export function boardMetadata(config: Pick<Config, 'links' | 'boardTypes'>): string[] {
+export function boardMetadata(config: Stand): string[] {
   const described = standMetadata(config);
   return described.length > 0 ? described : linkMetadata(config.links);
 }

@@ -38,6 +38,14 @@ export function smallIntegers(names: readonly string[]): Column[] {
   return names.map((name) => ({ name, type: 'int32' }));
 }
 
+function typeForBoth(one: ColumnType, other: ColumnType): ColumnType {
+  const has = (type: ColumnType): boolean => one === type || other === type;
+  if (one === other) return one;
+  if (has('uint64') && has('uint32')) return 'uint64';
+  if (has('text') || has('uint64') || has('time')) return 'text';
+  return has('double') ? 'double' : 'int64';
+}
+
 /** The columns of rows that come in several forms. One that some lack is optional, and a type widens to hold all. */
 export class ColumnUnion {
   private readonly byName = new Map<string, Column & { forms: number }>();
@@ -51,12 +59,11 @@ export class ColumnUnion {
   }
 
   add(columns: readonly Column[]): void {
-    const narrowestFirst: ColumnType[] = ['int32', 'int64', 'double', 'text'];
     this.forms++;
     for (const column of columns) {
       const known = this.byName.get(column.name) ?? { ...column, forms: 0 };
       known.forms++;
-      if (narrowestFirst.indexOf(column.type) > narrowestFirst.indexOf(known.type)) known.type = column.type;
+      known.type = typeForBoth(known.type, column.type);
       this.byName.set(column.name, known);
     }
   }

@@ -42,15 +42,19 @@ export function writerInto(writer: TableWriter, joined: Table, own: Table): RowT
 export function* mixUpsAmong(all: readonly RunTables[], arePositionsUsed: boolean): Generator<string> {
   const firsts = new Map<string, { meaning: unknown; title: string }>();
   const told = new Set<string>();
-  for (const { run, physics, decoder } of all) {
+  for (const { run, quantities, segments, boardNames } of all) {
     const meanings = [
-      ...Object.entries(physics.quantities ?? {}).map(
-        ([name, definition]) => [`The quantity ${name} has another definition`, definition] as const,
+      ...quantities.map(
+        ({ name, own, segment }) =>
+          [
+            `The quantity ${name} has another definition`,
+            segments[segment].analysis.physics.quantities?.[own],
+          ] as const,
       ),
       ...Object.entries(run.record?.conditions ?? {}).map(
         ([name, value]) => [`The condition ${name} is written as text: it has another type`, typeof value] as const,
       ),
-      ...(arePositionsUsed ? decoder.boardNames : []).map((name, at) => [`Link ${at} is another board`, name] as const),
+      ...(arePositionsUsed ? boardNames : []).map((name, at) => [`Link ${at} is another board`, name] as const),
     ];
     for (const [what, meaning] of meanings) {
       const first = firsts.get(what) ?? { meaning, title: run.title };
@@ -64,7 +68,7 @@ export function* mixUpsAmong(all: readonly RunTables[], arePositionsUsed: boolea
 
 function cellsOf(record: StoredRecord): Map<string, Cell | undefined> {
   const group = (prefix: string, values: Record<string, Cell> = {}): [string, Cell][] =>
-    Object.entries(values).map(([name, value]) => [prefix + name, value]);
+    Object.entries(values).map(([name, value]) => [prefix + name.replace('/', '_'), value]);
   const { runNumber, config, startedAt, conditions, scalers, links = [] } = record;
   return new Map<string, Cell | undefined>([
     ['run', runNumber],

@@ -1,20 +1,14 @@
-/** The tables of a run: `events`, those of its kind of board, and those of its quantities and spills. */
+/** The tables of a run: `events`, those of its kinds of board, and those of its quantities and spills. */
+import { type SegmentAnalysis, sourceOf } from '../../libs/analysis/stored-source.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
-import { EventField, eventFieldOf, globalIdOf } from '../../libs/formats/files/full-event.js';
-import { flagNames } from '../../libs/formats/rod.js';
-import type { Kind } from '../../libs/front-ends/kind.js';
-import { boardNameOf } from '../../libs/front-ends/analysis-support.js';
-import { EVENT_FIELDS, type EventDecoder } from '../../libs/quantities/event-decoder.js';
+import { EventField, eventFieldOf, FullEvent, globalIdOf } from '../../libs/formats/files/full-event.js';
+import { EVENT_FIELDS } from '../../libs/quantities/event-decoder.js';
 import { columnNamesOf, HEAD, tableNamesOf } from '../../libs/quantities/exported-names.js';
-import { Quantities } from '../../libs/quantities/quantities.js';
 import { Selection } from '../../libs/quantities/selection.js';
-import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
-import { causesOf } from '../../libs/run-files/stored/blame.js';
-import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
-import type { Physics } from '../../libs/schema/physics.js';
-import type { Rows } from '../../libs/tables/rows.js';
+import { causesInEvent } from '../../libs/run-files/stored/blame.js';
+import { isStandIn, type ReadableRun, type StoredEvent } from '../../libs/run-files/stored/readable-run.js';
 import type { Cell, Column, RowTaker, Table } from '../../libs/tables/table.js';
-import { SpillTable } from './spill-table.js';
+import { headOf, SegmentRows } from './segment-rows.js';
 
 const optional = (name: string, type: Column['type']): Column => ({ name, type, isOptional: true });
 const cellOf = (value: number): Cell => (Number.isNaN(value) ? null : value);
@@ -30,9 +24,14 @@ const EVENT_COLUMNS: Column[] = [
 ];
 
 /** An event in the files that the selection would not keep is there by the prescale. Null if its test cannot be repeated. */
-function prescaleMarkOf(run: RunReader, recorded: Physics, decoder: EventDecoder): (view: FragmentView) => Cell {
-  if (!recorded.select?.prescale) return () => 0;
-  const selection = new Selection(recorded, decoder);
+function prescaleMarkOf(
+  run: ReadableRun,
+  { segment, kinds }: SegmentAnalysis,
+): ((view: FragmentView) => Cell) | undefined {
+  const recorded = segment.record?.config;
+  if (!recorded?.select) return undefined;
+  if (!recorded.select.prescale) return () => 0;
+  const selection = new Selection(recorded, sourceOf(segment, kinds).decoder);
   const { problems, usesEventNumber } = selection.quantities;
   if (problems.length > 0 || (usesEventNumber && !run.hasEventNumbers)) return () => null;
   return (view) => Number(!selection.keeps(view, run.numbering.number));
@@ -43,32 +42,33 @@ export interface RunTable extends Table {
   writeTo(writer: RowTaker): void;
 }
 
-/** Hands the rows of one fragment after another to the writers of their tables. */
+/** Hands the rows of one event after another to the writers of their tables. */
 export class RunTables {
+  /** Several segments may each have a table of the same name. */
   readonly tables: RunTable[];
-  /** What is done for each fragment. */
-  private readonly steps: ((view: FragmentView, event: FileEvent) => void)[] = [];
-  private readonly quantities: Quantities;
-  private readonly spills?: SpillTable;
+  readonly segments: SegmentRows[];
+  /** A name that several segments define has its segment's before it. */
+  readonly quantities: { name: string; own: string; segment: number }[];
+  /** What is done for each event. */
+  private readonly steps: ((event: StoredEvent) => void)[] = [];
   private readonly isPrescaled?: (view: FragmentView) => Cell;
-  private isDecoding = false;
-  /** The cells that the last row began with, and what they are for. */
-  private head = { cells: [] as Cell[], board: NaN, flags: 0 };
 
-  /** `newSource` gives another decoder, for each job that has quantities of its own. */
+  /** `fragmentsOf` reads a segment's fragments from the start. */
   constructor(
-    readonly run: RunReader,
-    private readonly kinds: readonly Kind[],
-    readonly physics: Physics,
-    readonly decoder: EventDecoder,
-    newSource: () => { decoder: EventDecoder; kind?: Kind },
+    readonly run: ReadableRun,
+    private readonly analyses: SegmentAnalysis[],
+    fragmentsOf: (segment: number) => Iterable<FragmentView>,
   ) {
-    const recorded = run.record?.config;
-    this.quantities = new Quantities(decoder, physics.quantities);
-    this.isPrescaled = recorded?.select && prescaleMarkOf(run, recorded, newSource().decoder);
-    this.spills = physics.spill && new SpillTable(run, physics, newSource);
+    this.segments = analyses.map((analysis, nth) => new SegmentRows(run, analysis, () => fragmentsOf(nth)));
+    this.isPrescaled = prescaleMarkOf(run, analyses[0]);
+    const defined = analyses.flatMap(({ physics }, segment) =>
+      Object.keys(physics.quantities ?? {}).map((own) => ({ own, segment })),
+    );
+    this.quantities = defined.map(({ own, segment }) => {
+      const isShared = defined.some((other) => other.own === own && other.segment !== segment);
+      return { own, segment, name: isShared ? `${run.segments[segment].name}_${own}` : own };
+    });
     const marks: Column[] = this.isPrescaled ? [optional('prescaled', 'int32')] : [];
-    const quantities = Object.keys(physics.quantities ?? {}).map((name) => optional(name, 'double'));
     const all: RunTable[] = [
       {
         name: 'events',
@@ -76,16 +76,18 @@ export class RunTables {
         rowsPerEvent: 'one',
         writeTo: (writer) => this.writeEvents(writer),
       },
-      ...(decoder.payload?.tables ?? []).map((rows) => ({
-        ...rows.table,
-        rowsPerEvent: 'any' as const,
-        writeTo: (writer: RowTaker) => this.writeRows(rows, writer),
-      })),
+      ...this.segments.flatMap((segment) =>
+        (segment.decoder.payload?.tables ?? []).map((rows) => ({
+          ...rows.table,
+          rowsPerEvent: 'any' as const,
+          writeTo: (writer: RowTaker) => segment.writeRows(rows, writer),
+        })),
+      ),
     ];
-    if (quantities.length > 0)
+    if (defined.length > 0)
       all.push({
         name: 'quantities',
-        columns: [...marks, ...quantities],
+        columns: [...marks, ...this.quantities.map(({ name }) => optional(name, 'double'))],
         rowsPerEvent: 'one',
         writeTo: (writer) => this.writeQuantities(writer),
       });
@@ -93,86 +95,79 @@ export class RunTables {
       const names = columnNamesOf(table);
       return { ...table, columns: [...HEAD, ...table.columns.map((column, at) => ({ ...column, name: names[at] }))] };
     });
-    const tables = [...withHead, ...(this.spills ? [this.spills] : [])];
-    const [, ...names] = tableNamesOf([{ name: 'runs', columns: [] }, ...tables]);
-    this.tables = names.map((name, at) => Object.assign(tables[at], { name }));
+    const tables: RunTable[] = [...withHead, ...this.segments.flatMap(({ spills }) => spills ?? [])];
+    const firsts = tables.map(
+      (table) =>
+        tables.find(({ name, rowsPerEvent }) => name === table.name && rowsPerEvent === table.rowsPerEvent) as Table,
+    );
+    const distinct = [{ name: 'runs', columns: [] }, ...new Set(firsts)];
+    const names = tableNamesOf(distinct);
+    this.tables = tables.map((table, at) => Object.assign(table, { name: names[distinct.indexOf(firsts[at])] }));
   }
 
-  read(view: FragmentView, event: FileEvent): void {
-    this.head.board = NaN;
-    // With no decoder, that only counts the payloads that are left out.
-    if (this.isDecoding || !this.decoder.payload) this.quantities.read(view, this.run.numbering.number);
-    for (const step of this.steps) step(view, event);
-    this.spills?.read(view, event);
+  /** Those of all segments, one after another. */
+  get boardNames(): string[] {
+    return this.run.segments.flatMap(({ boardNames }) => boardNames);
+  }
+
+  read(event: StoredEvent): void {
+    for (const { view, segment } of event.parts) if (!isStandIn(view)) this.segments[segment].read(view, event);
+    for (const step of this.steps) step(event);
   }
 
   end(): void {
-    this.spills?.end();
-  }
-
-  private headOf(view: FragmentView, flags: number, link: string | null): Cell[] {
-    const { run, ecr, l1id, bcid, sourceId } = EVENT_FIELDS;
-    const flagText = flags === 0 ? null : flagNames(flags).join(' ') || null;
-    return [run(view), this.run.numbering.number, ecr(view), l1id(view), bcid(view), sourceId(view), flagText, link];
+    for (const { spills } of this.segments) spills?.end();
   }
 
   /** In a table with a row for each event, `link` has those that caused its flags. */
-  private eventHeadOf(view: FragmentView): Cell[] {
-    const links = new Set(Object.values(causesOf(view, this.kinds, this.run)).flat());
-    return this.headOf(view, view.flags, [...links].join('; ') || null);
+  private eventHeadOf(event: StoredEvent): Cell[] {
+    const { run, analyses } = this;
+    const links = new Set(Object.values(causesInEvent(event, run, analyses)).flat());
+    const sourceId = run.hasWholeEvents ? FullEvent.SourceId : undefined;
+    return headOf(event.first, run.numbering.number, event.flags, [...links].join('; ') || null, sourceId);
   }
 
-  private marksOf(view: FragmentView): Cell[] {
-    return this.isPrescaled ? [this.isPrescaled(view)] : [];
+  private marksOf({ first }: StoredEvent): Cell[] {
+    return this.isPrescaled ? [this.isPrescaled(first)] : [];
   }
 
   private writeEvents(writer: RowTaker): void {
-    const { triggerType, orbit, payloadWords, robStatus } = EVENT_FIELDS;
-    this.steps.push((view, { header }) => {
+    const { triggerType, orbit } = EVENT_FIELDS;
+    this.steps.push((event) => {
+      const { first, parts, item } = event;
       const [seconds, nanoseconds] = [EventField.Seconds, EventField.Nanoseconds].map((field) =>
-        eventFieldOf(header, field),
+        eventFieldOf(item.header, field),
       );
-      const globalId = globalIdOf(header);
-      writer.add(this.eventHeadOf(view), [
-        triggerType(view),
-        cellOf(orbit(view)),
+      const globalId = globalIdOf(item.header);
+      writer.add(this.eventHeadOf(event), [
+        triggerType(first),
+        cellOf(orbit(first)),
         seconds === undefined ? null : BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds ?? 0),
-        eventFieldOf(header, EventField.LuminosityBlock) ?? null,
+        eventFieldOf(item.header, EventField.LuminosityBlock) ?? null,
         Number.isSafeInteger(globalId) ? (globalId as number) : null,
-        payloadWords(view),
-        robStatus(view),
-        ...this.marksOf(view),
+        parts.reduce((words, { view }) => words + view.payloadWords, 0),
+        parts.reduce((status, { view }) => status | view.robStatus, 0) >>> 0,
+        ...this.marksOf(event),
       ]);
     });
   }
 
-  private writeRows(rows: Rows, writer: RowTaker): void {
-    const { decoder } = this;
-    this.isDecoding = true;
-    rows.addReader(({ count, boards, columns }) => {
-      for (let row = 0; row < count; row++) {
-        const [board, { flags }] = [boards[row], decoder];
-        if (board !== this.head.board || flags !== this.head.flags) {
-          const link = board < 0 ? null : boardNameOf(decoder.boardNames, board);
-          this.head = { cells: this.headOf(decoder.fragment, flags, link), board, flags };
-        }
-        const cells: Cell[] = [];
-        for (let column = 0; column < columns.length; column++) cells.push(rows.get(column, row));
-        writer.add(this.head.cells, cells);
-      }
-    });
-  }
-
   private writeQuantities(writer: RowTaker): void {
-    const { quantities } = this;
-    const slots = Object.keys(this.physics.quantities ?? {}).map((name) => quantities.slotOf(name));
-    this.isDecoding = true;
-    quantities.start();
-    this.steps.push((view) =>
-      writer.add(this.eventHeadOf(view), [
-        ...this.marksOf(view),
-        ...slots.map((slot) => cellOf(quantities.values[slot])),
-      ]),
-    );
+    const columns = this.quantities.map(({ own, segment }) => {
+      const { quantities } = this.segments[segment];
+      return { segment, quantities, slot: quantities.slotOf(own) };
+    });
+    for (const segment of new Set(columns.map(({ segment }) => this.segments[segment]))) {
+      segment.isWanted = true;
+      segment.quantities.start();
+    }
+    this.steps.push((event) => {
+      const has = (segment: number): boolean =>
+        event.parts.some((part) => part.segment === segment && !isStandIn(part.view));
+      const cells = columns.map(({ segment, quantities, slot }) =>
+        has(segment) ? cellOf(quantities.values[slot]) : null,
+      );
+      writer.add(this.eventHeadOf(event), [...this.marksOf(event), ...cells]);
+    });
   }
 }

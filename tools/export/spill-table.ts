@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { type SegmentAnalysis, sourceOf } from '../../libs/analysis/stored-source.js';
 import { SrodError } from '../../libs/base/errors.js';
 import { EventField, eventFieldOf } from '../../libs/formats/files/full-event.js';
 import type { FragmentView } from '../../libs/formats/fragment.js';
-import type { Kind } from '../../libs/front-ends/kind.js';
-import type { EventDecoder } from '../../libs/quantities/event-decoder.js';
 import { ScalerCount } from '../../libs/quantities/scaler-count.js';
 import { scalerFormulasOf, type SpillRecord, spillRecordOf } from '../../libs/quantities/scaler-values.js';
 import type { FileEvent } from '../../libs/run-files/reading/file-items.js';
-import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
+import type { ReadableRun } from '../../libs/run-files/stored/readable-run.js';
 import { readSpillsIn } from '../../libs/run-record/database/spill-file.js';
 import type { Physics } from '../../libs/schema/physics.js';
 import type { Column, RowTaker, Table } from '../../libs/tables/table.js';
@@ -31,29 +30,30 @@ export class SpillTable implements Table {
   private ends?: number[];
 
   constructor(
-    private readonly run: RunReader,
-    private readonly physics: Physics,
-    private readonly newSource: () => { decoder: EventDecoder; kind?: Kind },
+    private readonly run: ReadableRun,
+    private readonly analysis: SegmentAnalysis,
   ) {
-    const isTaken = (name: string): boolean => OWN_COLUMNS.some((own) => own.name.toLowerCase() === name.toLowerCase());
+    const { physics, segment } = analysis;
+    const own: Column[] = segment.name ? [...OWN_COLUMNS, { name: 'segment', type: 'text' }] : OWN_COLUMNS;
+    const isTaken = (name: string): boolean => own.some((column) => column.name.toLowerCase() === name.toLowerCase());
     const names = Object.keys(physics.scalers ?? {}).map((name) => (isTaken(name) ? `${name}Scaler` : name));
-    this.columns = [...OWN_COLUMNS, ...names.map((name): Column => ({ name, type: 'double', isOptional: true }))];
+    this.columns = [...own, ...names.map((name): Column => ({ name, type: 'double', isOptional: true }))];
   }
 
   writeTo(writer: RowTaker): void {
-    const { run, physics } = this;
+    const [{ run }, { segment, kinds, physics }] = [this, this.analysis];
     this.writer = writer;
-    const own: Physics = run.record?.config ?? {};
+    const own: Physics = segment.record?.config ?? {};
     const isSameSpill = isDeepStrictEqual(spillMeaningOf(physics), spillMeaningOf(own));
-    const recorded = isSameSpill ? readSpillsIn(run.found.folder) : undefined;
+    const recorded = isSameSpill && segment.folder ? readSpillsIn(segment.folder) : undefined;
     if (recorded && isDeepStrictEqual(physics.scalers, own.scalers))
       return recorded.forEach((spill) => this.add(spill));
     this.ends = run.hasEventNumbers ? recorded?.map(({ lastEvent }) => lastEvent).reverse() : undefined;
-    if (physics.spill?.pauseMs && !this.ends && run.file.format !== 'eventstorage' && run.record?.spills !== 0)
+    if (physics.spill?.pauseMs && !this.ends && run.file.format !== 'eventstorage' && segment.record?.spills !== 0)
       throw new SrodError(
         `Spills by pauseMs need the events' times, which a ${run.file.format} file lacks. Name another --table.`,
       );
-    const [{ decoder, kind }, valuesOf] = [this.newSource(), scalerFormulasOf(physics)];
+    const [{ decoder, kind }, valuesOf] = [sourceOf(segment, kinds), scalerFormulasOf(physics)];
     this.count = new ScalerCount(physics, decoder, kind, (spill) => this.add(spillRecordOf(spill, valuesOf)));
   }
 
@@ -62,11 +62,11 @@ export class SpillTable implements Table {
     const unixMs =
       1000 * (eventFieldOf(header, EventField.Seconds) ?? 0) +
       (eventFieldOf(header, EventField.Nanoseconds) ?? 0) / 1e6;
-    const { ends } = this;
-    if (!ends && unixMs - this.lastMs >= (this.physics.spill?.pauseMs ?? Infinity)) this.count.endSpill();
-    for (; this.run.numbering.number > (ends?.at(-1) ?? Infinity); ends?.pop()) this.count.endSpill();
+    const [{ ends }, { number }] = [this, this.analysis.segment.numbering];
+    if (!ends && unixMs - this.lastMs >= (this.analysis.physics.spill?.pauseMs ?? Infinity)) this.count.endSpill();
+    for (; number > (ends?.at(-1) ?? Infinity); ends?.pop()) this.count.endSpill();
     this.lastMs = unixMs;
-    this.count.read(view, this.run.numbering.number);
+    this.count.read(view, number);
     this.count.count(unixMs);
   }
 
@@ -76,9 +76,17 @@ export class SpillTable implements Table {
 
   private add({ spill, startedAt, endedAt, firstEvent, lastEvent, scalers }: SpillRecord): void {
     const times = [startedAt, endedAt].map((time) => BigInt(Date.parse(time)) * 1_000_000n || null);
-    const values = Object.keys(this.physics.scalers ?? {}).map((name) => scalers[name] ?? null);
+    const values = Object.keys(this.analysis.physics.scalers ?? {}).map((name) => scalers[name] ?? null);
     this.writer?.add(
-      [this.run.runNumber ?? 0, spill, ...times, firstEvent, lastEvent, lastEvent - firstEvent + 1],
+      [
+        this.run.runNumber ?? 0,
+        spill,
+        ...times,
+        firstEvent,
+        lastEvent,
+        lastEvent - firstEvent + 1,
+        ...(this.analysis.segment.name ? [this.analysis.segment.name] : []),
+      ],
       values,
     );
   }

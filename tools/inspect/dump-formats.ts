@@ -1,5 +1,4 @@
 /** The ways in which `srod dump` can print a file. */
-import type { FragmentView } from '../../libs/formats/fragment.js';
 import { EventField, eventFieldOf } from '../../libs/formats/files/full-event.js';
 import { RodHeader } from '../../libs/formats/rod.js';
 import { hex } from '../../libs/formats/wire.js';
@@ -10,20 +9,21 @@ import { annotate } from '../../libs/analysis/annotate.js';
 import { namedFragment } from '../../libs/analysis/describe.js';
 import type { FileEvent, FileRecord } from '../../libs/run-files/reading/file-items.js';
 import { causesOf } from '../../libs/run-files/stored/blame.js';
-import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
+import { type EventPart, isStandIn, type ReadableRun } from '../../libs/run-files/stored/readable-run.js';
 import { csvRow } from '../../libs/tables/csv.js';
 
 export interface DumpFormat {
   heading?: string;
   record?(record: FileRecord): string[];
-  fragment(view: FragmentView, event: FileEvent): Iterable<string>;
+  fragment(part: EventPart, event: FileEvent): Iterable<string>;
 }
 
-export function annotatedFormat(run: RunReader, kinds: readonly Kind[]): DumpFormat {
+/** `kinds` are by segment. */
+export function annotatedFormat(run: ReadableRun, kinds: readonly Kind[][]): DumpFormat {
   let lastPath = run.found.files.length > 1 ? undefined : run.file.path;
-  const newFile = (): string[] => {
-    const isNew = lastPath !== run.file.path;
-    lastPath = run.file.path;
+  const newFile = (path = run.file.path): string[] => {
+    const isNew = lastPath !== path;
+    lastPath = path;
     return isNew ? [printable(`# file ${lastPath}`)] : [];
   };
   return {
@@ -31,27 +31,32 @@ export function annotatedFormat(run: RunReader, kinds: readonly Kind[]): DumpFor
       ...newFile(),
       printable(`# ${name} record at byte ${offset}: ${(strings.length > 0 ? strings : words.slice(2)).join(' ')}`),
     ],
-    *fragment(view, { offset, header }) {
-      const seconds = eventFieldOf(header, EventField.Seconds);
+    *fragment({ view, segment }, event) {
+      const { path, offset } = run.locate(event, view);
+      const seconds = eventFieldOf(event.header, EventField.Seconds);
       const time = seconds === undefined ? '' : `, written ${new Date(1000 * seconds).toISOString()}`;
       const title = `# extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}, in the event at byte ${offset}${time}`;
-      yield* [...newFile(), '', title];
-      const options = { links: run.links, causes: causesOf(view, kinds, run) };
-      yield* annotate(view, kinds, run.file.format === 'slink' ? 'rod' : 'rob', options);
+      yield* [...newFile(path), '', title];
+      const options = {
+        links: run.segments[segment].links,
+        causes: causesOf(view, kinds[segment], run.segments[segment]),
+      };
+      yield* annotate(view, kinds[segment], run.file.format === 'slink' ? 'rod' : 'rob', options);
     },
   };
 }
 
-export function jsonFormat(run: RunReader, kinds: readonly Kind[]): DumpFormat {
+export function jsonFormat(run: ReadableRun, kinds: readonly Kind[][]): DumpFormat {
   return {
-    fragment(view, { offset }) {
-      const file = run.found.files.length > 1 ? run.file.path : undefined;
-      const causes = causesOf(view, kinds, run);
+    fragment({ view, segment }, event) {
+      const { path, offset } = run.locate(event, view);
+      const file = run.found.files.length > 1 ? path : undefined;
+      const causes = causesOf(view, kinds[segment], run.segments[segment]);
       return [
         JSON.stringify({
           file,
           offset,
-          ...namedFragment(view, kinds),
+          ...namedFragment(view, kinds[segment]),
           causes: Object.keys(causes).length > 0 ? causes : undefined,
         }),
       ];
@@ -70,7 +75,8 @@ export function candidateFormat(
   const columns = [...EVENT_COLUMNS, 'flags', ...candidates.columns];
   return {
     heading: format === 'csv' ? csvRow(columns) : undefined,
-    fragment(view) {
+    fragment({ view }) {
+      if (isStandIn(view)) return [];
       const fragment = view.toFragment();
       const rows = candidates.rowsOf(fragment);
       if (!rows) onOtherPayload();

@@ -2,7 +2,9 @@
 import { SrodError } from '../../libs/base/errors.js';
 import { formatCount, plural } from '../../libs/base/text/units.js';
 import type { FileChecksum, RunSummary } from '../../libs/run-record/run-summary.js';
-import { type FoundRun, listedFilesOf } from '../../libs/run-files/stored/find-runs.js';
+import { type FoundRun, listedFilesOf } from '../../libs/run-files/stored/found-run.js';
+import { absenceOf, PartitionReader } from '../../libs/run-files/stored/partition-reader.js';
+import { Progress } from '../../libs/terminal/live-line.js';
 import { checksumsOf, missingFilesText, openFileOf, recordOf } from '../../libs/run-files/stored/run-reader.js';
 import { recordedNameOf } from '../../libs/run-record/folder/run-directory.js';
 import type { FileReport, Verifier } from './verifier.js';
@@ -21,6 +23,8 @@ export interface RunReport extends Partial<
   events: number;
   /** The problems of the run as a whole, apart from those of its files. */
   problems: string[];
+  /** Only for a partition's run, whose `events` are whole ones. */
+  segments?: PartitionReader['counts'];
 }
 
 /** `onFile` is called for each file as soon as it is read. */
@@ -73,5 +77,28 @@ export function checkRun(found: FoundRun, verifier: Verifier, onFile: (result: F
     gaps,
     absences,
     problems,
+  };
+}
+
+/** Checks that a partition's segments have the same triggers. Their own files are for `checkRun`. */
+export function checkPartition(found: FoundRun, allowsGaps: boolean): RunReport {
+  const run = new PartitionReader(found);
+  const progress = new Progress(run.name, run.sizeBytes);
+  for (const item of run.items()) if (item.kind === 'event') progress.update(run.doneBytes);
+  progress.end();
+  const { ending, problem } = run.record ?? {};
+  const isSound = allowsGaps && run.counts.every(({ inDoubt }) => inDoubt === 0);
+  const absent = (found.parts ?? []).flatMap((part) => (part.found ? [] : absenceOf(part.config)));
+  return {
+    folder: found.folder,
+    runNumber: run.runNumber,
+    ending,
+    problem,
+    isWhole: found.isWhole,
+    files: found.files.length,
+    filesWithChecksum: 0,
+    events: run.numbering.number,
+    segments: run.counts,
+    problems: [...[recordOf(found).note ?? []].flat(), ...absent, ...(isSound ? [] : run.flaws)],
   };
 }

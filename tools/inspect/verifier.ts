@@ -3,13 +3,14 @@ import type { FileChecksum } from '../../libs/run-record/run-summary.js';
 import type { ContainerFormat } from '../../libs/formats/files/containers.js';
 import { SAMPLED_METADATA } from '../../libs/formats/files/event-storage.js';
 import { FragmentView } from '../../libs/formats/fragment.js';
-import { RobStatus } from '../../libs/formats/rob.js';
 import { FLAG_NAMES, type FlagName, isOurVersion, RodHeader } from '../../libs/formats/rod.js';
 import { ecrsBetween, followsDirectly, isAfter, l1idOf } from '../../libs/formats/trigger.js';
 import { hex } from '../../libs/formats/wire.js';
 import { isDescribed } from '../../libs/front-ends/described/blocks.js';
 import type { FileEvent, FileItem, FileRecord } from '../../libs/run-files/reading/file-items.js';
 import type { RunFileReader } from '../../libs/run-files/reading/run-file-reader.js';
+import { isStandIn } from '../../libs/run-files/stored/readable-run.js';
+import { segmentsIn } from '../../libs/run-files/stored/segment-metadata.js';
 import { changeOf } from '../../libs/run-files/stored/run-reader.js';
 import { standIn } from '../../libs/run-files/stored/stored-stand.js';
 import { Progress } from '../../libs/terminal/live-line.js';
@@ -102,7 +103,7 @@ export class Verifier {
 
   private checkRecord({ strings, offset }: FileRecord): void {
     this.isSampled ||= strings.includes(SAMPLED_METADATA);
-    const { problem } = standIn(strings);
+    const problem = standIn(strings).problem ?? segmentsIn(strings).problem;
     if (problem) this.complain(offset, problem);
   }
 
@@ -121,7 +122,7 @@ export class Verifier {
       if (checksum !== 'none') report.checksums[checksum]++;
       if (checksum === 'wrong')
         this.complain(offset, `a wrong CRC on the fragment of source ${hex(view.header(RodHeader.SourceId))}`);
-      if (!(view.robStatus & (RobStatus.Lost | RobStatus.Pending))) this.checkOrder(offset);
+      if (!isStandIn(view)) this.checkOrder(offset);
     }
   }
 

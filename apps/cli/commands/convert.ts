@@ -13,9 +13,11 @@ import { linksIn } from '../../../libs/run-files/stored/stored-links.js';
 import { fragmentsOf } from '../../../libs/run-files/reading/run-file-reader.js';
 import { RunFileWriter } from '../../../libs/run-files/writing/run-file-writer.js';
 import { checkCanCreate, singleFile } from '../../../libs/run-files/writing/single-file.js';
-import { isStandMetadata } from '../../../libs/run-files/stand-metadata.js';
-import type { RunReader } from '../../../libs/run-files/stored/run-reader.js';
-import { DamageReport } from '../../../tools/inspect/damage-report.js';
+import { hasMetadata } from '../../../libs/run-files/long-metadata.js';
+import { STAND_KEY } from '../../../libs/run-files/stand-metadata.js';
+import type { ReadableRun } from '../../../libs/run-files/stored/readable-run.js';
+import { segmentMetadata, segmentsIn } from '../../../libs/run-files/stored/segment-metadata.js';
+import { DamageReport } from '../../../libs/run-files/stored/damage-report.js';
 import { outputFormatOf } from '../options/output-format.js';
 import { oneRunOf, openRun, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
 import { withExamples } from '../options/parsers.js';
@@ -30,13 +32,20 @@ const RENEWED_METADATA = /^(GUID|Stream|Project|LumiBlock|Compression)=/;
 const FIRST_RUN_CONDITION = 5;
 
 /** A file's own strings are passed on as they are, so that not even those of a newer srod are lost. */
-function metadataFor(run: RunReader, output: string, format: ContainerFormat): string[] {
+function metadataFor(run: ReadableRun, output: string, format: ContainerFormat): string[] {
   const own = run.metadata.filter((text) => !RENEWED_METADATA.test(text));
   if (run.isSelection && !own.includes(SAMPLED_METADATA)) own.push(SAMPLED_METADATA);
-  if (format !== 'eventstorage' && own.some(isStandMetadata))
+  if (format !== 'eventstorage' && run.hasWholeEvents)
+    tell(
+      `srod: ${format} has no room for whole events. To have its fragments decoded, name the partition's file with --config.`,
+    );
+  else if (format !== 'eventstorage' && hasMetadata(STAND_KEY, own))
     tell(`srod: ${format} has no room for the boards' descriptions. Keep the run's run.json beside ${output}.`);
-  const config = run.record?.config;
-  return config && !own.some(isStandMetadata) && !linksIn(own) ? [...own, ...boardMetadata(config)] : own;
+  if (hasMetadata(STAND_KEY, own) || linksIn(own) || segmentsIn(own).papers) return own;
+  const config =
+    run.segments[0].firstFragments.length === run.segments.flatMap(({ firstFragments }) => firstFragments).length &&
+    run.record?.config;
+  return [...own, ...(config ? boardMetadata(config) : segmentMetadata(run.segments))];
 }
 
 /** What the conversion loses of this item, if anything. */
@@ -56,14 +65,14 @@ async function convert(paths: string[], flags: ConvertFlags): Promise<void> {
   if (flags.crc && format === 'slink')
     throw new SrodError('--crc needs ROB fragments, which the slink format does not have.');
   checkCanCreate(output);
-  const run = openRun(oneRunOf(paths.slice(0, -1), flags));
+  const run = openRun(oneRunOf(paths.slice(0, -1), flags), flags);
   const progress = new Progress(run.name, run.sizeBytes);
   const batch = new EventBatch();
   const metadata = metadataFor(run, output, format);
   let writer: RunFileWriter | undefined;
   const open = (): RunFileWriter =>
     (writer ??= new RunFileWriter(
-      singleFile(output, format, { runNumber: run.runNumber ?? 0, metadata, crc: flags.crc, like: run.metadata }),
+      singleFile(output, format, { runNumber: run.runNumber ?? 0, metadata, crc: flags.crc, like: [...run.metadata] }),
     ));
   // Half a copy would pass for a whole one, and stand in the way of another try.
   const giveUp = (cause: unknown): never => {

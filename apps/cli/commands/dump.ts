@@ -1,11 +1,10 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
 import { plural } from '../../../libs/base/text/units.js';
-import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import type { RunReader } from '../../../libs/run-files/stored/run-reader.js';
+import type { ReadableRun } from '../../../libs/run-files/stored/readable-run.js';
 import { annotatedFormat, candidateFormat, type DumpFormat, jsonFormat } from '../../../tools/inspect/dump-formats.js';
-import { openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
-import { type FilterFlags, EventFilter } from '../../../tools/inspect/event-filter.js';
+import { kindsOf, openRun, runArgument, runsOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
+import { type FilterFlags, EventFilter } from '../../../libs/run-files/stored/event-filter.js';
 import { withFilters } from '../options/filter-options.js';
 import { describerOption } from '../options/front-end-options.js';
 import { withExamples } from '../options/parsers.js';
@@ -17,9 +16,10 @@ interface DumpFlags extends FilterFlags, SourceFlags {
   frontEnd?: string;
 }
 
-function* linesOf(run: RunReader, format: DumpFormat, selection: EventFilter): Generator<string> {
+function* linesOf(run: ReadableRun, format: DumpFormat, selection: EventFilter): Generator<string> {
   for (const item of selection.itemsOf(run, { showsProgress: !process.stdout.isTTY }))
-    yield* item.kind === 'record' ? (format.record?.(item) ?? []) : format.fragment(selection.view, item);
+    if ('parts' in item) for (const part of item.parts) yield* format.fragment(part, item.item);
+    else yield* format.record?.(item) ?? [];
 }
 
 async function dump(sources: string[], flags: DumpFlags): Promise<void> {
@@ -27,9 +27,9 @@ async function dump(sources: string[], flags: DumpFlags): Promise<void> {
   let undecoded = 0;
   for (const [index, found] of runsOf(sources, flags).entries()) {
     if (selection.isComplete) break;
-    const run = openRun(found);
-    const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
-    const [candidates] = kinds.flatMap((kind) => kind.candidates ?? []);
+    const run = openRun(found, flags);
+    const kinds = await kindsOf(run, flags);
+    const [candidates] = kinds[0].flatMap((kind) => kind.candidates ?? []);
     const format = flags.candidates
       ? candidateFormat(flags.candidates, candidates, () => undecoded++)
       : (flags.json ? jsonFormat : annotatedFormat)(run, kinds);

@@ -24,8 +24,9 @@ interface PulseFlags extends SourceFlags {
 }
 
 async function readRun(sources: string[], flags: PulseFlags): Promise<PulseRun> {
-  const run = openRun(oneRunOf(sources, flags));
+  const run = openRun(oneRunOf(sources, flags), flags);
   run.close();
+  if (run.found.parts) throw new SrodError(`${run.name} is a partition's run. Name one segment's folder.`);
   const config = run.record?.config;
   if (!config) throw new SrodError(`${run.file.path} needs its run.json beside it, which says what its links are.`);
   return countWords(run.found.files, await kindOfStored(config, flags.frontEnd), config);

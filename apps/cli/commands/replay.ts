@@ -13,7 +13,7 @@ import { readRecordIn } from '../../../libs/run-files/stored/stored-record.js';
 import { Replay } from '../../eventbuilder/capture/replay.js';
 import { sumOf } from '../../readout-master/account/figures.js';
 import { outputFormatOf } from '../options/output-format.js';
-import { directoryOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
+import { placeOf, sourceConfigOption, type SourceFlags } from '../options/run-sources.js';
 import { describerOption } from '../options/front-end-options.js';
 import { withExamples } from '../options/parsers.js';
 import { Progress } from '../../../libs/terminal/live-line.js';
@@ -63,7 +63,7 @@ function report(parts: Replay[], flags: ReplayFlags): void {
 }
 
 async function replay(source: string, flags: ReplayFlags): Promise<void> {
-  const path = pathOfSource(source, () => directoryOf(flags));
+  const path = pathOfSource(source, () => placeOf(flags));
   const stored = readRecordIn(path);
   const record = typeof stored === 'object' ? stored : undefined;
   const parts = Replay.allIn(path, record?.partition !== undefined);

@@ -1,14 +1,17 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
+import type { SegmentAnalysis } from '../../../libs/analysis/stored-source.js';
+import type { ReadableRun } from '../../../libs/run-files/stored/readable-run.js';
 import { SrodError } from '../../../libs/base/errors.js';
 import { nameAmong } from '../../../libs/base/text/words.js';
-import { describingFrontEnds } from '../../../libs/front-ends/load.js';
-import { reportPageOf, survey } from '../../../tools/inspect/report-page.js';
+import { reportPageOf } from '../../../tools/inspect/report-page.js';
+import { histogramReportOf, survey } from '../../../tools/inspect/survey.js';
 import {
   oneRunOf,
   openRun,
-  physicsOf,
+  analysesOf,
+  kindsOf,
   refuseToReplaceOwn,
   runArgument,
   sourceConfigOption,
@@ -37,6 +40,20 @@ function boardsNamed(names: string[], known: string[]): string[] {
   });
 }
 
+/** An earlier run is decoded by its own descriptions, and filled by the definitions of the run that it is held against. */
+async function byDefinitionsOf(
+  analyses: SegmentAnalysis[],
+  earlier: ReadableRun,
+  flags: ReportFlags,
+): Promise<SegmentAnalysis[]> {
+  const kinds = await kindsOf(earlier, flags);
+  return earlier.segments.map((segment, nth) => ({
+    segment,
+    kinds: kinds[nth],
+    physics: analyses.find((own) => own.segment.name === segment.name)?.physics ?? {},
+  }));
+}
+
 async function report(sources: string[], flags: ReportFlags): Promise<void> {
   const found = oneRunOf(sources, flags);
   const isOneFile = found.files.length === 1 && sources[0] === found.files[0];
@@ -45,18 +62,14 @@ async function report(sources: string[], flags: ReportFlags): Promise<void> {
   refuseToReplaceOwn(found, output);
   if (wantsPage && existsSync(output) && !flags.force)
     throw new SrodError(`${output} exists already. Name another file, or add --force.`);
-  const run = openRun(found);
-  const earlier = flags.reference === undefined ? undefined : openRun(oneRunOf([flags.reference], flags));
-  const kinds = await describingFrontEnds(flags.frontEnd, run.stand);
-  const physics = physicsOf(run, kinds, flags);
-  const seen = survey(run, kinds, physics, flags.link && boardsNamed(flags.link, run.boardNames));
-  const reference = earlier && {
-    name: earlier.title,
-    plots: survey(earlier, await describingFrontEnds(flags.frontEnd, earlier.stand), physics).plots,
-  };
-  if (wantsPage) writeNewFile(output, reportPageOf(run, seen, reference), true);
-  const rejected = found.isWhole ? (run.record?.rejected ?? 0) : 0;
-  if (flags.json) printJson(seen.plots.report(seen.plots.eventsSeen + rejected));
+  const run = openRun(found, flags);
+  const earlier = flags.reference === undefined ? undefined : openRun(oneRunOf([flags.reference], flags), flags);
+  const analyses = await analysesOf(run, flags);
+  const boardNames = run.segments.flatMap((segment) => segment.boardNames);
+  const seen = survey(run, analyses, flags.link && boardsNamed(flags.link, boardNames));
+  const reference = earlier && survey(earlier, await byDefinitionsOf(analyses, earlier, flags));
+  if (wantsPage) writeNewFile(output, reportPageOf(seen, reference), true);
+  if (flags.json) printJson(histogramReportOf(seen));
   else print(`Wrote ${output}.`);
   if (seen.findings.problemCount > 0)
     throw new SrodError(`${run.name} is broken, so the plots show only what could be read. See \`srod verify\`.`);

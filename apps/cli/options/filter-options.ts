@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { FLAG_NAMES } from '../../../libs/formats/rod.js';
-import type { FlagChoice, Range } from '../../../tools/inspect/event-filter.js';
+import type { FlagChoice, Range } from '../../../libs/run-files/stored/event-filter.js';
 import { countFrom, each, integerFrom, oneOf } from './parsers.js';
 
 const FLAG_CHOICES: FlagChoice[] = ['any', ...FLAG_NAMES];
@@ -25,8 +25,8 @@ export function withFilters(command: Command): Command {
     .option('--ecr <n>', 'only this ECR count', integerFrom(0, 255))
     .option(
       '--flag <flag>',
-      `only fragments with this flag: ${FLAG_CHOICES.join(', ')}; may be repeated`,
+      `only events with this flag: ${FLAG_CHOICES.join(', ')}; may be repeated`,
       each(oneOf(FLAG_CHOICES)),
     )
-    .option('--limit <n>', 'no more fragments than this', countFrom(1));
+    .option('--limit <n>', 'no more events than this', countFrom(1));
 }

@@ -4,8 +4,8 @@ import { wordAmong } from '../../../libs/base/text/words.js';
 import { type StartOptions } from '../../../libs/run-control/status.js';
 import { MAX_COMMENT_LENGTH } from '../../../libs/run-record/run-summary.js';
 import { reasonOf } from '../../../libs/base/errors.js';
-import { RUN_TYPES } from '../../../libs/formats/rod.js';
 import { parseConditions } from '../../../libs/schema/conditions.js';
+import { runType } from '../../../libs/schema/config.js';
 import { bytesFrom, countFrom, numberOf, runNumber, seconds } from './parsers.js';
 
 export interface StartFlags {
@@ -27,8 +27,9 @@ export function parseComment(text: string): string {
 }
 
 function parseRunType(text: string): string {
-  if (!/^[\w-]{1,40}$/.test(text)) throw new InvalidArgumentError('It must be up to 40 letters, digits, - or _.');
-  return wordAmong(Object.keys(RUN_TYPES), text) ?? text;
+  const { data, error } = runType.safeParse(text);
+  if (data === undefined) throw new InvalidArgumentError(`It ${error?.issues[0].message}.`);
+  return data;
 }
 
 function addCondition(text: string, before: string[] = []): string[] {

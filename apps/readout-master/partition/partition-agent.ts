@@ -123,6 +123,7 @@ export class PartitionAgent {
     const { master } = this;
     if (ask?.topic === 'NEXT_RUN_NUMBER') return master.archive.api.chooseNumber({ wanted: ask.number || undefined });
     if (ask?.topic === 'RUN_SUMMARY') return master.archive.recordOf(ask.number ?? 0);
+    if (ask?.topic === 'CANCEL_HOOKS' && master.status().transition === 'START') master.stopHooks();
     const argument = ask?.argument?.length ? unpackAnswer<never>(ask.argument) : ({} as never);
     const method = ask?.topic === 'QUALITY' ? 'quality' : PLOT_METHODS.find((known) => known === ask?.method);
     if (method) return master.plots()[method](argument);

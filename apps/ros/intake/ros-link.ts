@@ -1,6 +1,6 @@
 import type { FragmentView } from '../../../libs/formats/fragment.js';
-import { Header, Rob, RobStatus, writeRobHeader, writeRodHeader } from '../../../libs/formats/rob.js';
-import { Rod, RodHeader, writeRodTrailer } from '../../../libs/formats/rod.js';
+import { emptyRob, Header, RobStatus } from '../../../libs/formats/rob.js';
+import { RodHeader } from '../../../libs/formats/rod.js';
 import { followsDirectly, isAfter } from '../../../libs/formats/trigger.js';
 import { LinkBuffer } from './link-buffer.js';
 import type { RosLinkStatus } from '../protocol.js';
@@ -64,13 +64,8 @@ export class RosLink {
   fragmentFor(extendedL1id: number): Int32Array {
     const stored = this.buffer.find(extendedL1id);
     if (stored) return stored;
-    const empty = new Int32Array(Rob.PayloadStart + Rod.TrailerWords);
     const source = { sourceId: this.sourceId, rodVersion: EMPTY_ROD_VERSION, runWord: this.runWord };
-    writeRobHeader(empty, 0, empty.length, this.sourceId);
-    writeRodHeader(empty, Rob.HeaderWords, source, extendedL1id, 0, 0);
-    writeRodTrailer(empty, empty.length, 0, 0);
-    empty[Header.Status] = this.mayStillCome(extendedL1id) ? RobStatus.Pending : RobStatus.Lost;
-    return empty;
+    return emptyRob(source, extendedL1id, this.mayStillCome(extendedL1id) ? RobStatus.Pending : RobStatus.Lost);
   }
 
   status(): RosLinkStatus {

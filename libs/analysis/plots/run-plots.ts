@@ -73,11 +73,12 @@ export class RunPlots {
     return this.source.decoder;
   }
 
-  fill(fragment: FragmentView, event: number): void {
+  /** `flags` are those of the event that the fragment is a part of. */
+  fill(fragment: FragmentView, event: number, flags = fragment.flags): void {
     this.eventsSeen++;
     this.eventPlots.fill(fragment);
     this.quantities.read(fragment, event);
-    if (fragment.flags !== 0) this.flaggedEvents++;
+    if (flags !== 0) this.flaggedEvents++;
     else for (const histogram of this.histograms.values()) histogram.fill(this.quantities.values);
   }
 

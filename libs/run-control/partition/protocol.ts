@@ -39,7 +39,7 @@ export interface SegmentChange {
 }
 
 export interface SegmentQuery {
-  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST' | 'PLOTS';
+  topic: 'NOTHING' | 'NEXT_RUN_NUMBER' | 'RUN_SUMMARY' | 'QUALITY' | 'MESSAGES' | 'REST' | 'PLOTS' | 'CANCEL_HOOKS';
   number?: number;
   offset?: number;
   method?: string;

@@ -4,7 +4,8 @@ import type { FragmentView } from '../../formats/fragment.js';
 import { type FlagName, flagNames, RodHeader } from '../../formats/rod.js';
 import type { Kind } from '../../front-ends/kind.js';
 import { boardNameOf } from '../../front-ends/analysis-support.js';
-import type { RunReader } from './run-reader.js';
+import { flagsInWhole, isStandIn, type ReadableRun, type StoredEvent } from './readable-run.js';
+import type { StoredSegment } from './stored-segment.js';
 
 /** A name ends in `?` if the record cannot tell it from another link that caused the flag about then. */
 export type LinksByFlag = Partial<Record<FlagName, string[]>>;
@@ -36,18 +37,41 @@ export function recordedCauses(
   return links.map((link) => (isOnlyOne || sure.has(link) ? link : `${link}?`));
 }
 
-/** The links behind each flag of a fragment, which must be of the event that `run` has just yielded. */
-export function causesOf(view: FragmentView, kinds: readonly Kind[], run: RunReader): LinksByFlag {
+/** The links behind each flag of a fragment, which must be of the event that its run has just yielded. */
+export function causesOf(view: FragmentView, kinds: readonly Kind[], segment: StoredSegment): LinksByFlag {
   if (view.flags === 0) return {};
   const own = kinds.map((kind) => kind.boardsBehindFlags?.(view)).find(Boolean);
   const causes: LinksByFlag = {};
   for (const flag of flagNames(view.flags)) {
-    const boards = own?.[flag]?.map((board) => boardNameOf(run.boardNames, board)) ?? [];
+    const boards = own?.[flag]?.map((board) => boardNameOf(segment.boardNames, board)) ?? [];
     const links =
       boards.length > 0
         ? boards
-        : recordedCauses(run.record?.flagRanges ?? [], flag, view.header(RodHeader.ExtendedL1id), run.numbering);
+        : recordedCauses(
+            segment.record?.flagRanges ?? [],
+            flag,
+            view.header(RodHeader.ExtendedL1id),
+            segment.numbering,
+          );
     if (links.length > 0) causes[flag] = links;
+  }
+  return causes;
+}
+
+/** Like `causesOf`, for all parts of an event. A segment is named where it is lacking, or does not fit the others. */
+export function causesInEvent(
+  { parts, flags }: StoredEvent,
+  { segments, hasWholeEvents }: ReadableRun,
+  bySegment: readonly { kinds: readonly Kind[] }[],
+): LinksByFlag {
+  const causes: LinksByFlag = {};
+  for (const { view, segment } of flags === 0 ? [] : parts) {
+    const own = isStandIn(view) ? {} : causesOf(view, bySegment[segment].kinds, segments[segment]);
+    const { name } = segments[segment];
+    for (const flag of flagNames(hasWholeEvents ? flagsInWhole(view) : view.flags)) {
+      const links = own[flag] ?? (name ? [name] : []);
+      if (links.length > 0) causes[flag] = [...(causes[flag] ?? []), ...links];
+    }
   }
   return causes;
 }

@@ -1,131 +1,54 @@
 /** Turns what a user names, be it folders, run numbers or files, into runs with their files in order. */
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { SrodError } from '../../base/errors.js';
-import { FILE_ENDINGS } from '../../formats/files/containers.js';
-import {
-  dataFilesIn,
-  fileNumberOf,
-  GZIP_SUFFIX,
-  missingAmong,
-  recordedNameOf,
-  runFoldersIn,
-  seriesOf,
-} from '../../run-record/folder/run-directory.js';
+import { fileNumberOf } from '../../run-record/folder/run-directory.js';
 import { runDirectoryOf } from '../../run-record/folder/run-names.js';
-import { readRecordIn, type StoredRecord } from './stored-record.js';
+import { partitionRunIn, type RunPlace } from './find-partition-run.js';
+import { type FoundRun, isFolder, runOfFiles, runsIn, seriesAmong } from './found-run.js';
 
 export type RunSource = string | number;
 
-export interface FoundRun {
-  folder: string;
-  /** In the order of their events. */
-  files: string[];
-  /** The folder's run record. A file that was copied there may be of another run. */
-  record: ReturnType<typeof readRecordIn>;
-  /** Whether the run was asked for, and not just some of its files. */
-  isWhole: boolean;
-  /** The numbers of the files that should be among these, and are not. */
-  missingFiles: number[];
-  /** Data files in its folder that its record does not have. They are not among `files`. */
-  extraFiles: string[];
-}
-
-const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
-
-/** The names of the files that the record lists. Undefined unless the record is final. */
-export function listedFilesOf(record: FoundRun['record']): string[] | undefined {
-  return typeof record === 'object' && record.ending !== 'running' ? record.files?.map(recordedNameOf) : undefined;
-}
-
 /** A name of digits is a run number, unless there is such a file. */
-export function pathOfSource(source: RunSource, directoryOf: () => string): string {
-  if (typeof source === 'string' && (!/^\d{1,8}$/.test(source) || existsSync(source))) return source;
-  const directory = directoryOf();
+function isRunNumber(source: RunSource): boolean {
+  return typeof source === 'number' || (/^\d{1,8}$/.test(source) && !existsSync(source));
+}
+
+export function pathOfSource(source: RunSource, placeOf: () => RunPlace): string {
+  if (!isRunNumber(source)) return String(source);
+  const { directory } = placeOf();
   const folder = runDirectoryOf(directory, Number(source));
   if (!isFolder(folder)) throw new SrodError(`There is no run ${Number(source)} in ${directory}.`);
   return folder;
 }
 
-function refuseFolderWithoutFiles(folder: string, record: StoredRecord | undefined): never {
-  if (record?.segments) {
-    const folders = new Set(record.files?.map(dirname));
-    throw new SrodError(
-      `${folder} is a partition's, whose segments have the files. Name any of ${[...folders].join(', ')}.`,
-    );
-  }
-  const latest = runFoldersIn(folder).reduce((most, number) => Math.max(most, number), 0);
-  const advice = latest > 0 ? ` Name one of its runs, such as ${runDirectoryOf(folder, latest)}.` : '';
-  throw new SrodError(`${folder} has no run files.${advice}`);
-}
-
-function runsIn(folder: string): FoundRun[] {
-  const [present, record] = [dataFilesIn(folder), readRecordIn(folder)];
-  const listed = listedFilesOf(record);
-  if (present.length === 0) refuseFolderWithoutFiles(folder, typeof record === 'object' ? record : undefined);
-  if (!listed)
-    return seriesAmong(present).map((files) => {
-      const missingFiles = missingAmong(files, 1, fileNumberOf(files[files.length - 1]));
-      return { folder, files, record, isWhole: true, missingFiles, extraFiles: [] };
-    });
-  const unseen = new Set(listed);
-  const files = present.filter((path) => unseen.delete(recordedNameOf(path)));
-  const own = new Set(files.flatMap((path) => [path, path + GZIP_SUFFIX]));
-  const hasEnding = (name: string): boolean =>
-    Object.values(FILE_ENDINGS).some((ending) => recordedNameOf(name).endsWith(ending));
-  const extraFiles = readdirSync(folder).flatMap((name) =>
-    hasEnding(name) && !own.has(join(folder, name)) ? join(folder, name) : [],
-  );
-  if (files.length === 0) throw new SrodError(`None of the files in ${folder} is of the run that its run.json has.`);
-  const lastFile = listed.reduce((most, name) => Math.max(most, fileNumberOf(name)), 0);
-  const missingFiles = missingAmong(files, 1, lastFile);
-  return [{ folder, files, record, isWhole: true, missingFiles, extraFiles }];
-}
-
-/** Groups paths by run. A file that srod did not name is a group of its own. */
-function seriesAmong(paths: string[]): string[][] {
-  const bySeries = new Map<string | number, Map<string, string>>();
-  for (const [index, path] of paths.entries()) {
-    const key = seriesOf(resolve(path)) ?? index;
-    bySeries.set(key, (bySeries.get(key) ?? new Map<string, string>()).set(resolve(path), path));
-  }
-  return [...bySeries.values()].map((own) => [...own.values()].sort((a, b) => fileNumberOf(a) - fileNumberOf(b)));
-}
-
-function runOfFiles(files: string[]): FoundRun {
-  const folder = dirname(files[0]);
-  const record = readRecordIn(folder);
-  const [first, last] = [files[0], files[files.length - 1]].map(fileNumberOf);
-  const listed = listedFilesOf(record);
-  // All of a run's files, as from a shell's *, count as the run. One alone may be a sample copied with the record.
-  if (listed?.includes(recordedNameOf(files[0])) && (files.length > 1 || listed.length === 1)) {
-    const own = dataFilesIn(folder).filter((path) => seriesOf(resolve(path)) === seriesOf(resolve(files[0])));
-    if (own.map(recordedNameOf).join() === files.map(recordedNameOf).join()) {
-      const [run] = runsIn(folder);
-      return { ...run, extraFiles: run.extraFiles.filter((path) => own.includes(path)) };
-    }
-  }
-  const missingFiles = missingAmong(files, first, last);
-  return { folder, files, record, isWhole: false, missingFiles, extraFiles: [] };
-}
-
-/** The runs, in the order in which they are first named. `directoryOf` is called only for a run number. */
-export function findRuns(sources: readonly RunSource[], directoryOf: () => string): FoundRun[] {
-  const given = sources.map((source) => pathOfSource(source, directoryOf));
+/** The runs, in the order in which they are first named. `placeOf` is called only for a run number. */
+export function findRuns(sources: readonly RunSource[], placeOf: () => RunPlace): FoundRun[] {
+  const place = sources.some(isRunNumber) ? placeOf() : undefined;
+  const partitions = new Map<string, FoundRun>();
+  const given = sources.map((source) => {
+    const number = isRunNumber(source) ? Number(source) : undefined;
+    const path = place && number !== undefined ? runDirectoryOf(place.directory, number) : String(source);
+    const whole = partitionRunIn(path, number, place);
+    if (whole) partitions.set(path, whole);
+    return whole ? path : pathOfSource(source, () => place as RunPlace);
+  });
   // A shell's * also gives a run's record, its trend, its spills and its captures.
   const isBesideFiles = (path: string): boolean =>
     /^((run|trend)\.json|spills\.jsonl|capture(-\d+)?)$/.test(basename(path)) &&
     given.some((other) => fileNumberOf(other) > 0 && dirname(other) === dirname(path));
   const paths = given.filter((path) => !isBesideFiles(path));
   const series = new Map(
-    seriesAmong(paths.filter((path) => !isFolder(path))).flatMap((files) =>
+    seriesAmong(paths.filter((path) => !partitions.has(path) && !isFolder(path))).flatMap((files) =>
       files.map((path) => [path, files] as const),
     ),
   );
   const named = new Set(
     paths.flatMap((path): (string | string[])[] =>
-      isFolder(path) ? [path] : series.has(path) ? [series.get(path) as string[]] : [],
+      partitions.has(path) || isFolder(path) ? [path] : series.has(path) ? [series.get(path) as string[]] : [],
     ),
   );
-  return [...named].flatMap((one) => (typeof one === 'string' ? runsIn(one) : runOfFiles(one)));
+  return [...named].flatMap((one) =>
+    typeof one === 'string' ? (partitions.get(one) ?? runsIn(one)) : runOfFiles(one),
+  );
 }

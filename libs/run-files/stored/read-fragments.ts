@@ -3,7 +3,8 @@ import { expandHome } from '../../base/os/home.js';
 import type { Fragment } from '../../formats/fragment.js';
 import { describeDamage, fragmentsOf } from '../reading/run-file-reader.js';
 import { findRuns } from './find-runs.js';
-import { missingFilesText, RunReader } from './run-reader.js';
+import { readerOf } from './partition-reader.js';
+import { missingFilesText } from './run-reader.js';
 
 /**
  * Streams the fragments of a run's folder, of the run with that number in `directory`, or of `rob`, `slink` or
@@ -14,10 +15,12 @@ export function* readFragments(
   { directory = 'runs' }: { directory?: string } = {},
 ): Generator<Fragment, void> {
   const sources = [source].flat().map((one) => (typeof one === 'string' ? expandHome(one) : one));
-  for (const found of findRuns(sources, () => expandHome(directory))) {
-    const missing = found.isWhole && missingFilesText(found);
+  for (const found of findRuns(sources, () => ({ directory: expandHome(directory) }))) {
+    const missing =
+      found.isWhole &&
+      (found.parts ?? [{ found }]).map((part) => part.found && missingFilesText(part.found)).find(Boolean);
     if (missing) throw new SrodError(missing);
-    const run = new RunReader(found);
+    const run = readerOf(found);
     for (const item of run.items()) {
       if (item.kind === 'damage')
         throw new SrodError(`${item.path ?? run.file.path} is damaged ${describeDamage(item)}.`);

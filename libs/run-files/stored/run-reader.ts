@@ -1,31 +1,28 @@
 import { statSync } from 'node:fs';
 import { SrodError } from '../../base/errors.js';
 import { listNames } from '../../base/text/units.js';
-import { boardsOf, type StoredLink } from '../../schema/links.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
 import type { FragmentView } from '../../formats/fragment.js';
 import { SAMPLED_METADATA } from '../../formats/files/event-storage.js';
 import { RodHeader } from '../../formats/rod.js';
 import { hex } from '../../formats/wire.js';
 import { isDescribed } from '../../front-ends/described/blocks.js';
-import type { Stand } from '../../front-ends/described/stand.js';
-import type { FileDamage, FileItem } from '../reading/file-items.js';
+import type { FileDamage, FileEvent, FileItem } from '../reading/file-items.js';
 import { closedNameOf, fileNumberOf, recordedNameOf } from '../../run-record/folder/run-directory.js';
 import { fragmentsOf, RunFileReader } from '../reading/run-file-reader.js';
 import { runNumberOf } from '../writing/single-file.js';
-import { standOf } from '../stand-metadata.js';
-import { linksIn } from './stored-links.js';
 import { EventNumbering } from './event-numbering.js';
-import { type FoundRun, listedFilesOf } from './find-runs.js';
+import { type RunPlace, segmentRecordsOf } from './find-partition-run.js';
+import { type FoundRun, listedFilesOf } from './found-run.js';
+import type { ReadableRun } from './readable-run.js';
+import { segmentsIn } from './segment-metadata.js';
 import { recordPathIn, type StoredRecord } from './stored-record.js';
-import { standIn } from './stored-stand.js';
+import { type SegmentPapers, StoredSegment } from './stored-segment.js';
 
+const sourceIdOf = (view: FragmentView): number => view.header(RodHeader.SourceId);
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
-/**
- * The record, unless it cannot be read or is of other data. `sourceIds` are those of the first event: one segment's links
- * say nothing of another's fragments.
- */
+/** The record, unless it cannot be read or is of other data. `sourceIds` are those of the first event. */
 export function recordOf(
   { record, folder }: FoundRun,
   runNumber?: number,
@@ -35,8 +32,8 @@ export function recordOf(
   if (record === 'unreadable') return leftAside('cannot be read');
   if (runNumber !== undefined && (record?.runNumber ?? runNumber) !== runNumber)
     return leftAside(`is not of run ${runNumber}`);
-  const foreign = sourceIds.find((sourceId) => sourceId !== (record?.config?.sourceId ?? sourceId));
-  return foreign === undefined ? { record } : leftAside(`does not describe the source ${hex(foreign)}`);
+  const isForeign = sourceIds.length > 0 && record?.config && !sourceIds.includes(record.config.sourceId);
+  return isForeign ? leftAside(`does not describe the source ${hex(sourceIds[0])}`) : { record };
 }
 
 export function checksumsOf({ record }: FoundRun): Map<string, FileChecksum> {
@@ -75,65 +72,66 @@ export function missingFilesText({ missingFiles, folder }: FoundRun): string | u
   return `${missingFiles.length === 1 ? `File ${numbers} of the run is` : `Files ${numbers} of the run are`} missing in ${folder}.`;
 }
 
-/** Reads a run's files as one, and knows what can be known of its links. It can be gone through once. */
-export class RunReader {
+/** Reads a run's files as one, and knows what can be known of its links. */
+export class RunReader implements ReadableRun {
   readonly numbering = new EventNumbering();
   readonly sizeBytes: number;
   readonly record?: StoredRecord;
   readonly runNumber?: number;
-  /** The first file's metadata strings. */
   readonly metadata: string[];
-  /** Undefined unless the boards are described ones, and their descriptions are at hand. */
-  readonly stand?: Stand;
-  readonly hasDescribedBoards: boolean;
-  /** Whether the files have only some of the run's events. */
+  readonly segments: StoredSegment[];
+  readonly hasWholeEvents: boolean;
   readonly isSelection: boolean;
-  readonly links?: readonly StoredLink[];
-  readonly boardNames: string[];
-  /** Messages for the user: `notes` only inform, and `problems` mean that the data are incomplete or in doubt. */
   readonly notes: string[] = [];
   readonly problems: string[] = [];
-  /** The file that the latest item is of. */
   file: RunFileReader;
   private bytesBefore = 0;
 
-  constructor(readonly found: FoundRun) {
+  /** A partition's `place` describes files that have no descriptions of their own. */
+  constructor(
+    readonly found: FoundRun,
+    place?: RunPlace,
+  ) {
     this.file = openFileOf(found, found.files[0]);
     this.sizeBytes = found.files.reduce((sum, path) => sum + sizeOf(path), 0);
     const opening = this.file.opening();
     const event = opening.find((item) => item.kind === 'event');
     const runNumber = event && event.end > event.start ? runNumberOf(event.robs.subarray(event.start)) : undefined;
-    const sourceIds = this.firstFragments().map((view) => view.header(RodHeader.SourceId) >>> 0);
-    const { record, note } = recordOf(found, runNumber, sourceIds);
+    const fragments = Array.from(event ? fragmentsOf(event) : [], (view) => view.copy());
+    const { record, note } = recordOf(found, runNumber, fragments.map(sourceIdOf));
     this.record = record;
     this.runNumber = runNumber ?? record?.runNumber;
     this.metadata = opening.flatMap((item) => (item.kind === 'record' && item.name === 'metadata' ? item.strings : []));
     this.isSelection = record?.rejected !== undefined || this.metadata.includes(SAMPLED_METADATA);
-    this.hasDescribedBoards = this.firstFragments().some(isDescribed);
-    const { stand, problem } = standIn(this.metadata);
-    this.stand = stand ?? (record?.config && standOf(record.config));
-    this.links = record?.config?.links ?? this.stand?.links ?? linksIn(this.metadata);
-    this.boardNames = boardsOf(this.stand?.links ?? this.links ?? []).map(({ name }) => name);
-
     if (note) this.notes.push(note);
-    if (this.hasDescribedBoards && !this.stand)
+
+    const described = this.papersOf(fragments, place).map((papers) => {
+      const own = fragments.filter((view) => sourceIdOf(view) === papers.sourceId);
+      return new StoredSegment(papers, own, this.numbering);
+    });
+    const others = fragments.filter((view) => described.every(({ sourceId }) => sourceId !== sourceIdOf(view)));
+    this.segments = [...described, new StoredSegment({}, others, this.numbering)];
+    this.hasWholeEvents = fragments.length > 1 && described.some(({ name }) => name);
+
+    const undescribed = this.segments.flatMap(({ stand, firstFragments }) =>
+      stand ? [] : firstFragments.filter(isDescribed),
+    );
+    if (undescribed.length > 0)
       this.notes.push(
-        new Set(sourceIds).size > 1
-          ? `${this.file.path} has several segments. To have the boards' fields named, read each segment's own files.`
+        fragments.length > 1
+          ? `${this.file.path} has several segments, and nothing describes the source ${listNames(undescribed.map((view) => hex(sourceIdOf(view))))}. Name the partition's file with --config.`
           : `To have the boards' fields named, put the run's run.json beside ${this.file.path}.`,
       );
     for (const path of found.extraFiles) this.notes.push(`${path} is left out: the run's record does not have it.`);
-    if (problem) this.problems.push(`${this.file.path} has ${problem}.`);
+    for (const { problem } of described) if (problem) this.problems.push(`${this.file.path} has ${problem}.`);
     const missing = missingFilesText(found);
     if (missing && found.isWhole) this.problems.push(missing);
   }
 
-  /** What to call it in a message. */
   get name(): string {
     return this.found.files.length === 1 ? this.found.files[0] : this.found.folder;
   }
 
-  /** What to call it in a plot. */
   get title(): string {
     return `run ${this.runNumber ?? this.name}${this.isSelection ? ' as selected' : ''}`;
   }
@@ -147,12 +145,8 @@ export class RunReader {
     return this.bytesBefore + this.file.doneBytes;
   }
 
-  /** The first event's fragments. Call it before `items`. */
-  firstFragments(): FragmentView[] {
-    const event = this.file.opening().find((item) => item.kind === 'event');
-    const views: FragmentView[] = [];
-    for (const view of event ? fragmentsOf(event) : []) views.push(view.copy());
-    return views;
+  locate({ offset }: FileEvent): { path: string; offset: number } {
+    return { path: this.file.path, offset };
   }
 
   /** A later file that cannot be read at all is given as damage. */
@@ -187,6 +181,24 @@ export class RunReader {
 
   close(): void {
     this.file.close();
+  }
+
+  private papersOf(fragments: FragmentView[], place: RunPlace | undefined): SegmentPapers[] {
+    const { record, metadata, found } = this;
+    const { papers, problem } = segmentsIn(metadata);
+    if (problem) this.problems.push(`${this.file.path} has ${problem}.`);
+    const sourceId = record?.config?.sourceId ?? fragments.map(sourceIdOf).at(0);
+    const own = { sourceId, record, metadata, folder: found.folder };
+    const { links, problem: misfit } = new StoredSegment(own);
+    const isDescribedHere = links !== undefined || misfit !== undefined;
+    if (isDescribedHere && !papers && fragments.length <= 1) return [own];
+    const recorded = segmentRecordsOf(record, this.runNumber, place).map((one) => ({
+      name: one.config.segment,
+      sourceId: one.config.sourceId,
+      record: one,
+    }));
+    if (papers) return papers.map((one) => ({ ...recorded.find((other) => other.sourceId === one.sourceId), ...one }));
+    return recorded.length > 0 ? recorded : isDescribedHere ? [own] : [];
   }
 
   private moveTo(path: string): string | undefined {

@@ -28,8 +28,10 @@ const schema = z.looseObject({
   segments: all({ segment: z.string() }).optional(),
 });
 
-/** A partition's record has no `config`. */
-export type StoredRecord = Partial<RunSummary> & { config?: Config };
+const partitionSchema = z.object({ segments: all({ config: z.unknown() }) });
+
+/** A partition's record has `segmentConfigs` in place of `config`. */
+export type StoredRecord = Partial<RunSummary> & { config?: Config; segmentConfigs?: Config[] };
 
 export function recordPathIn(folder: string): string {
   return join(folder, 'run.json');
@@ -40,7 +42,9 @@ export function readRecordIn(folder: string): StoredRecord | 'unreadable' | unde
   if (!existsSync(recordPathIn(folder))) return undefined;
   try {
     const record = schema.parse(JSON.parse(readTextFile(recordPathIn(folder), LIMIT_MIB)));
-    return { ...(record as StoredRecord), config: record.segments ? undefined : parseConfig(record.config) };
+    if (!record.segments) return { ...(record as StoredRecord), config: parseConfig(record.config) };
+    const segmentConfigs = partitionSchema.parse(record.config).segments.map(({ config }) => parseConfig(config));
+    return { ...(record as StoredRecord), config: undefined, segmentConfigs };
   } catch {
     return 'unreadable';
   }

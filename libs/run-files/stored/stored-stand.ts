@@ -8,7 +8,8 @@ import { descriptionProblems } from '../../front-ends/described/description-rule
 import { descriptionSchema } from '../../schema/front-ends/description.js';
 import type { Stand } from '../../front-ends/described/stand.js';
 import { printable } from '../../runtime/log/message.js';
-import { joinStandMetadata } from '../stand-metadata.js';
+import { joinMetadata } from '../long-metadata.js';
+import { STAND_KEY } from '../stand-metadata.js';
 
 const standSchema = keys({
   links: list(keys({ name: name(), kind: name() }), Described.MaxBoards + 1),
@@ -33,7 +34,7 @@ function parseStand(value: unknown): Stand {
 /** The stand in a file's metadata strings, or the problem with it. Empty if they have none. */
 export function standIn(metadata: readonly string[]): { stand?: Stand; problem?: string } {
   try {
-    const value = joinStandMetadata(metadata);
+    const value = joinMetadata(STAND_KEY, metadata);
     return value === undefined ? {} : { stand: parseStand(value) };
   } catch (error) {
     if (!(error instanceof SrodError)) throw error;

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -17,6 +17,32 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     await outputOf(root.ctl('config'));
     await expect(root.command('START')).rejects.toThrow(/beforeRun failed: false ended with 1/);
     expect(await root.ask('GET', 'runs')).toEqual([]);
+  });
+
+  test("waits for a segment's own beforeRun, which SHUTDOWN cancels, and runs afterRun on a whole folder", async () => {
+    const rig = await planPartition();
+    const [path, listing, gate] = ['partition.yaml', 'listing', 'gate'].map((name) => join(rig.folder, name));
+    const plan = parse(readFileSync(path, 'utf8'));
+    plan.hooks = { afterRun: ['sh', '-c', 'ls "$SROD_RUN_FOLDER" > "$0.new"; mv "$0.new" "$0"', listing] };
+    const waits = 'touch "$0.$SROD_RUN"; for i in $(seq 1200); do rm "$0" && exit; sleep 0.1; done';
+    plan.segments[1].hooks = { beforeRun: ['sh', '-c', waits, gate] };
+    writeFileSync(path, JSON.stringify(plan));
+    const { root } = await rig.startAll();
+    await root.command('CONFIG');
+    const starting = root.command('START');
+    await until(() => existsSync(`${gate}.1`));
+    writeFileSync(gate, '');
+    await starting;
+    rig.flow();
+    await until(async () => (await root.status()).runSeconds > 2);
+    await rig.stop();
+    await until(() => existsSync(listing));
+    expect(readFileSync(listing, 'utf8')).toBe('run.json\ntrend.json\n');
+
+    const cancelled = expect(root.command('START')).rejects.toThrow(/Segment C1: .*beforeRun failed: sh was cancelled/);
+    await until(() => existsSync(`${gate}.2`));
+    expect(await root.command('SHUTDOWN')).toMatchObject({ state: 'NONE' });
+    await cancelled;
   });
 
   test('takes a run with one number, which no segment has used, and one record', async () => {

@@ -1,13 +1,12 @@
-/** Files as they are found after a beam test: packed, joined, or beside the wrong record. */
+/** Files as they are found after a beam test: packed, or joined. */
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { expectFailure, jsonOf, launch, outputOf, srod, tempFolder, until } from '../../support/cli.js';
-import { CONTAINERS, eventStorage, fullEvent, rob, rod } from '../../support/containers.js';
-import { blockWords, hulFrame } from '../../support/described-boards.js';
+import { jsonOf, launch, outputOf, srod, tempFolder, until } from '../../support/cli.js';
+import { CONTAINERS, rod } from '../../support/containers.js';
 import { configOf, fileWith, range, standOf } from '../../support/described-files.js';
-import { SOURCE_ID, toBytes } from '../../support/spec.js';
+import { toBytes } from '../../support/spec.js';
 
 const robsOf = (rods) => toBytes(CONTAINERS.rob(rods));
 
@@ -65,17 +64,6 @@ describe('verify', () => {
   test('passes any number of ECRs between two triggers', async () => {
     expect(await verify(runOf([0, 1, 0, 200, 1]))).toMatchObject({ code: 0 });
   });
-});
-
-test("one segment's record does not decode another's fragments", async () => {
-  const payload = blockWords(0, 0, hulFrame(0, 5, [0x053fff]));
-  const robs = [SOURCE_ID, SOURCE_ID + 1].map((source) => rob(rod(0, { version: 0x03011000, payload, source })));
-  const path = fileWith('both.data', toBytes(eventStorage([fullEvent(robs.flat())])));
-  writeFileSync(join(path, '../run.json'), JSON.stringify({ runNumber: 77, config: configOf(standOf(['hul'])) }));
-  await expectFailure(
-    srod(['export', path, '--table', 'leading', '--format', 'csv']),
-    /does not describe the source 0x0*670012[^]*several segments[^]*no table leading/,
-  );
 });
 
 test.each(['parquet', 'csv'])('Ctrl-C leaves no part of a %s export', async (format) => {

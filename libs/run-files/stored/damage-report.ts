@@ -1,10 +1,11 @@
-import { hex } from '../../libs/formats/wire.js';
-import type { FragmentView } from '../../libs/formats/fragment.js';
-import { RodHeader } from '../../libs/formats/rod.js';
-import type { FileDamage, FileEvent } from '../../libs/run-files/reading/file-items.js';
-import { describeDamage } from '../../libs/run-files/reading/run-file-reader.js';
-import type { RunReader } from '../../libs/run-files/stored/run-reader.js';
-import { tell } from '../../libs/terminal/output.js';
+import { hex } from '../../formats/wire.js';
+import type { FragmentView } from '../../formats/fragment.js';
+import { RodHeader } from '../../formats/rod.js';
+import type { FileDamage, FileEvent } from '../reading/file-items.js';
+import { describeDamage } from '../reading/run-file-reader.js';
+import { PartitionReader } from './partition-reader.js';
+import type { ReadableRun } from './readable-run.js';
+import { tell } from '../../terminal/output.js';
 
 const MAX_SHOWN = 20;
 
@@ -13,22 +14,24 @@ export class DamageReport {
   skipped = 0;
   wrongCrcs = 0;
 
-  constructor(private readonly run: RunReader) {}
+  constructor(private readonly run: ReadableRun) {}
 
   add(damage: FileDamage): void {
     this.skipped++;
     this.show(damage);
   }
 
-  checkCrc(view: FragmentView, { offset }: FileEvent): void {
+  checkCrc(view: FragmentView, event: FileEvent): void {
     if (view.checkChecksum() !== 'wrong') return;
     this.wrongCrcs++;
     const problem = `a wrong CRC in extended L1ID ${hex(view.header(RodHeader.ExtendedL1id))}`;
-    this.show({ kind: 'damage', offset, sizeBytes: 0, problem });
+    this.show({ kind: 'damage', ...this.run.locate(event, view), sizeBytes: 0, problem });
   }
 
   end(): void {
     if (this.total > MAX_SHOWN) tell(`srod: It is damaged in ${this.total - MAX_SHOWN} more places.`);
+    for (const flaw of this.run instanceof PartitionReader ? this.run.flaws : [])
+      tell(`srod: ${flaw} They are kept, and flagged.`);
   }
 
   private get total(): number {
