@@ -6,11 +6,11 @@ const SLOW_TESTS = [
   'test/apps/cli/{runs,systemd}.test.js',
   'test/apps/panel/{browser,monitoring,physics}.test.js',
   'test/apps/readout-master/{conditions,never-blocks,power-cycle,realtime,run-control,series,steps,supervision}.test.js',
-  'test/apps/readout-master/account/{chaos,disk,losses,small-disk}.test.js',
+  'test/apps/readout-master/account/{chaos,disk,losses,series-chaos,small-disk}.test.js',
   'test/apps/root-controller/**',
   'test/libs/front-ends/{commands,scan,user-module}.test.js',
   'test/libs/run-files/whole-run.test.js',
-  'test/libs/run-record/database.test.js',
+  'test/libs/run-record/{database,many-runs}.test.js',
   'test/package/**',
   'test/tools/{bench,demo,scan}/**',
 ];

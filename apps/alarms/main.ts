@@ -1,8 +1,7 @@
 /** Delivers alarms. It is a process of its own, since a name server or a program's disk may keep it waiting. */
-import { spawn } from 'node:child_process';
-import { request as httpRequest } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import { urlToHttpOptions } from 'node:url';
 import { errorCode, reasonOf } from '../../libs/base/errors.js';
+import { runProgram } from '../../libs/base/os/run-program.js';
 import { serveParent } from '../../libs/processes/app/helper-process.js';
 import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Alarm } from './alarm.js';
@@ -38,48 +37,31 @@ export class AlarmSender {
     );
   };
 
-  post({ target, alarm, timeoutMs }: Delivery<string>): Promise<void> {
-    const url = new URL(target);
-    const options = {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      agent: false,
-      signal: AbortSignal.timeout(timeoutMs),
-    };
-    return new Promise((resolve, reject) => {
-      const call = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, options, ({ statusCode = 0 }) => {
-        if (statusCode >= 200 && statusCode < 300) resolve();
-        else reject(new Error(`it answers with the status ${statusCode}`));
-        call.destroy();
-      });
-      // The message of a TLS error can have the address in it.
-      const safeReasonOf = (error: NodeJS.ErrnoException): string =>
-        (error.errno === undefined && errorCode(error)) || reasonOf(error);
-      call.on('error', (error) =>
-        reject(new Error(options.signal.aborted ? `no answer in ${timeoutMs} ms` : safeReasonOf(error))),
-      );
-      call.end(JSON.stringify(alarm));
-    });
+  async post({ target, alarm, timeoutMs }: Delivery<string>): Promise<void> {
+    const { EnvHttpProxyAgent, request } = await import('undici');
+    const [dispatcher, signal] = [new EnvHttpProxyAgent({ proxyTunnel: false }), AbortSignal.timeout(timeoutMs)];
+    const { auth } = urlToHttpOptions(new URL(target));
+    const authorization = auth ? `Basic ${Buffer.from(auth).toString('base64')}` : undefined;
+    const [headers, body] = [{ 'content-type': 'application/json', authorization }, JSON.stringify(alarm)];
+    const { statusCode } = await request(target, { method: 'POST', headers, body, dispatcher, signal })
+      .then((answer) => (answer.body.on('error', () => undefined), answer))
+      .catch((error: NodeJS.ErrnoException) => {
+        // The message of a TLS error can have the address in it.
+        const reason = (error.errno === undefined && errorCode(error)) || reasonOf(error);
+        throw new Error(signal.aborted ? `no answer in ${timeoutMs} ms` : reason);
+      })
+      .finally(() => dispatcher.destroy());
+    if (statusCode < 200 || statusCode >= 300) throw new Error(`it answers with the status ${statusCode}`);
   }
 
-  run({ target: [program, ...args], alarm, timeoutMs }: Delivery<string[]>): Promise<void> {
+  async run({ target: command, alarm, timeoutMs }: Delivery<string[]>): Promise<void> {
     const text = alarm.findings.map((finding) => finding.text).join('\n');
-    const env = { ...process.env, SROD_ALARM_LEVEL: alarm.level, SROD_ALARM_TEXT: text };
-    const child = spawn(program, args, {
-      env,
-      stdio: ['pipe', 'ignore', 'ignore'],
-      timeout: timeoutMs,
-      killSignal: 'SIGKILL',
+    const variables = { SROD_ALARM_LEVEL: alarm.level, SROD_ALARM_TEXT: text };
+    const input = `${JSON.stringify(alarm)}\n`;
+    // The command must appear in no message.
+    await runProgram({ command, variables, timeoutSeconds: timeoutMs / 1000, input }).catch((error: Error) => {
+      throw new Error(`it${error.message.slice(command[0].length).replace(/ \(.*/s, '')}`);
     });
-    const kill = (): void => void child.kill('SIGKILL');
-    process.once('exit', kill);
-    child.stdin.on('error', () => undefined).end(`${JSON.stringify(alarm)}\n`);
-    return new Promise<void>((resolve, reject) => {
-      child.on('error', reject).on('exit', (code, signal) => {
-        if (code === 0) resolve();
-        else reject(new Error(child.killed ? `it did not end in ${timeoutMs} ms` : `it ended with ${code ?? signal}`));
-      });
-    }).finally(() => process.off('exit', kill));
   }
 }
 

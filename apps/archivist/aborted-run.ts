@@ -1,9 +1,10 @@
 import { statSync } from 'node:fs';
 import { type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
+import { FLAG_NAMES } from '../../libs/formats/rod.js';
 import { reasonOf } from '../../libs/base/errors.js';
 import type { Gap, RunSummary } from '../../libs/run-record/run-summary.js';
-import { Ledger } from '../../libs/run-record/ledger/ledger.js';
-import { type Loss, type OutputName, RUN_START, UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
+import { hasOutput, withLosses } from '../../libs/run-record/archive/abandoned-run.js';
+import { type Loss, RUN_START } from '../../libs/run-record/ledger/loss.js';
 import { repairRunFiles } from '../../libs/run-files/writing/repair.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
 
@@ -13,26 +14,6 @@ const FILES_GONE: Loss = {
   problem: 'Some of its files are gone.',
   after: RUN_START,
 };
-
-const hasOutput = ({ outputs }: RunSummary, output: OutputName): boolean => outputs.some(({ name }) => name === output);
-
-function withLosses(run: StoredRun, losses: Loss[], ending = run.ending): StoredRun {
-  const ledger = new Ledger(run);
-  for (const loss of losses) ledger.enter(loss);
-  return { ...run, ...ledger.verdict, ending };
-}
-
-/** What a run's last saved progress becomes once its master is known to be gone. */
-export function abandoned(run: StoredRun): StoredRun {
-  const problem = `The ${run.segments ? 'root controller' : 'readout master'} died during the run.`;
-  const crash: Loss = { cause: 'crash', problem, after: { event: run.events, l1id: run.lastL1id ?? null } };
-  return withLosses(run, hasOutput(run, 'ros') ? [crash, UNREAD_BY_ROS] : [crash], 'aborted');
-}
-
-/** Like `abandoned`, for a run that goes on under another master. That master records the gap once its end is known. */
-export function interrupted(run: StoredRun): StoredRun {
-  return hasOutput(run, 'ros') ? withLosses(run, [UNREAD_BY_ROS]) : run;
-}
 
 /** Closes the files of a run whose builder is gone, and takes the counts from them. */
 export function repaired(run: StoredRun, runDirectory: string): RunSummary {
@@ -48,13 +29,9 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
     const seconds = summary.endedAt
       ? summary.seconds
       : Math.max(summary.seconds, (Date.parse(endedAt) - Date.parse(summary.startedAt)) / 1000);
-    const {
-      events: inFiles,
-      flaggedEvents,
-      bytes,
-      lastL1id,
-      checksums,
-    } = repairRunFiles(runDirectory, run.closedFiles);
+    const counted = summary.outputs.find(({ name }) => name === 'file')?.events ?? 0;
+    const { events: inFiles, later, lastL1id, checksums } = repairRunFiles(runDirectory, run.closedFiles, counted);
+    const flags = FLAG_NAMES.map((flag, bit) => [flag, summary.flags[flag] + later.flags[bit]]);
     const events = inFiles + (summary.rejected ?? 0);
     // After a power cut, the files may hold less than the last progress says.
     const placed = (gap: Gap): Gap =>
@@ -64,8 +41,10 @@ export function repaired(run: StoredRun, runDirectory: string): RunSummary {
     return {
       ...summary,
       events,
-      flaggedEvents: Math.max(summary.flaggedEvents, flaggedEvents),
-      bytes: Math.max(summary.bytes, bytes),
+      problem: later.isWhole ? summary.problem : `${summary.problem} Its last file is too large to count its flags.`,
+      flaggedEvents: summary.flaggedEvents + later.flaggedEvents,
+      flags: Object.fromEntries(flags) as RunSummary['flags'],
+      bytes: summary.bytes + later.bytes,
       endedAt,
       seconds,
       outputs: summary.outputs.map((output) => (output.name === 'file' ? { ...output, events: inFiles } : output)),

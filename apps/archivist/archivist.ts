@@ -5,22 +5,30 @@ import { spooled, unspool } from '../../libs/run-record/archive/spool.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../../libs/run-record/archive/stored-run.js';
 import { diskAdvice } from '../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
+import { SerialQueue } from '../../libs/base/serial-queue.js';
 import { plural } from '../../libs/base/text/units.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import type { TrendPart, TrendPoint } from '../../libs/run-record/trend.js';
-import { isAlive, pidOf } from '../../libs/run-record/database/owner.js';
+import { abandoned, interrupted } from '../../libs/run-record/archive/abandoned-run.js';
+import { pidOf } from '../../libs/run-record/database/owner.js';
+import { type LogPage, readLog } from '../../libs/runtime/log/log-files.js';
 import { runsWhere } from '../../libs/run-record/run-filter.js';
 import { RunDatabase } from '../../libs/run-record/database/run-database.js';
 import { appendSpillsIn } from '../../libs/run-record/database/spill-file.js';
 import { readTrendIn, writeTrendIn } from '../../libs/run-record/database/trend-file.js';
 import { dataFilesIn, fileNumberOf, missingFilesOf } from '../../libs/run-record/folder/run-directory.js';
 import { runDirectoryOf } from '../../libs/run-record/folder/run-names.js';
-import { abandoned, interrupted, repaired } from './aborted-run.js';
+import { repaired } from './aborted-run.js';
 import { growReserve, releaseReserve } from './reserve.js';
 
-/** Does a master's work on the disk, one call at a time. It keeps nothing in memory, so it may be killed at any point. */
+/** Long enough for the next run of a series to have begun. */
+const INDEX_DELAY_MS = 1000;
+
+/** Does a master's work on the disk, one call at a time. It may be killed at any point. */
 export class Archivist implements ArchivistApi {
   private readonly database: RunDatabase;
+  private readonly indexing = new SerialQueue();
+  private indexTimer?: NodeJS.Timeout;
 
   /** `owner` names the master. */
   constructor(
@@ -31,16 +39,13 @@ export class Archivist implements ArchivistApi {
   }
 
   chooseNumber({ wanted }: { wanted?: number }): number {
-    return this.database.chooseNumber(wanted);
+    return this.database.numbers.choose(wanted);
   }
 
   async begin({ wanted, run }: { wanted?: number; run: StoredRun }): Promise<number> {
-    const isSame = ({ owner, startedAt }: StoredRun): boolean => owner === this.owner && startedAt === run.startedAt;
-    // An earlier archivist may have begun the run before it was killed.
-    const begun = this.database.runningRuns().find(isSame);
-    const runNumber = begun?.runNumber ?? (await this.database.begin(wanted, { ...run, owner: this.owner }));
+    const runNumber = await this.database.begin(wanted, { ...run, owner: this.owner });
     try {
-      growReserve(this.folderOf(runNumber), this.database.path);
+      growReserve(this.folderOf(runNumber));
     } catch (cause) {
       await this.cancel(runNumber);
       const problem = `Cannot set room aside for the run's record in ${this.directory}: ${reasonOf(cause)}.`;
@@ -77,7 +82,8 @@ export class Archivist implements ArchivistApi {
 
   async saveProgress(run: StoredRun): Promise<void> {
     await this.database.save({ ...this.withFiles(run), owner: this.owner }, true);
-    growReserve(this.folderOf(run.runNumber), this.database.path);
+    growReserve(this.folderOf(run.runNumber));
+    this.indexSoon();
   }
 
   listFiles(run: StoredRun): RunSummary {
@@ -95,21 +101,37 @@ export class Archivist implements ArchivistApi {
       // The save below reports what is wrong with the disk.
     }
     await this.database.save(run);
+    this.indexSoon();
+  }
+
+  /** A failure costs nothing: the records go on waiting, and the next CONFIGURE tells of it. */
+  async updateIndex(): Promise<void> {
+    clearTimeout(this.indexTimer);
+    this.indexTimer = undefined;
+    await this.indexing.run(() => this.database.updateIndex()).catch(() => undefined);
   }
 
   async tidy({ sparedRun }: { sparedRun?: number }): Promise<{ id: string; text: string }[]> {
-    const news = [];
-    const isAbandoned = ({ runNumber, owner }: StoredRun): boolean =>
-      runNumber !== sparedRun && !(owner && isAlive(owner));
-    try {
-      if (await this.database.mend())
-        news.push({ id: 'databaseRebuilt', text: `${this.database.path} is rebuilt from the runs' own records.` });
-      for (const run of this.database.runningRuns().filter(isAbandoned)) news.push(await this.endAbandoned(run));
-    } catch (error) {
-      // A full disk is no reason to refuse CONFIGURE. START will say what it needs.
-      news.push({ id: 'cannotOpen', text: `Cannot bring the records of earlier runs up to date. ${reasonOf(error)}` });
-    }
-    return news;
+    const { database } = this;
+    const news: { id: string; text: string }[] = [];
+    // A full disk is no reason to refuse CONFIGURE. START will say what it needs.
+    const attempt = (work: () => Promise<unknown>): Promise<unknown> =>
+      work().catch((error: unknown) =>
+        news.push({
+          id: 'cannotOpen',
+          text: `Cannot bring the records of earlier runs up to date. ${reasonOf(error)}`,
+        }),
+      );
+    await attempt(async () => {
+      database.numbers.searchDisk();
+      if (await this.indexing.run(() => database.updateIndex({ searches: true })))
+        news.push({ id: 'databaseRebuilt', text: `${database.path} is rebuilt from the runs' own records.` });
+    });
+    await attempt(async () => {
+      for (const run of database.abandonedRuns())
+        if (run.runNumber !== sparedRun) await attempt(async () => news.push(await this.endAbandoned(run)));
+    });
+    return [...news, ...database.takeWarnings().map((text) => ({ id: 'recordUnusable', text }))];
   }
 
   list({ limit, where }: { limit: number; where?: string }): RunSummary[] {
@@ -129,12 +151,22 @@ export class Archivist implements ArchivistApi {
     appendSpillsIn(this.folderOf(runNumber), spills);
   }
 
+  readLog({ folder, segment, query }: Parameters<ArchivistApi['readLog']>[0]): LogPage {
+    return readLog(folder, segment, query);
+  }
+
   trendOf(runNumber: number): TrendPoint[] {
     return readTrendIn(this.folderOf(runNumber));
   }
 
-  setComment({ runNumber, comment }: { runNumber: number; comment: string }): Promise<void> {
-    return this.database.setComment(runNumber, comment);
+  async setComment({ runNumber, comment, replaces }: Parameters<ArchivistApi['setComment']>[0]): Promise<void> {
+    await this.database.setComment(runNumber, comment, replaces);
+    this.indexSoon();
+  }
+
+  /** In the background, between the master's calls. */
+  private indexSoon(): void {
+    this.indexTimer ??= setTimeout(() => void this.updateIndex(), INDEX_DELAY_MS);
   }
 
   private async endAbandoned(run: StoredRun): Promise<{ id: string; text: string }> {

@@ -11,12 +11,12 @@ const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false 
 
 const RESERVE_NAME = '.reserve';
 
-/** Reserves room for a copy of the database, and for the record both in that and in a new `run.json`. */
-export function growReserve(runDirectory: string, databasePath: string): void {
-  // A disk can run out of inodes too, and writing the record takes two.
-  mkdirSync(join(runDirectory, RESERVE_NAME), { recursive: true });
+/** Reserves room for a new `run.json`, and for its copy in the index. */
+export function growReserve(runDirectory: string): void {
+  // A disk can run out of inodes too, and writing the record takes three.
+  mkdirSync(join(runDirectory, RESERVE_NAME, 'inode'), { recursive: true });
   const path = join(runDirectory, RESERVE_NAME, 'room');
-  const neededBytes = sizeOf(databasePath) + 2 * sizeOf(join(runDirectory, 'run.json')) + SPARE_BYTES;
+  const neededBytes = 2 * sizeOf(join(runDirectory, 'run.json')) + SPARE_BYTES;
   try {
     // Zeros would take no room on a file system that compresses.
     while (sizeOf(path) < neededBytes) appendFileSync(path, randomBytes(STEP_BYTES));

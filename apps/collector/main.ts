@@ -23,10 +23,11 @@ class Collector implements App, CollectorApi {
     if (context.config.realtime) makeRealtime();
   }
 
-  async connect({ timeoutMs, names, anew }: ConnectOrder): Promise<string[]> {
+  async connect({ timeoutMs, names, anew, unawaited }: ConnectOrder): Promise<string[]> {
     learnNames(names);
     const links = this.links.filter(({ link }) => anew?.includes(link) ?? true);
-    const unconnected = (): CollectedLink[] => links.filter(({ reader }) => !reader.connection.isOpen);
+    const unconnected = (): CollectedLink[] =>
+      links.filter(({ link, reader }) => !reader.connection.isOpen && !unawaited?.includes(link));
     for (const link of anew ? links : []) link.close();
     // A board has room for one client, and needs a moment to see the last one go.
     if (anew) await sleep(HANG_UP_MS);

@@ -9,7 +9,7 @@ import type { Batch } from './assembly/batch.js';
 import type { BuilderParts } from './core/builder-parts.js';
 import type { EventBuilder } from './core/event-builder.js';
 import { OutputQueue } from './outputs/output-queue.js';
-import type { Sink } from './outputs/sink.js';
+import type { BatchTaker, Sink } from './outputs/sink.js';
 import type { SpillWatch } from './spill-watch.js';
 import { WorkingClock } from './working-clock.js';
 
@@ -65,8 +65,9 @@ export class BuildLoop {
     sinks: readonly Sink[],
     private readonly observers: readonly StepObserver[],
     readonly spills?: SpillParts,
+    capture?: BatchTaker,
   ) {
-    this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters));
+    this.queue = new OutputQueue(batches, sinks, builder.counters.length, (counters) => this.commit(counters), capture);
     this.positions = [...rings].map(([link, ring]) => [ring, BUILDER_COUNTERS.row(context.block.values, link)]);
     if (config.layout === 'threads') this.doorbell = new Doorbell(arena);
     // A restarted builder must find this run in the counter block, even if no batch was ever written.

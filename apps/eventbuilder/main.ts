@@ -21,7 +21,7 @@ import type { TapOrder } from '../../libs/analysis/live/sample-ring.js';
 import type { ReplacedValues } from '../../libs/sitcp/registers/setting.js';
 import { RingReader } from '../../libs/ring/ring-reader.js';
 import { fileSeriesOf } from '../../libs/run-files/writing/file-series.js';
-import { RunFileWriter } from '../../libs/run-files/writing/run-file-writer.js';
+import { removeFile, RunFileWriter } from '../../libs/run-files/writing/run-file-writer.js';
 import { BuildLoop, type SpillParts } from './build-loop.js';
 import { CaptureWriter } from './capture/capture-writer.js';
 import { BuilderParts } from './core/builder-parts.js';
@@ -95,7 +95,7 @@ class BuilderApp implements App, BuilderApi {
     const sinks = await this.openSinks(order, counters);
     for (const ring of parts.rings.values()) ring.refresh();
     try {
-      this.capture = parts.config.capture ? new CaptureWriter(parts, order, counters) : undefined;
+      this.capture = parts.config.capture ? await CaptureWriter.open(parts, order, counters) : undefined;
     } catch (error) {
       await Promise.all(sinks.map((sink) => sink.close(0, 0)));
       throw error;
@@ -104,7 +104,15 @@ class BuilderApp implements App, BuilderApi {
     const observers = [this.sampler, ...(this.capture ? [this.capture] : [])];
     this.sampler.beginRun(order.runNumber, counters[Field.events]);
     this.draining = this.closing = undefined;
-    this.loop = new BuildLoop(context, builder, parts, sinks, observers, this.spillPartsOf(order, counters));
+    this.loop = new BuildLoop(
+      context,
+      builder,
+      parts,
+      sinks,
+      observers,
+      this.spillPartsOf(order, counters),
+      this.capture,
+    );
   }
 
   async leaveRos(): Promise<boolean> {
@@ -205,14 +213,14 @@ class BuilderApp implements App, BuilderApi {
     await (this.draining ??= this.drainWithin(limits));
     this.sampler.flush();
     context.log.endFloods();
-    this.capture?.close();
+    await this.capture?.close();
     await Promise.all(loop.queue.sinks.map((sink) => sink.close(loop.builder.counters[Field.events], limits.stallMs)));
     loop.close();
     this.loop = undefined;
   }
 
   private async openSinks(
-    { runNumber, directory, runType, filesBefore, resume, hasRosAll, startedAtMs }: RunOrder,
+    { runNumber, directory, runType, filesBefore, resume, followsOn, isRetry, hasRosAll, startedAtMs }: RunOrder,
     counters: Float64Array,
   ): Promise<Sink[]> {
     const { config, hasOrbits } = this.parts;
@@ -228,9 +236,12 @@ class BuilderApp implements App, BuilderApi {
       hasOrbits,
     };
     const writer = series && new RunFileWriter(series, this.encoders.file);
+    // What a builder that died as it began the run has left has no event that counts.
+    if (series && isRetry) await removeFile(series, filesBefore + 1);
     if (writer) await FileSink.prepare(writer, counters, filesBefore);
     const ros = this.readoutLink && new RosSink(this.readoutLink, accountOf('ros'), this.encoders.ros as KernelEncoder);
     if (resume && !hasRosAll) ros?.takeOver(counters);
+    if (followsOn) ros?.followOn();
     const sinks: Sink[] = ros ? [ros] : [];
     this.selector?.beginRun(counters);
     if (writer) sinks.push(new FileSink(writer, accountOf('file'), this.context, this.selector));

@@ -16,6 +16,7 @@ function freshCounters(
   counters[Field.runNumber] = runNumber;
   if (!followsOn) return counters;
   for (const field of [Field.hasTriggers, Field.lastL1id]) counters[field] = last[field];
+  counters[Field.followsEvents] = Number(last[Field.events] + last[Field.followsEvents] > 0);
   for (const link of rings.keys())
     for (const key of LINK_MEMORY)
       BUILDER_COUNTERS.row(counters, link)[LinkField[key]] = BUILDER_COUNTERS.row(last, link)[LinkField[key]];
@@ -27,18 +28,18 @@ function freshCounters(
 
 /** The counters to start from. `last` is the checkpoint of the previous run, or of the builder that died. */
 export function startingCounters(last: Float64Array, order: RunOrder, parts: BuilderParts): Float64Array {
-  const { resume } = order;
-  if (!resume) return freshCounters(last, order, parts);
-  const counters = last.slice();
-  if (resume === 'withoutRings') counters[Field.hasTriggers] = 0;
-  for (const [link, ring] of parts.rings) {
+  const { resume, followsOn } = order;
+  const counters = resume ? last.slice() : freshCounters(last, order, parts);
+  const fate = resume ?? followsOn;
+  if (fate === 'withoutRings') counters[Field.hasTriggers] = 0;
+  for (const [link, ring] of fate ? parts.rings : []) {
     const row = BUILDER_COUNTERS.row(counters, link);
     // What was in a ring at the checkpoint is either taken again, or lost.
-    if (resume === 'withoutRings') row[LinkField.discardedBytes] += row[LinkField.leftoverBytes];
+    if (fate === 'withoutRings') row[LinkField.discardedBytes] += row[LinkField.leftoverBytes];
     else {
       row[LinkField.takenBytes] -= row[LinkField.leftoverBytes];
       ring.refresh();
-      ring.release(row[LinkField.position]);
+      ring.release(BUILDER_COUNTERS.row(last, link)[LinkField.position]);
     }
   }
   return counters;

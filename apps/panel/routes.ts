@@ -7,6 +7,7 @@ import { keys, rate, share } from '../../libs/schema/fields.js';
 import type { Controller } from '../../libs/run-control/controller.js';
 import { BadRequest, parseRequest, runNumber } from '../../libs/run-control/requests.js';
 import type { Asset } from './assets.js';
+import { messagePageOf } from './log-pages.js';
 import { metricsOf } from './metrics.js';
 import type { Observer } from './observer.js';
 import { runDetailsOf } from './run-details.js';
@@ -61,6 +62,7 @@ export function addPanelRoutes(
       emulator && stats ? { rateHz: stats.rateHz, occupancy: stats.occupancy, faults: emulator.faults } : null;
     return { ...observer.look(), scalerAlarms: observer.scalerAlarms, trend, clock, emulator: control };
   });
+  server.get('/panel/messages', ({ query }) => messagePageOf(controller, query as object));
   server.get('/panel/runs/:runNumber', ({ params }) =>
     runDetailsOf(controller.archive, parseRequest(runPath, params).runNumber),
   );

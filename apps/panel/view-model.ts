@@ -1,9 +1,10 @@
 /** What the panel's page is sent. Unlike the API, it may change with the page. */
 import type { Status } from '../../libs/run-control/status.js';
 import type { ScalerAlarm } from '../../libs/schema/alarms.js';
+import type { LogPage } from '../../libs/runtime/log/log-files.js';
 import type { TrendPoint } from '../../libs/run-record/trend.js';
 
-/** A run with this share of flagged events is not green. */
+/** The panel is not green while this share of the latest events is flagged. */
 export const NOTABLE_FLAGGED_SHARE = 0.01;
 
 export type Level = 'ok' | 'idle' | 'warning' | 'error';
@@ -41,6 +42,11 @@ export interface PanelView {
   /** Now, on both of the master's clocks. The wall clock may be stepped at any time. */
   clock: { monotonicSeconds: number; wallSeconds: number };
   emulator: { rateHz: number; occupancy: number; faults: Record<string, string> } | null;
+}
+
+export interface MessagePage extends LogPage {
+  /** Set if the messages are not from the log files, and says why. */
+  note?: string;
 }
 
 /** What a run's row opens to. */

@@ -1,5 +1,5 @@
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { NotFound, Refusal } from '../../libs/base/errors.js';
+import { reasonOf } from '../../libs/base/errors.js';
 import { isAccountNotice, type Notice } from '../../libs/processes/app/protocol.js';
 import { isTtc } from '../../libs/schema/links.js';
 import type { Config } from '../../libs/schema/config.js';
@@ -11,6 +11,7 @@ import type { RunAccount } from './account/run-account.js';
 import { Boards } from './boards/boards.js';
 import { LinkWatch } from './boards/link-watch.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
+import type { RemovedLinks } from './boards/removed-links.js';
 import { Busy } from './busy/busy.js';
 import { Connector } from './supervision/connector.js';
 import { Dataflow } from './supervision/dataflow.js';
@@ -21,11 +22,14 @@ import { MonitorHost } from './monitoring/monitor-host.js';
 /** Before a planned restart: how long nothing must have moved, and how long that is waited for. */
 const SETTLED_MS = 300;
 const SETTLE_TIMEOUT_MS = 5000;
+/** For a link on trial, once all others are connected. */
+const TRIAL_MS = 1000;
 
 export interface SegmentHooks {
   entries: EntryPoints;
   loggerAddress: string;
   log: Log;
+  removed: RemovedLinks;
   onDeath(): void;
   onEventLimit(): void;
   setUp(links: string[]): Promise<void>;
@@ -40,11 +44,12 @@ export class ConfiguredSegment {
   readonly monitor: MonitorHost;
   readonly recovery: Recovery;
   readonly openLinks = new Set<number>();
-  readonly removedLinks = new Set<number>();
   /** What would mend each output that has failed. */
   advice: Partial<Record<OutputName, string>> = {};
   /** The run that the builder was last given. */
   run?: RunAccount;
+  /** How that run was to begin. */
+  opening: BuildingOrder = {};
   isConnected = false;
   /** Since when the boards' data have waited for a run. */
   idleSinceMs = 0;
@@ -62,10 +67,11 @@ export class ConfiguredSegment {
     const apps = {
       connect: (timeoutMs: number) => {
         this.linkWatch.start();
-        return this.dataflow.connect(timeoutMs, this.recovery.livingProcesses);
+        return this.dataflow.connect(timeoutMs, this.recovery.livingProcesses, [...this.removedLinks]);
       },
       adviceFor: (link: number) => this.linkWatch.problemOf(link),
       isOpen: (link: number) => this.openLinks.has(link),
+      linksInUse: () => this.linksInUse,
     };
     this.connector = new Connector(config, apps, this.busy);
     const context = {
@@ -86,9 +92,14 @@ export class ConfiguredSegment {
     }
   }
 
+  get removedLinks(): ReadonlySet<number> {
+    return new Set(this.hooks.removed.in(this.config));
+  }
+
   /** Those that are neither disabled nor removed. */
   get linksInUse(): number[] {
-    return enabledLinksOf(this.config).filter((link) => !this.removedLinks.has(link));
+    const { removedLinks } = this;
+    return enabledLinksOf(this.config).filter((link) => !removedLinks.has(link));
   }
 
   /** Of these links, the ones with registers or steps. */
@@ -100,12 +111,28 @@ export class ConfiguredSegment {
     return this.connector.claimControlled(isCancelled);
   }
 
+  /** A board that is removed is left alone, or tried once if it is on trial. */
+  async configureBoards(isCancelled: () => boolean): Promise<void> {
+    const trials = this.boardsOf(this.linksOnTrial).map((board) =>
+      this.boards.configure([board]).catch((error: unknown) => this.keepRemoved(board.plan.link, reasonOf(error))),
+    );
+    await this.boards
+      .configurePatiently(this.boardsOf(this.linksInUse), isCancelled)
+      .finally(() => Promise.all(trials));
+  }
+
   async connect(isCancelled: () => boolean): Promise<void> {
     try {
       await this.connector.connect(isCancelled);
     } catch (error) {
       await this.disconnect();
       throw error;
+    }
+    await waitUntil(() => this.linksOnTrial.every((link) => this.openLinks.has(link)), TRIAL_MS);
+    for (const link of this.linksOnTrial) {
+      const { name } = this.config.links[link];
+      if (this.openLinks.has(link)) this.hooks.removed.end(name, false);
+      else this.keepRemoved(name, 'It takes no connection.');
     }
     this.isConnected = true;
     this.idleSinceMs = monotonicMs();
@@ -138,7 +165,8 @@ export class ConfiguredSegment {
     const { number: runNumber, directory, options } = run;
     const { resume } = how;
     this.run = run;
-    if (!resume) for (const process of this.recovery.livingProcesses) process.restarts = 0;
+    if (!resume) this.opening = how;
+    if (!resume && !how.isRetry) for (const process of this.recovery.livingProcesses) process.restarts = 0;
     await this.selectSamples();
     await this.dataflow.builder.start({
       runNumber,
@@ -157,24 +185,8 @@ export class ConfiguredSegment {
   }
 
   async setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
-    const { links } = this.config;
-    const link = links.findIndex((candidate) => candidate.name === name);
-    if (link < 0)
-      throw new NotFound(`There is no link ${name}. The links are ${links.map((known) => known.name).join(', ')}.`);
-    if (!links[link].enabled) throw new Refusal(`${name} is disabled in the configuration.`);
-    if (isRemoved && this.recovery.triggerLinks.every((other) => other === link)) {
-      const role = isTtc(links[link]) ? 'the TTC link' : 'the last board of a segment with no TTC link';
-      throw new Refusal(`${name} is ${role}, without which there are no events.`);
-    }
-    if (isRemoved) this.removedLinks.add(link);
-    else this.removedLinks.delete(link);
+    this.hooks.removed.set(this.config, name, isRemoved, this.recovery.triggerLinks);
     await this.dataflow.builder.setRemovedLinks([...this.removedLinks]);
-    this.hooks.log.write(
-      'INFO',
-      'linkByOperator',
-      `${name} is ${isRemoved ? 'removed' : 'restored'} by the operator.`,
-      name,
-    );
   }
 
   /** Resolves to whether the triggers have stopped, and all of them are built. */
@@ -187,6 +199,15 @@ export class ConfiguredSegment {
       return monotonicMs() - sinceMs > SETTLED_MS && links.every(({ usedBytes }) => usedBytes === 0);
     };
     return waitUntil(isSettled, SETTLE_TIMEOUT_MS, 20);
+  }
+
+  private get linksOnTrial(): number[] {
+    return [...this.removedLinks].filter((link) => this.hooks.removed.isOnTrial(this.config.links[link].name));
+  }
+
+  private keepRemoved(name: string, reason: string): void {
+    this.hooks.removed.end(name, true);
+    this.hooks.log.write('WARNING', 'linksRemoved', `${name} stays removed. ${reason}`, name);
   }
 
   private selectSamples(): Promise<void> {

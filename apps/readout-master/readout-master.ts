@@ -19,6 +19,7 @@ import { LoggerHost } from '../../libs/processes/supervision/logger-host.js';
 import { Watchdog } from '../../libs/processes/supervision/watchdog.js';
 import type { RunAccount } from './account/run-account.js';
 import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
+import { RemovedLinks } from './boards/removed-links.js';
 import { ConfiguredSegment } from './configured-segment.js';
 import { type EntryPoints, realtimeCrowding } from './supervision/layouts.js';
 import { RateMeter } from './monitoring/rate-meter.js';
@@ -42,6 +43,7 @@ export class ReadoutMaster extends RunController implements Controller {
   private readonly watchdog = new Watchdog(() => this.processes);
   private readonly ticker = setInterval(() => this.tick(), TICK_MS);
   private readonly rateMeter = new RateMeter();
+  private readonly removed = new RemovedLinks();
   private isClosing = false;
   private configured?: { segment: ConfiguredSegment; runs: RunSteps };
 
@@ -93,14 +95,15 @@ export class ReadoutMaster extends RunController implements Controller {
       error: this.error ?? segment?.recovery.fatalLoss ?? null,
       commands: allowedCommands(this.state),
       configWarnings: this.configWarnings,
-      ...figuresOf(this.config, segment, runs?.run, this.rateMeter, counters),
+      ...figuresOf(this.config, segment, runs?.run, this.rateMeter, counters, this.removed),
+      lastRun: this.lastEnding,
       disk: runs?.disk.status ?? {
         freeBytes: null,
         secondsLeft: null,
         warning: null,
         error: this.archive.problem ?? null,
       },
-      apps: appsOf(MASTER_NAME, this.processes),
+      apps: [...appsOf(MASTER_NAME, this.processes), this.archive.app],
     };
   }
 
@@ -125,11 +128,18 @@ export class ReadoutMaster extends RunController implements Controller {
 
   setLinkRemoved(name: string, isRemoved: boolean): Promise<void> {
     return this.queue.run(async () => {
-      const { segment } = this;
-      const run = this.runs.activeRun;
-      if (!isRemoved && isTakingData(this.state) && run && needsSetUpToJoin(segment, run, name))
+      const { segment, runs } = this.configured ?? {};
+      const run = isTakingData(this.state) ? runs?.activeRun : undefined;
+      if (!segment) this.removed.set(this.config, name, isRemoved);
+      else if (!isRemoved && needsSetUpToJoin(segment, run, name))
         await setUp(segment, run, { links: [name], restores: true }, this.log);
       else await segment.setLinkRemoved(name, isRemoved);
+      this.log.write(
+        'INFO',
+        'linkByOperator',
+        `${name} is ${isRemoved ? 'removed' : 'restored'} by the operator.`,
+        name,
+      );
     });
   }
 
@@ -214,7 +224,9 @@ export class ReadoutMaster extends RunController implements Controller {
       try {
         return void (await this.actions[transition](options));
       } catch (error) {
-        if (!this.configured?.segment.recovery.deadProcesses.length) throw error;
+        // A START that has failed has stopped the boards, so another try would not follow on.
+        if ((transition === 'START' && options.followsOn) || !this.configured?.segment.recovery.deadProcesses.length)
+          throw error;
       }
     }
   }
@@ -260,6 +272,7 @@ export class ReadoutMaster extends RunController implements Controller {
       entries: this.options.entries,
       loggerAddress,
       log,
+      removed: this.removed,
       onDeath: this.onDeath,
       onEventLimit,
       setUp: (links: string[]) => this.setUp({ links }),
@@ -274,7 +287,7 @@ export class ReadoutMaster extends RunController implements Controller {
       segment.monitor.prepare();
       await this.archive.tidy(isRejoining ? runNumber : undefined);
       await segment.claimBoards(() => this.pendingShutdowns > 0);
-      await segment.boards.configureAll(() => this.pendingShutdowns > 0);
+      await segment.configureBoards(() => this.pendingShutdowns > 0);
     } catch (error) {
       await segment.end();
       throw error;
@@ -292,6 +305,7 @@ export class ReadoutMaster extends RunController implements Controller {
     const { configured } = this;
     await this.stopBoards();
     this.configured = undefined;
+    if (configured) this.removed.putOnTrial();
     await configured?.segment.end();
   }
 

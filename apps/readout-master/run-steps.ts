@@ -8,10 +8,11 @@ import type { StartOptions } from '../../libs/run-control/status.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';
-import { RunAccount } from './account/run-account.js';
+import { type Handover, RunAccount } from './account/run-account.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { DiskWatch } from './monitoring/disk-watch.js';
+import type { BuildingOrder } from './supervision/recovery.js';
 
 /** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
 const HUNG_BUILDER_MS = 15_000;
@@ -27,7 +28,6 @@ export class RunSteps {
   private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
   /** By link: why its registers could not be read at the end of the last run. */
   private unread = new Map<string, string>();
-  private savingSpills?: Promise<void>;
 
   constructor(
     private readonly segment: ConfiguredSegment,
@@ -61,13 +61,14 @@ export class RunSteps {
   refresh(): void {
     this.activeRun?.update(this.segment.dataflow.readCounters());
     this.disk.tick(this.activeRun);
-    if (this.activeRun)
-      this.savingSpills ??= this.saveSpills(this.activeRun).finally(() => (this.savingSpills = undefined));
   }
 
   async setPaused(isPaused: boolean): Promise<void> {
-    this.segment.busy.judge.hold('notRunning', isPaused);
-    await this.segment.busy.isAcknowledged();
+    const { busy, boards } = this.segment;
+    if (!isPaused) await boards.setPaused(false);
+    busy.judge.hold('notRunning', isPaused);
+    await busy.isAcknowledged();
+    if (isPaused) await boards.setPaused(true);
   }
 
   /** If another run follows, the boards go on, and what they send meanwhile waits for it in the rings. */
@@ -105,8 +106,7 @@ export class RunSteps {
   }
 
   async record(run: RunAccount): Promise<RunSummary> {
-    await this.savingSpills;
-    await this.saveSpills(run);
+    await this.disk.saveLastSpills(run);
     run.evidence.bytesOnDisk = await this.disk
       .inspect(run)
       .then(() => this.archive.api.bytesOf({ runNumber: run.number, filesBefore: run.before?.lastFile ?? 0 }))
@@ -118,7 +118,7 @@ export class RunSteps {
     this.log.write(
       summary.events > 0 ? 'INFO' : 'WARNING',
       'runEnded',
-      `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`,
+      `Run ${run.number} has ended with ${plural(summary.events, 'event')}, and is ${summary.ending}.`,
     );
     return summary;
   }
@@ -132,14 +132,19 @@ export class RunSteps {
       throw new SrodError(`The busy line does not work: ${busy.lineFailure ?? 'it does not answer.'}`);
     await this.disk.inspect(undefined);
     // A removed link may still be what gives the triggers.
-    const controlled = [...new Set([...segment.boardsOf(segment.linksInUse), ...boards.sources])];
+    const controlled = [
+      ...new Set([
+        ...segment.boardsOf(segment.linksInUse),
+        ...boards.sources.filter(({ isConfigured }) => isConfigured),
+      ]),
+    ];
     if (!followsOn) {
       await boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced));
       await this.dropOwedFrames(controlled);
     }
-    const run = await this.takeNumber(options);
-    if (followsOn) run.followsRun = this.run?.number;
-    if (followsOn && this.run) run.scalers.followOn(this.run.scalers);
+    const last = followsOn ? this.run : undefined;
+    const run = await this.takeNumber(options, last?.handover);
+    if (last) run.scalers.followOn(last.scalers);
     for (const { plan, namedValues } of controlled) {
       // A run that follows on has the values that were read at the end of the last.
       const registerProblem = followsOn ? this.unread.get(plan.link) : undefined;
@@ -155,9 +160,7 @@ export class RunSteps {
       });
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
-      await segment.startBuilding(run, followsOn ? { followsOn } : { quietLinks });
-      this.run = run;
-      run.isBuilding = true;
+      await this.startBuilding(run, { quietLinks, ...segment.recovery.handOver(run, last) });
       segment.beginHistory(run, followsOn);
       run.markStarted();
       if (!followsOn) await boards.start(controlled);
@@ -173,14 +176,18 @@ export class RunSteps {
     return run;
   }
 
-  private async saveSpills({ number: runNumber, scalers: { unsaved } }: RunAccount): Promise<void> {
-    const spills = [...unsaved];
+  /** From here on the run is open, so an app that dies is dealt with as in its middle. */
+  private async startBuilding(run: RunAccount, how: BuildingOrder): Promise<void> {
+    const { segment, run: last } = this;
+    [this.run, run.isBuilding] = [run, true];
     try {
-      if (spills.length > 0) await this.archive.api.saveSpills({ runNumber, spills });
-      unsaved.splice(0, spills.length);
+      await segment.startBuilding(run, how);
     } catch (error) {
-      const topic = { severity: 'ERROR', id: 'cannotOpen', what: 'failures to record spills' } as const;
-      this.log.repeated(topic, () => `Cannot record the spills of run ${runNumber}: ${reasonOf(error)}`);
+      const hasDied = segment.recovery.deadProcesses.includes(segment.dataflow.builderProcess);
+      if (hasDied) await segment.recovery.recover(run);
+      if (hasDied && !segment.recovery.fatalLoss) return;
+      [this.run, run.isBuilding] = [last, false];
+      throw hasDied ? new SrodError(segment.recovery.fatalLoss) : error;
     }
   }
 
@@ -254,17 +261,23 @@ export class RunSteps {
         'linksRemoved',
         `Still removed, and so not in run ${number}: ${removed}. See \`srod ctl link restore\`.`,
       );
+    if (segment.busy.judge.causes.includes('forced'))
+      log.write(
+        'WARNING',
+        'busyByOperator',
+        `Busy is still forced, so run ${number} gets no triggers until it is released.`,
+      );
     log.write('INFO', 'runStarted', `Run ${number} has started${comment ? `: ${comment}` : '.'}`);
   }
 
-  private async takeNumber(options: StartOptions): Promise<RunAccount> {
+  private async takeNumber(options: StartOptions, follows?: Handover): Promise<RunAccount> {
     const { archive, log, segment } = this;
     const config = { ...segment.config, runType: options.runType ?? segment.config.runType };
     const { runNumber, isRejoining } = options;
     const before = isRejoining && runNumber ? await archive.api.rejoin(runNumber) : undefined;
     if (before) return new RunAccount(before.earlier.runNumber, config, options, log, before);
-    const number = await archive.begin(runNumber, new RunAccount(0, config, options, log).stored());
-    const run = new RunAccount(number, config, options, log);
+    const number = await archive.begin(runNumber, new RunAccount(0, config, options, log, undefined, follows).stored());
+    const run = new RunAccount(number, config, options, log, undefined, follows);
     if (isRejoining) run.interrupt('The segment joined the run late.', false);
     return run;
   }

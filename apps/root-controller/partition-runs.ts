@@ -100,7 +100,11 @@ export class PartitionRuns {
     const summary = await root.archive.end(this.stored({ ...totals, absences }));
     [memory.record.run, memory.record.endedRun] = [undefined, run.number];
     this.lastProblem = summary.problem;
-    this.log.write('INFO', 'runEnded', `Run ${run.number} has ended with ${plural(summary.events, 'event')}.`);
+    this.log.write(
+      'INFO',
+      'runEnded',
+      `Run ${run.number} has ended with ${plural(summary.events, 'event')}, and is ${summary.ending}.`,
+    );
     return summary;
   }
 

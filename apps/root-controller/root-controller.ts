@@ -94,7 +94,8 @@ export class RootController extends RunController implements Controller {
         await RootMemory.open(connection, partition.name, logging.log),
       );
       await root.awaitSegments(3 * HEARTBEAT_MS);
-      root.limitDuration();
+      // The segments know how long the run has lasted, whatever the clocks have done.
+      root.limitDuration(root.status().runSeconds);
       if (root.record.run) await root.startHooks(root.record.run, true);
       await root.tick();
       root.ticker = setInterval(() => void root.tick(), HEARTBEAT_MS);
@@ -128,7 +129,7 @@ export class RootController extends RunController implements Controller {
       this.partition.name,
       group.reachable.flatMap(({ status }) => status ?? []),
     );
-    const apps = [...appsOf(ROOT_NAME, [this.logging.process ?? []].flat()), ...totals.apps];
+    const apps = [...appsOf(ROOT_NAME, [this.logging.process ?? []].flat()), this.archive.app, ...totals.apps];
     const segments = group.all.map((peer) => peer.statusWithin({ state, transition }, group.isExcluded(peer)));
     return {
       state,
@@ -142,6 +143,7 @@ export class RootController extends RunController implements Controller {
       runNumber: this.record.run?.number ?? totals.runNumber,
       runsLeft: runsLeftOf(this.runOptions),
       limits: limitsOf(this.runOptions),
+      lastRun: this.lastEnding,
       apps,
       segments,
     };
@@ -272,7 +274,7 @@ export class RootController extends RunController implements Controller {
       throw error;
     }
     this.log.write('INFO', 'runStarted', `Run ${run.number} has started on all segments.`);
-    this.limitDuration();
+    this.limitDuration(0);
   }
 
   private startHooks(run: OpenRun, isUnderWay = false): Promise<void> {
@@ -297,11 +299,10 @@ export class RootController extends RunController implements Controller {
     if ((this.status().spills?.ended ?? 0) >= limit && !this.transition) this.stopByItself(() => record.run === run);
   }
 
-  /** The segments know how long the run has lasted, whatever the clocks have done. */
-  private limitDuration(): void {
+  private limitDuration(usedSeconds: number): void {
     const { run } = this.record;
     const limit = run?.options.durationSeconds;
-    this.stopAfter(limit && limit - this.status().runSeconds, () => this.record.run === run);
+    this.stopAfter(limit && limit - usedSeconds, () => this.record.run === run);
   }
 
   private async settleIn(state: State): Promise<void> {
@@ -347,6 +348,7 @@ export class RootController extends RunController implements Controller {
   private async follow(peers: SegmentPeer[], state: State): Promise<void> {
     const { record, runOptions: options } = this;
     const [atLimit, wasRunning] = [this.status(), this.state === 'RUNNING'];
+    this.isAtLimit = !isInRun(state) && atLimit.events >= (options?.events ?? Infinity);
     this.state = state;
     for (const { name, incarnation } of peers) record.incarnations[name] = incarnation;
     this.log.write('INFO', 'state', `All segments are in the state ${state}, so the partition is too.`);

@@ -69,7 +69,7 @@ export class RosServer {
     this.system = new ReadoutSystem(bufferBytes, options.sourceIds);
     if (driverSetup) this.driver = new HltDriver(this.system, driverSetup, driverSetup.record);
     const arrivals = this.driver && new ArrivalTrigger(this.driver);
-    this.observerOf = driverSetup?.triggers?.observerOf ?? (() => arrivals);
+    this.observerOf = driverSetup?.triggers?.observerOf ?? ((sourceId) => arrivals?.observerOf(sourceId));
     this.requestServer.maxConnections = MAX_CONNECTIONS;
   }
 

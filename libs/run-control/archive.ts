@@ -1,4 +1,6 @@
 import { monotonicMs, withTimeout } from '../base/clock.js';
+import { cpuSecondsOf } from '../base/os/cpu-time.js';
+import type { AppStatus } from '../processes/roles.js';
 import { SILENT_DISK_ADVICE } from '../base/os/disk-advice.js';
 import { NotFound, reasonOf, Refusal, SrodError } from '../base/errors.js';
 import { remoteOf } from '../base/pending-calls.js';
@@ -14,7 +16,7 @@ import { type RunRecord, type StoredRun, summaryOf } from '../run-record/archive
 const SILENCE_MS = 8000;
 /** The calls that may have to read a whole run file, or every run's record. */
 const LONG_CALLS: string[] = ['tidy', 'rejoin', 'repair'] satisfies (keyof ArchivistApi)[];
-const LONG_CALL_MS = 60_000;
+const LONG_CALL_MS = 120_000;
 const RETRY_MS = 2000;
 const TIMER_SLACK_MS = 5;
 
@@ -29,9 +31,11 @@ export class Archive {
     () => this.deadlinesMs.size === 0 && void this.saveUnsaved(),
     RETRY_MS,
   ).unref();
-  /** The message from `tidy` about the last run that it found without a master. */
+  /** The message from `tidy` about the last run that it found without a master, until another begins. */
   abortedRun?: string;
   savingTrend = Promise.resolve();
+  private hasSaved = false;
+  private restarts = -1;
   private isClosed = false;
 
   constructor(
@@ -47,6 +51,13 @@ export class Archive {
     return [...this.unsaved.values()][0] ?? this.silence;
   }
 
+  /** It works for the master, and has that role. */
+  get app(): AppStatus {
+    const { archivist, restarts } = this;
+    const pid = archivist.hasEnded ? null : (archivist.pid ?? null);
+    return { name: 'archivist', role: 'readout-master', pid, restarts, cpuSeconds: pid ? cpuSecondsOf(pid) : 0 };
+  }
+
   /** An error message while a call to the disk is overdue. */
   get silence(): string | undefined {
     return [...this.deadlinesMs].some(({ ms }) => monotonicMs() > ms) ? this.noAnswer : undefined;
@@ -54,6 +65,7 @@ export class Archive {
 
   /** Takes a run number and makes its folder. If the disk answers too late, the number is given back. */
   begin(wanted: number | undefined, run: StoredRun): Promise<number> {
+    this.abortedRun = undefined;
     const onLateResult = (runNumber: unknown): void => void this.api.cancel(runNumber as number).catch(() => undefined);
     return this.call('begin', { wanted, run }, onLateResult) as Promise<number>;
   }
@@ -101,6 +113,7 @@ export class Archive {
   async close(): Promise<void> {
     await this.savingTrend;
     await this.saveUnsaved();
+    if (this.hasSaved) await this.api.updateIndex().catch(() => undefined);
     this.isClosed = true;
     clearInterval(this.retrier);
     for (const run of this.unsaved.keys()) this.leaveToNextMaster(run);
@@ -117,6 +130,7 @@ export class Archive {
   }
 
   private launch(): Archive['archivist'] {
+    this.restarts++;
     const options = { args: [this.directory], flags: SMALL_HELPER_FLAGS, errorClasses: [NotFound, Refusal] };
     return new HelperProcess('archivist', this.entry, options);
   }
@@ -124,7 +138,9 @@ export class Archive {
   private async call(method: string, argument: unknown, onLateResult?: (result: unknown) => void): Promise<unknown> {
     if (this.isClosed) throw new SrodError('The cluster is shutting down.');
     if (this.silence) throw new SrodError(this.noAnswer);
-    const timeoutMs = LONG_CALLS.includes(method) ? LONG_CALL_MS : SILENCE_MS;
+    this.hasSaved ||= method === 'save' || method === 'setComment';
+    const isSearch = method === 'list' && (argument as { where?: string }).where !== undefined;
+    const timeoutMs = LONG_CALLS.includes(method) || isSearch ? LONG_CALL_MS : SILENCE_MS;
     // Time spent queued behind a long call does not count as a silent disk.
     const deadline = {
       ms: Math.max(monotonicMs() + timeoutMs, ...[...this.deadlinesMs].map(({ ms }) => ms)) - TIMER_SLACK_MS,
@@ -141,7 +157,10 @@ export class Archive {
   }
 
   private ask(method: string, argument: unknown): Promise<unknown> {
-    if (this.archivist.hasEnded && !this.isClosed) this.archivist = this.launch();
+    if (this.archivist.hasEnded && !this.isClosed) {
+      this.log.write('WARNING', 'appDied', `The archivist ${this.archivist.fate}, and is restarted.`);
+      this.archivist = this.launch();
+    }
     return this.archivist.api[method](argument);
   }
 

@@ -25,3 +25,7 @@ export function explainBusy(causes: readonly string[]): string {
   else if (rings.length > 0) reasons.push(`the ring of ${rings.join(' and ')} is filling`);
   return reasons.join(', and ');
 }
+
+export function isBusyForced({ busyCauses }: { busyCauses: readonly string[] }): boolean {
+  return busyCauses.some((cause) => cause.endsWith('forced') && !cause.startsWith('ring:'));
+}

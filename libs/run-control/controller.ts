@@ -6,6 +6,7 @@ import type { MessageBoard } from '../runtime/log/message-board.js';
 import type { SpyBatch, StartOptions, Status } from './status.js';
 import type { Remote } from '../base/pending-calls.js';
 import type { PlotApi } from '../analysis/live/quality.js';
+import type { LoggerHost } from '../processes/supervision/logger-host.js';
 import type { Command } from './state-machine.js';
 
 export const DEFAULT_CONTROL_PORT = 8080;
@@ -13,6 +14,7 @@ export const DEFAULT_CONTROL_PORT = 8080;
 /** What the control port drives. */
 export interface Controller {
   readonly messages: MessageBoard;
+  readonly logging: Pick<LoggerHost, 'files' | 'fileProblem'>;
   /** The records of the runs. */
   readonly archive: Archive;
   /** The alarms and the registers are from the configuration as it was last read. */

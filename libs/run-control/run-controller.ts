@@ -30,6 +30,9 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   protected transition: Transition | null = null;
   protected error: string | null = null;
   protected pendingShutdowns = 0;
+  /** Set while a run is being stopped for its limit. */
+  protected isAtLimit = false;
+  protected lastEnding: Status['lastRun'];
   private durationTimer?: NodeJS.Timeout;
   abstract readonly archive: Archive;
   private lastRun?: RunSummary;
@@ -54,8 +57,12 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     if (command === 'START') checkStartOptions(options);
     if (command === 'SHUTDOWN') this.pendingShutdowns++;
     if (command === 'SHUTDOWN' || command === 'STOP') this.stopHooks();
+    const mayCancelStart = command === 'STOP' && this.transition === 'START';
     try {
-      await this.queue.run(() => this.execute(command, options));
+      await this.queue.run(async () => {
+        if (mayCancelStart && this.state === 'CONNECTED') this.error = null;
+        else await this.execute(command, options);
+      });
     } finally {
       if (command === 'SHUTDOWN') this.pendingShutdowns--;
     }
@@ -100,7 +107,8 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
 
   /** For a run that is recorded. Those who hear of it may save more into its folder, which `afterRun` waits for. */
   protected announceEnd(run: RunSummary, settings: HookSettings): void {
-    this.lastRun = run;
+    const { runNumber, ending, events } = (this.lastRun = run);
+    [this.lastEnding, this.isAtLimit] = [{ runNumber, ending, events, isAtLimit: this.isAtLimit }, false];
     this.emit('runEnded', run);
     this.hooks.afterRun(settings, run, this.archive.savingTrend);
   }
@@ -112,6 +120,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
       const [options = {}, atLimit] = [this.runOptions, this.status()];
       // A run that followed a paused one would let the triggers through.
       const hasNext = runsLeftOf(options) !== 0 && this.state === 'RUNNING';
+      this.isAtLimit = true;
       await this.execute('STOP', { isFollowed: hasNext || options.isFollowed });
       await this.startNext(options, atLimit, hasNext);
     };

@@ -156,18 +156,23 @@ export function runFacts(run: RunSummary): Fact[] {
       'Counted',
       run.ending === 'aborted' &&
         run.files.length > 0 &&
-        'Events, flagged events and data are from the files. The rest may be from the last save, 10 s earlier.',
+        'The files are counted for events, flags and data once a master has closed them. The rest may be 10 s older.',
     ],
     ...run.links.map((link): Fact => [`Link ${link.name}`, linkTrouble(link)]),
     ...lossFacts(run),
     ...flagFacts(run),
     ['Setting', settingText(run)],
-    ['Follows', run.followsRun !== undefined && `run ${run.followsRun}, with no trigger between them`],
+    [
+      'Follows',
+      run.followsRun !== undefined &&
+        `run ${run.followsRun}${run.gaps.some(({ afterEvent }) => afterEvent === 0) ? '' : ', with no trigger between them'}`,
+    ],
     ...someOf('Registers', run.links.flatMap(registerTexts)),
     ...someOf('Changed', (run.registerChanges ?? []).map(describeChange)),
     ...someOf('Lost', (run.lostConnections ?? []).map(describeLoss)),
     ...someOf('Set-up', (run.setUps ?? []).map(describeSetUp)),
     ...run.restarts.map(({ app, reason }): Fact => ['Restart', `${app}: ${reason}`]),
+    ['Folder', run.isFolderGone && 'It was moved or removed, so the files are no longer where they were written.'],
     ...run.files.map((file): Fact => ['File', file]),
   ];
 }

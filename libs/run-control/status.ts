@@ -1,6 +1,6 @@
 /** What a cluster says of itself, as JSON. Other programs rely on these names. */
 import type { SpySamples } from '../analysis/live/quality.js';
-import type { LinkCounts } from '../run-record/run-summary.js';
+import type { LinkCounts, RunSummary } from '../run-record/run-summary.js';
 import type { RegisterSetting } from '../sitcp/registers/setting.js';
 import type { AppStatus } from '../processes/roles.js';
 import type { Conditions } from '../schema/conditions.js';
@@ -66,6 +66,8 @@ export interface Status {
   /** The number of the current run, or else of the last. Null before the first. */
   runNumber: number | null;
   runSeconds: number;
+  /** The last run that has ended here, and whether it stopped by itself. */
+  lastRun?: Pick<RunSummary, 'runNumber' | 'ending' | 'events'> & { isAtLimit: boolean };
   /** The type of the current run, or else the configuration's. */
   runType?: RunType;
   /** The limits at which the current run stops by itself. */

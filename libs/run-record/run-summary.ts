@@ -136,12 +136,14 @@ export interface RunSummary extends RunConditions {
   lostConnections?: LostConnection[];
   registerChanges?: RegisterChange[];
   setting?: RegisterSetting;
-  /** The run that this one follows on from, with no trigger between them. */
+  /** The run that this one follows on from. Any trigger between the two is in a gap. */
   followsRun?: number;
   gaps: Gap[];
   /** The links that events were built without, and which link caused which flag. Early records lack these two. */
   absences?: Absence[];
   flagRanges?: FlagRange[];
+  /** Never stored. Set if the run's folder is no longer in its directory, and so neither are its `files`. */
+  isFolderGone?: true;
   /** Only for a partition, where the other fields are totals over these. */
   segments?: RunSummary[];
 }

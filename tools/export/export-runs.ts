@@ -70,7 +70,7 @@ async function fill(
   for (const tables of order.table === 'runs' ? [] : all) {
     for (const [joined, writer] of writers)
       for (const own of tables.tables) if (own.name === joined.name) own.writeTo(writerInto(writer, joined, own));
-    if (root) root.boardNames = tables.boardNames;
+    if (root) root.segments = tables.run.segments;
     for (const event of selection.itemsOf(tables.run, { showsProgress })) {
       if (turns.isDue) await turns.pass();
       if (!('parts' in event)) continue;
@@ -79,8 +79,13 @@ async function fill(
       if (first.backlog) await first.backlog;
     }
     tables.end();
-    for (const { decoder } of order.table === 'events' ? [] : tables.segments)
-      for (const [why, { noun, count }] of decoder.leftOut) tell(`srod: Left out ${plural(count, noun)}: ${why}.`);
+    for (const [nth, { decoder }] of order.table === 'events' ? [] : tables.segments.entries()) {
+      const isUndescribed = nth > 0 && nth === tables.segments.length - 1 && !decoder.payload;
+      for (const [why, { noun, count }] of decoder.leftOut)
+        tell(
+          `srod: Left out ${plural(count, noun)}: ${isUndescribed ? 'of a source that nothing here describes' : why}.`,
+        );
+    }
   }
   for (const writer of writers.values()) writer.end();
   root?.close();

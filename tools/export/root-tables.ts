@@ -59,9 +59,11 @@ export class RootTables {
     this.trees = [this.events];
   }
 
-  /** Those of the run whose rows come next. */
-  set boardNames(names: readonly string[]) {
-    this.positions = new Map(names.map((name, position) => [name, position]));
+  /** Those of the run whose rows come next. A segment that is to blame counts as its first board. */
+  set segments(segments: readonly { name?: string; boardNames: readonly string[] }[]) {
+    const names = segments.flatMap(({ boardNames }) => boardNames);
+    const firsts = segments.map(({ name = '', boardNames }) => [name, names.indexOf(boardNames[0])] as const);
+    this.positions = new Map([...firsts, ...names.map((name, position) => [name, position] as const)]);
   }
 
   open(table: Table): TableWriter {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
+import { listNames } from '../../../libs/base/text/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
 import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
 import { runsWhere } from '../../../libs/run-record/run-filter.js';
@@ -67,7 +68,15 @@ function runsToExport(sources: string[], flags: ExportFlags): FoundRun[] {
     typeof record === 'object'
       ? chosen.some(({ runNumber }) => runNumber === record.runNumber)
       : parts.some(({ found }) => found && isChosen(found));
-  const withFiles = chosen.filter(({ files }) => files.length > 0).map(({ runNumber }) => runNumber);
+  const gone =
+    sources.length > 0
+      ? []
+      : chosen.filter(({ isFolderGone }) => isFolderGone).map(({ runNumber }) => String(runNumber));
+  if (gone.length > 0) tell(`srod: These runs are left out, since their folders are gone: ${listNames(gone)}.`);
+  if (gone.length > 0) process.exitCode = 1;
+  const withFiles = chosen
+    .filter(({ files, isFolderGone }) => files.length > 0 && !isFolderGone)
+    .map(({ runNumber }) => runNumber);
   const found = sources.length > 0 ? named.filter(isChosen) : findRuns(withFiles, () => place);
   if (found.length === 0) throw new SrodError(`No run with files has ${where}.`);
   return found;

@@ -81,7 +81,7 @@ function tableOf(runs: RunSummary[]): string {
     formatCount(run.events),
     formatCount(run.flaggedEvents),
     formatShare(run.busyFraction),
-    run.ending,
+    `${run.ending}${run.isFolderGone ? ', folder gone' : ''}`,
     ...(hasRemoved ? [listNames(linksAbsent(run, 'removed'))] : []),
     ...(hasSetting ? [settingText(run)] : []),
     ...(hasConditions ? [conditionsText(run)] : []),
@@ -122,6 +122,7 @@ export function define(runs: Command): void {
   const open = async (): Promise<RunDatabase> => {
     const database = new RunDatabase(flags().directory ?? (await directoryIn(flags().config)));
     if (!database.exists) throw new SrodError(`There is no run database at ${database.path}. The first run makes it.`);
+    process.once('beforeExit', () => database.takeWarnings().forEach((warning) => tell(`srod: ${warning}`)));
     // Where that is not allowed, the runs' own records are read instead.
     if (await database.mend().catch(() => false)) tell(`srod: ${database.path} is rebuilt from the runs' own records.`);
     return database;
@@ -159,7 +160,18 @@ export function define(runs: Command): void {
     .description("replace a run's comment")
     .argument('<run>', 'the run number', runNumber)
     .argument('<text>', 'the comment')
-    .action(async (number: number, text: string) => (await open()).setComment(number, text));
+    .action(async (number: number, text: string) => {
+      const database = await open();
+      await database.setComment(number, text);
+      await database.updateIndex();
+    });
+  withExamples(runs.command('index'), 'srod runs index && sqlite3 runs/runs.sqlite')
+    .description('check runs.sqlite, and bring it up to date for other programs')
+    .action(async () => {
+      const database = await open();
+      const isRebuilt = await database.updateIndex({ isForced: true });
+      print(`${database.path} is ${isRebuilt ? "rebuilt from the runs' own records" : 'up to date'}.`);
+    });
   withExamples(runs.command('export'), 'srod runs export --format json > runs.json')
     .description('print all runs')
     .addOption(new Option('--format <format>', 'how').choices(['csv', 'json']).default('csv'))

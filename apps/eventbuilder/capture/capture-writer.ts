@@ -1,5 +1,3 @@
-import { closeSync, existsSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { reasonOf, SrodError } from '../../../libs/base/errors.js';
 import type { RunOrder } from '../../../libs/processes/app/protocol.js';
 import { publicConfig } from '../../../libs/config/public-config.js';
@@ -9,22 +7,22 @@ import type { StepObserver } from '../build-loop.js';
 import { FULL_WORDS } from '../assembly/batch.js';
 import type { BuilderParts } from '../core/builder-parts.js';
 import type { EventBuilder } from '../core/event-builder.js';
+import type { BatchTaker } from '../outputs/sink.js';
+import { CaptureFiles } from './capture-files.js';
 import {
   CAPTURE_VERSION,
   type CaptureManifest,
-  captureName,
   linkAt,
   linkFileName,
-  MANIFEST_NAME,
   NEW_BEGINNING,
   NO_STEP,
   StepField,
-  STEPS_NAME,
 } from './capture-format.js';
 
 interface CapturedLink {
   ring: RingReader;
-  file: number;
+  /** Its place among the enabled links. */
+  place: number;
   /** The ring position up to which the bytes are saved. */
   position: number;
   /** The ring position of the last connection end that was saved. */
@@ -32,14 +30,14 @@ interface CapturedLink {
 }
 
 function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: Float64Array): CaptureManifest {
-  const { hasTriggers, lastL1id, events } = BUILDER_COUNTERS.readApp(counters);
+  const { hasTriggers, followsEvents, lastL1id, events } = BUILDER_COUNTERS.readApp(counters);
   return {
     version: CAPTURE_VERSION,
     stepWords: FULL_WORDS,
     runNumber: order.runNumber,
     eventLimit: order.eventLimit,
     previousL1id: hasTriggers ? lastL1id : undefined,
-    l1idBeforeLoss: !hasTriggers && events > 0 ? lastL1id : undefined,
+    l1idBeforeLoss: !hasTriggers && events + followsEvents > 0 ? lastL1id : undefined,
     eventsBefore: events,
     links: [...rings].map(([link, { start, connection }]) => {
       const row = BUILDER_COUNTERS.readLink(counters, link);
@@ -50,63 +48,58 @@ function manifestOf({ rings, config }: BuilderParts, order: RunOrder, counters: 
   };
 }
 
-/** Saves what the builder is given, step by step. If the disk fails, the capture ends and the run goes on. */
-export class CaptureWriter implements StepObserver {
-  private readonly links: CapturedLink[];
-  private readonly steps: number;
+/**
+ * Saves what the builder is given, step by step. If the disk fails, the capture ends and the run goes on. It takes each
+ * batch as an output does, so that no event is committed before its input is saved.
+ */
+export class CaptureWriter implements StepObserver, BatchTaker {
   private readonly step: Int32Array;
   private readonly lastStep: Int32Array;
-  private isClosed = false;
   private wasWatchingClock = false;
 
-  constructor(
-    private readonly parts: BuilderParts,
-    order: RunOrder,
-    counters: Float64Array,
+  private constructor(
+    private readonly links: CapturedLink[],
+    private readonly files: CaptureFiles,
   ) {
-    let part = 1;
-    while (existsSync(join(order.directory, captureName(part)))) part++;
-    const directory = join(order.directory, captureName(part));
-    const create = (name: string): number => openSync(join(directory, name), 'wx');
-    try {
-      mkdirSync(directory);
-      writeFileSync(join(directory, MANIFEST_NAME), JSON.stringify(manifestOf(parts, order, counters), null, 2));
-      this.links = [...parts.rings].map(([link, ring]) => ({
-        ring,
-        file: create(linkFileName(link)),
-        position: ring.start,
-      }));
-      this.steps = create(STEPS_NAME);
-    } catch (cause) {
-      throw new SrodError(`Cannot create the capture in ${directory}: ${reasonOf(cause)}.`, { cause });
-    }
-    this.step = new Int32Array(linkAt(this.links.length));
+    this.step = new Int32Array(linkAt(links.length));
     this.lastStep = this.step.slice();
   }
 
+  static async open(parts: BuilderParts, order: RunOrder, counters: Float64Array): Promise<CaptureWriter> {
+    const onFailure = (error: unknown): void =>
+      parts.log.write('ERROR', 'cannotOpen', `The capture ends here: ${reasonOf(error)}. The run goes on.`);
+    const names = [...parts.rings.keys()].map(linkFileName);
+    const files = await CaptureFiles.create(
+      order.directory,
+      manifestOf(parts, order, counters),
+      names,
+      onFailure,
+    ).catch((cause: unknown) => {
+      throw new SrodError(`Cannot create the capture in ${order.directory}: ${reasonOf(cause)}.`, { cause });
+    });
+    return new CaptureWriter(
+      [...parts.rings.values()].map((ring, place) => ({ ring, place, position: ring.start })),
+      files,
+    );
+  }
+
   observe(_batch: unknown, nowMs: number, builder: EventBuilder): void {
-    this.unlessFailed(() => this.record(builder, nowMs));
+    if (this.files.hasEnded) return;
+    this.record(builder, nowMs);
+    void this.files.flush();
   }
 
   observeNewBeginning(links: readonly number[]): void {
-    this.unlessFailed(() => {
-      this.beginRecord(NEW_BEGINNING, links);
-      writeFileSync(this.steps, this.step);
-    });
+    this.beginRecord(NEW_BEGINNING, links);
+    this.files.add(this.step);
   }
 
-  close(): void {
-    if (!this.isClosed) for (const file of [this.steps, ...this.links.map(({ file }) => file)]) closeSync(file);
-    this.isClosed = true;
+  write(): Promise<void> {
+    return this.files.flush();
   }
 
-  private unlessFailed(write: () => void): void {
-    try {
-      if (!this.isClosed) write();
-    } catch (error) {
-      this.parts.log.write('ERROR', 'cannotOpen', `The capture ends here: ${reasonOf(error)}. The run goes on.`);
-      this.close();
-    }
+  close(): Promise<void> {
+    return this.files.close();
   }
 
   private beginRecord(phase: number, links: readonly number[]): void {
@@ -116,7 +109,7 @@ export class CaptureWriter implements StepObserver {
 
   private record(builder: EventBuilder, nowMs: number): void {
     const { step, lastStep } = this;
-    for (const [place, link] of this.links.entries()) this.recordEnds(link, place);
+    for (const link of this.links) this.recordEnds(link);
     this.beginRecord(builder.phase, builder.removedLinks);
     for (const [index, link] of this.links.entries()) {
       const at = linkAt(index);
@@ -129,18 +122,18 @@ export class CaptureWriter implements StepObserver {
     if (isIdle && step.every((word, index) => word === lastStep[index])) return;
     lastStep.set(step);
     step[StepField.NowMs] = nowMs;
-    writeFileSync(this.steps, step);
+    this.files.add(step);
   }
 
   /** Writes one record for each connection end of the link, with no bytes for the other links. */
-  private recordEnds(link: CapturedLink, place: number): void {
+  private recordEnds(link: CapturedLink): void {
     for (const end of link.ring.ends) {
       const sizeBytes = (end - link.position) | 0;
       if (sizeBytes < 0 || end === link.lastEnd) continue;
       this.beginRecord(NO_STEP, []);
-      this.step.set([sizeBytes, 1], linkAt(place));
+      this.step.set([sizeBytes, 1], linkAt(link.place));
       this.saveUpTo(link, (link.lastEnd = end));
-      writeFileSync(this.steps, this.step);
+      this.files.add(this.step);
     }
   }
 
@@ -149,7 +142,7 @@ export class CaptureWriter implements StepObserver {
     while (link.position !== end) {
       const start = ring.offsetOf(link.position);
       const sizeBytes = Math.min(ring.contiguousBytesFrom(link.position), (end - link.position) | 0);
-      writeFileSync(link.file, ring.bytes.subarray(start, start + sizeBytes));
+      this.files.add(ring.bytes.subarray(start, start + sizeBytes), link.place);
       link.position = (link.position + sizeBytes) | 0;
     }
   }

@@ -80,6 +80,7 @@ export class Replay {
     this.counters[Field.runNumber] = runNumber;
     this.counters[Field.events] = eventsBefore;
     this.counters[Field.hasTriggers] = Number(previousL1id !== undefined);
+    this.counters[Field.followsEvents] = Number((previousL1id ?? l1idBeforeLoss) !== undefined);
     this.counters[Field.lastL1id] = previousL1id ?? l1idBeforeLoss ?? 0;
   }
 

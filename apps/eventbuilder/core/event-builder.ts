@@ -211,7 +211,7 @@ export class EventBuilder {
     const { counters, history, matcher } = this;
     const lastId = counters[Field.lastL1id] | 0;
     if (counters[Field.hasTriggers] !== 0) return recallTriggers(history, lastId, links);
-    if (counters[Field.events] === 0) return;
+    if (counters[Field.events] + counters[Field.followsEvents] === 0) return;
     matcher.isAfterLoss = true;
     // Without ECRs, a trigger's number can only be counted on from the last.
     if (!history.hasEcr) history.append(lastId);

@@ -1,12 +1,12 @@
 import { monotonicMs } from '../../../libs/base/clock.js';
 import type { Batch } from '../assembly/batch.js';
-import type { Sink } from './sink.js';
+import type { BatchTaker, Sink } from './sink.js';
 
 /** A queued batch, with the builder's counters as they stood after it. */
 interface Parcel {
   batch: Batch;
   counters: Float64Array;
-  awaitedSinks: Set<Sink>;
+  awaited: Set<BatchTaker>;
   queuedMs: number;
 }
 
@@ -18,17 +18,20 @@ export class OutputQueue {
   lastProgressMs = monotonicMs();
   private readonly free: Parcel[];
   private readonly queued: Parcel[] = [];
-  private readonly busySinks = new Set<Sink>();
+  private readonly busy = new Set<BatchTaker>();
+  private readonly takers: BatchTaker[];
 
   constructor(
     batches: readonly Batch[],
     readonly sinks: readonly Sink[],
     valueCount: number,
     private readonly commit: (counters: Float64Array) => void,
+    capture?: BatchTaker,
   ) {
+    this.takers = capture ? [capture, ...sinks] : [...sinks];
     this.free = batches.map((batch) => {
       batch.clear();
-      return { batch, counters: new Float64Array(valueCount), awaitedSinks: new Set(), queuedMs: 0 };
+      return { batch, counters: new Float64Array(valueCount), awaited: new Set(), queuedMs: 0 };
     });
   }
 
@@ -44,7 +47,7 @@ export class OutputQueue {
   /** The sinks that have kept the oldest batch waiting for longer than `waitMs`. */
   sinksSlowerThan(waitMs: number, nowMs: number): Sink[] {
     const [oldest] = this.queued;
-    return oldest && nowMs - oldest.queuedMs > waitMs ? [...oldest.awaitedSinks] : [];
+    return oldest && nowMs - oldest.queuedMs > waitMs ? this.sinks.filter((sink) => oldest.awaited.has(sink)) : [];
   }
 
   /** Sends off the free batch. If that is empty, the counters are committed as soon as no batch is ahead of them. */
@@ -59,23 +62,23 @@ export class OutputQueue {
     parcel.counters.set(counters);
     parcel.queuedMs = nowMs;
     this.queued.push(this.free.pop() as Parcel);
-    for (const sink of this.sinks) parcel.awaitedSinks.add(sink);
-    for (const sink of this.sinks) if (!this.busySinks.has(sink)) void this.feed(sink);
+    for (const taker of this.takers) parcel.awaited.add(taker);
+    for (const taker of this.takers) if (!this.busy.has(taker)) void this.feed(taker);
   }
 
-  private async feed(sink: Sink): Promise<void> {
-    this.busySinks.add(sink);
-    for (let parcel = this.nextFor(sink); parcel; parcel = this.nextFor(sink)) {
-      await sink.write(parcel.batch);
-      sink.checkpoint(parcel.counters);
-      parcel.awaitedSinks.delete(sink);
-      if (parcel.awaitedSinks.size === 0) this.retireOldest();
+  private async feed(taker: BatchTaker): Promise<void> {
+    this.busy.add(taker);
+    for (let parcel = this.nextFor(taker); parcel; parcel = this.nextFor(taker)) {
+      await taker.write(parcel.batch);
+      taker.checkpoint?.(parcel.counters);
+      parcel.awaited.delete(taker);
+      if (parcel.awaited.size === 0) this.retireOldest();
     }
-    this.busySinks.delete(sink);
+    this.busy.delete(taker);
   }
 
-  private nextFor(sink: Sink): Parcel | undefined {
-    return this.queued.find(({ awaitedSinks }) => awaitedSinks.has(sink));
+  private nextFor(taker: BatchTaker): Parcel | undefined {
+    return this.queued.find(({ awaited }) => awaited.has(taker));
   }
 
   private retireOldest(): void {

@@ -22,6 +22,9 @@ export class ReadoutLink {
   readonly description: string;
   /** Called when a connection ends, with the reason unless the ROS is known to have read everything. */
   onEnded?: (doubt: string | undefined) => void;
+  /** Whether this connection has carried fragments, and why one that had ended in doubt while no run was listening. */
+  hasSent = false;
+  doubt?: string;
   private socket?: Socket;
   private wasLost = false;
   private hasReadAll = false;
@@ -52,6 +55,7 @@ export class ReadoutLink {
   /** Resolves to whether the operating system took all the bytes. Under XOFF, that waits. */
   send(bytes: Uint8Array): Promise<boolean> {
     const socket = this.socket as Socket;
+    this.hasSent = true;
     return new Promise((resolve) => socket.write(bytes, (error) => resolve(!error && !socket.destroyed)));
   }
 
@@ -89,7 +93,7 @@ export class ReadoutLink {
 
   private opened(socket: Socket): void {
     this.socket = socket;
-    this.hasReadAll = this.isSilent = false;
+    this.hasReadAll = this.isSilent = this.hasSent = false;
     socket.on('end', () => this.socket === socket && void this.endAfterPeer(socket));
     void this.watch(socket);
     if (!this.wasLost) return;
@@ -100,12 +104,12 @@ export class ReadoutLink {
     );
   }
 
-  /** Handles the ROS closing in order: it has read all it acknowledged, since unread bytes would cause a reset. */
+  /** A ROS that only half-closes ends its side in the same way as one that has read all. Only its own PC can tell. */
   private async endAfterPeer(socket: Socket): Promise<void> {
     this.socket = undefined;
     const isWriting = socket.writableLength > 0;
     const state = await tcpStateOf(socket);
-    if (!socket.destroyed) this.hasReadAll = !isWriting && state?.unacknowledgedBytes === 0;
+    if (!socket.destroyed) this.hasReadAll = !isWriting && state?.unacknowledgedBytes === 0 && state.unreadByPeer === 0;
     socket.destroy();
   }
 
@@ -124,6 +128,9 @@ export class ReadoutLink {
       { severity: 'ERROR', id: 'connectionLost', what: 'lost connections to the ROS' },
       () => `Lost ${this.description}: ${reason}. Busy is held until it is back.`,
     );
-    this.onEnded?.(this.hasReadAll ? undefined : reason);
+    const doubt = this.hasReadAll ? undefined : reason;
+    if (!this.onEnded && this.hasSent) this.doubt ??= doubt;
+    this.hasSent = false;
+    this.onEnded?.(doubt);
   }
 }

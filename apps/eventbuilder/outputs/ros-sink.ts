@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { plural } from '../../../libs/base/text/units.js';
 import { BUILDER_COUNTERS } from '../../../libs/runtime/counters/layouts.js';
 import { type ContainerEncoder, l1idAt } from '../../../libs/formats/files/containers.js';
-import type { RunPosition } from '../../../libs/run-record/ledger/loss.js';
+import { RUN_START, type RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { Batch } from '../assembly/batch.js';
 import type { OutputAccount } from './output-account.js';
 import type { ReadoutLink } from './readout-link.js';
@@ -68,6 +68,13 @@ export class RosSink implements Sink {
     counters[Field.rosReadL1id] = read.l1id ?? UNKNOWN;
   }
 
+  /** For a series' next run: the ROS may not have read the last one's fragments yet, or have gone without them. */
+  followOn(): void {
+    const { doubt, hasSent } = this.link;
+    if (hasSent || doubt) this.marks = [{ place: RUN_START, sentBytes: 0 }];
+    if (doubt) this.endConnection(`The connection to the ROS ended after the last run (${doubt})`);
+  }
+
   /** Reports that the ROS may lack or repeat events, since the builder that left these counters died. */
   takeOver(counters: Float64Array): void {
     const l1id = counters[Field.rosReadL1id];
@@ -81,12 +88,12 @@ export class RosSink implements Sink {
     if (givenUp > 0) {
       const problem = `STOP gave up ${plural(givenUp, 'event')} that the ROS did not take (${this.obstacle}).`;
       account.doubt('gaveUp', marks[0]?.place ?? account.written, problem);
-    } else if (marks.length > 0 && !(await link.isDelivered(stallMs))) {
+    } else if (this.sentBytes > 0 && marks.length > 0 && !(await link.isDelivered(stallMs))) {
       // If the connection has just ended, let its own handler report that first.
       if (!link.isWritable) await sleep(RETRY_MS);
       this.endConnection('STOP could not wait for the ROS to take its last fragments');
     }
-    link.onEnded = undefined;
+    link.onEnded = link.doubt = undefined;
   }
 
   private send(bytes: Uint8Array): Promise<boolean> {

@@ -42,17 +42,16 @@ export function request(method: Method, path: string, body: object): Promise<unk
   return send(path, { method, body: JSON.stringify(body) });
 }
 
-/** Asks for a change. A refusal stays on the page until it is dismissed, or the next change is asked for. */
-export async function change(method: Method, path: string, body: object = {}): Promise<boolean> {
+/** Asks for a change, and resolves to the answer, if there is one. A refusal stays on the page until it is dismissed, or the next change is asked for. */
+export async function change(method: Method, path: string, body: object = {}): Promise<unknown> {
   const refusal = byId('refusal');
   refusal.hidden = true;
   byId('dismiss').onclick = () => (refusal.hidden = true);
   try {
-    await request(method, path, body);
-    return true;
+    return await request(method, path, body);
   } catch (error) {
     setText(byId('refusal-text'), (error as Error).message);
     refusal.hidden = false;
-    return false;
+    return undefined;
   }
 }

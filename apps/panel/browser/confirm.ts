@@ -20,8 +20,16 @@ const paragraphs = new KeyedList(
   () => element('p'),
 );
 let asking: Asking | undefined;
+let hasContact = true;
 
-function show({ title, paragraphs: texts, no, yes }: Question): void {
+const NO_CONTACT = {
+  paragraphs: ['There is no contact with the readout master, so nothing is known of this now.'],
+  no: 'Close',
+  yes: undefined,
+};
+
+function show(question: Question): void {
+  const { title, paragraphs: texts, no, yes } = { ...question, ...(!hasContact && NO_CONTACT) };
   setText(byId('confirm-title'), title);
   paragraphs.show([...texts.entries()], (paragraph, [, text]) => setText(paragraph, text));
   setText(byId('confirm-no'), no);
@@ -29,8 +37,11 @@ function show({ title, paragraphs: texts, no, yes }: Question): void {
   byId('confirm-yes').hidden = !yes;
 }
 
-export function updateQuestion(now: Status): void {
+/** `now` is undefined while the master does not answer. */
+export function updateQuestion(now: Status | undefined): void {
+  hasContact = now !== undefined;
   if (!dialog.open) return;
+  if (!now) return show({ ...NO_CONTACT, title: byId('confirm-title').textContent });
   const question = asking?.(now);
   if (question) show(question);
   else dialog.close('no');

@@ -1,4 +1,5 @@
 import { formatCount, formatRate } from '../../../libs/base/text/units.js';
+import { isBusyForced } from '../../../libs/run-control/busy-causes.js';
 import { planOf } from '../../../libs/run-control/run-plan.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import type { Command } from '../../../libs/run-control/state-machine.js';
@@ -25,30 +26,50 @@ function isStopConfirmed(): Promise<boolean> {
   return confirmed(status, (now) => (holds(now) ? question : undefined));
 }
 
-async function give(command: Command): Promise<void> {
-  if (command === 'START') openStartDialog(status);
-  else if (command !== 'STOP' || (await isStopConfirmed())) await change('POST', `/api/commands/${command}`);
+/** The answer is the new status, so the buttons need not wait for the next poll. */
+async function ask(...request: Parameters<typeof change>): Promise<void> {
+  const now = await change(...request);
+  if (now) showHeader(now as Status);
 }
 
-const isForced = (): boolean => status.busyCauses.some((cause) => cause.endsWith('forced'));
-const buttons = COMMANDS.map((command) => element('button', { disabled: true, onclick: () => give(command) }, command));
+async function give(command: Command): Promise<void> {
+  if (command === 'START') openStartDialog(status);
+  else if (command !== 'STOP' || (await isStopConfirmed())) await ask('POST', `/api/commands/${command}`);
+}
+
+/** A double click, or a press before the master has answered the last, asks for nothing more. */
+function once(work: () => Promise<unknown>): (event: MouseEvent) => void {
+  let isWaiting = false;
+  return ({ detail }) => {
+    if (isWaiting || detail > 1) return;
+    isWaiting = true;
+    void work().finally(() => (isWaiting = false));
+  };
+}
+
+const buttons = COMMANDS.map((command) =>
+  element('button', { disabled: true, onclick: once(() => give(command)) }, command),
+);
 const busyButton = element(
   'button',
-  { id: 'force', disabled: true, onclick: () => change('PUT', '/api/busy', { forced: !isForced() }) },
+  { id: 'force', disabled: true, onclick: once(() => ask('PUT', '/api/busy', { forced: !isBusyForced(status) })) },
   'Force busy',
 );
 byId('commands').append(...buttons, busyButton);
 
-/** `now` is undefined while the master does not answer: the last figures stay, and no command can be given. */
+/** `now` is undefined while the master does not answer: the last counts stay, and no command can be given. */
 export function showHeader(now: Status | undefined): void {
   for (const [index, button] of buttons.entries())
     button.disabled = now?.transition !== null || !now.commands.includes(COMMANDS[index]);
   busyButton.disabled = !now || ['NONE', 'INITIAL'].includes(now.state);
-  if (!now) return;
-  status = now;
   updateQuestion(now);
+  if (!now) {
+    for (const id of ['state', 'rate']) setText(byId(id), 'unknown');
+    return setText(byId('limits'), '');
+  }
+  status = now;
   setText(byId('limits'), planOf(now));
-  setText(busyButton, isForced() ? 'Release busy' : 'Force busy');
+  setText(busyButton, isBusyForced(now) ? 'Release busy' : 'Force busy');
   setText(byId('segment'), now.segment);
   setText(byId('state'), now.transition ? `${now.transition}…` : now.state);
   setText(byId('run'), String(now.runNumber ?? '-'));

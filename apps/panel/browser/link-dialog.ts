@@ -6,11 +6,11 @@ import { confirmed, type Question } from './confirm.js';
 
 /** Whether the link may be removed or restored. The TTC link and the last board must stay, or there are no events. */
 export function canChange(link: LinkStatus, status: Status): boolean {
-  if (link.kind === 'ttc' || link.state === 'disabled' || ['NONE', 'INITIAL'].includes(status.state)) return false;
+  if (link.kind === 'ttc' || link.state === 'disabled' || status.state === 'NONE') return false;
   return link.state === 'removed' || othersInUse(link, status).length > 0;
 }
 
-export function setRemoved({ name }: LinkStatus, removed: boolean): Promise<boolean> {
+export function setRemoved({ name }: LinkStatus, removed: boolean): Promise<unknown> {
   return change('PUT', `/api/links/${encodeURIComponent(name)}`, { removed });
 }
 
@@ -29,7 +29,7 @@ function whatIsLeft(link: LinkStatus, status: Status): string {
 }
 
 function costOf(link: LinkStatus, status: Status): string {
-  return `If you remove it, its data are thrown away in this run and later ones, until you restore it or give UNCONFIG. ${whatIsLeft(link, status)} The run's record says which events lack it.`;
+  return `If you remove it, its data are thrown away in this run and later ones, until you restore it, or it answers after UNCONFIG. ${whatIsLeft(link, status)} The run's record says which events lack it.`;
 }
 
 function questionOf(link: LinkStatus, status: Status): Question {

@@ -1,4 +1,4 @@
-import { abridged, formatBytes, formatRate, formatShare, listCounts } from '../../../libs/base/text/units.js';
+import { abridged, formatBytes, formatRate, formatShare, listCounts, plural } from '../../../libs/base/text/units.js';
 import type { LinkStatus, Status } from '../../../libs/run-control/status.js';
 import { wantSpectrum } from '../../../libs/plots/browser/draw.js';
 import type { Level } from '../view-model.js';
@@ -13,6 +13,7 @@ const ODD_FACTOR = 3;
 const LEAST_PEERS = 3;
 /** With fewer events than this, the links are not compared. */
 const LEAST_EVENTS = 100;
+const BRIEFLY = new Intl.NumberFormat('en', { notation: 'compact' });
 
 export interface ShownLink extends LinkStatus {
   level: Level;
@@ -63,7 +64,7 @@ function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Stat
   setText(cells[3], `${formatBytes(bytesPerSecond)}/s ${warning}`, warning && 'odd');
   (cells[4].children[0] as HTMLMeterElement).value = ringFill;
   setText(cells[4].children[1], formatShare(ringFill, 0));
-  setText(cells[5], (cells[5].title = listCounts(link.faults)));
+  setText(cells[5], listCounts(link.faults));
 
   const button = cells[6].firstElementChild as HTMLButtonElement;
   const isRemoved = link.state === 'removed';
@@ -77,15 +78,19 @@ function updateRow({ cells }: HTMLTableRowElement, link: ShownLink, status: Stat
 /** Its name leads to the link's spectra, and the rest to its dialog. */
 function updateTile(tile: HTMLElement, link: ShownLink, status: Status, warning: string): void {
   const isFilling = link.level === 'ok' && status.busyCauses.includes(`ring:${link.name}`);
-  const word = isFilling ? 'ring full' : link.level === 'ok' ? warning : stateOf(link);
+  const word = isFilling ? 'ring full' : link.state === 'up' ? warning : link.state;
+  const faults = Object.values(link.faults).reduce((sum, count) => sum + count);
+  const count = faults > 0 && `${BRIEFLY.format(faults)}${word ? '' : faults === 1 ? ' fault' : ' faults'}`;
   tile.className = isFilling ? 'warning' : link.level;
   const [anchor, button] = tile.children as HTMLCollectionOf<HTMLElement>;
   tile.title = link.name;
   anchor.onclick = () => showSpectraOf(link);
-  button.ariaLabel = `Link ${link.name}`;
+  button.ariaLabel = `Link ${link.name}: ${[link.state, word !== link.state && word, plural(faults, 'fault')].filter(Boolean).join(', ')}`;
+  anchor.ariaLabel = `Spectra of ${link.name}`;
   button.onclick = () => openLink(link, status);
   setText(anchor, `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
-  setText(button, word || formatRate(link.rateHz ?? 0), word && word === warning ? 'odd' : '');
+  const text = [word, count].filter(Boolean).join(' · ') || formatRate(link.rateHz ?? 0);
+  setText(button, text, word && word === warning ? 'odd' : count ? 'counted' : '');
 }
 
 export function showLinks(links: ShownLink[], status: Status): void {

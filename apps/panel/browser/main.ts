@@ -92,7 +92,6 @@ async function refresh(isViewDue: boolean): Promise<void> {
 chooseView();
 addEventListener('hashchange', () => (chooseView(), void refreshView()));
 addEventListener(VIEW_IS_OLD, () => void refreshView());
-for (const id of ['severity', 'application', 'message-link']) byId(id).oninput = refreshView;
 byId('scope').onchange = () => refresh(true);
 for (let poll = 0; ; poll++) {
   if (!byId<HTMLDialogElement>('login').open) await refresh(poll % POLLS_PER_VIEW_REFRESH === 0);

@@ -29,15 +29,32 @@ function toggle(runNumber: number, body: HTMLTableSectionElement): void {
   void details.refresh(body.dataset.ending === 'running');
 }
 
+/** The input's default value is the comment that the typed one replaces. */
 function commentForm(runNumber: number): HTMLFormElement {
   const input = element('input', { maxLength: 2000, ariaLabel: `Comment on run ${runNumber}` });
   const button = element('button', { ariaLabel: `Save the comment on run ${runNumber}` }, 'Save');
   input.oninput = () => setText(button, 'Save');
   const onsubmit = async (event: Event): Promise<void> => {
     event.preventDefault();
-    if (await change('PUT', `/api/runs/${runNumber}/comment`, { comment: input.value })) setText(button, 'Saved');
+    const [path, comment] = [`/api/runs/${runNumber}`, input.value];
+    const isSaved = await change('PUT', `${path}/comment`, { comment, replaces: input.defaultValue });
+    // The refusal has shown the other comment, so saving again replaces it knowingly.
+    input.defaultValue = isSaved
+      ? comment
+      : await get<RunSummary>(path).then(
+          (run) => run.comment,
+          () => input.defaultValue,
+        );
+    setText(button, isSaved ? 'Saved' : 'Save');
   };
   return element('form', { onsubmit }, input, button);
+}
+
+function showComment(form: HTMLFormElement, comment: string): void {
+  const [input, button] = form.children as unknown as [HTMLInputElement, HTMLButtonElement];
+  if (input.value !== input.defaultValue.replace(/[\r\n]/g, '') || comment === input.defaultValue) return;
+  input.value = input.defaultValue = comment;
+  setText(button, 'Save');
 }
 
 function createBody({ runNumber }: RunSummary): HTMLTableSectionElement {
@@ -63,9 +80,13 @@ function updateBody(body: HTMLTableSectionElement, stored: RunSummary, status: S
   ];
   for (const [column, text] of figures.entries()) setText(cells[1 + column], text);
   cells[4].className = run.flaggedEvents > NOTABLE_FLAGGED_SHARE * run.events ? 'warning' : '';
-  setText(cells[6], `${SIGNS[LEVELS[run.ending]]} ${run.ending}`, LEVELS[run.ending]);
+  setText(
+    cells[6],
+    `${SIGNS[LEVELS[run.ending]]} ${run.ending}${stored.isFolderGone ? ', folder gone' : ''}`,
+    LEVELS[run.ending],
+  );
   cells[6].title = run.problem ?? '';
-  (cells[7].querySelector('input') as HTMLInputElement).defaultValue = run.comment;
+  showComment(cells[7].firstElementChild as HTMLFormElement, run.comment);
   const removed = new Set(stored.absences?.flatMap(({ reason, link }) => (reason === 'removed' ? link : [])));
   for (const [column, text] of [stored.runType, conditionsText(stored), [...removed].join(', ')].entries())
     setText(cells[8 + column], text);

@@ -70,7 +70,7 @@ async function exclude({ name }: SegmentStatus, root: Status): Promise<void> {
   if (await confirmed(root, (now) => exclusionOf(name, now))) await setExcluded(name, true);
 }
 
-function setExcluded(name: string, excluded: boolean): Promise<boolean> {
+function setExcluded(name: string, excluded: boolean): Promise<unknown> {
   return change('PUT', `/api/segments/${encodeURIComponent(name)}`, { excluded });
 }
 

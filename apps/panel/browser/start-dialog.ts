@@ -1,3 +1,4 @@
+import { isBusyForced } from '../../../libs/run-control/busy-causes.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { request } from './api.js';
 import { byId, setText } from './dom.js';
@@ -38,6 +39,7 @@ byId('start-cancel').onclick = () => dialog.close();
 export function openStartDialog(status: Status): void {
   runType.value = lastRunType ?? status.runType ?? 'physics';
   byId('start-spills').hidden = !status.spills;
+  byId('start-forced').hidden = !isBusyForced(status);
   setText(byId('start-refusal'), '');
   dialog.showModal();
 }

@@ -97,19 +97,18 @@ export function flowFinding(
   };
 }
 
-/** Reports a notable share of flagged events while the run has it. The links' own findings raise the alarm. */
+/** Reports a notable share of the latest events that is flagged. The links' own findings raise the alarm. */
 export function flagFinding(
   { state, events, flaggedEvents }: Status,
   { window }: RecentChanges,
 ): HealthFinding | undefined {
   const share = Math.min(1, flaggedEvents / (events || 1));
-  if (!isTakingData(state) || Math.max(share, window.flaggedShare) < NOTABLE_FLAGGED_SHARE) return undefined;
-  const recent = window.flaggedShare > 0 ? formatShare(window.flaggedShare) : 'None';
+  if (!isTakingData(state) || window.flaggedShare < NOTABLE_FLAGGED_SHARE) return undefined;
   return {
     topic: 'flagged',
     level: 'warning',
-    text: `${formatShare(share)} of this run's events are flagged.`,
-    advice: window.seconds >= 1 ? `${recent} in the last ${formatTime(window.seconds)}.` : '',
+    text: `${formatShare(window.flaggedShare)} of the events of the last ${formatTime(Math.max(1, window.seconds))} are flagged.`,
+    advice: `In the whole run, ${formatShare(share)} are.`,
     raisesNoAlarm: true,
   };
 }

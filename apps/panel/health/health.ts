@@ -1,5 +1,6 @@
 /** Turns a status into what a shifter needs first: whether all is well, and if not, who is to blame and what to do. */
-import { listNames, plural } from '../../../libs/base/text/units.js';
+import { formatShare, listNames, plural } from '../../../libs/base/text/units.js';
+import { isBusyForced } from '../../../libs/run-control/busy-causes.js';
 import type { Status } from '../../../libs/run-control/status.js';
 import { isInRun, type State } from '../../../libs/run-control/state-machine.js';
 import type { ScalerAlarm } from '../../../libs/schema/alarms.js';
@@ -20,6 +21,11 @@ const NEXT_STEPS: Partial<Record<State, string>> = {
   CONFIGURED: 'CONFIG connects.',
   CONNECTED: 'START begins a run.',
   PAUSED: 'CONTINUE releases busy.',
+};
+
+const FORCED_STEPS: typeof NEXT_STEPS = {
+  CONNECTED: 'START begins a run, in which busy stays forced.',
+  PAUSED: 'After CONTINUE, busy stays forced.',
 };
 
 function clusterFindings({ state, runNumber, error, busyLineError, problem, disk }: Status): HealthFinding[] {
@@ -50,15 +56,23 @@ function segmentFindings({ segments = [] }: Status): HealthFinding[] {
   });
 }
 
-function stateFinding({ state, transition, runNumber, events, flaggedEvents, links }: Status): HealthFinding {
+function idleText({ state, runNumber, lastRun }: Status): string {
+  if (state === 'PAUSED') return `Run ${runNumber} is paused.`;
+  if (!lastRun || isInRun(state)) return 'No run is taking data.';
+  const { isAtLimit, events, ending } = lastRun;
+  return `Run ${lastRun.runNumber} ${isAtLimit ? 'ended at its limit' : 'was stopped'}, with ${plural(events, 'event')}, and is ${ending}.`;
+}
+
+function stateFinding(status: Status): HealthFinding {
+  const { state, transition, runNumber, events, flaggedEvents, links } = status;
   const idle = { topic: 'state', level: 'idle', raisesNoAlarm: true } as const;
-  const text = state === 'PAUSED' ? `Run ${runNumber} is paused.` : 'No run is taking data.';
-  if (state !== 'RUNNING')
-    return { ...idle, text, advice: transition ? '' : (NEXT_STEPS[state] ?? 'STOP ends the run.') };
+  const nextStep = (isBusyForced(status) && FORCED_STEPS[state]) || (NEXT_STEPS[state] ?? 'STOP ends the run.');
+  if (state !== 'RUNNING') return { ...idle, text: idleText(status), advice: transition ? '' : nextStep };
   if (events === 0) return { ...idle, text: `Run ${runNumber} waits for its first event.`, advice: '' };
   const disabled = links.filter((link) => link.state === 'disabled').map(({ name }) => name);
   const notes = [
-    flaggedEvents > 0 && `${plural(flaggedEvents, 'event')} flagged earlier.`,
+    flaggedEvents > 0 &&
+      `${plural(flaggedEvents, 'event')} flagged earlier, ${formatShare(Math.min(1, flaggedEvents / events))} of the run.`,
     disabled.length > 0 && `Disabled in the configuration: ${listNames(disabled)}.`,
   ];
   return { ...idle, level: 'ok', text: `Run ${runNumber} is healthy.`, advice: notes.filter(Boolean).join(' ') };

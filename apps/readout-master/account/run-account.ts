@@ -10,7 +10,7 @@ import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { followsDirectly, nextL1id } from '../../../libs/formats/trigger.js';
 import type { RunConditions } from '../../../libs/schema/conditions.js';
 import { Ledger } from '../../../libs/run-record/ledger/ledger.js';
-import { type Loss, type OutputName, type RunPosition, RUN_START } from '../../../libs/run-record/ledger/loss.js';
+import { type Loss, type OutputName, type RunPosition } from '../../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
 import { runDirectoryOf } from '../../../libs/run-record/folder/run-names.js';
 import { withSetting } from '../../../libs/sitcp/registers/setting.js';
@@ -31,6 +31,12 @@ export interface EarlierPart {
   lastFile: number;
 }
 
+/** Where a run of a series has ended, and so where the account of the next begins. */
+export interface Handover {
+  runNumber: number;
+  lastL1id: number | null;
+}
+
 /** The master's record of one run: its counters, losses, restarts and files. */
 export class RunAccount {
   readonly directory: string;
@@ -39,7 +45,6 @@ export class RunAccount {
   /** Whether a builder has, or should have, the outputs open. */
   isBuilding = false;
   counters: Counters;
-  followsRun?: number;
   /** By link name: its register values, and any problem with them. */
   readonly registers = new Map<string, Pick<LinkCounts, 'registers' | 'registerProblem'>>();
   readonly boardHistory: BoardHistory;
@@ -65,6 +70,7 @@ export class RunAccount {
     readonly options: StartOptions,
     private readonly log: Log,
     readonly before?: EarlierPart,
+    private readonly follows?: Handover,
   ) {
     const earlier = before?.earlier;
     this.directory = runDirectoryOf(config.directory, number);
@@ -99,7 +105,21 @@ export class RunAccount {
   /** The run's position after the last event that is known to be in all outputs. */
   get place(): RunPosition {
     const { events, lastL1id } = this.counters.builder;
-    return events > 0 ? { event: events, l1id: lastL1id } : RUN_START;
+    return events > 0 ? { event: events, l1id: lastL1id } : { event: 0, l1id: this.follows?.lastL1id ?? null };
+  }
+
+  get handover(): Handover {
+    return { runNumber: this.number, lastL1id: this.place.l1id };
+  }
+
+  /** Whether a builder has taken the run up, and published its counters. */
+  get hasBegun(): boolean {
+    return this.counters.builder.runNumber === this.number;
+  }
+
+  /** Set if the rings were lost, and no event since has shown what was lost with them. */
+  get openInterruption(): { problem: string; wasDrained: boolean } | undefined {
+    return this.interruption && { problem: this.interruption.loss.problem, wasDrained: this.interruption.wasDrained };
   }
 
   /** The event count, including the events from before the segment rejoined the run. */
@@ -172,7 +192,7 @@ export class RunAccount {
 
   /** Closes the account of a run that failed before it took data. */
   abort(problem: string): void {
-    this.ledger.close([{ cause: 'crash', problem }]);
+    this.ledger.close([{ cause: 'crash', problem, after: this.follows && this.place }]);
   }
 
   close(): void {
@@ -214,8 +234,11 @@ export class RunAccount {
   }
 
   private inWholeRun(loss: Loss): Loss {
-    const { after } = loss;
-    return { ...loss, after: after && { ...after, event: after.event + (this.before?.earlier.events ?? 0) } };
+    const { after, output } = loss;
+    if (!after) return loss;
+    // What the ROS has not read may reach back into the last run.
+    const l1id = after.l1id ?? (after.event === 0 && output !== 'ros' ? (this.follows?.lastL1id ?? null) : null);
+    return { ...loss, after: { l1id, event: after.event + (this.before?.earlier.events ?? 0) } };
   }
 
   private get closedFiles(): ClosedFiles {
@@ -274,7 +297,7 @@ export class RunAccount {
       restarts: this.restarts,
       ...this.boardHistory.lists,
       setting: this.options.setting,
-      followsRun: this.followsRun,
+      followsRun: this.follows?.runNumber,
       gaps,
       ...this.history.ranges(counters),
     };

@@ -17,6 +17,8 @@ export class Boards {
   private readonly others: MonitoredBoard[];
   /** The trigger sources' pending steps, held back until all other boards are ready. */
   private readonly dueSteps = new Map<MonitoredBoard, Step[]>();
+  /** The operator has paused the run, so the sources' steps stay due. */
+  private isPaused = false;
   private watcher?: NodeJS.Timeout;
 
   constructor(
@@ -37,16 +39,19 @@ export class Boards {
   }
 
   /** A board that does not answer is tried for as long as CONNECT would, since it may be starting. */
-  async configureAll(isCancelled: () => boolean): Promise<void> {
-    for (const board of this.all)
+  async configurePatiently(boards: readonly MonitoredBoard[], isCancelled: () => boolean): Promise<void> {
+    for (const board of boards)
       board.isPatient = (sinceMs) => monotonicMs() - sinceMs < CONNECT_TIMEOUT_MS && !isCancelled();
-    await this.configure(this.all).finally(() => this.all.forEach((board) => (board.isPatient = undefined)));
+    await this.configure(boards).finally(() => boards.forEach((board) => (board.isPatient = undefined)));
   }
 
   async configure(boards: readonly MonitoredBoard[]): Promise<void> {
-    await inParallel(boards, (board) => board.configure());
+    await inParallel(boards, (board) => board.configure().then(() => void (board.isConfigured = true)));
     await this.watch(boards);
-    this.watcher ??= setInterval(() => void this.watch(this.all), WATCH_MS).unref();
+    this.watcher ??= setInterval(
+      () => void this.watch(this.all.filter(({ isConfigured }) => isConfigured)),
+      WATCH_MS,
+    ).unref();
   }
 
   /** Applies a run's register setting, and reads the registers for its record. `keepSafe` first gets the old values. */
@@ -81,26 +86,34 @@ export class Boards {
   }
 
   async startSources(): Promise<void> {
-    const due = [...this.dueSteps];
-    this.dueSteps.clear();
-    await inParallel(due, ([source, steps]) => this.open(source, steps));
+    await inParallel(this.isPaused ? [] : [...this.dueSteps], async ([source, steps]) => {
+      await this.open(source, steps);
+      this.dueSteps.delete(source);
+    });
+  }
+
+  async setPaused(isPaused: boolean): Promise<void> {
+    this.isPaused = isPaused;
+    if (isPaused) await this.pauseSources();
+    else await this.startSources().catch((error: Error) => this.setPaused(true).then(() => Promise.reject(error)));
   }
 
   /** Stops the triggers for a while. `startSources` opens the gates again, and leaves the counters alone. */
   async pauseSources(): Promise<boolean> {
     const running = this.sources.filter((source) => source.isStarted && gatesOf(source.plan).length > 0);
     for (const source of running) this.dueSteps.set(source, gatesOf(source.plan));
-    return (await this.shut(running)) && running.length > 0;
+    return (await this.shut(running)) && (running.length > 0 || (this.isPaused && this.dueSteps.size > 0));
   }
 
   async stopSources(): Promise<void> {
     this.dueSteps.clear();
+    this.isPaused = false;
     await this.shut(this.sources.filter(({ isStarted }) => isStarted));
   }
 
   /** Shuts every gate that may be open. With `isBlind`, also those that were not opened from here. It never fails. */
   async shutAll(isBlind = false): Promise<void> {
-    for (const board of isBlind ? this.all : []) board.isStarted = true;
+    for (const board of isBlind ? this.all : []) board.isStarted ||= board.isConfigured;
     await this.stopSources();
     await this.shut(this.others.filter(({ isStarted }) => isStarted));
   }

@@ -23,6 +23,8 @@ function isZero(value: RegisterValue, mask: number | undefined): boolean {
 
 /** A board's state in the master: whether it is started, which registers a run has changed, and any problem. */
 export class MonitoredBoard extends ControlledBoard {
+  /** False for one that was removed at CONFIGURE, until it is set up. */
+  isConfigured = false;
   isStarted = false;
   /** Why the board's steps failed, until they next succeed. */
   stepProblem?: string;

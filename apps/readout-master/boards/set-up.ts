@@ -70,11 +70,12 @@ async function setUpInRun(
   throwAny([...failures.values()]);
 }
 
-/** Whether a link removed since START needs a set-up: it was never started or, as a trigger source, counted on. */
-export function needsSetUpToJoin(segment: ConfiguredSegment, run: RunAccount, name: string): boolean {
+/** Whether a removed link needs a set-up: it was never configured, or not started in this run or, as a trigger source, counted on. */
+export function needsSetUpToJoin(segment: ConfiguredSegment, run: RunAccount | undefined, name: string): boolean {
   const board = segment.boards.named(name);
   const link = segment.config.links.findIndex((one) => one.name === name);
-  if (!board?.plan.steps.start.length || !segment.removedLinks.has(link)) return false;
+  if (board?.isConfigured === false) return true;
+  if (!run || !board?.plan.steps.start.length || !segment.removedLinks.has(link)) return false;
   const { builtBytes, removedEvents } = run.counters.links[link];
   // In a partition, only the root can set up all the boards that the source's reset would upset.
   const hasRunOn = board.plan.isTriggerSource && builtBytes === 0 && removedEvents > 0 && !run.options.partition;
@@ -100,7 +101,9 @@ export async function setUp(
   };
   try {
     await segment.claimBoards();
-    const work = run ? setUpInRun(segment, links, order, onPause) : segment.boards.configure(segment.boardsOf(links));
+    const work = run
+      ? setUpInRun(segment, links, order, onPause)
+      : segment.boards.configure(segment.boardsOf(links)).then(onPause);
     await work.finally(() => segment.linkWatch.noteSetUp(links));
   } catch (error) {
     if (entry) entry.problem = reasonOf(error);

@@ -1,5 +1,6 @@
 import type { Archive } from '../../../libs/run-control/archive.js';
 import { monotonicMs } from '../../../libs/base/clock.js';
+import { reasonOf } from '../../../libs/base/errors.js';
 import { formatBytes, formatTime } from '../../../libs/base/text/units.js';
 import type { DiskStatus } from '../../../libs/run-control/status.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
@@ -12,7 +13,7 @@ const LOW_SECONDS = 1800;
 /** How many readings the write rate is averaged over. */
 const READINGS = 15;
 
-/** Watches the room on the disk and the files of the run that is under way, and saves that run's progress. */
+/** Watches the room on the disk and the files of the run that is under way, and saves that run's progress and spills. */
 export class DiskWatch {
   private freeBytes: number | null = null;
   private readings: { nowMs: number; writtenBytes: number }[] = [];
@@ -22,6 +23,7 @@ export class DiskWatch {
   /** The free space at the last warning. The next comes when that has halved. */
   private warnedBytes = Infinity;
   private lastError: string | null = null;
+  private savingSpills?: Promise<void>;
 
   constructor(
     private readonly archive: Archive,
@@ -38,12 +40,18 @@ export class DiskWatch {
 
   tick(run: RunAccount | undefined): void {
     this.tell();
+    if (run) this.savingSpills ??= this.saveSpills(run).finally(() => (this.savingSpills = undefined));
     if (this.isBusy || monotonicMs() - this.inspectedMs < INSPECT_MS) return;
     this.isBusy = true;
     void this.inspect(run)
       .then(() => this.saveProgress(run))
       .catch(() => undefined)
       .finally(() => (this.isBusy = false));
+  }
+
+  async saveLastSpills(run: RunAccount): Promise<void> {
+    await this.savingSpills;
+    await this.saveSpills(run);
   }
 
   /** Rejects if the disk does not answer. */
@@ -67,9 +75,20 @@ export class DiskWatch {
   private async saveProgress(run: RunAccount | undefined): Promise<void> {
     const { saved } = this;
     const hasNews = saved?.run !== run || saved?.problem !== run?.problem;
-    if (!run?.isBuilding || (!hasNews && monotonicMs() - (saved?.ms ?? 0) < SAVE_PROGRESS_MS)) return;
+    if (!run?.isBuilding || !run.hasBegun || (!hasNews && monotonicMs() - (saved?.ms ?? 0) < SAVE_PROGRESS_MS)) return;
     this.saved = { ms: monotonicMs(), run, problem: run.problem };
     await this.archive.api.saveProgress(run.stored());
+  }
+
+  private async saveSpills({ number: runNumber, scalers: { unsaved } }: RunAccount): Promise<void> {
+    const spills = [...unsaved];
+    try {
+      if (spills.length > 0) await this.archive.api.saveSpills({ runNumber, spills });
+      unsaved.splice(0, spills.length);
+    } catch (error) {
+      const topic = { severity: 'ERROR', id: 'cannotOpen', what: 'failures to record spills' } as const;
+      this.log.repeated(topic, () => `Cannot record the spills of run ${runNumber}: ${reasonOf(error)}`);
+    }
   }
 
   private tell(): void {

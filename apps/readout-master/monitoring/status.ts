@@ -9,6 +9,7 @@ import { FLAG_NAMES } from '../../../libs/formats/rod.js';
 import { linkCountsOf, outputsOf, sumOf } from '../account/figures.js';
 import type { RunAccount } from '../account/run-account.js';
 import { ScalerAccount } from '../account/scaler-account.js';
+import type { RemovedLinks } from '../boards/removed-links.js';
 import type { ConfiguredSegment } from '../configured-segment.js';
 import { type Counters, zeroCounters } from '../supervision/dataflow.js';
 import { NO_RATES, type RateMeter } from './rate-meter.js';
@@ -22,9 +23,10 @@ function linkState(
   segment: ConfiguredSegment | undefined,
   run: RunAccount | undefined,
   link: number,
+  removed: number[],
 ): LinkState {
   if (!config.links[link].enabled) return 'disabled';
-  if (segment?.removedLinks.has(link)) return 'removed';
+  if (removed.includes(link)) return 'removed';
   if (!segment?.openLinks.has(link)) return 'down';
   if (isTtc(config.links[link])) return segment.busy.judge.hasStallCause('ttcSilent') ? 'dropped' : 'up';
   return run?.isBuilding && run.counters.links[link].standing === LinkStanding.Dropped ? 'dropped' : 'up';
@@ -36,8 +38,10 @@ export function figuresOf(
   segment: ConfiguredSegment | undefined,
   run: RunAccount | undefined,
   meter: RateMeter,
-  now?: Counters,
+  now: Counters | undefined,
+  removedLinks: RemovedLinks,
 ): Figures {
+  const removed = removedLinks.in(config).filter((link) => !removedLinks.isOnTrial(config.links[link].name));
   const counters = run?.counters ?? zeroCounters(config);
   const earlier = run?.before?.earlier;
   const judge = segment?.busy.judge;
@@ -75,7 +79,7 @@ export function figuresOf(
       ...counts,
       kind: config.links[link].kind,
       address: formatEndpoint(config.links[link]),
-      state: linkState(config, segment, run, link),
+      state: linkState(config, segment, run, link, removed),
       ...segment?.boards.named(counts.name)?.status,
       connectionProblem: segment?.linkWatch.problemOf(link),
       ringFill: (now?.links[link].usedBytes ?? 0) / config.ringBytes,

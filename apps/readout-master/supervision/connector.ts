@@ -8,7 +8,6 @@ import type { Config } from '../../../libs/schema/config.js';
 import { type BoardLock, BoardLocks } from '../../../libs/sitcp/rbcp/board-locks.js';
 import { plansOf } from '../../../libs/sitcp/registers/board-plan.js';
 import type { Busy } from '../busy/busy.js';
-import { enabledLinksOf } from './layouts.js';
 
 export const CONNECT_TIMEOUT_MS = 10_000;
 const SLICE_MS = 200;
@@ -22,6 +21,8 @@ export interface ConnectingApps {
   /** Resolves to a description of each board or ROS that is not connected after the time. */
   connect(timeoutMs: number): Promise<string[]>;
   isOpen(link: number): boolean;
+  /** No other is waited for. */
+  linksInUse(): number[];
   /** What is known to keep the link from connecting. */
   adviceFor(link: number): string | undefined;
 }
@@ -79,7 +80,7 @@ export class Connector {
   /** Locks the boards that have registers or steps. Call it before any register is written. */
   async claimControlled(isCancelled: () => boolean): Promise<void> {
     await persistence(isCancelled)(
-      () => unknownNames(this.controlled.filter(({ address }) => address)),
+      () => unknownNames(this.needed(this.controlled).filter(({ address }) => address)),
       () => NAME_MEND,
     );
     await this.claims.take(this.controlled);
@@ -90,7 +91,7 @@ export class Connector {
     const persist = persistence(isCancelled);
     const ros = output.ros ? [{ ...output.ros, name: 'the ROS' }] : [];
     await persist(
-      () => unknownNames([...this.boards.filter(({ address }) => address !== 'registers'), ...ros]),
+      () => unknownNames([...this.needed(this.boards).filter(({ address }) => address !== 'registers'), ...ros]),
       () => NAME_MEND,
     );
     await this.claims.take(this.boards);
@@ -106,12 +107,19 @@ export class Connector {
     this.claims.release();
   }
 
+  private needed(boards: BoardLock[]): BoardLock[] {
+    const inUse = this.apps.linksInUse();
+    return boards.filter(({ name }) =>
+      this.config.links.every((link, index) => link.name !== name || inUse.includes(index)),
+    );
+  }
+
   /** A board takes one client, so the busy line is driven only once we have the TTC link, or else all boards. */
   private async connectBoards(): Promise<string[]> {
     const { config, apps, busy } = this;
     const { line } = config.busy;
     const missing = await apps.connect(SLICE_MS);
-    const deciding = isTtc(config.links[0]) ? [0] : enabledLinksOf(config);
+    const deciding = isTtc(config.links[0]) ? [0] : apps.linksInUse();
     if (!line) return missing;
     if (deciding.every((link) => apps.isOpen(link))) busy.openLine(line);
     else if (missing.length > 0) return missing;

@@ -78,9 +78,11 @@ export class Dataflow {
   }
 
   /** Resolves to a description of each board or ROS that is not connected after the time. */
-  async connect(timeoutMs: number, processes = this.processes): Promise<string[]> {
+  async connect(timeoutMs: number, processes = this.processes, unawaited?: number[]): Promise<string[]> {
     return (
-      await Promise.all(this.connectors(processes).map((app) => app.connect({ timeoutMs, names: knownNames() })))
+      await Promise.all(
+        this.connectors(processes).map((app) => app.connect({ timeoutMs, names: knownNames(), unawaited })),
+      )
     ).flat();
   }
 

@@ -1,4 +1,4 @@
-import type { RunOrder } from '../../../libs/processes/app/protocol.js';
+import type { RingFate, RunOrder } from '../../../libs/processes/app/protocol.js';
 import { isTtc } from '../../../libs/schema/links.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { Log } from '../../../libs/runtime/log/log.js';
@@ -10,12 +10,13 @@ import type { Dataflow } from './dataflow.js';
 import { enabledLinksOf } from './layouts.js';
 
 const RECONNECT_WAIT_MS = 1000;
+const MOST_ENTRIES = 1000;
 
 const RINGS_LOST = 'The dataflow process was restarted, and the triggers in its rings or of that time may be lost.';
 const NOT_READ = 'No link was read while collectors were restarted, so the triggers of that time may be lost.';
 
 /** How a builder starts or resumes its run. */
-export type BuildingOrder = Pick<RunOrder, 'quietLinks' | 'followsOn' | 'resume' | 'hasRosAll'>;
+export type BuildingOrder = Pick<RunOrder, 'quietLinks' | 'followsOn' | 'isRetry' | 'resume' | 'hasRosAll'>;
 
 interface Segment {
   readonly config: Config;
@@ -23,6 +24,7 @@ interface Segment {
   readonly busy: Busy;
   readonly isConnected: boolean;
   readonly linksInUse: number[];
+  readonly opening: BuildingOrder;
   readonly openLinks: ReadonlySet<number>;
   readonly removedLinks: ReadonlySet<number>;
   settle(): Promise<boolean>;
@@ -34,6 +36,10 @@ export class Recovery {
   /** Describes the permanent loss of a process that no run can do without, once that has happened. */
   fatalLoss?: string;
   private readonly lostProcesses = new Set<AppProcess>();
+  /** Entries for the account of a run that may follow on from the last. */
+  private betweenRuns: ((next: RunAccount) => void)[] = [];
+  /** Whether the rings were lost since a builder last took up a run. */
+  private areRingsLost = false;
 
   constructor(
     private readonly segment: Segment,
@@ -55,10 +61,28 @@ export class Recovery {
     return this.segment.linksInUse.filter((link) => !lostLinks.includes(link));
   }
 
+  /** How a builder is to go on from a checkpoint. With a busy line, what comes before it is released belongs to the loss. */
+  private goingOn(areRingsLost: boolean): { fate: RingFate; quietLinks?: number[] } {
+    const { config, linksInUse } = this.segment;
+    return areRingsLost ? { fate: 'withoutRings', quietLinks: config.busy.line && linksInUse } : { fate: 'withRings' };
+  }
+
+  /** Opens a run's account with what has happened since the `last`, if it follows on. Returns how its builder must begin. */
+  handOver(run: RunAccount, last: RunAccount | undefined): BuildingOrder {
+    const [entries, { fate, quietLinks }] = [this.betweenRuns.splice(0), this.goingOn(this.areRingsLost)];
+    this.areRingsLost = false;
+    if (!last) return {};
+    const open = last.openInterruption;
+    if (open) run.interrupt(open.problem, open.wasDrained);
+    for (const enter of entries) enter(run);
+    return { followsOn: fate, quietLinks };
+  }
+
   /** Restarts the dead processes, and brings them to the state of the others. */
   async recover(run: RunAccount | undefined): Promise<void> {
     const recoverOne = async (process: AppProcess): Promise<void> => {
-      run?.noteRestart(process.spec.name, process.death ?? '');
+      const { spec, death = '' } = process;
+      this.enter(run, (account) => account.noteRestart(spec.name, death));
       if (!(await revive(process, this.log, () => this.resume([process], run)))) this.giveUpOn(process);
     };
     while (this.deadProcesses.length > 0) await Promise.all(this.deadProcesses.map(recoverOne));
@@ -79,7 +103,7 @@ export class Recovery {
     const isDrained = run?.isBuilding === true && (await this.segment.settle());
     const hasRosAll = await this.segment.dataflow.builder.leaveRos().catch(() => false);
     await Promise.all(processes.map((process) => process.end()));
-    run?.noteRestart('all', 'the operator asked for it');
+    this.enter(run, (account) => account.noteRestart('all', 'the operator asked for it'));
     this.noteEnd(processes, run, isDrained, isHeld);
     this.lostProcesses.clear();
     this.fatalLoss = undefined;
@@ -102,30 +126,42 @@ export class Recovery {
   ): Promise<void> {
     if (this.segment.isConnected) await this.segment.dataflow.connect(RECONNECT_WAIT_MS, processes);
     if (!run?.isBuilding || !processes.includes(this.segment.dataflow.builderProcess)) return;
-    const hasRings = this.segment.config.layout === 'processes';
-    await this.segment.startBuilding(run, {
-      resume: hasRings ? 'withRings' : 'withoutRings',
-      quietLinks: this.segment.config.busy.line && !hasRings ? this.segment.linksInUse : undefined,
-      hasRosAll: planned?.hasRosAll,
-    });
+    const { config, dataflow, opening } = this.segment;
+    const { fate, quietLinks } = this.goingOn(config.layout === 'threads');
+    run.update(dataflow.readCounters());
+    if (!run.hasBegun) {
+      const again = opening.followsOn ? { followsOn: fate, quietLinks } : opening;
+      return this.segment.startBuilding(run, { ...again, isRetry: true });
+    }
+    await this.segment.startBuilding(run, { resume: fate, quietLinks, hasRosAll: planned?.hasRosAll });
     const text = `Run ${run.number} goes on${planned?.isDrained ? '. The rings were emptied first.' : ' from its last checkpoint.'}`;
     this.log.write(planned?.isDrained ? 'INFO' : 'WARNING', 'runResumed', text);
   }
 
   /** Records what the run loses as these processes end. `isDrained`: the rings were empty. `isHeld`: busy was on. */
   noteEnd(processes: AppProcess[], run: RunAccount | undefined, isDrained = false, isHeld = false): void {
-    if (!run?.isBuilding) return;
-    const { dataflow, config } = this.segment;
+    const { dataflow, config, opening } = this.segment;
     const hasBuilder = processes.includes(dataflow.builderProcess);
-    if (hasBuilder) run.noteBuilderEnd(dataflow.readCounters());
+    if (hasBuilder && run?.isBuilding) run.noteBuilderEnd(dataflow.readCounters());
+    // A run that follows no other has nothing to lose before it has begun.
+    if (run?.isBuilding && !run.hasBegun && !opening.followsOn && hasBuilder) return;
+    this.areRingsLost ||= hasBuilder && config.layout === 'threads' && !run?.isBuilding;
     // Unless some link was read all along, nothing can show the triggers of that time.
     const isDeaf = enabledLinksOf(config).every(
       (link) => this.segment.removedLinks.has(link) || !this.segment.openLinks.has(link),
     );
     const isAll = processes.length === dataflow.processes.length;
-    if (isAll && isDrained) run.interrupt(NOT_READ, isHeld);
-    else if (isAll && config.layout === 'threads') run.interrupt(RINGS_LOST, false);
-    else if (isAll || (isDeaf && !hasBuilder)) run.enter({ cause: 'restart', problem: NOT_READ, after: run.place });
+    this.enter(run, (account) => {
+      if (isAll && isDrained) account.interrupt(NOT_READ, isHeld);
+      else if (isAll && config.layout === 'threads') account.interrupt(RINGS_LOST, false);
+      else if (isAll || (isDeaf && !hasBuilder))
+        account.enter({ cause: 'restart', problem: NOT_READ, after: account.place });
+    });
+  }
+
+  private enter(run: RunAccount | undefined, entry: (account: RunAccount) => void): void {
+    if (run?.isBuilding) entry(run);
+    else if (this.betweenRuns.length < MOST_ENTRIES) this.betweenRuns.push(entry);
   }
 
   private giveUpOn(process: AppProcess): void {

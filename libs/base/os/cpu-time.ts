@@ -1,4 +1,4 @@
-import { openSync, readSync } from 'node:fs';
+import { openSync, readFileSync, readSync } from 'node:fs';
 
 const text = Buffer.alloc(64);
 /** Each thread loads this module anew, and so opens its own. */
@@ -9,6 +9,15 @@ export function threadCpuSeconds(): number {
   try {
     descriptor ??= openSync('/proc/thread-self/schedstat', 'r');
     return parseInt(text.toString('latin1', 0, readSync(descriptor, text, 0, text.length, 0))) / 1e9;
+  } catch {
+    return 0;
+  }
+}
+
+/** Likewise, for the main thread of another process. */
+export function cpuSecondsOf(pid: number): number {
+  try {
+    return parseInt(readFileSync(`/proc/${pid}/schedstat`, 'latin1')) / 1e9;
   } catch {
     return 0;
   }

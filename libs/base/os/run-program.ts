@@ -9,17 +9,20 @@ export interface ProgramCall {
   /** Beside our own environment. */
   variables: Record<string, string>;
   timeoutSeconds: number;
+  /** For its standard input. */
+  input?: string;
 }
 
 /** Resolves to the end of what it printed. Rejects with a clause that says what went wrong. */
 export function runProgram(
-  { command: [program, ...args], variables, timeoutSeconds }: ProgramCall,
+  { command: [program, ...args], variables, timeoutSeconds, input }: ProgramCall,
   signal?: AbortSignal,
 ): Promise<string> {
   return new Promise((resolve, reject) => {
     const env = { ...process.env, ...variables };
     // In a group of its own, so that what a script has started can be ended with it.
-    const child = spawn(program, args, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(program, args, { env, detached: true, stdio: 'pipe' });
+    child.stdin.on('error', () => undefined).end(input);
     const printed = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr'] as const)
       child[name].setEncoding('utf8').on('data', (text: string) => {

@@ -1,9 +1,10 @@
-/** A process beside the cluster, such as the emulator: it answers calls, is not supervised, and ends with its parent. */
+/** A process beside the cluster, such as the emulator: it answers calls, and ends with its parent or if it freezes. */
 import { type ChildProcess, fork } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { withTimeout } from '../../base/clock.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { type Answer, PendingCalls, type Remote, remoteOf } from '../../base/pending-calls.js';
+import { processStatOf } from '../../base/os/process-stat.js';
 import { REALTIME_NODE_FLAG } from '../../base/os/realtime-flag.js';
 import { SerialQueue } from '../../base/serial-queue.js';
 import { leaveSignalsToParent, letGoOf, sendToParent } from './parent.js';
@@ -21,6 +22,9 @@ export const SMALL_HELPER_FLAGS = [
 /** The number that the first of the `descriptors` has in the helper. */
 export const HELPER_DESCRIPTOR = 4;
 const END_TIMEOUT_MS = 3000;
+const CHECK_MS = 1000;
+/** More than one, since job control stops and continues all of us, but not at the same instant. */
+const CHECKS_UNTIL_FROZEN = 2;
 
 export interface HelperOptions {
   /** They follow its name. */
@@ -34,6 +38,8 @@ export interface HelperOptions {
 export class HelperProcess<Api> {
   readonly api: Remote<Api>;
   hasEnded = false;
+  /** How it has ended, as a clause. */
+  fate = 'has ended';
   private readonly child: ChildProcess;
   private readonly exit: Promise<void>;
 
@@ -48,9 +54,16 @@ export class HelperProcess<Api> {
       stdio: ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors],
     });
     this.child = child;
+    // One that waits for a disk or a program has no heartbeat either, so only the system can tell that it is stopped.
+    let stoppedChecks = 0;
+    const watchdog = setInterval(() => {
+      stoppedChecks = processStatOf(child.pid ?? 0)?.state === 'T' ? stoppedChecks + 1 : 0;
+      if (stoppedChecks >= CHECKS_UNTIL_FROZEN && child.kill('SIGKILL')) this.fate = 'froze';
+    }, CHECK_MS).unref();
     this.exit = new Promise((resolve) => child.on('exit', resolve).on('error', resolve)).then(() => {
       this.hasEnded = true;
-      pending.failAll(`The ${name} has ended.`);
+      clearInterval(watchdog);
+      pending.failAll(`The ${name} ${this.fate}.`);
     });
     child.on('message', (answer: Answer) => pending.settle(answer));
     this.api = remoteOf<Api>((method, argument) =>

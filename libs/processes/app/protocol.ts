@@ -39,6 +39,8 @@ export interface ConnectOrder {
   names: KnownNames;
   /** Only these links, each with a new connection. */
   anew?: number[];
+  /** These links are tried, but neither waited for nor told of. */
+  unawaited?: number[];
 }
 
 export interface CollectorApi {
@@ -46,6 +48,9 @@ export interface CollectorApi {
   connect(order: ConnectOrder): Promise<string[]>;
   disconnect(): void;
 }
+
+/** Whether the rings still have what had come after the last checkpoint. */
+export type RingFate = 'withRings' | 'withoutRings';
 
 export interface RunOrder {
   runNumber: number;
@@ -62,13 +67,15 @@ export interface RunOrder {
   /** What has come before the start is discarded, until these links are quiet. Without it, nothing is. */
   quietLinks?: number[];
   /** The run goes on from the last one's last trigger. */
-  followsOn?: boolean;
+  followsOn?: RingFate;
+  /** An earlier builder died as it began the run, before its first checkpoint. */
+  isRetry?: boolean;
   /** What to put back if the master dies. */
   replaced: ReplacedValues[];
   /** Set if the run began earlier than now. */
   startedAtMs?: number;
   /** Set when an earlier builder began the run. Its checkpoint is in the counter block. */
-  resume?: 'withRings' | 'withoutRings';
+  resume?: RingFate;
   /** The ROS had read all that that builder counted. */
   hasRosAll?: boolean;
 }

@@ -5,6 +5,7 @@ import type { Config } from '../../schema/config.js';
 import { MessageBoard } from '../../runtime/log/message-board.js';
 import { CounterBlock, counterBlockBytes } from '../../runtime/counters/counter-block.js';
 import { LogChannel, newLoggerAddress } from '../../runtime/log/log-channel.js';
+import { logNameOf } from '../../runtime/log/log-files.js';
 import { Log } from '../../runtime/log/log.js';
 import { closeSharedFile, createSharedFile } from '../../ring/shared-file.js';
 import { AppProcess } from './app-process.js';
@@ -19,6 +20,9 @@ export class LoggerHost {
   readonly channel = new LogChannel(this.loggerAddress);
   readonly log: Log;
   process?: AppProcess;
+  files = { folder: '', segment: '' };
+  /** Set once the log's file lacks messages. */
+  fileProblem?: string;
   private path = '';
   /** The logger has a queue of its own, so that no command waits for its restart. */
   private readonly restarts = new SerialQueue();
@@ -34,10 +38,16 @@ export class LoggerHost {
 
   /** After a restart, the logger goes on in the same file. */
   async startLogger(config: Config): Promise<void> {
-    const time = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
-    this.path = join(config.directory, 'logs', `${config.segment}-${time}-${process.pid}.jsonl`);
+    this.files = { folder: join(config.directory, 'logs'), segment: config.segment };
+    this.path = join(this.files.folder, logNameOf(config.segment, new Date(), process.pid));
+    this.fileProblem = undefined;
     const block = new CounterBlock(createSharedFile(counterBlockBytes(0)), 0);
-    const onNotice = (notice: Notice): void => void (notice.kind === 'message' && this.messages.add(notice.message));
+    const onNotice = (notice: Notice): void => {
+      if (notice.kind !== 'message') return;
+      if (notice.message.id === 'logFailed' && notice.message.application === LOGGER)
+        this.fileProblem = notice.message.text;
+      this.messages.add(notice.message);
+    };
     const onDeath = (): void => void this.restarts.run(() => this.recover());
     const spec = {
       name: LOGGER,

@@ -18,6 +18,7 @@ const messageQuery = keys({
   severity: choice(SEVERITIES).optional(),
   application: z.string().optional(),
   link: z.string().optional(),
+  text: z.string().optional(),
   limit: count.optional(),
 });
 const setUpBody = keys({ links: linkNames.optional() });
@@ -25,7 +26,7 @@ const busyBody = keys({ forced: flag() });
 const linkBody = keys({ removed: flag() });
 const writtenBody = keys({ values: z.record(z.string().max(40), z.union([z.number(), z.string().max(510)])) });
 const segmentBody = keys({ excluded: flag() });
-const commentBody = keys({ comment });
+const commentBody = keys({ comment, replaces: comment.optional() });
 const runsQuery = keys({ where: z.string().optional(), limit: integer(1, 10_000).default(100) });
 
 /** The routes of docs/api.md. Those that change something answer with the status after the change. */

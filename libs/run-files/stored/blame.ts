@@ -60,11 +60,11 @@ export function causesOf(view: FragmentView, kinds: readonly Kind[], segment: St
 
 /** Like `causesOf`, for all parts of an event. A segment is named where it is lacking, or does not fit the others. */
 export function causesInEvent(
-  { parts, flags }: StoredEvent,
+  { parts, flags, unheard = [] }: StoredEvent,
   { segments, hasWholeEvents }: ReadableRun,
   bySegment: readonly { kinds: readonly Kind[] }[],
 ): LinksByFlag {
-  const causes: LinksByFlag = {};
+  const causes: LinksByFlag = unheard.length > 0 ? { missing: unheard.flatMap(({ name }) => name ?? []) } : {};
   for (const { view, segment } of flags === 0 ? [] : parts) {
     const own = isStandIn(view) ? {} : causesOf(view, bySegment[segment].kinds, segments[segment]);
     const { name } = segments[segment];

@@ -30,8 +30,8 @@ export class DamageReport {
 
   end(): void {
     if (this.total > MAX_SHOWN) tell(`srod: It is damaged in ${this.total - MAX_SHOWN} more places.`);
-    for (const flaw of this.run instanceof PartitionReader ? this.run.flaws : [])
-      tell(`srod: ${flaw} They are kept, and flagged.`);
+    const flaws = this.run instanceof PartitionReader ? this.run.flaws : [];
+    if (flaws.length > 0) tell(`srod: ${flaws.join(' ')} Such events are kept, and flagged.`);
   }
 
   private get total(): number {

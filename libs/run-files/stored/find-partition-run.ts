@@ -1,22 +1,27 @@
 /** Finds the segments' parts of a partition's run. Each is in a folder of its own, which may be on another PC. */
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { SrodError } from '../../base/errors.js';
+import { formatEndpoint } from '../../base/network/net.js';
 import { dataFilesIn } from '../../run-record/folder/run-directory.js';
 import { runDirectoryOf } from '../../run-record/folder/run-names.js';
 import type { Config } from '../../schema/config.js';
 import { type FoundRun, isFolder, runsIn } from './found-run.js';
 import { readRecordIn, type StoredRecord } from './stored-record.js';
+import type { SegmentPapers } from './stored-segment.js';
 
 /** Where runs are kept: as much as is needed of a configuration, or of a partition's file. */
 export interface RunPlace {
   directory: string;
-  segments?: { config: Config }[];
+  segments?: { config: Config; enabled: boolean }[];
 }
 
 type Parts = NonNullable<FoundRun['parts']>;
 
 const readable = (record: FoundRun['record']): StoredRecord | undefined =>
   typeof record === 'object' ? record : undefined;
+
+const tookPart = (root: StoredRecord | undefined, name: string): boolean =>
+  [...(root?.segments ?? []), ...(root?.gaps ?? [])].some(({ segment }) => segment === name);
 
 function wholeOf(folder: string, record: FoundRun['record'], parts: Parts): FoundRun {
   const runs = parts.flatMap(({ found }) => found ?? []);
@@ -34,20 +39,21 @@ export function partitionRunIn(folder: string, number?: number, place?: RunPlace
 
   const parts = configs.flatMap((config): Parts => {
     const name = config.segment;
-    // Beside the root's folder first, since the whole tree may have been copied.
+    // The whole tree may have been copied, and then the original must not stand in for what the copy lacks.
     const directories = [
       join(dirname(resolve(folder)), name),
       today?.find(({ segment }) => segment === name)?.directory,
-      config.directory,
+      !today && basename(config.directory) !== name && config.directory,
     ];
-    const found = directories
+    const own = directories
       .flatMap((directory) => (directory ? runDirectoryOf(directory, runNumber) : []))
-      .flatMap((own) => (dataFilesIn(own).length > 0 ? runsIn(own)[0] : []))
-      // A run that the segment took alone has the same number only by chance.
-      .find((run) => !record || !readable(run.record) || readable(run.record)?.partition === record.segment);
+      .find(isFolder);
+    const [run] = own && dataFilesIn(own).length > 0 ? runsIn(own) : [];
+    // A run that the segment took alone has the same number only by chance.
+    const found =
+      record && (readable(run?.record) ?? { partition: record.segment }).partition !== record.segment ? undefined : run;
     if (found) return [{ config, found: { ...found, record: found.record ?? { config } } }];
-    const tookPart = [...(record?.segments ?? []), ...(record?.gaps ?? [])].some(({ segment }) => segment === name);
-    return tookPart && config.output.file ? [{ config }] : [];
+    return tookPart(record, name) && config.output.file ? [{ config }] : [];
   });
   if (parts.some(({ found }) => found)) return wholeOf(folder, stored, parts);
   if (!record) return undefined;
@@ -74,14 +80,22 @@ export function withSegmentsJoined(runs: readonly FoundRun[]): FoundRun[] {
   });
 }
 
-/** Each segment's record of a run: from the root's, beside the data or in `place`, or else as `place` has them today. */
-export function segmentRecordsOf(
+/** Each segment's descriptions for a run: from the root's record, beside the data or in `place`, or else as `place` has them today. */
+export function segmentPapersOf(
   beside: StoredRecord | undefined,
   runNumber: number | undefined,
   place: RunPlace | undefined,
-): (StoredRecord & { config: Config })[] {
+): SegmentPapers[] {
   const inPlace = place?.segments && runNumber ? readRecordIn(runDirectoryOf(place.directory, runNumber)) : undefined;
   const root = beside?.segmentConfigs ? beside : readable(inPlace);
-  const configs = root?.segmentConfigs ?? place?.segments?.map(({ config }) => config) ?? [];
-  return configs.map((config) => ({ ...root?.segments?.find(({ segment }) => segment === config.segment), config }));
+  const all =
+    root?.segmentConfigs?.map((config) => ({ config, enabled: tookPart(root, config.segment) })) ??
+    place?.segments ??
+    [];
+  return all.map(({ config, enabled }) => ({
+    name: config.segment,
+    sourceId: config.sourceId,
+    record: { ...root?.segments?.find(({ segment }) => segment === config.segment), config },
+    ros: enabled ? config.output.ros && formatEndpoint(config.output.ros) : undefined,
+  }));
 }

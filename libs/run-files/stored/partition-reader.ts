@@ -94,7 +94,12 @@ export class PartitionReader implements ReadableRun {
 
   /** A sentence for each way in which events so far are not whole. */
   get flaws(): string[] {
-    return this.counts.flatMap(({ segment, lacking, inDoubt }) => [
+    return this.counts.flatMap(({ segment, lacking, inDoubt }, nth) => [
+      ...(this.cursors.some((other) => other !== this.bySegment[nth] && this.bySegment[nth]?.hasRestartedWithout(other))
+        ? [
+            `The ids of segment ${segment} began again without the others', so from there its events stand alone, and a trigger may count twice.`,
+          ]
+        : []),
       ...(lacking > 0 ? [`Segment ${segment} lacks ${plural(lacking, 'event')}.`] : []),
       ...(inDoubt > 0
         ? [`In ${plural(inDoubt, 'event')}, segment ${segment} may have another trigger than the rest.`]

@@ -52,6 +52,8 @@ export interface StoredEvent {
   /** The first fragment that is no stand-in, for the event's ids. */
   first: FragmentView;
   flags: number;
+  /** The segments of which a ROS has not even a stand-in, since it had not heard from them yet. */
+  unheard?: StoredSegment[];
 }
 
 /** Whether it only stands in for a fragment that did not come. */
@@ -73,5 +75,10 @@ export function eventsIn(item: FileEvent, { segments, hasWholeEvents }: Readable
   if (!hasWholeEvents || parts.length === 0)
     return parts.map((part) => ({ item, parts: [part], first: part.view, flags: part.view.flags }));
   const first = (parts.find(({ view }) => !isStandIn(view)) ?? parts[0]).view;
-  return [{ item, parts, first, flags: parts.reduce((flags, { view }) => flags | flagsInWhole(view), 0) }];
+  const { ros } = segments[parts[0].segment].papers;
+  const unheard = segments.filter(
+    ({ papers }, nth) => ros && papers.ros === ros && parts.every(({ segment }) => segment !== nth),
+  );
+  const flags = parts.reduce((all, { view }) => all | flagsInWhole(view), unheard.length > 0 ? Flag.Missing : 0);
+  return [{ item, parts, first, flags, unheard }];
 }

@@ -12,7 +12,7 @@ import { closedNameOf, fileNumberOf, recordedNameOf } from '../../run-record/fol
 import { fragmentsOf, RunFileReader } from '../reading/run-file-reader.js';
 import { runNumberOf } from '../writing/single-file.js';
 import { EventNumbering } from './event-numbering.js';
-import { type RunPlace, segmentRecordsOf } from './find-partition-run.js';
+import { type RunPlace, segmentPapersOf } from './find-partition-run.js';
 import { type FoundRun, listedFilesOf } from './found-run.js';
 import type { ReadableRun } from './readable-run.js';
 import { segmentsIn } from './segment-metadata.js';
@@ -29,7 +29,7 @@ export function recordOf(
   sourceIds: readonly number[] = [],
 ): { record?: StoredRecord; note?: string } {
   const leftAside = (why: string): { note: string } => ({ note: `${recordPathIn(folder)} ${why}, and is left aside.` });
-  if (record === 'unreadable') return leftAside('cannot be read');
+  if (typeof record === 'string') return leftAside(record);
   if (runNumber !== undefined && (record?.runNumber ?? runNumber) !== runNumber)
     return leftAside(`is not of run ${runNumber}`);
   const isForeign = sourceIds.length > 0 && record?.config && !sourceIds.includes(record.config.sourceId);
@@ -111,7 +111,7 @@ export class RunReader implements ReadableRun {
     });
     const others = fragments.filter((view) => described.every(({ sourceId }) => sourceId !== sourceIdOf(view)));
     this.segments = [...described, new StoredSegment({}, others, this.numbering)];
-    this.hasWholeEvents = fragments.length > 1 && described.some(({ name }) => name);
+    this.hasWholeEvents = this.file.format === 'eventstorage' && described.some(({ name }) => name);
 
     const undescribed = this.segments.flatMap(({ stand, firstFragments }) =>
       stand ? [] : firstFragments.filter(isDescribed),
@@ -192,11 +192,7 @@ export class RunReader implements ReadableRun {
     const { links, problem: misfit } = new StoredSegment(own);
     const isDescribedHere = links !== undefined || misfit !== undefined;
     if (isDescribedHere && !papers && fragments.length <= 1) return [own];
-    const recorded = segmentRecordsOf(record, this.runNumber, place).map((one) => ({
-      name: one.config.segment,
-      sourceId: one.config.sourceId,
-      record: one,
-    }));
+    const recorded = segmentPapersOf(record, this.runNumber, place);
     if (papers) return papers.map((one) => ({ ...recorded.find((other) => other.sourceId === one.sourceId), ...one }));
     return recorded.length > 0 ? recorded : isDescribedHere ? [own] : [];
   }

@@ -28,6 +28,7 @@ export class SegmentCursor {
   firstOrbit?: number;
   /** The id after which its ids last went back. NaN, which equals none, once it has lost count of the triggers. */
   private restartedAfter = -1;
+  private hasGoneBack = false;
   private readonly losesCountAfterEvent: number;
   private readonly items: Generator<FileItem, void>;
 
@@ -44,6 +45,11 @@ export class SegmentCursor {
   get orbit(): number {
     const { words, status, statusWords } = this.view;
     return words[status + statusWords - 1];
+  }
+
+  /** Whether its ids have gone back at another place than the other's. */
+  hasRestartedWithout(other: SegmentCursor): boolean {
+    return this.hasGoneBack && this.restartedAfter !== other.restartedAfter;
   }
 
   /** Moves to the next event, and yields whatever else is on the way. */
@@ -75,8 +81,9 @@ export class SegmentCursor {
     this.head = item;
     this.view.read(item.robs, item.start, item.end);
     this.id = this.view.header(RodHeader.ExtendedL1id);
+    const goesBack = !Number.isNaN(last) && !isAfter(last, this.id) && !(this.hasTtc && followsDirectly(last, this.id));
+    this.hasGoneBack ||= goesBack;
     if (this.reader.numbering.number > this.losesCountAfterEvent && !this.hasTtc) this.restartedAfter = NaN;
-    else if (!Number.isNaN(last) && !isAfter(last, this.id) && !(this.hasTtc && followsDirectly(last, this.id)))
-      this.restartedAfter = last;
+    else if (goesBack) this.restartedAfter = last;
   }
 }

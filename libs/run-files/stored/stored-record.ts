@@ -5,6 +5,7 @@ import * as z from 'zod';
 import { parseConfig } from '../../config/load.js';
 import type { Config } from '../../schema/config.js';
 import { readTextFile } from '../../config/text-file.js';
+import { versionProblem } from '../../run-record/database/run-json.js';
 import type { RunSummary } from '../../run-record/run-summary.js';
 
 const LIMIT_MIB = 16;
@@ -37,15 +38,18 @@ export function recordPathIn(folder: string): string {
   return join(folder, 'run.json');
 }
 
-/** Undefined if the folder has none. */
-export function readRecordIn(folder: string): StoredRecord | 'unreadable' | undefined {
+/** Undefined if the folder has none. If it cannot be used, a clause that says why. */
+export function readRecordIn(folder: string): StoredRecord | string | undefined {
   if (!existsSync(recordPathIn(folder))) return undefined;
   try {
-    const record = schema.parse(JSON.parse(readTextFile(recordPathIn(folder), LIMIT_MIB)));
+    const json = JSON.parse(readTextFile(recordPathIn(folder), LIMIT_MIB)) as { version?: unknown };
+    const problem = versionProblem(json.version);
+    if (problem) return problem;
+    const record = schema.parse(json);
     if (!record.segments) return { ...(record as StoredRecord), config: parseConfig(record.config) };
     const segmentConfigs = partitionSchema.parse(record.config).segments.map(({ config }) => parseConfig(config));
     return { ...(record as StoredRecord), config: undefined, segmentConfigs };
   } catch {
-    return 'unreadable';
+    return 'cannot be read';
   }
 }

@@ -16,6 +16,8 @@ export interface SegmentPapers {
   /** Where the record's other files are. */
   folder?: string;
   metadata?: readonly string[];
+  /** The address of the ROS that it sent this run to. */
+  ros?: string;
 }
 
 /** What is known of the boards behind one source id. It never serves for another's fragments. */

@@ -21,6 +21,7 @@ import {
   WRITING_SUFFIX,
 } from '../../formats/files/event-storage.js';
 import { FragmentView } from '../../formats/fragment.js';
+import { FLAG_NAMES } from '../../formats/rod.js';
 import { FileWindow } from '../reading/file-window.js';
 import {
   closedNameOf,
@@ -31,22 +32,24 @@ import {
 } from '../../run-record/folder/run-directory.js';
 import { RunFileReader } from '../reading/run-file-reader.js';
 
-/** A larger file that ends in a good end record is taken at its word, since reading it through would take long. */
-const ALWAYS_READ_BYTES = 1 << 26;
-/** A larger file gets no checksum, since the repair has a deadline. */
-const MOST_CHECKSUM_BYTES = 2 ** 32;
+/** A larger file gets no checksum, and is taken at the word of a good end record, since the repair has a deadline. */
+const MOST_READ_BYTES = 2 ** 32;
 
-/** `flaggedEvents` and `bytes` count only what had to be read. */
-export interface RunContent {
-  events: number;
+/** The totals of the events that the run's record has not counted yet. */
+export interface LaterEvents {
   flaggedEvents: number;
+  /** By a flag's bit. */
+  flags: number[];
   /** The total size of the ROB fragments. */
   bytes: number;
-  /** The last event's extended L1ID, if that event had to be read. */
-  lastL1id: number | null;
+  /** False if some were not read. */
+  isWhole: boolean;
 }
 
-interface FileContent extends RunContent {
+interface FileContent {
+  events: number;
+  /** The last event's extended L1ID, if that event was read. */
+  lastL1id: number | null;
   /** Where the last whole event or opening record ends. */
   wholeBytes: number;
 }
@@ -55,16 +58,15 @@ function contentByEndRecord(path: string): FileContent | undefined {
   const record = new Int32Array(RecordWords.End);
   const file = openSync(path, 'r');
   const wholeBytes = fstatSync(file).size - record.byteLength;
-  if (wholeBytes > ALWAYS_READ_BYTES) readSync(file, record, 0, record.byteLength, wholeBytes);
+  if (wholeBytes > MOST_READ_BYTES) readSync(file, record, 0, record.byteLength, wholeBytes);
   closeSync(file);
   const isGood = record[0] === RecordMark.End && record.at(-1) === RecordMark.EndMark;
-  return isGood
-    ? { events: record[END_RECORD_EVENTS_IN_FILE], flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes }
-    : undefined;
+  return isGood ? { events: record[END_RECORD_EVENTS_IN_FILE], lastL1id: null, wholeBytes } : undefined;
 }
 
-function contentByReading(path: string): FileContent {
-  const content: FileContent = { events: 0, flaggedEvents: 0, bytes: 0, lastL1id: null, wholeBytes: 0 };
+/** Adds the events after the first `counted` to `later`. */
+function contentByReading(path: string, counted: number, later: LaterEvents): FileContent {
+  const content: FileContent = { events: 0, lastL1id: null, wholeBytes: 0 };
   const view = new FragmentView();
   try {
     const reader = new RunFileReader(path);
@@ -74,8 +76,11 @@ function contentByReading(path: string): FileContent {
       if (item.kind !== 'event') continue;
       content.events++;
       content.lastL1id = l1idAt(item.robs, item.start);
-      content.bytes += 4 * (item.end - item.start);
-      if (!view.read(item.robs, item.start, item.end) && view.flags !== 0) content.flaggedEvents++;
+      if (content.events <= counted) continue;
+      later.bytes += 4 * (item.end - item.start);
+      if (view.read(item.robs, item.start, item.end) || view.flags === 0) continue;
+      later.flaggedEvents++;
+      for (const bit of later.flags.keys()) later.flags[bit] += (view.flags >> bit) & 1;
     }
   } catch (error) {
     // An empty file, or one cut within its first words, holds no events. One that cannot be read is another matter.
@@ -100,7 +105,7 @@ function closeAt(path: string, wholeBytes: number, record: Int32Array): void {
 
 function checksumOf(path: string, firstEvent: number): FileChecksum {
   const checksum = { name: recordedNameOf(path), sizeBytes: statSync(path).size, firstEvent };
-  if (checksum.sizeBytes > MOST_CHECKSUM_BYTES && !path.endsWith(GZIP_SUFFIX)) return { ...checksum, crc32: null };
+  if (checksum.sizeBytes > MOST_READ_BYTES && !path.endsWith(GZIP_SUFFIX)) return { ...checksum, crc32: null };
   const window = new FileWindow(path);
   try {
     window.skipToEnd();
@@ -112,23 +117,25 @@ function checksumOf(path: string, firstEvent: number): FileChecksum {
 
 /**
  * Closes the files of a run whose builder died, at the last whole event. Returns what the run's files hold, with the
- * checksums of those that were not `closed`.
+ * checksums of those that were not `closed`. The record has `counted` the first events already.
  */
 export function repairRunFiles(
   runDirectory: string,
   closed: ClosedFiles = { count: 0, events: 0 },
-): RunContent & { checksums: FileChecksum[] } {
+  counted = 0,
+): { events: number; lastL1id: number | null; later: LaterEvents; checksums: FileChecksum[] } {
   const checksums: FileChecksum[] = [];
-  const run: RunContent = { events: closed.events, flaggedEvents: 0, bytes: 0, lastL1id: null };
+  const later = { flaggedEvents: 0, flags: FLAG_NAMES.map(() => 0), bytes: 0, isWhole: true };
+  const run = { events: closed.events, lastL1id: null as number | null, later };
   const paths = dataFilesIn(runDirectory);
   const isClosed = (path: string): boolean => fileNumberOf(path) <= closed.count;
   let bytesInRun = paths.filter(isClosed).reduce((sum, path) => sum + statSync(path).size, 0);
   for (const path of paths.filter((one) => !isClosed(one))) {
-    const { events, flaggedEvents, bytes, lastL1id, wholeBytes } = contentByEndRecord(path) ?? contentByReading(path);
+    const unread = contentByEndRecord(path);
+    const { events, lastL1id, wholeBytes } = unread ?? contentByReading(path, counted - run.events, later);
+    later.isWhole &&= !unread;
     if (events > 0) run.lastL1id = lastL1id;
     run.events += events;
-    run.flaggedEvents += flaggedEvents;
-    run.bytes += bytes;
     bytesInRun += wholeBytes;
     const isLast = path === paths.at(-1);
     const totals = { eventsInFile: events, bytesInFile: wholeBytes, eventsInRun: run.events, bytesInRun };

@@ -272,6 +272,11 @@ export class RunFileWriter {
   }
 }
 
+/** Removes one file of a series, be it closed or not. */
+export async function removeFile(series: FileSeries, fileNumber: number): Promise<void> {
+  for (const ending of ['', WRITING_SUFFIX]) await rm(series.pathOf(fileNumber) + ending, { force: true });
+}
+
 async function writeAll(file: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
   for (let done = 0; done < bytes.length;) {
     done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;

@@ -1,4 +1,5 @@
 import type { SpillRecord } from '../../quantities/scaler-values.js';
+import type { LogPage, LogQuery } from '../../runtime/log/log-files.js';
 import type { RunSummary } from '../run-summary.js';
 import type { TrendPart, TrendPoint } from '../trend.js';
 import type { RunRecord, StoredRun } from './stored-run.js';
@@ -30,10 +31,13 @@ export interface ArchivistApi {
   save(run: RunRecord): Promise<void>;
   /** Repairs the database, and ends the runs whose master is gone. Resolves to messages about what it did. */
   tidy(options: { sparedRun?: number }): Promise<{ id: string; text: string }[]>;
+  /** Does now what would soon be done in the background. */
+  updateIndex(): Promise<void>;
   list(choice: { limit: number; where?: string }): RunSummary[];
   get(runNumber: number): RunRecord;
   saveTrend(part: TrendPart): Promise<void>;
   saveSpills(part: { runNumber: number; spills: SpillRecord[] }): void;
+  readLog(order: { folder: string; segment: string; query: LogQuery }): LogPage;
   trendOf(runNumber: number): TrendPoint[];
-  setComment(change: { runNumber: number; comment: string }): Promise<void>;
+  setComment(change: { runNumber: number; comment: string; replaces?: string }): Promise<void>;
 }

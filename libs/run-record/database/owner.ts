@@ -1,34 +1,25 @@
 /** Names a process in a way that a later one can test, even after its pid has been used again. */
-import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { errorCode } from '../../base/errors.js';
-
-const STATE_FIELD = 0;
-const START_TIME_FIELD = 19;
-
-/** Empty if the process is gone, or where there is no /proc. */
-function startTimeOf(pid: number): string {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[STATE_FIELD] === 'Z' ? '' : fields[START_TIME_FIELD];
-  } catch {
-    return '';
-  }
-}
+import { processStatOf } from '../../base/os/process-stat.js';
 
 export function ownerOf(pid: number): string {
-  return `${hostname()} ${pid} ${startTimeOf(pid)}`;
+  const stat = processStatOf(pid);
+  return `${hostname()} ${pid} ${stat && stat.state !== 'Z' ? stat.startTime : ''}`;
 }
 
 export function pidOf(owner: string): number {
   return Number(owner.split(' ')[1]);
 }
 
+export function isOnThisPc(owner: string): boolean {
+  return owner.startsWith(`${hostname()} `);
+}
+
 /** A process on another machine cannot be tested, and so counts as alive. */
 export function isAlive(owner: string): boolean {
   const pid = pidOf(owner);
-  if (!owner.startsWith(`${hostname()} `)) return true;
+  if (!isOnThisPc(owner)) return true;
   try {
     process.kill(pid, 0);
   } catch (error) {

@@ -1,72 +1,62 @@
-import { existsSync, mkdirSync, rmSync, rmdirSync } from 'node:fs';
+import { existsSync, rmSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Database } from 'node-sqlite3-wasm';
+import { abandoned, isAbandoned } from '../archive/abandoned-run.js';
 import { type RunRecord, type StoredRun, summaryOf } from '../archive/stored-run.js';
 import { diskAdvice } from '../../base/os/disk-advice.js';
 import { NotFound, reasonOf, Refusal, SrodError } from '../../base/errors.js';
 import { MAX_COMMENT_LENGTH, type RunSummary } from '../run-summary.js';
-import { MAX_RUN_NUMBER } from '../../formats/rod.js';
-import { runFoldersIn, runNumbersOnDisk } from '../folder/run-directory.js';
+import { runFoldersIn } from '../folder/run-directory.js';
 import { runDirectoryOf } from '../folder/run-names.js';
+import { RunIndex } from './run-index.js';
 import { readRunJson, runJsonPath, writeRunJson } from './run-json.js';
-import { isIntact, readDatabase, writeDatabase } from './sqlite-file.js';
+import { RunNumbers } from './run-numbers.js';
 import { withWriterLock } from './writer-lock.js';
 
-interface Row {
-  comment: string;
-  owner: string;
-  summary: string;
-  config?: string;
-}
-
-function runOf({ summary, comment, owner, config = 'null' }: Row): StoredRun {
-  return { ...(JSON.parse(summary) as RunSummary), comment, config: JSON.parse(config), owner };
-}
-
-function insert(database: Database, run: StoredRun): void {
-  const { runNumber, ending, comment, owner = '', config = null } = run;
-  const texts = [JSON.stringify(summaryOf(run)), JSON.stringify(config)];
-  database.run('INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)', [runNumber, ending, comment, owner, ...texts]);
-}
+const MOST_TOLD = 10;
 
 /**
- * The runs taken in one directory. Each has a `run.json`, which is written first and wins wherever the database lacks
- * the run or has it as running. So no run is lost if the database is behind, damaged or deleted.
+ * The runs taken in one directory. Each has a `run.json`, which wins wherever the index lacks the run or has it as
+ * running. So no run is lost if the index is behind, damaged or deleted. Taking a run costs the same however many there are.
  */
 export class RunDatabase {
-  readonly path: string;
+  readonly numbers: RunNumbers;
+  private readonly index: RunIndex;
+  private readonly unusable = new Map<number, string>();
 
   constructor(private readonly directory: string) {
-    this.path = join(directory, 'runs.sqlite');
+    this.index = new RunIndex(directory);
+    this.numbers = new RunNumbers(directory, this.index);
+  }
+
+  get path(): string {
+    return this.index.path;
   }
 
   get exists(): boolean {
-    return existsSync(this.path) || runFoldersIn(this.directory).length > 0;
+    return existsSync(this.path) || this.index.recentNumbers().length > 0 || runFoldersIn(this.directory).length > 0;
   }
 
-  /** Refuses a number that was used, or else picks the next. Run files count too, wherever below they lie. */
-  chooseNumber(wanted: number | undefined): number {
-    const used = [...this.endings().keys(), ...runNumbersOnDisk(this.directory)];
-    const next = used.reduce((highest, number) => Math.max(highest, number), 0) + 1;
-    if (wanted !== undefined && used.includes(wanted)) {
-      throw new Refusal(`Run number ${wanted} has been used in ${this.directory}. Choose another, such as ${next}.`);
-    }
-    if (wanted === undefined && next > MAX_RUN_NUMBER) {
-      throw new SrodError(`Run number ${MAX_RUN_NUMBER}, the highest there is, has been used. Name an unused one.`);
-    }
-    return wanted ?? next;
+  /** A message for each record that could not be used since the last call. */
+  takeWarnings(): string[] {
+    const texts = [...this.unusable.values()];
+    this.unusable.clear();
+    const more = texts.length - MOST_TOLD;
+    return more > 0 ? [...texts.slice(0, MOST_TOLD), `${more} more records cannot be used.`] : texts;
   }
 
-  /** Takes a number, makes the run's folder, and records the run under it. */
+  /** Takes a number, makes the run's folder, and records the run under it. If this was cut off, it takes the same again. */
   begin(wanted: number | undefined, run: StoredRun): Promise<number> {
     return this.change(async () => {
-      const runNumber = this.chooseNumber(wanted);
-      mkdirSync(runDirectoryOf(this.directory, runNumber));
+      const latest = this.index.recentNumbers().reduce((most, number) => Math.max(most, number), 0);
+      const begun = this.index.recent(wanted ?? latest);
+      const isSame = begun && begun.owner === run.owner && begun.startedAt === run.startedAt;
+      const runNumber = isSame ? begun.runNumber : this.numbers.choose(wanted);
       try {
+        await this.index.add({ ...run, runNumber });
         await writeRunJson(runJsonPath(this.directory, runNumber), { ...run, runNumber });
-        await this.index();
       } catch (error) {
         rmSync(runDirectoryOf(this.directory, runNumber), { recursive: true, force: true });
+        this.index.dropRecent(runNumber);
         throw error;
       }
       return runNumber;
@@ -79,107 +69,154 @@ export class RunDatabase {
       const { comment, earlierComments } = this.readOwn(run.runNumber) ?? run;
       const kept = { ...run, comment, earlierComments };
       await writeRunJson(runJsonPath(this.directory, run.runNumber), kept);
-      if (!isProgress) await this.index((database) => insert(database, kept));
+      if (!isProgress) await this.index.add(kept);
     });
   }
 
   /** For a run that could not start, and so wrote nothing. */
-  forget(runNumber: number): Promise<void> {
-    return this.change(async () => {
+  async forget(runNumber: number): Promise<void> {
+    await this.change(() => {
       rmSync(runJsonPath(this.directory, runNumber), { force: true });
       rmdirSync(runDirectoryOf(this.directory, runNumber));
-      await this.index((database) => database.run('DELETE FROM runs WHERE number = ?', runNumber));
+      this.index.dropRecent(runNumber);
     });
+    if (this.index.find(runNumber)) await this.writeIndex(false, [], runNumber);
   }
 
-  async setComment(runNumber: number, comment: string): Promise<void> {
+  /** With `replaces`, it is refused unless that is still the run's comment. */
+  async setComment(runNumber: number, comment: string, replaces?: string): Promise<void> {
     if (comment.length > MAX_COMMENT_LENGTH)
       throw new Refusal(`A comment has at most ${MAX_COMMENT_LENGTH} characters.`);
     await this.change(async () => {
       const [run, own] = [this.stored(runNumber), this.readOwn(runNumber)];
+      if (run.comment !== (replaces ?? run.comment) && run.comment !== comment)
+        throw new Refusal(`Someone else has changed the comment meanwhile, to: ${run.comment}`);
       const replaced = { comment: run.comment, replacedAt: new Date().toISOString() };
       const isReplaced = run.comment !== '' && run.comment !== comment;
       const earlierComments = isReplaced ? [...(run.earlierComments ?? []), replaced] : run.earlierComments;
       if (own) await writeRunJson(runJsonPath(this.directory, runNumber), { ...own, comment, earlierComments });
-      await this.index((database) => insert(database, { ...run, comment, earlierComments }));
+      await this.index.add({ ...run, comment, earlierComments });
     });
   }
 
-  /** Writes the database anew if it is lost or damaged. Resolves to whether it had to. */
+  /** Writes the SQLite file anew if it is lost or damaged. Resolves to whether it had to. */
   async mend(): Promise<boolean> {
-    if (!this.exists || isIntact(this.path)) return false;
-    await this.change(() => this.index());
-    return true;
+    return this.exists && !this.index.isReadable && this.updateIndex({ isForced: true });
+  }
+
+  /**
+   * Brings the SQLite file up to date, if that is worth it by now. With `searches`, also with the folders that it has
+   * never had. Resolves to whether it was rebuilt from older runs' records.
+   */
+  async updateIndex({ searches = false, isForced = false } = {}): Promise<boolean> {
+    const { index } = this;
+    const recent = index.recentNumbers();
+    const known = searches || isForced ? new Set([...recent, ...(index.numbers() ?? [])]) : undefined;
+    const unknown = known ? runFoldersIn(this.directory).filter((number) => !known.has(number)) : [];
+    const lacked = isForced ? unknown : unknown.filter((number) => existsSync(runJsonPath(this.directory, number)));
+    if (
+      !isForced &&
+      !index.isWorthWriting(recent.length + lacked.length) &&
+      (index.isReadable || !existsSync(this.path))
+    )
+      return false;
+    const wasThere = existsSync(this.path);
+    return (await this.writeIndex(known !== undefined, lacked)) && (wasThere || lacked.length > 0);
   }
 
   /** The newest first. */
   list(limit = -1): RunSummary[] {
-    const indexed = this.select('SELECT summary, comment, owner FROM runs ORDER BY number DESC LIMIT ?', limit);
-    const runs = [...(indexed ?? []), ...this.unindexed(indexed ? this.endings() : new Map<number, string>())];
-    const latest = [...new Map(runs.map((run) => [run.runNumber, summaryOf(run)])).values()];
-    return latest.sort((a, b) => b.runNumber - a.runNumber).slice(0, limit < 0 ? undefined : limit);
+    const recent = new Map(this.index.recentNumbers().map((number) => [number, this.index.recent(number)]));
+    const indexed = new Map(this.index.latest(limit).map((run) => [run.runNumber, run]));
+    const folders = new Set(runFoldersIn(this.directory));
+    const runs: RunSummary[] = [];
+    for (const number of Int32Array.from(new Set([...folders, ...recent.keys(), ...indexed.keys()]))
+      .sort()
+      .reverse()) {
+      if (runs.length === limit) break;
+      const run = this.withOwn(number, recent.get(number) ?? indexed.get(number));
+      if (run) runs.push(this.asItStands(run, folders.has(number)));
+    }
+    return runs;
   }
 
   get(runNumber: number): RunRecord {
     const run = this.stored(runNumber);
-    return { ...summaryOf(run), config: run.config };
+    return { ...this.asItStands(run, existsSync(runDirectoryOf(this.directory, runNumber))), config: run.config };
   }
 
   find(runNumber: number): StoredRun | undefined {
-    const [indexed] = this.select('SELECT * FROM runs WHERE number = ?', runNumber) ?? [];
+    return this.withOwn(runNumber, this.index.find(runNumber));
+  }
+
+  /** The runs that are still `running`, although their masters are gone. */
+  abandonedRuns(): StoredRun[] {
+    const { index } = this;
+    const [recent, ended] = [index.recentNumbers(), new Set(index.numbers("WHERE ending != 'running'"))];
+    const unended = runFoldersIn(this.directory).filter((number) => !ended.has(number));
+    const numbers = new Set([...recent, ...unended, ...(index.numbers("WHERE ending = 'running'") ?? [])]);
+    return [...numbers].flatMap((number) => this.find(number) ?? []).filter((run) => this.hasLostMaster(run));
+  }
+
+  private hasLostMaster(run: StoredRun): boolean {
+    return isAbandoned(run, runJsonPath(this.directory, run.runNumber));
+  }
+
+  /** A partition's segments go on without their root, so only a new root can tell that its run is over. */
+  private asItStands(run: StoredRun, hasFolder: boolean): RunSummary {
+    const summary = summaryOf(!run.segments && this.hasLostMaster(run) ? abandoned(run) : run);
+    return hasFolder ? summary : { ...summary, isFolderGone: true };
+  }
+
+  private withOwn(runNumber: number, indexed: StoredRun | undefined): StoredRun | undefined {
     const own = indexed && indexed.ending !== 'running' ? undefined : this.readOwn(runNumber);
     return own ? { ...own, owner: own.owner ?? indexed?.owner } : indexed;
   }
 
-  runningRuns(): StoredRun[] {
-    const endings = this.endings();
-    const numbers = new Set([...endings.keys(), ...runFoldersIn(this.directory)]);
-    const mayRun = [...numbers].filter((number) => (endings.get(number) ?? 'running') === 'running');
-    return mayRun.flatMap((number) => this.find(number) ?? []).filter(({ ending }) => ending === 'running');
-  }
-
   private stored(runNumber: number): StoredRun {
     const run = this.find(runNumber);
-    if (!run) throw new NotFound(`There is no run ${runNumber} in ${this.path}.`);
+    if (!run) throw new NotFound(this.unusable.get(runNumber) ?? `There is no run ${runNumber} in ${this.path}.`);
     return run;
   }
 
   private readOwn(runNumber: number): StoredRun | undefined {
-    return readRunJson(runJsonPath(this.directory, runNumber), runNumber);
+    const path = runJsonPath(this.directory, runNumber);
+    const run = readRunJson(path, runNumber);
+    if (typeof run !== 'string') return run;
+    this.unusable.set(runNumber, `${path} ${run}, so it is left out.`);
+    return undefined;
   }
 
-  private select(sql: string, value: number): StoredRun[] | undefined {
-    return readDatabase(this.path, (database) => (database.all(sql, value) as unknown as Row[]).map(runOf));
-  }
-
-  private endings(): Map<number, string> {
-    const rows = readDatabase(this.path, (database) => database.all('SELECT number, ending FROM runs')) ?? [];
-    return new Map(rows.map(({ number, ending }) => [Number(number), ending as string]));
-  }
-
-  /** The runs that the database lacks or has as running, read from their `run.json`. `endings` are the database's. */
-  private unindexed(endings: Map<number, string>): StoredRun[] {
-    return runFoldersIn(this.directory).flatMap((number) => {
-      if (!endings.has(number)) return this.readOwn(number) ?? [];
-      return (endings.get(number) === 'running' && this.find(number)) || [];
+  /** Of a damaged file, it keeps what can still be read. */
+  private async writeIndex(checks: boolean, lacked: number[], forgotten?: number): Promise<boolean> {
+    const { index, directory } = this;
+    const stamps = new Map<number, string>();
+    const find = (number: number): StoredRun | undefined => this.find(number);
+    const own = (number: number): StoredRun | undefined => this.withOwn(number, undefined);
+    const isAnew = await this.explained(() =>
+      index.write(checks, function* (isAnew) {
+        for (const number of index.recentNumbers()) stamps.set(number, index.stampOf(number));
+        const known = new Set([...stamps.keys(), ...((isAnew && index.numbers()) || [])]);
+        for (const number of new Set([...known, ...(isAnew ? runFoldersIn(directory) : lacked)])) {
+          const run = known.has(number) ? find(number) : own(number);
+          if (run) yield [number, run];
+        }
+        if (forgotten) yield [forgotten, undefined];
+      }),
+    );
+    await this.change(() => {
+      for (const [number, stamp] of stamps) if (stamp === index.stampOf(number)) index.dropRecent(number);
     });
+    return isAnew;
   }
 
-  /** Brings the database up to date with the runs' own records. Of a damaged one, it keeps what can still be read. */
-  private async index(change?: (database: Database) => void): Promise<void> {
-    const isFresh = !isIntact(this.path);
-    const endings = this.endings();
-    const salvaged = isFresh ? [...endings.keys()].flatMap((number) => this.find(number) ?? []) : [];
-    const runs = [...this.unindexed(isFresh ? new Map<number, string>() : endings), ...salvaged];
-    await writeDatabase(this.path, isFresh, (database) => {
-      for (const run of runs) insert(database, run);
-      change?.(database);
-    });
+  private change<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    return this.explained(() => withWriterLock(join(this.directory, 'runs.lock'), work));
   }
 
-  private async change<Result>(work: () => Promise<Result>): Promise<Result> {
+  private async explained<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
-      return await withWriterLock(join(this.directory, 'runs.lock'), work);
+      return await work();
     } catch (cause) {
       if (cause instanceof SrodError) throw cause;
       throw new SrodError(`Cannot write in ${this.directory}: ${reasonOf(cause)}. ${diskAdvice(cause)}`, { cause });

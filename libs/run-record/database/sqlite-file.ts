@@ -6,7 +6,6 @@
 import {
   chmodSync,
   constants,
-  copyFileSync,
   existsSync,
   lstatSync,
   mkdtempSync,
@@ -18,6 +17,7 @@ import {
   writeFileSync,
   accessSync,
 } from 'node:fs';
+import { copyFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
 import { reasonOf, SrodError } from '../../base/errors.js';
@@ -42,16 +42,16 @@ const LEFT_BEHIND_MS = 3_600_000;
 /** These are the disk's fault. Any other error of SQLite's means that the file is damaged. */
 const UNREADABLE = /I\/O error|not open|unable to open|out of memory/;
 
-function open<Result>(path: string, readOnly: boolean, work: (database: Database) => Result): Result {
+function open(path: string, readOnly: boolean): [Database, close: () => void] {
   const folder = mkdtempSync(join(SHARED_DIRECTORY, FOLDER_PREFIX));
-  let database: Database | undefined;
+  const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
   try {
     symlinkSync(resolve(path), join(folder, 'link'));
-    database = new sqlite.Database(join(folder, 'link'), { readOnly, fileMustExist: true });
-    return work(database);
-  } finally {
-    database?.close();
-    rmSync(folder, { recursive: true, force: true });
+    const database = new sqlite.Database(join(folder, 'link'), { readOnly, fileMustExist: true });
+    return [database, () => (database.close(), removeFolder())];
+  } catch (error) {
+    removeFolder();
+    throw error;
   }
 }
 
@@ -77,7 +77,13 @@ export function readDatabase<Result>(path: string, work: (database: Database) =>
   if (!existsSync(path) || statSync(path).size % PAGE_BYTES !== 0) return undefined;
   accessSync(path, constants.R_OK);
   try {
-    return open(path, true, (database) => (versionOf(database, path), work(database)));
+    const [database, close] = open(path, true);
+    try {
+      versionOf(database, path);
+      return work(database);
+    } finally {
+      close();
+    }
   } catch (error) {
     if (error instanceof SyntaxError || ((error as Error).name === 'SQLite3Error' && !UNREADABLE.test(reasonOf(error))))
       return undefined;
@@ -95,20 +101,29 @@ export function isIntact(path: string): boolean {
 }
 
 /** Replaces the file by a changed copy or, with `isFresh`, by a new one. In that case the old file is kept aside. */
-export async function writeDatabase(path: string, isFresh: boolean, work: (database: Database) => void): Promise<void> {
+export async function writeDatabase(
+  path: string,
+  isFresh: boolean,
+  work: (database: Database) => Promise<void>,
+): Promise<void> {
   sweepFolders();
-  await replaceFile(path, (draftPath) => {
+  await replaceFile(path, async (draftPath) => {
     writeFileSync(draftPath, '');
     const { mode } = statSync(draftPath);
-    if (!isFresh) copyFileSync(path, draftPath, constants.COPYFILE_FICLONE);
+    if (!isFresh) await copyFile(path, draftPath, constants.COPYFILE_FICLONE);
     chmodSync(draftPath, mode | statSync(draftPath).mode);
-    open(draftPath, false, (database) => {
+    const [database, close] = open(draftPath, false);
+    try {
       database.exec('PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN');
       for (const step of MIGRATIONS.slice(versionOf(database, path))) database.exec(step);
       database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
-      work(database);
+      // It needs no version of its own, since any release keeps it up. It spares reading each row to find one.
+      database.exec('CREATE INDEX IF NOT EXISTS runs_by_ending ON runs (ending)');
+      await work(database);
       database.exec('COMMIT');
-    });
+    } finally {
+      close();
+    }
     if (isFresh && existsSync(path)) renameSync(path, `${path}.damaged-${Date.now()}`);
     // Remove what a crash of an earlier release left. Real SQLite would play that journal back into the new file.
     for (const ending of ['-journal', '.lock']) rmSync(path + ending, { recursive: true, force: true });

@@ -1,4 +1,4 @@
-/** A run's trend, beside its record. It is kept out of the database, which is written whole after each run. */
+/** A run's trend, beside its record. It is kept out of the index, which can only be written whole. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { TrendPart, TrendPoint } from '../trend.js';

@@ -1,10 +1,9 @@
 import { lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../base/clock.js';
 import { errorCode, SrodError } from '../../base/errors.js';
-import { isAlive, ownerOf, pidOf } from './owner.js';
+import { isAlive, isOnThisPc, ownerOf, pidOf } from './owner.js';
 
 const RETRY_MS = 20;
 /** A lock that names no process of this PC is taken to be left behind once it has stood for this long. */
@@ -37,14 +36,13 @@ function holderOf(path: string): { owner: string; identity: string } | undefined
 }
 
 /** One writer at a time, across processes. Readers need no lock, since nothing is changed in place. */
-export async function withWriterLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+export async function withWriterLock<Result>(path: string, work: () => Result | Promise<Result>): Promise<Result> {
   mkdirSync(dirname(path), { recursive: true });
   const startMs = monotonicMs();
   for (let seen = { identity: '', sinceMs: startMs }; !take(path); await sleep(RETRY_MS)) {
     const { owner = '', identity = '' } = holderOf(path) ?? {};
     if (identity !== seen.identity) seen = { identity, sinceMs: monotonicMs() };
-    const isLocal = owner.startsWith(`${hostname()} `);
-    const isLeftBehind = isLocal ? !isAlive(owner) : monotonicMs() - seen.sinceMs > UNKNOWN_OWNER_MS;
+    const isLeftBehind = isOnThisPc(owner) ? !isAlive(owner) : monotonicMs() - seen.sinceMs > UNKNOWN_OWNER_MS;
     if (isLeftBehind && identity === (holderOf(path)?.identity ?? '')) rmSync(path, { force: true });
     else if (monotonicMs() - startMs > TIMEOUT_MS)
       throw new SrodError(`${path} is held by process ${pidOf(owner)}, which does not let go of it.`);

@@ -105,6 +105,8 @@ export const BUILDER_COUNTERS = new CounterLayout(
     'buildMs',
     'outputMs',
     'hasTriggers',
+    // 1 if `lastL1id` is that of an earlier run of the series until this one has an event.
+    'followsEvents',
     'firstL1id',
     'lastL1id',
     'fileEvents',

@@ -16,6 +16,7 @@ const APPEND = "fs.appendFileSync('told', `${process.env.SROD_ALARM_LEVEL} ${fs.
 async function startWebhook() {
   const hook = { alarms: [], isHanging: false };
   const server = createServer(async (request, response) => {
+    hook.last = [request.url, request.headers.authorization];
     hook.alarms.push(await json(request));
     if (!hook.isHanging) response.end('ok');
   });
@@ -54,6 +55,13 @@ test('each change of health reaches the webhook and the command as data, and so 
   expect(existsSync(join(cluster.folder, 'x'))).toBe(false);
 });
 
+test('a webhook goes by the proxy that the environment names, with the user in its address', async () => {
+  const proxy = await startWebhook();
+  const env = { http_proxy: new URL(proxy.url).origin, no_proxy: '' };
+  await startRun({ alarms: { webhook: 'http://daq:pass@127.0.0.1:1/hook', noTriggersSeconds: 1 } }, { env });
+  await eventually(() => proxy.last).toEqual(['http://127.0.0.1:1/hook', `Basic ${btoa('daq:pass')}`]);
+});
+
 test('a webhook and a command that hang are given up and tried again, while data go on', async () => {
   const hook = await startWebhook();
   hook.isHanging = true;
@@ -62,7 +70,7 @@ test('a webhook and a command that hang are given up and tried again, while data
   crate.flow();
   await cluster.ask('PUT', 'busy', { forced: true });
   await cluster.hasMessage('WARNING', /webhook did not take an alarm: no answer in 300 ms/);
-  await cluster.hasMessage('WARNING', /command did not take an alarm: it did not end in 300 ms/);
+  await cluster.hasMessage('WARNING', /command did not take an alarm: it did not end in 0.3 s/);
   await until(() => hook.alarms.length > 1);
   await cluster.ask('PUT', 'busy', { forced: false });
   await cluster.buildsMore();

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { optionalProgram } from '../../support/programs.js';
@@ -142,7 +142,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
     const { page, complaints, shows, view, inject, overflowing } = await openPanel(demo.url);
     await shows('#health', /is healthy/);
     await inject(name, 'missing');
-    await shows('#link-tiles .warning', `${name}faults`);
+    await shows('#link-tiles .warning', `${name}1 fault`);
     expect([await page.locator('#link-tiles button').count(), await overflowing()]).toEqual([71, []]);
     await view('Data quality');
     await shows('#sampling', /^From all [1-9]\d+ events/);
@@ -163,7 +163,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       await demo.ask('/api/emulator/faults', 'POST', { fault: 'A06-E12:silent+60000' });
       await shows('#health', /A06-E12 sends no usable frames.*remove the link/);
       expect(await overflowing()).toEqual([]);
-      await press('Link A06-E11');
+      await press('Link A06-E11: up, 0 faults');
       await shows('#confirm', /segment A2 are then built from 11 other boards.*flagged while no data come from 1 of/s);
       await demo.ask('/api/links/A06-E11', 'PUT', { removed: true });
       await expect.poll(() => page.locator('#confirm').isVisible(), PATIENTLY).toBe(false);
@@ -190,6 +190,77 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
       expect(complaints).toEqual([]);
     },
   );
+
+  test('it hides nothing: old messages, a double click, a second shifter, a dead master, and a phone', async () => {
+    const demo = await startKeptDemo('--rate', '500');
+    const { page, button, shows, press, view } = await openPanel(demo.url);
+    const [log] = readdirSync(join(demo.directory, 'logs'));
+    const older = (nth) => ({
+      time: new Date(1000 * nth),
+      severity: 'INFO',
+      application: 'old',
+      text: `A01-E02 did ${nth}.`,
+    });
+    const lines = Array.from({ length: 3000 }, (_, nth) => `${JSON.stringify(older(nth))}\n`);
+    writeFileSync(join(demo.directory, 'logs', log.replace(/\d{8}T/, '19700101T')), lines.join(''));
+    await view('Messages');
+    await shows('#message-count', '200 messages so far. The log goes on.');
+    await press('Show more');
+    await shows('#message-count', '400 messages so far');
+    const rows = await page.locator('#message-rows').textContent();
+    await button('Force busy').dblclick({ delay: 100 });
+    await expect.poll(() => button('Show the new messages').isVisible(), PATIENTLY).toBe(true);
+    expect(await page.locator('#message-rows').textContent()).toBe(rows);
+    expect((await demo.ask('/api/status')).busyCauses).toEqual(['forced']);
+    await press('Show the new messages');
+    await shows('#message-rows tr:first-child', /forced/);
+    await page.getByLabel('About link').selectOption('A01-E02');
+    await page.getByLabel('Oldest first').check();
+    await shows('#message-rows tr:first-child', /did 0\.$/);
+    await page.getByLabel('With the text').fill('DID 1234');
+    await shows('#message-count', '1 message in all.');
+    await page.getByLabel('Of run').fill('1');
+    await shows('#message-count', '0 messages in all.');
+    await button('PAUSE').dblclick({ delay: 100 });
+    await shows('#health', /After CONTINUE, busy stays forced/);
+    expect(await page.locator('#refusal').isVisible()).toBe(false);
+
+    await view('Runs');
+    await page.getByLabel('Comment on run 1', { exact: true }).fill('mine');
+    await demo.ask('/api/runs/1/comment', 'PUT', { comment: 'theirs' });
+    await press('Save the comment on run 1');
+    await shows('#refusal', /changed the comment meanwhile, to: theirs/);
+    expect((await demo.ask('/api/runs/1')).comment).toBe('theirs');
+    await expect.poll(() => page.locator('#run-rows input').getAttribute('value'), PATIENTLY).toBe('theirs');
+    await press('Save the comment on run 1');
+    await shows('#run-rows form', 'Saved');
+    expect((await demo.ask('/api/runs/1')).comment).toBe('mine');
+
+    await demo.ask('/api/commands/STOP', 'POST');
+    await page.setViewportSize({ width: 360, height: 640 });
+    const tooWide = (selector) =>
+      page
+        .locator(selector)
+        .evaluateAll((all) =>
+          all
+            .filter((one) => one.scrollWidth > one.clientWidth + 1 || one.getBoundingClientRect().right > 361)
+            .map(({ id, tagName }) => id || tagName),
+        );
+    for (const name of ['Overview', 'Data quality', 'Messages', 'Runs']) {
+      await view(name);
+      await expect.poll(() => tooWide('html, main, #figures dd, #links td'), PATIENTLY).toEqual([]);
+    }
+    await press('START');
+    expect(await tooWide('#start, #start input')).toEqual([]);
+    expect(await page.getByText('Busy is forced, so').isVisible()).toBe(true);
+    await press('Cancel');
+
+    await view('Overview');
+    await press('Remove A01-E01');
+    await demo.end();
+    await shows('#state', 'unknown');
+    await shows('#confirm', /^(?!.*is up).*no contact/s);
+  });
 
   test('it asks for the token, and shows markup in a link name as text', async () => {
     const [folder, token] = [scratchFolder(), 'a-token-of-some-length'];

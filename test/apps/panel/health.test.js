@@ -43,13 +43,24 @@ describe('green means that all boards are in and data are flowing', () => {
     expect(watch(30, () => ({ segments })).at(-1)).toMatchObject({ level: 'warning', alarms: 0 });
   });
 
-  test('a run with 29% flagged stays amber when the faults are long over, and one with a single flag does not', () => {
-    expect(watch(100, (second) => ({ flaggedEvents: 100 * Math.min(second, 29) })).at(-1)).toMatchObject({
-      level: 'warning',
-      text: "29.0% of this run's events are flagged.",
-      advice: 'None in the last 10 s.',
-    });
+  test("flags make it amber for now, and the run's total stays as text", () => {
+    const seen = watch(100, (second) => ({ flaggedEvents: 100 * (Math.min(second, 29) + Number(second > 99)) }));
+    expect([29, 41, 99, 100].map((second) => seen[second].level)).toEqual(['warning', 'ok', 'ok', 'warning']);
+    expect(seen[29].text).toBe('100.0% of the events of the last 10 s are flagged.');
+    expect(seen[58].advice).toBe('2,900 events flagged earlier, 50.0% of the run.');
     expect(watch(100, () => ({ flaggedEvents: 1 })).at(-1).level).toBe('ok');
+  });
+
+  test('a run that is over says how it ended, and forced busy is not said to end by itself', () => {
+    const lastRun = { runNumber: 1, ending: 'clean', events: 400, isAtLimit: true };
+    expect(watch(0, () => ({ state: 'CONNECTED', lastRun }))[0].text).toBe(
+      'Run 1 ended at its limit, with 400 events, and is clean.',
+    );
+    const status = { ...RUNNING, state: 'PAUSED', runSeconds: 1, events: 1, busyCauses: ['notRunning', 'forced'] };
+    expect(judgeHealth(status, new RecentPast().add(status, 0)).findings).toMatchObject([
+      { text: 'Busy is on, because the operator has forced it.' },
+      { advice: 'After CONTINUE, busy stays forced.' },
+    ]);
   });
 
   test('flags that begin late in a long run show at once', () => {

@@ -208,3 +208,46 @@ test('a busy line may be one bit of a register, and active low', async () => {
     [0xfb, 0x5a],
   ]);
 });
+
+test("PAUSE shuts the trigger source's gate, also across a set-up, and CONTINUE goes on with the next trigger", async () => {
+  const stand = await startStand();
+  const cluster = await up(configure(stand.config));
+  await cluster.command('CONFIG');
+  await cluster.command('START');
+  await cluster.buildsMore();
+  await cluster.command('PAUSE');
+  expect(stand.gates()).toEqual([0, 1, 1]);
+  await cluster.reaches({ events: stand.triggers });
+  await cluster.ask('POST', 'setup', { links: ['tdc-2'] });
+  expect(stand.gates()).toEqual([0, 1, 1]);
+  await cluster.command('CONTINUE');
+  await cluster.buildsMore();
+  await cluster.command('PAUSE');
+  expect(await cluster.stop()).toMatchObject({ ending: 'clean', events: stand.triggers, flaggedEvents: 0 });
+  expectTriggers(readRun(cluster.folder));
+});
+
+test('a dead board that is removed fails no CONFIG, and is back after UNCONFIG once it answers', async () => {
+  const stand = await startStand();
+  const dead = stand.boards[2];
+  dead.isDeaf = true;
+  await dead.data.close();
+  const cluster = await up(configure(stand.config));
+  const stateAfter = async (...commands) => {
+    for (const command of commands) await cluster.command(command);
+    return (await cluster.status()).links[2].state;
+  };
+  await cluster.ask('PUT', 'links/tdc-2', { removed: true });
+  expect(await stateAfter('CONFIG', 'START')).toBe('removed');
+  await cluster.buildsMore();
+  expect(await cluster.stop()).toMatchObject({ ending: 'clean', flaggedEvents: 0 });
+  expect(await stateAfter('DISCONNECT', 'CONFIG', 'UNCONFIG', 'CONFIG')).toBe('removed');
+  await cluster.hasMessage('WARNING', /tdc-2 stays removed/);
+
+  dead.isDeaf = false;
+  await dead.data.open();
+  await cluster.ask('PUT', 'links/tdc-2', { removed: false });
+  expect(windowOf(dead)).toBe(500);
+  await cluster.ask('PUT', 'links/tdc-2', { removed: true });
+  expect(await stateAfter('UNCONFIG', 'CONFIG')).toBe('up');
+});

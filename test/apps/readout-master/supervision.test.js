@@ -1,8 +1,9 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { eventually, membersOf, until } from '../../support/cli.js';
 import { startRun, up } from '../../support/cluster.js';
-import { dataFiles, expectEvents, readRun, withoutFirstBoard } from '../../support/run-output.js';
+import { dataFiles, expectEvents, readRun, runFolder, withoutFirstBoard } from '../../support/run-output.js';
 import { CORRUPT, extendedL1id } from '../../support/spec.js';
 
 const smallFiles = (format) => ({ file: { format, maxBytes: 65536 } });
@@ -141,5 +142,47 @@ test('after the whole group is killed, the next start marks the run as aborted a
   expect(await health()).toBe('warning');
   await next.command('CONFIG');
   expect(await next.command('START')).toMatchObject({ runNumber: 2 });
-  expect(await (await fetch(`${next.url}/panel/view`)).text()).not.toMatch(/abort/);
+  for (const command of ['PAUSE', 'STOP', 'UNCONFIG']) {
+    await next.command(command);
+    expect(await (await fetch(`${next.url}/panel/view`)).text()).not.toMatch(/abort/);
+  }
+});
+
+test("an aborted run's flags are those of its files, however large the last one is", async () => {
+  const { crate, cluster } = await startRun({ output: { file: {} } });
+  const sendWithFlag = async () => {
+    crate.send(1, [1]);
+    crate.send(20);
+    await cluster.reaches({ events: crate.sent.length });
+  };
+  await sendWithFlag();
+  const saved = () => JSON.parse(readFileSync(join(runFolder(cluster.folder), 'run.json')));
+  await until(() => saved().flaggedEvents === 1);
+  await sendWithFlag();
+  process.kill(-cluster.master.pid, 'SIGKILL');
+  await cluster.master.ended;
+  // Its events follow once more, and again, up to 70 MB.
+  const [path] = dataFiles(cluster.folder);
+  const bytes = readFileSync(path);
+  const first = bytes.indexOf(Buffer.from('cccc3412', 'hex'));
+  const [events, copies] = [Buffer.from(bytes.subarray(first, -40)), Math.ceil(70e6 / (bytes.length - first))];
+  const all = Buffer.concat([bytes.subarray(0, first), ...Array(copies).fill(events), bytes.subarray(-40)]);
+  writeFileSync(path, all);
+  const next = await up(cluster.folder);
+  await next.hasMessage('WARNING', /Run 1.*abort/);
+  expect(await next.ask('GET', 'runs/1')).toMatchObject({
+    events: 42 * copies,
+    flaggedEvents: 2 * copies,
+    flags: { missing: 2 * copies },
+  });
+});
+
+test('a frozen archivist is among the apps and is replaced, and the disk is not blamed', async () => {
+  const { cluster } = await startFlowing();
+  const { pid } = await cluster.app('archivist');
+  process.kill(pid, 'SIGSTOP');
+  expect(await cluster.stop()).toMatchObject({ ending: 'clean' });
+  await cluster.hasMessage('WARNING', /archivist froze, and is restarted/);
+  expect(await cluster.app('archivist')).toMatchObject({ pid: expect.any(Number), restarts: 1 });
+  expect(JSON.stringify(await cluster.messages())).not.toMatch(/does not answer/);
 });

@@ -19,7 +19,7 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     expect(await root.ask('GET', 'runs')).toEqual([]);
   });
 
-  test("waits for a segment's own beforeRun, which SHUTDOWN cancels, and runs afterRun on a whole folder", async () => {
+  test("waits for a segment's own beforeRun, which STOP cancels, and runs afterRun on a whole folder", async () => {
     const rig = await planPartition();
     const [path, listing, gate] = ['partition.yaml', 'listing', 'gate'].map((name) => join(rig.folder, name));
     const plan = parse(readFileSync(path, 'utf8'));
@@ -29,19 +29,19 @@ describe.skipIf(!NATS_SERVER)('a partition', () => {
     writeFileSync(path, JSON.stringify(plan));
     const { root } = await rig.startAll();
     await root.command('CONFIG');
-    const starting = root.command('START');
-    await until(() => existsSync(`${gate}.1`));
+    const starting = root.command('START', { durationSeconds: 2 });
+    await until(async () => (await root.status()).runSeconds > 2);
     writeFileSync(gate, '');
     await starting;
     rig.flow();
-    await until(async () => (await root.status()).runSeconds > 2);
-    await rig.stop();
     await until(() => existsSync(listing));
+    const [early, late] = (await root.ask('GET', 'runs/1')).segments;
+    expect([early.seconds > 4, late.seconds >= 2]).toEqual([true, true]);
     expect(readFileSync(listing, 'utf8')).toBe('run.json\ntrend.json\n');
 
     const cancelled = expect(root.command('START')).rejects.toThrow(/Segment C1: .*beforeRun failed: sh was cancelled/);
     await until(() => existsSync(`${gate}.2`));
-    expect(await root.command('SHUTDOWN')).toMatchObject({ state: 'NONE' });
+    expect(await root.command('STOP')).toMatchObject({ state: 'CONNECTED', error: null });
     await cancelled;
   });
 

@@ -122,7 +122,10 @@ test('a jump is out of sequence, an ECR is not, and a duplicate replaces the old
   ]);
 });
 
-test('`srod ros` records accepted events with the fragments of all links', async () => {
+test.each([
+  ['', range(20)],
+  [', also after the counters restart', [...range(10).map((nth) => 500 + nth), ...range(10)]],
+])('`srod ros` records accepted events with the fragments of all links%s', async (_, l1ids) => {
   const path = scratch.path('.data');
   const flags = `--port 0 --request-port 0 --source-id ${A1} --source-id ${A2} --accept-share 1 --duration 60 --json`;
   const child = spawn(process.execPath, [MAIN, 'ros', ...flags.split(' '), '--record', path]);
@@ -131,7 +134,8 @@ test('`srod ros` records accepted events with the fragments of all links', async
   for (const name of Object.keys(output)) child[name].on('data', (chunk) => (output[name] += chunk));
   await until(() => expect(output.stderr).toMatch(/requests on port \d+\./));
   const [, port, requestPort] = /:(\d+), .*port (\d+)/.exec(output.stderr).map(Number);
-  for (const source of [A1, A2]) openLink({ host: '127.0.0.1', port })(CONTAINERS.rob(rods(20, { source })));
+  for (const source of [A1, A2])
+    openLink({ host: '127.0.0.1', port })(CONTAINERS.rob(l1ids.map((l1id) => rod(l1id, { source }))));
   const client = await connectRos({ port: requestPort });
   await until(async () => expect(await client.status()).toMatchObject({ clears: 20 }));
   await client.close();
@@ -139,7 +143,9 @@ test('`srod ros` records accepted events with the fragments of all links', async
   expect(await once(child, 'close')).toEqual([0, null]);
   expect(JSON.parse(output.stdout)).toMatchObject({ recordedEvents: 20, notDeleted: 0 });
   expect([...readFragments(path)]).toMatchObject(
-    range(20).flatMap((l1id) => [A1, A2].map((sourceId) => ({ l1id, sourceId, robStatus: [0] }))),
+    l1ids.flatMap((l1id, nth) =>
+      [A1, A2].map((sourceId) => ({ l1id, sourceId, robStatus: [l1id < l1ids[nth - 1] ? bits(25) : 0] })),
+    ),
   );
 });
 

@@ -3,7 +3,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync, truncateS
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { jsonOf, outputOf, srod, tempFolder } from '../../support/cli.js';
+import { jsonOf, outputOf, srod, tempFolder, until } from '../../support/cli.js';
 import { startRun } from '../../support/cluster.js';
 import { C_COMPILER, faultyPc } from '../../support/faulty-pc.js';
 import { UNSHARE } from '../../support/namespaces.js';
@@ -64,13 +64,16 @@ describe.skipIf(!SQLITE)('real SQLite', () => {
   test('finds the database whole at any time while runs are taken', async () => {
     const { cluster } = await startRun();
     const directory = join(cluster.folder, 'runs');
+    await until(() => existsSync(join(directory, 'runs.sqlite')));
     const answers = new Set();
     const reader = setInterval(
       () => answers.add(query(directory, 'PRAGMA integrity_check; SELECT count(*) FROM runs')),
       5,
     );
     try {
+      await until(() => answers.has('ok\n1'));
       for (const command of ['STOP', 'START', 'STOP']) await cluster.command(command);
+      await until(() => answers.has('ok\n2'));
     } finally {
       clearInterval(reader);
     }

@@ -23,6 +23,7 @@ function configOf(name, { hasTtc } = {}) {
     sourceId: SOURCES[name],
     boardTypes: { hul: { ...HUL, words } },
     links: links.map((link, at) => ({ ...link, host: '127.0.0.1', port: 24000 + 2 * (SOURCES[name] & 3) + at })),
+    output: { file: {}, ros: { host: '127.0.0.1', port: 25000 } },
     quantities: { time: { table: 'leading', value: 'time' }, [`hits${name}`]: { table: 'leading', take: 'count' } },
     histograms: { time: { x: 'time', bins: [1, 0, 1000] } },
   };
@@ -140,7 +141,7 @@ test.each([
 
 test('a segment whose folder is not at hand is named, and its events are flagged', async () => {
   const { cwd, run } = partitionRun({ A: range(2), B: range(2) });
-  rmSync(join(cwd, 'runs/B'), { recursive: true });
+  rmSync(join(cwd, 'runs/B/run-00000077/B.00000077.0001.rob'));
   const { code, stdout, stderr } = await run('export', 77, '--table', 'events', '--format', 'csv');
   expect([code, ...cellsOf(rowsOf(stdout), 'flags', 'link').flat()]).toEqual([1, 'missing', 'B', 'missing', 'B']);
   expect(stderr).toMatch(/Segment B took part, and its files are neither/);
@@ -165,11 +166,34 @@ test("a ROS's file is decoded by each source's own descriptions, or not at all",
   expect((await run('export', 'ros/all.data')).stderr).toMatch(/nothing describes the source 0x00a10002.*--config/);
 });
 
+test("in a ROS's file, an event is flagged if a segment is lost, or was not heard from yet", async () => {
+  const { cwd, table } = partitionRun({ A: [0], B: [0] });
+  const lost = rob(rod(2, { source: SOURCES.B, version: 0x03010000, payload: [], status: [] }), { status: [1 << 29] });
+  const events = [[], robOf('B', { id: 1 }), lost].map((other, id) => fullEvent([...robOf('A', { id }), ...other]));
+  writeFileSync(join(cwd, 'ros.data'), toBytes(eventStorage(events)));
+  const rows = await table('events', 'ros.data', '--config', 'partition.yaml');
+  expect(cellsOf(rows, 'flags', 'link').flat()).toEqual(['missing', 'B', null, null, 'missing', 'B']);
+});
+
+test('a segment whose ids begin again alone is named, and its later events stand alone', async () => {
+  const { run } = partitionRun({ A: [5, 6, 7, 8], B: [5, 6, 0, 1] });
+  const { stdout, stderr } = await run('export', 77, '--table', 'events', '--format', 'csv');
+  expect(cellsOf(rowsOf(stdout), 'l1id', 'link')).toEqual([
+    [5, null],
+    [6, null],
+    [7, 'B'],
+    [8, 'B'],
+    [0, 'A'],
+    [1, 'A'],
+  ]);
+  expect(stderr).toMatch(/The ids of segment B began again without/);
+});
+
 test("a later fragment of another source does not get the first one's names", async () => {
   const { cwd, run } = partitionRun({ A: [0], B: [0] });
   const folder = join(cwd, 'runs/A/run-00000077');
   writeFileSync(join(folder, readdirSync(folder)[0]), toBytes([...robOf('A', { id: 0 }), ...robOf('B', { id: 0 })]));
   const { stdout, stderr } = await run('export', folder, '--table', 'leading', '--format', 'csv');
   expect(cellsOf(rowsOf(stdout), 'link', 'time')).toEqual([['A-tdc', 100]]);
-  expect(stderr).toMatch(/Left out 1 payload/);
+  expect(stderr).toMatch(/Left out 1 payload: of a source that nothing/);
 });

@@ -126,8 +126,12 @@ describe.skipIf(!C_COMPILER)('on a disk that fails', () => {
     expectMissingInGaps(record, 'file', crate.sent, readRun(cluster.folder));
   });
 
-  test.each(['threads', 'processes'])('that hangs, busy, supervision and the port go on in %s', async (layout) => {
-    const { pc, crate, cluster } = await startOnFaultyPc({ layout, ringBytes: 65536 });
+  test.each([
+    ['threads', false],
+    ['processes', false],
+    ['threads', true],
+  ])('that hangs, busy, supervision and the port go on in %s, with capture %s', async (layout, capture) => {
+    const { pc, crate, cluster } = await startOnFaultyPc({ layout, capture, ringBytes: 65536 });
     pc.set('hang');
     crate.flow(20_000);
     await until(() => crate.isBusy);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { configure, eventually, launch, outputOf, srod, until } from '../../../support/cli.js';
-import { startRun } from '../../../support/cluster.js';
+import { startRun, up } from '../../../support/cluster.js';
 import { startCrate, startRos } from '../../../support/fake-boards.js';
 import { readRun } from '../../../support/run-output.js';
 import { boardFrame, extendedL1id, parseRobs, toWords, ttcFrame } from '../../../support/spec.js';
@@ -105,12 +105,14 @@ describe('a ROS that goes', () => {
     return { ros, crate, record: await cluster.stop() };
   }
 
-  test('with fragments unread leaves a gap', async () => {
+  test.each(['resetAndDestroy', 'end'])('with fragments unread, by %s, leaves a gap', async (leave) => {
     const { record } = await runAcross(async ({ socket }, crate, cluster) => {
       socket.pause();
+      // Node itself reads a little ahead of a paused stream.
+      socket._handle.readStop();
       crate.send(100);
       await cluster.reaches({ events: 100 });
-      socket.resetAndDestroy();
+      socket[leave]();
     });
     const gap = { cause: 'rosLost', output: 'ros', afterEvent: 0, resumedL1id: 100 };
     expect(record).toMatchObject({ ending: 'incomplete', gaps: [gap] });
@@ -126,6 +128,23 @@ describe('a ROS that goes', () => {
       await cluster.ask('POST', 'restart');
     });
     expect(record.ending).toBe(ending);
+  });
+
+  test("after a series' run has ended, with that run's fragments unread, leaves a gap in the next", async () => {
+    const [ros, crate] = [await startRos(), await startCrate()];
+    const cluster = await up(configure({ ...crate.config, output: { ros: ros.config } }));
+    await cluster.command('CONFIG');
+    await cluster.command('START', { events: 100, runs: 2 });
+    const first = ros.socket.pause();
+    crate.send(100);
+    await cluster.reaches({ runNumber: 2, state: 'RUNNING' });
+    first.resetAndDestroy();
+    await until(() => ros.socket !== first);
+    crate.send(100);
+    await cluster.reaches({ state: 'CONNECTED', lastRun: { runNumber: 2 } });
+    expect((await cluster.ask('GET', 'runs/2')).gaps).toMatchObject([
+      { cause: 'rosLost', afterL1id: null, resumedL1id: 100 },
+    ]);
   });
 
   test('in order, having read all, costs nothing', async () => {
