@@ -136,7 +136,7 @@ export class Archivist implements ArchivistApi {
 
   list({ limit, where }: { limit: number; where?: string }): RunSummary[] {
     if (where === undefined) return this.database.list(limit);
-    return runsWhere(this.database.list(), where).slice(0, limit);
+    return runsWhere(this.database, where, limit);
   }
 
   get(runNumber: number): RunRecord {

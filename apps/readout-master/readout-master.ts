@@ -95,7 +95,7 @@ export class ReadoutMaster extends RunController implements Controller {
       error: this.error ?? segment?.recovery.fatalLoss ?? null,
       commands: allowedCommands(this.state),
       configWarnings: this.configWarnings,
-      ...figuresOf(this.config, segment, runs?.run, this.rateMeter, counters, this.removed),
+      ...figuresOf(this.config, segment, runs?.shownRun, this.rateMeter, counters, this.removed),
       lastRun: this.lastEnding,
       disk: runs?.disk.status ?? {
         freeBytes: null,

@@ -25,6 +25,8 @@ export class RunSteps {
   readonly disk: DiskWatch;
   /** The current run, or else the last. */
   run?: RunAccount;
+  /** Likewise, but not one whose builder has yet to start. */
+  shownRun?: RunAccount;
   private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
   /** By link: why its registers could not be read at the end of the last run. */
   private unread = new Map<string, string>();
@@ -161,6 +163,7 @@ export class RunSteps {
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
       await this.startBuilding(run, { quietLinks, ...segment.recovery.handOver(run, last) });
+      this.shownRun = run;
       segment.beginHistory(run, followsOn);
       run.markStarted();
       if (!followsOn) await boards.start(controlled);

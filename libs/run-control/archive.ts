@@ -16,6 +16,7 @@ import { type RunRecord, type StoredRun, summaryOf } from '../run-record/archive
 const SILENCE_MS = 8000;
 /** The calls that may have to read a whole run file, or every run's record. */
 const LONG_CALLS: string[] = ['tidy', 'rejoin', 'repair'] satisfies (keyof ArchivistApi)[];
+const SEARCHES: string[] = ['list', 'readLog'] satisfies (keyof ArchivistApi)[];
 const LONG_CALL_MS = 120_000;
 const RETRY_MS = 2000;
 const TIMER_SLACK_MS = 5;
@@ -24,6 +25,8 @@ const TIMER_SLACK_MS = 5;
 export class Archive {
   readonly api = remoteOf<ArchivistApi>((method, argument) => this.call(method, argument));
   private archivist: HelperProcess<Record<string, (argument: unknown) => unknown>>;
+  /** A second one, from the first search on, so that nobody's browsing delays a run. */
+  private searcher?: Archive['archivist'];
   private readonly deadlinesMs = new Set<{ ms: number }>();
   /** Ended runs whose record is not written yet. They are tried again and again. */
   private readonly unsaved = new Map<StoredRun, string>();
@@ -35,7 +38,7 @@ export class Archive {
   abortedRun?: string;
   savingTrend = Promise.resolve();
   private hasSaved = false;
-  private restarts = -1;
+  private restarts = 0;
   private isClosed = false;
 
   constructor(
@@ -118,7 +121,7 @@ export class Archive {
     clearInterval(this.retrier);
     for (const run of this.unsaved.keys()) this.leaveToNextMaster(run);
     this.unsaved.clear();
-    await this.archivist.end();
+    await Promise.all([this.archivist.end(), this.searcher?.end()]);
   }
 
   private get noAnswer(): string {
@@ -130,7 +133,6 @@ export class Archive {
   }
 
   private launch(): Archive['archivist'] {
-    this.restarts++;
     const options = { args: [this.directory], flags: SMALL_HELPER_FLAGS, errorClasses: [NotFound, Refusal] };
     return new HelperProcess('archivist', this.entry, options);
   }
@@ -139,8 +141,8 @@ export class Archive {
     if (this.isClosed) throw new SrodError('The cluster is shutting down.');
     if (this.silence) throw new SrodError(this.noAnswer);
     this.hasSaved ||= method === 'save' || method === 'setComment';
-    const isSearch = method === 'list' && (argument as { where?: string }).where !== undefined;
-    const timeoutMs = LONG_CALLS.includes(method) || isSearch ? LONG_CALL_MS : SILENCE_MS;
+    if (SEARCHES.includes(method)) return this.search(method, argument);
+    const timeoutMs = LONG_CALLS.includes(method) ? LONG_CALL_MS : SILENCE_MS;
     // Time spent queued behind a long call does not count as a silent disk.
     const deadline = {
       ms: Math.max(monotonicMs() + timeoutMs, ...[...this.deadlinesMs].map(({ ms }) => ms)) - TIMER_SLACK_MS,
@@ -156,10 +158,18 @@ export class Archive {
     });
   }
 
+  private search(method: string, argument: unknown): Promise<unknown> {
+    if (this.searcher?.hasEnded !== false) this.searcher = this.launch();
+    return withTimeout(LONG_CALL_MS, this.searcher.api[method](argument), () =>
+      Promise.reject(new SrodError(this.noAnswer)),
+    );
+  }
+
   private ask(method: string, argument: unknown): Promise<unknown> {
     if (this.archivist.hasEnded && !this.isClosed) {
       this.log.write('WARNING', 'appDied', `The archivist ${this.archivist.fate}, and is restarted.`);
       this.archivist = this.launch();
+      this.restarts++;
     }
     return this.archivist.api[method](argument);
   }

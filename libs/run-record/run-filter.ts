@@ -2,6 +2,7 @@ import { reasonOf, Refusal, SrodError } from '../base/errors.js';
 import { suggestion } from '../base/text/words.js';
 import { compile, parse, type Value } from '../expressions/expression.js';
 import { conditionNamesIn, conditionOf, RUN_FIELDS } from '../schema/conditions.js';
+import type { RunDatabase } from './database/run-database.js';
 import type { RunSummary } from './run-summary.js';
 
 function valueIn(run: RunSummary, name: string): Value {
@@ -10,7 +11,7 @@ function valueIn(run: RunSummary, name: string): Value {
 }
 
 /** The runs for which an expression of their fields and conditions holds. What no run could match is refused. */
-export function runsWhere(runs: RunSummary[], where: string): RunSummary[] {
+function matching(runs: RunSummary[], where: string): RunSummary[] {
   try {
     const { names, comparisons } = parse(where);
     const known = [...conditionNamesIn(runs), ...RUN_FIELDS];
@@ -27,4 +28,9 @@ export function runsWhere(runs: RunSummary[], where: string): RunSummary[] {
     const reason = reasonOf(cause).replace(/[^?]$/, '$&.');
     throw new Refusal(`The runs cannot be chosen by "${where.slice(0, 60)}": ${reason}`, { cause });
   }
+}
+
+/** The newest first. */
+export function runsWhere(database: RunDatabase, where: string, limit?: number): RunSummary[] {
+  return database.chosen(RUN_FIELDS, (runs) => matching(runs, where), limit);
 }

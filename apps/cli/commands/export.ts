@@ -63,7 +63,7 @@ function runsToExport(sources: string[], flags: ExportFlags): FoundRun[] {
   const named = withSegmentsJoined(runsOf(sources, flags));
   if (where === undefined) return named;
   const place = placeOf(flags);
-  const chosen = runsWhere(new RunDatabase(place.directory).list(), where).reverse();
+  const chosen = runsWhere(new RunDatabase(place.directory), where).reverse();
   const isChosen = ({ record, parts = [] }: FoundRun): boolean =>
     typeof record === 'object'
       ? chosen.some(({ runNumber }) => runNumber === record.runNumber)

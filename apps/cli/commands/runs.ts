@@ -130,7 +130,7 @@ export function define(runs: Command): void {
   const chosen = async (limit?: number): Promise<RunSummary[]> => {
     const [database, { where }] = [await open(), flags()];
     if (where === undefined) return database.list(limit);
-    return (await import('../../../libs/run-record/run-filter.js')).runsWhere(database.list(), where).slice(0, limit);
+    return (await import('../../../libs/run-record/run-filter.js')).runsWhere(database, where, limit);
   };
 
   withExamples(runs.command('list', { isDefault: true }), 'srod runs list --limit 5')

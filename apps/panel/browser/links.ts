@@ -89,7 +89,7 @@ function updateTile(tile: HTMLElement, link: ShownLink, status: Status, warning:
   anchor.ariaLabel = `Spectra of ${link.name}`;
   button.onclick = () => openLink(link, status);
   setText(anchor, `${SIGNS[link.level]} ${shortNameOf(link, status)}`);
-  const text = [word, count].filter(Boolean).join(' · ') || formatRate(link.rateHz ?? 0);
+  const text = [word, count].filter(Boolean).join(' ') || formatRate(link.rateHz ?? 0);
   setText(button, text, word && word === warning ? 'odd' : count ? 'counted' : '');
 }
 

@@ -26,8 +26,7 @@ export class ArrivalTrigger {
     return {
       observe: (fragment: FragmentView, arrivalMs: number): void => {
         const [runWord, l1id] = [fragment.header(RodHeader.Run), fragment.header(RodHeader.ExtendedL1id) | 0];
-        if (runWord !== own.runWord)
-          own.restarts = runWord === this.newest.runWord && isFirst ? this.newest.restarts : 0;
+        if (runWord !== own.runWord) own.restarts = 0;
         else if (l1id !== own.l1id && !isAfter(own.l1id, l1id) && (!isFirst || l1idOf(l1id) === 0)) own.restarts++;
         own.runWord = runWord;
         own.l1id = l1id;

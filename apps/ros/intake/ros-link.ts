@@ -57,7 +57,8 @@ export class RosLink {
   }
 
   mayStillCome(extendedL1id: number): boolean {
-    return !this.hasFragments || isAfter(this.lastL1id, extendedL1id);
+    // One from before the counters restarted may be stored, although its id seems to lie ahead.
+    return !this.hasFragments || (isAfter(this.lastL1id, extendedL1id) && !this.buffer.find(extendedL1id));
   }
 
   /** The stored fragment, or else an empty one that says whether it is lost or pending. */

@@ -9,9 +9,8 @@ import type { StoredRun } from './stored-run.js';
 /** A master saves its run every 10 s. This leaves room for a disk that stalls, and for another PC's clock. */
 const SILENCE_MS = 600_000;
 
-/** A master on another PC, or on this one under another name, can only be judged by its last save at `path`. */
-export function isAbandoned({ ending, owner, segments }: StoredRun, path: string): boolean {
-  if (ending !== 'running') return false;
+/** For a run that is `running`. A master on another PC, or on this one under another name, can only be judged by its last save at `path`. */
+export function isAbandoned({ owner, segments }: StoredRun, path: string): boolean {
   if (!owner || isOnThisPc(owner)) return !owner || !isAlive(owner);
   return !segments && Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) > SILENCE_MS;
 }

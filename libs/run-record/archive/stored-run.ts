@@ -21,6 +21,7 @@ export interface StoredRun extends RunRecord {
 }
 
 export function summaryOf(run: RunSummary): RunSummary {
-  const isOwn = ([key]: [string, unknown]): boolean => !['config', 'owner', 'closedFiles', 'lastL1id'].includes(key);
-  return Object.fromEntries(Object.entries(run).filter(isOwn)) as unknown as RunSummary;
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the rest is what is wanted
+  const { config, owner, closedFiles, lastL1id, ...summary } = run as StoredRun;
+  return summary;
 }

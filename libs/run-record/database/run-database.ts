@@ -126,18 +126,15 @@ export class RunDatabase {
 
   /** The newest first. */
   list(limit = -1): RunSummary[] {
-    const recent = new Map(this.index.recentNumbers().map((number) => [number, this.index.recent(number)]));
-    const indexed = new Map(this.index.latest(limit).map((run) => [run.runNumber, run]));
-    const folders = new Set(runFoldersIn(this.directory));
-    const runs: RunSummary[] = [];
-    for (const number of Int32Array.from(new Set([...folders, ...recent.keys(), ...indexed.keys()]))
-      .sort()
-      .reverse()) {
-      if (runs.length === limit) break;
-      const run = this.withOwn(number, recent.get(number) ?? indexed.get(number));
-      if (run) runs.push(this.asItStands(run, folders.has(number)));
-    }
-    return runs;
+    return this.merged(() => this.index.latest(limit), limit);
+  }
+
+  /** Those that `choose` picks, which may only look at their conditions and these fields. The newest first. */
+  chosen(fields: readonly string[], choose: (runs: RunSummary[]) => RunSummary[], limit?: number): RunSummary[] {
+    const numbers = choose(this.merged(() => this.index.briefs(fields)))
+      .slice(0, limit)
+      .map(({ runNumber }) => runNumber);
+    return this.merged(() => this.index.numbered(numbers), -1, numbers);
   }
 
   get(runNumber: number): RunRecord {
@@ -158,8 +155,24 @@ export class RunDatabase {
     return [...numbers].flatMap((number) => this.find(number) ?? []).filter((run) => this.hasLostMaster(run));
   }
 
+  /** The SQLite file's rows, with what the waiting records and the folders know better. */
+  private merged(readRows: () => StoredRun[], limit = -1, only?: number[]): RunSummary[] {
+    const recent = new Map(this.index.recentNumbers().map((number) => [number, this.index.recent(number)]));
+    const indexed = new Map(readRows().map((run) => [run.runNumber, run]));
+    const folders = new Set(runFoldersIn(this.directory));
+    const runs: RunSummary[] = [];
+    for (const number of Int32Array.from(only ?? new Set([...folders, ...recent.keys(), ...indexed.keys()]))
+      .sort()
+      .reverse()) {
+      if (runs.length === limit) break;
+      const run = this.withOwn(number, recent.get(number) ?? indexed.get(number));
+      if (run) runs.push(this.asItStands(run, folders.has(number)));
+    }
+    return runs;
+  }
+
   private hasLostMaster(run: StoredRun): boolean {
-    return isAbandoned(run, runJsonPath(this.directory, run.runNumber));
+    return run.ending === 'running' && isAbandoned(run, runJsonPath(this.directory, run.runNumber));
   }
 
   /** A partition's segments go on without their root, so only a new root can tell that its run is over. */

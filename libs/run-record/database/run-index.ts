@@ -33,9 +33,15 @@ function insert(database: Database, run: StoredRun): void {
   database.run('INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)', [runNumber, ending, comment, owner, ...texts]);
 }
 
+function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
+  return `${stats?.ino} ${stats?.mtimeNs} ${stats?.size}`;
+}
+
 export class RunIndex {
   readonly path: string;
   private readonly recentFolder: string;
+  private kept?: { stamp: string; briefs: StoredRun[] };
 
   constructor(private readonly directory: string) {
     this.path = join(directory, 'runs.sqlite');
@@ -77,6 +83,29 @@ export class RunIndex {
     return this.select('summary, comment, owner FROM runs ORDER BY number DESC LIMIT ?', limit) ?? [];
   }
 
+  /** Of all the file's runs, only the conditions and these fields. They are kept for as long as the file is the same. */
+  briefs(fields: readonly string[]): StoredRun[] {
+    const stamp = stampOf(this.path);
+    const names = [...fields, 'conditions'].map((name) => `'${name}', jsonb_extract(brief, '$.${name}')`).join();
+    const sql = `json_object(${names}) AS summary, comment, owner FROM (SELECT jsonb(summary) AS brief, comment, owner FROM runs LIMIT -1 OFFSET 0)`;
+    if (this.kept?.stamp !== stamp)
+      this.kept = {
+        stamp,
+        briefs: (this.select(sql) ?? []).map((run) => ({ ...run, conditions: run.conditions ?? undefined })),
+      };
+    return this.kept.briefs;
+  }
+
+  /** Without their configurations. */
+  numbered(numbers: number[]): StoredRun[] {
+    return (
+      this.select(
+        'summary, comment, owner FROM runs WHERE number IN (SELECT value FROM json_each(?))',
+        JSON.stringify(numbers),
+      ) ?? []
+    );
+  }
+
   /** This and `dropRecent` need the records' lock. */
   add(run: StoredRun): Promise<void> {
     return writeRunJson(this.recentPath(run.runNumber), run);
@@ -98,8 +127,7 @@ export class RunIndex {
 
   /** It changes whenever the waiting record does. */
   stampOf(runNumber: number): string {
-    const stats = statSync(this.recentPath(runNumber), { throwIfNoEntry: false, bigint: true });
-    return `${stats?.ino} ${stats?.mtimeNs} ${stats?.size}`;
+    return stampOf(this.recentPath(runNumber));
   }
 
   /**
@@ -124,7 +152,7 @@ export class RunIndex {
     return join(this.recentFolder, `${runNumber}.json`);
   }
 
-  private select(sql: string, ...values: number[]): StoredRun[] | undefined {
+  private select(sql: string, ...values: (number | string)[]): StoredRun[] | undefined {
     return readDatabase(this.path, (database) =>
       (database.all(`SELECT ${sql}`, values) as unknown as Row[]).map(runOf),
     );

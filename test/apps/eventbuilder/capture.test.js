@@ -24,9 +24,9 @@ const FRAME_OF = {
 const rigOf = (kinds) => new CoreRig({ sourceId: SOURCE_ID, boardTypes, kinds, hasTtc: false, linkTimeoutMs: 100 });
 
 /** Puts a new builder in the rig, as a restart does, and captures its steps. Returns what checks the replay. */
-function capture(rig) {
+async function capture(rig) {
   const directory = tempFolder();
-  const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
+  const writer = await CaptureWriter.open(rig.parts, { runNumber: RUN, directory }, rig.counters);
   const builder = (rig.builder = new EventBuilder(rig.parts, rig.counters));
   const step = builder.step.bind(builder);
   builder.step = (batch, nowMs) => {
@@ -36,7 +36,7 @@ function capture(rig) {
   };
   Object.assign(rig, { fragments: [], nowMs: 0 });
   return async () => {
-    writer.close();
+    await writer.close();
     const [replay, again] = [Replay.allIn(directory, false)[0], []];
     for (const batch of replay.batches(await kindOf(replay.config), rig.parts.log))
       again.push(...parseRobs(batch.words.subarray(0, batch.length)));
@@ -62,7 +62,7 @@ test.each(Array.from({ length: Number(process.env.FUZZ_RUNS ?? 4) }, (_, seed) =
       return bytes;
     };
     for (let part = 0; part < 2; part++) {
-      const expectSameReplay = capture(rig);
+      const expectSameReplay = await capture(rig);
       for (let turn = 0; turn < 15; turn++) {
         left = left.map(send);
         rig.wait(chance(0.1) ? 150 : 0, 50);
@@ -75,7 +75,7 @@ test.each(Array.from({ length: Number(process.env.FUZZ_RUNS ?? 4) }, (_, seed) =
 
 test('a capture keeps which of 128 links were removed', async () => {
   const rig = rigOf(Array(128).fill('adc'));
-  const expectSameReplay = capture(rig);
+  const expectSameReplay = await capture(rig);
   for (const [number, removed] of [[], [31], [31, 64], [31, 64, 127]].entries()) {
     rig.builder.setRemovedLinks(removed);
     rig.feed(Array(128).fill([adcFrame(number)]));
@@ -86,7 +86,7 @@ test('a capture keeps which of 128 links were removed', async () => {
 
 test('a capture keeps the pause that shows a board to be in step again', async () => {
   const rig = rigOf(['any', 'adc', 'adc']);
-  const expectSameReplay = capture(rig);
+  const expectSameReplay = await capture(rig);
   // After junk, nothing says that the first board's first frame is the first trigger's.
   rig.feed([[Buffer.alloc(5, 7)]]);
   for (let number = 0; number < 10; number++)
@@ -98,7 +98,7 @@ test('a capture keeps the pause that shows a board to be in step again', async (
 test('the capture of a builder that waited less than this one replays to its end', async () => {
   const rig = rigOf(['adc', 'adc']);
   const directory = tempFolder();
-  const writer = new CaptureWriter(rig.parts, { runNumber: RUN, directory }, rig.counters);
+  const writer = await CaptureWriter.open(rig.parts, { runNumber: RUN, directory }, rig.counters);
   const builder = { phase: DRAINING, removedLinks: [], isWatchingClock: true };
   // The second board falls silent for more than a ring of frames, and again just before the end. The record has no time pass.
   for (let number = 0; number < 9000; number++) {
@@ -109,7 +109,7 @@ test('the capture of a builder that waited less than this one replays to its end
     rig.step();
     writer.observe(rig.batch, 0, builder);
   }
-  writer.close();
+  await writer.close();
   const [replay] = Replay.allIn(directory, false);
   const flags = [];
   for (const batch of replay.batches(await kindOf(replay.config), rig.parts.log))

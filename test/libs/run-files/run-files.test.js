@@ -144,7 +144,7 @@ describe('repair', () => {
       toBytes(CONTAINERS[format](RODS.with(0, rod(0, { status: [4, 1, 9] })))).subarray(0, -lostBytes - 1),
     );
     for (let pass = 0; pass < 2; pass++)
-      expect(repairRunFiles(directory)).toMatchObject({ events: 2, flaggedEvents: 1 });
+      expect(repairRunFiles(directory)).toMatchObject({ events: 2, later: { flaggedEvents: 1 } });
     expect(l1idsIn(join(directory, name.replace('.writing', '')))).toEqual([0, 1]);
   });
 
