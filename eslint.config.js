@@ -47,6 +47,7 @@ const EXCEPTIONS = {
   'libs/analysis/live/sample-ring.ts': 'tmpfs',
   'libs/run-record/archive/spool.ts': 'tmpfs',
   'libs/base/os/cpu-time.ts': '/proc',
+  'libs/base/os/process-stat.ts': '/proc',
   'libs/base/network/names.ts':
     'In the thread pool, one look-up for each name, and never waited for once the name is known',
   'libs/base/os/realtime.ts': 'At CONFIGURE',

@@ -5,7 +5,7 @@ import type { Config } from '../../schema/config.js';
 import { MessageBoard } from '../../runtime/log/message-board.js';
 import { CounterBlock, counterBlockBytes } from '../../runtime/counters/counter-block.js';
 import { LogChannel, newLoggerAddress } from '../../runtime/log/log-channel.js';
-import { logNameOf } from '../../runtime/log/log-files.js';
+import { logNameOf } from '../../runtime/log/log-names.js';
 import { Log } from '../../runtime/log/log.js';
 import { closeSharedFile, createSharedFile } from '../../ring/shared-file.js';
 import { AppProcess } from './app-process.js';

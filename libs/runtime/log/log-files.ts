@@ -1,6 +1,7 @@
 /** Reads the log files of a segment or a root as one log, a page at a time, in bounded time. */
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { isLogOf } from './log-names.js';
 import { type MessageFilter, testOf } from './message-board.js';
 import type { Message } from './message.js';
 
@@ -31,10 +32,6 @@ export interface LogPage {
   messages: (Message & { key: string })[];
   /** Where to go on. There may be one although the page is not full, since each call reads only so much. */
   next?: LogPlace;
-}
-
-export function logNameOf(segment: string, time: Date, pid: number): string {
-  return `${segment}-${time.toISOString().replace(/[-:]|\.\d+/g, '')}-${pid}.jsonl`;
 }
 
 function messageIn(line: string): Message | undefined {
@@ -78,8 +75,7 @@ function aroundTime(file: number, sizeBytes: number, timeMs: number): [number, n
 
 export function readLog(folder: string, segment: string, query: LogQuery): LogPage {
   const { limit, isOldestFirst, from, sinceMs = -Infinity, untilMs = Infinity } = query;
-  const isOwn = (name: string): boolean => name.replace(/-\d{8}T\d{6}Z-\d+\.jsonl$/, '') === segment;
-  const names = (existsSync(folder) ? readdirSync(folder) : []).filter(isOwn).sort();
+  const names = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => isLogOf(segment, name)).sort();
   if (!isOldestFirst) names.reverse();
   const [isWanted, messages]: [(message: Message) => boolean, LogPage['messages']] = [testOf(query), []];
   let chunks = 0;

@@ -46,7 +46,7 @@ test('after 3000 runs, the next leave the large file alone, and are listed even 
     ...[3003, 3002, 3001].map((runNumber) => ({ runNumber, ending: 'clean', isFolderGone: true })),
     { runNumber: 3000 },
   ]);
-  expect(await outputOf(runs(folder))).toMatch(/^3003 .*clean, folder gone[^]*^3000 .*clean  /m);
+  expect(await outputOf(runs(folder))).toMatch(/^3003 .*clean, folder gone[^]*^3000 .*clean {2}/m);
 
   await outputOf(runs(folder, 'index'));
   expect(readdirSync(join(folder, 'runs')).filter((name) => name.startsWith('runs.'))).toEqual(['runs.sqlite']);
