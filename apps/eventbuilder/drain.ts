@@ -13,6 +13,8 @@ export interface DrainLimits {
   triggersStopped: boolean;
   /** Build only what has already arrived, and leave the rest to the next run. */
   cutsAtOnce?: boolean;
+  /** Build past the event limit, since no run follows that would take the rest. */
+  passesLimit?: boolean;
   /** After this long with no progress, blocked sinks are abandoned and links are no longer waited for. */
   stallMs: number;
   /** After this long they are abandoned even if there is progress. */
@@ -38,6 +40,7 @@ export class Drain {
     private readonly startMs: number,
   ) {
     this.lastInputMs = limits.cutsAtOnce ? -Infinity : loop.clock.nowMs;
+    if (limits.passesLimit) loop.builder.eventLimit = Infinity;
     loop.builder.enter(limits.cutsAtOnce ? Phase.Cut : Phase.Draining);
   }
 

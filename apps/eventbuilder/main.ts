@@ -191,9 +191,9 @@ class BuilderApp implements App, BuilderApi {
     return { watch: new SpillWatch(context, parts, counters, order), rewind };
   }
 
-  private limitsOf({ triggersStopped, cutsAtOnce }: DrainOrder): DrainLimits {
+  private limitsOf({ triggersStopped, cutsAtOnce, passesLimit }: DrainOrder): DrainLimits {
     const stallMs = this.parts.config.stopTimeoutMs;
-    return { triggersStopped, cutsAtOnce, stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs };
+    return { triggersStopped, cutsAtOnce, passesLimit, stallMs, deadlineMs: STOP_DEADLINE_FACTOR * stallMs };
   }
 
   private async drainWithin(limits: DrainLimits): Promise<void> {

@@ -4,6 +4,7 @@ import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { formatBytes, formatTime, listNames, plural } from '../../libs/base/text/units.js';
 import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/processes/app/protocol.js';
 import type { RunHooks } from '../../libs/run-control/run-hooks.js';
+import { runsLeftOf } from '../../libs/run-control/series.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
 import type { RunSummary } from '../../libs/run-record/run-summary.js';
 import { UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
@@ -89,7 +90,8 @@ export class RunSteps {
     // The segments of a partition must all end at the same trigger, which takes a drain.
     const cutsAtOnce = isFollowed && run.options.partition === undefined;
     const hasStopped = isBusyHeld || boards.haveStoppedTriggers(linksInUse.map((link) => config.links[link].name));
-    this.ending = { triggersStopped: hasStopped && !cutsAtOnce, isFollowed, cutsAtOnce };
+    const passesLimit = !isFollowed && runsLeftOf(run.options) !== 0;
+    this.ending = { triggersStopped: hasStopped && !cutsAtOnce, isFollowed, cutsAtOnce, passesLimit };
   }
 
   async drain(run: RunAccount): Promise<void> {
@@ -290,7 +292,8 @@ export class RunSteps {
       await this.stopTriggers(run);
       await this.closeOutputs(run).catch(() => (run.isBuilding = false));
     }
-    if (!run.before && (await this.archive.api.cancel(run.number).catch(() => false))) return;
+    // In a series, its record has the gap for the triggers that were waiting.
+    if (!run.before && !run.options.followsOn && (await this.archive.api.cancel(run.number).catch(() => false))) return;
     run.abort(`It could not start: ${reason}`);
     await this.archive.end(run.stored());
   }

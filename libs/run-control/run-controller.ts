@@ -36,6 +36,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   private durationTimer?: NodeJS.Timeout;
   abstract readonly archive: Archive;
   private lastRun?: RunSummary;
+  private hasBeforeRun = false;
 
   constructor(
     readonly logging: LoggerHost,
@@ -109,6 +110,7 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   protected announceEnd(run: RunSummary, settings: HookSettings): void {
     const { runNumber, ending, events } = (this.lastRun = run);
     [this.lastEnding, this.isAtLimit] = [{ runNumber, ending, events, isAtLimit: this.isAtLimit }, false];
+    this.hasBeforeRun = settings.hooks?.beforeRun !== undefined;
     this.emit('runEnded', run);
     this.hooks.afterRun(settings, run, this.archive.savingTrend);
   }
@@ -141,7 +143,9 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
     const obstacle = wasRunning
       ? obstacleAfter(this.lastRun as RunSummary, atLimit, this.status())
       : 'The run was not taking data at its limit.';
-    if (!obstacle && this.pendingShutdowns === 0) return this.execute('START', nextOptionsOf(options));
+    // Even before a SHUTDOWN, the triggers that wait need a run. But that must not wait for a hook.
+    if (!obstacle && (this.pendingShutdowns === 0 || !this.hasBeforeRun))
+      return this.execute('START', nextOptionsOf(options));
     await this.stopBoards();
     if (!obstacle) return;
     this.error = `No further run is started. ${obstacle}`;

@@ -68,7 +68,9 @@ async function replay(source: string, flags: ReplayFlags): Promise<void> {
   const record = typeof stored === 'object' ? stored : undefined;
   const parts = Replay.allIn(path, record?.partition !== undefined);
   const [capture] = parts;
-  if (record?.spills !== undefined && record.ending === 'clean') parts[parts.length - 1].eventLimit = record.events;
+  const hasPassedLimit = (record?.events ?? 0) > (capture.manifest.eventLimit ?? Infinity);
+  if (record && (hasPassedLimit || (record.spills !== undefined && record.ending === 'clean')))
+    parts[parts.length - 1].eventLimit = record.events;
   const log = new Log('replay', (message) => tell(formatMessage(message)));
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
   const kind = await kindOfStored(capture.config, flags.frontEnd, (problem) => log.repeated(topic, () => problem));

@@ -1,4 +1,4 @@
-import { type FileHandle, mkdir, open, writeFile } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { withTimeout } from '../../../libs/base/clock.js';
 import { errorCode } from '../../../libs/base/errors.js';
@@ -46,7 +46,9 @@ export class CaptureFiles {
     const create = async (): Promise<CaptureFiles> => {
       const folder = await newFolderIn(runDirectory);
       const files = await Promise.all([...linkFiles, STEPS_NAME].map((name) => open(join(folder, name), 'wx')));
-      await writeFile(join(folder, MANIFEST_NAME), JSON.stringify(manifest, null, 2));
+      const path = join(folder, MANIFEST_NAME);
+      await writeFile(`${path}.new`, JSON.stringify(manifest, null, 2));
+      await rename(`${path}.new`, path);
       return new CaptureFiles(files, onFailure);
     };
     return answered(create());

@@ -89,8 +89,9 @@ export class Replay {
     const hasCapture = (folder: string): boolean => existsSync(join(folder, MANIFEST_NAME));
     if (hasCapture(path)) return [new Replay(path)];
     const parts: Replay[] = [];
-    for (let part = 1; hasCapture(join(path, captureName(part))); part++)
-      parts.push(new Replay(join(path, captureName(part))));
+    // A builder may have died before it had saved anything.
+    for (let part = 1, folder; existsSync((folder = join(path, captureName(part)))); part++)
+      if (hasCapture(folder)) parts.push(new Replay(folder));
     if (parts.length === 0) throw new SrodError(`${path} holds no capture. Set \`capture: true\` to make one.`);
     for (const [index, { manifest }] of parts.slice(1).entries()) {
       // A segment that rejoins its partition's run counts events from 0 again.

@@ -89,6 +89,8 @@ export interface DrainOrder {
   /** The boards go on, for a run that is to follow. With `cutsAtOnce`, that one takes whatever has yet to come. */
   isFollowed: boolean;
   cutsAtOnce: boolean;
+  /** A series ends early, so what was waiting for its next runs goes into this one. */
+  passesLimit?: boolean;
 }
 
 export interface BuilderApi {

@@ -13,6 +13,7 @@ import { RunNumbers } from './run-numbers.js';
 import { withWriterLock } from './writer-lock.js';
 
 const MOST_TOLD = 10;
+const MOST_CHECKED = 20;
 
 /**
  * The runs taken in one directory. Each has a `run.json`, which wins wherever the index lacks the run or has it as
@@ -89,6 +90,8 @@ export class RunDatabase {
       throw new Refusal(`A comment has at most ${MAX_COMMENT_LENGTH} characters.`);
     await this.change(async () => {
       const [run, own] = [this.stored(runNumber), this.readOwn(runNumber)];
+      if (!own && this.unusable.has(runNumber))
+        throw new Refusal(`${this.unusable.get(runNumber)} The comment is not saved.`);
       if (run.comment !== (replaces ?? run.comment) && run.comment !== comment)
         throw new Refusal(`Someone else has changed the comment meanwhile, to: ${run.comment}`);
       const replaced = { comment: run.comment, replacedAt: new Date().toISOString() };
@@ -126,7 +129,10 @@ export class RunDatabase {
 
   /** The newest first. */
   list(limit = -1): RunSummary[] {
-    return this.merged(() => this.index.latest(limit), limit);
+    const runs = this.merged(() => this.index.latest(limit), limit);
+    // The index has them, but whoever looks at the latest should hear of a record that has gone bad since.
+    for (const { runNumber } of runs.slice(0, MOST_CHECKED)) this.readOwn(runNumber);
+    return runs;
   }
 
   /** Those that `choose` picks, which may only look at their conditions and these fields. The newest first. */
@@ -139,6 +145,7 @@ export class RunDatabase {
 
   get(runNumber: number): RunRecord {
     const run = this.stored(runNumber);
+    this.readOwn(runNumber);
     return { ...this.asItStands(run, existsSync(runDirectoryOf(this.directory, runNumber))), config: run.config };
   }
 
@@ -177,7 +184,10 @@ export class RunDatabase {
 
   /** A partition's segments go on without their root, so only a new root can tell that its run is over. */
   private asItStands(run: StoredRun, hasFolder: boolean): RunSummary {
-    const summary = summaryOf(!run.segments && this.hasLostMaster(run) ? abandoned(run) : run);
+    const isAborted = !run.segments && this.hasLostMaster(run);
+    const summary = summaryOf(isAborted ? abandoned(run) : run);
+    if (isAborted)
+      summary.problem += ' Its figures are from its last save, until `srod up` or CONFIGURE counts its files.';
     return hasFolder ? summary : { ...summary, isFolderGone: true };
   }
 
@@ -195,9 +205,9 @@ export class RunDatabase {
   private readOwn(runNumber: number): StoredRun | undefined {
     const path = runJsonPath(this.directory, runNumber);
     const run = readRunJson(path, runNumber);
-    if (typeof run !== 'string') return run;
-    this.unusable.set(runNumber, `${path} ${run}, so it is left out.`);
-    return undefined;
+    if (typeof run === 'string') this.unusable.set(runNumber, `${path} ${run}, so it is not used.`);
+    else this.unusable.delete(runNumber);
+    return typeof run === 'string' ? undefined : run;
   }
 
   /** Of a damaged file, it keeps what can still be read. */

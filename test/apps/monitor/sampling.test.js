@@ -79,16 +79,26 @@ test('samples of clean events do not crowd out a flagged one, which names its ru
   expect(missedSamples).toBeGreaterThan(100);
 });
 
-test('spills at the rate of a stand are seen whole, and a spy with no count gets two events a second', async () => {
-  const { host, ask, build, pass } = sampling(standOf(['adc']));
-  const spy = await host.addSpy({});
+test('spills at the rate of a stand are seen whole', async () => {
+  const { ask, build, pass } = sampling(standOf(['adc']));
   for (const step of range(100)) {
     pass(50);
     if (step % 40 < 20) build(rodOf(0, [frameOf(44)]), 0, 1000);
   }
   await eventually(() => ask.quality({})).toMatchObject({ events: 60_000, sampledEvents: 60_000, missedSamples: 0 });
-  // Three spills of a second each.
-  expect(Math.abs((await host.pollSpy(spy)).robs.length - 6)).toBeLessThanOrEqual(3);
+});
+
+test('a spy with no count gets two events a second', async () => {
+  const { host, build, pass } = sampling(standOf(['adc']));
+  const spy = await host.addSpy({});
+  for (const step of range(100)) build(rodOf(step, [frameOf(44)]), 0, 1000, pass(50));
+  expect(Math.abs((await host.pollSpy(spy)).robs.length - 10)).toBeLessThanOrEqual(1);
+});
+
+test('a quarter of a second of 8 kB events at 5 kHz waits whole for a monitor that has yet to start', async () => {
+  const { ask, build, pass } = sampling(standOf(['adc'], { adc: { ...standOf([]).boardTypes.adc, maxBytes: 8192 } }));
+  for (const step of range(25)) build(rodOf(step, [frameOf(8000)]), 0, 50, pass(10));
+  await eventually(() => ask.quality({})).toMatchObject({ sampledEvents: 1250, missedSamples: 0 });
 });
 
 test('above that rate a little is sampled, evenly in time, and the rest is counted', async () => {

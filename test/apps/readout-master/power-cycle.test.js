@@ -38,8 +38,9 @@ test('with no setUpAgain, the error stays until data come, and a run with no eve
     problem: expect.stringMatching(/no events, and tdc-0.*tdc-1/),
   });
   // A loss is also in each run that begins before the link is back.
-  const lost = runs.flatMap(({ lostConnections }) => lostConnections.map(({ link }) => link));
-  expect(new Set(lost)).toEqual(new Set(['tdc-0', 'tdc-1']));
+  const losses = runs.flatMap(({ lostConnections }) => lostConnections);
+  const lost = losses.filter(({ reason }) => !/when the run began/.test(reason)).map(({ link }) => link);
+  expect([lost.sort(), new Set(losses.map(({ link }) => link)).size]).toEqual([['tdc-0', 'tdc-1'], 2]);
   expect(runs.flatMap(({ registerChanges }) => registerChanges)).toContainEqual(
     expect.objectContaining({ link: 'tdc-1', register: 'window', from: 500, to: 0 }),
   );

@@ -65,8 +65,14 @@ test('a record that is damaged, or from a later release, is named and not guesse
   storeRun(folder, 3, { version: 2, runNumber: 1 });
   const { stdout, stderr } = await runs(folder, '--json');
   expect(JSON.parse(stdout)).toMatchObject([{ runNumber: 1 }]);
-  expect(stderr).toMatch(/run-00000002.run.json is damaged, so it is left out/);
+  expect(stderr).toMatch(/run-00000002.run.json is damaged, so it is not used/);
   expect(stderr).toMatch(/run-00000003.run.json has version 2, from a newer srod/);
+  storeRun(folder, 1, { version: 2 });
+  expect((await runs(folder, 'show', 1)).stderr).toMatch(/run-00000001.run.json has version 2/);
+  expect(await runs(folder, 'comment', 1, 'text')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/not saved/),
+  });
   expect((await srod(['dump', 3, '--limit', 1], { cwd: folder })).stderr).toMatch(/has version 2, from a newer srod/);
 });
 

@@ -1,8 +1,9 @@
 /** A series under strikes in each state. Its records together must account for every trigger that the boards sent. */
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { configure, until } from '../../../support/cli.js';
+import { configure, jsonOf, srod, until } from '../../../support/cli.js';
 import { up } from '../../../support/cluster.js';
 import { startCrate } from '../../../support/fake-boards.js';
 import { dataFiles, readRun, runFolder } from '../../../support/run-output.js';
@@ -123,4 +124,26 @@ test("a jump at a run's first event is a gap from the last run's last event", as
     problem: expect.stringContaining('jumps from 0x00000063 to 0x00000096'),
     gaps: [{ cause: 'jump', afterEvent: 0, afterL1id: 99, resumedL1id: 150 }],
   });
+});
+
+test.each(['STOP', 'SHUTDOWN'])('at %s, the triggers that wait for further runs go into the last', async (command) => {
+  const crate = await startCrate();
+  const cluster = await up(configure({ ...crate.config, capture: true }));
+  await cluster.command('CONFIG');
+  await cluster.command('START', { events: 10, runs: 'endless' });
+  crate.send(20_000);
+  await until(async () => (await cluster.status()).runNumber > 2);
+  await cluster.command(command);
+  const runs = (await cluster.ask('GET', 'runs')).reverse();
+  expect(runs.filter(({ ending }) => ending !== 'clean')).toEqual([]);
+  const ids = runs.flatMap(({ runNumber }) => readRun(cluster.folder, runNumber).map(({ l1id }) => l1id >>> 0));
+  expect(ids).toEqual(crate.sent.map(extendedL1id));
+  const { runNumber, events } = runs.at(-1);
+  // As left by a builder that died as it began its capture.
+  renameSync(
+    join(runFolder(cluster.folder, runNumber), 'capture'),
+    join(runFolder(cluster.folder, runNumber), 'capture-2'),
+  );
+  mkdirSync(join(runFolder(cluster.folder, runNumber), 'capture'));
+  expect(await jsonOf(srod(['replay', runNumber, '--json'], { cwd: cluster.folder }))).toMatchObject({ events });
 });
