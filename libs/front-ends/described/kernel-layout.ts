@@ -2,17 +2,18 @@
 import { Job, JobLink } from '../../kernel/job.js';
 
 export const enum BlockJob {
-  /** Scratch: the number of events begun, including those that failed. */
-  Attempt = Job.Own,
-  /** Where the sizes of a round's frames are noted, by event and then by link. */
-  Sizes = Job.Own + 4,
-  HasTags = Job.Own + 8,
+  /** Scratch: the number of rounds begun. */
+  Round = Job.Own,
+  /** Scratch: for each link, `BlockLimit.StartsBytes` that say where a round's frames start, and where the last ends. */
+  Starts = Job.Own + 4,
   /** Whether any board has an id, a size or a tag in pieces. */
   HasPieces = Job.Own + 12,
 }
 
 export const enum BlockLimit {
   MostEvents = 128,
+  /** An odd number of cache lines, so that the links' lists do not push each other out. */
+  StartsBytes = 4 * MostEvents + 64,
 }
 
 export const enum BlockLink {
@@ -46,13 +47,13 @@ export const enum KernelMark {
   Bytes = 36,
 }
 
-/** Scratch: a tag's value in the current event, and the `BlockJob.Attempt` in which it was set. */
+/** Scratch: a tag's value in each event of a round, and the `BlockJob.Round` in which those were set. */
 export const enum KernelTag {
-  Attempt = 0,
-  Value = 4,
-  /** 1 if the value is the TTC frame's BCID. */
-  IsBcid = 8,
-  Bytes = 16,
+  Round = 0,
+  /** 1 if the values are the TTC frames' BCIDs. */
+  IsBcid = 4,
+  Values = 8,
+  Bytes = Values + 4 * BlockLimit.MostEvents,
 }
 
 export const enum KernelType {

@@ -96,8 +96,7 @@ export class DescribedKernel extends Kernel {
     workspace: Workspace,
   ) {
     super(new URL('./assembly/build.wasm', import.meta.url), boards.length, workspace);
-    this.job[BlockJob.Sizes / 4] = workspace.words(BlockLimit.MostEvents * boards.length).byteOffset;
-    this.job[BlockJob.HasTags / 4] = Number(tags.length > 0);
+    this.job[BlockJob.Starts / 4] = workspace.words((BlockLimit.StartsBytes / 4) * boards.length).byteOffset;
     const hasPieces = formats.some(({ id, count, layout: { boardId, size, tags } }) =>
       [id, count, boardId, size.field, ...tags.values()].some((field) => field?.isInPieces),
     );

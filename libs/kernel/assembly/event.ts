@@ -21,7 +21,7 @@ export function crossingAfter(bcid: u32, crossings: u32): u32 {
   return min<u32>(bcid + crossings, bcid + crossings - Lhc.CrossingsPerOrbit);
 }
 
-function skipPadWords(at: u32, end: u32): u32 {
+export function skipPadWords(at: u32, end: u32): u32 {
   while (load<i32>(at) == Wire.PadWord && at + 4 <= end) at += 4;
   return at;
 }
@@ -72,6 +72,10 @@ export function payloadOf(job: u32): u32 {
   return load<u32>(job, Job.Out) + 4 * Rob.PayloadStart;
 }
 
+export function bcidOfTtcFrame(job: u32, ttc: u32): u32 {
+  return crossingAfter(load<u16>(ttc, 10), Lhc.CrossingsPerOrbit - load<u32>(job, Job.TtcBcidOffset));
+}
+
 /** Notes the next event's ids in the job. Returns false if it has no room, or no TTC frame that follows on. */
 export function beginEvent(job: u32): bool {
   const l1id = load<u32>(job, Job.PreviousL1id) + 1;
@@ -90,7 +94,7 @@ export function beginEvent(job: u32): bool {
   const bcid = ecrAndBcid & 0xffff;
   const strayBits = ((splitL1id | loadWireWord(ttc + 12)) & TtcFrame.CounterSpareBits) | ((ecrAndBcid | footer) >>> 24);
   if (strayBits || (footer & 0xffff) != Wire.FooterMark || bcid >= <u32>Lhc.CrossingsPerOrbit) return false;
-  store<u32>(job, crossingAfter(bcid, Lhc.CrossingsPerOrbit - load<u32>(job, Job.TtcBcidOffset)), Job.Bcid);
+  store<u32>(job, bcidOfTtcFrame(job, ttc), Job.Bcid);
   return l1id == (((ecrAndBcid >>> 16) << 24) | joinCounter(splitL1id));
 }
 

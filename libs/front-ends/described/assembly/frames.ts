@@ -75,16 +75,16 @@ function idsOf(type: u32, frame: u32): v128 {
 }
 
 /**
- * Returns how many of the link's next frames are whole and have the ids that are due, up to `most`, and notes their
- * sizes. The first is to have `l1id`, and `built` events have been built in this call.
+ * Returns how many of the link's next frames are whole and have the ids that are due, up to `most`, and notes where
+ * they start and end. The first is to have `l1id`, and `built` events have been built in this call.
  */
-export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u32, sizes: u32, sizesStride: u32): u32 {
+export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u32, starts: u32): u32 {
+  const start = load<u32>(link, JobLink.Frame);
   if (load<u32>(link, JobLink.LinkMode) == LinkMode.Absent) {
-    for (let frame: u32 = 0; frame < most; frame++) store<u32>(sizes + frame * sizesStride, 0);
+    for (let frame: u32 = 0; frame <= most; frame++) store<u32>(starts + 4 * frame, start);
     return most;
   }
   const type = load<u32>(link, BlockLink.Type);
-  const start = load<u32>(link, JobLink.Frame);
   const end = load<u32>(link, JobLink.End);
   const otherMarks = type + KernelType.Marks + KernelMark.Bytes;
   const endMarks = load<u32>(type, KernelType.EndMarks);
@@ -97,12 +97,13 @@ export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u3
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);
 
-  fetch(start, min<u32>(end, start + FETCHED_BYTES), sizes);
+  fetch(start, min<u32>(end, start + FETCHED_BYTES), starts);
+  store<u32>(starts, start);
   // No frame is shorter than its header, so one that ends in time has a whole one.
   const lastStart = min<u32>(end, start + MOST_BYTES_AHEAD);
   let frame = start;
   let frames: u32 = 0;
-  for (; frames < most; frames++, sizes += sizesStride) {
+  for (; frames < most; frames++) {
     if (frame >= lastStart) break;
     const ids = isBoolean<Pieces>() ? idsInPiecesOf(type, frame) : idsOf(type, frame);
     const strayIds = v128.and(v128.xor(ids, due), masks);
@@ -115,8 +116,8 @@ export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u3
       if (!doMarksHold(otherMarks, endMarks, frame)) break;
       if (!doMarksHold(endMarks, endMarksEnd, frame + sizeBytes)) break;
     }
-    store<u32>(sizes, sizeBytes);
     frame += sizeBytes;
+    store<u32>(starts + 4 * frames, frame, 4);
     due = i32x4.add(due, steps);
   }
   // A frame with no mark at its end is whole if a header follows it, or nothing yet.

@@ -16,9 +16,9 @@ import {
 import {
   CellJob,
   CellLink,
+  CellNotes,
   Job,
   JobLink,
-  KernelLimit,
   LinkMode,
   SectorLogic,
   Wire,
@@ -80,12 +80,12 @@ function writePayload(job: u32): u32 {
     const first = firstLinkInStep(job);
     takeBcid(job, first, load<u16>(nextFrameOf(first), 4));
   }
-  const cells = load<u32>(job, CellJob.Cells);
+  const notes = load<u32>(job, CellJob.Notes);
   const bcid = load<u32>(job, Job.Bcid);
   const header = headerOf(load<u32>(job, Job.L1id), bcid);
-  let end = gatherFrames(job, header, cells ? cells : payloadOf(job), cells ? 0 : 4);
-  if (end == FAILED || !cells) return end;
-  end = end - cells > <u32>(4 * KernelLimit.Cells) ? FAILED : decodeCells(job, cells, end, bcid, payloadOf(job));
+  let end = gatherFrames(job, header, notes ? notes + CellNotes.Cells : payloadOf(job), notes ? 0 : 4);
+  if (end == FAILED || !notes) return end;
+  end = decodeCells(job, end, bcid, payloadOf(job));
   return end == FAILED ? putBackFrames(job, linksEndOf(job)) : end;
 }
 
