@@ -129,6 +129,8 @@ export class PlaceFinder {
         ? 'wait'
         : undefined;
     }
+    // A short id, or none, fits several near triggers, so one of those may have the BCID by chance.
+    if (Math.abs(fit.distance - Math.max(0, link.lostBefore(head) - link.owed)) >= link.idRange) return undefined;
     const { bcid } = timeline.at(fit.distance) as TriggerKey;
     const isOwn = bcid !== NONE && bcid !== timeline.at(fit.distance === 0 ? -1 : 0)?.bcid;
     return isOwn ? { ...fit, isCertain: true } : undefined;

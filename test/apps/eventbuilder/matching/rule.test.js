@@ -55,6 +55,16 @@ describe('with most bunches filled', () => table(FULL, [
   ['a BCID offset that ends',            '0..9 10..29b 30..49',           '0..9 10..29? 30..49'],
 ]));
 
+// Here a BCID that is one too high is that of the trigger eight later, which a short id cannot tell from its own.
+const bcidOf = (trigger) => (trigger % 8) * 400 + Math.floor(trigger / 8);
+
+// prettier-ignore
+describe.each([{ l1idBits: 3 }, { l1idBits: 3, countBits: 16 }, { l1idBits: 0, countBits: 16 }])('with ids %j', (ids) => table({ ids, bcidOf }, [
+  ['a BCID of a round later',            '0..19 20b 21..49',              '0..19 20? 21..49'],
+  ['three of those',                     '0..19 20..22b 23..49',          '0..19 20..22? 23..49'],
+  ['a round is lost',                    '0..19 28..49',                  '0..19 -*8 28..49'],
+]));
+
 // prettier-ignore
 describe('with test pulses', () => table(PULSES, [
   ['the first frame is lost',            '1..49',                         '- 1..49'],
