@@ -38,11 +38,11 @@ export const enum Job {
 export const enum JobLink {
   /** In and out: the next frame. */
   Frame = 0,
-  End = 8,
+  End = 4,
   /** The frame count expected from the board in the call's first event. */
-  Count = 12,
-  /** The start of 16 bytes that each kind of board lays out for itself. */
-  Own = 16,
+  Count = 8,
+  /** The start of 20 bytes that each kind of board lays out for itself. */
+  Own = 12,
   /** In and out: counts the pad words that were passed. */
   PadBytes = 32,
   /** The link's `LinkMode`, and the offsets of its ids. */

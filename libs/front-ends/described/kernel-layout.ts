@@ -23,8 +23,9 @@ export const enum BlockLink {
   BlockHeader = JobLink.Own + 4,
   /** What the board's L1IDs count from. */
   Origin = JobLink.Own + 8,
-  /** The board id that its frames must have, or -1. */
+  /** The board id that its frames must have, and a mask that is 0 if any will do. */
   BoardId = JobLink.Own + 12,
+  BoardIdMask = JobLink.Own + 16,
 }
 
 /** A field is `(word >>> Shift) & Mask` of the four bytes at `At`, in its byte order. A mask of 0 means no field. */

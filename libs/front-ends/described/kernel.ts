@@ -7,7 +7,6 @@ import type { DescribedFormat } from './format.js';
 import { BlockJob, BlockLink, KernelType, KernelMark, KernelTag, BlockLimit } from './kernel-layout.js';
 import type { Tag } from './tags.js';
 
-const NO_ID = -1;
 const MARKED_BYTES = KernelMark.Value - KernelMark.Mask;
 
 /** How far the field's bytes lie above bit 0 of the 32-bit word that begins at its first byte. */
@@ -121,10 +120,12 @@ export class DescribedKernel extends Kernel {
 
   protected describeOwn(place: number, { index, origin, l1idOffset, otherId, flags }: KernelBoard): void {
     const row = this.rows[place];
-    const { first, layout } = this.formats[index];
+    const { first } = this.formats[index];
     row[BlockLink.Type / 4] = this.types[index];
     row[BlockLink.BlockHeader / 4] = (index << 16) | flags;
     row[BlockLink.Origin / 4] = first + origin + l1idOffset;
-    row[BlockLink.BoardId / 4] = (layout.boardId && (otherId ?? this.boards[index].id)) ?? NO_ID;
+    const boardId = otherId ?? this.boards[index].id;
+    row[BlockLink.BoardId / 4] = boardId ?? 0;
+    row[BlockLink.BoardIdMask / 4] = boardId === undefined ? 0 : ~0;
   }
 }

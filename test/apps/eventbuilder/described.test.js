@@ -179,15 +179,15 @@ describe('a board that differs keeps its data', () => {
     expect(blocksAt(rig, HIT)).toEqual(frames.map((sent, board) => ({ board, flags: flags[board], frame: sent[HIT] })));
   });
 
-  test('a boardId must be the id of a link that has one', () => {
-    const links = [7, 8, undefined].map((id, n) => ({
+  test.each([8, 0, 0xffffffff])('a boardId must be the id of a link that has one: %i', (own) => {
+    const links = [7, own, undefined].map((id, n) => ({
       name: `b${n}`,
       kind: 'own',
       host: '127.0.0.1',
       port: n + 1,
       id,
     }));
-    const frames = framesOf(3, (event, board) => plainFrame(event, [7, event === HIT ? 7 : 8, event][board]));
+    const frames = framesOf(3, (event, board) => plainFrame(event, [7, event === HIT ? 7 : own, event][board]));
     expectFlagged(alike({ ...NUMBERED, boardId: { at: 8 } }, 3, { links }).feed(frames), frames, [0, CORRUPT, 0]);
   });
 });

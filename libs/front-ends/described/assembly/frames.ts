@@ -90,9 +90,10 @@ export function measureFrames<Pieces>(link: u32, l1id: u32, built: u32, most: u3
   const endMarks = load<u32>(type, KernelType.EndMarks);
   const endMarksEnd = load<u32>(type, KernelType.Tags);
   const boardId = load<i32>(link, BlockLink.BoardId);
+  const boardIdMask = load<i32>(link, BlockLink.BoardIdMask);
   const units = v128.load(type, KernelType.IdUnits);
   const checked = load<u32>(link, JobLink.LinkMode) == LinkMode.OutOfStep ? 0 : -1;
-  const masks = v128.and(v128.load(type, KernelType.IdMasks), i32x4(checked, checked, boardId == -1 ? 0 : -1, 0));
+  const masks = v128.and(v128.load(type, KernelType.IdMasks), i32x4(checked, checked, boardIdMask, 0));
   const steps = v128.and(units, i32x4(-1, -1, 0, 0));
   const count = load<u32>(link, JobLink.Count) + built;
   let due = i32x4.mul(i32x4(l1id + load<u32>(link, BlockLink.Origin), count, boardId, 0), units);
