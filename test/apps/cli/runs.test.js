@@ -1,7 +1,7 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { expectFailure, jsonOf, outputOf, srod } from '../../support/cli.js';
+import { expectFailure, jsonOf, outputOf, srod, until } from '../../support/cli.js';
 import { startRun } from '../../support/cluster.js';
 
 test('run numbers never repeat, even if the database is lost', async () => {
@@ -9,6 +9,7 @@ test('run numbers never repeat, even if the database is lost', async () => {
   await cluster.stop();
   await cluster.command('START', { runNumber: 20 });
   await cluster.stop();
+  await until(() => !existsSync(join(cluster.folder, 'runs', 'runs.recent')));
   rmSync(join(cluster.folder, 'runs', 'runs.sqlite'));
   await expect(cluster.command('START', { runNumber: 1 })).rejects.toThrow(/used/);
   expect(await cluster.command('START')).toMatchObject({ state: 'RUNNING', runNumber: 21, error: null });
