@@ -9,7 +9,9 @@ const KINDS = [
 ].filter((kind) => existsSync(`${kind}/assembly`));
 const FORMATS = [
   ...['wire', 'rod', 'rob', 'decoding/cell-decoder'],
-  ...['ttc-frame', 'sector-logic-frame', 'mdt-frame', 'board-description'].map((name) => `frames/${name}`),
+  ...['ttc-frame', 'sector-logic-frame', 'star-switch-frame', 'mdt-frame', 'board-description'].map(
+    (name) => `frames/${name}`,
+  ),
   ...['event-clock', 'event-storage', 'full-event', 'slink'].map((name) => `files/${name}`),
 ];
 const FLAGS =

@@ -33,8 +33,6 @@ export const enum RodHeader {
 
 /** Word offsets from the fragment's end. */
 export const enum RodTail {
-  Flags = -6,
-  LinkMasks = -5,
   Orbit = -4,
   StatusWords = -3,
   PayloadWords = -2,

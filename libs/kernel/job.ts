@@ -15,23 +15,23 @@ export const enum Job {
   HistoryMask = 24,
   HistoryEnd = 28,
   MaxPayloadBytes = 32,
-  LinkMasks = 36,
+  /** By how much the TTC link's BCIDs are off. */
+  TtcBcidOffset = 36,
   LinkCount = 40,
   /** 1 if there are ECRs. The kernel then leaves an L1ID of 0 to the matcher. */
   HasEcr = 44,
   /** Scratch: the event's ids. Its BCID is -1 if no link has one. */
   L1id = 48,
   Bcid = 52,
+  StatusWords = 56,
   /** In and out: counts the TTC link's pad words that were passed. */
   TtcPadBytes = 60,
   /** The ROB and ROD headers, 17 words, with all that is the same in every event filled in. */
   Headers = 64,
   /** The start of 96 bytes that each kind of board lays out for itself. */
   Own = 144,
-  /** By how much the TTC link's BCIDs are off. */
-  TtcBcidOffset = 248,
-  /** The status flags that every event of this call gets. */
-  Flags = 252,
+  /** The up to four status words that every event of this call has before its last, which is the orbit. */
+  Status = 240,
   Links = 256,
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { Rod } from '../formats/rod.js';
 import type { Workspace } from '../ring/arena.js';
 import { Job, JobLink, LinkMode } from './job.js';
 
@@ -36,6 +37,8 @@ export function instantiate(
  * anything else it stops, having consumed nothing of that event. It is set up once, at CONFIGURE.
  */
 export abstract class Kernel {
+  /** Whether it can go on with a board whose ids are at an offset, or fit no trigger. */
+  readonly takesWrongIds: boolean = true;
   readonly job: Int32Array;
   /** The job's row for each board that takes part. */
   readonly rows: readonly Int32Array[];
@@ -44,6 +47,7 @@ export abstract class Kernel {
   constructor(program: URL, boardCount: number, workspace: Workspace) {
     this.exports = instantiate(program, workspace);
     this.job = workspace.words((Job.Links + boardCount * JobLink.Bytes) / 4);
+    this.job[Job.StatusWords / 4] = Rod.StatusWords;
     const startOf = (place: number): number => (Job.Links + place * JobLink.Bytes) / 4;
     this.rows = Array.from({ length: boardCount }, (_, at) => this.job.subarray(startOf(at), startOf(at + 1)));
   }
@@ -53,15 +57,22 @@ export abstract class Kernel {
     return this.exports.build(this.job.byteOffset, mostEvents);
   }
 
-  describe(place: number, board: KernelBoard): void {
-    const { isAbsent, isInStep, l1idOffset, bcidOffset } = board;
-    const row = this.rows[place];
-    const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? LinkMode.Offset : LinkMode.InStep;
-    row[JobLink.LinkMode / 4] = isAbsent ? LinkMode.Absent : isInStep ? inStep : LinkMode.OutOfStep;
-    row[JobLink.L1idOffset / 4] = l1idOffset;
-    row[JobLink.BcidOffset / 4] = bcidOffset;
-    this.describeOwn(place, board);
+  /** Sets the event to repeat. */
+  describe(boards: readonly KernelBoard[], flags: number, linkMasks: number): void {
+    for (const [place, board] of boards.entries()) {
+      const { isAbsent, isInStep, l1idOffset, bcidOffset } = board;
+      const row = this.rows[place];
+      const inStep = l1idOffset !== 0 || bcidOffset !== 0 ? LinkMode.Offset : LinkMode.InStep;
+      row[JobLink.LinkMode / 4] = isAbsent ? LinkMode.Absent : isInStep ? inStep : LinkMode.OutOfStep;
+      row[JobLink.L1idOffset / 4] = l1idOffset;
+      row[JobLink.BcidOffset / 4] = bcidOffset;
+      this.describeOwn(place, board);
+    }
+    this.job.set([flags, ...(this.ownStatusOf?.(boards) ?? [linkMasks])], Job.Status / 4);
   }
+
+  /** The status words between the flags and the orbit, if they are not just the link masks. */
+  protected ownStatusOf?(boards: readonly KernelBoard[]): number[];
 
   /** Fills in the kind's own fields of a row. */
   protected abstract describeOwn(place: number, board: KernelBoard): void;

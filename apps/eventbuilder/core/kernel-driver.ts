@@ -3,7 +3,7 @@ import { type FragmentSource, Rob, writeRobHeader, writeRodHeader } from '../../
 import { Flag, linkMasks, Rod } from '../../../libs/formats/rod.js';
 import { TtcFrame } from '../../../libs/formats/frames/ttc-frame.js';
 import { Job, JobLink } from '../../../libs/kernel/job.js';
-import { ANY_OFFSET, type Kernel } from '../../../libs/kernel/kernel.js';
+import { ANY_OFFSET, type Kernel, type KernelBoard } from '../../../libs/kernel/kernel.js';
 import type { Batch } from '../assembly/batch.js';
 import type { LinkInput, LinkData } from '../assembly/link-data.js';
 import type { FoundFrame } from '../framing/frame-finder.js';
@@ -82,6 +82,7 @@ export class KernelDriver {
     for (const data of this.links) {
       const { link, queue } = inputOf(data);
       if (data.isDisabled || data.isConnected !== queue.isOpen || (data.frame && queue.isAtBreak)) return 0;
+      if (!this.kernel.takesWrongIds && data.frame && !link.isTrusted) return 0;
       most = Math.min(most, repeatableEvents(link, this.matcher, this.history));
       if (most === 0) return 0;
       if (link.givesFrame && !link.isInStep) most = repeatableFrames(data, most);
@@ -101,11 +102,11 @@ export class KernelDriver {
       else if (!data.frame) absent |= 1 << data.index;
     }
     this.flags = ttc?.lastingFlags ?? 0;
-    for (const [place, data] of boards.entries()) {
+    const described = boards.map((data): KernelBoard => {
       const { origin, offset, isInStep } = inputOf(data).link;
       const isTagOff = data.isBcidTagOff || (!isInStep && (data.lastingFlags & Flag.BcidMismatch) !== 0);
       this.flags |= data.lastingFlags;
-      kernel.describe(place, {
+      return {
         index: data.index,
         isConnected: data.isConnected,
         errors: data.errors,
@@ -116,10 +117,9 @@ export class KernelDriver {
         origin,
         l1idOffset: offset.l1id,
         bcidOffset: isTagOff ? ANY_OFFSET : isInStep ? offset.bcid : 0,
-      });
-    }
-    kernel.job[Job.Flags / 4] = this.flags;
-    kernel.job[Job.LinkMasks / 4] = linkMasks(disabled, absent);
+      };
+    });
+    kernel.describe(described, this.flags, linkMasks(disabled, absent));
     kernel.job[Job.TtcBcidOffset / 4] = ttc ? inputOf(ttc).link.offset.bcid : 0;
     this.isDescribed = true;
   }

@@ -4,6 +4,7 @@
  *     count word   31:24 block id, 23:0 its words
  *     hit word     31 ok, 23:21 bunch, 20:17 Star Switch id, 15:13 board type, 12:8 board id, 7:0 channel
  */
+import { Item } from '../../formats/frames/star-switch-frame.js';
 import type { WordFields } from '../front-end.js';
 
 export const enum BlockId {
@@ -24,6 +25,17 @@ export const enum HitBunch {
 
 export const ROD_VERSION = 0x03010600;
 export const HIT_OK = 1 << 31;
+export const MAX_HITS = 4096;
+export const BUNCH_OF_CELL: Record<number, HitBunch> = {
+  [Item.CurrentCell]: HitBunch.Current,
+  [Item.PreviousCell]: HitBunch.Previous,
+  [Item.NextCell]: HitBunch.Next,
+};
+
+/** The status word that says which blocks are present. The empty ones do not count. */
+export function blockBits([first]: readonly BlockId[]): number {
+  return (1 << first) | (1 << BlockId.Hits);
+}
 
 export function countWord(block: BlockId, words: number): number {
   return (block << 24) | words;

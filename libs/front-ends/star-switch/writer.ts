@@ -1,19 +1,25 @@
 import { Flag, type FlagName } from '../../formats/rod.js';
 import { channelOf, EVENT_ERRORS, Item, StarSwitch } from '../../formats/frames/star-switch-frame.js';
 import type { BoardData, FragmentWriter, MatchedEvent, WordList } from '../front-end.js';
-import { BlockId, BLOCKS_WITH_RAW, countWord, HIT_OK, HitBunch, hitWord, ROD_VERSION } from './payload.js';
-
-const MAX_HITS = 4096;
-const BUNCH_OF_CELL: Record<number, HitBunch> = {
-  [Item.CurrentCell]: HitBunch.Current,
-  [Item.PreviousCell]: HitBunch.Previous,
-  [Item.NextCell]: HitBunch.Next,
-};
+import {
+  blockBits,
+  BlockId,
+  BUNCH_OF_CELL,
+  countWord,
+  HIT_OK,
+  type HitBunch,
+  hitWord,
+  MAX_HITS,
+  ROD_VERSION,
+} from './payload.js';
 
 /** A link's flags and state, as the payload's error bits. */
-function linkErrorsOf({ frame, flags, errors, isConnected }: BoardData): number {
+export function linkErrorsOf(
+  hasFrame: boolean,
+  { flags, errors, isConnected }: Pick<BoardData, 'flags' | 'errors' | 'isConnected'>,
+): number {
   const mismatch = flags & Flag.L1idMismatch ? EVENT_ERRORS.l1idMismatch : 0;
-  if (frame) return mismatch | (flags & Flag.Corrupt ? EVENT_ERRORS.wrongStarSwitchId : 0);
+  if (hasFrame) return mismatch | (flags & Flag.Corrupt ? EVENT_ERRORS.wrongStarSwitchId : 0);
   if (flags & Flag.Overflow) return EVENT_ERRORS.tooLong;
   if (errors !== 0) return errors;
   return !isConnected ? EVENT_ERRORS.linkDown : flags & Flag.Corrupt ? EVENT_ERRORS.badFraming : EVENT_ERRORS.timeOut;
@@ -25,21 +31,17 @@ export class StarSwitchWriter implements FragmentWriter {
   private readonly hits = new Int32Array(MAX_HITS);
   private hitCount = 0;
 
-  private readonly blocks: BlockId[];
-
-  constructor(private readonly hasRawBlock: boolean) {
-    this.blocks = hasRawBlock ? BLOCKS_WITH_RAW : [BlockId.Hits];
-  }
+  constructor(private readonly blocks: readonly BlockId[]) {}
 
   writePayload(event: MatchedEvent, payload: WordList): void {
     this.errors = this.hitCount = 0;
     for (const board of event.boards) {
       if (board.isDisabled) continue;
-      this.errors |= linkErrorsOf(board);
+      this.errors |= linkErrorsOf(board.frame !== undefined, board);
       if (board.frame) this.decode(event, board, board.frame.boardId, board.start + board.frame.sizeBytes - 6);
     }
     for (const block of this.blocks) payload.push(countWord(block, block === BlockId.Hits ? this.hitCount : 0));
-    if (this.hasRawBlock) {
+    if (this.blocks[0] === BlockId.Raw) {
       for (const board of event.boards)
         if (board.frame) copyRaw(event.view, board.start, board.frame.sizeBytes, payload);
       payload.set(0, countWord(BlockId.Raw, payload.length - this.blocks.length));
@@ -52,7 +54,7 @@ export class StarSwitchWriter implements FragmentWriter {
     for (const { index, frame, isDisabled } of boards) if (!frame && !isDisabled) absent |= 1 << index;
     status.push(this.errors);
     status.push(absent);
-    status.push((this.hasRawBlock ? 1 << BlockId.Raw : 0) | (1 << BlockId.Hits));
+    status.push(blockBits(this.blocks));
     status.push(trigger.orbit);
   }
 

@@ -105,7 +105,8 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   if (payloadEnd == FAILED) return false;
   const bcid = load<u32>(job, Job.Bcid);
   if (payloadBytes > load<u32>(job, Job.MaxPayloadBytes)) return putBackFrames(job, linksEndOf(job)) != FAILED;
-  const end = payloadEnd + 4 * Rob.TailWords;
+  const statusWords = load<u32>(job, Job.StatusWords);
+  const end = payloadEnd + 4 * (statusWords + Rod.TrailerWords);
   const ttc = load<u32>(job, Job.Ttc);
   const l1id = load<u32>(job, Job.L1id);
 
@@ -118,10 +119,9 @@ export function endEvent(job: u32, payloadEnd: u32): bool {
   store<u32>(rob, max<i32>(bcid, 0), ROD + 4 * RodHeader.Bcid);
   store<u32>(rob, ttc ? loadWireWord(ttc + 16) >>> 16 : 0, ROD + 4 * RodHeader.TriggerType);
   store<u32>(rob, 0, ROD + 4 * RodHeader.DetectorEventType);
-  store<u32>(end + 4 * RodTail.Flags, load<u32>(job, Job.Flags));
-  store<u32>(end + 4 * RodTail.LinkMasks, load<u32>(job, Job.LinkMasks));
+  v128.store(payloadEnd, v128.load(job, Job.Status));
   store<u32>(end + 4 * RodTail.Orbit, ttc ? joinCounter(loadWireWord(ttc + 12)) : 0);
-  store<u32>(end + 4 * RodTail.StatusWords, Rod.StatusWords);
+  store<u32>(end + 4 * RodTail.StatusWords, statusWords);
   store<u32>(end + 4 * RodTail.PayloadWords, payloadBytes >>> 2);
   store<u32>(end + 4 * RodTail.StatusPosition, 1);
 

@@ -103,7 +103,9 @@ function expectStagesToAgree(rig, bursts, { leastInKernel, beforeBurst }) {
   return live.fragments;
 }
 
-describe.each(KITS.filter(({ name }) => name !== 'star-switch'))('the kernel for $name', (kit) => {
+describe.each(KITS)('the kernel for $name', (kit) => {
+  const takesWrongIds = kit.name !== 'star-switch';
+
   test.each(range(SEEDS))("has the three stages' bytes, counters and ranges in lasting states: seed %i", (seed) => {
     const random = seeded(seed);
     const hasTtc = random.chance(0.6);
@@ -116,8 +118,10 @@ describe.each(KITS.filter(({ name }) => name !== 'star-switch'))('the kernel for
     }));
     const spoil = (board, event, context) =>
       spells.find((one) => one.board === board && one.first <= event && event < one.end)?.state(context, kit);
-    // Any state takes up more than 380 events.
-    expectStagesToAgree(rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, spoil), { leastInKernel: EVENTS - 380 });
+    const isLeftToStages = !takesWrongIds && spells.some(({ state }) => Object.values(TTC_STATES).includes(state));
+    // Any state takes up more than 380 events, and begins after 20.
+    const leastInKernel = isLeftToStages ? 15 : EVENTS - 380;
+    expectStagesToAgree(rigOf(kit, hasTtc), burstsOf(kit, random, hasTtc, spoil), { leastInKernel });
   });
 
   test.each(range(SEEDS / 2))('has them around lone faults, which cost it few events: seed %i', (seed) => {
@@ -233,9 +237,37 @@ test('a place in doubt ends with the test pulses', () => {
   expect([8 * BURST + 19, 9 * BURST - 1].map((event) => fragments[event].status[0])).toEqual([CORRUPT, 0]);
 });
 
-describe('Star Switches, which have no kernel', () => {
+describe('Star Switches', () => {
   const flaggedOf = ({ fragments }) => fragments.flatMap(({ status }, event) => (status[0] ? event : []));
   const withoutSlaves = (board, trailer = 0xfca0) => halvesToWire(sealed([0x0800 + ((board + 1) << 7), 1, trailer]));
+
+  /** Up to three slave boards with any cells. A spoilt frame has one bit flipped under a checksum that holds. */
+  function anyFrame({ trigger, board, random }, isSpoilt) {
+    const cell = () =>
+      random.chance(0.1) ? 0xdf00 : ((4 + random.below(3)) << 13) + (random.below(25) << 8) + random.below(256);
+    const slaves = range(random.below(4)).flatMap((slave) => [
+      0x4000 + random.below(0x2000),
+      ((trigger.l1id & 0xf) << 12) + trigger.bcid,
+      0x6000 + ((slave * 11) << 6) + random.below(64),
+      0,
+      ...range(random.below(5)).map(cell),
+    ]);
+    const halves = [0x0840 + ((board + 1) << 7), 0x0801, ...slaves, 0xfca0];
+    if (isSpoilt) halves[random.below(halves.length)] ^= 1 << random.below(16);
+    return halvesToWire(sealed(halves));
+  }
+
+  test.each(range(SEEDS))('have the same bytes from the kernel for any frames, sound or not: seed %i', (seed) => {
+    const [rawBlock, hasTtc, isCut, isOneSilent] = range(4).map((bit) => Boolean((seed >> bit) & 1));
+    const kit = withSettings(starSwitch, { frontEndOptions: { rawBlock }, maxPayloadWords: isCut ? 90 : undefined });
+    const spoil = (board, event, context) => {
+      if (board === TTC || event < 5 || event > EVENTS - 20) return undefined;
+      return isOneSilent && board === 3 && event > 450
+        ? NOTHING
+        : anyFrame(context, event % 10 === 0 && board === (event / 10) % BOARDS);
+    };
+    expectStagesToAgree(rigOf(kit, hasTtc), burstsOf(kit, seeded(seed), hasTtc, spoil), { leastInKernel: EVENTS / 2 });
+  });
 
   test.each([
     ['have no slave boards', 0xfca0, 0],
@@ -258,6 +290,7 @@ describe('Star Switches, which have no kernel', () => {
     const rig = rigOf(starSwitch, true);
     const { writer } = rig.parts;
     const write = writer.writePayload.bind(writer);
+    vi.spyOn(rig.parts.kernel, 'build').mockReturnValue(0);
     vi.spyOn(writer, 'writePayload').mockImplementation((event, payload) => {
       if (event.trigger.extendedL1id === 70) event.boards[3].complain('it is missed');
       write(event, payload);
