@@ -89,7 +89,8 @@ export class RingReader {
   /** Gives everything before `position` back to the writer. */
   release(position: number): void {
     if (position === this.released.index) return;
-    this.released.index = position;
+    // From a Float64Array it comes as a float, and V8 would then box every position of the next run.
+    this.released.index = position | 0;
     this.memory.storeCursor(Side.Reader, this.released);
     while (this.ends.length > 0 && ((this.ends[0] - position) | 0) < 0) this.ends.shift();
   }
