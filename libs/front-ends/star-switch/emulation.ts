@@ -64,7 +64,7 @@ export const emulation: Emulation<SlaveBoard[]> = {
     halves.put(StarSwitch.BeginMark);
     halves.checksum = 0;
     halves.put((StarSwitch.RecordType << 11) | (boardId << 7));
-    halves.put(2 ** SLAVE_BOARDS - 1);
+    halves.put((1 << SLAVE_BOARDS) - 1);
     for (const { id, cells } of boards) {
       halves.put((Item.BoardHeader << 13) | (id << 8) | (0b111 << 4) | (id << 1));
       halves.put(((l1id & 0xf) << 12) | bcid);
