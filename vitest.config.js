@@ -20,6 +20,8 @@ export default defineConfig({
     include: ['test/**/*.test.js', 'examples/**/*.test.js'],
     exclude: ['**/node_modules/**', ...(process.env.SROD_TEST_ALL ? [] : SLOW_TESTS)],
     setupFiles: ['test/support/setup.js'],
+    // Node would read all of these certificates in each of the many processes that the tests start.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     testTimeout: 90_000,
     hookTimeout: 60_000,
     // One more than the cores of the smallest PC, since many tests wait for real time-outs.

@@ -20,6 +20,8 @@ export interface BoardData {
   readonly errors: number;
   /** The bits of the first status word that this board has caused. */
   readonly flags: number;
+  /** @internal The board id in the frame, if it is not the configured one. */
+  readonly otherId?: number;
   /** Flags the event, counts `count` faults against the board, and logs `problem` unless it floods. */
   complain(problem: string, flag?: FlagName, count?: number): void;
   /** @internal Flags and counts a tag that is not the event's, as a wrong BCID is. */

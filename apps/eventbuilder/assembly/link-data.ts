@@ -34,7 +34,6 @@ export class LinkData implements BoardData {
   readonly lastingFaults: FaultKind[] = [];
   /** Whether the frame's `bcid` tag is not the TTC link's BCID. */
   isBcidTagOff = false;
-  /** The board id in the frame, if it is not the configured one. */
   otherId: number | undefined = undefined;
 
   /** `index` is the position among the boards. A disabled board has no `input`. */

@@ -19,12 +19,18 @@ export interface Fit {
 }
 
 /** Matches the frames in order to the triggers from `distance` on. Undefined if too few match before a mismatch. */
-function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: number, offset: Offset): Fit | undefined {
+function fitAt(
+  link: Link,
+  { frames, steps }: SteadyFrames,
+  timeline: Timeline,
+  distance: number,
+  offset: Offset,
+): Fit | undefined {
   const bcids = Number(timeline.at(distance)?.bcid !== NONE);
   const fit = { distance, offset, frames: 1, last: distance, bcids, hasMisfit: false };
   for (; fit.frames < frames.length; fit.frames++) {
-    const [before, frame] = [frames[fit.frames - 1], frames[fit.frames]];
-    let at = fit.last + Math.max(1, (frame.count - before.count) & link.countMask);
+    const frame = frames[fit.frames];
+    let at = fit.last + steps[fit.frames];
     // The id says which trigger it must be, and the BCID must then agree.
     const mostSkipped = at + Math.min(link.idRange, 16 * NEAR);
     let trigger = timeline.at(at);
@@ -41,14 +47,15 @@ function fitAt(link: Link, frames: FrameKey[], timeline: Timeline, distance: num
 }
 
 /** The nearest fit within `reach` triggers. The board's frame count, if any, limits how far back it can be. */
-export function nearestFit(link: Link, frames: FrameKey[], timeline: Timeline, reach: number): Fit | undefined {
-  const lost = link.lostBefore(frames[0]);
+export function nearestFit(link: Link, steady: SteadyFrames, timeline: Timeline, reach: number): Fit | undefined {
+  const [head] = steady.frames;
+  const lost = link.lostBefore(head);
   const oldest = link.countMask === 0 ? -(link.owed + link.unplacedFrames + NEAR) : lost - link.owed;
   const middle = lost > 0 ? oldest : 0;
   const fitOf = (distance: number, offset: Offset): Fit | undefined => {
     const trigger = distance >= oldest ? timeline.at(distance) : undefined;
-    const fits = trigger !== undefined && link.mismatch(frames[0], trigger, offset) === 0;
-    return fits ? fitAt(link, frames, timeline, distance, offset) : undefined;
+    const fits = trigger !== undefined && link.mismatch(head, trigger, offset) === 0;
+    return fits ? fitAt(link, steady, timeline, distance, offset) : undefined;
   };
   const anyFitOf = (distance: number): Fit | undefined =>
     fitOf(distance, NO_OFFSET) ?? (link.offset === NO_OFFSET ? undefined : fitOf(distance, link.offset));

@@ -173,6 +173,8 @@ export class Matcher {
 
   /** Any number of frames may be lost in a break, and a short id cannot show that it has wrapped. */
   private noteBreak(link: Link): void {
+    // Nor can an empty frame show anything.
+    if (link.head?.hasIds === false && !link.hasNoIds) link.loseStep();
     if (!link.hasShortId || link.countMask !== 0 || link.isInDoubt) return;
     link.isInDoubt = link.hasNoIds || (link.lag > link.idRange / 2 && !this.doBcidsShowPlace(link));
   }

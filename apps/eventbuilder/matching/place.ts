@@ -3,7 +3,7 @@ import { l1idOf } from '../../../libs/formats/trigger.js';
 import { type Fit, framesKeepingPace, isLoneError, nearestFit } from './fit.js';
 import { type FrameKey, NONE } from './frames.js';
 import { FRAMES_TO_CONFIRM, type Link, type Offset } from './link.js';
-import { type SteadyFrames, steadyFrames } from './steady.js';
+import { frameAlone, type SteadyFrames, steadyFrames } from './steady.js';
 import { Timeline } from './timeline.js';
 import { type History, NEAR, type TriggerKey } from './triggers.js';
 import type { Waiting } from './waiting.js';
@@ -59,6 +59,7 @@ export class PlaceFinder {
     const leaders = [...inStep.filter(fits), ...inStep.filter(({ aheadBy }) => aheadBy > 0)].slice(0, MOST_LEADERS);
     this.leading = leaders.map((link, nth) => this.timelines[nth].begin(present, link, link.aheadBy));
     if (leaders.length === 0) this.leading = [this.timelines[0].begin(present, undefined)];
+    for (const timeline of this.leading) timeline.others = this.leading;
     return this.leading[0];
   }
 
@@ -87,7 +88,7 @@ export class PlaceFinder {
     const isLongEnough = !isBroken || frames.length >= FRAMES_TO_CONFIRM;
     let mayFitLater = mayBeFar && isLongEnough && !link.hasWaitedInVain && bar.pace < bar.needed;
     for (const timeline of this.leading) {
-      const fit = nearestFit(link, frames, timeline, mayBeFar ? Infinity : NEAR);
+      const fit = nearestFit(link, steady, timeline, mayBeFar ? Infinity : NEAR);
       if (!fit || fit.bcids < bar.pace) continue;
       // An offset fits just as well so far.
       if (fit.frames === bar.pace && !isBroken && mayWait) return 'wait';
@@ -123,7 +124,7 @@ export class PlaceFinder {
     // Away from ECRs, the id alone says whether the trigger is near.
     const isEcrNear = Math.min(l1idOf(head.l1id - link.origin), l1idOf(present.id)) < NEAR;
     if (Math.abs(ahead) > NEAR && !isEcrNear && link.offset.l1id === 0) return undefined;
-    const fit = nearestFit(link, [head], timeline, ahead === 0 && !isEcrNear && !link.hasShortId ? 0 : NEAR);
+    const fit = nearestFit(link, frameAlone(head), timeline, ahead === 0 && !isEcrNear && !link.hasShortId ? 0 : NEAR);
     if (!fit) {
       return ahead > 0 && ahead < FEW_AHEAD && !timeline.at(ahead) && this.waiting.mayWaitFor(link)
         ? 'wait'

@@ -2,7 +2,7 @@
 import { LinkStanding } from '../../../libs/runtime/counters/layouts.js';
 import { type FrameKey, NONE } from './frames.js';
 import { type Link, NO_OFFSET } from './link.js';
-import type { History, TriggerKey } from './triggers.js';
+import { type History, NEAR, type TriggerKey } from './triggers.js';
 import { takeOffset } from './unplaced.js';
 
 /** If one board's frame count starts at 0, all were reset. A board whose count and id start higher has lost frames. */
@@ -59,9 +59,11 @@ export function takeUpReset(link: Link, { id }: TriggerKey, history: History, ha
     return;
   }
   if (link.startsAnywhere) {
+    // A counter that has run on through the set-up shows a lost first frame.
+    const ahead = history.count > 0 && !link.hasShortId ? link.idError(frame, id) : 0;
     // If it has a backlog it was stalled, and its first frame is that of the first trigger which it has missed.
     link.origin = (frame.l1id - id + (link.frames.waitingFrames > link.owed / 2 + 1 ? link.owed : 0)) | 0;
-    link.isInDoubt = hasOthers && (missed > 0 || frame.isAfterBreak);
+    link.isInDoubt = hasOthers && (missed > 0 || frame.isAfterBreak || (ahead > 0 && ahead < NEAR));
     return;
   }
   // The counter either restarted at `first` or ran on. Assume whichever means fewer lost frames.

@@ -21,9 +21,18 @@ export interface SteadyFrames {
    */
   frames: FrameKey[];
   slots: number[];
+  /** The least number of triggers from the frame before, by the board's frame count or by the empty frames between. */
+  steps: number[];
   /** True if the sequence ended at a frame that does not follow, false if no more frames have come. */
   isBroken: boolean;
 }
+
+export const frameAlone = (frame: FrameKey): SteadyFrames => ({
+  frames: [frame],
+  slots: [0],
+  steps: [0],
+  isBroken: true,
+});
 
 /** How many triggers the board's frame count advances between two frames. 1 if it has no count. */
 function countedBetween({ countMask }: Link, before: Ids, frame: Ids): number {
@@ -86,17 +95,18 @@ function isInLine(link: Link, frame: FrameKey, dueId: number, slot: number): boo
 /** Up to `most` of the link's next frames, for as long as their ids rise. `dueId` is the current trigger's. */
 export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: boolean): SteadyFrames {
   const head = link.head as FrameKey;
-  const alone = { frames: [head], slots: [0], isBroken: true };
-  const steady = { frames: [head], slots: [0], isBroken: true };
+  const [alone, steady] = [frameAlone(head), frameAlone(head)];
   const headError = link.idError(head, dueId + link.offset.l1id);
   const mayHeadBeWrong = headError !== 0 && !isInLine(link, head, dueId, 0);
+  // With a short id and no count, one frame too many looks like two skips that add up to a round.
+  const mayBeOneTooMany = mayHeadBeWrong && link.hasShortId && link.countMask === 0;
   const isFirstTry = link.unplacedFrames === 0;
   const soon = isFirstTry && link.hasShortId ? FIRST_FRAMES : FRAMES_TO_CONFIRM;
   // A short id that goes back only seems to skip nearly its whole range. Dead time can skip as much, so a link that was
   // in step is allowed half the range more.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.idRange;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
-  let [before, strays, slot] = [head, 0, 0];
+  let [before, empties, emptiesBefore, strays, slot] = [head as Ids, 0, 0, 0, 0];
 
   for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD - 1; index++) {
     const frame = link.frames.peek(index);
@@ -104,17 +114,21 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
     const skips = frame.isWhole && frame.hasIds ? skippedBetween(link, before, frame, hasEcr) : undefined;
     if (skips === Infinity && link.frames.isCopy(index)) continue;
     slot++;
+    // An empty frame is the next trigger's, and so no skip.
+    if (frame.isWhole && !frame.hasIds) [before, empties] = [{ l1id: before.l1id + 1, count: 0 }, empties + 1];
     if (skips === undefined) continue;
     // The first frame had merely a wrong id.
-    if (mayHeadBeWrong && index < soon && isInLine(link, frame, dueId, slot)) return alone;
+    if (mayHeadBeWrong && index - empties < soon && isInLine(link, frame, dueId, slot)) return alone;
+    if (mayBeOneTooMany && index === 1 && isInLine(link, frame, dueId, 0)) return alone;
 
     const mayPassOver = strays < MOST_STRAYS;
     const step = mayPassOver ? stepPastStray(link, before, index, hasEcr) : undefined;
     if (step !== undefined) [strays, slot] = [strays + 1, slot + step - 2];
     else if (skips === Infinity) return { ...steady, isBroken: !mayPassOver || !!link.frames.peek(index + 1) };
-    else if (skipped + skips >= mostSkipped) return isFirstTry || index > SURE_FRAMES ? steady : alone;
+    else if (skipped + skips >= mostSkipped) return isFirstTry || index - empties > SURE_FRAMES ? steady : alone;
     else {
-      [before, skipped] = [frame, skipped + skips];
+      steady.steps.push(countedBetween(link, before, frame) + empties - emptiesBefore);
+      [before, emptiesBefore, skipped] = [frame, empties, skipped + skips];
       steady.frames.push(frame);
       steady.slots.push(slot);
     }

@@ -17,6 +17,8 @@ export class Timeline {
   private readonly knowns: number[] = [];
   /** How many triggers have been read so far, from the current one on. */
   length = 0;
+  /** The timelines of other links. They supply a BCID that this link lacks, as in an empty frame. */
+  others: readonly Timeline[] = [];
   private filledIn = 0;
   private link: Link | undefined;
   private nextFrame = 0;
@@ -48,6 +50,8 @@ export class Timeline {
     found.id = distance < 0 ? history.idAt(-distance) : this.ids[distance];
     found.bcid = distance < 0 ? history.bcidAt(-distance) : this.bcids[distance];
     found.known = this.knowns[Math.max(0, distance)];
+    if (distance > 0)
+      for (const other of this.others) if (found.bcid === NONE) found.bcid = other.bcidOf(distance, found.id);
     return found;
   }
 
@@ -74,6 +78,11 @@ export class Timeline {
       else if (bcid !== NONE) bcids.push(bcid);
     }
     return bcids.length >= LEAST_BCID_SAMPLE && 3 * repeats <= bcids.length;
+  }
+
+  private bcidOf(distance: number, id: number): number {
+    while (distance >= this.length) if (!this.link?.hasBcid || !this.extend()) return NONE;
+    return this.ids[distance] === id ? this.bcids[distance] : NONE;
   }
 
   /** Takes in the link's next frame. One that jumps is believed only if the frames after it go on from there. */

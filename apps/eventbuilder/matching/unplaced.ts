@@ -43,7 +43,7 @@ function reportOffset(link: Link, { l1id, bcid }: Offset): void {
   const mend = l1id === 0 ? "Check the board's BCID offset" : 'An ECR, or a reset of its counter, should bring it back';
   link.report.warn(
     'steady offsets',
-    `the ${id} has an offset of ${offset > 0 ? '+' : ''}${offset} in every event. ${mend}.`,
+    `the ${id} has an offset of ${offset > 0 ? '+' : ''}${offset} in its latest frames. ${mend}.`,
   );
 }
 

@@ -16,10 +16,10 @@ import {
 /** A link's flags and state, as the payload's error bits. */
 export function linkErrorsOf(
   hasFrame: boolean,
-  { flags, errors, isConnected }: Pick<BoardData, 'flags' | 'errors' | 'isConnected'>,
+  { flags, errors, isConnected, otherId }: Pick<BoardData, 'flags' | 'errors' | 'isConnected' | 'otherId'>,
 ): number {
   const mismatch = flags & Flag.L1idMismatch ? EVENT_ERRORS.l1idMismatch : 0;
-  if (hasFrame) return mismatch | (flags & Flag.Corrupt ? EVENT_ERRORS.wrongStarSwitchId : 0);
+  if (hasFrame) return mismatch | (otherId === undefined ? 0 : EVENT_ERRORS.wrongStarSwitchId);
   if (flags & Flag.Overflow) return EVENT_ERRORS.tooLong;
   if (errors !== 0) return errors;
   return !isConnected ? EVENT_ERRORS.linkDown : flags & Flag.Corrupt ? EVENT_ERRORS.badFraming : EVENT_ERRORS.timeOut;

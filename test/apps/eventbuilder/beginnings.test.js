@@ -83,6 +83,21 @@ test.each(
   expect(events).toEqual(range(300).map(eventOf));
 });
 
+test.each([0, 1])('a `first: any` counter that runs on through a set-up shows %i lost first frames', (lost) => {
+  const boardTypes = { any: { ...ADC, eventId: { at: 8, first: 'any' } } };
+  const rig = new CoreRig({ sourceId: SOURCE_ID, boardTypes, kinds: ['any', 'any', 'any'], hasTtc: false });
+  for (const trigger of range(200)) {
+    if (trigger === 100) rig.pause().builder.beginAgain([0, 1, 2]);
+    const isLost = (board) => board === 1 && lost === 1 && trigger === 100;
+    rig.feed(range(3).map((board) => (isLost(board) ? [] : [adcFrame(trigger + 500 * board, [trigger])])));
+  }
+  const flagged = rig
+    .pause()
+    .wait(5000)
+    .fragments.map(({ status }) => status[0] !== 0);
+  expect(flagged).toEqual(range(200).map((trigger) => lost === 1 && trigger >= 100));
+});
+
 test("a board's count shows that it has lost a whole round of its first frames after a set-up", () => {
   const run = playMarkedRun({ kind: 'hul', boards: 3, events: 300 }, (event, { boards, rig, pause }) => {
     if (event === 101) {

@@ -148,6 +148,18 @@ test('a frame without slave boards is an event without hits', () => {
   expect(eventWith(frameOf())).toMatchObject({ payload: [0x02000000], status: [0, 0, 0, 0b100, 9] });
 });
 
+test('an empty frame that is in doubt after damage has no error bit for a wrong Star Switch id', () => {
+  const damaged = good(1).with(5, 0x6001);
+  const [, , { status }] = build(STAR_SWITCH, [[good(0), damaged, frameOf(), good(3)].map(halvesToWire)]);
+  expect(status.slice(0, 2)).toEqual([CORRUPT, 0]);
+});
+
+test('an empty frame after the stump of another is flagged, since it may be of a later trigger', () => {
+  const frames = [good(0), good(1), frameOf(), good(3)].map(halvesToWire);
+  frames[1] = frames[1].subarray(0, 1);
+  expect(build(STAR_SWITCH, [frames]).map(({ status }) => status[0])).toEqual([0, CORRUPT, MISSING, 0]);
+});
+
 test('a link whose frames have no slave boards rejoins after a silence', () => {
   const rig = new CoreRig({ ...STAR_SWITCH, boards: 1, linkTimeoutMs: 100 });
   const ttc = ttcFrames(6);

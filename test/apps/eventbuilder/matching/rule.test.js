@@ -1,5 +1,6 @@
 /** table.js has the notation. In each table one link has faults, and the others send every frame as they should. */
 import { describe, expect, test } from 'vitest';
+import { seeded } from '../../../support/spec.js';
 import { STANDS } from './stands.js';
 import { match, spelledOut } from './table.js';
 
@@ -119,7 +120,7 @@ describe('the triggers', () => {
 describe('an offset', () => {
   test('is named in a message after 12 frames, and not after 11', () => {
     expect(matchOne(FULL, 'a', '0..9 10..21+2 22..49').warnings).toEqual([
-      expect.stringMatching(/L1ID .* \+2 in every/),
+      expect.stringMatching(/L1ID has an offset of \+2 in its latest frames/),
     ]);
     expect(matchOne(FULL, 'a', '0..9 10..20+2 21..49').warnings).toEqual([]);
   });
@@ -154,6 +155,39 @@ describe('where ids cannot tell', () => {
   test('a board with no ids is flagged from its first damage on', () => {
     const { a } = match({ ids: { l1idBits: 0 } }, { a: '0..9 x 11..19', b: '0..19' });
     expect(a).toEqual(spelledOut('0..9 - 11..19?'));
+  });
+});
+
+test.each([3, 4])(
+  'with %i id bits, a frame too many never shifts the later ones by a round with no flag',
+  (l1idBits) => {
+    // One that comes a whole round late has the id that is due, which no rule can tell.
+    for (let last = 21; last < 20 + 2 ** l1idBits - 1; last++) {
+      for (const row of [`0..19 21..${last} 20 ${last + 1}..69`, `0..${last} 20' ${last + 1}..69`]) {
+        const { a } = matchOne({ ids: { l1idBits } }, 'a', row, '0..69');
+        const wrong = a.filter((given, event) => given !== String(event) && !/[-?]/.test(given));
+        expect({ wrong, events: a.length }, row).toEqual({ wrong: [], events: 70 });
+      }
+    }
+  },
+);
+
+describe.each([0.5, 0.9])('where a share of %f of the frames are empty, and so have no ids', (share) => {
+  const FAULTS = { 'a wrong id': (n) => `50+${1 + (n % 15)}`, 'a wrong BCID': () => '50b', damage: () => 'x' };
+
+  describe.each(Object.entries({ 'most bunches': 3563, 'three bunches': 3 }))('with %s', (_, bunches) => {
+    test.each(Object.entries(FAULTS))('%s costs no event from the next frame with ids on', (_, faultOf) => {
+      for (let seed = 0; seed < 120; seed++) {
+        const random = seeded(seed);
+        const bcids = Array.from({ length: 600 }, () => random.below(bunches));
+        const rowOf = () => bcids.map((_, trigger) => trigger + (random.chance(share) ? 'e' : ''));
+        const [a, b, c] = [rowOf().with(50, faultOf(seed)), rowOf(), rowOf()];
+        const stand = { ids: { l1idBits: 4 }, bcidOf: (trigger) => bcids[trigger] };
+        const given = match(stand, { ttc: '0..599', a: a.join(' '), b: b.join(' '), c: c.join(' ') }).a;
+        const next = a.findIndex((frame, trigger) => trigger > 50 && !frame.endsWith('e'));
+        expect(given.slice(next), `seed ${seed}`).toEqual(spelledOut(`${next}..599`));
+      }
+    });
   });
 });
 

@@ -5,6 +5,7 @@
  *   5..9     those of triggers 5 to 9            5..9+2   those frames, with ids that are 2 too high
  *   5'       that frame, with other bytes        5b       that frame, with a wrong BCID
  *   x        a damaged frame                     |        the triggers pause here for a second
+ *   5e       that frame, empty and so with no ids
  *
  * The outcome lists what the link gives to each event: `5` is trigger 5's frame with no flag, `5?` is that frame with
  * a flag, and `-` is nothing. `-*3` is nothing three times.
@@ -15,7 +16,7 @@ import { History } from '#dist/apps/eventbuilder/matching/triggers.js';
 
 const LIMITS = { linkTimeoutMs: 2000, backedUpFill: 0.5, busyFill: Infinity };
 const TTC_IDS = { l1idBits: 32, countBits: 0, hasBcid: true, startsAnywhere: false };
-const FRAMES = /^(\d+)(?:\.\.(\d+))?(?:=(\d+)|([+-]\d+))?([b'?])?$/;
+const FRAMES = /^(\d+)(?:\.\.(\d+))?(?:=(\d+)|([+-]\d+))?([be'?])?$/;
 
 const rangeOf = (first, last = first) => Array.from({ length: last - first + 1 }, (_, nth) => Number(first) + nth);
 const tokensOf = (row) => row.split(/\s+/).filter(Boolean);
@@ -69,6 +70,7 @@ function framesOf(token, { bcidOf, ecrAt = Infinity, first = 0, uncounted = [] }
     const l1id = Number(id ?? own + Number(offset) + 2 ** 32) % 2 ** l1idBits;
     const bcid = (bcidOf?.(trigger) ?? 0) + Number(mark === 'b');
     const count = countBits && trigger - uncounted.filter((missed) => missed < trigger).length;
+    if (mark === 'e') return { trigger, isWhole: true, hasIds: false, l1id: 0, bcid: 0, count, bytes: 'empty' };
     return { trigger, isWhole: true, hasIds: true, l1id, bcid, count, bytes: `${trigger} ${l1id} ${mark}` };
   });
 }
