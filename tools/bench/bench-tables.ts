@@ -113,7 +113,7 @@ export function benchNotes(result: BenchResult): string[] {
     ? 'The latencies are with real-time scheduling.'
     : 'Real-time scheduling is not allowed here, which lengthens the tails of the latencies.';
   return [
-    `${plural(stand.boards, 'board')} (${listNames(stand.kinds)}) and ${stand.hasTtc ? 'a' : 'no'} TTC link, at an occupancy of ${formatShare(stand.occupancy)} unless stated.`,
+    `${plural(stand.boards, 'board')} (${listNames(stand.kinds)}) and ${stand.hasTtc ? 'a' : 'no'} TTC link, at an occupancy of ${Number((100 * stand.occupancy).toPrecision(3))}% unless stated.`,
     `${machine.cpu}, ${machine.cores} cores, ${machine.system}, Node ${machine.node}. Trials took up to ${trialSeconds} s.`,
     'The emulator and a checking ROS ran on the same cores. CPU times and memory are those of the collectors and the builder.',
     ...(result.latency.length > 0 ? [scheduling] : []),
