@@ -106,7 +106,9 @@ export function steadyFrames(link: Link, dueId: number, most: number, hasEcr: bo
   // in step is allowed half the range more.
   const mostSkipped = !link.hasShortId ? Infinity : (isFirstTry ? 1.5 : 1) * link.idRange;
   let skipped = link.hasShortId && link.owed === 0 ? (headError - link.lostBefore(head)) & link.idMask : 0;
-  let [before, empties, emptiesBefore, strays, slot] = [head as Ids, 0, 0, 0, 0];
+  let [before, strays, slot] = [head as Ids, 0, 0];
+  // The empty frames so far, and how many of them came before the last steady frame.
+  let [empties, emptiesBefore] = [0, 0];
 
   for (let index = 1; steady.frames.length < most && index < LOOK_AHEAD - 1; index++) {
     const frame = link.frames.peek(index);

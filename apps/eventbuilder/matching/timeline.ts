@@ -17,7 +17,7 @@ export class Timeline {
   private readonly knowns: number[] = [];
   /** How many triggers have been read so far, from the current one on. */
   length = 0;
-  /** The timelines of other links. They supply a BCID that this link lacks, as in an empty frame. */
+  /** The timelines in use, this one among them. They supply a BCID that this link lacks, as in an empty frame. */
   others: readonly Timeline[] = [];
   private filledIn = 0;
   private link: Link | undefined;
