@@ -53,7 +53,7 @@ const EXCEPTIONS = {
   'libs/base/os/realtime.ts': 'At CONFIGURE',
   'libs/kernel/kernel.ts': 'Only the builder makes one',
   'libs/base/os/hang-up.ts': 'As the process exits',
-  'apps/panel/assets.ts': 'Before the port opens',
+  'apps/panel/assets.ts': 'As the cluster starts',
 };
 
 const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });

@@ -1,10 +1,9 @@
-import { HelperProcess } from '../libs/processes/app/helper-process.js';
+import { HelperProcess } from '../libs/processes/supervision/helper-process.js';
 import type { ConfigInput } from '../libs/schema/config.js';
 import type { KnownSegment } from '../libs/formats/rod.js';
 import type { EmulatorStats } from '../apps/emulator/emulator.js';
 import type { EmulatorService } from '../apps/emulator/main.js';
 import { DEFAULT_SETTINGS, type EmulatorSettings } from '../apps/emulator/settings.js';
-import { EMULATOR_ENTRY } from './launch/entries.js';
 import { crateOnFreePorts } from './launch/free-ports.js';
 import { usualCrateOf } from './launch/usual-crate.js';
 import { optionsOf } from './options.js';
@@ -27,7 +26,7 @@ export interface RunningEmulator {
 /** Starts a segment's 13 boards on free loopback ports, in a process of their own. Triggers wait for a readout. */
 export async function startEmulator(options: EmulatorOptions = {}): Promise<RunningEmulator> {
   const { segment = 'A1', ...given } = optionsOf('startEmulator', options);
-  const helper = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY);
+  const helper = new HelperProcess<EmulatorService>('emulator');
   const { api } = helper;
   try {
     const settings = { ...DEFAULT_SETTINGS, ...given };

@@ -10,9 +10,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { usageOf } from '#dist/tools/bench/usage.js';
 import { readDirectly } from '#dist/apps/ros/intake/direct-read.js';
-import { HelperProcess } from '#dist/libs/processes/app/helper-process.js';
+import { HelperProcess } from '#dist/libs/processes/supervision/helper-process.js';
 import { crateOnFreePorts } from '#dist/api/launch/free-ports.js';
-import { EMULATOR_ENTRY } from '#dist/api/launch/entries.js';
 import { usualCrateOf } from '#dist/api/launch/usual-crate.js';
 import { DEFAULT_SETTINGS } from '#dist/apps/emulator/settings.js';
 
@@ -63,7 +62,7 @@ function familyOf(pid) {
 }
 
 async function measure(contender) {
-  const emulator = new HelperProcess('emulator', EMULATOR_ENTRY);
+  const emulator = new HelperProcess('emulator');
   const settings = { ...DEFAULT_SETTINGS, rateHz: Number(flags.rate), occupancy: Number(flags.occupancy) };
   const [{ links }] = await emulator.api.start({
     crates: [{ links: crateOnFreePorts(await usualCrateOf({}, 'A1')).links }],

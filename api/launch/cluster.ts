@@ -9,13 +9,11 @@ import { checkStartOptions } from '../../libs/run-control/requests.js';
 import type { RunController } from '../../libs/run-control/run-controller.js';
 import { isInRun } from '../../libs/run-control/state-machine.js';
 import { Alarms } from '../../apps/alarms/alarms.js';
-import { readPanelAssets } from '../../apps/panel/assets.js';
 import { LAST_RUN } from '../../apps/panel/health/health.js';
 import { Observer } from '../../apps/panel/observer.js';
-import { addPanelRoutes, type EmulatorControl } from '../../apps/panel/routes.js';
+import type { EmulatorControl } from '../../apps/panel/routes.js';
 import { ReadoutMaster } from '../../apps/readout-master/readout-master.js';
 import type { ConfigFile } from './config-file.js';
-import { ENTRIES } from './entries.js';
 import { readClusterAddress, writeClusterAddress } from './cluster-address.js';
 
 interface ClusterContext<Value extends object> {
@@ -41,7 +39,7 @@ export class Cluster<Head extends RunController & Controller = RunController & C
 
   private constructor(
     readonly master: Head,
-    private readonly port: ControlPort,
+    readonly port: ControlPort,
     private readonly observer: Observer,
     private readonly file: ConfigFile<object> | undefined,
   ) {
@@ -60,9 +58,11 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   static async open(options: ClusterOptions): Promise<Cluster<ReadoutMaster>> {
     const { config, file, showsMessages } = options;
     const readConfig = file?.read ?? ((): Config => config);
-    const master = new ReadoutMaster({ readConfig, showsMessages, entries: ENTRIES }, config);
+    const master = new ReadoutMaster({ readConfig, showsMessages }, config);
     const cluster = await Cluster.around(master, config.control, options);
     await master.command('INITIALIZE').catch((error: Error) => cluster.close().then(() => Promise.reject(error)));
+    // Beside a CONFIGURE that follows at once, whose apps take as long to start.
+    cluster.port.loadRoutes();
     return cluster;
   }
 
@@ -74,10 +74,9 @@ export class Cluster<Head extends RunController & Controller = RunController & C
   ): Promise<Cluster<Head>> {
     const observer = new Observer(master);
     try {
-      const assets = await readPanelAssets();
-      const port = await openControlPort(master, control, [
-        (server) => addPanelRoutes(server, master, observer, assets, emulator),
-      ]);
+      const port = await openControlPort(control, async () =>
+        (await import('./routes.js')).routesOf(master, control, observer, emulator),
+      );
       master.log.write('INFO', 'controlPort', `The panel and the control port are at ${port.url}`);
       master.setConfigWarnings(warnings);
       file?.serve(master);
@@ -147,7 +146,8 @@ export class Cluster<Head extends RunController & Controller = RunController & C
       this.removeNote?.();
       this.removeNote = undefined;
       this.observer.stop();
-      await Promise.all([this.port.close(), lastAlarm]);
+      this.port.close();
+      await lastAlarm;
     }
   }
 }

@@ -1,5 +1,6 @@
 /** Reads a configuration for a master that is up, which must not wait for the disk that it is on. */
-import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { preferSmallHeap } from '../../libs/base/os/v8-flags.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import { CONFIG_LIMIT_MIB, digestOf, readTextFile } from '../../libs/config/text-file.js';
 import type { LoadedConfig, ConfigSource } from './config-source.js';
 
@@ -18,4 +19,5 @@ const reader = {
 };
 export type ConfigReader = typeof reader;
 
+preferSmallHeap();
 serveParent(reader);

@@ -2,10 +2,9 @@ import { withTimeout } from '../../libs/base/clock.js';
 import { SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { SrodError } from '../../libs/base/errors.js';
 import type { Remote } from '../../libs/base/pending-calls.js';
-import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';
+import { HelperProcess } from '../../libs/processes/supervision/helper-process.js';
 import type { ConfigReader } from './config-reader.js';
 
-const ENTRY = new URL('./config-reader.js', import.meta.url);
 const TIMEOUT_MS = 15_000;
 
 /** Rereads a configuration in a helper process, which `signal` ends. */
@@ -14,7 +13,7 @@ export async function readAgain<Result>(
   work: (reader: Remote<ConfigReader>) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  const helper = new HelperProcess<ConfigReader>('configuration reader', ENTRY, { flags: SMALL_HELPER_FLAGS });
+  const helper = new HelperProcess<ConfigReader>('configuration reader');
   signal?.addEventListener('abort', () => void helper.end());
   try {
     return await withTimeout(TIMEOUT_MS, work(helper.api), () => {

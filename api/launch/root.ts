@@ -3,7 +3,6 @@ import { RootController } from '../../apps/root-controller/root-controller.js';
 import { Cluster } from './cluster.js';
 import { ConfigFile } from './config-file.js';
 import { load } from './config-source.js';
-import { ENTRIES } from './entries.js';
 import { readNatsAccess } from './nats-access.js';
 
 /** A partition's root controller in this process, with its control port. */
@@ -12,8 +11,10 @@ export async function openRoot(path: string, emulator?: EmulatorControl): Promis
   const loaded = load(source);
   const [partition, file] = [loaded.value, new ConfigFile(source, loaded)];
   const root = await RootController.open(
-    { readPartition: file.read, nats: readNatsAccess(partition.nats), entries: ENTRIES, showsMessages: true },
+    { readPartition: file.read, nats: readNatsAccess(partition.nats), showsMessages: true },
     partition,
   );
-  return Cluster.around(root, partition.control, { file, foundBy: path, emulator });
+  const cluster = await Cluster.around(root, partition.control, { file, foundBy: path, emulator });
+  cluster.port.loadRoutes();
+  return cluster;
 }

@@ -1,6 +1,6 @@
 import { withTimeout } from '../../libs/base/clock.js';
 import { reasonOf } from '../../libs/base/errors.js';
-import { HelperProcess, SMALL_HELPER_FLAGS } from '../../libs/processes/app/helper-process.js';
+import { HelperProcess } from '../../libs/processes/supervision/helper-process.js';
 import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Status } from '../../libs/run-control/status.js';
 import type { Log } from '../../libs/runtime/log/log.js';
@@ -59,8 +59,7 @@ export class Alarms {
     const config = this.source.alarms;
     if (!config?.webhook && !config?.command) return void this.sender?.end();
     const { webhook, command, intervalSeconds, timeoutMs } = config;
-    if (this.sender?.hasEnded !== false)
-      this.sender = new HelperProcess('alarms', new URL('./main.js', import.meta.url), { flags: SMALL_HELPER_FLAGS });
+    if (this.sender?.hasEnded !== false) this.sender = new HelperProcess('alarms');
     const { api } = this.sender;
     const { status, findings: all } = last ?? this.health();
     const findings = all.filter(({ raisesNoAlarm }) => !raisesNoAlarm);

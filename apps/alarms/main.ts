@@ -2,7 +2,8 @@
 import { urlToHttpOptions } from 'node:url';
 import { errorCode, reasonOf } from '../../libs/base/errors.js';
 import { runProgram } from '../../libs/base/os/run-program.js';
-import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { preferSmallHeap } from '../../libs/base/os/v8-flags.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import type { AlarmsConfig } from '../../libs/schema/alarms.js';
 import type { Alarm } from './alarm.js';
 
@@ -66,4 +67,5 @@ export class AlarmSender {
 }
 
 const sender = new AlarmSender();
+preferSmallHeap();
 serveParent(sender, { lastWords: sender.tellWill });

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { errorCode, reasonOf, SrodError } from '../../libs/base/errors.js';
 import { surviveHangUp } from '../../libs/base/os/hang-up.js';
-import { preferSmallHeap } from '../../libs/base/os/small-heap.js';
+import { preferSmallHeap } from '../../libs/base/os/v8-flags.js';
 import { wordAmong } from '../../libs/base/text/words.js';
 import { addressSpaceProblem } from './address-space.js';
 import { COMMANDS_BY_TASK } from './command-table.js';
@@ -37,8 +37,6 @@ try {
   const chosen = wordAmong(NAMES, typed) ?? '';
   const problem = NEEDING_WEBASSEMBLY.includes(chosen) && addressSpaceProblem();
   if (problem) throw new SrodError(problem);
-  // It compiles SQLite as it loads, and ends before optimised code would pay.
-  if (chosen === 'runs') preferSmallHeap();
   const needed = wordAmong(['help'], typed) ? wordAmong(NAMES, rest[0] ?? '') : chosen;
   for (const [task, entries] of Object.entries(COMMANDS_BY_TASK)) {
     for (const [name, [description, load]] of Object.entries(entries)) {
@@ -46,8 +44,7 @@ try {
       if (name === needed) (await load()).define(command);
     }
   }
-  // Not sooner: once a flag has changed, Node compiles its own modules anew.
-  if (['run', 'up', 'partition', 'demo'].includes(chosen)) preferSmallHeap();
+  if (['run', 'up', 'partition', 'demo', 'runs'].includes(chosen)) preferSmallHeap();
   program.commandsGroup('Other tools:').helpCommand(true);
   program.showHelpAfterError('Add --help for the commands. Those for a cluster that is up are under `srod ctl`.');
   makeLenient(program, rest);

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { waitUntil } from '../../libs/base/clock.js';
 import { learnNames } from '../../libs/base/network/names.js';
 import { makeRealtime } from '../../libs/base/os/realtime.js';
+import { compileEagerly, preferSmallHeap } from '../../libs/base/os/v8-flags.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import type { CollectorApi, ConnectOrder } from '../../libs/processes/app/protocol.js';
@@ -51,4 +52,11 @@ class Collector implements App, CollectorApi {
   }
 }
 
-hostApp((context) => new Collector(context));
+hostApp((context) => {
+  // Alone it lives in system calls, and optimising costs more than it saves. Beside the builder it has that one's flags.
+  if (context.config.layout === 'processes') {
+    compileEagerly();
+    preferSmallHeap();
+  }
+  return new Collector(context);
+});

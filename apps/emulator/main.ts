@@ -1,5 +1,5 @@
 /** The emulator as a process of its own, for the demo, the benchmark and the library. */
-import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import { Emulator, type EmulatorStats } from './emulator.js';
 import type { Adjustment, CrateSpec, EmulatorSettings } from './settings.js';
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { learnNames } from '../../libs/base/network/names.js';
 import { makeRealtime } from '../../libs/base/os/realtime.js';
+import { compileEagerly } from '../../libs/base/os/v8-flags.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import {
@@ -91,7 +92,7 @@ class BuilderApp implements App, BuilderApi {
     const { context, parts } = this;
     const counters = startingCounters(context.block.values, order, parts);
     this.replaced = order.replaced;
-    if (order.quietLinks) await discardStaleData(parts, counters, order.quietLinks);
+    if (order.quietLinks) await discardStaleData(parts, counters, order.quietLinks, order.heldSinceMs);
     const sinks = await this.openSinks(order, counters);
     for (const ring of parts.rings.values()) ring.refresh();
     try {
@@ -250,6 +251,7 @@ class BuilderApp implements App, BuilderApi {
   }
 }
 
+compileEagerly();
 hostApp(async (context) => {
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
   const onFailure = (problem: string): void =>

@@ -20,8 +20,9 @@ export async function discardStaleData(
   { rings, config, log }: BuilderParts,
   counters: Float64Array,
   quietLinks: readonly number[],
+  heldSinceMs = monotonicMs(),
 ): Promise<void> {
-  const lastNoiseMs = new Map([...rings.keys()].map((link) => [link, monotonicMs()]));
+  const lastNoiseMs = new Map([...rings.keys()].map((link) => [link, heldSinceMs]));
   const noisyLinks = (): number[] =>
     [...lastNoiseMs].flatMap(([link, ms]) => (monotonicMs() - ms < QUIET_MS ? link : []));
   let staleBytes = 0;

@@ -1,6 +1,7 @@
 /** Runs the user's hooks and conditions. It is a process of its own, since a program's disk may keep it waiting. */
 import { runProgram } from '../../libs/base/os/run-program.js';
-import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { preferSmallHeap } from '../../libs/base/os/v8-flags.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import type { ProgramRunner } from '../../libs/run-control/run-hooks.js';
 
 let cancellation = new AbortController();
@@ -13,4 +14,5 @@ const runner: ProgramRunner = {
   },
 };
 
+preferSmallHeap();
 serveParent(runner, { lastWords: () => Promise.resolve(runner.cancel()) });

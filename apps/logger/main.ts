@@ -7,6 +7,7 @@ import { waitUntil, withTimeout } from '../../libs/base/clock.js';
 import { diskAdvice, SILENT_DISK_ADVICE } from '../../libs/base/os/disk-advice.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
 import { NonBlockingWriter } from '../../libs/base/os/non-blocking-writer.js';
+import { preferSmallHeap } from '../../libs/base/os/v8-flags.js';
 import { plural } from '../../libs/base/text/units.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import type { LoggerApi, LoggerOrder } from '../../libs/processes/app/protocol.js';
@@ -94,4 +95,5 @@ class Logger implements App, LoggerApi {
   }
 }
 
+preferSmallHeap();
 hostApp((context) => new Logger(context));

@@ -1,5 +1,6 @@
 import { SampleRing } from '../../libs/analysis/live/sample-ring.js';
-import { HELPER_DESCRIPTOR, serveParent } from '../../libs/processes/app/helper-process.js';
+import { FIRST_SHARED_DESCRIPTOR } from '../../libs/processes/app/parent.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import { Monitor } from './monitor.js';
 
-serveParent(new Monitor(new SampleRing(HELPER_DESCRIPTOR)), { isSerial: true });
+serveParent(new Monitor(new SampleRing(FIRST_SHARED_DESCRIPTOR)), { isSerial: true });

@@ -15,7 +15,7 @@ import type { RemovedLinks } from './boards/removed-links.js';
 import { Busy } from './busy/busy.js';
 import { Connector } from './supervision/connector.js';
 import { Dataflow } from './supervision/dataflow.js';
-import { enabledLinksOf, type EntryPoints } from './supervision/layouts.js';
+import { enabledLinksOf } from './supervision/layouts.js';
 import { type BuildingOrder, Recovery } from './supervision/recovery.js';
 import { MonitorHost } from './monitoring/monitor-host.js';
 
@@ -26,7 +26,6 @@ const SETTLE_TIMEOUT_MS = 5000;
 const TRIAL_MS = 1000;
 
 export interface SegmentHooks {
-  entries: EntryPoints;
   loggerAddress: string;
   log: Log;
   removed: RemovedLinks;
@@ -81,11 +80,9 @@ export class ConfiguredSegment {
       onDeath: (process: AppProcess) => this.onDeath(process),
     };
     // A builder that is down gets the taps when it is started again.
-    this.monitor = new MonitorHost(config, hooks.entries.monitor, hooks.log, () =>
-      this.selectSamples().catch(() => undefined),
-    );
+    this.monitor = new MonitorHost(config, hooks.log, () => this.selectSamples().catch(() => undefined));
     try {
-      this.dataflow = new Dataflow(context, hooks.entries, this.monitor.descriptor);
+      this.dataflow = new Dataflow(context, this.monitor.descriptor);
     } catch (error) {
       void this.monitor.close();
       throw error;

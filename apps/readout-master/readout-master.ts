@@ -21,7 +21,7 @@ import type { RunAccount } from './account/run-account.js';
 import { needsSetUpToJoin, setUp, type SetUpOrder } from './boards/set-up.js';
 import { RemovedLinks } from './boards/removed-links.js';
 import { ConfiguredSegment } from './configured-segment.js';
-import { type EntryPoints, realtimeCrowding } from './supervision/layouts.js';
+import { realtimeCrowding } from './supervision/layouts.js';
 import { RateMeter } from './monitoring/rate-meter.js';
 import { plotsOf } from './monitoring/segment-plots.js';
 import { refuseOtherData } from './partition/rejoining.js';
@@ -33,7 +33,6 @@ const TICK_MS = 250;
 export interface MasterOptions {
   /** Called at each CONFIGURE. */
   readConfig(): Config | Promise<Config>;
-  entries: EntryPoints;
   showsMessages: boolean;
 }
 
@@ -69,8 +68,8 @@ export class ReadoutMaster extends RunController implements Controller {
     private readonly options: MasterOptions,
     public config: Config,
   ) {
-    super(new LoggerHost(MASTER_NAME, options.entries.logger, options.showsMessages), options.entries.hooks);
-    this.archive = new Archive(config.directory, options.entries.archivist, this.log);
+    super(new LoggerHost(MASTER_NAME, options.showsMessages));
+    this.archive = new Archive(config.directory, this.log);
   }
 
   get spies(): Spies {
@@ -269,7 +268,6 @@ export class ReadoutMaster extends RunController implements Controller {
       this.stopByItself(() => this.runs.activeRun === limitedRun);
     };
     const hooks = {
-      entries: this.options.entries,
       loggerAddress,
       log,
       removed: this.removed,
@@ -283,9 +281,8 @@ export class ReadoutMaster extends RunController implements Controller {
     const segment = new ConfiguredSegment(config, hooks);
     const runs = new RunSteps(segment, this.archive, this.hooks, log);
     try {
-      await segment.dataflow.launch();
+      await Promise.all([segment.dataflow.launch(), this.archive.tidy(isRejoining ? runNumber : undefined)]);
       segment.monitor.prepare();
-      await this.archive.tidy(isRejoining ? runNumber : undefined);
       await segment.claimBoards(() => this.pendingShutdowns > 0);
       await segment.configureBoards(() => this.pendingShutdowns > 0);
     } catch (error) {

@@ -146,6 +146,7 @@ export class RunSteps {
       await boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced));
       await this.dropOwedFrames(controlled);
     }
+    const heldSinceMs = followsOn ? undefined : monotonicMs();
     const last = followsOn ? this.run : undefined;
     const run = await this.takeNumber(options, last?.handover);
     if (last) run.scalers.followOn(last.scalers);
@@ -164,7 +165,7 @@ export class RunSteps {
       });
       const quietLinks = followsOn ? undefined : this.quietLinksFor(options);
       if (!followsOn && !quietLinks) this.warnOfEarlyData(run);
-      await this.startBuilding(run, { quietLinks, ...segment.recovery.handOver(run, last) });
+      await this.startBuilding(run, { quietLinks, heldSinceMs, ...segment.recovery.handOver(run, last) });
       this.shownRun = run;
       segment.beginHistory(run, followsOn);
       run.markStarted();

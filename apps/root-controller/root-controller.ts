@@ -41,7 +41,6 @@ export interface RootOptions {
   /** Called again at each CONFIGURE. */
   readPartition(): Promise<Partition>;
   nats: NatsAccess;
-  entries: { logger: string; archivist: URL; hooks: URL };
   showsMessages: boolean;
 }
 
@@ -65,18 +64,18 @@ export class RootController extends RunController implements Controller {
     private readonly connection: NatsConnection,
     private readonly memory: RootMemory,
   ) {
-    super(logging, options.entries.hooks);
+    super(logging);
     this.record = memory.record;
     this.state = memory.record.state;
     this.group = new SegmentGroup(connection, memory, partition);
     this.membership = new Membership(this.group, memory.record, logging.log);
-    this.archive = new Archive(partition.directory, options.entries.archivist, logging.log);
+    this.archive = new Archive(partition.directory, logging.log);
     this.runs = new PartitionRuns(this, this.group, memory, logging.log);
   }
 
   /** Resolves in the state that the partition is in. */
   static async open(options: RootOptions, partition: Partition): Promise<RootController> {
-    const logging = new LoggerHost(ROOT_NAME, options.entries.logger, options.showsMessages);
+    const logging = new LoggerHost(ROOT_NAME, options.showsMessages);
     let connection: NatsConnection | undefined;
     try {
       const config = { ...partition.segments[0].config, segment: partition.name, directory: partition.directory };

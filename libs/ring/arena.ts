@@ -1,6 +1,7 @@
 import { HEADER_BYTES, OVERLAP_BYTES, ringSlotBytes } from './ring-memory.js';
 
 const PAGE_BYTES = 1 << 16;
+const SYSTEM_PAGE_BYTES = 1 << 12;
 /** After the rings: room for what the builder's kernel works on. Pages that are never touched cost nothing. */
 const WORK_BYTES = 68 << 20;
 
@@ -16,8 +17,14 @@ export function createArena(slots: number, ringBytes: number): Arena {
 
 /** Writes to every page of the rings before they are in use, to keep page faults out of the first seconds of a run. */
 export function touchRings(arena: Arena, slots: number, ringBytes: number): Arena {
-  for (let slot = 0; slot < slots; slot++)
-    new Uint8Array(arena.buffer, slot * ringSlotBytes(ringBytes), HEADER_BYTES + ringBytes + OVERLAP_BYTES).fill(0);
+  for (let slot = 0; slot < slots; slot++) {
+    const ring = new Uint8Array(
+      arena.buffer,
+      slot * ringSlotBytes(ringBytes),
+      HEADER_BYTES + ringBytes + OVERLAP_BYTES,
+    );
+    for (let at = 0; at < ring.length; at += SYSTEM_PAGE_BYTES) ring[at] = 0;
+  }
   return arena;
 }
 

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { closeSync, existsSync, openSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,7 +11,7 @@ const ZEROS = new Uint8Array(1 << 16);
  * behind however they end, and written in full, so that tmpfs cannot run out in the middle of a run.
  */
 export function createSharedFile(sizeBytes: number): number {
-  const path = join(SHARED_DIRECTORY, `srod-${randomUUID()}`);
+  const path = join(SHARED_DIRECTORY, `srod-${crypto.randomUUID()}`);
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'wx+', 0o600);

@@ -4,7 +4,7 @@ import type { AppStatus } from '../processes/roles.js';
 import { SILENT_DISK_ADVICE } from '../base/os/disk-advice.js';
 import { NotFound, reasonOf, Refusal, SrodError } from '../base/errors.js';
 import { remoteOf } from '../base/pending-calls.js';
-import { HelperProcess, SMALL_HELPER_FLAGS } from '../processes/app/helper-process.js';
+import { HelperProcess } from '../processes/supervision/helper-process.js';
 import type { RunSummary } from '../run-record/run-summary.js';
 import type { TrendPart } from '../run-record/trend.js';
 import type { Log } from '../runtime/log/log.js';
@@ -43,7 +43,6 @@ export class Archive {
 
   constructor(
     readonly directory: string,
-    private readonly entry: URL,
     private readonly log: Log,
   ) {
     this.archivist = this.launch();
@@ -57,7 +56,7 @@ export class Archive {
   /** It works for the master, and has that role. */
   get app(): AppStatus {
     const { archivist, restarts } = this;
-    const pid = archivist.hasEnded ? null : (archivist.pid ?? null);
+    const pid = archivist.pid ?? null;
     return { name: 'archivist', role: 'readout-master', pid, restarts, cpuSeconds: pid ? cpuSecondsOf(pid) : 0 };
   }
 
@@ -110,7 +109,7 @@ export class Archive {
   async movedTo(directory: string): Promise<Archive> {
     if (directory === this.directory) return this;
     await this.close();
-    return new Archive(directory, this.entry, this.log);
+    return new Archive(directory, this.log);
   }
 
   async close(): Promise<void> {
@@ -133,8 +132,7 @@ export class Archive {
   }
 
   private launch(): Archive['archivist'] {
-    const options = { args: [this.directory], flags: SMALL_HELPER_FLAGS, errorClasses: [NotFound, Refusal] };
-    return new HelperProcess('archivist', this.entry, options);
+    return new HelperProcess('archivist', { args: [this.directory], errorClasses: [NotFound, Refusal] });
   }
 
   private async call(method: string, argument: unknown, onLateResult?: (result: unknown) => void): Promise<unknown> {

@@ -38,12 +38,9 @@ export abstract class RunController extends EventEmitter<RunControllerEvents> {
   private lastRun?: RunSummary;
   private hasBeforeRun = false;
 
-  constructor(
-    readonly logging: LoggerHost,
-    hooksEntry: URL,
-  ) {
+  constructor(readonly logging: LoggerHost) {
     super();
-    this.hooks = new RunHooks(hooksEntry, logging.log);
+    this.hooks = new RunHooks(logging.log);
   }
 
   get log(): Log {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { withTimeout } from '../base/clock.js';
 import { reasonOf, SrodError } from '../base/errors.js';
 import type { ProgramCall } from '../base/os/run-program.js';
-import { HelperProcess, SMALL_HELPER_FLAGS } from '../processes/app/helper-process.js';
+import { HelperProcess } from '../processes/supervision/helper-process.js';
 import { type Conditions, conditionValueOf, type RunConditions, variablesOf } from '../schema/conditions.js';
 import { runDirectoryOf } from '../run-record/folder/run-names.js';
 import type { RunSummary } from '../run-record/run-summary.js';
@@ -38,10 +38,7 @@ export class RunHooks {
   private variables: ProgramCall['variables'] = {};
   private readonly afterRuns = new Set<Promise<unknown>>();
 
-  constructor(
-    private readonly entry: URL,
-    private readonly log: Log,
-  ) {}
+  constructor(private readonly log: Log) {}
 
   /** Runs `beforeRun`, and reads the conditions: now, and from time to time until `stop`. */
   async start({ hooks, conditions = {}, directory }: HookSettings, run: HookedRun): Promise<void> {
@@ -134,8 +131,7 @@ export class RunHooks {
     signal?: AbortSignal,
   ): Promise<string> {
     signal?.throwIfAborted();
-    if (this.helper?.hasEnded !== false)
-      this.helper = new HelperProcess('hooks', this.entry, { flags: SMALL_HELPER_FLAGS });
+    if (this.helper?.hasEnded !== false) this.helper = new HelperProcess('hooks');
     const call = { command, timeoutSeconds, variables, isCancellable: signal !== undefined };
     return withTimeout(1000 * timeoutSeconds + HELPER_SLACK_MS, this.helper.api.run(call), () => {
       throw new SrodError(`${command[0]} did not end in ${timeoutSeconds} s`);

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../libs/base/clock.js';
-import { HelperProcess } from '../../libs/processes/app/helper-process.js';
+import { HelperProcess } from '../../libs/processes/supervision/helper-process.js';
 import type { EmulatorService } from '../../apps/emulator/main.js';
 import { DEFAULT_SETTINGS } from '../../apps/emulator/settings.js';
-import { EMULATOR_ENTRY } from '../../api/launch/entries.js';
 import { crateOnFreePorts } from '../../api/launch/free-ports.js';
 import type { UsualCrate } from '../../api/launch/usual-crate.js';
 import type { DiscardingReader } from './discarding-reader.js';
@@ -11,8 +10,8 @@ import { FLAT_OUT_HZ, SETTLING_SHARE } from './trial.js';
 
 /** The rate at which the emulator's streams can be read and thrown away, for each occupancy. */
 export async function measureCeilings(crate: UsualCrate, occupancies: number[], seconds: number): Promise<number[]> {
-  const emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY);
-  const reader = new HelperProcess<DiscardingReader>('reader', new URL('./discarding-reader.js', import.meta.url));
+  const emulator = new HelperProcess<EmulatorService>('emulator');
+  const reader = new HelperProcess<DiscardingReader>('reader');
   try {
     const crates = [{ ...crateOnFreePorts(crate), busyLine: undefined }];
     const [{ links }] = await emulator.api.start({

@@ -1,7 +1,7 @@
 /** Reads the boards' streams and throws them away: no readout on this machine can be faster than this. */
 import { connect } from 'node:net';
 import type { Endpoint } from '../../libs/base/network/net.js';
-import { serveParent } from '../../libs/processes/app/helper-process.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 
 export class DiscardingReader {
   read(links: Endpoint[]): void {

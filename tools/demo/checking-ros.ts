@@ -1,6 +1,7 @@
 /** The demo's ROS, as a process of its own: it checks each fragment against the emulator's truth log as it arrives. */
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
-import { HELPER_DESCRIPTOR, serveParent } from '../../libs/processes/app/helper-process.js';
+import { FIRST_SHARED_DESCRIPTOR } from '../../libs/processes/app/parent.js';
+import { serveParent } from '../../libs/processes/app/helper-host.js';
 import type { CrateModel } from '../../libs/front-ends/emulation/crate-model.js';
 import { standMetadata } from '../../libs/run-files/stand-metadata.js';
 import { type CheckCounts, FragmentCheck } from '../../apps/emulator/check/fragment-check.js';
@@ -36,7 +37,7 @@ export interface CheckResult extends CheckCounts {
 }
 
 export class CheckingRos {
-  private readonly truth = openTruthReader(HELPER_DESCRIPTOR);
+  private readonly truth = openTruthReader(FIRST_SHARED_DESCRIPTOR);
   private readonly truthView = new DataView(this.truth.bytes.buffer);
   private readonly latency = new LatencyHistogram();
   private checks: FragmentCheck[] = [];

@@ -1,23 +1,21 @@
 import { closeSync } from 'node:fs';
 import { makeRealtime } from '../../libs/base/os/realtime.js';
-import { HELPER_DESCRIPTOR, HelperProcess } from '../../libs/processes/app/helper-process.js';
+import { FIRST_SHARED_DESCRIPTOR } from '../../libs/processes/app/parent.js';
+import { HelperProcess } from '../../libs/processes/supervision/helper-process.js';
 import { createSharedFile } from '../../libs/ring/shared-file.js';
 import { TRUTH_FILE_BYTES } from '../../apps/emulator/check/truth-log.js';
 import type { EmulatorStats } from '../../apps/emulator/emulator.js';
 import { AT_CONNECTION, FAULTS } from '../../apps/emulator/faults/fault-plan.js';
 import type { EmulatorService } from '../../apps/emulator/main.js';
 import type { Adjustment, CrateSpec, EmulatorSettings } from '../../apps/emulator/settings.js';
-import { EMULATOR_ENTRY } from '../../api/launch/entries.js';
 import type { EmulatorControl } from '../../apps/panel/routes.js';
 import type { CheckingRos, CheckOrder, CheckResult } from './checking-ros.js';
-
-const ROS_ENTRY = new URL('./checking-ros.js', import.meta.url);
 
 /** What surrounds a readout under test: the emulator before it, and a checking ROS after it, each in its own process. */
 export class TestStand {
   private readonly truth = createSharedFile(TRUTH_FILE_BYTES);
-  readonly emulator = new HelperProcess<EmulatorService>('emulator', EMULATOR_ENTRY, { descriptors: [this.truth] });
-  private readonly ros = new HelperProcess<CheckingRos>('ROS', ROS_ENTRY, { descriptors: [this.truth] });
+  readonly emulator = new HelperProcess<EmulatorService>('emulator', { descriptors: [this.truth] });
+  private readonly ros = new HelperProcess<CheckingRos>('ROS', { descriptors: [this.truth] });
 
   /** Resolves to the ports that the readout is to connect to. */
   async start(
@@ -25,7 +23,7 @@ export class TestStand {
     check: Omit<CheckOrder, 'occupancy' | 'seed' | 'hasBeam'>,
   ): Promise<{ crates: CrateSpec[]; ros: { host: string; port: number } }> {
     const [crates, { host, port }] = await Promise.all([
-      this.emulator.api.start({ crates: check.crates, settings, truthDescriptor: HELPER_DESCRIPTOR }),
+      this.emulator.api.start({ crates: check.crates, settings, truthDescriptor: FIRST_SHARED_DESCRIPTOR }),
       this.ros.api.start({
         ...check,
         occupancy: settings.occupancy,

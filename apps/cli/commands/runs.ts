@@ -108,7 +108,7 @@ function tableOf(runs: RunSummary[]): string {
 }
 
 async function directoryIn(configPath: string): Promise<string> {
-  return (await import('../../../libs/config/partition.js')).loadConfigOrPartition(configPath).directory;
+  return (await import('../../../libs/config/directory.js')).loadDirectory(configPath);
 }
 
 export function define(runs: Command): void {

@@ -12,7 +12,7 @@ import { monotonicMs, withTimeout } from '../../../libs/base/clock.js';
 import { NotFound, Refusal, SrodError } from '../../../libs/base/errors.js';
 import { remoteOf } from '../../../libs/base/pending-calls.js';
 import type { Stand } from '../../../libs/front-ends/described/stand.js';
-import { HelperProcess } from '../../../libs/processes/app/helper-process.js';
+import { HelperProcess } from '../../../libs/processes/supervision/helper-process.js';
 import { closeSharedFile } from '../../../libs/ring/shared-file.js';
 import type { Spies } from '../../../libs/run-control/controller.js';
 import type { SpyBatch } from '../../../libs/run-control/status.js';
@@ -57,7 +57,6 @@ export class MonitorHost implements Spies {
 
   constructor(
     private readonly config: Config,
-    private readonly entry: URL,
     private readonly log: Log,
     private readonly onTapsChanged: () => Promise<void>,
   ) {
@@ -132,8 +131,7 @@ export class MonitorHost implements Spies {
         () => "The monitor has ended, and is started again with empty plots. The run's data are not harmed.",
       );
     }
-    const options = { descriptors: [this.descriptor], errorClasses: [NotFound], flags: [] };
-    this.process = new HelperProcess('monitor', this.entry, options);
+    this.process = new HelperProcess('monitor', { descriptors: [this.descriptor], errorClasses: [NotFound] });
     this.startedMs = monotonicMs();
     this.process.api.begin(this.config).catch(() => this.process?.end());
     try {

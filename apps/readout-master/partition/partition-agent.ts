@@ -1,5 +1,4 @@
 import type { Conditions } from '../../../libs/schema/conditions.js';
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Msg, NatsConnection } from '@nats-io/transport-node';
 import { PLOT_METHODS } from '../../../libs/analysis/live/quality.js';
@@ -30,7 +29,7 @@ const MESSAGES_AT_A_TIME = 200;
 
 /** Carries out the root controller's commands on a segment's master, which never waits for NATS and runs without it. */
 export class PartitionAgent {
-  private readonly incarnation = randomUUID();
+  private readonly incarnation = crypto.randomUUID();
   private readonly subject: string;
   private readonly changes = new SerialQueue();
   private readonly longAnswers = new LongAnswers();

@@ -9,7 +9,7 @@ import { stateLengthOf } from '../../../libs/quantities/scaler-values.js';
 import { ringFileBytes } from '../../../libs/ring/file-memory.js';
 import { closeSharedFile, createSharedFile } from '../../../libs/ring/shared-file.js';
 import { AppProcess, type AppSpec, type ProcessContext } from '../../../libs/processes/supervision/app-process.js';
-import { enabledLinksOf, type EntryPoints, processesOf, shareLinks } from './layouts.js';
+import { enabledLinksOf, processesOf, shareLinks } from './layouts.js';
 
 const BUILDER = 'eventbuilder';
 
@@ -39,7 +39,7 @@ export class Dataflow {
   private readonly collectorApps: AppSpec[];
   private readonly builderApp: AppSpec;
 
-  constructor(context: ProcessContext, entries: EntryPoints, samples: number) {
+  constructor(context: ProcessContext, samples: number) {
     const config = (this.config = context.config);
     try {
       const rings = enabledLinksOf(config).map((link) => ({
@@ -64,7 +64,7 @@ export class Dataflow {
       this.closeDescriptors();
       throw error;
     }
-    const specs = processesOf(config, [...this.collectorApps, this.builderApp], entries);
+    const specs = processesOf(config, [...this.collectorApps, this.builderApp]);
     this.processes = specs.map((spec) => new AppProcess(spec, context));
     this.builderProcess = this.processes.at(-1) as AppProcess;
   }
@@ -126,7 +126,7 @@ export class Dataflow {
     );
   }
 
-  private appOf(name: string, role: Role, valueCount: number, rings: AppSpec['rings']): AppSpec {
+  private appOf(name: string, role: AppSpec['role'], valueCount: number, rings: AppSpec['rings']): AppSpec {
     return { name, role, rings, block: new CounterBlock(this.share(counterBlockBytes(valueCount)), valueCount) };
   }
 

@@ -1,25 +1,13 @@
 /** Which apps a configuration needs, and how they are put into processes. */
 import { availableParallelism } from 'node:os';
-import { fileURLToPath } from 'node:url';
 import { plural } from '../../../libs/base/text/units.js';
 import type { Config } from '../../../libs/schema/config.js';
 import type { AppSpec, ProcessSpec } from '../../../libs/processes/supervision/app-process.js';
 
-const THREAD_HOST = fileURLToPath(new URL('../../../libs/processes/app/thread-host.js', import.meta.url));
 /** The cores left for the builder, the master and Linux's network stack. */
 const CORES_FOR_OTHERS = 3;
 /** Each collector process takes about 50 MB, so beyond this many, links share them. */
 const MAX_AUTO_PROCESSES = 33;
-
-/** The scripts that the master launches. It does not know the other apps itself. */
-export interface EntryPoints {
-  archivist: URL;
-  hooks: URL;
-  monitor: URL;
-  logger: string;
-  collector: string;
-  eventbuilder: string;
-}
 
 export function enabledLinksOf(config: Config): number[] {
   return config.links.flatMap(({ enabled }, link) => (enabled ? link : []));
@@ -41,13 +29,9 @@ export function realtimeCrowding(config: Config): string | undefined {
   return `${threads} real-time threads on ${plural(cores, 'core')} can starve all else; set fewer collectors, or realtime: false`;
 }
 
-export function processesOf(config: Config, apps: AppSpec[], entries: EntryPoints): ProcessSpec[] {
-  const entryOf = ({ role }: AppSpec): string => (role === 'collector' ? entries.collector : entries.eventbuilder);
-  if (config.layout === 'processes') return apps.map((app) => ({ name: app.name, entry: entryOf(app), apps: [app] }));
-  const plan = {
-    threads: apps.map((app) => ({ name: app.name, entry: entryOf(app) })),
-    linkCount: config.links.length,
-    ringBytes: config.ringBytes,
-  };
-  return [{ name: 'dataflow', entry: THREAD_HOST, apps, plan }];
+export function processesOf({ layout, links, ringBytes }: Config, apps: AppSpec[]): ProcessSpec[] {
+  if (layout === 'processes') return apps.map((app) => ({ name: app.name, program: app.role, apps: [app] }));
+  // The first collector has the main thread, which relays all calls, since it never blocks and the builder may.
+  const threads = apps.slice(1).map(({ name, role }) => ({ name, program: role }));
+  return [{ name: 'dataflow', program: apps[0].role, apps, plan: { threads, linkCount: links.length, ringBytes } }];
 }

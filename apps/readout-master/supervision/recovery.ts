@@ -16,7 +16,10 @@ const RINGS_LOST = 'The dataflow process was restarted, and the triggers in its 
 const NOT_READ = 'No link was read while collectors were restarted, so the triggers of that time may be lost.';
 
 /** How a builder starts or resumes its run. */
-export type BuildingOrder = Pick<RunOrder, 'quietLinks' | 'followsOn' | 'isRetry' | 'resume' | 'hasRosAll'>;
+export type BuildingOrder = Pick<
+  RunOrder,
+  'quietLinks' | 'heldSinceMs' | 'followsOn' | 'isRetry' | 'resume' | 'hasRosAll'
+>;
 
 interface Segment {
   readonly config: Config;
@@ -130,7 +133,7 @@ export class Recovery {
     const { fate, quietLinks } = this.goingOn(config.layout === 'threads');
     run.update(dataflow.readCounters());
     if (!run.hasBegun) {
-      const again = opening.followsOn ? { followsOn: fate, quietLinks } : opening;
+      const again = opening.followsOn ? { followsOn: fate, quietLinks } : { quietLinks: opening.quietLinks };
       return this.segment.startBuilding(run, { ...again, isRetry: true });
     }
     await this.segment.startBuilding(run, { resume: fate, quietLinks, hasRosAll: planned?.hasRosAll });

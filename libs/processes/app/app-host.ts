@@ -1,18 +1,22 @@
 /** The frame that every app runs in, be it a thread or a process of its own. */
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { threadCpuSeconds } from '../../base/os/cpu-time.js';
 import { reasonOf, SrodError } from '../../base/errors.js';
+import type { Arena } from '../../ring/arena.js';
 import { CounterBlock } from '../../runtime/counters/counter-block.js';
 import { LogChannel } from '../../runtime/log/log-channel.js';
 import { Log } from '../../runtime/log/log.js';
 import { endAsOrphan, leaveSignalsToParent, orphanedRequest, sendToParent } from './parent.js';
-import type { AppSetup, Notice, Report, Request } from './protocol.js';
+import type { AppSetup, Notice, Report, Request, ThreadPlan } from './protocol.js';
+import { Threads } from './threads.js';
 
 const HEARTBEAT_MS = 100;
 
 export interface AppContext extends AppSetup {
   log: Log;
   block: CounterBlock;
+  /** In the `threads` layout: the memory that the apps share. */
+  arena?: Arena;
   notify: (notice: Notice) => void;
 }
 
@@ -26,6 +30,7 @@ export interface App {
 /** Serves the master's requests as calls of the app's methods. The first request makes the app. */
 export function hostApp(create: (context: AppContext) => App | Promise<App>): void {
   let app: App | undefined;
+  let threads: Threads | undefined;
   let closeLog = (): Promise<void> => Promise.resolve();
   let ending: Promise<void> | undefined;
 
@@ -34,7 +39,8 @@ export function hostApp(create: (context: AppContext) => App | Promise<App>): vo
     const log = new Log(setup.name, channel.send);
     const block = new CounterBlock(setup.counters.descriptor, setup.counters.valueCount);
     closeLog = () => (log.close(), channel.flushed());
-    app = await create({ ...setup, log, block, notify: (notice) => sendToParent({ notice } satisfies Report) });
+    const arena = threads?.arena ?? (workerData as { arena: Arena } | null)?.arena;
+    app = await create({ ...setup, log, block, arena, notify: (notice) => sendToParent({ notice } satisfies Report) });
     const beat = (): void => {
       app?.beforeHeartbeat?.();
       block.cpuSeconds = threadCpuSeconds();
@@ -49,7 +55,7 @@ export function hostApp(create: (context: AppContext) => App | Promise<App>): vo
       await app?.end(options);
       await closeLog();
     } finally {
-      setImmediate(() => (options.isOrphaned && !parentPort ? endAsOrphan() : process.exit(0)));
+      if (!options.isOrphaned) void Promise.all(threads?.exits ?? []).then(() => setImmediate(() => process.exit(0)));
     }
   }
 
@@ -68,8 +74,14 @@ export function hostApp(create: (context: AppContext) => App | Promise<App>): vo
     }
   }
 
-  (parentPort ?? process).on('message', (request: Request) => void serve(request));
+  (parentPort ?? process).on('message', (message: Request | ThreadPlan) => {
+    if ('threads' in message) threads = new Threads(message);
+    else if (!threads?.relay(message)) void serve(message);
+  });
   if (parentPort) return;
   leaveSignalsToParent();
-  process.on('disconnect', () => void serve(orphanedRequest('')));
+  process.on(
+    'disconnect',
+    () => void Promise.all([serve(orphanedRequest('')), threads?.endAsOrphans()]).then(endAsOrphan),
+  );
 }

@@ -1,18 +1,15 @@
-import { workerData } from 'node:worker_threads';
 import { type Arena, createArena, touchRings } from '../../ring/arena.js';
 import { FileRingMemory } from '../../ring/file-memory.js';
 import type { RingMemory } from '../../ring/ring-memory.js';
 import { SharedRingMemory } from '../../ring/shared-memory.js';
-import type { AppSetup } from './protocol.js';
+import type { AppContext } from './app-host.js';
 
 /** An app's rings by link, over the kind of memory that its layout has. */
-export function openRings({ rings, config: { ringBytes } }: AppSetup): {
+export function openRings({ rings, arena: shared, config: { ringBytes } }: AppContext): {
   arena: Arena;
   memories: [number, RingMemory][];
 } {
-  const arena =
-    (workerData as { arena: Arena } | null)?.arena ??
-    touchRings(createArena(rings.length, ringBytes), rings.length, ringBytes);
+  const arena = shared ?? touchRings(createArena(rings.length, ringBytes), rings.length, ringBytes);
   const memories = rings.map(({ link, descriptor }, slot): [number, RingMemory] => [
     link,
     descriptor === undefined

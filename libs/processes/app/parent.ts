@@ -1,7 +1,9 @@
-import type { ChildProcess } from 'node:child_process';
 import { parentPort } from 'node:worker_threads';
 import { surviveHangUp } from '../../base/os/hang-up.js';
 import type { Request } from './protocol.js';
+
+/** The number that the first shared descriptor has in a child: after the standard three and the channel. */
+export const FIRST_SHARED_DESCRIPTOR = 4;
 
 /** Ctrl-C reaches the whole process group, but only the master decides how a run ends. */
 export function leaveSignalsToParent(): void {
@@ -12,12 +14,6 @@ export function leaveSignalsToParent(): void {
 /** An exit would wait for any write that hangs, and no master is left to see to that. */
 export function endAsOrphan(): void {
   process.kill(process.pid, 'SIGKILL');
-}
-
-/** For a child that SIGKILL has not ended yet, so that it does not keep this process alive. */
-export function letGoOf(child: ChildProcess): void {
-  if (child.connected) child.disconnect();
-  child.unref();
 }
 
 export function sendToParent(message: object): void {

@@ -1,6 +1,7 @@
 /** What the readout master and its apps say to each other. No event data pass this way. */
 import type { KnownNames } from '../../base/network/names.js';
 import type { Answer } from '../../base/pending-calls.js';
+import type { Program } from '../programs.js';
 import type { Config } from '../../schema/config.js';
 import type { FileChecksum } from '../../run-record/run-summary.js';
 import type { RunType } from '../../formats/rod.js';
@@ -66,6 +67,8 @@ export interface RunOrder {
   filesBefore: number;
   /** What has come before the start is discarded, until these links are quiet. Without it, nothing is. */
   quietLinks?: number[];
+  /** Since when the triggers have been held. A link whose ring is still empty has been quiet for that long. */
+  heldSinceMs?: number;
   /** The run goes on from the last one's last trigger. */
   followsOn?: RingFate;
   /** An earlier builder died as it began the run, before its first checkpoint. */
@@ -154,9 +157,9 @@ export interface Request {
 
 export type Report = Answer | { notice: Notice };
 
-/** The first message to a process whose apps are threads. */
+/** The first message to a process that has more apps as threads. */
 export interface ThreadPlan {
-  threads: { name: string; entry: string }[];
+  threads: { name: string; program: Program }[];
   linkCount: number;
   ringBytes: number;
 }

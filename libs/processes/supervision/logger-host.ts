@@ -8,7 +8,7 @@ import { LogChannel, newLoggerAddress } from '../../runtime/log/log-channel.js';
 import { logNameOf } from '../../runtime/log/log-names.js';
 import { Log } from '../../runtime/log/log.js';
 import { closeSharedFile, createSharedFile } from '../../ring/shared-file.js';
-import { AppProcess } from './app-process.js';
+import { AppProcess, type ProcessSpec } from './app-process.js';
 import { revive } from './revive.js';
 
 const LOGGER = 'logger';
@@ -30,7 +30,6 @@ export class LoggerHost {
 
   constructor(
     application: string,
-    private readonly entry: string,
     private readonly showsMessages: boolean,
   ) {
     this.log = new Log(application, this.channel.send);
@@ -49,10 +48,10 @@ export class LoggerHost {
       this.messages.add(notice.message);
     };
     const onDeath = (): void => void this.restarts.run(() => this.recover());
-    const spec = {
+    const spec: ProcessSpec = {
       name: LOGGER,
-      entry: this.entry,
-      apps: [{ name: LOGGER, role: 'logger' as const, block, rings: [] }],
+      program: LOGGER,
+      apps: [{ name: LOGGER, role: LOGGER, block, rings: [] }],
     };
     this.process = new AppProcess(spec, { config, loggerAddress: this.loggerAddress, onNotice, onDeath });
     try {

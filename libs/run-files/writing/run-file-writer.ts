@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -91,7 +90,7 @@ export class RunFileWriter {
       throw new SrodError(`${series.pathOf(fileNumber)} exists already.`, { cause: { code: 'EEXIST' } });
     const opening = {
       fileNumber,
-      guid: randomUUID().toUpperCase(),
+      guid: crypto.randomUUID().toUpperCase(),
       date: new Date(),
       limitBytes: series.maxBytes,
       ...series,

@@ -18,11 +18,14 @@ import {
   accessSync,
 } from 'node:fs';
 import { copyFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import sqlite, { type Database } from 'node-sqlite3-wasm';
+import type * as Sqlite from 'node-sqlite3-wasm';
 import { reasonOf, SrodError } from '../../base/errors.js';
 import { SHARED_DIRECTORY } from '../../ring/shared-file.js';
 import { replaceFile } from './replace-file.js';
+
+type Database = Sqlite.Database;
 
 /** Step n takes a database from version n to n + 1. Steps are only ever added. */
 const MIGRATIONS = [
@@ -43,6 +46,8 @@ const LEFT_BEHIND_MS = 3_600_000;
 const UNREADABLE = /I\/O error|not open|unable to open|out of memory/;
 
 function open(path: string, readOnly: boolean): [Database, close: () => void] {
+  // Only now, since loading compiles it, and a program sets V8's flags for that after its imports.
+  const sqlite = createRequire(import.meta.url)('node-sqlite3-wasm') as typeof Sqlite;
   const folder = mkdtempSync(join(SHARED_DIRECTORY, FOLDER_PREFIX));
   const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
   try {

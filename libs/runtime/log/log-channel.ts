@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { connect, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,7 +11,7 @@ const RETRY_MS = 50;
 
 /** On Linux an abstract socket, which leaves no file behind. */
 export function newLoggerAddress(): string {
-  const name = `srod-log-${randomUUID()}`;
+  const name = `srod-log-${crypto.randomUUID()}`;
   return process.platform === 'linux' ? `\0${name}` : join(tmpdir(), name);
 }
 

@@ -1,6 +1,5 @@
 /** The builder's sampler and the master's host here, on a real ring, with a real monitor process. */
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { ENTRIES } from '#dist/api/launch/entries.js';
 import { Sampler } from '#dist/apps/eventbuilder/sampling/sampler.js';
 import { MonitorHost } from '#dist/apps/readout-master/monitoring/monitor-host.js';
 import { parseConfig } from '#dist/libs/config/load.js';
@@ -15,7 +14,7 @@ function sampling(stand, settings) {
   let nowMs = 0;
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
   const config = parseConfig({ ...configOf(stand), ...settings });
-  const host = new MonitorHost(config, ENTRIES.monitor, undefined, async () => sampler.select(host.taps));
+  const host = new MonitorHost(config, undefined, async () => sampler.select(host.taps));
   onTestFinished(() => (clock.mockRestore(), host.close()));
   const sampler = new Sampler(host.descriptor);
   sampler.select(host.taps);

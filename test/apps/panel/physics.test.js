@@ -122,7 +122,7 @@ test('a monitor that dies is started again, and the run does not notice', async 
   const framesOf = (events) => events.map((event) => tdcFrame(event, [hit(1, 1)]));
   send(0, framesOf(range(100)));
   await eventually(() => cluster.ask('GET', 'histograms')).toMatchObject({ eventsSeen: 100 });
-  const isMonitor = (pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('monitor/main.js');
+  const isMonitor = (pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('monitor/main.cjs');
   process.kill(Number(membersOf(cluster.master.pid).find(isMonitor)), 'SIGKILL');
   send(0, framesOf(range(130).slice(100)));
   await eventually(() => cluster.ask('GET', 'histograms').catch(() => ({}))).toMatchObject({ events: 130 });
