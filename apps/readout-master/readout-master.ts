@@ -25,7 +25,7 @@ import { realtimeCrowding } from './supervision/layouts.js';
 import { RateMeter } from './monitoring/rate-meter.js';
 import { plotsOf } from './monitoring/segment-plots.js';
 import { refuseOtherData } from './partition/rejoining.js';
-import { RunSteps } from './run-steps.js';
+import { SegmentRuns } from './segment-runs.js';
 import { figuresOf, MASTER_NAME } from './monitoring/status.js';
 
 const TICK_MS = 250;
@@ -44,7 +44,7 @@ export class ReadoutMaster extends RunController implements Controller {
   private readonly rateMeter = new RateMeter();
   private readonly removed = new RemovedLinks();
   private isClosing = false;
-  private configured?: { segment: ConfiguredSegment; runs: RunSteps };
+  private configured?: { segment: ConfiguredSegment; runs: SegmentRuns };
 
   private readonly actions: Record<Transition, (options: StartOptions) => Promise<unknown> | undefined> = {
     INITIALIZE: () => this.logging.startLogger(this.config),
@@ -53,12 +53,12 @@ export class ReadoutMaster extends RunController implements Controller {
     START: (options) => this.start(options),
     PAUSE: () => this.runs.setPaused(true),
     CONTINUE: () => this.runs.setPaused(false),
-    STOPROIB: ({ isFollowed }) => this.runs.stopTriggers(this.run, isFollowed),
-    STOPDC: () => this.runs.drain(this.run),
+    STOPROIB: ({ isFollowed }) => this.runs.stop.stopTriggers(this.run, isFollowed),
+    STOPDC: () => this.runs.stop.drain(this.run),
     STOPHLT: () => undefined,
-    STOPRECORDING: () => this.runs.closeOutputs(this.run),
+    STOPRECORDING: () => this.runs.stop.closeOutputs(this.run),
     STOPGATHERING: () => undefined,
-    STOPARCHIVING: async () => this.announceEnd(await this.runs.record(this.run), this.config),
+    STOPARCHIVING: async () => this.announceEnd(await this.runs.stop.record(this.run), this.config),
     DISCONNECT: () => this.stopBoards().then(() => this.segment.disconnect()),
     UNCONFIGURE: () => this.unconfigure(),
     SHUTDOWN: () => this.shutDown(),
@@ -235,8 +235,8 @@ export class ReadoutMaster extends RunController implements Controller {
     return this.configured.segment;
   }
 
-  private get runs(): RunSteps {
-    return this.configured?.runs as RunSteps;
+  private get runs(): SegmentRuns {
+    return this.configured?.runs as SegmentRuns;
   }
 
   private get run(): RunAccount {
@@ -279,7 +279,7 @@ export class ReadoutMaster extends RunController implements Controller {
     if (crowding) log.write('WARNING', 'realtimeCrowding', `${crowding}.`);
     this.archive = await this.archive.movedTo(config.directory);
     const segment = new ConfiguredSegment(config, hooks);
-    const runs = new RunSteps(segment, this.archive, this.hooks, log);
+    const runs = new SegmentRuns(segment, this.archive, this.hooks, log);
     try {
       await Promise.all([segment.dataflow.launch(), this.archive.tidy(isRejoining ? runNumber : undefined)]);
       segment.monitor.prepare();

@@ -2,13 +2,10 @@ import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { listNames } from '../../../libs/base/text/units.js';
 import type { FragmentView } from '../../../libs/formats/fragment.js';
-import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
-import { runsWhere } from '../../../libs/run-record/run-filter.js';
 import { withSegmentsJoined } from '../../../libs/run-files/stored/find-partition-run.js';
-import { findRuns } from '../../../libs/run-files/stored/find-runs.js';
 import type { FoundRun } from '../../../libs/run-files/stored/found-run.js';
+import { foundRunsWhere } from '../../../tools/export/chosen-runs.js';
 import { type ExportOrder, exportRuns } from '../../../tools/export/export-runs.js';
 import { RunTables } from '../../../tools/export/run-tables.js';
 import { TABLE_FORMATS, type TableFormat } from '../../../tools/export/table-files.js';
@@ -61,25 +58,7 @@ function runsToExport(sources: string[], flags: ExportFlags): FoundRun[] {
   const { where } = flags;
   if (where === undefined && sources.length === 0) throw new SrodError('Name the runs, or choose them with --where.');
   const named = withSegmentsJoined(runsOf(sources, flags));
-  if (where === undefined) return named;
-  const place = placeOf(flags);
-  const chosen = runsWhere(new RunDatabase(place.directory), where).reverse();
-  const isChosen = ({ record, parts = [] }: FoundRun): boolean =>
-    typeof record === 'object'
-      ? chosen.some(({ runNumber }) => runNumber === record.runNumber)
-      : parts.some(({ found }) => found && isChosen(found));
-  const gone =
-    sources.length > 0
-      ? []
-      : chosen.filter(({ isFolderGone }) => isFolderGone).map(({ runNumber }) => String(runNumber));
-  if (gone.length > 0) tell(`srod: These runs are left out, since their folders are gone: ${listNames(gone)}.`);
-  if (gone.length > 0) process.exitCode = 1;
-  const withFiles = chosen
-    .filter(({ files, isFolderGone }) => files.length > 0 && !isFolderGone)
-    .map(({ runNumber }) => runNumber);
-  const found = sources.length > 0 ? named.filter(isChosen) : findRuns(withFiles, () => place);
-  if (found.length === 0) throw new SrodError(`No run with files has ${where}.`);
-  return found;
+  return where === undefined ? named : foundRunsWhere(where, placeOf(flags), named);
 }
 
 async function open(found: FoundRun, flags: ExportFlags): Promise<RunTables> {

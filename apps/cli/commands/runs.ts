@@ -1,72 +1,15 @@
 import { type Command, Option } from 'commander';
 import { SrodError } from '../../../libs/base/errors.js';
-import { formatCount, formatShare, listCounts, listNames } from '../../../libs/base/text/units.js';
+import { formatCount, formatShare, listNames } from '../../../libs/base/text/units.js';
 import { settingText } from '../../../libs/run-control/run-facts.js';
-import { conditionNamesIn, conditionOf, conditionsText } from '../../../libs/schema/conditions.js';
+import { conditionNamesIn, conditionsText } from '../../../libs/schema/conditions.js';
 import type { RunSummary } from '../../../libs/run-record/run-summary.js';
-import { FLAG_NAMES } from '../../../libs/formats/rod.js';
-import type { Absence } from '../../../libs/run-record/ledger/event-ranges.js';
 import { RunDatabase } from '../../../libs/run-record/database/run-database.js';
-import { csvRow } from '../../../libs/tables/csv.js';
+import { csvOf, linksAbsent } from '../../../tools/export/run-list.js';
 import { configOption, countFrom, runNumber, withExamples } from '../options/parsers.js';
 import { print, printJson, printLines, tell } from '../../../libs/terminal/output.js';
 import { runText } from '../terminal/run-text.js';
 import { table } from '../../../libs/terminal/table.js';
-
-const PLAIN_COLUMNS = [
-  'runNumber',
-  'segment',
-  'runType',
-  'startedAt',
-  'endedAt',
-  'seconds',
-  'ending',
-  'events',
-  'flaggedEvents',
-  'bytes',
-  'busyFraction',
-] as const;
-
-function linksAbsent({ absences = [] }: RunSummary, reason: Absence['reason']): string[] {
-  return [...new Set(absences.flatMap((absence) => (absence.reason === reason ? absence.link : [])))];
-}
-
-function* csvOf(runs: RunSummary[]): Generator<string> {
-  const conditions = conditionNamesIn(runs);
-  yield csvRow([
-    ...PLAIN_COLUMNS,
-    ...FLAG_NAMES,
-    'linkFaults',
-    'files',
-    'problem',
-    'comment',
-    'removedLinks',
-    'disabledLinks',
-    'gaps',
-    'settingRegister',
-    'settingValue',
-    ...conditions.map((name) => `conditions.${name}`),
-  ]);
-  for (const run of runs) {
-    const linkFaults = run.links.flatMap(({ name, faults }) =>
-      listCounts(faults) ? `${name}: ${listCounts(faults, String)}` : [],
-    );
-    const numbers = [...PLAIN_COLUMNS.map((column) => run[column]), ...FLAG_NAMES.map((flag) => run.flags[flag])];
-    const absent = (['removed', 'disabled'] as const).map((reason) => linksAbsent(run, reason).join(' '));
-    yield csvRow([
-      ...numbers,
-      linkFaults.join('; '),
-      run.files.join(' '),
-      run.problem,
-      run.comment,
-      ...absent,
-      run.gaps.length,
-      run.setting?.register ?? null,
-      run.setting?.value ?? null,
-      ...conditions.map((name) => conditionOf(run, name) ?? null),
-    ]);
-  }
-}
 
 function tableOf(runs: RunSummary[]): string {
   const hasRemoved = runs.some((run) => linksAbsent(run, 'removed').length > 0);

@@ -6,8 +6,8 @@ import { byId, setOptions, setText, showAgain } from './dom.js';
 import { inChosenSegment } from './segments.js';
 
 const AXES = [
-  ['x', 'bins'],
-  ['y', 'yBins'],
+  ['x', 'bins', 'x'],
+  ['y', 'yBins', 'y, for two dimensions'],
 ] as const;
 const ROW_KEYS = ['link', 'table', 'where', 'take'] as const;
 
@@ -84,6 +84,11 @@ async function send(method: 'PUT' | 'DELETE'): Promise<void> {
   }
 }
 
+const template = byId('histogram-axis');
+for (const [axis, bins, title] of AXES) {
+  const fields = template.innerHTML.replaceAll('$axis', axis).replace('$bins', bins).replace('$title', title);
+  template.insertAdjacentHTML('beforebegin', fields);
+}
 form.oninput = showTyped;
 form.onsubmit = (event) => (event.preventDefault(), send('PUT'));
 byId('histogram-remove').onclick = () => send('DELETE');

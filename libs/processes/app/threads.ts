@@ -1,4 +1,3 @@
-import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import type { Answer } from '../../base/pending-calls.js';
 import { type Arena, createArena, touchRings } from '../../ring/arena.js';
@@ -23,9 +22,8 @@ export class Threads {
       this.exits.push(new Promise((resolve) => worker.on('exit', resolve)));
       worker.on('message', sendToParent);
       // The threads share their memory, so they fail together. The master starts them again.
-      worker.on('error', (error) => {
-        writeSync(2, `${name} crashed: ${error.stack}\n`);
-        process.exit(1);
+      worker.on('error', (cause) => {
+        throw new Error(`${name} crashed`, { cause });
       });
     }
     // While the threads start. None uses the rings before its first request, which this thread has yet to pass on.

@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { expectFailure, jsonOf, outputOf, srod, until } from '../../support/cli.js';
@@ -34,4 +34,15 @@ test('srod runs lists, shows, comments on and exports the runs', async () => {
   expect(first).toMatch(/,"?'=1\+2"?,/);
   expect(second).toMatch(/,"cosmics, ""quiet""",/);
   await expectFailure(runs('show', 3), /no run 3/);
+});
+
+test('srod runs needs only the directory of a file in mid-edit, but does not take a misspelt one for the default', async () => {
+  const { cluster } = await startRun();
+  await cluster.stop();
+  const runsWith = (text) => {
+    writeFileSync(join(cluster.folder, 'edited.yaml'), text);
+    return srod(['runs', '--json', '--config', join(cluster.folder, 'edited.yaml')]);
+  };
+  expect(await jsonOf(runsWith('directory: " ./runs "\nlinsk: []'))).toMatchObject([{ runNumber: 1 }]);
+  await expectFailure(runsWith('directroy: elsewhere\nlinks: []'), /line 1.*Did you mean "directory"/);
 });

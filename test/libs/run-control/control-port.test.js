@@ -66,3 +66,9 @@ test('an address other than loopback needs a token', async () => {
   const cwd = configure({ ...(await startCrate()).config, control: { host: '0.0.0.0', port: 0 } });
   await expectFailure(srod(['check', '--no-boards'], { cwd }), /control\.token/);
 });
+
+test('the host localhost is served on 127.0.0.1, whichever address that name has first', async () => {
+  const cluster = await up(configure({ ...(await startCrate()).config, control: { host: 'localhost', port: 0 } }));
+  const answer = await fetch(`http://127.0.0.1:${new URL(cluster.url).port}/api/status`);
+  expect(await answer.json()).toMatchObject({ state: 'INITIAL' });
+});

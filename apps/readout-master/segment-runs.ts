@@ -1,36 +1,29 @@
 import type { Archive } from '../../libs/run-control/archive.js';
 import { monotonicMs } from '../../libs/base/clock.js';
 import { reasonOf, SrodError } from '../../libs/base/errors.js';
-import { formatBytes, formatTime, listNames, plural } from '../../libs/base/text/units.js';
-import { type DrainOrder, STOP_DEADLINE_FACTOR } from '../../libs/processes/app/protocol.js';
+import { formatBytes, formatTime, listNames } from '../../libs/base/text/units.js';
 import type { RunHooks } from '../../libs/run-control/run-hooks.js';
-import { runsLeftOf } from '../../libs/run-control/series.js';
 import type { StartOptions } from '../../libs/run-control/status.js';
-import type { RunSummary } from '../../libs/run-record/run-summary.js';
-import { UNREAD_BY_ROS } from '../../libs/run-record/ledger/loss.js';
 import type { Log } from '../../libs/runtime/log/log.js';
 import { type Handover, RunAccount } from './account/run-account.js';
 import type { MonitoredBoard } from './boards/monitored-board.js';
 import type { ConfiguredSegment } from './configured-segment.js';
 import { DiskWatch } from './monitoring/disk-watch.js';
+import { RunStop } from './run-stop.js';
 import type { BuildingOrder } from './supervision/recovery.js';
 
-/** On top of the builder's own deadline. Only a builder that hangs in the kernel needs it. */
-const HUNG_BUILDER_MS = 15_000;
 const RECONNECT_MS = 2000;
 /** A START that follows CONNECT at once takes less. */
 const NOTABLE_IDLE_MS = 2000;
 
-/** The steps of one run after another on a configured segment, from START to STOPARCHIVING. */
-export class RunSteps {
+/** Starts one run after another on a configured segment, and knows which is under way. */
+export class SegmentRuns {
   readonly disk: DiskWatch;
+  readonly stop: RunStop;
   /** The current run, or else the last. */
   run?: RunAccount;
   /** Likewise, but not one whose builder has yet to start. */
   shownRun?: RunAccount;
-  private ending: DrainOrder = { triggersStopped: false, isFollowed: false, cutsAtOnce: false };
-  /** By link: why its registers could not be read at the end of the last run. */
-  private unread = new Map<string, string>();
 
   constructor(
     private readonly segment: ConfiguredSegment,
@@ -39,6 +32,7 @@ export class RunSteps {
     private readonly log: Log,
   ) {
     this.disk = new DiskWatch(archive, log);
+    this.stop = new RunStop(segment, archive, this.disk, log);
   }
 
   get activeRun(): RunAccount | undefined {
@@ -46,18 +40,18 @@ export class RunSteps {
   }
 
   async start(options: StartOptions): Promise<RunAccount> {
-    const followsOn = options.followsOn === true && this.ending.isFollowed;
+    const followsOn = options.followsOn === true && this.stop.isFollowed;
     try {
       if (!followsOn) await this.stopBoardsLeftGoing();
       return await this.begin(options, followsOn);
     } catch (error) {
-      await this.stopBoards(true);
+      await this.stop.stopBoards(true);
       throw error;
     }
   }
 
   async stopBoardsLeftGoing(): Promise<void> {
-    if (this.ending.isFollowed && !this.activeRun) await this.stopBoards();
+    if (this.stop.isFollowed && !this.activeRun) await this.stop.stopBoards();
   }
 
   /** Brings the run's figures up to date. */
@@ -72,59 +66,6 @@ export class RunSteps {
     busy.judge.hold('notRunning', isPaused);
     await busy.isAcknowledged();
     if (isPaused) await boards.setPaused(true);
-  }
-
-  /** If another run follows, the boards go on, and what they send meanwhile waits for it in the rings. */
-  async stopTriggers(run: RunAccount, isFollowed = false): Promise<void> {
-    const { busy, boards, config, linksInUse } = this.segment;
-    run.markStopped();
-    busy.chargeTo(undefined);
-    busy.judge.hold('notRunning', true);
-    busy.judge.hold('otherSegments', false);
-    const isBusyHeld = await busy.isAcknowledged();
-    if (!isFollowed) await boards.shutAll();
-    await this.recordBoards(run);
-    if (!isFollowed) await boards.putBack();
-    for (const { plan, stepProblem } of boards.all)
-      if (stepProblem) run.registers.set(plan.link, { ...run.registers.get(plan.link), registerProblem: stepProblem });
-    // The segments of a partition must all end at the same trigger, which takes a drain.
-    const cutsAtOnce = isFollowed && run.options.partition === undefined;
-    const hasStopped = isBusyHeld || boards.haveStoppedTriggers(linksInUse.map((link) => config.links[link].name));
-    const passesLimit = !isFollowed && runsLeftOf(run.options) !== 0;
-    this.ending = { triggersStopped: hasStopped && !cutsAtOnce, isFollowed, cutsAtOnce, passesLimit };
-  }
-
-  async drain(run: RunAccount): Promise<void> {
-    if (this.hasBuilder(run)) await this.unlessHung(this.segment.dataflow.builder.drain(this.ending));
-  }
-
-  async closeOutputs(run: RunAccount): Promise<void> {
-    const { segment } = this;
-    if (this.hasBuilder(run)) {
-      await this.unlessHung(segment.dataflow.builder.closeOutputs(this.ending));
-      run.evidence.isClosed = true;
-    }
-    run.update(segment.dataflow.readCounters());
-    run.isBuilding = false;
-    segment.idleSinceMs = monotonicMs();
-  }
-
-  async record(run: RunAccount): Promise<RunSummary> {
-    await this.disk.saveLastSpills(run);
-    run.evidence.bytesOnDisk = await this.disk
-      .inspect(run)
-      .then(() => this.archive.api.bytesOf({ runNumber: run.number, filesBefore: run.before?.lastFile ?? 0 }))
-      .catch(() => undefined);
-    if (run.eventsInWholeRun === 0) this.judgeEmpty(run);
-    run.close();
-    const summary = await this.archive.end(run.stored());
-    this.log.endFloods();
-    this.log.write(
-      summary.events > 0 ? 'INFO' : 'WARNING',
-      'runEnded',
-      `Run ${run.number} has ended with ${plural(summary.events, 'event')}, and is ${summary.ending}.`,
-    );
-    return summary;
   }
 
   private async begin(options: StartOptions, followsOn: boolean): Promise<RunAccount> {
@@ -152,7 +93,7 @@ export class RunSteps {
     if (last) run.scalers.followOn(last.scalers);
     for (const { plan, namedValues } of controlled) {
       // A run that follows on has the values that were read at the end of the last.
-      const registerProblem = followsOn ? this.unread.get(plan.link) : undefined;
+      const registerProblem = followsOn ? this.stop.unread.get(plan.link) : undefined;
       run.registers.set(plan.link, registerProblem ? { registers: {}, registerProblem } : { registers: namedValues });
     }
     try {
@@ -197,29 +138,6 @@ export class RunSteps {
     }
   }
 
-  /** Reading the registers shows what has changed in the run. A board that has just failed to stop is not waited for again. */
-  private async recordBoards(run: RunAccount): Promise<void> {
-    const { boards, linksInUse } = this.segment;
-    const inRun = boards.all.filter(({ plan }) => run.registers.has(plan.link));
-    for (const { stepProblem } of inRun.filter(({ mayBeOpen }) => mayBeOpen))
-      run.enter({ cause: 'gateOpen', problem: stepProblem ?? 'A gate may still be open.' });
-    this.unread = await boards.readAgain(this.segment.boardsOf(linksInUse).filter(({ mayBeOpen }) => !mayBeOpen));
-    for (const [link, registerProblem] of this.unread)
-      run.registers.set(link, { ...run.registers.get(link), registerProblem });
-  }
-
-  /** No triggers is no fault, unless no link could have shown one. */
-  private judgeEmpty(run: RunAccount): void {
-    const { config, linksInUse, linkWatch } = this.segment;
-    const mute = linksInUse.filter((link) => linkWatch.isMute(link)).map((link) => config.links[link].name);
-    if (mute.length === 0) return;
-    const have = mute.length === 1 ? 'has sent nothing since its' : 'have sent nothing since their';
-    run.enter({
-      cause: 'noData',
-      problem: `The run has no events, and ${listNames(mute)} ${have} connection was lost.`,
-    });
-  }
-
   /** What a stalled board still holds of the last run would pass for this one's, once its counters are reset. */
   private async dropOwedFrames(controlled: readonly MonitoredBoard[]): Promise<void> {
     const { dataflow, openLinks } = this.segment;
@@ -248,14 +166,6 @@ export class RunSteps {
       'earlyData',
       `Nothing holds the triggers between runs, so run ${number} begins with ${formatBytes(bytes)} from the ${formatTime(idleMs / 1000)} before START, and its mean rate is too high. A busy line or steps prevent that, and so do UNCONFIG and CONFIG just before START.`,
     );
-  }
-
-  private async stopBoards(isBlind = false): Promise<void> {
-    const { boards, dataflow } = this.segment;
-    this.ending = { ...this.ending, isFollowed: false };
-    await boards.shutAll(isBlind);
-    await boards.putBack();
-    dataflow.builder.noteBoardsStopped().catch(() => undefined);
   }
 
   private announce({ number, options: { comment } }: RunAccount): void {
@@ -290,31 +200,12 @@ export class RunSteps {
 
   private async cancel(run: RunAccount, reason: string): Promise<void> {
     if (run.isBuilding) {
-      await this.stopTriggers(run);
-      await this.closeOutputs(run).catch(() => (run.isBuilding = false));
+      await this.stop.stopTriggers(run);
+      await this.stop.closeOutputs(run).catch(() => (run.isBuilding = false));
     }
     // In a series, its record has the gap for the triggers that were waiting.
     if (!run.before && !run.options.followsOn && (await this.archive.api.cancel(run.number).catch(() => false))) return;
     run.abort(`It could not start: ${reason}`);
     await this.archive.end(run.stored());
-  }
-
-  private hasBuilder(run: RunAccount): boolean {
-    const { recovery, dataflow, config } = this.segment;
-    const problem = recovery.fatalLoss;
-    const isGone = problem !== undefined && !dataflow.builderProcess.isReady;
-    if (problem) run.enter({ cause: isGone ? 'crash' : 'unbuilt', problem, after: run.place });
-    if (isGone && config.output.ros) run.enter(UNREAD_BY_ROS);
-    return !isGone;
-  }
-
-  private async unlessHung<Result>(call: Promise<Result>): Promise<Result> {
-    const { config, dataflow } = this.segment;
-    const limitMs = STOP_DEADLINE_FACTOR * config.stopTimeoutMs + HUNG_BUILDER_MS;
-    const timer = setTimeout(
-      () => this.segment.recovery.abandon(dataflow.builderProcess, `hung for ${limitMs} ms during STOP`),
-      limitMs,
-    );
-    return call.finally(() => clearTimeout(timer));
   }
 }
