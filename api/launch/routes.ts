@@ -1,4 +1,4 @@
-import type { RequestListener } from 'node:http';
+import type { Server } from 'node:http';
 import { readPanelAssets } from '../../apps/panel/assets.js';
 import type { Observer } from '../../apps/panel/observer.js';
 import { addPanelRoutes, type EmulatorControl } from '../../apps/panel/routes.js';
@@ -12,9 +12,9 @@ export async function routesOf(
   access: Access,
   observer: Observer,
   emulator?: EmulatorControl,
-): Promise<RequestListener> {
+): Promise<Server> {
   const router = createRouter(controller, access);
   addPanelRoutes(router, controller, observer, await readPanelAssets(), emulator);
   await router.ready();
-  return (request, response) => router.routing(request, response);
+  return router.server;
 }

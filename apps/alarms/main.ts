@@ -68,4 +68,4 @@ export class AlarmSender {
 
 const sender = new AlarmSender();
 preferSmallHeap();
-serveParent(sender, { lastWords: sender.tellWill });
+serveParent(sender, { onOrphaned: sender.tellWill });

@@ -53,7 +53,7 @@ class Collector implements App, CollectorApi {
 }
 
 hostApp((context) => {
-  // Alone it lives in system calls, and optimising costs more than it saves. Beside the builder it has that one's flags.
+  // A collector spends its time in system calls, so optimising gains nothing. In `threads`, the builder sets the flags.
   if (context.config.layout === 'processes') {
     compileEagerly();
     preferSmallHeap();

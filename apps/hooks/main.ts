@@ -15,4 +15,4 @@ const runner: ProgramRunner = {
 };
 
 preferSmallHeap();
-serveParent(runner, { lastWords: () => Promise.resolve(runner.cancel()) });
+serveParent(runner, { onOrphaned: () => Promise.resolve(runner.cancel()) });

@@ -87,7 +87,8 @@ export class SegmentRuns {
       await boards.prepare(controlled, options.setting, (replaced) => segment.dataflow.builder.noteReplaced(replaced));
       await this.dropOwedFrames(controlled);
     }
-    const heldSinceMs = followsOn ? undefined : monotonicMs();
+    // The wait for quiet links runs while the number is taken, unless a hook may yet stir them up.
+    const heldSinceMs = followsOn || segment.config.hooks?.beforeRun ? undefined : monotonicMs();
     const last = followsOn ? this.run : undefined;
     const run = await this.takeNumber(options, last?.handover);
     if (last) run.scalers.followOn(last.scalers);

@@ -21,12 +21,12 @@ export interface ChildOptions {
 /** One of srod's programs as a child process, from its start to its end. It answers calls. */
 export class Child {
   /** How it has ended, as a clause. */
-  fate?: string;
+  howEnded?: string;
   readonly ended: Promise<string>;
   private readonly process: ChildProcess;
   private readonly pending: PendingCalls;
   private killReason?: string;
-  private announceEnd!: (fate: string) => void;
+  private announceEnd!: (howEnded: string) => void;
 
   /** `title` is the subject of messages about it. */
   constructor(
@@ -34,14 +34,14 @@ export class Child {
     program: Program,
     { args = [], flags = [], descriptors = [], errorClasses, onNotice }: ChildOptions,
   ) {
-    const { actsForUser, flags: ownFlags = [] }: ProgramSpec = PROGRAMS[program];
+    const { needsUserEnvironment, flags: ownFlags = [] }: ProgramSpec = PROGRAMS[program];
     this.pending = new PendingCalls(errorClasses);
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
     // Node reads all extra certificates as it starts, which can take longer than the rest of its start.
     const ownEnvironment = { UV_THREADPOOL_SIZE: POOL_THREADS, ...process.env, NODE_EXTRA_CA_CERTS: undefined };
     this.process = fork(entryOf(program), args, {
       execArgv: ['--no-addons', ...ownFlags, ...flags],
-      env: actsForUser ? process.env : ownEnvironment,
+      env: needsUserEnvironment ? process.env : ownEnvironment,
       stdio: ['ignore', 'ignore', 'inherit', 'ipc', ...descriptors],
     })
       .on('message', (report: Report) => ('notice' in report ? onNotice?.(report.notice) : this.pending.settle(report)))
@@ -51,7 +51,7 @@ export class Child {
   }
 
   get pid(): number | undefined {
-    return this.fate ? undefined : this.process.pid;
+    return this.howEnded ? undefined : this.process.pid;
   }
 
   send(message: Serializable): void {
@@ -61,14 +61,14 @@ export class Child {
   /** Fails if the process ends first. */
   call(app: string, method: string, argument: unknown): Promise<unknown> {
     return this.pending.begin((id) => {
-      if (this.fate) throw new SrodError(`${this.title} ${this.fate}.`);
+      if (this.howEnded) throw new SrodError(`${this.title} ${this.howEnded}.`);
       this.send({ app, id, method, argument } satisfies Request);
     });
   }
 
-  /** `reason` becomes its fate. Resolves once it is dead. */
+  /** `reason` is a clause, as in `howEnded`. Resolves once it is dead. */
   kill(reason: string): Promise<string> {
-    if (this.fate || this.killReason) return this.ended;
+    if (this.howEnded || this.killReason) return this.ended;
     this.killReason = reason;
     this.process.kill('SIGKILL');
     const timer = setTimeout(() => {
@@ -80,10 +80,10 @@ export class Child {
   }
 
   private noteEnd(how: string): void {
-    if (this.fate) return;
-    this.fate = this.killReason ?? how;
+    if (this.howEnded) return;
+    this.howEnded = this.killReason ?? how;
     // First, so that its owner knows of the end before any caller does.
-    this.announceEnd(this.fate);
-    this.pending.failAll(`${this.title} ${this.fate}.`);
+    this.announceEnd(this.howEnded);
+    this.pending.failAll(`${this.title} ${this.howEnded}.`);
   }
 }

@@ -5,8 +5,8 @@ export interface ProgramSpec {
   /** From the project's root, without its ending. */
   path: string;
   flags?: string[];
-  /** It runs the user's programs or calls their servers, so it gets their environment as it is. */
-  actsForUser?: boolean;
+  /** It runs the user's programs or calls their servers, and so gets the environment unchanged. */
+  needsUserEnvironment?: boolean;
 }
 
 export const PROGRAMS = {
@@ -16,8 +16,8 @@ export const PROGRAMS = {
   archivist: { path: 'apps/archivist/main' },
   monitor: { path: 'apps/monitor/main' },
   'configuration reader': { path: 'api/launch/config-reader' },
-  alarms: { path: 'apps/alarms/main', actsForUser: true },
-  hooks: { path: 'apps/hooks/main', actsForUser: true },
+  alarms: { path: 'apps/alarms/main', needsUserEnvironment: true },
+  hooks: { path: 'apps/hooks/main', needsUserEnvironment: true },
   emulator: { path: 'apps/emulator/main', flags: TEST_STAND_FLAGS },
   ROS: { path: 'tools/demo/checking-ros', flags: TEST_STAND_FLAGS },
   reader: { path: 'tools/bench/discarding-reader', flags: TEST_STAND_FLAGS },

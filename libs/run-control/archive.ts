@@ -165,7 +165,7 @@ export class Archive {
 
   private ask(method: string, argument: unknown): Promise<unknown> {
     if (this.archivist.hasEnded && !this.isClosed) {
-      this.log.write('WARNING', 'appDied', `The archivist ${this.archivist.fate}, and is restarted.`);
+      this.log.write('WARNING', 'appDied', `The archivist ${this.archivist.howEnded}, and is restarted.`);
       this.archivist = this.launch();
       this.restarts++;
     }

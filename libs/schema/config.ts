@@ -140,8 +140,9 @@ export const configSchema = keys({
     .describe("The size of each link's ring: a power of two. By default 4 MiB, or more for large frames."),
   linkTimeoutMs: wholeMilliseconds(1, 3_600_000).default(2000).describe('How long a trigger waits for a silent link.'),
   stopTimeoutMs: wholeMilliseconds(100, 3_600_000).default(5000).describe('How long STOP waits while nothing moves.'),
+  // Without a default, so that an earlier release can read the record of a run that does not use it.
   setUpAgain: flag()
-    .default(false)
+    .optional()
     .describe(
       'Whether a board that comes back without its settings, or holds a dead connection, is mended with no operator.',
     ),

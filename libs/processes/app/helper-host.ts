@@ -5,12 +5,12 @@ import { leaveSignalsToParent, sendToParent } from './parent.js';
 import type { Request } from './protocol.js';
 
 /**
- * Answers the calls of a `HelperProcess`. With `isSerial`, a call waits for those before it. `lastWords` is for when
+ * Answers the calls of a `HelperProcess`. With `isSerial`, a call waits for those before it. `onOrphaned` is for when
  * the parent has died.
  */
 export function serveParent(
   api: object,
-  { isSerial = false, lastWords = (): Promise<unknown> => Promise.resolve() } = {},
+  { isSerial = false, onOrphaned = (): Promise<unknown> => Promise.resolve() } = {},
 ): void {
   const methods = api as Record<string, (argument: unknown) => unknown>;
   const queue = new SerialQueue();
@@ -23,5 +23,5 @@ export function serveParent(
   };
   leaveSignalsToParent();
   process.on('message', (request: Request) => void (isSerial ? queue.run(() => answer(request)) : answer(request)));
-  process.on('disconnect', () => void lastWords().finally(() => process.exit(0)));
+  process.on('disconnect', () => void onOrphaned().finally(() => process.exit(0)));
 }

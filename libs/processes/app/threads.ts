@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Answer } from '../../base/pending-calls.js';
 import { type Arena, createArena, touchRings } from '../../ring/arena.js';
@@ -7,6 +8,13 @@ import type { Request, ThreadPlan } from './protocol.js';
 
 /** The threads allocate almost nothing, so a small young generation saves memory at no cost. */
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 2 };
+const FROZEN_MS = 5000;
+
+/** Resolves if the thread stays away from its event loop, as in a module's endless loop. */
+async function frozen({ performance }: Worker): Promise<void> {
+  for (let idleMs = NaN; idleMs !== performance.eventLoopUtilization().idle; await sleep(FROZEN_MS))
+    idleMs = performance.eventLoopUtilization().idle;
+}
 
 /** The apps that run as threads beside a process's own, and the memory of their rings. Their calls are relayed. */
 export class Threads {
@@ -44,7 +52,7 @@ export class Threads {
       const answered = new Promise((resolve) =>
         worker.on('message', ({ id }: Partial<Answer>) => id === request.id && resolve(id)),
       );
-      return Promise.race([answered, this.exits[nth]]);
+      return Promise.race([answered, this.exits[nth], frozen(worker)]);
     });
     return Promise.all(endings);
   }

@@ -67,7 +67,7 @@ export class AppProcess {
     this.isEnding = false;
     const flags = config.realtime ? REALTIME_FLAGS : [];
     const child = (this.child = new Child(name, program, { args: [name], flags, descriptors: shared, onNotice }));
-    void child.ended.then((fate) => this.noteEnd(child, fate));
+    void child.ended.then((how) => this.noteEnd(child, how));
     if (plan) child.send(plan);
     const timer = setTimeout(() => this.kill('did not start in time'), LAUNCH_TIMEOUT_MS);
     await Promise.all(apps.map((app) => this.call(app.name, 'setUp', this.setupOf(app, shared)))).finally(() =>
@@ -116,12 +116,12 @@ export class AppProcess {
     );
   }
 
-  private noteEnd(child: Child, fate: string): void {
+  private noteEnd(child: Child, how: string): void {
     if (this.child !== child) return;
     this.child = undefined;
     this.isReady = false;
     if (this.isEnding) return;
-    this.death = fate;
+    this.death = how;
     this.context.onDeath(this);
   }
 }

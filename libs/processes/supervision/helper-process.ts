@@ -24,7 +24,7 @@ export class HelperProcess<Api> extends Child {
   }
 
   get hasEnded(): boolean {
-    return this.fate !== undefined;
+    return this.howEnded !== undefined;
   }
 
   async end(): Promise<void> {

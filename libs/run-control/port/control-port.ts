@@ -1,4 +1,4 @@
-import { createServer, type RequestListener, type Server } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import { errorCode } from '../../base/errors.js';
 import { type Endpoint, formatEndpoint, listen, LOOPBACK } from '../../base/network/net.js';
 import type { Config } from '../../schema/config.js';
@@ -16,16 +16,21 @@ export interface ControlPort {
   close(): void;
 }
 
-/** Takes the port at once, which shows whether another cluster has it. Requests wait for the routes to load. */
+/**
+ * Takes the port at once, which shows whether another cluster has it. Requests are passed on to the server that has
+ * the routes, and wait until that has loaded.
+ */
 export async function openControlPort(
   { host, port: wanted }: Config['control'],
-  loadRoutes: () => Promise<RequestListener>,
+  loadRoutes: () => Promise<Server>,
 ): Promise<ControlPort> {
-  let loading: Promise<RequestListener> | undefined;
-  const routes = (): Promise<RequestListener> => (loading ??= loadRoutes());
+  let loading: Promise<Server> | undefined;
+  const routes = (): Promise<Server> => (loading ??= loadRoutes());
   const servers: Server[] = [];
   const listenOn = (endpoint: Endpoint): Promise<number> => {
-    const server = createServer(TIMEOUTS, (...exchange) => void routes().then((route) => route(...exchange)));
+    const server = createServer(TIMEOUTS);
+    for (const event of ['request', 'clientError'])
+      server.on(event, (...given: unknown[]) => void routes().then((router) => router.emit(event, ...given)));
     server.maxConnections = MAX_CONNECTIONS;
     servers.push(server.setTimeout(IDLE_TIMEOUT_MS));
     return listen(server, endpoint, 'The control port');

@@ -44,5 +44,6 @@ test('srod runs needs only the directory of a file in mid-edit, but does not tak
     return srod(['runs', '--json', '--config', join(cluster.folder, 'edited.yaml')]);
   };
   expect(await jsonOf(runsWith('directory: " ./runs "\nlinsk: []'))).toMatchObject([{ runNumber: 1 }]);
+  await expectFailure(runsWith('directory: "a\\0b"\nlinks: []'), /line 1.*must be a path/);
   await expectFailure(runsWith('directroy: elsewhere\nlinks: []'), /line 1.*Did you mean "directory"/);
 });

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { eventually, membersOf, until } from '../../support/cli.js';
+import { configure, eventually, membersOf, tempFolder, until } from '../../support/cli.js';
 import { startRun, up } from '../../support/cluster.js';
 import { dataFiles, expectEvents, readRun, runFolder, withoutFirstBoard } from '../../support/run-output.js';
 import { CORRUPT, extendedL1id } from '../../support/spec.js';
@@ -185,4 +185,24 @@ test('a frozen archivist is among the apps and is replaced, and the disk is not 
   await cluster.hasMessage('WARNING', /archivist froze, and is restarted/);
   expect(await cluster.app('archivist')).toMatchObject({ pid: expect.any(Number), restarts: 1 });
   expect(JSON.stringify(await cluster.messages())).not.toMatch(/does not answer/);
+});
+
+test('a builder that hangs in a module does not outlive its master', async () => {
+  const folder = tempFolder();
+  const source = `import { writeFileSync } from 'node:fs';
+    export default { name: 'hangs', l1idBits: 12, scan() {}, describePayload() {},
+      createWriter() { for (writeFileSync(${JSON.stringify(join(folder, 'hanging'))}, ''); ; ); } };`;
+  writeFileSync(join(folder, 'hangs.mjs'), source);
+  const links = [{ name: 'one', kind: 'board', host: '127.0.0.1', port: 1 }];
+  const cluster = await up(configure({ frontEnd: './hangs.mjs', links }, folder));
+  cluster.command('CONFIGURE').catch(() => undefined);
+  await until(() => existsSync(join(folder, 'hanging')));
+  cluster.master.signal('SIGKILL');
+  await eventually(() => membersOf(cluster.master.pid)).toEqual([]);
+});
+
+test('the links must be quiet for 100 ms after a hook that may have reset them', async () => {
+  const stamp = join(tempFolder(), 'ended');
+  await startRun({ hooks: { beforeRun: ['sh', '-c', `sleep 0.2; date +%s%3N > ${stamp}`] } });
+  expect(Date.now() - Number(readFileSync(stamp, 'utf8'))).toBeGreaterThanOrEqual(100);
 });

@@ -1,4 +1,6 @@
 import { request } from 'node:http';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { configure, expectFailure, outputOf, srod, until } from '../../support/cli.js';
 import { startRun, up } from '../../support/cluster.js';
@@ -71,4 +73,11 @@ test('the host localhost is served on 127.0.0.1, whichever address that name has
   const cluster = await up(configure({ ...(await startCrate()).config, control: { host: 'localhost', port: 0 } }));
   const answer = await fetch(`http://127.0.0.1:${new URL(cluster.url).port}/api/status`);
   expect(await answer.json()).toMatchObject({ state: 'INITIAL' });
+});
+
+test('what is not HTTP gets an error in JSON too', async () => {
+  const { port } = new URL((await up(configure((await startCrate()).config))).url);
+  const socket = connect(Number(port), '127.0.0.1');
+  socket.write('junk\r\n\r\n');
+  expect(await text(socket)).toMatch(/^HTTP\/1.1 400 .*{"error":/s);
 });
