@@ -1,8 +1,8 @@
 import { Rob } from '../../../libs/formats/rob.js';
 import type { Workspace } from '../../../libs/ring/arena.js';
 
-/** A step stops once it has built this much: enough to outweigh its own cost, and still in the cache when it is sent. */
-export const FULL_WORDS = 1 << 17;
+/** A step stops once it has built this much, 1.75 MiB. Each step costs as much as 200 events do, so they should be few. */
+export const FULL_WORDS = 7 << 16;
 /** A lower limit for words built in JavaScript, not by the kernel, since commands wait for the step to end. */
 const MOST_SLOW_WORDS = 1 << 16;
 export const MAX_STATUS_WORDS = 16;

@@ -10,7 +10,7 @@ import type { RingReader } from '../../../libs/ring/ring-reader.js';
 import { Batch } from '../assembly/batch.js';
 import { formatsOf } from '../framing/link-formats.js';
 
-/** With the usual payload limit, the batches take just under 4 MiB in all. */
+/** Only small ones are all on their way at once. The output queue limits their bytes. */
 const BATCHES = 5;
 const USUAL_PAYLOAD_WORDS = 1 << 16;
 /** How many built triggers the matcher remembers. */

@@ -2,6 +2,9 @@ import { monotonicMs } from '../../../libs/base/clock.js';
 import type { Batch } from '../assembly/batch.js';
 import type { BatchTaker, Sink } from './sink.js';
 
+/** With this much on its way, no batch is begun. So with the usual payload limit, the queue holds under 4 MiB. */
+const FULL_QUEUE_WORDS = 15 << 15;
+
 /** A queued batch, with the builder's counters as they stood after it. */
 interface Parcel {
   batch: Batch;
@@ -12,12 +15,13 @@ interface Parcel {
 
 /**
  * A fixed set of batches, each of which goes to every sink, in order. When the last sink has taken one, its counters
- * are committed. With all batches on their way, the builder has to wait: that is how XOFF reaches the rings.
+ * are committed. While the queue is full, the builder has to wait: that is how XOFF reaches the rings.
  */
 export class OutputQueue {
   lastProgressMs = monotonicMs();
   private readonly free: Parcel[];
   private readonly queued: Parcel[] = [];
+  private queuedWords = 0;
   private readonly busy = new Set<BatchTaker>();
   private readonly takers: BatchTaker[];
 
@@ -37,7 +41,7 @@ export class OutputQueue {
 
   /** The free batch that was used last, since it is the most likely to be in the cache. */
   get freeBatch(): Batch | undefined {
-    return this.free.at(-1)?.batch;
+    return this.queuedWords >= FULL_QUEUE_WORDS ? undefined : this.free.at(-1)?.batch;
   }
 
   get isEmpty(): boolean {
@@ -61,6 +65,7 @@ export class OutputQueue {
     }
     parcel.counters.set(counters);
     parcel.queuedMs = nowMs;
+    this.queuedWords += parcel.batch.length;
     this.queued.push(this.free.pop() as Parcel);
     for (const taker of this.takers) parcel.awaited.add(taker);
     for (const taker of this.takers) if (!this.busy.has(taker)) void this.feed(taker);
@@ -84,6 +89,7 @@ export class OutputQueue {
   private retireOldest(): void {
     const parcel = this.queued.shift() as Parcel;
     this.lastProgressMs = monotonicMs();
+    this.queuedWords -= parcel.batch.length;
     parcel.batch.clear();
     this.free.push(parcel);
     this.commit(parcel.counters);

@@ -13,7 +13,7 @@ import type { Workspace } from '../../ring/arena.js';
 import { Container, Packing } from './kernel-layout.js';
 
 /** Enough for a full batch of the smallest events. A batch that needs more is encoded in JavaScript. */
-const OUT_WORDS = 1 << 19;
+const OUT_WORDS = 5 << 18;
 /** The kernel copies 16 words at a time. */
 const SLACK_WORDS = 32;
 const CONTAINERS = { rob: Container.Rob, slink: Container.Slink, eventstorage: Container.EventStorage };
