@@ -248,6 +248,7 @@ describe.skipIf(!CHROMIUM)('the panel in Chromium', () => {
         );
     for (const name of ['Overview', 'Data quality', 'Messages', 'Runs']) {
       await view(name);
+      if (name === 'Data quality') await page.locator('#other-plots canvas').first().waitFor();
       await expect.poll(() => tooWide('html, main, #figures dd, #links td'), PATIENTLY).toEqual([]);
     }
     await press('START');

@@ -194,7 +194,7 @@ test('a builder that hangs in a module does not outlive its master', async () =>
       createWriter() { for (writeFileSync(${JSON.stringify(join(folder, 'hanging'))}, ''); ; ); } };`;
   writeFileSync(join(folder, 'hangs.mjs'), source);
   const links = [{ name: 'one', kind: 'board', host: '127.0.0.1', port: 1 }];
-  const cluster = await up(configure({ frontEnd: './hangs.mjs', links }, folder));
+  const cluster = await up(configure({ sourceId: 1, frontEnd: './hangs.mjs', links }, folder));
   cluster.command('CONFIGURE').catch(() => undefined);
   await until(() => existsSync(join(folder, 'hanging')));
   cluster.master.signal('SIGKILL');
