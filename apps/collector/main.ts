@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { waitUntil } from '../../libs/base/clock.js';
 import { learnNames } from '../../libs/base/network/names.js';
 import { makeRealtime } from '../../libs/base/os/realtime.js';
-import { compileEagerly, preferSmallHeap } from '../../libs/base/os/v8-flags.js';
+import { tuneForDataflow, preferSmallHeap } from '../../libs/base/os/v8-flags.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import type { CollectorApi, ConnectOrder } from '../../libs/processes/app/protocol.js';
@@ -55,7 +55,7 @@ class Collector implements App, CollectorApi {
 hostApp((context) => {
   // A collector spends its time in system calls, so optimising gains nothing. In `threads`, the builder sets the flags.
   if (context.config.layout === 'processes') {
-    compileEagerly();
+    tuneForDataflow();
     preferSmallHeap();
   }
   return new Collector(context);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs, waitUntil } from '../../libs/base/clock.js';
 import { learnNames } from '../../libs/base/network/names.js';
 import { makeRealtime } from '../../libs/base/os/realtime.js';
-import { compileEagerly } from '../../libs/base/os/v8-flags.js';
+import { tuneForDataflow } from '../../libs/base/os/v8-flags.js';
 import { type App, type AppContext, hostApp } from '../../libs/processes/app/app-host.js';
 import { openRings } from '../../libs/processes/app/open-rings.js';
 import {
@@ -251,7 +251,7 @@ class BuilderApp implements App, BuilderApi {
   }
 }
 
-compileEagerly();
+tuneForDataflow();
 hostApp(async (context) => {
   const topic = { severity: 'ERROR', id: 'frontEndFailed', what: 'failures of the front end' } as const;
   const onFailure = (problem: string): void =>

@@ -20,7 +20,12 @@ export function preferSmallHeap(): void {
   setFlagsFromString(`${SMALL_YOUNG_GENERATION} ${ONE_WASM_COMPILER} --no-opt`);
 }
 
-/** For collectors and builders: kernels are optimised before the run, and nothing is left to the interpreter. */
-export function compileEagerly(): void {
-  setFlagsFromString(`${SMALL_YOUNG_GENERATION} ${ONE_WASM_COMPILER} --no-liftoff --always-sparkplug`);
+/**
+ * For collectors and builders: kernels are optimised before the run, and nothing is left to the interpreter. Their
+ * little garbage is collected without helper threads, since waiting for those lengthens the tail of the latency.
+ */
+export function tuneForDataflow(): void {
+  setFlagsFromString(
+    `${SMALL_YOUNG_GENERATION} ${ONE_WASM_COMPILER} --no-liftoff --always-sparkplug --no-parallel-scavenge`,
+  );
 }
